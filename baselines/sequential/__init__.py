@@ -1,0 +1,1 @@
+"""The textbook algorithms, as serial Taichi kernels without recursion."""

@@ -1,0 +1,53 @@
+"""Breadth-first search with one queue."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.runtime import Ints, func
+
+
+@dataclass
+class _Queue(Progress):
+    head: int
+    tail: int
+
+
+@func
+def _search(
+    rows: Csr, hops: Ints, queue: Ints, sources: int, max_depth: int, at: _Queue, worker: int
+) -> None:
+    at.tail = max(at.tail, sources)
+    while at.head < at.tail and at.work_left > 0:
+        vertex = queue[at.head]
+        at.head += 1
+        deeper = hops[vertex] + 1
+        if deeper <= max_depth:
+            begin, end = rows.offsets[vertex], rows.offsets[vertex + 1]
+            at.visits += 1
+            at.work_left -= 1 + end - begin
+            for arc in range(begin, end):
+                target = rows.targets[arc]
+                if hops[target] < 0:
+                    hops[target] = deeper
+                    queue[at.tail] = target
+                    at.tail += 1
+    at.done = int(at.head == at.tail)
+
+
+def queue_search(graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
+    size = graph.num_vertices
+    hops = np.full(size, -1, np.int32)
+    hops[sources] = 0
+    with graph._workspace.lend() as scratch:
+        queue = scratch.empty(size)
+        queue[: len(sources)] = sources
+        depth = size if max_depth is None else min(size, max_depth)
+        run_in_slices(_search, _Queue, graph._rows, hops, queue, len(sources), depth)
+    return hops
+
+
+registry.register(registry.Method("bfs", "sequential", "one queue on one thread", queue_search))

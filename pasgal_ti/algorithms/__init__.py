@@ -1,0 +1,1 @@
+"""One module or folder a problem: its kernels, then its driver, then its registration."""

@@ -1,0 +1,268 @@
+"""Sorting arcs into compressed rows, in parallel and without atomics.
+
+Arcs are first dealt into buckets of consecutive sources, each chunk into places of its own. Then
+each bucket, small enough for a cache, is sorted into rows by one task. Loops are dropped, and of
+repeated arcs the lightest stays.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.sweep import Chunks, Span, starts_of, sweep
+from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
+
+MOST_BUCKETS = 512  # more fit the cache better; fewer are fewer streams to write at once
+ARCS_PER_BUCKET = 1 << 14
+SHORT_ROW = 32  # up to here insertion beats a radix sort
+RADIX_PASSES = 4  # even, so that a row ends where it began
+DIGITS = 256
+
+
+class Visitor(Protocol):
+    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+        """Handle one arc. `origin` is the index of its weight."""
+
+
+@dataclass(frozen=True)
+class EdgeList(Bundle):
+    sources: Ints
+    targets: Ints
+
+    def chunks(self) -> Chunks:
+        return Chunks.even(len(self.targets))
+
+    @func
+    def offer(self, visitor: Visitor, forward: bool, backward: bool, span: Span) -> None:
+        for edge in range(span.begin, span.end):
+            _offer(visitor, forward, backward, span, self.sources[edge], self.targets[edge], edge)
+
+
+@dataclass(frozen=True)
+class RowList(Csr):
+    def chunks(self) -> Chunks:
+        return Chunks.of_rows(self.offsets)
+
+    @func
+    def offer(self, visitor: Visitor, forward: bool, backward: bool, span: Span) -> None:
+        for source in range(span.begin, span.end):
+            for arc in range(self.offsets[source], self.offsets[source + 1]):
+                _offer(visitor, forward, backward, span, source, self.targets[arc], arc)
+
+
+@func
+def _offer(
+    visitor: Visitor, forward: bool, backward: bool, span: Span, u: int, v: int, origin: int
+) -> None:
+    if u != v:
+        if ti.static(forward):
+            visitor.take(span.index, u, v, origin)
+        if ti.static(backward):
+            visitor.take(span.index, v, u, origin)
+
+
+def build_rows(
+    edges: EdgeList | RowList,
+    weights: Array | None,
+    num_vertices: int,
+    *,
+    forward: bool = True,
+    backward: bool = False,
+) -> tuple[Csr, Array | None, int]:
+    """Return the rows of checked `edges` in the given directions, their weights, and the loops."""
+    directions = forward + backward
+    most_arcs = len(edges.targets) * directions
+    memory.require_indexable(most_arcs, "arcs")
+    weight_size = 0 if weights is None else weights.itemsize
+    memory.require(4 * num_vertices + (12 + 2 * weight_size) * most_arcs, "building the graph")
+
+    wanted = min(MOST_BUCKETS, 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
+    shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
+    bounds = np.append(np.arange(0, num_vertices, 1 << shift), num_vertices).astype(np.int32)
+    chunks = edges.chunks()
+    # The padding keeps each chunk's counters off its neighbours' cache lines.
+    places = np.zeros((len(chunks), len(bounds) + 32), np.int32)
+    sweep(type(edges).offer, chunks, edges, _Counter(places, shift), forward, backward)
+    starts = starts_of(places.sum(axis=0)[: len(bounds) - 1])
+    places[:] = starts_of(places.T.ravel())[:-1].reshape(places.T.shape).T
+
+    arcs = int(starts[-1])
+    dealt = _Arcs.empty(arcs, np.int64, weights)
+    dealer = _Dealer(places, shift, dealt, weights)
+    sweep(type(edges).offer, chunks, edges, dealer, forward, backward)
+
+    offsets = np.empty(num_vertices + 1, np.int32)
+    rows = _Arcs.empty(arcs, np.int32, weights)
+    buckets = Chunks(bounds, 4 * starts.astype(np.int64) + bounds)
+    digit_bits = -(-max(num_vertices, 2).bit_length() // RADIX_PASSES)
+    digits = np.empty((len(buckets), DIGITS + 1), np.int32)
+    sorter = _Sorter(starts, dealt, offsets, rows, digits, digit_bits)
+    kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
+    del dealt, dealer, sorter
+    if kept[-1] < arcs:
+        gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
+        sweep(_close_gaps, buckets, starts, kept, offsets, gappy, rows)
+    offsets[-1] = kept[-1]
+    return Csr(offsets, rows.ends), rows.weights, (most_arcs - arcs) // directions
+
+
+@dataclass(frozen=True)
+class _Arcs(Bundle):
+    """Targets, with their weights. While arcs lie in buckets, the upper half holds the source."""
+
+    ends: Array
+    weights: Array
+    weighted: bool
+
+    @staticmethod
+    def empty(size: int, dtype: type, like: Array | None) -> "_Arcs":
+        weights = None if like is None else np.empty(size, like.dtype)
+        return _Arcs(np.empty(size, dtype), weights, like is not None)  # type: ignore[arg-type]
+
+    @func
+    def copy(self, to: int, other: "_Arcs", at: int) -> None:
+        self.ends[to] = ti.i32(other.ends[at])
+        if ti.static(self.weighted):
+            self.weights[to] = other.weights[at]
+
+
+@dataclass(frozen=True)
+class _Counter(Bundle):
+    places: Ints
+    shift: int
+
+    @func
+    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+        self.places[chunk, source >> self.shift] = self.places[chunk, source >> self.shift] + 1
+
+
+@dataclass(frozen=True)
+class _Dealer(_Counter):
+    dealt: _Arcs
+    weights: Array | None
+
+    @func
+    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+        place = self.places[chunk, source >> self.shift]
+        self.places[chunk, source >> self.shift] = place + 1
+        self.dealt.ends[place] = ti.i64(source) << 32 | target
+        if ti.static(self.dealt.weighted):
+            self.dealt.weights[place] = self.weights[origin]  # type: ignore[index]
+
+
+@dataclass(frozen=True)
+class _Sorter(Bundle):
+    starts: Ints
+    dealt: _Arcs
+    offsets: Ints
+    rows: _Arcs
+    digits: Ints
+    digit_bits: int
+
+    @func
+    def sort_bucket(self, span: Span) -> None:
+        offsets, rows = self.offsets, self.rows
+        first, last = self.starts[span.index], self.starts[span.index + 1]
+        for vertex in range(span.begin, span.end):
+            offsets[vertex] = 0
+        for i in range(first, last):
+            source = ti.i32(self.dealt.ends[i] >> 32)
+            offsets[source] = offsets[source] + 1
+        end = first
+        for vertex in range(span.begin, span.end):
+            end += offsets[vertex]
+            offsets[vertex] = end
+        for back in range(last - first):  # backwards: sorted input stays sorted
+            source = ti.i32(self.dealt.ends[last - 1 - back] >> 32)
+            place = offsets[source] - 1
+            offsets[source] = place
+            rows.copy(place, self.dealt, last - 1 - back)
+
+        kept = last
+        if not self.is_simple(span, first, last):
+            kept = first
+            for vertex in range(span.begin, span.end):
+                begin, end = offsets[vertex], last
+                if vertex + 1 < span.end:
+                    end = offsets[vertex + 1]
+                if end - begin > SHORT_ROW:
+                    self.radix_sort(span.index, begin, end)
+                offsets[vertex] = kept
+                kept = self.insert_row(begin, end, kept)
+        span.result = ti.i64(kept - first)
+
+    @func
+    def is_simple(self, span: Span, first: int, last: int) -> bool:
+        """Whether targets fail to rise only where a row starts, as in any transpose."""
+        falls = 0
+        for i in range(first + 1, last):
+            falls += ti.i32(self.rows.ends[i] <= self.rows.ends[i - 1])
+        previous = first
+        for vertex in range(span.begin, span.end):
+            begin = self.offsets[vertex]
+            if begin > previous and begin < last:
+                falls -= ti.i32(self.rows.ends[begin] <= self.rows.ends[begin - 1])
+            previous = begin
+        return falls == 0
+
+    @func
+    def insert_row(self, begin: int, end: int, row: int) -> int:
+        """Insertion sort that moves the row down to `row` and merges repeats. Returns its end."""
+        rows = self.rows
+        filled = row
+        for i in range(begin, end):
+            target = rows.ends[i]
+            at = filled
+            while at > row and rows.ends[ti.max(at - 1, 0)] > target:
+                at -= 1
+            if at > row and rows.ends[ti.max(at - 1, 0)] == target:
+                if ti.static(rows.weighted):
+                    if rows.weights[i] < rows.weights[at - 1]:
+                        rows.weights[at - 1] = rows.weights[i]
+            else:
+                self.dealt.copy(i, rows, i)  # shifting may overwrite it
+                for back in range(filled - at):
+                    rows.copy(filled - back, rows, filled - back - 1)
+                rows.copy(at, self.dealt, i)
+                filled += 1
+        return filled
+
+    @func
+    def radix_sort(self, bucket: int, begin: int, end: int) -> None:
+        for pair in range(RADIX_PASSES // 2):
+            self.radix_pass(bucket, begin, end, 2 * pair, self.rows, self.dealt)
+            self.radix_pass(bucket, begin, end, 2 * pair + 1, self.dealt, self.rows)
+
+    @func
+    def radix_pass(
+        self, bucket: int, begin: int, end: int, digit: int, read: _Arcs, write: _Arcs
+    ) -> None:
+        counts = self.digits
+        shift, mask = digit * self.digit_bits, (1 << self.digit_bits) - 1
+        for value in range(mask + 2):
+            counts[bucket, value] = 0
+        for i in range(begin, end):
+            value = ti.i32(read.ends[i]) >> shift & mask
+            counts[bucket, value + 1] = counts[bucket, value + 1] + 1
+        total = begin
+        for value in range(mask + 1):
+            total += counts[bucket, value]
+            counts[bucket, value] = total
+        for i in range(begin, end):
+            value = ti.i32(read.ends[i]) >> shift & mask
+            place = counts[bucket, value]
+            counts[bucket, value] = place + 1
+            write.copy(place, read, i)
+
+
+@func
+def _close_gaps(
+    starts: Ints, kept: Ints, offsets: Ints, gappy: _Arcs, rows: _Arcs, span: Span
+) -> None:
+    gap = starts[span.index] - kept[span.index]
+    for vertex in range(span.begin, span.end):
+        offsets[vertex] = offsets[vertex] - gap
+    for i in range(kept[span.index], kept[span.index + 1]):
+        rows.copy(i, gappy, i + gap)

@@ -1,0 +1,319 @@
+"""The immutable graph, its constructors and its cached views."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..parallel.csr import Csr
+from ..runtime import Array, Ints, lock, memory
+from . import validate
+from .build import EdgeList, RowList, build_rows
+from .labels import Labels
+from .workspace import Workspace
+
+T = TypeVar("T")
+WORKSPACE_BYTES = 96  # a vertex: the most that one of our methods takes
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What happened on the way from the input to the graph."""
+
+    loops: int = 0
+    repeats: int = 0
+    format: str | None = None
+    assumptions: tuple[str, ...] = ()
+
+
+class Graph:
+    """An immutable simple graph on the vertices 0..n-1.
+
+    Make one with `pasgal_ti.read` or a `from_*` constructor. Self loops are dropped, and of
+    parallel edges the lightest stays. A weight of zero is an edge; NaN is refused.
+
+    Examples
+    --------
+    >>> Graph.from_edges([0, 0, 1, 1], [1, 1, 1, 2], [7, 3, 1, 2])
+    <Graph: 3 vertices, 2 edges, directed, weighted>
+    """
+
+    # The underscored attributes are shared within this distribution, and are not public.
+    _rows: Csr  # an undirected edge is stored as two arcs
+    _weights: Array | None
+    _directed: bool
+    _labels: Labels
+    _origin: Origin
+    _cache: dict[Hashable, Any]
+    _workspace: Workspace
+
+    def __init__(self) -> None:
+        raise TypeError("make a Graph with pasgal_ti.read, or Graph.from_edges and its like")
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        num_vertices: int | None = None,
+        directed: bool = True,
+        copy: bool = True,
+    ) -> Graph:
+        """Build from the edges `sources[i] -> targets[i]`, in any order.
+
+        `num_vertices` is by default one more than the greatest vertex. With `directed=False`,
+        u -> v and v -> u are one edge. The arrays are never kept, whatever `copy` says.
+        """
+        tails, heads = validate.integers(sources, "sources"), validate.integers(targets, "targets")
+        if len(tails) != len(heads):
+            raise ValueError(f"there are {len(tails):,} sources but {len(heads):,} targets")
+        bound = memory.INDEX_LIMIT
+        if num_vertices is not None:
+            bound = validate.count(num_vertices, "num_vertices")
+            memory.require_indexable(bound, "vertices")
+        largest = max(
+            validate.require_below(tails, bound, "sources"),
+            validate.require_below(heads, bound, "targets"),
+        )
+        lengths = validate.weights_of(weights, len(tails), copy=False)
+        if (at := validate.first_nan(lengths)) is not None:
+            raise ValueError(f"the edge {tails[at]} -> {heads[at]} has the weight NaN")
+        edges = EdgeList(*(validate.owned(ends, np.int32, copy=False) for ends in (tails, heads)))
+        return _build(edges, lengths, largest + 1 if num_vertices is None else bound, directed)
+
+    @classmethod
+    def from_csr(
+        cls,
+        offsets: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        directed: bool = True,
+        copy: bool = True,
+    ) -> Graph:
+        """Build from compressed rows: vertex v points to `targets[offsets[v]:offsets[v + 1]]`.
+
+        Rows may be unsorted. With `copy=False`, arrays that are already in the graph's own form
+        are shared, and changing them afterwards can crash the process.
+        """
+        heads = validate.integers(targets, "targets")
+        starts = validate.checked_offsets(
+            validate.integers(offsets, "offsets"), len(heads), copy=copy
+        )
+        if heads.dtype != np.int32:  # else narrowing could wrap a bad index into a good one
+            validate.require_below(heads, len(starts) - 1, "targets")
+        rows = Csr(starts, validate.owned(heads, np.int32, copy=copy))
+        lengths = validate.weights_of(weights, len(heads), copy=copy)
+        if (at := validate.first_nan(lengths)) is not None:
+            source = np.searchsorted(starts, at, "right") - 1
+            raise ValueError(f"the edge {source} -> {heads[at]} has the weight NaN")
+        facts = validate.inspect_rows(rows, lengths, symmetry=not directed)
+        if facts.simple and (directed or facts.symmetric):
+            return assemble(rows, lengths, bool(directed))
+        return _build(RowList(rows.offsets, rows.targets), lengths, rows.num_vertices, directed)
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, directed: bool = True, copy: bool = True) -> Graph:
+        """Build from a square sparse matrix. Each stored entry is an edge, zeros included.
+
+        Repeated entries are parallel edges: the lightest stays, where SciPy would add them up.
+        """
+        if not hasattr(matrix, "tocoo"):
+            raise TypeError(f"expected a SciPy sparse matrix, not {type(matrix).__name__}")
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError(f"the matrix of a graph is square, and this one is {matrix.shape}")
+        if matrix.format in ("csr", "csc"):
+            stored = slice(max(int(matrix.indptr[-1]), 0))
+            parts = matrix.indptr, matrix.indices[stored], matrix.data[stored]
+            graph = cls.from_csr(*parts, directed=directed, copy=copy)
+            return graph if matrix.format == "csr" else graph.reverse()
+        coo = matrix.tocoo()
+        size = matrix.shape[0]
+        return cls.from_edges(coo.row, coo.col, coo.data, num_vertices=size, directed=directed)
+
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        source: str | int = "source",
+        target: str | int = "target",
+        weight: str | int | None = None,
+        *,
+        directed: bool = True,
+    ) -> Graph:
+        """Build from a pandas, Polars or Arrow table, or a dict of columns, with one edge a row.
+
+        Columns go by name, in any letter case, or by position. The vertices are the ids that
+        occur, in sorted order; `labels` has them.
+        """
+        from .tables import graph_of_table
+
+        return graph_of_table(table, source, target, weight, directed=directed)
+
+    @classmethod
+    def from_networkx(cls, G: Any, *, weight: Hashable | None = "weight") -> Graph:
+        """Build from a NetworkX graph, whose nodes become the labels, in its order.
+
+        The graph is weighted if any edge has the attribute `weight`; the others then count 1.
+        """
+        from .networkx import graph_of_networkx
+
+        return graph_of_networkx(G, weight)
+
+    @property
+    def num_vertices(self) -> int:
+        return self._rows.num_vertices
+
+    @property
+    def num_edges(self) -> int:
+        """The number of edges; an undirected one counts once."""
+        return self._rows.num_arcs if self._directed else self._rows.num_arcs // 2
+
+    @property
+    def directed(self) -> bool:
+        return self._directed
+
+    @property
+    def weighted(self) -> bool:
+        return self._weights is not None
+
+    @property
+    def labels(self) -> Array:
+        """The id that each vertex had in its file or table."""
+        return self._labels.array
+
+    def index(self, label: Any) -> Any:
+        """The vertex with this label, or an array of vertices for several labels.
+
+        Raises KeyError with the first label that is unknown.
+        """
+        return self._labels.index(label)
+
+    def edges(self) -> tuple[Ints, Ints]:
+        """Sources and targets, sorted. An undirected edge comes once, with source < target."""
+        sources, kept = self._edge_arcs()
+        return sources[kept], self._rows.targets[kept].copy()
+
+    def edge_weights(self) -> Array | None:
+        """The weights in the order of `edges()`, or None if the graph has none."""
+        return None if self._weights is None else self._weights[self._edge_arcs()[1]].copy()
+
+    def reverse(self) -> Graph:
+        """The graph with each edge turned round. It is built once."""
+        return self._cached(_reversed) if self._directed else self
+
+    def to_undirected(self) -> Graph:
+        """The graph without directions, keeping the lighter of u -> v and v -> u. Built once."""
+        return self._cached(_undirected) if self._directed else self
+
+    def to_scipy(self) -> Any:
+        """A new `scipy.sparse.csr_array` of the weights, or of ones. Symmetric if undirected."""
+        from scipy.sparse import csr_array
+
+        rows = self._rows
+        data = np.ones(rows.num_arcs) if self._weights is None else self._weights.copy()
+        parts = data, rows.targets.copy(), rows.offsets.copy()
+        return csr_array(parts, shape=(self.num_vertices, self.num_vertices))
+
+    def to_networkx(self) -> Any:
+        """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight"."""
+        from .networkx import networkx_of_graph
+
+        return networkx_of_graph(self)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self._directed else "undirected"
+        weights = "weighted" if self.weighted else "unweighted"
+        size = f"{self.num_vertices:,} vertices, {self.num_edges:,} edges"
+        return f"<Graph: {size}, {kind}, {weights}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return assemble, (self._rows, self._weights, self._directed, self._labels, self._origin)
+
+    def _edge_arcs(self) -> tuple[Ints, Any]:
+        """The source of each arc, and an index that picks one arc for each edge."""
+        vertices = np.arange(self.num_vertices, dtype=np.int32)
+        sources = np.repeat(vertices, np.diff(self._rows.offsets))
+        return sources, slice(None) if self._directed else sources < self._rows.targets
+
+    def _name_arc(self, arc: int) -> str:
+        source = int(np.searchsorted(self._rows.offsets, arc, "right")) - 1
+        ends = self._labels.at(source), self._labels.at(int(self._rows.targets[arc]))
+        return f"{ends[0]} {'->' if self._directed else '-'} {ends[1]}"
+
+    def _cached(self, make: Callable[[Graph], T]) -> T:
+        """`make(self)`, computed at first need. It must not refer back to this graph."""
+        with lock:
+            if make not in self._cache:
+                self._cache[make] = make(self)
+            return self._cache[make]
+
+    def _described(self, labels: Labels | None = None, **origin: Any) -> Graph:
+        """The same graph with other labels, or more known about its origin."""
+        changed = replace(self._origin, **origin)
+        return assemble(self._rows, self._weights, self._directed, labels or self._labels, changed)
+
+
+def assemble(
+    rows: Csr,
+    weights: Array | None,
+    directed: bool,
+    labels: Labels | None = None,
+    origin: Origin | None = None,
+) -> Graph:
+    """Wrap rows that are known to be simple, and symmetric unless `directed`."""
+    graph = object.__new__(Graph)
+    for array in (rows.offsets, rows.targets, weights):
+        if array is not None:
+            array.flags.writeable = False
+    graph._rows, graph._weights, graph._directed = rows, weights, directed
+    graph._labels = labels or Labels(range(rows.num_vertices))
+    graph._origin = origin or Origin()
+    graph._cache = {}
+    graph._workspace = Workspace(WORKSPACE_BYTES * rows.num_vertices)
+    return graph
+
+
+def in_rows(graph: Graph) -> Csr:
+    """Each vertex's in-neighbours, without the weights that `reverse` would also move."""
+    if not graph.directed or not graph.weighted or _reversed in graph._cache:
+        return graph.reverse()._rows
+    return graph._cached(_transposed_rows)
+
+
+def has_in_rows(graph: Graph) -> bool:
+    return not graph.directed or _reversed in graph._cache or _transposed_rows in graph._cache
+
+
+def has_undirected_rows(graph: Graph) -> bool:
+    return not graph.directed or _undirected in graph._cache
+
+
+def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
+    rows, kept_weights, loops = build_rows(edges, weights, size, backward=not directed)
+    repeats = len(edges.targets) - loops - rows.num_arcs // (1 if directed else 2)
+    return assemble(rows, kept_weights, bool(directed), origin=Origin(loops, repeats))
+
+
+def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:
+    arcs = RowList(graph._rows.offsets, graph._rows.targets)
+    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
+
+
+def _transposed_rows(graph: Graph) -> Csr:
+    return _rebuilt(graph, None, forward=False)[0]
+
+
+def _reversed(graph: Graph) -> Graph:
+    graph._cache.pop(_transposed_rows, None)
+    return assemble(*_rebuilt(graph, graph._weights, forward=False), True, graph._labels)
+
+
+def _undirected(graph: Graph) -> Graph:
+    return assemble(*_rebuilt(graph, graph._weights, forward=True), False, graph._labels)

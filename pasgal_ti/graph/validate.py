@@ -1,0 +1,169 @@
+"""Checks at the door: kernels have no bounds checks, so nothing unchecked may reach one."""
+
+import operator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.words import mix
+from ..runtime import Array, Bundle, Ints, Longs, func, memory, ti
+
+OUT_OF_RANGE, NOT_SIMPLE = 1, 2
+
+
+def integers(values: Any, what: str) -> Array:
+    """`values` as a one-dimensional integer array, without a copy where it is one already."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{what} have masked entries")
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise ValueError(f"{what} must be one-dimensional, not of shape {array.shape}")
+    if not array.size:
+        return np.empty(0, np.int32)
+    if array.dtype.kind in "iu":
+        return array
+    if array.dtype.kind in "Of" and all(isinstance(value, int) for value in values):
+        raise ValueError(f"{what} hold {max(values, key=abs)}, which is out of range")
+    raise TypeError(f"{what} must be integers, not {array.dtype}")
+
+
+def require_below(array: Array, bound: int, what: str) -> int:
+    """Raise unless all of `array` lies in 0..bound-1. Return its greatest value, or -1."""
+    if not array.size:
+        return -1
+    # Seen as unsigned, a negative number is a large one, so one pass finds both faults.
+    largest = int(array.view(array.dtype.str.replace("i", "u")).max())
+    if largest >= min(bound, np.iinfo(array.dtype).max + 1):
+        at = int(np.argmax((array < 0) | (array > min(bound - 1, np.iinfo(array.dtype).max))))
+        place = f"{what}[{at}] = " if array.size > 1 else f"{what} "
+        allowed = f"0 to {bound - 1:,}" if bound else "none: the graph has no vertices"
+        raise ValueError(f"{place}{array[at]} is out of range ({allowed})")
+    return largest
+
+
+def vertices(values: Any, num_vertices: int, what: str) -> Ints:
+    """One vertex or several, as a checked array of our own."""
+    if isinstance(values, (set, frozenset)) or hasattr(values, "__next__"):
+        values = list(values)
+    array = integers(values if np.ndim(values) else [values], what).copy()
+    require_below(array, num_vertices, what)
+    return array.astype(np.int32)
+
+
+def vertex(value: Any, num_vertices: int, what: str) -> int:
+    if np.ndim(value):
+        raise TypeError(f"{what} must be one vertex, not several")
+    return int(vertices(value, num_vertices, what)[0])
+
+
+def count(value: Any, what: str) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be an integer, not {value!r}") from None
+    if number < 0:
+        raise ValueError(f"{what} must not be negative, and is {number}")
+    return number
+
+
+def weights_of(values: Any, size: int, *, copy: bool) -> Array | None:
+    """Weights as int32, int64 or float64, whichever is the first to hold them exactly."""
+    if values is None:
+        return None
+    if np.ma.is_masked(values):
+        raise ValueError("weights have masked entries")
+    array = np.asarray(values)
+    if array.shape != (size,):
+        raise ValueError(f"there are {size:,} edges, but weights has shape {array.shape}")
+    if array.dtype.kind in "Of" and size and all(isinstance(value, int) for value in values):
+        raise ValueError(f"the weight {max(values, key=abs)} does not fit a 64-bit integer")
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"weights must be real numbers, not {array.dtype}")
+    dtype: type = np.float64
+    if array.dtype.kind != "f":
+        dtype = np.int32
+        if size and not np.can_cast(array.dtype, np.int32):
+            extreme = max(int(array.max()), -1 - int(array.min()))
+            if extreme >= 2**63:
+                raise ValueError(f"the weight {extreme} does not fit a 64-bit integer")
+            dtype = np.int32 if extreme < 2**31 else np.int64
+    return owned(array, dtype, copy=copy)
+
+
+def first_nan(weights: Array | None) -> int | None:
+    if weights is None or weights.dtype.kind != "f" or not weights.size:
+        return None
+    return int(np.argmax(np.isnan(weights))) if np.isnan(weights.min()) else None
+
+
+def owned(array: Array, dtype: type, *, copy: bool) -> Array:
+    """An aligned, contiguous array of `dtype`: a copy if asked for or needed, else a view."""
+    if copy:
+        return np.array(array, dtype, order="C")
+    return np.require(array, dtype, "CAE").view()
+
+
+def checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
+    if not offsets.size:
+        raise ValueError("offsets must hold one entry more than there are vertices, and is empty")
+    memory.require_indexable(len(offsets) - 1, "vertices")
+    memory.require_indexable(num_arcs, "arcs")
+    if offsets[0] != 0:
+        raise ValueError(f"offsets must start at 0, not {offsets[0]}")
+    if (falls := offsets[1:] < offsets[:-1]).any():
+        at = int(np.argmax(falls))
+        raise ValueError(f"offsets fall from {offsets[at]} to {offsets[at + 1]} at vertex {at}")
+    if offsets[-1] != num_arcs:
+        raise ValueError(f"offsets end at {offsets[-1]}, but there are {num_arcs} targets")
+    return owned(offsets, np.int32, copy=copy)
+
+
+@dataclass(frozen=True)
+class RowFacts:
+    simple: bool  # sorted, without repeats or loops
+    symmetric: bool  # only looked into if asked
+
+
+def inspect_rows(rows: Csr, weights: Array | None, *, symmetry: bool) -> RowFacts:
+    """One pass over rows with sound offsets, which raises if a target is out of range.
+
+    Symmetry is judged by a sum of 64-bit hashes, to which an arc and its reverse add nothing.
+    """
+    chunks = Chunks.of_rows(rows.offsets)
+    bits = weights.view(f"i{weights.itemsize}") if symmetry and weights is not None else None
+    inspector = _Inspector(rows, bits, np.zeros(len(chunks), np.int64), symmetry, bits is not None)
+    faults = np.bitwise_or.reduce(sweep(_Inspector.inspect, chunks, inspector), initial=0)
+    if faults & OUT_OF_RANGE:
+        require_below(rows.targets, rows.num_vertices, "targets")
+    return RowFacts(not faults, symmetry and not inspector.imbalance.sum())
+
+
+@dataclass(frozen=True)
+class _Inspector(Bundle):
+    rows: Csr
+    weight_bits: Any
+    imbalance: Longs
+    symmetry: bool
+    weighted: bool
+
+    @func
+    def inspect(self, span: Span) -> None:
+        highest, disorder, imbalance = ti.u32(0), 0, ti.u64(0)
+        for u in range(span.begin, span.end):
+            previous = -1
+            for arc in range(self.rows.offsets[u], self.rows.offsets[u + 1]):
+                v = self.rows.targets[arc]
+                highest = ti.max(highest, ti.u32(v))
+                disorder |= ti.i32(v <= previous) | ti.i32(v == u)
+                previous = v
+                if ti.static(self.symmetry):
+                    edge = mix(ti.i64(ti.min(u, v)) << 32 | ti.max(u, v))
+                    if ti.static(self.weighted):
+                        edge = mix(edge + ti.u64(self.weight_bits[arc]))
+                    imbalance += ti.select(u < v, edge, ti.u64(0) - edge)
+        self.imbalance[span.index] = ti.i64(imbalance)
+        beyond = highest >= ti.u32(self.rows.offsets.shape[0] - 1)
+        span.result = ti.i64(ti.i32(beyond) * OUT_OF_RANGE | disorder * NOT_SIMPLE)

@@ -1,0 +1,1 @@
+"""Building blocks for parallel kernels. No graph problem is known here."""

@@ -1,0 +1,25 @@
+"""Adjacency lists as kernels see them."""
+
+from dataclasses import dataclass
+
+from ..runtime import Bundle, Ints, func
+
+
+@dataclass(frozen=True)
+class Csr(Bundle):
+    """Compressed rows. Those of a `Graph` are sorted, without repeats or loops."""
+
+    offsets: Ints
+    targets: Ints
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self.targets)
+
+    @func
+    def degree(self, vertex: int) -> int:
+        return self.offsets[vertex + 1] - self.offsets[vertex]

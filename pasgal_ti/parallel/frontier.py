@@ -1,0 +1,153 @@
+"""The frontier of a search: runs of items, collected in a hash bag and shared out by weight.
+
+Hashing single vertices would scatter neighbours over tasks, so what the bag holds is runs: items
+that one task found together. Opening a round lines the runs up, and each task takes an equal
+stretch of that line, so the cost of opening follows the number of runs, not of items.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..runtime import Array, Bundle, Longs, func, memory, ti
+from .hash_bag import HashBag
+from .words import LINE, load, mix
+
+# RESERVED counts the next round's runs in its upper half, and their items in its lower half.
+RESERVED = 0
+SIDE, RUN_COUNT, SIZE, WEIGHT, GRAIN, TASKS = range(LINE, LINE + 6)
+
+# A run is one word: where it starts, its length (0 for a hub), and the mean weight of its items.
+START_SHIFT, LENGTH_SHIFT = 32, 16
+FIELD = 0xFFFF
+LOW_HALF = 0x7FFFFFFF
+
+
+@dataclass(frozen=True)
+class Frontier(Bundle):
+    """`items` has two rows: one is read in this round while the other is written for the next.
+
+    Once it is `crowded`, it can still take `spare_items` in `spare_runs`: all that running tasks
+    may yet add.
+    """
+
+    items: Array
+    bag: HashBag
+    runs: Longs
+    run_ends: Longs  # the total weight up to and including each run
+    words: Longs
+    spare_items: int
+    spare_runs: int
+
+    @staticmethod
+    def empty(dtype: type, room: int, spare_items: int, spare_runs: int) -> "Frontier":
+        runs = spare_runs + 1 + room // 64
+        return Frontier(
+            np.empty((2, room + spare_items), dtype),
+            HashBag.holding(runs),
+            np.empty(runs + 1, np.int64),
+            np.empty(runs + 1, np.int64),
+            np.zeros(2 * LINE, np.int64),
+            spare_items,
+            spare_runs,
+        )
+
+    @property
+    def current(self) -> Array:
+        return self.items[self.words[SIDE], : self.words[SIZE]]
+
+    def seeded(self, seeds: Array, mean_weight: int) -> "Frontier":
+        """Start from `seeds`, in place of whatever the last opened round held."""
+        starts = np.arange(0, len(seeds), FIELD, dtype=np.int64)
+        self.words[SIZE] = self.words[RUN_COUNT] = 0
+        frontier = self._with_room(len(seeds), len(starts))
+        lengths = np.minimum(len(seeds) - starts, FIELD)
+        weight = min(mean_weight, FIELD)
+        frontier.items[self.words[SIDE], : len(seeds)] = seeds
+        frontier.runs[: len(starts)] = starts << START_SHIFT | lengths << LENGTH_SHIFT | weight
+        frontier.run_ends[: len(starts)] = (starts + lengths) * weight
+        self.words[[RUN_COUNT, SIZE, WEIGHT]] = len(starts), len(seeds), len(seeds) * weight
+        return frontier
+
+    def uncrowded(self) -> "Frontier":
+        """This frontier, or a larger copy if it is crowded. Safe in the middle of a round."""
+        runs, items = divmod(int(self.words[RESERVED]), 1 << START_SHIFT)
+        return self._with_room(items, runs)
+
+    def _with_room(self, items: int, runs: int) -> "Frontier":
+        grown = self
+        if items + self.spare_items > self.items.shape[1]:
+            capacity = items * 3 // 2 + self.spare_items
+            memory.require_indexable(2 * capacity, "frontier entries")
+            grown = replace(grown, items=np.empty((2, capacity), self.items.dtype))
+            side, written = self.words[SIDE], self.words[RESERVED] & LOW_HALF
+            grown.items[side, : self.words[SIZE]] = self.current
+            grown.items[1 - side, :written] = self.items[1 - side, :written]
+        if runs + self.spare_runs >= len(self.runs):
+            capacity = 2 * (runs + self.spare_runs)
+            grown = replace(
+                grown,
+                bag=self.bag.grown(capacity),
+                runs=np.resize(self.runs, capacity + 1),
+                run_ends=np.resize(self.run_ends, capacity + 1),
+            )
+        return grown
+
+    @func
+    def crowded(self) -> bool:
+        reserved = load(self.words, RESERVED)
+        items_short = (reserved & LOW_HALF) + self.spare_items > self.items.shape[1]
+        return items_short or (reserved >> START_SHIFT) + self.spare_runs >= self.runs.shape[0]
+
+    @func
+    def reserve(self, items: int, runs: int) -> int:
+        """Claim room in the next round's row, and return where it starts."""
+        before = ti.atomic_add(self.words[RESERVED], (ti.i64(runs) << START_SHIFT) + items)
+        return ti.i32(before & LOW_HALF)
+
+    @func
+    def add_run(self, start: int, length: int, weight: int, task: int, only_run: int) -> None:
+        mean = ti.min((weight + length - 1) // ti.max(length, 1), FIELD)
+        run = ti.i64(start) << START_SHIFT | ti.i64(length) << LENGTH_SHIFT | mean
+        place = mix(run)
+        if only_run:
+            # Placed in its task's order, a run stays beside those of its neighbours.
+            place = ((ti.u64(task) << 32) // ti.u64(self.words[TASKS])) << 32
+        self.bag.insert(run, place)
+
+    @func
+    def turn(self) -> int:
+        """Make the written row the one to read, and return its number of runs. Runs alone."""
+        self.words[SIDE] = 1 - self.words[SIDE]
+        self.words[SIZE] = self.words[RESERVED] & LOW_HALF
+        self.words[RESERVED] = 0
+        self.words[RUN_COUNT] = self.bag.drain(self.runs)
+        return ti.i32(self.words[RUN_COUNT])
+
+    @func
+    def item(self, index: int) -> int:
+        return self.items[ti.i32(self.words[SIDE]), index]
+
+    @func
+    def run_start(self, run: int) -> int:
+        return ti.i32(self.runs[run] >> START_SHIFT)
+
+    @func
+    def run_length(self, run: int) -> int:
+        return ti.i32(self.runs[run] >> LENGTH_SHIFT) & FIELD
+
+    @func
+    def mean_weight(self, run: int) -> int:
+        return ti.i32(self.runs[run]) & FIELD
+
+    @func
+    def run_at(self, weight: int) -> int:
+        """The run in which the line's running weight passes `weight`."""
+        low, high = 0, ti.i32(self.words[RUN_COUNT]) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if self.run_ends[middle] > weight:
+                high = middle
+            else:
+                low = middle + 1
+        return low

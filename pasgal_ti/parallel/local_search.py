@@ -1,0 +1,246 @@
+"""The local search: one task of a round, with vertical granularity control.
+
+A task takes its stretch of the frontier into a private queue, and searches on from there until it
+has made about τ further visits. What it leaves, or finds beyond the threshold, is parked and then
+goes to the next frontier as a run. A hub is put off for a round, in which tasks share its arcs.
+
+The queue is worked off in batches, in separate short loops: list the arcs, drop those that the
+rules do not admit, follow the rest. No branch in the first two depends on what they load, so the
+processor overlaps a whole batch's cache misses. That stands in for the prefetch that Taichi lacks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime import Bundle, Floats, Longs, func, ti
+from .csr import Csr
+from .frontier import GRAIN, SIDE, SIZE, TASKS, WEIGHT, Frontier
+from .lanes import Lanes
+from .rounds import Team
+from .rules import SKIP, Rules, Task
+from .stepping import Round, Unbounded
+
+BATCH = 128  # items whose misses overlap; more would push their lines out of the first cache
+SMALL_BATCH = 4  # below this nothing overlaps, and one plain loop is quicker
+UNROLLED = 8  # arcs listed without looking at the degree; most road vertices have fewer
+ARCS_PER_VISIT = 8  # what τ allows for, so that a task among high degrees is no longer
+NO_HUB = -1
+
+ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)  # words of `totals`
+THRESHOLD, FLOOR = range(2)  # words of `keys`
+
+
+@dataclass(frozen=True)
+class Limits(Bundle):
+    tau: int
+    run_length: int
+    tasks_wanted: int
+    least_grain: int  # the least weight worth a task of its own
+    # The search halts between two rounds once it passes one of these:
+    frontier_weight: np.int64
+    work: np.int64
+    backlog: np.int64  # items carried from round to round, less the work done meanwhile
+
+
+@dataclass(frozen=True)
+class LocalSearch(Bundle):
+    """A job for the round loop."""
+
+    graph: Csr
+    rules: Rules
+    policy: Unbounded
+    frontier: Frontier
+    lanes: Lanes
+    limits: Limits
+    totals: Longs
+    keys: Floats
+
+    @func
+    def run_task(self, team: Team, index: int, worker: int) -> int:
+        capacity = self.lanes.capacity
+        alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1)
+        task = Task(index, worker * capacity, capacity - 1, alone, self.keys[THRESHOLD], np.inf)
+        self.take_seeds(task)
+        seeds = task.tail
+        last = seeds + self.limits.tau - 1
+        crowded = 0
+        while True:
+            hub = ti.cast(NO_HUB, ti.lang.util.to_taichi_type(self.rules.item_type))
+            if not crowded:
+                self.visit_singly(task, last)
+                hub = self.list_arcs(task, last, hub)
+                self.follow_arcs(task)
+            spent = task.head >= seeds and task.work > ARCS_PER_VISIT * self.limits.tau
+            full = task.tail - task.head > capacity >> 2
+            over = task.head == ti.min(task.tail, last) or spent or full or crowded
+            if over:
+                task.cut_short = ti.i32(task.head < task.tail)
+                for position in range(task.head, task.tail):
+                    self.lanes.parked[task.base + task.parked] = self.lanes.queued(task, position)
+                    task.parked += 1
+            if over or task.parked > capacity >> 2 or hub != NO_HUB:
+                self.hand_over(task, hub, ti.i32(over))
+                if self.frontier.crowded():
+                    team.pause()
+                    crowded = 1
+            if over:
+                break
+        self.lanes.record(task, worker)
+        return task.work + task.carried
+
+    @func
+    def take_seeds(self, task: Task) -> None:
+        frontier = self.frontier
+        at = task.index * frontier.words[GRAIN]
+        end = ti.min(at + frontier.words[GRAIN], frontier.words[WEIGHT])
+        run = frontier.run_at(at)
+        while at < end:
+            start, length = frontier.run_start(run), frontier.run_length(run)
+            run_begin = frontier.run_ends[run] - self.run_weight(run)
+            low, high = at - run_begin, ti.min(end, frontier.run_ends[run]) - run_begin
+            if length == 0:
+                hub = frontier.item(start)
+                first_arc = self.graph.offsets[self.rules.vertex(hub)]
+                self.stage(task, self.rules.label(hub), first_arc + ti.i32(low), ti.i32(high - low))
+            else:
+                mean = frontier.mean_weight(run)
+                for i in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
+                    item = frontier.item(i)
+                    self.lanes.put(task, item, self.rules.triage(item, task))
+            at = frontier.run_ends[run]
+            run += 1
+        task.carried = task.parked
+
+    @func
+    def visit_singly(self, task: Task, last: int) -> None:
+        """While the queue is very short and degrees are low, follow arcs directly."""
+        room = (self.lanes.capacity >> 2) - UNROLLED
+        while task.head < ti.min(task.tail, last) and task.tail - task.head < SMALL_BATCH:
+            item = self.lanes.queued(task, task.head)
+            vertex = self.rules.vertex(item)
+            begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
+            if end - begin > UNROLLED or task.parked > room:
+                break
+            task.head += 1
+            label = self.rules.visit(item, task)
+            if label != SKIP:
+                task.visits += 1
+                task.work += 1 + end - begin
+                for arc in range(begin, end):
+                    target = self.graph.targets[arc]
+                    if self.rules.admits(label, arc, target):
+                        verdict = self.rules.follow(label, arc, target, task)
+                        self.lanes.put(task, self.rules.reached(label, target), verdict)
+
+    @func
+    def list_arcs(self, task: Task, last: int, hub: int) -> int:
+        """Visit a batch and stage its arcs. A hub ends the batch, and is returned instead."""
+        quarter = self.lanes.capacity >> 2
+        end, most, arcs = task.head, ti.min(task.tail, last, task.head + BATCH), task.staged
+        while end < most and arcs < quarter - UNROLLED:
+            arcs += self.graph.degree(self.rules.vertex(self.lanes.queued(task, end)))
+            end += 1
+        for position in range(task.head, end):
+            item = self.lanes.queued(task, position)
+            label = self.rules.visit(item, task)
+            if label != SKIP:
+                task.visits += 1
+                task.work += 1
+                vertex = self.rules.vertex(item)
+                degree = self.graph.degree(vertex)
+                if degree > quarter:
+                    hub = item
+                else:
+                    self.stage(task, label, self.graph.offsets[vertex], degree)
+        task.head = end
+        return hub
+
+    @func
+    def stage(self, task: Task, label: int, first_arc: int, count: int) -> None:
+        at = task.base + task.staged
+        done = 0
+        while True:
+            for k in ti.static(range(UNROLLED)):
+                self.lanes.arcs[at + done + k] = first_arc + done + k
+            for k in ti.static(range(UNROLLED)):
+                self.lanes.labels[at + done + k] = label
+            done += UNROLLED
+            if done >= count:
+                break
+        task.staged += count
+
+    @func
+    def follow_arcs(self, task: Task) -> None:
+        lanes = self.lanes
+        kept = task.base
+        for i in range(task.base, task.base + task.staged):
+            arc, label = lanes.arcs[i], lanes.labels[i]
+            lanes.arcs[kept], lanes.labels[kept] = arc, label
+            kept += ti.i32(self.rules.admits(label, arc, self.graph.targets[arc]))
+        for i in range(task.base, kept):
+            arc, label = lanes.arcs[i], lanes.labels[i]
+            target = self.graph.targets[arc]
+            verdict = self.rules.follow(label, arc, target, task)
+            lanes.put(task, self.rules.reached(label, target), verdict)
+        task.work += task.staged
+        task.staged = 0
+
+    @func
+    def hand_over(self, task: Task, hub: int, is_last: int) -> None:
+        """Move the parked items, and the hub if there is one, to the next frontier."""
+        frontier, run_length = self.frontier, self.limits.run_length
+        row = 1 - ti.i32(frontier.words[SIDE])
+        hubs = ti.i32(hub != NO_HUB)
+        runs = (task.parked + run_length - 1) // run_length
+        start = frontier.reserve(task.parked + hubs, runs + hubs)
+        self.lanes.parked[task.base + task.parked] = hub
+        for run in range(runs + hubs):
+            begin = ti.min(run * run_length, task.parked)
+            length = ti.min(run_length, task.parked - begin)
+            weight = 0
+            for i in range(begin, begin + ti.max(length, 1)):
+                item = self.lanes.parked[task.base + i]
+                frontier.items[row, start + i] = item
+                weight += 1 + ti.min(self.graph.degree(self.rules.vertex(item)), 0x7FFF)
+                task.floor = ti.min(task.floor, self.rules.key(item))
+            frontier.add_run(start + begin, length, weight, task.index, is_last and runs == 1)
+        task.parked = 0
+
+    @func
+    def run_weight(self, run: int) -> int:
+        weight = ti.i64(self.frontier.run_length(run)) * self.frontier.mean_weight(run)
+        if weight == 0:
+            hub = self.frontier.item(self.frontier.run_start(run))
+            weight = ti.i64(self.graph.degree(self.rules.vertex(hub)))
+        return weight
+
+    @func
+    def next_round(self) -> int:
+        frontier, limits, totals = self.frontier, self.limits, self.totals
+        zero = ti.i64(0)
+        last = Round(np.inf, zero, zero, zero, zero, zero, zero)
+        self.lanes.collect(last)
+        runs = frontier.turn()
+        weight = ti.i64(0)
+        for run in range(runs):
+            weight += self.run_weight(run)
+            frontier.run_ends[run] = weight
+        share = (weight + limits.tasks_wanted - 1) // limits.tasks_wanted
+        grain = ti.min(ti.max(share, limits.least_grain), self.lanes.capacity >> 2)
+        tasks = ti.i32((weight + grain - 1) // grain)
+        frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
+        frontier.words[TASKS] = tasks
+        self.keys[FLOOR] = last.floor
+        if frontier.words[SIZE] > 0:
+            self.keys[THRESHOLD] = self.policy.threshold(last, frontier, self.rules)
+
+        totals[ROUNDS] += 1
+        totals[VISITS] += last.visits
+        totals[WORK] += last.work
+        totals[CRITICAL_PATH] += last.longest + runs
+        totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - last.work, 0)
+        dense = weight >= limits.frontier_weight
+        if dense or totals[WORK] >= limits.work or totals[BACKLOG] >= limits.backlog:
+            tasks = 0
+        return tasks

@@ -1,0 +1,83 @@
+"""What an algorithm tells the local search: which arcs to follow, and what following one does."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..runtime import Bundle, Variables, func, ti
+
+DROP, NEAR, FAR = 0, 1, 2
+"""Verdicts on an item: forget it, search on from it in this task, or keep it for a later round."""
+
+SKIP = -1
+"""The label of an item that needs no visit after all."""
+
+
+@dataclass
+class Task(Variables):
+    """The private state of one local search."""
+
+    index: int
+    base: int  # where this worker's part of each lane buffer starts
+    mask: int  # wraps a position in the queue
+    alone: int  # the round has no other task, so plain stores are safe
+    threshold: float  # items with a key up to this are near
+    floor: float  # the least key left for later
+    head: int = 0
+    tail: int = 0
+    parked: int = 0
+    staged: int = 0
+    visits: int = 0
+    carried: int = 0
+    work: int = 0
+    rework: int = 0
+    cut_short: int = 0
+
+
+@dataclass(frozen=True)
+class Rules(Bundle):
+    """An item is what waits in a frontier, by default a vertex. Its label travels along its arcs.
+
+    The defaults suit a search in which order does not matter.
+    """
+
+    item_type: ClassVar[type] = np.int32
+    label_type: ClassVar[type] = np.int32
+    default_tau: ClassVar[int] = 4096
+
+    @func
+    def vertex(self, item: int) -> int:
+        return item
+
+    @func
+    def key(self, item: int) -> float:
+        """What a policy's threshold is compared with."""
+        return 0.0
+
+    @func
+    def triage(self, item: int, task: Task) -> int:
+        """The verdict on an item of the frontier."""
+        return ti.select(self.key(item) <= task.threshold, NEAR, FAR)
+
+    @func
+    def visit(self, item: int, task: Task) -> int:
+        """Take an item off the queue: return its label, or SKIP."""
+        return self.label(item)
+
+    @func
+    def label(self, item: int) -> int:
+        return 0
+
+    @func
+    def reached(self, label: int, target: int) -> int:
+        """The item that following an arc makes."""
+        return target
+
+    def admits(self, label: int, arc: int, target: int) -> Any:
+        """Whether an arc is worth following. Only reads, so that a batch's misses overlap."""
+        raise NotImplementedError
+
+    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        """Follow an admitted arc, which another may have overtaken, and return a verdict."""
+        raise NotImplementedError

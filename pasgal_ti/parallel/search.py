@@ -1,0 +1,117 @@
+"""A whole search as its driver sees it: seed it, run it, look at what is left."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from ..runtime import Array, checks, get_num_threads, meter
+from .csr import Csr
+from .frontier import GRAIN, SIZE, TASKS, WEIGHT, Frontier
+from .lanes import Lanes
+from .local_search import FLOOR, Limits, LocalSearch
+from .rounds import Team
+from .rules import Rules
+from .stepping import Unbounded
+
+LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 15  # of a lane; the most still fits a second cache
+TASKS_PER_WORKER = 2  # more even out the load; fewer leave less border to search twice
+LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
+MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
+NEVER = sys.maxsize
+
+
+class Search:
+    """Local searches by `rules` from a hash-bag frontier, in rounds that `policy` paces."""
+
+    def __init__(
+        self,
+        graph: Csr,
+        rules: Rules,
+        policy: Unbounded | None = None,
+        *,
+        tau: int | None = None,
+        run_length: int | None = None,
+    ) -> None:
+        workers = get_num_threads()
+        # All lanes together stay in proportion to the graph, however many workers there are.
+        capacity = 1 << (graph.num_vertices // (4 * workers)).bit_length()
+        capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
+        run_length = min(run_length or capacity, capacity)
+        tau = min(tau or rules.default_tau, MOST_TAU)
+        self._team = Team(workers)
+        self._job = LocalSearch(
+            graph,
+            rules,
+            policy or Unbounded(),
+            Frontier.empty(
+                rules.item_type,
+                room=checks.sized(capacity, 1),
+                spare_items=workers * capacity,
+                spare_runs=workers * (capacity // run_length + 4),
+            ),
+            Lanes.of(rules, workers, capacity),
+            Limits(
+                tau,
+                run_length,
+                tasks_wanted=workers * TASKS_PER_WORKER if workers > 1 else 1,
+                least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
+                frontier_weight=np.int64(NEVER),
+                work=np.int64(NEVER),
+                backlog=np.int64(NEVER),
+            ),
+            totals=np.zeros(5, np.int64),
+            keys=np.zeros(2),
+        )
+        self.work = 0
+        """Arcs and vertices handled so far."""
+
+    def seed(self, items: Array, floor: float = 0.0) -> None:
+        """Make `items` the frontier. `floor` is the least of their keys."""
+        job = self._job
+        frontier = job.frontier.seeded(items, 2 + job.graph.num_arcs // job.graph.num_vertices)
+        weight = int(frontier.words[WEIGHT])
+        share = -(-weight // job.limits.tasks_wanted)
+        grain = min(max(share, job.limits.least_grain), job.lanes.capacity // 4)
+        frontier.words[[GRAIN, TASKS]] = grain, -(-weight // grain)
+        job.keys[:] = floor
+        self._job = replace(job, frontier=frontier)
+
+    def change_rules(self, rules: Rules) -> None:
+        self._job = replace(self._job, rules=rules)
+
+    def run(self, *, frontier_weight: int = NEVER, work: int = NEVER, backlog: int = NEVER) -> bool:
+        """Run rounds until the frontier is empty, or a limit is passed. Return whether it is empty.
+
+        The limits are on the frontier's arcs and vertices, on the work of this run, and on items
+        that were carried over unvisited.
+        """
+        limits = replace(
+            self._job.limits,
+            frontier_weight=np.int64(frontier_weight),
+            work=np.int64(work),
+            backlog=np.int64(backlog),
+        )
+        job = replace(self._job, limits=limits)
+        job.totals.fill(0)
+        counted = job.totals.copy()
+        self._team.start(int(job.frontier.words[TASKS]))
+        while not self._team.finished:
+            self._team.advance(job)
+            if (frontier := job.frontier.uncrowded()) is not job.frontier:
+                self._job = job = replace(job, frontier=frontier)
+            rounds, done, critical_path, visits, _ = (job.totals - counted).tolist()
+            counted[:] = job.totals
+            self.work += done
+            meter.count(rounds=rounds, visits=visits, work=done, critical_path=critical_path)
+        return not job.frontier.words[SIZE]
+
+    @property
+    def frontier(self) -> Array:
+        """The items that wait for the next round. Some may be stale, or there twice."""
+        return self._job.frontier.current
+
+    @property
+    def floor(self) -> float:
+        """The least key that an item had when it was put in the frontier."""
+        return float(self._job.keys[FLOOR])

@@ -1,0 +1,54 @@
+"""Running a sequential kernel in slices, so that Ctrl-C and time limits get their turn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import Longs, Variables, checks, func, launch, meter, ti
+from .words import LINE
+
+SLICE_WORK = 1 << 21
+
+
+@dataclass
+class Progress(Variables):
+    """Where a sequential kernel stands. Subclasses add what else it must carry between slices."""
+
+    work_left: int
+    visits: int
+    done: int
+
+
+WORK_LEFT, VISITS, DONE = range(3)
+
+
+def run_in_slices(
+    step: Callable[..., None], kind: type[Progress], *arguments: Any, workers: int = 1
+) -> Longs:
+    """Call `step(*arguments, progress, worker)` on each worker until all have set `done`.
+
+    `progress` starts as zeros. A step returns soon after `work_left` runs out. The result holds
+    each worker's last progress, one column a field.
+    """
+    saved = np.zeros((workers, LINE), np.int64)
+    allowance = checks.sized(SLICE_WORK, 512)
+    while not saved[:, DONE].all():
+        saved[:, WORK_LEFT], saved[:, VISITS] = allowance, 0
+        launch(_resume, workers, step, kind, arguments, saved)
+        work = allowance - saved[:, WORK_LEFT]
+        meter.count(visits=saved[:, VISITS].sum(), work=work.sum(), critical_path=work.max())
+    return saved
+
+
+@func
+def _resume(
+    step: Callable[..., None], kind: Any, arguments: tuple[Any, ...], saved: Longs, worker: int
+) -> None:
+    columns = ti.static(range(len(kind.__dataclass_fields__)))
+    progress = kind(*[ti.i32(saved[worker, column]) for column in columns])
+    if not progress.done:
+        step(*arguments, progress, worker)
+    for column, value in ti.static(enumerate(progress.__dict__.values())):
+        saved[worker, column] = value

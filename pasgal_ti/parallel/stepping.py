@@ -1,0 +1,106 @@
+"""Policies that set each round's threshold (Dong, Gu, Sun and Zhang, SPAA 2021).
+
+A higher threshold means fewer rounds, and more items visited before their key is final. Each
+policy has one number, its stride, which is steered by the rework that the last round saw.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..runtime import Bundle, Floats, Variables, func, ti
+from .frontier import SIZE, Frontier
+from .rules import Rules
+from .words import mix, scaled
+
+WIDEN, NARROW = 1.5, 0.6
+MOST_STRIDE = 1e300
+SAMPLE_SIZE = 32  # more place ρ more exactly, and lengthen the serial step between rounds
+
+
+@dataclass
+class Round(Variables):
+    """Totals over the tasks of the round that just ended."""
+
+    floor: float
+    work: int
+    rework: int
+    longest: int
+    cut_short: int  # tasks that ended with near items left
+    visits: int
+    carried: int
+
+
+@dataclass(frozen=True)
+class Unbounded(Bundle):
+    """No threshold: Bellman-Ford, and searches in which order does not matter."""
+
+    @func
+    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+        return np.inf
+
+
+@dataclass(frozen=True)
+class Steered(Unbounded):
+    stride: Floats
+    least: float
+    most: float
+    tolerance: float  # the share of a round's work that may be rework
+
+    @func
+    def steer(self, last: Round) -> float:
+        stride = self.stride[0]
+        allowed = self.tolerance * last.work
+        if last.rework > 3 * allowed:
+            stride *= NARROW * NARROW
+        elif last.rework > allowed or last.cut_short:
+            stride *= NARROW
+        elif last.rework < 0.5 * allowed:
+            stride *= WIDEN
+        self.stride[0] = ti.min(ti.max(stride, self.least), self.most)
+        return self.stride[0]
+
+
+@dataclass(frozen=True)
+class Window(Steered):
+    """Δ*-stepping: the threshold lies Δ above the least key, so empty ranges are skipped."""
+
+    @staticmethod
+    def fixed(delta: float) -> "Window":
+        return Window(np.array([delta], float), float(delta), float(delta), 1.0)
+
+    @staticmethod
+    def steered(first: float, least: float, tolerance: float) -> "Window":
+        return Window(np.array([first], float), least, MOST_STRIDE, tolerance)
+
+    @func
+    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+        return last.floor + self.steer(last)
+
+
+@dataclass(frozen=True)
+class Quantile(Steered):
+    """ρ-stepping: the threshold is the ρ-th least key of the frontier, found by sampling."""
+
+    typical_step: float
+    sample: Floats = field(default_factory=lambda: np.empty(SAMPLE_SIZE))
+
+    @func
+    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+        size = ti.i32(frontier.words[SIZE])
+        for count in range(SAMPLE_SIZE):
+            key = rules.key(frontier.item(scaled(mix(last.work * SAMPLE_SIZE + count), size)))
+            at = count
+            while at > 0 and self.sample[ti.max(at - 1, 0)] > key:
+                self.sample[at] = self.sample[at - 1]
+                at -= 1
+            self.sample[at] = key
+        share = self.steer(last) / size
+        rank = ti.i32(ti.min(share * SAMPLE_SIZE, SAMPLE_SIZE - 1.0))
+        height = ti.max(self.sample[rank] - last.floor, 0.0)
+        if share > 1:
+            # The frontier is smaller than ρ, so local searches make up the number beyond it.
+            height = (height + self.typical_step) * share
+        elif rank == 0:
+            height *= share * SAMPLE_SIZE
+        return last.floor + height

@@ -1,0 +1,199 @@
+"""Parallel loops over chunks of a range, and the scan and pack that are built on them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import (
+    Array,
+    Bundle,
+    Ints,
+    Longs,
+    Variables,
+    checks,
+    func,
+    get_num_threads,
+    launch,
+    meter,
+    ti,
+    usable_cpus,
+)
+from .csr import Csr
+
+CHUNKS_PER_WORKER = 8  # more even out the workers' loads; fewer keep more inside one chunk
+LEAST_CHUNK = 1 << 13  # in units of work; a smaller one would not repay waking a thread
+MOST_CHUNK = 1 << 19
+LAUNCH_WORK = 1 << 22  # for each CPU; Python, and so Ctrl-C, gets a turn between launches
+
+
+@dataclass
+class Span(Variables):
+    """One chunk, as a step sees it. What the step leaves in `result` goes back to the caller."""
+
+    index: int
+    begin: int
+    end: int
+    result: int
+
+
+@dataclass(frozen=True)
+class Chunks:
+    """A range cut at `bounds`. `work` is the running total of work at each bound."""
+
+    bounds: Ints
+    work: Longs
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @staticmethod
+    def even(size: int, cost: int = 1, multiple: int = 1) -> "Chunks":
+        """Equal chunks of `size` elements of `cost` each, starting at multiples of `multiple`."""
+        length = -(-max(size, 1) // (_chunk_count(size * cost) * multiple)) * multiple
+        bounds = np.minimum(np.arange(0, size + length, length, dtype=np.int64), size)
+        return Chunks(bounds.astype(np.int32), bounds * cost)
+
+    @staticmethod
+    def of_rows(offsets: Ints) -> "Chunks":
+        """Chunks of rows, cut so that none has more than its share of rows or of arcs."""
+        rows, arcs = len(offsets) - 1, int(offsets[-1])
+        count = -(-_chunk_count(rows + arcs) // 2)
+        shares = np.arange(count + 1, dtype=np.int64)
+        by_arcs = np.searchsorted(offsets, (shares[:-1] * arcs // count).astype(np.int32))
+        by_rows = shares * rows // count
+        # Where arcs are spread evenly the two cuts nearly coincide; these fall in between.
+        bounds = np.union1d(by_arcs, np.append((by_rows[:-1] + by_rows[1:]) // 2, rows))
+        return Chunks(bounds.astype(np.int32), bounds + offsets[bounds])
+
+
+def _chunk_count(work: int) -> int:
+    wanted = min(get_num_threads() * CHUNKS_PER_WORKER, work // checks.sized(LEAST_CHUNK, 2))
+    return max(1, wanted, work // MOST_CHUNK)
+
+
+def sweep(step: Callable[..., None], over: Chunks | Csr | int, *arguments: Any) -> Longs:
+    """Run `step(*arguments, span)` on each chunk in parallel, and return the spans' results.
+
+    `over` is the chunks, or a graph whose arcs the step reads, or a number of elements.
+    """
+    if isinstance(over, Csr):
+        over = Chunks.of_rows(over.offsets)
+    chunks = over if isinstance(over, Chunks) else Chunks.even(over)
+    results = np.zeros(len(chunks), np.int64)
+    threads = get_num_threads()
+    allowance = LAUNCH_WORK * min(threads, usable_cpus())
+    first = 0
+    while first < len(chunks):
+        last = int(np.searchsorted(chunks.work, chunks.work[first] + allowance))
+        last = min(max(last, first + 1), len(chunks))
+        board = _Board(chunks.bounds, results, np.array([first], np.int32), last)
+        launch(_take_chunks, min(threads, last - first), board, step, arguments)
+        meter.count()
+        first = last
+    if len(chunks):
+        meter.count(rounds=1, work=chunks.work[-1], critical_path=np.diff(chunks.work).max())
+    return results
+
+
+@dataclass(frozen=True)
+class _Board(Bundle):
+    bounds: Ints
+    results: Longs
+    next_chunk: Ints
+    last: int
+
+
+@func
+def _take_chunks(
+    board: _Board, step: Callable[..., None], arguments: tuple[Any, ...], worker: int
+) -> None:
+    while True:
+        chunk = ti.atomic_add(board.next_chunk[0], 1)
+        if chunk >= board.last:
+            break
+        span = Span(chunk, board.bounds[chunk], board.bounds[chunk + 1], ti.i64(0))
+        step(*arguments, span)
+        board.results[chunk] = span.result
+
+
+def starts_of(counts: Array) -> Ints:
+    """Exclusive prefix sums of a few counts, with their total at the end."""
+    starts = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, out=starts[1:], dtype=np.int32)
+    return starts
+
+
+def scan(values: Array, out: Ints) -> int:
+    """Write the exclusive prefix sums of `values` to `out`, and return their total."""
+    chunks = Chunks.even(len(values))
+    starts = starts_of(sweep(_add_up, chunks, values))
+    sweep(_write_sums, chunks, values, starts, out)
+    return int(starts[-1])
+
+
+@func
+def _add_up(values: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        span.result += ti.i64(values[i])
+
+
+@func
+def _write_sums(values: Array, starts: Ints, out: Ints, span: Span) -> None:
+    total = starts[span.index]
+    for i in range(span.begin, span.end):
+        out[i] = total
+        total += ti.i32(values[i])
+
+
+def pack(test: Callable[..., Any], size: int, *arguments: Any) -> Ints:
+    """Return, in order, each `i` below `size` for which `test(*arguments, i)` holds."""
+    chunks = Chunks.even(size)
+    starts = starts_of(sweep(_count_passing, chunks, test, arguments))
+    packed = np.empty(starts[-1], np.int32)
+    if len(packed):
+        sweep(_write_passing, chunks, test, arguments, starts, packed)
+    return packed
+
+
+@func
+def _count_passing(test: Callable[..., Any], arguments: tuple[Any, ...], span: Span) -> None:
+    passing = 0
+    for i in range(span.begin, span.end):
+        passing += ti.i32(test(*arguments, i))
+    span.result = ti.i64(passing)
+
+
+@func
+def _write_passing(
+    test: Callable[..., Any], arguments: tuple[Any, ...], starts: Ints, packed: Ints, span: Span
+) -> None:
+    at, end, i = starts[span.index], starts[span.index + 1], span.begin
+    while at < end:
+        packed[at] = i  # overwritten unless it passes: cheaper than a branch
+        at += ti.i32(test(*arguments, i))
+        i += 1
+
+
+@func
+def equals(values: Array, wanted: int, i: int) -> bool:
+    """A test for `pack`."""
+    return values[i] == wanted
+
+
+def fill(array: Array, value: int) -> Array:
+    """Set all of an integer array in parallel, which also shares out its page faults."""
+    if len(array) < checks.sized(MOST_CHUNK, 0):
+        array.fill(value)
+    else:
+        signed = np.dtype(f"i{array.itemsize}")
+        sweep(_fill, len(array), array.view(signed), np.array([value], array.dtype).view(signed))
+    return array
+
+
+@func
+def _fill(array: Array, value: Array, span: Span) -> None:
+    word = value[0]
+    for i in range(span.begin, span.end):
+        array[i] = word

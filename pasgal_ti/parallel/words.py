@@ -1,0 +1,39 @@
+"""Operations on single words, in kernels."""
+
+from ..runtime import Array, func, ti
+
+LINE = 16
+"""Words this far apart in an int64 array share neither a cache line nor its prefetched twin."""
+
+
+@func
+def load(words: Array, index: int) -> int:
+    """Read a word that another worker writes; a plain load could be hoisted out of its loop."""
+    return ti.atomic_or(words[index], ti.u8(0))
+
+
+@func
+def lower(words: Array, index: int, value: int, alone: int) -> int:
+    """Lower a word to at most `value`, and return what it was. `alone`: nobody else is running."""
+    before = value
+    if alone:
+        before = words[index]
+        words[index] = ti.min(before, value)
+    else:
+        before = ti.atomic_min(words[index], value)
+    return before
+
+
+@func
+def mix(value: int) -> int:
+    """Hash to 64 well-mixed bits, by SplitMix64's finaliser. Zero stays zero."""
+    bits = ti.u64(value)
+    bits = (bits ^ (bits >> 30)) * ti.u64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> 27)) * ti.u64(0x94D049BB133111EB)
+    return bits ^ (bits >> 31)
+
+
+@func
+def scaled(bits: int, size: int) -> int:
+    """Map a hash onto 0..size-1, keeping the order of hashes."""
+    return ti.i32(((bits >> 32) * ti.u64(size)) >> 32)

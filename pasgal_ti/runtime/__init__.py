@@ -1,0 +1,26 @@
+"""The one place that imports Taichi: start-up, the kernel language, launches and threads."""
+
+from . import checks, memory, meter
+from .compiler import launch
+from .language import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
+from .startup import lock
+from .threads import get_num_threads, set_num_threads, usable_cpus
+
+__all__ = [
+    "Array",
+    "Bundle",
+    "Floats",
+    "Ints",
+    "Longs",
+    "Variables",
+    "checks",
+    "func",
+    "get_num_threads",
+    "launch",
+    "lock",
+    "memory",
+    "meter",
+    "set_num_threads",
+    "ti",
+    "usable_cpus",
+]

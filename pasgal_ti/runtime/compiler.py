@@ -1,0 +1,159 @@
+"""Compiling a func for the shape of its arguments, and launching it on a team of workers.
+
+This goes below `ti.kernel`, for three reasons: bundles of arrays as arguments, a launch at a
+fraction of the usual cost, and our own compiler settings even in a runtime that a host started.
+"""
+
+import functools
+import inspect
+import types
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from . import checks, meter
+from .language import Bundle, func, ti
+from .memory import require_indexable
+from .startup import lock, patched, runtime, taichi
+
+# Taichi gives no thread fewer than 512 iterations under its default settings.
+_STRIDE = 512
+_SCALARS = {int: "i32", np.int32: "i32", np.int64: "i64", float: "f64", np.float64: "f64"}
+
+_compiled: dict[Hashable, tuple[Any, Any]] = {}
+_compiled_in: object = None
+_source_lines = functools.cache(inspect.getsourcelines)
+
+
+def launch(body: Callable[..., None], workers: int, *arguments: Any) -> None:
+    """Run `body(*arguments, worker)` for each worker, at once as far as the pool allows."""
+    global _compiled_in
+    everything = (body, workers, arguments)
+    values: list[Any] = []
+    shape = _flatten(everything, values)
+    with lock:
+        live = runtime()
+        if live is not _compiled_in:
+            _compiled.clear()
+            _compiled_in = live
+        if shape not in _compiled:
+            _compiled[shape] = _compile(live, everything, values)
+        kernel, binary = _compiled[shape]
+        context = kernel.make_launch_context()
+        for slot, value in enumerate(values):
+            if isinstance(value, np.ndarray):
+                require_indexable(value.size, "elements in one array")
+                assert value.flags.c_contiguous
+                context.set_arg_external_array_with_shape(
+                    (slot,), value.ctypes.data, value.nbytes, value.shape, 0
+                )
+            elif isinstance(value, float):
+                context.set_arg_float((slot,), value)
+            else:
+                context.set_arg_int((slot,), int(value))
+        live.prog.launch_kernel(binary, context)
+
+
+@func
+def _on_each_worker(body: Callable[..., None], workers: int, arguments: tuple[Any, ...]) -> None:
+    ti.loop_config(block_dim=_STRIDE)
+    for step in range(workers * _STRIDE):
+        if step % _STRIDE == 0:
+            body(*arguments, step // _STRIDE)
+
+
+def _flatten(value: Any, values: list[Any]) -> Hashable:
+    """Collect the run-time values in `value`, and return all that the compiled code depends on."""
+    if isinstance(value, np.ndarray):
+        values.append(value)
+        return value.dtype, value.ndim
+    if type(value) in _SCALARS:
+        values.append(value)
+        return _SCALARS[type(value)]
+    if isinstance(value, Bundle):
+        return type(value), *[_flatten(field, values) for field in vars(value).values()]
+    if isinstance(value, tuple):
+        return tuple([_flatten(item, values) for item in value])
+    assert value is None or isinstance(value, bool) or callable(value), value
+    return value
+
+
+def _substitute(value: Any, symbols: Iterator[Any]) -> Any:
+    """Rebuild `value` with a kernel parameter in the place of each run-time value."""
+    if isinstance(value, np.ndarray) or type(value) in _SCALARS:
+        return next(symbols)
+    if isinstance(value, Bundle):
+        copy = object.__new__(type(value))
+        vars(copy).update({name: _substitute(f, symbols) for name, f in vars(value).items()})
+        return copy
+    if isinstance(value, tuple):
+        return tuple(_substitute(item, symbols) for item in value)
+    return value
+
+
+def _declare(values: Iterable[Any]) -> Iterator[Any]:
+    declarations = ti.lang.kernel_arguments
+    for slot, value in enumerate(values):
+        if isinstance(value, np.ndarray):
+            element = ti.lang.util.to_taichi_type(value.dtype)
+            unchecked = taichi()._lib.core.BoundaryMode.UNSAFE
+            yield declarations.decl_ndarray_arg(element, value.ndim, f"a{slot}", False, unchecked)
+        else:
+            yield declarations.decl_scalar_arg(getattr(ti, _SCALARS[type(value)]), f"a{slot}", 0)
+
+
+def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple[Any, Any]:
+    meter.report("compiling kernels")
+    forward_only = taichi()._lib.core.AutodiffMode.NONE
+
+    def trace(kernel: Any) -> None:
+        current = types.SimpleNamespace(ast_builder=kernel.ast_builder, autodiff_mode=forward_only)
+        with (
+            patched(live, inside_kernel=True, current_kernel=current, compiling_callable=kernel),
+            live.src_info_guard(""),
+        ):
+            kernel.finalize_rets()
+            symbols = list(_declare(values))
+            kernel.finalize_params()
+            _on_each_worker(*_substitute(everything, iter(symbols)))
+
+    program = live.prog
+    with _our_settings(live):
+        kernel = program.create_kernel(trace, f"pasgal_{len(_compiled)}", forward_only)
+        return kernel, program.compile_kernel(program.config(), program.get_device_caps(), kernel)
+
+
+@contextmanager
+def _our_settings(live: Any) -> Iterator[None]:
+    widths = {"default_fp": ti.f64, "default_ip": ti.i32}
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Taichi takes our lazy funcs for plain Python
+        stack.enter_context(patched(live, short_circuit_operators=True, **widths))
+        stack.enter_context(
+            patched(
+                live.prog.config(),
+                **widths,
+                advanced_optimization=False,  # slow, and LLVM does the same afterwards
+                cfg_optimization=False,
+                cache_loop_invariant_global_vars=False,
+                check_out_of_bound=checks.bounds,
+                debug=False,  # it would report each wrap-around in a hash
+                fast_math=False,
+                make_cpu_multithreading_loop=False,
+            )
+        )
+        # Lets a kernel give an array a local name.
+        stack.enter_context(patched(ti.lang.any_array.AnyArray, _data_oriented=True))
+        # Tracing is repeated in every process. Most of it would go into quoting each node's
+        # source for an error message, and into finding a func's source again at each call.
+        tracer = ti.lang.ast.ast_transformer_utils.ASTTransformerContext
+        stack.enter_context(patched(tracer, get_pos_info=_position))
+        stack.enter_context(patched(ti.lang.kernel_impl, getsourcelines=_source_lines))
+        yield
+
+
+def _position(context: Any, node: Any) -> str:
+    return f'File "{context.file}", line {node.lineno + context.lineno_offset}\n'

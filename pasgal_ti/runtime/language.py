@@ -1,0 +1,72 @@
+"""What kernel code is written with. Nothing here loads Taichi until a kernel is compiled."""
+
+import functools
+import types
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .startup import taichi
+
+Array = NDArray[Any]
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _LazyTaichi:
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # probes by doctest, pickle and the like
+            raise AttributeError(name)
+        return getattr(taichi(), name)
+
+
+ti: Any = _LazyTaichi()
+
+
+class Bundle:
+    """Base of a dataclass that a kernel takes whole, and whose `func` methods it may call.
+
+    Arrays and numbers in its fields become arguments of the kernel: an `int` as i32, a
+    `numpy.int64` as i64, a `float` as f64. A bool, None, a function or another bundle's class is
+    compiled in. No array may be reachable twice, since Taichi assumes that they never alias.
+    """
+
+    _data_oriented = True  # lets a kernel give the bundle a local name
+
+
+class Variables(Bundle):
+    """Base of a dataclass made inside a kernel: locals that several funcs share by reference."""
+
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            setattr(self, name, ti.lang.impl.expr_init(value))
+
+
+def func(function: Function) -> Function:
+    """Mark a function or a bundle's method as kernel code, inlined where it is called.
+
+    Parameters annotated `int` or `float` are passed by value, at the width they have. All others
+    are passed by reference.
+    """
+
+    @functools.cache
+    def inlinable() -> Any:
+        code = function.__code__
+        copy = types.FunctionType(code, function.__globals__, closure=function.__closure__)
+        copy.__annotations__ = {
+            name: ti.template()
+            for name in code.co_varnames[: code.co_argcount]
+            if function.__annotations__.get(name) not in (int, float, "int", "float")
+        }
+        return ti.lang.kernel_impl.Func(copy)
+
+    @functools.wraps(function)
+    def inline(*arguments: Any) -> Any:
+        return inlinable()(*arguments)
+
+    return cast(Function, inline)

@@ -1,0 +1,55 @@
+"""Refusing work that cannot fit, before it allocates."""
+
+import mmap
+import sys
+from pathlib import Path
+
+from .threads import cgroup_folders, read_words
+
+INDEX_LIMIT = 2**31 - 2**20
+"""The most elements in any array: Taichi's indices are 32-bit, and its loops miscount near 2^31."""
+
+_WORTH_ASKING = 1 << 26  # below this, asking the system costs more than the work it guards
+
+
+def require(size: int, purpose: str) -> None:
+    """Raise MemoryError unless `size` more bytes are to be had."""
+    if size >= _WORTH_ASKING and size > (free := available()):
+        raise MemoryError(f"{purpose} needs {spell(size)} of memory; {spell(free)} is available")
+
+
+def require_indexable(count: int, what: str) -> None:
+    if count > INDEX_LIMIT:
+        raise ValueError(f"{count:,} {what} exceed the limit of {INDEX_LIMIT:,}")
+
+
+def available() -> int:
+    """Bytes left under the tightest of the machine's, the cgroup's and the process's limits."""
+    limits = [sys.maxsize]
+    machine = read_words(Path("/proc/meminfo"))
+    if "MemAvailable:" in machine:
+        limits.append(1024 * (_field(machine, "MemAvailable:") + _field(machine, "SwapFree:")))
+    for folder in cgroup_folders("memory"):
+        cap = read_words(folder / "memory.max") or read_words(folder / "memory.limit_in_bytes")
+        if cap and cap[0].isdecimal():
+            usage = read_words(folder / "memory.stat")
+            limits.append(int(cap[0]) - _field(usage, "anon") - _field(usage, "total_rss"))
+    if sys.platform == "linux" and (pages := read_words(Path("/proc/self/statm"))):
+        import resource
+
+        for kind, used in ((resource.RLIMIT_AS, pages[0]), (resource.RLIMIT_DATA, pages[5])):
+            if (soft := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                limits.append(soft - int(used) * mmap.PAGESIZE)
+    return max(0, min(limits))
+
+
+def spell(size: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB"):
+        if size < 1024:
+            return f"{size:.4g} {unit}"
+        size /= 1024
+    return f"{size:,.1f} TiB"
+
+
+def _field(words: list[str], name: str) -> int:
+    return int(words[words.index(name) + 1]) if name in words else 0

@@ -1,0 +1,77 @@
+"""How many workers a kernel gets."""
+
+import math
+import operator
+import os
+from functools import cache
+from pathlib import Path
+
+MAX_THREADS = 1024
+_VARIABLE = "PASGAL_TI_NUM_THREADS"
+_chosen: int | None = None
+
+
+def set_num_threads(count: int) -> None:
+    """Set the number of workers for later calls. Nothing is recompiled.
+
+    The pool of system threads is made at the first kernel, with one thread for each usable CPU
+    or `count`, whichever is more. Workers beyond that share the pool.
+    """
+    global _chosen
+    _chosen = _checked(operator.index(count), "the number of threads")
+
+
+def get_num_threads() -> int:
+    """Return the number of workers: as set, else PASGAL_TI_NUM_THREADS, else the usable CPUs."""
+    if _chosen is not None:
+        return _chosen
+    text = os.environ.get(_VARIABLE, "").strip()
+    if not text:
+        return usable_cpus()
+    if not text.isdecimal():
+        raise ValueError(f"{_VARIABLE} must be a whole number, not {text!r}")
+    return _checked(int(text), _VARIABLE)
+
+
+def usable_cpus() -> int:
+    """The CPUs that this process may use, by its affinity and its cgroup's quota."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cpus = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return min(cpus, cpu_quota(), MAX_THREADS)
+
+
+@cache
+def cpu_quota(root: Path = Path("/")) -> int:
+    quota = MAX_THREADS
+    for folder in cgroup_folders("cpu", root):
+        words = read_words(folder / "cpu.max") or [
+            *read_words(folder / "cpu.cfs_quota_us"),
+            *read_words(folder / "cpu.cfs_period_us"),
+        ]
+        if len(words) == 2 and words[0].isdecimal():
+            quota = min(quota, max(1, math.ceil(int(words[0]) / int(words[1]))))
+    return quota
+
+
+def cgroup_folders(controller: str, root: Path = Path("/")) -> list[Path]:
+    """This process's cgroup and all above it: a limit at any level binds."""
+    folders = []
+    for line in read_words(root / "proc/self/cgroup"):
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if not controllers or controller in controllers.split(","):
+            group = Path(path.lstrip("/"))
+            folders += [root / "sys/fs/cgroup" / controllers / p for p in (group, *group.parents)]
+    return folders
+
+
+def read_words(path: Path) -> list[str]:
+    try:
+        return path.read_text().split()
+    except OSError:
+        return []
+
+
+def _checked(count: int, what: str) -> int:
+    if not 1 <= count <= MAX_THREADS:
+        raise ValueError(f"{what} must be between 1 and {MAX_THREADS}, not {count}")
+    return count
