@@ -37,6 +37,7 @@ class Levels(Rules):
     """An arc's label is the hops that it offers its target."""
 
     default_tau: ClassVar[int] = 1 << 16
+    rows: Csr
     hops: Array
     max_depth: int
 
@@ -49,16 +50,19 @@ class Levels(Rules):
         return ti.i32(self.hops[item]) + 1
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
-        return ti.u32(label) < self.hops[target]
+    def peek_vertex(self, vertex: int) -> int:
+        return ti.i32(self.hops[vertex])
 
     @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        before = lower(self.hops, target, ti.u32(label), task.alone)
-        improved = ti.u32(label) < before
-        task.rework += ti.select(improved & (before != ti.u32(UNREACHED)), 4, 0)
-        verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
-        return ti.select(improved & (label < self.max_depth), verdict, DROP)
+        verdict = DROP
+        if ti.u32(label) < self.hops[target]:
+            before = lower(self.hops, target, ti.u32(label), task.alone)
+            if before != ti.u32(UNREACHED):
+                task.rework += 1 + self.rows.degree(target)
+            if ti.u32(label) < before and label < self.max_depth:
+                verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
+        return verdict
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,7 @@ def breadth_first(
     hops = fill(np.empty(size, np.uint32), UNREACHED)
     hops[sources] = 0
     window = window or Window.steered(0.5, 0.5, REWORK_TOLERANCE)
-    search = Search(rows, Levels(hops, depth), window, tau=tau, run_length=run_length)
+    search = Search(rows, Levels(rows, hops, depth), window, tau=tau, run_length=run_length)
     search.seed(sources if depth else sources[:0])
     dense = max(checks.sized(size // 2, 1), rows.num_arcs // DENSE_SHARE)
     if direction_optimizing is False or rows.num_arcs < 3 * size:

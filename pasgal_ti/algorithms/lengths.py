@@ -22,6 +22,10 @@ class Lengths(Bundle):
     def of(self, arc: int) -> float:
         return ti.f64(self.values[arc & self.mask])
 
+    @func
+    def peek(self, arc: int) -> int:
+        return ti.i32(self.values[arc & self.mask] > 0)
+
 
 @dataclass(frozen=True)
 class WeightFacts:

@@ -51,7 +51,6 @@ class Relaxation(Rules):
     A vertex beyond `horizon` waits in no frontier: its clear flag is the only record of it.
     """
 
-    label_type: ClassVar[type] = np.int64
     default_tau: ClassVar[int] = 1 << 14
     rows: Csr
     lengths: Lengths
@@ -87,25 +86,33 @@ class Relaxation(Rules):
         return ti.i64(self.words[item] >> 1)
 
     @func
-    def offer(self, label: int, arc: int) -> int:
-        return ti.bit_cast(ti.bit_cast(label, ti.f64) + self.lengths.of(arc), ti.u64) << 1
+    def peek_arc(self, arc: int) -> int:
+        return self.lengths.peek(arc)
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
-        return self.offer(label, arc) | ti.u64(VISITED) < self.words[target] & ~ti.u64(VISITED)
+    def peek_vertex(self, vertex: int) -> int:
+        return ti.i32(self.words[vertex])
 
     @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        word = self.offer(label, arc)
-        before = lower(self.words, target, word, task.alone)
-        distance, old_distance = distance_in(word), distance_in(before)
+        verdict = DROP
+        distance = ti.bit_cast(label, ti.f64) + self.lengths.of(arc)
+        word = ti.bit_cast(distance, ti.u64) << 1
+        if word + 1 < self.words[target]:
+            before = lower(self.words, target, word, task.alone)
+            if word < before:
+                verdict = self.improved(target, distance, before, task)
+        return verdict
+
+    @func
+    def improved(self, vertex: int, distance: float, before: int, task: Task) -> int:
+        """List a vertex anew unless it waits already, or if it can now be visited in this round."""
         visited = ti.i32(before) & VISITED != 0
-        if visited & (before != ti.u64(UNREACHED)) & (word < before):
-            task.rework += 1 + self.rows.degree(target)
-        near = distance <= task.threshold
-        unlisted = visited | (old_distance > self.horizon)
-        wanted = (unlisted | (near & (old_distance > task.threshold))) & (distance <= self.horizon)
-        return ti.select(wanted & (word < before), ti.select(near, NEAR, FAR), DROP)
+        if visited & (before != ti.u64(UNREACHED)):
+            task.rework += 1 + self.rows.degree(vertex)
+        near, was = distance <= task.threshold, distance_in(before)
+        wanted = visited | (was > self.horizon) | (near & (was > task.threshold))
+        return ti.select(wanted & (distance <= self.horizon), ti.select(near, NEAR, FAR), DROP)
 
 
 @func

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Ints, Longs, func, ti
+from ..runtime import Array, Bundle, Longs, func, ti
 from .rules import FAR, NEAR, Rules, Task
 from .stepping import Round
 from .words import LINE
@@ -17,14 +17,12 @@ NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as
 class Lanes(Bundle):
     """Each worker has `capacity` entries of each buffer, a power of two.
 
-    A quarter of it bounds a task's seeds, a degree (a hub has more), and the queue and the parked
-    items before a batch. A batch has under half of it in arcs, so nothing can overflow.
+    A task's seeds, and any degree but a hub's, are at most a quarter of that. A vertex is expanded
+    only while queued and parked items together are under three quarters, so nothing can overflow.
     """
 
     queue: Array  # a ring
     parked: Array
-    arcs: Ints
-    labels: Array
     tallies: Longs
     capacity: int
 
@@ -36,8 +34,6 @@ class Lanes(Bundle):
         return Lanes(
             queue=np.empty(size, rules.item_type),
             parked=np.empty(size, rules.item_type),
-            arcs=np.empty(size, np.int32),
-            labels=np.empty(size, rules.label_type),
             tallies=tallies,
             capacity=capacity,
         )
@@ -48,11 +44,12 @@ class Lanes(Bundle):
 
     @func
     def put(self, task: Task, item: int, verdict: int) -> None:
-        """Write the item to both buffers and keep it in at most one: cheaper than a branch."""
-        self.queue[task.base + (task.tail & task.mask)] = item
-        self.parked[task.base + task.parked] = item
-        task.tail += ti.i32(verdict == NEAR)
-        task.parked += ti.i32(verdict == FAR)
+        if verdict == NEAR:
+            self.queue[task.base + (task.tail & task.mask)] = item
+            task.tail += 1
+        elif verdict == FAR:
+            self.parked[task.base + task.parked] = item
+            task.parked += 1
 
     @func
     def record(self, task: Task, worker: int) -> None:

@@ -4,9 +4,8 @@ A task takes its stretch of the frontier into a private queue, and searches on f
 has made about τ further visits. What it leaves, or finds beyond the threshold, is parked and then
 goes to the next frontier as a run. A hub is put off for a round, in which tasks share its arcs.
 
-The queue is worked off in batches, in separate short loops: list the arcs, drop those that the
-rules do not admit, follow the rest. No branch in the first two depends on what they load, so the
-processor overlaps a whole batch's cache misses. That stands in for the prefetch that Taichi lacks.
+Taichi has no prefetch. Instead the search reads what a batch of its queue will need in short loops
+without stores or data-dependent branches, whose cache misses the processor overlaps.
 """
 
 from dataclasses import dataclass
@@ -18,12 +17,11 @@ from .csr import Csr
 from .frontier import GRAIN, SIDE, SIZE, TASKS, WEIGHT, Frontier
 from .lanes import Lanes
 from .rounds import Team
-from .rules import SKIP, Rules, Task
+from .rules import FAR, SKIP, Rules, Task
 from .stepping import Round, Unbounded
 
-BATCH = 128  # items whose misses overlap; more would push their lines out of the first cache
-SMALL_BATCH = 4  # below this nothing overlaps, and one plain loop is quicker
-UNROLLED = 8  # arcs listed without looking at the degree; most road vertices have fewer
+BATCH = 64  # items whose misses overlap; more would push their lines out of the first cache
+SMALL_BATCH = 6  # below this, reading ahead costs more than it hides
 ARCS_PER_VISIT = 8  # what τ allows for, so that a task among high degrees is no longer
 NO_HUB = -1
 
@@ -35,6 +33,7 @@ THRESHOLD, FLOOR = range(2)  # words of `keys`
 class Limits(Bundle):
     tau: int
     run_length: int
+    lookahead: int  # how many of each vertex's arcs are read ahead
     tasks_wanted: int
     least_grain: int  # the least weight worth a task of its own
     # The search halts between two rounds once it passes one of these:
@@ -60,7 +59,8 @@ class LocalSearch(Bundle):
     def run_task(self, team: Team, index: int, worker: int) -> int:
         capacity = self.lanes.capacity
         alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1)
-        task = Task(index, worker * capacity, capacity - 1, alone, self.keys[THRESHOLD], np.inf)
+        base, threshold = worker * capacity, self.keys[THRESHOLD]
+        task = Task(index, base, capacity - 1, alone, threshold, np.inf)
         self.take_seeds(task)
         seeds = task.tail
         last = seeds + self.limits.tau - 1
@@ -68,24 +68,23 @@ class LocalSearch(Bundle):
         while True:
             hub = ti.cast(NO_HUB, ti.lang.util.to_taichi_type(self.rules.item_type))
             if not crowded:
-                self.visit_singly(task, last)
-                hub = self.list_arcs(task, last, hub)
-                self.follow_arcs(task)
+                hub = self.visit_batch(task, last, hub)
             spent = task.head >= seeds and task.work > ARCS_PER_VISIT * self.limits.tau
-            full = task.tail - task.head > capacity >> 2
+            full = task.tail - task.head > capacity >> 1
             over = task.head == ti.min(task.tail, last) or spent or full or crowded
             if over:
                 task.cut_short = ti.i32(task.head < task.tail)
                 for position in range(task.head, task.tail):
                     self.lanes.parked[task.base + task.parked] = self.lanes.queued(task, position)
                     task.parked += 1
-            if over or task.parked > capacity >> 2 or hub != NO_HUB:
+            if over or task.parked >= capacity >> 2 or hub != NO_HUB:
                 self.hand_over(task, hub, ti.i32(over))
                 if self.frontier.crowded():
                     team.pause()
                     crowded = 1
             if over:
                 break
+        task.work += task.visits
         self.lanes.record(task, worker)
         return task.work + task.carried
 
@@ -102,89 +101,67 @@ class LocalSearch(Bundle):
             if length == 0:
                 hub = frontier.item(start)
                 first_arc = self.graph.offsets[self.rules.vertex(hub)]
-                self.stage(task, self.rules.label(hub), first_arc + ti.i32(low), ti.i32(high - low))
+                begin, stop = first_arc + ti.i32(low), first_arc + ti.i32(high)
+                self.follow_arcs(task, self.rules.label(hub), begin, stop)
             else:
                 mean = frontier.mean_weight(run)
                 for i in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
                     item = frontier.item(i)
-                    self.lanes.put(task, item, self.rules.triage(item, task))
+                    verdict = self.rules.triage(item, task)
+                    self.lanes.put(task, item, verdict)
+                    task.carried += ti.i32(verdict == FAR)
             at = frontier.run_ends[run]
             run += 1
-        task.carried = task.parked
 
     @func
-    def visit_singly(self, task: Task, last: int) -> None:
-        """While the queue is very short and degrees are low, follow arcs directly."""
-        room = (self.lanes.capacity >> 2) - UNROLLED
-        while task.head < ti.min(task.tail, last) and task.tail - task.head < SMALL_BATCH:
+    def visit_batch(self, task: Task, last: int, hub: int) -> int:
+        """Visit some items of the queue. A hub ends the batch, and is returned unexpanded."""
+        quarter = self.lanes.capacity >> 2
+        end = ti.min(last, task.head + BATCH)
+        if task.tail - task.head >= SMALL_BATCH:
+            end = ti.min(end, task.tail)
+            self.read_ahead(task, end)
+        # Whether queued or parked, so many more items fit.
+        room = 3 * quarter - (task.tail - task.head) - task.parked + task.work
+        while task.head < ti.min(end, task.tail) and task.work < room:
             item = self.lanes.queued(task, task.head)
-            vertex = self.rules.vertex(item)
-            begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
-            if end - begin > UNROLLED or task.parked > room:
-                break
             task.head += 1
             label = self.rules.visit(item, task)
             if label != SKIP:
                 task.visits += 1
-                task.work += 1 + end - begin
-                for arc in range(begin, end):
-                    target = self.graph.targets[arc]
-                    if self.rules.admits(label, arc, target):
-                        verdict = self.rules.follow(label, arc, target, task)
-                        self.lanes.put(task, self.rules.reached(label, target), verdict)
-
-    @func
-    def list_arcs(self, task: Task, last: int, hub: int) -> int:
-        """Visit a batch and stage its arcs. A hub ends the batch, and is returned instead."""
-        quarter = self.lanes.capacity >> 2
-        end, most, arcs = task.head, ti.min(task.tail, last, task.head + BATCH), task.staged
-        while end < most and arcs < quarter - UNROLLED:
-            arcs += self.graph.degree(self.rules.vertex(self.lanes.queued(task, end)))
-            end += 1
-        for position in range(task.head, end):
-            item = self.lanes.queued(task, position)
-            label = self.rules.visit(item, task)
-            if label != SKIP:
-                task.visits += 1
-                task.work += 1
                 vertex = self.rules.vertex(item)
-                degree = self.graph.degree(vertex)
-                if degree > quarter:
+                begin, stop = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
+                if stop - begin > quarter:
                     hub = item
-                else:
-                    self.stage(task, label, self.graph.offsets[vertex], degree)
-        task.head = end
+                    break
+                self.follow_arcs(task, label, begin, stop)
         return hub
 
     @func
-    def stage(self, task: Task, label: int, first_arc: int, count: int) -> None:
-        at = task.base + task.staged
-        done = 0
-        while True:
-            for k in ti.static(range(UNROLLED)):
-                self.lanes.arcs[at + done + k] = first_arc + done + k
-            for k in ti.static(range(UNROLLED)):
-                self.lanes.labels[at + done + k] = label
-            done += UNROLLED
-            if done >= count:
-                break
-        task.staged += count
-
-    @func
-    def follow_arcs(self, task: Task) -> None:
-        lanes = self.lanes
-        kept = task.base
-        for i in range(task.base, task.base + task.staged):
-            arc, label = lanes.arcs[i], lanes.labels[i]
-            lanes.arcs[kept], lanes.labels[kept] = arc, label
-            kept += ti.i32(self.rules.admits(label, arc, self.graph.targets[arc]))
-        for i in range(task.base, kept):
-            arc, label = lanes.arcs[i], lanes.labels[i]
+    def follow_arcs(self, task: Task, label: int, begin: int, end: int) -> None:
+        task.work += end - begin
+        for arc in range(begin, end):
             target = self.graph.targets[arc]
             verdict = self.rules.follow(label, arc, target, task)
-            lanes.put(task, self.rules.reached(label, target), verdict)
-        task.work += task.staged
-        task.staged = 0
+            self.lanes.put(task, self.rules.reached(label, target), verdict)
+
+    @func
+    def read_ahead(self, task: Task, end: int) -> None:
+        offsets, targets = self.graph.offsets, self.graph.targets
+        last_arc, sink = targets.shape[0] - 1, 0
+        if self.limits.lookahead > 0:
+            for position in range(task.head, end):
+                sink ^= offsets[self.rules.vertex(self.lanes.queued(task, position))]
+            for position in range(task.head, end):
+                vertex = self.rules.vertex(self.lanes.queued(task, position))
+                arc = ti.min(offsets[vertex], last_arc)
+                sink ^= targets[arc] ^ self.rules.peek_arc(arc)
+        for k in range(self.limits.lookahead - 1):
+            for position in range(task.head, end):
+                vertex = self.rules.vertex(self.lanes.queued(task, position))
+                arc = ti.max(ti.min(offsets[vertex] + k, offsets[vertex + 1] - 1), 0)
+                sink ^= self.rules.peek_vertex(targets[arc])
+        self.lanes.parked[task.base + task.parked] = sink  # a free place; keeps the loads alive
 
     @func
     def hand_over(self, task: Task, hub: int, is_last: int) -> None:

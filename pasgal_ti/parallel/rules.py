@@ -27,7 +27,6 @@ class Task(Variables):
     head: int = 0
     tail: int = 0
     parked: int = 0
-    staged: int = 0
     visits: int = 0
     carried: int = 0
     work: int = 0
@@ -43,7 +42,6 @@ class Rules(Bundle):
     """
 
     item_type: ClassVar[type] = np.int32
-    label_type: ClassVar[type] = np.int32
     default_tau: ClassVar[int] = 4096
 
     @func
@@ -70,14 +68,20 @@ class Rules(Bundle):
         return 0
 
     @func
+    def peek_arc(self, arc: int) -> int:
+        """Read what `follow` needs of an arc, to bring it into the cache."""
+        return 0
+
+    @func
+    def peek_vertex(self, vertex: int) -> int:
+        """Read what `follow` needs of a target, likewise."""
+        return 0
+
+    @func
     def reached(self, label: int, target: int) -> int:
         """The item that following an arc makes."""
         return target
 
-    def admits(self, label: int, arc: int, target: int) -> Any:
-        """Whether an arc is worth following. Only reads, so that a batch's misses overlap."""
-        raise NotImplementedError
-
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        """Follow an admitted arc, which another may have overtaken, and return a verdict."""
+        """Follow an arc, and return the verdict on what it reached."""
         raise NotImplementedError

@@ -54,6 +54,7 @@ class Search:
             Limits(
                 tau,
                 run_length,
+                lookahead=int(__import__("os").environ.get("LA", 2)) if graph.num_arcs else 0,
                 tasks_wanted=workers * TASKS_PER_WORKER if workers > 1 else 1,
                 least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
                 frontier_weight=np.int64(NEVER),

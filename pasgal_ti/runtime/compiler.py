@@ -6,6 +6,7 @@ fraction of the usual cost, and our own compiler settings even in a runtime that
 
 import functools
 import inspect
+import itertools
 import types
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -25,6 +26,7 @@ _SCALARS = {int: "i32", np.int32: "i32", np.int64: "i64", float: "f64", np.float
 
 _compiled: dict[Hashable, tuple[Any, Any]] = {}
 _compiled_in: object = None
+_serials = itertools.count()
 _source_lines = functools.cache(inspect.getsourcelines)
 
 
@@ -58,11 +60,11 @@ def launch(body: Callable[..., None], workers: int, *arguments: Any) -> None:
 
 
 @func
-def _on_each_worker(body: Callable[..., None], workers: int, arguments: tuple[Any, ...]) -> None:
+def _on_each_worker(call: Callable[[int], None], workers: int) -> None:
     ti.loop_config(block_dim=_STRIDE)
     for step in range(workers * _STRIDE):
         if step % _STRIDE == 0:
-            body(*arguments, step // _STRIDE)
+            call(step // _STRIDE)
 
 
 def _flatten(value: Any, values: list[Any]) -> Hashable:
@@ -106,23 +108,51 @@ def _declare(values: Iterable[Any]) -> Iterator[Any]:
 
 
 def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple[Any, Any]:
-    meter.report("compiling kernels")
-    forward_only = taichi()._lib.core.AutodiffMode.NONE
+    """Make a kernel that only hands its parameters to a function, which holds the body.
 
-    def trace(kernel: Any) -> None:
-        current = types.SimpleNamespace(ast_builder=kernel.ast_builder, autodiff_mode=forward_only)
+    LLVM cannot tell that a kernel's parameters never change, and reloads each array's address
+    after every store. A function gets them on its stack, from where they move into registers.
+    """
+    meter.report("compiling kernels")
+    core, program = taichi()._lib.core, live.prog
+    serial = next(_serials)
+    name, forward_only = f"pasgal_{serial}", core.AutodiffMode.NONE
+
+    @contextmanager
+    def tracing(target: Any, parameters: list[Any]) -> Iterator[list[Any]]:
+        current = types.SimpleNamespace(ast_builder=target.ast_builder, autodiff_mode=forward_only)
         with (
-            patched(live, inside_kernel=True, current_kernel=current, compiling_callable=kernel),
+            patched(live, inside_kernel=True, current_kernel=current, compiling_callable=target),
             live.src_info_guard(""),
         ):
-            kernel.finalize_rets()
-            symbols = list(_declare(values))
-            kernel.finalize_params()
-            _on_each_worker(*_substitute(everything, iter(symbols)))
+            target.finalize_rets()
+            symbols = list(_declare(parameters))
+            target.finalize_params()
+            yield symbols
 
-    program = live.prog
+    def trace_function() -> None:
+        with tracing(function, [*values, 0]) as symbols:
+            body, _, arguments = _substitute(everything, iter(symbols))
+            body(*arguments, symbols[-1])
+
+    def trace_kernel(kernel: Any) -> None:
+        def call(worker: Any) -> None:
+            nowhere, passed = core.DebugInfo(""), []
+            for symbol, value in zip(symbols, values, strict=True):
+                if isinstance(value, np.ndarray):
+                    passed += core.get_external_tensor_real_func_args(symbol.ptr, nowhere)
+                else:
+                    passed.append(symbol)
+            group = ti.lang.impl.make_expr_group([*passed, worker])
+            kernel.ast_builder().insert_func_call(function, group, nowhere)
+
+        with tracing(kernel, values) as symbols:
+            _on_each_worker(call, symbols[0])
+
     with _our_settings(live):
-        kernel = program.create_kernel(trace, f"pasgal_{len(_compiled)}", forward_only)
+        function = program.create_function(core.FunctionKey(name, -1, serial))
+        function.set_function_body(trace_function)
+        kernel = program.create_kernel(trace_kernel, name, forward_only)
         return kernel, program.compile_kernel(program.config(), program.get_device_caps(), kernel)
 
 

@@ -32,7 +32,7 @@ class Bundle:
 
     Arrays and numbers in its fields become arguments of the kernel: an `int` as i32, a
     `numpy.int64` as i64, a `float` as f64. A bool, None, a function or another bundle's class is
-    compiled in. No array may be reachable twice, since Taichi assumes that they never alias.
+    compiled in. An array that is written must not be reachable twice: Taichi assumes no aliases.
     """
 
     _data_oriented = True  # lets a kernel give the bundle a local name

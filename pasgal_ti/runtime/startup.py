@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from . import checks, meter
-from .threads import get_num_threads, usable_cpus
+from .threads import get_num_threads, name_this_thread, spread_pool, usable_cpus
 
 lock = threading.RLock()
 """Held round each algorithm: Taichi compiles on one thread at a time, and workspaces are shared."""
@@ -58,6 +58,7 @@ def _start(ti: Any) -> None:
     def initialise() -> None:
         global _ours
         try:
+            name_this_thread()
             ti.init(
                 arch=ti.cpu,
                 cpu_max_num_threads=pool_size,
@@ -68,6 +69,7 @@ def _start(ti: Any) -> None:
                 offline_cache_file_path=str(folder / "kernels"),
             )
             ti.sync()
+            spread_pool(pool_size)
             _ours = ti.lang.impl.get_runtime()
         except BaseException as failure:
             failures.append(failure)

@@ -3,11 +3,13 @@
 import math
 import operator
 import os
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 MAX_THREADS = 1024
 _VARIABLE = "PASGAL_TI_NUM_THREADS"
+_THREAD_NAME = "pasgal-ti-pool"
 _chosen: int | None = None
 
 
@@ -38,6 +40,29 @@ def usable_cpus() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     cpus = len(affinity(0)) if affinity else os.cpu_count() or 1
     return min(cpus, cpu_quota(), MAX_THREADS)
+
+
+def name_this_thread() -> None:
+    """Threads inherit their maker's name, which is how `spread_pool` knows ours from a host's."""
+    with suppress(OSError):
+        Path("/proc/thread-self/comm").write_text(_THREAD_NAME)
+
+
+def spread_pool(pool_size: int) -> None:
+    """Give the pool's threads CPUs apart from each other, unless PASGAL_TI_PIN=0.
+
+    Linux tends to wake them all on one CPU and to move them only milliseconds later, which is
+    longer than most launches take.
+    """
+    if not hasattr(os, "sched_setaffinity") or os.environ.get("PASGAL_TI_PIN") == "0":
+        return
+    cpus = sorted(os.sched_getaffinity(0))
+    groups = min(pool_size, len(cpus))
+    names = Path("/proc/self/task").glob("*/comm")
+    ours = sorted(int(name.parent.name) for name in names if read_words(name) == [_THREAD_NAME])
+    for position, thread in enumerate(ours):
+        with suppress(OSError):
+            os.sched_setaffinity(thread, cpus[position % groups :: groups])
 
 
 @cache
