@@ -137,9 +137,9 @@ def _resolve(problem: str, name: str, graph: Graph, options: Mapping[str, Any]) 
     """The method to run. Given options, `auto` takes one that has them, if any has."""
     known = _of(problem)
     if name == "auto":
-        ranked = [_choosers[problem](graph), *known]
+        ranked = [n for n in (_choosers[problem](graph), *known) if n in known]
         fitting = [n for n in ranked if options.keys() <= {o.name for o in known[n].options}]
-        name = fitting[0] if fitting else ranked[1]
+        name = fitting[0] if fitting else next(iter(known))
     method = get(problem, name)
     if not method.available:
         needs = " and ".join(method.requires)

@@ -20,10 +20,12 @@ from ..parallel.csr import Csr
 from ..parallel.rules import DROP, FAR, NEAR, Rules, Task
 from ..parallel.search import NEVER, Search
 from ..parallel.stepping import Window
-from ..parallel.sweep import Chunks, Span, fill, pack, sweep
+from ..parallel.primitives import fill, pack
+from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import lower
 from ..runtime import Array, Bundle, Ints, checks, func, meter, ti
 from .options import DIRECTION, LOCAL_SEARCH
+from .shape import is_worth_a_team
 
 UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
 REWORK_TOLERANCE = 0.08  # more buys fewer rounds
@@ -50,17 +52,13 @@ class Levels(Rules):
         return ti.i32(self.hops[item]) + 1
 
     @func
-    def peek_vertex(self, vertex: int) -> int:
-        return ti.i32(self.hops[vertex])
-
-    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
         verdict = DROP
         if ti.u32(label) < self.hops[target]:
             before = lower(self.hops, target, ti.u32(label), task.alone)
-            if before != ti.u32(UNREACHED):
-                task.rework += 1 + self.rows.degree(target)
             if ti.u32(label) < before and label < self.max_depth:
+                if before != ti.u32(UNREACHED):
+                    task.rework += 1 + self.rows.degree(target)
                 verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
         return verdict
 
@@ -158,11 +156,9 @@ def breadth_first(
     window = window or Window.steered(0.5, 0.5, REWORK_TOLERANCE)
     search = Search(rows, Levels(rows, hops, depth), window, tau=tau, run_length=run_length)
     search.seed(sources if depth else sources[:0])
-    dense = max(checks.sized(size // 2, 1), rows.num_arcs // DENSE_SHARE)
-    if direction_optimizing is False or rows.num_arcs < 3 * size:
-        dense = NEVER
+    dense = NEVER if direction_optimizing is False else dense_weight(rows)
     while not search.run(frontier_weight=dense):
-        if direction_optimizing or _in_arcs_pay(graph):
+        if direction_optimizing or has_in_rows(graph) or graph._asked_before(in_rows):
             level = search_bottom_up(in_rows(graph), hops, int(search.floor), depth)
             search.seed(pack(_is_unexpanded, size, hops, level, depth), level)
             dense *= 2  # a graph that keeps crossing the line must not pay a sweep each time
@@ -171,11 +167,13 @@ def breadth_first(
     return hops.view(np.int32)
 
 
-def _in_arcs_pay(graph: Graph) -> bool:
-    """A transpose costs more than one search saves, so it is built when a second one wants it."""
-    wanted_before = _in_arcs_pay in graph._cache
-    graph._cache[_in_arcs_pay] = True
-    return wanted_before or has_in_rows(graph)
+def dense_weight(rows: Csr) -> int:
+    """The arcs and vertices of a frontier from which on bottom-up is cheaper."""
+    if checks.small_buffers:
+        return 1 + rows.num_arcs // 8
+    if rows.num_arcs < 3 * rows.num_vertices:
+        return NEVER
+    return max(rows.num_vertices // 2, rows.num_arcs // DENSE_SHARE)
 
 
 registry.register(
@@ -187,4 +185,4 @@ registry.register(
         options=(*LOCAL_SEARCH, DIRECTION),
     )
 )
-registry._register_auto("bfs", lambda graph: "vgc")
+registry._register_auto("bfs", lambda graph: "vgc" if is_worth_a_team(graph) else "sequential")

@@ -22,7 +22,8 @@ from ..parallel.csr import Csr
 from ..parallel.rules import DROP, FAR, NEAR, SKIP, Rules, Task
 from ..parallel.search import Search
 from ..parallel.stepping import MOST_STRIDE, Quantile, Unbounded, Window
-from ..parallel.sweep import Span, fill, pack, sweep
+from ..parallel.primitives import fill, pack
+from ..parallel.sweep import Span, sweep
 from ..parallel.words import lower
 from ..runtime import Array, Floats, Ints, checks, func, ti
 from .lengths import Lengths, weight_facts
@@ -86,12 +87,8 @@ class Relaxation(Rules):
         return ti.i64(self.words[item] >> 1)
 
     @func
-    def peek_arc(self, arc: int) -> int:
+    def peek(self, arc: int) -> int:
         return self.lengths.peek(arc)
-
-    @func
-    def peek_vertex(self, vertex: int) -> int:
-        return ti.i32(self.words[vertex])
 
     @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:

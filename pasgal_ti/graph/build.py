@@ -11,7 +11,8 @@ from typing import Protocol
 import numpy as np
 
 from ..parallel.csr import Csr
-from ..parallel.sweep import Chunks, Span, starts_of, sweep
+from ..parallel.primitives import counters, counts_to_places, starts_of
+from ..parallel.sweep import Chunks, Span, sweep
 from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
 
 MOST_BUCKETS = 512  # more fit the cache better; fewer are fewer streams to write at once
@@ -82,11 +83,9 @@ def build_rows(
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
     bounds = np.append(np.arange(0, num_vertices, 1 << shift), num_vertices).astype(np.int32)
     chunks = edges.chunks()
-    # The padding keeps each chunk's counters off its neighbours' cache lines.
-    places = np.zeros((len(chunks), len(bounds) + 32), np.int32)
+    places = counters(len(chunks), len(bounds) - 1)
     sweep(type(edges).offer, chunks, edges, _Counter(places, shift), forward, backward)
-    starts = starts_of(places.sum(axis=0)[: len(bounds) - 1])
-    places[:] = starts_of(places.T.ravel())[:-1].reshape(places.T.shape).T
+    starts = counts_to_places(places, len(bounds) - 1)
 
     arcs = int(starts[-1])
     dealt = _Arcs.empty(arcs, np.int64, weights)

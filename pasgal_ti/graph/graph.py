@@ -254,6 +254,12 @@ class Graph:
                 self._cache[make] = make(self)
             return self._cache[make]
 
+    def _asked_before(self, question: Hashable) -> bool:
+        """For what costs more to prepare than one call saves, and so is built for a second."""
+        asked = question in self._cache
+        self._cache[question] = True
+        return asked
+
     def _described(self, labels: Labels | None = None, **origin: Any) -> Graph:
         """The same graph with other labels, or more known about its origin."""
         changed = replace(self._origin, **origin)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..parallel.sweep import fill
+from ..parallel.primitives import fill
 from ..runtime import Array, memory
 
 
@@ -34,9 +34,13 @@ class Scratch:
 
     def release(self, *arrays: Array) -> None:
         """Let later requests of this call have these arrays' memory."""
-        for array in arrays:
-            index = next(i for i, buffer in enumerate(self.lent) if buffer is array.base)
-            self._idle.append(self.lent.pop(index))
+        self._idle += self.discard(*arrays)
+
+    def discard(self, *arrays: Array) -> list[Array]:
+        """Stop keeping these arrays' memory, whose size is unlikely to be wanted again."""
+        buffers = [b for b in self.lent if any(b is array.base for array in arrays)]
+        self.lent = [b for b in self.lent if not any(b is array.base for array in arrays)]
+        return buffers
 
 
 class Workspace:

@@ -33,7 +33,6 @@ THRESHOLD, FLOOR = range(2)  # words of `keys`
 class Limits(Bundle):
     tau: int
     run_length: int
-    lookahead: int  # how many of each vertex's arcs are read ahead
     tasks_wanted: int
     least_grain: int  # the least weight worth a task of its own
     # The search halts between two rounds once it passes one of these:
@@ -149,18 +148,13 @@ class LocalSearch(Bundle):
     def read_ahead(self, task: Task, end: int) -> None:
         offsets, targets = self.graph.offsets, self.graph.targets
         last_arc, sink = targets.shape[0] - 1, 0
-        if self.limits.lookahead > 0:
+        if last_arc >= 0:
             for position in range(task.head, end):
                 sink ^= offsets[self.rules.vertex(self.lanes.queued(task, position))]
             for position in range(task.head, end):
                 vertex = self.rules.vertex(self.lanes.queued(task, position))
                 arc = ti.min(offsets[vertex], last_arc)
-                sink ^= targets[arc] ^ self.rules.peek_arc(arc)
-        for k in range(self.limits.lookahead - 1):
-            for position in range(task.head, end):
-                vertex = self.rules.vertex(self.lanes.queued(task, position))
-                arc = ti.max(ti.min(offsets[vertex] + k, offsets[vertex + 1] - 1), 0)
-                sink ^= self.rules.peek_vertex(targets[arc])
+                sink ^= targets[arc] ^ self.rules.peek(arc)
         self.lanes.parked[task.base + task.parked] = sink  # a free place; keeps the loads alive
 
     @func

@@ -68,13 +68,8 @@ class Rules(Bundle):
         return 0
 
     @func
-    def peek_arc(self, arc: int) -> int:
+    def peek(self, arc: int) -> int:
         """Read what `follow` needs of an arc, to bring it into the cache."""
-        return 0
-
-    @func
-    def peek_vertex(self, vertex: int) -> int:
-        """Read what `follow` needs of a target, likewise."""
         return 0
 
     @func

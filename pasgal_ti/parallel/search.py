@@ -54,7 +54,6 @@ class Search:
             Limits(
                 tau,
                 run_length,
-                lookahead=int(__import__("os").environ.get("LA", 2)) if graph.num_arcs else 0,
                 tasks_wanted=workers * TASKS_PER_WORKER if workers > 1 else 1,
                 least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
                 frontier_weight=np.int64(NEVER),
@@ -64,8 +63,7 @@ class Search:
             totals=np.zeros(5, np.int64),
             keys=np.zeros(2),
         )
-        self.work = 0
-        """Arcs and vertices handled so far."""
+        self.work = self.critical_path = 0
 
     def seed(self, items: Array, floor: float = 0.0) -> None:
         """Make `items` the frontier. `floor` is the least of their keys."""
@@ -89,7 +87,7 @@ class Search:
         """
         limits = replace(
             self._job.limits,
-            frontier_weight=np.int64(frontier_weight),
+            frontier_weight=np.int64(min(frontier_weight, NEVER)),
             work=np.int64(work),
             backlog=np.int64(backlog),
         )
@@ -104,6 +102,7 @@ class Search:
             rounds, done, critical_path, visits, _ = (job.totals - counted).tolist()
             counted[:] = job.totals
             self.work += done
+            self.critical_path += critical_path
             meter.count(rounds=rounds, visits=visits, work=done, critical_path=critical_path)
         return not job.frontier.words[SIZE]
 

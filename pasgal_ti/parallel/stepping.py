@@ -14,6 +14,8 @@ from .rules import Rules
 from .words import mix, scaled
 
 WIDEN, NARROW = 1.5, 0.6
+# Rework is worth what it saves: these, in arcs, for each item carried over and for each round.
+CARRY_COST, ROUND_COST = 0.5, 50
 MOST_STRIDE = 1e300
 SAMPLE_SIZE = 32  # more place ρ more exactly, and lengthen the serial step between rounds
 
@@ -50,10 +52,10 @@ class Steered(Unbounded):
     @func
     def steer(self, last: Round) -> float:
         stride = self.stride[0]
-        allowed = self.tolerance * last.work
+        allowed = self.tolerance * last.work + CARRY_COST * last.carried + ROUND_COST
         if last.rework > 3 * allowed:
             stride *= NARROW * NARROW
-        elif last.rework > allowed or last.cut_short:
+        elif last.rework > allowed or (last.cut_short and last.carried < last.visits):
             stride *= NARROW
         elif last.rework < 0.5 * allowed:
             stride *= WIDEN

@@ -1,0 +1,46 @@
+"""Biconnected components by FAST-BCC (Dong, Wang, Gu and Sun, PPoPP 2023).
+
+Returns the blocks, as the block of each vertex's edge to its parent in a spanning forest, and the
+head of each block. Any forest will do, so there is no BFS or DFS, and the number of rounds does not
+depend on the diameter. The work is O(n + m) and the extra space O(n).
+"""
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...parallel.union_find import UnionFind
+from ...results import Blocks
+from ...runtime import get_num_threads
+from ..shape import is_worth_a_team
+from .euler_tour import rooted_forest
+from .skeleton import blocks_of
+from .tags import tag_subtrees
+
+SCRATCH_BYTES = 56  # a vertex
+
+
+def fast_bcc(graph: Graph) -> Blocks:
+    size = graph.num_vertices
+    if not graph.num_edges:
+        return Blocks.of(np.arange(size, dtype=np.int32), np.full(size, -1, np.int32))
+    with graph._workspace.lend(SCRATCH_BYTES * size, "FAST-BCC") as scratch:
+        tree = rooted_forest(graph, scratch)  # phases 1 and 2
+        tag_subtrees(graph._rows, tree, scratch)  # phase 3
+        return blocks_of(graph._rows, tree, UnionFind(scratch.empty(size)))  # phase 4
+
+
+def _choose(graph: Graph) -> str:
+    return "fast" if get_num_threads() > 1 and is_worth_a_team(graph) else "sequential"
+
+
+registry.register(
+    registry.Method(
+        "bcc",
+        "fast",
+        "FAST-BCC: any spanning forest, an Euler tour, connectivity on the skeleton",
+        fast_bcc,
+        prepare=Graph.to_undirected,
+    )
+)
+registry._register_auto("bcc", _choose)

@@ -1,0 +1,68 @@
+"""Bucket peeling (Batagelj and Zaveršnik): vertices stay sorted by degree, by swaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.parallel.primitives import starts_of
+from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.runtime import Bundle, Ints, func
+
+
+@dataclass
+class _Place(Progress):
+    placed: int
+    peeled: int
+
+
+@dataclass(frozen=True)
+class _Buckets(Bundle):
+    rows: Csr
+    degrees: Ints
+    bounds: Ints  # where each degree's bucket ends; once all are placed, where it starts
+    order: Ints
+    places: Ints
+
+    @func
+    def run(self, at: _Place, worker: int) -> None:
+        size, degrees, order, places = self.order.shape[0], self.degrees, self.order, self.places
+        while at.placed < size and at.work_left > 0:
+            vertex = size - 1 - at.placed
+            place = self.bounds[degrees[vertex]] - 1
+            self.bounds[degrees[vertex]], places[vertex], order[place] = place, place, vertex
+            at.placed += 1
+            at.work_left -= 1
+        while at.peeled < size and at.work_left > 0:
+            vertex = order[at.peeled]
+            at.peeled += 1
+            at.visits += 1
+            at.work_left -= 1 + self.rows.degree(vertex)
+            core = degrees[vertex]
+            for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):
+                target = self.rows.targets[arc]
+                degree = degrees[target]
+                if degree > core:
+                    front, place = self.bounds[degree], places[target]
+                    other = order[front]
+                    order[place], places[other] = other, place
+                    order[front], places[target] = target, front
+                    self.bounds[degree], degrees[target] = front + 1, degree - 1
+        at.done = int(at.peeled == size)
+
+
+def bucket_peeling(graph: Graph) -> Ints:
+    size, degrees = graph.num_vertices, np.diff(graph._rows.offsets)
+    bounds = starts_of(np.bincount(degrees))[1:]
+    with graph._workspace.lend() as scratch:
+        buckets = _Buckets(graph._rows, degrees, bounds, scratch.empty(size), scratch.empty(size))
+        run_in_slices(_Buckets.run, _Place, buckets)
+    return degrees
+
+
+registry.register(
+    registry.Method(
+        "kcore", "sequential", "bucket peeling", bucket_peeling, prepare=Graph.to_undirected
+    )
+)

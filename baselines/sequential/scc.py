@@ -1,0 +1,35 @@
+"""Tarjan's algorithm on the whole graph: the kernel of `vgc`'s tasks, as a single task."""
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.scc.state import UNSETTLED, Parts
+from pasgal_ti.algorithms.scc.tarjan import settle_groups
+from pasgal_ti.parallel.primitives import Items
+from pasgal_ti.runtime import Ints, func, launch
+
+
+@func
+def _renumber(names: Ints, numbers: Ints, worker: int) -> None:
+    count = 0
+    for vertex in range(names.shape[0]):
+        name = names[vertex] & 0x7FFFFFFF
+        if numbers[name] < 0:
+            numbers[name] = count
+            count += 1
+        names[vertex] = numbers[name]
+
+
+def tarjan(graph: Graph) -> Ints:
+    size = graph.num_vertices
+    words = np.full(size, UNSETTLED, np.uint32)
+    with graph._workspace.lend(20 * size, "Tarjan's algorithm") as scratch:
+        whole = np.array([0, size], np.int32)
+        settle_groups(graph._rows, words, Parts(), Items.of(size), whole, scratch)
+        numbers = scratch.empty(size)
+        numbers.fill(-1)
+        launch(_renumber, 1, words.view(np.int32), numbers)
+    return words.view(np.int32)
+
+
+registry.register(registry.Method("scc", "sequential", "Tarjan's algorithm", tarjan))

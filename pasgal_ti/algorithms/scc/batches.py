@@ -1,0 +1,125 @@
+"""Multi-source reachability in growing batches of random sources (Blelloch, Gu, Shun and Sun).
+
+One search each way records every (source, vertex) pair, following arcs within a part only. A
+vertex that a source reaches both ways is in its component. The others move to new parts by what
+reached them. A part's number is a hash of that; a collision merely leaves two parts together.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...graph.workspace import Scratch
+from ...parallel.csr import Csr
+from ...parallel.pair_table import PairTable
+from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.search import Search
+from ...parallel.sweep import Span, sweep
+from ...parallel.words import mix
+from ...runtime import Ints, Longs, checks, func, ti
+from .state import Components, Parts, settled_as
+from .subproblems import Subproblems
+
+GROWTH = 1.5
+SLOTS_PER_VERTEX = 1.25  # in each of the two tables; more let larger batches fit
+LEAST_PARALLELISM = 4  # work over critical path, below which Tarjan's algorithm is quicker
+JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
+
+
+@dataclass(frozen=True)
+class _PairReach(Rules):
+    """An item is a source in the upper half of a word, and a vertex that it reaches in the lower."""
+
+    item_type: ClassVar[type] = np.int64
+    found: Components
+    parts: Parts
+    table: PairTable
+
+    @func
+    def vertex(self, item: int) -> int:
+        return ti.i32(item)
+
+    @func
+    def label(self, item: int) -> int:
+        return ti.i32(item >> 32)
+
+    @func
+    def reached(self, label: int, target: int) -> int:
+        return ti.i64(label) << 32 | target
+
+    @func
+    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        verdict = DROP
+        if self.found.is_open_to(self.parts, self.parts.of(label), target):
+            if self.table.add(self.reached(label, target)):
+                verdict = NEAR
+        return verdict
+
+
+@func
+def _add_all(table: PairTable, pairs: Longs, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        table.add(pairs[i])
+
+
+@func
+def _split(
+    found: Components, parts: Parts, table: PairTable, other: PairTable, salt: int, span: Span
+) -> None:
+    for slot in range(span.begin, span.end):
+        pair = table.slots[slot]
+        if pair >= 0:
+            source, vertex = ti.i32(pair >> 32), ti.i32(pair)
+            if other.holds(pair):
+                # A component's vertices all meet the same sources, and so agree on the greatest.
+                ti.atomic_max(found.words[vertex], settled_as(source))
+            else:
+                ti.atomic_add(parts.numbers[vertex], ti.i32(mix(2 * ti.i64(source) + salt)))
+
+
+class Batches:
+    def __init__(
+        self, found: Components, subproblems: Subproblems, scratch: Scratch, tuning: dict[str, int]
+    ) -> None:
+        self._found, self._subproblems, self._scratch = found, subproblems, scratch
+        self._tuning = tuning
+        self._size = 1.0
+        self._slots_per_vertex = 0.25 if checks.small_buffers else SLOTS_PER_VERTEX
+        self._number = 0
+        self.pay = True
+        """False once a batch has turned out to be a mostly serial search, as on a chain."""
+
+    def settle_next(self, vertices: Ints) -> Ints:
+        """Run one batch, or shrink it if its pairs do not fit. Return what is still unsettled."""
+        if not len(vertices):
+            return vertices
+        found, parts = self._found, self._subproblems.split_parts()
+        self._number += 1
+        draws = np.random.default_rng(self._number).integers(0, len(vertices), math.ceil(self._size))
+        sources = np.unique(vertices[draws]).astype(np.int64)
+        pairs = sources << 32 | sources
+        slots = int(self._slots_per_vertex * len(vertices)) + 2
+        ahead, behind = (PairTable.over(self._scratch.empty(slots, np.int64)) for _ in range(2))
+        if self._search(found.forward, ahead, pairs) and self._search(found.backward, behind, pairs):
+            sweep(_split, slots, found, parts, ahead, behind, 1)
+            sweep(_split, slots, found, parts, behind, ahead, 2)
+            vertices = found.trim(parts, found.unsettled(vertices))
+            self._size = min(self._size * GROWTH, len(vertices))
+        elif len(sources) > 1:
+            self._size /= 2
+        else:
+            self._slots_per_vertex *= 2
+        self._scratch.discard(ahead.slots, behind.slots)
+        return vertices
+
+    def _search(self, rows: Csr, table: PairTable, pairs: Longs) -> bool:
+        sweep(_add_all, len(pairs), table, pairs)
+        rules = _PairReach(self._found, self._subproblems.parts, table)
+        search = Search(rows, rules, **self._tuning)
+        search.seed(pairs)
+        search.run()
+        if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:
+            self.pay = False
+        return not table.overflowed

@@ -1,0 +1,89 @@
+"""Which vertices have their component, and trimming, which settles those that are one alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...graph.workspace import Scratch
+from ...parallel.csr import Csr
+from ...parallel.primitives import pack
+from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.union_find import number_by_first
+from ...runtime import Array, Bundle, Ints, func, meter, ti
+
+UNSETTLED, SETTLED = 0, 1 << 31
+TRIM_YIELD = 4  # trim again while a pass settles more than one vertex in so many
+
+
+@func
+def settled_as(member: int) -> int:
+    """The word of a vertex in the component that `member` stands for."""
+    return ti.u32(member) | ti.u32(SETTLED)
+
+
+@dataclass(frozen=True)
+class Parts(Bundle):
+    """A number for each vertex, equal throughout a component. Without `numbers`, all are equal."""
+
+    numbers: Any = None
+    split: bool = False
+
+    @func
+    def of(self, vertex: int) -> int:
+        number = 0
+        if ti.static(self.split):
+            number = self.numbers[vertex]
+        return number
+
+
+@dataclass(frozen=True)
+class Components(Bundle):
+    forward: Csr
+    backward: Csr
+    words: Array
+
+    @func
+    def is_unsettled(self, vertex: int) -> bool:
+        return self.words[vertex] < ti.u32(SETTLED)
+
+    @func
+    def is_open_to(self, parts: Parts, part: int, vertex: int) -> bool:
+        return self.is_unsettled(vertex) & (parts.of(vertex) == part)
+
+    @func
+    def has_open_arc(self, rows: Csr, parts: Parts, vertex: int) -> int:
+        found = 0
+        for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+            if self.is_open_to(parts, parts.of(vertex), rows.targets[arc]):
+                found = 1
+                break
+        return found
+
+    @func
+    def _trim(self, parts: Parts, vertices: Ints, span: Span) -> None:
+        """A stale read only keeps a vertex for later, so plain loads and stores are safe."""
+        for i in range(span.begin, span.end):
+            vertex = vertices[i]
+            if not (
+                self.has_open_arc(self.forward, parts, vertex)
+                and self.has_open_arc(self.backward, parts, vertex)
+            ):
+                self.words[vertex] = settled_as(vertex)
+
+    def trim(self, parts: Parts, vertices: Ints) -> Ints:
+        """Settle vertices with no way in or out within their part, and return the others."""
+        while len(vertices):
+            before = len(vertices)
+            sweep(Components._trim, Chunks.even(before, cost=4), self, parts, vertices)
+            meter.count(visits=before)
+            vertices = self.unsettled(vertices)
+            if (before - len(vertices)) * TRIM_YIELD < before:
+                break
+        return vertices
+
+    def unsettled(self, among: Ints | int) -> Ints:
+        return pack(Components.is_unsettled, among, self)
+
+    def labels(self, scratch: Scratch) -> Ints:
+        return number_by_first(self.words.view(np.int32), scratch.empty(len(self.words)))

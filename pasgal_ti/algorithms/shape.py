@@ -1,0 +1,82 @@
+"""Cheap facts about a graph's shape, from which `auto` picks a method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..graph import Graph
+from ..parallel.csr import Csr
+from ..parallel.words import mix
+from ..runtime import Ints, func, launch, ti
+
+SMALL_GRAPH = 1 << 17  # arcs and vertices; below this, launches cost more than a team saves
+PROBES = 8
+PROBE_SIZE = 1024  # vertices that each probe may find
+TABLE_SIZE = 4 * PROBE_SIZE
+LEAST_WIDTH = 8  # vertices a level; a narrower search has nothing to share out
+FOUND, LEVELS, RETURNED = range(3)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a few small searches from sampled arcs saw."""
+
+    wide: bool  # some search filled up, in few levels
+    cyclic: bool  # and one such came back to its start
+    starlike: bool  # one vertex has an arc to nearly all, and there are few others
+
+
+def is_small(graph: Graph) -> bool:
+    return graph.num_vertices + graph._rows.num_arcs < SMALL_GRAPH
+
+
+def is_worth_a_team(graph: Graph) -> bool:
+    """Whether the graph is large, and neither a thread (a path, a chain) nor a star."""
+    return not is_small(graph) and shape_of(graph).wide and not shape_of(graph).starlike
+
+
+def shape_of(graph: Graph) -> Shape:
+    return graph._cached(_probe)
+
+
+def _probe(graph: Graph) -> Shape:
+    rows = graph._rows
+    if not rows.num_arcs:
+        return Shape(False, False, False)
+    arcs = (np.arange(1, PROBES + 1) * 0.6180339887 % 1 * rows.num_arcs).astype(np.int32)
+    starts = (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
+    seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
+    outcomes = np.zeros((PROBES, 3), np.int32)
+    launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
+    wide = (outcomes[:, FOUND] == PROBE_SIZE) & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
+    degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
+    cyclic = (wide & (outcomes[:, RETURNED] > 0)).any()
+    return Shape(bool(wide.any()), bool(cyclic), bool(degree > 0.4 * rows.num_arcs))
+
+
+@func
+def _search_from_each(
+    rows: Csr, starts: Ints, seen: Ints, queue: Ints, outcomes: Ints, worker: int
+) -> None:
+    for probe in range(PROBES):
+        queue[0] = starts[probe]
+        head, tail, level_end = 0, 1, 0
+        while head < tail and tail < PROBE_SIZE:
+            if head == level_end:
+                level_end = tail
+                outcomes[probe, LEVELS] += 1
+            vertex = queue[head]
+            head += 1
+            # A few arcs of each vertex, spread over its row, so that one hub does not fill it up.
+            degree = rows.degree(vertex)
+            for k in range(ti.min(degree, 64)):
+                target = rows.targets[rows.offsets[vertex] + k * ti.max(degree // 64, 1)]
+                slot = ti.i32(mix(target) >> 40) & (TABLE_SIZE - 1)
+                while seen[probe, slot] >= 0 and seen[probe, slot] != target:
+                    slot = (slot + 1) & (TABLE_SIZE - 1)
+                if target == starts[probe]:
+                    outcomes[probe, RETURNED] = 1
+                elif seen[probe, slot] < 0 and tail < PROBE_SIZE:
+                    seen[probe, slot], queue[tail] = target, target
+                    tail += 1
+        outcomes[probe, FOUND] = tail

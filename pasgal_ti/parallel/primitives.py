@@ -1,0 +1,177 @@
+"""Scan, pack, grouping and fill, each as one or two sweeps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import Array, Bundle, Ints, checks, func, ti
+from .sweep import MOST_CHUNK, Chunks, Span, sweep
+from .words import LINE
+
+
+def starts_of(counts: Array) -> Ints:
+    """Exclusive prefix sums of a few counts, with their total at the end."""
+    starts = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, out=starts[1:], dtype=np.int32)
+    return starts
+
+
+def scan(values: Array, out: Ints) -> int:
+    """Write the exclusive prefix sums of `values` to `out`, and return their total."""
+    chunks = Chunks.even(len(values))
+    starts = starts_of(sweep(_add_up, chunks, values))
+    sweep(_write_sums, chunks, values, starts, out)
+    return int(starts[-1])
+
+
+@func
+def _add_up(values: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        span.result += ti.i64(values[i])
+
+
+@func
+def _write_sums(values: Array, starts: Ints, out: Ints, span: Span) -> None:
+    total = starts[span.index]
+    for i in range(span.begin, span.end):
+        out[i] = total
+        total += ti.i32(values[i])
+
+
+def pack(test: Callable[..., Any], among: Ints | int, *arguments: Any) -> Ints:
+    """Return, in order, each item for which `test(*arguments, item)` holds.
+
+    `among` is the items, or their number if they are 0, 1, 2 and so on.
+    """
+    items = Items.of(among)
+    chunks = Chunks.even(len(items))
+    starts = starts_of(sweep(_count_passing, chunks, test, arguments, items))
+    packed = np.empty(starts[-1], np.int32)
+    if len(packed):
+        sweep(_write_passing, chunks, test, arguments, items, starts, packed)
+    return packed
+
+
+@dataclass(frozen=True)
+class Items(Bundle):
+    """A list of items, which need not be stored if they are 0, 1, 2 and so on."""
+
+    values: Any
+    count: int
+    listed: bool
+
+    @staticmethod
+    def of(among: Ints | int) -> "Items":
+        if isinstance(among, np.ndarray):
+            return Items(among, len(among), True)
+        return Items(None, among, False)
+
+    def __len__(self) -> int:
+        return self.count
+
+    @func
+    def at(self, position: int) -> int:
+        item = position
+        if ti.static(self.listed):
+            item = self.values[position]
+        return item
+
+
+@func
+def _count_passing(
+    test: Callable[..., Any], arguments: tuple[Any, ...], items: Items, span: Span
+) -> None:
+    passing = 0
+    for i in range(span.begin, span.end):
+        passing += ti.i32(test(*arguments, items.at(i)))
+    span.result = ti.i64(passing)
+
+
+@func
+def _write_passing(
+    test: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    items: Items,
+    starts: Ints,
+    packed: Ints,
+    span: Span,
+) -> None:
+    at, end, i = starts[span.index], starts[span.index + 1], span.begin
+    while at < end:
+        packed[at] = items.at(i)  # overwritten unless it passes: cheaper than a branch
+        at += ti.i32(test(*arguments, items.at(i)))
+        i += 1
+
+
+@func
+def equals(values: Array, wanted: int, i: int) -> bool:
+    """A test for `pack`."""
+    return values[i] == wanted
+
+
+def group_by(
+    key: Callable[..., int], items: Ints, groups: int, *arguments: Any
+) -> tuple[Ints, Ints]:
+    """Sort items stably by `key(*arguments, item)`, below `groups`. Also return where each starts."""
+    chunks = Chunks.even(len(items))
+    places = counters(len(chunks), groups)
+    sweep(_count_keys, chunks, key, arguments, items, places)
+    starts = counts_to_places(places, groups)
+    grouped = np.empty_like(items)
+    sweep(_place_by_key, chunks, key, arguments, items, places, grouped)
+    return grouped, starts
+
+
+def counters(chunks: int, groups: int) -> Ints:
+    """A row of zeros for each chunk, padded to stay off its neighbours' cache lines."""
+    return np.zeros((chunks, groups + 2 * LINE), np.int32)
+
+
+def counts_to_places(counts: Ints, groups: int) -> Ints:
+    """Turn each chunk's count of a group into its first place, and return each group's start."""
+    starts = starts_of(counts.sum(axis=0)[:groups])
+    counts[:] = starts_of(counts.T.ravel())[:-1].reshape(counts.T.shape).T
+    return starts
+
+
+@func
+def _count_keys(
+    key: Callable[..., int], arguments: tuple[Any, ...], items: Ints, counts: Ints, span: Span
+) -> None:
+    for i in range(span.begin, span.end):
+        group = key(*arguments, items[i])
+        counts[span.index, group] = counts[span.index, group] + 1
+
+
+@func
+def _place_by_key(
+    key: Callable[..., int],
+    arguments: tuple[Any, ...],
+    items: Ints,
+    places: Ints,
+    grouped: Ints,
+    span: Span,
+) -> None:
+    for i in range(span.begin, span.end):
+        group = key(*arguments, items[i])
+        grouped[places[span.index, group]] = items[i]
+        places[span.index, group] = places[span.index, group] + 1
+
+
+def fill(array: Array, value: int) -> Array:
+    """Set all of an integer array in parallel, which also shares out its page faults."""
+    if len(array) < checks.sized(MOST_CHUNK, 0):
+        array.fill(value)
+    else:
+        signed = np.dtype(f"i{array.itemsize}")
+        sweep(_fill, len(array), array.view(signed), np.array([value], array.dtype).view(signed))
+    return array
+
+
+@func
+def _fill(array: Array, value: Array, span: Span) -> None:
+    word = value[0]
+    for i in range(span.begin, span.end):
+        array[i] = word
