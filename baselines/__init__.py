@@ -1,10 +1,11 @@
 """The methods that pasgal_ti is measured against, each in the strongest plain form we know."""
 
-import sys
+import importlib
 
 from pasgal_ti import registry
 
 
 def register_all() -> None:
     """The entry point. Each module below registers its methods as it is imported."""
-    registry._import_all(sys.modules[__name__])
+    for family in ("parallel", "graphblas", "sequential", "libraries"):
+        registry._import_all(importlib.import_module(f"{__name__}.{family}"))

@@ -1,0 +1,1 @@
+"""The parallel algorithms that the paper compares with, on the same kernels as ours."""

@@ -7,37 +7,36 @@ import numpy as np
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.lengths import Lengths, weight_facts
 from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.heap import SPARE, Heaps, HeapView
-from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.parallel.serial import run_in_slices
 from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti
+
+from .heap import SPARE, Heap, HeapState
 
 
 @dataclass
-class _State(Progress):
+class _State(HeapState):
     started: int
-    heap_size: int
 
 
 @dataclass(frozen=True)
 class _Dijkstra(Bundle):
     rows: Csr
     lengths: Lengths
-    heaps: Heaps
+    heap: Heap
     distances: Floats
     sources: Ints
     limit: float
 
     @func
     def run(self, at: _State, worker: int) -> None:
-        heap = HeapView(0, at.heap_size)
         if not at.started:
             at.started = 1
-            self.heaps.clear(heap)
+            self.heap.clear(at)
             for i in range(self.sources.shape[0]):
                 self.distances[self.sources[i]] = 0
-                self.heaps.push(heap, self.sources[i], ti.i64(0), True)
-        while heap.size > 0 and at.work_left > 0:
-            vertex = self.heaps.pop(heap)
+                self.heap.push(at, self.sources[i], ti.i64(0), True)
+        while at.size > 0 and at.work_left > 0:
+            vertex = self.heap.pop(at)
             distance = self.distances[vertex]
             at.visits += 1
             at.work_left -= 4 + self.rows.degree(vertex)
@@ -46,8 +45,8 @@ class _Dijkstra(Bundle):
                 before = self.distances[target]
                 if offer < before and offer <= self.limit:
                     self.distances[target] = offer
-                    self.heaps.push(heap, target, ti.bit_cast(offer, ti.i64), before == np.inf)
-        at.heap_size, at.done = heap.size, int(heap.size == 0)
+                    self.heap.push(at, target, ti.bit_cast(offer, ti.i64), before == np.inf)
+        at.done = int(at.size == 0)
 
 
 def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
@@ -55,9 +54,9 @@ def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
     distances = np.full(size, np.inf)
     with graph._workspace.lend() as scratch:
         keys = scratch.empty(size + SPARE + 1, np.int64)
-        heaps = Heaps(keys, scratch.empty(size), scratch.empty(size))
+        heap = Heap(keys, scratch.empty(size), scratch.empty(size))
         lengths, limit = weight_facts(graph).lengths, np.inf if limit is None else limit
-        search = _Dijkstra(graph._rows, lengths, heaps, distances, sources, limit)
+        search = _Dijkstra(graph._rows, lengths, heap, distances, sources, limit)
         run_in_slices(_Dijkstra.run, _State, search)
     return distances
 

@@ -17,10 +17,10 @@ from .. import registry
 from ..graph import Graph
 from ..graph.graph import has_in_rows, in_rows
 from ..parallel.csr import Csr
+from ..parallel.primitives import fill, pack
 from ..parallel.rules import DROP, FAR, NEAR, Rules, Task
 from ..parallel.search import NEVER, Search
 from ..parallel.stepping import Window
-from ..parallel.primitives import fill, pack
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import lower
 from ..runtime import Array, Bundle, Ints, checks, func, meter, ti

@@ -2,13 +2,15 @@
 
 import sys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..graph import Graph
-from ..runtime import Array, Bundle, func, ti
+from ..runtime import Array, Bundle, Floats, func, ti
 
 SAMPLE_SIZE = 1024
+EXACT_LIMIT = 2**53
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,10 @@ class Lengths(Bundle):
 
     values: Array
     mask: int
+
+    @staticmethod
+    def ones() -> "Lengths":
+        return Lengths(np.ones(1, np.int32), 0)
 
     @func
     def of(self, arc: int) -> float:
@@ -34,6 +40,7 @@ class WeightFacts:
     integers: bool
     greatest: float
     spread: float  # how many times the sample's ninth decile is its first
+    exact_sums: bool  # no path's length is rounded, so it is the same from either end
 
 
 def weight_facts(graph: Graph) -> WeightFacts:
@@ -44,7 +51,7 @@ def weight_facts(graph: Graph) -> WeightFacts:
 def _examine(graph: Graph) -> WeightFacts:
     weights = graph._weights
     if weights is None or not len(weights):
-        return WeightFacts(Lengths(np.ones(1, np.int32), 0), 1.0, True, 1.0, 1.0)
+        return WeightFacts(Lengths.ones(), 1.0, True, 1.0, 1.0, True)
     integers, least = weights.dtype.kind == "i", weights.min()
     if least < 0:
         arc = int(np.argmax(weights < 0))
@@ -61,4 +68,34 @@ def _examine(graph: Graph) -> WeightFacts:
     sample = np.sort(sample[(sample > 0) & (sample < np.inf)]).tolist() or [1.0]
     low, typical, high = (float(sample[len(sample) * tenth // 10]) for tenth in (1, 5, 9))
     values = weights.astype(np.float64) if weights.dtype == np.int64 else weights
-    return WeightFacts(Lengths(values, -1), typical, integers, float(weights.max()), high / low)
+    greatest = float(weights.max())
+    whole = integers or (np.rint(sample) == sample).all() and (np.rint(weights) == weights).all()
+    exact = greatest * graph.num_vertices < EXACT_LIMIT and bool(whole)
+    return WeightFacts(Lengths(values, -1), typical, integers, greatest, high / low, exact)
+
+
+def may_be_rounded(graph: Graph, distances: Floats) -> bool:
+    """Whether integer weights have added up to where doubles skip integers."""
+    facts = weight_facts(graph)
+    if facts.exact_sums or not facts.integers:
+        return False
+    return bool(((distances >= EXACT_LIMIT) & (distances < np.inf)).any())
+
+
+def require_unrounded(graph: Graph, distances: Floats, wanted: Any = slice(None)) -> None:
+    """Raise if one of the `wanted` distances of a whole search stands for an integer above 2^53."""
+    if not may_be_rounded(graph, distances[wanted]):
+        return
+    # 2^53 + 1 rounds to 2^53, so a distance of 2^53 is exact only if exact sums lead to it.
+    assert graph._weights is not None
+    sources, targets = graph._edge_arcs()[0], graph._rows.targets
+    arcs = np.flatnonzero((distances[targets] == EXACT_LIMIT) & (distances[sources] <= EXACT_LIMIT))
+    arcs = arcs[graph._weights[arcs] == EXACT_LIMIT - distances[sources[arcs]].astype(np.int64)]
+    exact = (distances < EXACT_LIMIT) | (distances == np.inf)
+    while len(gained := targets[arcs][exact[sources[arcs]] & ~exact[targets[arcs]]]):
+        exact[gained] = True
+    if len(rounded := np.arange(len(exact))[wanted][~exact[wanted]]):
+        raise ValueError(
+            f"the distance to {graph._labels.at(rounded[0])} is above 2^53, and a float64 cannot "
+            "hold it exactly; pass the weights as floats to accept rounding"
+        )

@@ -1,0 +1,1 @@
+"""Working with other libraries: the NetworkX backend, and executors."""

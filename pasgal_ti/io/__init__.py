@@ -1,0 +1,1 @@
+GraphFormatError=read=write=None

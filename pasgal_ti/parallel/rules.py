@@ -1,7 +1,7 @@
 """What an algorithm tells the local search: which arcs to follow, and what following one does."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 

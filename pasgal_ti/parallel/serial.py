@@ -26,11 +26,11 @@ WORK_LEFT, VISITS, DONE = range(3)
 
 def run_in_slices(
     step: Callable[..., None], kind: type[Progress], *arguments: Any, workers: int = 1
-) -> Longs:
+) -> list[dict[str, int]]:
     """Call `step(*arguments, progress, worker)` on each worker until all have set `done`.
 
-    `progress` starts as zeros. A step returns soon after `work_left` runs out. The result holds
-    each worker's last progress, one column a field.
+    `progress` starts as zeros. A step returns soon after `work_left` runs out. The result is
+    each worker's last progress.
     """
     saved = np.zeros((workers, LINE), np.int64)
     allowance = checks.sized(SLICE_WORK, 512)
@@ -39,7 +39,7 @@ def run_in_slices(
         launch(_resume, workers, step, kind, arguments, saved)
         work = allowance - saved[:, WORK_LEFT]
         meter.count(visits=saved[:, VISITS].sum(), work=work.sum(), critical_path=work.max())
-    return saved
+    return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in saved.tolist()]
 
 
 @func

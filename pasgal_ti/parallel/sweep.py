@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..runtime import (
-    Array,
     Bundle,
     Ints,
     Longs,

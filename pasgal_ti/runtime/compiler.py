@@ -113,7 +113,6 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
     LLVM cannot tell that a kernel's parameters never change, and reloads each array's address
     after every store. A function gets them on its stack, from where they move into registers.
     """
-    meter.report("compiling kernels")
     core, program = taichi()._lib.core, live.prog
     serial = next(_serials)
     name, forward_only = f"pasgal_{serial}", core.AutodiffMode.NONE
@@ -149,7 +148,7 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
         with tracing(kernel, values) as symbols:
             _on_each_worker(call, symbols[0])
 
-    with _our_settings(live):
+    with meter.off_the_clock("compiling kernels"), _our_settings(live):
         function = program.create_function(core.FunctionKey(name, -1, serial))
         function.set_function_body(trace_function)
         kernel = program.create_kernel(trace_kernel, name, forward_only)

@@ -1,5 +1,6 @@
 """Counts of the running call, and the checkpoints at which it reports or times out."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,7 +23,9 @@ class Counts:
 
 _counts: ContextVar[Counts | None] = ContextVar("counts", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+_gauge: ContextVar[Callable[[], None] | None] = ContextVar("gauge", default=None)
+_stage: ContextVar[str] = ContextVar("stage", default="")
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
 def count(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int = 0) -> None:
@@ -32,13 +35,20 @@ def count(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int
         counts.visits += int(visits)
         counts.work += int(work)
         counts.critical_path += int(critical_path)
-        report("visiting vertices", counts.visits)
+    if gauge := _gauge.get():
+        gauge()
+    else:
+        report("working")
 
 
 def report(activity: str, done: float = 0, total: float | None = None) -> None:
     """Tell the listener, if any. This is a checkpoint."""
     if listener := _listener.get():
-        listener(activity, done, total)
+        listener(_stage.get() + activity, done, total)
+    check_time()
+
+
+def check_time() -> None:
     if time.monotonic() > _deadline.get():
         raise TimeoutError("the time limit has passed")
 
@@ -56,10 +66,37 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Put `name` before what is reported."""
+    with _holding(_stage, f"{name}: "):
+        report("working")
+        yield
+
+
+@contextmanager
+def measuring(activity: str, done: Callable[[], float], total: float) -> Iterator[None]:
+    """At each count, report how far the activity has come."""
+    with _holding(_gauge, lambda: report(activity, min(done(), total), total)):
+        yield
+
+
+@contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Raise TimeoutError at the first checkpoint after `seconds`."""
     with _holding(_deadline, time.monotonic() + seconds):
         yield
+
+
+@contextmanager
+def off_the_clock(activity: str) -> Iterator[None]:
+    """One-off work, which a time limit neither counts nor interrupts."""
+    report(activity)
+    left = _deadline.get() - time.monotonic()
+    _deadline.set(math.inf)
+    try:
+        yield
+    finally:
+        _deadline.set(time.monotonic() + left)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ _orphaned = False  # forked from a process in which the host's runtime was live
 @cache
 def taichi() -> Any:
     """Import Taichi without its banner, its warnings or its demand for a home folder."""
-    with lock, _quiet():
+    with lock, meter.off_the_clock("starting Taichi"), _quiet():
         import taichi
 
     return taichi
@@ -42,7 +42,8 @@ def runtime() -> Any:
         )
     ti = taichi()
     if ti.lang.impl.get_runtime().prog is None:
-        _start(ti)
+        with meter.off_the_clock("starting Taichi"):
+            _start(ti)
     live = ti.lang.impl.get_runtime()
     if live is not _ours and (arch := live.prog.config().arch) != ti.cpu:
         raise RuntimeError(f"pasgal_ti needs Taichi on the CPU, but it was started on {arch}")
@@ -50,7 +51,6 @@ def runtime() -> Any:
 
 
 def _start(ti: Any) -> None:
-    meter.report("starting Taichi")
     pool_size = max(get_num_threads(), usable_cpus())
     folder = _cache_folder()
     failures: list[BaseException] = []

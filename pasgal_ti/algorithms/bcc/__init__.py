@@ -23,15 +23,20 @@ SCRATCH_BYTES = 56  # a vertex
 def fast_bcc(graph: Graph) -> Blocks:
     size = graph.num_vertices
     if not graph.num_edges:
-        return Blocks.of(np.arange(size, dtype=np.int32), np.full(size, -1, np.int32))
+        return edgeless_blocks(size)
     with graph._workspace.lend(SCRATCH_BYTES * size, "FAST-BCC") as scratch:
         tree = rooted_forest(graph, scratch)  # phases 1 and 2
         tag_subtrees(graph._rows, tree, scratch)  # phase 3
         return blocks_of(graph._rows, tree, UnionFind(scratch.empty(size)))  # phase 4
 
 
+def edgeless_blocks(size: int) -> Blocks:
+    return Blocks.of(np.arange(size, dtype=np.int32), np.full(size, -1, np.int32))
+
+
 def _choose(graph: Graph) -> str:
-    return "fast" if get_num_threads() > 1 and is_worth_a_team(graph) else "sequential"
+    shared = get_num_threads() > 1 and is_worth_a_team(graph.to_undirected())
+    return "fast" if shared else "sequential"
 
 
 registry.register(

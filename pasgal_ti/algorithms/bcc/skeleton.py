@@ -17,7 +17,7 @@ from .euler_tour import HIGH, LAST, LOW, NO_PARENT, PARENT, Tree
 
 
 @func
-def _link_tree_edges(tree: Tree, sets: UnionFind, span: Span) -> None:
+def link_tree_edges(tree: Tree, sets: UnionFind, span: Span) -> None:
     nodes = tree.nodes
     for position in range(span.begin, span.end):
         above = tree.first[ti.max(nodes[position, PARENT], 0)]
@@ -57,12 +57,17 @@ def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, heads: Ints, span: S
     span.result = ti.i64(count)
 
 
+def name_blocks(tree: Tree, sets: UnionFind, groups: Ints) -> Blocks:
+    """`groups` has a member of each vertex's set, and becomes part of the result."""
+    heads = np.empty_like(groups)
+    return Blocks(groups, heads, int(sweep(_name_blocks, len(groups), tree, sets, groups, heads).sum()))
+
+
 def blocks_of(rows: Csr, tree: Tree, sets: UnionFind) -> Blocks:
     size = rows.num_vertices
-    sweep(_link_tree_edges, size, tree, sets)
+    sweep(link_tree_edges, size, tree, sets)
     sets.flatten()
-    groups, heads = np.empty(size, np.int32), np.empty(size, np.int32)
+    groups = np.empty(size, np.int32)
     sweep(_look_up, size, tree.first, sets.parents, groups)
     sweep(_unite_cross_edges, rows, rows, tree, sets, groups, sets.commonest_root()[0])
-    count = sweep(_name_blocks, size, tree, sets, groups, heads).sum()
-    return Blocks(groups, heads, int(count))
+    return name_blocks(tree, sets, groups)

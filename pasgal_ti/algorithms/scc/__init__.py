@@ -43,7 +43,7 @@ def strong_components(
         return found.labels(scratch)
 
 
-def _with_transpose(graph: Graph) -> Graph:
+def with_transpose(graph: Graph) -> Graph:
     in_rows(graph)
     return graph
 
@@ -66,7 +66,7 @@ registry.register(
             DIRECTION,
             registry.Option("tarjan", bool, "finish small subproblems by Tarjan's algorithm"),
         ),
-        prepare=_with_transpose,
+        prepare=with_transpose,
     )
 )
 registry._register_auto("scc", _choose)

@@ -1,0 +1,94 @@
+"""Graphs as GraphBLAS matrices, and the frontier step that the searches share."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pasgal_ti import Graph, get_num_threads, registry
+from pasgal_ti.graph.graph import in_rows
+from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.runtime import Array, meter
+
+PULL_SHARE = 32  # pull while the frontier has more than one vertex in so many
+PULL_DEGREE = 3  # below this mean degree, pulling never saves anything
+
+
+def library() -> Any:
+    import graphblas
+
+    graphblas.ss.config["nthreads"] = get_num_threads()
+    return graphblas
+
+
+def matrix_of(rows: Csr, values: Array | None = None) -> Any:
+    size = rows.num_vertices
+    if not rows.num_arcs:
+        return library().Matrix(bool if values is None else values.dtype, size, size)
+    return library().Matrix.ss.import_csr(
+        nrows=size,
+        ncols=size,
+        indptr=rows.offsets.astype(np.uint64),
+        col_indices=rows.targets.astype(np.uint64),
+        values=np.ones(1, bool) if values is None else values,
+        is_iso=values is None,
+        sorted_cols=True,
+        take_ownership=True,
+    )
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The adjacency matrix by rows, and its transpose by rows."""
+
+    out_arcs: Any
+    in_arcs: Any
+
+    @property
+    def size(self) -> int:
+        return self.out_arcs.nrows
+
+    def turned(self) -> "Pattern":
+        return Pattern(self.in_arcs, self.out_arcs)
+
+
+def pattern(graph: Graph) -> Pattern:
+    out_arcs = matrix_of(graph._rows)
+    return Pattern(out_arcs, matrix_of(in_rows(graph)) if graph.directed else out_arcs)
+
+
+def undirected_pattern(graph: Graph) -> Pattern:
+    return pattern(graph.to_undirected())
+
+
+def bitmap_vector(dtype: Any, size: int) -> Any:
+    """A vector that takes scattered updates in time proportional to their number."""
+    vector = library().Vector(dtype, size)
+    vector.ss.config["sparsity_control"] = "bitmap"
+    return vector
+
+
+def levels(arcs: Pattern, frontier: Any, seen: Any, semiring: Any) -> Iterator[Any]:
+    """Yield each level of a search, which the caller must enter in `seen`. Pushes or pulls."""
+    may_pull = arcs.out_arcs.nvals > PULL_DEGREE * arcs.size
+    before = 1
+    while count := frontier.nvals:
+        meter.count(rounds=1, visits=count)
+        yield frontier
+        exploding = count > 16 * before and count * PULL_SHARE**2 > arcs.size
+        if may_pull and (count * PULL_SHARE > arcs.size or exploding):
+            frontier(~seen.S, replace=True) << arcs.in_arcs.mxv(frontier, semiring)
+        else:
+            frontier(~seen.S, replace=True) << frontier.vxm(arcs.out_arcs, semiring)
+        before = count
+
+
+def register(
+    problem: str, description: str, run: Callable[..., Any], prepare: Callable[[Graph], Any]
+) -> None:
+    registry.register(
+        registry.Method(
+            problem, "graphblas", description, run, prepare=prepare, requires=("graphblas",)
+        )
+    )

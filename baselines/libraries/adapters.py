@@ -1,0 +1,78 @@
+"""Turning other libraries' outputs into our answers. Comparisons do not time this."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.parallel.union_find import number_by_first
+from pasgal_ti.results import Blocks
+from pasgal_ti.runtime import Array, Floats, Ints
+
+Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[..., Any]]
+
+
+def register(name: str, entries: Iterable[Entry]) -> None:
+    """Each entry is a problem, the library's call, and `run`, `prepare` and `adapt`."""
+    for problem, call, run, prepare, adapt in entries:
+        registry.register(registry.Method(problem, name, call, run, (), prepare, adapt, (name,)))
+
+
+def edge_lengths(graph: Graph) -> Floats:
+    weights = graph.edge_weights()
+    return np.ones(graph.num_edges) if weights is None else weights.astype(np.float64)
+
+
+def nearest(rows: Any, graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    """From one row of distances for each source."""
+    distances = np.min(np.asarray(rows, np.float64), axis=0)
+    return distances if limit is None else np.where(distances <= limit, distances, np.inf)
+
+
+def nearest_hops(rows: Any, graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
+    distances = nearest(rows, graph, sources, max_depth)
+    return np.where(distances < graph.num_vertices, distances, -1).astype(np.int32)
+
+
+def values(output: Any, graph: Graph) -> Ints:
+    return np.asarray(output).astype(np.int32)
+
+
+def labels(output: Any, graph: Graph) -> Ints:
+    return number_by_first(np.unique(output, return_inverse=True)[1].astype(np.int32))
+
+
+def memberships(groups: Sequence[Collection[int]]) -> tuple[Array, Array]:
+    """Each member of each group, as the group's number and the member."""
+    numbers = np.repeat(np.arange(len(groups)), np.array([len(group) for group in groups], int))
+    return numbers, np.fromiter(chain.from_iterable(groups), np.int64, len(numbers))
+
+
+def labels_of_groups(groups: Sequence[Collection[int]], graph: Graph) -> Ints:
+    numbers, members = memberships(groups)
+    names = np.empty(graph.num_vertices, np.int32)
+    names[members] = numbers
+    return number_by_first(names)
+
+
+def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
+    """Root the forest in which each block is adjacent to its vertices."""
+    from scipy.sparse import coo_array, csgraph
+
+    numbers = np.unique(numbers, return_inverse=True)[1]
+    count = int(numbers.max(initial=-1)) + 1
+    top = size + count  # an extra node above each tree
+
+    def linked(u: Array, v: Array) -> Any:
+        ends = u.astype(np.int32), v.astype(np.int32)
+        return coo_array((np.ones(len(u)), ends), shape=(top + 1, top + 1)).tocsr()
+
+    trees = csgraph.connected_components(linked(members, size + numbers), directed=False)[1]
+    roots = np.unique(trees[:size], return_index=True)[1]
+    forest = linked(np.append(members, roots), np.append(size + numbers, np.full(len(roots), top)))
+    above = csgraph.breadth_first_order(forest, top, directed=False)[1]
+    head_of = np.full(size, -1, np.int32)
+    head_of[:count] = above[size:top]
+    return Blocks((above[:size] - size).astype(np.int32), head_of, count)

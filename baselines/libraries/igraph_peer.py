@@ -1,0 +1,77 @@
+"""igraph, by the calls of its base class, which skip building clustering objects."""
+
+from typing import Any
+
+import numpy as np
+
+from pasgal_ti import Graph
+from pasgal_ti.results import Blocks
+from pasgal_ti.runtime import Ints
+
+from . import adapters
+
+
+def prepare(graph: Graph) -> Any:
+    import igraph
+
+    peer = igraph.Graph(graph.num_vertices, directed=graph.directed)
+    peer.add_edges(np.column_stack(graph.edges()).astype(np.int64))
+    return peer
+
+
+def _prepare_undirected(graph: Graph) -> Any:
+    return prepare(graph.to_undirected())
+
+
+def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
+    return prepare(graph), adapters.edge_lengths(graph).tolist()
+
+
+def _base(peer: Any) -> Any:
+    return super(type(peer), peer)
+
+
+def _bfs(peer: Any, sources: Ints, max_depth: int | None) -> Any:
+    return peer.distances(sources.tolist())
+
+
+def _dijkstra(prepared: tuple[Any, list[float]], sources: Ints, limit: float | None) -> Any:
+    peer, weights = prepared
+    return peer.distances(sources.tolist(), weights=weights or None, algorithm="dijkstra")
+
+
+def _blocks(trees: list[list[int]], graph: Graph) -> Blocks:
+    numbers, edges = adapters.memberships(trees)
+    ends = np.concatenate([side[edges] for side in graph.to_undirected().edges()])
+    return adapters.blocks_of_members(np.tile(numbers, 2), ends, graph.num_vertices)
+
+
+adapters.register(
+    "igraph",
+    [
+        ("bfs", "Graph.distances", _bfs, prepare, adapters.nearest_hops),
+        ("sssp", "Graph.distances, weighted", _dijkstra, _prepare_weighted, adapters.nearest),
+        (
+            "scc",
+            "Graph.connected_components, strong",
+            lambda peer: _base(peer).connected_components("strong"),
+            prepare,
+            adapters.labels,
+        ),
+        (
+            "cc",
+            "Graph.connected_components, weak",
+            lambda peer: _base(peer).connected_components("weak"),
+            prepare,
+            adapters.labels,
+        ),
+        (
+            "bcc",
+            "Graph.biconnected_components",
+            lambda peer: _base(peer).biconnected_components(False),
+            _prepare_undirected,
+            _blocks,
+        ),
+        ("kcore", "Graph.coreness", lambda peer: peer.coreness(), _prepare_undirected, adapters.values),
+    ],
+)

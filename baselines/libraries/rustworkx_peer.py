@@ -1,0 +1,94 @@
+"""rustworkx."""
+
+from typing import Any
+
+import numpy as np
+
+from pasgal_ti import Graph
+from pasgal_ti.results import Blocks
+from pasgal_ti.runtime import Floats, Ints
+
+from . import adapters
+
+
+def _library() -> Any:
+    import rustworkx
+
+    return rustworkx
+
+
+def _prepare(graph: Graph) -> Any:
+    peer = _library().PyDiGraph() if graph.directed else _library().PyGraph()
+    peer.add_nodes_from(range(graph.num_vertices))
+    columns = (*graph.edges(), adapters.edge_lengths(graph))
+    peer.add_edges_from(list(zip(*(column.tolist() for column in columns), strict=True)))
+    return peer
+
+
+def _prepare_undirected(graph: Graph) -> Any:
+    return _prepare(graph.to_undirected())
+
+
+def _bfs(peer: Any, sources: Ints, max_depth: int | None) -> Any:
+    return _library().bfs_layers(peer, sources.tolist())
+
+
+def _hops(layers: list[list[int]], graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
+    depths, members = adapters.memberships(layers)
+    distances = np.full(graph.num_vertices, np.inf)
+    distances[members] = depths
+    return adapters.nearest_hops([distances], graph, sources, max_depth)
+
+
+def _dijkstra(peer: Any, sources: Ints, limit: float | None) -> list[Any]:
+    search = _library().dijkstra_shortest_path_lengths
+    return [search(peer, source, float) for source in sources.tolist()]
+
+
+def _distances(found: list[Any], graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    distances = np.full((len(found), graph.num_vertices), np.inf)
+    for row, source, lengths in zip(distances, sources, found, strict=True):
+        row[list(lengths.keys())] = list(lengths.values())
+        row[source] = 0
+    return adapters.nearest(distances, graph, sources, limit)
+
+
+def _cc(peer: Any) -> Any:
+    return _library().connected_components(peer)
+
+
+def _scc(peer: Any) -> Any:
+    if isinstance(peer, _library().PyGraph):
+        return _cc(peer)
+    return _library().strongly_connected_components(peer)
+
+
+def _bcc(peer: Any) -> Any:
+    return _library().biconnected_components(peer)
+
+
+def _blocks(by_edge: Any, graph: Graph) -> Blocks:
+    ends = np.array(list(by_edge.keys()), np.int64).ravel()
+    numbers = np.repeat(np.array(list(by_edge.values()), np.int64), 2)
+    return adapters.blocks_of_members(numbers, ends, graph.num_vertices)
+
+
+def _kcore(peer: Any) -> Any:
+    return _library().core_number(peer)
+
+
+def _cores(by_vertex: dict[int, int], graph: Graph) -> Ints:
+    return adapters.values([by_vertex[vertex] for vertex in range(graph.num_vertices)], graph)
+
+
+adapters.register(
+    "rustworkx",
+    [
+        ("bfs", "bfs_layers", _bfs, _prepare, _hops),
+        ("sssp", "dijkstra_shortest_path_lengths", _dijkstra, _prepare, _distances),
+        ("scc", "strongly_connected_components", _scc, _prepare, adapters.labels_of_groups),
+        ("cc", "connected_components", _cc, _prepare_undirected, adapters.labels_of_groups),
+        ("bcc", "biconnected_components", _bcc, _prepare_undirected, _blocks),
+        ("kcore", "core_number", _kcore, _prepare_undirected, _cores),
+    ],
+)

@@ -1,0 +1,71 @@
+"""SciPy's csgraph, on a float64 matrix with int32 indices, which it takes without a copy."""
+
+from typing import Any
+
+import numpy as np
+
+from pasgal_ti import Graph
+from pasgal_ti.runtime import Array, Floats, Ints
+
+from . import adapters
+
+
+def _prepare(graph: Graph) -> tuple[Any, Any]:
+    from scipy.sparse import csgraph
+
+    return csgraph, graph.to_scipy().astype(np.float64)
+
+
+def _prepare_pattern(graph: Graph) -> tuple[Any, Any]:
+    csgraph, matrix = _prepare(graph)
+    matrix.data[:] = 1
+    return csgraph, matrix
+
+
+def _bfs(prepared: tuple[Any, Any], sources: Ints, max_depth: int | None) -> Array:
+    csgraph, matrix = prepared
+    if len(sources) == 1:
+        return csgraph.breadth_first_order(matrix, sources[0], True, return_predecessors=False)
+    return csgraph.dijkstra(matrix, indices=sources, min_only=True)
+
+
+def _hops(output: Array, graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
+    """A level of a breadth-first order ends with the last vertex that the one before points to."""
+    if len(sources) > 1:
+        return adapters.nearest_hops([output], graph, sources, max_depth)
+    rows, places = graph._rows, np.full(graph.num_vertices, -1, np.int32)
+    places[output] = np.arange(len(output))
+    farthest, has_arcs = np.zeros(graph.num_vertices, np.int32), np.diff(rows.offsets) > 0
+    farthest[has_arcs] = np.maximum.reduceat(places[rows.targets], rows.offsets[:-1][has_arcs])
+    reach = np.maximum.accumulate(farthest[output]).data
+    starts, end = np.zeros(len(output), np.int32), 0
+    while reach[end] > end:
+        starts[end + 1], end = 1, reach[end]
+    distances = np.full(graph.num_vertices, np.inf)
+    distances[output] = np.cumsum(starts)
+    return adapters.nearest_hops([distances], graph, sources, max_depth)
+
+
+def _dijkstra(prepared: tuple[Any, Any], sources: Ints, limit: float | None) -> list[Floats]:
+    csgraph, matrix = prepared
+    bound = np.inf if limit is None else limit
+    return [csgraph.dijkstra(matrix, indices=sources, min_only=True, limit=bound)]
+
+
+def _scc(prepared: tuple[Any, Any]) -> Array:
+    return prepared[0].connected_components(prepared[1], connection="strong")[1]
+
+
+def _cc(prepared: tuple[Any, Any]) -> Array:
+    return prepared[0].connected_components(prepared[1], directed=False)[1]
+
+
+adapters.register(
+    "scipy",
+    [
+        ("bfs", "csgraph.breadth_first_order", _bfs, _prepare_pattern, _hops),
+        ("sssp", "csgraph.dijkstra", _dijkstra, _prepare, adapters.nearest),
+        ("scc", "csgraph.connected_components, strong", _scc, _prepare_pattern, adapters.labels),
+        ("cc", "csgraph.connected_components, undirected", _cc, _prepare_pattern, adapters.labels),
+    ],
+)

@@ -1,0 +1,108 @@
+"""Multistep (Slota, Rajamanickam and Madduri, 2014): trim, one pivot, colouring, then Tarjan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.scc import with_transpose
+from pasgal_ti.algorithms.scc.pivot import settle_giant
+from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
+from pasgal_ti.algorithms.scc.tarjan import settle_groups
+from pasgal_ti.graph.graph import in_rows
+from pasgal_ti.parallel.primitives import Items, pack
+from pasgal_ti.parallel.rules import DROP, NEAR, Rules, Task
+from pasgal_ti.parallel.search import Search
+from pasgal_ti.parallel.sweep import Span, sweep
+from pasgal_ti.parallel.words import lower
+from pasgal_ti.runtime import Ints, func, ti
+
+CUTOFF = 100_000  # the paper's: fewer vertices than this go to Tarjan's algorithm
+
+
+@func
+def _own_colour(vertex: int) -> int:
+    """Distinct and scrambled: in the order of ids, a path would take quadratic work."""
+    return ti.i32(ti.u32(vertex) * ti.u32(0x9E3779B1) & ti.u32(0x7FFFFFFF))
+
+
+@dataclass(frozen=True)
+class _Colouring(Rules):
+    found: Components
+    colours: Ints
+
+    @func
+    def start(self, vertices: Ints, span: Span) -> None:
+        for i in range(span.begin, span.end):
+            self.colours[vertices[i]] = _own_colour(vertices[i])
+
+    @func
+    def label(self, item: int) -> int:
+        return self.colours[item]
+
+    @func
+    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        verdict = DROP
+        if self.found.is_unsettled(target) and label < self.colours[target]:
+            if label < lower(self.colours, target, label, task.alone):
+                verdict = NEAR
+        return verdict
+
+    @func
+    def is_root(self, vertex: int) -> bool:
+        return self.colours[vertex] == _own_colour(vertex)
+
+
+@dataclass(frozen=True)
+class _Collecting(_Colouring):
+    """Backwards from each colour's root, within the colour."""
+
+    @func
+    def label(self, item: int) -> int:
+        return ti.i32(self.found.words[item] & ti.u32(0x7FFFFFFF))
+
+    @func
+    def start(self, vertices: Ints, span: Span) -> None:
+        for i in range(span.begin, span.end):
+            self.found.words[vertices[i]] = settled_as(vertices[i])
+
+    @func
+    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        verdict = DROP
+        if self.found.is_unsettled(target) and self.colours[target] == _own_colour(label):
+            self.found.words[target] = settled_as(label)
+            verdict = NEAR
+        return verdict
+
+
+def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
+    size = graph.num_vertices
+    with graph._workspace.lend() as scratch:
+        found = Components(graph._rows, in_rows(graph), scratch.empty(size, np.uint32))
+        left = found.trim(Parts(), settle_giant(found, scratch, True, {"tau": 1}))
+        colours = scratch.empty(size)
+        while len(left) > cutoff:
+            seeds = left
+            for rows, kind in ((found.forward, _Colouring), (found.backward, _Collecting)):
+                rules = kind(found, colours)
+                sweep(kind.start, len(seeds), rules, seeds)
+                search = Search(rows, rules, tau=1)
+                search.seed(seeds)
+                search.run()
+                seeds = pack(_Colouring.is_root, left, rules)
+            left = found.trim(Parts(), found.unsettled(left))
+        whole = np.array([0, len(left)], np.int32)
+        settle_groups(found.forward, found.words, Parts(), Items.of(left), whole, scratch)
+        return found.labels(scratch)
+
+
+registry.register(
+    registry.Method(
+        "scc",
+        "multistep",
+        "trimming, a pivot, colouring, then Tarjan's algorithm",
+        multistep,
+        options=(registry.Option("cutoff", int, "vertices left to Tarjan's algorithm"),),
+        prepare=with_transpose,
+    )
+)

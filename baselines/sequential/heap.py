@@ -1,0 +1,72 @@
+"""A 4-ary heap with decrease-key."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti.parallel.serial import Progress
+from pasgal_ti.runtime import Bundle, Ints, Longs, func, ti
+
+VACANT = np.iinfo(np.int64).max
+SPARE = 8  # places beyond the last entry that `pop` may read
+
+
+@dataclass
+class HeapState(Progress):
+    size: int
+
+
+@dataclass(frozen=True)
+class Heap(Bundle):
+    """The SPARE places after the last entry are VACANT, so children need no bounds test."""
+
+    keys: Longs
+    items: Ints
+    places: Ints
+
+    @func
+    def clear(self, heap: HeapState) -> None:
+        heap.size = 0
+        for place in range(SPARE):
+            self.keys[place] = ti.i64(VACANT)
+
+    @func
+    def set(self, place: int, key: int, item: int) -> None:
+        self.keys[place] = key
+        self.items[place] = item
+        self.places[item] = place
+
+    @func
+    def push(self, heap: HeapState, item: int, key: int, is_new: int) -> None:
+        """Insert an item, or lower the key of one that is in the heap."""
+        place = ti.select(is_new, heap.size, self.places[item])
+        self.keys[heap.size + SPARE] = ti.i64(VACANT)
+        heap.size += ti.i32(is_new)
+        while place > 0:
+            parent = (place - 1) >> 2
+            if self.keys[parent] <= key:
+                break
+            self.set(place, self.keys[parent], self.items[parent])
+            place = parent
+        self.set(place, key, item)
+
+    @func
+    def pop(self, heap: HeapState) -> int:
+        least = self.items[0]
+        heap.size -= 1
+        key, item = self.keys[heap.size], self.items[heap.size]
+        self.keys[heap.size] = ti.i64(VACANT)
+        place = 0
+        while place < (heap.size + 2) >> 2:  # it has a child
+            first = 4 * place + 1
+            a, b = self.keys[first], self.keys[first + 1]
+            c, d = self.keys[first + 2], self.keys[first + 3]
+            left, right = ti.min(a, b), ti.min(c, d)
+            child = first + ti.select(right < left, 2 + ti.i32(d < c), ti.i32(b < a))
+            if ti.min(left, right) >= key:
+                break
+            self.set(place, ti.min(left, right), self.items[child])
+            place = child
+        if heap.size > 0:
+            self.set(place, key, item)
+        return least

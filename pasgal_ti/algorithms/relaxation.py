@@ -1,0 +1,112 @@
+"""Relaxing arcs: the rules that every weighted search shares.
+
+A vertex's word is the bits of its distance, which order as non-negative doubles do, shifted up
+over one flag: whether the vertex has been visited at that distance. So one atomic minimum both
+shortens a distance and tells whether the vertex is waiting somewhere already. Distances are summed
+in path order, and are therefore Dijkstra's to the last bit.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..graph import Graph
+from ..parallel.csr import Csr
+from ..parallel.rules import DROP, FAR, NEAR, SKIP, Rules, Task
+from ..parallel.stepping import MOST_STRIDE, Window
+from ..parallel.words import lower
+from ..runtime import Array, Floats, func, ti
+from .lengths import Lengths, weight_facts
+
+VISITED = 1
+UNREACHED = int(np.array(np.inf).view(np.uint64)) << 1 | VISITED
+REWORK_TOLERANCE = 0.12  # more buys fewer, fuller rounds
+
+
+@func
+def distance_in(word: int) -> float:
+    return ti.bit_cast(word >> 1, ti.f64)
+
+
+def distances_in(words: Array) -> Floats:
+    return (words >> np.uint64(1)).view(np.float64)
+
+
+@dataclass(frozen=True)
+class Relaxation(Rules):
+    """An arc's label is the bits of its source's distance.
+
+    A vertex beyond `horizon` waits in no frontier: its clear flag is the only record of it.
+    """
+
+    default_tau: ClassVar[int] = 1 << 14
+    rows: Csr
+    lengths: Lengths
+    words: Array
+    horizon: float
+
+    @func
+    def key(self, item: int) -> float:
+        return distance_in(self.words[item])
+
+    @func
+    def is_waiting(self, item: int) -> bool:
+        word = self.words[item]
+        return (ti.i32(word) & VISITED == 0) & (distance_in(word) <= self.horizon)
+
+    @func
+    def triage(self, item: int, task: Task) -> int:
+        verdict = ti.select(self.key(item) <= task.threshold, NEAR, FAR)
+        return ti.select(self.is_waiting(item), verdict, DROP)
+
+    @func
+    def visit(self, item: int, task: Task) -> int:
+        word = self.words[item]
+        if task.alone:
+            self.words[item] = word | ti.u64(VISITED)
+        else:
+            # One step reads and flags: a later improvement finds the flag, and queues it anew.
+            word = ti.atomic_or(self.words[item], ti.u64(VISITED))
+        return ti.select(ti.i32(word) & VISITED, ti.i64(SKIP), ti.i64(word >> 1))
+
+    @func
+    def label(self, item: int) -> int:
+        return ti.i64(self.words[item] >> 1)
+
+    @func
+    def peek(self, arc: int) -> int:
+        return self.lengths.peek(arc)
+
+    @func
+    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        verdict = DROP
+        distance = ti.bit_cast(label, ti.f64) + self.lengths.of(arc)
+        word = ti.bit_cast(distance, ti.u64) << 1
+        if word + 1 < self.words[target]:
+            before = lower(self.words, target, word, task.alone)
+            if word < before:
+                verdict = self.improved(target, distance, before, task)
+        return verdict
+
+    @func
+    def improved(self, vertex: int, distance: float, before: int, task: Task) -> int:
+        """List a vertex anew unless it waits already, or if it can now be visited in this round."""
+        visited = ti.i32(before) & VISITED != 0
+        if visited & (before != ti.u64(UNREACHED)):
+            task.rework += 1 + self.rows.degree(vertex)
+        near, was = distance <= task.threshold, distance_in(before)
+        wanted = visited | (was > self.horizon) | (near & (was > task.threshold))
+        return ti.select(wanted & (distance <= self.horizon), ti.select(near, NEAR, FAR), DROP)
+
+
+def steered_window(graph: Graph) -> Window:
+    """Δ starts where a vertex met along an arc has about one arc shorter than it."""
+    first = min(weight_facts(graph).typical / graph._cached(_degree_along_arcs), MOST_STRIDE)
+    return Window.steered(first, max(first * 1e-9, 1e-300), REWORK_TOLERANCE)
+
+
+def _degree_along_arcs(graph: Graph) -> float:
+    rows = graph._rows
+    ends = rows.targets[:: rows.num_arcs // 256 | 1]
+    return max(1.0, float((rows.offsets[ends + 1] - rows.offsets[ends]).sum()) / max(len(ends), 1))
