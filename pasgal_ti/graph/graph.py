@@ -102,17 +102,7 @@ class Graph:
         Rows may be unsorted. With `copy=False`, arrays that are already in the graph's own form
         are shared, and changing them afterwards can crash the process.
         """
-        heads = validate.integers(targets, "targets")
-        starts = validate.checked_offsets(
-            validate.integers(offsets, "offsets"), len(heads), copy=copy
-        )
-        if heads.dtype != np.int32:  # else narrowing could wrap a bad index into a good one
-            validate.require_below(heads, len(starts) - 1, "targets")
-        rows = Csr(starts, validate.owned(heads, np.int32, copy=copy))
-        lengths = validate.weights_of(weights, len(heads), copy=copy)
-        if (at := validate.first_nan(lengths)) is not None:
-            source = np.searchsorted(starts, at, "right") - 1
-            raise ValueError(f"the edge {source} -> {heads[at]} has the weight NaN")
+        rows, lengths = validate.checked_rows(offsets, targets, weights, copy=copy)
         facts = validate.inspect_rows(rows, lengths, symmetry=not directed)
         if facts.simple and (directed or facts.symmetric):
             return assemble(rows, lengths, bool(directed))

@@ -106,7 +106,20 @@ def owned(array: Array, dtype: type, *, copy: bool) -> Array:
     return np.require(array, dtype, "CAE").view()
 
 
-def checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
+def checked_rows(offsets: Any, targets: Any, weights: Any, *, copy: bool) -> tuple[Csr, Array | None]:
+    """Rows that are safe to hand to `inspect_rows`, and their weights."""
+    heads = integers(targets, "targets")
+    starts = _checked_offsets(integers(offsets, "offsets"), len(heads), copy=copy)
+    if heads.dtype != np.int32:  # else narrowing could wrap a bad index into a good one
+        require_below(heads, len(starts) - 1, "targets")
+    lengths = weights_of(weights, len(heads), copy=copy)
+    if (at := first_nan(lengths)) is not None:
+        source = np.searchsorted(starts, at, "right") - 1
+        raise ValueError(f"the edge {source} -> {heads[at]} has the weight NaN")
+    return Csr(starts, owned(heads, np.int32, copy=copy)), lengths
+
+
+def _checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
     if not offsets.size:
         raise ValueError("offsets must hold one entry more than there are vertices, and is empty")
     memory.require_indexable(len(offsets) - 1, "vertices")

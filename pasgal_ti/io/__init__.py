@@ -1,1 +1,154 @@
-GraphFormatError=read=write=None
+"""Reading and writing graph files: one module a format."""
+
+import codecs
+import os
+from pathlib import Path
+from typing import Any
+
+from ..graph import Graph
+from ..graph.graph import assemble
+from . import detect
+from .binary import is_named_symmetric
+from .errors import GraphFormatError, option
+from .formats import FORMATS, format_named, format_of_suffix
+from .source import Options, opened, suffix_of
+
+__all__ = ["GraphFormatError", "read", "write"]
+
+
+def read(
+    path: Any,
+    *,
+    format: str | None = None,
+    directed: bool | None = None,
+    relabel: bool = True,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    memory_map: bool = True,
+) -> Graph:
+    """Read a graph from a path, from "-" (standard input) or from an open binary file.
+
+    Each option that is left out is worked out from the file; docs/formats.md says how.
+
+    Parameters
+    ----------
+    format : str, optional
+        edgelist, adjlist, parquet, arrow, bin, adj, dimacs, mtx, metis or sg.
+    directed : bool, optional
+        By default what the file says, else directed.
+    relabel : bool
+        In a list of edges the vertices are the ids that occur, in sorted order. False takes the
+        ids themselves as vertices.
+    source, target, weight : str or int, optional
+        A table's columns, by name or by position from 0. `weight=False` drops any weights.
+    header : bool, optional
+        Whether an edge list's first row names its columns.
+    delimiter, decimal, encoding : str, optional
+        Of an edge list: the character between fields (" " for any white space), the decimal mark
+        of weights, and the encoding, which all text formats take.
+    memory_map : bool
+        Map a .arrow or .bin file instead of copying it. It must then not be changed in place while
+        the graph lives; replacing it, as `write` does, is safe.
+
+    Raises
+    ------
+    GraphFormatError
+        If the file is no graph, is damaged or is ambiguous, with its name and the place.
+    """
+    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    options = Options(
+        directed, relabel, source, target, weight, header, delimiter, decimal, encoding, memory_map
+    )
+    _check(options)
+    name = None if format is None else format_named(format)
+    with opened(path, options) as file:
+        name = name or ("adjlist" if file.suffix == ".adjlist" else detect.format_of(file))
+        chosen = FORMATS[name]
+        given = [key for key in ("source", "target", "header", "delimiter", "decimal", "encoding") if vars(options)[key] is not None]
+        for key in given + ["weight"] * (weight is not None and weight is not False):
+            if ("source" if key == "weight" else key) not in chosen.options:
+                raise GraphFormatError(f"the option {key} does not apply to the {name} format")
+        graph: Graph = chosen.function(chosen.reader)(file)
+    if weight is False:
+        graph = _without_weights(graph)
+    return graph._described(format=name, assumptions=tuple(file.assumptions))
+
+
+def write(g: Graph, path: Any, *, format: str | None = None, lossy: bool = False) -> None:
+    """Write a graph, in the format and with the compression that the path's suffixes name.
+
+    The file appears whole or not at all. If the format cannot hold the graph's weights or labels,
+    this raises ValueError, unless `lossy` allows dropping them. Labels that merely count from 0 or
+    1 are no loss: the format numbers the vertices in its own way.
+    """
+    from ..api import as_graph
+    from .output import replacing
+
+    graph, (name, suffix) = as_graph(g), format_to_write(path, format)
+    chosen = FORMATS[name]
+    assert chosen.writer
+    losses = []
+    if graph.weighted and not chosen.weights:
+        losses.append("weights")
+        graph = _without_weights(graph)
+    if not _holds_labels(name, graph):
+        losses.append("labels")
+        graph = assemble(graph._rows, graph._weights, graph.directed)
+    if losses and not lossy:
+        raise ValueError(
+            f"the {name} format cannot hold this graph's {' and '.join(losses)}; "
+            f"{option('lossy', True)} drops them, and .arrow holds all but Python objects"
+        )
+    if name in ("bin", "adj") and graph.directed and is_named_symmetric(os.fsdecode(path)):
+        raise ValueError("_sym in the name marks an undirected graph, and this one is directed")
+    with replacing(path) as file:
+        chosen.function(chosen.writer)(graph, file, suffix)
+
+
+def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
+    """The format's name, and the suffix that picks its dialect."""
+    suffix = suffix_of(os.fsdecode(path))
+    name = format_of_suffix(suffix) if format is None else format_named(format)
+    if format is not None and f".{format.lower()}" in FORMATS[format_named(format)].suffixes:
+        suffix = f".{format.lower()}"
+    if name is None and Path(os.fsdecode(path)).name.startswith("out."):  # as KONECT names them
+        name = "edgelist"
+    if name is None:
+        raise ValueError(f"the suffix of {os.fspath(path)!r} names no format; give {option('format')}")
+    if not FORMATS[name].writer:
+        raise ValueError(f"the {name} format can be read but not written")
+    return name, suffix
+
+
+def _holds_labels(name: str, graph: Graph) -> bool:
+    from .output import has_plain_labels
+
+    if not FORMATS[name].labels:
+        return graph._labels.counts_from(0) or graph._labels.counts_from(1)
+    if name != "edgelist" or graph._labels.numeric or not has_plain_labels(graph):
+        return has_plain_labels(graph)
+    # A reader trims a field, and takes a line that looks blank or like a comment for one.
+    return all(label and label == label.strip() and label.isprintable() for label in graph.labels)
+
+
+def _without_weights(graph: Graph) -> Graph:
+    return assemble(graph._rows, None, graph.directed, graph._labels, graph._origin)
+
+
+def _check(options: Options) -> None:
+    delimiter = options.delimiter
+    if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'):
+        raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}")
+    if options.decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {options.decimal!r}")
+    if options.weight is True:
+        raise ValueError("weight must be a column's name or position, or False")
+    try:
+        "".encode(codecs.lookup(options.encoding or "utf-8").name)
+    except LookupError:
+        raise ValueError(f"unknown encoding {options.encoding!r}") from None

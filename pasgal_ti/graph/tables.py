@@ -1,0 +1,203 @@
+"""From columns of ids to a graph. The vertices are the ids that occur, in sorted order."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..runtime import Array, Ints, memory
+from . import validate
+from .graph import Graph
+from .labels import Labels
+
+DENSE_SPAN = 4  # ids are ranked through a table if they span at most so many numbers an id
+BATCH = 1 << 20
+
+Ids = list[Any]
+"""A column in pieces: NumPy arrays of integers, or Arrow arrays of text."""
+
+
+def graph_of_table(
+    table: Any,
+    source: str | int,
+    target: str | int,
+    weight: str | int | None,
+    *,
+    directed: bool,
+    relabel: bool = True,
+) -> Graph:
+    if not hasattr(table, "columns") and not isinstance(table, dict):
+        if not hasattr(table, "__arrow_c_stream__"):
+            raise TypeError(f"expected a table, not {type(table).__name__}")
+        table = pa.table(table)
+    names = list(getattr(table, "column_names", None) or getattr(table, "columns", table))
+
+    def column(key: str | int) -> tuple[Any, Any]:
+        name = names[find_column(names, key)]
+        if names.count(name) > 1:
+            raise ValueError(f"the table has more than one column {name!r}")
+        return name, _arrow_column(table[name], name)
+
+    if find_column(names, source) == find_column(names, target):
+        raise ValueError("source and target name the same column")
+    sources, targets = _ids(*column(source)), _ids(*column(target))
+    weights = None if weight is None else _weights(*column(weight))
+    return graph_of_ids(sources, targets, weights, directed=directed, relabel=relabel)
+
+
+def find_column(names: Sequence[Any], key: str | int) -> int:
+    """By exact name, else by name in any letter case, else by position."""
+    if key in names:
+        return list(names).index(key)
+    wanted = str(key).strip().casefold()
+    alike = [i for i, name in enumerate(names) if str(name).strip().casefold() == wanted]
+    if len(alike) == 1 and isinstance(key, str):
+        return alike[0]
+    if isinstance(key, int) and 0 <= key < len(names):
+        return key
+    raise _NoColumnError(f"no column {key!r} among {', '.join(map(repr, names))}")
+
+
+class _NoColumnError(KeyError, ValueError):
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def _arrow_column(values: Any, name: Any) -> Any:
+    try:
+        if hasattr(values, "to_arrow"):
+            values = values.to_arrow()
+        if not isinstance(values, (pa.Array, pa.ChunkedArray)):
+            try:
+                values = pa.array(values)
+            except OverflowError:
+                values = pa.array(values, pa.uint64())
+    except (pa.ArrowException, OverflowError) as error:
+        raise ValueError(f"column {name!r} does not hold values of one type: {error}") from None
+    if isinstance(values, pa.Array):
+        values = pa.chunked_array([values])
+    if pa.types.is_dictionary(values.type):
+        plain = [piece.dictionary for piece in values.chunks]
+        plain = [words.cast(pa.large_string()) if _is_text(words) else words for words in plain]
+        pieces = [words.take(piece.indices) for words, piece in zip(plain, values.chunks, strict=True)]
+        values = pa.chunked_array(pieces, None if pieces else pa.int64())
+    if values.null_count:
+        row = int(np.argmax(values.is_null().to_numpy()))
+        raise ValueError(f"column {name!r} has no value (null or NaN) in row {row}")
+    return values
+
+
+def _is_text(values: Any) -> bool:
+    return values.type in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def _ids(name: Any, values: Any) -> Ids:
+    if not len(values):
+        return []
+    if _is_text(values):
+        return list(values.cast(pa.large_string()).chunks)
+    if pa.types.is_integer(values.type):
+        return [piece.to_numpy() for piece in values.chunks]
+    if not pa.types.is_floating(values.type):
+        raise TypeError(f"column {name!r} holds {values.type}; ids are integers or text")
+    floats = values.to_numpy()
+    exact = 2.0 ** (np.finfo(floats.dtype).nmant + 1)
+    if (bad := (floats != np.rint(floats)) | (np.abs(floats) >= exact)).any():
+        raise ValueError(
+            f"column {name!r} holds the float {floats[bad.argmax()]} in row {bad.argmax()}, which "
+            "is no whole number or may have been rounded; give ids as integers or text"
+        )
+    return [floats.astype(np.int64)]
+
+
+def _weights(name: Any, values: Any) -> Array:
+    if pa.types.is_decimal(values.type) or not len(values):
+        values = values.cast(pa.float64())
+    weights = values.to_numpy()
+    if weights.dtype.kind not in "biuf":
+        raise TypeError(f"column {name!r} holds {values.type}, and weights are numbers")
+    if (row := validate.first_nan(weights)) is not None:
+        raise ValueError(f"column {name!r} has the weight NaN in row {row}")
+    return weights
+
+
+def graph_of_ids(
+    sources: Ids,
+    targets: Ids,
+    weights: Array | None,
+    *,
+    directed: bool,
+    relabel: bool = True,
+    extra: Ids | None = None,
+) -> Graph:
+    """`extra` has further vertices. The lists are emptied, so that their memory can go early."""
+    edges = sum(map(len, sources))
+    pieces = [piece for piece in (*sources, *targets, *(extra or ())) if len(piece)]
+    sources.clear()
+    targets.clear()
+    vertices, labels = _number(pieces) if relabel else _as_vertices(pieces)
+    ends = vertices[:edges], vertices[edges : 2 * edges]
+    graph = Graph.from_edges(*ends, weights, num_vertices=len(labels), directed=directed)
+    return graph._described(Labels(labels))
+
+
+def _as_vertices(pieces: Ids) -> tuple[Ints, range]:
+    if not all(isinstance(piece, np.ndarray) for piece in pieces):
+        raise ValueError("relabel=False takes ids as vertices, but some ids are text")
+    low, high = _extremes(pieces)
+    if low < 0 or high >= memory.INDEX_LIMIT:
+        id_ = low if low < 0 else high
+        raise ValueError(f"relabel=False takes ids as vertices, and {id_} is out of range")
+    return _shifted(pieces, 0), range(high + 1)
+
+
+def _number(pieces: Ids) -> tuple[Ints, range | Array]:
+    """The vertex of each id, and the ids in order."""
+    if not all(isinstance(piece, np.ndarray) for piece in pieces):
+        return _number_by_hashing(pieces, pa.large_string())
+    low, high = _extremes(pieces)
+    if high >= 2**63:
+        return _number_by_hashing(pieces, pa.uint64() if low >= 0 else pa.large_string())
+    if high - low >= min(DENSE_SPAN * sum(map(len, pieces)), memory.INDEX_LIMIT):
+        return _number_by_hashing(pieces, pa.int64())
+    vertices = _shifted(pieces, low)
+    batches = [vertices[start : start + BATCH] for start in range(0, len(vertices), BATCH)]
+    occurs = np.zeros(high - low + 1, bool)
+    for batch in batches:
+        occurs[batch] = True
+    if occurs.all() and high < 2**63 - 1:
+        return vertices, range(low, high + 1)
+    ranks = np.cumsum(occurs, dtype=np.int32) - 1
+    for batch in batches:
+        batch[:] = ranks[batch]
+    return vertices, np.flatnonzero(occurs) + low
+
+
+def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
+    ids = pa.chunked_array([pa.array(piece).cast(kind) for piece in pieces], kind)
+    pieces.clear()
+    encoded = ids.dictionary_encode().chunks  # which all share the last one's dictionary
+    del ids
+    distinct = encoded[-1].dictionary
+    order = pc.sort_indices(distinct).to_numpy()
+    ranks = np.empty(len(order), np.int32)
+    ranks[order] = np.arange(len(order))
+    vertices = np.concatenate([ranks[piece.indices.to_numpy()] for piece in encoded])
+    return vertices, distinct.take(order).to_numpy(zero_copy_only=False)
+
+
+def _extremes(pieces: Ids) -> tuple[int, int]:
+    low = min((int(piece.min()) for piece in pieces), default=0)
+    return low, max((int(piece.max()) for piece in pieces), default=-1)
+
+
+def _shifted(pieces: Ids, low: int) -> Ints:
+    joined = np.empty(sum(map(len, pieces)), np.int32)
+    end = len(joined)
+    while pieces:
+        piece = pieces.pop()
+        joined[end - len(piece) : end] = piece.astype(np.int64) - low if low else piece
+        end -= len(piece)
+    return joined

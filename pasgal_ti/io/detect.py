@@ -1,0 +1,101 @@
+"""Telling a file's format: by its content where that is clear, else by its suffix."""
+
+import re
+from itertools import islice
+
+from . import binary
+from .errors import GraphFormatError
+from .formats import format_of_suffix
+from .source import Source
+from .text import head_lines, is_text
+
+SAMPLE_ROWS = 2000
+_FOREIGN = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old spreadsheet; save it as CSV",
+    b"<": "XML or HTML; read GraphML or GEXF with NetworkX, then use Graph.from_networkx",
+    b'{"': "JSON; read it with NetworkX or pandas, then use Graph.from_networkx or from_table",
+    b"*Vertices": "a Pajek file; read it with NetworkX, then use Graph.from_networkx",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
+}
+
+
+def format_of(source: Source) -> str:
+    head, by_suffix = source.head, format_of_suffix(source.suffix)
+    if head.startswith(b"ARROW1\0"):
+        return "arrow"
+    if head.startswith(b"PAR1\x15"):
+        return "parquet"
+    if binary.looks_like_gbbs(head):
+        return "bin"
+    for start, what in _FOREIGN.items():
+        if head.startswith(start) and not head.startswith(b"<http"):
+            raise GraphFormatError(f"this is {what}")
+    if is_text(source):
+        return _text_format(source, by_suffix)
+    if binary.looks_like_gap(head) and by_suffix != "bin":
+        return "sg"
+    if by_suffix in ("bin", "sg", "arrow", "parquet"):
+        return by_suffix
+    raise GraphFormatError("this is neither text nor a binary graph of a known format", offset=0)
+
+
+def _text_format(source: Source, by_suffix: str | None) -> str:
+    lines = head_lines(source)
+    start = "\n".join(islice(filter(str.strip, lines), 1)).strip().lower()
+    if re.match(r"(weighted)?adjacencygraph\b", start):
+        return "adj"
+    if any(re.match(r"\s*%+\s*matrixmarket\b", line, re.I) for line in lines[:10]):
+        return "mtx"
+    content = (line for line in lines if not re.match(r"\s*([c#%]|$)", line, re.I))
+    tagged = list(islice(content, 20))
+    if tagged and re.fullmatch(r"\s*p\s+(aux\s.*|[a-z]+\s+\S+\s+\S+\s*)", tagged[0], re.I):
+        if by_suffix == "dimacs" or re.search(r"\d\s+\d|aux", tagged[0]):
+            return "dimacs"
+    arc = r"\s*a\s+\d+\s+\d+" + (r"(\s+\S+)?\s*" if by_suffix == "dimacs" else r"\s+\S+\s*")
+    if tagged and re.fullmatch(arc, tagged[0]) and all(line.split()[0] == "a" for line in tagged):
+        return "dimacs"
+    if by_suffix in ("bin", "sg", "arrow", "parquet") and not re.search(r"\w[\s,;]+\w", "\n".join(lines[:20])):
+        return by_suffix
+    return _untagged_format(source, lines, by_suffix)
+
+
+def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) -> str:
+    """Lines of bare numbers: METIS, a matrix without its banner, adjacency lists, or edges."""
+    kept = [line for line in lines if not line.lstrip().startswith(("%", "#"))]
+    while kept and not kept[0].strip():
+        kept.pop(0)
+    rows = [line.partition("#")[0].split() for line in kept[:SAMPLE_ROWS]]
+    if not rows or not all(re.fullmatch(r"[0-9]{1,30}", field) for field in rows[0]):
+        return "edgelist"
+    first, widths = [int(field) for field in rows[0]], {len(row) for row in rows if row}
+    ragged, filled = len(widths) > 1, sum(map(bool, map(str.strip, kept))) - 1
+    ids = [int(f) for row in rows[1:] for f in row[:2] if re.fullmatch(r"[0-9]{1,30}", f)]
+    beyond_header = max(ids, default=0) > first[0]
+    plainly_edges = not ragged and beyond_header and len(first) <= 3 and filled != first[0]
+    if by_suffix in ("metis", "mtx") and not plainly_edges:
+        return by_suffix if by_suffix == "metis" or len(first) == 3 else "edgelist"
+    if ragged or by_suffix != "edgelist":
+        if len(first) == 3 and first[0] == first[1] and not beyond_header:
+            if filled == first[2] if source.is_small else widths == {2, 3}:
+                return "mtx"
+        if 2 <= len(first) <= 4 and _fits_metis(source, first, kept[1:], filled, len(widths)):
+            return "metis"
+    heads = [row[0] for row in rows if row]
+    whole = all(field.isdecimal() for row in rows for field in row)
+    if whole and len(widths) > 2 and len(set(heads)) == len(heads) and by_suffix != "edgelist":
+        source.assume("each line is a vertex and its neighbours")
+        return "adjlist"
+    return "edgelist"
+
+
+def _fits_metis(source: Source, header: list[int], lines: list[str], filled: int, widths: int) -> bool:
+    size, edges, fmt, constraints = [*header, 0, 0][:4]
+    if set(str(fmt)) - {"0", "1"}:
+        return False
+    if not source.is_small:
+        return widths > 2 and size > len(lines) and edges > len(lines) // 2
+    leading = fmt // 100 + (fmt // 10 % 10) * max(constraints, 1)
+    arcs = (sum(len(line.split()) for line in lines) - leading * size) / (1 + fmt % 10)
+    counts = (edges, 2 * edges) if widths > 2 else (2 * edges,)
+    return 0 < filled <= size <= len(lines) + 1 and arcs in counts

@@ -1,0 +1,45 @@
+"""What is wrong with a file, and where."""
+
+from typing import Any
+
+
+class GraphFormatError(ValueError):
+    """A file is not a graph that can be read. `line` counts from 1, and `offset` is in bytes."""
+
+    def __init__(
+        self, reason: str, path: str = "", line: int | None = None, offset: int | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.path = path
+        self.line = None if line is None else int(line)
+        self.offset = offset
+
+    def __str__(self) -> str:
+        place = [self.path] if self.path else []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.offset is not None:
+            place.append(f"byte {self.offset}")
+        return f"{', '.join(place)}: {self.reason}" if place else self.reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.reason, self.path, self.line, self.offset)
+
+
+class TooLargeError(GraphFormatError, MemoryError):
+    """A file promises, or unpacks to, more than memory holds."""
+
+
+def option(name: str, value: object = "...") -> str:
+    """An option as both Python and the command line spell it, for a message."""
+    flag = f"--{name}-column" if name in ("source", "target", "weight") else f"--{name}"
+    if value is False:
+        flag = f"--no-{name}"
+    elif value is not True:
+        flag += f" {value}"
+    return f"{name}={value if value == '...' else repr(value)} ({flag})"
+
+
+def excerpt(text: object) -> str:
+    return repr(str(text)[:40]) + ("..." if len(str(text)) > 40 else "")

@@ -1,0 +1,216 @@
+"""Splitting blocks of text into fields and numbers, with Arrow, and no Python loop per line."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from ..runtime import Array, Longs
+from .errors import GraphFormatError, excerpt
+from .text import Block
+
+INTEGER = r"^[+-]?\d+$"
+NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
+
+
+def numpy_of(values: Any) -> Array:
+    """A copy-free view where there can be one. `to_numpy` would import pandas first."""
+    if isinstance(values, pa.ChunkedArray):
+        pieces = [numpy_of(piece) for piece in values.chunks or [pa.nulls(0, values.type)]]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    if values.type == pa.bool_():
+        return numpy_of(values.cast(pa.uint8())).view(bool)
+    kind = "f" if pa.types.is_floating(values.type) else str(values.type)[0]
+    dtype = np.dtype(f"{kind}{values.type.bit_width // 8}")
+    if not len(values):
+        return np.empty(0, dtype)
+    return np.frombuffer(values.buffers()[1], dtype, len(values), values.offset * dtype.itemsize)
+
+
+def taken(values: Any, places: Array) -> Any:
+    buffer = pa.py_buffer(np.ascontiguousarray(places, np.int64))
+    return values.take(pa.Array.from_buffers(pa.int64(), len(places), [None, buffer]))
+
+
+def matches(values: Any, pattern: str) -> Array:
+    return numpy_of(pc.match_substring_regex(values, pattern))
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Text fields, and the line that each came from."""
+
+    values: Any
+    lines: Longs
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, chosen: Array) -> "Fields":
+        places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Fields(taken(self.values, places), self.lines[places])
+
+    def refuse(self, bad: Array, reason: str) -> None:
+        """Raise at the first field that is `bad`, which stands for `{}` in the reason."""
+        if bad.any():
+            at = int(bad.argmax())
+            value = excerpt(self.values[at].as_py())
+            raise GraphFormatError(reason.replace("{}", value), line=self.lines[at])
+
+    def integers(self, what: str) -> Longs:
+        self.refuse(~matches(self.values, INTEGER), f"{what} must be a whole number, not {{}}")
+        try:
+            return numpy_of(pc.utf8_ltrim(self.values, "+").cast(pa.int64()))
+        except pa.ArrowInvalid:
+            self.refuse(matches(self.values, r"\d{19}"), f"{what} {{}} is out of range")
+            raise
+
+    def vertices(self, first: int, count: int) -> Array:
+        """Ids that count from `first`, as vertices."""
+        ids = self.integers("a vertex")
+        last = first + count - 1
+        self.refuse((ids < first) | (ids > last), f"the vertex {{}} is not in {first} to {last:,}")
+        return (ids - first).astype(np.int32)
+
+    def weights(self) -> Array:
+        """Integers if all are and fit 64 bits, else floats."""
+        values = pc.utf8_ltrim(self.values, "+")
+        if matches(values, INTEGER).all():
+            try:
+                return numpy_of(values.cast(pa.int64()))
+            except pa.ArrowInvalid:
+                pass
+        self.refuse(~matches(values, NUMBER), "a weight must be a number, not {}")
+        return numpy_of(values.cast(pa.float64()))
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Lines split into fields. Row i has `values[starts[i]:starts[i] + widths[i]]`."""
+
+    values: Any
+    starts: Array
+    widths: Array
+    lines: Longs
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, chosen: Array) -> "Rows":
+        return Rows(self.values, self.starts[chosen], self.widths[chosen], self.lines[chosen])
+
+    def column(self, index: int) -> Fields:
+        return Fields(taken(self.values, self.starts + index), self.lines)
+
+    def flat(self) -> Fields:
+        places = np.repeat(self.starts, self.widths) + self.positions()
+        return Fields(taken(self.values, places), np.repeat(self.lines, self.widths))
+
+    def positions(self) -> Array:
+        """For each field of `flat`, its place in its row."""
+        before = np.cumsum(self.widths) - self.widths
+        return np.arange(self.widths.sum()) - np.repeat(before, self.widths)
+
+    def refuse(self, bad: Array, reason: str) -> None:
+        """Raise at the first row that is `bad`, whose number of fields stands for `{}`."""
+        if bad.any():
+            at = int(bad.argmax())
+            raise GraphFormatError(reason.replace("{}", str(self.widths[at])), line=self.lines[at])
+
+
+def lines_of(block: Block) -> Fields:
+    """Each line, with its line feed."""
+    ends = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n")) + 1
+    buffers = [None, pa.py_buffer(np.append(0, ends).astype(np.int64)), pa.py_buffer(block.data)]
+    values = pa.Array.from_buffers(pa.large_string(), len(ends), buffers)
+    return Fields(values, block.first_line + np.arange(len(ends)))
+
+
+def split(lines: Fields, delimiter: str | None = None) -> Rows:
+    """At `delimiter`, or at any white space. A blank line has no fields in the second case."""
+    if delimiter:
+        lists = pc.split_pattern(lines.values, delimiter)
+        values, offsets = pc.utf8_trim_whitespace(lists.values), numpy_of(lists.offsets)
+        return Rows(values, offsets[:-1], np.diff(offsets), lines.lines)
+    trimmed = pc.utf8_trim_whitespace(lines.values)
+    lists = pc.utf8_split_whitespace(trimmed)
+    offsets, filled = numpy_of(lists.offsets), numpy_of(pc.binary_length(trimmed)) > 0
+    return Rows(lists.values, offsets[:-1], np.diff(offsets) * filled, lines.lines)
+
+
+def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
+    """As `split`, where fields may be in quotation marks."""
+    offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
+    data = lines.values.buffers()[2][: offsets[-1]].to_pybytes()
+    if delimiter and f'{delimiter} "'.encode() not in data:
+        table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
+        if table is not None and table.num_rows == len(lines):
+            values = pa.concat_arrays([piece for column in table.columns for piece in column.chunks])
+            order = np.arange(len(values)).reshape(width, -1).T.ravel()
+            starts, widths = np.arange(len(lines)) * width, np.full(len(lines), width)
+            return Rows(pc.utf8_trim_whitespace(taken(values, order)), starts, widths, lines.lines)
+    # Ragged rows, line breaks in a field, or spaces round the quotes: rare, and beyond Arrow.
+    text = data.decode() if delimiter else data.decode().replace("\t", " ")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter or " ", skipinitialspace=True)
+    rows, numbers, start = [], [], 0
+    try:
+        for row in reader:
+            rows.append([field.strip() for field in row if delimiter or field])
+            numbers.append(lines.lines[start])
+            start = reader.line_num
+    except csv.Error as error:
+        raise GraphFormatError(f"a quotation is not closed ({error})", line=lines.lines[start]) from None
+    if rows and text.count('"') % 2 and start - 1 > np.searchsorted(lines.lines, numbers[-1]):
+        raise GraphFormatError("a quotation is not closed", line=numbers[-1])
+    widths = np.array([len(row) for row in rows], np.int64)
+    values = pa.array([field for row in rows for field in row], pa.large_string())
+    return Rows(values, np.cumsum(widths) - widths, widths, np.array(numbers, np.int64))
+
+
+def read_columns(data: bytes, delimiter: str, types: Sequence[Any], *, quoted: bool = False) -> Any:
+    """The quick way for a perfectly regular block, or None. A type of None skips its column."""
+    names = [str(index) for index in range(len(types))]
+    wanted = {name: kind for name, kind in zip(names, types, strict=True) if kind is not None}
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 19),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=quoted and '"'),
+            pyarrow.csv.ConvertOptions(
+                column_types=wanted, include_columns=list(wanted), null_values=[], check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+
+
+def read_numbers(data: bytes, delimiter: str, types: Sequence[Any], weight: int | None) -> Any:
+    """As `read_columns`, with the column `weight` as integers if it can be, else as floats."""
+    if weight is None:
+        return read_columns(data, delimiter, types)
+    for kind in (pa.int64(), pa.float64()):
+        table = read_columns(data, delimiter, [*types[:weight], kind, *types[weight + 1 :]])
+        if table is not None:
+            return None if np.isnan(numpy_of(table[str(weight)])).any() else table
+    return None
+
+
+def narrowed(integers: Array) -> Array:
+    """In half the memory, where that loses nothing."""
+    fits = integers.dtype.kind == "i" and len(integers)
+    if fits and integers.min() >= -(2**31) and integers.max() < 2**31:
+        return integers.astype(np.int32)
+    return integers
+
+
+def joined(pieces: list[Array], dtype: type = np.int32) -> Array:
+    """One array of the pieces, which are let go."""
+    whole = np.concatenate([piece for piece in pieces if len(piece)] or [np.empty(0, dtype)])
+    pieces.clear()
+    return whole

@@ -1,0 +1,183 @@
+"""An input: a file or standard input, unpacked as it is read, and what the caller said about it."""
+
+import bz2
+import gzip
+import io
+import lzma
+import mmap
+import os
+import stat
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..runtime import Array, checks, memory, meter
+from .errors import GraphFormatError, TooLargeError
+
+BLOCK = 1 << 22  # bytes parsed at a time; more take more memory, fewer more calls
+HEAD = 1 << 20  # bytes from which a format is told
+
+
+def _unzstd(file: Any) -> Any:
+    import pyarrow as pa
+
+    return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
+
+
+COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[Any], Any]]] = {
+    ".gz": ((b"\x1f\x8b\x08",), gzip.open),
+    ".bz2": (tuple(b"BZh%d%s" % (n, m) for n in range(1, 10) for m in (b"1AY", b"\x17rE")), bz2.open),
+    ".xz": ((b"\xfd7zXZ\x00",), lzma.open),
+    ".zst": ((b"\x28\xb5\x2f\xfd",), _unzstd),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read`."""
+
+    directed: bool | None = None
+    relabel: bool = True
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    memory_map: bool = True
+
+
+def suffix_of(name: str) -> str:
+    """The suffix that tells the format, below any that tells the compression."""
+    path = Path(name.lower())
+    return (path.with_suffix("") if path.suffix in COMPRESSIONS else path).suffix
+
+
+class _Prefixed(io.RawIOBase):
+    """A stream with the bytes that were read to look at it put back."""
+
+    def __init__(self, start: bytes, rest: Any) -> None:
+        self._start, self._rest = start, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int | None = -1) -> bytes:
+        wanted = sys.maxsize if size is None or size < 0 else size
+        taken, self._start = self._start[:wanted], self._start[wanted:]
+        return taken + self._rest.read(-1 if wanted == sys.maxsize else wanted - len(taken))
+
+
+class Source:
+    def __init__(self, file: Any, name: str, options: Options, stack: ExitStack) -> None:
+        self.name, self.options = name, options
+        self.suffix = suffix_of(name)
+        self.assumptions: list[str] = []
+        self._file = file
+        self._size = _size_of(file)
+        self._unpacked = 0
+        self._room = memory.available()
+        magic = file.read(8)
+        self._stream: Any = _Prefixed(magic, file)
+        self._compressed = False
+        for starts, unpack in COMPRESSIONS.values():
+            if magic.startswith(starts):
+                self._stream, self._compressed = stack.enter_context(unpack(self._stream)), True
+        self.head = self._read(HEAD)
+        self.is_small = len(self.head) < HEAD
+        """Whether `head` is all there is."""
+
+    def assume(self, assumption: str) -> None:
+        if assumption not in self.assumptions:
+            self.assumptions.append(assumption)
+
+    def directed(self, file_says: bool | None) -> bool:
+        """What the caller said, else what the file says, else directed."""
+        if self.options.directed is not None:
+            return self.options.directed
+        if file_says is None:
+            self.assume("edges are directed, as the file does not say")
+        return file_says is not False
+
+    def pieces(self) -> Iterator[bytes]:
+        """All bytes, once."""
+        size = checks.sized(BLOCK, 64)
+        yield from (self.head[start : start + size] for start in range(0, len(self.head), size))
+        while piece := self._read(BLOCK):
+            yield piece
+
+    def whole(self) -> Array:
+        """All bytes: mapped if the file allows, else read."""
+        if self.options.memory_map and self._size and not self._compressed:
+            return np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), "u1")
+        content = bytearray()
+        for piece in self.pieces():
+            memory.require(2 * len(content), "holding the file")
+            content += piece
+        return np.frombuffer(content, "u1")
+
+    def _read(self, size: int) -> bytes:
+        try:
+            piece = bytes(self._stream.read(size))
+        except (EOFError, OSError, lzma.LZMAError, zlib.error, ValueError) as error:
+            if not self._compressed or getattr(error, "errno", None):
+                raise
+            reason = f"the compressed stream is truncated or corrupt ({error})"
+            raise GraphFormatError(reason, offset=self._unpacked) from None
+        self._unpacked += len(piece)
+        if self._compressed and self._unpacked > self._room:
+            room = memory.spell(self._room)
+            raise TooLargeError(f"the stream unpacks to more than the {room} of memory available")
+        meter.report("reading", self._file.tell() if self._size else self._unpacked, self._size)
+        return piece
+
+
+@contextmanager
+def opened(path: Any, options: Options) -> Iterator[Source]:
+    """Open a path, "-" or a binary file. Errors about the content get the file's name."""
+    with ExitStack() as stack:
+        if hasattr(path, "read"):
+            file, name = getattr(path, "buffer", path), str(getattr(path, "name", "<stream>"))
+            if isinstance(file, io.StringIO):
+                file = io.BytesIO(file.read().encode())
+        elif path == "-":
+            file, name = sys.stdin.buffer, "<stdin>"
+        else:
+            file, name = stack.enter_context(open(os.fspath(path), "rb")), os.fsdecode(path)
+        try:
+            yield Source(file, name, options, stack)
+        except GraphFormatError as error:
+            error.path = error.path or name
+            raise
+        except MemoryError as error:
+            raise TooLargeError(str(error) or "reading it ran out of memory", name) from None
+        except (ValueError, TypeError) as error:  # from the graph's own checks
+            raise GraphFormatError(str(error), name) from None
+
+
+def _size_of(file: Any) -> int | None:
+    """The size of a regular file that is read from its start."""
+    if not isinstance(file, io.BufferedReader) or not isinstance(file.raw, io.FileIO):
+        return None
+    status = os.fstat(file.fileno())
+    return status.st_size if stat.S_ISREG(status.st_mode) and not file.tell() else None
+
+
+def check_promise(vertices: int, arcs: int, line: int | None = None) -> None:
+    """Refuse a header's counts before anything is allocated for them."""
+    for count, what in ((vertices, "vertices"), (arcs, "edges")):
+        if not 0 <= count <= memory.INDEX_LIMIT:
+            reason = f"the header promises {count:,} {what}; the limit is {memory.INDEX_LIMIT:,}"
+            raise GraphFormatError(reason, line=line)
+    try:
+        purpose = f"a graph of the {vertices:,} vertices and {arcs:,} edges that the header promises"
+        memory.require(8 * vertices + 4 * arcs, purpose)
+    except MemoryError as error:
+        raise TooLargeError(str(error), line=line) from None
