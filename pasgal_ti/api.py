@@ -50,7 +50,9 @@ def bfs(
     >>> bfs(Graph.from_edges([0, 1, 3], [1, 2, 2]), 0).distances.tolist()
     [0, 1, 2, -1]
     """
-    return solve("bfs", g, method, dict(source=source, max_depth=max_depth, parents=parents), options)
+    return solve(
+        "bfs", g, method, dict(source=source, max_depth=max_depth, parents=parents), options
+    )
 
 
 def sssp(

@@ -82,7 +82,9 @@ class Comparison:
         return len(self.rows)
 
     def __getitem__(self, key: str | int) -> Timing:
-        return {row.method: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
+        return (
+            {row.method: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
+        )
 
     def __repr__(self) -> str:
         lines = [HEADINGS, *(row._cells() for row in self.rows)]
@@ -230,7 +232,9 @@ class Trial:
 
 def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Comparison:
     """Judge each answer by the majority, in which the yardsticks break ties."""
-    finished = sorted((t for t in trials if t.status == "ok"), key=lambda t: t.name not in YARDSTICKS)
+    finished = sorted(
+        (t for t in trials if t.status == "ok"), key=lambda t: t.name not in YARDSTICKS
+    )
     for key in {key for trial in finished for key in trial.digests}:
         votes = Counter(digest for trial in finished for digest in trial.digests.get(key, ()))
         for trial in finished:

@@ -70,7 +70,9 @@ class SearchResult:
 
     def __repr__(self) -> str:
         reached = np.count_nonzero(self._reached(slice(None)))
-        return f"<SearchResult: {reached:,} of {len(self.distances):,} reached, {self.stats.method}>"
+        return (
+            f"<SearchResult: {reached:,} of {len(self.distances):,} reached, {self.stats.method}>"
+        )
 
 
 class _NoParentsError(ValueError, AttributeError):

@@ -31,7 +31,9 @@ def fault_in(problem: str, graph: Graph, result: Any, parameters: Mapping[str, A
     other, view = ("scc", graph.to_undirected()) if problem == "cc" else (problem, graph)
     expected = answer_of(problem, api.solve(other, view, "sequential", {}, {}))
     if not np.array_equal(answer, expected):
-        return f"{np.count_nonzero(answer != expected):,} values differ from the sequential method's"
+        return (
+            f"{np.count_nonzero(answer != expected):,} values differ from the sequential method's"
+        )
     if problem == "bcc" and result.count != expected.max(initial=-1) + 1:
         return "the count differs from the sequential method's"
     return None
@@ -50,7 +52,9 @@ def fault_in_path(graph: Graph, result: PathResult, source: int, target: int) ->
         return "the path does not join the source to the target"
     rows, total = graph._rows, 0.0
     for u, v in zip(result.path[:-1], result.path[1:], strict=True):
-        arc = rows.offsets[u] + np.searchsorted(rows.targets[rows.offsets[u] : rows.offsets[u + 1]], v)
+        arc = rows.offsets[u] + np.searchsorted(
+            rows.targets[rows.offsets[u] : rows.offsets[u + 1]], v
+        )
         if arc == rows.offsets[u + 1] or rows.targets[arc] != v:
             return f"the path steps from {graph._labels.at(u)} to {graph._labels.at(v)} by no edge"
         total += 1 if graph._weights is None else float(graph._weights[arc])

@@ -72,6 +72,12 @@ adapters.register(
             _prepare_undirected,
             _blocks,
         ),
-        ("kcore", "Graph.coreness", lambda peer: peer.coreness(), _prepare_undirected, adapters.values),
+        (
+            "kcore",
+            "Graph.coreness",
+            lambda peer: peer.coreness(),
+            _prepare_undirected,
+            adapters.values,
+        ),
     ],
 )

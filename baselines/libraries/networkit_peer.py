@@ -46,7 +46,9 @@ def _search(kind: str) -> Callable[..., Any]:
 
 def _distances(searches: list[Any], graph: Graph, sources: Ints, limit: float | None) -> Floats:
     rows = np.array([search.getDistances() for search in searches])
-    return adapters.nearest(np.where(rows < sys.float_info.max, rows, np.inf), graph, sources, limit)
+    return adapters.nearest(
+        np.where(rows < sys.float_info.max, rows, np.inf), graph, sources, limit
+    )
 
 
 def _hops(searches: list[Any], graph: Graph, sources: Ints, max_depth: int | None) -> Ints:

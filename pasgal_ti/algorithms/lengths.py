@@ -69,7 +69,7 @@ def _examine(graph: Graph) -> WeightFacts:
     low, typical, high = (float(sample[len(sample) * tenth // 10]) for tenth in (1, 5, 9))
     values = weights.astype(np.float64) if weights.dtype == np.int64 else weights
     greatest = float(weights.max())
-    whole = integers or (np.rint(sample) == sample).all() and (np.rint(weights) == weights).all()
+    whole = integers or ((np.rint(sample) == sample).all() and (np.rint(weights) == weights).all())
     exact = greatest * graph.num_vertices < EXACT_LIMIT and bool(whole)
     return WeightFacts(Lengths(values, -1), typical, integers, greatest, high / low, exact)
 

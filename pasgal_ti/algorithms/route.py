@@ -21,7 +21,7 @@ from ..parallel.search import NEVER, Search
 from ..parallel.serial import Progress, run_in_slices
 from ..runtime import Array, Bundle, Floats, Ints, func, launch, memory, ti
 from .lengths import Lengths, weight_facts
-from .relaxation import UNREACHED, VISITED, Relaxation, distance_in, distances_in, steered_window
+from .relaxation import UNREACHED, Relaxation, distance_in, distances_in, steered_window
 
 FIRST_SLICE = 2048  # of work; about what a launch costs
 SLICES = 5  # a later slice is this fraction's inverse of all work so far; more overshoot less
@@ -139,7 +139,9 @@ def _retrace(rows: Csr, words: Array, queue: Ints, start: int, budget: Ints, wor
 
 
 class _Side:
-    def __init__(self, graph: Graph, words: Array, others: Array, bound: Floats, start: int) -> None:
+    def __init__(
+        self, graph: Graph, words: Array, others: Array, bound: Floats, start: int
+    ) -> None:
         facts = weight_facts(graph)
         slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
         self.rules = _Meeting(graph._rows, facts.lengths, words, np.inf, others, 0.0, bound, slack)

@@ -58,7 +58,9 @@ def stepping(
         horizon = limit
         # A large far set is not carried from round to round: it is dropped, and found again.
         while not search.run(backlog=checks.sized(size // 2 + 1024, 4)):
-            sample = np.sort(distances_in(words[search.frontier[:: len(search.frontier) // 256 + 1]]))
+            sample = np.sort(
+                distances_in(words[search.frontier[:: len(search.frontier) // 256 + 1]])
+            )
             horizon = min(horizon, float(sample[len(sample) // NEAR_SHARE]))
             search.change_rules(replace(within_limit, horizon=horizon))
         if horizon < limit:

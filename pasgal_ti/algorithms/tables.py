@@ -13,10 +13,10 @@ import numpy as np
 from ..graph import Graph
 from ..parallel.csr import Csr
 from ..parallel.local_search import BATCH
-from ..parallel.stepping import MOST_STRIDE
-from ..parallel.words import LINE
 from ..parallel.primitives import fill
 from ..parallel.serial import Progress, run_in_slices
+from ..parallel.stepping import MOST_STRIDE
+from ..parallel.words import LINE
 from ..runtime import Array, Bundle, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
 from .lengths import Lengths, weight_facts
 from .relaxation import UNREACHED, VISITED, distance_in, steered_window
@@ -162,7 +162,10 @@ class _Searches(Bundle):
                 after = ti.select(improved, word, before)
                 words[base + target] = after
                 least = ti.min(least, ti.select(improved, word, least))
-                listed, fresh = ti.i32(before ^ after) & VISITED, ti.i32(before == ti.u64(UNREACHED))
+                listed, fresh = (
+                    ti.i32(before ^ after) & VISITED,
+                    ti.i32(before == ti.u64(UNREACHED)),
+                )
                 self.waiting[base + at.waiting], self.touched[base + at.touched] = target, target
                 at.waiting += listed
                 at.touched += listed & fresh

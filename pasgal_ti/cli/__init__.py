@@ -1,0 +1,59 @@
+"""The command `pasgal-ti`."""
+
+import os
+import sys
+
+import typer
+
+from .. import __version__
+from . import algorithms, comparing, files, routes
+from .output import CheckFailedError, printable
+
+app = typer.Typer(
+    help="Parallel graph algorithms that stay fast on large-diameter graphs.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _module in (algorithms, routes, files, comparing):
+    for _command in _module.COMMANDS:
+        app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: bool = typer.Option(False, "--version", help="Show the version."),
+) -> None:
+    if version or not context.invoked_subcommand:
+        print(f"pasgal-ti {__version__}" if version else context.get_help())
+        raise typer.Exit(0 if version else 2)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit status: 1 for a failed check, 2 for bad input."""
+    try:
+        status = app(arguments, prog_name="pasgal-ti", standalone_mode=False)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`; without this, Python complains again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except CheckFailedError as error:
+        return _fail(f"check failed: {error}", 1)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+    except (ValueError, TypeError, MemoryError) as error:
+        return _fail(str(error) or type(error).__name__, 2)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # a usage error, whichever Click Typer is built on
+            raise
+        return _fail(f"{error.format_message()} See --help.", 2)
+    return status or 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"pasgal-ti: {printable(' '.join(message.splitlines()))}", file=sys.stderr)
+    return status

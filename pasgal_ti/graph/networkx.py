@@ -11,7 +11,8 @@ from .graph import Graph
 from .labels import Labels
 
 
-def graph_of_networkx(G: Any, weight: Hashable | None, default: float = 1) -> Graph:
+def graph_of_networkx(G: Any, weight: Hashable | None, *, exact_types: bool = False) -> Graph:
+    """With `exact_types`, refuse weights whose own arithmetic is not an int's or a float's."""
     if not hasattr(G, "adjacency"):
         raise TypeError(f"expected a NetworkX graph, not {type(G).__name__}")
     nodes = list(G)
@@ -28,7 +29,7 @@ def graph_of_networkx(G: Any, weight: Hashable | None, default: float = 1) -> Gr
         sources = np.repeat(np.arange(len(nodes), dtype=np.int32), degrees)
         targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(rows)), np.int32)
         attributes = chain.from_iterable(row.values() for row in rows)
-    weights = None if weight is None else _weights(attributes, weight, default)
+    weights = None if weight is None else _weights(attributes, weight, exact_types)
     if not G.is_directed() and not G.is_multigraph():
         once = sources <= targets
         sources, targets = sources[once], targets[once]
@@ -41,18 +42,20 @@ def graph_of_networkx(G: Any, weight: Hashable | None, default: float = 1) -> Gr
     return graph._described(Labels.of_objects(nodes))
 
 
-def _weights(attributes: Any, weight: Hashable, default: float) -> Any:
+def _weights(attributes: Any, weight: Hashable, exact_types: bool) -> Any:
     absent = object()
     values = [data.get(weight, absent) for data in attributes]
     kinds = set(map(type, values))
     if kinds <= {object}:
-        return None if default == 1 else np.full(len(values), default)
+        return None
     if object in kinds:
-        values = [default if value is absent else value for value in values]
+        values = [1 if value is absent else value for value in values]
     for kind in kinds - {object}:
-        if not issubclass(kind, (numbers.Real, np.bool_)):
+        if not issubclass(
+            kind, (int, float, np.int64) if exact_types else (numbers.Real, np.bool_)
+        ):
             raise TypeError(f"the edge attribute {weight!r} holds a {kind.__name__}, not a number")
-    if all(isinstance(value, numbers.Integral) for value in values):
+    if all(issubclass(kind, numbers.Integral) for kind in kinds - {object}):
         try:
             return np.array(values, np.int64)
         except OverflowError:

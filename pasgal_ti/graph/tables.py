@@ -81,7 +81,9 @@ def _arrow_column(values: Any, name: Any) -> Any:
     if pa.types.is_dictionary(values.type):
         plain = [piece.dictionary for piece in values.chunks]
         plain = [words.cast(pa.large_string()) if _is_text(words) else words for words in plain]
-        pieces = [words.take(piece.indices) for words, piece in zip(plain, values.chunks, strict=True)]
+        pieces = [
+            words.take(piece.indices) for words, piece in zip(plain, values.chunks, strict=True)
+        ]
         values = pa.chunked_array(pieces, None if pieces else pa.int64())
     if values.null_count:
         row = int(np.argmax(values.is_null().to_numpy()))

@@ -106,7 +106,9 @@ def owned(array: Array, dtype: type, *, copy: bool) -> Array:
     return np.require(array, dtype, "CAE").view()
 
 
-def checked_rows(offsets: Any, targets: Any, weights: Any, *, copy: bool) -> tuple[Csr, Array | None]:
+def checked_rows(
+    offsets: Any, targets: Any, weights: Any, *, copy: bool
+) -> tuple[Csr, Array | None]:
     """Rows that are safe to hand to `inspect_rows`, and their weights."""
     heads = integers(targets, "targets")
     starts = _checked_offsets(integers(offsets, "offsets"), len(heads), copy=copy)

@@ -69,7 +69,11 @@ def read(
     with opened(path, options) as file:
         name = name or ("adjlist" if file.suffix == ".adjlist" else detect.format_of(file))
         chosen = FORMATS[name]
-        given = [key for key in ("source", "target", "header", "delimiter", "decimal", "encoding") if vars(options)[key] is not None]
+        given = [
+            key
+            for key in ("source", "target", "header", "delimiter", "decimal", "encoding")
+            if vars(options)[key] is not None
+        ]
         for key in given + ["weight"] * (weight is not None and weight is not False):
             if ("source" if key == "weight" else key) not in chosen.options:
                 raise GraphFormatError(f"the option {key} does not apply to the {name} format")
@@ -119,7 +123,9 @@ def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
     if name is None and Path(os.fsdecode(path)).name.startswith("out."):  # as KONECT names them
         name = "edgelist"
     if name is None:
-        raise ValueError(f"the suffix of {os.fspath(path)!r} names no format; give {option('format')}")
+        raise ValueError(
+            f"the suffix of {os.fspath(path)!r} names no format; give {option('format')}"
+        )
     if not FORMATS[name].writer:
         raise ValueError(f"the {name} format can be read but not written")
     return name, suffix
@@ -142,7 +148,9 @@ def _without_weights(graph: Graph) -> Graph:
 
 def _check(options: Options) -> None:
     delimiter = options.delimiter
-    if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'):
+    if delimiter is not None and (
+        len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
+    ):
         raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}")
     if options.decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {options.decimal!r}")

@@ -132,4 +132,6 @@ def _graph_of_edges(source: Source, table: Any) -> Graph:
     columns = columns_by_name(source, table.column_names)
     directed = source.directed(_TRUTH.get((table.schema.metadata or {}).get(DIRECTED_KEY, b"")))
     ends = columns.source, columns.target
-    return graph_of_table(table, *ends, columns.weight, directed=directed, relabel=source.options.relabel)
+    return graph_of_table(
+        table, *ends, columns.weight, directed=directed, relabel=source.options.relabel
+    )

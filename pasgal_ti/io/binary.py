@@ -37,7 +37,9 @@ def graph_by_convention(
             "_sym in the name marks an undirected graph, but some arcs have no reverse; "
             "say directed=True or False (--directed, --undirected)"
         )
-    return arcs.to_undirected()._described(loops=arcs._origin.loops, repeats=arcs._origin.repeats // 2)
+    return arcs.to_undirected()._described(
+        loops=arcs._origin.loops, repeats=arcs._origin.repeats // 2
+    )
 
 
 def _gbbs_size(vertices: int, arcs: int) -> int:
@@ -57,7 +59,9 @@ def read_gbbs(source: Source) -> Graph:
     vertices, arcs, size = _GBBS.unpack_from(source.head)
     check_promise(vertices, arcs)
     if size != _gbbs_size(vertices, arcs):
-        reason = f"the header's size, {size:,}, is not that of {vertices:,} vertices and {arcs:,} edges"
+        reason = (
+            f"the header's size, {size:,}, is not that of {vertices:,} vertices and {arcs:,} edges"
+        )
         raise GraphFormatError(reason, offset=16)
     content = source.whole()
     _require_size(len(content), size, 2 * size, 2 * size - _GBBS.size)  # in-edges may follow

@@ -35,7 +35,9 @@ _LIKELY_ENDS = (
     ("follower", "followee"),
 )
 _FILLERS = re.compile(r"nodes?|vertex|ids?$|^id|name|label|[\W_]")
-_WEIGHT = re.compile(r"(edge)?[\W_]*(weights?|wt|w|cost|length|len|distance|dist)([\W_]+\w{0,6}\W*)?")
+_WEIGHT = re.compile(
+    r"(edge)?[\W_]*(weights?|wt|w|cost|length|len|distance|dist)([\W_]+\w{0,6}\W*)?"
+)
 _NO_WEIGHT = re.compile(r".*[\W_](id|type|unit|units|class|code|name)\W*")
 _NO_END = re.compile(r"|#|(edge|link|row)?[\W_]*(id|index|no)|unnamed.*|type|time.*|date.*")
 

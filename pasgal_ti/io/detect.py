@@ -55,7 +55,9 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     arc = r"\s*a\s+\d+\s+\d+" + (r"(\s+\S+)?\s*" if by_suffix == "dimacs" else r"\s+\S+\s*")
     if tagged and re.fullmatch(arc, tagged[0]) and all(line.split()[0] == "a" for line in tagged):
         return "dimacs"
-    if by_suffix in ("bin", "sg", "arrow", "parquet") and not re.search(r"\w[\s,;]+\w", "\n".join(lines[:20])):
+    if by_suffix in ("bin", "sg", "arrow", "parquet") and not re.search(
+        r"\w[\s,;]+\w", "\n".join(lines[:20])
+    ):
         return by_suffix
     return _untagged_format(source, lines, by_suffix)
 
@@ -89,7 +91,9 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     return "edgelist"
 
 
-def _fits_metis(source: Source, header: list[int], lines: list[str], filled: int, widths: int) -> bool:
+def _fits_metis(
+    source: Source, header: list[int], lines: list[str], filled: int, widths: int
+) -> bool:
     size, edges, fmt, constraints = [*header, 0, 0][:4]
     if set(str(fmt)) - {"0", "1"}:
         return False

@@ -23,13 +23,29 @@ _PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"
 _WHOLE_NUMBER = r"^[+-]?(0|[1-9]\d*)(\.0*|\.\d+[eE]\+?\d+|[eE]\+\d+)?$"
 
 
-def read(source: Source) -> Graph:
-    layout = layout_of(source)
+def read_pairs(path: Any) -> tuple[list[Any], list[Any]]:
+    """The two ids in each row of a table, in the file's order."""
+    with opened(path, Options(weight=False)) as source:
+        reader = _read_rows(source, layout_of(source))
+    whole_numbers_as_integers(reader.sources, reader.targets)
+    sources, targets = (
+        [id_ for piece in ids for id_ in piece.tolist()] for ids in (reader.sources, reader.targets)
+    )
+    return sources, targets
+
+
+def _read_rows(source: Source, layout: Layout) -> "_Reader":
     reader = _Reader(source, layout)
     for block in blocks(source, from_line=layout.first_line, quoted=bool(layout.delimiter)):
         if not block.data.isspace() and not reader.take_regular(block):
             reader.take_any(block)
         memory.require(BUILD_BYTES * sum(map(len, reader.sources)), "building the graph")
+    return reader
+
+
+def read(source: Source) -> Graph:
+    layout = layout_of(source)
+    reader = _read_rows(source, layout)
     sources, targets, extra = reader.sources, reader.targets, _vertex_file(source)
     if layout.bipartite:
         source.assume("the two sides have ids of their own, so labels start with L or R")
@@ -61,7 +77,10 @@ class _Reader:
         plain = plain and b'"' not in block.data
         if not plain or self._kind_column is not None or _has_padded_number(block.data):
             return False
-        types = [pa.int64() if i in (columns.source, columns.target) else None for i in range(layout.width)]
+        types = [
+            pa.int64() if i in (columns.source, columns.target) else None
+            for i in range(layout.width)
+        ]
         delimiter = layout.delimiter or ("\t" if b"\t" in block.data[:256] else " ")
         table = fields.read_numbers(block.data, delimiter, types, columns.weight)
         if table is None:
@@ -82,10 +101,14 @@ class _Reader:
         rows.refuse(rows.widths < needed, f"expected {layout.width} fields, found {{}}; {advice}")
         longer = rows.where(rows.widths > layout.width)
         spilt = (longer.positions() >= layout.width) & matches(longer.flat().values, ".")
-        longer.flat().refuse(spilt, f"expected {layout.width} fields, and {{}} is one more; {advice}")
+        longer.flat().refuse(
+            spilt, f"expected {layout.width} fields, and {{}} is one more; {advice}"
+        )
         if layout.names:  # as where files were joined end to end
             repeats = [
-                matches(rows.column(i).values, f"^{re.escape(layout.names[i])}$".replace("\\ ", " "))
+                matches(
+                    rows.column(i).values, f"^{re.escape(layout.names[i])}$".replace("\\ ", " ")
+                )
                 for i in (columns.source, columns.target)
             ]
             rows = rows.where(~(repeats[0] & repeats[1]))
@@ -109,7 +132,9 @@ class _Reader:
             weight = r"[ \t]+\{.*'weight': *(?:np\.\w+\()?([^,})]+).*\}"
             values = pc.replace_substring_regex(values, weight, r" \1")
             values = pc.replace_substring_regex(values, f"(?m){ATTRIBUTES}", " 1")
-        if (layout.numeric_ids or not layout.delimiter) and (b"#" in block.data or b"%" in block.data):
+        if (layout.numeric_ids or not layout.delimiter) and (
+            b"#" in block.data or b"%" in block.data
+        ):
             if not layout.names or not layout.delimiter:
                 values = pc.replace_substring_regex(values, f"(?m){TRAILING_COMMENT}", "")
         lines = Fields(values, lines.lines)
@@ -118,7 +143,9 @@ class _Reader:
         if layout.delimiter == "\t" and layout.numeric_ids and not layout.names:
             spaced = ~matches(values, "\t")  # a line typed with spaces among those with tabs
             if spaced.any():
-                lines = Fields(pc.replace_substring_regex(values, r"(\S) +(\S)", "\\1\t\\2"), lines.lines)
+                lines = Fields(
+                    pc.replace_substring_regex(values, r"(\S) +(\S)", "\\1\t\\2"), lines.lines
+                )
         return fields.split(lines, layout.delimiter)
 
     def _with_points(self, weights: Fields) -> Fields:
@@ -132,7 +159,9 @@ class _Reader:
                 self._source.assume("the comma is the decimal mark")
             elif not matches(values, r",.*,|\.").any():
                 settle = f"say {option('decimal', ',')} or {option('decimal', '.')}"
-                weights.refuse(commas, f"the comma in {{}} may mark decimals or thousands; {settle}")
+                weights.refuse(
+                    commas, f"the comma in {{}} may mark decimals or thousands; {settle}"
+                )
         mark, group = (",", r"\.") if self._decimal == "," else (r"\.", ",")
         group = rf"[{group} '\x{{a0}}\x{{202f}}]"
         if (grouped := matches(values, group)).any():
@@ -169,7 +198,9 @@ def ids_of(column: Fields) -> Any:
 
 def whole_numbers_as_integers(*columns: Ids) -> None:
     """Turn ids such as 7.0 or 7.000e+00, as programs that hold floats write them, into integers."""
-    texts = [(ids, i) for ids in columns for i, p in enumerate(ids) if not isinstance(p, np.ndarray)]
+    texts = [
+        (ids, i) for ids in columns for i, p in enumerate(ids) if not isinstance(p, np.ndarray)
+    ]
     if not all(matches(ids[i][:1], _WHOLE_NUMBER).all() for ids, i in texts):
         return
     converted = []
@@ -225,7 +256,9 @@ def read_adjacency_lists(source: Source) -> Graph:
         rows = fields.split(lines.where(~matches(lines.values, r"^\s*([#%]|$)")))
         rows = rows.where(rows.widths > 0)
         listed.append(ids_of(rows.column(0)))
-        sources.append(ids_of(rows.column(0).where(np.repeat(np.arange(len(rows)), rows.widths - 1))))
+        sources.append(
+            ids_of(rows.column(0).where(np.repeat(np.arange(len(rows)), rows.widths - 1)))
+        )
         targets.append(ids_of(rows.flat().where(rows.positions() > 0)))
     if not sum(map(len, listed)):
         raise GraphFormatError("there are no vertices: it is empty, or has only comments")

@@ -151,7 +151,9 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
     if delimiter and f'{delimiter} "'.encode() not in data:
         table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
         if table is not None and table.num_rows == len(lines):
-            values = pa.concat_arrays([piece for column in table.columns for piece in column.chunks])
+            values = pa.concat_arrays(
+                [piece for column in table.columns for piece in column.chunks]
+            )
             order = np.arange(len(values)).reshape(width, -1).T.ravel()
             starts, widths = np.arange(len(lines)) * width, np.full(len(lines), width)
             return Rows(pc.utf8_trim_whitespace(taken(values, order)), starts, widths, lines.lines)
@@ -165,7 +167,9 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
             numbers.append(lines.lines[start])
             start = reader.line_num
     except csv.Error as error:
-        raise GraphFormatError(f"a quotation is not closed ({error})", line=lines.lines[start]) from None
+        raise GraphFormatError(
+            f"a quotation is not closed ({error})", line=lines.lines[start]
+        ) from None
     if rows and text.count('"') % 2 and start - 1 > np.searchsorted(lines.lines, numbers[-1]):
         raise GraphFormatError("a quotation is not closed", line=numbers[-1])
     widths = np.array([len(row) for row in rows], np.int64)

@@ -32,8 +32,12 @@ FORMATS = {
         labels=True,
     ),
     "adjlist": Format((".adjlist",), "edge_list.read_adjacency_lists", None, _TEXT),
-    "parquet": Format((".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True),
-    "arrow": Format((".arrow", ".feather"), "arrow.read_arrow", "arrow.write_arrow", _TABLE, labels=True),
+    "parquet": Format(
+        (".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True
+    ),
+    "arrow": Format(
+        (".arrow", ".feather"), "arrow.read_arrow", "arrow.write_arrow", _TABLE, labels=True
+    ),
     "bin": Format((".bin",), "binary.read_gbbs", "binary.write_gbbs", weights=False),
     "adj": Format((".adj",), "pbbs.read", "pbbs.write", _TEXT),
     "dimacs": Format((".gr",), "dimacs.read", "dimacs.write", _TEXT),
@@ -50,6 +54,12 @@ def format_of_suffix(suffix: str) -> str | None:
 def format_named(name: str) -> str:
     """By its own name or one of its suffixes."""
     key = str(name).lower().lstrip(".")
-    if found := key if key in FORMATS else "dimacs" if key == "pace" else format_of_suffix(f".{key}"):
+    if (
+        found := key
+        if key in FORMATS
+        else "dimacs"
+        if key == "pace"
+        else format_of_suffix(f".{key}")
+    ):
         return found
     raise ValueError(f"unknown format {name!r}; there are {', '.join(FORMATS)}")

@@ -71,7 +71,9 @@ def layout_of(source: Source) -> Layout:
     width = len(names) if names else _usual_width(body)
     if max(width, 0) < 2:
         reason = f"an edge needs two ids, and this line has one: {excerpt(sample[start][1])}"
-        raise GraphFormatError(f"{reason}; if they are there, set {option('delimiter')}", line=sample[start][0])
+        raise GraphFormatError(
+            f"{reason}; if they are there, set {option('delimiter')}", line=sample[start][0]
+        )
     konect = _KONECT.fullmatch(comments[0]) if comments else None
     attributes = not delimiter and bool(body) and body[0][2:] == ["{}"]
     if names:
@@ -157,7 +159,9 @@ def _is_title(row: list[str], rest: list[list[str]]) -> bool:
     filled = _filled(row)
     if len(filled) < 2:
         return not all(map(NUMERAL.fullmatch, filled))
-    numbers_follow = all(NUMERAL.fullmatch(f) for r in rest[len(rest) // 2 :] for f in _filled(r)[:2])
+    numbers_follow = all(
+        NUMERAL.fullmatch(f) for r in rest[len(rest) // 2 :] for f in _filled(r)[:2]
+    )
     words = not NUMERAL.fullmatch(filled[0]) and not all(map(NUMERAL.fullmatch, filled[1:]))
     header_follows = not any(map(NUMERAL.fullmatch, rest[0]))
     return numbers_follow and words and (len(row) != _usual_width(rest) or header_follows)
@@ -169,7 +173,9 @@ def _is_header(
     first, rest = _filled(rows[0]), rows[1:]
     if not rest or any(map(NUMERAL.fullmatch, first)) or first[2:] == ["{}"]:
         return False
-    numeric = [all(NUMERAL.fullmatch(r[i]) for r in rest if r[i:] and r[i]) for i in range(len(rows[0]))]
+    numeric = [
+        all(NUMERAL.fullmatch(r[i]) for r in rest if r[i:] and r[i]) for i in range(len(rows[0]))
+    ]
     filled = [any(r[i:] and r[i] for r in rest) for i in range(len(rows[0]))]
     if any(map(all, zip(numeric, filled, rows[0], strict=True))):
         source.assume(f"the row {excerpt(' '.join(first))} is a header")
@@ -196,7 +202,9 @@ def _shape(field: str) -> str:
     return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", field)) if len(field) <= 3 else field
 
 
-def _commented_header(comments: list[str], delimiter: str | None, body: list[list[str]]) -> list[str]:
+def _commented_header(
+    comments: list[str], delimiter: str | None, body: list[list[str]]
+) -> list[str]:
     names = split_line(comments[-1].lstrip("#%/ \t"), delimiter) if comments else []
     return names if len(names) == _usual_width(body) and named_ends(names, plain=True) else []
 
@@ -215,7 +223,10 @@ def _columns_by_place(
         else:
             weight = used[2]
     columns = chosen_columns(source, [""] * width, (used[0], used[1]), weight)
-    for column, asked in ((columns.source, source.options.source), (columns.target, source.options.target)):
+    for column, asked in (
+        (columns.source, source.options.source),
+        (columns.target, source.options.target),
+    ):
         ids = [row[column] for row in body if row[column:]]
         if asked is None and all(map(NUMERAL.fullmatch, ids)) and any(map(_is_fraction, ids)):
             raise GraphFormatError(

@@ -48,7 +48,11 @@ def read(source: Source) -> Graph:
     if header.symmetry == "skew-symmetric" or (header.symmetry == "symmetric" and directed):
         sign, off = (1 if header.symmetry == "symmetric" else -1), sources != targets
         sources, targets = np.append(sources, targets[off]), np.append(targets, sources[off])
-        weights = None if weights is None else np.append(weights, sign * weights[off].astype(np.result_type(weights, np.int64)))
+        weights = (
+            None
+            if weights is None
+            else np.append(weights, sign * weights[off].astype(np.result_type(weights, np.int64)))
+        )
     return counted_from_one(sources, targets, weights, header.size, directed)
 
 
@@ -56,22 +60,40 @@ def _header(source: Source) -> _Header:
     lines = head_lines(source)
     banner = next(filter(None, map(BANNER.match, lines[:10])), None)
     words = banner[1].lower().split() if banner else []
-    if banner and (len(words) != 4 or words[0] != "matrix" or words[1] not in ("coordinate", "array")):
+    if banner and (
+        len(words) != 4 or words[0] != "matrix" or words[1] not in ("coordinate", "array")
+    ):
         raise GraphFormatError(f"the banner is not that of a matrix: {excerpt(banner[1])}", line=1)
     if banner and (words[2] == "complex" or words[3] not in _SYMMETRIES):
         raise GraphFormatError(f"a {words[2]} {words[3]} matrix is no graph", line=1)
-    rows = [(n, re.split(r"[\s,]+", line.strip())) for n, line in enumerate(lines, 1) if not re.match(COMMENT, line)]
+    rows = [
+        (n, re.split(r"[\s,]+", line.strip()))
+        for n, line in enumerate(lines, 1)
+        if not re.match(COMMENT, line)
+    ]
     dense = words[1:2] == ["array"]
     above = lines[: rows[0][0] - 1] if rows else lines
-    commented = [(n, line.strip("% \t").split()) for n, line in enumerate(above, 1) if re.fullmatch(r"%+\s*(\d+)\s+\1\s+\d+\s*", line)]
-    if commented and not dense and (not rows or len(rows[0][1]) != 3 or rows[0][1][0] != rows[0][1][1]):
+    commented = [
+        (n, line.strip("% \t").split())
+        for n, line in enumerate(above, 1)
+        if re.fullmatch(r"%+\s*(\d+)\s+\1\s+\d+\s*", line)
+    ]
+    if (
+        commented
+        and not dense
+        and (not rows or len(rows[0][1]) != 3 or rows[0][1][0] != rows[0][1][1])
+    ):
         source.assume("the sizes are those in a comment")
         rows.insert(0, commented[-1])
     line, sizes = rows[0] if rows else (len(lines), [])
     if len(sizes) != 3 - dense or not all(re.fullmatch(r"[0-9]{1,30}", size) for size in sizes):
-        raise GraphFormatError(f"expected the matrix's sizes, not {excerpt(' '.join(sizes))}", line=line)
+        raise GraphFormatError(
+            f"expected the matrix's sizes, not {excerpt(' '.join(sizes))}", line=line
+        )
     if int(sizes[0]) != int(sizes[1]):
-        raise GraphFormatError(f"a {sizes[0]} × {sizes[1]} matrix is not square, so no graph", line=line)
+        raise GraphFormatError(
+            f"a {sizes[0]} × {sizes[1]} matrix is not square, so no graph", line=line
+        )
     entries = None if dense else int(sizes[2])
     check_promise(int(sizes[0]), int(sizes[0]) ** 2 if entries is None else entries, line)
     weighted = words[2] != "pattern" if banner else len(rows) > 1 and len(rows[1][1]) > 2
@@ -87,10 +109,16 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     spaces, entries = others.count(b" "), header.entries or 0
     if not entries or others.strip(b" .eE+-") or spaces != entries * (1 + header.weighted):
         return None
-    if data.count(b"\n") != entries or b" \n" in data or (spaces < len(others) and not header.weighted):
+    if (
+        data.count(b"\n") != entries
+        or b" \n" in data
+        or (spaces < len(others) and not header.weighted)
+    ):
         return None
     field = "real" if others.strip(b" -") else "integer" if header.weighted else "pattern"
-    start = f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
+    start = (
+        f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
+    )
     try:
         matrix: Any = mmread(io.BytesIO(start.encode() + data))
     except (ValueError, OverflowError, RuntimeError):
@@ -101,10 +129,16 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
 def _dense(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None]:
     pieces = []
     for lines in map(fields.lines_of, body):
-        pieces.append(fields.split(lines.where(~fields.matches(lines.values, COMMENT))).flat().weights())
+        pieces.append(
+            fields.split(lines.where(~fields.matches(lines.values, COMMENT))).flat().weights()
+        )
     values, size = fields.joined(pieces), header.size
     above = {"general": -size, "symmetric": 0, "skew-symmetric": 1}[header.symmetry or "general"]
-    require_count(len(values), size * size if above < 0 else (size - above) * (size - above + 1) // 2, header.line)
+    require_count(
+        len(values),
+        size * size if above < 0 else (size - above) * (size - above + 1) // 2,
+        header.line,
+    )
     targets, sources = np.triu_indices(size, above)  # column by column
     return sources[values != 0], targets[values != 0], values[values != 0]
 

@@ -35,7 +35,9 @@ class Header:
 
     @staticmethod
     def of(lines: list[str]) -> "Header":
-        content = (row for row in enumerate(lines, 1) if row[1].strip() and not re.match(COMMENT, row[1]))
+        content = (
+            row for row in enumerate(lines, 1) if row[1].strip() and not re.match(COMMENT, row[1])
+        )
         line, text = next(content, (1, ""))
         if not (found := _HEADER.fullmatch(text)):
             raise GraphFormatError(f"expected 'n m [fmt [ncon]]', not {excerpt(text)}", line=line)
@@ -81,7 +83,9 @@ def read(source: Source) -> Graph:
     one_way = arcs != 2 * header.edges or DIRECTED in lines[: header.line]
     if one_way and DIRECTED not in lines[: header.line]:
         if found < header.size:
-            raise GraphFormatError("the last vertex has no line; is the file truncated?", line=header.line)
+            raise GraphFormatError(
+                "the last vertex has no line; is the file truncated?", line=header.line
+            )
         source.assume("edges are directed, as the header counts each neighbour once")
     graph = Graph.from_csr(*parts, directed=source.directed(one_way), copy=False)
     return graph._described(Labels(range(1, header.size + 1)))

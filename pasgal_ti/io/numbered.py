@@ -28,7 +28,9 @@ class EdgeLines:
     def read(self, blocks: Iterable[Block]) -> tuple[Array, Array, Array | None]:
         columns: tuple[list[Array], ...] = [], [], []
         for block in blocks:
-            for pieces, piece in zip(columns, self._regular(block) or self._any(block), strict=False):
+            for pieces, piece in zip(
+                columns, self._regular(block) or self._any(block), strict=False
+            ):
                 pieces.append(narrowed(piece))
             memory.require(24 * sum(map(len, columns[0])), "building the graph")
         sources, targets, weights = map(fields.joined, columns)
@@ -54,7 +56,9 @@ class EdgeLines:
         lines = lines.where(~matches(lines.values, self.comment))
         if b"," in block.data:  # as a delimiter, where nothing else is one
             listed = r"^(\s*\d+)\s*,\s*(\d+)\s*(?:,|$)"
-            lines = fields.Fields(pc.replace_substring_regex(lines.values, listed, r"\1 \2 "), lines.lines)
+            lines = fields.Fields(
+                pc.replace_substring_regex(lines.values, listed, r"\1 \2 "), lines.lines
+            )
         rows = fields.split(lines)
         rows = rows.where(rows.widths > 0)
         if first:

@@ -76,7 +76,9 @@ def texts_of(values: Any) -> Any:
 
 def quoted(texts: Any) -> Any:
     quote, nothing = (pa.scalar(text, pa.large_string()) for text in ('"', ""))
-    return pc.binary_join_element_wise(quote, pc.replace_substring(texts, '"', '""'), quote, nothing)
+    return pc.binary_join_element_wise(
+        quote, pc.replace_substring(texts, '"', '""'), quote, nothing
+    )
 
 
 def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
@@ -86,7 +88,9 @@ def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
     for start in range(0, count, ROWS_AT_ONCE):
         meter.report("writing", start, count)
         parts = [
-            pa.scalar(c, pa.large_string()) if isinstance(c, str) else texts_of(c[start : start + ROWS_AT_ONCE])
+            pa.scalar(c, pa.large_string())
+            if isinstance(c, str)
+            else texts_of(c[start : start + ROWS_AT_ONCE])
             for c in columns
         ]
         rows = pc.binary_join_element_wise(*parts, between, null_handling="replace")

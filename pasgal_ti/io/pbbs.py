@@ -18,7 +18,11 @@ WORDS = ("adjacencygraph", "weightedadjacencygraph")
 
 def read(source: Source) -> Graph:
     word, *counts = " ".join(head_lines(source)[:100]).lower().split(maxsplit=3)[:3] or [""]
-    if word not in WORDS or len(counts) != 2 or not all(c.isascii() and c.isdecimal() for c in counts):
+    if (
+        word not in WORDS
+        or len(counts) != 2
+        or not all(c.isascii() and c.isdecimal() for c in counts)
+    ):
         raise GraphFormatError("expected AdjacencyGraph or WeightedAdjacencyGraph, n and m", line=1)
     size, arcs, weighted = int(counts[0][:30]), int(counts[1][:30]), word == WORDS[1]
     check_promise(size, arcs, 1)

@@ -32,7 +32,10 @@ def _unzstd(file: Any) -> Any:
 
 COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[Any], Any]]] = {
     ".gz": ((b"\x1f\x8b\x08",), gzip.open),
-    ".bz2": (tuple(b"BZh%d%s" % (n, m) for n in range(1, 10) for m in (b"1AY", b"\x17rE")), bz2.open),
+    ".bz2": (
+        tuple(b"BZh%d%s" % (n, m) for n in range(1, 10) for m in (b"1AY", b"\x17rE")),
+        bz2.open,
+    ),
     ".xz": ((b"\xfd7zXZ\x00",), lzma.open),
     ".zst": ((b"\x28\xb5\x2f\xfd",), _unzstd),
 }
@@ -177,7 +180,9 @@ def check_promise(vertices: int, arcs: int, line: int | None = None) -> None:
             reason = f"the header promises {count:,} {what}; the limit is {memory.INDEX_LIMIT:,}"
             raise GraphFormatError(reason, line=line)
     try:
-        purpose = f"a graph of the {vertices:,} vertices and {arcs:,} edges that the header promises"
+        purpose = (
+            f"a graph of the {vertices:,} vertices and {arcs:,} edges that the header promises"
+        )
         memory.require(8 * vertices + 4 * arcs, purpose)
     except MemoryError as error:
         raise TooLargeError(str(error), line=line) from None

@@ -49,7 +49,9 @@ def is_text(source: Source) -> bool:
 def head_lines(source: Source) -> list[str]:
     """The whole lines at the start, decoded leniently, to tell a format or a layout from."""
     try:
-        text = codecs.getincrementaldecoder(declared_encoding(source) or "utf-8")().decode(source.head)
+        text = codecs.getincrementaldecoder(declared_encoding(source) or "utf-8")().decode(
+            source.head
+        )
     except UnicodeError:
         text = source.head.decode(declared_encoding(source) or "cp1252", "replace")
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n")

@@ -41,7 +41,6 @@ class Bundle:
 class Variables(Bundle):
     """Base of a dataclass made inside a kernel: locals that several funcs share by reference."""
 
-
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
             setattr(self, name, ti.lang.impl.expr_init(value))

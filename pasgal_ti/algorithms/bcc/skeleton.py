@@ -60,7 +60,9 @@ def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, heads: Ints, span: S
 def name_blocks(tree: Tree, sets: UnionFind, groups: Ints) -> Blocks:
     """`groups` has a member of each vertex's set, and becomes part of the result."""
     heads = np.empty_like(groups)
-    return Blocks(groups, heads, int(sweep(_name_blocks, len(groups), tree, sets, groups, heads).sum()))
+    return Blocks(
+        groups, heads, int(sweep(_name_blocks, len(groups), tree, sets, groups, heads).sum())
+    )
 
 
 def blocks_of(rows: Csr, tree: Tree, sets: UnionFind) -> Blocks:

@@ -97,12 +97,16 @@ class Batches:
             return vertices
         found, parts = self._found, self._subproblems.split_parts()
         self._number += 1
-        draws = np.random.default_rng(self._number).integers(0, len(vertices), math.ceil(self._size))
+        draws = np.random.default_rng(self._number).integers(
+            0, len(vertices), math.ceil(self._size)
+        )
         sources = np.unique(vertices[draws]).astype(np.int64)
         pairs = sources << 32 | sources
         slots = int(self._slots_per_vertex * len(vertices)) + 2
         ahead, behind = (PairTable.over(self._scratch.empty(slots, np.int64)) for _ in range(2))
-        if self._search(found.forward, ahead, pairs) and self._search(found.backward, behind, pairs):
+        if self._search(found.forward, ahead, pairs) and self._search(
+            found.backward, behind, pairs
+        ):
             sweep(_split, slots, found, parts, ahead, behind, 1)
             sweep(_split, slots, found, parts, behind, ahead, 2)
             vertices = found.trim(parts, found.unsettled(vertices))

@@ -1,0 +1,151 @@
+"""The arguments and flags that commands share."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from .. import generators, io
+from ..graph import Graph
+from ..runtime import meter, set_num_threads
+from .output import Report, check_table_path, showing_progress
+
+GraphName = Annotated[
+    str,
+    Argument(
+        metavar="GRAPH", help="A file, - for standard input, or a spec such as gen:road,n=1000."
+    ),
+]
+MethodName = Annotated[str, Option("--method", "-m", help="See `pasgal-ti methods`.")]
+Tuning = Annotated[
+    list[str] | None,
+    Option(
+        "--option", metavar="NAME=VALUE", help="A tuning option of the method; may be repeated."
+    ),
+]
+Sources = Annotated[
+    list[str] | None,
+    Option("--source", "-s", metavar="LABEL", help="Where to start; may be repeated."),
+]
+MaxDepth = Annotated[int | None, Option(help="Go no more hops than this.")]
+Limit = Annotated[float | None, Option(help="Go no farther than this.")]
+
+
+@dataclass(frozen=True)
+class Flags:
+    """What every command takes."""
+
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Write the rows as CSV, Parquet or .npy."),
+    ] = None
+    json: Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")] = False
+    verify: Annotated[bool, Option("--verify", help="Check the result; exit 1 if wrong.")] = False
+    threads: Annotated[int | None, Option(help="By default, the CPUs that may be used.")] = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the graph. What is not given is worked out from the file."""
+
+    format: Annotated[str | None, Option(help="The input's format, if it is not detected.")] = None
+    directed: Annotated[
+        bool | None, Option("--directed/--undirected", help="By default, as the file says.")
+    ] = None
+    relabel: Annotated[bool, Option(help="--no-relabel takes a list's ids as vertices.")] = True
+    header: Annotated[bool | None, Option(help="Whether the first row names the columns.")] = None
+    source_column: Annotated[str | None, Option(help="By name, or by position from 0.")] = None
+    target_column: Annotated[str | None, Option(help="Likewise.")] = None
+    weight_column: Annotated[str | None, Option(help="Likewise.")] = None
+    no_weight: Annotated[bool, Option("--no-weight", help="Ignore any weights.")] = False
+    delimiter: Annotated[str | None, Option(help="One character, or 'tab'.")] = None
+    decimal: Annotated[str | None, Option(help="The weights' decimal mark: . or ,")] = None
+    encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None
+
+    def load(self, name: str, *, weights: bool = True) -> Graph:
+        """`weights` is whether a generator should make any, if its spec does not say."""
+        if name.startswith(generators.PREFIX):
+            meter.report("generating")
+            settings: dict[str, Any] = {} if self.directed is None else {"directed": self.directed}
+            if self.no_weight or not (weights or "weights=" in name):
+                settings["weights"] = "none"
+            return generators.generate(name, **settings)
+        source, target, weight = (
+            int(column) if column and column.isdecimal() else column
+            for column in (self.source_column, self.target_column, self.weight_column)
+        )
+        return io.read(
+            name,
+            format=self.format,
+            directed=self.directed,
+            relabel=self.relabel,
+            source=source,
+            target=target,
+            weight=False if self.no_weight else weight,
+            header=self.header,
+            delimiter=self.delimiter,
+            decimal=self.decimal,
+            encoding=self.encoding,
+        )
+
+
+def command(function: Callable[..., Report]) -> Callable[..., None]:
+    """Spread the parameters `flags` and `reading` into their fields, and print what is returned."""
+    groups: dict[str, Any] = {"flags": Flags, "reading": Reading}
+    own = inspect.signature(function).parameters
+    spread = {
+        name: inspect.signature(kind).parameters for name, kind in groups.items() if name in own
+    }
+
+    def run(**arguments: Any) -> None:
+        for name, parameters in spread.items():
+            arguments[name] = groups[name](**{key: arguments.pop(key) for key in parameters})
+        flags = arguments["flags"]
+        if flags.threads is not None:
+            set_num_threads(flags.threads)
+        if flags.output and "out" not in own:
+            check_table_path(flags.output, flags.json)
+        with showing_progress():
+            report = function(**arguments)
+            report.save(flags.output)
+        report.show(as_json=flags.json, quiet="-" in (flags.output, arguments.get("out")))
+
+    parameters = [p for name, p in own.items() if name not in spread]
+    parameters += [p for group in spread.values() for p in group.values()]
+    keywords = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters]
+    run.__name__, run.__doc__ = function.__name__, function.__doc__
+    run.__annotations__ = {p.name: p.annotation for p in keywords}
+    vars(run)["__signature__"] = inspect.Signature(keywords)
+    return run
+
+
+def vertices_of(graph: Graph, labels: Sequence[Any]) -> Any:
+    """Labels as they were typed, or as a file had them, to vertices."""
+    wanted = [str(label) for label in labels]
+    try:
+        if graph._labels.numeric:
+            return graph.index([int(w) if w.lstrip("+-").isdecimal() else w for w in wanted])
+        # A result CSV guards a label that looks like a formula with an apostrophe.
+        known = graph._labels._vertices
+        return graph.index([w if w in known else w.removeprefix("'") for w in wanted])
+    except KeyError as error:
+        examples = ", ".join(str(graph._labels.at(v)) for v in range(min(3, graph.num_vertices)))
+        hint = f"; its labels start with {examples}" if examples else ""
+        raise ValueError(f"no vertex has the label {error.args[0]!r} in this graph{hint}") from None
+
+
+def options_of(settings: list[str] | None) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for setting in settings or ():
+        name, _, text = setting.partition("=")
+        try:
+            words = {"true": True, "false": False}
+            value = words[text.lower()] if text.lower() in words else float(text)
+        except ValueError:
+            raise ValueError(
+                f"--option takes NAME=NUMBER, true or false, not {setting!r}"
+            ) from None
+        options[name.replace("-", "_")] = int(text) if text.isdecimal() else value
+    return options

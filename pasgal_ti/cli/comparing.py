@@ -1,0 +1,162 @@
+"""The commands that list and compare methods."""
+
+import importlib.util
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+from .. import api, comparison, registry
+from ..runtime import get_num_threads
+from ..verify import fault_in
+from .common import (
+    Flags,
+    GraphName,
+    Limit,
+    MaxDepth,
+    Reading,
+    Sources,
+    Tuning,
+    command,
+    options_of,
+    vertices_of,
+)
+from .output import Columns, Report, counted
+
+
+@command
+def compare(
+    problem: Annotated[str, Argument(help="bfs, sssp, scc, cc, bcc or kcore.")],
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    source: Sources = None,
+    max_depth: MaxDepth = None,
+    limit: Limit = None,
+    method: Annotated[
+        list[str] | None,
+        Option("--method", "--methods", "-m", help="Only these; repeat it, or use commas."),
+    ] = None,
+    option: Tuning = None,
+    repeats: Annotated[int, Option(help="Timed runs of each method.")] = 5,
+    timeout: Annotated[float | None, Option(help="Seconds for one run.")] = None,
+    plot: Annotated[str | None, Option(metavar="FILE", help="Draw the speed-ups.")] = None,
+) -> Report:
+    """Time every method side by side, and check that they agree."""
+    registry.methods(problem)  # refuses an unknown problem before the graph is read
+    names = [name.strip() for listed in method for name in listed.split(",")] if method else None
+    if plot and not importlib.util.find_spec("matplotlib"):
+        raise ValueError("--plot needs matplotlib, which the extra 'plot' installs")
+    if plot and (
+        Path(plot).suffix not in (".png", ".svg", ".pdf") or not Path(plot).parent.is_dir()
+    ):
+        raise ValueError(
+            f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {plot!r}"
+        )
+    g = reading.load(graph)
+    given = {"source": source and vertices_of(g, source), "max_depth": max_depth, "limit": limit}
+    parameters = {key: value for key, value in given.items() if value is not None}
+    table = comparison.compare(
+        g,
+        problem,
+        methods=names,
+        repeats=repeats,
+        timeout=timeout,
+        **parameters,
+        **options_of(option),
+    )
+    report = Report.on(g)
+    if table.source is not None:
+        labels = [g._labels.at(vertex) for vertex in np.atleast_1d(table.source)]
+        picked = "" if source else " (picked, as it reaches much of the graph)"
+        report.say("source", ", ".join(map(str, labels)) + picked, sources=labels)
+    timing = (
+        f"{problem}, median of {counted(repeats, 'run')} on {counted(get_num_threads(), 'thread')}"
+    )
+    report.say("timing", timing + (f"; speed-up over {table.baseline}" if table.baseline else ""))
+    _describe(report, table)
+    finished = [row.method for row in table if row.status == "ok"]
+    if finished and (flags.verify or problem in ("scc", "cc", "bcc")):
+        parameters["source"] = table.source
+        result = api.solve(problem, g, finished[0], parameters, {})
+        report.facts |= {"count": result.count} if hasattr(result, "count") else {}
+        if flags.verify:
+            report.say_verdict(fault_in(problem, g, result, parameters))
+    if plot:
+        from ..plot import draw_comparison
+
+        draw_comparison(table, f"{problem} on {Path(graph).name}", plot)
+    return report
+
+
+def _describe(report: Report, table: comparison.Comparison) -> None:
+    report.facts |= {
+        "problem": table.problem,
+        "threads": get_num_threads(),
+        "baseline": table.baseline,
+        "agree": table.agree,
+        "methods": table.to_dicts(),
+    }
+    report.table = [comparison.HEADINGS, *(row._cells() for row in table)]
+    report.optional_columns = [
+        comparison.HEADINGS.index(h) for h in ("prepare", "spread", "rounds")
+    ]
+    report.footer = [f"{row.method}: {row.message}" for row in table if row.message]
+    report.rows = lambda: _columns(table.to_dicts())
+    wrong = [row.method for row in table if row.status in ("disagrees", "failed")]
+    finished = sum(row.status == "ok" for row in table)
+    if wrong or not finished:
+        report.fault = f"{', '.join(wrong)} failed or disagreed" if wrong else "no method finished"
+    elif finished > 1:
+        report.footer.append(f"All {finished} methods that finished agree.")
+
+
+@command
+def methods(
+    flags: Flags, problem: Annotated[str | None, Argument(help="Only this problem's.")] = None
+) -> Report:
+    """List the methods of each problem, with their options."""
+    listed = [
+        registry.get(name, method)
+        for name in ([problem] if problem else registry.problems())
+        for method in registry.methods(name, unavailable=True)
+    ]
+    entries: list[dict[str, Any]] = [
+        {
+            "problem": method.problem,
+            "method": method.name,
+            "description": method.description,
+            "options": [option.name for option in method.options],
+            "available": method.available,
+        }
+        for method in listed
+    ]
+    report = Report({"methods": entries})
+    report.table = [("problem", "method", "description")] + [
+        (
+            entry["problem"],
+            entry["method"],
+            entry["description"]
+            + (f" [{', '.join(entry['options'])}]" if entry["options"] else "")
+            + ("" if entry["available"] else " (not installed)"),
+        )
+        for entry in entries
+    ]
+    report.rows = lambda: _columns([e | {"options": " ".join(e["options"])} for e in entries])
+    return report
+
+
+def _columns(records: list[dict[str, Any]]) -> Columns:
+    columns: Columns = {}
+    for key, first in records[0].items():
+        values = [record[key] for record in records]
+        filled = np.array(
+            [0 if value is None else value for value in values],
+            object if isinstance(first, str) else None,
+        )
+        columns[key] = np.ma.array(filled, mask=[value is None for value in values])
+    return columns
+
+
+COMMANDS = (compare, methods)
