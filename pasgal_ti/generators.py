@@ -58,7 +58,7 @@ def generate(spec: str, **parameters: Any) -> Graph:
 
 def with_random_weights(graph: Graph, seed: int, *, wide: bool = False) -> Graph:
     """The same graph with weights hashed from each edge's two ends, and so equal both ways."""
-    sources, targets = graph._edge_arcs()[0], graph._rows.targets
+    sources, targets = graph._rows.sources(), graph._rows.targets
     weights = np.empty(len(targets), np.float64 if wide else np.int32)
     for start in range(0, len(targets), 1 << 16):
         part = slice(start, start + (1 << 16))

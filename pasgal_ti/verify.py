@@ -71,7 +71,7 @@ def _fault_in_distances(
         return "a source is not at distance 0, or a distance is negative"
     if (distances[reached] > limit).any():
         return "a distance lies beyond the limit"
-    tails, heads = graph._edge_arcs()[0], graph._rows.targets
+    tails, heads = graph._rows.sources(), graph._rows.targets
     with np.errstate(over="ignore"):
         offers = distances[tails] + (1 if lengths is None else lengths)
     if (shorter := (offers < distances[heads]) & (offers <= limit)).any():
@@ -91,7 +91,7 @@ def _fault_in_numbering(labels: Ints) -> str | None:
 
 def _fault_in_strong_components(graph: Graph, labels: Ints) -> str | None:
     """Labels are right if each class is strongly connected, and the arcs between form no cycle."""
-    tails, heads = graph._edge_arcs()[0], graph._rows.targets
+    tails, heads = graph._rows.sources(), graph._rows.targets
     inner = labels[tails] == labels[heads]
     leaders = np.unique(labels, return_index=True)[1]
     for ends in ((tails[inner], heads[inner]), (heads[inner], tails[inner])):

@@ -61,7 +61,8 @@ def blocks(arcs: Pattern) -> Blocks:
     fences = gb.Matrix.from_coo(*ends, True, nrows=size, ncols=size)
     block_of = least_members(matrix.dup(mask=~fences.S))
     head_of = np.full(size, -1, np.int32)
-    head_of[block_of[below]] = above
+    on_top = block_of[below] != block_of[above]
+    head_of[block_of[below[on_top]]] = above[on_top]
     return Blocks.of(block_of, head_of)
 
 

@@ -88,7 +88,7 @@ def require_unrounded(graph: Graph, distances: Floats, wanted: Any = slice(None)
         return
     # 2^53 + 1 rounds to 2^53, so a distance of 2^53 is exact only if exact sums lead to it.
     assert graph._weights is not None
-    sources, targets = graph._edge_arcs()[0], graph._rows.targets
+    sources, targets = graph._rows.sources(), graph._rows.targets
     arcs = np.flatnonzero((distances[targets] == EXACT_LIMIT) & (distances[sources] <= EXACT_LIMIT))
     arcs = arcs[graph._weights[arcs] == EXACT_LIMIT - distances[sources[arcs]].astype(np.int64)]
     exact = (distances < EXACT_LIMIT) | (distances == np.inf)

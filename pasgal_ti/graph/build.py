@@ -17,6 +17,7 @@ from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
 
 MOST_BUCKETS = 512  # more fit the cache better; fewer are fewer streams to write at once
 ARCS_PER_BUCKET = 1 << 14
+SMALL_INPUT = 1 << 12  # arcs and vertices that NumPy sorts in less time than four launches take
 SHORT_ROW = 32  # up to here insertion beats a radix sort
 RADIX_PASSES = 4  # even, so that a row ends where it began
 DIGITS = 256
@@ -35,6 +36,9 @@ class EdgeList(Bundle):
     def chunks(self) -> Chunks:
         return Chunks.even(len(self.targets))
 
+    def ends(self) -> tuple[Ints, Ints]:
+        return self.sources, self.targets
+
     @func
     def offer(self, visitor: Visitor, forward: bool, backward: bool, span: Span) -> None:
         for edge in range(span.begin, span.end):
@@ -45,6 +49,9 @@ class EdgeList(Bundle):
 class RowList(Csr):
     def chunks(self) -> Chunks:
         return Chunks.of_rows(self.offsets)
+
+    def ends(self) -> tuple[Ints, Ints]:
+        return self.sources(), self.targets
 
     @func
     def offer(self, visitor: Visitor, forward: bool, backward: bool, span: Span) -> None:
@@ -79,6 +86,9 @@ def build_rows(
     weight_size = 0 if weights is None else weights.itemsize
     memory.require(4 * num_vertices + (12 + 2 * weight_size) * most_arcs, "building the graph")
 
+    if most_arcs + num_vertices < checks.sized(SMALL_INPUT, 0):
+        return _build_small(*edges.ends(), weights, num_vertices, forward, backward)
+
     wanted = min(MOST_BUCKETS, 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
     bounds = np.append(np.arange(0, num_vertices, 1 << shift), num_vertices).astype(np.int32)
@@ -105,6 +115,20 @@ def build_rows(
         sweep(_close_gaps, buckets, starts, kept, offsets, gappy, rows)
     offsets[-1] = kept[-1]
     return Csr(offsets, rows.ends), rows.weights, (most_arcs - arcs) // directions
+
+
+def _build_small(
+    u: Ints, v: Ints, weights: Array | None, num_vertices: int, forward: bool, backward: bool
+) -> tuple[Csr, Array | None, int]:
+    proper = np.flatnonzero(u != v)
+    sources = np.concatenate([u[proper]] * forward + [v[proper]] * backward)
+    targets = np.concatenate([v[proper]] * forward + [u[proper]] * backward)
+    lengths = None if weights is None else np.tile(weights[proper], forward + backward)
+    keys = sources.astype(np.int64) << 32 | targets
+    order = np.lexsort([keys] if lengths is None else [lengths, keys])
+    order = order[np.diff(keys[order], prepend=-1) != 0]
+    rows = Csr(starts_of(np.bincount(sources[order], minlength=num_vertices)), targets[order])
+    return rows, None if lengths is None else lengths[order], len(u) - len(proper)
 
 
 @dataclass(frozen=True)

@@ -228,8 +228,7 @@ class Graph:
 
     def _edge_arcs(self) -> tuple[Ints, Any]:
         """The source of each arc, and an index that picks one arc for each edge."""
-        vertices = np.arange(self.num_vertices, dtype=np.int32)
-        sources = np.repeat(vertices, np.diff(self._rows.offsets))
+        sources = self._rows.sources()
         return sources, slice(None) if self._directed else sources < self._rows.targets
 
     def _name_arc(self, arc: int) -> str:

@@ -88,5 +88,5 @@ def counted_from_one(
 
 def arcs_of(graph: Graph) -> list[Array]:
     """All stored arcs, so both of an undirected edge, with ids from 1 and any weights."""
-    ends = [graph._edge_arcs()[0] + np.int32(1), graph._rows.targets + np.int32(1)]
+    ends = [graph._rows.sources() + np.int32(1), graph._rows.targets + np.int32(1)]
     return ends if graph._weights is None else [*ends, graph._weights]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..runtime import Bundle, Ints, func
 
 
@@ -19,6 +21,10 @@ class Csr(Bundle):
     @property
     def num_arcs(self) -> int:
         return len(self.targets)
+
+    def sources(self) -> Ints:
+        """The source of each arc."""
+        return np.repeat(np.arange(self.num_vertices, dtype=np.int32), np.diff(self.offsets))
 
     @func
     def degree(self, vertex: int) -> int:

@@ -1,0 +1,63 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import pasgal_ti as pg
+from pasgal_ti.runtime import checks, startup
+
+ROOT = Path(__file__).parent.parent
+MANY_THREADS = max(5, len(os.sched_getaffinity(0)) + 1) if hasattr(os, "sched_getaffinity") else 5
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _pool_of_more_threads_than_cores():
+    pg.set_num_threads(MANY_THREADS)
+    startup.runtime()
+
+
+@pytest.fixture(autouse=True)
+def _two_threads():
+    pg.set_num_threads(2)
+
+
+@pytest.fixture(params=[1, 2, MANY_THREADS], ids="{}threads".format)
+def threads(request):
+    pg.set_num_threads(request.param)
+    return request.param
+
+
+@pytest.fixture
+def contention(monkeypatch):
+    """More threads than cores, and buffers so small that every worker gets many tasks."""
+    pg.set_num_threads(MANY_THREADS)
+    monkeypatch.setattr(checks, "small_buffers", True)
+
+
+@pytest.fixture(params=[False, True], ids=["usual", "small"])
+def buffers(request, monkeypatch):
+    monkeypatch.setattr(checks, "small_buffers", request.param)
+
+
+@pytest.fixture
+def usual_buffers(monkeypatch):
+    """For tests of counts, which hold at the usual sizes only."""
+    monkeypatch.setattr(checks, "small_buffers", False)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("PASGAL_TI_DATA", ROOT.parent / "shared" / "data"))
+    if not (folder / "graphs" / "expected.tsv").exists():
+        pytest.skip("the sample graphs are absent; PASGAL_TI_DATA names their folder")
+    return folder

@@ -1,0 +1,153 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.cli import main
+
+LINKS = 'Source,Target,Weight\n=cmd,b,1\nb,=cmd,2\nb,"[red]x,y",2.5\nNA,\x1b[2J,1\n'
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text(LINKS)
+    (tmp_path / "pairs.csv").write_text("Destination,Origin\nb,=cmd\nNA,b\n")
+
+    def run(line, status=0):
+        assert main(line.split()) == status
+        printed = capsys.readouterr()
+        assert printed.err.count("\n") == (status != 0)
+        return (
+            printed.err
+            if status == 2
+            else json.loads(printed.out)
+            if "--json" in line
+            else printed.out
+        )
+
+    return run
+
+
+def rows_of(path):
+    with open(path, newline="") as file:
+        return list(csv.reader(file))
+
+
+@pytest.mark.parametrize(
+    ("line", "facts"),
+    [
+        ("bfs links.csv -s b", {"reached": 3, "max_distance": 1}),
+        ("sssp links.csv -s =cmd -s NA --limit 1", {"reached": 4, "sources": ["=cmd", "NA"]}),
+        ("scc links.csv --method vgc --option tarjan=false", {"count": 4, "method": "vgc"}),
+        ("scc links.csv --undirected --threads 1", {"count": 2, "edges": 3, "threads": 1}),
+        ("cc links.csv", {"count": 2, "largest": 3}),
+        ("bcc links.csv", {"count": 3, "articulation_points": 1, "bridges": 3}),
+        ("kcore links.csv", {"degeneracy": 1}),
+        ("path links.csv =cmd [red]x,y", {"distance": 3.5, "path": ["=cmd", "b", "[red]x,y"]}),
+        ("path links.csv b NA", {"distance": None, "path": []}),
+        ("distances links.csv pairs.csv", {"distances": [1, None]}),
+        ("info links.csv", {"components": 2, "strong_components": 4, "diameter_at_least": 2}),
+        ("compare scc links.csv --repeats 1 -m vgc,scipy", {"agree": True, "count": 4}),
+    ],
+)
+def test_each_command_as_json_as_text_and_into_a_file(line, facts, run):
+    assert (
+        run(f"{line} --json --verify").items() >= {"vertices": 5, "verified": True, **facts}.items()
+    )
+    assert "5 vertices" in run(f"{line} -o out.csv")
+    header, *rows = rows_of("out.csv")
+    run(f"{line} -o out.parquet")
+    run(f"{line} -o out.npy")
+    table, array = pq.read_table("out.parquet"), np.load("out.npy")
+    assert (table.column_names, table.num_rows) == (header, len(rows))
+    assert (list(array.dtype.names), len(array)) == (header, len(rows))
+
+
+def test_labels_stay_text(run):
+    assert "\\x1b[2J" in run("bfs links.csv -s NA")
+    assert "[red]x,y, at 3.5" in run("sssp links.csv -s =cmd --parents -o out.csv")
+    assert rows_of("out.csv") == [
+        ["label", "distance", "parent"],
+        ["\x1b[2J", "inf", ""],
+        ["'=cmd", "0", ""],
+        ["NA", "inf", ""],
+        ["[red]x,y", "3.5", "b"],
+        ["b", "1", "'=cmd"],
+    ]
+
+
+def test_generate_convert_and_pipes(run, monkeypatch):
+    made = run("generate road,n=400,seed=3 a.bin --json --verify")
+    assert run("convert a.bin b.mtx.gz --json --verify")["edges"] == made["edges"]
+    assert run("convert links.csv c.arrow --json --verify")["verified"]
+    text = run("convert b.mtx.gz - --to csv")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    assert run("scc - --json")["count"] == run("scc gen:road,n=400,seed=3 --json")["count"]
+    assert run("cc links.csv -o -").startswith("label,component\n")
+
+
+def test_compare_prints_every_method_and_draws_them(run):
+    text = run("compare bfs gen:road,n=900 --repeats 1 --plot bars.png")
+    assert all(f"\n{method} " in text for method in pg.registry.methods("bfs"))
+    assert "picked" in text
+    assert os.path.getsize("bars.png") > 5000
+    listed = {(m["problem"], m["method"]) for m in run("methods --json")["methods"]}
+    assert listed == {(p, m) for p in pg.registry.problems() for m in pg.registry.methods(p)}
+
+
+def test_a_wrong_answer_is_exit_status_1(run, monkeypatch):
+    wrong = pg.registry.Method("scc", "wrong", "", lambda graph: np.zeros(5, np.int32))
+    pg.registry.methods("scc")
+    monkeypatch.setitem(pg.registry._methods["scc"], "wrong", wrong)
+    assert run("scc links.csv -m wrong --verify --json -o out.csv", 1)["verified"] is False
+    assert not os.path.exists("out.csv")
+    assert "disagrees" in run("compare scc links.csv --repeats 1 -m wrong,scipy", 1)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("bfs links.csv", "--source"),
+        ("bfs links.csv -s nobody", "no vertex has the label 'nobody'"),
+        ("path gen:path,n=5 0 5", "no vertex has the label 5"),
+        ("bfs missing.txt -s 1", "missing.txt: No such file"),
+        ("cc .", "Is a directory"),
+        ("cc links.csv --method magic", "unknown cc method 'magic'"),
+        ("cc links.csv --option tau=3", "has no option 'tau'"),
+        ("cc links.csv --option tau", "NAME=NUMBER"),
+        ("cc links.csv --threads 0", "between 1 and"),
+        ("cc links.csv --format excel", "unknown format"),
+        ("cc links.csv --format dimacs", "links.csv, line 1"),
+        ("cc links.csv -o out.xlsx", "-o takes"),
+        ("cc links.csv --colour", "--colour"),
+        ("sort links.csv", "sort"),
+        ("compare flow links.csv", "unknown problem 'flow'"),
+        ("convert links.csv out.bin", "--lossy"),
+        ("convert links.csv nowhere/out.csv", "nowhere/out.csv: No such file"),
+        ("generate road,n=1e12 out.bin", "exceed the limit"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_status_2(line, cause, run):
+    assert cause in run(line, 2)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_progress_is_shown_on_a_terminal():
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-m", "pasgal_ti", "cc", "gen:road,n=100", "--json"]
+    environment = os.environ | {"TERM": "xterm"}
+    done = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=theirs, env=environment, timeout=100
+    )
+    assert json.loads(done.stdout)["vertices"] == 100
+    assert b"compiling kernels" in os.read(ours, 1 << 16)
+    os.close(ours)
+    os.close(theirs)

@@ -1,0 +1,151 @@
+"""The registry, comparisons, and the checks behind --verify."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.verify import fault_in, fault_in_path
+
+from .oracles import graph_of
+
+GRAPH = pg.generate("road,n=900")
+REQUIRED = {
+    "bfs": "vgc frontier graphblas sequential scipy",
+    "sssp": "rho delta bellman-ford graphblas sequential scipy",
+    "scc": "vgc frontier multistep graphblas sequential scipy",
+    "cc": "union-find graphblas scipy",
+    "bcc": "fast tarjan-vishkin graphblas sequential",
+    "kcore": "vgc graphblas sequential",
+}
+
+
+@pytest.fixture
+def add(monkeypatch):
+    pg.registry.methods("cc")
+    monkeypatch.setitem(pg.registry._methods, "cc", dict(pg.registry._methods["cc"]))
+    return lambda name, run, **more: pg.registry.register(
+        pg.registry.Method("cc", name, "", run, **more)
+    )
+
+
+@pytest.mark.parametrize("problem", REQUIRED)
+def test_all_methods_are_there_and_agree(problem):
+    table = pg.compare(GRAPH, problem, repeats=2)
+    assert {row.method for row in table} == {
+        *REQUIRED[problem].split(),
+        "igraph",
+        "networkit",
+        "rustworkx",
+    }
+    assert [row.status for row in table] == ["ok"] * len(table)
+    assert table.baseline == ("scipy" if problem == "cc" else "sequential")
+    assert table[table.baseline].speedup == 1
+    assert table[0].rounds > 0
+    assert all(row.method in repr(table) for row in table)
+
+
+def test_one_bad_method_does_not_end_the_others(add):
+    def exhaust(graph):
+        raise MemoryError("needs 1 TiB")
+
+    add("wrong", lambda graph: np.zeros(graph.num_vertices, np.int32))
+    add("broken", lambda graph: 1 / 0)
+    add("endless", lambda graph: time.sleep(200))
+    add("greedy", exhaust)
+    names = ["wrong", "broken", "endless", "greedy", "auto", "scipy"]
+    table = pg.compare(GRAPH, "cc", methods=names, timeout=2, repeats=1)
+    statuses = ["disagrees", "failed", "timeout", "out of memory", "ok", "ok"]
+    assert ([row.status for row in table], table.agree) == (statuses, False)
+    assert "ZeroDivisionError" in table["broken"].message
+
+
+def test_a_new_method_needs_only_its_registration(add):
+    prepared = []
+
+    def prepare(graph):
+        prepared.append(graph)
+        return graph.num_vertices
+
+    option = pg.registry.Option("scale", int, "")
+    add("mine", lambda size, scale=1: np.arange(size) * scale, prepare=prepare, options=(option,))
+    add("absent", print, requires=("no_such_module",))
+    graph = graph_of("", 3)
+    assert [pg.cc(graph, method="mine").count, pg.cc(graph, scale=2).stats.method] == [3, "mine"]
+    assert prepared == [graph]
+    assert set(pg.registry.methods("cc", unavailable=True)) - set(pg.registry.methods("cc")) == {
+        "absent"
+    }
+    with pytest.raises(ValueError, match="needs no_such_module"):
+        pg.cc(graph, method="absent")
+    with pytest.raises(ValueError, match="already has a method 'scipy'"):
+        add("scipy", print)
+
+
+def test_options_and_sources_in_a_comparison():
+    few, many = (
+        pg.compare(GRAPH, "bfs", methods=["vgc", "scipy"], tau=t, repeats=1) for t in (999, 1)
+    )
+    assert few["vgc"].rounds < many["vgc"].rounds
+    assert few.source == many.source
+    assert few.source in pg.scc(GRAPH).largest()
+    for keywords, cause in (
+        ({"methods": ["scipy"], "tau": 3}, "has an option 'tau'"),
+        ({"methods": ["nope"]}, "unknown bfs method"),
+        ({"source": 900}, "out of range"),
+        ({"repeats": 0}, "one repeat"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            pg.compare(GRAPH, "bfs", **keywords)
+
+
+def test_auto_goes_by_the_graphs_shape():
+    def chosen(problem, spec):
+        graph = pg.generate(spec)
+        arguments = [0] * (problem in ("bfs", "sssp"))
+        return [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)][-1]
+
+    for problem, parallel in (("bfs", "vgc"), ("sssp", "delta"), ("scc", "vgc"), ("bcc", "fast")):
+        assert chosen(problem, "knn,n=600000") == parallel
+        assert {chosen(problem, s) for s in ("road,n=100", "path,n=200000")} == {"sequential"}
+
+
+@pytest.mark.parametrize("problem", ["bfs", "sssp"])
+def test_verification_catches_any_one_wrong_distance(problem):
+    graph = graph_of("0>1:2, 1>2:0, 2>1:0, 0>2:5, 2>3:1, 4>5:0, 5>4:0")
+    result = getattr(pg, problem)(graph, 0)
+    right, unreached = result.distances, -1 if problem == "bfs" else np.inf
+    assert fault_in(problem, graph, result, {"source": 0}) is None
+    for vertices in (*range(6), [1, 2], [4, 5]):
+        for value in (0, 1, 7, unreached):
+            result.distances = right.copy()
+            result.distances[vertices] = value
+            is_right = np.array_equal(result.distances, right)
+            assert (fault_in(problem, graph, result, {"source": 0}) is None) == is_right
+
+
+def test_verification_catches_wrong_components_cores_and_paths():
+    graph = graph_of("0>1, 1>0, 1>2, 2>3, 3>2", 5)
+    for problem, wrong in (
+        ("scc", [[0, 0, 0, 0, 1], [0, 1, 2, 2, 3], [1, 1, 0, 0, 2]]),
+        ("cc", [[0, 0, 1, 1, 2]]),
+        ("kcore", [[1, 1, 1, 1, 1]]),
+    ):
+        result = getattr(pg, problem)(graph)
+        assert fault_in(problem, graph, result, {}) is None
+        for values in wrong:
+            changed = replace(
+                result, **{"core_numbers" if problem == "kcore" else "labels": np.array(values)}
+            )
+            assert fault_in(problem, graph, changed, {})
+    assert fault_in("bcc", graph_of("0-1, 1-2, 0-2"), pg.bcc(graph_of("0-1, 1-2, 2-3")), {})
+    route = pg.shortest_path(graph, 0, 3)
+    assert fault_in_path(graph, route, 0, 3) is None
+    for change in (
+        {"distance": 4.0},
+        {"path": np.array([0, 2, 3])},
+        {"path": np.array([0, 1, 0, 1, 2, 3])},
+    ):
+        assert fault_in_path(graph, replace(route, **change), 0, 3)

@@ -1,0 +1,169 @@
+"""Counts of rounds, visits and bytes."""
+
+import gc
+import tracemalloc
+import weakref
+from functools import cache
+
+import numpy as np
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.runtime import memory
+
+from .oracles import OURS, check
+
+pytestmark = pytest.mark.usefixtures("usual_buffers")
+OUR_METHODS = [(problem, method) for problem, methods in OURS.items() for method in methods]
+generated = cache(pg.generate)
+
+
+def solve(problem, graph, method, **options):
+    source = [int(graph.edges()[0][0])] if problem in ("bfs", "sssp") else []
+    return getattr(pg, problem)(graph, *source, method=method, **options)
+
+
+@pytest.mark.parametrize(("problem", "method"), OUR_METHODS)
+def test_hard_shapes_take_linear_work(problem, method, threads):
+    size = 100_000
+    counts = {"path": size, "cycle": 1, "star": size, "star,twoway=1": 1, "dag": size}
+    for shape, strong in (counts | {"chain,length=4": size // 4, "path,shuffle=1": size}).items():
+        graph = generated(f"{shape},n={size}")
+        if method == "bellman-ford" and shape == "dag":
+            continue  # it has no threshold, and so no bound on rework
+        result = solve(problem, graph, method)
+        assert result.stats.visits <= 5 * size, shape
+        assert result.stats.rounds <= size // 100, shape
+        if problem == "scc":
+            assert result.count == strong
+
+
+def test_long_outputs_need_no_recursion():
+    graph = generated("path,n=100000")
+    assert len(pg.bfs(graph, 0, parents=True).path_to(99_999)) == 100_000
+    assert len(pg.shortest_path(graph, 0, 99_999).path) == 100_000
+    blocks = pg.bcc(graph, method="fast")
+    assert len(blocks.blocks()) == len(blocks.bridges) == blocks.two_edge_components().count - 1
+
+
+@pytest.mark.parametrize(
+    "spec", ["road,n=400000,directed=0", "rec,rows=50,columns=4000,directed=0"]
+)
+def test_local_searches_save_rounds_for_little_rework(spec):
+    graph = generated(spec)
+    source = int(pg.cc(graph).largest()[0])
+    vgc, frontier = (check("bfs", graph, method, source) for method in ("vgc", "frontier"))
+    assert frontier.stats.rounds == frontier.distances.max() + 1
+    assert vgc.stats.rounds * 10 <= frontier.stats.rounds
+    assert vgc.stats.visits <= 1.25 * graph.num_vertices
+    assert check("bfs", graph, "vgc", source, tau=1).stats.rounds >= frontier.stats.rounds
+
+
+def test_bottom_up_skips_most_arcs():
+    graph = generated("rmat,scale=15,directed=0")
+    on, off = (solve("bfs", graph, "vgc", direction_optimizing=b).stats.work for b in (True, False))
+    assert on * 1.5 < off
+
+
+@pytest.mark.parametrize("method", ["rho", "delta"])
+@pytest.mark.parametrize("weights", ["uniform", "wide"])
+def test_steering_limits_rework(method, weights):
+    graph = generated(f"grid,rows=400,columns=400,weights={weights}")
+    most = 1.5 if weights == "uniform" else 4
+    assert check("sssp", graph, method).stats.visits <= most * graph.num_vertices
+
+
+def test_a_large_far_set_is_not_carried_through_every_round():
+    size = 100_000
+    line, far = np.arange(size - 1), np.arange(size, 2 * size)
+    ends = np.append(line, 0 * far), np.append(line + 1, far)
+    graph = pg.Graph.from_edges(*ends, np.append(0 * line + 1, 10**9 + far))
+    stats = check("sssp", graph, "delta", delta=50).stats
+    assert stats.rounds > 1000
+    assert stats.work < 100 * size
+
+
+def test_a_hub_is_shared_between_tasks():
+    stats = check("bfs", generated("star,n=100000"), "vgc").stats
+    assert stats.critical_path * 5 < stats.work
+
+
+def test_bcc_rounds_do_not_grow_with_the_diameter():
+    rounds = [solve("bcc", generated(f"path,n={n}"), "fast").stats.rounds for n in (1000, 100000)]
+    assert rounds[0] == rounds[1]
+
+
+def peak_bytes(call):
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(("problem", "method"), OUR_METHODS)
+@pytest.mark.parametrize("workers", [2, 64])
+def test_scratch_follows_vertices_not_arcs_or_threads(problem, method, workers):
+    pg.set_num_threads(workers)
+    for spec in ("srec,rows=500,columns=500", "rmat,scale=18,degree=12"):
+        graph = generated(spec if problem == "scc" else f"{spec},directed=0")
+        source = [int(graph.edges()[0][0])] if problem in ("bfs", "sssp") else []
+        getattr(pg, problem)(graph, *source, method=method)
+        graph._workspace._idle.clear()
+        peak = peak_bytes(lambda: getattr(pg, problem)(graph, *source, method=method))  # noqa: B023
+        result_bytes = 8 if problem in ("sssp", "bcc") else 4
+        assert peak / graph.num_vertices - result_bytes <= (96 if problem == "bcc" else 48), spec
+
+
+def test_near_pairs_cost_nothing_in_proportion_to_the_graph():
+    graph = generated("grid,rows=1500,columns=1500")
+    pg.shortest_path(graph, 0, 1)
+    assert peak_bytes(lambda: pg.shortest_path(graph, 700_000, 700_005)) < 3 * graph.num_vertices
+    assert pg.shortest_path(graph, 700_000, 700_005).stats.work < graph.num_vertices // 50
+
+
+def test_calls_leak_nothing_and_a_dropped_graph_frees_its_workspace():
+    graph = pg.generate("road,n=2000")
+
+    def calls(count):
+        for _ in range(count):
+            for problem, method in OUR_METHODS:
+                solve(problem, graph, method)
+            pg.shortest_path(graph, 0, 50)
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    calls(3)
+    tracemalloc.start()
+    before, after = calls(3), calls(20)
+    tracemalloc.stop()
+    assert after - before < 20_000
+    buffer = weakref.ref(graph._workspace._idle[0])
+    gc.disable()
+    try:
+        graph = None
+        assert buffer() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize(
+    ("problem", "method"), [("bcc", "fast"), ("bcc", "tarjan-vishkin"), ("scc", "vgc")]
+)
+def test_too_little_memory_is_refused_before_allocating(problem, method, monkeypatch):
+    graph = pg.generate("grid,rows=300,columns=300")
+    monkeypatch.setattr(memory, "_WORTH_ASKING", 0)
+    monkeypatch.setattr(memory, "available", lambda: 100_000)
+    with pytest.raises(MemoryError, match=r"needs [\d.]+ MiB of memory; 97.66 KiB is available"):
+        solve(problem, graph, method)
+    assert graph._workspace.size == 0
+
+
+def test_the_index_limit_is_refused_before_allocating(monkeypatch):
+    graph = pg.generate("grid,rows=300,columns=300")
+    monkeypatch.setattr(memory, "INDEX_LIMIT", 200_000)
+    for method in ("fast", "tarjan-vishkin"):
+        with pytest.raises(ValueError, match="exceed the limit of 200,000"):
+            pg.bcc(graph, method=method)
+    assert graph._workspace.size == 0

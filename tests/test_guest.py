@@ -1,0 +1,269 @@
+"""Behaviour in someone else's process. Each test runs a script in a process of its own."""
+
+import gzip
+import os
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from pasgal_ti.runtime import threads
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc and rlimits")
+
+PRELUDE = """
+import faulthandler, os, sys
+faulthandler.dump_traceback_later(100, exit=True)
+import numpy as np
+import pasgal_ti as pg
+
+def right():
+    graph = pg.Graph.from_edges([0, 1, 3], [1, 2, 4], [0.1, 0.2, 1])
+    assert pg.cc(graph).labels.tolist() == [0, 0, 0, 1, 1]
+    assert pg.sssp(graph, 0).distances.tolist() == [0, 0.1, 0.1 + 0.2, np.inf, np.inf]
+    return True
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(script, *flags, **variables):
+        (tmp_path / "host.py").write_text(PRELUDE + textwrap.dedent(script))
+        merged = {**os.environ, "PASGAL_TI_CHECKS": "", **variables}
+        environment = {name: str(value) for name, value in merged.items() if value is not None}
+        command = [sys.executable, *flags, "host.py"]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+def test_importing_and_help_load_nothing_heavy(run):
+    script = """
+    from pasgal_ti.cli import main
+    main(["--help"]), main(["methods"])
+    assert not {"taichi", "graphblas", "scipy", "pyarrow", "networkx"} & sys.modules.keys()
+    """
+    assert "Usage: pasgal-ti" in run(script)
+
+
+def test_it_is_silent_and_leaves_the_process_as_it_was(run, tmp_path):
+    script = """
+    import random, signal, warnings
+    sockets = []
+    sys.addaudithook(lambda event, _: event.startswith(("socket.", "urllib.")) and sockets.append(event))
+
+    def state():
+        tiny = float("1e-308")
+        return (
+            dict(os.environ), random.getstate(), np.random.get_state()[1].tolist(), tiny / 100,
+            os.sched_getaffinity(0), os.getcwd(), sys.stdout, list(warnings.filters), np.geterr(),
+            signal.getsignal(signal.SIGINT), sys.excepthook,
+        )
+
+    before = state()
+    right()
+    assert state() == before and not sockets
+    assert not [fd for fd in os.scandir("/proc/self/fd") if int(fd.name) > 2 and "socket" in os.readlink(fd)]
+    """
+    homeless = {"HOME": None, "XDG_CACHE_HOME": None, "PASGAL_TI_CACHE": None, "TMPDIR": tmp_path}
+    assert run(script, "-W", "error", **homeless, TI_ARCH="cuda", TI_DEBUG=1) == ""
+    assert [path.name for path in tmp_path.iterdir()] == ["host.py"]
+
+
+def test_an_unwritable_or_full_cache_folder(run, tmp_path):
+    assert run("right()", PASGAL_TI_CACHE="/proc/no/such/folder") == ""
+    full = """
+    import shutil, types
+    usage = shutil.disk_usage
+    shutil.disk_usage = lambda path: types.SimpleNamespace(free=0) if "full" in str(path) else usage(path)
+    right()
+    """
+    assert run(full, PASGAL_TI_CACHE=tmp_path / "full") == ""
+    assert not list((tmp_path / "full").rglob("*.*"))
+
+
+def test_first_calls_from_several_threads(run):
+    script = """
+    from concurrent.futures import ThreadPoolExecutor
+    with ThreadPoolExecutor(6) as pool:
+        assert all(pool.map(lambda _: right(), range(12)))
+        graph = pg.generate("road,n=20000")
+        counts = pool.map(lambda m: pg.scc(graph, method=m).count, ["vgc", "sequential", "scipy"] * 6)
+        assert len(set(counts)) == 1
+    """
+    assert run(script) == ""
+
+
+@pytest.mark.parametrize("we_start", [False, True], ids=["host first", "we first"])
+def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
+    script = f"""
+    if {we_start}:
+        right()
+    import taichi as ti
+    ti.init(ti.cpu, default_ip=ti.i64, fast_math=True, short_circuit_operators=False, offline_cache=False)
+    field = ti.field(ti.f32, 4)
+
+    @ti.kernel
+    def add():
+        for i in field:
+            field[i] += i
+
+    add()
+    right()
+    graph = pg.generate("road,n=20000,weights=wide")
+    assert pg.compare(graph, "sssp", methods=["delta", "scipy"], repeats=1).agree
+    add()
+    assert field.to_numpy().tolist() == [0, 2, 4, 6] and ti.cfg.fast_math
+
+    if not os.fork():
+        try:
+            right()
+        except RuntimeError as error:
+            os._exit("spawn" in str(error))
+        os._exit(0)
+    assert os.waitstatus_to_exitcode(os.wait()[1]) == 1
+    """
+    assert "Warning" not in run(
+        script, "-W", "ignore::DeprecationWarning", TI_SKIP_VERSION_CHECK="ON"
+    )
+
+
+@pytest.mark.parametrize("start", ["spawn", "fork"])
+def test_multiprocessing(start, run):
+    script = f"""
+    import multiprocessing
+    if __name__ == "__main__":
+        right()
+        graphs = [pg.generate("path", n=n) for n in (3, 4, 5)]
+        with multiprocessing.get_context("{start}").Pool(2) as pool:
+            assert [result.count for result in pool.map(pg.scc, graphs)] == [3, 4, 5]
+        right()
+    """
+    assert run(script, "-W", "ignore::DeprecationWarning") == ""
+
+
+def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(run):
+    script = """
+    import signal
+    from pasgal_ti.runtime import meter
+    graph = pg.generate("grid,rows=2000,columns=2000")
+    calls = [
+        lambda: pg.bfs(graph, 0, method="vgc").distances,
+        lambda: pg.sssp(graph, 0, method="rho").distances,
+        lambda: pg.scc(graph, method="vgc").labels,
+        lambda: pg.scc(graph, method="sequential").labels,
+        lambda: pg.cc(graph).labels,
+        lambda: pg.bcc(graph, method="fast").articulation_points,
+        lambda: pg.kcore(graph, method="vgc").core_numbers,
+        lambda: pg.shortest_path(graph, 0, 3_999_999).distance,
+        lambda: pg.distance_matrix(graph, [0, 1], [3_999_999, 3_999_998]),
+    ]
+    for call in calls:
+        expected, turns = call(), []
+        with meter.listening(lambda *_: turns.append(1)):
+            call()
+        assert len(turns) >= 3
+        left = iter(range(len(turns) // 2, -1, -1))
+        with meter.listening(lambda *_: next(left) or signal.raise_signal(signal.SIGINT)):
+            try:
+                call()
+                sys.exit("not interrupted")
+            except KeyboardInterrupt:
+                pass
+        assert np.array_equal(call(), expected)
+    """
+    assert run(script) == ""
+
+
+def test_ctrl_c_while_compiling(run):
+    script = """
+    from pasgal_ti.runtime import compiler
+    position, left = compiler._position, iter(range(300, -1, -1))
+
+    def interrupt(*arguments):
+        if not next(left):
+            raise KeyboardInterrupt
+        return position(*arguments)
+
+    compiler._position = interrupt
+    try:
+        right()
+        sys.exit("not interrupted")
+    except KeyboardInterrupt:
+        compiler._position = position
+    right()
+    """
+    assert run(script) == ""
+
+
+def test_many_workers_on_one_cpu_and_a_thousand_calls(run):
+    script = """
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    assert pg.get_num_threads() == 1
+    pg.set_num_threads(4)
+    graph = pg.generate("grid,rows=30,columns=30")
+
+    def resident_after(calls):
+        for _ in range(calls):
+            assert pg.bfs(graph, 0, method="vgc").distances[-1] == 58
+        return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+    before = resident_after(100)
+    assert resident_after(1000) - before < 500_000
+    """
+    assert run(script, PASGAL_TI_NUM_THREADS=None) == ""
+
+
+def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
+    (tmp_path / "huge.gr").write_text(f"p sp {2**40} 1\na 1 2 3\n")
+    (tmp_path / "large.gr").write_text(f"p sp {2**30} 1\na 1 2 3\n")
+    for name, line in (("edges", b"1 2\n"), ("line", b"1234")):
+        (tmp_path / f"{name}.txt.gz").write_bytes(gzip.compress(line * 2**22) * 256)
+    script = """
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+    from pasgal_ti.cli import main
+    for name in ("huge.gr", "large.gr", "edges.txt.gz", "line.txt.gz"):
+        assert main(["info", name]) == 2
+    try:
+        pg.Graph.from_edges([], [], num_vertices=2**30)
+    except MemoryError as error:
+        print(error, file=sys.stderr)
+    """
+    limit, *memory = run(script).splitlines()
+    assert "the limit is" in limit
+    assert ["of memory" in line for line in memory] == [True] * 4
+
+
+@pytest.mark.parametrize(
+    ("cgroup", "files", "quota"),
+    [
+        ("0::/a/b", {"a/cpu.max": "250000 100000", "a/b/cpu.max": "max 100000"}, 3),
+        (
+            "3:cpu,cpuacct:/",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "50000", "cpu,cpuacct/cpu.cfs_period_us": "100000"},
+            1,
+        ),
+        ("0::/", {"cpu.max": "max 100000"}, threads.MAX_THREADS),
+    ],
+)
+def test_a_cpu_quota_limits_the_default(cgroup, files, quota, tmp_path):
+    for name, text in {"../../../proc/self/cgroup": cgroup, **files}.items():
+        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    assert threads.cpu_quota(tmp_path) == quota
+
+
+def test_the_thread_count_from_the_environment(monkeypatch):
+    monkeypatch.setattr(threads, "_chosen", None)
+    monkeypatch.setenv("PASGAL_TI_NUM_THREADS", "7")
+    assert threads.get_num_threads() == 7
+    monkeypatch.setenv("PASGAL_TI_NUM_THREADS", "many")
+    with pytest.raises(ValueError, match="PASGAL_TI_NUM_THREADS must be a whole number"):
+        threads.get_num_threads()

@@ -1,0 +1,142 @@
+import inspect
+import os
+import subprocess
+import sys
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from pasgal_ti.interop import networkx_backend
+from pasgal_ti.interop.networkx_backend import Backend
+from pasgal_ti.interop.networkx_info import FUNCTIONS
+
+from .conftest import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+THEIR_TESTS = [
+    "components.tests.test_biconnected",
+    "components.tests.test_connected",
+    "components.tests.test_strongly_connected",
+    "components.tests.test_weakly_connected",
+    "shortest_paths.tests.test_generic",
+    "shortest_paths.tests.test_unweighted",
+    "shortest_paths.tests.test_weighted",
+    "tests.test_bridges",
+    "tests.test_core",
+    "traversal.tests.test_bfs",
+]
+
+
+def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
+    environment = os.environ | {
+        "NETWORKX_TEST_BACKEND": "pasgal_ti",
+        "NETWORKX_FALLBACK_TO_NX": "True",
+        "ANSWERED": str(tmp_path / "answered"),
+        "PYTHONPATH": str(ROOT / "tests"),
+    }
+    modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "networkx_calls",
+        "-p",
+        "no:cacheprovider",
+    ]
+    done = subprocess.run(
+        [*command, "--pyargs", *modules],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert done.returncode == 0, done.stdout[-3000:]
+    assert set(FUNCTIONS) - set((tmp_path / "answered").read_text().split()) == set()
+
+
+def sample(directed, weight):
+    G = nx.gnm_random_graph(60, 90, seed=1, directed=directed)
+    random = np.random.default_rng(0)
+    nx.set_edge_attributes(
+        G, {edge: weight(random.integers(1, 10**6)) for edge in G.edges}, "weight"
+    )
+    return nx.relabel_nodes(G, {node: ("n", -node) for node in G})
+
+
+def comparable(name, result):
+    """Without what NetworkX leaves open: orders, and which of several fewest-hop paths."""
+    if "shortest_path" in name and "length" not in name:
+        return (
+            len(result)
+            if isinstance(result, list)
+            else {n: (len(p), p[0], p[-1]) for n, p in result.items()}
+        )
+    if name == "bfs_layers":
+        return list(map(sorted, result))
+    if inspect.isgenerator(result):
+        return sorted((type(x).__name__, sorted(x) if isinstance(x, set) else x) for x in result)
+    return (
+        {n: (type(v), v) for n, v in result.items()}
+        if isinstance(result, dict)
+        else (type(result), result)
+    )
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("weight", [int, lambda value: value / 7], ids=["int", "float"])
+def test_results_have_networkxs_values_and_types(name, weight):
+    G = sample("strong" in name or "weak" in name or "single" in name, weight)
+    start = max(G, key=lambda node: len(nx.descendants(G, node)))
+    far = list(nx.bfs_tree(G, start))[-1]
+    known = {"source": start, "sources": [start, far], "target": far, "n": start}
+    parameters = list(inspect.signature(getattr(Backend, name)).parameters.values())[1:]
+    arguments = [known[p.name] for p in parameters if p.default is p.empty]
+    ours, theirs = (getattr(nx, name)(G, *arguments, backend=b) for b in ("pasgal_ti", "networkx"))
+    if name.endswith("dijkstra_path_length") and isinstance(ours, dict):
+        assert list(ours.values()) == sorted(theirs.values())
+        ours, theirs = ({n: d for n, d in lengths.items() if d} for lengths in (ours, theirs))
+    assert comparable(name, ours) == comparable(name, theirs)
+
+
+def test_it_declines_what_it_would_answer_differently():
+    def lengths(G, **keywords):
+        return nx.single_source_dijkstra_path_length(G, 0, backend="pasgal_ti", **keywords)
+
+    for G, keywords in (
+        (nx.MultiGraph([(0, 1)]), {}),
+        (nx.path_graph(2), {"weight": lambda u, v, data: 1}),
+        *(
+            (nx.DiGraph([(0, 1, {"weight": w})]), {})
+            for w in (-1, np.inf, np.nan, None, Fraction(1, 3), 2**60)
+        ),
+    ):
+        with pytest.raises(NotImplementedError):
+            lengths(G, **keywords)
+    with pytest.raises(NotImplementedError):
+        nx.core_number(nx.DiGraph([(0, 1)]), backend="pasgal_ti")
+
+
+def test_it_converts_only_where_that_pays_and_only_once(monkeypatch):
+    conversions, convert = [], Backend.convert_from_nx
+    monkeypatch.setattr(
+        Backend, "convert_from_nx", lambda *a, **k: conversions.append(1) or convert(*a, **k)
+    )
+    monkeypatch.setattr(networkx_backend, "LEAST_NODES_TO_CONVERT", 3000)
+    G = nx.path_graph(3000)
+    assert Backend.should_run("core_number", (nx.path_graph(10),), {}) is not True
+    assert Backend.should_run("single_source_shortest_path_length", (G, 0), {}) is not True
+    with nx.config.backend_priority(algos=["pasgal_ti"]):
+        assert nx.number_connected_components(G) == 1
+        assert not conversions
+        assert len(list(nx.articulation_points(G))) == 2998
+        assert Backend.should_run("single_source_shortest_path_length", (G, 0), {}) is True
+        assert nx.single_source_shortest_path_length(G, 0)[2999] == 2999
+        assert len(conversions) == 1
+        G.add_edge(0, 2999, weight=Fraction(1, 2))
+        assert not list(nx.articulation_points(G))
+        assert nx.single_source_dijkstra_path_length(G, 0)[2998] == Fraction(3, 2)
