@@ -98,8 +98,9 @@ def _fault_in_strong_components(graph: Graph, labels: Ints) -> str | None:
         if not (reached := _reach(graph.num_vertices, *ends, leaders)).all():
             vertex = graph._labels.at(int(reached.argmin()))
             return f"the component of {vertex} is not strongly connected"
-    between = Graph.from_edges(labels[tails[~inner]], labels[heads[~inner]], None)
-    return None if _is_acyclic(between) else "some components lie on a common cycle"
+    if len(topological_order(graph, labels)) < len(leaders):
+        return "some components lie on a common cycle"
+    return None
 
 
 def _reach(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
@@ -109,8 +110,10 @@ def _reach(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
     return api.bfs(arcs, sources, method="sequential").distances >= 0
 
 
-def _is_acyclic(graph: Graph) -> bool:
-    """Kahn's algorithm: all vertices go if each may once its in-neighbours have."""
+def topological_order(whole: Graph, labels: Ints) -> list[int]:
+    """The classes, each before those that it has arcs to. Kahn's method leaves out any cycle."""
+    ends = labels[whole._rows.sources()], labels[whole._rows.targets]
+    graph = Graph.from_edges(*ends, num_vertices=labels.max(initial=-1) + 1)
     offsets, targets = graph._rows.offsets.data, graph._rows.targets.data
     waiting = np.bincount(graph._rows.targets, minlength=graph.num_vertices)
     order, counts = np.flatnonzero(waiting == 0).tolist(), waiting.tolist()
@@ -119,4 +122,4 @@ def _is_acyclic(graph: Graph) -> bool:
             counts[target] -= 1
             if not counts[target]:
                 order.append(target)
-    return len(order) == graph.num_vertices
+    return order

@@ -131,7 +131,7 @@ def test_a_wrong_answer_is_exit_status_1(run, monkeypatch):
         ("sort links.csv", "sort"),
         ("compare flow links.csv", "unknown problem 'flow'"),
         ("convert links.csv out.bin", "--lossy"),
-        ("convert links.csv nowhere/out.csv", "nowhere/out.csv: No such file"),
+        ("convert gen:path,n=3 nowhere/out.csv", "nowhere/out.csv: No such file"),
         ("generate road,n=1e12 out.bin", "exceed the limit"),
     ],
 )

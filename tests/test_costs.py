@@ -80,7 +80,7 @@ def test_a_large_far_set_is_not_carried_through_every_round():
     graph = pg.Graph.from_edges(*ends, np.append(0 * line + 1, 10**9 + far))
     stats = check("sssp", graph, "delta", delta=50).stats
     assert stats.rounds > 1000
-    assert stats.work < 100 * size
+    assert stats.work < 0.15 * stats.rounds * size  # carrying all would be about 0.75
 
 
 def test_a_hub_is_shared_between_tasks():

@@ -50,7 +50,8 @@ def test_building_keeps_the_lightest_of_each_edge(kind, threads, buffers):
         for built in (graph, both):
             assert built._origin.loops == np.count_nonzero(sources == targets)
             assert built._origin.loops + built._origin.repeats + built.num_edges == count
-            same_graph(Graph.from_scipy(built.to_scipy(), directed=built.directed), built)
+            back = Graph.from_scipy(built.to_scipy(), directed=built.directed)
+            assert weights_by_edge(back) == weights_by_edge(built)
 
 
 def test_zero_weights_and_repeats_through_every_constructor():

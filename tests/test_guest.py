@@ -223,7 +223,8 @@ def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
     (tmp_path / "huge.gr").write_text(f"p sp {2**40} 1\na 1 2 3\n")
     (tmp_path / "large.gr").write_text(f"p sp {2**30} 1\na 1 2 3\n")
     for name, line in (("edges", b"1 2\n"), ("line", b"1234")):
-        (tmp_path / f"{name}.txt.gz").write_bytes(gzip.compress(line * 2**22) * 256)
+        stream = gzip.compress(b"1 2\n") + gzip.compress(line * 2**22) * 256
+        (tmp_path / f"{name}.txt.gz").write_bytes(stream)
     script = """
     import resource
     resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))

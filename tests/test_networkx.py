@@ -88,7 +88,7 @@ def comparable(name, result):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@pytest.mark.parametrize("weight", [int, lambda value: value / 7], ids=["int", "float"])
+@pytest.mark.parametrize("weight", [int, lambda value: int(value) / 8], ids=["int", "float"])
 def test_results_have_networkxs_values_and_types(name, weight):
     G = sample("strong" in name or "weak" in name or "single" in name, weight)
     start = max(G, key=lambda node: len(nx.descendants(G, node)))

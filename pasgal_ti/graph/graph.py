@@ -224,7 +224,7 @@ class Graph:
         return f"<Graph: {size}, {kind}, {weights}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return assemble, (self._rows, self._weights, self._directed, self._labels, self._origin)
+        return _unpickled, (self._rows, self._weights, self._directed, self._labels, self._origin)
 
     def _edge_arcs(self) -> tuple[Ints, Any]:
         """The source of each arc, and an index that picks one arc for each edge."""
@@ -273,6 +273,12 @@ def assemble(
     graph._cache = {}
     graph._workspace = Workspace(WORKSPACE_BYTES * rows.num_vertices)
     return graph
+
+
+def _unpickled(rows: Csr, weights: Array | None, *rest: Any) -> Graph:
+    """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
+    own = Csr(rows.offsets.copy(), rows.targets.copy())
+    return assemble(own, None if weights is None else weights.copy(), *rest)
 
 
 def in_rows(graph: Graph) -> Csr:

@@ -16,6 +16,7 @@ from ..graph import Graph
 from ..graph.graph import assemble
 from ..results import ComponentsResult, SearchResult
 from ..runtime import Array
+from ..verify import topological_order
 from .networkx_graph import BackendGraph
 
 Node = Any
@@ -72,7 +73,9 @@ def single_source_shortest_path(G: BackendGraph, source: Node, cutoff: Any = Non
 
 
 def single_target_shortest_path(G: BackendGraph, target: Node, cutoff: Any = None) -> Paths:
-    start = G.vertex(target, "Target")
+    if target not in G:
+        raise nx.NodeNotFound(f"Target {target} not in G")
+    start = G.vertex(target)
     result = api.bfs(G.graph.reverse(), start, max_depth=_depth(cutoff), parents=True)
     return _paths(G, result, backwards=True)
 
@@ -176,10 +179,6 @@ def single_source_dijkstra_path_length(
     return multi_source_dijkstra_path_length(G, [source], cutoff, weight)
 
 
-def _sets(G: BackendGraph, components: ComponentsResult) -> Iterator[set[Node]]:
-    yield from map(set, G.groups(components.labels))
-
-
 def _is_one(G: BackendGraph, components: ComponentsResult) -> bool:
     if not len(G):
         raise nx.NetworkXPointlessConcept("Connectivity is undefined for the null graph.")
@@ -187,7 +186,7 @@ def _is_one(G: BackendGraph, components: ComponentsResult) -> bool:
 
 
 def connected_components(G: BackendGraph) -> Iterator[set[Node]]:
-    return _sets(G, api.cc(G.graph))
+    yield from map(set, G.groups(api.cc(G.graph).labels))
 
 
 def number_connected_components(G: BackendGraph) -> int:
@@ -210,7 +209,11 @@ def node_connected_component(G: BackendGraph, n: Node) -> set[Node]:
 
 
 def strongly_connected_components(G: BackendGraph) -> Iterator[set[Node]]:
-    return _sets(G, api.scc(G.graph))
+    """Sinks first, as NetworkX yields them and its `condensation` numbers them."""
+    labels = api.scc(G.graph).labels
+    groups = list(G.groups(labels))
+    for label in reversed(topological_order(G.graph, labels)):
+        yield set(groups[label])
 
 
 def number_strongly_connected_components(G: BackendGraph) -> int:

@@ -60,6 +60,10 @@ def named_ends(names: Sequence[str], *, plain: bool) -> tuple[int, int] | None:
     return None
 
 
+def names_a_column(word: str) -> bool:
+    return any(kind.fullmatch(word.casefold()) for kind in (_WEIGHT, _NO_END, _NO_WEIGHT))
+
+
 def columns_by_name(source: Source, names: Sequence[str]) -> Columns:
     options = source.options
     weight = _weight_by_name(source, names)

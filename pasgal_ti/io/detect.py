@@ -68,6 +68,8 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     while kept and not kept[0].strip():
         kept.pop(0)
     rows = [line.partition("#")[0].split() for line in kept[:SAMPLE_ROWS]]
+    if by_suffix == "mtx":
+        rows = [" ".join(row).replace(",", " ").split() for row in rows]
     if not rows or not all(re.fullmatch(r"[0-9]{1,30}", field) for field in rows[0]):
         return "edgelist"
     first, widths = [int(field) for field in rows[0]], {len(row) for row in rows if row}

@@ -124,9 +124,11 @@ class Rows:
             raise GraphFormatError(reason.replace("{}", str(self.widths[at])), line=self.lines[at])
 
 
-def lines_of(block: Block) -> Fields:
-    """Each line, with its line feed."""
-    ends = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n")) + 1
+def lines_of(block: Block, *, whole: bool = False) -> Fields:
+    """Each line, with its line feed; or all of them as one."""
+    ends = np.array([len(block.data)])
+    if not whole:
+        ends = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n")) + 1
     buffers = [None, pa.py_buffer(np.append(0, ends).astype(np.int64)), pa.py_buffer(block.data)]
     values = pa.Array.from_buffers(pa.large_string(), len(ends), buffers)
     return Fields(values, block.first_line + np.arange(len(ends)))

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from .columns import Columns, chosen_columns, columns_by_name, named_ends
+from .columns import Columns, chosen_columns, columns_by_name, named_ends, names_a_column
 from .errors import GraphFormatError, excerpt, option
 from .source import Source
 from .text import head_lines
@@ -63,7 +63,7 @@ def layout_of(source: Source) -> Layout:
     delimiter = delimiter or _delimiter([line for _, line in sample])
     delimiter = None if delimiter == " " else delimiter
     rows = [split_line(line, delimiter) for _, line in sample]
-    start, has_header = _start_of_table(source, rows, delimiter, lines[sample[0][0] :])
+    start, has_header = _start_of_table(source, rows, delimiter, lines, [n for n, _ in sample])
     if start:
         source.assume(f"what stands above line {sample[start][0]} is a title")
     body = rows[start + has_header :]
@@ -76,6 +76,9 @@ def layout_of(source: Source) -> Layout:
         )
     konect = _KONECT.fullmatch(comments[0]) if comments else None
     attributes = not delimiter and bool(body) and body[0][2:] == ["{}"]
+    if names and not delimiter and not _names_edges(source, names):
+        source.assume("its words name no columns")
+        names = []
     if names:
         columns = columns_by_name(source, names)
     elif attributes:
@@ -96,6 +99,13 @@ def layout_of(source: Source) -> Layout:
         bipartite=bool(konect and konect[1].lower() == "bip"),
         attributes=attributes,
     )
+
+
+def _names_edges(source: Source, words: list[str]) -> bool:
+    """Above numbers set apart by spaces, a row of words may as well be a title."""
+    options = source.options
+    asked = any(isinstance(key, str) for key in (options.source, options.target, options.weight))
+    return asked or len(words) == 2 or any(map(names_a_column, words)) or bool(named_ends(words, plain=False))
 
 
 def _declared_direction(comments: list[str]) -> bool | None:
@@ -134,7 +144,7 @@ def _usual_width(rows: list[list[str]]) -> int:
 
 
 def _start_of_table(
-    source: Source, rows: list[list[str]], delimiter: str | None, later_lines: list[str]
+    source: Source, rows: list[list[str]], delimiter: str | None, lines: list[str], numbers: list[int]
 ) -> tuple[int, bool]:
     """The first row that is no title, and whether it is a header."""
     options = source.options
@@ -152,6 +162,7 @@ def _start_of_table(
     start = 0
     while start < min(len(rows) - 1, MOST_TITLE_ROWS) and _is_title(rows[start], rows[start + 1 :]):
         start += 1
+    later_lines = lines[numbers[start] :]
     return start, bool(options.header) or _is_header(source, rows[start:], delimiter, later_lines)
 
 

@@ -105,17 +105,13 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     from scipy.io import mmread
 
     data = b"".join(block.data for block in body)
-    others = data.translate(None, b"0123456789\n")
-    spaces, entries = others.count(b" "), header.entries or 0
-    if not entries or others.strip(b" .eE+-") or spaces != entries * (1 + header.weighted):
+    entries, value = header.entries, r" -?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?" * header.weighted
+    clean = rf"\A(\d+ \d+{value}\n)+\z"
+    texts = (fields.lines_of(block, whole=True).values for block in body)
+    if not entries or data.count(b"\n") != entries or not all(fields.matches(text, clean).all() for text in texts):
         return None
-    if (
-        data.count(b"\n") != entries
-        or b" \n" in data
-        or (spaces < len(others) and not header.weighted)
-    ):
-        return None
-    field = "real" if others.strip(b" -") else "integer" if header.weighted else "pattern"
+    is_real = any(mark in data for mark in (b".", b"e", b"E"))
+    field = "real" if is_real else "integer" if header.weighted else "pattern"
     start = (
         f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
     )

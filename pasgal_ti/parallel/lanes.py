@@ -63,7 +63,8 @@ class Lanes(Bundle):
             )
         ):
             self.tallies[worker, column] = self.tallies[worker, column] + count
-        self.tallies[worker, LONGEST] = ti.max(self.tallies[worker, LONGEST], task.work)
+        length = task.work + task.carried
+        self.tallies[worker, LONGEST] = ti.max(self.tallies[worker, LONGEST], length)
         floor = ti.bit_cast(task.floor, ti.i64)
         self.tallies[worker, FLOOR] = ti.min(self.tallies[worker, FLOOR], floor)
 

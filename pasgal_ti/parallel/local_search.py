@@ -208,7 +208,7 @@ class LocalSearch(Bundle):
 
         totals[ROUNDS] += 1
         totals[VISITS] += last.visits
-        totals[WORK] += last.work
+        totals[WORK] += last.work + last.carried
         totals[CRITICAL_PATH] += last.longest + runs
         totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - last.work, 0)
         dense = weight >= limits.frontier_weight

@@ -150,7 +150,9 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
 
     with meter.off_the_clock("compiling kernels"), _our_settings(live):
         function = program.create_function(core.FunctionKey(name, -1, serial))
-        function.set_function_body(trace_function)
+        # Only with this on does the body enter a kernel's key, which the cache in memory uses too.
+        with patched(program.config(), offline_cache=True):
+            function.set_function_body(trace_function)
         kernel = program.create_kernel(trace_kernel, name, forward_only)
         return kernel, program.compile_kernel(program.config(), program.get_device_caps(), kernel)
 

@@ -171,7 +171,8 @@ def _live_runtime() -> Any:
 
 def _stop_ours() -> None:
     if _ours is not None and _live_runtime() is _ours:
-        taichi().reset()
+        with _quiet():
+            taichi().reset()
 
 
 def _before_fork() -> None:

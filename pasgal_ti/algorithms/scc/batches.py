@@ -24,7 +24,7 @@ from .subproblems import Subproblems
 
 GROWTH = 1.5
 SLOTS_PER_VERTEX = 1.25  # in each of the two tables; more let larger batches fit
-LEAST_PARALLELISM = 4  # work over critical path, below which Tarjan's algorithm is quicker
+LEAST_PARALLELISM = 1.5  # work over critical path, below which Tarjan's algorithm is quicker
 JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
 
 
