@@ -161,7 +161,7 @@ def _discover() -> None:
             return
         _discovered = True
         try:
-            _import_all(importlib.import_module("pasgal_ti.algorithms"))
+            _import_all(importlib.import_module(f"{__package__}.algorithms"))
             _load_entry_points()
         except BaseException:  # Ctrl-C, above all: the next call takes it up again
             _discovered = False

@@ -287,6 +287,10 @@ class CountArrivals(Rules):
     arrivals: np.ndarray
 
     @func
+    def admits(self, label: int, arc: int, target: int):
+        return True
+
+    @func
     def follow(self, label: int, arc: int, target: int, task):
         return ti.select(ti.atomic_add(self.arrivals[target], 1) == 0, NEAR, DROP)
 

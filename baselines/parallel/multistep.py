@@ -41,12 +41,12 @@ class _Colouring(Rules):
         return self.colours[item]
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.found.is_unsettled(target) & (label < self.colours[target])
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.found.is_unsettled(target) and label < self.colours[target]:
-            if label < lower(self.colours, target, label, task.alone):
-                verdict = NEAR
-        return verdict
+        return ti.select(label < lower(self.colours, target, label, task.alone), NEAR, DROP)
 
     @func
     def is_root(self, vertex: int) -> bool:
@@ -67,11 +67,13 @@ class _Collecting(_Colouring):
             self.found.words[vertices[i]] = settled_as(vertices[i])
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.found.is_unsettled(target) & (self.colours[target] == _own_colour(label))
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.found.is_unsettled(target) and self.colours[target] == _own_colour(label):
-            self.found.words[target] = settled_as(label)
-            verdict = NEAR
+        verdict = ti.select(self.found.is_unsettled(target), NEAR, DROP)
+        self.found.words[target] = settled_as(label)
         return verdict
 
 

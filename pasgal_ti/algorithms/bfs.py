@@ -5,10 +5,10 @@ task searches on its own. A vertex that one task finds too deep is corrected, by
 when another reaches it; the window widens and narrows so that such rework stays small.
 
 While the frontier holds a good part of all arcs, it is cheaper for each unreached vertex to look
-for a parent among its in-neighbours (Beamer, Asanović and Patterson, SC 2012).
+for a parent among its in-neighbours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -23,14 +23,13 @@ from ..parallel.search import NEVER, Search
 from ..parallel.stepping import Window
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import lower
-from ..runtime import Array, Bundle, Ints, checks, func, meter, ti
+from ..runtime import Array, Bundle, Ints, func, meter, ti
+from .direction import bottom_up_pays, dense_weight
 from .options import DIRECTION, LOCAL_SEARCH
 from .shape import is_worth_a_team
 
 UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
-REWORK_TOLERANCE = 0.08  # more buys fewer rounds
-DENSE_SHARE = 20  # go bottom-up once the frontier has this fraction's inverse of all arcs
-SPARSE_SHARE = 24  # go top-down again once a level has this fraction's inverse of all vertices
+REWORK_TOLERANCE = 0.05  # more buys fewer rounds
 GROUP = 1024  # vertices whose first arcs are read together, so that their misses overlap
 
 
@@ -52,15 +51,16 @@ class Levels(Rules):
         return ti.i32(self.hops[item]) + 1
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return ti.u32(label) < self.hops[target]
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if ti.u32(label) < self.hops[target]:
-            before = lower(self.hops, target, ti.u32(label), task.alone)
-            if ti.u32(label) < before and label < self.max_depth:
-                if before != ti.u32(UNREACHED):
-                    task.rework += 1 + self.rows.degree(target)
-                verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
-        return verdict
+        before = lower(self.hops, target, ti.u32(label), task.alone)
+        if ti.i32(before) > label:  # reached before, and too deep
+            task.rework += 1 + self.rows.degree(target)
+        verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
+        return ti.select((ti.u32(label) < before) & (label < self.max_depth), verdict, DROP)
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,16 @@ class BottomUp(Bundle):
             self.frontier[word] = bits
 
     @func
+    def is_open(self, vertex: int) -> bool:
+        return self.hops[vertex] > ti.u32(self.level + 1)
+
+    @func
+    def is_parent(self, vertex: int) -> bool:
+        return self.hops[vertex] == ti.u32(self.level)
+
+    is_fresh = is_parent
+
+    @func
     def in_frontier(self, vertex: int) -> int:
         return (self.frontier[vertex >> 5] >> (vertex & 31)) & 1
 
@@ -95,7 +105,7 @@ class BottomUp(Bundle):
             waiting = base
             for vertex in range(begin, end):
                 self.waiting[waiting] = vertex
-                waiting += ti.i32((self.hops[vertex] > deeper) & (arcs.degree(vertex) > 0))
+                waiting += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
             # Most are found by their first arc, which takes no branch.
             unlucky = base
             for i in range(base, waiting):
@@ -120,23 +130,18 @@ def _is_unexpanded(hops: Array, level: int, max_depth: int, vertex: int) -> bool
     return (hops[vertex] >= ti.u32(level)) & (hops[vertex] < ti.u32(max_depth))
 
 
-def search_bottom_up(in_arcs: Csr, hops: Array, level: int, max_depth: int) -> int:
-    """Go on from `level`, whose vertices are all known, and return the level reached."""
-    size = len(hops)
-    chunks = Chunks.even(size, cost=4, multiple=32)
-    frontier = np.empty(size // 32 + 1, np.int32)
-    waiting = np.empty(len(chunks) * GROUP, np.int32)
-    previous = 0
-    while level < max_depth:
-        step = BottomUp(in_arcs, hops, frontier, waiting, level)
+def search_bottom_up(
+    in_arcs: Csr, hops: Array, level: int, max_depth: int, frontier_weight: int | None
+) -> int:
+    """Go on from `level`, whose vertices are all known, while that pays. Return the level then."""
+    chunks = Chunks.even(len(hops), cost=4, multiple=32)
+    frontier = np.empty(len(hops) // 32 + 1, np.int32)
+    step = BottomUp(in_arcs, hops, frontier, np.empty(len(chunks) * GROUP, np.int32), level)
+    while step.level < max_depth and bottom_up_pays(step, in_arcs, frontier_weight):
         sweep(BottomUp.mark_level, chunks, step)
-        found = int(sweep(BottomUp.step, chunks, step).sum())
-        meter.count(rounds=-1, visits=found)
-        level += 1
-        if found * SPARSE_SHARE < size and found <= 2 * previous:
-            break
-        previous = found
-    return level
+        meter.count(rounds=-1, visits=sweep(BottomUp.step, chunks, step).sum())  # one round a level
+        step, frontier_weight = replace(step, level=step.level + 1), None
+    return step.level
 
 
 def breadth_first(
@@ -158,22 +163,16 @@ def breadth_first(
     search.seed(sources if depth else sources[:0])
     dense = NEVER if direction_optimizing is False else dense_weight(rows)
     while not search.run(frontier_weight=dense):
+        dense = 2 * search.weight  # so that a frontier near the line is not sampled every round
         if direction_optimizing or has_in_rows(graph) or graph._asked_before(in_rows):
-            level = search_bottom_up(in_rows(graph), hops, int(search.floor), depth)
-            search.seed(pack(_is_unexpanded, size, hops, level, depth), level)
-            dense *= 2  # a graph that keeps crossing the line must not pay a sweep each time
+            floor = int(search.floor)
+            level = search_bottom_up(in_rows(graph), hops, floor, depth, search.weight)
+            if level > floor:
+                search.seed(pack(_is_unexpanded, size, hops, level, depth), level)
         else:
             dense = NEVER
     return hops.view(np.int32)
 
-
-def dense_weight(rows: Csr) -> int:
-    """The arcs and vertices of a frontier from which on bottom-up is cheaper."""
-    if checks.small_buffers:
-        return 1 + rows.num_arcs // 8
-    if rows.num_arcs < 3 * rows.num_vertices:
-        return NEVER
-    return max(rows.num_vertices // 2, rows.num_arcs // DENSE_SHARE)
 
 
 registry.register(

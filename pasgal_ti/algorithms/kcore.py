@@ -13,13 +13,16 @@ import numpy as np
 from .. import registry
 from ..graph import Graph
 from ..parallel.csr import Csr
-from ..parallel.primitives import Items, equals, pack
+from ..parallel.primitives import starts_of
 from ..parallel.rules import DROP, NEAR, Rules, Task
 from ..parallel.search import Search
-from ..parallel.sweep import Span, sweep
-from ..runtime import Ints, func, meter, ti
+from ..parallel.sweep import Chunks, Span, sweep
+from ..runtime import Bundle, Ints, func, meter, ti
 from .options import LOCAL_SEARCH
-from .shape import is_small
+from .shape import degree_along_arcs, is_worth_a_team
+
+NO_DEGREE = 2**31 - 1
+ARCS_PER_LEVEL = 40_000  # the sequential method peels about so many in the time of one k's launches
 
 
 @dataclass(frozen=True)
@@ -28,58 +31,91 @@ class Peeling(Rules):
     k: int
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.degrees[target] > self.k
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.degrees[target] > self.k:
-            before = self.degrees[target]
-            if task.alone:
-                self.degrees[target] = before - 1
-            else:
-                before = ti.atomic_sub(self.degrees[target], 1)
-            # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
-            if before == self.k + 1:
-                verdict = NEAR
-            elif before <= self.k:
-                ti.atomic_add(self.degrees[target], 1)
-        return verdict
+        before = self.degrees[target]
+        if task.alone:
+            self.degrees[target] = before - 1
+        else:
+            before = ti.atomic_sub(self.degrees[target], 1)
+        # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
+        if before <= self.k:
+            ti.atomic_add(self.degrees[target], 1)
+        return ti.select(before == self.k + 1, NEAR, DROP)
 
 
-@func
-def _write_degrees(rows: Csr, degrees: Ints, span: Span) -> None:
-    for vertex in range(span.begin, span.end):
-        degrees[vertex] = rows.degree(vertex)
+@dataclass(frozen=True)
+class _Remaining(Bundle):
+    """The vertices still there. Each chunk keeps its own at the start of its range of `vertices`."""
 
+    degrees: Ints
+    vertices: Ints
+    counts: Ints
+    due: Ints
+    due_count: Ints
 
-@func
-def _least_degree(degrees: Ints, vertices: Items, span: Span) -> None:
-    least = degrees.shape[0]
-    for i in range(span.begin, span.end):
-        least = ti.min(least, degrees[vertices.at(i)])
-    span.result = ti.i64(least)
+    @func
+    def start(self, rows: Csr, span: Span) -> None:
+        least = NO_DEGREE
+        for vertex in range(span.begin, span.end):
+            self.degrees[vertex], self.vertices[vertex] = rows.degree(vertex), vertex
+            least = ti.min(least, rows.degree(vertex))
+        self.counts[span.index] = span.end - span.begin
+        span.result = ti.i64(least)
 
-
-@func
-def _exceeds(degrees: Ints, k: int, vertex: int) -> bool:
-    return degrees[vertex] > k
+    @func
+    def take(self, k: int, span: Span) -> None:
+        """Move those of degree k to `due`, drop the peeled, and return the others' least degree."""
+        end, due, least = span.begin + self.counts[span.index], 0, NO_DEGREE
+        for i in range(span.begin, end):
+            due += ti.i32(self.degrees[self.vertices[i]] == k)
+        at, kept = ti.atomic_add(self.due_count[0], due), span.begin
+        stop = at + due
+        for i in range(span.begin, end):
+            vertex = self.vertices[i]
+            degree = self.degrees[vertex]
+            if at < stop:
+                self.due[at] = vertex
+            self.vertices[kept] = vertex
+            at += ti.i32(degree == k)
+            kept += ti.i32(degree > k)
+            least = ti.min(least, ti.select(degree > k, degree, NO_DEGREE))
+        self.counts[span.index] = kept - span.begin
+        span.result = ti.i64(least)
 
 
 def core_numbers(graph: Graph, **tuning: int) -> Ints:
-    size = graph.num_vertices
-    degrees = np.empty(size, np.int32)
-    sweep(_write_degrees, size, graph._rows, degrees)
+    size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
+    degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
     search = Search(graph._rows, Peeling(degrees, 0), **tuning)
-    remaining: Ints | int = size
-    while items := Items.of(remaining):
-        k = int(sweep(_least_degree, len(items), degrees, items).min())
-        removed = pack(equals, remaining, degrees, k)
-        if len(removed) == len(items):
-            meter.count(visits=len(removed))
-            break
-        search.change_rules(Peeling(degrees, k))
-        search.seed(removed)
-        search.run()
-        remaining = pack(_exceeds, remaining, degrees, k)
+    with graph._workspace.lend() as scratch:
+        left = _Remaining(degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32))
+        k = int(sweep(_Remaining.start, chunks, left, graph._rows).min())
+        while k != NO_DEGREE:
+            left.due_count[0] = 0
+            chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
+            least = int(sweep(_Remaining.take, chunks, left, k).min())
+            due = left.due[: left.due_count[0]]
+            if len(due) and least != NO_DEGREE:
+                search.change_rules(Peeling(degrees, k))
+                search.seed(due)
+                search.run()
+                k += 1
+            else:
+                meter.count(visits=len(due))
+                k = least
     return degrees
+
+
+def _choose(graph: Graph) -> str:
+    """Each k costs two launches, and where degrees are high there are many."""
+    view = graph.to_undirected()
+    arcs = view._rows.num_arcs
+    levels = min(degree_along_arcs(view), arcs**0.5 / 10)
+    return "vgc" if is_worth_a_team(view) and arcs > levels * ARCS_PER_LEVEL else "sequential"
 
 
 registry.register(
@@ -92,4 +128,4 @@ registry.register(
         prepare=Graph.to_undirected,
     )
 )
-registry._register_auto("kcore", lambda graph: "sequential" if is_small(graph) else "vgc")
+registry._register_auto("kcore", _choose)

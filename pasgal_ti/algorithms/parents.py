@@ -57,10 +57,14 @@ class _Adoption(Rules):
         return item
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return (self.parents[target] == NO_PARENT) & self.is_tight(label, arc, target)
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
         verdict = DROP
         # Whoever stores had its own parent before the target had any, so no race makes a cycle.
-        if self.parents[target] == NO_PARENT and self.is_tight(label, arc, target):
+        if self.parents[target] == NO_PARENT:
             self.parents[target] = label
             verdict = NEAR
         return verdict

@@ -18,6 +18,7 @@ from ..parallel.stepping import MOST_STRIDE, Window
 from ..parallel.words import lower
 from ..runtime import Array, Floats, func, ti
 from .lengths import Lengths, weight_facts
+from .shape import degree_along_arcs
 
 VISITED = 1
 UNREACHED = int(np.array(np.inf).view(np.uint64)) << 1 | VISITED
@@ -40,6 +41,8 @@ class Relaxation(Rules):
     A vertex beyond `horizon` waits in no frontier: its clear flag is the only record of it.
     """
 
+    label_type: ClassVar[type] = np.int64
+    staging_degree: ClassVar[float] = 5
     default_tau: ClassVar[int] = 1 << 14
     rows: Csr
     lengths: Lengths
@@ -79,22 +82,28 @@ class Relaxation(Rules):
         return self.lengths.peek(arc)
 
     @func
+    def offer(self, label: int, arc: int) -> int:
+        return ti.bit_cast(ti.bit_cast(label, ti.f64) + self.lengths.of(arc), ti.u64) << 1
+
+    @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.offer(label, arc) + 1 < self.words[target]
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+        word = self.offer(label, arc)
+        before = lower(self.words, target, word, task.alone)
         verdict = DROP
-        distance = ti.bit_cast(label, ti.f64) + self.lengths.of(arc)
-        word = ti.bit_cast(distance, ti.u64) << 1
-        if word + 1 < self.words[target]:
-            before = lower(self.words, target, word, task.alone)
-            if word < before:
-                verdict = self.improved(target, distance, before, task)
+        if word < before:
+            verdict = self.improved(target, distance_in(word), before, task)
         return verdict
 
     @func
     def improved(self, vertex: int, distance: float, before: int, task: Task) -> int:
         """List a vertex anew unless it waits already, or if it can now be visited in this round."""
         visited = ti.i32(before) & VISITED != 0
-        if visited & (before != ti.u64(UNREACHED)):
-            task.rework += 1 + self.rows.degree(vertex)
+        again = visited & (before != ti.u64(UNREACHED))
+        task.rework += ti.i32(again) * (1 + self.rows.degree(ti.select(again, vertex, 0)))
         near, was = distance <= task.threshold, distance_in(before)
         wanted = visited | (was > self.horizon) | (near & (was > task.threshold))
         return ti.select(wanted & (distance <= self.horizon), ti.select(near, NEAR, FAR), DROP)
@@ -102,11 +111,5 @@ class Relaxation(Rules):
 
 def steered_window(graph: Graph) -> Window:
     """Δ starts where a vertex met along an arc has about one arc shorter than it."""
-    first = min(weight_facts(graph).typical / graph._cached(_degree_along_arcs), MOST_STRIDE)
+    first = min(weight_facts(graph).typical / degree_along_arcs(graph), MOST_STRIDE)
     return Window.steered(first, max(first * 1e-9, 1e-300), REWORK_TOLERANCE)
-
-
-def _degree_along_arcs(graph: Graph) -> float:
-    rows = graph._rows
-    ends = rows.targets[:: rows.num_arcs // 256 | 1]
-    return max(1.0, float((rows.offsets[ends + 1] - rows.offsets[ends]).sum()) / max(len(ends), 1))

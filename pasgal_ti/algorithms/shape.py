@@ -35,6 +35,17 @@ def is_worth_a_team(graph: Graph) -> bool:
     return not is_small(graph) and shape_of(graph).wide and not shape_of(graph).starlike
 
 
+def degree_along_arcs(graph: Graph) -> float:
+    """The mean degree of the vertices that a search meets, which hubs raise far above the mean."""
+    return graph._cached(_degree_along_arcs)
+
+
+def _degree_along_arcs(graph: Graph) -> float:
+    rows = graph._rows
+    ends = rows.targets[:: rows.num_arcs // 256 | 1]
+    return max(1.0, float((rows.offsets[ends + 1] - rows.offsets[ends]).sum()) / max(len(ends), 1))
+
+
 def shape_of(graph: Graph) -> Shape:
     return graph._cached(_probe)
 

@@ -16,7 +16,7 @@ from ..parallel.local_search import BATCH
 from ..parallel.primitives import fill
 from ..parallel.serial import Progress, run_in_slices
 from ..parallel.stepping import MOST_STRIDE
-from ..parallel.words import LINE
+from ..parallel.words import LINE, scalar_sum
 from ..runtime import Array, Bundle, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
 from .lengths import Lengths, weight_facts
 from .relaxation import UNREACHED, VISITED, distance_in, steered_window
@@ -145,7 +145,7 @@ class _Searches(Bundle):
         for i in range(base + first, base + at.near):  # reads ahead, as a local search does
             if rows.degree(self.near[i]) > 0:
                 arc = rows.offsets[self.near[i]]
-                sink ^= rows.targets[arc] ^ self.lengths.peek(arc)
+                sink = scalar_sum(sink, rows.targets[arc] ^ self.lengths.peek(arc))
         self.waiting[base + at.waiting] = sink
         least = ti.bit_cast(self.keys[worker, FLOOR], ti.u64) << 1
         beyond = (ti.bit_cast(self.limit, ti.u64) << 1) + 2

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Longs, func, ti
+from ..runtime import Array, Bundle, Ints, Longs, func, ti
 from .rules import FAR, NEAR, Rules, Task
 from .stepping import Round
 from .words import LINE
@@ -15,41 +15,52 @@ NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as
 
 @dataclass(frozen=True)
 class Lanes(Bundle):
-    """Each worker has `capacity` entries of each buffer, a power of two.
+    """Each worker has `capacity` entries of each buffer.
 
     A task's seeds, and any degree but a hub's, are at most a quarter of that. A vertex is expanded
     only while queued and parked items together are under three quarters, so nothing can overflow.
     """
 
-    queue: Array  # a ring
+    queue: Array
     parked: Array
+    arcs: Ints  # those admitted in this batch
+    labels: Array
     tallies: Longs
     capacity: int
+    stride: int
 
     @staticmethod
     def of(rules: Rules, workers: int, capacity: int) -> "Lanes":
-        size = workers * capacity
+        stride = capacity * 3 // 2 + 2 * LINE  # the queue may start half a capacity in
+        size = workers * stride
         tallies = np.zeros((workers, LINE), np.int64)
         tallies[:, FLOOR] = NO_FLOOR
         return Lanes(
             queue=np.empty(size, rules.item_type),
             parked=np.empty(size, rules.item_type),
+            arcs=np.empty(size, np.int32),
+            labels=np.empty(size, rules.label_type),
             tallies=tallies,
             capacity=capacity,
+            stride=stride,
         )
 
     @func
-    def queued(self, task: Task, position: int) -> int:
-        return self.queue[task.base + (position & task.mask)]
+    def rewind(self, task: Task) -> None:
+        """Move the queue back to the start, which keeps it in bounds and in the cache."""
+        live = task.tail - task.head
+        if task.head - task.base >= ti.min(4 * live + 256, self.capacity >> 1):
+            for i in range(live):
+                self.queue[task.base + i] = self.queue[task.head + i]
+            task.head, task.tail = task.base, task.base + live
 
     @func
     def put(self, task: Task, item: int, verdict: int) -> None:
-        if verdict == NEAR:
-            self.queue[task.base + (task.tail & task.mask)] = item
-            task.tail += 1
-        elif verdict == FAR:
-            self.parked[task.base + task.parked] = item
-            task.parked += 1
+        """Write the item to both buffers and keep it in at most one: cheaper than a branch."""
+        self.queue[task.tail] = item
+        self.parked[task.parked] = item
+        task.tail += ti.i32(verdict == NEAR)
+        task.parked += ti.i32(verdict == FAR)
 
     @func
     def record(self, task: Task, worker: int) -> None:

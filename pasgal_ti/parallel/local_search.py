@@ -6,6 +6,8 @@ goes to the next frontier as a run. A hub is put off for a round, in which tasks
 
 Taichi has no prefetch. Instead the search reads what a batch of its queue will need in short loops
 without stores or data-dependent branches, whose cache misses the processor overlaps.
+Where degrees are low, whether an arc leads anywhere new is a toss-up that the processor keeps
+guessing wrong. There a batch's admitted arcs are first staged, without a branch, and then followed.
 """
 
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from .lanes import Lanes
 from .rounds import Team
 from .rules import FAR, SKIP, Rules, Task
 from .stepping import Round, Unbounded
+from .words import scalar_sum
 
 BATCH = 64  # items whose misses overlap; more would push their lines out of the first cache
 SMALL_BATCH = 6  # below this, reading ahead costs more than it hides
@@ -53,30 +56,33 @@ class LocalSearch(Bundle):
     limits: Limits
     totals: Longs
     keys: Floats
+    staging: bool
 
     @func
     def run_task(self, team: Team, index: int, worker: int) -> int:
-        capacity = self.lanes.capacity
+        lanes, quarter = self.lanes, self.lanes.capacity >> 2
         alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1)
-        base, threshold = worker * capacity, self.keys[THRESHOLD]
-        task = Task(index, base, capacity - 1, alone, threshold, np.inf)
+        base = worker * lanes.stride
+        task = Task(index, alone, self.keys[THRESHOLD], np.inf, base, base, base, base, base)
         self.take_seeds(task)
-        seeds = task.tail
-        last = seeds + self.limits.tau - 1
+        # Every seed is visited, if there is room; τ limits what comes after them.
+        left = task.tail - base + self.limits.tau - 1
         crowded = 0
         while True:
             hub = ti.cast(NO_HUB, ti.lang.util.to_taichi_type(self.rules.item_type))
             if not crowded:
-                hub = self.visit_batch(task, last, hub)
-            spent = task.head >= seeds and task.work > ARCS_PER_VISIT * self.limits.tau
-            full = task.tail - task.head > capacity >> 1
-            over = task.head == ti.min(task.tail, last) or spent or full or crowded
+                lanes.rewind(task)
+                first = task.head
+                hub = self.visit_batch(task, ti.min(left, BATCH), hub)
+                left -= task.head - first
+            spent = left < self.limits.tau and task.work > ARCS_PER_VISIT * self.limits.tau
+            full = task.tail - task.head > 2 * quarter
+            over = task.head == task.tail or left == 0 or spent or full or crowded
             if over:
                 task.cut_short = ti.i32(task.head < task.tail)
                 for position in range(task.head, task.tail):
-                    self.lanes.parked[task.base + task.parked] = self.lanes.queued(task, position)
-                    task.parked += 1
-            if over or task.parked >= capacity >> 2 or hub != NO_HUB:
+                    lanes.put(task, lanes.queue[position], FAR)
+            if over or task.parked - base >= quarter or hub != NO_HUB:
                 self.hand_over(task, hub, ti.i32(over))
                 if self.frontier.crowded():
                     team.pause()
@@ -84,7 +90,7 @@ class LocalSearch(Bundle):
             if over:
                 break
         task.work += task.visits
-        self.lanes.record(task, worker)
+        lanes.record(task, worker)
         return task.work + task.carried
 
     @func
@@ -101,7 +107,7 @@ class LocalSearch(Bundle):
                 hub = frontier.item(start)
                 first_arc = self.graph.offsets[self.rules.vertex(hub)]
                 begin, stop = first_arc + ti.i32(low), first_arc + ti.i32(high)
-                self.follow_arcs(task, self.rules.label(hub), begin, stop)
+                self.expand(task, self.rules.label(hub), begin, stop)
             else:
                 mean = frontier.mean_weight(run)
                 for i in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
@@ -113,17 +119,16 @@ class LocalSearch(Bundle):
             run += 1
 
     @func
-    def visit_batch(self, task: Task, last: int, hub: int) -> int:
-        """Visit some items of the queue. A hub ends the batch, and is returned unexpanded."""
-        quarter = self.lanes.capacity >> 2
-        end = ti.min(last, task.head + BATCH)
-        if task.tail - task.head >= SMALL_BATCH:
-            end = ti.min(end, task.tail)
+    def visit_batch(self, task: Task, most: int, hub: int) -> int:
+        """Visit up to `most` items. A hub ends the batch, and is returned unexpanded."""
+        lanes, quarter = self.lanes, self.lanes.capacity >> 2
+        end = ti.min(task.head + most, task.tail)
+        if end - task.head >= SMALL_BATCH:
             self.read_ahead(task, end)
-        # Whether queued or parked, so many more items fit.
-        room = 3 * quarter - (task.tail - task.head) - task.parked + task.work
-        while task.head < ti.min(end, task.tail) and task.work < room:
-            item = self.lanes.queued(task, task.head)
+        held = task.tail - task.head + task.parked + task.staged - 2 * task.base
+        most_work = task.work + 3 * quarter - held  # each arc may add an item
+        while task.head < end and task.work < most_work:
+            item = lanes.queue[task.head]
             task.head += 1
             label = self.rules.visit(item, task)
             if label != SKIP:
@@ -133,42 +138,54 @@ class LocalSearch(Bundle):
                 if stop - begin > quarter:
                     hub = item
                     break
-                self.follow_arcs(task, label, begin, stop)
+                self.expand(task, label, begin, stop)
+        if ti.static(self.staging):
+            for i in range(task.base, task.staged):
+                self.follow(task, lanes.labels[i], lanes.arcs[i])
+            task.staged = task.base
         return hub
 
     @func
-    def follow_arcs(self, task: Task, label: int, begin: int, end: int) -> None:
+    def expand(self, task: Task, label: int, begin: int, end: int) -> None:
         task.work += end - begin
         for arc in range(begin, end):
-            target = self.graph.targets[arc]
-            verdict = self.rules.follow(label, arc, target, task)
-            self.lanes.put(task, self.rules.reached(label, target), verdict)
+            admitted = self.rules.admits(label, arc, self.graph.targets[arc])
+            if ti.static(self.staging):
+                self.lanes.arcs[task.staged], self.lanes.labels[task.staged] = arc, label
+                task.staged += ti.i32(admitted)
+            elif admitted:
+                self.follow(task, label, arc)
+
+    @func
+    def follow(self, task: Task, label: int, arc: int) -> None:
+        target = self.graph.targets[arc]
+        verdict = self.rules.follow(label, arc, target, task)
+        self.lanes.put(task, self.rules.reached(label, target), verdict)
 
     @func
     def read_ahead(self, task: Task, end: int) -> None:
-        offsets, targets = self.graph.offsets, self.graph.targets
+        offsets, targets, queue = self.graph.offsets, self.graph.targets, self.lanes.queue
         last_arc, sink = targets.shape[0] - 1, 0
         if last_arc >= 0:
-            for position in range(task.head, end):
-                sink ^= offsets[self.rules.vertex(self.lanes.queued(task, position))]
-            for position in range(task.head, end):
-                vertex = self.rules.vertex(self.lanes.queued(task, position))
-                arc = ti.min(offsets[vertex], last_arc)
-                sink ^= targets[arc] ^ self.rules.peek(arc)
-        self.lanes.parked[task.base + task.parked] = sink  # a free place; keeps the loads alive
+            for i in range(task.head, end):
+                sink = scalar_sum(sink, offsets[self.rules.vertex(queue[i])])
+            for i in range(task.head, end):
+                arc = ti.min(offsets[self.rules.vertex(queue[i])], last_arc)
+                sink = scalar_sum(sink, targets[arc] ^ self.rules.peek(arc))
+        self.lanes.parked[task.parked] = sink  # a free place; keeps the loads alive
 
     @func
     def hand_over(self, task: Task, hub: int, is_last: int) -> None:
         """Move the parked items, and the hub if there is one, to the next frontier."""
-        frontier, run_length = self.frontier, self.limits.run_length
+        frontier, run_length, count = self.frontier, self.limits.run_length, task.parked - task.base
         row = 1 - ti.i32(frontier.words[SIDE])
         hubs = ti.i32(hub != NO_HUB)
-        runs = (task.parked + run_length - 1) // run_length
-        start = frontier.reserve(task.parked + hubs, runs + hubs)
-        self.lanes.parked[task.base + task.parked] = hub
+        runs = (count + run_length - 1) // run_length
+        start = frontier.reserve(count + hubs, runs + hubs)
+        self.lanes.parked[task.parked] = hub
         for run in range(runs + hubs):
-            begin = ti.min(run * run_length, task.parked)
-            length = ti.min(run_length, task.parked - begin)
+            begin = ti.min(run * run_length, count)
+            length = ti.min(run_length, count - begin)
             weight = 0
             for i in range(begin, begin + ti.max(length, 1)):
                 item = self.lanes.parked[task.base + i]
@@ -176,7 +193,7 @@ class LocalSearch(Bundle):
                 weight += 1 + ti.min(self.graph.degree(self.rules.vertex(item)), 0x7FFF)
                 task.floor = ti.min(task.floor, self.rules.key(item))
             frontier.add_run(start + begin, length, weight, task.index, is_last and runs == 1)
-        task.parked = 0
+        task.parked = task.base
 
     @func
     def run_weight(self, run: int) -> int:
@@ -197,8 +214,10 @@ class LocalSearch(Bundle):
         for run in range(runs):
             weight += self.run_weight(run)
             frontier.run_ends[run] = weight
-        share = (weight + limits.tasks_wanted - 1) // limits.tasks_wanted
-        grain = ti.min(ti.max(share, limits.least_grain), self.lanes.capacity >> 2)
+        # As many tasks as their size demands, and the same number for each worker.
+        helping = limits.tasks_wanted * ti.i64(self.lanes.capacity >> 2)
+        wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
+        grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
         tasks = ti.i32((weight + grain - 1) // grain)
         frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
         frontier.words[TASKS] = tasks

@@ -1,7 +1,7 @@
 """What an algorithm tells the local search: which arcs to follow, and what following one does."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,14 +19,15 @@ class Task(Variables):
     """The private state of one local search."""
 
     index: int
-    base: int  # where this worker's part of each lane buffer starts
-    mask: int  # wraps a position in the queue
     alone: int  # the round has no other task, so plain stores are safe
     threshold: float  # items with a key up to this are near
     floor: float  # the least key left for later
-    head: int = 0
-    tail: int = 0
-    parked: int = 0
+    # Places in the lanes' buffers: where this worker's part starts, and where each is filled to.
+    base: int
+    head: int
+    tail: int
+    parked: int
+    staged: int
     visits: int = 0
     carried: int = 0
     work: int = 0
@@ -42,7 +43,10 @@ class Rules(Bundle):
     """
 
     item_type: ClassVar[type] = np.int32
+    label_type: ClassVar[type] = np.int32
     default_tau: ClassVar[int] = 4096
+    staging_degree: ClassVar[float] = 3.5
+    """The mean degree above which staging arcs costs more than the wrong guesses that it saves."""
 
     @func
     def vertex(self, item: int) -> int:
@@ -77,6 +81,10 @@ class Rules(Bundle):
         """The item that following an arc makes."""
         return target
 
+    def admits(self, label: int, arc: int, target: int) -> Any:
+        """Whether an arc is worth following. It only reads, and should not branch."""
+        raise NotImplementedError
+
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        """Follow an arc, and return the verdict on what it reached."""
+        """Follow an admitted arc, which another may have overtaken, and return a verdict."""
         raise NotImplementedError

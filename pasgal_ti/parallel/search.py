@@ -15,7 +15,7 @@ from .rules import Rules
 from .stepping import Unbounded
 
 LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 15  # of a lane; the most still fits a second cache
-TASKS_PER_WORKER = 2  # more even out the load; fewer leave less border to search twice
+TASKS_PER_WORKER = 1  # more even out the load; fewer leave less border to search twice
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
 MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
 NEVER = sys.maxsize
@@ -35,7 +35,7 @@ class Search:
     ) -> None:
         workers = get_num_threads()
         # All lanes together stay in proportion to the graph, however many workers there are.
-        capacity = 1 << (graph.num_vertices // (4 * workers)).bit_length()
+        capacity = 1 << (graph.num_vertices // (6 * workers)).bit_length()
         capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
         run_length = min(run_length or capacity, capacity)
         tau = min(tau or rules.default_tau, MOST_TAU)
@@ -62,6 +62,7 @@ class Search:
             ),
             totals=np.zeros(5, np.int64),
             keys=np.zeros(2),
+            staging=graph.num_arcs < rules.staging_degree * graph.num_vertices,
         )
         self.work = self.critical_path = 0
 
@@ -110,6 +111,11 @@ class Search:
     def frontier(self) -> Array:
         """The items that wait for the next round. Some may be stale, or there twice."""
         return self._job.frontier.current
+
+    @property
+    def weight(self) -> int:
+        """The frontier's arcs and vertices."""
+        return int(self._job.frontier.words[WEIGHT])
 
     @property
     def floor(self) -> float:

@@ -25,6 +25,12 @@ def lower(words: Array, index: int, value: int, alone: int) -> int:
 
 
 @func
+def scalar_sum(total: int, value: int) -> int:
+    """Fold in a value that is loaded only to be cached. A plain sum would be vectorised, badly."""
+    return 2 * total + value
+
+
+@func
 def mix(value: int) -> int:
     """Hash to 64 well-mixed bits, by SplitMix64's finaliser. Zero stays zero."""
     bits = ti.u64(value)

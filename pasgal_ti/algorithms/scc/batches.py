@@ -50,12 +50,12 @@ class _PairReach(Rules):
         return ti.i64(label) << 32 | target
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.found.is_open_to(self.parts, self.parts.of(label), target)
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.found.is_open_to(self.parts, self.parts.of(label), target):
-            if self.table.add(self.reached(label, target)):
-                verdict = NEAR
-        return verdict
+        return ti.select(self.table.add(self.reached(label, target)), NEAR, DROP)
 
 
 @func

@@ -15,7 +15,7 @@ from ...parallel.rules import DROP, NEAR, Rules, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Array, Ints, func, meter, ti
-from ..bfs import SPARSE_SHARE, dense_weight
+from ..direction import bottom_up_pays, dense_weight
 from .state import UNSETTLED, Components, settled_as
 
 OPEN, TRIMMED, FRESH, FORWARD, BOTH = 0, 1, 2, 3, 16  # the last two plus the attempt's number
@@ -33,12 +33,26 @@ class Reach(Rules):
     new: int
 
     @func
+    def admits(self, label: int, arc: int, target: int) -> bool:
+        return self.marks[target] == self.old
+
+    @func
     def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.marks[target] == self.old:
-            self.marks[target] = ti.u8(self.new)
-            verdict = NEAR
+        verdict = ti.select(self.marks[target] == self.old, NEAR, DROP)
+        self.marks[target] = ti.u8(self.new)
         return verdict
+
+    @func
+    def is_open(self, vertex: int) -> bool:
+        return self.marks[vertex] == self.old
+
+    @func
+    def is_fresh(self, vertex: int) -> bool:
+        return self.marks[vertex] == FRESH
+
+    @func
+    def is_parent(self, vertex: int) -> bool:
+        return (self.marks[vertex] == self.new) | self.is_fresh(vertex)
 
     @func
     def pull(self, in_arcs: Csr, span: Span) -> None:
@@ -48,8 +62,7 @@ class Reach(Rules):
                 self.marks[vertex] = ti.u8(self.new)
             elif self.marks[vertex] == self.old:
                 for arc in range(in_arcs.offsets[vertex], in_arcs.offsets[vertex + 1]):
-                    mark = self.marks[in_arcs.targets[arc]]
-                    if (mark == self.new) | (mark == FRESH):
+                    if self.is_parent(in_arcs.targets[arc]):
                         self.marks[vertex] = ti.u8(FRESH)
                         span.result += 1
                         break
@@ -62,15 +75,16 @@ def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuni
     search = Search(along, rules, **tuning)
     search.seed(np.array([pivot], np.int32))
     while not search.run(frontier_weight=dense):
-        fresh = size
-        while fresh * SPARSE_SHARE >= size:
-            fresh = int(sweep(Reach.pull, Chunks.even(size, cost=4), rules, against).sum())
-            meter.count(visits=fresh)
-            search.work += size
-        seeds = pack(equals, size, rules.marks, FRESH)
-        rules.marks[seeds] = rules.new
-        search.seed(seeds)
-        dense *= 2
+        dense = 2 * search.weight
+        if bottom_up_pays(rules, against, search.weight):
+            while True:
+                meter.count(visits=sweep(Reach.pull, Chunks.even(size, 4), rules, against).sum())
+                search.work += size
+                if not bottom_up_pays(rules, against):
+                    break
+            seeds = pack(equals, size, rules.marks, FRESH)
+            rules.marks[seeds] = rules.new
+            search.seed(seeds)
     return search.work
 
 
