@@ -12,7 +12,7 @@ from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.frontier import RESERVED, Frontier
 from pasgal_ti.parallel.hash_bag import HashBag
 from pasgal_ti.parallel.pair_table import PairTable
-from pasgal_ti.parallel.primitives import equals, fill, group_by, pack, scan
+from pasgal_ti.parallel.primitives import equals, fill, pack, scan
 from pasgal_ti.parallel.rounds import Team
 from pasgal_ti.parallel.rules import DROP, NEAR, Rules
 from pasgal_ti.parallel.search import Search
@@ -254,13 +254,9 @@ def test_a_sweep_runs_each_chunk_once(threads):
     assert (runs == 1).all()
 
 
-@func
-def remainder(divisor: int, item: int):
-    return item % divisor
-
 
 @pytest.mark.parametrize("size", [0, 1, 33, 100_003])
-def test_scan_pack_group_and_fill(size, threads, buffers):
+def test_scan_pack_and_fill(size, threads, buffers):
     values = np.random.default_rng(size).integers(0, 4, size).astype(np.int32)
     sums = np.empty(size, np.int32)
     assert scan(values, sums) == values.sum()
@@ -268,9 +264,6 @@ def test_scan_pack_group_and_fill(size, threads, buffers):
     np.testing.assert_array_equal(pack(equals, size, values, 2), np.flatnonzero(values == 2))
     items = np.arange(size, dtype=np.int32)[::-1].copy()
     np.testing.assert_array_equal(pack(equals, items, values, 2), items[values[items] == 2])
-    grouped, starts = group_by(remainder, items, 7, 7)
-    np.testing.assert_array_equal(grouped, items[np.argsort(items % 7, kind="stable")])
-    np.testing.assert_array_equal(np.diff(starts), np.bincount(items % 7, minlength=7))
     assert (fill(np.empty(size, np.uint64), 2**64 - 3) == 2**64 - 3).all()
     names = values % max(size, 1)
     assert number_by_first(names.copy()).tolist() == by_first(names)

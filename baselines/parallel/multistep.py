@@ -8,9 +8,9 @@ from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.scc import with_transpose
 from pasgal_ti.algorithms.scc.pivot import settle_giant
 from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
-from pasgal_ti.algorithms.scc.tarjan import settle_groups
+from pasgal_ti.algorithms.scc.tarjan import run_tarjan
 from pasgal_ti.graph.graph import in_rows
-from pasgal_ti.parallel.primitives import Items, pack
+from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.parallel.rules import DROP, NEAR, Rules, Task
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Span, sweep
@@ -93,8 +93,7 @@ def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
                 search.run()
                 seeds = pack(_Colouring.is_root, left, rules)
             left = found.trim(Parts(), found.unsettled(left))
-        whole = np.array([0, len(left)], np.int32)
-        settle_groups(found.forward, found.words, Parts(), Items.of(left), whole, scratch)
+        run_tarjan(found.forward, found.words, Parts(), left, scratch)
         return found.labels(scratch)
 
 

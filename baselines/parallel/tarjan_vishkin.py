@@ -8,7 +8,7 @@ import numpy as np
 
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.bcc import SCRATCH_BYTES, edgeless_blocks
-from pasgal_ti.algorithms.bcc.euler_tour import LAST, Tree, rooted_forest
+from pasgal_ti.algorithms.bcc.euler_tour import Tree, rooted_forest
 from pasgal_ti.algorithms.bcc.skeleton import link_tree_edges, name_blocks
 from pasgal_ti.algorithms.bcc.tags import tag_subtrees
 from pasgal_ti.parallel.csr import Csr
@@ -41,7 +41,7 @@ def _list_links(
                 early = ti.min(tree.first[u], tree.first[v])
                 late = ti.max(tree.first[u], tree.first[v])
                 links[2 * edge] = late
-                links[2 * edge + 1] = ti.select(late > tree.nodes[early, LAST], early, NO_LINK)
+                links[2 * edge + 1] = ti.select(late > ti.min(tree.last[u], tree.last[v]), early, NO_LINK)
                 sets.parents[size + edge] = size + edge
                 edge += 1
 
@@ -61,14 +61,14 @@ def tarjan_vishkin(graph: Graph) -> Blocks:
     memory.require_indexable(size + edges, "nodes of the auxiliary graph")
     with graph._workspace.lend(SCRATCH_BYTES * size + 12 * edges, "Tarjan-Vishkin") as scratch:
         tree = rooted_forest(graph, scratch)
-        tag_subtrees(rows, tree, scratch)
+        tags = tag_subtrees(rows, tree, scratch)
         sets, links = UnionFind(scratch.empty(size + edges)), scratch.empty(2 * edges)
         chunks = Chunks.of_rows(rows.offsets)
         starts = starts_of(sweep(_count_edges, chunks, rows))
         sweep(_list_links, chunks, rows, tree, starts, sets, links)
-        sweep(link_tree_edges, size, tree, sets)
+        sweep(link_tree_edges, size, tags, sets)
         sweep(_unite_links, Chunks.even(edges, cost=2), sets, links, size)
-        return name_blocks(tree, sets, np.array(tree.first))
+        return name_blocks(tree, UnionFind(sets.parents[:size]), np.empty(size, np.int32))
 
 
 registry.register(

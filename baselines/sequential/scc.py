@@ -4,8 +4,7 @@ import numpy as np
 
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.scc.state import UNSETTLED, Parts
-from pasgal_ti.algorithms.scc.tarjan import settle_groups
-from pasgal_ti.parallel.primitives import Items
+from pasgal_ti.algorithms.scc.tarjan import run_tarjan
 from pasgal_ti.runtime import Ints, func, launch
 
 
@@ -24,8 +23,7 @@ def tarjan(graph: Graph) -> Ints:
     size = graph.num_vertices
     words = np.full(size, UNSETTLED, np.uint32)
     with graph._workspace.lend(20 * size, "Tarjan's algorithm") as scratch:
-        whole = np.array([0, size], np.int32)
-        settle_groups(graph._rows, words, Parts(), Items.of(size), whole, scratch)
+        run_tarjan(graph._rows, words, Parts(), size, scratch)
         numbers = scratch.empty(size)
         numbers.fill(-1)
         launch(_renumber, 1, words.view(np.int32), numbers)

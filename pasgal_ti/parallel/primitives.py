@@ -1,4 +1,4 @@
-"""Scan, pack, grouping and fill, each as one or two sweeps."""
+"""Scan, pack and fill, each as one or two sweeps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -111,18 +111,6 @@ def equals(values: Array, wanted: int, i: int) -> bool:
     return values[i] == wanted
 
 
-def group_by(
-    key: Callable[..., int], items: Ints, groups: int, *arguments: Any
-) -> tuple[Ints, Ints]:
-    """Sort items stably by `key(*arguments, item)`, below `groups`. Also return where each starts."""
-    chunks = Chunks.even(len(items))
-    places = counters(len(chunks), groups)
-    sweep(_count_keys, chunks, key, arguments, items, places)
-    starts = counts_to_places(places, groups)
-    grouped = np.empty_like(items)
-    sweep(_place_by_key, chunks, key, arguments, items, places, grouped)
-    return grouped, starts
-
 
 def counters(chunks: int, groups: int) -> Ints:
     """A row of zeros for each chunk, padded to stay off its neighbours' cache lines."""
@@ -134,30 +122,6 @@ def counts_to_places(counts: Ints, groups: int) -> Ints:
     starts = starts_of(counts.sum(axis=0)[:groups])
     counts[:] = starts_of(counts.T.ravel())[:-1].reshape(counts.T.shape).T
     return starts
-
-
-@func
-def _count_keys(
-    key: Callable[..., int], arguments: tuple[Any, ...], items: Ints, counts: Ints, span: Span
-) -> None:
-    for i in range(span.begin, span.end):
-        group = key(*arguments, items[i])
-        counts[span.index, group] = counts[span.index, group] + 1
-
-
-@func
-def _place_by_key(
-    key: Callable[..., int],
-    arguments: tuple[Any, ...],
-    items: Ints,
-    places: Ints,
-    grouped: Ints,
-    span: Span,
-) -> None:
-    for i in range(span.begin, span.end):
-        group = key(*arguments, items[i])
-        grouped[places[span.index, group]] = items[i]
-        places[span.index, group] = places[span.index, group] + 1
 
 
 def fill(array: Array, value: int) -> Array:

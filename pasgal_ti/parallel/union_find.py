@@ -78,7 +78,7 @@ class UnionFind(Bundle):
         chunks = Chunks.even(size)
         starts = starts_of(self.flatten(chunks))
         if starts[-1] <= 1:
-            return np.zeros(size, np.int32)
+            return fill(np.empty(size, np.int32), 0)
         labels = np.empty(size, np.int32)
         sweep(_number_roots, chunks, self.parents, starts, labels)
         sweep(_copy_from_roots, chunks, self.parents, labels)

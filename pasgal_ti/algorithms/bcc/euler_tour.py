@@ -14,10 +14,10 @@ from ...graph.workspace import Scratch
 from ...parallel.primitives import pack, scan
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import FREE, Forest
+from ...parallel.words import LINE
 from ...runtime import Array, Bundle, Ints, Longs, checks, func, launch, memory, meter, ti
 from ..cc import connect
 
-PARENT, LAST, LOW, HIGH = range(4)
 NO_PARENT = -1
 NONE, LOCKED = 2**31 - 1, -1
 SAMPLE_BITS = 7  # one sample in 2^this; fewer shorten the serial step, more shorten the walks
@@ -26,10 +26,11 @@ CURSORS = 16  # walks that one task advances in turn, so that their misses overl
 
 @dataclass(frozen=True)
 class Tree(Bundle):
-    """A rooted forest in preorder. A subtree is the positions from its top's to its LAST."""
+    """A rooted forest. A vertex's subtree has the positions `first` to `last` of a preorder."""
 
-    first: Ints  # each vertex's position
-    nodes: Ints  # by position: the PARENT vertex, LAST, LOW and HIGH
+    parents: Ints
+    first: Ints
+    last: Ints
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class _Tour(Bundle):
     def walk(self, following: Ints, lengths: Ints, cursors: Longs, span: Span) -> None:
         row, block, active = span.index, span.begin, 0
         while block < span.end or active > 0:
-            while block < span.end and active < CURSORS:
+            while block < span.end and 2 * active + LINE < cursors.shape[1]:
                 if self.sample(block) < self.links.shape[0]:
                     cursors[row, 2 * active] = self.sample(block)
                     cursors[row, 2 * active + 1] = ti.i64(block) << 32
@@ -111,9 +112,10 @@ class _Tour(Bundle):
             half, down = 2 * edge + ti.i32(back < there), ti.min(there, back)
             earlier = descents[down >> 5] & ((ti.u32(1) << ti.u32(down & 31)) - ti.u32(1))
             position = before[down >> 5] + ti.i32(ti.math.popcnt(earlier))
-            tree.first[self.ends[half ^ 1]] = position
-            tree.nodes[position, PARENT] = ti.max(self.ends[half], NO_PARENT)
-            tree.nodes[position, LAST] = position + (ti.abs(back - there) >> 1)
+            vertex = self.ends[half ^ 1]
+            tree.parents[vertex] = ti.max(self.ends[half], NO_PARENT)
+            tree.first[vertex] = position
+            tree.last[vertex] = position + (ti.abs(back - there) >> 1)
 
 
 @func
@@ -158,7 +160,7 @@ def rooted_forest(graph: Graph, scratch: Scratch) -> Tree:
     blocks = ((2 * size - 1) >> tour.sample_bits) + 1
     following, starts = np.empty(blocks, np.int32), np.empty(blocks, np.int32)
     walks = Chunks.even(blocks, cost=1 << tour.sample_bits)
-    cursors = np.empty((len(walks), 4 * CURSORS), np.int64)
+    cursors = np.empty((len(walks), 2 * CURSORS + LINE), np.int64)
     sweep(_Tour.walk, walks, tour, following, starts, cursors)
     launch(_lengths_to_starts, 1, following, starts)
     meter.count(rounds=1, work=blocks, critical_path=blocks)
@@ -168,7 +170,7 @@ def rooted_forest(graph: Graph, scratch: Scratch) -> Tree:
     counts, before = np.empty(len(descents), np.int32), np.empty(len(descents), np.int32)
     sweep(_count_bits, len(descents), descents, counts)
     scan(counts, before)
-    tree = Tree(scratch.empty(size), scratch.empty(4 * size).reshape(size, 4))
+    tree = Tree(scratch.empty(size), scratch.empty(size), scratch.empty(size))
     sweep(_Tour.number, edges, tour, descents, before, tree)
     scratch.release(tour.links, tour.ends)
     return tree

@@ -12,51 +12,85 @@ import numpy as np
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
-from ...runtime import Bundle, Ints, checks, func, meter, ti
-from .euler_tour import HIGH, LAST, LOW, PARENT, Tree
+from ...runtime import Array, Bundle, Ints, Variables, checks, func, meter, ti
+from .euler_tour import NO_PARENT, Tree
 
+ABOVE, LAST, LOW, HIGH = range(4)  # a position's tags; ABOVE is its parent's, or a root's own
+UNROLLED = 4
 BLOCK_BITS = 12  # larger blocks make a smaller table; a block should stay in the cache
 
 
-@func
-def _tag_vertices(rows: Csr, tree: Tree, span: Span) -> None:
-    for vertex in range(span.begin, span.end):
-        position = tree.first[vertex]
-        low, high = position, position
-        for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-            reached = tree.first[rows.targets[arc]]
-            low, high = ti.min(low, reached), ti.max(high, reached)
-        tree.nodes[position, LOW], tree.nodes[position, HIGH] = low, high
+@dataclass
+class _Reached(Variables):
+    position: int
+    above: int
+    low: int
+    high: int
+    strays: int  # whether an edge goes to an earlier position that is not the parent's
+
+    @func
+    def add(self, reached: int) -> None:
+        self.low, self.high = ti.min(self.low, reached), ti.max(self.high, reached)
+        self.strays |= ti.i32((reached < self.position) & (reached != self.above))
+
+
+@dataclass(frozen=True)
+class Tags(Bundle):
+    words: Ints  # four for each position
+    may_cross: Array  # by vertex; 0 if all its edges go to its parent or into its subtree
+
+    @func
+    def get(self, position: int, tag: int) -> int:
+        return self.words[4 * position + tag]
+
+    @func
+    def widen(self, position: int, low: int, high: int) -> None:
+        self.words[4 * position + LOW] = ti.min(self.get(position, LOW), low)
+        self.words[4 * position + HIGH] = ti.max(self.get(position, HIGH), high)
+
+    @func
+    def start(self, rows: Csr, tree: Tree, span: Span) -> None:
+        for vertex in range(span.begin, span.end):
+            position, parent, last = tree.first[vertex], tree.parents[vertex], tree.last[vertex]
+            above = tree.first[ti.select(parent == NO_PARENT, vertex, parent)]
+            own = _Reached(position, above, position, position, 0)
+            begin, end = rows.offsets[vertex], rows.offsets[vertex + 1]
+            if begin < end:
+                # The same number of steps for most vertices, which spares a wrong guess each.
+                for k in ti.static(range(UNROLLED)):
+                    own.add(tree.first[rows.targets[ti.min(begin + k, end - 1)]])
+                for arc in range(begin + UNROLLED, end):
+                    own.add(tree.first[rows.targets[arc]])
+            for tag, value in ti.static(enumerate((above, last, own.low, own.high))):
+                self.words[4 * position + tag] = value
+            self.may_cross[vertex] = ti.u8(own.strays | ti.i32(own.high > last))
 
 
 @dataclass(frozen=True)
 class _Ranges(Bundle):
-    tree: Tree
+    tags: Tags
     prefixes: Ints  # by position: the least and the greatest since the start of its block
     block_bits: int
 
     @func
     def fold_blocks(self, span: Span) -> None:
-        nodes, bits = self.tree.nodes, self.block_bits
+        tags, bits = self.tags, self.block_bits
         for block in range(span.begin >> bits, ((span.end - 1) >> bits) + 1):
             begin, end = block << bits, ti.min((block + 1) << bits, span.end)
             low, high = begin, begin
             for position in range(begin, end):
-                low, high = ti.min(low, nodes[position, LOW]), ti.max(high, nodes[position, HIGH])
+                low = ti.min(low, tags.get(position, LOW))
+                high = ti.max(high, tags.get(position, HIGH))
                 self.prefixes[2 * position], self.prefixes[2 * position + 1] = low, high
             for back in range(end - begin):
                 position = end - 1 - back
-                above = self.tree.first[ti.max(nodes[position, PARENT], 0)]
-                inside = (above >= begin) & (nodes[position, PARENT] >= 0)
-                into = ti.select(inside, above, position)
-                nodes[into, LOW] = ti.min(nodes[into, LOW], nodes[position, LOW])
-                nodes[into, HIGH] = ti.max(nodes[into, HIGH], nodes[position, HIGH])
+                into = ti.select(tags.get(position, ABOVE) >= begin, tags.get(position, ABOVE), position)
+                tags.widen(into, tags.get(position, LOW), tags.get(position, HIGH))
 
     @func
     def add_later_blocks(self, lows: Ints, highs: Ints, span: Span) -> None:
-        nodes = self.tree.nodes
         for position in range(span.begin, span.end):
-            last = nodes[position, LAST]
+            last = self.tags.get(position, LAST)
             begin, end = (position >> self.block_bits) + 1, last >> self.block_bits
             if begin <= end:
                 low, high = self.prefixes[2 * last], self.prefixes[2 * last + 1]
@@ -65,8 +99,7 @@ class _Ranges(Bundle):
                     other = end - (1 << level)
                     low = ti.min(low, lows[level, begin], lows[level, other])
                     high = ti.max(high, highs[level, begin], highs[level, other])
-                nodes[position, LOW] = ti.min(nodes[position, LOW], low)
-                nodes[position, HIGH] = ti.max(nodes[position, HIGH], high)
+                self.tags.widen(position, low, high)
 
 
 def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
@@ -78,10 +111,11 @@ def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
     return table
 
 
-def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> None:
+def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> Tags:
     size, bits = rows.num_vertices, checks.sized(BLOCK_BITS, 2)
-    sweep(_tag_vertices, rows, rows, tree)
-    ranges = _Ranges(tree, scratch.empty(2 * size), bits)
+    tags = Tags(scratch.empty(4 * size), scratch.empty(size, np.uint8))
+    sweep(Tags.start, rows, tags, rows, tree)
+    ranges = _Ranges(tags, scratch.empty(2 * size), bits)
     sweep(_Ranges.fold_blocks, Chunks.even(size, cost=2, multiple=1 << bits), ranges)
     whole_blocks = ranges.prefixes.reshape(size, 2)[(1 << bits) - 1 :: 1 << bits]
     lows = _sparse_table(whole_blocks[:, 0], np.minimum)
@@ -89,3 +123,4 @@ def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> None:
     meter.count(work=lows.size, critical_path=lows.size)
     sweep(_Ranges.add_later_blocks, size, ranges, lows, highs)
     scratch.release(ranges.prefixes)
+    return tags

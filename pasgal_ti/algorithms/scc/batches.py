@@ -20,7 +20,6 @@ from ...parallel.sweep import Span, sweep
 from ...parallel.words import mix
 from ...runtime import Ints, Longs, checks, func, ti
 from .state import Components, Parts, settled_as
-from .subproblems import Subproblems
 
 GROWTH = 1.5
 SLOTS_PER_VERTEX = 1.25  # in each of the two tables; more let larger batches fit
@@ -80,22 +79,22 @@ def _split(
 
 
 class Batches:
-    def __init__(
-        self, found: Components, subproblems: Subproblems, scratch: Scratch, tuning: dict[str, int]
-    ) -> None:
-        self._found, self._subproblems, self._scratch = found, subproblems, scratch
-        self._tuning = tuning
+    def __init__(self, found: Components, scratch: Scratch, tuning: dict[str, int]) -> None:
+        self._found, self._scratch, self._tuning = found, scratch, tuning
+        self.parts = Parts()
         self._size = 1.0
         self._slots_per_vertex = 0.25 if checks.small_buffers else SLOTS_PER_VERTEX
         self._number = 0
-        self.pay = True
+        self.parallel = True
         """False once a batch has turned out to be a mostly serial search, as on a chain."""
 
     def settle_next(self, vertices: Ints) -> Ints:
         """Run one batch, or shrink it if its pairs do not fit. Return what is still unsettled."""
         if not len(vertices):
             return vertices
-        found, parts = self._found, self._subproblems.split_parts()
+        if not self.parts.split:
+            self.parts = Parts(self._scratch.full(len(self._found.words), 0), True)
+        found, parts = self._found, self.parts
         self._number += 1
         draws = np.random.default_rng(self._number).integers(
             0, len(vertices), math.ceil(self._size)
@@ -120,10 +119,10 @@ class Batches:
 
     def _search(self, rows: Csr, table: PairTable, pairs: Longs) -> bool:
         sweep(_add_all, len(pairs), table, pairs)
-        rules = _PairReach(self._found, self._subproblems.parts, table)
+        rules = _PairReach(self._found, self.parts, table)
         search = Search(rows, rules, **self._tuning)
         search.seed(pairs)
         search.run()
         if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:
-            self.pay = False
+            self.parallel = False
         return not table.overflowed

@@ -1,29 +1,33 @@
-"""Tarjan's algorithm without recursion, on groups of vertices that no component crosses.
+"""Tarjan's algorithm without recursion, as one task or as many at once.
 
 As in Pearce's version, one word a vertex is its visit number, then its low link, then its
 component. A settled word is greater than any number, so arcs to settled vertices need no test.
+
+Tasks start from different vertices and never wait for each other. A task that meets another's
+vertex, or fills its stack, takes BLOCKED as its low link. That is less than any number, so it spreads
+to exactly the vertices whose component cannot be known yet, and those are left for a later pass.
 """
 
 from dataclasses import dataclass
-
-import numpy as np
 
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.primitives import Items
 from ...parallel.serial import Progress, run_in_slices
-from ...runtime import Array, Bundle, Ints, func, get_num_threads, meter, ti
-from .state import UNSETTLED, Parts, settled_as
+from ...parallel.sweep import Span, sweep
+from ...parallel.words import mix, scaled
+from ...runtime import Array, Bundle, Ints, func, meter, ti
+from .state import SETTLED, UNSETTLED, Parts, settled_as
+
+BLOCKED = 1
 
 
 @dataclass
 class _Place(Progress):
-    cursor: int  # the next member to start from
-    end: int
-    base: int  # where this group's share of the stacks starts
+    started: int  # members that this task has started from
     depth: int
     waiting: int
-    number: int
+    open: int  # vertices with a number; a settled component's numbers are used again
 
 
 @dataclass(frozen=True)
@@ -32,78 +36,110 @@ class _Tarjan(Bundle):
     words: Array
     parts: Parts
     members: Items
-    starts: Ints
-    next_group: Ints
+    share: int  # of the members, of the stacks and of the numbers, for each task
     frames: Ints  # the path of the search: a vertex, its next arc, its visit number
     waiting: Ints  # finished vertices whose component is still open
+    shared: bool
 
     @func
     def run(self, at: _Place, worker: int) -> None:
+        base = worker * self.share
+        count = ti.min(self.share, self.members.count - base)
+        # Tasks that go the same way from like places, as in rows of a grid, catch up and collide.
+        turn = scaled(mix(worker), ti.max(count, 0))
         while at.work_left > 0 and not at.done:
-            if at.depth > at.base:
-                self.search(at)
-            elif at.cursor < at.end:
-                vertex = self.members.at(at.cursor)
-                at.cursor += 1
-                at.work_left -= 1
+            if at.depth > 0:
+                self.search(at, base)
+            elif at.waiting > 0:  # the search ended BLOCKED
+                at.waiting -= 1
+                self.words[self.waiting[base + at.waiting]] = ti.u32(BLOCKED)
+            elif at.started < count:
+                place = turn + ti.select(worker & 1, count - 1 - at.started, at.started)
+                vertex = self.members.at(base + ti.select(place < count, place, place - count))
+                at.started, at.open, at.work_left = at.started + 1, 0, at.work_left - 1
                 if self.words[vertex] == UNSETTLED:
-                    self.enter(at, vertex)
+                    self.enter(at, base, vertex)
             else:
-                group = ti.atomic_add(self.next_group[0], 1)
-                if group + 1 < self.starts.shape[0]:
-                    at.cursor, at.end = self.starts[group], self.starts[group + 1]
-                    at.base, at.depth, at.waiting = at.cursor, at.cursor, at.cursor
-                else:
-                    at.done = 1
+                at.done = 1
 
     @func
-    def enter(self, at: _Place, vertex: int) -> None:
-        at.number += 1
-        at.visits += 1
-        at.work_left -= 2 + self.rows.degree(vertex)
-        self.words[vertex] = ti.u32(at.number)
-        self.frames[3 * at.depth] = vertex
-        self.frames[3 * at.depth + 1] = self.rows.offsets[vertex]
-        self.frames[3 * at.depth + 2] = at.number
-        at.depth += 1
+    def enter(self, at: _Place, base: int, vertex: int) -> None:
+        ours = True
+        if ti.static(self.shared):
+            # A maximum changes UNSETTLED alone, so exactly one task gets the vertex.
+            ours = ti.atomic_max(self.words[vertex], ti.u32(BLOCKED)) == UNSETTLED
+        if ours and at.open < self.share:
+            at.open += 1
+            at.visits += 1
+            at.work_left -= 2 + self.rows.degree(vertex)
+            frame, number = 3 * (base + at.depth), BLOCKED + base + at.open
+            self.words[vertex] = ti.u32(number)
+            self.frames[frame], self.frames[frame + 1] = vertex, self.rows.offsets[vertex]
+            self.frames[frame + 2] = number
+            at.depth += 1
 
     @func
-    def search(self, at: _Place) -> None:
+    def as_link(self, word: int, base: int) -> int:
+        link = word
+        if ti.static(self.shared):
+            is_ours = word - ti.u32(BLOCKED + base + 1) < ti.u32(self.share)
+            link = ti.select(is_ours | (word >= ti.u32(SETTLED)), word, ti.u32(BLOCKED))
+        return link
+
+    @func
+    def search(self, at: _Place, base: int) -> None:
         """Go on with the deepest vertex, until it descends or is finished."""
-        frame = 3 * (at.depth - 1)
+        frame = 3 * (base + at.depth - 1)
         vertex, arc = self.frames[frame], self.frames[frame + 1]
         end, low, part = self.rows.offsets[vertex + 1], self.words[vertex], self.parts.of(vertex)
         while arc < end:
             target = self.rows.targets[arc]
             if self.parts.of(target) == part:
-                if self.words[target] == UNSETTLED:
+                word = self.words[target]
+                if word == UNSETTLED:
                     break
-                low = ti.min(low, self.words[target])
+                low = ti.min(low, self.as_link(word, base))
             arc += 1
         self.words[vertex] = low
         if arc < end:
             self.frames[frame + 1] = arc  # the same arc again, to take the child's low link
-            self.enter(at, self.rows.targets[arc])
+            self.enter(at, base, self.rows.targets[arc])
         else:
             at.depth -= 1
             at.work_left -= 1
-            if low < ti.u32(self.frames[frame + 2]):
-                self.waiting[at.waiting] = vertex
+            if low == ti.u32(self.frames[frame + 2]):
+                self.settle(at, base, vertex, low)
+            elif low != BLOCKED:
+                self.waiting[base + at.waiting] = vertex
                 at.waiting += 1
-            else:
-                self.words[vertex] = settled_as(vertex)
-                while at.waiting > at.base and self.words[self.waiting[at.waiting - 1]] >= low:
-                    at.waiting -= 1
-                    self.words[self.waiting[at.waiting]] = settled_as(vertex)
+
+    @func
+    def settle(self, at: _Place, base: int, root: int, number: int) -> None:
+        self.words[root] = settled_as(root)
+        while at.waiting > 0 and self.words[self.waiting[base + at.waiting - 1]] >= number:
+            at.waiting -= 1
+            self.words[self.waiting[base + at.waiting]] = settled_as(root)
+        at.open = ti.i32(number) - BLOCKED - base - 1
 
 
-def settle_groups(
-    rows: Csr, words: Array, parts: Parts, members: Items, starts: Ints, scratch: Scratch
+@func
+def _unblock(words: Array, vertices: Ints, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        words[vertices[i]] = ti.u32(UNSETTLED)
+
+
+def run_tarjan(
+    rows: Csr, words: Array, parts: Parts, members: Ints | int, scratch: Scratch, tasks: int = 1
 ) -> None:
-    """Settle `members[starts[g]:starts[g + 1]]` for each g. No open arc may join two groups."""
-    size = int(starts[-1])
-    frames, waiting = scratch.empty(3 * size), scratch.empty(size)
-    tarjan = _Tarjan(rows, words, parts, members, starts, np.zeros(1, np.int32), frames, waiting)
-    run_in_slices(_Tarjan.run, _Place, tarjan, workers=min(get_num_threads(), len(starts) - 1))
-    meter.count(rounds=int(len(starts) > 2))
+    """Settle `members`, which are all unsettled vertices. Several tasks may leave some BLOCKED."""
+    items = Items.of(members)
+    share = -(-len(items) // tasks)
+    frames, waiting = scratch.empty(3 * share * tasks), scratch.empty(share * tasks)
+    tarjan = _Tarjan(rows, words, parts, items, share, frames, waiting, tasks > 1)
+    run_in_slices(_Tarjan.run, _Place, tarjan, workers=tasks)
+    meter.count(rounds=int(tasks > 1))
     scratch.release(frames, waiting)
+
+
+def unblock(words: Array, vertices: Ints) -> None:
+    sweep(_unblock, len(vertices), words, vertices)
