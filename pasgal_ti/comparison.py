@@ -143,7 +143,7 @@ def compare(
             with meter.stage(f"{trial.name}, preparing"):
                 trial.prepare()
         for repeat in range(repeats + 1):
-            for trial in trials:
+            for trial in in_turn(trials, repeat):
                 with meter.stage(f"{trial.name}, run {repeat + 1} of {repeats + 1}"):
                     trial.run(parameters, warm_up=not repeat)
     return tabulate(problem, trials, parameters.get("source"))
@@ -225,9 +225,14 @@ class Trial:
         else:
             self.times.append(seconds)
             self.stats.append(result.stats)
-        self.digests.setdefault(repr(parameters), set()).add(_digest(self.problem, result))
+        self.digests.setdefault(repr(parameters), set()).add(digest_of(self.problem, result))
         if method.requires:
             time.sleep(OPENMP_REST)
+
+
+def in_turn(trials: Sequence[Trial], repeat: int) -> list[Trial]:
+    """A new order each time, so that no method always finds the caches as one other left them."""
+    return [trials[i] for i in np.random.default_rng(repeat).permutation(len(trials))]
 
 
 def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Comparison:
@@ -270,9 +275,9 @@ def _like(graph: Graph) -> Graph:
     return Graph.from_edges([0, 1], [1, 2], weights, directed=graph.directed)
 
 
-def _digest(problem: str, result: Any) -> bytes:
-    digest = hashlib.sha1(answer_of(problem, result).data, usedforsecurity=False).digest()
-    return digest + str(result.count if problem == "bcc" else "").encode()
+def digest_of(problem: str, result: Any) -> bytes:
+    answer = result._fingerprints() if problem == "bcc" else answer_of(problem, result)
+    return hashlib.sha1(answer.data, usedforsecurity=False).digest()
 
 
 @contextmanager

@@ -168,6 +168,13 @@ class BlocksResult:
         tops = np.where(self._below_bridge | (self._heads < 0), own, self._heads)
         return ComponentsResult(number_by_first(_roots_of(tops)), self.stats)
 
+    def _fingerprints(self) -> Array:
+        """A hash of each block's vertices, sorted, and the count: far cheaper than `edge_labels`."""
+        hashes = np.random.default_rng(0).integers(0, 2**63, len(self._head_of))
+        sums = hashes[self._head_of]
+        np.add.at(sums, self._block_of, hashes)
+        return np.append(np.sort(sums[self._head_of >= 0]), self.count)
+
     @cached_property
     def _heads(self) -> Ints:
         return self._head_of[self._block_of]

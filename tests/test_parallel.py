@@ -254,7 +254,6 @@ def test_a_sweep_runs_each_chunk_once(threads):
     assert (runs == 1).all()
 
 
-
 @pytest.mark.parametrize("size", [0, 1, 33, 100_003])
 def test_scan_pack_and_fill(size, threads, buffers):
     values = np.random.default_rng(size).integers(0, 4, size).astype(np.int32)

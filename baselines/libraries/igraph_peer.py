@@ -20,11 +20,11 @@ def prepare(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return prepare(graph.to_undirected())
+    return graph.to_undirected()._cached(prepare)
 
 
 def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
-    return prepare(graph), adapters.edge_lengths(graph).tolist()
+    return graph._cached(prepare), adapters.edge_lengths(graph).tolist()
 
 
 def _base(peer: Any) -> Any:

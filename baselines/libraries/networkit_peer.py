@@ -33,7 +33,7 @@ def _prepare_weighted(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return _prepare(graph.to_undirected())
+    return graph.to_undirected()._cached(_prepare)
 
 
 def _search(kind: str) -> Callable[..., Any]:

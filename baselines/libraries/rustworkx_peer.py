@@ -21,12 +21,14 @@ def _prepare(graph: Graph) -> Any:
     peer = _library().PyDiGraph() if graph.directed else _library().PyGraph()
     peer.add_nodes_from(range(graph.num_vertices))
     columns = (*graph.edges(), adapters.edge_lengths(graph))
-    peer.add_edges_from(list(zip(*(column.tolist() for column in columns), strict=True)))
+    for start in range(0, graph.num_edges, 1 << 20):  # in parts, as tuples are large
+        parts = (column[start : start + (1 << 20)].tolist() for column in columns)
+        peer.add_edges_from(list(zip(*parts, strict=True)))
     return peer
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return _prepare(graph.to_undirected())
+    return graph.to_undirected()._cached(_prepare)
 
 
 def _bfs(peer: Any, sources: Ints, max_depth: int | None) -> Any:

@@ -10,16 +10,21 @@ from pasgal_ti.runtime import Array, Floats, Ints
 from . import adapters
 
 
-def _prepare(graph: Graph) -> tuple[Any, Any]:
-    from scipy.sparse import csgraph
+def _with_values(graph: Graph, weights: Array | None) -> tuple[Any, Any]:
+    from scipy.sparse import csgraph, csr_array
 
-    return csgraph, graph.to_scipy().astype(np.float64)
+    rows = graph._rows
+    values = np.ones(rows.num_arcs) if weights is None else weights.astype(np.float64)
+    parts = values, rows.targets.copy(), rows.offsets.copy()
+    return csgraph, csr_array(parts, shape=(graph.num_vertices, graph.num_vertices))
+
+
+def _prepare(graph: Graph) -> tuple[Any, Any]:
+    return _with_values(graph, graph._weights)
 
 
 def _prepare_pattern(graph: Graph) -> tuple[Any, Any]:
-    csgraph, matrix = _prepare(graph)
-    matrix.data[:] = 1
-    return csgraph, matrix
+    return _with_values(graph, None)
 
 
 def _bfs(prepared: tuple[Any, Any], sources: Ints, max_depth: int | None) -> Array:

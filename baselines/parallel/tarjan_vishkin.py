@@ -41,7 +41,9 @@ def _list_links(
                 early = ti.min(tree.first[u], tree.first[v])
                 late = ti.max(tree.first[u], tree.first[v])
                 links[2 * edge] = late
-                links[2 * edge + 1] = ti.select(late > ti.min(tree.last[u], tree.last[v]), early, NO_LINK)
+                links[2 * edge + 1] = ti.select(
+                    late > ti.min(tree.last[u], tree.last[v]), early, NO_LINK
+                )
                 sets.parents[size + edge] = size + edge
                 edge += 1
 

@@ -30,6 +30,7 @@ from .shape import is_worth_a_team
 
 UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
 REWORK_TOLERANCE = 0.05  # more buys fewer rounds
+LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` takes this method
 GROUP = 1024  # vertices whose first arcs are read together, so that their misses overlap
 
 
@@ -126,7 +127,7 @@ class BottomUp(Bundle):
 
 
 @func
-def _is_unexpanded(hops: Array, level: int, max_depth: int, vertex: int) -> bool:
+def is_unexpanded(hops: Array, level: int, max_depth: int, vertex: int) -> bool:
     return (hops[vertex] >= ti.u32(level)) & (hops[vertex] < ti.u32(max_depth))
 
 
@@ -168,11 +169,10 @@ def breadth_first(
             floor = int(search.floor)
             level = search_bottom_up(in_rows(graph), hops, floor, depth, search.weight)
             if level > floor:
-                search.seed(pack(_is_unexpanded, size, hops, level, depth), level)
+                search.seed(pack(is_unexpanded, size, hops, level, depth), level)
         else:
             dense = NEVER
     return hops.view(np.int32)
-
 
 
 registry.register(
@@ -184,4 +184,4 @@ registry.register(
         options=(*LOCAL_SEARCH, DIRECTION),
     )
 )
-registry._register_auto("bfs", lambda graph: "vgc" if is_worth_a_team(graph) else "sequential")
+registry._register_auto("bfs", lambda g: "vgc" if is_worth_a_team(g, LEAST_SIZE) else "sequential")

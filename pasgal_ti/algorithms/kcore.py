@@ -22,7 +22,8 @@ from .options import LOCAL_SEARCH
 from .shape import degree_along_arcs, is_worth_a_team
 
 NO_DEGREE = 2**31 - 1
-ARCS_PER_LEVEL = 40_000  # the sequential method peels about so many in the time of one k's launches
+LEAST_LEVELS = 4
+SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
     search = Search(graph._rows, Peeling(degrees, 0), **tuning)
     with graph._workspace.lend() as scratch:
-        left = _Remaining(degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32))
+        left = _Remaining(
+            degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32)
+        )
         k = int(sweep(_Remaining.start, chunks, left, graph._rows).min())
         while k != NO_DEGREE:
             left.due_count[0] = 0
@@ -113,9 +116,12 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
 def _choose(graph: Graph) -> str:
     """Each k costs two launches, and where degrees are high there are many."""
     view = graph.to_undirected()
-    arcs = view._rows.num_arcs
-    levels = min(degree_along_arcs(view), arcs**0.5 / 10)
-    return "vgc" if is_worth_a_team(view) and arcs > levels * ARCS_PER_LEVEL else "sequential"
+    levels = min(degree_along_arcs(view), view._rows.num_arcs**0.5 / 10)
+    return (
+        "vgc"
+        if is_worth_a_team(view, round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL))
+        else "sequential"
+    )
 
 
 registry.register(

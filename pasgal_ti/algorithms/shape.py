@@ -9,7 +9,7 @@ from ..parallel.csr import Csr
 from ..parallel.words import mix
 from ..runtime import Ints, func, launch, ti
 
-SMALL_GRAPH = 1 << 17  # arcs and vertices; below this, launches cost more than a team saves
+CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
 PROBES = 8
 PROBE_SIZE = 1024  # vertices that each probe may find
 TABLE_SIZE = 4 * PROBE_SIZE
@@ -21,18 +21,35 @@ FOUND, LEVELS, RETURNED = range(3)
 class Shape:
     """What a few small searches from sampled arcs saw."""
 
-    wide: bool  # some search filled up, in few levels
+    deep: bool  # some search filled up
+    wide: bool  # and did so in few levels
     cyclic: bool  # and one such came back to its start
     starlike: bool  # one vertex has an arc to nearly all, and there are few others
 
 
-def is_small(graph: Graph) -> bool:
-    return graph.num_vertices + graph._rows.num_arcs < SMALL_GRAPH
+def size_of(graph: Graph) -> int:
+    """A sequential search's cost: it takes about as long for a vertex as for sixteen more arcs."""
+    return 4 * graph.num_vertices + graph._rows.num_arcs // 4
 
 
-def is_worth_a_team(graph: Graph) -> bool:
-    """Whether the graph is large, and neither a thread (a path, a chain) nor a star."""
-    return not is_small(graph) and shape_of(graph).wide and not shape_of(graph).starlike
+def is_worth_a_team(graph: Graph, least_size: int) -> bool:
+    """Whether the graph repays a few launches, and is neither a thread (a path, say) nor a star."""
+    return size_of(graph) >= least_size and shape_of(graph).wide and not shape_of(graph).starlike
+
+
+def is_scattered(graph: Graph) -> bool:
+    """Whether many arcs join distant ids, so that a sequential search waits on memory."""
+    return graph._cached(_scattered_share) > 0.25
+
+
+def _scattered_share(graph: Graph) -> float:
+    arcs, sources = _sampled_arcs(graph._rows, 256)
+    return float(np.mean(np.abs(graph._rows.targets[arcs] - sources) > CACHED_VERTICES))
+
+
+def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
+    arcs = (np.arange(1, count + 1) * 0.6180339887 % 1 * rows.num_arcs).astype(np.int32)
+    return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
 
 
 def degree_along_arcs(graph: Graph) -> float:
@@ -53,16 +70,18 @@ def shape_of(graph: Graph) -> Shape:
 def _probe(graph: Graph) -> Shape:
     rows = graph._rows
     if not rows.num_arcs:
-        return Shape(False, False, False)
-    arcs = (np.arange(1, PROBES + 1) * 0.6180339887 % 1 * rows.num_arcs).astype(np.int32)
-    starts = (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
+        return Shape(False, False, False, False)
+    starts = _sampled_arcs(rows, PROBES)[1]
     seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
     outcomes = np.zeros((PROBES, 3), np.int32)
     launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
-    wide = (outcomes[:, FOUND] == PROBE_SIZE) & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
+    deep = outcomes[:, FOUND] == PROBE_SIZE
+    wide = deep & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
     cyclic = (wide & (outcomes[:, RETURNED] > 0)).any()
-    return Shape(bool(wide.any()), bool(cyclic), bool(degree > 0.4 * rows.num_arcs))
+    return Shape(
+        bool(deep.any()), bool(wide.any()), bool(cyclic), bool(degree > 0.4 * rows.num_arcs)
+    )
 
 
 @func

@@ -30,7 +30,7 @@ from .relaxation import (
 from .shape import is_worth_a_team
 
 FIRST_RHO = 64.0
-DENSE_DEGREE = 24  # above this mean degree the frontier grows too fast for a steered Δ
+LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
 NEAR_SHARE = 8  # one in so many of a clogged frontier stays; more means fewer sweeps for the rest
 
 
@@ -86,9 +86,7 @@ def rho_stepping(
 
 
 def _choose(graph: Graph) -> str:
-    if not is_worth_a_team(graph):
-        return "sequential"
-    return "rho" if graph._rows.num_arcs > DENSE_DEGREE * graph.num_vertices else "delta"
+    return "delta" if is_worth_a_team(graph, LEAST_SIZE) else "sequential"
 
 
 for _name, _description, _run, _options in (

@@ -105,7 +105,12 @@ def _names_edges(source: Source, words: list[str]) -> bool:
     """Above numbers set apart by spaces, a row of words may as well be a title."""
     options = source.options
     asked = any(isinstance(key, str) for key in (options.source, options.target, options.weight))
-    return asked or len(words) == 2 or any(map(names_a_column, words)) or bool(named_ends(words, plain=False))
+    return (
+        asked
+        or len(words) == 2
+        or any(map(names_a_column, words))
+        or bool(named_ends(words, plain=False))
+    )
 
 
 def _declared_direction(comments: list[str]) -> bool | None:
@@ -144,7 +149,11 @@ def _usual_width(rows: list[list[str]]) -> int:
 
 
 def _start_of_table(
-    source: Source, rows: list[list[str]], delimiter: str | None, lines: list[str], numbers: list[int]
+    source: Source,
+    rows: list[list[str]],
+    delimiter: str | None,
+    lines: list[str],
+    numbers: list[int],
 ) -> tuple[int, bool]:
     """The first row that is no title, and whether it is a header."""
     options = source.options

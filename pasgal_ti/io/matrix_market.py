@@ -108,7 +108,11 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     entries, value = header.entries, r" -?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?" * header.weighted
     clean = rf"\A(\d+ \d+{value}\n)+\z"
     texts = (fields.lines_of(block, whole=True).values for block in body)
-    if not entries or data.count(b"\n") != entries or not all(fields.matches(text, clean).all() for text in texts):
+    if (
+        not entries
+        or data.count(b"\n") != entries
+        or not all(fields.matches(text, clean).all() for text in texts)
+    ):
         return None
     is_real = any(mark in data for mark in (b".", b"e", b"E"))
     field = "real" if is_real else "integer" if header.weighted else "pattern"

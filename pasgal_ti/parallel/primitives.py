@@ -111,7 +111,6 @@ def equals(values: Array, wanted: int, i: int) -> bool:
     return values[i] == wanted
 
 
-
 def counters(chunks: int, groups: int) -> Ints:
     """A row of zeros for each chunk, padded to stay off its neighbours' cache lines."""
     return np.zeros((chunks, groups + 2 * LINE), np.int32)

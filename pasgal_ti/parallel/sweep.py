@@ -21,7 +21,7 @@ from ..runtime import (
 )
 from .csr import Csr
 
-CHUNKS_PER_WORKER = 8  # more even out the workers' loads; fewer keep more inside one chunk
+CHUNKS_PER_WORKER = 16  # more even out the workers' loads; fewer keep more inside one chunk
 LEAST_CHUNK = 1 << 13  # in units of work; a smaller one would not repay waking a thread
 MOST_CHUNK = 1 << 19
 LAUNCH_WORK = 1 << 22  # for each CPU; Python, and so Ctrl-C, gets a turn between launches
@@ -92,7 +92,8 @@ def sweep(step: Callable[..., None], over: Chunks | Csr | int, *arguments: Any) 
         meter.count()
         first = last
     if len(chunks):
-        meter.count(rounds=1, work=chunks.work[-1], critical_path=np.diff(chunks.work).max())
+        largest = (chunks.work[1:] - chunks.work[:-1]).max()
+        meter.count(rounds=1, work=chunks.work[-1], critical_path=largest)
     return results
 
 

@@ -21,10 +21,9 @@ class UnionFind(Bundle):
     @func
     def start(self, member: int, link: int, span: Span) -> None:
         """Give a member its first link, to itself or downwards, in a sweep that does so for all."""
-        self.parents[member] = link
         # Skipping to the grandparent within the chunk leaves paths of one link a chunk.
         above = self.parents[ti.max(link, span.begin)]
-        self.parents[member] = ti.select(link >= span.begin, above, link)
+        self.parents[member] = ti.select((link >= span.begin) & (link < member), above, link)
 
     @func
     def find(self, member: int) -> int:

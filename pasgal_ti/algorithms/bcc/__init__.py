@@ -12,12 +12,13 @@ from ...graph import Graph
 from ...parallel.union_find import UnionFind
 from ...results import Blocks
 from ...runtime import get_num_threads
-from ..shape import is_worth_a_team
+from ..shape import is_scattered, is_worth_a_team
 from .euler_tour import rooted_forest
 from .skeleton import blocks_of
 from .tags import tag_subtrees
 
 SCRATCH_BYTES = 56  # a vertex
+LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` may take this method
 
 
 def fast_bcc(graph: Graph) -> Blocks:
@@ -35,8 +36,11 @@ def edgeless_blocks(size: int) -> Blocks:
 
 
 def _choose(graph: Graph) -> str:
-    shared = get_num_threads() > 1 and is_worth_a_team(graph.to_undirected())
-    return "fast" if shared else "sequential"
+    """FAST-BCC does a few times the work of one DFS, unless that DFS keeps waiting on memory."""
+    view, threads = graph.to_undirected(), get_num_threads()
+    if threads > 1 and is_worth_a_team(view, LEAST_SIZE) and (threads > 3 or is_scattered(view)):
+        return "fast"
+    return "sequential"
 
 
 registry.register(

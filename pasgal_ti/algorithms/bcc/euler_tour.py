@@ -14,13 +14,14 @@ from ...graph.workspace import Scratch
 from ...parallel.primitives import pack, scan
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import FREE, Forest
-from ...parallel.words import LINE
+from ...parallel.words import LINE, scalar_sum
 from ...runtime import Array, Bundle, Ints, Longs, checks, func, launch, memory, meter, ti
 from ..cc import connect
 
 NO_PARENT = -1
 NONE, LOCKED = 2**31 - 1, -1
-SAMPLE_BITS = 7  # one sample in 2^this; fewer shorten the serial step, more shorten the walks
+LEAD = 1 << 15  # half-edges by which reading runs ahead of the walks; they must fit the cache
+SAMPLE_BITS = 8  # one sample in 2^this; fewer shorten the serial step, more shorten the walks
 CURSORS = 16  # walks that one task advances in turn, so that their misses overlap
 
 
@@ -70,14 +71,24 @@ class _Tour(Bundle):
         return block << self.sample_bits | ti.i32(spot)
 
     @func
+    def read_ahead(self, block: int) -> int:
+        """If ids are local, walks stay near their samples, and streaming ahead hides their misses."""
+        begin, sink = (block << self.sample_bits) + LEAD, ti.i64(0)
+        end = ti.min(begin + (1 << self.sample_bits), self.links.shape[0])
+        for line in range(begin >> 3, end >> 3):
+            sink = scalar_sum(sink, self.links[8 * line])
+        return sink
+
+    @func
     def walk(self, following: Ints, lengths: Ints, cursors: Longs, span: Span) -> None:
         row, block, active = span.index, span.begin, 0
         while block < span.end or active > 0:
-            while block < span.end and 2 * active + LINE < cursors.shape[1]:
+            while block < span.end and active < CURSORS:
                 if self.sample(block) < self.links.shape[0]:
                     cursors[row, 2 * active] = self.sample(block)
                     cursors[row, 2 * active + 1] = ti.i64(block) << 32
                     active += 1
+                span.result += self.read_ahead(block)  # used, so that the loads stay
                 block += 1
             k = 0
             while k < 2 * active:

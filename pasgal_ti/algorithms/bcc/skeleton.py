@@ -21,7 +21,9 @@ from .tags import ABOVE, HIGH, LAST, LOW, Tags
 def link_tree_edges(tags: Tags, sets: UnionFind, span: Span) -> None:
     for position in range(span.begin, span.end):
         above = tags.get(position, ABOVE)
-        inside = (tags.get(position, LOW) >= above) & (tags.get(position, HIGH) <= tags.get(above, LAST))
+        inside = (tags.get(position, LOW) >= above) & (
+            tags.get(position, HIGH) <= tags.get(above, LAST)
+        )
         sets.start(position, ti.select(inside, position, above), span)
 
 

@@ -84,7 +84,9 @@ class _Ranges(Bundle):
                 self.prefixes[2 * position], self.prefixes[2 * position + 1] = low, high
             for back in range(end - begin):
                 position = end - 1 - back
-                into = ti.select(tags.get(position, ABOVE) >= begin, tags.get(position, ABOVE), position)
+                into = ti.select(
+                    tags.get(position, ABOVE) >= begin, tags.get(position, ABOVE), position
+                )
                 tags.widen(into, tags.get(position, LOW), tags.get(position, HIGH))
 
     @func

@@ -15,7 +15,7 @@ from ...graph.graph import has_in_rows, in_rows
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
 from ..options import DIRECTION, LOCAL_SEARCH
-from ..shape import is_small, shape_of
+from ..shape import is_scattered, shape_of, size_of
 from .batches import Batches
 from .pivot import settle_giant
 from .state import Components, Parts
@@ -25,6 +25,7 @@ SCRATCH_BYTES = 16  # a vertex, before what the unsettled ones take
 BATCH_COST = 8  # how many times Tarjan's work the batches take, and so the workers that they need
 LEAST_SPLIT = 1 << 14  # fewer vertices are never worth a batch
 BATCHES_PER_REVIEW = 4  # between two tries of Tarjan tasks
+LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take this method
 LEAST_TASK = 1 << 10  # vertices
 MOST_LEFT = 0.6  # a pass of tasks that leaves a greater share of its vertices is the last
 
@@ -72,10 +73,16 @@ def with_transpose(graph: Graph) -> Graph:
 
 
 def _choose(graph: Graph) -> str:
-    """Searches from a pivot pay where there is a large component for them to find."""
-    if is_small(graph) or not shape_of(graph).cyclic or shape_of(graph).starlike:
+    """`vgc` pays where a pivot finds a large component, or where searches stay small and apart."""
+    if size_of(graph) < LEAST_SIZE:
         return "sequential"
-    return "vgc" if has_in_rows(graph) or graph._asked_before(_choose) else "sequential"
+    shape = shape_of(graph)
+    suited = (shape.cyclic or not shape.deep) and not shape.starlike
+    slow_alone = is_scattered(graph) or size_of(graph) >= 8 * LEAST_SIZE or get_num_threads() > 3
+    # The transpose costs more than one call saves.
+    if suited and slow_alone and (has_in_rows(graph) or graph._asked_before(_choose)):
+        return "vgc"
+    return "sequential"
 
 
 registry.register(

@@ -1,0 +1,1 @@
+"""The evaluation behind docs/performance.md. Run `python -m benchmarks --help`."""

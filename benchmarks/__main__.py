@@ -1,0 +1,105 @@
+"""python -m benchmarks [EXPERIMENT ...]: measure what is missing from the CSV, then report."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pasgal_ti as pg
+
+from . import ablations, graphs, practical, report, scale, suite
+from .graphs import Entry
+from .store import Log, read_rows, run_job
+from .timing import Plan
+
+EXPERIMENTS = ("suite", "threads", "first", "pairs", "ablations", "shapes", "practical", "scale")
+Job = tuple[
+    str, Entry | None, Any, tuple[Any, ...]
+]  # its experiment, graph, function and arguments
+
+
+def jobs_of(
+    experiment: str, entries: Sequence[Entry], plan: Plan, problems: list[str]
+) -> Iterator[Job]:
+    named = {entry.name: entry for entry in entries}
+    few = [
+        named[name] for name in ("USA-road-NE", "road", "k-NN", "RMAT") if name in named
+    ] or entries
+    if experiment == "suite":
+        yield from (("suite", e, suite.all_methods, (e, plan, problems)) for e in entries)
+    elif experiment == "first":
+        yield from (("first", e, suite.first_calls_and_memory, (e, plan)) for e in entries)
+    elif experiment == "pairs":
+        yield from (("pairs", e, suite.random_pairs, (e, plan)) for e in entries)
+    elif experiment == "threads":
+        yield from (("threads", e, suite.threads, (e, plan)) for e in few)
+    elif experiment == "ablations":
+        yield from (("ablations", e, ablations.ablations, (e, plan)) for e in few)
+    elif experiment == "shapes":
+        yield from (("shapes", e, suite.hard_shape, (e, plan)) for e in graphs.HARD_SHAPES)
+    elif experiment == "practical":
+        yield "small", None, practical.small_calls, ()
+        yield "one CPU", few[0], practical.one_cpu, (few[0], plan)
+        yield from (("Ctrl-C", e, practical.interruptions, (e,)) for e in few[-2:])
+        yield from (("building", e, practical.building, (e,)) for e in few[-3:])
+        for millions in (3, 30):
+            lines = Entry(f"{millions} million lines", "", "gen:")
+            yield "reading", lines, practical.reading, (millions * 10**6,)
+        yield from (("tables", e, practical.table, (e,)) for e in graphs.CITIES)
+        yield "backend", graphs.CITIES[-1], practical.backend, (graphs.CITIES[-1],)
+    else:
+        rec = Entry("REC, full size", "synthetic", "gen:rec,rows=1000,columns=100000")
+        yield "scale", rec, scale.large_graph, (rec, ("scc", "bfs"), "sequential", False)
+        for entry in (*(e for e in graphs.SUITE if e.name in ("road", "RMAT")), *graphs.TEN_TIMES):
+            modelled = entry in graphs.TEN_TIMES[:2]
+            yield (
+                "scale",
+                entry,
+                scale.large_graph,
+                (entry, ("scc", "bfs", "sssp", "cc", "bcc"), "scipy", modelled),
+            )
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("experiments", nargs="*", help=f"{', '.join(EXPERIMENTS)}, all, or report")
+    parser.add_argument(
+        "--graph", action="append", help="a file or gen: spec, in place of the suite"
+    )
+    parser.add_argument("--problem", action="append", choices=pg.registry.problems())
+    parser.add_argument("--quick", action="store_true", help="small graphs and few runs")
+    parser.add_argument("--timeout", type=float, default=Plan.timeout, help="seconds for one run")
+    parser.add_argument("--csv", type=Path, help="where results go; delete it to start afresh")
+    parser.add_argument("--docs", action="store_true", help="put the report into docs/")
+    options = parser.parse_args(arguments)
+    wanted = (
+        list(EXPERIMENTS) if options.experiments == ["all"] else options.experiments or ["suite"]
+    )
+    if unknown := set(wanted) - {*EXPERIMENTS, "report"}:
+        parser.error(f"unknown experiment {unknown.pop()!r}")
+    own = [Entry(Path(name).name, "yours", name) for name in options.graph or ()]
+    entries = own or (graphs.QUICK if options.quick else graphs.SUITE)
+    plan = Plan(3, 1, options.timeout, 0.3) if options.quick else Plan(timeout=options.timeout)
+    path = options.csv or graphs.CACHE.with_name("quick.csv" if options.quick else "results.csv")
+    problems, failed = options.problem or pg.registry.problems(), []
+    for group in (experiment for experiment in wanted if experiment != "report"):
+        for experiment, entry, function, job_arguments in jobs_of(group, entries, plan, problems):
+            name, kind = (entry.name, entry.kind) if entry else ("", "")
+            job = " ".join(filter(None, [experiment, name, *(options.problem or ())]))
+            if entry and not entry.present:
+                print(f"{job}: skipped, as {entry.origin} is absent", file=sys.stderr)
+            elif not run_job(Log(path, job, experiment, name, kind), function, *job_arguments):
+                failed.append(job)
+    rows = read_rows(path)
+    report.write(rows, path, graphs.ROOT / "docs" if options.docs else None)
+    failed += [
+        f"{row['job']}: {row['method']}" for row in rows if row["status"] in ("disagrees", "failed")
+    ]
+    if failed:
+        print("failed or wrong:", ", ".join(failed), file=sys.stderr)
+    return int(bool(failed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

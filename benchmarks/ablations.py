@@ -1,0 +1,75 @@
+"""What each idea is worth: the same kernels with one thing changed."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import pasgal_ti as pg
+from pasgal_ti.algorithms.bfs import REWORK_TOLERANCE, UNREACHED, Levels, is_unexpanded
+from pasgal_ti.comparison import Trial
+from pasgal_ti.parallel.primitives import fill, pack
+from pasgal_ti.parallel.search import Search
+from pasgal_ti.parallel.stepping import Window
+from pasgal_ti.runtime import Ints
+
+from .graphs import Entry
+from .store import Log
+from .timing import Plan, parameters_for, run_trials, view_for
+
+TAUS = [1, 16, 256, 4096, 65536]
+Variant = tuple[str, str, dict[str, Any]]  # its name, the method, the options
+
+
+def _round_by_round(window: Callable[[], Window], *, flags: bool = False) -> Callable[..., Ints]:
+    """BFS with one launch a round. With `flags`, each frontier is packed from a whole array."""
+
+    def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
+        size = graph.num_vertices
+        hops = fill(np.empty(size, np.uint32), UNREACHED)
+        hops[sources] = 0
+        search = Search(graph._rows, Levels(graph._rows, hops, size), window())
+        search.seed(sources)
+        while not search.run(work=1):
+            if flags:
+                level = int(search.floor)
+                search.seed(pack(is_unexpanded, size, hops, level, size), level)
+        return hops.view(np.int32)
+
+    return run
+
+
+def ablations(log: Log, entry: Entry, plan: Plan) -> None:
+    def steered() -> Window:
+        return Window.steered(0.5, 0.5, REWORK_TOLERANCE)
+
+    def one_level() -> Window:
+        return Window.fixed(0)
+
+    for name, run in (
+        ("launch-a-round", _round_by_round(steered)),
+        ("launch-a-level", _round_by_round(one_level)),
+        ("flags-a-level", _round_by_round(one_level, flags=True)),
+    ):
+        pg.registry.register(pg.registry.Method("bfs", name, "", run))
+    taus: list[Variant] = [("default", "vgc", {}), *((f"τ = {t}", "vgc", {"tau": t}) for t in TAUS)]
+    variants: dict[str, list[Variant]] = {
+        "bfs": [
+            *taus,
+            ("bag of single vertices", "vgc", {"run_length": 1}),
+            ("no direction optimisation", "vgc", {"direction_optimizing": False}),
+            ("one launch a round", "launch-a-round", {}),
+            ("one level a round", "frontier", {"direction_optimizing": False}),
+            ("one level a launch", "launch-a-level", {}),
+            ("one level a launch, flags and a pack", "flags-a-level", {}),
+        ],
+        "sssp": [("Δ", "delta", {}), ("ρ", "rho", {}), ("Δ, τ = 1", "delta", {"tau": 1})],
+        "scc": [*taus, ("no Tarjan tasks", "vgc", {"tarjan": False})],
+    }
+    graph = entry.load()
+    for problem, listed in variants.items():
+        if view := view_for(problem, graph):
+            trials = [
+                Trial(problem, method, view, options, plan.timeout) for _, method, options in listed
+            ]
+            run_trials(log, trials, parameters_for(problem, view, 1), plan, [v[0] for v in listed])

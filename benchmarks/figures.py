@@ -1,0 +1,79 @@
+"""The paper's figures, for this implementation."""
+
+import math
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import pasgal_ti as pg
+from pasgal_ti.plot import save, speedup_bars
+
+from .results import Results, geometric_mean
+from .timing import OURS
+
+
+def yardstick(problem: str) -> str:
+    return "sequential" if "sequential" in pg.registry.methods(problem) else "scipy"
+
+
+def _speedups(
+    results: Results, problem: str, graphs: list[str], over: str
+) -> dict[str, float | str]:
+    """Only over graphs that have this problem; a method must have finished on all of them."""
+    graphs = [graph for graph in graphs if results.where("suite", graph=graph, problem=problem)]
+    bars: dict[str, float | str] = {}
+    for method in results.distinct("method", "suite", problem=problem) if graphs else ():
+        ratios = [results.speedup(graph, problem, method, over) for graph in graphs]
+        bars[method] = "did not finish" if any(map(math.isnan, ratios)) else geometric_mean(ratios)
+    return bars
+
+
+def headline(results: Results, path: Path) -> None:
+    figure = Figure((11, 5.4), layout="constrained")
+    figure.suptitle(
+        "Speed-up on large-diameter graphs (geometric mean, log scale); red is pasgal_ti"
+    )
+    for axes, problem in zip(figure.subplots(2, 3).flat, OURS, strict=True):
+        over = "scipy" if "scipy" in pg.registry.methods(problem) else "sequential"
+        bars = _speedups(results, problem, results.large_diameter(), over)
+        speedup_bars(axes, problem, {k: v for k, v in bars.items() if k != "bellman-ford"})
+        axes.set_title(f"{problem}, over {over}", fontsize=11)
+    save(figure, path)
+
+
+def by_class(results: Results, path: Path) -> None:
+    kinds, problems = results.distinct("kind", "suite"), results.distinct("problem", "suite")
+    figure = Figure((1.2 + 2.3 * len(kinds), 0.6 + 2.2 * len(problems)), layout="constrained")
+    figure.suptitle("Speed-up over the sequential algorithm (SciPy for cc)")
+    grid = figure.subplots(len(problems), len(kinds), sharey="row", squeeze=False)
+    for row, problem in zip(grid, problems, strict=True):
+        for axes, kind in zip(row, kinds, strict=True):
+            if bars := _speedups(results, problem, results.graphs(kind), yardstick(problem)):
+                speedup_bars(axes, problem, bars)
+            axes.set_title(f"{problem}, {kind}", fontsize=10)
+    save(figure, path)
+
+
+def by_threads(results: Results, path: Path) -> None:
+    graphs = results.graphs(experiment="threads")
+    figure = Figure((1.5 + 2.4 * len(graphs), 3.2), layout="constrained")
+    row = figure.subplots(1, len(graphs), sharey=True, squeeze=False)[0]
+    for axes, graph in zip(row, graphs, strict=True):
+        counts = results.distinct("setting", "threads", graph=graph)
+        for index, problem in enumerate(OURS):
+            times = [
+                results.get("seconds", "threads", graph=graph, problem=problem, setting=k)
+                for k in counts
+            ]
+            axes.plot(
+                list(map(int, counts)),
+                [times[0] / t for t in times],
+                "o-",
+                color=f"C{index}",
+                label=problem,
+            )
+        axes.plot(list(map(int, counts)), list(map(int, counts)), "k:", label="ideal")
+        axes.set(title=graph, xlabel="threads", xticks=list(map(int, counts)))
+    row[0].set_ylabel("speed-up over one thread")
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside right center")
+    save(figure, path)

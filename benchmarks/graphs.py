@@ -1,0 +1,85 @@
+"""The suite: the paper's five classes, at a size for a small machine."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pasgal_ti as pg
+from pasgal_ti.generators import PREFIX, with_random_weights
+
+SEED = 1
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("PASGAL_TI_DATA", ROOT.parent / "shared" / "data")) / "graphs"
+CACHE = ROOT / "benchmarks" / "results" / "graphs"
+LARGE_DIAMETER = ("road", "k-NN", "synthetic")
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    kind: str
+    origin: str  # a generator spec or a path
+
+    @property
+    def present(self) -> bool:
+        return self.origin.startswith(PREFIX) or Path(self.origin).exists()
+
+    def load(self) -> pg.Graph:
+        """With uniform integer weights where it has none. A generated graph is kept on disk."""
+        if not self.origin.startswith(PREFIX):
+            graph = pg.read(self.origin)
+            return graph if graph.weighted else with_random_weights(graph, SEED)
+        path = CACHE / (re.sub(r"\W+", "-", self.origin) + ".arrow")
+        if path.exists():
+            mapped = pg.read(path)  # copied below: all methods get memory of the same kind
+            parts = mapped._rows.offsets, mapped._rows.targets, mapped._weights
+            return pg.Graph.from_csr(*parts, directed=mapped.directed)
+        graph = pg.generate(self.origin, seed=SEED)
+        CACHE.mkdir(parents=True, exist_ok=True)
+        pg.write(graph, path)
+        return graph
+
+
+def public(name: str, kind: str, file: str) -> Entry:
+    return Entry(name, kind, str(DATA / file))
+
+
+SUITE = (
+    public("USA-road-NE", "road", "USA-road-NE.pace.gr.xz"),
+    public("USA-road-FLA", "road", "USA-road-FLA.pace.gr.xz"),
+    Entry("road", "road", "gen:road,n=4000000"),
+    Entry("k-NN", "k-NN", "gen:knn,n=3000000,k=5"),
+    Entry("REC", "synthetic", "gen:rec,rows=200,columns=20000"),
+    Entry("SREC", "synthetic", "gen:srec,rows=200,columns=20000"),
+    public("mdual", "synthetic", "mdual.graph.gz"),
+    Entry("RMAT", "social", "gen:rmat,scale=21,degree=16"),
+    public("Slashdot", "social", "soc-Slashdot0902.txt.gz"),
+    public("cnr-2000", "web", "cnr-2000.txt.gz"),
+)
+QUICK = (
+    Entry("road", "road", "gen:road,n=300000"),
+    Entry("k-NN", "k-NN", "gen:knn,n=150000,k=5"),
+    Entry("RMAT", "social", "gen:rmat,scale=15,degree=16"),
+)
+CITIES = (
+    public("porto-alegre", "city", "porto-alegre.gr.gz"),
+    public("bremen", "city", "bremen_dist.gr.gz"),
+    public("USA-road-NY", "city", "USA-road-NY.pace.gr.xz"),
+)
+TEN_TIMES = (
+    Entry("road ×10", "road", "gen:road,n=40000000"),
+    Entry("k-NN ×10", "k-NN", "gen:knn,n=30000000,k=5"),
+    Entry("RMAT ×10", "social", "gen:rmat,scale=24,degree=20"),
+)
+HARD_SHAPES = (
+    *(
+        Entry(name, "shape", f"gen:{name},n=10000000")
+        for name in ("path", "cycle", "star", "dag", "chain")
+    ),
+    Entry("two-way hub", "shape", "gen:star,n=1000000,twoway=1"),
+    Entry("shuffled path", "shape", "gen:path,n=1000000,shuffle=1"),
+    Entry("shuffled road", "shape", "gen:road,n=1000000,shuffle=1"),
+    Entry("wide weights", "shape", "gen:grid,rows=1000,columns=1000,weights=wide"),
+    Entry("ladder", "shape", "gen:grid,rows=100000,columns=10"),
+)

@@ -1,0 +1,202 @@
+"""Reading, building, starting up, small calls, distance tables and the NetworkX backend."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+from scipy.sparse import coo_array, csgraph
+
+import pasgal_ti as pg
+from pasgal_ti import api
+from pasgal_ti.comparison import Trial, central_vertices
+from pasgal_ti.graph.graph import assemble
+
+from .graphs import SEED, Entry
+from .store import Log
+from .suite import OnThreads
+from .timing import OURS, Plan, medians, parameters_for, run_trials, with_peak
+
+
+def _same_arcs(graph: pg.Graph, other: Any) -> bool:
+    rows = (
+        (other._rows.offsets, other._rows.targets)
+        if isinstance(other, pg.Graph)
+        else (other.indptr, other.indices)
+    )
+    return np.array_equal(graph._rows.offsets, rows[0]) and np.array_equal(
+        graph._rows.targets, rows[1]
+    )
+
+
+def _add(log: Log, problem: str, seconds: dict[str, float]) -> None:
+    for method, median in seconds.items():
+        log.add(problem=problem, method=method, seconds=median)
+
+
+def _tocsr(sources: Any, targets: Any) -> Any:
+    size = int(max(sources.max(), targets.max())) + 1
+    return coo_array((np.ones(len(sources), bool), (sources, targets)), shape=(size, size)).tocsr()
+
+
+def reading(log: Log, lines: int) -> None:
+    """A tab-separated list of random edges, with ten a vertex."""
+    size, random = lines // 10, np.random.default_rng(SEED)
+    sources = random.permutation(lines).astype(np.int32) % size
+    targets = (sources + random.integers(1, size, lines, np.int32)) % size
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "edges.txt")
+        style = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t")
+        pyarrow.csv.write_csv(pa.table({"u": sources, "v": targets}), path, style)
+        pg.generate("road,n=10000,weights=none")
+        pa.default_memory_pool().release_unused()
+        graph, _, peak = with_peak(partial(pg.read, path))
+        log.add(problem="read", method="peak", value=peak / lines)
+        log.add(problem="read", method="lines", value=lines)
+
+        def by_hand() -> Any:
+            table = pyarrow.csv.read_csv(
+                path,
+                pyarrow.csv.ReadOptions(column_names=["u", "v"]),
+                pyarrow.csv.ParseOptions(delimiter="\t"),
+                pyarrow.csv.ConvertOptions(column_types={"u": pa.int32(), "v": pa.int32()}),
+            )
+            return _tocsr(table["u"].to_numpy(), table["v"].to_numpy())
+
+        _add(
+            log, "read", medians({"ours": partial(pg.read, path), "scipy": by_hand}, _same_arcs, 3)
+        )
+        calls = {
+            "validate": lambda: pg.Graph.from_csr(
+                graph._rows.offsets, graph._rows.targets, copy=False
+            )
+        }
+        for suffix in ("arrow", "bin"):
+            pg.write(graph, path.with_suffix(f".{suffix}"))
+            calls[suffix] = partial(pg.read, path.with_suffix(f".{suffix}"))
+        _add(log, "open", medians(calls, _same_arcs))
+
+
+def building(log: Log, entry: Entry) -> None:
+    graph = entry.load()
+    matrix = _tocsr(*graph.edges())
+    transposes = {
+        "ours": lambda: assemble(graph._rows, None, True).reverse(),
+        "scipy": matrix.T.tocsr,
+    }
+    _add(log, "transpose", medians(transposes, _same_arcs))
+    order = np.random.default_rng(SEED).permutation(graph.num_edges)
+    for problem, ends in (
+        ("sorted edges", graph.edges()),
+        ("shuffled edges", [e[order] for e in graph.edges()]),
+    ):
+        calls = {"ours": partial(pg.Graph.from_edges, *ends), "scipy": partial(_tocsr, *ends)}
+        _add(log, problem, medians(calls, _same_arcs, 3))
+
+
+def small_calls(log: Log) -> None:
+    graph = pg.generate("road,n=1000")
+    for problem in OURS:
+        [parameters] = parameters_for(problem, graph, 1)
+        _add(
+            log,
+            problem,
+            medians(
+                {"auto": partial(api.solve, problem, graph, "auto", parameters, {})}, None, 200
+            ),
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        pg.write(graph, path := Path(folder, "small.csv"))
+        commands = {
+            "ours": ["-m", "pasgal_ti", "scc", str(path)],
+            "taichi": ["-c", "import taichi; taichi.init(taichi.cpu)"],
+        }
+        offline = os.environ | {"TI_SKIP_VERSION_CHECK": "ON"}
+        run = partial(subprocess.run, env=offline, check=True, capture_output=True)
+        _add(
+            log,
+            "start",
+            medians({k: partial(run, [sys.executable, *c]) for k, c in commands.items()}, None, 9),
+        )
+
+
+def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    pg.set_num_threads(2)
+    graph = entry.load()
+    for problem, method in OURS.items():
+        trials: list[Trial] = [
+            OnThreads(problem, method, graph, {}, None, threads=k) for k in (1, 2)
+        ]
+        run_trials(log, trials, parameters_for(problem, graph, 1), plan, ["1", "2"])
+
+
+def interruptions(log: Log, entry: Entry) -> None:
+    """The longest that each method keeps Python, and so Ctrl-C, waiting."""
+    import signal
+
+    graph, ticks = entry.load(), [0.0]
+    signal.signal(signal.SIGALRM, lambda *_: ticks.append(time.perf_counter()))
+    for problem, method in OURS.items():
+        view = graph if problem == "scc" else graph.to_undirected()
+        call = partial(api.solve, problem, view, method, *parameters_for(problem, view, 1), {})
+        call()
+        ticks[:] = [time.perf_counter()]
+        signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)
+        call()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        log.add(
+            problem=problem, method=method, seconds=np.diff([*ticks, time.perf_counter()]).max()
+        )
+
+
+def table(log: Log, entry: Entry) -> None:
+    graph = entry.load()
+    sources, matrix = central_vertices(graph, 200, SEED), graph.to_scipy().astype(float)
+    calls = {
+        "ours": partial(pg.distance_matrix, graph, sources),
+        "scipy": partial(csgraph.dijkstra, matrix, indices=sources),
+    }
+    _add(log, "table", medians(calls, np.array_equal, 3))
+
+
+def backend(log: Log, entry: Entry) -> None:
+    import networkx as nx
+
+    nx.config.warnings_to_ignore.add("cache")
+    G = entry.load().to_networkx()
+    start = next(iter(G))
+
+    def call(name: str, arguments: tuple[Any, ...], backend: str, convert: bool = False) -> Any:
+        if convert:
+            G.__networkx_cache__.clear()
+        result = getattr(nx, name)(G, *arguments, backend=backend)
+        return list(result) if isinstance(result, Iterator) else result
+
+    for name, arguments in (
+        ("single_source_shortest_path_length", (start,)),
+        ("single_source_dijkstra_path_length", (start,)),
+        ("connected_components", ()),
+        ("articulation_points", ()),
+        ("core_number", ()),
+    ):
+        calls = {
+            "networkx": partial(call, name, arguments, "networkx"),
+            "converting": partial(call, name, arguments, "pasgal_ti", True),
+            "cached": partial(call, name, arguments, "pasgal_ti"),
+        }
+        _add(
+            log,
+            name,
+            medians(
+                calls, lambda a, b: a == b or (isinstance(a, list) and sorted(a) == sorted(b)), 3
+            ),
+        )

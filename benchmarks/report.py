@@ -1,0 +1,283 @@
+"""The tables of docs/performance.md, from the rows of a run."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from . import figures
+from .results import Results, geometric_mean, markdown, number
+from .scale import WORKERS, modelled_time
+from .store import Row
+from .timing import OURS
+
+# A problem, our method, what it is set against, and the targets on large diameter and on RMAT.
+TARGETS = (
+    ("bfs", "vgc", "scipy", 1.8, 10),
+    ("bfs", "vgc", "graphblas", 6, 3),
+    ("sssp", "auto", "scipy", 5.5, 4),
+    ("scc", "vgc", "scipy", 2, 10),
+    ("cc", "union-find", "scipy", 8, 25),
+    ("bcc", "fast", "sequential", 1.2, 3),
+    ("bcc", "auto", "igraph's articulation points", 4, 4),
+    ("kcore", "vgc", "the faster of igraph and NetworKit", 4, 3),
+    ("path", "bidirectional", "our own sssp", 2, 20),
+)
+
+
+def _ratio(results: Results, graph: str, problem: str, method: str, over: str) -> float:
+    if problem == "path":
+        return results.speedup(graph, problem, "path", "sssp", "pairs")
+    if "articulation" in over:
+        return results.speedup(graph, problem, method, "igraph", "points")
+    rivals = ("igraph", "networkit") if problem == "kcore" else (over,)
+    return min(results.speedup(graph, problem, method, rival) for rival in rivals)
+
+
+def machine(results: Results) -> str:
+    first = results.rows[0]
+    return f"Measured on {first['date']}: {first['machine']}; {first['threads']} threads.\n{first['versions']}."
+
+
+def targets(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for problem, method, over, *goals in TARGETS:
+            cells = []
+            for graphs, goal in zip((results.large_diameter(), ["RMAT"]), goals, strict=True):
+                ratio = geometric_mean(_ratio(results, g, problem, method, over) for g in graphs)
+                cells += [number(ratio, "×") + " (missed)" * (ratio < goal), f"{goal}×"]
+            yield [f"{problem} `{method}`", over, *cells]
+
+    return markdown(["method", "against", "large diameter", "target", "RMAT", "target"], rows())
+
+
+def graphs(results: Results) -> str:
+    def row(graph: str) -> list[str]:
+        facts = {row["setting"]: int(row["value"]) for row in results.where("graphs", graph=graph)}
+        sizes = [f"{facts[name]:,}" for name in ("vertices", "edges", "diameter")]
+        kind = results.distinct("kind", "graphs", graph=graph)[0]
+        return [graph, kind, "yes" if facts["directed"] else "no", *sizes]
+
+    headings = ["graph", "class", "directed", "vertices", "edges", "diameter, at least"]
+    return markdown(headings, map(row, results.graphs(experiment="graphs")))
+
+
+def times(results: Results) -> str:
+    tables = []
+    for problem in results.distinct("problem", "suite"):
+        methods, rows = results.distinct("method", "suite", problem=problem), []
+        for kind in results.distinct("kind", "suite", problem=problem):
+            members = results.distinct("graph", "suite", problem=problem, kind=kind)
+            seconds = [
+                [
+                    results.get("seconds", "suite", graph=g, problem=problem, method=m)
+                    for m in methods
+                ]
+                for g in members
+            ]
+            for graph, values in zip(members, seconds, strict=True):
+                cells = {
+                    row["method"]: row["status"]
+                    for row in results.where("suite", graph=graph, problem=problem)
+                }
+                rows.append(
+                    [
+                        graph,
+                        *(
+                            number(1e3 * v) or cells.get(m, "")
+                            for m, v in zip(methods, values, strict=True)
+                        ),
+                    ]
+                )
+            if len(members) > 1:
+                means = (
+                    math.prod(column) ** (1 / len(members)) for column in zip(*seconds, strict=True)
+                )
+                rows.append([f"*{kind}, mean*", *(number(1e3 * mean) for mean in means)])
+        tables.append(markdown([problem, *methods], rows))
+    return "\n\n".join(tables)
+
+
+def losses(results: Results) -> str:
+    """Where `auto` is more than a fifth slower than the fastest, or a named method loses to a rival."""
+    rivals = {"scc": ("frontier", "multistep", "graphblas"), "bcc": ("tarjan-vishkin", "graphblas")}
+    rows = []
+    for cell in results.where("suite", status="ok"):
+        graph, problem, method = cell["graph"], cell["problem"], cell["method"]
+        picked = results.distinct("value", "suite", graph=graph, problem=problem, method="auto")
+        for ours, margin in (
+            ("auto", 1.2),
+            *[(OURS[problem], 1.0)] * (method in rivals.get(problem, ())),
+        ):
+            if (behind := results.speedup(graph, problem, method, ours)) > margin:
+                name = f"`auto` ({picked[0]})" if ours == "auto" else f"`{ours}`"
+                rows.append([graph, problem, name, f"`{method}`", number(behind, "×")])
+    return markdown(["graph", "problem", "ours", "is behind", "by"], rows) or "None."
+
+
+def rounds(results: Results) -> str:
+    def row(graph: str) -> list[str]:
+        def bfs(column: str, method: str) -> float:
+            return results.get(column, "suite", graph=graph, problem="bfs", method=method)
+
+        counts = bfs("rounds", "vgc"), bfs("rounds", "frontier")
+        ratios = counts[1] / counts[0], bfs("visits", "vgc") / bfs("visits", "sequential")
+        return [graph, *(f"{count:,.0f}" for count in counts), *map(number, ratios)]
+
+    headings = ["BFS", "`vgc` rounds", "`frontier` rounds", "times fewer", "visits a vertex"]
+    return markdown(headings, map(row, results.large_diameter()))
+
+
+def ablations(results: Results) -> str:
+    names = results.graphs(experiment="ablations")
+
+    def cell(graph: str, problem: str, setting: str) -> str:
+        def get(column: str) -> float:
+            return results.get(column, "ablations", graph=graph, problem=problem, setting=setting)
+
+        vertices = results.get("value", "graphs", graph=graph, setting="vertices")
+        text = f"{number(1e3 * get('seconds'))} / {get('rounds'):,.0f} / {number(get('visits') / vertices)}"
+        return "" if math.isnan(get("seconds")) else text
+
+    rows = (
+        [problem, setting, *(cell(graph, problem, setting) for graph in names)]
+        for problem in ("bfs", "sssp", "scc")
+        for setting in results.distinct("setting", "ablations", problem=problem)
+    )
+    return markdown(["problem", "variant", *names], rows)
+
+
+def shapes(results: Results) -> str:
+    def cell(graph: str, problem: str) -> str:
+        pairs = (
+            ("auto", figures.yardstick(problem)),
+            (OURS[problem], figures.yardstick(problem)),
+            ("sequential", "scipy"),
+        )
+        return " / ".join(
+            filter(None, (number(1 / results.speedup(graph, problem, *p, "shapes")) for p in pairs))
+        )
+
+    rows = (
+        [g, *(cell(g, problem) for problem in OURS)] for g in results.graphs(experiment="shapes")
+    )
+    return markdown(["graph", *OURS], rows)
+
+
+def scale(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for graph in sorted(results.graphs(experiment="scale")):
+            for problem in results.distinct("problem", "scale", graph=graph):
+                arcs, size = (
+                    results.get("value", "scale", graph=graph, problem=problem, setting=s)
+                    for s in ("arcs", "vertices")
+                )
+                cells = []
+                for row in results.where("scale", graph=graph, problem=problem, setting=""):
+                    figures_ = row["status"]
+                    if row["status"] == "ok":
+                        figures_ = f"{number(1e9 * float(row['seconds']) / arcs)} ns, {float(row['value']) / size:.0f} B"
+                    cells.append(f"`{row['method']}` {figures_}")
+                yield [graph, problem, f"{arcs / 1e6:,.0f} M", *[*cells, "", ""][:2]]
+
+    return markdown(["graph", "problem", "arcs", "ours", "beside"], rows())
+
+
+def model(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for graph in results.graphs(experiment="model"):
+            for problem in results.distinct("problem", "model", graph=graph):
+                counts = {
+                    k: [
+                        results.get(c, "model", graph=graph, problem=problem, setting=str(k))
+                        for c in ("work", "critical_path", "rounds", "seconds")
+                    ]
+                    for k in WORKERS
+                }
+                modelled = {k: modelled_time(c[0], c[1], c[2], k) for k, c in counts.items()}
+                speedups = [modelled[1] / modelled[k] for k in WORKERS[1:]]
+                ratios = counts[1][3] / counts[2][3], *speedups, counts[96][0] / counts[96][1]
+                yield [graph, problem, *map(number, ratios)]
+
+    projected = [f"model, {k}" for k in WORKERS[1:]]
+    return markdown(
+        ["graph", "problem", "measured, 2", *projected, "work / critical path, 96"], rows()
+    )
+
+
+def memory(results: Results) -> str:
+    def row(problem: str, method: str) -> list[str]:
+        peaks = [
+            float(r["value"])
+            for r in results.where("first", problem=problem, method=method, setting="scratch")
+        ]
+        ratios = [
+            results.speedup(g, problem, "auto", "scipy", "first")
+            for g in results.graphs(experiment="first")
+        ]
+        known = [ratio for ratio in ratios if ratio > 0]
+        spans = [
+            f"{min(v):.{d}f} to {max(v):.{d}f}" if v else "" for v, d in ((peaks, 0), (known, 2))
+        ]
+        return [f"{problem} `{method}`", *spans]
+
+    methods = [*OURS.items(), ("bcc", "tarjan-vishkin")] * bool(results.where("first"))
+    return markdown(
+        ["method", "scratch, bytes a vertex", "first call of `auto`, speed-up over SciPy"],
+        (row(*m) for m in methods),
+    )
+
+
+def practical(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for experiment in ("reading", "building", "tables", "backend", "small", "Ctrl-C"):
+            for graph in results.graphs(experiment=experiment):
+                for problem in results.distinct("problem", experiment, graph=graph):
+                    cells = [
+                        f"{row['method']} {number(1e3 * float(row['seconds']))} ms"
+                        if row["seconds"]
+                        else f"peak {float(row['value']):.0f} B an edge"
+                        for row in results.where(experiment, graph=graph, problem=problem)
+                        if row["method"] != "lines"
+                    ]
+                    yield [experiment, graph, problem, ", ".join(cells)]
+        for problem in results.distinct("problem", "one CPU"):
+            one, two = (results.get("seconds", "one CPU", problem=problem, setting=k) for k in "12")
+            yield [
+                "one CPU",
+                results.graphs(experiment="one CPU")[0],
+                problem,
+                f"two workers take {number(two / one)}× one's time",
+            ]
+        for row in results.where("pairs", method="near", graph="USA-road-NE"):
+            yield ["near pairs", row["graph"], "path", f"{number(1e3 * float(row['seconds']))} ms"]
+
+    return markdown(["what", "on", "call", "result"], rows())
+
+
+SECTIONS: tuple[Callable[[Results], str], ...] = (
+    machine, targets, graphs, times, losses, rounds, ablations, shapes, scale, model, memory, practical,
+)  # fmt: skip
+
+
+def write(rows: list[Row], csv: Path, docs: Path | None) -> None:
+    """Print the tables, and draw the figures beside the CSV. With `docs`, fill its page instead."""
+    results = Results(rows)
+    if not results.rows:
+        return
+    sections = {section.__name__: text for section in SECTIONS if (text := section(results))}
+    drawings = (
+        ("headline", figures.headline, results.large_diameter()),
+        ("classes", figures.by_class, results.graphs()),
+        ("threads", figures.by_threads, results.where("threads")),
+    )
+    for name, draw, material in drawings:
+        if material:
+            draw(results, docs / f"{name}.png" if docs else csv.with_name(f"{csv.stem}-{name}.png"))
+    if not docs:
+        print("\n\n".join(f"## {name}\n\n{text}" for name, text in sections.items()))
+        return
+    page = (docs / "performance.md").read_text(encoding="utf-8")
+    for name, text in sections.items():
+        page = re.sub(f"(?s)(<!-- {name} -->).*?(<!-- end -->)", rf"\1\n{text}\n\2", page)
+    (docs / "performance.md").write_text(page, encoding="utf-8")

@@ -1,0 +1,63 @@
+"""Looking things up in the rows of a run."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+
+from .graphs import LARGE_DIAMETER
+from .store import FINISHED, Row
+
+
+class Results:
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = [row for row in rows if row["status"] != FINISHED]
+
+    def where(self, experiment: str, **cells: str) -> list[Row]:
+        wanted = {"experiment": experiment, **cells}
+        return [row for row in self.rows if wanted.items() <= row.items()]
+
+    def distinct(self, column: str, experiment: str, **cells: str) -> list[str]:
+        return list(
+            dict.fromkeys(row[column] for row in self.where(experiment, **cells) if row[column])
+        )
+
+    def get(self, column: str, experiment: str, **cells: str) -> float:
+        """NaN where there is no such cell, or it did not finish."""
+        rows = self.where(experiment, status="ok", **cells)
+        return float(rows[0][column]) if rows and rows[0][column] else math.nan
+
+    def speedup(
+        self, graph: str, problem: str, method: str, over: str, experiment: str = "suite"
+    ) -> float:
+        times = [
+            self.get("seconds", experiment, graph=graph, problem=problem, method=m)
+            for m in (over, method)
+        ]
+        return times[0] / times[1]
+
+    def graphs(self, *kinds: str, experiment: str = "suite") -> list[str]:
+        rows = self.where(experiment)
+        return list(
+            dict.fromkeys(row["graph"] for row in rows if not kinds or row["kind"] in kinds)
+        )
+
+    def large_diameter(self, experiment: str = "suite") -> list[str]:
+        return self.graphs(*LARGE_DIAMETER, experiment=experiment)
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    known = [value for value in values if value > 0]
+    return statistics.geometric_mean(known) if known else math.nan
+
+
+def number(value: float, unit: str = "") -> str:
+    if math.isnan(value):
+        return ""
+    return (
+        f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+    ) + unit
+
+
+def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) if lines[2:] else ""

@@ -1,0 +1,141 @@
+"""Every method on every graph of the suite, and what else is measured while a graph is loaded."""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import pasgal_ti as pg
+from pasgal_ti import api
+from pasgal_ti.cli.files import estimate_diameter
+from pasgal_ti.comparison import Trial, central_vertices
+from pasgal_ti.graph.graph import assemble
+from pasgal_ti.runtime import usable_cpus
+from pasgal_ti.verify import answer_of
+
+from .graphs import SEED, Entry
+from .store import Log
+from .timing import OURS, Plan, medians, parameters_for, run_trials, time_methods, view_for
+
+
+def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> None:
+    graph = entry.load()
+    facts = {
+        "vertices": graph.num_vertices,
+        "edges": graph.num_edges,
+        "directed": int(graph.directed),
+    }
+    for name, value in (facts | {"diameter": estimate_diameter(graph)}).items():
+        replace(log, experiment="graphs").add(setting=name, value=value)
+    for problem in problems:
+        if view := view_for(problem, graph):
+            time_methods(log, problem, view, ["auto", *pg.registry.methods(problem)], plan)
+            if problem == "bcc" and "igraph" in pg.registry.methods("bcc"):
+                _articulation_points(replace(log, experiment="points"), view)
+
+
+def _articulation_points(log: Log, graph: pg.Graph) -> None:
+    peer = pg.registry.get("bcc", "igraph")._prepared(graph)
+    calls = {"auto": lambda: pg.bcc(graph).articulation_points, "igraph": peer.articulation_points}
+    for name, seconds in medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 3).items():
+        log.add(problem="bcc", method=name, seconds=seconds)
+
+
+def hard_shape(log: Log, entry: Entry, plan: Plan) -> None:
+    graph = entry.load()
+    for problem, ours in OURS.items():
+        if view := view_for(problem, graph):
+            yardsticks = [
+                name for name in ("sequential", "scipy") if name in pg.registry.methods(problem)
+            ]
+            time_methods(
+                log, problem, view, ["auto", ours, *yardsticks], replace(plan, sources=1, repeats=3)
+            )
+
+
+def threads(log: Log, entry: Entry, plan: Plan) -> None:
+    graph, cpus = entry.load(), usable_cpus()
+    counts = sorted({cpus, *(1 << k for k in range(cpus.bit_length()))})
+    for problem, method in OURS.items():
+        if view := view_for(problem, graph):
+            trials = [OnThreads(problem, method, view, {}, plan.timeout, threads=k) for k in counts]
+            run_trials(log, trials, parameters_for(problem, view, 1), plan, list(map(str, counts)))
+
+
+class OnThreads(Trial):
+    def __init__(self, *arguments: object, threads: int) -> None:
+        super().__init__(*arguments)  # type: ignore[arg-type]
+        self._threads = threads
+
+    def _run(self, parameters: object, warm_up: bool) -> None:
+        pg.set_num_threads(self._threads)
+        super()._run(parameters, warm_up)  # type: ignore[arg-type]
+
+
+def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
+    """`auto` on a graph that has nothing cached, against SciPy; and each method's peak bytes."""
+    graph = entry.load()
+    for problem, method in (*OURS.items(), ("bcc", "tarjan-vishkin")):
+        if not (view := view_for(problem, graph)):
+            continue
+        [parameters] = parameters_for(problem, view, 1)
+
+        def fresh(view: pg.Graph = view) -> pg.Graph:
+            return assemble(view._rows, view._weights, view.directed)
+
+        expected = answer_of(problem, api.solve(problem, view, method, parameters, {}))
+        if "scipy" in pg.registry.methods(problem):
+            first = partial(_timed_answer, problem, parameters, expected)
+            runs = [(first(fresh(), "auto"), first(view, "scipy")) for _ in range(4)][1:]
+            for name, times in zip(("auto", "scipy"), zip(*runs, strict=True), strict=True):
+                log.add(
+                    problem=problem, method=name, setting="first", seconds=statistics.median(times)
+                )
+        new = fresh()
+        pg.registry.get(problem, method)._prepared(new)
+        tracemalloc.start()
+        result = api.solve(problem, new, method, parameters, {})
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        own = 8 * view.num_vertices if problem == "bcc" else answer_of(problem, result).nbytes
+        log.add(
+            problem=problem,
+            method=method,
+            setting="scratch",
+            value=(peak - own) / view.num_vertices,
+        )
+
+
+def _timed_answer(
+    problem: str, parameters: dict[str, int], expected: object, graph: pg.Graph, method: str
+) -> float:
+    started = time.perf_counter()
+    call = api.Call(problem, graph, method, parameters, {})
+    answer = call.run()
+    seconds = time.perf_counter() - started
+    np.testing.assert_array_equal(answer_of(problem, call.result(answer)), np.asarray(expected))
+    return seconds
+
+
+def random_pairs(log: Log, entry: Entry, plan: Plan) -> None:
+    """One path against a whole search, over random pairs; and pairs a few hundred vertices apart."""
+    graph = entry.load().to_undirected()
+    times: dict[str, list[float]] = {"path": [], "sssp": [], "near": []}
+    for source, target in central_vertices(graph, 2 * (1 + 4 * plan.repeats), SEED).reshape(-1, 2):
+        path, whole = pg.shortest_path(graph, source, target), pg.sssp(graph, source)
+        close = np.argpartition(whole.distances, 300)[300]
+        near = [pg.shortest_path(graph, source, close) for _ in range(3)][-1]
+        assert (path.distance, near.distance) == (whole.distances[target], whole.distances[close])
+        for name, result in (("path", path), ("sssp", whole), ("near", near)):
+            times[name].append(result.stats.seconds)
+    for name, seconds in times.items():
+        log.add(
+            problem="path",
+            method=name,
+            seconds=statistics.median(seconds[1:]),
+            runs=len(seconds) - 1,
+        )
