@@ -268,3 +268,19 @@ def test_the_thread_count_from_the_environment(monkeypatch):
     monkeypatch.setenv("PASGAL_TI_NUM_THREADS", "many")
     with pytest.raises(ValueError, match="PASGAL_TI_NUM_THREADS must be a whole number"):
         threads.get_num_threads()
+
+
+def test_the_bounds_check_can_fail(run):
+    script = """
+    from pasgal_ti.runtime import func, launch
+
+    @func
+    def overrun(array, worker: int):
+        array[0] = array[array.shape[0] + worker]
+
+    try:
+        launch(overrun, 1, np.zeros(8, np.int32)[:4])
+    except AssertionError as error:
+        print(error)
+    """
+    assert "Out of bound" in run(script, PASGAL_TI_CHECKS="bounds")

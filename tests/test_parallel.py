@@ -1,6 +1,6 @@
 """The building blocks on their own, with workers that hammer the same few words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ from pasgal_ti.parallel.rounds import Team
 from pasgal_ti.parallel.rules import DROP, NEAR, Rules
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Chunks, sweep
-from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, number_by_first
+from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
 from pasgal_ti.parallel.words import load, lower, mix
 from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
 
@@ -161,6 +161,21 @@ def test_the_hash_bag_uses_slots_in_proportion_to_its_content(count, usual_buffe
 
 
 @func
+def climb(bag, falls, gate, worker: int):
+    meet(gate, falls.shape[0])
+    for _ in range(1_000_000):
+        level = ti.i32(load(bag.words, hash_bag.LEVEL))
+        bag.move_on(level + 3 * worker)
+        falls[worker, 0] += ti.i32(load(bag.words, hash_bag.LEVEL) <= level + 3 * worker)
+
+
+def test_the_hash_bags_level_never_falls(threads):
+    bag, falls = replace(HashBag.holding(1), last_level=2**30), np.zeros((threads, 32), np.int32)
+    launch(climb, threads, bag, falls, np.zeros(1, np.int64))
+    assert not falls.any()
+
+
+@func
 def reserve_all(frontier, starts, gate, worker: int):
     meet(gate, starts.shape[0])
     for i in range(starts.shape[1]):
@@ -268,10 +283,15 @@ def test_scan_pack_and_fill(size, threads, buffers):
     assert number_by_first(names.copy()).tolist() == by_first(names)
 
 
-def test_groups_are_numbered_by_their_first_member_under_contention(contention):
-    names = np.tile(np.arange(50, dtype=np.int32)[::-1], 40)
-    for _ in range(100):
-        np.testing.assert_array_equal(number_by_first(names.copy()), 49 - names)
+def test_groups_are_numbered_by_their_first_member_when_all_chunks_meet_them_at_once():
+    size = 1 << 16
+    halves = Chunks(np.arange(3, dtype=np.int32) * size, np.arange(3))
+    names = np.tile(np.arange(size, dtype=np.int32), 2)
+    for _ in range(300):
+        # The worker that is behind writes less, so it catches up and then runs abreast.
+        least = np.full(size, 2 * size, np.int32)
+        sweep(_find_least, halves, names, least)
+        np.testing.assert_array_equal(least, np.arange(size))
 
 
 @dataclass(frozen=True)

@@ -129,10 +129,14 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
             target.finalize_params()
             yield symbols
 
+    def trace_body(symbols: list[Any], worker: Any) -> None:
+        body, _, arguments = _substitute(everything, iter(symbols))
+        body(*arguments, worker)
+
     def trace_function() -> None:
         with tracing(function, [*values, 0]) as symbols:
-            body, _, arguments = _substitute(everything, iter(symbols))
-            body(*arguments, symbols[-1])
+            if not checks.bounds:
+                trace_body(symbols, symbols[-1])
 
     def trace_kernel(kernel: Any) -> None:
         def call(worker: Any) -> None:
@@ -146,7 +150,9 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
             kernel.ast_builder().insert_func_call(function, group, nowhere)
 
         with tracing(kernel, values) as symbols:
-            _on_each_worker(call, symbols[0])
+            # Taichi checks no bounds inside a function, so with checks on the body is inlined.
+            inline = functools.partial(trace_body, symbols)
+            _on_each_worker(inline if checks.bounds else call, symbols[0])
 
     with meter.off_the_clock("compiling kernels"), _our_settings(live):
         function = program.create_function(core.FunctionKey(name, -1, serial))
