@@ -56,7 +56,8 @@ def reading(log: Log, lines: int) -> None:
         path = Path(folder, "edges.txt")
         style = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t")
         pyarrow.csv.write_csv(pa.table({"u": sources, "v": targets}), path, style)
-        pg.generate("road,n=10000,weights=none")
+        pg.generate("road,n=10000,weights=none")  # compiles the kernels
+        pg.Graph.from_table({"source": sources[: 1 << 20], "target": targets[: 1 << 20]})
         pa.default_memory_pool().release_unused()
         graph, _, peak = with_peak(partial(pg.read, path))
         log.add(problem="read", method="peak", value=peak / lines)
@@ -87,7 +88,7 @@ def reading(log: Log, lines: int) -> None:
 
 def building(log: Log, entry: Entry) -> None:
     graph = entry.load()
-    matrix = _tocsr(*graph.edges())
+    matrix = graph.to_scipy().astype(bool)
     transposes = {
         "ours": lambda: assemble(graph._rows, None, True).reverse(),
         "scipy": matrix.T.tocsr,

@@ -20,10 +20,7 @@ from pasgal_ti.runtime import memory, usable_cpus
 
 from .graphs import SEED
 
-COLUMNS = (
-    "job experiment graph kind problem method setting status seconds spread runs rounds visits "
-    "work critical_path prepare_seconds warmup_seconds value threads seed machine versions date"
-).split()
+COLUMNS = ["job", "experiment", "graph", "kind", "problem", "method", "setting", "status", "seconds", "spread", "runs", "rounds", "visits", "work", "critical_path", "prepare_seconds", "warmup_seconds", "value", "threads", "seed", "machine", "versions", "date"]
 PACKAGES = (
     "pasgal-ti taichi numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx"
 )

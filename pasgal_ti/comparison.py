@@ -250,7 +250,8 @@ def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Compariso
     rows = []
     for trial in trials:
         figures: dict[str, Any] = {}
-        if median := medians.get(trial.name):
+        if any(trial is other for other in finished):
+            median = statistics.median(trial.times)
             figures = {
                 "seconds": median,
                 "spread": (max(trial.times) - min(trial.times)) / median,

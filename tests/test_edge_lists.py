@@ -90,6 +90,7 @@ def test_the_same_graph_however_it_was_saved(content, expected, read):
             {"header": False},
             {("cat", "mouse"): None, ("ann", "bob"): None},
         ),
+        ("source,since\n1,2\n", "--target-column", {"source": 0, "target": 1}, {(1, 2): None}),
         ("x,y,z\n1,2,3\n", "--source-column", {"source": "z", "target": 0}, {(3, 1): None}),
         ("from,to,cost,length\n1,2,3,4\n", "--weight-column", {"weight": "LENGTH"}, {(1, 2): 4}),
         ('from,to,weight\n1,2,"1,234"\n', "--decimal", {"decimal": "."}, {(1, 2): 1234}),
@@ -147,6 +148,12 @@ def test_ids_are_neither_rounded_nor_merged(read):
     assert read("from,to\n#tag,null\n# a comment\nnan,#tag\n") == dict.fromkeys(
         [("#tag", "null"), ("nan", "#tag")]
     )
+
+
+def test_ids_that_look_alike_are_kept_apart_and_pointed_out(read):
+    for other in ("ZOË", "Zoe\u0308", "Zoë."):
+        assert read(f"from,to\nZoë,{other}\n") == {("Zoë", other): None}
+        assert "look alike" in read.graph._origin.assumptions[-1]
 
 
 def test_an_edge_is_never_taken_for_a_header(read):

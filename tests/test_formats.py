@@ -102,7 +102,7 @@ def test_damaged_files_give_a_graph_or_a_format_error(suffix, tmp_path):
             refused += str(path) in str(error)
         else:
             assert all(
-                (0 <= side).all() and (side < graph.num_vertices).all() for side in graph.edges()
+                (side >= 0).all() and (side < graph.num_vertices).all() for side in graph.edges()
             )
     assert refused > 10
 
@@ -153,6 +153,7 @@ def test_a_bad_file_gets_its_name_place_and_cause(name, content, line, cause, tm
         ("a.graph", "3 1\n2\n1\n\n", "0-1", 3),
         ("a.graph", "3 1\r\n2\r\n1\r\n", "0-1", 3),
         ("a.gr", "c note\r\np  edge 3 1\r\n\r\ne\t1 3", "0-2", 3),
+        ("a.gr", b"c \x81\x8d\np tw 2 1\n1 2\n", "0-1", 2),
         ("a.gr", "a 0 5 2\na 5 0 1\n", "0>1:2, 1>0:1", 2),
         (
             "a.mtx",

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 import pasgal_ti as pg
 from pasgal_ti import Graph
+from pasgal_ti.graph.banded import transpose_if_banded
 
 from .oracles import graph_of, same_graph
 
@@ -50,8 +51,28 @@ def test_building_keeps_the_lightest_of_each_edge(kind, threads, buffers):
         for built in (graph, both):
             assert built._origin.loops == np.count_nonzero(sources == targets)
             assert built._origin.loops + built._origin.repeats + built.num_edges == count
+            same_graph(
+                Graph.from_edges(
+                    *built.edges(), built.edge_weights(), num_vertices=size, directed=built.directed
+                ),
+                built,
+            )
             back = Graph.from_scipy(built.to_scipy(), directed=built.directed)
             assert weights_by_edge(back) == weights_by_edge(built)
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("spec", ["road,n=40000", "rec,rows=300,columns=99,weights=none"])
+def test_the_transpose_of_a_banded_graph(spec, threads, usual_buffers):
+    graph = pg.generate(spec)
+    assert transpose_if_banded(graph._rows, None) is not None
+    same_graph(
+        graph.reverse(),
+        Graph.from_edges(
+            *graph.edges()[::-1], graph.edge_weights(), num_vertices=graph.num_vertices
+        ),
+    )
+    assert transpose_if_banded(pg.generate(spec, shuffle=1)._rows, None) is None
 
 
 def test_zero_weights_and_repeats_through_every_constructor():

@@ -3,7 +3,8 @@
 Returns each vertex's core number. For each k that occurs, the vertices of degree k are removed, and
 local searches follow the chains of neighbours that this brings down to k. A degree never ends
 below the k at which its vertex goes, so the degrees left at the end are the answer. Each k looks
-only at the vertices still there, which adds up to no more than the number of arcs.
+only at the vertices still there, which adds up to no more than the number of arcs. Where a
+good part of them goes at once, the others count their neighbours anew instead, without atomics.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from .options import LOCAL_SEARCH
 from .shape import degree_along_arcs, is_worth_a_team
 
 NO_DEGREE = 2**31 - 1
+RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
+RECOUNT_DEGREE = 32  # among higher degrees, the few that stay have most of the arcs
 LEAST_LEVELS = 4
 SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
 
@@ -87,10 +90,25 @@ class _Remaining(Bundle):
         self.counts[span.index] = kept - span.begin
         span.result = ti.i64(least)
 
+    @func
+    def recount(self, rows: Csr, k: int, span: Span) -> None:
+        """Count each one's neighbours that stay, into `due`, in place of peeling those that go."""
+        for i in range(span.begin, span.begin + self.counts[span.index]):
+            vertex, staying = self.vertices[i], 0
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                staying += ti.i32(self.degrees[rows.targets[arc]] > k)
+            self.due[i] = ti.max(staying, k)
+
+    @func
+    def adopt_counts(self, span: Span) -> None:
+        for i in range(span.begin, span.begin + self.counts[span.index]):
+            self.degrees[self.vertices[i]] = self.due[i]
+
 
 def core_numbers(graph: Graph, **tuning: int) -> Ints:
     size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
+    sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
     search = Search(graph._rows, Peeling(degrees, 0), **tuning)
     with graph._workspace.lend() as scratch:
         left = _Remaining(
@@ -102,7 +120,11 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
             chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
             least = int(sweep(_Remaining.take, chunks, left, k).min())
             due = left.due[: left.due_count[0]]
-            if len(due) and least != NO_DEGREE:
+            if least != NO_DEGREE and sparse and len(due) * RECOUNT_SHARE > counts.sum():
+                meter.count(visits=len(due))
+                sweep(_Remaining.recount, chunks, left, graph._rows, k)
+                sweep(_Remaining.adopt_counts, chunks, left)
+            elif len(due) and least != NO_DEGREE:
                 search.change_rules(Peeling(degrees, k))
                 search.seed(due)
                 search.run()

@@ -1,6 +1,6 @@
 """One shortest path, by stepping from both ends.
 
-The side that has worked less advances by a slice. Wherever the two touch, they lower a bound on
+The side with the smaller frontier and less work behind it advances by a slice. Wherever the two touch, they lower a bound on
 the distance. Each side also knows a least distance from any vertex to its goal: the other side's
 distance there, or else the other side's floor. It drops whatever cannot come in under the bound.
 Once the floors add up to more than the bound, the forward search has only the corridor of shortest
@@ -150,6 +150,11 @@ class _Side:
         words[start] = 0
         self.search.seed(np.array([start], np.int32))
 
+    @property
+    def burden(self) -> int:
+        """A small frontier gains distance cheaply; the work keeps hubs from misleading us."""
+        return self.search.weight * self.search.work
+
     def advance(self, other: "_Side", work: int) -> bool:
         self.search.change_rules(replace(self.rules, other_floor=other.search.floor))
         return self.search.run(work=work)
@@ -171,10 +176,9 @@ def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
     forward = _Side(graph, space.ahead, space.behind, bound, source)
     backward = _Side(graph.reverse(), space.behind, space.ahead, bound, target)
     while True:
-        works = forward.search.work, backward.search.work
-        work = max(FIRST_SLICE, sum(works) // SLICES)
+        work = max(FIRST_SLICE, (forward.search.work + backward.search.work) // SLICES)
         met = forward.search.floor + backward.search.floor >= bound[0]
-        if not met and works[1] < works[0]:
+        if not met and backward.burden < forward.burden:
             backward.advance(forward, work)
         elif forward.advance(backward, NEVER if met else work):
             break

@@ -1,5 +1,6 @@
 """The command `pasgal-ti`."""
 
+import gc
 import os
 import sys
 
@@ -29,6 +30,15 @@ def _top(
     if version or not context.invoked_subcommand:
         print(f"pasgal-ti {__version__}" if version else context.get_help())
         raise typer.Exit(0 if version else 2)
+
+
+def run() -> int:
+    """The entry point, for a process that is ours."""
+    # Imports make many objects and little garbage; looking through them is a tenth of a short run.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -39,6 +39,38 @@ class EdgeList(Bundle):
     def ends(self) -> tuple[Ints, Ints]:
         return self.sources, self.targets
 
+    def is_in_order(self) -> bool:
+        """Whether the edges are sorted and simple already, as a file's often are."""
+        return (
+            len(self.targets) > 0 and not sweep(EdgeList._find_disorder, self.chunks(), self).any()
+        )
+
+    def as_rows(self, num_vertices: int) -> Csr:
+        rows = Csr(np.empty(num_vertices + 1, np.int32), np.empty_like(self.targets))
+        sweep(EdgeList._copy_to_rows, self.chunks(), self, rows)
+        rows.offsets[: self.sources[0] + 1] = 0
+        rows.offsets[self.sources[-1] + 1 :] = len(self.targets)
+        return rows
+
+    @func
+    def _key(self, edge: int) -> int:
+        return ti.i64(self.sources[edge]) << 32 | self.targets[edge]
+
+    @func
+    def _find_disorder(self, span: Span) -> None:
+        for edge in range(span.begin, span.end):
+            falls = (edge > 0) & (self._key(edge) <= self._key(ti.max(edge - 1, 0)))
+            if falls | (self.sources[edge] == self.targets[edge]):
+                span.result = ti.i64(1)
+                break
+
+    @func
+    def _copy_to_rows(self, rows: Csr, span: Span) -> None:
+        for edge in range(span.begin, span.end):
+            rows.targets[edge] = self.targets[edge]
+            for vertex in range(self.sources[ti.max(edge - 1, 0)], self.sources[edge]):
+                rows.offsets[vertex + 1] = edge
+
     @func
     def offer(self, visitor: Visitor, forward: bool, backward: bool, span: Span) -> None:
         for edge in range(span.begin, span.end):
@@ -88,6 +120,9 @@ def build_rows(
 
     if most_arcs + num_vertices < checks.sized(SMALL_INPUT, 0):
         return _build_small(*edges.ends(), weights, num_vertices, forward, backward)
+
+    if isinstance(edges, EdgeList) and not backward and edges.is_in_order():
+        return edges.as_rows(num_vertices), None if weights is None else weights.copy(), 0
 
     wanted = min(MOST_BUCKETS, 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())

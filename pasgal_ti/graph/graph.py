@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..parallel.csr import Csr
 from ..runtime import Array, Ints, lock, memory
 from . import validate
+from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
 from .labels import Labels
 from .workspace import Workspace
@@ -303,6 +304,8 @@ def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed
 
 
 def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:
+    if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
+        return transpose
     arcs = RowList(graph._rows.offsets, graph._rows.targets)
     return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
 

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..runtime import Array, Ints, memory
+from ..parallel.sweep import Span, sweep
+from ..runtime import Array, Ints, func, memory, ti
 from . import validate
 from .graph import Graph
 from .labels import Labels
@@ -165,16 +166,24 @@ def _number(pieces: Ids) -> tuple[Ints, range | Array]:
     if high - low >= min(DENSE_SPAN * sum(map(len, pieces)), memory.INDEX_LIMIT):
         return _number_by_hashing(pieces, pa.int64())
     vertices = _shifted(pieces, low)
-    batches = [vertices[start : start + BATCH] for start in range(0, len(vertices), BATCH)]
     occurs = np.zeros(high - low + 1, bool)
-    for batch in batches:
-        occurs[batch] = True
+    if len(vertices) < BATCH:
+        occurs[vertices] = True
+    else:
+        sweep(_mark, len(vertices), vertices, occurs.view(np.uint8))
     if occurs.all() and high < 2**63 - 1:
         return vertices, range(low, high + 1)
     ranks = np.cumsum(occurs, dtype=np.int32) - 1
-    for batch in batches:
-        batch[:] = ranks[batch]
+    for start in range(0, len(vertices), BATCH):
+        vertices[start : start + BATCH] = ranks[vertices[start : start + BATCH]]
     return vertices, np.flatnonzero(occurs) + low
+
+
+@func
+def _mark(vertices: Ints, occurs: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        if not occurs[vertices[i]]:  # a store would take the line from the other workers
+            occurs[vertices[i]] = ti.u8(1)
 
 
 def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:

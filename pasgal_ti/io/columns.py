@@ -73,7 +73,8 @@ def columns_by_name(source: Source, names: Sequence[str]) -> Columns:
             others = [i for i in range(len(names)) if i != weight and names[i].strip()]
             if len(others) > 2:
                 others = [i for i in others if not _NO_END.fullmatch(names[i].strip().casefold())]
-            if len(others) != 2:
+            half_named = any(names[i].strip().casefold() in ("source", "target") for i in others)
+            if len(others) != 2 or half_named:
                 raise GraphFormatError(
                     f"cannot tell which of the columns {', '.join(map(repr, names))} hold the "
                     f"edges; name them with {option('source')} and {option('target')}"

@@ -19,6 +19,7 @@ from .source import Options, Source, opened
 from .text import Block, blocks
 
 BUILD_BYTES = 16  # an edge, beyond the ids themselves
+_CACHED_BYTES = 1 << 17
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"
 _WHOLE_NUMBER = r"^[+-]?(0|[1-9]\d*)(\.0*|\.\d+[eE]\+?\d+|[eE]\+\d+)?$"
 
@@ -36,7 +37,9 @@ def read_pairs(path: Any) -> tuple[list[Any], list[Any]]:
 
 def _read_rows(source: Source, layout: Layout) -> "_Reader":
     reader = _Reader(source, layout)
-    for block in blocks(source, from_line=layout.first_line, quoted=bool(layout.delimiter)):
+    for block in blocks(
+        source, from_line=layout.first_line, quoted=bool(layout.delimiter), ids_as_text=True
+    ):
         if not block.data.isspace() and not reader.take_regular(block):
             reader.take_any(block)
         memory.require(BUILD_BYTES * sum(map(len, reader.sources)), "building the graph")
@@ -56,7 +59,19 @@ def read(source: Source) -> Graph:
     pa.default_memory_pool().release_unused()
     directed = source.directed(layout.directed if reader.directed is None else reader.directed)
     relabel = source.options.relabel
-    return graph_of_ids(sources, targets, weights, directed=directed, relabel=relabel, extra=extra)
+    graph = graph_of_ids(sources, targets, weights, directed=directed, relabel=relabel, extra=extra)
+    if not graph._labels.numeric:
+        _note_lookalikes(source, graph.labels)
+    return graph
+
+
+def _note_lookalikes(source: Source, labels: Array) -> None:
+    """Ids are taken exactly, so say so where two may have been meant as one."""
+    folded = pc.utf8_lower(pc.utf8_normalize(pa.array(labels, pa.large_string()), "NFKC"))
+    codes = numpy_of(pc.utf8_rtrim(folded, ".").dictionary_encode().indices)
+    if (counts := np.bincount(codes)).max() > 1:
+        one, other = map(ascii, labels[codes == counts.argmax()][:2])
+        source.assume(f"ids that look alike, such as {one} and {other}, are different vertices")
 
 
 class _Reader:
@@ -115,7 +130,12 @@ class _Reader:
         self.sources.append(ids_of(rows.column(columns.source)))
         self.targets.append(ids_of(rows.column(columns.target)))
         if columns.weight is not None:
-            self.weights.append(narrowed(self._with_points(rows.column(columns.weight)).weights()))
+            try:
+                weights = self._with_points(rows.column(columns.weight)).weights()
+            except GraphFormatError as error:
+                error.reason += f"; {option('weight', False)} ignores the column"
+                raise
+            self.weights.append(narrowed(weights))
         if self._kind_column is not None:
             self._note_directions(rows.where(rows.widths > self._kind_column), self._kind_column)
 
@@ -221,10 +241,20 @@ def whole_numbers_as_integers(*columns: Ids) -> None:
 
 def _has_padded_number(data: bytes) -> bool:
     """Whether a field may start like 007 or 0x7, which Arrow would take for 7."""
-    codes = np.frombuffer(b"\n" + data, np.uint8)
-    zeros = np.flatnonzero((codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > 12))
-    after = codes[zeros + 2]
-    return bool(((after - np.uint8(ord("0")) < 10) | (after | 32 == ord("x"))).any())
+    whole = np.frombuffer(data, np.uint8)
+    for start in range(0, len(whole), _CACHED_BYTES):
+        codes = (
+            whole[start - 1 : start + _CACHED_BYTES + 1]
+            if start
+            else np.insert(whole[: _CACHED_BYTES + 1], 0, 0)
+        )
+        # Subtracting wraps round, so this asks for none of ".", "/" and the digits before a zero.
+        leading = (codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > 11)
+        if leading.any():
+            after = codes[2:][leading]
+            if ((after - np.uint8(ord("0")) < 10) | (after | 32 == ord("x"))).any():
+                return True
+    return False
 
 
 def _prefixed(prefix: str, ids: Ids) -> Ids:
@@ -241,7 +271,7 @@ def _vertex_file(source: Source) -> Ids:
     source.assume(f"{Path(paths[0]).name} lists the vertices")
     ids = []
     with opened(paths[0], Options(encoding=source.options.encoding)) as vertices:
-        for block in blocks(vertices):
+        for block in blocks(vertices, ids_as_text=True):
             lines = fields.lines_of(block)
             rows = fields.split(lines.where(~matches(lines.values, r"^\s*([#%]|$)")))
             ids.append(ids_of(rows.column(0)))
@@ -251,7 +281,7 @@ def _vertex_file(source: Source) -> Ids:
 def read_adjacency_lists(source: Source) -> Graph:
     """Each line is a vertex and then its out-neighbours, as NetworkX and Graphalytics write."""
     sources, targets, listed = [], [], []
-    for block in blocks(source):
+    for block in blocks(source, ids_as_text=True):
         lines = fields.lines_of(block)
         rows = fields.split(lines.where(~matches(lines.values, r"^\s*([#%]|$)")))
         rows = rows.where(rows.widths > 0)

@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..runtime import memory
 from .errors import GraphFormatError, option
 from .source import Source
@@ -59,16 +61,26 @@ def head_lines(source: Source) -> list[str]:
     return lines if len(lines) == 1 or (source.is_small and lines[-1]) else lines[:-1]
 
 
-def blocks(source: Source, *, from_line: int = 1, quoted: bool = False) -> Iterator[Block]:
-    """With `quoted`, a block does not end inside quotation marks."""
+def blocks(
+    source: Source, *, from_line: int = 1, quoted: bool = False, ids_as_text: bool = False
+) -> Iterator[Block]:
+    """With `quoted`, a block does not end inside quotation marks.
+
+    Unless ids can be text, only comments are, and their encoding does not matter.
+    """
     line, decoder = 1, _Utf8(source)
     for data in _whole_lines(source, quoted):
-        data = decoder.convert(data, line)
+        if ids_as_text:
+            data = decoder.convert(data, line)
+        elif not data.isascii():
+            data = data.decode("utf-8", "replace").replace("\ufeff", "").encode()
         if b"\0" in data:
             at = line + data.count(b"\n", 0, data.index(b"\0"))
             raise GraphFormatError("there is a zero byte, so this is not text", line=at)
         block = Block(data, line).from_line(from_line) if line < from_line else Block(data, line)
-        line += data.count(b"\n")
+        line += int(
+            np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+        )  # quicker than count
         if block.data:
             yield block
 

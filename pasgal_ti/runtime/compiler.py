@@ -189,6 +189,8 @@ def _our_settings(live: Any) -> Iterator[None]:
         tracer = ti.lang.ast.ast_transformer_utils.ASTTransformerContext
         stack.enter_context(patched(tracer, get_pos_info=_position))
         stack.enter_context(patched(ti.lang.kernel_impl, getsourcelines=_source_lines))
+        # Tracing first imports Taichi's matrix functions, each of which would search the stack.
+        stack.enter_context(patched(ti.lang.kernel_impl, _inside_class=lambda **_: False))
         yield
 
 

@@ -1,0 +1,94 @@
+"""The transpose of a graph whose arcs join nearby ids, as in a grid or a map in reading order.
+
+Each task owns a range of targets, and reads only the stretches of rows that point into it. Nothing
+is dealt into buckets first, which halves the traffic.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.primitives import starts_of
+from ..parallel.sweep import Chunks, Span, sweep
+from ..runtime import Array, Bundle, Ints, func, ti
+
+STRETCHES_PER_RANGE = 8  # more fit the ranges more closely
+MOST_READS = 2  # of each arc, on average; beyond that, dealing is quicker
+
+
+@dataclass(frozen=True)
+class _Transpose(Bundle):
+    rows: Csr
+    weights: Array | None
+    stretches: Ints
+    reach: Ints  # the least and the greatest target of each stretch
+    ends: Ints  # of the new rows, as far as they are filled
+
+    @func
+    def measure(self, span: Span) -> None:
+        least, greatest = self.ends.shape[0], -1
+        for arc in range(self.rows.offsets[span.begin], self.rows.offsets[span.end]):
+            least = ti.min(least, self.rows.targets[arc])
+            greatest = ti.max(greatest, self.rows.targets[arc])
+        self.reach[span.index, 0], self.reach[span.index, 1] = least, greatest
+
+    @func
+    def points_into(self, stretch: int, span: Span) -> bool:
+        return self.reach[stretch, 0] < span.end and self.reach[stretch, 1] >= span.begin
+
+    @func
+    def count(self, span: Span) -> None:
+        offsets, total = self.rows.offsets, 0
+        for vertex in range(span.begin, span.end):
+            self.ends[vertex] = 0
+        for stretch in range(self.reach.shape[0]):
+            if self.points_into(stretch, span):
+                for arc in range(
+                    offsets[self.stretches[stretch]], offsets[self.stretches[stretch + 1]]
+                ):
+                    target = self.rows.targets[arc]
+                    if span.begin <= target < span.end:
+                        self.ends[target] = self.ends[target] + 1
+                        total += 1
+        span.result = ti.i64(total)
+
+    @func
+    def place(
+        self, starts: Ints, sources: Ints, weights: Array, weighted: bool, span: Span
+    ) -> None:
+        total = starts[span.index]
+        for vertex in range(span.begin, span.end):
+            self.ends[vertex], total = total, total + self.ends[vertex]
+        for stretch in range(self.reach.shape[0]):
+            if self.points_into(stretch, span):
+                for source in range(self.stretches[stretch], self.stretches[stretch + 1]):
+                    for arc in range(self.rows.offsets[source], self.rows.offsets[source + 1]):
+                        target = self.rows.targets[arc]
+                        if span.begin <= target < span.end:
+                            place = self.ends[target]
+                            self.ends[target], sources[place] = place + 1, source
+                            if ti.static(weighted):
+                                weights[place] = self.weights[arc]  # type: ignore[index]
+
+
+def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | None] | None:
+    size = rows.num_vertices
+    ranges = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
+    if not 1 < len(ranges) < 1000:
+        return None
+    bounds = np.linspace(0, size, STRETCHES_PER_RANGE * len(ranges) + 1).astype(np.int32)
+    stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))
+    offsets, reach = np.empty(size + 1, np.int32), np.empty((len(stretches), 2), np.int32)
+    job = _Transpose(rows, weights, bounds, reach, offsets[1:])
+    sweep(_Transpose.measure, stretches, job)
+    first, last = np.searchsorted(ranges.bounds, reach, "right").T
+    if (last - first + 1) @ np.diff(stretches.work) > MOST_READS * rows.num_arcs:
+        return None
+    offsets[0], starts = 0, starts_of(sweep(_Transpose.count, ranges, job))
+    sources, moved = (
+        np.empty_like(rows.targets),
+        None if weights is None else np.empty_like(weights),
+    )
+    sweep(_Transpose.place, ranges, job, starts, sources, moved, weights is not None)
+    return Csr(offsets, sources), moved
