@@ -23,9 +23,7 @@ def jobs_of(
     experiment: str, entries: Sequence[Entry], plan: Plan, problems: list[str]
 ) -> Iterator[Job]:
     named = {entry.name: entry for entry in entries}
-    few = [
-        named[name] for name in ("USA-road-NE", "road", "k-NN", "RMAT") if name in named
-    ] or entries
+    few = [named[name] for name in ("USA-road-NE", "k-NN", "RMAT") if name in named] or entries
     if experiment == "suite":
         yield from (("suite", e, suite.all_methods, (e, plan, problems)) for e in entries)
     elif experiment == "first":
@@ -42,7 +40,11 @@ def jobs_of(
         yield "small", None, practical.small_calls, ()
         yield "one CPU", few[0], practical.one_cpu, (few[0], plan)
         yield from (("Ctrl-C", e, practical.interruptions, (e,)) for e in few[-2:])
-        yield from (("building", e, practical.building, (e,)) for e in few[-3:])
+        yield from (
+            ("building", e, practical.building, (e,))
+            for e in entries
+            if e.name in ("road", "k-NN", "REC")
+        )
         for millions in (3, 30):
             lines = Entry(f"{millions} million lines", "", "gen:")
             yield "reading", lines, practical.reading, (millions * 10**6,)

@@ -1,6 +1,7 @@
 """Reading, building, starting up, small calls, distance tables and the NetworkX backend."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -142,13 +143,11 @@ def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:
 
 def interruptions(log: Log, entry: Entry) -> None:
     """The longest that each method keeps Python, and so Ctrl-C, waiting."""
-    import signal
-
     graph, ticks = entry.load(), [0.0]
     signal.signal(signal.SIGALRM, lambda *_: ticks.append(time.perf_counter()))
     for problem, method in OURS.items():
         view = graph if problem == "scc" else graph.to_undirected()
-        call = partial(api.solve, problem, view, method, *parameters_for(problem, view, 1), {})
+        call = partial(api.solve, problem, view, method, parameters_for(problem, view, 1)[0], {})
         call()
         ticks[:] = [time.perf_counter()]
         signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)

@@ -36,7 +36,8 @@ def _ratio(results: Results, graph: str, problem: str, method: str, over: str) -
 
 def machine(results: Results) -> str:
     first = results.rows[0]
-    return f"Measured on {first['date']}: {first['machine']}; {first['threads']} threads.\n{first['versions']}."
+    hardware = f"{first['machine']}; {first['threads']} threads"
+    return f"Measured on {first['date']}: {hardware}.\n{first['versions']}."
 
 
 def targets(results: Results) -> str:
@@ -99,7 +100,7 @@ def times(results: Results) -> str:
 
 
 def losses(results: Results) -> str:
-    """Where `auto` is more than a fifth slower than the fastest, or a named method loses to a rival."""
+    """Where `auto` is over a fifth slower than another method, or ours loses to a rival."""
     rivals = {"scc": ("frontier", "multistep", "graphblas"), "bcc": ("tarjan-vishkin", "graphblas")}
     rows = []
     for cell in results.where("suite", status="ok"):
@@ -136,8 +137,8 @@ def ablations(results: Results) -> str:
             return results.get(column, "ablations", graph=graph, problem=problem, setting=setting)
 
         vertices = results.get("value", "graphs", graph=graph, setting="vertices")
-        text = f"{number(1e3 * get('seconds'))} / {get('rounds'):,.0f} / {number(get('visits') / vertices)}"
-        return "" if math.isnan(get("seconds")) else text
+        counts = f"{get('rounds'):,.0f} / {number(get('visits') / vertices)}"
+        return "" if math.isnan(get("seconds")) else f"{number(1e3 * get('seconds'))} / {counts}"
 
     rows = (
         [problem, setting, *(cell(graph, problem, setting) for graph in names)]
@@ -176,7 +177,8 @@ def scale(results: Results) -> str:
                 for row in results.where("scale", graph=graph, problem=problem, setting=""):
                     figures_ = row["status"]
                     if row["status"] == "ok":
-                        figures_ = f"{number(1e9 * float(row['seconds']) / arcs)} ns, {float(row['value']) / size:.0f} B"
+                        time, peak = 1e9 * float(row["seconds"]) / arcs, float(row["value"]) / size
+                        figures_ = f"{number(time)} ns, {peak:.0f} B"
                     cells.append(f"`{row['method']}` {figures_}")
                 yield [graph, problem, f"{arcs / 1e6:,.0f} M", *[*cells, "", ""][:2]]
 
@@ -256,8 +258,19 @@ def practical(results: Results) -> str:
 
 
 SECTIONS: tuple[Callable[[Results], str], ...] = (
-    machine, targets, graphs, times, losses, rounds, ablations, shapes, scale, model, memory, practical,
-)  # fmt: skip
+    machine,
+    targets,
+    graphs,
+    times,
+    losses,
+    rounds,
+    ablations,
+    shapes,
+    scale,
+    model,
+    memory,
+    practical,
+)
 
 
 def write(rows: list[Row], csv: Path, docs: Path | None) -> None:

@@ -24,16 +24,7 @@ def modelled_time(work: float, critical_path: float, rounds: float, workers: int
 
 def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, model: bool) -> None:
     """One run each, on a graph with nothing cached: seconds, peak bytes, and the model's counts."""
-    small = pg.generate(
-        entry.origin.partition(",")[0]
-        + (
-            ",scale=14"
-            if "rmat" in entry.origin
-            else ",rows=50"
-            if "rec" in entry.origin
-            else ",n=100000"
-        )
-    )
+    small = pg.generate("rmat,scale=14" if entry.kind == "social" else "road,n=100000")
     graph = pg.generate(entry.origin, seed=SEED, weights="none")
     for problem in problems:  # scc comes first, so that the directed graph can go
         if problem != "scc":
@@ -64,7 +55,7 @@ def _measure(
         if log.has(problem=problem, method=method, status="out of memory"):
             continue
         log.running(problem, method)
-        api.solve(problem, small, method, parameters and {"source": 0}, {})
+        api.solve(problem, small, method, parameters_for(problem, small, 1)[0], {})  # compiles
         view = _fresh(graph)
         pg.registry.get(problem, method)._prepared(view)
         call = api.Call(problem, view, method, parameters, {})

@@ -20,7 +20,10 @@ from pasgal_ti.runtime import memory, usable_cpus
 
 from .graphs import SEED
 
-COLUMNS = ["job", "experiment", "graph", "kind", "problem", "method", "setting", "status", "seconds", "spread", "runs", "rounds", "visits", "work", "critical_path", "prepare_seconds", "warmup_seconds", "value", "threads", "seed", "machine", "versions", "date"]
+CELL = ("job", "experiment", "graph", "kind", "problem", "method", "setting")
+TIMES = ("seconds", "spread", "runs", "prepare_seconds", "warmup_seconds")
+COUNTS = ("rounds", "visits", "work", "critical_path", "value")
+COLUMNS = (*CELL, "status", *TIMES, *COUNTS, "threads", "seed", "machine", "versions", "date")
 PACKAGES = (
     "pasgal-ti taichi numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx"
 )
@@ -52,7 +55,7 @@ def read_rows(path: Path) -> list[Row]:
         return []
     with path.open(newline="", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["date"]]  # one cut short has no date
-    return list({tuple(row[c] for c in COLUMNS[:7]): row for row in rows}.values())
+    return list({tuple(row[c] for c in CELL): row for row in rows}.values())
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,7 @@ class Log:
 
 
 def run_job(log: Log, job: Callable[..., None], *arguments: Any) -> bool:
-    """Run `job(log, *arguments)` in a process of its own. A cell that kills it is noted and skipped."""
+    """Run `job(log, *arguments)` in its own process. A cell that kills it is noted and skipped."""
     log.path.parent.mkdir(parents=True, exist_ok=True)
     while not log.has(status=FINISHED):
         print(f"{log.job} ...", file=sys.stderr, flush=True)

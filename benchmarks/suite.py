@@ -3,9 +3,10 @@
 import statistics
 import time
 import tracemalloc
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> 
 def _articulation_points(log: Log, graph: pg.Graph) -> None:
     peer = pg.registry.get("bcc", "igraph")._prepared(graph)
     calls = {"auto": lambda: pg.bcc(graph).articulation_points, "igraph": peer.articulation_points}
-    for name, seconds in medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 3).items():
+    for name, seconds in medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 2).items():
         log.add(problem="bcc", method=name, seconds=seconds)
 
 
@@ -66,14 +67,13 @@ def threads(log: Log, entry: Entry, plan: Plan) -> None:
             run_trials(log, trials, parameters_for(problem, view, 1), plan, list(map(str, counts)))
 
 
+@dataclass
 class OnThreads(Trial):
-    def __init__(self, *arguments: object, threads: int) -> None:
-        super().__init__(*arguments)  # type: ignore[arg-type]
-        self._threads = threads
+    threads: int = 1
 
-    def _run(self, parameters: object, warm_up: bool) -> None:
-        pg.set_num_threads(self._threads)
-        super()._run(parameters, warm_up)  # type: ignore[arg-type]
+    def _run(self, parameters: Mapping[str, Any], warm_up: bool) -> None:
+        pg.set_num_threads(self.threads)
+        super()._run(parameters, warm_up)
 
 
 def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
@@ -122,7 +122,7 @@ def _timed_answer(
 
 
 def random_pairs(log: Log, entry: Entry, plan: Plan) -> None:
-    """One path against a whole search, over random pairs; and pairs a few hundred vertices apart."""
+    """One path against a whole search, over random pairs; and pairs 300 vertices apart."""
     graph = entry.load().to_undirected()
     times: dict[str, list[float]] = {"path": [], "sssp": [], "near": []}
     for source, target in central_vertices(graph, 2 * (1 + 4 * plan.repeats), SEED).reshape(-1, 2):

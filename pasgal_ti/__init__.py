@@ -6,15 +6,26 @@
 [0, 0, 0, 1]
 """
 
-from . import registry
-from .api import bcc, bfs, cc, kcore, scc, sssp
-from .comparison import Comparison, Timing, compare
-from .generators import generate
-from .graph import Graph
-from .io import GraphFormatError, read, write
-from .results import BlocksResult, ComponentsResult, CoresResult, PathResult, SearchResult, Stats
-from .routes import distance_matrix, pair_distances, shortest_path
-from .runtime import get_num_threads, set_num_threads
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from . import registry
+    from .api import bcc, bfs, cc, kcore, scc, sssp
+    from .comparison import Comparison, Timing, compare
+    from .generators import generate
+    from .graph import Graph
+    from .io import GraphFormatError, read, write
+    from .results import (
+        BlocksResult,
+        ComponentsResult,
+        CoresResult,
+        PathResult,
+        SearchResult,
+        Stats,
+    )
+    from .routes import distance_matrix, pair_distances, shortest_path
+    from .runtime import get_num_threads, set_num_threads
 
 __version__ = "0.1.0"
 
@@ -46,3 +57,20 @@ __all__ = [
     "sssp",
     "write",
 ]
+
+_HOMES = ("api", "routes", "results", "runtime", "generators", "comparison", "io")
+
+
+def __getattr__(name: str) -> object:
+    """Import at first use: NetworkX imports this package in every process, to list its backends."""
+    if name == "registry":
+        return _importlib.import_module(".registry", __name__)
+    for home in _HOMES * (name in __all__):
+        if hasattr(module := _importlib.import_module(f".{home}", __name__), name):
+            globals()[name] = getattr(module, name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -13,6 +13,7 @@ from . import registry
 from .algorithms.lengths import Lengths, require_unrounded, weight_facts
 from .algorithms.parents import parents_of
 from .graph import Graph, validate
+from .graph.graph import as_graph
 from .results import Blocks, BlocksResult, ComponentsResult, CoresResult, SearchResult, Stats
 from .runtime import lock, meter
 
@@ -50,9 +51,8 @@ def bfs(
     >>> bfs(Graph.from_edges([0, 1, 3], [1, 2, 2]), 0).distances.tolist()
     [0, 1, 2, -1]
     """
-    return solve(
-        "bfs", g, method, dict(source=source, max_depth=max_depth, parents=parents), options
-    )
+    parameters = {"source": source, "max_depth": max_depth, "parents": parents}
+    return solve("bfs", g, method, parameters, options)
 
 
 def sssp(
@@ -85,7 +85,8 @@ def sssp(
     >>> result.distances.tolist(), result.path_to(2).tolist()
     ([0.0, 3.0, 6.0], [0, 1, 2])
     """
-    return solve("sssp", g, method, dict(source=source, limit=limit, parents=parents), options)
+    parameters = {"source": source, "limit": limit, "parents": parents}
+    return solve("sssp", g, method, parameters, options)
 
 
 def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
@@ -203,14 +204,6 @@ class Call:
 def stats_of(method: str, counts: meter.Counts, started: float) -> Stats:
     seconds = time.perf_counter() - started
     return Stats(method, counts.rounds, counts.visits, seconds, counts.work, counts.critical_path)
-
-
-def as_graph(g: Any) -> Graph:
-    if isinstance(g, Graph):
-        return g
-    if hasattr(g, "tocoo"):
-        return Graph.from_scipy(g)
-    raise TypeError(f"expected a Graph or a SciPy sparse matrix, not {type(g).__name__}")
 
 
 def checked_arguments(problem: str, graph: Graph, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

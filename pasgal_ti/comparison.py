@@ -16,6 +16,7 @@ import numpy as np
 
 from . import api, registry
 from .graph import Graph, validate
+from .graph.graph import as_graph
 from .results import Stats
 from .runtime import lock, meter
 from .verify import answer_of
@@ -123,7 +124,7 @@ def compare(
     >>> table.agree, table["vgc"].status
     (True, 'ok')
     """
-    graph = api.as_graph(g)
+    graph = as_graph(g)
     chosen = registry.methods(problem) if methods is None else methods
     names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
     if not names or validate.count(repeats, "repeats") < 1:
@@ -224,7 +225,7 @@ class Trial:
             self.warmup_seconds = seconds
         else:
             self.times.append(seconds)
-            self.stats.append(result.stats)
+        self.stats.append(result.stats)
         self.digests.setdefault(repr(parameters), set()).add(digest_of(self.problem, result))
         if method.requires:
             time.sleep(OPENMP_REST)
@@ -259,8 +260,8 @@ def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Compariso
                 "rounds": statistics.median_low(stats.rounds for stats in trial.stats),
                 "visits": statistics.median_low(stats.visits for stats in trial.stats),
             }
-        apart = {"prepare_seconds": trial.prepare_seconds, "warmup_seconds": trial.warmup_seconds}
-        rows.append(Timing(trial.name, trial.status, **figures, **apart, message=trial.message))
+        figures.update(prepare_seconds=trial.prepare_seconds, warmup_seconds=trial.warmup_seconds)
+        rows.append(Timing(trial.name, trial.status, **figures, message=trial.message))
     return Comparison(problem, tuple(rows), baseline, source)
 
 

@@ -35,7 +35,7 @@ def generate(spec: str, **parameters: Any) -> Graph:
     make = GENERATORS[name]
     own = {key: p.default for key, p in list(inspect.signature(make).parameters.items())[1:]}
     common = {"seed": 1, "directed": int(make is not _grid), "shuffle": 0, "weights": "uniform"}
-    chosen = own | common
+    chosen: dict[str, Any] = own | common
     given = dict(setting.partition("=")[::2] for setting in settings) | parameters
     for key, value in given.items():
         if key not in chosen:

@@ -169,7 +169,7 @@ class BlocksResult:
         return ComponentsResult(number_by_first(_roots_of(tops)), self.stats)
 
     def _fingerprints(self) -> Array:
-        """A hash of each block's vertices, sorted, and the count: far cheaper than `edge_labels`."""
+        """A hash of each block's vertices, sorted, and the count: cheaper than `edge_labels`."""
         hashes = np.random.default_rng(0).integers(0, 2**63, len(self._head_of))
         sums = hashes[self._head_of]
         np.add.at(sums, self._block_of, hashes)

@@ -10,8 +10,9 @@ from . import registry
 from .algorithms import tables
 from .algorithms.lengths import EXACT_LIMIT, may_be_rounded, require_unrounded, weight_facts
 from .algorithms.route import route
-from .api import as_graph, checked_limit, stats_of
+from .api import checked_limit, stats_of
 from .graph import Graph, validate
+from .graph.graph import as_graph
 from .results import PathResult
 from .runtime import Floats, Ints, lock, memory, meter
 
@@ -108,8 +109,10 @@ def distance_matrix(
     size = 8 * len(far) * (len(near) + (len(distinct) if repeats or turned else 0))
     memory.require(size, f"a table of {len(starts):,} × {len(ends):,} distances")
     origins = distinct if repeats else near
-    bounds = (np.full(len(origins), bound, np.int32) for bound in (0, len(far)))
-    table = _answer(searched, tables.Queries(origins, *bounds, far), limit, executor)
+    begins = np.zeros(len(origins), np.int32)
+    table = _answer(
+        searched, tables.Queries(origins, begins, begins + len(far), far), limit, executor
+    )
     table = table.reshape(len(origins), len(far))
     table = table[rows] if repeats else table
     table = np.ascontiguousarray(table.T) if turned else table

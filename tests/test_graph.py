@@ -105,6 +105,11 @@ def test_any_index_type_and_read_only_arrays(dtype, tmp_path):
     assert offsets.flags.writeable
 
 
+def test_python_integers_in_object_arrays():
+    ends = np.array([[0], [1], [7]], object)
+    same_graph(Graph.from_edges(*ends), graph_of("0>1:7"))
+
+
 def test_the_graph_shares_nothing_unless_asked():
     offsets, targets = np.array([0, 1, 2, 2], np.int32), np.array([1, 2], np.int32)
     weights = np.array([1.0, 2.0])

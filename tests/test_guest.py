@@ -51,11 +51,16 @@ def test_importing_and_help_load_nothing_heavy(run):
     assert "Usage: pasgal-ti" in run(script)
 
 
+def test_importing_networkx_does_not_load_us_beyond_a_list_of_names(tmp_path):
+    script = "import networkx, sys; sys.exit('pasgal_ti.runtime' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
+
+
 def test_it_is_silent_and_leaves_the_process_as_it_was(run, tmp_path):
     script = """
     import random, signal, warnings
     sockets = []
-    sys.addaudithook(lambda event, _: event.startswith(("socket.", "urllib.")) and sockets.append(event))
+    sys.addaudithook(lambda name, _: name.startswith(("socket.", "urllib.")) and sockets.append(1))
 
     def state():
         tiny = float("1e-308")
@@ -68,7 +73,8 @@ def test_it_is_silent_and_leaves_the_process_as_it_was(run, tmp_path):
     before = state()
     right()
     assert state() == before and not sockets
-    assert not [fd for fd in os.scandir("/proc/self/fd") if int(fd.name) > 2 and "socket" in os.readlink(fd)]
+    opened = (os.readlink(fd) for fd in os.scandir("/proc/self/fd") if int(fd.name) > 2)
+    assert not any("socket" in name for name in opened)
     """
     homeless = {"HOME": None, "XDG_CACHE_HOME": None, "PASGAL_TI_CACHE": None, "TMPDIR": tmp_path}
     assert run(script, "-W", "error", **homeless, TI_ARCH="cuda", TI_DEBUG=1) == ""
@@ -80,7 +86,8 @@ def test_an_unwritable_or_full_cache_folder(run, tmp_path):
     full = """
     import shutil, types
     usage = shutil.disk_usage
-    shutil.disk_usage = lambda path: types.SimpleNamespace(free=0) if "full" in str(path) else usage(path)
+    full = types.SimpleNamespace(free=0)
+    shutil.disk_usage = lambda path: full if path.name == "full" else usage(path)
     right()
     """
     assert run(full, PASGAL_TI_CACHE=tmp_path / "full") == ""
@@ -93,7 +100,8 @@ def test_first_calls_from_several_threads(run):
     with ThreadPoolExecutor(6) as pool:
         assert all(pool.map(lambda _: right(), range(12)))
         graph = pg.generate("road,n=20000")
-        counts = pool.map(lambda m: pg.scc(graph, method=m).count, ["vgc", "sequential", "scipy"] * 6)
+        methods = ["vgc", "sequential", "scipy"] * 6
+        counts = pool.map(lambda method: pg.scc(graph, method=method).count, methods)
         assert len(set(counts)) == 1
     """
     assert run(script) == ""
@@ -105,7 +113,7 @@ def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
     if {we_start}:
         right()
     import taichi as ti
-    ti.init(ti.cpu, default_ip=ti.i64, fast_math=True, short_circuit_operators=False, offline_cache=False)
+    ti.init(ti.cpu, default_ip=ti.i64, short_circuit_operators=False, offline_cache=False)
     field = ti.field(ti.f32, 4)
 
     @ti.kernel

@@ -28,6 +28,7 @@ def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
 
 
 def _base(peer: Any) -> Any:
+    peer.__invalidate_cache()  # else it remembers that a graph is connected, and does no search
     return super(type(peer), peer)
 
 

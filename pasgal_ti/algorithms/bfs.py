@@ -66,7 +66,7 @@ class Levels(Rules):
 
 @dataclass(frozen=True)
 class BottomUp(Bundle):
-    """One level, on a bitmap. Each chunk owns its vertices and whole words, so nothing is atomic."""
+    """One level, on a bitmap. A chunk owns its vertices and whole words, so nothing is atomic."""
 
     in_arcs: Csr
     hops: Array

@@ -53,7 +53,7 @@ class Peeling(Rules):
 
 @dataclass(frozen=True)
 class _Remaining(Bundle):
-    """The vertices still there. Each chunk keeps its own at the start of its range of `vertices`."""
+    """The vertices still there. A chunk keeps its own at the start of its range of `vertices`."""
 
     degrees: Ints
     vertices: Ints
@@ -109,7 +109,7 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
     sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
-    search = Search(graph._rows, Peeling(degrees, 0), **tuning)
+    search = Search(graph._rows, Peeling(degrees, 0), None, **tuning)
     with graph._workspace.lend() as scratch:
         left = _Remaining(
             degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32)

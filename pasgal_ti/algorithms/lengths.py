@@ -39,7 +39,6 @@ class WeightFacts:
     typical: float  # a positive, finite weight near the median
     integers: bool
     greatest: float
-    spread: float  # how many times the sample's ninth decile is its first
     exact_sums: bool  # no path's length is rounded, so it is the same from either end
 
 
@@ -51,7 +50,7 @@ def weight_facts(graph: Graph) -> WeightFacts:
 def _examine(graph: Graph) -> WeightFacts:
     weights = graph._weights
     if weights is None or not len(weights):
-        return WeightFacts(Lengths.ones(), 1.0, True, 1.0, 1.0, True)
+        return WeightFacts(Lengths.ones(), 1.0, True, 1.0, True)
     integers, least = weights.dtype.kind == "i", weights.min()
     if least < 0:
         arc = int(np.argmax(weights < 0))
@@ -64,14 +63,14 @@ def _examine(graph: Graph) -> WeightFacts:
                 f"the edge {graph._name_arc(arc)} has the subnormal weight {weights[arc]}; "
                 f"scale the weights so that the least positive one is {sys.float_info.min} or more"
             )
-    sample = weights[:: len(weights) // SAMPLE_SIZE | 1]
-    sample = np.sort(sample[(sample > 0) & (sample < np.inf)]).tolist() or [1.0]
-    low, typical, high = (float(sample[len(sample) * tenth // 10]) for tenth in (1, 5, 9))
+    spaced = weights[:: len(weights) // SAMPLE_SIZE | 1]
+    sample = np.sort(spaced[(spaced > 0) & (spaced < np.inf)]).tolist() or [1.0]
+    typical = float(sample[len(sample) // 2])
     values = weights.astype(np.float64) if weights.dtype == np.int64 else weights
     greatest = float(weights.max())
     whole = integers or ((np.rint(sample) == sample).all() and (np.rint(weights) == weights).all())
     exact = greatest * graph.num_vertices < EXACT_LIMIT and bool(whole)
-    return WeightFacts(Lengths(values, -1), typical, integers, greatest, high / low, exact)
+    return WeightFacts(Lengths(values, -1), typical, integers, greatest, exact)
 
 
 def may_be_rounded(graph: Graph, distances: Floats) -> bool:

@@ -1,10 +1,11 @@
 """One shortest path, by stepping from both ends.
 
-The side with the smaller frontier and less work behind it advances by a slice. Wherever the two touch, they lower a bound on
-the distance. Each side also knows a least distance from any vertex to its goal: the other side's
-distance there, or else the other side's floor. It drops whatever cannot come in under the bound.
-Once the floors add up to more than the bound, the forward search has only the corridor of shortest
-paths left, and follows it to the target. So the distance is the rounded sum that Dijkstra's gives.
+The side with the smaller frontier and less work behind it advances by a slice. Wherever the two
+touch, they lower a bound on the distance. Each side also knows a least distance from any vertex to
+its goal: the other side's distance there, or else the other side's floor. It drops whatever cannot
+come in under the bound. Once the floors add up to the bound, the forward search has only the
+corridor of shortest paths left, and follows it to the target. So the distance is the same rounded
+sum that Dijkstra's algorithm gives.
 
 The graph keeps the arrays between calls, and a call resets only what it touched.
 """

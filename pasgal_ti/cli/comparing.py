@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Argument, Option
 
-from .. import api, comparison, registry
+from .. import api, comparison, generators, registry
 from ..runtime import get_num_threads
 from ..verify import fault_in
 from .common import (
@@ -116,7 +116,7 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
 def methods(
     flags: Flags, problem: Annotated[str | None, Argument(help="Only this problem's.")] = None
 ) -> Report:
-    """List the methods of each problem, with their options."""
+    """List the methods of each problem, with their options. --verify tries each one."""
     listed = [
         registry.get(name, method)
         for name in ([problem] if problem else registry.problems())
@@ -143,6 +143,12 @@ def methods(
         )
         for entry in entries
     ]
+    if flags.verify:
+        graph = generators.generate("road,n=2000")
+        names = dict.fromkeys(method.problem for method in listed)
+        tables = [comparison.compare(graph, name, repeats=1) for name in names]
+        wrong = [f"{t.problem} {row.method}" for t in tables for row in t if row.status != "ok"]
+        report.say_verdict(f"{', '.join(wrong)} failed or disagreed" if wrong else None)
     report.rows = lambda: _columns([e | {"options": " ".join(e["options"])} for e in entries])
     return report
 

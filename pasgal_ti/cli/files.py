@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from .. import api, generators, io
 from ..graph import Graph
+from ..io.binary import is_named_symmetric
 from ..io.formats import FORMATS
 from ..verify import fault_in
 from .common import Flags, GraphName, Reading, command
@@ -115,7 +116,7 @@ def _write(
     first = 0 if format in ("bin", "adj") else 1
     if not FORMATS[format].labels and not graph._labels.counts_from(first):
         report.say("note", f"this format numbers the vertices from {first}, in their order")
-    if format in ("bin", "adj") and not graph.directed and not io.is_named_symmetric(path):
+    if format in ("bin", "adj") and not graph.directed and not is_named_symmetric(path):
         report.say(
             "note", "it reads back as undirected only with _sym in its name, or --undirected"
         )

@@ -169,7 +169,8 @@ def write_table(columns: Columns, path: str) -> None:
                 np.ma.filled(c, "").astype(str) if c.dtype == object else np.ma.filled(c, -1)
                 for c in columns.values()
             ]
-            np.save(file, np.asarray(np.rec.fromarrays(plain, names=list(columns))))
+            kinds = [(name, column.dtype) for name, column in zip(columns, plain, strict=True)]
+            np.save(file, np.asarray(np.rec.fromarrays(plain, kinds)))
             return
         arrays = {
             name: pa.array(
@@ -198,7 +199,7 @@ def write_table(columns: Columns, path: str) -> None:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """On standard error, if that is a terminal. It is redrawn between launches, which hold the GIL."""
+    """On standard error, if that is a terminal. Launches hold the GIL; it is drawn in between."""
     if not sys.stderr.isatty():
         yield
         return

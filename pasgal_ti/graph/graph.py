@@ -276,6 +276,14 @@ def assemble(
     return graph
 
 
+def as_graph(g: Any) -> Graph:
+    if isinstance(g, Graph):
+        return g
+    if hasattr(g, "tocoo"):
+        return Graph.from_scipy(g)
+    raise TypeError(f"expected a Graph or a SciPy sparse matrix, not {type(g).__name__}")
+
+
 def _unpickled(rows: Csr, weights: Array | None, *rest: Any) -> Graph:
     """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
     own = Csr(rows.offsets.copy(), rows.targets.copy())

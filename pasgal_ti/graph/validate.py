@@ -26,8 +26,16 @@ def integers(values: Any, what: str) -> Array:
     if array.dtype.kind in "iu":
         return array
     if array.dtype.kind in "Of" and all(isinstance(value, int) for value in values):
-        raise ValueError(f"{what} hold {max(values, key=abs)}, which is out of range")
+        return _from_python_integers(values, f"{what} hold {{}}, which is out of range")
     raise TypeError(f"{what} must be integers, not {array.dtype}")
+
+
+def _from_python_integers(values: Any, complaint: str) -> Array:
+    """NumPy makes objects of very large ones, or even floats."""
+    try:
+        return np.array(list(values), np.int64)
+    except OverflowError:
+        raise ValueError(complaint.format(max(values, key=abs))) from None
 
 
 def require_below(array: Array, bound: int, what: str) -> int:
@@ -79,7 +87,7 @@ def weights_of(values: Any, size: int, *, copy: bool) -> Array | None:
     if array.shape != (size,):
         raise ValueError(f"there are {size:,} edges, but weights has shape {array.shape}")
     if array.dtype.kind in "Of" and size and all(isinstance(value, int) for value in values):
-        raise ValueError(f"the weight {max(values, key=abs)} does not fit a 64-bit integer")
+        array = _from_python_integers(values, "the weight {} does not fit a 64-bit integer")
     if array.dtype.kind not in "biuf":
         raise TypeError(f"weights must be real numbers, not {array.dtype}")
     dtype: type = np.float64
@@ -103,7 +111,7 @@ def owned(array: Array, dtype: type, *, copy: bool) -> Array:
     """An aligned, contiguous array of `dtype`: a copy if asked for or needed, else a view."""
     if copy:
         return np.array(array, dtype, order="C")
-    return np.require(array, dtype, "CAE").view()
+    return np.require(array, dtype, ["C", "A", "E"]).view()
 
 
 def checked_rows(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..graph import Graph
-from ..graph.graph import assemble
+from ..graph.graph import as_graph, assemble
 from . import detect
 from .binary import is_named_symmetric
 from .errors import GraphFormatError, option
@@ -90,7 +90,6 @@ def write(g: Graph, path: Any, *, format: str | None = None, lossy: bool = False
     this raises ValueError, unless `lossy` allows dropping them. Labels that merely count from 0 or
     1 are no loss: the format numbers the vertices in its own way.
     """
-    from ..api import as_graph
     from .output import replacing
 
     graph, (name, suffix) = as_graph(g), format_to_write(path, format)

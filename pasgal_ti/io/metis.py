@@ -98,7 +98,7 @@ def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
         beyond = np.arange(len(rows)) >= left
         reason = f"the header promises {header.size:,} vertices, and this line is one more"
         rows.refuse(beyond & (rows.widths > 0), f"{reason} (a blank line counts as a vertex)")
-        left -= np.count_nonzero(~beyond)
+        left -= int(np.count_nonzero(~beyond))
         yield rows.where(~beyond)
 
 

@@ -53,17 +53,18 @@ def replacing(path: Any) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
-    packers: dict[str, Any] = {
-        ".gz": lambda: gzip.GzipFile("", "wb", 6, file, mtime=0),
-        ".bz2": lambda: bz2.open(file, "wb"),
-        ".xz": lambda: lzma.open(file, "wb", preset=3),
-        ".zst": lambda: pa.CompressedOutputStream(open(os.dup(file.fileno()), "wb"), "zstd"),
-    }
-    if suffix in packers:
-        with packers[suffix]() as stream:
-            yield stream
-    else:
-        yield file
+    with ExitStack() as stack:
+        if suffix == ".gz":
+            yield stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
+        elif suffix == ".bz2":
+            yield stack.enter_context(bz2.open(file, "wb"))
+        elif suffix == ".xz":
+            yield stack.enter_context(lzma.open(file, "wb", preset=3))
+        elif suffix == ".zst":  # Arrow closes what it is given
+            twin = stack.enter_context(open(os.dup(file.fileno()), "wb"))
+            yield stack.enter_context(pa.CompressedOutputStream(twin, "zstd"))
+        else:
+            yield file
 
 
 def texts_of(values: Any) -> Any:

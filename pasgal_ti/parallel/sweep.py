@@ -64,7 +64,7 @@ class Chunks:
         by_rows = shares * rows // count
         # Where arcs are spread evenly the two cuts nearly coincide; these fall in between.
         bounds = np.union1d(by_arcs, np.append((by_rows[:-1] + by_rows[1:]) // 2, rows))
-        return Chunks(bounds.astype(np.int32), bounds + offsets[bounds])
+        return Chunks(bounds.astype(np.int32), (bounds + offsets[bounds]).astype(np.int64))
 
 
 def _chunk_count(work: int) -> int:

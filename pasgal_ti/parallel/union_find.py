@@ -66,7 +66,7 @@ class UnionFind(Bundle):
         return sweep(UnionFind._flatten, over, UnionFind(self.parents))
 
     def commonest_root(self) -> tuple[int, float]:
-        """After `flatten`: the root of the largest set, by sampling, and its share of the members."""
+        """After `flatten`: the largest set's root, by sampling, and its share of the members."""
         spots = np.arange(SAMPLE_SIZE) * 2654435761 % len(self.parents)
         roots, counts = np.unique(self.parents[spots], return_counts=True)
         return int(roots[counts.argmax()]), counts.max() / SAMPLE_SIZE

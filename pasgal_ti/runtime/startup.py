@@ -6,6 +6,7 @@ import shutil
 import sys
 import tempfile
 import threading
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ lock = threading.RLock()
 """Held round each algorithm: Taichi compiles on one thread at a time, and workspaces are shared."""
 
 _CACHE_ROOM = 1 << 26  # with less free, a half-written cache is likelier than a useful one
+_STALE_SECONDS = 60
 _ours: object = None  # the Taichi runtime that we started, as opposed to a host's
 _orphaned = False  # forked from a process in which the host's runtime was live
 
@@ -149,6 +151,9 @@ def _prepare(folder: Path) -> bool:
     try:
         (folder / "kernels").mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder / "kernels").close()
+        for left in (folder / "kernels").glob("*.lock"):  # one from a crash turns the cache off
+            if time.time() - left.stat().st_mtime > _STALE_SECONDS:
+                left.unlink(missing_ok=True)
     except OSError:
         return False
     return _has_room(folder)

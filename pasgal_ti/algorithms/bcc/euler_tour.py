@@ -72,7 +72,7 @@ class _Tour(Bundle):
 
     @func
     def read_ahead(self, block: int) -> int:
-        """If ids are local, walks stay near their samples, and streaming ahead hides their misses."""
+        """If ids are local, walks stay near their samples, and this hides their misses."""
         begin, sink = (block << self.sample_bits) + LEAD, ti.i64(0)
         end = ti.min(begin + (1 << self.sample_bits), self.links.shape[0])
         for line in range(begin >> 3, end >> 3):

@@ -29,7 +29,7 @@ JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
 
 @dataclass(frozen=True)
 class _PairReach(Rules):
-    """An item is a source in the upper half of a word, and a vertex that it reaches in the lower."""
+    """An item has a source in its upper half, and a vertex that it reaches in the lower."""
 
     item_type: ClassVar[type] = np.int64
     found: Components
@@ -120,7 +120,7 @@ class Batches:
     def _search(self, rows: Csr, table: PairTable, pairs: Longs) -> bool:
         sweep(_add_all, len(pairs), table, pairs)
         rules = _PairReach(self._found, self.parts, table)
-        search = Search(rows, rules, **self._tuning)
+        search = Search(rows, rules, None, **self._tuning)
         search.seed(pairs)
         search.run()
         if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:

@@ -72,7 +72,7 @@ def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuni
     """Mark all that `pivot` reaches, and return the work that it took."""
     size = along.num_vertices
     rules.marks[pivot] = rules.new
-    search = Search(along, rules, **tuning)
+    search = Search(along, rules, None, **tuning)
     search.seed(np.array([pivot], np.int32))
     while not search.run(frontier_weight=dense):
         dense = 2 * search.weight

@@ -4,8 +4,8 @@ As in Pearce's version, one word a vertex is its visit number, then its low link
 component. A settled word is greater than any number, so arcs to settled vertices need no test.
 
 Tasks start from different vertices and never wait for each other. A task that meets another's
-vertex, or fills its stack, takes BLOCKED as its low link. That is less than any number, so it spreads
-to exactly the vertices whose component cannot be known yet, and those are left for a later pass.
+vertex, or fills its stack, takes BLOCKED as its low link. That is less than any number, so it
+spreads to just the vertices whose component cannot be known yet, which are left for a later pass.
 """
 
 from dataclasses import dataclass

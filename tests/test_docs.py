@@ -1,0 +1,78 @@
+"""The examples in the manual and in docstrings run, and the benchmarks measure and resume."""
+
+import csv
+import doctest
+import importlib
+import re
+import subprocess
+import sys
+
+import pytest
+
+from .conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = ["", ".api", ".routes", ".comparison", ".generators", ".graph.graph"]
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_examples_in_the_manual(page, tmp_path):
+    # In a process of its own, since an example may register a method.
+    (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
+    command = [sys.executable, "-m", "doctest", "page.txt"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_examples_in_docstrings(module):
+    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"))
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
+    (tmp_path / "g.txt").write_text("".join(f"{v} {v * 7 % 500}\n" for v in range(500)))
+    command = [sys.executable, "-m", "benchmarks", "--quick", "--problem", "cc"]
+    command += ["--graph", tmp_path / "g.txt", "--csv", tmp_path / "runs.csv"]
+
+    def run():
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=200)
+        assert done.returncode == 0, done.stderr
+        with open(tmp_path / "runs.csv", encoding="utf-8") as file:
+            return done.stdout, list(csv.DictReader(file))
+
+    printed, rows = run()
+    cells = {row["method"]: row for row in rows if row["problem"] == "cc"}
+    assert {"auto", "union-find", "graphblas", "scipy"} <= cells.keys()
+    assert all(row["status"] == "ok" and "taichi" in row["versions"] for row in cells.values())
+    assert "| cc | auto |" in printed
+    assert run()[1] == rows
+
+
+def dies_on_one_cell(log):
+    import os
+    import signal
+
+    for method in ("greedy", "modest"):
+        if not log.has(method=method):
+            log.running("cc", method)
+            if method == "greedy":
+                os.kill(os.getpid(), signal.SIGKILL)  # as the system does when memory runs out
+            log.add(problem="cc", method=method)
+
+
+def test_a_method_that_kills_its_process_becomes_a_cell(tmp_path):
+    from benchmarks.store import Log, read_rows, run_job
+
+    assert run_job(Log(tmp_path / "runs.csv", "job", "suite"), dies_on_one_cell)
+    statuses = {row["method"]: row["status"] for row in read_rows(tmp_path / "runs.csv")}
+    assert statuses == {"greedy": "out of memory", "modest": "ok", "": "finished"}

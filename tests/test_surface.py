@@ -1,0 +1,135 @@
+"""What is released stays. A line may be added to fixtures/surface.txt, but never taken out."""
+
+import ast
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+from pathlib import Path
+
+import typer
+
+import pasgal_ti as pg
+from pasgal_ti.cli import app, main
+
+from .conftest import ROOT
+
+PINNED = Path(__file__).parent / "fixtures" / "surface.txt"
+RUNS = {
+    **dict.fromkeys(["bfs", "sssp"], "{graph} -s 0"),
+    **dict.fromkeys(["scc", "cc", "bcc", "kcore", "info"], "{graph}"),
+    "path": "{graph} 0 1",
+    "distances": "{graph} {folder}/pairs.csv",
+    "compare": "cc {graph} --repeats 1 -m scipy",
+    "convert": "{graph} {folder}/g.adj",
+    "generate": "{graph} {folder}/g.adj",
+    "methods": "cc",
+}
+LAYERS = [
+    "runtime",
+    "parallel",
+    "graph",
+    "io generators",
+    "registry results",
+    "algorithms",
+    "api",
+    "executors",
+    "routes verify",
+    "comparison",
+    "interop plot",
+    "cli",
+    "__init__ __main__",
+]
+
+
+def parameters_of(name, function):
+    yield name
+    for place, p in enumerate(inspect.signature(function).parameters.values()):
+        where = "keyword" if p.kind in (p.KEYWORD_ONLY, p.VAR_KEYWORD) else f"place {place}"
+        yield f"{name}({p.name}{'' if p.default is p.empty else f'={p.default!r}'}), {where}"
+
+
+def python_surface():
+    graph = pg.generate("path,n=2")
+    examples = {pg.SearchResult: pg.bfs(graph, 0), pg.BlocksResult: pg.bcc(graph)}
+    examples[pg.GraphFormatError] = pg.GraphFormatError("")
+    for prefix, module in (("", pg), ("registry.", pg.registry)):
+        for name in module.__all__:
+            value = getattr(module, name)
+            if inspect.isfunction(value) or (prefix and inspect.isclass(value)):
+                yield from parameters_of(prefix + name, value)
+            if inspect.isclass(value):
+                fields = (
+                    [f.name for f in dataclasses.fields(value)]
+                    if dataclasses.is_dataclass(value)
+                    else []
+                )
+                for member in {*vars(value), *fields, *vars(examples.get(value, value))}:
+                    attribute = getattr(value, member, None)
+                    if not member.startswith("_"):
+                        full = f"{prefix}{name}.{member}"
+                        is_call = inspect.isfunction(attribute) or inspect.ismethod(attribute)
+                        yield from parameters_of(full, attribute) if is_call else [full]
+    for problem in pg.registry.problems():
+        for method in pg.registry.methods(problem, unavailable=True):
+            yield f"method {problem} {method}"
+            yield from (
+                f"method {problem} {method} {o.name}"
+                for o in pg.registry.get(problem, method).options
+            )
+
+
+def keys_of(value, path):
+    if isinstance(value, list) and value:
+        yield from keys_of(value[0], path)
+    for key, item in value.items() if isinstance(value, dict) else ():
+        yield f"{path}.{key}"
+        yield from keys_of(item, f"{path}.{key}")
+
+
+def command_surface(folder):
+    (folder / "pairs.csv").write_text("0,1\n")
+    for name, command in typer.main.get_command(app).commands.items():
+        flags = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
+        yield f"pasgal-ti {name} {' '.join(f.upper() for f in flags if f[0] != '-')}"
+        yield from (f"pasgal-ti {name} {flag}" for flag in flags if flag[0] == "-")
+        arguments = [
+            word.format(graph="gen:path,n=3", folder=folder) for word in RUNS[name].split()
+        ]
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            assert main([name, *arguments, "--json", "--verify"]) == 0
+        yield from keys_of(json.loads(printed.getvalue()), f"json {name}")
+
+
+def surface(folder):
+    return {*python_surface(), *command_surface(folder)}
+
+
+def test_the_public_surface(tmp_path):
+    pinned, found = set(PINNED.read_text().splitlines()), surface(tmp_path)
+    assert sorted(pinned - found) == [], "these are released, and must keep working"
+    assert sorted(found - pinned) == [], "these are new: pin them, or make them private"
+
+
+def imports_of(path):
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else ()
+            module = [*base, *filter(None, (node.module or "").split("."))]
+            yield from ([*module, alias.name] for alias in node.names)
+
+
+def test_imports_point_one_way():
+    heights = {name: height for height, names in enumerate(LAYERS) for name in names.split()}
+    for path in (ROOT / "pasgal_ti").rglob("*.py"):
+        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        for top, *rest in imports_of(path):
+            assert top not in ("baselines", "pasgal_ti_baselines", "benchmarks"), path
+            assert top != "taichi" or own == "runtime", path
+            assert "csgraph" not in rest, path
+            if top == "pasgal_ti" and rest[0] not in (own, "__version__"):
+                assert heights[rest[0]] < heights[own], (path, rest)
