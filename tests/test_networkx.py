@@ -76,6 +76,8 @@ def comparable(name, result):
             if isinstance(result, list)
             else {n: (len(p), p[0], p[-1]) for n, p in result.items()}
         )
+    if name == "single_target_shortest_path_length":
+        return dict(result)  # an iterator before NetworkX 3.5
     if name == "bfs_layers":
         return list(map(sorted, result))
     if inspect.isgenerator(result):

@@ -1,5 +1,6 @@
 """Matrix Market. SciPy reads a well-formed file; our own reader the rest, and finds the faults."""
 
+import inspect
 import io
 import re
 from dataclasses import dataclass
@@ -119,8 +120,10 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     start = (
         f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
     )
+    # Newer releases warn unless they are told which kind of matrix to return.
+    kind = {"spmatrix": False} if "spmatrix" in inspect.signature(mmread).parameters else {}
     try:
-        matrix: Any = mmread(io.BytesIO(start.encode() + data))
+        matrix: Any = mmread(io.BytesIO(start.encode() + data), **kind)
     except (ValueError, OverflowError, RuntimeError):
         return None
     return matrix.row, matrix.col, matrix.data if header.weighted else None
