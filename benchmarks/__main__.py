@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,8 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--problem", action="append", choices=pg.registry.problems())
     parser.add_argument("--quick", action="store_true", help="small graphs and few runs")
     parser.add_argument("--timeout", type=float, default=Plan.timeout, help="seconds for one run")
+    parser.add_argument("--sources", type=int, default=Plan.sources, help="for each search")
+    parser.add_argument("--without", action="append", default=[], help="a method to leave out")
     parser.add_argument("--csv", type=Path, help="where results go; delete it to start afresh")
     parser.add_argument("--docs", action="store_true", help="put the report into docs/")
     options = parser.parse_args(arguments)
@@ -82,7 +85,9 @@ def main(arguments: list[str] | None = None) -> int:
         parser.error(f"unknown experiment {unknown.pop()!r}")
     own = [Entry(Path(name).name, "yours", name) for name in options.graph or ()]
     entries = own or (graphs.QUICK if options.quick else graphs.SUITE)
-    plan = Plan(3, 1, options.timeout, 0.3) if options.quick else Plan(timeout=options.timeout)
+    plan = Plan(sources=options.sources, timeout=options.timeout, without=tuple(options.without))
+    if options.quick:
+        plan = replace(plan, repeats=3, sources=1, patience=0.3)
     path = options.csv or graphs.CACHE.with_name("quick.csv" if options.quick else "results.csv")
     problems, failed = options.problem or pg.registry.problems(), []
     for group in (experiment for experiment in wanted if experiment != "report"):

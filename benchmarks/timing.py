@@ -30,6 +30,7 @@ class Plan:
     repeats: int = 5
     sources: int = 3
     timeout: float = 60.0
+    without: tuple[str, ...] = ()
     patience: float = 1.0
     """Seconds after which a method that is far behind the fastest gets no further runs."""
 
@@ -48,7 +49,7 @@ def parameters_for(problem: str, graph: pg.Graph, count: int) -> list[dict[str, 
 
 
 def time_methods(log: Log, problem: str, graph: pg.Graph, names: Iterable[str], plan: Plan) -> None:
-    names = [name for name in names if not log.has(problem=problem, method=name)]
+    names = [n for n in names if n not in plan.without and not log.has(problem=problem, method=n)]
     trials = [Trial(problem, name, graph, {}, plan.timeout) for name in names]
     if trials:
         run_trials(log, trials, parameters_for(problem, graph, plan.sources), plan)
