@@ -24,7 +24,9 @@ def _speedups(
     bars: dict[str, float | str] = {}
     for method in results.distinct("method", "suite", problem=problem) if graphs else ():
         ratios = [results.speedup(graph, problem, method, over) for graph in graphs]
-        bars[method] = "did not finish" if any(map(math.isnan, ratios)) else geometric_mean(ratios)
+        cells = [results.where("suite", graph=g, problem=problem, method=method) for g in graphs]
+        excuse = "did not finish" if all(cells) else "not run on all"
+        bars[method] = excuse if any(map(math.isnan, ratios)) else geometric_mean(ratios)
     return bars
 
 
@@ -36,7 +38,7 @@ def headline(results: Results, path: Path) -> None:
     for axes, problem in zip(figure.subplots(2, 3).flat, OURS, strict=True):
         over = "scipy" if "scipy" in pg.registry.methods(problem) else "sequential"
         bars = _speedups(results, problem, results.large_diameter(), over)
-        speedup_bars(axes, problem, {k: v for k, v in bars.items() if k != "bellman-ford"})
+        speedup_bars(axes, problem, {k: v for k, v in bars.items() if not isinstance(v, str)})
         axes.set_title(f"{problem}, over {over}", fontsize=11)
     save(figure, path)
 

@@ -13,6 +13,7 @@ CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc be
 PROBES = 8
 PROBE_SIZE = 1024  # vertices that each probe may find
 TABLE_SIZE = 4 * PROBE_SIZE
+FEW_LEVELS = 6
 LEAST_WIDTH = 8  # vertices a level; a narrower search has nothing to share out
 FOUND, LEVELS, RETURNED = range(3)
 
@@ -23,7 +24,7 @@ class Shape:
 
     deep: bool  # some search filled up
     wide: bool  # and did so in few levels
-    cyclic: bool  # and one such came back to its start
+    cyclic: bool  # and one such came back to its start, or filled up before it could
     starlike: bool  # one vertex has an arc to nearly all, and there are few others
 
 
@@ -78,7 +79,7 @@ def _probe(graph: Graph) -> Shape:
     deep = outcomes[:, FOUND] == PROBE_SIZE
     wide = deep & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
-    cyclic = (wide & (outcomes[:, RETURNED] > 0)).any()
+    cyclic = (wide & ((outcomes[:, RETURNED] > 0) | (outcomes[:, LEVELS] <= FEW_LEVELS))).any()
     return Shape(
         bool(deep.any()), bool(wide.any()), bool(cyclic), bool(degree > 0.4 * rows.num_arcs)
     )
