@@ -108,6 +108,7 @@ def test_auto_goes_by_the_graphs_shape():
         return [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)][-1]
 
     assert chosen("scc", "rmat,scale=19,degree=8") == "vgc"
+    assert chosen("sssp", "star,n=100000") == "delta"
     for problem, parallel in (("bfs", "vgc"), ("sssp", "delta"), ("scc", "vgc"), ("bcc", "fast")):
         assert chosen(problem, "knn,n=600000") == parallel
         assert {chosen(problem, s) for s in ("road,n=100", "path,n=200000")} == {"sequential"}

@@ -27,7 +27,7 @@ from .relaxation import (
     distances_in,
     steered_window,
 )
-from .shape import is_worth_a_team
+from .shape import shape_of, size_of
 
 FIRST_RHO = 64.0
 LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
@@ -86,7 +86,10 @@ def rho_stepping(
 
 
 def _choose(graph: Graph) -> str:
-    return "delta" if is_worth_a_team(graph, LEAST_SIZE) else "sequential"
+    """A star is no gain for a team elsewhere, but here it would put every leaf through the heap."""
+    if size_of(graph) >= LEAST_SIZE and (shape_of(graph).wide or shape_of(graph).starlike):
+        return "delta"
+    return "sequential"
 
 
 for _name, _description, _run, _options in (
