@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bfs import REWORK_TOLERANCE, UNREACHED, Levels, is_unexpanded
+from pasgal_ti.algorithms.bfs import UNREACHED, Levels, is_unexpanded, steered_levels
 from pasgal_ti.comparison import Trial
 from pasgal_ti.parallel.primitives import fill, pack
 from pasgal_ti.parallel.search import Search
@@ -21,14 +21,16 @@ TAUS = [1, 16, 256, 4096, 65536]
 Variant = tuple[str, str, dict[str, Any]]  # its name, the method, the options
 
 
-def _round_by_round(window: Callable[[], Window], *, flags: bool = False) -> Callable[..., Ints]:
+def _round_by_round(
+    window: Callable[[pg.Graph], Window], *, flags: bool = False
+) -> Callable[..., Ints]:
     """BFS with one launch a round. With `flags`, each frontier is packed from a whole array."""
 
     def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
         size = graph.num_vertices
         hops = fill(np.empty(size, np.uint32), UNREACHED)
         hops[sources] = 0
-        search = Search(graph._rows, Levels(graph._rows, hops, size), window())
+        search = Search(graph._rows, Levels(graph._rows, hops, size), window(graph))
         search.seed(sources)
         while not search.run(work=1):
             if flags:
@@ -40,14 +42,11 @@ def _round_by_round(window: Callable[[], Window], *, flags: bool = False) -> Cal
 
 
 def ablations(log: Log, entry: Entry, plan: Plan) -> None:
-    def steered() -> Window:
-        return Window.steered(0.5, 0.5, REWORK_TOLERANCE)
-
-    def one_level() -> Window:
+    def one_level(graph: pg.Graph) -> Window:
         return Window.fixed(0)
 
     for name, run in (
-        ("launch-a-round", _round_by_round(steered)),
+        ("launch-a-round", _round_by_round(steered_levels)),
         ("launch-a-level", _round_by_round(one_level)),
         ("flags-a-level", _round_by_round(one_level, flags=True)),
     ):

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pasgal_ti as pg
-from pasgal_ti.runtime import checks, startup
+from pasgal_ti.parallel import rounds
+from pasgal_ti.runtime import checks, launch, startup
 
 ROOT = Path(__file__).parent.parent
 MANY_THREADS = max(5, len(os.sched_getaffinity(0)) + 1) if hasattr(os, "sched_getaffinity") else 5
@@ -53,6 +54,13 @@ def buffers(request, monkeypatch):
 def usual_buffers(monkeypatch):
     """For tests of counts, which hold at the usual sizes only."""
     monkeypatch.setattr(checks, "small_buffers", False)
+
+
+@pytest.fixture(params=["at once", "in turn"])
+def schedule(request, monkeypatch):
+    """In turn, one worker runs all tasks, as on a busy machine: the most rework, and no chance."""
+    if request.param == "in turn":
+        monkeypatch.setattr(rounds, "launch", lambda body, _, *rest: launch(body, 1, *rest))
 
 
 @pytest.fixture(scope="session")

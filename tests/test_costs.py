@@ -4,6 +4,7 @@ import gc
 import tracemalloc
 import weakref
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -47,10 +48,15 @@ def test_long_outputs_need_no_recursion():
 
 
 @pytest.mark.parametrize(
-    "spec", ["road,n=400000,directed=0", "rec,rows=50,columns=4000,directed=0"]
+    ("spec", "schedule"),
+    [
+        *product(["road,n=400000", "rec,rows=200,columns=1500"], ["at once", "in turn"]),
+        ("rec,rows=50,columns=4000", "in turn"),
+    ],
+    indirect=["schedule"],
 )
-def test_local_searches_save_rounds_for_little_rework(spec):
-    graph = generated(spec)
+def test_local_searches_save_rounds_for_little_rework(spec, schedule):
+    graph = generated(f"{spec},directed=0")
     source = int(pg.cc(graph).largest()[0])
     vgc, frontier = (check("bfs", graph, method, source) for method in ("vgc", "frontier"))
     assert frontier.stats.rounds == frontier.distances.max() + 1
@@ -67,7 +73,7 @@ def test_bottom_up_skips_most_arcs():
 
 @pytest.mark.parametrize("method", ["rho", "delta"])
 @pytest.mark.parametrize("weights", ["uniform", "wide"])
-def test_steering_limits_rework(method, weights):
+def test_steering_limits_rework(method, weights, schedule):
     graph = generated(f"grid,rows=400,columns=400,weights={weights}")
     most = 1.5 if weights == "uniform" else 4
     assert check("sssp", graph, method).stats.visits <= most * graph.num_vertices

@@ -64,7 +64,7 @@ def run_ledger(workers, count):
     sizes = np.append(np.random.default_rng(0).integers(1, 9, count), 0).astype(np.int32)
     runs = np.zeros((len(sizes), 8), np.int32)
     job = Ledger(sizes, runs, np.zeros(workers, np.int32), np.zeros(3, np.int32))
-    team, launches = Team(workers), 0
+    team, launches = Team.of(workers), 0
     team.start(sizes[0])
     while not team.finished:
         team.advance(job)
@@ -113,7 +113,7 @@ class SlowThenWide(Bundle):
 
 
 def test_an_idle_worker_leaves_and_is_called_back(usual_buffers):
-    team, job = Team(2), SlowThenWide(np.zeros(1, np.int32))
+    team, job = Team.of(2), SlowThenWide(np.zeros(1, np.int32))
     team.start(1)
     team.advance(job)
     assert (team.words[rounds.ABSENT], team.finished) == (1, False)
@@ -299,11 +299,11 @@ class CountArrivals(Rules):
     arrivals: np.ndarray
 
     @func
-    def admits(self, label: int, arc: int, target: int):
+    def admits(self, label: int, target: int):
         return True
 
     @func
-    def follow(self, label: int, arc: int, target: int, task):
+    def follow(self, label: int, target: int, task):
         return ti.select(ti.atomic_add(self.arrivals[target], 1) == 0, NEAR, DROP)
 
 

@@ -41,11 +41,11 @@ class _Colouring(Rules):
         return self.colours[item]
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
+    def admits(self, label: int, target: int) -> bool:
         return self.found.is_unsettled(target) & (label < self.colours[target])
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         return ti.select(label < lower(self.colours, target, label, task.alone), NEAR, DROP)
 
     @func
@@ -67,11 +67,11 @@ class _Collecting(_Colouring):
             self.found.words[vertices[i]] = settled_as(vertices[i])
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
+    def admits(self, label: int, target: int) -> bool:
         return self.found.is_unsettled(target) & (self.colours[target] == _own_colour(label))
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         verdict = ti.select(self.found.is_unsettled(target), NEAR, DROP)
         self.found.words[target] = settled_as(label)
         return verdict

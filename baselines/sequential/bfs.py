@@ -14,6 +14,8 @@ from pasgal_ti.runtime import Ints, func
 class _Queue(Progress):
     head: int
     tail: int
+    level_end: int
+    deeper: int
 
 
 @func
@@ -22,19 +24,23 @@ def _search(
 ) -> None:
     at.tail = max(at.tail, sources)
     while at.head < at.tail and at.work_left > 0:
+        if at.head == at.level_end:
+            if at.deeper == max_depth:
+                at.head = at.tail
+                break
+            at.level_end, at.deeper = at.tail, at.deeper + 1
         vertex = queue[at.head]
         at.head += 1
-        deeper = hops[vertex] + 1
-        if deeper <= max_depth:
-            begin, end = rows.offsets[vertex], rows.offsets[vertex + 1]
-            at.visits += 1
-            at.work_left -= 1 + end - begin
-            for arc in range(begin, end):
-                target = rows.targets[arc]
-                if hops[target] < 0:
-                    hops[target] = deeper
-                    queue[at.tail] = target
-                    at.tail += 1
+        arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
+        at.visits += 1
+        at.work_left -= 1 + end - arc
+        while arc < end:
+            target = rows.targets[arc]
+            if hops[target] < 0:
+                hops[target] = at.deeper
+                queue[at.tail] = target
+                at.tail += 1
+            arc += 1
     at.done = int(at.head == at.tail)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..parallel.csr import Csr
 from ..parallel.search import NEVER
 from ..parallel.words import mix, scaled
-from ..runtime import Longs, checks, func, launch
+from ..runtime import Ints, checks, func, launch
 
 SAMPLE_SIZE = 256
 MOST_READ = 1024  # arcs of one sampled vertex
@@ -30,6 +30,8 @@ class Progress(Protocol):
     def is_parent(self, vertex: int) -> bool:
         """Whether it would take this one."""
 
+
+class FreshProgress(Progress, Protocol):
     def is_fresh(self, vertex: int) -> bool:
         """Whether a top-down step would read this vertex's arcs."""
 
@@ -43,29 +45,43 @@ def dense_weight(rows: Csr) -> int:
     return max(rows.num_vertices, rows.num_arcs // DENSE_SHARE)
 
 
-def bottom_up_pays(progress: Progress, in_arcs: Csr, frontier_weight: int | None = None) -> bool:
+def bottom_up_cost(progress: Progress, in_arcs: Csr) -> float:
+    """Of one step, in arcs."""
+    read = np.zeros(1, np.int32)
+    launch(_sample_vertices, 1, progress, in_arcs, read)
+    return (1 + int(read[0]) / SAMPLE_SIZE) * in_arcs.num_vertices
+
+
+def bottom_up_pays(
+    progress: FreshProgress, in_arcs: Csr, frontier_weight: int | None = None
+) -> bool:
+    """Whether a bottom-up step is cheaper than local searches from the frontier."""
     if not in_arcs.num_arcs:
         return False
-    counts = np.zeros(3, np.int64)
-    launch(_sample, 1, progress, in_arcs, counts)
-    read, fresh, near = counts / SAMPLE_SIZE
+    counts = np.zeros(2, np.int32)
+    launch(_sample_arcs, 1, progress, in_arcs, counts)
+    fresh, near = counts / SAMPLE_SIZE
     arc_cost = checks.sized(1, 20) * (near * NEAR_COST + (1 - near) * SCATTERED_COST)
     top_down = (frontier_weight or fresh * in_arcs.num_arcs) * arc_cost
-    return (1 + read) * in_arcs.num_vertices < top_down
+    return top_down > in_arcs.num_vertices and top_down > bottom_up_cost(progress, in_arcs)
 
 
 @func
-def _sample(progress: Progress, in_arcs: Csr, counts: Longs, worker: int) -> None:
-    read, fresh, near = 0, 0, 0
+def _sample_vertices(progress: Progress, in_arcs: Csr, read: Ints, worker: int) -> None:
     for draw in range(1, SAMPLE_SIZE + 1):
         vertex = scaled(mix(draw), in_arcs.offsets.shape[0] - 1)
         if progress.is_open(vertex) and in_arcs.degree(vertex) > 0:
-            read += VERTEX_COST
-            for step in range(min(in_arcs.degree(vertex), MOST_READ)):
-                read += 1
+            steps = min(in_arcs.degree(vertex), MOST_READ)
+            for step in range(steps):
                 if progress.is_parent(in_arcs.targets[in_arcs.offsets[vertex] + step]):
+                    steps = step + 1
                     break
+            read[0] += VERTEX_COST + steps
+
+
+@func
+def _sample_arcs(progress: FreshProgress, in_arcs: Csr, counts: Ints, worker: int) -> None:
+    for draw in range(1, SAMPLE_SIZE + 1):
         arc = scaled(mix(draw), in_arcs.targets.shape[0])
-        fresh += int(progress.is_fresh(in_arcs.targets[arc]))
-        near += int(abs(in_arcs.targets[arc] - in_arcs.targets[max(arc - 1, 0)]) < NEAR)
-    counts[0], counts[1], counts[2] = read, fresh, near
+        counts[0] += int(progress.is_fresh(in_arcs.targets[arc]))
+        counts[1] += int(abs(in_arcs.targets[arc] - in_arcs.targets[max(arc - 1, 0)]) < NEAR)

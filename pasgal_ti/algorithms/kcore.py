@@ -35,11 +35,11 @@ class Peeling(Rules):
     k: int
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
+    def admits(self, label: int, target: int) -> bool:
         return self.degrees[target] > self.k
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         before = self.degrees[target]
         if task.alone:
             self.degrees[target] = before - 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..runtime import Array, Bundle, Floats, func, ti
+from ..runtime import Bundle, Floats, func, ti
 
 SAMPLE_SIZE = 1024
 EXACT_LIMIT = 2**53
@@ -15,22 +15,31 @@ EXACT_LIMIT = 2**53
 
 @dataclass(frozen=True)
 class Lengths(Bundle):
-    """Arc lengths. An unweighted graph has a single 1, which a mask of 0 picks for every arc."""
+    """Arc lengths; None stands for all ones."""
 
-    values: Array
-    mask: int
+    values: Any
 
     @staticmethod
     def ones() -> "Lengths":
-        return Lengths(np.ones(1, np.int32), 0)
+        return Lengths(None)
+
+    @property
+    def listed(self) -> bool:
+        return self.values is not None
 
     @func
     def of(self, arc: int) -> float:
-        return ti.f64(self.values[arc & self.mask])
+        length = 1.0
+        if ti.static(self.listed):
+            length = ti.f64(self.values[arc])
+        return length
 
     @func
     def peek(self, arc: int) -> int:
-        return ti.i32(self.values[arc & self.mask] > 0)
+        bits = 0
+        if ti.static(self.listed):
+            bits = ti.i32(self.values[arc])
+        return bits
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ def _examine(graph: Graph) -> WeightFacts:
     greatest = float(weights.max())
     whole = integers or ((np.rint(sample) == sample).all() and (np.rint(weights) == weights).all())
     exact = greatest * graph.num_vertices < EXACT_LIMIT and bool(whole)
-    return WeightFacts(Lengths(values, -1), typical, integers, greatest, exact)
+    return WeightFacts(Lengths(values), typical, integers, greatest, exact)
 
 
 def may_be_rounded(graph: Graph, distances: Floats) -> bool:

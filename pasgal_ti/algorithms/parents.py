@@ -57,11 +57,15 @@ class _Adoption(Rules):
         return item
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
-        return (self.parents[target] == NO_PARENT) & self.is_tight(label, arc, target)
+    def along(self, label: int, arc: int, target: int) -> int:
+        return ti.select(self.is_tight(label, arc, target), label, NO_PARENT)
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def admits(self, label: int, target: int) -> bool:
+        return (self.parents[target] == NO_PARENT) & (label != NO_PARENT)
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> int:
         verdict = DROP
         # Whoever stores had its own parent before the target had any, so no race makes a cycle.
         if self.parents[target] == NO_PARENT:

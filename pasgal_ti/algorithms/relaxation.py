@@ -30,19 +30,24 @@ def distance_in(word: int) -> float:
     return ti.bit_cast(word >> 1, ti.f64)
 
 
+@func
+def word_of(distance: float) -> int:
+    return ti.bit_cast(distance, ti.u64) << 1
+
+
 def distances_in(words: Array) -> Floats:
     return (words >> np.uint64(1)).view(np.float64)
 
 
 @dataclass(frozen=True)
 class Relaxation(Rules):
-    """An arc's label is the bits of its source's distance.
+    """A label is a word without its flag.
 
     A vertex beyond `horizon` waits in no frontier: its clear flag is the only record of it.
     """
 
-    label_type: ClassVar[type] = np.int64
-    staging_degree: ClassVar[float] = 5
+    label_type: ClassVar[type] = np.uint64
+    staging_degree: ClassVar[float] = 9
     default_tau: ClassVar[int] = 1 << 14
     rows: Csr
     lengths: Lengths
@@ -71,42 +76,40 @@ class Relaxation(Rules):
         else:
             # One step reads and flags: a later improvement finds the flag, and queues it anew.
             word = ti.atomic_or(self.words[item], ti.u64(VISITED))
-        return ti.select(ti.i32(word) & VISITED, ti.i64(SKIP), ti.i64(word >> 1))
+        return ti.select(ti.i32(word) & VISITED, ti.u64(ti.i64(SKIP)), word)
 
     @func
     def label(self, item: int) -> int:
-        return ti.i64(self.words[item] >> 1)
+        return self.words[item]
+
+    @func
+    def along(self, label: int, arc: int, target: int) -> int:
+        return word_of(distance_in(label) + self.lengths.of(arc))
 
     @func
     def peek(self, arc: int) -> int:
         return self.lengths.peek(arc)
 
     @func
-    def offer(self, label: int, arc: int) -> int:
-        return ti.bit_cast(ti.bit_cast(label, ti.f64) + self.lengths.of(arc), ti.u64) << 1
+    def admits(self, label: int, target: int) -> bool:
+        return label + 1 < self.words[target]
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
-        return self.offer(label, arc) + 1 < self.words[target]
+    def follow(self, label: int, target: int, task: Task) -> int:
+        return self.verdict(target, label, lower(self.words, target, label, task.alone), task)
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
-        word = self.offer(label, arc)
-        before = lower(self.words, target, word, task.alone)
-        verdict = DROP
-        if word < before:
-            verdict = self.improved(target, distance_in(word), before, task)
-        return verdict
-
-    @func
-    def improved(self, vertex: int, distance: float, before: int, task: Task) -> int:
+    def verdict(self, vertex: int, word: int, before: int, task: Task) -> int:
         """List a vertex anew unless it waits already, or if it can now be visited in this round."""
-        visited = ti.i32(before) & VISITED != 0
-        again = visited & (before != ti.u64(UNREACHED))
-        task.rework += ti.i32(again) * (1 + self.rows.degree(ti.select(again, vertex, 0)))
-        near, was = distance <= task.threshold, distance_in(before)
-        wanted = visited | (was > self.horizon) | (near & (was > task.threshold))
-        return ti.select(wanted & (distance <= self.horizon), ti.select(near, NEAR, FAR), DROP)
+        horizon = word_of(self.horizon)
+        threshold = ti.min(word_of(task.threshold), horizon)
+        # An equal distance clears the flag as well, so it counts as an improvement.
+        visited = (ti.i32(before) & VISITED != 0) & (word < before)
+        if visited & (before != ti.u64(UNREACHED)):
+            task.rework += 1 + self.rows.degree(vertex)
+        line = ti.select(word <= threshold, threshold, horizon)
+        wanted = (word <= line) & (visited | (line < before))
+        return ti.select(wanted, ti.select(word <= threshold, NEAR, FAR), DROP)
 
 
 def steered_window(graph: Graph) -> Window:

@@ -53,20 +53,21 @@ class _Meeting(Relaxation):
     @func
     def visit(self, item: int, task: Task) -> int:
         label = Relaxation.visit(self, item, task)
-        if ti.bit_cast(label, ti.f64) + self.other_floor > self.bound[0] * self.slack:
-            if self.is_hopeless(item, ti.bit_cast(label, ti.f64)):
-                label = ti.i64(SKIP)
+        if distance_in(label) + self.other_floor > self.bound[0] * self.slack:
+            if self.is_hopeless(item, distance_in(label)):
+                label = ti.u64(ti.i64(SKIP))
         return label
 
     @func
-    def improved(self, vertex: int, distance: float, before: int, task: Task) -> int:
+    def verdict(self, vertex: int, word: int, before: int, task: Task) -> int:
         """Every hopeful improvement is listed, so that the floor is a true lower bound."""
-        Relaxation.improved(self, vertex, distance, before, task)
+        Relaxation.verdict(self, vertex, word, before, task)
+        distance = distance_in(word)
         through = distance + distance_in(self.others[vertex])
         if through < self.bound[0]:
             ti.atomic_min(self.bound[0], through)
         verdict = ti.select(distance <= task.threshold, NEAR, FAR)
-        return ti.select(self.is_hopeless(vertex, distance), DROP, verdict)
+        return ti.select((word >= before) | self.is_hopeless(vertex, distance), DROP, verdict)
 
 
 @dataclass

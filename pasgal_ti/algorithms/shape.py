@@ -6,6 +6,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..parallel.csr import Csr
+from ..parallel.primitives import spread
 from ..parallel.words import mix
 from ..runtime import Ints, func, launch, ti
 
@@ -44,12 +45,14 @@ def is_scattered(graph: Graph) -> bool:
 
 
 def _scattered_share(graph: Graph) -> float:
+    if not graph.num_edges:
+        return 0.0
     arcs, sources = _sampled_arcs(graph._rows, 256)
     return float(np.mean(np.abs(graph._rows.targets[arcs] - sources) > CACHED_VERTICES))
 
 
 def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
-    arcs = (np.arange(1, count + 1) * 0.6180339887 % 1 * rows.num_arcs).astype(np.int32)
+    arcs = spread(count, rows.num_arcs).astype(np.int32)
     return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
 
 

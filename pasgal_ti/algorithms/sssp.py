@@ -12,7 +12,8 @@ import numpy as np
 
 from .. import registry
 from ..graph import Graph
-from ..parallel.primitives import fill, pack
+from ..parallel.local_search import FEW_CARRIED
+from ..parallel.primitives import fill, pack, spread
 from ..parallel.search import Search
 from ..parallel.stepping import Quantile, Unbounded, Window
 from ..parallel.sweep import Span, sweep
@@ -22,6 +23,7 @@ from .options import LOCAL_SEARCH
 from .relaxation import (
     REWORK_TOLERANCE,
     UNREACHED,
+    VISITED,
     Relaxation,
     distance_in,
     distances_in,
@@ -31,7 +33,9 @@ from .shape import shape_of, size_of
 
 FIRST_RHO = 64.0
 LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
-NEAR_SHARE = 8  # one in so many of a clogged frontier stays; more means fewer sweeps for the rest
+BACKLOG_SHARE = 16  # a backlog of one vertex in so many clogs the frontier
+SAMPLE_SIZE = 512
+NEAR_SHARE = 0.125  # so much of a clogged frontier stays; more means fewer sweeps for the rest
 
 
 @func
@@ -39,6 +43,13 @@ def _unpack_distances(words: Array, limit: float, span: Span) -> None:
     for vertex in range(span.begin, span.end):
         distance = distance_in(words[vertex])
         words[vertex] = ti.bit_cast(ti.select(distance <= limit, distance, np.inf), ti.u64)
+
+
+def _horizon(sample: Array, share: float, furthest: float) -> float:
+    """The distance up to which `share` of the sampled words wait for a visit."""
+    waiting = np.sort(distances_in(sample[sample & np.uint64(VISITED) == 0]))
+    rank = int(share * len(sample))
+    return min(float(waiting[rank]), furthest) if rank < len(waiting) else furthest
 
 
 def stepping(
@@ -50,21 +61,21 @@ def stepping(
     limit = np.inf if limit is None else limit
     within_limit = Relaxation(graph._rows, weight_facts(graph).lengths, words, limit)
     search = Search(graph._rows, within_limit, policy, **tuning)
-    waiting = sources
-    while len(waiting):
-        search.change_rules(within_limit)
-        search.seed(waiting, float(distances_in(words[waiting]).min()))
-        waiting = waiting[:0]
-        horizon = limit
+    backlog = checks.sized(size // BACKLOG_SHARE + FEW_CARRIED, 4)
+    rules, waiting, floor = within_limit, sources, 0.0
+    while True:
+        search.seed(waiting, floor)
         # A large far set is not carried from round to round: it is dropped, and found again.
-        while not search.run(backlog=checks.sized(size // 2 + 1024, 4)):
-            sample = np.sort(
-                distances_in(words[search.frontier[:: len(search.frontier) // 256 + 1]])
-            )
-            horizon = min(horizon, float(sample[len(sample) // NEAR_SHARE]))
-            search.change_rules(replace(within_limit, horizon=horizon))
-        if horizon < limit:
-            waiting = pack(Relaxation.is_waiting, size, within_limit)
+        while not search.run(backlog=backlog):
+            sample = search.frontier[:: len(search.frontier) // SAMPLE_SIZE + 1]
+            rules = replace(rules, horizon=_horizon(words[sample], NEAR_SHARE, rules.horizon))
+            search.change_rules(rules)
+        if rules.horizon == limit:
+            break
+        floor, sample = rules.horizon, words[spread(SAMPLE_SIZE, size)]
+        rules = replace(rules, horizon=_horizon(sample, backlog / size, limit))
+        search.change_rules(rules)
+        waiting = pack(Relaxation.is_waiting, size, rules)
     sweep(_unpack_distances, size, words, limit)
     return words.view(np.float64)
 

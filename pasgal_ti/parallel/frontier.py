@@ -141,6 +141,11 @@ class Frontier(Bundle):
         return ti.i32(self.runs[run]) & FIELD
 
     @func
+    def least_item_weight(self, run: int) -> int:
+        """A stretch of the run brings at most one item for so much weight."""
+        return ti.select(self.run_length(run) == 0, 1, self.mean_weight(run))
+
+    @func
     def run_at(self, weight: int) -> int:
         """The run in which the line's running weight passes `weight`."""
         low, high = 0, ti.i32(self.words[RUN_COUNT]) - 1

@@ -23,7 +23,7 @@ class Lanes(Bundle):
 
     queue: Array
     parked: Array
-    arcs: Ints  # those admitted in this batch
+    targets: Ints  # of the arcs admitted in this batch
     labels: Array
     tallies: Longs
     capacity: int
@@ -38,7 +38,7 @@ class Lanes(Bundle):
         return Lanes(
             queue=np.empty(size, rules.item_type),
             parked=np.empty(size, rules.item_type),
-            arcs=np.empty(size, np.int32),
+            targets=np.empty(size, np.int32),
             labels=np.empty(size, rules.label_type),
             tallies=tallies,
             capacity=capacity,

@@ -26,6 +26,8 @@ from .words import scalar_sum
 BATCH = 64  # items whose misses overlap; more would push their lines out of the first cache
 SMALL_BATCH = 6  # below this, reading ahead costs more than it hides
 ARCS_PER_VISIT = 8  # what τ allows for, so that a task among high degrees is no longer
+CARRIED_SHARE = 32  # to carry one vertex in so many costs as much as a sweep over all
+FEW_CARRIED = 1 << 16  # and so many, as much as that sweep's launches
 NO_HUB = -1
 
 ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)  # words of `totals`
@@ -41,7 +43,7 @@ class Limits(Bundle):
     # The search halts between two rounds once it passes one of these:
     frontier_weight: np.int64
     work: np.int64
-    backlog: np.int64  # items carried from round to round, less the work done meanwhile
+    backlog: np.int64  # items carried from round to round, beyond what their work excuses
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,7 @@ class LocalSearch(Bundle):
                 self.expand(task, label, begin, stop)
         if ti.static(self.staging):
             for i in range(task.base, task.staged):
-                self.follow(task, lanes.labels[i], lanes.arcs[i])
+                self.follow(task, lanes.labels[i], lanes.targets[i])
             task.staged = task.base
         return hub
 
@@ -149,17 +151,18 @@ class LocalSearch(Bundle):
     def expand(self, task: Task, label: int, begin: int, end: int) -> None:
         task.work += end - begin
         for arc in range(begin, end):
-            admitted = self.rules.admits(label, arc, self.graph.targets[arc])
+            target = self.graph.targets[arc]
+            arriving = self.rules.along(label, arc, target)
+            admitted = self.rules.admits(arriving, target)
             if ti.static(self.staging):
-                self.lanes.arcs[task.staged], self.lanes.labels[task.staged] = arc, label
+                self.lanes.targets[task.staged], self.lanes.labels[task.staged] = target, arriving
                 task.staged += ti.i32(admitted)
             elif admitted:
-                self.follow(task, label, arc)
+                self.follow(task, arriving, target)
 
     @func
-    def follow(self, task: Task, label: int, arc: int) -> None:
-        target = self.graph.targets[arc]
-        verdict = self.rules.follow(label, arc, target, task)
+    def follow(self, task: Task, label: int, target: int) -> None:
+        verdict = self.rules.follow(label, target, task)
         self.lanes.put(task, self.rules.reached(label, target), verdict)
 
     @func
@@ -191,7 +194,8 @@ class LocalSearch(Bundle):
                 item = self.lanes.parked[task.base + i]
                 frontier.items[row, start + i] = item
                 weight += 1 + ti.min(self.graph.degree(self.rules.vertex(item)), 0x7FFF)
-                task.floor = ti.min(task.floor, self.rules.key(item))
+                key = self.rules.key(item)  # `ti.min` would spend five steps on NaN
+                task.floor = ti.select(key < task.floor, key, task.floor)
             frontier.add_run(start + begin, length, weight, task.index, is_last and runs == 1)
         task.parked = task.base
 
@@ -210,12 +214,13 @@ class LocalSearch(Bundle):
         last = Round(np.inf, zero, zero, zero, zero, zero, zero)
         self.lanes.collect(last)
         runs = frontier.turn()
-        weight = ti.i64(0)
+        weight, lightest = ti.i64(0), 1 + ARCS_PER_VISIT
         for run in range(runs):
             weight += self.run_weight(run)
+            lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
         # As many tasks as their size demands, and the same number for each worker.
-        helping = limits.tasks_wanted * ti.i64(self.lanes.capacity >> 2)
+        helping = limits.tasks_wanted * ti.i64(self.lanes.capacity >> 2) * lightest
         wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
         grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
         tasks = ti.i32((weight + grain - 1) // grain)
@@ -229,7 +234,8 @@ class LocalSearch(Bundle):
         totals[VISITS] += last.visits
         totals[WORK] += last.work + last.carried
         totals[CRITICAL_PATH] += last.longest + runs
-        totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - last.work, 0)
+        excused = ti.min(last.work, self.graph.offsets.shape[0] // CARRIED_SHARE + FEW_CARRIED)
+        totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - excused, 0)
         dense = weight >= limits.frontier_weight
         if dense or totals[WORK] >= limits.work or totals[BACKLOG] >= limits.backlog:
             tasks = 0

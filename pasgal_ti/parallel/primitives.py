@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Ints, checks, func, ti
+from ..runtime import Array, Bundle, Ints, Longs, checks, func, ti
 from .sweep import MOST_CHUNK, Chunks, Span, sweep
 from .words import LINE
 
@@ -16,6 +16,11 @@ def starts_of(counts: Array) -> Ints:
     starts = np.zeros(len(counts) + 1, np.int32)
     np.cumsum(counts, out=starts[1:], dtype=np.int32)
     return starts
+
+
+def spread(count: int, size: int) -> Longs:
+    """Places to sample among `size`, by the golden ratio: even, and in step with no period."""
+    return (np.arange(1, count + 1) * 0.6180339887498949 % 1 * size).astype(np.int64)
 
 
 def scan(values: Array, out: Ints) -> int:

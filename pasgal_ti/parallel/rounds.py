@@ -5,7 +5,7 @@ round. A worker waits only for claimed tasks, never for another worker, so one t
 or never costs nothing. The team can pause between any two tasks, and go on at the next launch.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -13,7 +13,8 @@ import numpy as np
 from ..runtime import Bundle, Longs, checks, func, launch, ti
 from .words import LINE, load
 
-UNCLAIMED, UNFINISHED, PAUSED, ABSENT, IDLE_SINK = range(0, 5 * LINE, LINE)
+UNCLAIMED, UNFINISHED, PAUSED, ABSENT, IDLE_SINK, TAKEN = range(0, 6 * LINE, LINE)
+ROUND, TASKS = UNCLAIMED + 1, UNCLAIMED + 2  # read with each claim, so in the same line
 
 LAUNCH_WORK = 1 << 21  # of one worker; more makes Ctrl-C wait, less pays for more launches
 PATIENCE = 1 << 19  # idle steps, about a millisecond, after which a worker frees its CPU
@@ -32,10 +33,15 @@ class Job(Protocol):
 @dataclass(frozen=True)
 class Team(Bundle):
     workers: int
-    words: Longs = field(default_factory=lambda: np.zeros(5 * LINE, np.int64))
+    words: Longs  # from TAKEN on, for each worker's own task: the last round in which it was taken
+
+    @staticmethod
+    def of(workers: int) -> "Team":
+        return Team(workers, np.zeros(TAKEN + workers * LINE, np.int64))
 
     def start(self, tasks: int) -> None:
-        self.words[UNCLAIMED] = self.words[UNFINISHED] = tasks
+        self.words[UNCLAIMED] = self.words[UNFINISHED] = self.words[TASKS] = tasks
+        self.words[ROUND] += 1
 
     @property
     def finished(self) -> bool:
@@ -57,7 +63,7 @@ class Team(Bundle):
                 task = ti.i32(ti.atomic_sub(self.words[UNCLAIMED], 1)) - 1
             if task >= 0:
                 idled = 0
-                worked += job.run_task(self, task, worker)
+                worked += job.run_task(self, self.own_if_free(task, worker), worker)
                 if ti.atomic_sub(self.words[UNFINISHED], 1) == 1:
                     self.open(job.next_round(), worked)
                 if worked > allowance:
@@ -70,10 +76,21 @@ class Team(Bundle):
                 break
 
     @func
+    def own_if_free(self, claimed: int, worker: int) -> int:
+        """A worker that has the same task in each round finds its data still in the cache."""
+        task, tasks, now = claimed, ti.i32(self.words[TASKS]), self.words[ROUND]
+        if 1 < tasks <= self.workers:
+            task = worker % tasks
+            while ti.atomic_max(self.words[TAKEN + task * LINE], now) == now:
+                task = (task + 1) % tasks
+        return task
+
+    @func
     def open(self, tasks: int, worked: int) -> None:
         short_handed = tasks > 1 and worked > RECALL_WORK and load(self.words, ABSENT) > 0
         if tasks == 0 or short_handed:
             self.pause()
+        self.words[ROUND], self.words[TASKS] = self.words[ROUND] + 1, tasks
         ti.atomic_add(self.words[UNFINISHED], tasks)
         ti.atomic_max(self.words[UNCLAIMED], tasks)  # last: this publishes the round
 

@@ -72,8 +72,13 @@ class Rules(Bundle):
         return 0
 
     @func
+    def along(self, label: int, arc: int, target: int) -> int:
+        """The label as it arrives at the arc's target, which `admits` and `follow` get."""
+        return label
+
+    @func
     def peek(self, arc: int) -> int:
-        """Read what `follow` needs of an arc, to bring it into the cache."""
+        """Read what `along` needs of an arc, to bring it into the cache."""
         return 0
 
     @func
@@ -81,10 +86,10 @@ class Rules(Bundle):
         """The item that following an arc makes."""
         return target
 
-    def admits(self, label: int, arc: int, target: int) -> Any:
+    def admits(self, label: int, target: int) -> Any:
         """Whether an arc is worth following. It only reads, and should not branch."""
         raise NotImplementedError
 
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         """Follow an admitted arc, which another may have overtaken, and return a verdict."""
         raise NotImplementedError

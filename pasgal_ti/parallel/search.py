@@ -9,7 +9,7 @@ from ..runtime import Array, checks, get_num_threads, meter
 from .csr import Csr
 from .frontier import GRAIN, SIZE, TASKS, WEIGHT, Frontier
 from .lanes import Lanes
-from .local_search import FLOOR, Limits, LocalSearch
+from .local_search import FLOOR, THRESHOLD, Limits, LocalSearch
 from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
@@ -39,7 +39,7 @@ class Search:
         capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
         run_length = min(run_length or capacity, capacity)
         tau = min(tau or rules.default_tau, MOST_TAU)
-        self._team = Team(workers)
+        self._team = Team.of(workers)
         self._job = LocalSearch(
             graph,
             rules,
@@ -74,11 +74,15 @@ class Search:
         share = -(-weight // job.limits.tasks_wanted)
         grain = min(max(share, job.limits.least_grain), job.lanes.capacity // 4)
         frontier.words[[GRAIN, TASKS]] = grain, -(-weight // grain)
-        job.keys[:] = floor
+        job.keys[[FLOOR, THRESHOLD]] = floor
         self._job = replace(job, frontier=frontier)
 
     def change_rules(self, rules: Rules) -> None:
         self._job = replace(self._job, rules=rules)
+
+    def hold_at_floor(self) -> None:
+        """Let the next round visit only the items with the least key."""
+        self._job.keys[THRESHOLD] = self.floor
 
     def run(self, *, frontier_weight: int = NEVER, work: int = NEVER, backlog: int = NEVER) -> bool:
         """Run rounds until the frontier is empty, or a limit is passed. Return whether it is empty.

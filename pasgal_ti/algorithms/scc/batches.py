@@ -49,11 +49,11 @@ class _PairReach(Rules):
         return ti.i64(label) << 32 | target
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
+    def admits(self, label: int, target: int) -> bool:
         return self.found.is_open_to(self.parts, self.parts.of(label), target)
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         return ti.select(self.table.add(self.reached(label, target)), NEAR, DROP)
 
 

@@ -33,11 +33,11 @@ class Reach(Rules):
     new: int
 
     @func
-    def admits(self, label: int, arc: int, target: int) -> bool:
+    def admits(self, label: int, target: int) -> bool:
         return self.marks[target] == self.old
 
     @func
-    def follow(self, label: int, arc: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> int:
         verdict = ti.select(self.marks[target] == self.old, NEAR, DROP)
         self.marks[target] = ti.u8(self.new)
         return verdict
