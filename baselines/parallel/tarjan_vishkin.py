@@ -4,12 +4,10 @@ It shares the forest and the tags with FAST-BCC, and then builds that graph, in 
 edge is the node of its lower end's position; edge e of the others is node n + e.
 """
 
-import numpy as np
-
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.bcc import SCRATCH_BYTES, edgeless_blocks
 from pasgal_ti.algorithms.bcc.euler_tour import Tree, rooted_forest
-from pasgal_ti.algorithms.bcc.skeleton import link_tree_edges, name_blocks
+from pasgal_ti.algorithms.bcc.skeleton import groups_of, link_tree_edges, name_blocks
 from pasgal_ti.algorithms.bcc.tags import tag_subtrees
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.primitives import starts_of
@@ -63,14 +61,15 @@ def tarjan_vishkin(graph: Graph) -> Blocks:
     memory.require_indexable(size + edges, "nodes of the auxiliary graph")
     with graph._workspace.lend(SCRATCH_BYTES * size + 12 * edges, "Tarjan-Vishkin") as scratch:
         tree = rooted_forest(graph, scratch)
-        tags = tag_subtrees(rows, tree, scratch)
+        subtrees = tag_subtrees(rows, tree, scratch)
         sets, links = UnionFind(scratch.empty(size + edges)), scratch.empty(2 * edges)
         chunks = Chunks.of_rows(rows.offsets)
         starts = starts_of(sweep(_count_edges, chunks, rows))
         sweep(_list_links, chunks, rows, tree, starts, sets, links)
-        sweep(link_tree_edges, size, tags, sets)
+        sweep(link_tree_edges, size, subtrees, sets)
         sweep(_unite_links, Chunks.even(edges, cost=2), sets, links, size)
-        return name_blocks(tree, UnionFind(sets.parents[:size]), np.empty(size, np.int32))
+        tree_edges = UnionFind(sets.parents[:size])
+        return name_blocks(tree, tree_edges, groups_of(tree, tree_edges))
 
 
 registry.register(

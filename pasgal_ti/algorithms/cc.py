@@ -11,6 +11,7 @@ from ..graph.graph import has_in_rows, has_undirected_rows, in_rows
 from ..parallel.csr import Csr
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.union_find import Forest, UnionFind
+from ..parallel.words import pick
 from ..runtime import Ints, func, meter, ti
 
 SAMPLED_DEGREE = 8  # from this mean degree on, a second sampled arc saves more than it costs
@@ -26,7 +27,7 @@ def _linking_arc(rows: Csr, vertex: int, nearest: bool) -> int:
     arc = begin
     for k in ti.static(range(1, LOOKED_AT if nearest else 1)):
         arc += ti.i32(rows.targets[ti.min(begin + k, last)] < vertex)
-    return ti.min(arc, last)
+    return pick(arc < last, arc, last)
 
 
 @func
@@ -34,8 +35,8 @@ def _link_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> No
     for vertex in range(span.begin, span.end):
         link = vertex
         if rows.targets.shape[0] > 0:
-            link = ti.min(vertex, rows.targets[_linking_arc(rows, vertex, nearest)])
-        sets.start(vertex, ti.select(rows.degree(vertex) > 0, link, vertex), span)
+            link = rows.targets[_linking_arc(rows, vertex, nearest)]
+        sets.start(vertex, pick((rows.degree(vertex) > 0) & (link < vertex), link, vertex), span)
 
 
 @func

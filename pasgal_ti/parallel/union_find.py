@@ -7,6 +7,7 @@ import numpy as np
 from ..runtime import Bundle, Ints, Longs, func, ti
 from .primitives import fill, starts_of
 from .sweep import Chunks, Span, sweep
+from .words import pick
 
 FREE, CLAIMED = -2, -1
 SAMPLE_SIZE = 256
@@ -22,8 +23,8 @@ class UnionFind(Bundle):
     def start(self, member: int, link: int, span: Span) -> None:
         """Give a member its first link, to itself or downwards, in a sweep that does so for all."""
         # Skipping to the grandparent within the chunk leaves paths of one link a chunk.
-        above = self.parents[ti.max(link, span.begin)]
-        self.parents[member] = ti.select((link >= span.begin) & (link < member), above, link)
+        self.parents[member] = link
+        self.parents[member] = self.parents[pick(link >= span.begin, link, member)]
 
     @func
     def find(self, member: int) -> int:
@@ -92,7 +93,7 @@ class Forest(UnionFind):
 
     @func
     def start(self, member: int, link: int, span: Span) -> None:
-        self.ends[2 * member] = ti.select(link == member, FREE, link)
+        self.ends[2 * member] = pick(link == member, FREE, link)
         self.ends[2 * member + 1] = member
         UnionFind.start(self, member, link, span)
 

@@ -25,6 +25,13 @@ def lower(words: Array, index: int, value: int, alone: int) -> int:
 
 
 @func
+def pick(condition: int, chosen: int, otherwise: int) -> int:
+    """Select between 32-bit values. LLVM makes `ti.select` a branch if one comes from memory."""
+    both = ti.i64(chosen) << 32 | ti.i64(ti.u32(otherwise))
+    return ti.i32(both >> (ti.i32(condition) << 5))
+
+
+@func
 def scalar_sum(total: int, value: int) -> int:
     """Fold in a value that is loaded only to be cached. A plain sum would be vectorised, badly."""
     return 2 * total + value

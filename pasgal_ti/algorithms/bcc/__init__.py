@@ -27,8 +27,8 @@ def fast_bcc(graph: Graph) -> Blocks:
         return edgeless_blocks(size)
     with graph._workspace.lend(SCRATCH_BYTES * size, "FAST-BCC") as scratch:
         tree = rooted_forest(graph, scratch)  # phases 1 and 2
-        tags = tag_subtrees(graph._rows, tree, scratch)  # phase 3
-        return blocks_of(graph._rows, tree, tags, UnionFind(scratch.empty(size)))  # phase 4
+        subtrees = tag_subtrees(graph._rows, tree, scratch)  # phase 3
+        return blocks_of(graph._rows, tree, subtrees, UnionFind(scratch.empty(size)))  # phase 4
 
 
 def edgeless_blocks(size: int) -> Blocks:

@@ -11,20 +11,18 @@ import numpy as np
 from ...parallel.csr import Csr
 from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import UnionFind
+from ...parallel.words import pick
 from ...results import Blocks
 from ...runtime import Ints, func, ti
 from .euler_tour import NO_PARENT, Tree
-from .tags import ABOVE, HIGH, LAST, LOW, Tags
+from .tags import ABOVE, Subtrees, Tags
 
 
 @func
-def link_tree_edges(tags: Tags, sets: UnionFind, span: Span) -> None:
+def link_tree_edges(subtrees: Subtrees, sets: UnionFind, span: Span) -> None:
     for position in range(span.begin, span.end):
-        above = tags.get(position, ABOVE)
-        inside = (tags.get(position, LOW) >= above) & (
-            tags.get(position, HIGH) <= tags.get(above, LAST)
-        )
-        sets.start(position, ti.select(inside, position, above), span)
+        above = subtrees.tags.get(position, ABOVE)
+        sets.start(position, pick(subtrees.stays_within(position, above), position, above), span)
 
 
 @func
@@ -48,30 +46,35 @@ def _unite_cross_edges(
 
 
 @func
-def _name_blocks(tree: Tree, tops: Ints, block_of: Ints, head_of: Ints, span: Span) -> None:
+def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, head_of: Ints, span: Span) -> None:
     count = 0
     for vertex in range(span.begin, span.end):
-        position = tree.first[vertex]
-        block_of[vertex] = tops[position]
-        head = ti.select(tops[position] == position, tree.parents[vertex], NO_PARENT)
+        position, top = tree.first[vertex], sets.find(groups[vertex])
+        groups[vertex] = top
+        head = pick(top == position, tree.parents[vertex], NO_PARENT)
         head_of[position] = head
         count += ti.i32(head != NO_PARENT)
     span.result = ti.i64(count)
 
 
-def name_blocks(tree: Tree, sets: UnionFind, block_of: Ints) -> Blocks:
-    """`block_of` is filled, and becomes part of the result."""
-    head_of = np.empty_like(block_of)
+def groups_of(tree: Tree, sets: UnionFind) -> Ints:
+    """The set that each vertex is in so far."""
+    groups = np.empty_like(tree.first)
     sets.flatten()
-    counts = sweep(_name_blocks, len(block_of), tree, sets.parents, block_of, head_of)
-    return Blocks(block_of, head_of, int(counts.sum()))
+    sweep(_look_up, len(groups), tree.first, sets.parents, groups)
+    return groups
 
 
-def blocks_of(rows: Csr, tree: Tree, tags: Tags, sets: UnionFind) -> Blocks:
-    size = rows.num_vertices
-    sweep(link_tree_edges, size, tags, sets)
-    sets.flatten()
-    groups = np.empty(size, np.int32)
-    sweep(_look_up, size, tree.first, sets.parents, groups)
-    sweep(_unite_cross_edges, rows, rows, tree, tags, sets, groups, sets.commonest_root()[0])
+def name_blocks(tree: Tree, sets: UnionFind, groups: Ints) -> Blocks:
+    """`groups` is brought up to date, and becomes part of the result."""
+    head_of = np.empty_like(groups)
+    counts = sweep(_name_blocks, len(groups), tree, sets, groups, head_of)
+    return Blocks(groups, head_of, int(counts.sum()))
+
+
+def blocks_of(rows: Csr, tree: Tree, subtrees: Subtrees, sets: UnionFind) -> Blocks:
+    sweep(link_tree_edges, rows.num_vertices, subtrees, sets)
+    groups = groups_of(tree, sets)
+    giant = sets.commonest_root()[0]
+    sweep(_unite_cross_edges, rows, rows, tree, subtrees.tags, sets, groups, giant)
     return name_blocks(tree, sets, groups)

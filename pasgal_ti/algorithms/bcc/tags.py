@@ -65,43 +65,45 @@ class Tags(Bundle):
                 self.words[4 * position + tag] = value
             self.may_cross[vertex] = ti.u8(own.strays | ti.i32(own.high > last))
 
-
-@dataclass(frozen=True)
-class _Ranges(Bundle):
-    tags: Tags
-    prefixes: Ints  # by position: the least and the greatest since the start of its block
-    block_bits: int
-
     @func
-    def fold_blocks(self, span: Span) -> None:
-        tags, bits = self.tags, self.block_bits
+    def fold_blocks(self, prefixes: Ints, bits: int, span: Span) -> None:
         for block in range(span.begin >> bits, ((span.end - 1) >> bits) + 1):
             begin, end = block << bits, ti.min((block + 1) << bits, span.end)
             low, high = begin, begin
             for position in range(begin, end):
-                low = ti.min(low, tags.get(position, LOW))
-                high = ti.max(high, tags.get(position, HIGH))
-                self.prefixes[2 * position], self.prefixes[2 * position + 1] = low, high
+                low = ti.min(low, self.get(position, LOW))
+                high = ti.max(high, self.get(position, HIGH))
+                prefixes[2 * position], prefixes[2 * position + 1] = low, high
             for back in range(end - begin):
                 position = end - 1 - back
-                into = ti.select(
-                    tags.get(position, ABOVE) >= begin, tags.get(position, ABOVE), position
-                )
-                tags.widen(into, tags.get(position, LOW), tags.get(position, HIGH))
+                above = self.get(position, ABOVE)
+                into = ti.select(above >= begin, above, position)
+                self.widen(into, self.get(position, LOW), self.get(position, HIGH))
+
+
+@dataclass(frozen=True)
+class Subtrees(Bundle):
+    tags: Tags
+    prefixes: Ints  # by position: the least and the greatest since the start of its block
+    lows: Ints  # sparse tables over whole blocks
+    highs: Ints
+    block_bits: int
 
     @func
-    def add_later_blocks(self, lows: Ints, highs: Ints, span: Span) -> None:
-        for position in range(span.begin, span.end):
-            last = self.tags.get(position, LAST)
-            begin, end = (position >> self.block_bits) + 1, last >> self.block_bits
-            if begin <= end:
-                low, high = self.prefixes[2 * last], self.prefixes[2 * last + 1]
-                if begin < end:
-                    level = 31 - ti.math.clz(end - begin)
-                    other = end - (1 << level)
-                    low = ti.min(low, lows[level, begin], lows[level, other])
-                    high = ti.max(high, highs[level, begin], highs[level, other])
-                self.tags.widen(position, low, high)
+    def stays_within(self, position: int, top: int) -> bool:
+        """Whether no edge leaves the subtree at `position` for outside that at `top`."""
+        low, high = self.tags.get(position, LOW), self.tags.get(position, HIGH)
+        last = self.tags.get(position, LAST)
+        begin, end = (position >> self.block_bits) + 1, last >> self.block_bits
+        if begin <= end:
+            low = ti.min(low, self.prefixes[2 * last])
+            high = ti.max(high, self.prefixes[2 * last + 1])
+            if begin < end:
+                level = 31 - ti.math.clz(end - begin)
+                other = end - (1 << level)
+                low = ti.min(low, self.lows[level, begin], self.lows[level, other])
+                high = ti.max(high, self.highs[level, begin], self.highs[level, other])
+        return (low >= top) & (high <= self.tags.get(top, LAST))
 
 
 def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
@@ -113,16 +115,14 @@ def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
     return table
 
 
-def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> Tags:
+def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> Subtrees:
     size, bits = rows.num_vertices, checks.sized(BLOCK_BITS, 2)
     tags = Tags(scratch.empty(4 * size), scratch.empty(size, np.uint8))
     sweep(Tags.start, rows, tags, rows, tree)
-    ranges = _Ranges(tags, scratch.empty(2 * size), bits)
-    sweep(_Ranges.fold_blocks, Chunks.even(size, cost=2, multiple=1 << bits), ranges)
-    whole_blocks = ranges.prefixes.reshape(size, 2)[(1 << bits) - 1 :: 1 << bits]
+    prefixes = scratch.empty(2 * size)
+    sweep(Tags.fold_blocks, Chunks.even(size, cost=2, multiple=1 << bits), tags, prefixes, bits)
+    whole_blocks = prefixes.reshape(size, 2)[(1 << bits) - 1 :: 1 << bits]
     lows = _sparse_table(whole_blocks[:, 0], np.minimum)
     highs = _sparse_table(whole_blocks[:, 1], np.maximum)
     meter.count(work=lows.size, critical_path=lows.size)
-    sweep(_Ranges.add_later_blocks, size, ranges, lows, highs)
-    scratch.release(ranges.prefixes)
-    return tags
+    return Subtrees(tags, prefixes, lows, highs, bits)
