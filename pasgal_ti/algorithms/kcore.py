@@ -25,6 +25,7 @@ from .shape import degree_along_arcs, is_worth_a_team
 NO_DEGREE = 2**31 - 1
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
 RECOUNT_DEGREE = 32  # among higher degrees, the few that stay have most of the arcs
+KEPT_SHARE = 0.8  # a list is left as it is while so much of it stays
 LEAST_LEVELS = 4
 SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
 
@@ -53,7 +54,7 @@ class Peeling(Rules):
 
 @dataclass(frozen=True)
 class _Remaining(Bundle):
-    """The vertices still there. A chunk keeps its own at the start of its range of `vertices`."""
+    """The vertices still there, and a few peeled. A chunk keeps its own at the start of its range of `vertices`."""
 
     degrees: Ints
     vertices: Ints
@@ -71,24 +72,33 @@ class _Remaining(Bundle):
         span.result = ti.i64(least)
 
     @func
-    def take(self, k: int, span: Span) -> None:
-        """Move those of degree k to `due`, drop the peeled, and return the others' least degree."""
-        end, due, least = span.begin + self.counts[span.index], 0, NO_DEGREE
+    def take(self, k: int, kept_share: float, span: Span) -> None:
+        """Copy those of degree k to `due`, and return the least degree above k."""
+        end, due, staying, least = span.begin + self.counts[span.index], 0, 0, ti.u32(NO_DEGREE)
         for i in range(span.begin, end):
-            due += ti.i32(self.degrees[self.vertices[i]] == k)
-        at, kept = ti.atomic_add(self.due_count[0], due), span.begin
+            degree = self.degrees[self.vertices[i]]
+            due += ti.i32(degree == k)
+            staying += ti.i32(degree > k)
+            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
+        at, i = ti.atomic_add(self.due_count[0], due), span.begin
         stop = at + due
-        for i in range(span.begin, end):
+        while at < stop:
+            self.due[at] = self.vertices[i]
+            at += ti.i32(self.degrees[self.vertices[i]] == k)
+            i += 1
+        if staying < kept_share * (end - span.begin):
+            self.drop_peeled(k, staying, span)
+        span.result = ti.min(ti.i64(least) + k + 1, NO_DEGREE)
+
+    @func
+    def drop_peeled(self, k: int, staying: int, span: Span) -> None:
+        kept, i = span.begin, span.begin
+        while kept < span.begin + staying:
             vertex = self.vertices[i]
-            degree = self.degrees[vertex]
-            if at < stop:
-                self.due[at] = vertex
             self.vertices[kept] = vertex
-            at += ti.i32(degree == k)
-            kept += ti.i32(degree > k)
-            least = ti.min(least, ti.select(degree > k, degree, NO_DEGREE))
-        self.counts[span.index] = kept - span.begin
-        span.result = ti.i64(least)
+            kept += ti.i32(self.degrees[vertex] > k)
+            i += 1
+        self.counts[span.index] = staying
 
     @func
     def recount(self, rows: Csr, k: int, span: Span) -> None:
@@ -109,6 +119,7 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
     sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
+    kept_share = 1.0 if sparse else KEPT_SHARE  # after a recount, none may be due a second time
     search = Search(graph._rows, Peeling(degrees, 0), None, **tuning)
     with graph._workspace.lend() as scratch:
         left = _Remaining(
@@ -118,7 +129,7 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
         while k != NO_DEGREE:
             left.due_count[0] = 0
             chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
-            least = int(sweep(_Remaining.take, chunks, left, k).min())
+            least = int(sweep(_Remaining.take, chunks, left, k, kept_share).min())
             due = left.due[: left.due_count[0]]
             if least != NO_DEGREE and sparse and len(due) * RECOUNT_SHARE > counts.sum():
                 meter.count(visits=len(due))
