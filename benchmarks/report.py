@@ -138,7 +138,9 @@ def ablations(results: Results) -> str:
 
         vertices = results.get("value", "graphs", graph=graph, setting="vertices")
         counts = f"{get('rounds'):,.0f} / {number(get('visits') / vertices)}"
-        return "" if math.isnan(get("seconds")) else f"{number(1e3 * get('seconds'))} / {counts}"
+        if math.isnan(get("seconds")):
+            return results.mishap("ablations", graph=graph, problem=problem, setting=setting)
+        return f"{number(1e3 * get('seconds'))} / {counts}"
 
     rows = (
         [problem, setting, *(cell(graph, problem, setting) for graph in names)]
@@ -155,9 +157,9 @@ def shapes(results: Results) -> str:
             (OURS[problem], figures.yardstick(problem)),
             ("sequential", "scipy"),
         )
-        return " / ".join(
-            filter(None, (number(1 / results.speedup(graph, problem, *p, "shapes")) for p in pairs))
-        )
+        ratios = [number(1 / results.speedup(graph, problem, *p, "shapes")) for p in pairs]
+        mishap = results.mishap("shapes", graph=graph, problem=problem)
+        return " / ".join(filter(None, [*ratios, mishap]))
 
     rows = (
         [g, *(cell(g, problem) for problem in OURS)] for g in results.graphs(experiment="shapes")

@@ -26,6 +26,11 @@ class Results:
         rows = self.where(experiment, status="ok", **cells)
         return float(rows[0][column]) if rows and rows[0][column] else math.nan
 
+    def mishap(self, experiment: str, **cells: str) -> str:
+        """Why a cell has no figure, such as "timeout"; empty if it has one, or never ran."""
+        rows = self.where(experiment, **cells)
+        return ", ".join(row["status"] for row in rows if row["status"] != "ok")
+
     def speedup(
         self, graph: str, problem: str, method: str, over: str, experiment: str = "suite"
     ) -> float:

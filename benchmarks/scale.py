@@ -24,14 +24,13 @@ def modelled_time(work: float, critical_path: float, rounds: float, workers: int
 
 def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, model: bool) -> None:
     """One run each, on a graph with nothing cached: seconds, peak bytes, and the model's counts."""
-    small = pg.generate("rmat,scale=14" if entry.kind == "social" else "road,n=100000")
     graph = pg.generate(entry.origin, seed=SEED, weights="none")
     for problem in problems:  # scc comes first, so that the directed graph can go
         if problem != "scc":
-            graph, small = graph.to_undirected(), small.to_undirected()
+            graph = graph.to_undirected()
         if not log.has(problem=problem, method=against):
             view = with_random_weights(graph, SEED) if problem == "sssp" else _fresh(graph)
-            _measure(log, problem, view, small, against, model)
+            _measure(log, problem, view, against, model)
             del view
 
 
@@ -39,9 +38,7 @@ def _fresh(graph: pg.Graph) -> pg.Graph:
     return assemble(graph._rows, graph._weights, graph.directed)
 
 
-def _measure(
-    log: Log, problem: str, graph: pg.Graph, small: pg.Graph, against: str, model: bool
-) -> None:
+def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool) -> None:
     [parameters], ours, threads = (
         parameters_for(problem, _fresh(graph), 1),
         OURS[problem],
@@ -55,7 +52,8 @@ def _measure(
         if log.has(problem=problem, method=method, status="out of memory"):
             continue
         log.running(problem, method)
-        api.solve(problem, small, method, parameters_for(problem, small, 1)[0], {})  # compiles
+        if method != "scipy":  # compiles; only this very graph is sure to need the same kernels
+            api.solve(problem, _fresh(graph), method, parameters, {})
         view = _fresh(graph)
         pg.registry.get(problem, method)._prepared(view)
         call = api.Call(problem, view, method, parameters, {})

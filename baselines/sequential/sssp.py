@@ -26,6 +26,7 @@ class _Dijkstra(Bundle):
     distances: Floats
     sources: Ints
     limit: float
+    leaf_degree: int  # a leaf leads nowhere new, and so need not pass through the heap
 
     @func
     def run(self, at: _State, worker: int) -> None:
@@ -45,7 +46,8 @@ class _Dijkstra(Bundle):
                 before = self.distances[target]
                 if offer < before and offer <= self.limit:
                     self.distances[target] = offer
-                    self.heap.push(at, target, ti.bit_cast(offer, ti.i64), before == np.inf)
+                    if self.rows.degree(target) > self.leaf_degree:
+                        self.heap.push(at, target, ti.bit_cast(offer, ti.i64), before == np.inf)
         at.done = int(at.size == 0)
 
 
@@ -56,7 +58,9 @@ def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
         keys = scratch.empty(size + SPARE + 1, np.int64)
         heap = Heap(keys, scratch.empty(size), scratch.empty(size))
         lengths, limit = weight_facts(graph).lengths, np.inf if limit is None else limit
-        search = _Dijkstra(graph._rows, lengths, heap, distances, sources, limit)
+        search = _Dijkstra(
+            graph._rows, lengths, heap, distances, sources, limit, int(not graph.directed)
+        )
         run_in_slices(_Dijkstra.run, _State, search)
     return distances
 

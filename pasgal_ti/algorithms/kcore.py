@@ -54,7 +54,7 @@ class Peeling(Rules):
 
 @dataclass(frozen=True)
 class _Remaining(Bundle):
-    """The vertices still there, and a few peeled. A chunk keeps its own at the start of its range of `vertices`."""
+    """Those still there, and a few peeled. A chunk lists its own at the start of its range."""
 
     degrees: Ints
     vertices: Ints
