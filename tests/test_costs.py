@@ -89,6 +89,29 @@ def test_a_large_far_set_is_not_carried_through_every_round():
     assert stats.work < 0.15 * stats.rounds * size  # carrying all would be about 0.75
 
 
+def test_a_dense_graph_is_not_taken_for_all_hubs(schedule):
+    size, random = 2000, np.random.default_rng(0)
+    ends = random.integers(0, size, (2, 400 * size))
+    graph = pg.Graph.from_edges(*ends, random.integers(1, 2**18, 400 * size), directed=False)
+    assert check("sssp", graph, "delta").stats.rounds <= 25
+
+
+def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(threads):
+    for directed in (0, 1):
+        graph = generated(f"rmat,scale=19,degree=6,directed={directed}")
+        for source in graph.edges()[0][:: graph.num_edges // 2 + 1].tolist():
+            assert check("bfs", graph, "vgc", source).stats.rounds <= 25
+        assert check("sssp", graph, "delta", source).stats.visits <= graph.num_vertices
+
+
+def test_auto_sees_a_long_thread_beside_a_dense_core():
+    size, random = 400_000, np.random.default_rng(0)
+    thread = np.arange(size), np.arange(size) + 1
+    ends = np.hstack([random.integers(0, 9000, (2, 2 * size)), thread])
+    graph = pg.Graph.from_edges(*ends, directed=False)
+    assert {solve(p, graph, "auto").stats.method for p in ("bfs", "sssp")} == {"sequential"}
+
+
 def test_a_hub_is_shared_between_tasks():
     stats = check("bfs", generated("star,n=100000"), "vgc").stats
     assert stats.critical_path * 5 < stats.work

@@ -101,12 +101,13 @@ def breadth_first(
 
     dense = limit = least_dense_weight(graph)
     while not search.run(frontier_weight=limit):
-        floor = int(search.floor)
-        level = search_densely(rows, in_arcs, hops, floor, depth, dense)
+        level = floor = int(search.floor)
+        if search.weight < len(search.frontier) * size // 4:  # a sweep would not share a huge hub
+            level = search_densely(rows, in_arcs, hops, floor, depth, dense)
         if level > floor:
             search.seed(pack(is_unexpanded, size, hops, level, depth), level)
             limit = dense
-        else:  # the weight is a deeper level's, which waits its turn, but only a few times
+        else:  # the weight may be a deeper level's, which waits its turn, but only a few times
             search.hold_at_floor()
             limit *= 2
     return hops.view(np.int32)

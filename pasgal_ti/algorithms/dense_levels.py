@@ -12,14 +12,12 @@ import numpy as np
 
 from ..graph import Graph
 from ..parallel.csr import Csr
-from ..parallel.search import NEVER
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import scalar_sum
 from ..runtime import Array, Bundle, Ints, checks, func, meter, ti
 from .direction import bottom_up_cost
 from .shape import is_scattered
 
-LEAST_DEGREE = 3  # below this mean degree, a heavy level is a hub's, which tasks share better
 # A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
 # vertices where ids are scattered, and through a number of arcs for the launches.
 SCATTERED_SHARE, LAUNCHES_WEIGHT = 8, 1 << 15
@@ -33,8 +31,6 @@ def least_dense_weight(graph: Graph) -> int:
     rows = graph._rows
     if checks.small_buffers:
         return 1 + rows.num_arcs // 16
-    if rows.num_arcs < LEAST_DEGREE * rows.num_vertices:
-        return NEVER
     return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT
 
 

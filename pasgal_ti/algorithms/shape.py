@@ -11,20 +11,22 @@ from ..parallel.words import mix
 from ..runtime import Ints, func, launch, ti
 
 CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
-PROBES = 8
+ARC_PROBES, VERTEX_PROBES = 8, 4
+PROBES = ARC_PROBES + VERTEX_PROBES
 PROBE_SIZE = 1024  # vertices that each probe may find
 TABLE_SIZE = 4 * PROBE_SIZE
-FEW_LEVELS = 6
+FEW_LEVELS = 12
+MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
 LEAST_WIDTH = 8  # vertices a level; a narrower search has nothing to share out
 FOUND, LEVELS, RETURNED = range(3)
 
 
 @dataclass(frozen=True)
 class Shape:
-    """What a few small searches from sampled arcs saw."""
+    """What a few small searches from sampled arcs and vertices saw."""
 
     deep: bool  # some search filled up
-    wide: bool  # and did so in few levels
+    wide: bool  # and did so in few levels, and the graph is not mostly threads
     cyclic: bool  # and one such came back to its start, or filled up before it could
     starlike: bool  # one vertex has an arc to nearly all, and there are few others
 
@@ -75,12 +77,15 @@ def _probe(graph: Graph) -> Shape:
     rows = graph._rows
     if not rows.num_arcs:
         return Shape(False, False, False, False)
-    starts = _sampled_arcs(rows, PROBES)[1]
+    anywhere = spread(VERTEX_PROBES, rows.num_vertices).astype(np.int32)
+    starts = np.append(_sampled_arcs(rows, ARC_PROBES)[1], anywhere)
     seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
     outcomes = np.zeros((PROBES, 3), np.int32)
     launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
     deep = outcomes[:, FOUND] == PROBE_SIZE
     wide = deep & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
+    narrow_vertices = (deep & ~wide)[ARC_PROBES:].mean() * rows.num_vertices
+    wide &= 4 * narrow_vertices < MOST_NARROW * size_of(graph)
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
     cyclic = (wide & ((outcomes[:, RETURNED] > 0) | (outcomes[:, LEVELS] <= FEW_LEVELS))).any()
     return Shape(

@@ -11,9 +11,10 @@ import numpy as np
 from ..parallel.csr import Csr
 from ..parallel.primitives import starts_of
 from ..parallel.sweep import Chunks, Span, sweep
-from ..runtime import Array, Bundle, Ints, func, ti
+from ..runtime import Array, Bundle, Ints, func, get_num_threads, ti
 
-STRETCHES_PER_RANGE = 8  # more fit the ranges more closely
+PIECES_PER_RANGE = 8  # few ranges have few borders, where arcs are read twice and guessed wrong
+STRETCHES_PER_PIECE = 8  # more fit the ranges more closely
 MOST_READS = 2  # of each arc, on average; beyond that, dealing is quicker
 
 
@@ -74,10 +75,11 @@ class _Transpose(Bundle):
 
 def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | None] | None:
     size = rows.num_vertices
-    ranges = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
-    if not 1 < len(ranges) < 1000:
+    pieces = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
+    if not 1 < len(pieces) < 1000:
         return None
-    bounds = np.linspace(0, size, STRETCHES_PER_RANGE * len(ranges) + 1).astype(np.int32)
+    ranges = pieces.merged(min(PIECES_PER_RANGE, max(len(pieces) // get_num_threads(), 1)))
+    bounds = np.linspace(0, size, STRETCHES_PER_PIECE * len(pieces) + 1).astype(np.int32)
     stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))
     offsets, reach = np.empty(size + 1, np.int32), np.empty((len(stretches), 2), np.int32)
     job = _Transpose(rows, weights, bounds, reach, offsets[1:])

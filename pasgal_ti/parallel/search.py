@@ -15,7 +15,7 @@ from .rules import Rules
 from .stepping import Unbounded
 
 LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 15  # of a lane; the most still fits a second cache
-TASKS_PER_WORKER = 1  # more even out the load; fewer leave less border to search twice
+LEAST_ROWS = 16  # of mean length in a lane; else in a dense graph every vertex would be a hub
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
 MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
 NEVER = sys.maxsize
@@ -35,7 +35,8 @@ class Search:
     ) -> None:
         workers = get_num_threads()
         # All lanes together stay in proportion to the graph, however many workers there are.
-        capacity = 1 << (graph.num_vertices // (6 * workers)).bit_length()
+        size, degree = graph.num_vertices, graph.num_arcs // max(graph.num_vertices, 1)
+        capacity = 1 << max(size // (6 * workers), LEAST_ROWS * degree).bit_length()
         capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
         run_length = min(run_length or capacity, capacity)
         tau = min(tau or rules.default_tau, MOST_TAU)
@@ -54,7 +55,7 @@ class Search:
             Limits(
                 tau,
                 run_length,
-                tasks_wanted=workers * TASKS_PER_WORKER if workers > 1 else 1,
+                tasks_wanted=workers,  # more would even out the load, but leave more border to redo
                 least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
                 frontier_weight=np.int64(NEVER),
                 work=np.int64(NEVER),

@@ -47,6 +47,11 @@ class Chunks:
     def __len__(self) -> int:
         return len(self.bounds) - 1
 
+    def merged(self, count: int) -> "Chunks":
+        """Every `count` neighbours as one chunk."""
+        kept = np.append(np.arange(0, len(self), count), len(self))
+        return Chunks(self.bounds[kept], self.work[kept])
+
     @staticmethod
     def even(size: int, cost: int = 1, multiple: int = 1) -> "Chunks":
         """Equal chunks of `size` elements of `cost` each, starting at multiples of `multiple`."""
