@@ -22,10 +22,10 @@ from ..parallel.search import NEVER, Search
 from ..parallel.serial import Progress, run_in_slices
 from ..runtime import Array, Bundle, Floats, Ints, func, launch, memory, ti
 from .lengths import Lengths, weight_facts
-from .relaxation import UNREACHED, Relaxation, distance_in, distances_in, steered_window
+from .relaxation import UNREACHED, Relaxation, distance_in, distances_in, steered_window, word_of
 
 FIRST_SLICE = 2048  # of work; about what a launch costs
-SLICES = 5  # a later slice is this fraction's inverse of all work so far; more overshoot less
+SLICES = 2  # a later slice is all work so far over this; more overshoot less, and restart more
 RESET_SHARE = 64  # retracing more work than n over this is slower than filling the array
 
 
@@ -38,7 +38,7 @@ class _Meeting(Relaxation):
 
     @func
     def is_hopeless(self, vertex: int, distance: float) -> bool:
-        rest = ti.min(distance_in(self.others[vertex]), self.other_floor)
+        rest = distance_in(ti.min(self.others[vertex], word_of(self.other_floor)))
         return (distance + rest > self.bound[0] * self.slack) | (rest == np.inf)
 
     @func
@@ -59,15 +59,19 @@ class _Meeting(Relaxation):
         return label
 
     @func
+    def admits(self, label: int, target: int) -> bool:
+        hopeful = not self.is_hopeless(target, distance_in(label))
+        return Relaxation.admits(self, label, target) & hopeful
+
+    @func
     def verdict(self, vertex: int, word: int, before: int, task: Task) -> int:
-        """Every hopeful improvement is listed, so that the floor is a true lower bound."""
+        """Every improvement is listed, so that the floor is a true lower bound."""
         Relaxation.verdict(self, vertex, word, before, task)
         distance = distance_in(word)
         through = distance + distance_in(self.others[vertex])
         if through < self.bound[0]:
             ti.atomic_min(self.bound[0], through)
-        verdict = ti.select(distance <= task.threshold, NEAR, FAR)
-        return ti.select((word >= before) | self.is_hopeless(vertex, distance), DROP, verdict)
+        return ti.select(word < before, ti.select(distance <= task.threshold, NEAR, FAR), DROP)
 
 
 @dataclass

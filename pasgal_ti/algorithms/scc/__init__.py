@@ -15,7 +15,7 @@ from ...graph.graph import has_in_rows, in_rows
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
 from ..options import DIRECTION, LOCAL_SEARCH
-from ..shape import is_scattered, shape_of, size_of
+from ..shape import degree_along_arcs, is_scattered, shape_of, size_of
 from .batches import Batches
 from .pivot import settle_giant
 from .state import Components, Parts
@@ -26,6 +26,7 @@ BATCH_COST = 8  # how many times Tarjan's work the batches take, and so the work
 LEAST_SPLIT = 1 << 14  # fewer vertices are never worth a batch
 BATCHES_PER_REVIEW = 4  # between two tries of Tarjan tasks
 LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take this method
+BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs
 LEAST_TASK = 1 << 10  # vertices
 MOST_LEFT = 0.6  # a pass of tasks that leaves a greater share of its vertices is the last
 
@@ -79,8 +80,9 @@ def _choose(graph: Graph) -> str:
     shape = shape_of(graph)
     suited = (shape.cyclic or not shape.deep) and not shape.starlike
     slow_alone = is_scattered(graph) or size_of(graph) >= 8 * LEAST_SIZE or get_num_threads() > 3
+    pays = slow_alone or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
     # The transpose costs more than one call saves.
-    if suited and slow_alone and (has_in_rows(graph) or graph._asked_before(_choose)):
+    if suited and pays and (has_in_rows(graph) or graph._asked_before(_choose)):
         return "vgc"
     return "sequential"
 
