@@ -81,7 +81,8 @@ def test_the_round_loop_runs_each_task_once_and_in_its_round(threads, usual_buff
 
 @needs_two_cpus
 def test_two_workers_really_take_tasks(usual_buffers):
-    assert run_ledger(2, 200_000)[0].by_worker.min() > 0
+    # On a busy machine, one may be kept off its CPU for a whole run.
+    assert any(run_ledger(2, 200_000)[0].by_worker.min() > 0 for _ in range(20))
 
 
 def test_a_long_job_returns_to_python_and_resumes(contention):

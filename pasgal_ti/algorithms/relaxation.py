@@ -41,7 +41,7 @@ def distances_in(words: Array) -> Floats:
 
 @dataclass(frozen=True)
 class Relaxation(Rules):
-    """A label is a word without its flag.
+    """A label is a distance, as a word.
 
     A vertex beyond `horizon` waits in no frontier: its clear flag is the only record of it.
     """

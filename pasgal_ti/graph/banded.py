@@ -78,15 +78,15 @@ def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | 
     pieces = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
     if not 1 < len(pieces) < 1000:
         return None
-    ranges = pieces.merged(min(PIECES_PER_RANGE, max(len(pieces) // get_num_threads(), 1)))
     bounds = np.linspace(0, size, STRETCHES_PER_PIECE * len(pieces) + 1).astype(np.int32)
     stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))
     offsets, reach = np.empty(size + 1, np.int32), np.empty((len(stretches), 2), np.int32)
     job = _Transpose(rows, weights, bounds, reach, offsets[1:])
     sweep(_Transpose.measure, stretches, job)
-    first, last = np.searchsorted(ranges.bounds, reach, "right").T
+    first, last = np.searchsorted(pieces.bounds, reach, "right").T
     if (last - first + 1) @ np.diff(stretches.work) > MOST_READS * rows.num_arcs:
         return None
+    ranges = pieces.merged(min(PIECES_PER_RANGE, max(len(pieces) // get_num_threads(), 1)))
     offsets[0], starts = 0, starts_of(sweep(_Transpose.count, ranges, job))
     sources, moved = (
         np.empty_like(rows.targets),
