@@ -32,8 +32,9 @@ def _round_by_round(
         hops[sources] = 0
         search = Search(graph._rows, Levels(graph._rows, hops, size), window(graph))
         search.seed(sources)
+        level = 0
         while not search.run(work=1):
-            if flags:
+            if flags and search.floor > level:  # a level's hubs take a second round
                 level = int(search.floor)
                 search.seed(pack(is_unexpanded, size, hops, level, size), level)
         return hops.view(np.int32)

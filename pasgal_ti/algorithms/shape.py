@@ -17,7 +17,8 @@ PROBE_SIZE = 1024  # vertices that each probe may find
 TABLE_SIZE = 4 * PROBE_SIZE
 FEW_LEVELS = 12
 MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
-LEAST_WIDTH = 8  # vertices a level; a narrower search has nothing to share out
+THREAD_WIDTH, LEAST_WIDTH = 8, 20  # vertices a level; a narrower search has little to share out
+MOST_LEAVES = 0.75  # of the edges
 FOUND, LEVELS, RETURNED = range(3)
 
 
@@ -27,8 +28,8 @@ class Shape:
 
     deep: bool  # some search filled up
     wide: bool  # and did so in few levels, and the graph is not mostly threads
-    cyclic: bool  # and one such came back to its start, or filled up before it could
-    starlike: bool  # one vertex has an arc to nearly all, and there are few others
+    cyclic: bool  # one that is no thread came back to its start, or filled up before it could
+    starlike: bool  # most edges are one hub's, or lead to leaves
 
 
 def size_of(graph: Graph) -> int:
@@ -58,15 +59,22 @@ def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
     return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
 
 
+def is_leafy(graph: Graph) -> bool:
+    """Whether most edges end at a vertex from which no other edge leads on."""
+    degrees, undirected = graph._cached(_degrees_met), int(not graph.directed)
+    return (1 + undirected) * int((degrees <= undirected).sum()) > MOST_LEAVES * len(degrees)
+
+
 def degree_along_arcs(graph: Graph) -> float:
     """The mean degree of the vertices that a search meets, which hubs raise far above the mean."""
-    return graph._cached(_degree_along_arcs)
+    degrees = graph._cached(_degrees_met)
+    return max(1.0, float(degrees.sum()) / max(len(degrees), 1))
 
 
-def _degree_along_arcs(graph: Graph) -> float:
+def _degrees_met(graph: Graph) -> Ints:
     rows = graph._rows
     ends = rows.targets[:: rows.num_arcs // 256 | 1]
-    return max(1.0, float((rows.offsets[ends + 1] - rows.offsets[ends]).sum()) / max(len(ends), 1))
+    return rows.offsets[ends + 1] - rows.offsets[ends]
 
 
 def shape_of(graph: Graph) -> Shape:
@@ -83,14 +91,15 @@ def _probe(graph: Graph) -> Shape:
     outcomes = np.zeros((PROBES, 3), np.int32)
     launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
     deep = outcomes[:, FOUND] == PROBE_SIZE
-    wide = deep & (outcomes[:, LEVELS] * LEAST_WIDTH <= PROBE_SIZE)
-    narrow_vertices = (deep & ~wide)[ARC_PROBES:].mean() * rows.num_vertices
-    wide &= 4 * narrow_vertices < MOST_NARROW * size_of(graph)
+    levels = outcomes[:, LEVELS]
+    threads = deep & (levels * THREAD_WIDTH > PROBE_SIZE)
+    in_threads = threads[ARC_PROBES:].mean() * rows.num_vertices
+    broad = deep & ~threads & (4 * in_threads < MOST_NARROW * size_of(graph))
+    wide = broad & (levels * LEAST_WIDTH <= PROBE_SIZE)
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
-    cyclic = (wide & ((outcomes[:, RETURNED] > 0) | (outcomes[:, LEVELS] <= FEW_LEVELS))).any()
-    return Shape(
-        bool(deep.any()), bool(wide.any()), bool(cyclic), bool(degree > 0.4 * rows.num_arcs)
-    )
+    cyclic = (broad & ((outcomes[:, RETURNED] > 0) | (levels <= FEW_LEVELS))).any()
+    starlike = degree > 0.4 * rows.num_arcs or is_leafy(graph)
+    return Shape(bool(deep.any()), bool(wide.any()), bool(cyclic), bool(starlike))
 
 
 @func

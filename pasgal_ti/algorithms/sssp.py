@@ -29,7 +29,7 @@ from .relaxation import (
     distances_in,
     steered_window,
 )
-from .shape import shape_of, size_of
+from .shape import is_leafy, shape_of, size_of
 
 FIRST_RHO = 64.0
 LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
@@ -97,10 +97,10 @@ def rho_stepping(
 
 
 def _choose(graph: Graph) -> str:
-    """A star is no gain for a team elsewhere, but here it would put every leaf through the heap."""
-    if size_of(graph) >= LEAST_SIZE and (shape_of(graph).wide or shape_of(graph).starlike):
-        return "delta"
-    return "sequential"
+    """A star would fill the sequential method's heap, unless its points are leaves."""
+    if size_of(graph) < LEAST_SIZE or is_leafy(graph):
+        return "sequential"
+    return "delta" if shape_of(graph).wide or shape_of(graph).starlike else "sequential"
 
 
 for _name, _description, _run, _options in (

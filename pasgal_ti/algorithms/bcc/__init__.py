@@ -12,7 +12,7 @@ from ...graph import Graph
 from ...parallel.union_find import UnionFind
 from ...results import Blocks
 from ...runtime import get_num_threads
-from ..shape import is_scattered, is_worth_a_team
+from ..shape import is_scattered, shape_of, size_of
 from .euler_tour import rooted_forest
 from .skeleton import blocks_of
 from .tags import tag_subtrees
@@ -38,9 +38,9 @@ def edgeless_blocks(size: int) -> Blocks:
 def _choose(graph: Graph) -> str:
     """FAST-BCC does a few times the work of one DFS, unless that DFS keeps waiting on memory."""
     view, threads = graph.to_undirected(), get_num_threads()
-    if threads > 1 and is_worth_a_team(view, LEAST_SIZE) and (threads > 3 or is_scattered(view)):
-        return "fast"
-    return "sequential"
+    if threads == 1 or size_of(view) < LEAST_SIZE or shape_of(view).starlike:
+        return "sequential"
+    return "fast" if is_scattered(view) or (threads > 3 and shape_of(view).wide) else "sequential"
 
 
 registry.register(
