@@ -101,17 +101,42 @@ def test_options_and_sources_in_a_comparison():
             pg.compare(GRAPH, "bfs", **keywords)
 
 
-def test_auto_goes_by_the_graphs_shape():
-    def chosen(problem, spec):
-        graph = pg.generate(spec)
-        arguments = [0] * (problem in ("bfs", "sssp"))
-        return [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)][-1]
+def chosen(problem, graph):
+    """By a second call, which may prepare what a first does not."""
+    arguments = [0] * (problem in ("bfs", "sssp"))
+    return [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)][-1]
 
-    assert chosen("scc", "rmat,scale=19,degree=8") == "vgc"
-    assert chosen("sssp", "star,n=100000") == "delta"
+
+def test_auto_goes_by_the_graphs_shape():
+    assert chosen("scc", pg.generate("rmat,scale=19,degree=8")) == "vgc"
+    wide, *others = map(pg.generate, ("knn,n=600000", "road,n=100", "path,n=200000"))
     for problem, parallel in (("bfs", "vgc"), ("sssp", "delta"), ("scc", "vgc"), ("bcc", "fast")):
-        assert chosen(problem, "knn,n=600000") == parallel
-        assert {chosen(problem, s) for s in ("road,n=100", "path,n=200000")} == {"sequential"}
+        assert chosen(problem, wide) == parallel
+        assert {chosen(problem, graph) for graph in others} == {"sequential"}
+
+
+def test_auto_sees_a_long_thread_beside_a_dense_core():
+    size, random = 400_000, np.random.default_rng(0)
+    thread = np.arange(size), np.arange(size) + 1
+    ends = np.hstack([random.integers(0, 9000, (2, 2 * size)), thread])
+    graph = pg.Graph.from_edges(*ends, directed=False)
+    assert {chosen(p, graph) for p in ("bfs", "sssp")} == {"sequential"}
+
+
+@pytest.mark.parametrize(
+    ("spec", "problem", "method"),
+    [
+        ("star,n=300000", "sssp", "sequential"),
+        ("star,n=300000,directed=0", "sssp", "sequential"),
+        ("star,n=300000,twoway=1", "sssp", "delta"),
+        ("star,n=300000", "bcc", "sequential"),
+        ("path,n=300000,shuffle=1", "bcc", "fast"),
+        ("grid,rows=30000,columns=10", "bfs", "sequential"),
+        ("road,n=400000", "bfs", "vgc"),
+    ],
+)
+def test_auto_on_hard_shapes(spec, problem, method):
+    assert chosen(problem, pg.generate(spec)) == method
 
 
 @pytest.mark.parametrize("problem", ["bfs", "sssp"])

@@ -104,30 +104,6 @@ def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(thread
         assert check("sssp", graph, "delta", source).stats.visits <= graph.num_vertices
 
 
-def test_auto_sees_a_long_thread_beside_a_dense_core():
-    size, random = 400_000, np.random.default_rng(0)
-    thread = np.arange(size), np.arange(size) + 1
-    ends = np.hstack([random.integers(0, 9000, (2, 2 * size)), thread])
-    graph = pg.Graph.from_edges(*ends, directed=False)
-    assert {solve(p, graph, "auto").stats.method for p in ("bfs", "sssp")} == {"sequential"}
-
-
-@pytest.mark.parametrize(
-    ("spec", "problem", "method"),
-    [
-        ("star,n=300000", "sssp", "sequential"),
-        ("star,n=300000,directed=0", "sssp", "sequential"),
-        ("star,n=300000,twoway=1", "sssp", "delta"),
-        ("star,n=300000", "bcc", "sequential"),
-        ("path,n=300000,shuffle=1", "bcc", "fast"),
-        ("grid,rows=30000,columns=10", "bfs", "sequential"),
-        ("road,n=400000", "bfs", "vgc"),
-    ],
-)
-def test_auto_follows_the_shape(spec, problem, method):
-    assert solve(problem, generated(spec), "auto").stats.method == method
-
-
 def test_a_hub_is_shared_between_tasks():
     stats = check("bfs", generated("star,n=100000"), "vgc").stats
     assert stats.critical_path * 5 < stats.work
