@@ -2,7 +2,7 @@
 
 Top-down reads the frontier's arcs. Bottom-up reads each unreached vertex's arcs until one leads to
 the frontier: few in a social graph, and nearly all in a web graph, whose far parts stay far. Sizes
-alone cannot tell these apart, so both costs are estimated from a sample.
+alone cannot tell these apart, so what is not known exactly is estimated from a sample.
 """
 
 from typing import Protocol

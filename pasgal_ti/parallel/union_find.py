@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..runtime import Bundle, Ints, Longs, func, ti
-from .primitives import fill, starts_of
+from .primitives import fill, spread, starts_of
 from .sweep import Chunks, Span, sweep
 from .words import pick
 
@@ -68,7 +68,7 @@ class UnionFind(Bundle):
 
     def commonest_root(self) -> tuple[int, float]:
         """After `flatten`: the largest set's root, by sampling, and its share of the members."""
-        spots = np.arange(SAMPLE_SIZE) * 2654435761 % len(self.parents)
+        spots = spread(SAMPLE_SIZE, len(self.parents))
         roots, counts = np.unique(self.parents[spots], return_counts=True)
         return int(roots[counts.argmax()]), counts.max() / SAMPLE_SIZE
 
