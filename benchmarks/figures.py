@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import pasgal_ti as pg
-from pasgal_ti.plot import save, speedup_bars
+from pasgal_ti.comparison.charts import save, speedup_bars
 
 from .results import Results, geometric_mean
 from .timing import OURS

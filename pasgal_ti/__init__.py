@@ -12,6 +12,7 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from . import registry
     from .api import bcc, bfs, cc, kcore, scc, sssp
+    from .api.distances import distance_matrix, pair_distances, shortest_path
     from .comparison import Comparison, Timing, compare
     from .generators import generate
     from .graph import Graph
@@ -24,7 +25,6 @@ if _typing.TYPE_CHECKING:
         SearchResult,
         Stats,
     )
-    from .routes import distance_matrix, pair_distances, shortest_path
     from .runtime import get_num_threads, set_num_threads
 
 __version__ = "0.1.0"
@@ -58,7 +58,7 @@ __all__ = [
     "write",
 ]
 
-_HOMES = ("api", "routes", "results", "runtime", "generators", "comparison", "io")
+_HOMES = ("api", "api.distances", "results", "runtime", "generators", "comparison", "io")
 
 
 def __getattr__(name: str) -> object:

@@ -4,8 +4,8 @@ import functools
 import os
 from pathlib import Path
 
-from pasgal_ti.interop.networkx_backend import Backend
-from pasgal_ti.interop.networkx_info import FUNCTIONS
+from pasgal_ti.interop.networkx.backend import Backend
+from pasgal_ti.interop.networkx.info import FUNCTIONS
 
 answered = set()
 

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pasgal_ti as pg
-from pasgal_ti.io import output
+from pasgal_ti.io import writing as output
 
 from .oracles import graph_of, same_graph
 

@@ -8,9 +8,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pasgal_ti.interop import networkx_backend
-from pasgal_ti.interop.networkx_backend import Backend
-from pasgal_ti.interop.networkx_info import FUNCTIONS
+from pasgal_ti.interop.networkx import backend as networkx_backend
+from pasgal_ti.interop.networkx.backend import Backend
+from pasgal_ti.interop.networkx.info import FUNCTIONS
 
 from .conftest import ROOT
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti import executors
+from pasgal_ti.algorithms.shared import executors
 from pasgal_ti.runtime import meter
 
 from . import cases

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.lengths import weight_facts
+from pasgal_ti.algorithms.shared.lengths import weight_facts
 from pasgal_ti.runtime import Floats, Ints, meter
 
 from .matrices import Pattern, bitmap_vector, levels, library, matrix_of, pattern, register

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.lengths import Lengths, weight_facts
+from pasgal_ti.algorithms.shared.lengths import Lengths, weight_facts
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import run_in_slices
 from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti

@@ -7,8 +7,9 @@ import sys
 import typer
 
 from .. import __version__
-from . import algorithms, comparing, files, routes
-from .output import CheckFailedError, printable
+from . import algorithms, comparing, files
+from . import distances as routes
+from .report import CheckFailedError, printable
 
 app = typer.Typer(
     help="Parallel graph algorithms that stay fast on large-diameter graphs.",

@@ -22,7 +22,7 @@ from .common import (
     options_of,
     vertices_of,
 )
-from .output import Columns, Report, counted
+from .report import Columns, Report, counted
 
 Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to the rows of -o.")]
 

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from .. import generators, io
 from ..graph import Graph
 from ..runtime import meter, set_num_threads
-from .output import Report, check_table_path, showing_progress
+from .report import Report, check_table_path, showing_progress
 
 GraphName = Annotated[
     str,

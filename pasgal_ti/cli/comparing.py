@@ -22,7 +22,7 @@ from .common import (
     options_of,
     vertices_of,
 )
-from .output import Columns, Report, counted
+from .report import Columns, Report, counted
 
 
 @command
@@ -84,7 +84,7 @@ def compare(
         if flags.verify:
             report.say_verdict(fault_in(problem, g, result, parameters))
     if plot:
-        from ..plot import draw_comparison
+        from ..comparison.charts import draw_comparison
 
         draw_comparison(table, f"{problem} on {Path(graph).name}", plot)
     return report

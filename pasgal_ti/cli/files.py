@@ -7,11 +7,11 @@ from typer import Argument, Option
 
 from .. import api, generators, io
 from ..graph import Graph
-from ..io.binary import is_named_symmetric
 from ..io.formats import FORMATS
+from ..io.formats.binary import is_named_symmetric
 from ..verify import fault_in
 from .common import Flags, GraphName, Reading, command
-from .output import Report, counted
+from .report import Report, counted
 
 SWEEPS = 4  # searches for the diameter, each from the far end of the last
 

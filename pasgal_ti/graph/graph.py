@@ -143,7 +143,7 @@ class Graph:
         Columns go by name, in any letter case, or by position. The vertices are the ids that
         occur, in sorted order; `labels` has them.
         """
-        from .tables import graph_of_table
+        from .frames import graph_of_table
 
         return graph_of_table(table, source, target, weight, directed=directed)
 

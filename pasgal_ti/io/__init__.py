@@ -8,9 +8,9 @@ from typing import Any
 from ..graph import Graph
 from ..graph.graph import as_graph, assemble
 from . import detect
-from .binary import is_named_symmetric
 from .errors import GraphFormatError, option
 from .formats import FORMATS, format_named, format_of_suffix
+from .formats.binary import is_named_symmetric
 from .source import Options, opened, suffix_of
 
 __all__ = ["GraphFormatError", "read", "write"]
@@ -90,7 +90,7 @@ def write(g: Graph, path: Any, *, format: str | None = None, lossy: bool = False
     this raises ValueError, unless `lossy` allows dropping them. Labels that merely count from 0 or
     1 are no loss: the format numbers the vertices in its own way.
     """
-    from .output import replacing
+    from .writing import replacing
 
     graph, (name, suffix) = as_graph(g), format_to_write(path, format)
     chosen = FORMATS[name]
@@ -131,7 +131,7 @@ def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
 
 
 def _holds_labels(name: str, graph: Graph) -> bool:
-    from .output import has_plain_labels
+    from .writing import has_plain_labels
 
     if not FORMATS[name].labels:
         return graph._labels.counts_from(0) or graph._labels.counts_from(1)

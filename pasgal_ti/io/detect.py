@@ -3,9 +3,8 @@
 import re
 from itertools import islice
 
-from . import binary
 from .errors import GraphFormatError
-from .formats import format_of_suffix
+from .formats import binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text
 

@@ -12,7 +12,7 @@ from ...graph import Graph
 from ...parallel.union_find import UnionFind
 from ...results import Blocks
 from ...runtime import get_num_threads
-from ..shape import is_scattered, shape_of, size_of
+from ..shared.shape import is_scattered, shape_of, size_of
 from .euler_tour import rooted_forest
 from .skeleton import blocks_of
 from .tags import tag_subtrees

@@ -14,8 +14,8 @@ from ...graph import Graph
 from ...graph.graph import has_in_rows, in_rows
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
-from ..options import DIRECTION, LOCAL_SEARCH
-from ..shape import degree_along_arcs, is_scattered, shape_of, size_of
+from ..shared.options import DIRECTION, LOCAL_SEARCH
+from ..shared.shape import degree_along_arcs, is_scattered, shape_of, size_of
 from .batches import Batches
 from .pivot import settle_giant
 from .state import Components, Parts

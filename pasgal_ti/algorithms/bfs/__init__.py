@@ -1,0 +1,125 @@
+"""Breadth-first search with vertical granularity control.
+
+Returns each vertex's hops from the nearest source. A round covers a window of levels, which each
+task searches on its own. A vertex that one task finds too deep is corrected, by an atomic minimum,
+when another reaches it; the window widens and narrows so that such rework stays small.
+
+A level that holds a good part of the graph is searched by sweeps instead, top-down or bottom-up.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...graph.graph import has_in_rows, in_rows
+from ...parallel.csr import Csr
+from ...parallel.primitives import fill, pack
+from ...parallel.rules import DROP, FAR, NEAR, Rules, Task
+from ...parallel.search import Search
+from ...parallel.stepping import Window
+from ...parallel.words import lower
+from ...runtime import Array, Ints, func, ti
+from ..shared.options import DIRECTION, LOCAL_SEARCH
+from ..shared.shape import degree_along_arcs, is_worth_a_team
+from .dense_levels import least_dense_weight, search_densely
+
+UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
+REWORK_TOLERANCE = 0.12  # more buys fewer rounds
+LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes this method
+FIRST_WINDOW, LOW_DEGREE = 8.0, 10  # levels, for a mean degree below this
+
+
+@dataclass(frozen=True)
+class Levels(Rules):
+    """An arc's label is the hops that it offers its target."""
+
+    default_tau: ClassVar[int] = 1 << 16
+    rows: Csr
+    hops: Array
+    max_depth: int
+
+    @func
+    def key(self, item: int) -> float:
+        return ti.f64(self.hops[item])
+
+    @func
+    def label(self, item: int) -> int:
+        return ti.i32(self.hops[item]) + 1
+
+    @func
+    def admits(self, label: int, target: int) -> bool:
+        return ti.u32(label) < self.hops[target]
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> int:
+        before = lower(self.hops, target, ti.u32(label), task.alone)
+        if ti.i32(before) > label:  # reached before, and too deep
+            task.rework += 1 + self.rows.degree(target)
+        verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
+        return ti.select((ti.u32(label) < before) & (label < self.max_depth), verdict, DROP)
+
+
+@func
+def is_unexpanded(hops: Array, level: int, max_depth: int, vertex: int) -> bool:
+    return (hops[vertex] >= ti.u32(level)) & (hops[vertex] < ti.u32(max_depth))
+
+
+def steered_levels(graph: Graph) -> Window:
+    """Among low degrees, frontiers grow so slowly that the first round can take several levels."""
+    first = FIRST_WINDOW if degree_along_arcs(graph) < LOW_DEGREE else 0.5
+    return Window.steered(first, 0.5, REWORK_TOLERANCE)
+
+
+def breadth_first(
+    graph: Graph,
+    sources: Ints,
+    max_depth: int | None,
+    *,
+    window: Window | None = None,
+    direction_optimizing: bool | None = None,
+    tau: int | None = None,
+    run_length: int | None = None,
+) -> Ints:
+    size, rows = graph.num_vertices, graph._rows
+    depth = size if max_depth is None else min(max_depth, size)
+    hops = fill(np.empty(size, np.uint32), UNREACHED)
+    hops[sources] = 0
+    window = window or steered_levels(graph)
+    search = Search(rows, Levels(rows, hops, depth), window, tau=tau, run_length=run_length)
+    search.seed(sources if depth else sources[:0])
+
+    @cache
+    def in_arcs() -> Csr | None:
+        wanted = direction_optimizing
+        if wanted is None:  # the transpose costs more than one call saves
+            wanted = has_in_rows(graph) or graph._asked_before(in_rows)
+        return in_rows(graph) if wanted else None
+
+    dense = limit = least_dense_weight(graph)
+    while not search.run(frontier_weight=limit):
+        level = floor = int(search.floor)
+        if search.weight < len(search.frontier) * size // 4:  # a sweep would not share a huge hub
+            level = search_densely(rows, in_arcs, hops, floor, depth, dense)
+        if level > floor:
+            search.seed(pack(is_unexpanded, size, hops, level, depth), level)
+            limit = dense
+        else:  # the weight may be a deeper level's, which waits its turn, but only a few times
+            search.hold_at_floor()
+            limit *= 2
+    return hops.view(np.int32)
+
+
+registry.register(
+    registry.Method(
+        "bfs",
+        "vgc",
+        "local searches from a hash bag, direction-optimising",
+        breadth_first,
+        options=(*LOCAL_SEARCH, DIRECTION),
+    )
+)
+registry._register_auto("bfs", lambda g: "vgc" if is_worth_a_team(g, LEAST_SIZE) else "sequential")

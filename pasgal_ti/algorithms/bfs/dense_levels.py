@@ -1,0 +1,147 @@
+"""Levels of a breadth-first search that are so large that sweeping all vertices beats a frontier.
+
+Each goes the cheaper way. Top-down, the level's vertices touch their targets in a byte map, by
+stores that wait for nothing. Bottom-up, each unreached vertex looks for a parent in the level's
+bitmap. A chunk owns its vertices and whole words of the bitmap, so nothing is atomic.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...graph import Graph
+from ...parallel.csr import Csr
+from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.words import scalar_sum
+from ...runtime import Array, Bundle, Ints, checks, func, meter, ti
+from ..shared.direction import bottom_up_cost
+from ..shared.shape import is_scattered
+
+# A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
+# vertices where ids are scattered, and through a number of arcs for the launches.
+SCATTERED_SHARE, LAUNCHES_WEIGHT = 8, 1 << 15
+TOUCH_COST = 0.75  # of an arc top-down, in arcs bottom-up
+GROUP = 1024  # vertices whose first arcs are read together, so that their misses overlap
+FIRST_ARCS = 2  # tried without a branch; they find most parents
+
+
+def least_dense_weight(graph: Graph) -> int:
+    """The arcs and vertices from which on a level is dense."""
+    rows = graph._rows
+    if checks.small_buffers:
+        return 1 + rows.num_arcs // 16
+    return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT
+
+
+@dataclass(frozen=True)
+class _Level(Bundle):
+    hops: Array
+    touched: Array  # never cleared: what an earlier level touched is no deeper than this one
+    members: Array
+    waiting: Ints
+    depth: int
+
+    @func
+    def gather(self, rows: Csr, span: Span) -> None:
+        """Settle the touched vertices, and fill the bitmap. The result is the level's weight."""
+        depth, weight = ti.u32(self.depth), ti.u32(0)
+        for vertex in range(span.begin, span.end):
+            hops = self.hops[vertex]
+            hops = ti.select(self.touched[vertex], ti.min(hops, depth), hops)
+            self.hops[vertex] = hops
+            weight += ti.u32(hops == depth) * ti.u32(1 + rows.degree(vertex))
+        for word in range(span.begin >> 5, (span.end + 31) >> 5):
+            bits = 0
+            for bit in range(ti.min(32, span.end - (word << 5))):
+                bits |= ti.i32(self.is_parent((word << 5) + bit)) << bit
+            self.members[word] = bits
+        span.result = ti.i64(weight)
+
+    @func
+    def is_open(self, vertex: int) -> bool:
+        return self.hops[vertex] > ti.u32(self.depth + 1)
+
+    @func
+    def is_parent(self, vertex: int) -> bool:
+        return self.hops[vertex] == ti.u32(self.depth)
+
+    @func
+    def has(self, vertex: int) -> int:
+        return (self.members[vertex >> 5] >> (vertex & 31)) & 1
+
+    @func
+    def top_down(self, rows: Csr, span: Span) -> None:
+        for word in range(span.begin >> 5, (span.end + 31) >> 5):
+            bits = self.members[word]
+            while bits != 0:
+                vertex = (word << 5) + ti.math.popcnt((bits & -bits) - 1)
+                bits &= bits - 1
+                span.result += 1
+                for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                    self.touched[rows.targets[arc]] = ti.u8(1)
+
+    @func
+    def bottom_up(self, arcs: Csr, span: Span) -> None:
+        base = span.index * (GROUP + 1)
+        for group in range((span.end - span.begin + GROUP - 1) // GROUP):
+            begin, end, sink = span.begin + group * GROUP, base, 0
+            for vertex in range(begin, ti.min(begin + GROUP, span.end)):
+                self.waiting[end] = vertex
+                end += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
+            for i in range(base, end):
+                sink = scalar_sum(sink, arcs.targets[arcs.offsets[self.waiting[i]]])
+            self.waiting[end] = sink  # a free place; keeps the loads alive
+            for i in range(base, self.try_first_arcs(arcs, base, end, span)):
+                vertex = self.waiting[i]
+                for arc in range(arcs.offsets[vertex] + FIRST_ARCS, arcs.offsets[vertex + 1]):
+                    if self.has(arcs.targets[arc]):
+                        self.touched[vertex] = ti.u8(1)
+                        span.result += 1
+                        break
+
+    @func
+    def try_first_arcs(self, arcs: Csr, begin: int, end: int, span: Span) -> int:
+        """Keep waiting only those that have no parent yet, and further arcs. Return their end."""
+        kept = begin
+        for i in range(begin, end):
+            vertex, found = self.waiting[i], 0
+            first, last = arcs.offsets[vertex], arcs.offsets[vertex + 1] - 1
+            for k in ti.static(range(FIRST_ARCS)):
+                found |= self.has(arcs.targets[ti.min(first + k, last)])
+            self.touched[vertex] = ti.u8(found)
+            self.waiting[kept] = vertex
+            kept += (1 - found) & ti.i32(first + FIRST_ARCS <= last)
+            span.result += found
+        return kept
+
+
+def search_densely(
+    rows: Csr,
+    in_arcs: Callable[[], Csr | None],
+    hops: Array,
+    depth: int,
+    max_depth: int,
+    dense: int,
+) -> int:
+    """Go on from `depth`, whose vertices are all known, while levels weigh `dense` or more.
+
+    Returns the depth reached. `in_arcs` is asked only when bottom-up might pay, and may decline.
+    """
+    size, chunks = len(hops), Chunks.even(len(hops), cost=4, multiple=32)
+    waiting = np.empty(len(chunks) * (GROUP + 1), np.int32)
+    level = _Level(
+        hops, np.zeros(size, np.uint8), np.empty(size // 32 + 1, np.int32), waiting, depth
+    )
+    while True:
+        weight = int(sweep(_Level.gather, Chunks.even(size, multiple=32), level, rows).sum())
+        if weight < dense or level.depth == max_depth:
+            return level.depth
+        top_down = weight * TOUCH_COST * checks.sized(1, 12)
+        arcs = in_arcs() if top_down > size else None
+        if arcs and bottom_up_cost(level, arcs) < top_down:
+            visits = sweep(_Level.bottom_up, chunks, level, arcs)
+        else:
+            visits = sweep(_Level.top_down, Chunks.even(size, 1 + weight // size, 32), level, rows)
+        meter.count(rounds=-1, visits=visits.sum())  # two sweeps, one level
+        level = replace(level, depth=level.depth + 1)

@@ -1,0 +1,170 @@
+"""Core numbers by peeling, with vertical granularity control (Liu, Dong, Gu and Sun, 2025).
+
+Returns each vertex's core number. For each k that occurs, the vertices of degree k are removed, and
+local searches follow the chains of neighbours that this brings down to k. A degree never ends
+below the k at which its vertex goes, so the degrees left at the end are the answer. Each k looks
+only at the vertices still there, which adds up to no more than the number of arcs. Where a
+good part of them goes at once, the others count their neighbours anew instead, without atomics.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...parallel.csr import Csr
+from ...parallel.primitives import starts_of
+from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.search import Search
+from ...parallel.sweep import Chunks, Span, sweep
+from ...runtime import Bundle, Ints, func, meter, ti
+from ..shared.options import LOCAL_SEARCH
+from ..shared.shape import degree_along_arcs, is_worth_a_team
+
+NO_DEGREE = 2**31 - 1
+RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
+RECOUNT_DEGREE = 32  # among higher degrees, the few that stay have most of the arcs
+KEPT_SHARE = 0.8  # a list is left as it is while so much of it stays
+LEAST_LEVELS = 4
+SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
+
+
+@dataclass(frozen=True)
+class Peeling(Rules):
+    degrees: Ints
+    k: int
+
+    @func
+    def admits(self, label: int, target: int) -> bool:
+        return self.degrees[target] > self.k
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> int:
+        before = self.degrees[target]
+        if task.alone:
+            self.degrees[target] = before - 1
+        else:
+            before = ti.atomic_sub(self.degrees[target], 1)
+        # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
+        if before <= self.k:
+            ti.atomic_add(self.degrees[target], 1)
+        return ti.select(before == self.k + 1, NEAR, DROP)
+
+
+@dataclass(frozen=True)
+class _Remaining(Bundle):
+    """Those still there, and a few peeled. A chunk lists its own at the start of its range."""
+
+    degrees: Ints
+    vertices: Ints
+    counts: Ints
+    due: Ints
+    due_count: Ints
+
+    @func
+    def start(self, rows: Csr, span: Span) -> None:
+        least = NO_DEGREE
+        for vertex in range(span.begin, span.end):
+            self.degrees[vertex], self.vertices[vertex] = rows.degree(vertex), vertex
+            least = ti.min(least, rows.degree(vertex))
+        self.counts[span.index] = span.end - span.begin
+        span.result = ti.i64(least)
+
+    @func
+    def take(self, k: int, kept_share: float, span: Span) -> None:
+        """Copy those of degree k to `due`, and return the least degree above k."""
+        end, due, staying, least = span.begin + self.counts[span.index], 0, 0, ti.u32(NO_DEGREE)
+        for i in range(span.begin, end):
+            degree = self.degrees[self.vertices[i]]
+            due += ti.i32(degree == k)
+            staying += ti.i32(degree > k)
+            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
+        at, i = ti.atomic_add(self.due_count[0], due), span.begin
+        stop = at + due
+        while at < stop:
+            self.due[at] = self.vertices[i]
+            at += ti.i32(self.degrees[self.vertices[i]] == k)
+            i += 1
+        if staying < kept_share * (end - span.begin):
+            self.drop_peeled(k, staying, span)
+        span.result = ti.min(ti.i64(least) + k + 1, NO_DEGREE)
+
+    @func
+    def drop_peeled(self, k: int, staying: int, span: Span) -> None:
+        kept, i = span.begin, span.begin
+        while kept < span.begin + staying:
+            vertex = self.vertices[i]
+            self.vertices[kept] = vertex
+            kept += ti.i32(self.degrees[vertex] > k)
+            i += 1
+        self.counts[span.index] = staying
+
+    @func
+    def recount(self, rows: Csr, k: int, span: Span) -> None:
+        """Count each one's neighbours that stay, into `due`, in place of peeling those that go."""
+        for i in range(span.begin, span.begin + self.counts[span.index]):
+            vertex, staying = self.vertices[i], 0
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                staying += ti.i32(self.degrees[rows.targets[arc]] > k)
+            self.due[i] = ti.max(staying, k)
+
+    @func
+    def adopt_counts(self, span: Span) -> None:
+        for i in range(span.begin, span.begin + self.counts[span.index]):
+            self.degrees[self.vertices[i]] = self.due[i]
+
+
+def core_numbers(graph: Graph, **tuning: int) -> Ints:
+    size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
+    degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
+    sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
+    kept_share = 1.0 if sparse else KEPT_SHARE  # after a recount, none may be due a second time
+    search = Search(graph._rows, Peeling(degrees, 0), None, **tuning)
+    with graph._workspace.lend() as scratch:
+        left = _Remaining(
+            degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32)
+        )
+        k = int(sweep(_Remaining.start, chunks, left, graph._rows).min())
+        while k != NO_DEGREE:
+            left.due_count[0] = 0
+            chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
+            least = int(sweep(_Remaining.take, chunks, left, k, kept_share).min())
+            due = left.due[: left.due_count[0]]
+            if least != NO_DEGREE and sparse and len(due) * RECOUNT_SHARE > counts.sum():
+                meter.count(visits=len(due))
+                sweep(_Remaining.recount, chunks, left, graph._rows, k)
+                sweep(_Remaining.adopt_counts, chunks, left)
+            elif len(due) and least != NO_DEGREE:
+                search.change_rules(Peeling(degrees, k))
+                search.seed(due)
+                search.run()
+                k += 1
+            else:
+                meter.count(visits=len(due))
+                k = least
+    return degrees
+
+
+def _choose(graph: Graph) -> str:
+    """Each k costs two launches, and where degrees are high there are many."""
+    view = graph.to_undirected()
+    levels = min(degree_along_arcs(view), view._rows.num_arcs**0.5 / 10)
+    return (
+        "vgc"
+        if is_worth_a_team(view, round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL))
+        else "sequential"
+    )
+
+
+registry.register(
+    registry.Method(
+        "kcore",
+        "vgc",
+        "peeling by rising k, with local searches along chains",
+        core_numbers,
+        options=LOCAL_SEARCH,
+        prepare=Graph.to_undirected,
+    )
+)
+registry._register_auto("kcore", _choose)

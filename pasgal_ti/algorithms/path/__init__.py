@@ -1,0 +1,1 @@
+"""One shortest path."""

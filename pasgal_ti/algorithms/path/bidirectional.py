@@ -1,0 +1,209 @@
+"""One shortest path, by stepping from both ends.
+
+The side with the smaller frontier and less work behind it advances by a slice. Wherever the two
+touch, they lower a bound on the distance. Each side also knows a least distance from any vertex to
+its goal: the other side's distance there, or else the other side's floor. It drops whatever cannot
+come in under the bound. Once the floors add up to the bound, the forward search has only the
+corridor of shortest paths left, and follows it to the target. So the distance is the same rounded
+sum that Dijkstra's algorithm gives.
+
+The graph keeps the arrays between calls, and a call resets only what it touched.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...graph import Graph
+from ...parallel.csr import Csr
+from ...parallel.primitives import fill
+from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
+from ...parallel.search import NEVER, Search
+from ...parallel.serial import Progress, run_in_slices
+from ...runtime import Array, Bundle, Floats, Ints, func, launch, memory, ti
+from ..shared.lengths import Lengths, weight_facts
+from ..shared.relaxation import (
+    UNREACHED,
+    Relaxation,
+    distance_in,
+    distances_in,
+    steered_window,
+    word_of,
+)
+
+FIRST_SLICE = 2048  # of work; about what a launch costs
+SLICES = 2  # a later slice is all work so far over this; more overshoot less, and restart more
+RESET_SHARE = 64  # retracing more work than n over this is slower than filling the array
+
+
+@dataclass(frozen=True)
+class _Meeting(Relaxation):
+    others: Array  # the other side's words, which stand still while this side runs
+    other_floor: float
+    bound: Floats
+    slack: float  # covers the rounding by which sums from the two ends can differ
+
+    @func
+    def is_hopeless(self, vertex: int, distance: float) -> bool:
+        rest = distance_in(ti.min(self.others[vertex], word_of(self.other_floor)))
+        return (distance + rest > self.bound[0] * self.slack) | (rest == np.inf)
+
+    @func
+    def triage(self, item: int, task: Task) -> int:
+        """A hopeless vertex is visited at once, which flags it and goes no further."""
+        verdict = Relaxation.triage(self, item, task)
+        if self.key(item) + self.other_floor > self.bound[0] * self.slack:
+            if verdict == FAR and self.is_hopeless(item, self.key(item)):
+                verdict = NEAR
+        return verdict
+
+    @func
+    def visit(self, item: int, task: Task) -> int:
+        label = Relaxation.visit(self, item, task)
+        if distance_in(label) + self.other_floor > self.bound[0] * self.slack:
+            if self.is_hopeless(item, distance_in(label)):
+                label = ti.u64(ti.i64(SKIP))
+        return label
+
+    @func
+    def admits(self, label: int, target: int) -> bool:
+        hopeful = not self.is_hopeless(target, distance_in(label))
+        return Relaxation.admits(self, label, target) & hopeful
+
+    @func
+    def verdict(self, vertex: int, word: int, before: int, task: Task) -> int:
+        """Every improvement is listed, so that the floor is a true lower bound."""
+        Relaxation.verdict(self, vertex, word, before, task)
+        distance = distance_in(word)
+        through = distance + distance_in(self.others[vertex])
+        if through < self.bound[0]:
+            ti.atomic_min(self.bound[0], through)
+        return ti.select(word < before, ti.select(distance <= task.threshold, NEAR, FAR), DROP)
+
+
+@dataclass
+class _Queue(Progress):
+    head: int
+    tail: int
+    found: int
+
+
+@dataclass(frozen=True)
+class _Workspace(Bundle):
+    ahead: Array
+    behind: Array
+    marks: Array
+    queue: Ints
+    successors: Ints  # for each place in the queue, the place from which it was reached
+
+    @staticmethod
+    def of(size: int) -> "_Workspace":
+        memory.require(25 * size, "a search from both ends")
+        ahead, behind = (fill(np.empty(size, np.uint64), UNREACHED) for _ in range(2))
+        lists = np.empty(size, np.int32), np.empty(size, np.int32)
+        return _Workspace(ahead, behind, np.zeros(size, np.uint8), *lists)
+
+    @func
+    def trace(
+        self, in_arcs: Csr, lengths: Lengths, source: int, target: int, at: _Queue, worker: int
+    ) -> None:
+        """Search back from the target over arcs whose length is their ends' difference."""
+        if at.tail == 0:
+            self.queue[0], self.marks[target], at.tail = target, ti.u8(1), 1
+        while self.queue[at.head] != source and at.work_left > 0:
+            vertex = self.queue[at.head]
+            at.work_left -= 1 + in_arcs.degree(vertex)
+            for arc in range(in_arcs.offsets[vertex], in_arcs.offsets[vertex + 1]):
+                before = in_arcs.targets[arc]
+                offer = distance_in(self.ahead[before]) + lengths.of(arc)
+                if offer == distance_in(self.ahead[vertex]) and not self.marks[before]:
+                    self.marks[before] = ti.u8(1)
+                    self.queue[at.tail], self.successors[at.tail] = before, at.head
+                    at.tail += 1
+            at.head += 1
+        if self.queue[at.head] == source:
+            for place in range(at.tail):
+                self.marks[self.queue[place]] = ti.u8(0)
+            # Places fall along the path, so it can be written downwards from where it starts.
+            place = at.head
+            while place > 0:
+                self.queue[at.head - at.found] = self.queue[place]
+                at.found += 1
+                place = self.successors[place]
+            self.queue[at.head - at.found] = target
+            at.done = 1
+
+
+@func
+def _retrace(rows: Csr, words: Array, queue: Ints, start: int, budget: Ints, worker: int) -> None:
+    """Reset what a search from `start` touched, unless the budget runs out first."""
+    words[start], queue[0] = ti.u64(UNREACHED), start
+    head, tail, left = 0, 1, budget[0]
+    while head < tail and left >= 0:
+        vertex = queue[head]
+        head += 1
+        left -= 1 + rows.degree(vertex)
+        if left >= 0:
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                if words[rows.targets[arc]] != ti.u64(UNREACHED):
+                    words[rows.targets[arc]], queue[tail] = ti.u64(UNREACHED), rows.targets[arc]
+                    tail += 1
+    budget[0] = left
+
+
+class _Side:
+    def __init__(
+        self, graph: Graph, words: Array, others: Array, bound: Floats, start: int
+    ) -> None:
+        facts = weight_facts(graph)
+        slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
+        self.rules = _Meeting(graph._rows, facts.lengths, words, np.inf, others, 0.0, bound, slack)
+        self.search = Search(graph._rows, self.rules, steered_window(graph))
+        self.start = start
+        words[start] = 0
+        self.search.seed(np.array([start], np.int32))
+
+    @property
+    def burden(self) -> int:
+        """A small frontier gains distance cheaply; the work keeps hubs from misleading us."""
+        return self.search.weight * self.search.work
+
+    def advance(self, other: "_Side", work: int) -> bool:
+        self.search.change_rules(replace(self.rules, other_floor=other.search.floor))
+        return self.search.run(work=work)
+
+    def reset(self, queue: Ints) -> None:
+        rows, words = self.rules.rows, self.rules.words
+        budget = np.array([len(words) // RESET_SHARE], np.int32)
+        if self.search.work <= budget[0]:
+            launch(_retrace, 1, rows, words, queue, self.start, budget)
+            if budget[0] >= 0:
+                return
+        fill(words, UNREACHED)
+
+
+def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
+    # Out of the cache while in use: an interrupted call must not leave it there half reset.
+    space = graph._cache.pop(_Workspace, None) or _Workspace.of(graph.num_vertices)
+    bound = np.array([np.inf if source != target else 0.0])
+    forward = _Side(graph, space.ahead, space.behind, bound, source)
+    backward = _Side(graph.reverse(), space.behind, space.ahead, bound, target)
+    while True:
+        work = max(FIRST_SLICE, (forward.search.work + backward.search.work) // SLICES)
+        met = forward.search.floor + backward.search.floor >= bound[0]
+        if not met and backward.burden < forward.burden:
+            backward.advance(forward, work)
+        elif forward.advance(backward, NEVER if met else work):
+            break
+    distance = float(distances_in(space.ahead[target : target + 1])[0])
+    path = np.empty(0, np.int32)
+    if distance < np.inf:
+        arcs = backward.rules
+        ends = source, target
+        [at] = run_in_slices(_Workspace.trace, _Queue, space, arcs.rows, arcs.lengths, *ends)
+        head, found = at["head"], at["found"]
+        path = space.queue[head - found : head + 1][::-1].copy()
+    forward.reset(space.queue)
+    backward.reset(space.queue)
+    graph._cache[_Workspace] = space
+    return distance, path

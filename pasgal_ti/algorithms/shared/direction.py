@@ -1,0 +1,87 @@
+"""When to search bottom-up (Beamer, Asanović and Patterson, SC 2012).
+
+Top-down reads the frontier's arcs. Bottom-up reads each unreached vertex's arcs until one leads to
+the frontier: few in a social graph, and nearly all in a web graph, whose far parts stay far. Sizes
+alone cannot tell these apart, so what is not known exactly is estimated from a sample.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from ...parallel.csr import Csr
+from ...parallel.search import NEVER
+from ...parallel.words import mix, scaled
+from ...runtime import Ints, checks, func, launch
+
+SAMPLE_SIZE = 256
+MOST_READ = 1024  # arcs of one sampled vertex
+VERTEX_COST = 6  # of starting on a vertex's arcs, in arcs
+NEAR_COST, SCATTERED_COST = 1.5, 7  # of an arc top-down, in arcs bottom-up
+NEAR = 16  # a target this close to the one before it is in the same cache line
+DENSE_SHARE = 20  # a frontier with fewer than one arc in so many is not worth a sample
+LEAST_DEGREE = 6  # below this mean degree, a vertex has no arcs to skip
+
+
+class Progress(Protocol):
+    def is_open(self, vertex: int) -> bool:
+        """Whether a bottom-up step would look for a parent of this vertex."""
+
+    def is_parent(self, vertex: int) -> bool:
+        """Whether it would take this one."""
+
+
+class FreshProgress(Progress, Protocol):
+    def is_fresh(self, vertex: int) -> bool:
+        """Whether a top-down step would read this vertex's arcs."""
+
+
+def dense_weight(rows: Csr) -> int:
+    """The arcs and vertices of a frontier from which on bottom-up is worth considering."""
+    if checks.small_buffers:
+        return 1 + rows.num_arcs // 8
+    if rows.num_arcs < LEAST_DEGREE * rows.num_vertices:
+        return NEVER
+    return max(rows.num_vertices, rows.num_arcs // DENSE_SHARE)
+
+
+def bottom_up_cost(progress: Progress, in_arcs: Csr) -> float:
+    """Of one step, in arcs."""
+    read = np.zeros(1, np.int32)
+    launch(_sample_vertices, 1, progress, in_arcs, read)
+    return (1 + int(read[0]) / SAMPLE_SIZE) * in_arcs.num_vertices
+
+
+def bottom_up_pays(
+    progress: FreshProgress, in_arcs: Csr, frontier_weight: int | None = None
+) -> bool:
+    """Whether a bottom-up step is cheaper than local searches from the frontier."""
+    if not in_arcs.num_arcs:
+        return False
+    counts = np.zeros(2, np.int32)
+    launch(_sample_arcs, 1, progress, in_arcs, counts)
+    fresh, near = counts / SAMPLE_SIZE
+    arc_cost = checks.sized(1, 20) * (near * NEAR_COST + (1 - near) * SCATTERED_COST)
+    top_down = (frontier_weight or fresh * in_arcs.num_arcs) * arc_cost
+    return top_down > in_arcs.num_vertices and top_down > bottom_up_cost(progress, in_arcs)
+
+
+@func
+def _sample_vertices(progress: Progress, in_arcs: Csr, read: Ints, worker: int) -> None:
+    for draw in range(1, SAMPLE_SIZE + 1):
+        vertex = scaled(mix(draw), in_arcs.offsets.shape[0] - 1)
+        if progress.is_open(vertex) and in_arcs.degree(vertex) > 0:
+            steps = min(in_arcs.degree(vertex), MOST_READ)
+            for step in range(steps):
+                if progress.is_parent(in_arcs.targets[in_arcs.offsets[vertex] + step]):
+                    steps = step + 1
+                    break
+            read[0] += VERTEX_COST + steps
+
+
+@func
+def _sample_arcs(progress: FreshProgress, in_arcs: Csr, counts: Ints, worker: int) -> None:
+    for draw in range(1, SAMPLE_SIZE + 1):
+        arc = scaled(mix(draw), in_arcs.targets.shape[0])
+        counts[0] += int(progress.is_fresh(in_arcs.targets[arc]))
+        counts[1] += int(abs(in_arcs.targets[arc] - in_arcs.targets[max(arc - 1, 0)]) < NEAR)

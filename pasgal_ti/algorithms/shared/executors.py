@@ -1,0 +1,136 @@
+"""Sharing a table's searches out to a `concurrent.futures` executor or a Dask client.
+
+Dask scatters the graph itself, and we only tell it again if a worker that held it is lost. A plain
+executor has no such thing, so each worker reads the graph once from a temporary file. Only a worker
+on another machine, which cannot see that file, has its chunks sent again with the graph.
+"""
+
+import concurrent.futures
+import pickle
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...graph import Graph
+from ...runtime import Floats, lock, meter
+from ..distances.searches import Queries, answer
+
+MOST_CHUNKS = 64  # more even out the workers and lose less with one; fewer cost less to send
+LEAST_SEARCHES = 4  # in a chunk, so that a worker's own threads have something to share
+
+_own: dict[Path, Graph] = {}  # the graphs of this process's running tables
+_latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest table
+
+
+def answer_remotely(
+    executor: Any, graph: Graph, queries: Queries, limit: float, out: Floats
+) -> None:
+    size = max(LEAST_SEARCHES, -(-len(queries) // MOST_CHUNKS))
+    firsts = range(0, len(queries), size)
+    parts = [queries.part(first, min(first + size, len(queries))) for first in firsts]
+    client = getattr(executor, "_client", executor)  # the same, for `Client.get_executor()`
+    if hasattr(client, "scatter"):
+        results = _on_dask(client, graph, parts, limit)
+    else:
+        results = _on_executor(executor, graph, parts, limit)
+    starts = queries.answer_starts()
+    for done, (index, answers) in enumerate(results, 1):
+        out[starts[firsts[index]] :][: len(answers)] = answers
+        meter.report("searching", done, len(parts))
+
+
+def _answer_part(graph: Graph, queries: Queries, limit: float) -> Floats:
+    # Arrays may arrive read-only or unaligned, as views of a message.
+    own = Queries(*(np.array(array) for array in vars(queries).values()))
+    answers = np.empty(own.answer_starts()[-1])
+    with lock:
+        answer(graph, own, limit, answers)
+    return answers
+
+
+def _on_dask(
+    client: Any, graph: Graph, parts: list[Queries], limit: float
+) -> Iterator[tuple[int, Floats]]:
+    from distributed import as_completed
+
+    left = dict(enumerate(parts))
+    for retries_left in (2, 1, 0):
+        [shared] = client.scatter([graph], broadcast=True, hash=False)
+        futures = {
+            client.submit(_answer_part, shared, part, limit, pure=False): index
+            for index, part in left.items()
+        }
+        try:
+            for future in as_completed(futures):
+                try:
+                    answers = future.result()
+                except concurrent.futures.CancelledError:  # the graph's last copy was lost
+                    if not retries_left:
+                        raise
+                else:
+                    del left[futures[future]]
+                    yield futures[future], answers
+        finally:
+            client.cancel([*futures, shared])
+        if not left:
+            return
+
+
+def _on_executor(
+    executor: concurrent.futures.Executor, graph: Graph, parts: list[Queries], limit: float
+) -> Iterator[tuple[int, Floats]]:
+    waiting = list(enumerate(parts))[::-1]
+    pending: dict[concurrent.futures.Future[Floats | None], tuple[int, Queries]] = {}
+    threads = isinstance(executor, concurrent.futures.ThreadPoolExecutor)
+    with _published(graph, to_file=not threads) as address:
+        try:
+            copy = None
+            while waiting or pending:
+                while waiting:
+                    job = waiting.pop()
+                    pending[executor.submit(_fetch_and_answer, address, copy, job[1], limit)] = job
+                for future in concurrent.futures.wait(pending, None, "FIRST_COMPLETED").done:
+                    job, answers = pending.pop(future), future.result()
+                    if answers is None:
+                        copy = graph
+                        waiting.append(job)
+                    else:
+                        yield job[0], answers
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+@contextmanager
+def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
+    """Where workers find the graph: in `_held` in this process, in a private file elsewhere."""
+    with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
+        address = Path(folder, uuid.uuid4().hex)
+        if to_file:
+            with address.open("wb") as file:
+                pickle.dump(graph, file, pickle.HIGHEST_PROTOCOL)
+        _own[address] = graph
+        try:
+            yield address
+        finally:
+            del _own[address]
+
+
+def _fetch_and_answer(
+    address: Path, copy: Graph | None, queries: Queries, limit: float
+) -> Floats | None:
+    """In a worker. Returns None if it can neither see the graph nor was sent it."""
+    with lock:
+        graph = _own.get(address) or _latest.get(address)
+        if graph is None:
+            if copy is None and not address.exists():
+                return None
+            graph = copy or pickle.loads(address.read_bytes())
+            _latest.clear()
+            _latest[address] = graph
+    return _answer_part(graph, queries, limit)

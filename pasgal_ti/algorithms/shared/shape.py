@@ -1,0 +1,130 @@
+"""Cheap facts about a graph's shape, from which `auto` picks a method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...graph import Graph
+from ...parallel.csr import Csr
+from ...parallel.primitives import spread
+from ...parallel.words import mix
+from ...runtime import Ints, func, launch, ti
+
+CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
+ARC_PROBES, VERTEX_PROBES = 8, 4
+PROBES = ARC_PROBES + VERTEX_PROBES
+PROBE_SIZE = 1024  # vertices that each probe may find
+TABLE_SIZE = 4 * PROBE_SIZE
+FEW_LEVELS = 12
+MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
+THREAD_WIDTH, LEAST_WIDTH = 8, 20  # vertices a level; a narrower search has little to share out
+MOST_LEAVES = 0.75  # of the edges
+FOUND, LEVELS, RETURNED = range(3)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a few small searches from sampled arcs and vertices saw."""
+
+    deep: bool  # some search filled up
+    wide: bool  # and did so in few levels, and the graph is not mostly threads
+    cyclic: bool  # one that is no thread came back to its start, or filled up before it could
+    starlike: bool  # most edges are one hub's, or lead to leaves
+
+
+def size_of(graph: Graph) -> int:
+    """A sequential search's cost: it takes about as long for a vertex as for sixteen more arcs."""
+    return 4 * graph.num_vertices + graph._rows.num_arcs // 4
+
+
+def is_worth_a_team(graph: Graph, least_size: int) -> bool:
+    """Whether the graph repays a few launches, and is neither a thread (a path, say) nor a star."""
+    return size_of(graph) >= least_size and shape_of(graph).wide and not shape_of(graph).starlike
+
+
+def is_scattered(graph: Graph) -> bool:
+    """Whether many arcs join distant ids, so that a sequential search waits on memory."""
+    return graph._cached(_scattered_share) > 0.25
+
+
+def _scattered_share(graph: Graph) -> float:
+    if not graph.num_edges:
+        return 0.0
+    arcs, sources = _sampled_arcs(graph._rows, 256)
+    return float(np.mean(np.abs(graph._rows.targets[arcs] - sources) > CACHED_VERTICES))
+
+
+def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
+    arcs = spread(count, rows.num_arcs).astype(np.int32)
+    return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
+
+
+def is_leafy(graph: Graph) -> bool:
+    """Whether most edges end at a vertex from which no other edge leads on."""
+    degrees, undirected = graph._cached(_degrees_met), int(not graph.directed)
+    return (1 + undirected) * int((degrees <= undirected).sum()) > MOST_LEAVES * len(degrees)
+
+
+def degree_along_arcs(graph: Graph) -> float:
+    """The mean degree of the vertices that a search meets, which hubs raise far above the mean."""
+    degrees = graph._cached(_degrees_met)
+    return max(1.0, float(degrees.sum()) / max(len(degrees), 1))
+
+
+def _degrees_met(graph: Graph) -> Ints:
+    rows = graph._rows
+    ends = rows.targets[:: rows.num_arcs // 256 | 1]
+    return rows.offsets[ends + 1] - rows.offsets[ends]
+
+
+def shape_of(graph: Graph) -> Shape:
+    return graph._cached(_probe)
+
+
+def _probe(graph: Graph) -> Shape:
+    rows = graph._rows
+    if not rows.num_arcs:
+        return Shape(False, False, False, False)
+    anywhere = spread(VERTEX_PROBES, rows.num_vertices).astype(np.int32)
+    starts = np.append(_sampled_arcs(rows, ARC_PROBES)[1], anywhere)
+    seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
+    outcomes = np.zeros((PROBES, 3), np.int32)
+    launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
+    deep = outcomes[:, FOUND] == PROBE_SIZE
+    levels = outcomes[:, LEVELS]
+    threads = deep & (levels * THREAD_WIDTH > PROBE_SIZE)
+    in_threads = threads[ARC_PROBES:].mean() * rows.num_vertices
+    broad = deep & ~threads & (4 * in_threads < MOST_NARROW * size_of(graph))
+    wide = broad & (levels * LEAST_WIDTH <= PROBE_SIZE)
+    degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
+    cyclic = (broad & ((outcomes[:, RETURNED] > 0) | (levels <= FEW_LEVELS))).any()
+    starlike = degree > 0.4 * rows.num_arcs or is_leafy(graph)
+    return Shape(bool(deep.any()), bool(wide.any()), bool(cyclic), bool(starlike))
+
+
+@func
+def _search_from_each(
+    rows: Csr, starts: Ints, seen: Ints, queue: Ints, outcomes: Ints, worker: int
+) -> None:
+    for probe in range(PROBES):
+        queue[0] = starts[probe]
+        head, tail, level_end = 0, 1, 0
+        while head < tail and tail < PROBE_SIZE:
+            if head == level_end:
+                level_end = tail
+                outcomes[probe, LEVELS] += 1
+            vertex = queue[head]
+            head += 1
+            # A few arcs of each vertex, spread over its row, so that one hub does not fill it up.
+            degree = rows.degree(vertex)
+            for k in range(ti.min(degree, 64)):
+                target = rows.targets[rows.offsets[vertex] + k * ti.max(degree // 64, 1)]
+                slot = ti.i32(mix(target) >> 40) & (TABLE_SIZE - 1)
+                while seen[probe, slot] >= 0 and seen[probe, slot] != target:
+                    slot = (slot + 1) & (TABLE_SIZE - 1)
+                if target == starts[probe]:
+                    outcomes[probe, RETURNED] = 1
+                elif seen[probe, slot] < 0 and tail < PROBE_SIZE:
+                    seen[probe, slot], queue[tail] = target, target
+                    tail += 1
+        outcomes[probe, FOUND] = tail

@@ -1,0 +1,74 @@
+"""A NetworkX graph as the backend holds it, and our arrays as NetworkX's containers."""
+
+from collections.abc import Hashable, Iterable
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ...algorithms.shared.lengths import weight_facts
+from ...graph import Graph
+from ...graph.networkx import graph_of_networkx
+from ...runtime import Array, Ints
+
+
+class BackendGraph:
+    """One `Graph` for each weight attribute that was asked for."""
+
+    __networkx_backend__ = "pasgal_ti"
+
+    def __init__(self, original: Any, weights: Iterable[Hashable] = ()) -> None:
+        self.original = original
+        self._graphs = {weight: _weighted(original, weight) for weight in weights}
+        self.graph: Graph = next(filter(None, self._graphs.values()), None) or graph_of_networkx(
+            original, None
+        )
+        self.nodes = list(original)
+        self._vertices = {node: vertex for vertex, node in enumerate(self.nodes)}
+
+    def is_directed(self) -> bool:
+        return self.graph.directed
+
+    def is_multigraph(self) -> bool:
+        return self.original.is_multigraph()
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __contains__(self, node: Any) -> bool:
+        return isinstance(node, Hashable) and node in self._vertices
+
+    def weighted(self, weight: Hashable) -> Graph:
+        if weight not in self._graphs:
+            self._graphs[weight] = _weighted(self.original, weight)
+        if (graph := self._graphs[weight]) is None:
+            # On this, NetworkX runs its own code if the backend was not asked for by name.
+            raise NotImplementedError("pasgal_ti takes finite int or float weights, none negative")
+        return graph
+
+    def vertex(self, node: Any, role: str = "Node") -> int:
+        if node not in self:
+            raise nx.NodeNotFound(f"{role} {node} is not in G")
+        return self._vertices[node]
+
+    def names(self, vertices: Array) -> list[Any]:
+        return list(map(self.nodes.__getitem__, vertices.tolist()))
+
+    def groups(self, labels: Ints, among: Array | None = None) -> Iterable[list[Any]]:
+        """The nodes of each label, in rising order of labels."""
+        order = np.argsort(labels, kind="stable")
+        names = self.names(order if among is None else among[order])
+        bounds = [0, *np.cumsum(np.bincount(labels)).tolist()]
+        return (names[begin:end] for begin, end in pairwise(bounds))
+
+
+def _weighted(original: Any, weight: Hashable) -> Graph | None:
+    """None where NetworkX's arithmetic would give another answer than ours."""
+    try:
+        graph = graph_of_networkx(original, weight, exact_types=True)
+        facts = weight_facts(graph)
+    except (TypeError, ValueError):
+        return None
+    rounds_integers = facts.integers and not facts.exact_sums
+    return None if rounds_integers or facts.greatest * len(original) == np.inf else graph

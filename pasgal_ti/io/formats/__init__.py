@@ -1,0 +1,65 @@
+"""The table of formats. Readers and writers are named here and imported at first need."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+_TABLE = ("source", "target")
+_TEXT = ("encoding",)
+
+
+@dataclass(frozen=True)
+class Format:
+    suffixes: tuple[str, ...]
+    reader: str
+    writer: str | None
+    options: tuple[str, ...] = ()  # of `read`, beyond those that every format takes
+    weights: bool = True
+    labels: bool = False
+
+    def function(self, name: str) -> Callable[..., Any]:
+        module, _, attribute = name.partition(".")
+        return getattr(importlib.import_module(f"{__package__}.{module}"), attribute)
+
+
+FORMATS = {
+    "edgelist": Format(
+        (".txt", ".el", ".wel", ".edges", ".edgelist", ".e", ".csv", ".tsv", ".konect"),
+        "edge_list.read",
+        "edge_list.write",
+        (*_TABLE, *_TEXT, "header", "delimiter", "decimal"),
+        labels=True,
+    ),
+    "adjlist": Format((".adjlist",), "edge_list.read_adjacency_lists", None, _TEXT),
+    "parquet": Format(
+        (".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True
+    ),
+    "arrow": Format(
+        (".arrow", ".feather"), "arrow.read_arrow", "arrow.write_arrow", _TABLE, labels=True
+    ),
+    "bin": Format((".bin",), "binary.read_gbbs", "binary.write_gbbs", weights=False),
+    "adj": Format((".adj",), "pbbs.read", "pbbs.write", _TEXT),
+    "dimacs": Format((".gr",), "dimacs.read", "dimacs.write", _TEXT),
+    "mtx": Format((".mtx",), "matrix_market.read", "matrix_market.write", _TEXT),
+    "metis": Format((".graph", ".mgraph"), "metis.read", "metis.write", _TEXT),
+    "sg": Format((".sg", ".wsg"), "binary.read_gap", None),
+}
+
+
+def format_of_suffix(suffix: str) -> str | None:
+    return next((name for name, format in FORMATS.items() if suffix in format.suffixes), None)
+
+
+def format_named(name: str) -> str:
+    """By its own name or one of its suffixes."""
+    key = str(name).lower().lstrip(".")
+    if (
+        found := key
+        if key in FORMATS
+        else "dimacs"
+        if key == "pace"
+        else format_of_suffix(f".{key}")
+    ):
+        return found
+    raise ValueError(f"unknown format {name!r}; there are {', '.join(FORMATS)}")

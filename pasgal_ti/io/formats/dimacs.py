@@ -1,0 +1,57 @@
+"""DIMACS (`p sp`, directed and weighted) and PACE (`p tw`, undirected) files."""
+
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from ...graph import Graph
+from ...graph.frames import graph_of_ids
+from ..errors import GraphFormatError, excerpt
+from ..source import Source, check_promise
+from ..text import blocks, head_lines
+from ..writing import write_lines
+from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
+
+COMMENT = r"^\s*([cC#%]|$)"
+# The format can say neither, so we write these comments and know them again.
+UNDIRECTED, UNWEIGHTED = "c undirected: each edge is two arcs", "c unweighted: each weight is 1"
+
+
+def read(source: Source) -> Graph:
+    lines = head_lines(source)
+    content = [(n, line.split()) for n, line in enumerate(lines, 1) if not re.match(COMMENT, line)]
+    if not content:
+        raise GraphFormatError("there is no problem line, such as 'p sp 5 8'")
+    line, header = content[0]
+    if header[0].lower() == "a":
+        source.assume("there is no 'p' line, so the vertices are the ids that occur")
+        arcs = EdgeLines("a", len(header) > 3, COMMENT, None).read(blocks(source))
+        directed, relabel = source.directed(True), source.options.relabel
+        return graph_of_ids([arcs[0]], [arcs[1]], arcs[2], directed=directed, relabel=relabel)
+    if header[:2] == ["p", "aux"]:
+        raise GraphFormatError("this file holds coordinates or queries, and no graph", line=line)
+    if not re.fullmatch(r"[pP] \w+ \d{1,30} \d{1,30}", " ".join(header), re.ASCII):
+        reason = f"expected a problem line such as 'p sp 5 8', not {excerpt(' '.join(header))}"
+        raise GraphFormatError(reason, line=line)
+    kind, size, promised = header[1].lower(), int(header[2]), int(header[3])
+    check_promise(size, promised, line)
+    example = content[1][1] if content[1:] else []
+    if kind == "sp":
+        layout = EdgeLines("a", True, COMMENT, size)
+    else:
+        tag = example[0].lower() if example and example[0].lower() in ("a", "e") else ""
+        layout = EdgeLines(tag, bool(tag) and len(example) > 3, COMMENT, size)
+    sources, targets, weights = layout.read(blocks(source, from_line=line + 1))
+    require_count(len(sources), promised, line)
+    if UNWEIGHTED in lines[:line] and np.all(weights == 1):
+        weights = None
+    directed = source.directed(layout.tag == "a" and UNDIRECTED not in lines[:line])
+    return counted_from_one(sources, targets, weights, size, directed)
+
+
+def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
+    arcs = arcs_of(graph)
+    header = [UNDIRECTED] * (not graph.directed) + [UNWEIGHTED] * (not graph.weighted)
+    file.write("\n".join([*header, f"p sp {graph.num_vertices} {len(arcs[0])}", ""]).encode())
+    write_lines(file, ["a", *arcs, "1"][:4], " ")

@@ -1,0 +1,92 @@
+"""Edges between vertices that a header has counted, as DIMACS and Matrix Market list them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...graph import Graph
+from ...graph.labels import Labels
+from ...runtime import Array, memory
+from .. import fields
+from ..errors import GraphFormatError
+from ..fields import matches, narrowed, numpy_of
+from ..text import Block
+
+
+@dataclass(frozen=True)
+class EdgeLines:
+    """Lines of an optional tag, two ids and an optional weight."""
+
+    tag: str
+    weighted: bool
+    comment: str  # a pattern
+    size: int | None  # of the graph, whose ids then start at 1; None if any id goes
+
+    def read(self, blocks: Iterable[Block]) -> tuple[Array, Array, Array | None]:
+        columns: tuple[list[Array], ...] = [], [], []
+        for block in blocks:
+            for pieces, piece in zip(
+                columns, self._regular(block) or self._any(block), strict=False
+            ):
+                pieces.append(narrowed(piece))
+            memory.require(24 * sum(map(len, columns[0])), "building the graph")
+        sources, targets, weights = map(fields.joined, columns)
+        return sources, targets, weights if self.weighted else None
+
+    def _regular(self, block: Block) -> list[Array] | None:
+        first = int(bool(self.tag))
+        types = [pa.string()] * first + [pa.int64()] * (2 + self.weighted)
+        table = fields.read_numbers(block.data, " ", types, first + 2 if self.weighted else None)
+        if table is None or not table.num_rows or b"x" in block.data:
+            return None
+        if first and pc.unique(table[0]).to_pylist() != [self.tag]:
+            return None
+        columns = [numpy_of(column) for column in table.columns[first:]]
+        if self.size is None:
+            return columns
+        if any(ids.min() < 1 or ids.max() > self.size for ids in columns[:2]):
+            return None
+        return [columns[0] - 1, columns[1] - 1, *columns[2:]]
+
+    def _any(self, block: Block) -> list[Array]:
+        first, lines = int(bool(self.tag)), fields.lines_of(block)
+        lines = lines.where(~matches(lines.values, self.comment))
+        if b"," in block.data:  # as a delimiter, where nothing else is one
+            listed = r"^(\s*\d+)\s*,\s*(\d+)\s*(?:,|$)"
+            lines = fields.Fields(
+                pc.replace_substring_regex(lines.values, listed, r"\1 \2 "), lines.lines
+            )
+        rows = fields.split(lines)
+        rows = rows.where(rows.widths > 0)
+        if first:
+            tags = rows.column(0)
+            wrong = ~matches(tags.values, f"(?i)^{self.tag}$")
+            tags.refuse(wrong, f"expected a line that starts with {self.tag!r}, not with {{}}")
+        width = first + 2 + self.weighted
+        rows.refuse(rows.widths != width, f"expected {width} fields, found {{}}")
+        ends = [rows.column(first), rows.column(first + 1)]
+        ids = [e.integers("an id") if self.size is None else e.vertices(1, self.size) for e in ends]
+        return [*ids, rows.column(first + 2).weights()] if self.weighted else ids
+
+
+def require_count(found: int, promised: int, line: int) -> None:
+    if found != promised:
+        cause = "; is the file truncated?" if found < promised else ""
+        reason = f"the header promises {promised:,} edges, but there are {found:,}{cause}"
+        raise GraphFormatError(reason, line=line)
+
+
+def counted_from_one(
+    sources: Array, targets: Array, weights: Array | None, size: int, directed: bool
+) -> Graph:
+    graph = Graph.from_edges(sources, targets, weights, num_vertices=size, directed=directed)
+    return graph._described(Labels(range(1, size + 1)))
+
+
+def arcs_of(graph: Graph) -> list[Array]:
+    """All stored arcs, so both of an undirected edge, with ids from 1 and any weights."""
+    ends = [graph._rows.sources() + np.int32(1), graph._rows.targets + np.int32(1)]
+    return ends if graph._weights is None else [*ends, graph._weights]

@@ -1,0 +1,1 @@
+"""Tables of edges as people save them: working out their layout, and reading their rows."""

@@ -1,0 +1,123 @@
+"""Writing files whole or not at all, and columns as lines of text."""
+
+import bz2
+import gzip
+import lzma
+import os
+import shutil
+import sys
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..graph import Graph
+from ..runtime import Array, meter
+
+ROWS_AT_ONCE = 1 << 19
+
+
+@contextmanager
+def replacing(path: Any) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete, compressed as its suffix says."""
+    if path == "-":
+        yield sys.stdout.buffer
+        return
+    final = Path(os.path.realpath(path))
+    if final.exists() and not final.is_file():  # a pipe or a device must not be replaced
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    temporary = final.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        with ExitStack() as stack:
+            try:
+                file = stack.enter_context(open(temporary, "xb"))
+            except OSError as error:
+                raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+            with suppress(FileNotFoundError):
+                shutil.copymode(final, temporary)
+            with _compressing(file, Path(path).suffix.lower()) as stream:
+                yield stream
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, final)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
+    with ExitStack() as stack:
+        if suffix == ".gz":
+            yield stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
+        elif suffix == ".bz2":
+            yield stack.enter_context(bz2.open(file, "wb"))
+        elif suffix == ".xz":
+            yield stack.enter_context(lzma.open(file, "wb", preset=3))
+        elif suffix == ".zst":  # Arrow closes what it is given
+            twin = stack.enter_context(open(os.dup(file.fileno()), "wb"))
+            yield stack.enter_context(pa.CompressedOutputStream(twin, "zstd"))
+        else:
+            yield file
+
+
+def texts_of(values: Any) -> Any:
+    """Text that reads back as the same values. A whole float keeps a point, and so its type."""
+    texts = pa.array(values).cast(pa.large_string())
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        return pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
+    return texts
+
+
+def quoted(texts: Any) -> Any:
+    quote, nothing = (pa.scalar(text, pa.large_string()) for text in ('"', ""))
+    return pc.binary_join_element_wise(
+        quote, pc.replace_substring(texts, '"', '""'), quote, nothing
+    )
+
+
+def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
+    """One line a row. A column that is a `str` is the same in every row."""
+    count = next(len(column) for column in columns if not isinstance(column, str))
+    between, end, nothing = (pa.scalar(text, pa.large_string()) for text in (delimiter, "\n", ""))
+    for start in range(0, count, ROWS_AT_ONCE):
+        meter.report("writing", start, count)
+        parts = [
+            pa.scalar(c, pa.large_string())
+            if isinstance(c, str)
+            else texts_of(c[start : start + ROWS_AT_ONCE])
+            for c in columns
+        ]
+        rows = pc.binary_join_element_wise(*parts, between, null_handling="replace")
+        lines = pc.binary_join_element_wise(rows, nothing, end)
+        file.write(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()])
+
+
+def has_plain_labels(graph: Graph) -> bool:
+    """Whether all are integers or all are text. NetworkX nodes may be any objects."""
+    return graph._labels.numeric or all(isinstance(label, str) for label in graph.labels)
+
+
+def label_column(graph: Graph) -> Any:
+    return pa.array(graph.labels, None if graph._labels.numeric else pa.large_string())
+
+
+def edge_columns(graph: Graph) -> dict[str, Any]:
+    """The edges by label. An isolated vertex becomes a loop, which a reader drops again."""
+    (sources, targets), weights = graph.edges(), graph.edge_weights()
+    alone = np.ones(graph.num_vertices, bool)
+    alone[sources] = alone[targets] = False
+    isolated, labels = np.flatnonzero(alone).astype(np.int32), label_column(graph)
+    columns: dict[str, Array] = {
+        "source": labels.take(np.append(sources, isolated)),
+        "target": labels.take(np.append(targets, isolated)),
+    }
+    if weights is not None:
+        columns["weight"] = np.append(weights, np.zeros(len(isolated), weights.dtype))
+    return columns
