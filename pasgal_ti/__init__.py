@@ -15,7 +15,7 @@ if _typing.TYPE_CHECKING:
     from .api.distances import distance_matrix, pair_distances, shortest_path
     from .comparison import Comparison, Timing, compare
     from .generators import generate
-    from .graph import Graph
+    from .graph import Graph, GraphWarning
     from .io import GraphFormatError, read, write
     from .results import (
         BlocksResult,
@@ -36,6 +36,7 @@ __all__ = [
     "CoresResult",
     "Graph",
     "GraphFormatError",
+    "GraphWarning",
     "PathResult",
     "SearchResult",
     "Stats",
@@ -58,7 +59,7 @@ __all__ = [
     "write",
 ]
 
-_HOMES = ("api", "api.distances", "results", "runtime", "generators", "comparison", "io")
+_HOMES = ("graph", "api", "api.distances", "results", "runtime", "generators", "comparison", "io")
 
 
 def __getattr__(name: str) -> object:

@@ -27,11 +27,16 @@ class Stats:
     """The work of each round's largest task, and of the steps between rounds, added up."""
 
 
+_CYCLE = "the parents form a cycle, so this result is damaged; search again"
+
+
 def _roots_of(links: Ints) -> Ints:
     """Pointer jumping in a forest whose roots link to themselves."""
-    while not np.array_equal(jumped := links[links], links):
+    for _ in range(len(links).bit_length() + 1):
+        if np.array_equal(jumped := links[links], links):
+            return links
         links = jumped
-    return links
+    raise ValueError(_CYCLE)
 
 
 class SearchResult:
@@ -56,6 +61,8 @@ class SearchResult:
         path = [vertex] if self._reached(vertex) else []
         while (vertex := parents[vertex]) >= 0:
             path.append(vertex)
+            if len(path) > len(parents):
+                raise ValueError(_CYCLE)
         return np.array(path[::-1], np.int32)
 
     @cached_property
@@ -63,7 +70,10 @@ class SearchResult:
         """The source at which each vertex's path starts; -1 where unreached."""
         own = np.arange(len(self.parents), dtype=np.int32)
         roots = np.where(self.parents < 0, own, self.parents)
-        return np.where(self._reached(slice(None)), _roots_of(roots), np.int32(-1))
+        roots = _roots_of(roots)
+        if (self.parents[roots] >= 0).any():  # jumping comes to rest on a cycle of 2^k vertices
+            raise ValueError(_CYCLE)
+        return np.where(self._reached(slice(None)), roots, np.int32(-1))
 
     def _reached(self, where: int | slice) -> Array:
         return (self.distances[where] >= 0) & (self.distances[where] < np.inf)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pasgal_ti.parallel.primitives import distinct
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Array, Ints, meter
 
@@ -12,7 +13,7 @@ from .matrices import Pattern, bitmap_vector, levels, library, register, undirec
 def _bfs_forest(arcs: Pattern) -> tuple[Ints, list[Array]]:
     """Each vertex's parent (itself for a root), and the vertices of each level."""
     gb = library()
-    roots = np.unique(least_members(arcs.out_arcs))
+    roots = distinct(least_members(arcs.out_arcs))
     parents = bitmap_vector(np.int32, arcs.size)
     start = gb.Vector.from_coo(roots, roots, size=arcs.size)
     members = []

@@ -1,5 +1,8 @@
 """Graphs as GraphBLAS matrices, and the frontier step that the searches share."""
 
+import functools
+import os
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +18,40 @@ PULL_SHARE = 32  # pull while the frontier has more than one vertex in so many
 PULL_DEGREE = 3  # below this mean degree, pulling never saves anything
 
 
+_forked_with_openmp = False
+
+
 def library() -> Any:
     import graphblas
 
-    graphblas.ss.config["nthreads"] = get_num_threads()
     return graphblas
+
+
+@functools.cache  # so that methods still share what one function prepares
+def _as_a_guest(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Run on our number of threads, and put the host's own setting back."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        config = library().ss.config
+        before = config["nthreads"]
+        config["nthreads"] = 1 if _forked_with_openmp else get_num_threads()
+        try:
+            return function(*arguments)
+        finally:
+            config["nthreads"] = before
+
+    return call
+
+
+def _note_fork() -> None:
+    """OpenMP's threads do not survive a fork, and a child that asks for them waits for ever."""
+    global _forked_with_openmp
+    _forked_with_openmp = "suitesparse_graphblas" in sys.modules
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_note_fork)
 
 
 def matrix_of(rows: Csr, values: Array | None = None) -> Any:
@@ -87,8 +119,7 @@ def levels(arcs: Pattern, frontier: Any, seen: Any, semiring: Any) -> Iterator[A
 def register(
     problem: str, description: str, run: Callable[..., Any], prepare: Callable[[Graph], Any]
 ) -> None:
+    run, prepare = _as_a_guest(run), _as_a_guest(prepare)
     registry.register(
-        registry.Method(
-            problem, "graphblas", description, run, prepare=prepare, requires=("graphblas",)
-        )
+        registry.Method(problem, "graphblas", description, run, (), prepare, None, ("graphblas",))
     )

@@ -7,9 +7,11 @@ import sys
 import typer
 
 from .. import __version__
+from ..runtime import memory
 from . import algorithms, comparing, files
 from . import distances as routes
-from .report import CheckFailedError, printable
+from .report import CheckFailedError
+from .rows import printable
 
 app = typer.Typer(
     help="Parallel graph algorithms that stay fast on large-diameter graphs.",
@@ -37,6 +39,8 @@ def run() -> int:
     """The entry point, for a process that is ours."""
     # Imports make many objects and little garbage; looking through them is a tenth of a short run.
     gc.set_threshold(200_000)
+    if memory.address_space() < sys.maxsize:  # Arrow's own allocator reserves a GiB at once
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     status = main()
     gc.freeze()
     return status
@@ -56,7 +60,7 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(f"check failed: {error}", 1)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
-    except (ValueError, TypeError, MemoryError) as error:
+    except (ValueError, TypeError, MemoryError, ImportError) as error:
         return _fail(str(error) or type(error).__name__, 2)
     except Exception as error:
         if not hasattr(error, "format_message"):  # a usage error, whichever Click Typer is built on

@@ -20,9 +20,10 @@ from .common import (
     Tuning,
     command,
     options_of,
-    vertices_of,
 )
-from .report import Columns, Report, counted
+from .labels import vertices_of
+from .report import Report, counted
+from .rows import Columns
 
 Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to the rows of -o.")]
 

@@ -1,16 +1,20 @@
 """The arguments and flags that commands share."""
 
 import inspect
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, is_dataclass
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from .. import generators, io
 from ..graph import Graph
+from ..io.source import protecting_inputs
 from ..runtime import meter, set_num_threads
-from .report import Report, check_table_path, showing_progress
+from .progress import showing_progress
+from .report import Report, gathering_doubts
+from .rows import check_table_path
 
 GraphName = Annotated[
     str,
@@ -44,6 +48,9 @@ class Flags:
     json: Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")] = False
     verify: Annotated[bool, Option("--verify", help="Check the result; exit 1 if wrong.")] = False
     threads: Annotated[int | None, Option(help="By default, the CPUs that may be used.")] = None
+    raw_labels: Annotated[
+        bool, Option("--raw-labels", help="In a CSV, do not guard labels that look like formulas.")
+    ] = False
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,9 @@ class Reading:
     delimiter: Annotated[str | None, Option(help="One character, or 'tab'.")] = None
     decimal: Annotated[str | None, Option(help="The weights' decimal mark: . or ,")] = None
     encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None
+    default_weight: Annotated[
+        str | None, Option(metavar="NUMBER|skip", help="For rows that have no weight.")
+    ] = None
 
     def load(self, name: str, *, weights: bool = True) -> Graph:
         """`weights` is whether a generator should make any, if its spec does not say."""
@@ -72,10 +82,8 @@ class Reading:
             if self.no_weight or not (weights or "weights=" in name):
                 settings["weights"] = "none"
             return generators.generate(name, **settings)
-        source, target, weight = (
-            int(column) if column and column.isdecimal() else column
-            for column in (self.source_column, self.target_column, self.weight_column)
-        )
+        columns = self.source_column, self.target_column, self.weight_column
+        source, target, weight = map(column_key, columns)
         return io.read(
             name,
             format=self.format,
@@ -88,16 +96,28 @@ class Reading:
             delimiter=self.delimiter,
             decimal=self.decimal,
             encoding=self.encoding,
+            default_weight=_number_or_word(self.default_weight),
         )
 
 
+def column_key(text: str | None) -> str | int | None:
+    return int(text) if text and text.isdecimal() else text
+
+
+def _number_or_word(text: str | None) -> float | str | None:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text or "")
+    return text
+
+
 def command(function: Callable[..., Report]) -> Callable[..., None]:
-    """Spread the parameters `flags` and `reading` into their fields, and print what is returned."""
-    groups: dict[str, Any] = {"flags": Flags, "reading": Reading}
+    """Spread the parameters that are dataclasses into their fields, and print what is returned."""
     own = inspect.signature(function).parameters
-    spread = {
-        name: inspect.signature(kind).parameters for name, kind in groups.items() if name in own
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
     }
+    spread = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
 
     def run(**arguments: Any) -> None:
         for name, parameters in spread.items():
@@ -107,10 +127,15 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
             set_num_threads(flags.threads)
         if flags.output and "out" not in own:
             check_table_path(flags.output, flags.json)
-        with showing_progress():
+        outputs = flags.output, arguments.get("out"), arguments.get("plot")
+        with (
+            showing_progress(),
+            protecting_inputs(*filter(None, outputs)),
+            gathering_doubts() as doubts,
+        ):
             report = function(**arguments)
-            report.save(flags.output)
-        report.show(as_json=flags.json, quiet="-" in (flags.output, arguments.get("out")))
+            report.save(flags.output, raw_labels=flags.raw_labels)
+        report.show(doubts, as_json=flags.json, quiet="-" in outputs)
 
     parameters = [p for name, p in own.items() if name not in spread]
     parameters += [p for group in spread.values() for p in group.values()]
@@ -119,21 +144,6 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
     run.__annotations__ = {p.name: p.annotation for p in keywords}
     vars(run)["__signature__"] = inspect.Signature(keywords)
     return run
-
-
-def vertices_of(graph: Graph, labels: Sequence[Any]) -> Any:
-    """Labels as they were typed, or as a file had them, to vertices."""
-    wanted = [str(label) for label in labels]
-    try:
-        if graph._labels.numeric:
-            return graph.index([int(w) if w.lstrip("+-").isdecimal() else w for w in wanted])
-        # A result CSV guards a label that looks like a formula with an apostrophe.
-        known = graph._labels._vertices
-        return graph.index([w if w in known else w.removeprefix("'") for w in wanted])
-    except KeyError as error:
-        examples = ", ".join(str(graph._labels.at(v)) for v in range(min(3, graph.num_vertices)))
-        hint = f"; its labels start with {examples}" if examples else ""
-        raise ValueError(f"no vertex has the label {error.args[0]!r} in this graph{hint}") from None
 
 
 def options_of(settings: list[str] | None) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from ..api.distances import pair_distances, shortest_path
 from ..graph import Graph
 from ..runtime import Floats, Ints
 from ..verify import fault_in, fault_in_path
-from .common import Flags, GraphName, Limit, MethodName, Reading, command, vertices_of
+from .common import Flags, GraphName, Limit, MethodName, Reading, command
+from .labels import PairsReading, vertices_listed, vertices_of
 from .report import Report, counted
 
 SHOWN = 10  # steps of a path, or pairs, in the summary
@@ -53,14 +54,13 @@ def distances(
     ],
     flags: Flags,
     reading: Reading,
+    pairs_reading: PairsReading,
     limit: Limit = None,
 ) -> Report:
     """Find the distance for each origin and destination in a table."""
-    from ..io.formats.edge_list import read_pairs
-
-    listed = read_pairs(pairs)
+    listed = pairs_reading.load(pairs)
     g = reading.load(graph)
-    origins, destinations = (vertices_of(g, labels) for labels in listed)
+    origins, destinations = (vertices_listed(g, labels) for labels in listed)
     found = pair_distances(g, origins, destinations, limit=limit)
     report, unreachable = Report.on(g), int(np.isinf(found).sum())
     text = f"{len(found):,}, of which {unreachable:,} have no path"

@@ -110,7 +110,7 @@ def _write(
         raise ValueError("--json and --verify need a file to write, not standard output")
     format = io.format_to_write(path, to)[0]
     graph = reading.load(name, weights=FORMATS[format].weights)
-    io.write(graph, path, format=to, lossy=lossy)
+    io.write(graph, path, format=to, lossy=lossy, raw_labels=flags.raw_labels)
     report = Report.on(graph)
     report.say("written", f"{path}, as {format}", output=path, format=format)
     first = 0 if format in ("bin", "adj") else 1

@@ -1,26 +1,21 @@
-"""What commands print and save."""
+"""What a command has to say, for a person or as JSON."""
 
 import json
 import math
 import sys
-import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..comparison import spell_seconds
-from ..graph import Graph
-from ..io.source import suffix_of
+from ..graph import Graph, GraphWarning
 from ..results import Stats
-from ..runtime import Array, get_num_threads, meter
-
-Columns = dict[str, Array]
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", "")
-_REFRESH_SECONDS = 0.1
+from ..runtime import get_num_threads
+from .rows import Columns, printable, write_table
 
 
 class CheckFailedError(Exception):
@@ -75,13 +70,21 @@ class Report:
         self.say("verified", "NO" if fault else "yes", verified=not fault)
         self.fault = fault or self.fault
 
-    def save(self, path: str | None) -> None:
+    def save(self, path: str | None, *, raw_labels: bool) -> None:
         if path and self.rows and not self.fault:
-            write_table(self.rows(), path)
+            write_table(self.rows(), path, raw_labels=raw_labels)
             self.say("written", path, output=path)
 
-    def show(self, *, as_json: bool, quiet: bool) -> None:
+    def show(self, doubts: list[str], *, as_json: bool, quiet: bool) -> None:
         """`quiet`: standard output carries a file."""
+        for doubt in doubts:
+            if as_json or quiet:
+                print(f"pasgal-ti: warning: {printable(doubt)}", file=sys.stderr)
+            else:
+                self.lines = [
+                    (h, text) for h, text in self.lines if not doubt.endswith(f": {text}")
+                ]
+                self.say("warning", doubt)
         if as_json and not quiet:
             print(json.dumps(_plain(self.facts), allow_nan=False))
         elif not quiet:
@@ -127,13 +130,26 @@ class Report:
         print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
+@contextmanager
+def gathering_doubts() -> Iterator[list[str]]:
+    """Keep our warnings for the report, whatever the filters say."""
+    doubts: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GraphWarning)
+        show_others = warnings.showwarning
+
+        def show(message: Any, category: Any, *place: Any, **more: Any) -> None:
+            if category is not GraphWarning:
+                show_others(message, category, *place, **more)
+            elif str(message) not in doubts:
+                doubts.append(str(message))
+
+        warnings.showwarning = show
+        yield doubts
+
+
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def printable(text: str) -> str:
-    """With control characters spelt out, so that a label cannot steer the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _plain(value: Any) -> Any:
@@ -144,87 +160,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def check_table_path(path: str, as_json: bool) -> None:
-    """Before the work, so that none is lost to a typing error."""
-    if path == "-" and as_json:
-        raise ValueError("--json and -o - would both write to standard output")
-    if suffix_of(path) not in _TABLE_SUFFIXES:
-        raise ValueError(f"-o takes a .csv, .tsv, .parquet or .npy file, not {path!r}")
-    if not Path(path).parent.is_dir():
-        raise ValueError(f"cannot write {path!r}: there is no such folder")
-
-
-def write_table(columns: Columns, path: str) -> None:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    from ..io.writing import quoted, replacing, write_lines
-
-    suffix = suffix_of(path)
-    with replacing(path) as file:
-        if suffix == ".npy":
-            plain = [
-                np.ma.filled(c, "").astype(str) if c.dtype == object else np.ma.filled(c, -1)
-                for c in columns.values()
-            ]
-            kinds = [(name, column.dtype) for name, column in zip(columns, plain, strict=True)]
-            np.save(file, np.asarray(np.rec.fromarrays(plain, kinds)))
-            return
-        arrays = {
-            name: pa.array(
-                np.ma.getdata(c),
-                pa.large_string() if c.dtype == object else None,
-                mask=np.ma.getmaskarray(c),
-            )
-            for name, c in columns.items()
-        }
-        if suffix == ".parquet":
-            import pyarrow.parquet as pq
-
-            pq.write_table(pa.table(arrays), file)
-            return
-        for name, array in arrays.items():
-            if array.type == pa.large_string():
-                # An apostrophe keeps a spreadsheet from running a label as a formula.
-                text = pc.replace_substring_regex(array, r"^([=+\-@\t\r])", r"'\1")
-                arrays[name] = pc.if_else(
-                    pc.match_substring_regex(text, '[",;\t\r\n]'), quoted(text), text
-                )
-        delimiter = "\t" if suffix in (".tsv", ".txt") else ","
-        file.write(f"{delimiter.join(arrays)}\n".encode())
-        write_lines(file, list(arrays.values()), delimiter)
-
-
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    """On standard error, if that is a terminal. Launches hold the GIL; it is drawn in between."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-    bar = Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        auto_refresh=False,
-        redirect_stdout=False,
-    )
-    task, drawn = bar.add_task("", total=None), 0.0
-
-    def draw(activity: str, done: float, total: float | None) -> None:
-        nonlocal drawn
-        # These go on for a while without another report.
-        if time.monotonic() - drawn > _REFRESH_SECONDS or activity.endswith(("kernels", "Taichi")):
-            bar.tasks[0].total, bar.tasks[0].finished_time = total, None
-            bar.update(task, description=activity, completed=done, refresh=True)
-            drawn = time.monotonic()
-
-    with bar, meter.listening(draw):
-        yield

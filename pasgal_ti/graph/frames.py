@@ -1,4 +1,4 @@
-"""From columns of ids to a graph. The vertices are the ids that occur, in sorted order."""
+"""From a data frame's columns to edges. The vertices are the ids that occur, in sorted order."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, memory, ti
 from . import validate
-from .graph import Graph
+from .edges import Edges
 from .labels import Labels
 
 DENSE_SPAN = 4  # ids are ranked through a table if they span at most so many numbers an id
@@ -20,19 +20,19 @@ Ids = list[Any]
 """A column in pieces: NumPy arrays of integers, or Arrow arrays of text."""
 
 
-def graph_of_table(
+def edges_of_table(
     table: Any,
     source: str | int,
     target: str | int,
     weight: str | int | None,
     *,
-    directed: bool,
     relabel: bool = True,
-) -> Graph:
+) -> Edges:
     if not hasattr(table, "columns") and not isinstance(table, dict):
         if not hasattr(table, "__arrow_c_stream__"):
             raise TypeError(f"expected a table, not {type(table).__name__}")
         table = pa.table(table)
+    table = _with_index_as_columns(table, source, target, weight)
     names = list(getattr(table, "column_names", None) or getattr(table, "columns", table))
 
     def column(key: str | int) -> tuple[Any, Any]:
@@ -45,7 +45,20 @@ def graph_of_table(
         raise ValueError("source and target name the same column")
     sources, targets = _ids(*column(source)), _ids(*column(target))
     weights = None if weight is None else _weights(*column(weight))
-    return graph_of_ids(sources, targets, weights, directed=directed, relabel=relabel)
+    return edges_of_ids(sources, targets, weights, relabel=relabel)
+
+
+def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:
+    """OSMnx keeps u and v in a frame's index. They go last, so that positions stay as they are."""
+    levels = getattr(getattr(table, "index", None), "names", ())
+    wanted = {key.casefold() for key in keys if isinstance(key, str)}
+    wanted -= {str(name).casefold() for name in getattr(table, "columns", ()) if levels}
+    found = [level for level in levels if isinstance(level, str) and level.casefold() in wanted]
+    return table.assign(**{n: table.index.get_level_values(n) for n in found}) if found else table
+
+
+def listing(names: Sequence[Any], most: int = 20) -> str:
+    return ", ".join(repr(name)[:60] for name in names[:most]) + ", ..." * (len(names) > most)
 
 
 def find_column(names: Sequence[Any], key: str | int) -> int:
@@ -58,7 +71,7 @@ def find_column(names: Sequence[Any], key: str | int) -> int:
         return alike[0]
     if isinstance(key, int) and 0 <= key < len(names):
         return key
-    raise _NoColumnError(f"no column {key!r} among {', '.join(map(repr, names))}")
+    raise _NoColumnError(f"no column {key!r} among {listing(names)}")
 
 
 class _NoColumnError(KeyError, ValueError):
@@ -126,24 +139,21 @@ def _weights(name: Any, values: Any) -> Array:
     return weights
 
 
-def graph_of_ids(
+def edges_of_ids(
     sources: Ids,
     targets: Ids,
     weights: Array | None,
     *,
-    directed: bool,
     relabel: bool = True,
     extra: Ids | None = None,
-) -> Graph:
+) -> Edges:
     """`extra` has further vertices. The lists are emptied, so that their memory can go early."""
     edges = sum(map(len, sources))
     pieces = [piece for piece in (*sources, *targets, *(extra or ())) if len(piece)]
     sources.clear()
     targets.clear()
     vertices, labels = _number(pieces) if relabel else _as_vertices(pieces)
-    ends = vertices[:edges], vertices[edges : 2 * edges]
-    graph = Graph.from_edges(*ends, weights, num_vertices=len(labels), directed=directed)
-    return graph._described(Labels(labels))
+    return Edges(vertices[:edges], vertices[edges : 2 * edges], weights, Labels(labels))
 
 
 def _as_vertices(pieces: Ids) -> tuple[Ints, range]:
@@ -181,6 +191,7 @@ def _number(pieces: Ids) -> tuple[Ints, range | Array]:
 
 @func
 def _mark(vertices: Ints, occurs: Array, span: Span) -> None:
+    """Racing stores all write the same byte, and nobody reads the outcome in this sweep."""
     for i in range(span.begin, span.end):
         if not occurs[vertices[i]]:  # a store would take the line from the other workers
             occurs[vertices[i]] = ti.u8(1)

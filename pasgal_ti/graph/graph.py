@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -14,7 +15,9 @@ from ..runtime import Array, Ints, lock, memory
 from . import validate
 from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
+from .edges import Edges
 from .labels import Labels
+from .warning import warn
 from .workspace import Workspace
 
 T = TypeVar("T")
@@ -68,10 +71,18 @@ class Graph:
     ) -> Graph:
         """Build from the edges `sources[i] -> targets[i]`, in any order.
 
-        `num_vertices` is by default one more than the greatest vertex. With `directed=False`,
-        u -> v and v -> u are one edge. The arrays are never kept, whatever `copy` says.
+        Parameters
+        ----------
+        sources, targets : array of whole numbers
+        weights : array of numbers, optional
+        num_vertices : int, optional
+            By default one more than the greatest vertex.
+        directed : bool
+            If false, u -> v and v -> u are one edge.
+        copy : bool
+            Has no effect: the arrays are never kept.
         """
-        tails, heads = validate.integers(sources, "sources"), validate.integers(targets, "targets")
+        tails, heads = validate.ends(sources, "sources"), validate.ends(targets, "targets")
         if len(tails) != len(heads):
             raise ValueError(f"there are {len(tails):,} sources but {len(heads):,} targets")
         bound = memory.INDEX_LIMIT
@@ -100,8 +111,17 @@ class Graph:
     ) -> Graph:
         """Build from compressed rows: vertex v points to `targets[offsets[v]:offsets[v + 1]]`.
 
-        Rows may be unsorted. With `copy=False`, arrays that are already in the graph's own form
-        are shared, and changing them afterwards can crash the process.
+        Parameters
+        ----------
+        offsets, targets : array of int
+            Rows may be unsorted.
+        weights : array of numbers, optional
+            One for each target.
+        directed : bool
+            If false, u -> v and v -> u are one edge.
+        copy : bool
+            If false, arrays that are already in the graph's own form are shared, and changing them
+            afterwards can crash the process.
         """
         rows, lengths = validate.checked_rows(offsets, targets, weights, copy=copy)
         facts = validate.inspect_rows(rows, lengths, symmetry=not directed)
@@ -111,22 +131,27 @@ class Graph:
 
     @classmethod
     def from_scipy(cls, matrix: Any, *, directed: bool = True, copy: bool = True) -> Graph:
-        """Build from a square sparse matrix. Each stored entry is an edge, zeros included.
+        """Build from a square matrix.
 
-        Repeated entries are parallel edges: the lightest stays, where SciPy would add them up.
+        Parameters
+        ----------
+        matrix : SciPy sparse matrix, or NumPy array
+            Each stored entry is an edge, zeros included, and of repeated entries the lightest
+            stays, where SciPy would add them up. A dense array, and the formats BSR and DIA, store
+            zeros as padding, so there a zero is no edge.
+        directed : bool
+            If false, u -> v and v -> u are one edge.
+        copy : bool
+            As in `from_csr`.
         """
-        if not hasattr(matrix, "tocoo"):
-            raise TypeError(f"expected a SciPy sparse matrix, not {type(matrix).__name__}")
-        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise ValueError(f"the matrix of a graph is square, and this one is {matrix.shape}")
+        matrix = validate.sparse_matrix(matrix)
         if matrix.format in ("csr", "csc"):
             stored = slice(max(int(matrix.indptr[-1]), 0))
             parts = matrix.indptr, matrix.indices[stored], matrix.data[stored]
             graph = cls.from_csr(*parts, directed=directed, copy=copy)
             return graph if matrix.format == "csr" else graph.reverse()
-        coo = matrix.tocoo()
-        size = matrix.shape[0]
-        return cls.from_edges(coo.row, coo.col, coo.data, num_vertices=size, directed=directed)
+        parts = matrix.row, matrix.col, matrix.data
+        return cls.from_edges(*parts, num_vertices=matrix.shape[0], directed=directed)
 
     @classmethod
     def from_table(
@@ -140,22 +165,44 @@ class Graph:
     ) -> Graph:
         """Build from a pandas, Polars or Arrow table, or a dict of columns, with one edge a row.
 
-        Columns go by name, in any letter case, or by position. The vertices are the ids that
-        occur, in sorted order; `labels` has them.
-        """
-        from .frames import graph_of_table
+        The vertices are the ids that occur, in sorted order; `labels` has them.
 
-        return graph_of_table(table, source, target, weight, directed=directed)
+        Parameters
+        ----------
+        table : data frame or dict
+        source, target, weight : str or int
+            Columns, by name in any letter case or by position, or named levels of an index.
+        directed : bool
+            If false, u -> v and v -> u are one edge.
+        """
+        from .frames import edges_of_table
+
+        return graph_of(edges_of_table(table, source, target, weight), directed)
 
     @classmethod
-    def from_networkx(cls, G: Any, *, weight: Hashable | None = "weight") -> Graph:
+    def from_networkx(cls, G: Any, *, weight: Any = "weight") -> Graph:
         """Build from a NetworkX graph, whose nodes become the labels, in its order.
 
-        The graph is weighted if any edge has the attribute `weight`; the others then count 1.
+        Parameters
+        ----------
+        G : NetworkX graph
+        weight : hashable, function or None
+            The graph is weighted if any edge has this attribute; the others then count 1. A
+            function of two nodes and their edge's data gives the weight, or None to hide the edge.
+            If it tells the two ways of an undirected edge apart, the graph is directed.
         """
-        from .networkx import graph_of_networkx
+        from .networkx import attribute_names, edges_of_networkx, is_lopsided
 
-        return graph_of_networkx(G, weight)
+        edges = edges_of_networkx(G, weight)
+        lopsided = is_lopsided(G, edges, weight)
+        if edges.weights is None and weight not in (None, "weight") and len(edges.sources):
+            there_are = attribute_names(G) or "none"
+            warn(f"no edge has the attribute {weight!r}, so each counts 1; there are {there_are}")
+        if lopsided and not callable(weight):
+            warn("this view gives some edges another weight each way, and the lighter is kept")
+        directed = G.is_directed() or (lopsided and callable(weight))
+        once = directed or lopsided
+        return graph_of(edges if once else edges.where(edges.sources <= edges.targets), directed)
 
     @property
     def num_vertices(self) -> int:
@@ -178,6 +225,11 @@ class Graph:
     def labels(self) -> Array:
         """The id that each vertex had in its file or table."""
         return self._labels.array
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was guessed about the graph's file. The doubtful ones were also warned of."""
+        return self._origin.assumptions
 
     def index(self, label: Any) -> Any:
         """The vertex with this label, or an array of vertices for several labels.
@@ -214,9 +266,25 @@ class Graph:
 
     def to_networkx(self) -> Any:
         """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight"."""
-        from .networkx import networkx_of_graph
+        import networkx
 
-        return networkx_of_graph(self)
+        G = networkx.DiGraph() if self._directed else networkx.Graph()
+        G.add_nodes_from(self.labels.tolist())
+        ends = [self.labels[side].tolist() for side in self.edges()]
+        if (weights := self.edge_weights()) is None:
+            G.add_edges_from(zip(*ends, strict=True))
+        else:
+            G.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
+        return G
+
+    def __sizeof__(self) -> int:
+        """The bytes that a copy takes, by which Dask decides what to move and to spill."""
+        arrays = self._rows.offsets, self._rows.targets, self._weights
+        return (
+            object.__sizeof__(self)
+            + self._labels.nbytes
+            + sum(a.nbytes for a in arrays if a is not None)
+        )
 
     def __repr__(self) -> str:
         kind = "directed" if self._directed else "undirected"
@@ -276,12 +344,24 @@ def assemble(
     return graph
 
 
-def as_graph(g: Any) -> Graph:
+def graph_of(edges: Edges, directed: bool) -> Graph:
+    size = len(edges.labels.values)
+    parts = edges.sources, edges.targets, edges.weights
+    return Graph.from_edges(*parts, num_vertices=size, directed=directed)._described(edges.labels)
+
+
+def as_graph(g: Any, *, weights: bool = True) -> Graph:
+    """Without `weights`, a matrix's values may be anything, such as complex."""
     if isinstance(g, Graph):
         return g
-    if hasattr(g, "tocoo"):
-        return Graph.from_scipy(g)
-    raise TypeError(f"expected a Graph or a SciPy sparse matrix, not {type(g).__name__}")
+    if not hasattr(g, "tocoo") and not isinstance(g, np.ndarray):
+        hint = "; Graph.from_networkx converts it" * hasattr(g, "adjacency")
+        raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
+    matrix = validate.sparse_matrix(g)
+    if not weights and matrix.dtype.kind in "fc":
+        matrix = copy.copy(matrix)
+        matrix.data = np.ones(len(matrix.data), bool)
+    return Graph.from_scipy(matrix)
 
 
 def _unpickled(rows: Csr, weights: Array | None, *rest: Any) -> Graph:

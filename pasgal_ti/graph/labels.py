@@ -1,6 +1,7 @@
 """The ids that vertices had in their file or table."""
 
 import numbers
+import sys
 from functools import cached_property
 from typing import Any
 
@@ -22,9 +23,32 @@ class Labels:
 
     @staticmethod
     def of_objects(objects: list[Any]) -> "Labels":
-        if all(type(item) is int and -(2**63) <= item < 2**63 for item in objects):
-            return Labels(np.array(objects, np.int64))
+        kinds = set(map(type, objects))
+        if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
+            integers = objects if kinds == {int} else list(map(int, objects))
+            for dtype in (np.int64, np.uint64):
+                limits = np.iinfo(dtype)
+                if (
+                    limits.min <= min(integers, default=0)
+                    and max(integers, default=0) <= limits.max
+                ):
+                    return Labels(np.array(integers, dtype))
         return Labels(np.fromiter(objects, object, len(objects)))
+
+    @property
+    def nbytes(self) -> int:
+        if isinstance(self.values, range):
+            return 0
+        sample: Any = [] if self.numeric else self.values[:: len(self.values) // 100 + 1]
+        objects = sum(map(sys.getsizeof, sample)) * len(self.values) // max(len(sample), 1)
+        return self.values.nbytes + objects
+
+    def has(self, label: Any) -> bool:
+        """Whether this object, such as a tuple, is itself a label."""
+        try:
+            return not self.numeric and label in self._vertices
+        except TypeError:  # it has no hash
+            return False
 
     @cached_property
     def array(self) -> Array:
@@ -49,13 +73,18 @@ class Labels:
         return label.item() if isinstance(label, np.generic) else label
 
     def index(self, label: Any) -> int | Ints:
-        if isinstance(label, tuple) and not self.numeric and label in self._vertices:
+        if self.has(label):
             return self._vertices[label]
         if isinstance(label, (str, bytes)) or not hasattr(label, "__len__"):
             return int(self._find([label])[0])
         if getattr(label, "ndim", 1) == 0:
             return self.index(label.item())
-        return self._find(np.asarray(label) if hasattr(label, "__array__") else list(label))
+        if isinstance(label, (tuple, frozenset)) and type(label) in self._kinds:
+            if not all(map(self.has, label)):
+                raise KeyError(label)
+        # Through NumPy, a pandas index would lose its timestamps or tuples.
+        plain = hasattr(label, "__array__") and (self.numeric or not hasattr(label, "tolist"))
+        return self._find(np.asarray(label) if plain else _items(label))
 
     def _find(self, labels: list[Any] | Array) -> Ints:
         if not self.numeric:
@@ -91,9 +120,19 @@ class Labels:
         return np.array([int(item) for item in items], dtype)
 
     @cached_property
+    def _kinds(self) -> set[type]:
+        return set() if self.numeric else set(map(type, self.values))
+
+    @cached_property
     def _order(self) -> Array:
         return np.argsort(self.array, kind="stable")
 
     @cached_property
     def _vertices(self) -> dict[Any, int]:
         return {label: vertex for vertex, label in enumerate(self.array.tolist())}
+
+
+def _items(labels: Any) -> list[Any]:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind in "Mm":
+        return list(labels)  # `tolist` makes integers of nanoseconds
+    return labels.tolist() if hasattr(labels, "tolist") else list(labels)

@@ -1,48 +1,77 @@
-"""To and from NetworkX graphs."""
+"""The edges of a NetworkX graph."""
 
 import numbers
-from collections.abc import Hashable
-from itertools import chain
+from collections.abc import Callable, Hashable
+from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from .graph import Graph
+from ..runtime import Array
+from .edges import Edges
+from .frames import listing
 from .labels import Labels
 
+Weight = Hashable | Callable[[Any, Any, Any], Any] | None
+_EXACT = (int, float, np.integer, np.float32)  # whose sums we can make as NetworkX does
 
-def graph_of_networkx(G: Any, weight: Hashable | None, *, exact_types: bool = False) -> Graph:
-    """With `exact_types`, refuse weights whose own arithmetic is not an int's or a float's."""
+
+def edges_of_networkx(G: Any, weight: Weight, *, exact_types: bool = False) -> Edges:
+    """One arc for each entry of the adjacency, so two for an undirected edge.
+
+    With `exact_types`, refuse weights whose own arithmetic is not an int's or a float's.
+    """
     if not hasattr(G, "adjacency"):
         raise TypeError(f"expected a NetworkX graph, not {type(G).__name__}")
-    nodes = list(G)
+    nodes, adjacency = list(G), dict(G.adjacency())
     vertices = {node: vertex for vertex, node in enumerate(nodes)}
-    if G.is_multigraph():
-        edges = list(G.edges(data=True))
-        sources = np.array([vertices[u] for u, _, _ in edges], np.int32)
-        targets = np.array([vertices[v] for _, v, _ in edges], np.int32)
-        attributes: Any = [data for _, _, data in edges]
+    rows = [adjacency[node] for node in nodes]
+    degrees = np.fromiter(map(len, rows), np.int64, len(rows))
+    sources = np.repeat(np.arange(len(nodes), dtype=np.int32), degrees)
+    targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(rows)), np.int32)
+    edges = Edges(sources, targets, None, Labels.of_objects(nodes))
+    attributes: Any = chain.from_iterable(row.values() for row in rows)
+    weights: Array | None
+    if callable(weight):  # as in NetworkX, it gets all parallel edges at once
+        values = [
+            weight(u, v, data)
+            for u, row in zip(nodes, rows, strict=True)
+            for v, data in row.items()
+        ]
+        edges = edges.where(np.array([value is not None for value in values], bool))
+        weights = _numbers([v for v in values if v is not None], "the weight function", exact_types)
     else:
-        adjacency = dict(G.adjacency())
-        rows = [adjacency[node] for node in nodes]
-        degrees = np.fromiter(map(len, rows), np.int64, len(rows))
-        sources = np.repeat(np.arange(len(nodes), dtype=np.int32), degrees)
-        targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(rows)), np.int32)
-        attributes = chain.from_iterable(row.values() for row in rows)
-    weights = None if weight is None else _weights(attributes, weight, exact_types)
-    if not G.is_directed() and not G.is_multigraph():
-        once = sources <= targets
-        sources, targets = sources[once], targets[once]
-        weights = None if weights is None else weights[once]
+        if G.is_multigraph():
+            bundles = list(attributes)
+            counts = np.fromiter(map(len, bundles), np.int64, len(bundles))
+            edges = edges.where(np.repeat(np.arange(len(bundles)), counts))
+            attributes = chain.from_iterable(bundle.values() for bundle in bundles)
+        weights = None if weight is None else _values_of(attributes, weight, exact_types)
     if weights is not None and (nan := weights != weights).any():
-        u, v = nodes[sources[nan.argmax()]], nodes[targets[nan.argmax()]]
+        u, v = nodes[edges.sources[nan.argmax()]], nodes[edges.targets[nan.argmax()]]
         raise ValueError(f"the edge {u!r} -> {v!r} has the weight NaN")
-    size, directed = len(nodes), G.is_directed()
-    graph = Graph.from_edges(sources, targets, weights, num_vertices=size, directed=directed)
-    return graph._described(Labels.of_objects(nodes))
+    return Edges(edges.sources, edges.targets, weights, edges.labels)
 
 
-def _weights(attributes: Any, weight: Hashable, exact_types: bool) -> Any:
+def is_lopsided(G: Any, edges: Edges, weight: Weight) -> bool:
+    """Whether the two arcs of an undirected edge differ, as under a function or in a view."""
+    if G.is_directed() or not (callable(weight) or hasattr(G, "_graph")):
+        return False
+    weights = np.zeros(len(edges.sources)) if edges.weights is None else edges.weights
+    there, back = edges.keys(), edges.turned().keys()
+    one, other = np.lexsort([weights, there]), np.lexsort([weights, back])
+    return not (
+        np.array_equal(there[one], back[other]) and np.array_equal(weights[one], weights[other])
+    )
+
+
+def attribute_names(G: Any) -> str:
+    names = dict.fromkeys(name for *_, data in islice(G.edges(data=True), 10_000) for name in data)
+    return listing(list(names))
+
+
+def _values_of(attributes: Any, weight: Hashable, exact_types: bool) -> Array | None:
     absent = object()
     values = [data.get(weight, absent) for data in attributes]
     kinds = set(map(type, values))
@@ -50,27 +79,17 @@ def _weights(attributes: Any, weight: Hashable, exact_types: bool) -> Any:
         return None
     if object in kinds:
         values = [1 if value is absent else value for value in values]
-    for kind in kinds - {object}:
-        if not issubclass(
-            kind, (int, float, np.int64) if exact_types else (numbers.Real, np.bool_)
-        ):
-            raise TypeError(f"the edge attribute {weight!r} holds a {kind.__name__}, not a number")
-    if all(issubclass(kind, numbers.Integral) for kind in kinds - {object}):
+    return _numbers(values, f"the edge attribute {weight!r}", exact_types)
+
+
+def _numbers(values: list[Any], origin: str, exact_types: bool) -> Array:
+    kinds = set(map(type, values))
+    for kind in kinds:
+        if not issubclass(kind, _EXACT if exact_types else (numbers.Real, np.bool_, Decimal)):
+            raise TypeError(f"{origin} gives a {kind.__name__}, not a number")
+    if all(issubclass(kind, numbers.Integral) for kind in kinds):
         try:
             return np.array(values, np.int64)
         except OverflowError:
-            raise ValueError(f"a value of {weight!r} does not fit a 64-bit integer") from None
+            raise ValueError(f"a value of {origin} does not fit a 64-bit integer") from None
     return np.array(values, np.float64)
-
-
-def networkx_of_graph(graph: Graph) -> Any:
-    import networkx
-
-    G = networkx.DiGraph() if graph.directed else networkx.Graph()
-    G.add_nodes_from(graph.labels.tolist())
-    ends = [graph.labels[side].tolist() for side in graph.edges()]
-    if (weights := graph.edge_weights()) is None:
-        G.add_edges_from(zip(*ends, strict=True))
-    else:
-        G.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
-    return G

@@ -27,7 +27,46 @@ def integers(values: Any, what: str) -> Array:
         return array
     if array.dtype.kind in "Of" and all(isinstance(value, int) for value in values):
         return _from_python_integers(values, f"{what} hold {{}}, which is out of range")
+    if array.dtype.kind in "OUS":
+        reason = f"{what} must be integers, not {array[:1].tolist()[0]!r}"
+        raise TypeError(f"{reason}; g.index turns labels into vertices")
     raise TypeError(f"{what} must be integers, not {array.dtype}")
+
+
+def ends(values: Any, what: str) -> Array:
+    """As `integers`, and whole floats too, as `numpy.loadtxt` gives them."""
+    array = np.asanyarray(values)
+    if array.dtype.kind in "OUS" and array.size and isinstance(array.flat[0], (str, bytes)):
+        raise TypeError(f"{what} must be integers; Graph.from_table takes text ids")
+    if array.dtype.kind == "f":
+        exact = 2.0 ** (np.finfo(array.dtype).nmant + 1)
+        if ((array == np.rint(array)) & (np.abs(array) < exact)).all():
+            values = array.astype(np.int64)
+    return integers(array if array.dtype.kind in "iu" else values, what)
+
+
+def sparse_matrix(matrix: Any) -> Any:
+    """A square CSR, CSC or COO matrix that stores just the edges."""
+    if not hasattr(matrix, "tocoo") and not isinstance(matrix, np.ndarray):
+        raise TypeError(f"expected a SciPy sparse matrix or an array, not {type(matrix).__name__}")
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"the matrix of a graph is square, and this one is {matrix.shape}")
+    if isinstance(matrix, np.ndarray):
+        from scipy.sparse import coo_array
+
+        if matrix.dtype.kind not in "biufc":
+            raise TypeError(f"the matrix must hold numbers, not {matrix.dtype}")
+        # SciPy takes a masked entry, or an infinite one, for no edge, and so do we.
+        values = np.asarray(np.ma.filled(matrix, 0))
+        if values.dtype.kind == "f":
+            values = np.where(values == np.inf, 0, values.astype(np.float64))
+        return coo_array(values)
+    if matrix.format in ("csr", "csc"):
+        return matrix
+    padded, entries = matrix.format in ("bsr", "dia"), matrix.tocoo(copy=matrix.format != "coo")
+    if padded:
+        entries.eliminate_zeros()
+    return entries
 
 
 def _from_python_integers(values: Any, complaint: str) -> Array:
@@ -62,7 +101,7 @@ def vertices(values: Any, num_vertices: int, what: str) -> Ints:
 
 
 def vertex(value: Any, num_vertices: int, what: str) -> int:
-    if np.ndim(value):
+    if not isinstance(value, (str, bytes)) and np.ndim(value):
         raise TypeError(f"{what} must be one vertex, not several")
     return int(vertices(value, num_vertices, what)[0])
 

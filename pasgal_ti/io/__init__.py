@@ -1,9 +1,11 @@
 """Reading and writing graph files: one module a format."""
 
-import codecs
 import os
+import sys
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..graph import Graph
 from ..graph.graph import as_graph, assemble
@@ -11,7 +13,8 @@ from . import detect
 from .errors import GraphFormatError, option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
-from .source import Options, opened, suffix_of
+from .options import Options, checked
+from .source import opened, suffix_of
 
 __all__ = ["GraphFormatError", "read", "write"]
 
@@ -30,6 +33,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     memory_map: bool = True,
+    default_weight: float | str | None = None,
 ) -> Graph:
     """Read a graph from a path, from "-" (standard input) or from an open binary file.
 
@@ -38,7 +42,7 @@ def read(
     Parameters
     ----------
     format : str, optional
-        edgelist, adjlist, parquet, arrow, bin, adj, dimacs, mtx, metis or sg.
+        edgelist, adjlist, matrix, edge-index, parquet, arrow, bin, adj, dimacs, mtx, metis or sg.
     directed : bool, optional
         By default what the file says, else directed.
     relabel : bool
@@ -53,51 +57,69 @@ def read(
         of weights, and the encoding, which all text formats take.
     memory_map : bool
         Map a .arrow or .bin file instead of copying it. It must then not be changed in place while
-        the graph lives; replacing it, as `write` does, is safe.
+        the graph lives; replacing it, as `write` does, is safe. Windows cannot replace a mapped
+        file, so there it is always copied.
+    default_weight : number or "skip", optional
+        The weight of a table's rows that have none, or "skip" to leave those rows out.
+
+    Warns
+    -----
+    GraphWarning
+        For each guess that could be wrong. `Graph.assumptions` lists all guesses.
 
     Raises
     ------
     GraphFormatError
         If the file is no graph, is damaged or is ambiguous, with its name and the place.
     """
-    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    mapped = memory_map and sys.platform != "win32"
+    columns = source, target, weight
     options = Options(
-        directed, relabel, source, target, weight, header, delimiter, decimal, encoding, memory_map
+        directed, relabel, *columns, header, delimiter, decimal, encoding, mapped, default_weight
     )
-    _check(options)
+    options = checked(options)
     name = None if format is None else format_named(format)
     with opened(path, options) as file:
         name = name or ("adjlist" if file.suffix == ".adjlist" else detect.format_of(file))
         chosen = FORMATS[name]
-        given = [
-            key
-            for key in ("source", "target", "header", "delimiter", "decimal", "encoding")
-            if vars(options)[key] is not None
-        ]
+        keys = "source", "target", "header", "delimiter", "decimal", "encoding", "default_weight"
+        given = [key for key in keys if vars(options)[key] is not None]
         for key in given + ["weight"] * (weight is not None and weight is not False):
             if ("source" if key == "weight" else key) not in chosen.options:
                 raise GraphFormatError(f"the option {key} does not apply to the {name} format")
         graph: Graph = chosen.function(chosen.reader)(file)
     if weight is False:
         graph = _without_weights(graph)
+    file.warn()
     return graph._described(format=name, assumptions=tuple(file.assumptions))
 
 
-def write(g: Graph, path: Any, *, format: str | None = None, lossy: bool = False) -> None:
-    """Write a graph, in the format and with the compression that the path's suffixes name.
+def write(
+    g: Graph, path: Any, *, format: str | None = None, lossy: bool = False, raw_labels: bool = False
+) -> None:
+    """Write a graph, whole or not at all.
 
-    The file appears whole or not at all. If the format cannot hold the graph's weights or labels,
-    this raises ValueError, unless `lossy` allows dropping them. Labels that merely count from 0 or
-    1 are no loss: the format numbers the vertices in its own way.
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    path : path-like
+        Its suffixes name the format and the compression. "-" is standard output.
+    format : str, optional
+        In place of what the suffix says.
+    lossy : bool
+        Drop weights or labels that the format cannot hold, instead of raising ValueError. Labels
+        that merely count from 0 or 1 are no loss: the format numbers the vertices in its own way.
+    raw_labels : bool
+        In a .csv or .tsv file, put no apostrophe before labels that a spreadsheet would run.
     """
-    from .writing import replacing
+    from .writing import Style, replacing
 
     graph, (name, suffix) = as_graph(g), format_to_write(path, format)
     chosen = FORMATS[name]
     assert chosen.writer
     losses = []
-    if graph.weighted and not chosen.weights:
-        losses.append("weights")
+    if graph.weighted and not (chosen.weights and (name != "metis" or _are_counts(graph))):
+        losses.append("weights (it takes whole ones above 0)" if chosen.weights else "weights")
         graph = _without_weights(graph)
     if not _holds_labels(name, graph):
         losses.append("labels")
@@ -110,7 +132,7 @@ def write(g: Graph, path: Any, *, format: str | None = None, lossy: bool = False
     if name in ("bin", "adj") and graph.directed and is_named_symmetric(os.fsdecode(path)):
         raise ValueError("_sym in the name marks an undirected graph, and this one is directed")
     with replacing(path) as file:
-        chosen.function(chosen.writer)(graph, file, suffix)
+        chosen.function(chosen.writer)(graph, file, Style(suffix, raw_labels))
 
 
 def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
@@ -141,21 +163,10 @@ def _holds_labels(name: str, graph: Graph) -> bool:
     return all(label and label == label.strip() and label.isprintable() for label in graph.labels)
 
 
+def _are_counts(graph: Graph) -> bool:
+    weights = np.asarray(graph._weights)
+    return bool(((weights > 0) & (weights < 2**63) & (weights == np.floor(weights))).all())
+
+
 def _without_weights(graph: Graph) -> Graph:
     return assemble(graph._rows, None, graph.directed, graph._labels, graph._origin)
-
-
-def _check(options: Options) -> None:
-    delimiter = options.delimiter
-    if delimiter is not None and (
-        len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
-    ):
-        raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}")
-    if options.decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {options.decimal!r}")
-    if options.weight is True:
-        raise ValueError("weight must be a column's name or position, or False")
-    try:
-        "".encode(codecs.lookup(options.encoding or "utf-8").name)
-    except LookupError:
-        raise ValueError(f"unknown encoding {options.encoding!r}") from None

@@ -12,23 +12,31 @@ SAMPLE_ROWS = 2000
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an old spreadsheet; save it as CSV",
-    b"<": "XML or HTML; read GraphML or GEXF with NetworkX, then use Graph.from_networkx",
-    b'{"': "JSON; read it with NetworkX or pandas, then use Graph.from_networkx or from_table",
-    b"*Vertices": "a Pajek file; read it with NetworkX, then use Graph.from_networkx",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
+}
+_THROUGH_NETWORKX = "read it with NetworkX, then use Graph.from_networkx"
+_FOREIGN_TEXT = {  # by the start of the text, below any comments
+    r"<(NUMBER OF|END OF METADATA)": "a TNTP file; save its links as CSV",
+    r"<[^\n]*(\n[^\n]*){0,20}?<gexf|<gexf": f"GEXF; {_THROUGH_NETWORKX}",
+    r"<[^\n]*(\n[^\n]*){0,20}?<graphml|<graphml": f"GraphML; {_THROUGH_NETWORKX}",
+    r"<(\?xml|!doctype|!--|html|\w+ +[\w:]+=)": "XML or HTML",
+    r'\{\s*"|\[\s*[\[{]': "JSON; read it with pandas, then use Graph.from_table",
+    r"\*(vertices|network)\b": f"a Pajek file; {_THROUGH_NETWORKX}",
+    r"((creator|version)\s[^\n]*\s+)*graph\s*\[": f"GML; {_THROUGH_NETWORKX}",
+    r'(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': f"a Graphviz DOT file; {_THROUGH_NETWORKX}",
 }
 
 
 def format_of(source: Source) -> str:
     head, by_suffix = source.head, format_of_suffix(source.suffix)
-    if head.startswith(b"ARROW1\0"):
+    if head.startswith(b"ARROW1\0") or head.startswith(b"\xff\xff\xff\xff"):  # a file or a stream
         return "arrow"
     if head.startswith(b"PAR1\x15"):
         return "parquet"
     if binary.looks_like_gbbs(head):
         return "bin"
     for start, what in _FOREIGN.items():
-        if head.startswith(start) and not head.startswith(b"<http"):
+        if head.startswith(start):
             raise GraphFormatError(f"this is {what}")
     if is_text(source):
         return _text_format(source, by_suffix)
@@ -41,6 +49,11 @@ def format_of(source: Source) -> str:
 
 def _text_format(source: Source, by_suffix: str | None) -> str:
     lines = head_lines(source)
+    uncommented = (line for line in lines if not re.match(r"\s*([#%]|//|$)", line))
+    opening = "\n".join(line[:200].strip() for line in islice(uncommented, 30))
+    for pattern, what in _FOREIGN_TEXT.items():
+        if re.match(pattern, opening, re.I):
+            raise GraphFormatError(f"this is {what}")
     start = "\n".join(islice(filter(str.strip, lines), 1)).strip().lower()
     if re.match(r"(weighted)?adjacencygraph\b", start):
         return "adj"
@@ -103,4 +116,9 @@ def _fits_metis(
     leading = fmt // 100 + (fmt // 10 % 10) * max(constraints, 1)
     arcs = (sum(len(line.split()) for line in lines) - leading * size) / (1 + fmt % 10)
     counts = (edges, 2 * edges) if widths > 2 else (2 * edges,)
-    return 0 < filled <= size <= len(lines) + 1 and arcs in counts
+    if not (0 < filled <= size <= len(lines) + 1 and arcs in counts):
+        return False
+    # Below "n m", edges can fit these counts by chance, but hardly as symmetric lists.
+    rows = [line.split()[leading :: 1 + fmt % 10] for line in lines]
+    listed = [(str(u), v) for u, row in enumerate(rows, 1) for v in row]
+    return widths > 2 or set(listed) == {(v, u) for u, v in listed if u != v}

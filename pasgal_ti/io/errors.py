@@ -1,6 +1,12 @@
 """What is wrong with a file, and where."""
 
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_flags: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
 
 
 class GraphFormatError(ValueError):
@@ -33,12 +39,24 @@ class TooLargeError(GraphFormatError, MemoryError):
 
 def option(name: str, value: object = "...") -> str:
     """An option as both Python and the command line spell it, for a message."""
-    flag = f"--{name}-column" if name in ("source", "target", "weight") else f"--{name}"
-    if value is False:
-        flag = f"--no-{name}"
-    elif value is not True:
-        flag += f" {value}"
-    return f"{name}={value if value == '...' else repr(value)} ({flag})"
+    own = _flags.get()
+    flag = f"{name}-column" if name in ("source", "target", "weight") else name.replace("_", "-")
+    flag = "weight" if name == "weight" and value is False else flag
+    flag = own.get(name, flag) if own else flag
+    flag = f"--no-{flag}" if value is False else f"--{flag}"
+    if not isinstance(value, bool):
+        flag += f" {value if value == '...' else shlex.quote(str(value).replace(chr(9), 'tab'))}"
+    return flag if own else f"{name}={value if value == '...' else repr(value)} ({flag})"
+
+
+@contextmanager
+def spelling_flags(flags: Mapping[str, str]) -> Iterator[None]:
+    """For a command's second file, whose options have flags of their own."""
+    token = _flags.set(flags)
+    try:
+        yield
+    finally:
+        _flags.reset(token)
 
 
 def excerpt(text: object) -> str:

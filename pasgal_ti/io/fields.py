@@ -108,6 +108,15 @@ class Rows:
     def column(self, index: int) -> Fields:
         return Fields(taken(self.values, self.starts + index), self.lines)
 
+    def column_or_blank(self, index: int) -> Fields:
+        """With an empty field for each row that ends before it."""
+        present = self.widths > index
+        if present.all():
+            return self.column(index)
+        values = pa.concat_arrays([self.values, pa.array([""], self.values.type)])
+        places = np.where(present, self.starts + index, len(self.values))
+        return Fields(taken(values, places), self.lines)
+
     def flat(self) -> Fields:
         places = np.repeat(self.starts, self.widths) + self.positions()
         return Fields(taken(self.values, places), np.repeat(self.lines, self.widths))
@@ -150,7 +159,7 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
     """As `split`, where fields may be in quotation marks."""
     offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
     data = lines.values.buffers()[2][: offsets[-1]].to_pybytes()
-    if delimiter and f'{delimiter} "'.encode() not in data:
+    if delimiter and 1 < width <= 1000 and f'{delimiter} "'.encode() not in data:
         table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
         if table is not None and table.num_rows == len(lines):
             values = pa.concat_arrays(

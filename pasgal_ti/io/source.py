@@ -10,15 +10,17 @@ import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..graph.warning import warn
 from ..runtime import Array, checks, memory, meter
 from .errors import GraphFormatError, TooLargeError
+from .options import Options
 
 BLOCK = 1 << 22  # bytes parsed at a time; more take more memory, fewer more calls
 HEAD = 1 << 20  # bytes from which a format is told
@@ -30,6 +32,7 @@ def _unzstd(file: Any) -> Any:
     return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
 
 
+_SKIPPABLE_FRAMES = [bytes([first]) + b"\x2a\x4d\x18" for first in range(0x50, 0x60)]
 COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[Any], Any]]] = {
     ".gz": ((b"\x1f\x8b\x08",), gzip.open),
     ".bz2": (
@@ -37,24 +40,9 @@ COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[Any], Any]]] = {
         bz2.open,
     ),
     ".xz": ((b"\xfd7zXZ\x00",), lzma.open),
-    ".zst": ((b"\x28\xb5\x2f\xfd",), _unzstd),
+    ".zst": ((b"\x28\xb5\x2f\xfd", *_SKIPPABLE_FRAMES), _unzstd),
 }
-
-
-@dataclass(frozen=True)
-class Options:
-    """The keywords of `read`."""
-
-    directed: bool | None = None
-    relabel: bool = True
-    source: str | int | None = None
-    target: str | int | None = None
-    weight: str | int | None = None
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    memory_map: bool = True
+_outputs: ContextVar[tuple[str, ...]] = ContextVar("outputs", default=())
 
 
 def suffix_of(name: str) -> str:
@@ -83,6 +71,7 @@ class Source:
         self.name, self.options = name, options
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
+        self.doubts: dict[str, str] = {}
         self._file = file
         self._size = _size_of(file)
         self._unpacked = 0
@@ -100,6 +89,14 @@ class Source:
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def doubt(self, assumption: str, once: str | None = None) -> None:
+        """An assumption that could well be wrong. Of those of one kind `once`, the first stays."""
+        self.assume(self.doubts.setdefault(once or assumption, assumption))
+
+    def warn(self) -> None:
+        for doubt in self.doubts.values():
+            warn(f"{self.name}: {doubt}")
 
     def directed(self, file_says: bool | None) -> bool:
         """What the caller said, else what the file says, else directed."""
@@ -154,6 +151,7 @@ def opened(path: Any, options: Options) -> Iterator[Source]:
             file, name = sys.stdin.buffer, "<stdin>"
         else:
             file, name = stack.enter_context(open(os.fspath(path), "rb")), os.fsdecode(path)
+        _refuse_an_output(file, name)
         try:
             yield Source(file, name, options, stack)
         except GraphFormatError as error:
@@ -163,6 +161,28 @@ def opened(path: Any, options: Options) -> Iterator[Source]:
             raise TooLargeError(str(error) or "reading it ran out of memory", name) from None
         except (ValueError, TypeError) as error:  # from the graph's own checks
             raise GraphFormatError(str(error), name) from None
+
+
+@contextmanager
+def protecting_inputs(*outputs: str) -> Iterator[None]:
+    """Refuse to open any file that is to be replaced by one of `outputs`."""
+    token = _outputs.set(outputs)
+    try:
+        yield
+    finally:
+        _outputs.reset(token)
+
+
+def _refuse_an_output(file: Any, name: str) -> None:
+    """By the file itself and not its name, so that links and redirections count too."""
+    for output in _outputs.get():
+        with suppress(OSError, AttributeError):
+            ours = os.fstat(file.fileno())
+            theirs = os.fstat(sys.stdout.fileno()) if output == "-" else os.stat(output)
+            if stat.S_ISREG(ours.st_mode) and os.path.samestat(ours, theirs):
+                raise ValueError(
+                    f"the output {output} would replace the input {name}; name another"
+                )
 
 
 def _size_of(file: Any) -> int | None:

@@ -96,8 +96,10 @@ def _whole_lines(source: Source, quoted: bool) -> Iterator[bytes]:
             piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         end = piece.rfind(b"\n") + 1
         if quoted and (inside_quotes or b'"' in piece):
-            while end and (inside_quotes + piece.count(b'"', 0, end)) % 2:
-                end = piece.rfind(b"\n", 0, max(piece.rfind(b'"', 0, end), 0)) + 1
+            before = inside_quotes + piece.count(b'"', 0, end)
+            while end and before % 2:
+                earlier = piece.rfind(b"\n", 0, max(piece.rfind(b'"', 0, end), 0)) + 1
+                before, end = before - piece.count(b'"', earlier, end), earlier
             inside_quotes ^= bool(piece.count(b'"') % 2)
         if end:
             yield b"".join([*held, memoryview(piece)[:end]])
@@ -137,7 +139,10 @@ class _Utf8:
             damaged = len(lenient.encode()) - len(lenient) > len(data) - len(lenient.encode())
             self._encoding = "utf-8" if valid or damaged else "cp1252"
             if self._encoding != "utf-8":
-                self._source.assume("the text is Latin-1 (Windows-1252), as it is not UTF-8")
+                self._source.doubt(
+                    "the text is not UTF-8, and is taken as Latin-1 (Windows-1252); "
+                    f"if labels look garbled, name its {option('encoding')}"
+                )
         try:
             return data.decode(self._encoding).replace("\ufeff", "").encode()
         except UnicodeDecodeError as error:

@@ -9,6 +9,7 @@ import sys
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,6 +21,14 @@ from ..graph import Graph
 from ..runtime import Array, meter
 
 ROWS_AT_ONCE = 1 << 19
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a writer is told beyond the graph."""
+
+    suffix: str  # picks the format's dialect
+    raw_labels: bool = False
 
 
 @contextmanager

@@ -23,6 +23,12 @@ def spread(count: int, size: int) -> Longs:
     return (np.arange(1, count + 1) * 0.6180339887498949 % 1 * size).astype(np.int64)
 
 
+def distinct(values: Array) -> Array:
+    """As `numpy.unique`, which hashes since NumPy 2.3, and is then many times slower."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
 def scan(values: Array, out: Ints) -> int:
     """Write the exclusive prefix sums of `values` to `out`, and return their total."""
     chunks = Chunks.even(len(values))

@@ -2,6 +2,7 @@
 
 from ..runtime import Array, func, ti
 
+UNCLAIMED = 2**32 - 1
 LINE = 16
 """Words this far apart in an int64 array share neither a cache line nor its prefetched twin."""
 
@@ -22,6 +23,15 @@ def lower(words: Array, index: int, value: int, alone: int) -> int:
     else:
         before = ti.atomic_min(words[index], value)
     return before
+
+
+@func
+def claim(words: Array, index: int) -> bool:
+    """Take an unsigned 32-bit word that is all ones. The one winner may then store into it.
+
+    A minimum changes no other value, and atomics on one word have one order on any processor.
+    """
+    return ti.atomic_min(words[index], ti.u32(UNCLAIMED - 1)) == ti.u32(UNCLAIMED)
 
 
 @func

@@ -34,6 +34,12 @@ def available() -> int:
         if cap and cap[0].isdecimal():
             usage = read_words(folder / "memory.stat")
             limits.append(int(cap[0]) - _field(usage, "anon") - _field(usage, "total_rss"))
+    return max(0, min(*limits, address_space()))
+
+
+def address_space() -> int:
+    """Bytes left under the process's own limits, which count memory that is only reserved."""
+    limits = [sys.maxsize]
     if sys.platform == "linux" and (pages := read_words(Path("/proc/self/statm"))):
         import resource
 

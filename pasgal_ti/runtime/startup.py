@@ -1,27 +1,26 @@
 """Starting Taichi late and silently, as a guest in someone else's process."""
 
-import atexit
+import locale
 import os
-import shutil
 import sys
-import tempfile
 import threading
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from . import checks, meter
-from .threads import get_num_threads, name_this_thread, spread_pool, usable_cpus
+from . import checks, memory, meter
+from .cache import choose_folder, has_room
+from .threads import allowed_cpus, get_num_threads, prepare_this_thread, spread_pool, usable_cpus
 
 lock = threading.RLock()
 """Held round each algorithm: Taichi compiles on one thread at a time, and workspaces are shared."""
 
-_CACHE_ROOM = 1 << 26  # with less free, a half-written cache is likelier than a useful one
-_STALE_SECONDS = 60
+# Taichi reserves 1 GiB, and its threads and compiler take more. Running out there would abort.
+_ADDRESS_SPACE, _ADDRESS_SPACE_A_THREAD = 1400 << 20, 80 << 20
 _ours: object = None  # the Taichi runtime that we started, as opposed to a host's
 _orphaned = False  # forked from a process in which the host's runtime was live
 
@@ -29,7 +28,9 @@ _orphaned = False  # forked from a process in which the host's runtime was live
 @cache
 def taichi() -> Any:
     """Import Taichi without its banner, its warnings or its demand for a home folder."""
-    with lock, meter.off_the_clock("starting Taichi"), _quiet():
+    # It asks for the locale only to encode a path, and fails on one that the system lacks.
+    any_locale = patched(locale, getdefaultlocale=lambda *_: (None, None))
+    with lock, meter.off_the_clock("starting Taichi"), _quiet(), any_locale:
         import taichi
 
     return taichi
@@ -42,6 +43,8 @@ def runtime() -> Any:
             "this process was forked after its parent called taichi.init, and Taichi's threads "
             "do not survive a fork; use multiprocessing's 'spawn' start method"
         )
+    if _live_runtime() is None:
+        _require_address_space()
     ti = taichi()
     if ti.lang.impl.get_runtime().prog is None:
         with meter.off_the_clock("starting Taichi"):
@@ -52,22 +55,32 @@ def runtime() -> Any:
     return live
 
 
+def _require_address_space() -> None:
+    needed = _ADDRESS_SPACE + _ADDRESS_SPACE_A_THREAD * max(get_num_threads(), usable_cpus())
+    if (left := memory.address_space()) < needed:
+        raise MemoryError(
+            f"starting Taichi reserves {memory.spell(needed)} of memory addresses, and the "
+            f"process's limit (ulimit -v or -d) leaves {memory.spell(left)}"
+        )
+
+
 def _start(ti: Any) -> None:
     pool_size = max(get_num_threads(), usable_cpus())
     folder = _cache_folder()
     failures: list[BaseException] = []
+    cpus = allowed_cpus()
 
     def initialise() -> None:
         global _ours
         try:
-            name_this_thread()
+            prepare_this_thread(cpus)
             ti.init(
                 arch=ti.cpu,
                 cpu_max_num_threads=pool_size,
                 debug=checks.bounds,
                 fast_math=False,
                 log_level="error",
-                offline_cache=_has_room(folder),
+                offline_cache=has_room(folder),
                 offline_cache_file_path=str(folder / "kernels"),
             )
             ti.sync()
@@ -78,7 +91,9 @@ def _start(ti: Any) -> None:
 
     # ti.init turns on flush-to-zero for its thread, so it gets one of its own.
     thread = threading.Thread(target=initialise)
-    with _quiet(), patched(ti.lang.misc, print=lambda *_: None):
+    # ti.init leaves the working folder and comes back, which fails if that has been deleted.
+    stay = SimpleNamespace(**{**vars(os), "getcwd": str, "chdir": str})
+    with _quiet(), patched(ti.lang.misc, print=lambda *_: None, os=stay):
         thread.start()
         try:
             thread.join()
@@ -136,37 +151,9 @@ def _quiet() -> Iterator[None]:
 
 @cache
 def _cache_folder() -> Path:
-    """A folder that Taichi can write to; one that it cannot is a segfault at exit."""
-    home = os.environ.get("HOME") or os.environ.get("USERPROFILE")
-    caches = os.environ.get("XDG_CACHE_HOME") or (home and Path(home, ".cache"))
-    wanted = os.environ.get("PASGAL_TI_CACHE") or (caches and Path(caches, "pasgal-ti"))
-    if wanted and _prepare(folder := Path(wanted).absolute()):
-        return folder
-    folder = Path(tempfile.mkdtemp(prefix="pasgal-ti-"))
-    atexit.register(_remove_temporary, folder, os.getpid())
-    return folder
-
-
-def _prepare(folder: Path) -> bool:
-    try:
-        (folder / "kernels").mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder / "kernels").close()
-        for left in (folder / "kernels").glob("*.lock"):  # one from a crash turns the cache off
-            if time.time() - left.stat().st_mtime > _STALE_SECONDS:
-                left.unlink(missing_ok=True)
-    except OSError:
-        return False
-    return _has_room(folder)
-
-
-def _has_room(folder: Path) -> bool:
-    return shutil.disk_usage(folder).free >= _CACHE_ROOM
-
-
-def _remove_temporary(folder: Path, owner: int) -> None:
-    if os.getpid() == owner:
-        _stop_ours()  # else Taichi writes its cache later, and makes the folder again
-        shutil.rmtree(folder, ignore_errors=True)
+    return choose_folder(
+        _stop_ours
+    )  # else Taichi writes its cache later, and makes the folder again
 
 
 def _live_runtime() -> Any:

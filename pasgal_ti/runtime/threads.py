@@ -1,15 +1,18 @@
 """How many workers a kernel gets."""
 
+import ctypes
 import math
 import operator
 import os
+import sys
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 MAX_THREADS = 1024
 _VARIABLE = "PASGAL_TI_NUM_THREADS"
 _THREAD_NAME = "pasgal-ti-pool"
+_OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
 
 
@@ -37,13 +40,39 @@ def get_num_threads() -> int:
 
 def usable_cpus() -> int:
     """The CPUs that this process may use, by its affinity and its cgroup's quota."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cpus = len(affinity(0)) if affinity else os.cpu_count() or 1
-    return min(cpus, cpu_quota(), MAX_THREADS)
+    return min(len(allowed_cpus()), cpu_quota(), MAX_THREADS)
 
 
-def name_this_thread() -> None:
-    """Threads inherit their maker's name, which is how `spread_pool` knows ours from a host's."""
+def allowed_cpus() -> set[int]:
+    if not hasattr(os, "sched_getaffinity"):
+        return set(range(os.cpu_count() or 1))
+    cpus = os.sched_getaffinity(0)
+    if any(name in os.environ for name in _OPENMP_BINDING):
+        places = _openmp_places(len(sys.modules))
+        if cpus in places[:1]:
+            return set().union(*places)
+    return cpus
+
+
+@lru_cache(maxsize=1)
+def _openmp_places(modules_loaded: int) -> list[set[int]]:
+    """A bound OpenMP runtime confines the main thread to its first place, of all that we had."""
+    found: list[set[int]] = []
+    for path in {word for word in read_words(Path("/proc/self/maps")) if "omp" in Path(word).name}:
+        with suppress(OSError, AttributeError):
+            runtime, places = ctypes.CDLL(path), []
+            for place in range(runtime.omp_get_num_places()):
+                cpus = (ctypes.c_int * runtime.omp_get_place_num_procs(place))()
+                runtime.omp_get_place_proc_ids(place, cpus)
+                places.append(set(cpus))
+            found = max(found, places, key=len)  # one that was loaded later saw only that place
+    return found
+
+
+def prepare_this_thread(cpus: set[int]) -> None:
+    """Threads inherit their maker's CPUs, and its name, by which `spread_pool` knows ours."""
+    with suppress(OSError, AttributeError):
+        os.sched_setaffinity(0, cpus)
     with suppress(OSError):
         Path("/proc/thread-self/comm").write_text(_THREAD_NAME)
 
@@ -91,7 +120,7 @@ def cgroup_folders(controller: str, root: Path = Path("/")) -> list[Path]:
 
 def read_words(path: Path) -> list[str]:
     try:
-        return path.read_text().split()
+        return path.read_bytes().decode(errors="replace").split()  # Linux cuts names anywhere
     except OSError:
         return []
 

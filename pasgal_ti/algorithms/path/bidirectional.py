@@ -110,7 +110,7 @@ class _Workspace(Bundle):
         """Search back from the target over arcs whose length is their ends' difference."""
         if at.tail == 0:
             self.queue[0], self.marks[target], at.tail = target, ti.u8(1), 1
-        while self.queue[at.head] != source and at.work_left > 0:
+        while at.head < at.tail and self.queue[at.head] != source and at.work_left > 0:
             vertex = self.queue[at.head]
             at.work_left -= 1 + in_arcs.degree(vertex)
             for arc in range(in_arcs.offsets[vertex], in_arcs.offsets[vertex + 1]):
@@ -121,7 +121,9 @@ class _Workspace(Bundle):
                     self.queue[at.tail], self.successors[at.tail] = before, at.head
                     at.tail += 1
             at.head += 1
-        if self.queue[at.head] == source:
+        if at.head == at.tail:  # never, unless the distances are wrong
+            at.done = 1
+        elif self.queue[at.head] == source:
             for place in range(at.tail):
                 self.marks[self.queue[place]] = ti.u8(0)
             # Places fall along the path, so it can be written downwards from where it starts.
@@ -202,6 +204,7 @@ def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
         ends = source, target
         [at] = run_in_slices(_Workspace.trace, _Queue, space, arcs.rows, arcs.lengths, *ends)
         head, found = at["head"], at["found"]
+        assert head < at["tail"], "no path fits the distances"
         path = space.queue[head - found : head + 1][::-1].copy()
     forward.reset(space.queue)
     backward.reset(space.queue)

@@ -14,6 +14,7 @@ import numpy as np
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.pair_table import PairTable
+from ...parallel.primitives import distinct
 from ...parallel.rules import DROP, NEAR, Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
@@ -99,7 +100,7 @@ class Batches:
         draws = np.random.default_rng(self._number).integers(
             0, len(vertices), math.ceil(self._size)
         )
-        sources = np.unique(vertices[draws]).astype(np.int64)
+        sources = distinct(vertices[draws]).astype(np.int64)
         pairs = sources << 32 | sources
         slots = int(self._slots_per_vertex * len(vertices)) + 2
         ahead, behind = (PairTable.over(self._scratch.empty(slots, np.int64)) for _ in range(2))

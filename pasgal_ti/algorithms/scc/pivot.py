@@ -52,7 +52,8 @@ class Reach(Rules):
 
     @func
     def is_parent(self, vertex: int) -> bool:
-        return (self.marks[vertex] == self.new) | self.is_fresh(vertex)
+        mark = self.marks[vertex]  # once: between two loads, its owner may turn FRESH into `new`
+        return (mark == self.new) | (mark == FRESH)
 
     @func
     def pull(self, in_arcs: Csr, span: Span) -> None:

@@ -35,7 +35,7 @@ def answer_remotely(
     parts = [queries.part(first, min(first + size, len(queries))) for first in firsts]
     client = getattr(executor, "_client", executor)  # the same, for `Client.get_executor()`
     if hasattr(client, "scatter"):
-        results = _on_dask(client, graph, parts, limit)
+        results = _on_dask(client, getattr(executor, "_kwargs", {}), graph, parts, limit)
     else:
         results = _on_executor(executor, graph, parts, limit)
     starts = queries.answer_starts()
@@ -54,19 +54,19 @@ def _answer_part(graph: Graph, queries: Queries, limit: float) -> Floats:
 
 
 def _on_dask(
-    client: Any, graph: Graph, parts: list[Queries], limit: float
+    client: Any, options: dict[str, Any], graph: Graph, parts: list[Queries], limit: float
 ) -> Iterator[tuple[int, Floats]]:
     from distributed import as_completed
 
     left = dict(enumerate(parts))
     for retries_left in (2, 1, 0):
-        [shared] = client.scatter([graph], broadcast=True, hash=False)
+        shared = _share(client, options, graph)
         futures = {
-            client.submit(_answer_part, shared, part, limit, pure=False): index
+            client.submit(_answer_part, shared, part, limit, **{**options, "pure": False}): index
             for index, part in left.items()
         }
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=client.loop):
                 try:
                     answers = future.result()
                 except concurrent.futures.CancelledError:  # the graph's last copy was lost
@@ -79,6 +79,13 @@ def _on_dask(
             client.cancel([*futures, shared])
         if not left:
             return
+
+
+def _share(client: Any, options: dict[str, Any], graph: Graph) -> Any:
+    if not client.nthreads():  # scattering would time out, where a task makes a cluster grow
+        client.submit(int, **{**options, "pure": False}).result()
+    workers = None if options.get("allow_other_workers") else options.get("workers")
+    return client.scatter([graph], workers=workers, broadcast=True, hash=False)[0]
 
 
 def _on_executor(

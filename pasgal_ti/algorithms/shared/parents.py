@@ -14,17 +14,18 @@ from ...parallel.primitives import fill, pack
 from ...parallel.rules import DROP, NEAR, Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
+from ...parallel.words import UNCLAIMED, claim
 from ...runtime import Array, Ints, func, ti
 from .lengths import Lengths
 
-NO_PARENT = -1
+NO_PARENT = -1  # `parents` is unsigned while it is filled, which makes this a word to claim
 
 
 @dataclass(frozen=True)
 class _Adoption(Rules):
     lengths: Lengths
     distances: Array
-    parents: Ints
+    parents: Array
     unreached: float
 
     @func
@@ -41,16 +42,16 @@ class _Adoption(Rules):
                 target = rows.targets[arc]
                 nearer = self.distances[source] < self.distances[target]
                 if nearer & self.is_tight(source, arc, target):
-                    self.parents[target] = source
+                    self.parents[target] = ti.u32(source)
 
     @func
     def is_orphan(self, vertex: int) -> bool:
         reached = ti.f64(self.distances[vertex]) < self.unreached
-        return reached & (self.parents[vertex] == NO_PARENT)
+        return reached & (not self.has_parent(vertex))
 
     @func
     def has_parent(self, vertex: int) -> bool:
-        return self.parents[vertex] != NO_PARENT
+        return self.parents[vertex] != ti.u32(UNCLAIMED)
 
     @func
     def label(self, item: int) -> int:
@@ -62,14 +63,14 @@ class _Adoption(Rules):
 
     @func
     def admits(self, label: int, target: int) -> bool:
-        return (self.parents[target] == NO_PARENT) & (label != NO_PARENT)
+        return (not self.has_parent(target)) & (label != NO_PARENT)
 
     @func
     def follow(self, label: int, target: int, task: Task) -> int:
         verdict = DROP
-        # Whoever stores had its own parent before the target had any, so no race makes a cycle.
-        if self.parents[target] == NO_PARENT:
-            self.parents[target] = label
+        # Each vertex is claimed once, and after its parent was, so no race makes a cycle.
+        if claim(self.parents, target):
+            self.parents[target] = ti.u32(label)
             verdict = NEAR
         return verdict
 
@@ -78,12 +79,12 @@ def parents_of(rows: Csr, lengths: Lengths, distances: Array, sources: Ints) -> 
     size, unreached = len(distances), np.inf
     if distances.dtype == np.int32:
         distances, unreached = distances.view(np.uint32), 2.0**31
-    rules = _Adoption(lengths, distances, fill(np.empty(size, np.int32), NO_PARENT), unreached)
+    rules = _Adoption(lengths, distances, fill(np.empty(size, np.uint32), UNCLAIMED), unreached)
     sweep(_Adoption.adopt_farther, rows, rules, rows)
     rules.parents[sources] = sources
     if len(pack(_Adoption.is_orphan, size, rules)):
         search = Search(rows, rules)
         search.seed(pack(_Adoption.has_parent, size, rules))
         search.run()
-    rules.parents[sources] = NO_PARENT
-    return rules.parents
+    rules.parents[sources] = UNCLAIMED
+    return rules.parents.view(np.int32)

@@ -1,29 +1,23 @@
-"""The NetworkX backend `pasgal_ti`: conversions, and which calls it takes."""
+"""What NetworkX calls: conversions, which calls the backend takes, and the calls themselves."""
 
+import functools
 import inspect
+from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any
 
-from . import functions as networkx_functions
+from . import functions, priority
 from .converted import BackendGraph
 from .info import FUNCTIONS
 
-LEAST_NODES = 2_000  # below this, a launch costs more than NetworkX's whole run
-LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and starting Taichi
-# NetworkX spends more on these than on walking the graph once, which is what converting costs.
-_DEARER_THAN_CONVERTING = (
-    "source_dijkstra",
-    "biconnected",
-    "articulation",
-    "bridges",
-    "core",
-    "strong",
-)
+# NetworkX asks `should_run` just before a call that it makes by priority, and not by name.
+_by_priority: ContextVar[str | None] = ContextVar("by_priority", default=None)
 
 
 class Backend:
     @staticmethod
     def convert_from_nx(graph: Any, edge_attrs: Any = None, **others: Any) -> BackendGraph:
-        return BackendGraph(graph, edge_attrs or ())
+        return BackendGraph(graph)
 
     @staticmethod
     def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
@@ -31,8 +25,8 @@ class Backend:
 
     @staticmethod
     def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-        arguments = _bound(name, args, kwargs)
-        if arguments is None:
+        arguments = _by_name(name, args, kwargs)
+        if len(args) > len(_parameters(name)) or arguments.keys() - _parameters(name):
             return "pasgal_ti does not take these arguments"
         if arguments["G"].is_multigraph():
             return "pasgal_ti has no multigraphs"
@@ -44,26 +38,40 @@ class Backend:
 
     @staticmethod
     def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-        arguments = _bound(name, args, kwargs) or {}
-        graph = arguments.get("G", ())
-        if len(graph) < LEAST_NODES:
-            return "the graph is too small to gain"
-        cache = getattr(graph, "__networkx_cache__", None) or {}
-        if isinstance(graph, BackendGraph) or cache.get("backends", {}).get("pasgal_ti"):
+        arguments = _by_name(name, args, kwargs)
+        if isinstance(arguments["G"], BackendGraph):
             return True
-        stops_early = any(arguments.get(key) is not None for key in ("cutoff", "target"))
-        dear = any(word in name for word in _DEARER_THAN_CONVERTING)
-        if dear and not stops_early and len(graph) >= LEAST_NODES_TO_CONVERT:
-            return True
-        return "converting the graph would cost more than it saves"
+        objection = priority.objection(name, arguments)
+        _by_priority.set(None if objection else name)
+        return objection or True
 
 
-def _bound(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any] | None:
-    try:
-        return inspect.signature(getattr(networkx_functions, name)).bind(*args, **kwargs).arguments
-    except (TypeError, AttributeError):
-        return None
+@functools.cache
+def _parameters(name: str) -> tuple[str, ...]:
+    return tuple(inspect.signature(getattr(functions, name)).parameters)
+
+
+def _by_name(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    return dict(zip(_parameters(name), args, strict=False)) | kwargs
+
+
+def _entry(name: str) -> Any:
+    function = getattr(functions, name)
+
+    @functools.wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        arguments, by_priority = _by_name(name, args, kwargs), _by_priority.get() == name
+        _by_priority.set(None)
+        original = arguments["G"].original
+        if by_priority and priority.may_end_early(arguments):
+            with suppress(priority.OverBudgetError):
+                return priority.within_budget(name, original, arguments)
+        if priority.is_view(original):
+            arguments["G"] = BackendGraph(original)
+        return function(**arguments)
+
+    return staticmethod(call)
 
 
 for _name in FUNCTIONS:
-    setattr(Backend, _name, staticmethod(getattr(networkx_functions, _name)))
+    setattr(Backend, _name, _entry(_name))

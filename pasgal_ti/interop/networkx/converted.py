@@ -1,6 +1,7 @@
 """A NetworkX graph as the backend holds it, and our arrays as NetworkX's containers."""
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -9,26 +10,35 @@ import numpy as np
 
 from ...algorithms.shared.lengths import weight_facts
 from ...graph import Graph
-from ...graph.networkx import graph_of_networkx
+from ...graph.graph import graph_of
+from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
 
 
 class BackendGraph:
-    """One `Graph` for each weight attribute that was asked for."""
+    """One `Graph` for each weight attribute that is asked for, made at first need."""
 
     __networkx_backend__ = "pasgal_ti"
 
-    def __init__(self, original: Any, weights: Iterable[Hashable] = ()) -> None:
+    def __init__(self, original: Any) -> None:
         self.original = original
-        self._graphs = {weight: _weighted(original, weight) for weight in weights}
-        self.graph: Graph = next(filter(None, self._graphs.values()), None) or graph_of_networkx(
-            original, None
-        )
-        self.nodes = list(original)
-        self._vertices = {node: vertex for vertex, node in enumerate(self.nodes)}
+        self._graphs: dict[Hashable, Graph | None] = {}
+
+    @cached_property
+    def graph(self) -> Graph:
+        """With any weights."""
+        return next(filter(None, self._graphs.values()), None) or self.weighted(None)
+
+    @cached_property
+    def nodes(self) -> list[Any]:
+        return list(self.original)
+
+    @cached_property
+    def _vertices(self) -> dict[Any, int]:
+        return {node: vertex for vertex, node in enumerate(self.nodes)}
 
     def is_directed(self) -> bool:
-        return self.graph.directed
+        return self.original.is_directed()
 
     def is_multigraph(self) -> bool:
         return self.original.is_multigraph()
@@ -44,7 +54,9 @@ class BackendGraph:
             self._graphs[weight] = _weighted(self.original, weight)
         if (graph := self._graphs[weight]) is None:
             # On this, NetworkX runs its own code if the backend was not asked for by name.
-            raise NotImplementedError("pasgal_ti takes finite int or float weights, none negative")
+            raise NotImplementedError(
+                "pasgal_ti takes finite int or float weights, none negative, one for each edge"
+            )
         return graph
 
     def vertex(self, node: Any, role: str = "Node") -> int:
@@ -66,7 +78,13 @@ class BackendGraph:
 def _weighted(original: Any, weight: Hashable) -> Graph | None:
     """None where NetworkX's arithmetic would give another answer than ours."""
     try:
-        graph = graph_of_networkx(original, weight, exact_types=True)
+        edges = edges_of_networkx(original, weight, exact_types=True)
+        if is_lopsided(original, edges, weight):
+            return None
+        directed = original.is_directed()
+        graph = graph_of(
+            edges if directed else edges.where(edges.sources <= edges.targets), directed
+        )
         facts = weight_facts(graph)
     except (TypeError, ValueError):
         return None

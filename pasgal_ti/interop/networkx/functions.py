@@ -46,6 +46,7 @@ def _paths(G: BackendGraph, result: SearchResult, *, backwards: bool = False) ->
         while vertex not in paths:
             unfinished.append(vertex)
             vertex = parents[vertex]
+            assert len(unfinished) <= len(parents), "the parents form a cycle"
         for step in reversed(unfinished):
             before = paths[parents[step]]
             paths[step] = [nodes[step], *before] if backwards else [*before, nodes[step]]

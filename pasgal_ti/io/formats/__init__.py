@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-_TABLE = ("source", "target")
+_TABLE = ("source", "target", "default_weight")
 _TEXT = ("encoding",)
 
 
@@ -31,7 +31,9 @@ FORMATS = {
         (*_TABLE, *_TEXT, "header", "delimiter", "decimal"),
         labels=True,
     ),
-    "adjlist": Format((".adjlist",), "edge_list.read_adjacency_lists", None, _TEXT),
+    "adjlist": Format((".adjlist",), "lists.read_adjacency_lists", None, (*_TEXT, "delimiter")),
+    "matrix": Format((), "lists.read_matrix", None, (*_TEXT, "delimiter", "decimal")),
+    "edge-index": Format((), "lists.read_edge_index", None, (*_TEXT, "delimiter", "decimal")),
     "parquet": Format(
         (".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True
     ),
@@ -54,12 +56,7 @@ def format_of_suffix(suffix: str) -> str | None:
 def format_named(name: str) -> str:
     """By its own name or one of its suffixes."""
     key = str(name).lower().lstrip(".")
-    if (
-        found := key
-        if key in FORMATS
-        else "dimacs"
-        if key == "pace"
-        else format_of_suffix(f".{key}")
-    ):
+    key = {"pace": "dimacs"}.get(key, key)
+    if found := key if key in FORMATS else format_of_suffix(f".{key}"):
         return found
     raise ValueError(f"unknown format {name!r}; there are {', '.join(FORMATS)}")

@@ -9,15 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph, validate
-from ...graph.frames import graph_of_table
-from ...graph.graph import assemble
+from ...graph.frames import edges_of_table
+from ...graph.graph import assemble, graph_of
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..fields import numpy_of
 from ..source import Source
 from ..tables.columns import columns_by_name
-from ..writing import edge_columns, label_column
+from ..tables.directions import COST, REVERSE_COST, direction_columns, with_directions
+from ..tables.weights import about_gaps, without_gaps
+from ..writing import Style, edge_columns, label_column
 
 VERSION = 1
 VERSION_KEY, DIRECTED_KEY = b"pasgal_ti.version", b"pasgal_ti.directed"
@@ -36,7 +38,9 @@ def _parsing(kind: str) -> Iterator[None]:
 
 def read_arrow(source: Source) -> Graph:
     with _parsing("Arrow"):
-        table = pa.ipc.open_file(pa.py_buffer(source.whole())).read_all()
+        is_stream = source.head.startswith(b"\xff\xff\xff\xff")
+        reader = pa.ipc.open_stream if is_stream else pa.ipc.open_file
+        table = reader(pa.py_buffer(source.whole())).read_all()
         table.validate()
         metadata = table.schema.metadata or {}
         if VERSION_KEY not in metadata:
@@ -97,7 +101,7 @@ def _labels(column: Any) -> Labels:
     return Labels(values)
 
 
-def write_arrow(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write_arrow(graph: Graph, file: BinaryIO, style: Style) -> None:
     columns = {"label": label_column(graph)}
     for name, values in (("targets", graph._rows.targets), ("weights", graph._weights)):
         if values is not None:
@@ -118,7 +122,7 @@ def read_parquet(source: Source) -> Graph:
         return _graph_of_edges(source, table)
 
 
-def write_parquet(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write_parquet(graph: Graph, file: BinaryIO, style: Style) -> None:
     import pyarrow.parquet as pq
 
     pq.write_table(pa.table(edge_columns(graph), metadata=_direction(graph)), file)
@@ -130,8 +134,27 @@ def _direction(graph: Graph) -> dict[bytes, str]:
 
 def _graph_of_edges(source: Source, table: Any) -> Graph:
     columns = columns_by_name(source, table.column_names)
-    directed = source.directed(_TRUTH.get((table.schema.metadata or {}).get(DIRECTED_KEY, b"")))
+    roles = direction_columns(table.column_names, columns.weight)
+    said = {role: _said(table.column(place), role) for role, place in roles.items()}
+    missing = np.empty(0, np.int64)
+    if columns.weight is not None:
+        weights = table.column(columns.weight)
+        gaps = weights.is_null(nan_is_null=True)
+        if len(missing := np.flatnonzero(numpy_of(gaps))):
+            if source.options.default_weight is None:
+                raise GraphFormatError(f"row {missing[0]} has no weight; {about_gaps()}")
+            zeroed = pc.if_else(gaps, pa.scalar(0).cast(weights.type), weights)
+            table = table.set_column(columns.weight, table.column_names[columns.weight], zeroed)
     ends = columns.source, columns.target
-    return graph_of_table(
-        table, *ends, columns.weight, directed=directed, relabel=source.options.relabel
-    )
+    edges = edges_of_table(table, *ends, columns.weight, relabel=source.options.relabel)
+    edges, said = without_gaps(source, edges, said, missing)
+    edges, directed = with_directions(source, edges, said, roles.get(COST, -1) == columns.weight)
+    stated = _TRUTH.get((table.schema.metadata or {}).get(DIRECTED_KEY, b""), directed)
+    return graph_of(edges, source.directed(stated))
+
+
+def _said(column: Any, role: str) -> Any:
+    if role in (COST, REVERSE_COST):
+        return column.fill_null(-1).to_numpy()
+    plain = column.type.num_fields == 0
+    return (column if plain else pa.nulls(len(column))).cast(pa.large_string()).fill_null("")

@@ -12,6 +12,7 @@ from ...graph.graph import assemble
 from ...runtime import Array
 from ..errors import GraphFormatError
 from ..source import Source, check_promise
+from ..writing import Style
 
 _GBBS = struct.Struct("<QQQ")  # vertices, arcs, bytes
 _GAP = struct.Struct("<Bqq")  # directed, arcs, vertices
@@ -70,7 +71,7 @@ def read_gbbs(source: Source) -> Graph:
     return graph_by_convention(source, offsets, targets, None)
 
 
-def write_gbbs(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write_gbbs(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows = graph._rows
     counts = rows.num_vertices, rows.num_arcs
     file.write(_GBBS.pack(*counts, _gbbs_size(*counts)))

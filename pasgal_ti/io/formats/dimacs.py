@@ -6,14 +6,16 @@ from typing import BinaryIO
 import numpy as np
 
 from ...graph import Graph
-from ...graph.frames import graph_of_ids
+from ...graph.frames import edges_of_ids
+from ...graph.graph import graph_of
 from ..errors import GraphFormatError, excerpt
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import write_lines
+from ..writing import Style, write_lines
 from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
 
 COMMENT = r"^\s*([cC#%]|$)"
+NO_EDGE = r"^\s*([cC#%]|[nN]\s|$)"
 # The format can say neither, so we write these comments and know them again.
 UNDIRECTED, UNWEIGHTED = "c undirected: each edge is two arcs", "c unweighted: each weight is 1"
 
@@ -27,8 +29,8 @@ def read(source: Source) -> Graph:
     if header[0].lower() == "a":
         source.assume("there is no 'p' line, so the vertices are the ids that occur")
         arcs = EdgeLines("a", len(header) > 3, COMMENT, None).read(blocks(source))
-        directed, relabel = source.directed(True), source.options.relabel
-        return graph_of_ids([arcs[0]], [arcs[1]], arcs[2], directed=directed, relabel=relabel)
+        edges = edges_of_ids([arcs[0]], [arcs[1]], arcs[2], relabel=source.options.relabel)
+        return graph_of(edges, source.directed(True))
     if header[:2] == ["p", "aux"]:
         raise GraphFormatError("this file holds coordinates or queries, and no graph", line=line)
     if not re.fullmatch(r"[pP] \w+ \d{1,30} \d{1,30}", " ".join(header), re.ASCII):
@@ -36,12 +38,15 @@ def read(source: Source) -> Graph:
         raise GraphFormatError(reason, line=line)
     kind, size, promised = header[1].lower(), int(header[2]), int(header[3])
     check_promise(size, promised, line)
-    example = content[1][1] if content[1:] else []
+    example = next((row for _, row in content[1:] if row[0].lower() != "n"), [])
+    if len(content) > 1 and content[1][1][0].lower() == "n":
+        source.assume("its 'n' lines describe vertices, and are left out")
+        example = example or ["e"]
     if kind == "sp":
-        layout = EdgeLines("a", True, COMMENT, size)
+        layout = EdgeLines("a", True, NO_EDGE, size)
     else:
         tag = example[0].lower() if example and example[0].lower() in ("a", "e") else ""
-        layout = EdgeLines(tag, bool(tag) and len(example) > 3, COMMENT, size)
+        layout = EdgeLines(tag, bool(tag) and len(example) > 3, NO_EDGE, size)
     sources, targets, weights = layout.read(blocks(source, from_line=line + 1))
     require_count(len(sources), promised, line)
     if UNWEIGHTED in lines[:line] and np.all(weights == 1):
@@ -50,7 +55,7 @@ def read(source: Source) -> Graph:
     return counted_from_one(sources, targets, weights, size, directed)
 
 
-def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     arcs = arcs_of(graph)
     header = [UNDIRECTED] * (not graph.directed) + [UNWEIGHTED] * (not graph.weighted)
     file.write("\n".join([*header, f"p sp {graph.num_vertices} {len(arcs[0])}", ""]).encode())

@@ -14,7 +14,7 @@ from .. import fields
 from ..errors import GraphFormatError, excerpt
 from ..source import Source, check_promise
 from ..text import Block, blocks, head_lines
-from ..writing import write_lines
+from ..writing import Style, write_lines
 from .numbered import EdgeLines, counted_from_one, require_count
 
 COMMENT = r"^\s*([%#]|$)"
@@ -29,6 +29,7 @@ class _Header:
     entries: int | None  # None for a dense array
     weighted: bool
     symmetry: str | None
+    real: bool  # the banner says so, however the values are written
 
 
 def read(source: Source) -> Graph:
@@ -45,6 +46,8 @@ def read(source: Source) -> Graph:
         sources, targets, weights = _by_scipy(header, body) or layout.read(body)
         require_count(len(sources), header.entries, header.line)
     del body
+    if header.real and weights is not None:
+        weights = weights.astype(np.float64, copy=False)
     directed = source.directed(header.symmetry and header.symmetry != "symmetric")  # type: ignore[arg-type]
     if header.symmetry == "skew-symmetric" or (header.symmetry == "symmetric" and directed):
         sign, off = (1 if header.symmetry == "symmetric" else -1), sources != targets
@@ -98,7 +101,8 @@ def _header(source: Source) -> _Header:
     entries = None if dense else int(sizes[2])
     check_promise(int(sizes[0]), int(sizes[0]) ** 2 if entries is None else entries, line)
     weighted = words[2] != "pattern" if banner else len(rows) > 1 and len(rows[1][1]) > 2
-    return _Header(line, int(sizes[0]), entries, weighted, words[3] if banner else None)
+    real = words[2:3] in (["real"], ["double"])
+    return _Header(line, int(sizes[0]), entries, weighted, words[3] if banner else None, real)
 
 
 def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None] | None:
@@ -115,7 +119,7 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
         or not all(fields.matches(text, clean).all() for text in texts)
     ):
         return None
-    is_real = any(mark in data for mark in (b".", b"e", b"E"))
+    is_real = header.real or any(mark in data for mark in (b".", b"e", b"E"))
     field = "real" if is_real else "integer" if header.weighted else "pattern"
     start = (
         f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
@@ -146,7 +150,7 @@ def _dense(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | No
     return sources[values != 0], targets[values != 0], values[values != 0]
 
 
-def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     """Not by SciPy's writer, which needs a matrix of its own and a file that can seek."""
     (sources, targets), weights = graph.edges(), graph.edge_weights()
     field = "pattern" if weights is None else "real" if weights.dtype.kind == "f" else "integer"

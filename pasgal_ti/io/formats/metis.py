@@ -14,11 +14,11 @@ from ...graph.labels import Labels
 from ...parallel.primitives import starts_of
 from ...runtime import Array, memory
 from .. import fields
-from ..errors import GraphFormatError, excerpt
+from ..errors import GraphFormatError, excerpt, option
 from ..fields import Rows
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import ROWS_AT_ONCE, texts_of, write_lines
+from ..writing import ROWS_AT_ONCE, Style, texts_of, write_lines
 
 COMMENT = r"^\s*[%#]"
 DIRECTED = "% directed: the header counts arcs, as the GAP suite does"
@@ -42,7 +42,7 @@ class Header:
         if not (found := _HEADER.fullmatch(text)):
             raise GraphFormatError(f"expected 'n m [fmt [ncon]]', not {excerpt(text)}", line=line)
         sizes, vertex_weights, edge_weights = (digit == "1" for digit in (found[3] or "").zfill(3))
-        leading = sizes + (int(found[4] or 1) if vertex_weights else 0)
+        leading = sizes + (max(int(found[4] or 1), 1) if vertex_weights else 0)
         return Header(line, int(found[1]), int(found[2]), leading, edge_weights)
 
 
@@ -88,6 +88,12 @@ def read(source: Source) -> Graph:
             )
         source.assume("edges are directed, as the header counts each neighbour once")
     graph = Graph.from_csr(*parts, directed=source.directed(one_way), copy=False)
+    kept = graph._rows.num_arcs + graph._origin.loops
+    if kept > arcs and not one_way and source.options.directed is None:
+        source.doubt(
+            "some edges are listed at one end only, and are taken as undirected all the same; "
+            f"{option('directed', True)} takes them as listed"
+        )
     return graph._described(Labels(range(1, header.size + 1)))
 
 
@@ -102,7 +108,7 @@ def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
         yield rows.where(~beyond)
 
 
-def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows, weights = graph._rows, graph._weights
     sizes = f"{graph.num_vertices} {graph.num_edges}" + " 1" * graph.weighted
     file.write("\n".join([*[DIRECTED] * graph.directed, sizes, ""]).encode())
@@ -111,6 +117,8 @@ def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
         arcs = slice(offsets[0], offsets[-1])
         entries, space = texts_of(rows.targets[arcs] + 1), pa.scalar(" ", pa.large_string())
         if weights is not None:
-            entries = pc.binary_join_element_wise(entries, texts_of(weights[arcs]), space)
+            entries = pc.binary_join_element_wise(
+                entries, texts_of(weights[arcs].astype(np.int64)), space
+            )
         lists = pa.LargeListArray.from_arrays(offsets - offsets[0], entries)
         write_lines(file, [pc.binary_join(lists, space)], " ")

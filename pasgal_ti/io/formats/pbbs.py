@@ -10,7 +10,7 @@ from .. import fields
 from ..errors import GraphFormatError
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import write_lines
+from ..writing import Style, write_lines
 from .binary import graph_by_convention
 
 WORDS = ("adjacencygraph", "weightedadjacencygraph")
@@ -53,7 +53,7 @@ def read(source: Source) -> Graph:
     return graph_by_convention(source, *rows, fields.joined(weights) if weighted else None)
 
 
-def write(graph: Graph, file: BinaryIO, suffix: str) -> None:
+def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows = graph._rows
     word = "WeightedAdjacencyGraph" if graph.weighted else "AdjacencyGraph"
     file.write(f"{word}\n{rows.num_vertices}\n{rows.num_arcs}\n".encode())

@@ -1,0 +1,99 @@
+"""Which calls are worth taking when NetworkX merely gives the backend priority.
+
+A search may end after a few nodes, sooner than a kernel starts, and nothing tells beforehand. So
+NetworkX's own code goes first, on a graph that stops it after a budget of nodes.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import networkx as nx
+
+LEAST_NODES = 2_000  # below this, a launch costs more than NetworkX's whole run
+LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and starting Taichi
+BUDGET, BUDGET_SHARE = 3_000, 16  # nodes; more waste more on large searches, fewer on middling ones
+FEW_HOPS = 8
+# NetworkX spends more on these than on walking the graph once, which is what converting costs.
+_DEARER_THAN_CONVERTING = (
+    "source_dijkstra",
+    "biconnected",
+    "articulation",
+    "bridges",
+    "core",
+    "strong",
+)
+_STARTS = {"source", "sources", "target", "n", "root"}
+
+
+class OverBudgetError(Exception):
+    pass
+
+
+class _Rationed(Mapping[Any, Any]):
+    """An adjacency that gives out only so many rows."""
+
+    def __init__(self, rows: Mapping[Any, Any], budget: int) -> None:
+        self._rows, self._left = rows, budget
+
+    def __getitem__(self, node: Any) -> Any:
+        self._left -= 1
+        if self._left < 0:
+            raise OverBudgetError
+        return self._rows[node]
+
+    def __contains__(self, node: Any) -> bool:
+        return node in self._rows
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
+def objection(name: str, arguments: dict[str, Any]) -> str | None:
+    """Why NetworkX should run a call itself."""
+    G = arguments["G"]
+    if isinstance(G._adj, _Rationed) or len(G) < LEAST_NODES:
+        return "the graph is too small to gain"
+    if name == "bfs_layers" or arguments.get("root") is not None or _stays_near(name, arguments):
+        return "the search may end too soon to gain"
+    cache = getattr(G, "__networkx_cache__", None) or {}
+    if cache.get("backends", {}).get("pasgal_ti") and not is_view(G):
+        return None
+    dear = any(word in name for word in _DEARER_THAN_CONVERTING) and not name.startswith("is_")
+    stops_early = any(arguments.get(key) is not None for key in ("cutoff", "target"))
+    if dear and not stops_early and len(G) >= LEAST_NODES_TO_CONVERT:
+        return None
+    return "converting the graph would cost more than it saves"
+
+
+def is_view(G: Any) -> bool:
+    """A view's cache is not cleared when the graph below it changes."""
+    return hasattr(G, "_graph")
+
+
+def _stays_near(name: str, arguments: dict[str, Any]) -> bool:
+    cutoff, G = arguments.get("cutoff"), arguments["G"]
+    try:
+        if cutoff is None or "dijkstra" not in name:
+            return cutoff is not None and cutoff <= FEW_HOPS
+        edges = G._adj[arguments["source"]].values()
+        weight = arguments.get("weight", "weight")
+        return cutoff <= FEW_HOPS * max(data.get(weight, 1) for data in edges)
+    except (KeyError, TypeError, ValueError):  # whoever runs the call will say what is wrong
+        return False
+
+
+def may_end_early(arguments: dict[str, Any]) -> bool:
+    return any(arguments.get(key) is not None for key in _STARTS)
+
+
+def within_budget(name: str, G: Any, arguments: dict[str, Any]) -> Any:
+    """NetworkX's own answer, or OverBudgetError."""
+    rationed, budget = object.__new__(type(G)), BUDGET + len(G) // BUDGET_SHARE
+    vars(rationed).update(graph=G.graph, _node=G._node, __networkx_cache__=None)
+    rationed._adj = _Rationed(G._adj, budget)
+    if G.is_directed():
+        rationed._pred = _Rationed(G._pred, budget)
+    return getattr(nx, name).orig_func(**arguments | {"G": rationed})

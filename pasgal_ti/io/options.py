@@ -1,0 +1,43 @@
+"""What a caller can say about a file."""
+
+import codecs
+from dataclasses import dataclass, replace
+from numbers import Real
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read`."""
+
+    directed: bool | None = None
+    relabel: bool = True
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    memory_map: bool = True
+    default_weight: float | str | None = None
+    holds_a_graph: bool = True  # rather than pairs or places in one
+
+
+def checked(options: Options) -> Options:
+    delimiter = "\t" if options.delimiter in ("tab", "\\t") else options.delimiter
+    if delimiter is not None and (
+        len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
+    ):
+        raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}")
+    if options.decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {options.decimal!r}")
+    if options.weight is True:
+        raise ValueError("weight must be a column's name or position, or False")
+    default = options.default_weight
+    if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
+        raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")
+    try:
+        "".encode(codecs.lookup(options.encoding or "utf-8").name)
+    except LookupError:
+        raise ValueError(f"unknown encoding {options.encoding!r}") from None
+    return replace(options, delimiter=delimiter)

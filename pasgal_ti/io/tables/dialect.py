@@ -1,0 +1,43 @@
+"""How we write text labels so that they read back exactly, and no spreadsheet runs them.
+
+A label that a spreadsheet would take for a formula gets an apostrophe in front, and so does one
+that has such apostrophes already. Where labels need it, the header says that they are exact, by
+quotation marks that no other reader sees: round its first name alone if labels are guarded, and
+round its second alone if they are raw.
+"""
+
+import re
+from collections.abc import Sequence
+from enum import Enum
+from typing import Any
+
+import pyarrow.compute as pc
+
+FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"  # the last four are the full-width ones
+_NAMES = "source|label|origin", "target|destination|distance"
+
+
+class Dialect(Enum):
+    COMMON = None
+    GUARDED = 0
+    RAW = 1
+
+    @staticmethod
+    def of_header(line: str) -> "Dialect":
+        if re.match(f'"({_NAMES[0]})"[,\t][a-z]', line):
+            return Dialect.GUARDED
+        return (
+            Dialect.RAW if re.match(f'({_NAMES[0]})[,\t]"({_NAMES[1]})"', line) else Dialect.COMMON
+        )
+
+    def header(self, names: Sequence[str], delimiter: str) -> bytes:
+        spelt = (f'"{name}"' if i == self.value else name for i, name in enumerate(names))
+        return f"{delimiter.join(spelt)}\n".encode()
+
+
+def guarded(texts: Any) -> Any:
+    return pc.replace_substring_regex(texts, f"^({FORMULA})", r"'\1")
+
+
+def unguarded(texts: Any) -> Any:
+    return pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")

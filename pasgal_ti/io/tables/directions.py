@@ -1,0 +1,100 @@
+"""Columns that say which way each row's edge runs: Gephi's, GMNS's, pgRouting's, and `oneway`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...graph.edges import Edges
+from ...runtime import Array
+from ..errors import excerpt, option
+from ..fields import matches
+from ..source import Source
+from .names import folded
+
+TYPE, DIRECTED, TWO_WAY, ONE_WAY, COST, REVERSE_COST = (
+    "type", "directed", "two-way", "one-way", "cost", "reverse cost",
+)  # fmt: skip
+_ROLES = {
+    TYPE: "type",
+    DIRECTED: "(is_?)?directed",
+    TWO_WAY: "(is_?)?(undirected|bidirectional|bidirected|two_?way|both_?ways)",
+    ONE_WAY: "(is_?)?one_?way",
+}
+_YES, _NO = (
+    r"(?i)^(1(\.0)?|t|true|y|yes|directed|ft)$",
+    r"(?i)^(0(\.0)?|f|false|n|no|undirected|b)$",
+)
+_AGAINST = r"(?i)^(-1(\.0)?|reverse|tf)$"
+
+
+def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int]:
+    """The place of each such column, by its role."""
+    places = {re.sub(r"\W", "_", folded(name)): i for i, name in enumerate(names)}
+    roles = dict(_ROLES)
+    for cost in ("cost", *([] if weight is None else [re.sub(r"\W", "_", folded(names[weight]))])):
+        reverse = f"(r|rev_?|reverse_?){cost}|{cost}_?(rev|reverse)"
+        if cost in places and any(re.fullmatch(reverse, name) for name in places):
+            roles |= {COST: cost, REVERSE_COST: reverse}
+    found = {
+        role: i
+        for role, name in roles.items()
+        for key, i in places.items()
+        if re.fullmatch(name, key)
+    }
+    if found.get(REVERSE_COST, -1) == weight:  # asked for by name, so as it stands
+        del found[COST], found[REVERSE_COST]
+    return found
+
+
+def with_directions(
+    source: Source, edges: Edges, said: Mapping[str, Any], costs_are_weights: bool
+) -> tuple[Edges, bool | None]:
+    """The arcs that the rows stand for, and whether the graph is directed, if they tell.
+
+    `said` has the costs as numbers, and the other columns as text.
+    """
+    if REVERSE_COST in said:
+        source.assume("the reverse cost is that of the arc back, and a negative cost is no arc")
+        back = edges.turned()
+        if costs_are_weights:
+            back = replace(back, weights=said[REVERSE_COST])
+        return edges.where(said[COST] >= 0).joined(back.where(said[REVERSE_COST] >= 0)), True
+    if source.options.directed is not None or not len(edges.sources):
+        return edges, None
+    for role in (DIRECTED, TWO_WAY, TYPE, ONE_WAY):
+        if role in said and (ways := _ways(source, role, said[role])):
+            return _both_ways(source, edges, *ways, role)
+    return edges, None
+
+
+def _ways(source: Source, role: str, values: Any) -> tuple[Array, Array] | None:
+    """Which rows run both ways, and which only backwards."""
+    if role == TYPE:
+        yes, no = matches(values, "(?i)^directed$"), matches(values, "(?i)^(undirected|mutual)$")
+        return (no, no & yes) if (yes | no).any() else None
+    yes, no, against = (matches(values, pattern) for pattern in (_YES, _NO, _AGAINST))
+    if (unknown := ~(yes | no | against) & matches(values, ".")).any():
+        value = excerpt(values[int(unknown.argmax())].as_py())
+        source.doubt(f"a row whose {role} column says {value} is taken as one arc, as listed")
+    return (yes if role == TWO_WAY else no), against
+
+
+def _both_ways(
+    source: Source, edges: Edges, both: Array, against: Array, role: str
+) -> tuple[Edges, bool]:
+    if role != ONE_WAY and both.all():
+        return edges, False
+    if role == ONE_WAY:  # OSMnx lists both arcs of a two-way street, and others just one
+        listed, back = np.sort(edges.keys()), edges.turned().keys()
+        both = both & (listed.take(np.searchsorted(listed, back), mode="clip") != back)
+    if both.any() or against.any():
+        say = source.doubt if role == ONE_WAY else source.assume
+        say(
+            f"the {role} column turns {np.count_nonzero(both | against):,} rows round or makes "
+            f"them two-way; {option('directed', True)} takes each as listed"
+        )
+        edges = edges.where(~against).joined(edges.turned().where(both | against))
+    return edges, True

@@ -1,0 +1,67 @@
+"""A column of ids: integers where that loses nothing, else text."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...graph.frames import Ids
+from ..fields import Fields, matches, narrowed, numpy_of
+
+_CACHED_BYTES = 1 << 17
+_PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"
+_WHOLE_NUMBER = r"^[+-]?(0|[1-9]\d*)(\.0*|\.\d+[eE]\+?\d+|[eE]\+\d+)?$"
+
+
+def ids_of(column: Fields) -> Any:
+    """Integers if all are written plainly, so that they can become the same text again."""
+    column.refuse(numpy_of(pc.binary_length(column.values)) == 0, "an id is missing")
+    if matches(column.values, _PLAIN_INTEGER).all():
+        for kind in (pa.int64(), pa.uint64()):
+            try:
+                return narrowed(numpy_of(column.values.cast(kind)))
+            except pa.ArrowInvalid:
+                continue
+    return column.values
+
+
+def whole_numbers_as_integers(*columns: Ids) -> None:
+    """Turn ids such as 7.0 or 7.000e+00, as programs that hold floats write them, into integers."""
+    texts = [
+        (ids, i) for ids in columns for i, p in enumerate(ids) if not isinstance(p, np.ndarray)
+    ]
+    if not all(matches(ids[i][:1], _WHOLE_NUMBER).all() for ids, i in texts):
+        return
+    converted = []
+    for ids, i in texts:
+        if not matches(ids[i], _WHOLE_NUMBER).all():
+            return
+        plain = pc.replace_substring_regex(ids[i], r"^\+|\.0*$", "")
+        integers = ids_of(Fields(plain, np.zeros(len(plain), np.int64)))
+        if not isinstance(integers, np.ndarray):
+            floats = numpy_of(plain.cast(pa.float64()))
+            if ((floats != np.rint(floats)) | (np.abs(floats) >= 2**53)).any():
+                return
+            integers = floats.astype(np.int64)
+        converted.append(integers)
+    for (ids, i), integers in zip(texts, converted, strict=True):
+        ids[i] = integers
+
+
+def has_padded_number(data: bytes) -> bool:
+    """Whether a field may start like 007 or 0x7, which Arrow would take for 7."""
+    whole = np.frombuffer(data, np.uint8)
+    for start in range(0, len(whole), _CACHED_BYTES):
+        codes = (
+            whole[start - 1 : start + _CACHED_BYTES + 1]
+            if start
+            else np.insert(whole[: _CACHED_BYTES + 1], 0, 0)
+        )
+        # Subtracting wraps round, so this asks for none of ".", "/" and the digits before a zero.
+        leading = (codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > 11)
+        if leading.any():
+            after = codes[2:][leading]
+            if ((after - np.uint8(ord("0")) < 10) | (after | 32 == ord("x"))).any():
+                return True
+    return False

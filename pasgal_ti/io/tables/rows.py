@@ -1,0 +1,173 @@
+"""Reading a table's rows by its layout, a block at a time."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...graph.frames import Ids
+from ...runtime import Array, memory
+from .. import fields
+from ..errors import option
+from ..fields import Fields, Rows, matches, narrowed, numpy_of
+from ..source import Source
+from ..text import Block, blocks
+from .dialect import Dialect, unguarded
+from .directions import COST, REVERSE_COST, direction_columns
+from .doubts import SPREADSHEET_ERROR
+from .ids import has_padded_number, ids_of
+from .layout import Layout
+from .sample import TRAILING_COMMENT
+from .weights import WeightParser
+
+BUILD_BYTES = 16  # an edge, beyond the ids themselves
+MOST_REGULAR_WIDTH = 1000  # Arrow's reader spends on each column, even on one that it skips
+
+
+def read_rows(source: Source, layout: Layout, *, with_lines: bool = False) -> "Table":
+    table, quoted = Table(source, layout), bool(layout.delimiter)
+    for block in blocks(source, from_line=layout.first_line, quoted=quoted, ids_as_text=True):
+        if not block.data.isspace() and (with_lines or not table.take_regular(block)):
+            lines = table.take_any(block)
+            table.lines += [lines] * with_lines
+        memory.require(BUILD_BYTES * sum(map(len, table.sources)), "building the graph")
+    return table
+
+
+class Table:
+    """The columns that matter, each in pieces."""
+
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._source, self._layout = source, layout
+        self._parser = WeightParser(source, layout.delimiter)
+        self.roles = direction_columns(layout.names, layout.columns.weight)
+        self.roles = self.roles if source.options.holds_a_graph else {}
+        self.sources: Ids = []
+        self.targets: Ids = []
+        self.weights: list[Array] = []
+        self.missing: list[Array] = []  # the rows without a weight
+        self.lines: list[Array] = []
+        self.said: dict[str, list[Any]] = {role: [] for role in self.roles}
+
+    def take_regular(self, block: Block) -> bool:
+        """Plain integer ids and one delimiter, which Arrow's CSV reader takes as they are."""
+        layout, columns = self._layout, self._layout.columns
+        plain = layout.numeric_ids and not layout.attributes and self._parser.decimal != ","
+        plain = plain and layout.width <= MOST_REGULAR_WIDTH and b'"' not in block.data
+        if not plain or self.roles or has_padded_number(block.data):
+            return False
+        ends = columns.source, columns.target
+        types = [pa.int64() if i in ends else None for i in range(layout.width)]
+        delimiter = layout.delimiter or ("\t" if b"\t" in block.data[:256] else " ")
+        if min(ends) > 0 and any(mark in block.data for mark in (b"#", b"%", b"//")):
+            return False  # a comment could hide in a column that is skipped
+        table = fields.read_numbers(block.data, delimiter, types, columns.weight)
+        if table is None:
+            return False
+        self.sources.append(narrowed(numpy_of(table[str(columns.source)])))
+        self.targets.append(narrowed(numpy_of(table[str(columns.target)])))
+        if columns.weight is not None:
+            self.weights.append(narrowed(numpy_of(table[str(columns.weight)])))
+            if self.weights[-1].dtype.kind == "f" and not self._parser.decimal:
+                self._parser.decimal = "."
+        return True
+
+    def take_any(self, block: Block) -> Array:
+        """Returns the lines of the rows."""
+        layout, columns = self._layout, self._layout.columns
+        rows = self._split(block)
+        self._refuse_ragged(rows)
+        if layout.has_header and layout.dialect is Dialect.COMMON:
+            rows = rows.where(~self._repeats_the_header(rows))
+        before = sum(map(len, self.sources))
+        self.sources.append(self._ids(rows.column(columns.source)))
+        self.targets.append(self._ids(rows.column(columns.target)))
+        if columns.weight is not None:
+            weights, missing = self._parser.parse(rows.column_or_blank(columns.weight))
+            self.weights.append(weights)
+            self.missing.append(before + np.flatnonzero(missing))
+        for role, place in self.roles.items():
+            column = rows.column_or_blank(place)
+            if role in (COST, REVERSE_COST):  # a blank is no arc, as a negative cost is
+                column = Fields(pc.replace_substring_regex(column.values, "^$", "-1"), column.lines)
+                self.said[role].append(self._parser.parse(column)[0])
+            else:
+                self.said[role].append(column.values)
+        return rows.lines
+
+    def _ids(self, column: Fields) -> Any:
+        if self._layout.dialect is Dialect.COMMON:
+            return ids_of(column)
+        column.refuse(~matches(column.values, "."), "an id is missing")
+        return (
+            unguarded(column.values) if self._layout.dialect is Dialect.GUARDED else column.values
+        )
+
+    def _refuse_ragged(self, rows: Rows) -> None:
+        layout, columns = self._layout, self._layout.columns
+        expected, lists = f"expected {layout.width} fields", ""
+        if layout.may_be_lists:
+            lists = f"; for adjacency lists say {option('format', 'adjlist')}"
+        too_short = rows.widths <= max(columns.source, columns.target)
+        rows.refuse(too_short, f"{expected}, found {{}}{lists}")
+        if columns.weight is not None and self._source.options.default_weight is None:
+            gaps = f"; {option('default_weight', 1)} fills in a missing weight"
+            rows.refuse(rows.widths <= columns.weight, f"{expected}, found {{}}{gaps}{lists}")
+        longer = rows.where(rows.widths > layout.width)
+        spilt = (longer.positions() >= layout.width) & matches(longer.flat().values, ".")
+        longer.flat().refuse(spilt, f"{expected}, and {{}} is one more{lists}")
+
+    def _repeats_the_header(self, rows: Rows) -> Array:
+        """As where files were joined end to end. A header of numbers could be an edge too."""
+        ends = self._layout.columns.source, self._layout.columns.target
+        names = [self._layout.names[i] for i in ends]
+        if any(name.isdecimal() for name in names):
+            return np.zeros(len(rows), bool)
+        first, second = (
+            numpy_of(pc.equal(rows.column(i).values, name))
+            for i, name in zip(ends, names, strict=True)
+        )
+        return first & second
+
+    def _split(self, block: Block) -> Rows:
+        layout, lines = self._layout, self._without_comments(fields.lines_of(block))
+        values = lines.values
+        if layout.attributes:
+            weight = r"[ \t]+\{.*'weight': *(?:np\.\w+\()?([^,})]+).*\}"
+            values = pc.replace_substring_regex(values, weight, r" \1")
+            values = pc.replace_substring_regex(values, r"(?m)[ \t]+\{.*\}[ \t]*$", " 1")
+        may_trail = not layout.delimiter or (layout.numeric_ids and not layout.has_header)
+        if may_trail and (b"#" in block.data or b"%" in block.data):
+            values = pc.replace_substring_regex(values, f"(?m){TRAILING_COMMENT}", "")
+        if b'"' in block.data and len(lines):
+            return fields.split_quoted(Fields(values, lines.lines), layout.delimiter, layout.width)
+        if layout.delimiter == "\t" and layout.numeric_ids and not layout.has_header:
+            if not matches(values, "\t").all():  # a line typed with spaces among those with tabs
+                values = pc.replace_substring_regex(values, r"(\S) +(\S)", "\\1\t\\2")
+        return fields.split(Fields(values, lines.lines), layout.delimiter)
+
+    def _without_comments(self, lines: Fields) -> Fields:
+        layout = self._layout
+        between = re.escape(layout.delimiter).replace("\\\t", "\t") if layout.delimiter else " \t"
+        comment = r"^\s*(#|%|//)"
+        if layout.has_header and layout.delimiter and not layout.numeric_ids:
+            comment += rf"(\s|[^{between}]*$)"  # in a table of names, a hashtag is one too
+        comments = matches(lines.values, comment)
+        if comments.any():
+            self._note_rows_among(lines.where(comments), between)
+        blank = matches(lines.values, r'^[\s\x{a0},;|]*$|^(""[,;\t]?)+\s*$')
+        return lines.where(~(comments | blank))
+
+    def _note_rows_among(self, comments: Fields, between: str) -> None:
+        start = SPREADSHEET_ERROR if self._layout.numeric_ids else rf"#[^\s#{between}]+"
+        others = rf"([{between}][^{between}]*){{{min(self._layout.width, 999) - 1}}}"
+        rows = matches(comments.values, rf"^\s*{start}{others}\s*$")
+        rows &= comments.lines > 1
+        if rows.any():
+            self._source.doubt(
+                f"line {comments.lines[rows.argmax()]} is skipped as a comment, though it may be a "
+                "row whose first id starts with '#', or is a spreadsheet's error",
+                once="comment",
+            )

@@ -1,0 +1,87 @@
+"""A column of weights as people write them: decimal commas, grouped digits and gaps."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...graph.edges import Edges
+from ...runtime import Array
+from ..errors import GraphFormatError, option
+from ..fields import Fields, matches, narrowed
+from ..source import Source
+
+MISSING = r"(?i)^(|na|nan|#?n/a|null|none|\\n|<na>|-|\?)$"
+
+
+def about_gaps() -> str:
+    return (
+        f"{option('default_weight', 1)} fills such gaps, {option('default_weight', 'skip')} "
+        f"leaves their rows out, and {option('weight', False)} ignores the column"
+    )
+
+
+def without_gaps(
+    source: Source, edges: Edges, said: dict[str, Any], missing: Array
+) -> tuple[Edges, dict[str, Any]]:
+    """Fill or drop the rows `missing`, which lack a weight. `said` has further columns."""
+    default = source.options.default_weight
+    if edges.weights is None or not len(missing):
+        return edges, said
+    if default == "skip":
+        kept = np.delete(np.arange(len(edges.weights)), missing)
+        return edges.where(kept), {role: column.take(kept) for role, column in said.items()}
+    weights = edges.weights.astype(np.result_type(edges.weights, np.array([default])))
+    weights[missing] = default
+    return replace(edges, weights=weights), said
+
+
+class WeightParser:
+    """Keeps the decimal mark that one block showed for the next."""
+
+    def __init__(self, source: Source, delimiter: str | None) -> None:
+        self._source, self._delimiter = source, delimiter
+        self.decimal = source.options.decimal
+
+    def parse(self, column: Fields) -> tuple[Array, Array]:
+        """The numbers, with 0 where one is missing, and which those are."""
+        missing = matches(column.values, MISSING)
+        if missing.any():
+            if self._source.options.default_weight is None:
+                column.refuse(missing, f"a weight must be a number, not {{}}; {about_gaps()}")
+            column = Fields(pc.replace_substring_regex(column.values, MISSING, "0"), column.lines)
+        try:
+            return narrowed(self._with_points(column).weights()), missing
+        except GraphFormatError as error:
+            error.reason += f"; {option('weight', False)} ignores the column"
+            raise
+
+    def _with_points(self, weights: Fields) -> Fields:
+        """Weights without digit grouping, and with a point as the decimal mark."""
+        values = weights.values
+        commas = matches(values, ",")
+        if not self.decimal and commas.any():
+            grouped = matches(values, r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")
+            if (commas & ~grouped).any():
+                self.decimal = ","
+                self._source.assume("the comma is the decimal mark")
+            elif self._delimiter == ";":
+                self.decimal = ","
+                advice = f"if it marks thousands, say {option('decimal', '.')}"
+                self._source.doubt(f"the comma is the decimal mark; {advice}")
+            elif not matches(values, r",.*,|\.").any():
+                settle = f"say {option('decimal', ',')} or {option('decimal', '.')}"
+                weights.refuse(
+                    commas, f"the comma in {{}} may mark decimals or thousands; {settle}"
+                )
+        mark, group = (",", r"\.") if self.decimal == "," else (r"\.", ",")
+        group = rf"[{group} '\x{{a0}}\x{{202f}}]"
+        if (grouped := matches(values, group)).any():
+            well_formed = matches(values, rf"^[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+({mark}\d*)?$")
+            reason = f"the weight {{}} is no number with the decimal mark {self.decimal or '.'!r}"
+            weights.refuse(grouped & ~well_formed, f"{reason}; see {option('decimal')}")
+            values = pc.replace_substring_regex(values, group, "")
+        if self.decimal == ",":
+            values = pc.replace_substring(values, ",", ".")
+        return Fields(pc.replace_substring(values, "\N{MINUS SIGN}", "-"), weights.lines)
