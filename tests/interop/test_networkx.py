@@ -12,7 +12,7 @@ from pasgal_ti.interop.networkx import backend as networkx_backend
 from pasgal_ti.interop.networkx.backend import Backend
 from pasgal_ti.interop.networkx.info import FUNCTIONS
 
-from .conftest import ROOT
+from ..conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 THEIR_TESTS = [

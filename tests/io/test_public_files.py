@@ -7,7 +7,7 @@ import pytest
 
 import pasgal_ti as pg
 
-from .oracles import OURS, by_first, same_graph
+from ..oracles import OURS, by_first, same_graph
 
 GRAPHS = [
     "USA-road-FLA.pace.gr.xz",

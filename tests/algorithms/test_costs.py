@@ -12,7 +12,7 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.runtime import memory
 
-from .oracles import OURS, check
+from ..oracles import OURS, check
 
 pytestmark = pytest.mark.usefixtures("usual_buffers")
 OUR_METHODS = [(problem, method) for problem, methods in OURS.items() for method in methods]

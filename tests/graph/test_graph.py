@@ -12,7 +12,7 @@ import pasgal_ti as pg
 from pasgal_ti import Graph
 from pasgal_ti.graph.banded import transpose_if_banded
 
-from .oracles import graph_of, same_graph
+from ..oracles import graph_of, same_graph
 
 
 def weights_by_edge(graph):

@@ -9,7 +9,7 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.verify import fault_in, fault_in_path
 
-from .oracles import graph_of
+from ..oracles import graph_of
 
 GRAPH = pg.generate("road,n=900")
 REQUIRED = {

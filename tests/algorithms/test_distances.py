@@ -11,8 +11,8 @@ import pasgal_ti as pg
 from pasgal_ti.algorithms.shared import executors
 from pasgal_ti.runtime import meter
 
-from . import cases
-from .oracles import check_route, graph_of
+from .. import cases
+from ..oracles import check_route, graph_of
 
 ROAD = "road,n=3000"
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import pasgal_ti as pg
 from pasgal_ti.io import writing as output
 
-from .oracles import graph_of, same_graph
+from ..oracles import graph_of, same_graph
 
 LABELLED = [".arrow", ".parquet", ".csv", ".tsv", ".txt", ".el"]
 SUFFIXES = [*LABELLED, ".bin", ".adj", ".gr", ".mtx", ".graph"]

@@ -21,7 +21,7 @@ from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, 
 from pasgal_ti.parallel.words import load, lower, mix
 from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
 
-from .oracles import by_first
+from ..oracles import by_first
 
 pytestmark = pytest.mark.kernels
 needs_two_cpus = pytest.mark.skipif(usable_cpus() < 2, reason="needs two CPUs")

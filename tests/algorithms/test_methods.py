@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import pasgal_ti as pg
 
-from . import cases
-from .conftest import MANY_THREADS
-from .oracles import check, every_method, graph_of, on_our_kernels
+from .. import cases
+from ..conftest import MANY_THREADS
+from ..oracles import check, every_method, graph_of, on_our_kernels
 
 pytestmark = pytest.mark.kernels
 
