@@ -1,4 +1,7 @@
-PYTHON ?= python3
+# The first Python that Taichi has a release for.
+SUPPORTED = import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))
+CANDIDATES = python3 python3.13 python3.12 python3.11 python3.10 python $(wildcard $(HOME)/.pyenv/versions/*/bin/python)
+PYTHON ?= $(shell for python in $(CANDIDATES); do $$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet --constraint constraints.txt --editable
@@ -6,7 +9,7 @@ INSTALL = $(BIN)/pip install --quiet --constraint constraints.txt --editable
 .PHONY: demo test lint test-checked stress mutate bench bench-quick bench-all
 
 demo: $(VENV)/has-library
-	$(BIN)/pasgal-ti compare sssp gen:road,n=1000000,seed=1 --repeats 3
+	@$(BIN)/python -m benchmarks.demo
 
 test: $(VENV)/has-tools
 	$(BIN)/pytest -q -n 2
@@ -36,6 +39,7 @@ bench-all: $(VENV)/has-tools
 	$(BIN)/python -m benchmarks all $(ARGS)
 
 $(BIN)/pip:
+	$(if $(PYTHON),,$(error Taichi needs Python 3.10 to 3.13: install python3.13, or name one with make PYTHON=...))
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/has-library: pyproject.toml constraints.txt | $(BIN)/pip

@@ -2,10 +2,10 @@
 
 import importlib
 
-from pasgal_ti import registry
+from pasgal_ti.registry.catalogue import import_all
 
 
 def register_all() -> None:
     """The entry point. Each module below registers its methods as it is imported."""
     for family in ("parallel", "graphblas", "sequential", "libraries"):
-        registry._import_all(importlib.import_module(f"{__name__}.{family}"))
+        import_all(importlib.import_module(f"{__name__}.{family}"))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pasgal_ti as pg
+from pasgal_ti.registry.catalogue import problem_named
 
 from . import ablations, graphs, practical, report, scale, suite
 from .graphs import Entry
@@ -64,6 +65,11 @@ def jobs_of(
             )
 
 
+def single_problems() -> list[str]:
+    """The suite's. Problems of many searches have experiments and graphs of their own."""
+    return [name for name in pg.registry.problems() if not problem_named(name).many_searches]
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("experiments", nargs="*", help=f"{', '.join(EXPERIMENTS)}, all, or report")
@@ -89,7 +95,7 @@ def main(arguments: list[str] | None = None) -> int:
     if options.quick:
         plan = replace(plan, repeats=3, sources=1, patience=0.3)
     path = options.csv or graphs.CACHE.with_name("quick.csv" if options.quick else "results.csv")
-    problems, failed = options.problem or pg.registry.problems(), []
+    problems, failed = options.problem or single_problems(), []
     for group in (experiment for experiment in wanted if experiment != "report"):
         for experiment, entry, function, job_arguments in jobs_of(group, entries, plan, problems):
             name, kind = (entry.name, entry.kind) if entry else ("", "")

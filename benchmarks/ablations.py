@@ -7,7 +7,8 @@ import numpy as np
 
 import pasgal_ti as pg
 from pasgal_ti.algorithms.bfs import UNREACHED, Levels, is_unexpanded, steered_levels
-from pasgal_ti.comparison import Trial
+from pasgal_ti.comparison.trial import Trial
+from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.parallel.primitives import fill, pack
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.stepping import Window
@@ -30,7 +31,7 @@ def _round_by_round(
         size = graph.num_vertices
         hops = fill(np.empty(size, np.uint32), UNREACHED)
         hops[sources] = 0
-        search = Search(graph._rows, Levels(graph._rows, hops, size), window(graph))
+        search = Search(out_rows(graph), Levels(out_rows(graph), hops, size), window(graph))
         search.seed(sources)
         level = 0
         while not search.run(work=1):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pasgal_ti as pg
 from pasgal_ti.generators import PREFIX, with_random_weights
+from pasgal_ti.graph.inner import arc_weights, out_rows
 
 SEED = 1
 ROOT = Path(__file__).parent.parent
@@ -33,7 +34,7 @@ class Entry:
         path = CACHE / (re.sub(r"\W+", "-", self.origin) + ".arrow")
         if path.exists():
             mapped = pg.read(path)  # copied below: all methods get memory of the same kind
-            parts = mapped._rows.offsets, mapped._rows.targets, mapped._weights
+            parts = out_rows(mapped).offsets, out_rows(mapped).targets, arc_weights(mapped)
             return pg.Graph.from_csr(*parts, directed=mapped.directed)
         graph = pg.generate(self.origin, seed=SEED)
         CACHE.mkdir(parents=True, exist_ok=True)

@@ -17,24 +17,26 @@ import pyarrow.csv
 from scipy.sparse import coo_array, csgraph
 
 import pasgal_ti as pg
-from pasgal_ti import api
-from pasgal_ti.comparison import Trial, central_vertices
+from pasgal_ti import registry
+from pasgal_ti.algorithms.shared.queries import central_vertices
+from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.graph.graph import assemble
+from pasgal_ti.graph.inner import out_rows
 
 from .graphs import SEED, Entry
 from .store import Log
 from .suite import OnThreads
-from .timing import OURS, Plan, medians, parameters_for, run_trials, with_peak
+from .timing import OURS, Plan, medians, parameters_for, run_trials, view_for, with_peak
 
 
 def _same_arcs(graph: pg.Graph, other: Any) -> bool:
     rows = (
-        (other._rows.offsets, other._rows.targets)
+        (out_rows(other).offsets, out_rows(other).targets)
         if isinstance(other, pg.Graph)
         else (other.indptr, other.indices)
     )
-    return np.array_equal(graph._rows.offsets, rows[0]) and np.array_equal(
-        graph._rows.targets, rows[1]
+    return np.array_equal(out_rows(graph).offsets, rows[0]) and np.array_equal(
+        out_rows(graph).targets, rows[1]
     )
 
 
@@ -78,7 +80,7 @@ def reading(log: Log, lines: int) -> None:
         )
         calls = {
             "validate": lambda: pg.Graph.from_csr(
-                graph._rows.offsets, graph._rows.targets, copy=False
+                out_rows(graph).offsets, out_rows(graph).targets, copy=False
             )
         }
         for suffix in ("arrow", "bin"):
@@ -91,7 +93,7 @@ def building(log: Log, entry: Entry) -> None:
     graph = entry.load()
     matrix = graph.to_scipy().astype(bool)
     transposes = {
-        "ours": lambda: assemble(graph._rows, None, True).reverse(),
+        "ours": lambda: assemble(out_rows(graph), None, True).reverse(),
         "scipy": matrix.T.tocsr,
     }
     _add(log, "transpose", medians(transposes, _same_arcs))
@@ -111,9 +113,7 @@ def small_calls(log: Log) -> None:
         _add(
             log,
             problem,
-            medians(
-                {"auto": partial(api.solve, problem, graph, "auto", parameters, {})}, None, 200
-            ),
+            medians({"auto": partial(registry.solve, problem, graph, **parameters)}, None, 200),
         )
     with tempfile.TemporaryDirectory() as folder:
         pg.write(graph, path := Path(folder, "small.csv"))
@@ -146,8 +146,8 @@ def interruptions(log: Log, entry: Entry) -> None:
     graph, ticks = entry.load(), [0.0]
     signal.signal(signal.SIGALRM, lambda *_: ticks.append(time.perf_counter()))
     for problem, method in OURS.items():
-        view = graph if problem == "scc" else graph.to_undirected()
-        call = partial(api.solve, problem, view, method, parameters_for(problem, view, 1)[0], {})
+        view = view_for(problem, graph) or graph
+        call = partial(registry.solve, problem, view, method, **parameters_for(problem, view, 1)[0])
         call()
         ticks[:] = [time.perf_counter()]
         signal.setitimer(signal.ITIMER_REAL, 0.002, 0.002)

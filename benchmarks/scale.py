@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import pasgal_ti as pg
-from pasgal_ti import api
-from pasgal_ti.comparison import digest_of
+from pasgal_ti import registry
+from pasgal_ti.comparison.trial import Verdict
 from pasgal_ti.generators import with_random_weights
-from pasgal_ti.graph.graph import assemble
+from pasgal_ti.graph.inner import afresh, out_rows
+from pasgal_ti.registry.call import Call
+from pasgal_ti.registry.catalogue import problem_named
 
 from .graphs import SEED, Entry
 from .store import Log
@@ -26,25 +28,22 @@ def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, m
     """One run each, on a graph with nothing cached: seconds, peak bytes, and the model's counts."""
     graph = pg.generate(entry.origin, seed=SEED, weights="none")
     for problem in problems:  # scc comes first, so that the directed graph can go
-        if problem != "scc":
+        kind = problem_named(problem)
+        if not kind.about_directions:
             graph = graph.to_undirected()
         if not log.has(problem=problem, method=against):
-            view = with_random_weights(graph, SEED) if problem == "sssp" else _fresh(graph)
+            view = with_random_weights(graph, SEED) if kind.weighted else afresh(graph)
             _measure(log, problem, view, against, model)
             del view
 
 
-def _fresh(graph: pg.Graph) -> pg.Graph:
-    return assemble(graph._rows, graph._weights, graph.directed)
-
-
 def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool) -> None:
     [parameters], ours, threads = (
-        parameters_for(problem, _fresh(graph), 1),
+        parameters_for(problem, afresh(graph), 1),
         OURS[problem],
         pg.get_num_threads(),
     )
-    size = {"vertices": graph.num_vertices, "arcs": graph._rows.num_arcs}
+    size = {"vertices": graph.num_vertices, "arcs": out_rows(graph).num_arcs}
     for name, value in size.items():
         log.add(problem=problem, setting=name, value=value)
     expected = None
@@ -53,26 +52,28 @@ def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool)
             continue
         log.running(problem, method)
         if method != "scipy":  # compiles; only this very graph is sure to need the same kernels
-            api.solve(problem, _fresh(graph), method, parameters, {})
-        view = _fresh(graph)
+            registry.solve(problem, afresh(graph), method, **parameters)
+        view = afresh(graph)
         pg.registry.get(problem, method)._prepared(view)
-        call = api.Call(problem, view, method, parameters, {})
+        call = Call(problem_named(problem)(view, **parameters), method)
         answer, seconds, peak = with_peak(call.run)
         if call.method.adapt:
-            view._cache.clear()
-        digest = digest_of(problem, call.result(answer))
+            call.question.graph = view = afresh(view)  # frees the other library's graph
+        digest = Verdict.on(call.question, call.result(answer))
         expected = expected or digest
-        status = "ok" if digest == expected else "disagrees"
+        status = "ok" if digest.agrees_with(expected) else "disagrees"
         log.add(problem=problem, method=method, seconds=seconds, value=peak, status=status)
         for workers in WORKERS * (model and method == ours):
             pg.set_num_threads(workers)
             log.running(problem, method)
-            result = api.solve(problem, view, method, parameters, {})
+            result = registry.solve(problem, view, method, **parameters)
             counts = {
                 key: getattr(result.stats, key)
                 for key in ("rounds", "visits", "work", "critical_path", "seconds")
             }
-            status = "ok" if digest_of(problem, result) == expected else "disagrees"
+            status = (
+                "ok" if Verdict.on(call.question, result).agrees_with(expected) else "disagrees"
+            )
             replace(log, experiment="model").add(
                 problem=problem, method=method, setting=workers, status=status, **counts
             )

@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti import api
+from pasgal_ti import registry
+from pasgal_ti.algorithms.shared.queries import central_vertices
 from pasgal_ti.cli.files import estimate_diameter
-from pasgal_ti.comparison import Trial, central_vertices
-from pasgal_ti.graph.graph import assemble
+from pasgal_ti.comparison.trial import Trial, Verdict
+from pasgal_ti.graph.inner import afresh
+from pasgal_ti.registry.call import Call
+from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.runtime import usable_cpus
-from pasgal_ti.verify import answer_of
 
 from .graphs import SEED, Entry
 from .store import Log
@@ -85,9 +87,10 @@ def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
         [parameters] = parameters_for(problem, view, 1)
 
         def fresh(view: pg.Graph = view) -> pg.Graph:
-            return assemble(view._rows, view._weights, view.directed)
+            return afresh(view)
 
-        expected = answer_of(problem, api.solve(problem, view, method, parameters, {}))
+        question = problem_named(problem)(view, **parameters)
+        expected = Verdict.on(question, Call(question, method).solve())
         if "scipy" in pg.registry.methods(problem):
             first = partial(_timed_answer, problem, parameters, expected)
             runs = [(first(fresh(), "auto"), first(view, "scipy")) for _ in range(4)][1:]
@@ -98,10 +101,10 @@ def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
         new = fresh()
         pg.registry.get(problem, method)._prepared(new)
         tracemalloc.start()
-        result = api.solve(problem, new, method, parameters, {})
+        result = registry.solve(problem, new, method, **parameters)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        own = 8 * view.num_vertices if problem == "bcc" else answer_of(problem, result).nbytes
+        own = 8 * view.num_vertices if problem == "bcc" else question.essence(result).nbytes
         log.add(
             problem=problem,
             method=method,
@@ -111,13 +114,13 @@ def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
 
 
 def _timed_answer(
-    problem: str, parameters: dict[str, int], expected: object, graph: pg.Graph, method: str
+    problem: str, parameters: dict[str, int], expected: Verdict, graph: pg.Graph, method: str
 ) -> float:
     started = time.perf_counter()
-    call = api.Call(problem, graph, method, parameters, {})
+    call = Call(problem_named(problem)(graph, **parameters), method)
     answer = call.run()
     seconds = time.perf_counter() - started
-    np.testing.assert_array_equal(answer_of(problem, call.result(answer)), np.asarray(expected))
+    assert Verdict.on(call.question, call.result(answer)).agrees_with(expected)
     return seconds
 
 

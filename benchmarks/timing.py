@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import pasgal_ti as pg
-from pasgal_ti.comparison import Trial, central_vertices, in_turn, tabulate
+from pasgal_ti.comparison import tabulate
+from pasgal_ti.comparison.trial import Trial, in_turn
+from pasgal_ti.registry.catalogue import problem_named
 
 from .graphs import SEED
 from .store import Log
@@ -22,7 +24,6 @@ OURS = {
     "bcc": "fast",
     "kcore": "vgc",
 }
-SEARCHES = ("bfs", "sssp")
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,18 @@ class Plan:
 
 
 def view_for(problem: str, graph: pg.Graph) -> pg.Graph | None:
-    """SCC is timed on directed graphs only, and all else on the undirected view."""
-    if problem == "scc":
+    """All are timed on the undirected view, but those that are about directions."""
+    if problem_named(problem).about_directions:
         return graph if graph.directed else None
     return graph.to_undirected()
 
 
 def parameters_for(problem: str, graph: pg.Graph, count: int) -> list[dict[str, Any]]:
-    if problem not in SEARCHES:
-        return [{}]
-    return [{"source": int(source)} for source in central_vertices(graph, count, SEED)]
+    kind = problem_named(problem)
+    picks = [
+        kind.pick(graph, SEED + i, {}, None)[0] for i in range(1 if kind.many_searches else count)
+    ]
+    return picks if any(picks) else [{}]
 
 
 def time_methods(log: Log, problem: str, graph: pg.Graph, names: Iterable[str], plan: Plan) -> None:
@@ -65,7 +68,9 @@ def run_trials(
     problem = trials[0].problem
     for trial in trials:
         log.running(problem, trial.name)
-        trial.prepare()
+        question = problem_named(problem)(trial.graph, **runs[0])
+        trial.take_options(question)
+        trial.prepare(question)
         trial.run(runs[0], warm_up=True)
         # Another library compiles nothing, so a long warm-up of one is a run like any other.
         is_foreign = trial.name != "auto" and pg.registry.get(problem, trial.name).requires

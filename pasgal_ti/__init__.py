@@ -11,8 +11,7 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from . import registry
-    from .api import bcc, bfs, cc, kcore, scc, sssp
-    from .api.distances import distance_matrix, pair_distances, shortest_path
+    from .api import bcc, bfs, cc, distance_matrix, kcore, pair_distances, scc, shortest_path, sssp
     from .comparison import Comparison, Timing, compare
     from .generators import generate
     from .graph import Graph, GraphWarning
@@ -59,7 +58,7 @@ __all__ = [
     "write",
 ]
 
-_HOMES = ("graph", "api", "api.distances", "results", "runtime", "generators", "comparison", "io")
+_HOMES = ("graph", "api", "results", "runtime", "generators", "comparison", "io")
 
 
 def __getattr__(name: str) -> object:

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from .graph import Graph
 from .graph.graph import assemble
+from .graph.inner import labels_of, origin_of, out_rows
 from .runtime import Array, memory
 
 MAX_WEIGHT = 1 << 18
@@ -20,9 +21,14 @@ Edges = tuple[Array, Array, int]  # sources, targets and the number of vertices
 def generate(spec: str, **parameters: Any) -> Graph:
     """Generate a graph, from a spec such as "road,n=1000000,seed=1", or a name and keywords.
 
-    Besides its own parameters, each generator takes `seed`, `directed` (0 or 1), `shuffle` (1
-    numbers the vertices at random) and `weights`: "uniform" for integers in 1..2^18, "wide" for
-    floats over twelve orders of magnitude, or "none". An edge has one weight in both directions.
+    Parameters
+    ----------
+    spec : str
+        A generator's name, and perhaps some of its parameters; docs/cli.md lists them.
+    **parameters
+        Besides its own, each generator takes `seed`, `directed` (0 or 1), `shuffle` (1 numbers the
+        vertices at random) and `weights`: "uniform" for integers in 1..2^18, "wide" for floats over
+        twelve orders of magnitude, or "none". An edge has one weight in both directions.
 
     Examples
     --------
@@ -58,7 +64,7 @@ def generate(spec: str, **parameters: Any) -> Graph:
 
 def with_random_weights(graph: Graph, seed: int, *, wide: bool = False) -> Graph:
     """The same graph with weights hashed from each edge's two ends, and so equal both ways."""
-    sources, targets = graph._rows.sources(), graph._rows.targets
+    sources, targets = out_rows(graph).sources(), out_rows(graph).targets
     weights = np.empty(len(targets), np.float64 if wide else np.int32)
     for start in range(0, len(targets), 1 << 16):
         part = slice(start, start + (1 << 16))
@@ -68,7 +74,7 @@ def with_random_weights(graph: Graph, seed: int, *, wide: bool = False) -> Graph
             bits = (bits ^ bits >> np.uint64(31)) * np.uint64(factor)
         fraction = (bits >> np.uint64(11)) / 2**53
         weights[part] = 10 ** (12 * fraction - 6) if wide else 1 + fraction * MAX_WEIGHT
-    return assemble(graph._rows, weights, graph.directed, graph._labels, graph._origin)
+    return assemble(out_rows(graph), weights, graph.directed, labels_of(graph), origin_of(graph))
 
 
 def _parse(key: str, value: Any, default: Any) -> Any:

@@ -10,6 +10,12 @@ from pasgal_ti.runtime import checks, launch, startup
 
 ROOT = Path(__file__).parent.parent
 MANY_THREADS = max(5, len(os.sched_getaffinity(0)) + 1) if hasattr(os, "sched_getaffinity") else 5
+LOCAL = {  # a Dask cluster that listens on the loopback address alone
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "worker_dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 
 settings.register_profile(
     "seeded",

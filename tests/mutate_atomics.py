@@ -1,7 +1,8 @@
-"""Make each atomic in pasgal_ti/parallel a plain operation in turn, and see whether a test notices.
+"""Make each atomic a plain operation in turn, and see whether that is noticed.
 
-Run as `python -m tests.mutate_atomics`. In each run of pytest this module is also the plugin that
-swaps the operation while Taichi traces it.
+Run as `python -m tests.mutate_atomics [PART OF A PATH]`. The building blocks are judged by their
+own tests, and the algorithms by the tests of races and the stress run. In each of those processes
+this module swaps the operation while Taichi traces it.
 """
 
 import operator
@@ -11,6 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pasgal_ti as pg
 from pasgal_ti.runtime import startup
 
 ROOT = Path(__file__).parent.parent
@@ -21,7 +23,11 @@ HARMLESS = {
     "self.words[PAUSED]": "all writers store the same value",
     "ti.atomic_add(self.words[UNFINISHED]": "nobody else writes between rounds; it is a fence",
     "ti.atomic_max(self.words[UNCLAIMED]": "it overwrites only failed claims; it is a fence",
+    "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
+    "self.next_query[0], 1)": "a query that is taken twice gets the same answer twice",
 }
+STRESSED = {"shared": ["sssp", "path"], "hierarchy": ["pairs", "table"], "distances": ["table"]}
+STRESS_RUNS = 600
 
 
 def pytest_configure():
@@ -40,26 +46,44 @@ def pytest_configure():
 
 
 def is_noticed(path, line):
-    command = [sys.executable, "-m", "pytest", "-x", "-p", "tests.mutate_atomics"]
-    command += ["-o", "faulthandler_timeout=30", "tests/test_parallel.py", "-k", "not 1threads"]
-    environment = os.environ | {"PLAIN_AT": f'{path.name}", line {line}\n'}
-    status = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True).returncode
-    assert status not in (2, 3, 4, 5), "pytest did not get as far as the tests"
-    return status != 0
+    folder = path.parent.name
+    tests = "tests/parallel" if folder == "parallel" else "tests/algorithms/test_races.py"
+    pytest = ["pytest", "-x", "-p", "tests.mutate_atomics", "-o", "faulthandler_timeout=30"]
+    commands = [[*pytest, tests, "-k", "not 1threads"]]
+    if folder != "parallel":
+        commands.append(["tests.mutate_atomics", "--stress", *STRESSED.get(folder, [folder])])
+    environment = os.environ | {"PLAIN_AT": f'{folder}{os.sep}{path.name}", line {line}\n'}
+    for command in commands:
+        done = subprocess.run(
+            [sys.executable, "-m", *command], cwd=ROOT, env=environment, capture_output=True
+        )
+        assert done.returncode not in (2, 3, 4, 5), "the run did not get as far as the tests"
+        if done.returncode:
+            return True
+    return False
 
 
-def main(pattern="*"):
+def main(part=""):
     missed = 0
-    for path in sorted((ROOT / "pasgal_ti" / "parallel").glob(f"{pattern}.py")):
+    paths = (path for root in ("pasgal_ti", "baselines") for path in (ROOT / root).rglob("*.py"))
+    for path in sorted(path for path in paths if part in str(path.relative_to(ROOT))):
         for number, line in enumerate(path.read_text().splitlines(), 1):
             if re.search(r"ti\.atomic_", line):
                 excuse = next((why for code, why in HARMLESS.items() if code in line), None)
-                noticed = is_noticed(path, number)
+                noticed = not excuse and is_noticed(path, number)
                 verdict = "noticed" if noticed else f"harmless: {excuse}" if excuse else "MISSED"
                 missed += verdict == "MISSED"
-                print(f"{path.name}:{number}: {verdict}", flush=True)
+                print(f"{path.relative_to(ROOT)}:{number}: {verdict}", flush=True)
     return int(missed > 0)
 
 
+def stress_mutated(problems):
+    from . import stress
+
+    pytest_configure()
+    known = [name for name in problems if name in pg.registry.problems()]
+    return stress.main(STRESS_RUNS, 0, *known, most_mismatches=1, seconds=30)
+
+
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(stress_mutated(sys.argv[2:]) if "--stress" in sys.argv else main(*sys.argv[1:]))

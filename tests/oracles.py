@@ -24,7 +24,7 @@ _answers = weakref.WeakKeyDictionary()
 def every_method(*problems):
     return [
         (problem, method)
-        for problem in problems or pg.registry.problems()
+        for problem in problems or OURS
         for method in ["auto", *pg.registry.methods(problem)]
     ]
 
@@ -32,7 +32,7 @@ def every_method(*problems):
 def on_our_kernels():
     return [
         (problem, name)
-        for problem in pg.registry.problems()
+        for problem in OURS
         for name in pg.registry.methods(problem)
         if not pg.registry.get(problem, name).requires
     ]
@@ -164,14 +164,15 @@ def check_parents(graph, result, source, expected, weighted):
     np.testing.assert_array_equal(result.nearest_source, np.where(expected < np.inf, tops, -1))
 
 
-def check_route(graph, source, target):
-    result = pg.shortest_path(graph, source, target)
-    assert result.distance == distances(graph, source)[target]
+def check_route(graph, source, target, method="bidirectional", rounding=0):
+    result = pg.shortest_path(graph, source, target, method=method)
+    np.testing.assert_allclose(result.distance, distances(graph, source)[target], rounding)
     if result.distance == np.inf:
         assert len(result.path) == 0
         return result
     assert (result.path[0], result.path[-1]) == (source, target)
     assert len(set(result.path.tolist())) == len(result.path)
     steps = np.array(list(pairwise(result.path)), int).reshape(-1, 2).T
-    assert np.cumsum([0, *arc_lengths(graph, *steps)])[-1] == result.distance
+    total = np.cumsum([0, *arc_lengths(graph, *steps)])[-1]
+    np.testing.assert_allclose(total, result.distance, rounding)
     return result

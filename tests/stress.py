@@ -1,47 +1,110 @@
-"""Many runs with tiny settings on more threads than cores: python -m tests.stress [RUNS [SEED]]"""
+"""Many seeded runs that make workers collide: python -m tests.stress [RUNS [SEED [PROBLEM ...]]]
+
+Most have tiny settings, on more threads than cores. Every fifth has the usual settings and two
+threads, on a graph large enough that they really meet, with weights that leave ties everywhere.
+"""
 
 import faulthandler
 import os
 import sys
+from functools import cache
 
 import numpy as np
 
 import pasgal_ti as pg
+from pasgal_ti.registry.call import Call
+from pasgal_ti.registry.catalogue import problem_named
+from pasgal_ti.registry.method import UnsuitedError
 from pasgal_ti.runtime import checks
 
 from . import cases, oracles
 
+MANY_THREADS = 2 * (os.cpu_count() or 1) + 1
+LARGE = ["grid,rows=150,columns=150", "road,n=30000", "knn,n=20000", "rmat,scale=13"]
+REPEATS = 40  # of each search on a large graph, whose independent answer is the dear part
 
-def run(seed):
-    random = np.random.default_rng(seed)
-    checks.small_buffers = bool(random.random() < 0.8)
-    graph = cases.random_graph(random, most=random.choice([60, 600, 3000]))
-    methods = [m for m in oracles.on_our_kernels() if m[1] != "sequential"]
-    choice = random.integers(len(methods) + 2)
-    if choice < len(methods):
-        cases.check_with_tiny_settings(random, *methods[choice], graph)
-    elif choice == len(methods):
-        oracles.check_route(graph, *random.integers(0, graph.num_vertices, 2))
+
+@cache
+def large_graph(spec, zeros):
+    graph = pg.generate(spec)
+    weights = np.random.default_rng(0).random(graph.num_edges) >= zeros
+    return pg.Graph.from_edges(*graph.edges(), weights, directed=graph.directed)
+
+
+def is_a_forest(parents):
+    tops = np.where(parents < 0, np.arange(len(parents)), parents)
+    for _ in range(len(parents).bit_length()):
+        tops = tops[tops]
+    return (parents[tops] < 0).all()
+
+
+def verified(random, problem, method, graph, count):
+    kind = problem_named(problem)
+    graph = kind.example(graph)
+    question = kind(graph, **kind.pick(graph, int(random.integers(2**30)), {}, count)[0])
+    try:
+        assert (fault := question.fault_in(Call(question, method).solve())) is None, fault
+    except UnsuitedError:
+        return
+
+
+def meet(random, problem, method):
+    graph = large_graph(LARGE[random.integers(len(LARGE))], random.choice([0, 0.5, 1]))
+    source, target = random.integers(0, graph.num_vertices, 2)
+    if problem in ("bfs", "sssp"):
+        expected = oracles.check(problem, graph, method, source, parents=True).distances
+        for _ in range(REPEATS):
+            result = pg.registry.solve(problem, graph, method, source=source, parents=True)
+            assert np.array_equal(result.distances, expected)
+            assert is_a_forest(result.parents), "the parents form a cycle"
+    elif problem in oracles.OURS:
+        for _ in range(REPEATS // 8):
+            oracles.check(problem, graph, method)
+    elif problem == "path":
+        oracles.check_route(graph, source, target, method)
     else:
-        sources = random.integers(0, graph.num_vertices, 6)
-        expected = [oracles.distances(graph, source) for source in sources]
-        np.testing.assert_array_equal(pg.distance_matrix(graph, sources), expected)
+        verified(random, problem, method, graph, 6)
 
 
-def main(runs=10_000, first=0):
-    pg.set_num_threads(2 * (os.cpu_count() or 1) + 1)
-    mismatches = 0
-    for seed in range(first, first + runs):
+def run(seed, methods):
+    random = np.random.default_rng(seed)
+    problem, method = methods[random.integers(len(methods))]
+    checks.small_buffers = bool(seed % 5 and random.random() < 0.8)
+    pg.set_num_threads(MANY_THREADS if seed % 5 else 2)
+    if not seed % 5:
+        return meet(random, problem, method)
+    graph = cases.random_graph(random, most=random.choice([60, 600, 3000]))
+    if problem in oracles.OURS:
+        return cases.check_with_tiny_settings(random, problem, method, graph)
+    return verified(random, problem, method, graph, 20)
+
+
+def parallel_methods(problems):
+    return [
+        (problem, name)
+        for problem in problems or pg.registry.problems()
+        for name in pg.registry.methods(problem)
+        if not pg.registry.get(problem, name).requires and name != "sequential"
+    ]
+
+
+def main(runs=10_000, first=0, *problems, most_mismatches=20, seconds=120):
+    pg.set_num_threads(MANY_THREADS)
+    pg.cc(pg.generate("path,n=2"))  # sizes the pool
+    methods, mismatches = parallel_methods(problems), 0
+    for seed in range(int(first), int(first) + int(runs)):
         print(f"seed {seed}", end="\r", file=sys.stderr)  # the last one stays if a run crashes
-        faulthandler.dump_traceback_later(120, exit=True)
+        faulthandler.dump_traceback_later(seconds, exit=True)
         try:
-            run(seed)
+            run(seed, methods)
         except Exception as error:
             mismatches += 1
             print(f"mismatch at seed {seed}: {error!r:.200}", flush=True)
-    print(f"{runs:,} runs on {pg.get_num_threads()} threads, {mismatches} mismatches")
+            if mismatches == most_mismatches:
+                return 1
+    print(f"{int(runs):,} runs, {mismatches} mismatches")
     return int(mismatches > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*sys.argv[1:]))

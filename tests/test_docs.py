@@ -3,16 +3,20 @@
 import csv
 import doctest
 import importlib
+import os
 import re
 import subprocess
 import sys
 
 import pytest
 
+import pasgal_ti as pg
+
 from .conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = ["", ".api", ".routes", ".comparison", ".generators", ".graph.graph"]
+CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
+MODULES = ["", *(f".api.{name}" for name in CALLS), ".comparison", ".generators", ".graph.graph"]
 
 
 @pytest.mark.parametrize(
@@ -22,13 +26,16 @@ def test_examples_in_the_manual(page, tmp_path):
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
     command = [sys.executable, "-m", "doctest", "page.txt"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}  # for the common tests
+    done = subprocess.run(
+        command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=200
+    )
     assert done.returncode == 0, done.stdout
 
 
 @pytest.mark.parametrize("module", MODULES)
 def test_examples_in_docstrings(module):
-    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"))
+    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"), extraglobs={"pg": pg})
     assert outcome.attempted > 0
     assert outcome.failed == 0
 

@@ -6,8 +6,10 @@ import dataclasses
 import inspect
 import io
 import json
+import tempfile
 from pathlib import Path
 
+import networkx as nx
 import typer
 
 import pasgal_ti as pg
@@ -29,15 +31,14 @@ RUNS = {
 LAYERS = [
     "runtime",
     "parallel",
+    "hierarchy",
     "graph",
     "io generators",
-    "registry results",
+    "registry",
     "algorithms",
-    "api",
-    "executors",
-    "routes verify",
-    "comparison",
-    "interop plot",
+    "results",
+    "api comparison",
+    "interop",
     "cli",
     "__init__ __main__",
 ]
@@ -133,3 +134,24 @@ def test_imports_point_one_way():
             assert "csgraph" not in rest, path
             if top == "pasgal_ti" and rest[0] not in (own, "__version__"):
                 assert heights[rest[0]] < heights[own], (path, rest)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): p
+        for p in (ROOT / "pasgal_ti").rglob("*.py")
+    }
+    imports = nx.DiGraph()
+    for name, path in paths.items():
+        for parts in imports_of(path):
+            target = next((m for m in (".".join(parts), ".".join(parts[:-1])) if m in paths), name)
+            if target not in (name, "pasgal_ti"):
+                imports.add_edge(name, target)
+    assert imports.number_of_edges() > 300
+    assert list(nx.simple_cycles(imports)) == []
+
+
+if __name__ == "__main__":  # python -m tests.test_surface pins what is new
+    with tempfile.TemporaryDirectory() as scratch:
+        lines = {*PINNED.read_text().splitlines(), *surface(Path(scratch))}
+    PINNED.write_text("".join(f"{line}\n" for line in sorted(lines)))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, get_num_threads, registry
-from pasgal_ti.graph.graph import in_rows
+from pasgal_ti.graph.inner import in_rows, out_rows
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.runtime import Array, meter
 
@@ -86,7 +86,7 @@ class Pattern:
 
 
 def pattern(graph: Graph) -> Pattern:
-    out_arcs = matrix_of(graph._rows)
+    out_arcs = matrix_of(out_rows(graph))
     return Pattern(out_arcs, matrix_of(in_rows(graph)) if graph.directed else out_arcs)
 
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.shared.lengths import weight_facts
+from pasgal_ti.algorithms.shared.lengths import arc_lengths, weight_facts
+from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.runtime import Floats, Ints, meter
 
 from .matrices import Pattern, bitmap_vector, levels, library, matrix_of, pattern, register
@@ -25,8 +26,8 @@ def breadth_first(arcs: Pattern, sources: Ints, max_depth: int | None) -> Ints:
 
 
 def weighted_matrix(graph: Graph) -> tuple[Any, float]:
-    rows = graph._rows
-    weights = np.ones(rows.num_arcs) if graph._weights is None else graph._weights.astype(float)
+    rows = out_rows(graph)
+    weights = arc_lengths(graph)
     degree = max(rows.num_arcs / graph.num_vertices, 1)
     return matrix_of(rows, weights), weight_facts(graph).typical * WIDTH / degree**2
 

@@ -1,5 +1,6 @@
 """Turning other libraries' outputs into our answers. Comparisons do not time this."""
 
+import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import chain
 from typing import Any
@@ -7,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.shared.lengths import arc_lengths
+from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Array, Floats, Ints
@@ -14,10 +18,12 @@ from pasgal_ti.runtime import Array, Floats, Ints
 Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[..., Any]]
 
 
-def register(name: str, entries: Iterable[Entry]) -> None:
+def register(name: str, entries: Iterable[Entry], requires: str | None = None) -> None:
     """Each entry is a problem, the library's call, and `run`, `prepare` and `adapt`."""
     for problem, call, run, prepare, adapt in entries:
-        registry.register(registry.Method(problem, name, call, run, (), prepare, adapt, (name,)))
+        registry.register(
+            registry.Method(problem, name, call, run, (), prepare, adapt, (requires or name,))
+        )
 
 
 def edge_lengths(graph: Graph) -> Floats:
@@ -34,6 +40,47 @@ def nearest(rows: Any, graph: Graph, sources: Ints, limit: float | None) -> Floa
 def nearest_hops(rows: Any, graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
     distances = nearest(rows, graph, sources, max_depth)
     return np.where(distances < graph.num_vertices, distances, -1).astype(np.int32)
+
+
+def cut_off(distances: Any, limit: float | None) -> Floats:
+    """NetworKit says "no path" by the greatest double."""
+    found = np.asarray(distances, np.float64)
+    return np.where(
+        found <= (np.nextafter(sys.float_info.max, 0) if limit is None else limit), found, np.inf
+    )
+
+
+def pairs(output: Any, graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
+    return cut_off(output, limit)
+
+
+def table(
+    output: Any, graph: Graph, sources: Ints, targets: Ints, limit: float | None, out: Any
+) -> Floats:
+    return cut_off(output, limit).reshape(len(sources), len(targets))
+
+
+def pair_by_pair(row: Callable[[Any, int, list[int]], Any]) -> Callable[..., Floats]:
+    """From a call for one source's distances to distinct targets, make one for a list of pairs."""
+
+    def run(prepared: Any, sources: Ints, targets: Ints, limit: float | None) -> Floats:
+        distances = np.empty(len(sources))
+        for source in np.unique(sources).tolist():
+            own = sources == source
+            wanted, places = np.unique(targets[own], return_inverse=True)
+            distances[own] = np.asarray(row(prepared, source, wanted.tolist()))[places]
+        return distances
+
+    return run
+
+
+def route(vertices: Any, graph: Graph, source: int, target: int) -> tuple[float, Ints]:
+    """From the vertices of a path, of which there are none if there is no path."""
+    path = np.array([source] if source == target else list(vertices), np.int32)
+    lengths = arc_lengths(graph)[arcs_between(out_rows(graph), path[:-1], path[1:])]
+    with np.errstate(over="ignore"):
+        distance = np.cumsum([0.0, *lengths])[-1] if len(path) else np.inf
+    return distance, path if distance < np.inf else path[:0]
 
 
 def values(output: Any, graph: Graph) -> Ints:

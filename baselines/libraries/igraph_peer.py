@@ -1,10 +1,12 @@
 """igraph, by the calls of its base class, which skip building clustering objects."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.graph.inner import cached
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Ints
 
@@ -20,11 +22,11 @@ def prepare(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return graph.to_undirected()._cached(prepare)
+    return cached(graph.to_undirected(), prepare)
 
 
 def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
-    return graph._cached(prepare), adapters.edge_lengths(graph).tolist()
+    return cached(graph, prepare), adapters.edge_lengths(graph).tolist()
 
 
 def _base(peer: Any) -> Any:
@@ -41,6 +43,24 @@ def _dijkstra(prepared: tuple[Any, list[float]], sources: Ints, limit: float | N
     return peer.distances(sources.tolist(), weights=weights or None, algorithm="dijkstra")
 
 
+def _path(prepared: tuple[Any, list[float]], source: int, target: int) -> Any:
+    peer, weights = prepared
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that there is no path
+        return peer.get_shortest_paths(source, target, weights or None, algorithm="dijkstra")[0]
+
+
+def _row(prepared: tuple[Any, list[float]], source: int, targets: list[int]) -> Any:
+    peer, weights = prepared
+    return peer.distances(source, targets, weights or None, algorithm="dijkstra")[0]
+
+
+def _table(prepared: tuple[Any, list[float]], sources: Ints, targets: Ints, *others: Any) -> Any:
+    (peer, weights), (wanted, places) = prepared, np.unique(targets, return_inverse=True)
+    rows = peer.distances(sources.tolist(), wanted.tolist(), weights or None, algorithm="dijkstra")
+    return np.reshape(rows, (len(sources), len(wanted)))[:, places]
+
+
 def _blocks(trees: list[list[int]], graph: Graph) -> Blocks:
     numbers, edges = adapters.memberships(trees)
     ends = np.concatenate([side[edges] for side in graph.to_undirected().edges()])
@@ -52,6 +72,15 @@ adapters.register(
     [
         ("bfs", "Graph.distances", _bfs, prepare, adapters.nearest_hops),
         ("sssp", "Graph.distances, weighted", _dijkstra, _prepare_weighted, adapters.nearest),
+        ("path", "Graph.get_shortest_paths", _path, _prepare_weighted, adapters.route),
+        (
+            "pairs",
+            "Graph.distances",
+            adapters.pair_by_pair(_row),
+            _prepare_weighted,
+            adapters.pairs,
+        ),
+        ("table", "Graph.distances", _table, _prepare_weighted, adapters.table),
         (
             "scc",
             "Graph.connected_components, strong",

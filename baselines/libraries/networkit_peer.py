@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, get_num_threads
+from pasgal_ti.graph.inner import cached
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Floats, Ints
 
@@ -33,7 +34,7 @@ def _prepare_weighted(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return graph.to_undirected()._cached(_prepare)
+    return cached(graph.to_undirected(), _prepare)
 
 
 def _search(kind: str) -> Callable[..., Any]:
@@ -54,6 +55,26 @@ def _distances(searches: list[Any], graph: Graph, sources: Ints, limit: float | 
 def _hops(searches: list[Any], graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
     rows = [search.getDistances() for search in searches]
     return adapters.nearest_hops(rows, graph, sources, max_depth)
+
+
+def _path(peer: Any, source: int, target: int) -> Any:
+    return _library().distance.Dijkstra(peer, source, True, False, target).run().getPath(target)
+
+
+def _row(peer: Any, source: int, targets: list[int]) -> Any:
+    return _library().distance.MultiTargetDijkstra(peer, source, targets).run().getDistances()
+
+
+def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
+    if not len(sources) or not len(targets):
+        return []
+    (origins, rows), (wanted, places) = (
+        np.unique(v, return_inverse=True) for v in (sources, targets)
+    )
+    searches = _library().distance.SPSP(peer, origins.tolist())
+    searches.setTargets(wanted.tolist())
+    searches.run()
+    return searches.getDistances(asarray=True)[np.ix_(rows, places)]
 
 
 def _cc(peer: Any) -> Any:
@@ -92,6 +113,15 @@ adapters.register(
     [
         ("bfs", "distance.BFS", _search("BFS"), _prepare, _hops),
         ("sssp", "distance.Dijkstra", _search("Dijkstra"), _prepare_weighted, _distances),
+        ("path", "distance.Dijkstra, to a target", _path, _prepare_weighted, adapters.route),
+        (
+            "pairs",
+            "distance.MultiTargetDijkstra",
+            adapters.pair_by_pair(_row),
+            _prepare_weighted,
+            adapters.pairs,
+        ),
+        ("table", "distance.SPSP", _table, _prepare_weighted, adapters.table),
         ("scc", "components.StronglyConnectedComponents", _scc, _prepare, _labels),
         ("cc", "components.ConnectedComponents", _cc, _prepare_undirected, _labels),
         ("bcc", "components.BiconnectedComponents", _bcc, _prepare_undirected, _blocks),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.graph.inner import cached
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Floats, Ints
 
@@ -28,7 +29,7 @@ def _prepare(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return graph.to_undirected()._cached(_prepare)
+    return cached(graph.to_undirected(), _prepare)
 
 
 def _bfs(peer: Any, sources: Ints, max_depth: int | None) -> Any:
@@ -53,6 +54,21 @@ def _distances(found: list[Any], graph: Graph, sources: Ints, limit: float | Non
         row[list(lengths.keys())] = list(lengths.values())
         row[source] = 0
     return adapters.nearest(distances, graph, sources, limit)
+
+
+def _path(peer: Any, source: int, target: int) -> Any:
+    found = _library().dijkstra_shortest_paths(peer, source, target, float)
+    return found[target] if target in found else []  # noqa: SIM401, as it has no `get`
+
+
+def _row(peer: Any, source: int, targets: list[int]) -> list[float]:
+    goal = targets[0] if len(targets) == 1 else None
+    found = _library().dijkstra_shortest_path_lengths(peer, source, float, goal)
+    return [0 if t == source else found[t] if t in found else np.inf for t in targets]  # noqa: SIM401
+
+
+def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
+    return [_row(peer, source, targets.tolist()) for source in sources.tolist()]
 
 
 def _cc(peer: Any) -> Any:
@@ -88,6 +104,15 @@ adapters.register(
     [
         ("bfs", "bfs_layers", _bfs, _prepare, _hops),
         ("sssp", "dijkstra_shortest_path_lengths", _dijkstra, _prepare, _distances),
+        ("path", "dijkstra_shortest_paths", _path, _prepare, adapters.route),
+        (
+            "pairs",
+            "dijkstra_shortest_path_lengths",
+            adapters.pair_by_pair(_row),
+            _prepare,
+            adapters.pairs,
+        ),
+        ("table", "dijkstra_shortest_path_lengths", _table, _prepare, adapters.table),
         ("scc", "strongly_connected_components", _scc, _prepare, adapters.labels_of_groups),
         ("cc", "connected_components", _cc, _prepare_undirected, adapters.labels_of_groups),
         ("bcc", "biconnected_components", _bcc, _prepare_undirected, _blocks),

@@ -1,26 +1,30 @@
 """SciPy's csgraph, on a float64 matrix with int32 indices, which it takes without a copy."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.graph.inner import arc_weights, out_rows
 from pasgal_ti.runtime import Array, Floats, Ints
 
 from . import adapters
+
+ROWS_AT_ONCE = 1 << 24  # in distances
 
 
 def _with_values(graph: Graph, weights: Array | None) -> tuple[Any, Any]:
     from scipy.sparse import csgraph, csr_array
 
-    rows = graph._rows
+    rows = out_rows(graph)
     values = np.ones(rows.num_arcs) if weights is None else weights.astype(np.float64)
     parts = values, rows.targets.copy(), rows.offsets.copy()
     return csgraph, csr_array(parts, shape=(graph.num_vertices, graph.num_vertices))
 
 
 def _prepare(graph: Graph) -> tuple[Any, Any]:
-    return _with_values(graph, graph._weights)
+    return _with_values(graph, arc_weights(graph))
 
 
 def _prepare_pattern(graph: Graph) -> tuple[Any, Any]:
@@ -38,7 +42,7 @@ def _hops(output: Array, graph: Graph, sources: Ints, max_depth: int | None) -> 
     """A level of a breadth-first order ends with the last vertex that the one before points to."""
     if len(sources) > 1:
         return adapters.nearest_hops([output], graph, sources, max_depth)
-    rows, places = graph._rows, np.full(graph.num_vertices, -1, np.int32)
+    rows, places = out_rows(graph), np.full(graph.num_vertices, -1, np.int32)
     places[output] = np.arange(len(output))
     farthest, has_arcs = np.zeros(graph.num_vertices, np.int32), np.diff(rows.offsets) > 0
     farthest[has_arcs] = np.maximum.reduceat(places[rows.targets], rows.offsets[:-1][has_arcs])
@@ -57,6 +61,44 @@ def _dijkstra(prepared: tuple[Any, Any], sources: Ints, limit: float | None) -> 
     return [csgraph.dijkstra(matrix, indices=sources, min_only=True, limit=bound)]
 
 
+def _path(prepared: tuple[Any, Any], source: int, target: int) -> list[int]:
+    csgraph, matrix = prepared
+    distances, before = csgraph.dijkstra(matrix, indices=source, return_predecessors=True)
+    path = [target] if distances[target] < np.inf else []
+    while 0 < len(path) <= len(before) and path[-1] != source:
+        path.append(before[path[-1]])
+    return path[::-1]
+
+
+def rows_from(
+    prepared: tuple[Any, Any], sources: Ints, limit: float | None
+) -> Iterator[tuple[slice, Floats]]:
+    """Whole rows, which is all that SciPy gives, a few at a time."""
+    csgraph, matrix = prepared
+    step, bound = max(1, ROWS_AT_ONCE // matrix.shape[0]), np.inf if limit is None else limit
+    for first in range(0, len(sources), step):
+        part = slice(first, first + step)
+        yield part, csgraph.dijkstra(matrix, indices=sources[part], limit=bound)
+
+
+def _table(
+    prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float | None, out: Any
+) -> Array:
+    size = prepared[1].shape[0]
+    if len(targets) == size and (targets == np.arange(size)).all() and len(sources):
+        return prepared[0].dijkstra(
+            prepared[1], indices=sources, limit=np.inf if limit is None else limit
+        )
+    table = np.empty((len(sources), len(targets)))
+    for part, rows in rows_from(prepared, sources, limit):
+        table[part] = rows[:, targets]
+    return table
+
+
+def _row(prepared: tuple[Any, Any], source: int, targets: list[int]) -> Floats:
+    return prepared[0].dijkstra(prepared[1], indices=source)[targets]
+
+
 def _scc(prepared: tuple[Any, Any]) -> Array:
     return prepared[0].connected_components(prepared[1], connection="strong")[1]
 
@@ -70,6 +112,9 @@ adapters.register(
     [
         ("bfs", "csgraph.breadth_first_order", _bfs, _prepare_pattern, _hops),
         ("sssp", "csgraph.dijkstra", _dijkstra, _prepare, adapters.nearest),
+        ("path", "csgraph.dijkstra, with predecessors", _path, _prepare, adapters.route),
+        ("pairs", "csgraph.dijkstra", adapters.pair_by_pair(_row), _prepare, adapters.pairs),
+        ("table", "csgraph.dijkstra", _table, _prepare, adapters.table),
         ("scc", "csgraph.connected_components, strong", _scc, _prepare_pattern, adapters.labels),
         ("cc", "csgraph.connected_components, undirected", _cc, _prepare_pattern, adapters.labels),
     ],

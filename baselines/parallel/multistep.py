@@ -9,7 +9,7 @@ from pasgal_ti.algorithms.scc import with_transpose
 from pasgal_ti.algorithms.scc.pivot import settle_giant
 from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
 from pasgal_ti.algorithms.scc.tarjan import run_tarjan
-from pasgal_ti.graph.graph import in_rows
+from pasgal_ti.graph.inner import in_rows, out_rows, scratch_for
 from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.parallel.rules import DROP, NEAR, Rules, Task
 from pasgal_ti.parallel.search import Search
@@ -79,8 +79,8 @@ class _Collecting(_Colouring):
 
 def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
     size = graph.num_vertices
-    with graph._workspace.lend() as scratch:
-        found = Components(graph._rows, in_rows(graph), scratch.empty(size, np.uint32))
+    with scratch_for(graph) as scratch:
+        found = Components(out_rows(graph), in_rows(graph), scratch.empty(size, np.uint32))
         left = found.trim(Parts(), settle_giant(found, scratch, True, {"tau": 1}))
         colours = scratch.empty(size)
         while len(left) > cutoff:

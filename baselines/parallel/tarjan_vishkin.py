@@ -5,10 +5,11 @@ edge is the node of its lower end's position; edge e of the others is node n + e
 """
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.bcc import SCRATCH_BYTES, edgeless_blocks
+from pasgal_ti.algorithms.bcc import SCRATCH_BYTES
 from pasgal_ti.algorithms.bcc.euler_tour import Tree, rooted_forest
 from pasgal_ti.algorithms.bcc.skeleton import groups_of, link_tree_edges, name_blocks
 from pasgal_ti.algorithms.bcc.tags import tag_subtrees
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.primitives import starts_of
 from pasgal_ti.parallel.sweep import Chunks, Span, sweep
@@ -55,11 +56,11 @@ def _unite_links(sets: UnionFind, links: Ints, size: int, span: Span) -> None:
 
 
 def tarjan_vishkin(graph: Graph) -> Blocks:
-    rows, size, edges = graph._rows, graph.num_vertices, graph.num_edges
+    rows, size, edges = out_rows(graph), graph.num_vertices, graph.num_edges
     if not edges:
-        return edgeless_blocks(size)
+        return Blocks.edgeless(size)
     memory.require_indexable(size + edges, "nodes of the auxiliary graph")
-    with graph._workspace.lend(SCRATCH_BYTES * size + 12 * edges, "Tarjan-Vishkin") as scratch:
+    with scratch_for(graph, SCRATCH_BYTES * size + 12 * edges, "Tarjan-Vishkin") as scratch:
         tree = rooted_forest(graph, scratch)
         subtrees = tag_subtrees(rows, tree, scratch)
         sets, links = UnionFind(scratch.empty(size + edges)), scratch.empty(2 * edges)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import Progress, run_in_slices
 from pasgal_ti.results import Blocks
@@ -89,10 +90,10 @@ class _Search(Bundle):
 def hopcroft_tarjan(graph: Graph) -> Blocks:
     size = graph.num_vertices
     block_of, head_of = np.empty(size, np.int32), np.full(size, -1, np.int32)
-    with graph._workspace.lend(20 * size, "Hopcroft-Tarjan") as scratch:
+    with scratch_for(graph, 20 * size, "Hopcroft-Tarjan") as scratch:
         numbers, frames, waiting = scratch.empty(size), scratch.empty(3 * size), scratch.empty(size)
         numbers.fill(0)
-        search = _Search(graph._rows, numbers, frames, waiting, block_of, head_of)
+        search = _Search(out_rows(graph), numbers, frames, waiting, block_of, head_of)
         run_in_slices(_Search.run, _Place, search)
     return Blocks.of(block_of, head_of)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import Progress, run_in_slices
 from pasgal_ti.runtime import Ints, func
@@ -48,11 +49,11 @@ def queue_search(graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
     size = graph.num_vertices
     hops = np.full(size, -1, np.int32)
     hops[sources] = 0
-    with graph._workspace.lend() as scratch:
+    with scratch_for(graph) as scratch:
         queue = scratch.empty(size)
         queue[: len(sources)] = sources
         depth = size if max_depth is None else min(size, max_depth)
-        run_in_slices(_search, _Queue, graph._rows, hops, queue, len(sources), depth)
+        run_in_slices(_search, _Queue, out_rows(graph), hops, queue, len(sources), depth)
     return hops
 
 

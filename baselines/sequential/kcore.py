@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.primitives import starts_of
 from pasgal_ti.parallel.serial import Progress, run_in_slices
@@ -53,10 +54,12 @@ class _Buckets(Bundle):
 
 
 def bucket_peeling(graph: Graph) -> Ints:
-    size, degrees = graph.num_vertices, np.diff(graph._rows.offsets)
+    size, degrees = graph.num_vertices, np.diff(out_rows(graph).offsets)
     bounds = starts_of(np.bincount(degrees))[1:]
-    with graph._workspace.lend() as scratch:
-        buckets = _Buckets(graph._rows, degrees, bounds, scratch.empty(size), scratch.empty(size))
+    with scratch_for(graph) as scratch:
+        buckets = _Buckets(
+            out_rows(graph), degrees, bounds, scratch.empty(size), scratch.empty(size)
+        )
         run_in_slices(_Buckets.run, _Place, buckets)
     return degrees
 

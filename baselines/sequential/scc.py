@@ -5,6 +5,7 @@ import numpy as np
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.scc.state import UNSETTLED, Parts
 from pasgal_ti.algorithms.scc.tarjan import run_tarjan
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.runtime import Ints, func, launch
 
 
@@ -22,8 +23,8 @@ def _renumber(names: Ints, numbers: Ints, worker: int) -> None:
 def tarjan(graph: Graph) -> Ints:
     size = graph.num_vertices
     words = np.full(size, UNSETTLED, np.uint32)
-    with graph._workspace.lend(20 * size, "Tarjan's algorithm") as scratch:
-        run_tarjan(graph._rows, words, Parts(), size, scratch)
+    with scratch_for(graph, 20 * size, "Tarjan's algorithm") as scratch:
+        run_tarjan(out_rows(graph), words, Parts(), size, scratch)
         numbers = scratch.empty(size)
         numbers.fill(-1)
         launch(_renumber, 1, words.view(np.int32), numbers)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.shared.lengths import Lengths, weight_facts
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import run_in_slices
 from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti
@@ -54,12 +55,12 @@ class _Dijkstra(Bundle):
 def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
     size = graph.num_vertices
     distances = np.full(size, np.inf)
-    with graph._workspace.lend() as scratch:
+    with scratch_for(graph) as scratch:
         keys = scratch.empty(size + SPARE + 1, np.int64)
         heap = Heap(keys, scratch.empty(size), scratch.empty(size))
         lengths, limit = weight_facts(graph).lengths, np.inf if limit is None else limit
         search = _Dijkstra(
-            graph._rows, lengths, heap, distances, sources, limit, int(not graph.directed)
+            out_rows(graph), lengths, heap, distances, sources, limit, int(not graph.directed)
         )
         run_in_slices(_Dijkstra.run, _State, search)
     return distances

@@ -1,1 +1,5 @@
-"""One module or folder a problem: its kernels, then its driver, then its registration."""
+"""One folder a problem or family.
+
+A folder's `__init__` is the essay and the driver, and registers the methods. Its `problem` says
+what is asked, what comes back, and how that is checked and shown.
+"""

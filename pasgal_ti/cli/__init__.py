@@ -8,8 +8,7 @@ import typer
 
 from .. import __version__
 from ..runtime import memory
-from . import algorithms, comparing, files
-from . import distances as routes
+from . import comparing, distances, files, solving
 from .report import CheckFailedError
 from .rows import printable
 
@@ -20,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (algorithms, routes, files, comparing):
+for _module in (solving, distances, files, comparing):
     for _command in _module.COMMANDS:
         app.command()(_command)
 

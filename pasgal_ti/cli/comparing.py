@@ -7,9 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Argument, Option
 
-from .. import api, comparison, generators, registry
+from .. import comparison, generators, registry
+from ..graph.inner import labels_of
+from ..registry.call import Call
+from ..registry.catalogue import problem_named
+from ..registry.problem import Columns, counted
 from ..runtime import get_num_threads
-from ..verify import fault_in
 from .common import (
     Flags,
     GraphName,
@@ -22,17 +25,21 @@ from .common import (
     options_of,
 )
 from .labels import vertices_of
-from .report import Report, counted
-from .rows import Columns
+from .report import Report
 
 
 @command
 def compare(
-    problem: Annotated[str, Argument(help="bfs, sssp, scc, cc, bcc or kcore.")],
+    problem: Annotated[str, Argument(help=f"One of {', '.join(registry.problems())}.")],
     graph: GraphName,
     flags: Flags,
     reading: Reading,
     source: Sources = None,
+    target: Annotated[
+        list[str] | None,
+        Option("--target", "-t", metavar="LABEL", help="Where to end; may be repeated."),
+    ] = None,
+    queries: Annotated[int | None, Option(help="How many pairs or sources to pick.")] = None,
     max_depth: MaxDepth = None,
     limit: Limit = None,
     method: Annotated[
@@ -45,7 +52,7 @@ def compare(
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw the speed-ups.")] = None,
 ) -> Report:
     """Time every method side by side, and check that they agree."""
-    registry.methods(problem)  # refuses an unknown problem before the graph is read
+    kind = problem_named(problem)  # refuses an unknown problem before the graph is read
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
     if plot and not importlib.util.find_spec("matplotlib"):
         raise ValueError("--plot needs matplotlib, which the extra 'plot' installs")
@@ -56,34 +63,36 @@ def compare(
             f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {plot!r}"
         )
     g = reading.load(graph)
-    given = {"source": source and vertices_of(g, source), "max_depth": max_depth, "limit": limit}
-    parameters = {key: value for key, value in given.items() if value is not None}
-    table = comparison.compare(
-        g,
-        problem,
-        methods=names,
-        repeats=repeats,
-        timeout=timeout,
-        **parameters,
-        **options_of(option),
+    given: dict[str, Any] = {"max_depth": max_depth, "limit": limit}
+    for name, labels in (("source", source), ("target", target)):
+        if labels:
+            vertices = vertices_of(g, labels)
+            listed = f"{name}s" in kind._parameters()
+            given[name + "s" * listed] = vertices if listed or len(vertices) > 1 else vertices[0]
+    arguments = {key: value for key, value in given.items() if value is not None} | options_of(
+        option
+    )
+    table, question = comparison.compare_and_ask(
+        g, problem, names, repeats, timeout, queries, arguments
     )
     report = Report.on(g)
+    if table.picked:
+        report.say("picked", table.picked, picked=table.picked)
     if table.source is not None:
-        labels = [g._labels.at(vertex) for vertex in np.atleast_1d(table.source)]
-        picked = "" if source else " (picked, as it reaches much of the graph)"
-        report.say("source", ", ".join(map(str, labels)) + picked, sources=labels)
+        report.facts["sources"] = [
+            labels_of(g).at(vertex) for vertex in np.atleast_1d(table.source)
+        ]
     timing = (
         f"{problem}, median of {counted(repeats, 'run')} on {counted(get_num_threads(), 'thread')}"
     )
     report.say("timing", timing + (f"; speed-up over {table.baseline}" if table.baseline else ""))
     _describe(report, table)
     finished = [row.method for row in table if row.status == "ok"]
-    if finished and (flags.verify or problem in ("scc", "cc", "bcc")):
-        parameters["source"] = table.source
-        result = api.solve(problem, g, finished[0], parameters, {})
+    if finished and (flags.verify or not kind._parameters()):
+        result = Call(question, finished[0]).solve()
         report.facts |= {"count": result.count} if hasattr(result, "count") else {}
         if flags.verify:
-            report.say_verdict(fault_in(problem, g, result, parameters))
+            report.say_verdict(question.fault_in(result))
     if plot:
         from ..comparison.charts import draw_comparison
 
@@ -147,8 +156,13 @@ def methods(
     if flags.verify:
         graph = generators.generate("road,n=2000")
         names = dict.fromkeys(method.problem for method in listed)
-        tables = [comparison.compare(graph, name, repeats=1) for name in names]
-        wrong = [f"{t.problem} {row.method}" for t in tables for row in t if row.status != "ok"]
+        tables = [comparison.compare(graph, name, repeats=1, queries=8) for name in names]
+        wrong = [
+            f"{t.problem} {row.method}"
+            for t in tables
+            for row in t
+            if row.status not in ("ok", "unsuited")
+        ]
         report.say_verdict(f"{', '.join(wrong)} failed or disagreed" if wrong else None)
     report.rows = lambda: _columns([e | {"options": " ".join(e["options"])} for e in entries])
     return report

@@ -6,12 +6,17 @@ import numpy as np
 from typer import Argument, Option
 
 from .. import api, generators, io
+from ..algorithms.cc.problem import ConnectedComponents
+from ..algorithms.scc.problem import StrongComponents
 from ..graph import Graph
+from ..graph.inner import arc_weights, labels_of, origin_of, out_rows
 from ..io.formats import FORMATS
 from ..io.formats.binary import is_named_symmetric
-from ..verify import fault_in
+from ..io.source import protecting_inputs
+from ..registry.call import Call
+from ..registry.problem import counted
 from .common import Flags, GraphName, Reading, command
-from .report import Report, counted
+from .report import Report
 
 SWEEPS = 4  # searches for the diameter, each from the far end of the last
 
@@ -26,27 +31,26 @@ Lossy = Annotated[
 def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
     """Describe a graph, and what was dropped or assumed in reading it."""
     g = reading.load(graph)
-    report, origin = Report.on(g), g._origin
+    report, origin = Report.on(g), origin_of(g)
     report.say("format", origin.format or "generated", format=origin.format)
     dropped = f"{counted(origin.loops, 'self loop')}, {counted(origin.repeats, 'repeated edge')}"
     report.say("dropped", dropped, self_loops=origin.loops, repeated_edges=origin.repeats)
-    degrees = {"out_degree" if g.directed else "degree": np.diff(g._rows.offsets)}
+    degrees = {"out_degree" if g.directed else "degree": np.diff(out_rows(g).offsets)}
     if g.directed:
-        degrees["in_degree"] = np.bincount(g._rows.targets, minlength=g.num_vertices)
+        degrees["in_degree"] = np.bincount(out_rows(g).targets, minlength=g.num_vertices)
     for name, values in degrees.items():
         low, high = (int(values.min()), int(values.max())) if len(values) else (0, 0)
-        mean = g._rows.num_arcs / max(g.num_vertices, 1)
+        mean = out_rows(g).num_arcs / max(g.num_vertices, 1)
         report.say(name.replace("_", "-"), f"{low:,} to {high:,}, mean {mean:.2f}")
         report.facts[name] = {"min": low, "max": high, "mean": mean}
-    if g._weights is not None and len(g._weights):
-        least, most = g._weights.min().item(), g._weights.max().item()
+    if (weights := arc_weights(g)) is not None and len(weights):
+        least, most = weights.min().item(), weights.max().item()
         report.say("weights", f"{least:,} to {most:,}", weights={"min": least, "max": most})
-    results = {"cc": api.cc(g)} | ({"scc": api.scc(g)} if g.directed else {})
-    for problem, result in results.items():
-        name, largest = (
-            {"cc": "components", "scc": "strong_components"}[problem],
-            result.sizes.max(initial=0),
-        )
+    calls = {"components": Call(ConnectedComponents(g))}
+    calls |= {"strong_components": Call(StrongComponents(g))} if g.directed else {}
+    results = {name: call.solve() for name, call in calls.items()}
+    for name, result in results.items():
+        largest = result.sizes.max(initial=0)
         report.say(name.replace("_", " "), f"{result.count:,}; the largest has {largest:,}")
         report.facts |= {name: result.count, f"largest_{name[:-1]}": largest}
     hops = estimate_diameter(g)
@@ -55,7 +59,7 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
     )
     report.rows = lambda: {"label": g.labels, **degrees}
     if flags.verify:
-        faults = [fault_in(problem, g, result, {}) for problem, result in results.items()]
+        faults = [calls[name].question.fault_in(result) for name, result in results.items()]
         report.say_verdict(next(filter(None, faults), None))
     return report
 
@@ -114,32 +118,32 @@ def _write(
     report = Report.on(graph)
     report.say("written", f"{path}, as {format}", output=path, format=format)
     first = 0 if format in ("bin", "adj") else 1
-    if not FORMATS[format].labels and not graph._labels.counts_from(first):
+    if not FORMATS[format].labels and not labels_of(graph).counts_from(first):
         report.say("note", f"this format numbers the vertices from {first}, in their order")
     if format in ("bin", "adj") and not graph.directed and not is_named_symmetric(path):
         report.say(
             "note", "it reads back as undirected only with _sym in its name, or --undirected"
         )
     if flags.verify:
-        report.say_verdict(
-            _difference(graph, io.read(path, format=format, directed=graph.directed))
-        )
+        with protecting_inputs():  # this time, the output is meant to be read
+            report.say_verdict(
+                _difference(graph, io.read(path, format=format, directed=graph.directed))
+            )
     return report
 
 
 def _difference(written: Graph, read: Graph) -> str | None:
     """Text labels that all look like numbers come back in another order, so match them up."""
     order = np.arange(read.num_vertices)
-    if not written._labels.numeric and set(map(str, read.labels)) == set(written.labels):
+    if not labels_of(written).numeric and set(map(str, read.labels)) == set(written.labels):
         order = written.index([str(label) for label in read.labels])
     sources, targets = (order[side] for side in read.edges())
     back = Graph.from_edges(
         sources, targets, read.edge_weights(), num_vertices=len(order), directed=read.directed
     )
-    same = all(map(np.array_equal, vars(written._rows).values(), vars(back._rows).values()))
-    if same and (
-        back._weights is None or np.array_equal(back._weights, np.asarray(written._weights))
-    ):
+    same = all(map(np.array_equal, vars(out_rows(written)).values(), vars(out_rows(back)).values()))
+    ours, theirs = (np.asarray(arc_weights(graph)) for graph in (back, written))
+    if same and (not back.weighted or np.array_equal(ours, theirs)):
         return None
     return "the file does not read back as the same graph"
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..graph import Graph
+from ..graph.inner import labels_of
 from ..io.errors import GraphFormatError, spelling_flags
 from ..io.options import Options, checked
 from ..runtime import Ints
@@ -55,7 +56,7 @@ def vertices_of(graph: Graph, labels: Sequence[Any]) -> Ints:
     try:
         return graph.index(wanted)
     except KeyError as error:
-        examples = ", ".join(str(graph._labels.at(v)) for v in range(min(3, graph.num_vertices)))
+        examples = ", ".join(str(labels_of(graph).at(v)) for v in range(min(3, graph.num_vertices)))
         hint = f"; its labels start with {examples}" if examples else ""
         unknown = _UnknownLabelError(
             f"no vertex has the label {error.args[0]!r} in this graph{hint}"
@@ -72,8 +73,8 @@ def vertices_listed(graph: Graph, listed: Any) -> Ints:
 
 
 def _as_label(graph: Graph, label: Any) -> Any:
-    if graph._labels.numeric:
+    if labels_of(graph).numeric:
         whole = isinstance(label, str) and re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", label)
         return int(whole[1]) if whole else label
     # A result CSV that a spreadsheet has saved again no longer says that it is guarded.
-    return str(label) if graph._labels.has(str(label)) else str(label).removeprefix("'")
+    return str(label) if labels_of(graph).has(str(label)) else str(label).removeprefix("'")

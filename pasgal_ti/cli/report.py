@@ -6,16 +6,19 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..comparison import spell_seconds
 from ..graph import Graph, GraphWarning
+from ..graph.inner import origin_of
+from ..registry import Summary
+from ..registry.problem import Columns, counted
 from ..results import Stats
 from ..runtime import get_num_threads
-from .rows import Columns, printable, write_table
+from .rows import printable, write_table
 
 
 class CheckFailedError(Exception):
@@ -23,14 +26,10 @@ class CheckFailedError(Exception):
 
 
 @dataclass
-class Report:
-    """A command's outcome: `facts` for --json, `lines` and `table` for a person, `rows` for -o."""
+class Report(Summary):
+    """A command's outcome: a summary, `rows` for -o, and the fault that a check found."""
 
-    facts: dict[str, Any] = field(default_factory=dict)
-    lines: list[tuple[str, str]] = field(default_factory=list)
-    table: Sequence[Sequence[str]] = ()
     optional_columns: Sequence[int] = ()  # of `table`; they go in this order as room runs out
-    footer: list[str] = field(default_factory=list)
     rows: Callable[[], Columns] | None = None
     fault: str | None = None
 
@@ -42,17 +41,13 @@ class Report:
                 "edges": graph.num_edges,
                 "directed": graph.directed,
                 "weighted": graph.weighted,
-                "assumptions": list(graph._origin.assumptions),
+                "assumptions": list(origin_of(graph).assumptions),
             }
         )
         report.say("graph", repr(graph).removeprefix("<Graph: ").removesuffix(">"))
-        for assumption in graph._origin.assumptions:
+        for assumption in origin_of(graph).assumptions:
             report.say("assumed", assumption)
         return report
-
-    def say(self, heading: str, text: str, **facts: Any) -> None:
-        self.lines.append((heading, text))
-        self.facts.update(facts)
 
     def say_stats(self, stats: Stats) -> None:
         rounds = f", {counted(stats.rounds, 'round')}" if stats.rounds else ""
@@ -146,10 +141,6 @@ def gathering_doubts() -> Iterator[list[str]]:
 
         warnings.showwarning = show
         yield doubts
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def _plain(value: Any) -> Any:

@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..io.source import suffix_of
+from ..registry.problem import Columns
 from ..runtime import Array
 
-Columns = dict[str, Array]
 _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", "")
 
 
@@ -79,7 +79,7 @@ def _write_text(
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    from ..io.tables.dialect import Dialect, guarded
+    from ..io.tables.dialect import Dialect, guarded, unguarded
     from ..io.writing import quoted, write_lines
 
     dialect = Dialect.COMMON
@@ -87,7 +87,8 @@ def _write_text(
         if labels.type != pa.large_string():
             continue
         texts = labels if raw_labels else guarded(labels)
-        dialect = dialect if texts.equals(labels) else Dialect.GUARDED
+        if raw_labels and not unguarded(labels).equals(labels):
+            dialect = Dialect.RAW
         if on_terminal:
             spelt = [text and printable(text.replace("\\", "\\\\")) for text in texts.to_pylist()]
             texts = pa.array(spelt, texts.type)

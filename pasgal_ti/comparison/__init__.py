@@ -1,34 +1,31 @@
 """Timing methods side by side, and checking that they agree."""
 
-import hashlib
-import math
-import signal
 import statistics
-import threading
-import time
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .. import api, registry
-from ..graph import Graph, validate
+from .. import registry
+from ..graph import validate
 from ..graph.graph import as_graph
-from ..results import Stats
-from ..runtime import lock, meter
-from ..verify import answer_of
+from ..registry import Problem
+from ..registry.catalogue import problem_named
+from ..runtime import meter
+from .trial import Trial, in_turn
 
-YARDSTICKS = ("sequential", "scipy")  # speed-ups are over the first of these that ran
-OPENMP_REST = 0.02  # seconds for another library's threads to stop spinning
+YARDSTICKS = ("sequential", "scipy", "igraph")  # speed-ups are over the first of these that ran
 HEADINGS = ("method", "time", "spread", "speed-up", "rounds", "prepare", "result")
 
 
 @dataclass(frozen=True)
 class Timing:
-    """One method's row. `status` is "ok", "disagrees", "failed", "timeout" or "out of memory"."""
+    """One method's row.
+
+    `status` is "ok", "disagrees", "failed", "timeout", "out of memory", or "unsuited" if the method
+    cannot take this graph or question.
+    """
 
     method: str
     status: str
@@ -66,6 +63,8 @@ class Comparison:
     baseline: str | None
     """The method that speed-ups are over."""
     source: Any = None
+    picked: str = ""
+    """In words, the queries that were picked because the caller gave none."""
 
     @property
     def agree(self) -> bool:
@@ -91,7 +90,8 @@ class Comparison:
         lines = [HEADINGS, *(row._cells() for row in self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        return "\n".join(table + [f"{row.method}: {row.message}" for row in self if row.message])
+        notes = [f"{row.method}: {row.message}" for row in self if row.message]
+        return "\n".join(table + notes + [f"picked {self.picked}"] * bool(self.picked))
 
 
 def compare(
@@ -101,12 +101,16 @@ def compare(
     methods: Sequence[str] | None = None,
     repeats: int = 5,
     timeout: float | None = None,
+    queries: int | None = None,
     **arguments: Any,
 ) -> Comparison:
     """Run methods of one problem in turn, check that they agree, and return their times.
 
     Parameters
     ----------
+    g : Graph or SciPy sparse matrix
+    problem : str
+        One of `registry.problems()`.
     methods : sequence of str, optional
         By default all that can run here. "auto" may be among them.
     repeats : int
@@ -114,137 +118,72 @@ def compare(
     timeout : float, optional
         Seconds for one run. A call into another library's compiled code cannot be cut short, and
         is marked when it returns.
+    queries : int, optional
+        How many pairs or sources to pick. By default, as many as take SciPy a second or two.
     **arguments
-        The problem's own, such as `source`, which by default is a vertex that reaches much of the
-        graph. A tuning option goes to the methods that have it, and at least one must.
+        The problem's own, such as `source`; those left out are picked by a fixed seed. A tuning
+        option goes to the methods that have it, and at least one must.
 
     Examples
     --------
-    >>> table = compare(Graph.from_edges([0, 1], [1, 0]), "scc", methods=["vgc", "scipy"])
+    >>> table = compare(pg.Graph.from_edges([0, 1], [1, 0]), "scc", methods=["vgc", "scipy"])
     >>> table.agree, table["vgc"].status
     (True, 'ok')
     """
-    graph = as_graph(g)
+    return compare_and_ask(g, problem, methods, repeats, timeout, queries, arguments)[0]
+
+
+def compare_and_ask(
+    g: Any,
+    problem: str,
+    methods: Sequence[str] | None,
+    repeats: int,
+    timeout: float | None,
+    queries: int | None,
+    arguments: dict[str, Any],
+) -> tuple[Comparison, Problem]:
+    """The comparison, and the question that it put."""
+    kind = problem_named(problem)
+    graph = as_graph(g, weights=kind.weighted)
     chosen = registry.methods(problem) if methods is None else methods
     names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
     if not names or validate.count(repeats, "repeats") < 1:
         raise ValueError("a comparison needs at least one method and one repeat")
     if timeout is not None and not timeout > 0:
         raise ValueError(f"timeout must be a positive number of seconds, not {timeout}")
-    own = api.PARAMETERS.get(problem, ())
-    parameters = {key: arguments.pop(key) for key in own if key in arguments}
-    with lock:
-        if own and parameters.get("source") is None:
-            parameters["source"] = int(central_vertices(graph, 1)[0])
-        api.checked_arguments(problem, graph, parameters)
-        trials = [Trial(problem, name, graph, arguments, timeout) for name in names]
-        for option in arguments.keys() - {key for trial in trials for key in trial.options}:
-            raise ValueError(f"none of these {problem} methods has an option {option!r}")
-        for trial in trials:
-            with meter.stage(f"{trial.name}, preparing"):
-                trial.prepare()
-        for repeat in range(repeats + 1):
-            for trial in in_turn(trials, repeat):
-                with meter.stage(f"{trial.name}, run {repeat + 1} of {repeats + 1}"):
-                    trial.run(parameters, warm_up=not repeat)
-    return tabulate(problem, trials, parameters.get("source"))
+    if queries is not None and validate.count(queries, "queries") < 1:
+        raise ValueError("queries must be 1 or more")
+    given = {key: arguments.pop(key) for key in kind._parameters() if key in arguments}
+    picked, words = kind.pick(graph, 0, given, queries)
+    parameters = given | picked
+    question = kind(graph, **parameters)
+    trials = [Trial(problem, name, graph, arguments, timeout) for name in names]
+    for trial in trials:
+        trial.take_options(question)
+    for option in arguments.keys() - {key for trial in trials for key in trial.options}:
+        raise ValueError(f"none of these {problem} methods has an option {option!r}")
+    for trial in trials:
+        with meter.stage(f"{trial.name}, preparing"):
+            trial.prepare(question)
+    for repeat in range(repeats + 1):
+        for trial in in_turn(trials, repeat):
+            with meter.stage(f"{trial.name}, run {repeat + 1} of {repeats + 1}"):
+                trial.run(parameters, warm_up=not repeat)
+    return replace(
+        tabulate(problem, trials), source=parameters.get("source"), picked=words
+    ), question
 
 
-def central_vertices(graph: Graph, count: int, seed: int = 0) -> Any:
-    """Seeded vertices that reach much of the graph: members of its largest strong component."""
-    if not graph.num_vertices:
-        raise ValueError("the graph has no vertices, so there is no source to search from")
-    members = (api.scc(graph) if graph.directed else api.cc(graph)).largest()
-    random = np.random.default_rng(seed)
-    if graph.directed and 2 * len(members) < graph.num_vertices:
-        # Without a giant component, try a few and keep those that reach the most.
-        degrees = np.diff(graph._rows.offsets)
-        tried = [members[0], degrees.argmax(), 0, *random.integers(0, graph.num_vertices, 5)]
-        reach = [np.count_nonzero(api.bfs(graph, vertex).distances >= 0) for vertex in tried]
-        members = members if reach[0] == max(reach) else np.array([tried[np.argmax(reach)]])
-    return random.choice(members, count)
-
-
-@dataclass
-class Trial:
-    """One method's runs in a comparison."""
-
-    problem: str
-    name: str
-    graph: Graph
-    options: Mapping[str, Any]
-    timeout: float | None
-    times: list[float] = field(default_factory=list)
-    digests: dict[str, set[bytes]] = field(default_factory=dict)  # by the parameters of the run
-    stats: list[Stats] = field(default_factory=list)
-    prepare_seconds: float | None = None
-    warmup_seconds: float | None = None
-    status: str = "ok"
-    message: str = ""
-
-    def __post_init__(self) -> None:
-        method = registry._resolve(self.problem, self.name, self.graph, {})
-        known = {option.name for option in method.options}
-        self.options = method._checked({k: v for k, v in self.options.items() if k in known})
-
-    def prepare(self) -> None:
-        with self._noting_failure():
-            method = registry._resolve(self.problem, self.name, self.graph, self.options)
-            if self.graph.num_vertices:
-                method._prepared(_like(self.graph))  # importing and compiling are no preparation
-                started = time.perf_counter()
-                method._prepared(self.graph)
-                self.prepare_seconds = time.perf_counter() - started
-
-    def run(self, parameters: Mapping[str, Any], *, warm_up: bool = False) -> None:
-        if self.status == "ok":
-            with self._noting_failure():
-                self._run(parameters, warm_up)
-
-    @contextmanager
-    def _noting_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except TimeoutError:
-            self.status, self.message = "timeout", f"a run took more than {self.timeout:g} s"
-        except MemoryError as error:
-            self.status, self.message = "out of memory", str(error)
-        except Exception as error:
-            self.status, self.message = "failed", f"{type(error).__name__}: {error}"
-
-    def _run(self, parameters: Mapping[str, Any], warm_up: bool) -> None:
-        method = registry._resolve(self.problem, self.name, self.graph, self.options)
-        with _time_limit(self.timeout):
-            started = time.perf_counter()
-            call = api.Call(self.problem, self.graph, self.name, parameters, self.options)
-            answer = call.run()
-            result = None if method.adapt else call.result(answer)
-            seconds = time.perf_counter() - started
-        result = result or call.result(answer)
-        if warm_up:
-            self.warmup_seconds = seconds
-        else:
-            self.times.append(seconds)
-        self.stats.append(result.stats)
-        self.digests.setdefault(repr(parameters), set()).add(digest_of(self.problem, result))
-        if method.requires:
-            time.sleep(OPENMP_REST)
-
-
-def in_turn(trials: Sequence[Trial], repeat: int) -> list[Trial]:
-    """A new order each time, so that no method always finds the caches as one other left them."""
-    return [trials[i] for i in np.random.default_rng(repeat).permutation(len(trials))]
-
-
-def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Comparison:
+def tabulate(problem: str, trials: list[Trial]) -> Comparison:
     """Judge each answer by the majority, in which the yardsticks break ties."""
     finished = sorted(
         (t for t in trials if t.status == "ok"), key=lambda t: t.name not in YARDSTICKS
     )
-    for key in {key for trial in finished for key in trial.digests}:
-        votes = Counter(digest for trial in finished for digest in trial.digests.get(key, ()))
+    for key in {key for trial in finished for key in trial.verdicts}:
+        votes = [verdict for trial in finished for verdict in trial.verdicts.get(key, ())]
+        winner = votes[int(np.argmax([sum(map(vote.agrees_with, votes)) for vote in votes]))]
         for trial in finished:
-            if trial.digests.get(key, set()) - {votes.most_common(1)[0][0]}:
+            if not all(map(winner.agrees_with, trial.verdicts.get(key, ()))):
                 trial.status, trial.message = "disagrees", "its answer differs from the others'"
     medians = {trial.name: statistics.median(trial.times) for trial in finished}
     baseline = next((name for name in YARDSTICKS if name in medians), None)
@@ -262,43 +201,10 @@ def tabulate(problem: str, trials: list[Trial], source: Any = None) -> Compariso
             }
         figures.update(prepare_seconds=trial.prepare_seconds, warmup_seconds=trial.warmup_seconds)
         rows.append(Timing(trial.name, trial.status, **figures, message=trial.message))
-    return Comparison(problem, tuple(rows), baseline, source)
+    return Comparison(problem, tuple(rows), baseline)
 
 
 def spell_seconds(seconds: float | None) -> str:
     if seconds is None:
         return ""
     return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
-
-
-def _like(graph: Graph) -> Graph:
-    """A tiny graph that takes the same kernels."""
-    weights = None if graph._weights is None else np.ones(2, graph._weights.dtype)
-    return Graph.from_edges([0, 1], [1, 2], weights, directed=graph.directed)
-
-
-def digest_of(problem: str, result: Any) -> bytes:
-    answer = result._fingerprints() if problem == "bcc" else answer_of(problem, result)
-    return hashlib.sha1(answer.data, usedforsecurity=False).digest()
-
-
-@contextmanager
-def _time_limit(seconds: float | None) -> Iterator[None]:
-    """Our kernels look at the clock between launches; a timer makes other Python code do so."""
-    ticking = (
-        seconds is not None
-        and hasattr(signal, "setitimer")
-        and threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
-    )
-    with meter.time_limit(seconds or math.inf):
-        try:
-            if ticking:
-                signal.signal(signal.SIGALRM, lambda *_: meter.check_time())
-                signal.setitimer(signal.ITIMER_REAL, min(seconds or 0, 1e6), 0.1)
-            yield
-            meter.check_time()
-        finally:
-            if ticking:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                signal.signal(signal.SIGALRM, signal.SIG_DFL)

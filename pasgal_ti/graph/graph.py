@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,7 +46,7 @@ class Graph:
     <Graph: 3 vertices, 2 edges, directed, weighted>
     """
 
-    # The underscored attributes are shared within this distribution, and are not public.
+    # Outside this folder, these are reached through `inner`.
     _rows: Csr  # an undirected edge is stored as two arcs
     _weights: Array | None
     _directed: bool
@@ -232,7 +232,7 @@ class Graph:
         return self._origin.assumptions
 
     def index(self, label: Any) -> Any:
-        """The vertex with this label, or an array of vertices for several labels.
+        """The vertex with this `label`, or an array of vertices for several labels.
 
         Raises KeyError with the first label that is unknown.
         """
@@ -249,11 +249,11 @@ class Graph:
 
     def reverse(self) -> Graph:
         """The graph with each edge turned round. It is built once."""
-        return self._cached(_reversed) if self._directed else self
+        return self._cached(reversed_graph) if self._directed else self
 
     def to_undirected(self) -> Graph:
         """The graph without directions, keeping the lighter of u -> v and v -> u. Built once."""
-        return self._cached(_undirected) if self._directed else self
+        return self._cached(undirected_graph) if self._directed else self
 
     def to_scipy(self) -> Any:
         """A new `scipy.sparse.csr_array` of the weights, or of ones. Symmetric if undirected."""
@@ -300,28 +300,18 @@ class Graph:
         sources = self._rows.sources()
         return sources, slice(None) if self._directed else sources < self._rows.targets
 
-    def _name_arc(self, arc: int) -> str:
-        source = int(np.searchsorted(self._rows.offsets, arc, "right")) - 1
-        ends = self._labels.at(source), self._labels.at(int(self._rows.targets[arc]))
-        return f"{ends[0]} {'->' if self._directed else '-'} {ends[1]}"
-
     def _cached(self, make: Callable[[Graph], T]) -> T:
-        """`make(self)`, computed at first need. It must not refer back to this graph."""
         with lock:
-            if make not in self._cache:
-                self._cache[make] = make(self)
-            return self._cache[make]
+            if make in self._cache:
+                return self._cache[make]
+            if (made := make(self)) is not self:  # that would be a cycle, and delay freeing it
+                self._cache[make] = made
+            return made
 
-    def _asked_before(self, question: Hashable) -> bool:
-        """For what costs more to prepare than one call saves, and so is built for a second."""
-        asked = question in self._cache
-        self._cache[question] = True
-        return asked
-
-    def _described(self, labels: Labels | None = None, **origin: Any) -> Graph:
-        """The same graph with other labels, or more known about its origin."""
-        changed = replace(self._origin, **origin)
-        return assemble(self._rows, self._weights, self._directed, labels or self._labels, changed)
+    def _but(self, **changes: Any) -> Graph:
+        """A graph that shares all but `changes`, and has nothing cached."""
+        names = "rows", "weights", "directed", "labels", "origin"
+        return assemble(**{name: getattr(self, f"_{name}") for name in names} | changes)
 
 
 def assemble(
@@ -347,7 +337,7 @@ def assemble(
 def graph_of(edges: Edges, directed: bool) -> Graph:
     size = len(edges.labels.values)
     parts = edges.sources, edges.targets, edges.weights
-    return Graph.from_edges(*parts, num_vertices=size, directed=directed)._described(edges.labels)
+    return Graph.from_edges(*parts, num_vertices=size, directed=directed)._but(labels=edges.labels)
 
 
 def as_graph(g: Any, *, weights: bool = True) -> Graph:
@@ -370,21 +360,6 @@ def _unpickled(rows: Csr, weights: Array | None, *rest: Any) -> Graph:
     return assemble(own, None if weights is None else weights.copy(), *rest)
 
 
-def in_rows(graph: Graph) -> Csr:
-    """Each vertex's in-neighbours, without the weights that `reverse` would also move."""
-    if not graph.directed or not graph.weighted or _reversed in graph._cache:
-        return graph.reverse()._rows
-    return graph._cached(_transposed_rows)
-
-
-def has_in_rows(graph: Graph) -> bool:
-    return not graph.directed or _reversed in graph._cache or _transposed_rows in graph._cache
-
-
-def has_undirected_rows(graph: Graph) -> bool:
-    return not graph.directed or _undirected in graph._cache
-
-
 def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
     rows, kept_weights, loops = build_rows(edges, weights, size, backward=not directed)
     repeats = len(edges.targets) - loops - rows.num_arcs // (1 if directed else 2)
@@ -398,14 +373,14 @@ def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr
     return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
 
 
-def _transposed_rows(graph: Graph) -> Csr:
+def transposed_rows(graph: Graph) -> Csr:
     return _rebuilt(graph, None, forward=False)[0]
 
 
-def _reversed(graph: Graph) -> Graph:
-    graph._cache.pop(_transposed_rows, None)
+def reversed_graph(graph: Graph) -> Graph:
+    graph._cache.pop(transposed_rows, None)
     return assemble(*_rebuilt(graph, graph._weights, forward=False), True, graph._labels)
 
 
-def _undirected(graph: Graph) -> Graph:
+def undirected_graph(graph: Graph) -> Graph:
     return assemble(*_rebuilt(graph, graph._weights, forward=True), False, graph._labels)

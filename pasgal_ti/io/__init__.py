@@ -9,11 +9,12 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.graph import as_graph, assemble
+from ..graph.inner import arc_weights, described, labels_of, out_rows, unweighted
 from . import detect
 from .errors import GraphFormatError, option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
-from .options import Options, checked
+from .options import Options, Style, checked
 from .source import opened, suffix_of
 
 __all__ = ["GraphFormatError", "read", "write"]
@@ -41,6 +42,7 @@ def read(
 
     Parameters
     ----------
+    path : path-like or binary file
     format : str, optional
         edgelist, adjlist, matrix, edge-index, parquet, arrow, bin, adj, dimacs, mtx, metis or sg.
     directed : bool, optional
@@ -89,9 +91,9 @@ def read(
                 raise GraphFormatError(f"the option {key} does not apply to the {name} format")
         graph: Graph = chosen.function(chosen.reader)(file)
     if weight is False:
-        graph = _without_weights(graph)
+        graph = unweighted(graph)
     file.warn()
-    return graph._described(format=name, assumptions=tuple(file.assumptions))
+    return described(graph, format=name, assumptions=tuple(file.assumptions))
 
 
 def write(
@@ -112,7 +114,7 @@ def write(
     raw_labels : bool
         In a .csv or .tsv file, put no apostrophe before labels that a spreadsheet would run.
     """
-    from .writing import Style, replacing
+    from .writing import replacing
 
     graph, (name, suffix) = as_graph(g), format_to_write(path, format)
     chosen = FORMATS[name]
@@ -120,10 +122,10 @@ def write(
     losses = []
     if graph.weighted and not (chosen.weights and (name != "metis" or _are_counts(graph))):
         losses.append("weights (it takes whole ones above 0)" if chosen.weights else "weights")
-        graph = _without_weights(graph)
+        graph = unweighted(graph)
     if not _holds_labels(name, graph):
         losses.append("labels")
-        graph = assemble(graph._rows, graph._weights, graph.directed)
+        graph = assemble(out_rows(graph), arc_weights(graph), graph.directed)
     if losses and not lossy:
         raise ValueError(
             f"the {name} format cannot hold this graph's {' and '.join(losses)}; "
@@ -156,17 +158,13 @@ def _holds_labels(name: str, graph: Graph) -> bool:
     from .writing import has_plain_labels
 
     if not FORMATS[name].labels:
-        return graph._labels.counts_from(0) or graph._labels.counts_from(1)
-    if name != "edgelist" or graph._labels.numeric or not has_plain_labels(graph):
+        return labels_of(graph).counts_from(0) or labels_of(graph).counts_from(1)
+    if name != "edgelist" or labels_of(graph).numeric or not has_plain_labels(graph):
         return has_plain_labels(graph)
     # A reader trims a field, and takes a line that looks blank or like a comment for one.
     return all(label and label == label.strip() and label.isprintable() for label in graph.labels)
 
 
 def _are_counts(graph: Graph) -> bool:
-    weights = np.asarray(graph._weights)
+    weights = np.asarray(arc_weights(graph))
     return bool(((weights > 0) & (weights < 2**63) & (weights == np.floor(weights))).all())
-
-
-def _without_weights(graph: Graph) -> Graph:
-    return assemble(graph._rows, None, graph.directed, graph._labels, graph._origin)

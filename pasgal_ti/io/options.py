@@ -41,3 +41,11 @@ def checked(options: Options) -> Options:
     except LookupError:
         raise ValueError(f"unknown encoding {options.encoding!r}") from None
     return replace(options, delimiter=delimiter)
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a writer is told beyond the graph."""
+
+    suffix: str  # picks the format's dialect
+    raw_labels: bool = False

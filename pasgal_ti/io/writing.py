@@ -9,7 +9,6 @@ import sys
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,17 +17,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..graph import Graph
+from ..graph.inner import labels_of
 from ..runtime import Array, meter
 
 ROWS_AT_ONCE = 1 << 19
-
-
-@dataclass(frozen=True)
-class Style:
-    """What a writer is told beyond the graph."""
-
-    suffix: str  # picks the format's dialect
-    raw_labels: bool = False
 
 
 @contextmanager
@@ -110,11 +102,11 @@ def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
 
 def has_plain_labels(graph: Graph) -> bool:
     """Whether all are integers or all are text. NetworkX nodes may be any objects."""
-    return graph._labels.numeric or all(isinstance(label, str) for label in graph.labels)
+    return labels_of(graph).numeric or all(isinstance(label, str) for label in graph.labels)
 
 
 def label_column(graph: Graph) -> Any:
-    return pa.array(graph.labels, None if graph._labels.numeric else pa.large_string())
+    return pa.array(graph.labels, None if labels_of(graph).numeric else pa.large_string())
 
 
 def edge_columns(graph: Graph) -> dict[str, Any]:

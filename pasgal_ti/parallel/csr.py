@@ -29,3 +29,18 @@ class Csr(Bundle):
     @func
     def degree(self, vertex: int) -> int:
         return self.offsets[vertex + 1] - self.offsets[vertex]
+
+    @func
+    def find(self, source: int, target: int) -> int:
+        """The arc between them, or -1. The row must be sorted."""
+        low, end = self.offsets[source], self.offsets[source + 1]
+        high = end
+        while low < high:
+            middle = low + ((high - low) >> 1)
+            if self.targets[middle] < target:
+                low = middle + 1
+            else:
+                high = middle
+        if low == end or self.targets[low] != target:
+            low = -1
+        return low

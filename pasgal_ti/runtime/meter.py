@@ -24,6 +24,7 @@ class Counts:
 _counts: ContextVar[Counts | None] = ContextVar("counts", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _gauge: ContextVar[Callable[[], None] | None] = ContextVar("gauge", default=None)
+_whole: ContextVar[tuple[float, float] | None] = ContextVar("whole", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -76,7 +77,16 @@ def stage(name: str) -> Iterator[None]:
 @contextmanager
 def measuring(activity: str, done: Callable[[], float], total: float) -> Iterator[None]:
     """At each count, report how far the activity has come."""
-    with _holding(_gauge, lambda: report(activity, min(done(), total), total)):
+    before, whole = _whole.get() or (0, total)
+    with _holding(_gauge, lambda: report(activity, before + min(done(), total), whole)):
+        yield
+
+
+@contextmanager
+def part_of(before: float, whole: float) -> Iterator[None]:
+    """What is measured inside comes after `before` of a larger `whole`."""
+    earlier, total = _whole.get() or (0, whole)
+    with _holding(_whole, (earlier + before, total)):
         yield
 
 

@@ -8,10 +8,13 @@ import pytest
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.shared import executors
+from pasgal_ti.algorithms.distances.problem import Table
+from pasgal_ti.registry import executors
+from pasgal_ti.registry.call import Call
 from pasgal_ti.runtime import meter
 
 from .. import cases
+from ..conftest import LOCAL
 from ..oracles import check_route, graph_of
 
 ROAD = "road,n=3000"
@@ -90,9 +93,9 @@ def test_table_searches_stop_early_and_start_from_the_fewer_ends():
     graph = pg.generate("grid,rows=100,columns=100")
 
     def visits(*arguments, **keywords):
-        with meter.counting() as counts:
-            pg.distance_matrix(graph, *arguments, **keywords)
-        return counts.visits
+        call = Call(Table(graph, *arguments, **keywords), "dijkstra")
+        call.solve()
+        return call.stats().visits
 
     assert visits([0], [1, 100]) < 100
     assert visits([0], limit=2**18) < 100
@@ -135,15 +138,37 @@ def test_a_worker_that_cannot_see_our_files_is_sent_the_graph(monkeypatch):
     np.testing.assert_array_equal(table, all_pairs(graph)[:40])
 
 
+def test_dask_on_a_cluster_that_must_grow_with_an_executors_options():
+    from distributed import Client, LocalCluster, get_task_stream
+
+    graph = pg.generate(ROAD)
+    expected = all_pairs(graph)[:40]
+    with (
+        LocalCluster(n_workers=0, processes=False, protocol="tcp", **LOCAL) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1000)
+        np.testing.assert_array_equal(
+            pg.distance_matrix(graph, range(40), executor=client), expected
+        )
+        cluster.adapt(minimum=2, maximum=2, interval="50ms")
+        client.wait_for_workers(2, timeout=60)
+        chosen = list(client.nthreads())[-1]
+        with get_task_stream(client) as stream:
+            table = pg.distance_matrix(
+                graph, range(40), executor=client.get_executor(workers=[chosen])
+            )
+    np.testing.assert_array_equal(table, expected)
+    assert {task["worker"] for task in stream.data} == {chosen}
+
+
 def test_dask_survives_the_loss_of_a_worker():
     from distributed import Client, LocalCluster
 
     graph, sources = pg.generate("road,n=40000"), np.arange(0, 40_000, 125)
     expected = csgraph.dijkstra(graph.to_scipy().astype(float), indices=sources)
-    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         victims = list(client.run(os.getpid).values())[:1]

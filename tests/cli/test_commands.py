@@ -1,4 +1,3 @@
-import csv
 import io
 import json
 import os
@@ -10,35 +9,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.cli import main
+from pasgal_ti.registry import catalogue
 
-LINKS = 'Source,Target,Weight\n=cmd,b,1\nb,=cmd,2\nb,"[red]x,y",2.5\nNA,\x1b[2J,1\n'
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "links.csv").write_text(LINKS)
-    (tmp_path / "pairs.csv").write_text("Destination,Origin\nb,=cmd\nNA,b\n")
-
-    def run(line, status=0):
-        assert main(line.split()) == status
-        printed = capsys.readouterr()
-        assert printed.err.count("\n") == (status != 0)
-        return (
-            printed.err
-            if status == 2
-            else json.loads(printed.out)
-            if "--json" in line
-            else printed.out
-        )
-
-    return run
-
-
-def rows_of(path):
-    with open(path, newline="") as file:
-        return list(csv.reader(file))
+from .conftest import rows_of
 
 
 @pytest.mark.parametrize(
@@ -107,7 +80,7 @@ def test_compare_prints_every_method_and_draws_them(run):
 def test_a_wrong_answer_is_exit_status_1(run, monkeypatch):
     wrong = pg.registry.Method("scc", "wrong", "", lambda graph: np.zeros(5, np.int32))
     pg.registry.methods("scc")
-    monkeypatch.setitem(pg.registry._methods["scc"], "wrong", wrong)
+    monkeypatch.setitem(catalogue._methods["scc"], "wrong", wrong)
     assert run("scc links.csv -m wrong --verify --json -o out.csv", 1)["verified"] is False
     assert not os.path.exists("out.csv")
     assert "disagrees" in run("compare scc links.csv --repeats 1 -m wrong,scipy", 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.verify import fault_in, fault_in_path
+from pasgal_ti.registry import catalogue
 
 from ..oracles import graph_of
 
@@ -22,10 +22,18 @@ REQUIRED = {
 }
 
 
+def fault_in(problem, graph, result, parameters):
+    return catalogue.problem_named(problem)(graph, **parameters).fault_in(result)
+
+
+def fault_in_path(graph, result, source, target):
+    return fault_in("path", graph, result, {"source": source, "target": target})
+
+
 @pytest.fixture
 def add(monkeypatch):
     pg.registry.methods("cc")
-    monkeypatch.setitem(pg.registry._methods, "cc", dict(pg.registry._methods["cc"]))
+    monkeypatch.setitem(catalogue._methods, "cc", dict(catalogue._methods["cc"]))
     return lambda name, run, **more: pg.registry.register(
         pg.registry.Method("cc", name, "", run, **more)
     )
@@ -45,6 +53,13 @@ def test_all_methods_are_there_and_agree(problem):
     assert table[table.baseline].speedup == 1
     assert table[0].rounds > 0
     assert all(row.method in repr(table) for row in table)
+
+
+@pytest.mark.parametrize("problem", ["path", "pairs", "table"])
+def test_queries_are_picked_by_seed_and_named(problem):
+    first, second = (pg.compare(GRAPH, problem, repeats=1, queries=5) for _ in range(2))
+    assert (first.agree, first.baseline, first.picked) == (True, "scipy", second.picked)
+    assert ("the source" if problem == "path" else "5 random") in repr(first)
 
 
 def test_one_bad_method_does_not_end_the_others(add):

@@ -177,7 +177,7 @@ WRONG_TYPES = {
     "must be integers, not float64": lambda: Graph.from_edges([0.5], [1]),
     "must be integers, not bool": lambda: pg.bfs(LINE, [True, False, False]),
     "must be real numbers": lambda: Graph.from_edges([0], [1], [1j]),
-    "expected a Graph": lambda: pg.cc(np.eye(3)),
+    "expected a Graph": lambda: pg.cc("links.csv"),
     "must be one vertex": lambda: pg.shortest_path(LINE, [0, 1], 2),
     "make a Graph with": Graph,
 }

@@ -2,15 +2,17 @@ import inspect
 import os
 import subprocess
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from pasgal_ti.interop.networkx import backend as networkx_backend
+from pasgal_ti.interop.networkx import priority
 from pasgal_ti.interop.networkx.backend import Backend
 from pasgal_ti.interop.networkx.info import FUNCTIONS
+from pasgal_ti.runtime import meter
 
 from ..conftest import ROOT
 
@@ -123,12 +125,54 @@ def test_it_declines_what_it_would_answer_differently():
         nx.core_number(nx.DiGraph([(0, 1)]), backend="pasgal_ti")
 
 
+def test_views_follow_the_graph_below_them():
+    G = nx.DiGraph([(0, 1, {"weight": 5}), (2, 3, {})])
+    views = G.to_undirected(as_view=True), G.to_undirected(as_view=True).subgraph([1, 2])
+    for expected in (2, 1):
+        assert [nx.number_connected_components(v, backend="pasgal_ti") for v in views] == [
+            expected
+        ] * 2
+        G.add_edge(1, 2)
+    G.add_edge(1, 0, weight=2)
+    with pytest.raises(NotImplementedError):
+        nx.dijkstra_path_length(views[0], 1, 0, backend="pasgal_ti")
+
+
+def test_float32_weights_and_a_decimal_cutoff():
+    G = nx.Graph([(0, 1, {"weight": np.float32(0.5)}), (0, 2, {"weight": 0.1})])
+    for cutoff in (Decimal("0.1"), Decimal("0.5"), Fraction(1, 10)):
+        ours, theirs = (
+            nx.single_source_dijkstra_path_length(G, 0, cutoff, backend=backend)
+            for backend in ("pasgal_ti", "networkx")
+        )
+        assert ours == theirs
+
+
+def test_under_priority_short_searches_launch_nothing():
+    G = nx.DiGraph(nx.path_graph(20_000))
+    G.add_node("alone")
+    nx.number_weakly_connected_components(G, backend="pasgal_ti")
+    for call, size, launches in (
+        (lambda: nx.single_source_shortest_path_length(G, 0, cutoff=2), 3, False),
+        (lambda: nx.single_source_dijkstra_path_length(G, 0, cutoff=200), 201, False),
+        (lambda: nx.single_source_dijkstra_path(G, "alone"), 1, False),
+        (lambda: nx.bidirectional_shortest_path(G, 0, 9), 10, False),
+        (lambda: nx.single_source_dijkstra_path_length(G, 0), 20_000, True),
+    ):
+        turns = []
+        with (
+            nx.config.backend_priority(algos=["pasgal_ti"]),
+            meter.listening(lambda *_, t=turns: t.append(1)),
+        ):
+            assert (len(call()), bool(turns)) == (size, launches)
+
+
 def test_it_converts_only_where_that_pays_and_only_once(monkeypatch):
     conversions, convert = [], Backend.convert_from_nx
     monkeypatch.setattr(
         Backend, "convert_from_nx", lambda *a, **k: conversions.append(1) or convert(*a, **k)
     )
-    monkeypatch.setattr(networkx_backend, "LEAST_NODES_TO_CONVERT", 3000)
+    monkeypatch.setattr(priority, "LEAST_NODES_TO_CONVERT", 3000)
     G = nx.path_graph(3000)
     assert Backend.should_run("core_number", (nx.path_graph(10),), {}) is not True
     assert Backend.should_run("single_source_shortest_path_length", (G, 0), {}) is not True

@@ -10,17 +10,7 @@ NAMED = {("Zoë", "NA"): None, ("NA", "New York"): None}
 CSV = "source,target,weight\n1,2,1.5\n2,3,2\n3,10,1000\n"
 
 
-@pytest.fixture
-def read(tmp_path, buffers):
-    def edges_by_label(content, name="edges.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        graph = edges_by_label.graph = pg.read(tmp_path / name, **options)
-        edges = zip(*(graph.labels[side].tolist() for side in graph.edges()), strict=True)
-        weights = graph.edge_weights() if graph.weighted else [None] * graph.num_edges
-        return dict(zip(edges, weights, strict=True))
-
-    return edges_by_label
-
+pytestmark = pytest.mark.filterwarnings("ignore::pasgal_ti.GraphWarning")
 
 SAME_WEIGHTED = [
     CSV,
@@ -153,7 +143,7 @@ def test_ids_are_neither_rounded_nor_merged(read):
 def test_ids_that_look_alike_are_kept_apart_and_pointed_out(read):
     for other in ("ZOË", "Zoe\u0308", "Zoë."):
         assert read(f"from,to\nZoë,{other}\n") == {("Zoë", other): None}
-        assert "look alike" in read.graph._origin.assumptions[-1]
+        assert any("look alike" in assumption for assumption in read.graph.assumptions)
 
 
 def test_an_edge_is_never_taken_for_a_header(read):

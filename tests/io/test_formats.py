@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pasgal_ti as pg
-from pasgal_ti.io import writing as output
+from pasgal_ti.io.formats import edge_list
 
+from ..conftest import ROOT
 from ..oracles import graph_of, same_graph
 
 LABELLED = [".arrow", ".parquet", ".csv", ".tsv", ".txt", ".el"]
@@ -22,11 +23,12 @@ SUFFIXES = [*LABELLED, ".bin", ".adj", ".gr", ".mtx", ".graph"]
 
 
 @st.composite
-def graphs(draw, weighted):
+def graphs(draw, suffix):
     size = draw(st.integers(1, 9))
     edges = draw(st.lists(st.tuples(*[st.integers(0, size - 1)] * 2), max_size=20))
     kinds = [None, st.integers(-(2**63), 2**63 - 1), st.floats(allow_nan=False)]
-    weight = draw(st.sampled_from(kinds if weighted else [None]))
+    held = {".bin": [None], ".graph": [None, st.integers(1, 2**62)]}
+    weight = draw(st.sampled_from(held.get(suffix, kinds)))
     weights = None if weight is None or not edges else [draw(weight) for _ in edges]
     columns = [[edge[side] for edge in edges] for side in (0, 1)]
     return pg.Graph.from_edges(*columns, weights, num_vertices=size, directed=draw(st.booleans()))
@@ -36,18 +38,23 @@ def graphs(draw, weighted):
 @settings(max_examples=40)
 @given(st.data())
 def test_write_then_read_gives_the_same_graph(suffix, tmp_path, data):
-    graph = data.draw(graphs(weighted=suffix != ".bin"))
+    graph = data.draw(graphs(suffix))
     packing = data.draw(st.sampled_from(["", ".gz", ".bz2", ".xz", ".zst"]))
     path = tmp_path / f"g{'' if graph.directed else '_sym'}{suffix}{packing}"
     pg.write(graph, path)
     same_graph(pg.read(path), graph, labels=suffix in LABELLED)
 
 
+@pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
 @pytest.mark.parametrize("suffix", LABELLED)
-@settings(max_examples=40)
+@settings(max_examples=120)
 @given(st.data())
 def test_labels_survive(suffix, tmp_path, data):
-    texts = st.text("ab1,;\"#% é='", max_size=4).map(lambda text: f"{text.strip()}x")
+    words = ["source", "target", "NA", "#N/A", "7", "7.0", "007", "-1", "@a", "'@a", "a", "A", "->"]
+    texts = st.text("ab1,;|\"#%/ é='@-{}\\<", min_size=1, max_size=4).map(str.strip).filter(bool)
+    texts = data.draw(
+        st.sampled_from([texts, st.sampled_from(words), texts | st.sampled_from(words)])
+    )
     ids = data.draw(
         st.sampled_from([texts, st.integers(-(2**63), 2**63 - 1), st.integers(0, 2**64 - 1)])
     )
@@ -56,7 +63,7 @@ def test_labels_survive(suffix, tmp_path, data):
     )
     table = {"source": list(sources), "target": list(targets)}
     graph = pg.Graph.from_table(table, directed=data.draw(st.booleans()))
-    pg.write(graph, tmp_path / f"g{suffix}")
+    pg.write(graph, tmp_path / f"g{suffix}", raw_labels=data.draw(st.booleans()))
     same_graph(pg.read(tmp_path / f"g{suffix}"), graph)
 
 
@@ -79,10 +86,12 @@ def test_graphs_without_vertices_or_edges(suffix, tmp_path):
         same_graph(pg.read(tmp_path / f"g{suffix}"), graph_of("", size), labels=False)
 
 
+@pytest.mark.filterwarnings("ignore::pasgal_ti.GraphWarning")
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".csv.gz", ".gr.xz", ".adj.bz2", ".mtx.zst"])
 def test_damaged_files_give_a_graph_or_a_format_error(suffix, tmp_path):
     random, path = np.random.default_rng(len(suffix)), tmp_path / f"g{suffix}"
-    pg.write(pg.generate("road,n=20", weights="none" if suffix == ".bin" else "wide"), path)
+    weights = {".bin": "none", ".graph": "uniform"}.get(suffix, "wide")
+    pg.write(pg.generate("road,n=20", weights=weights), path)
     whole, refused = path.read_bytes(), 0
     for attempt in range(int(os.environ.get("PASGAL_TI_MUTATIONS", 120))):
         damaged, at = bytearray(whole), random.integers(len(whole))
@@ -154,6 +163,10 @@ def test_a_bad_file_gets_its_name_place_and_cause(name, content, line, cause, tm
         ("a.graph", "3 1\r\n2\r\n1\r\n", "0-1", 3),
         ("a.gr", "c note\r\np  edge 3 1\r\n\r\ne\t1 3", "0-2", 3),
         ("a.gr", b"c \x81\x8d\np tw 2 1\n1 2\n", "0-1", 2),
+        ("a.graph", "2 1 10 0\n7 2\n7 1\n", "0-1", 2),
+        ("a.col", "p edge 3 1\nn 1 5\nn 2 5\ne 1 3\n", "0-2", 3),
+        ("a.in", "9 2\n1 2\n2 3\n", "0>1, 1>2, 3>1", 4),
+        ("a.zst", b"\x50\x2a\x4d\x18\1\0\0\0x" + pa.compress(b"1 2\n", "zstd", True), "0>1", 2),
         ("a.gr", "a 0 5 2\na 5 0 1\n", "0>1:2, 1>0:1", 2),
         (
             "a.mtx",
@@ -177,6 +190,27 @@ def test_quirks(name, content, edges, size, tmp_path):
     same_graph(pg.read(tmp_path / name), graph_of(edges, size), labels=False)
 
 
+def test_an_arrow_stream(tmp_path):
+    table = pa.table({"source": [0], "target": [1]})
+    with pa.ipc.new_stream(tmp_path / "g.arrows", table.schema) as writer:
+        writer.write_table(table)
+    same_graph(pg.read(tmp_path / "g.arrows"), graph_of("0>1"))
+
+
+def test_a_real_matrix_has_float_weights_however_they_are_written(tmp_path):
+    entries = f"3 3 2\n1 2 {9 * 10**15}\n2 3 {9 * 10**15}\n"
+    (tmp_path / "g.mtx").write_text(f"%%MatrixMarket matrix coordinate real general\n{entries}")
+    assert pg.sssp(pg.read(tmp_path / "g.mtx"), 0).distances[2] == 1.8e16
+
+
+def test_metis_gets_only_weights_that_it_takes(tmp_path):
+    for weight in (0.5, 0):
+        with pytest.raises(ValueError, match="whole ones above 0"):
+            pg.write(graph_of(f"0-1:{weight}"), tmp_path / "g.graph")
+    pg.write(graph_of("0-1:2.0"), tmp_path / "g.graph")
+    assert (tmp_path / "g.graph").read_text() == "2 1 1\n2 2\n1 2\n"
+
+
 def test_parquet_columns_are_found_by_name(tmp_path):
     table = pa.table({"when": [5, 6], "To": ["b", "c"], "Weight": [2, 3], "From": ["a", "b"]})
     pq.write_table(table, tmp_path / "g.parquet")
@@ -184,7 +218,7 @@ def test_parquet_columns_are_found_by_name(tmp_path):
 
 
 def test_the_first_version_of_the_native_file_still_opens():
-    graph = pg.read(Path(__file__).parent / "fixtures" / "version-1.arrow")
+    graph = pg.read(ROOT / "tests" / "fixtures" / "version-1.arrow")
     assert graph.labels.tolist() == ["NA", "depot", "lone", "Ørsted"]
     same_graph(graph, graph_of("0-1:0, 1-3:2.5, 0-3:inf", 4), labels=False)
 
@@ -231,7 +265,7 @@ def test_a_failed_write_leaves_the_old_file_whole(failure, tmp_path, monkeypatch
 
     pg.write(graph_of("0>1"), path := tmp_path / "g.csv")
     before = path.read_bytes()
-    monkeypatch.setattr(output, "write_lines", fail)
+    monkeypatch.setattr(edge_list, "write_lines", fail)
     with pytest.raises(failure):
         pg.write(graph_of("0>1, 1>2"), path)
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])

@@ -18,7 +18,7 @@ from pasgal_ti.parallel.rules import DROP, NEAR, Rules
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Chunks, sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
-from pasgal_ti.parallel.words import load, lower, mix
+from pasgal_ti.parallel.words import claim, load, lower, mix
 from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
 
 from ..oracles import by_first
@@ -332,3 +332,19 @@ def test_tau_bounds_a_local_search(tau):
     with meter.counting() as counts:
         search.run()
     assert (counts.rounds, counts.visits) == (size // tau, size)
+
+
+@func
+def claim_all(words, wins, gate, worker: int):
+    for i in range(words.shape[0]):
+        if i % 64 == 0:
+            meet(gate, wins.shape[0] * (i // 64 + 1))
+        if claim(words, i):
+            words[i] = ti.u32(worker)
+            wins[worker, 0] += 1
+
+
+def test_each_claim_has_one_winner(threads):
+    words, wins = np.full(200_000, UNCLAIMED, np.uint32), np.zeros((threads, 32), np.int32)
+    launch(claim_all, threads, words, wins, np.zeros(1, np.int64))
+    np.testing.assert_array_equal(wins[:, 0], np.bincount(words, minlength=threads))

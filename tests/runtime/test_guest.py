@@ -292,3 +292,58 @@ def test_the_bounds_check_can_fail(run):
         print(error)
     """
     assert "Out of bound" in run(script, PASGAL_TI_CHECKS="bounds")
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
+        "os.environ['LC_ALL'] = 'en_DE'",
+        "open('/proc/self/comm', 'wb').write('маршруты.py'.encode()[:15])",
+    ],
+    ids=["deleted folder", "unknown locale", "name cut inside a character"],
+)
+def test_odd_surroundings(setting, run):
+    assert run(f"{setting}; right()") == ""
+
+
+@pytest.mark.parametrize("gibibytes", [1.5, 2.1, 3])
+def test_a_command_under_an_address_limit_works_or_says_why(gibibytes, tmp_path):
+    (tmp_path / "g.csv").write_text("source,target\n1,2\n")
+    line = f"ulimit -v {int(gibibytes * 2**20)}; exec {sys.executable} -m pasgal_ti cc g.csv"
+    done = subprocess.run(
+        ["sh", "-c", line], cwd=tmp_path, capture_output=True, text=True, timeout=100
+    )
+    assert (done.returncode, done.stderr.count("\n")) in ((0, 0), (2, 1)), done.stderr
+
+
+def test_a_damaged_cache_heals(run, tmp_path):
+    def files():
+        run("pg.bfs(pg.generate('path,n=3'), 0)", PASGAL_TI_CACHE=tmp_path / "cache")
+        return {path: path.stat() for path in (tmp_path / "cache" / "kernels").glob("*.tic")}
+
+    [(kernel, first)] = files().items()
+    assert files()[kernel].st_mtime_ns == first.st_mtime_ns
+    index = kernel.with_name("ticache.tcb")
+    for damage in (kernel.unlink, lambda: kernel.write_text("TIC"), lambda: index.write_text("x")):
+        damage()
+        assert files()[kernel].st_size > 1000
+
+
+def test_graphblas_keeps_the_hosts_settings_and_works_after_a_fork(run):
+    script = """
+    cpus = len(os.sched_getaffinity(0))
+    import graphblas
+    graphblas.ss.config["nthreads"] = 7
+    graph = pg.generate("grid,rows=400,columns=400")
+    assert pg.cc(graph, method="graphblas").count == 1
+    from pasgal_ti.runtime.threads import cpu_quota
+    assert (graphblas.ss.config["nthreads"], pg.get_num_threads()) == (7, min(cpus, cpu_quota()))
+    if not os.fork():
+        import signal
+        signal.alarm(60)
+        os._exit(pg.cc(graph, method="graphblas").count)
+    assert os.waitstatus_to_exitcode(os.wait()[1]) == 1
+    """
+    variables = {"OMP_PROC_BIND": "true", "PASGAL_TI_NUM_THREADS": None}
+    assert run(script, "-W", "ignore::DeprecationWarning", **variables) == ""

@@ -12,9 +12,9 @@ from ...parallel.csr import Csr
 from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import UnionFind
 from ...parallel.words import pick
-from ...results import Blocks
 from ...runtime import Ints, func, ti
 from .euler_tour import NO_PARENT, Tree
+from .result import Blocks
 from .tags import ABOVE, Subtrees, Tags
 
 

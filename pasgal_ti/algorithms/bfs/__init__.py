@@ -15,7 +15,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import has_in_rows, in_rows
+from ...graph.inner import asked_before, has_in_rows, in_rows, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
 from ...parallel.rules import DROP, FAR, NEAR, Rules, Task
@@ -24,12 +24,12 @@ from ...parallel.stepping import Window
 from ...parallel.words import lower
 from ...runtime import Array, Ints, func, ti
 from ..shared.options import DIRECTION, LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs, is_worth_a_team
+from ..shared.shape import degree_along_arcs
 from .dense_levels import least_dense_weight, search_densely
+from .problem import Hops
 
 UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
 REWORK_TOLERANCE = 0.12  # more buys fewer rounds
-LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes this method
 FIRST_WINDOW, LOW_DEGREE = 8.0, 10  # levels, for a mean degree below this
 
 
@@ -84,7 +84,7 @@ def breadth_first(
     tau: int | None = None,
     run_length: int | None = None,
 ) -> Ints:
-    size, rows = graph.num_vertices, graph._rows
+    size, rows = graph.num_vertices, out_rows(graph)
     depth = size if max_depth is None else min(max_depth, size)
     hops = fill(np.empty(size, np.uint32), UNREACHED)
     hops[sources] = 0
@@ -96,7 +96,7 @@ def breadth_first(
     def in_arcs() -> Csr | None:
         wanted = direction_optimizing
         if wanted is None:  # the transpose costs more than one call saves
-            wanted = has_in_rows(graph) or graph._asked_before(in_rows)
+            wanted = has_in_rows(graph) or asked_before(graph, in_rows)
         return in_rows(graph) if wanted else None
 
     dense = limit = least_dense_weight(graph)
@@ -115,11 +115,10 @@ def breadth_first(
 
 registry.register(
     registry.Method(
-        "bfs",
+        Hops.name,
         "vgc",
         "local searches from a hash bag, direction-optimising",
         breadth_first,
         options=(*LOCAL_SEARCH, DIRECTION),
     )
 )
-registry._register_auto("bfs", lambda g: "vgc" if is_worth_a_team(g, LEAST_SIZE) else "sequential")

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import scalar_sum
@@ -28,7 +29,7 @@ FIRST_ARCS = 2  # tried without a branch; they find most parents
 
 def least_dense_weight(graph: Graph) -> int:
     """The arcs and vertices from which on a level is dense."""
-    rows = graph._rows
+    rows = out_rows(graph)
     if checks.small_buffers:
         return 1 + rows.num_arcs // 16
     return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT

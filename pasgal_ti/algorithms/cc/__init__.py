@@ -7,12 +7,13 @@ rest of its members' arcs are never read: any edge that leaves it is seen from t
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import has_in_rows, has_undirected_rows, in_rows
+from ...graph.inner import has_in_rows, has_undirected_rows, in_rows, out_rows, scratch_for
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import Forest, UnionFind
 from ...parallel.words import pick
 from ...runtime import Ints, func, meter, ti
+from .problem import ConnectedComponents
 
 SAMPLED_DEGREE = 8  # from this mean degree on, a second sampled arc saves more than it costs
 GIANT_SHARE = 0.25  # of all vertices; a smaller set is not worth reading the others' arcs twice
@@ -69,7 +70,7 @@ def _unite_outside(rows: Csr, sets: UnionFind, giant: int, span: Span) -> None:
 
 def connect(graph: Graph, sets: UnionFind) -> None:
     """Unite the ends of every edge. `sets` may be a `Forest`, and need not be initialised."""
-    rows, size = graph._rows, graph.num_vertices
+    rows, size = out_rows(graph), graph.num_vertices
     # Least neighbours give the flattest sets; near ones give trees that follow the order of memory.
     nearest = isinstance(sets, Forest) and rows.num_arcs <= SAMPLED_DEGREE * size
     sweep(_link_downwards, Chunks.even(size, cost=2), rows, sets, nearest)
@@ -91,13 +92,14 @@ def connect(graph: Graph, sets: UnionFind) -> None:
 
 
 def components(graph: Graph) -> Ints:
-    with graph._workspace.lend() as scratch:
+    with scratch_for(graph) as scratch:
         sets = UnionFind(scratch.empty(graph.num_vertices))
         connect(graph.to_undirected() if has_undirected_rows(graph) else graph, sets)
         return sets.labels()
 
 
 registry.register(
-    registry.Method("cc", "union-find", "lock-free union-find with sampling", components)
+    registry.Method(
+        ConnectedComponents.name, "union-find", "lock-free union-find with sampling", components
+    )
 )
-registry._register_auto("cc", lambda graph: "union-find")

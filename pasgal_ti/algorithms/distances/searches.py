@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
 from ...parallel.local_search import BATCH
 from ...parallel.primitives import fill
@@ -186,13 +187,13 @@ class _Searches(Bundle):
         at.running = 0
 
 
-def answer(graph: Graph, queries: Queries, limit: float, out: Floats) -> None:
+def answer(graph: Graph, queries: Queries, limit: float | None, out: Floats) -> None:
     """Write the answers of all queries to `out`, which may be longer than a kernel can index."""
     stride = graph.num_vertices + 2 * LINE
     affordable = min(memory.INDEX_LIMIT, memory.available() // (2 * BYTES_PER_WORKER)) // stride
     workers = max(1, min(get_num_threads(), len(queries), affordable))
     size, starts = workers * stride, queries.answer_starts()
-    with graph._workspace.lend(BYTES_PER_WORKER * size, "the searches") as scratch:
+    with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
         words = fill(scratch.empty(size, np.uint64), UNREACHED)
         lists = [scratch.empty(size) for _ in range(3)]
         window = steered_window(graph)
@@ -202,13 +203,13 @@ def answer(graph: Graph, queries: Queries, limit: float, out: Floats) -> None:
             fitting = int(np.searchsorted(starts, starts[first] + memory.INDEX_LIMIT, "right")) - 1
             last = max(first + 1, fitting)
             searches = _Searches(
-                graph._rows,
+                out_rows(graph),
                 weight_facts(graph).lengths,
                 queries.part(first, last),
                 starts[first:last] - starts[first],
                 out[starts[first] : starts[last]],
                 np.zeros(1, np.int32),
-                limit,
+                np.inf if limit is None else limit,
                 window.least,
                 keys,
                 stride,

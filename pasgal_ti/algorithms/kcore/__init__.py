@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
 from ...parallel.primitives import starts_of
 from ...parallel.rules import DROP, NEAR, Rules, Task
@@ -20,14 +21,13 @@ from ...parallel.search import Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Bundle, Ints, func, meter, ti
 from ..shared.options import LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs, is_worth_a_team
+from ..shared.shape import degree_along_arcs
+from .problem import Cores
 
 NO_DEGREE = 2**31 - 1
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
 RECOUNT_DEGREE = 32  # among higher degrees, the few that stay have most of the arcs
 KEPT_SHARE = 0.8  # a list is left as it is while so much of it stays
-LEAST_LEVELS = 4
-SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
 
 
 @dataclass(frozen=True)
@@ -120,12 +120,12 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
     sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
     kept_share = 1.0 if sparse else KEPT_SHARE  # after a recount, none may be due a second time
-    search = Search(graph._rows, Peeling(degrees, 0), None, **tuning)
-    with graph._workspace.lend() as scratch:
+    search = Search(out_rows(graph), Peeling(degrees, 0), None, **tuning)
+    with scratch_for(graph) as scratch:
         left = _Remaining(
             degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32)
         )
-        k = int(sweep(_Remaining.start, chunks, left, graph._rows).min())
+        k = int(sweep(_Remaining.start, chunks, left, out_rows(graph)).min())
         while k != NO_DEGREE:
             left.due_count[0] = 0
             chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
@@ -133,7 +133,7 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
             due = left.due[: left.due_count[0]]
             if least != NO_DEGREE and sparse and len(due) * RECOUNT_SHARE > counts.sum():
                 meter.count(visits=len(due))
-                sweep(_Remaining.recount, chunks, left, graph._rows, k)
+                sweep(_Remaining.recount, chunks, left, out_rows(graph), k)
                 sweep(_Remaining.adopt_counts, chunks, left)
             elif len(due) and least != NO_DEGREE:
                 search.change_rules(Peeling(degrees, k))
@@ -146,20 +146,9 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     return degrees
 
 
-def _choose(graph: Graph) -> str:
-    """Each k costs two launches, and where degrees are high there are many."""
-    view = graph.to_undirected()
-    levels = min(degree_along_arcs(view), view._rows.num_arcs**0.5 / 10)
-    return (
-        "vgc"
-        if is_worth_a_team(view, round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL))
-        else "sequential"
-    )
-
-
 registry.register(
     registry.Method(
-        "kcore",
+        Cores.name,
         "vgc",
         "peeling by rising k, with local searches along chains",
         core_numbers,
@@ -167,4 +156,3 @@ registry.register(
         prepare=Graph.to_undirected,
     )
 )
-registry._register_auto("kcore", _choose)

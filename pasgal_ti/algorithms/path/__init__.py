@@ -1,1 +1,21 @@
-"""One shortest path."""
+"""One shortest path, with its vertices.
+
+Returns the distance and the path. `bidirectional` steps from both ends, and touches only what lies
+between them.
+"""
+
+from ... import registry
+from ...graph import Graph
+from ...registry import Method
+from .bidirectional import route
+from .problem import OnePath
+
+
+def _with_reverse(graph: Graph) -> Graph:
+    graph.reverse()
+    return graph
+
+
+registry.register(
+    Method(OnePath.name, "bidirectional", "stepping from both ends", route, prepare=_with_reverse)
+)

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import borrowed, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
 from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
@@ -97,7 +98,8 @@ class _Workspace(Bundle):
     successors: Ints  # for each place in the queue, the place from which it was reached
 
     @staticmethod
-    def of(size: int) -> "_Workspace":
+    def of(graph: Graph) -> "_Workspace":
+        size = graph.num_vertices
         memory.require(25 * size, "a search from both ends")
         ahead, behind = (fill(np.empty(size, np.uint64), UNREACHED) for _ in range(2))
         lists = np.empty(size, np.int32), np.empty(size, np.int32)
@@ -159,8 +161,10 @@ class _Side:
     ) -> None:
         facts = weight_facts(graph)
         slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
-        self.rules = _Meeting(graph._rows, facts.lengths, words, np.inf, others, 0.0, bound, slack)
-        self.search = Search(graph._rows, self.rules, steered_window(graph))
+        self.rules = _Meeting(
+            out_rows(graph), facts.lengths, words, np.inf, others, 0.0, bound, slack
+        )
+        self.search = Search(out_rows(graph), self.rules, steered_window(graph))
         self.start = start
         words[start] = 0
         self.search.seed(np.array([start], np.int32))
@@ -185,8 +189,11 @@ class _Side:
 
 
 def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    # Out of the cache while in use: an interrupted call must not leave it there half reset.
-    space = graph._cache.pop(_Workspace, None) or _Workspace.of(graph.num_vertices)
+    with borrowed(graph, _Workspace.of) as space:
+        return _route(graph, source, target, space)
+
+
+def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[float, Ints]:
     bound = np.array([np.inf if source != target else 0.0])
     forward = _Side(graph, space.ahead, space.behind, bound, source)
     backward = _Side(graph.reverse(), space.behind, space.ahead, bound, target)
@@ -208,5 +215,4 @@ def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
         path = space.queue[head - found : head + 1][::-1].copy()
     forward.reset(space.queue)
     backward.reset(space.queue)
-    graph._cache[_Workspace] = space
     return distance, path

@@ -11,13 +11,13 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import has_in_rows, in_rows
+from ...graph.inner import in_rows, out_rows, scratch_for
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
 from ..shared.options import DIRECTION, LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs, is_scattered, shape_of, size_of
 from .batches import Batches
 from .pivot import settle_giant
+from .problem import StrongComponents
 from .state import Components, Parts
 from .tarjan import run_tarjan, unblock
 
@@ -25,8 +25,6 @@ SCRATCH_BYTES = 16  # a vertex, before what the unsettled ones take
 BATCH_COST = 8  # how many times Tarjan's work the batches take, and so the workers that they need
 LEAST_SPLIT = 1 << 14  # fewer vertices are never worth a batch
 BATCHES_PER_REVIEW = 4  # between two tries of Tarjan tasks
-LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take this method
-BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs
 LEAST_TASK = 1 << 10  # vertices
 MOST_LEFT = 0.6  # a pass of tasks that leaves a greater share of its vertices is the last
 
@@ -35,8 +33,8 @@ def strong_components(
     graph: Graph, *, tarjan: bool = True, direction_optimizing: bool = True, **tuning: int
 ) -> Ints:
     size = graph.num_vertices
-    with graph._workspace.lend(SCRATCH_BYTES * size, "SCC") as scratch:
-        found = Components(graph._rows, in_rows(graph), scratch.empty(size, np.uint32))
+    with scratch_for(graph, SCRATCH_BYTES * size, "SCC") as scratch:
+        found = Components(out_rows(graph), in_rows(graph), scratch.empty(size, np.uint32))
         unsettled = settle_giant(found, scratch, direction_optimizing, tuning)
         batches = Batches(found, scratch, tuning)
         while len(unsettled):
@@ -73,23 +71,9 @@ def with_transpose(graph: Graph) -> Graph:
     return graph
 
 
-def _choose(graph: Graph) -> str:
-    """`vgc` pays where a pivot finds a large component, or where searches stay small and apart."""
-    if size_of(graph) < LEAST_SIZE:
-        return "sequential"
-    shape = shape_of(graph)
-    suited = (shape.cyclic or not shape.deep) and not shape.starlike
-    slow_alone = is_scattered(graph) or size_of(graph) >= 8 * LEAST_SIZE or get_num_threads() > 3
-    pays = slow_alone or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
-    # The transpose costs more than one call saves.
-    if suited and pays and (has_in_rows(graph) or graph._asked_before(_choose)):
-        return "vgc"
-    return "sequential"
-
-
 registry.register(
     registry.Method(
-        "scc",
+        StrongComponents.name,
         "vgc",
         "trimming, a pivot, multi-source reachability and Tarjan tasks, on local searches",
         strong_components,
@@ -101,4 +85,3 @@ registry.register(
         prepare=with_transpose,
     )
 )
-registry._register_auto("scc", _choose)

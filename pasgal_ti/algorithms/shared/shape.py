@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import cached, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import spread
 from ...parallel.words import mix
@@ -34,7 +35,7 @@ class Shape:
 
 def size_of(graph: Graph) -> int:
     """A sequential search's cost: it takes about as long for a vertex as for sixteen more arcs."""
-    return 4 * graph.num_vertices + graph._rows.num_arcs // 4
+    return 4 * graph.num_vertices + out_rows(graph).num_arcs // 4
 
 
 def is_worth_a_team(graph: Graph, least_size: int) -> bool:
@@ -44,14 +45,14 @@ def is_worth_a_team(graph: Graph, least_size: int) -> bool:
 
 def is_scattered(graph: Graph) -> bool:
     """Whether many arcs join distant ids, so that a sequential search waits on memory."""
-    return graph._cached(_scattered_share) > 0.25
+    return cached(graph, _scattered_share) > 0.25
 
 
 def _scattered_share(graph: Graph) -> float:
     if not graph.num_edges:
         return 0.0
-    arcs, sources = _sampled_arcs(graph._rows, 256)
-    return float(np.mean(np.abs(graph._rows.targets[arcs] - sources) > CACHED_VERTICES))
+    arcs, sources = _sampled_arcs(out_rows(graph), 256)
+    return float(np.mean(np.abs(out_rows(graph).targets[arcs] - sources) > CACHED_VERTICES))
 
 
 def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
@@ -61,28 +62,28 @@ def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
 
 def is_leafy(graph: Graph) -> bool:
     """Whether most edges end at a vertex from which no other edge leads on."""
-    degrees, undirected = graph._cached(_degrees_met), int(not graph.directed)
+    degrees, undirected = cached(graph, _degrees_met), int(not graph.directed)
     return (1 + undirected) * int((degrees <= undirected).sum()) > MOST_LEAVES * len(degrees)
 
 
 def degree_along_arcs(graph: Graph) -> float:
     """The mean degree of the vertices that a search meets, which hubs raise far above the mean."""
-    degrees = graph._cached(_degrees_met)
+    degrees = cached(graph, _degrees_met)
     return max(1.0, float(degrees.sum()) / max(len(degrees), 1))
 
 
 def _degrees_met(graph: Graph) -> Ints:
-    rows = graph._rows
+    rows = out_rows(graph)
     ends = rows.targets[:: rows.num_arcs // 256 | 1]
     return rows.offsets[ends + 1] - rows.offsets[ends]
 
 
 def shape_of(graph: Graph) -> Shape:
-    return graph._cached(_probe)
+    return cached(graph, _probe)
 
 
 def _probe(graph: Graph) -> Shape:
-    rows = graph._rows
+    rows = out_rows(graph)
     if not rows.num_arcs:
         return Shape(False, False, False, False)
     anywhere = spread(VERTEX_PROBES, rows.num_vertices).astype(np.int32)

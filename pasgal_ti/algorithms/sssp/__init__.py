@@ -12,6 +12,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
+from ...graph.inner import out_rows
 from ...parallel.local_search import FEW_CARRIED
 from ...parallel.primitives import fill, pack, spread
 from ...parallel.search import Search
@@ -29,10 +30,9 @@ from ..shared.relaxation import (
     distances_in,
     steered_window,
 )
-from ..shared.shape import is_leafy, shape_of, size_of
+from .problem import Distances
 
 FIRST_RHO = 64.0
-LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
 BACKLOG_SHARE = 16  # a backlog of one vertex in so many clogs the frontier
 SAMPLE_SIZE = 512
 NEAR_SHARE = 0.125  # so much of a clogged frontier stays; more means fewer sweeps for the rest
@@ -59,8 +59,8 @@ def stepping(
     words = fill(np.empty(size, np.uint64), UNREACHED)
     words[sources] = 0
     limit = np.inf if limit is None else limit
-    within_limit = Relaxation(graph._rows, weight_facts(graph).lengths, words, limit)
-    search = Search(graph._rows, within_limit, policy, **tuning)
+    within_limit = Relaxation(out_rows(graph), weight_facts(graph).lengths, words, limit)
+    search = Search(out_rows(graph), within_limit, policy, **tuning)
     backlog = checks.sized(size // BACKLOG_SHARE + FEW_CARRIED, 4)
     rules, waiting, floor = within_limit, sources, 0.0
     while True:
@@ -96,13 +96,6 @@ def rho_stepping(
     return stepping(graph, sources, limit, policy, **tuning)
 
 
-def _choose(graph: Graph) -> str:
-    """A star would fill the sequential method's heap, unless its points are leaves."""
-    if size_of(graph) < LEAST_SIZE or is_leafy(graph):
-        return "sequential"
-    return "delta" if shape_of(graph).wide or shape_of(graph).starlike else "sequential"
-
-
 for _name, _description, _run, _options in (
     (
         "rho",
@@ -123,5 +116,6 @@ for _name, _description, _run, _options in (
         (),
     ),
 ):
-    registry.register(registry.Method("sssp", _name, _description, _run, _options + LOCAL_SEARCH))
-registry._register_auto("sssp", _choose)
+    registry.register(
+        registry.Method(Distances.name, _name, _description, _run, _options + LOCAL_SEARCH)
+    )

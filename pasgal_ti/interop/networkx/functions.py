@@ -11,13 +11,12 @@ import networkx as nx
 import numpy as np
 
 from ... import api
+from ...algorithms.scc.problem import classes_in_order
 from ...algorithms.shared.lengths import weight_facts
-from ...api import distances as routes
 from ...graph import Graph
-from ...graph.graph import assemble
+from ...graph.inner import origin_of, unweighted
 from ...results import ComponentsResult, SearchResult
 from ...runtime import Array
-from ...verify import topological_order
 from .converted import BackendGraph
 
 Node = Any
@@ -93,12 +92,8 @@ def bfs_layers(G: BackendGraph, sources: Any) -> Iterator[list[Node]]:
         yield from G.groups(hops[reached], reached)
 
 
-def _unweighted(graph: Graph) -> Graph:
-    return assemble(graph._rows, None, graph.directed)
-
-
 def _route(G: BackendGraph, graph: Graph, source: Node, target: Node) -> tuple[Any, list[Node]]:
-    found = routes.shortest_path(graph, G.vertex(source, "Source"), G.vertex(target, "Target"))
+    found = api.shortest_path(graph, G.vertex(source, "Source"), G.vertex(target, "Target"))
     if found.distance == math.inf:
         raise nx.NetworkXNoPath(f"No path between {source} and {target}.")
     return int(found.distance) if weight_facts(graph).integers else found.distance, G.names(
@@ -107,7 +102,7 @@ def _route(G: BackendGraph, graph: Graph, source: Node, target: Node) -> tuple[A
 
 
 def bidirectional_shortest_path(G: BackendGraph, source: Node, target: Node) -> list[Node]:
-    return _route(G, G.graph._cached(_unweighted), source, target)[1]
+    return _route(G, unweighted(G.graph), source, target)[1]
 
 
 def bidirectional_dijkstra(
@@ -214,7 +209,7 @@ def strongly_connected_components(G: BackendGraph) -> Iterator[set[Node]]:
     """Sinks first, as NetworkX yields them and its `condensation` numbers them."""
     labels = api.scc(G.graph).labels
     groups = list(G.groups(labels))
-    for label in reversed(topological_order(G.graph, labels)):
+    for label in reversed(classes_in_order(G.graph, labels)):
         yield set(groups[label])
 
 
@@ -251,6 +246,6 @@ def has_bridges(G: BackendGraph, root: Node = None) -> bool:
 
 
 def core_number(G: BackendGraph) -> dict[Node, int]:
-    if G.graph._origin.loops:
+    if origin_of(G.graph).loops:
         raise nx.NetworkXNotImplemented("Input graph has self loops which is not permitted.")
     return dict(zip(G.nodes, api.kcore(G.graph).core_numbers.tolist(), strict=True))

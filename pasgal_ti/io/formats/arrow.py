@@ -11,15 +11,17 @@ import pyarrow.compute as pc
 from ...graph import Graph, validate
 from ...graph.frames import edges_of_table
 from ...graph.graph import assemble, graph_of
+from ...graph.inner import arc_weights, labels_of, out_rows
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..fields import numpy_of
+from ..options import Style
 from ..source import Source
 from ..tables.columns import columns_by_name
 from ..tables.directions import COST, REVERSE_COST, direction_columns, with_directions
 from ..tables.weights import about_gaps, without_gaps
-from ..writing import Style, edge_columns, label_column
+from ..writing import edge_columns, label_column
 
 VERSION = 1
 VERSION_KEY, DIRECTED_KEY = b"pasgal_ti.version", b"pasgal_ti.directed"
@@ -57,7 +59,7 @@ def read_arrow(source: Source) -> Graph:
         return graph
     if graph.directed:
         return graph.to_undirected()
-    return assemble(graph._rows, graph._weights, True, graph._labels)
+    return assemble(out_rows(graph), arc_weights(graph), True, labels_of(graph))
 
 
 def _native_graph(table: Any, directed: bool | None) -> Graph:
@@ -103,9 +105,9 @@ def _labels(column: Any) -> Labels:
 
 def write_arrow(graph: Graph, file: BinaryIO, style: Style) -> None:
     columns = {"label": label_column(graph)}
-    for name, values in (("targets", graph._rows.targets), ("weights", graph._weights)):
+    for name, values in (("targets", out_rows(graph).targets), ("weights", arc_weights(graph))):
         if values is not None:
-            columns[name] = pa.ListArray.from_arrays(graph._rows.offsets, values)
+            columns[name] = pa.ListArray.from_arrays(out_rows(graph).offsets, values)
     batch = pa.record_batch(columns, metadata={VERSION_KEY: str(VERSION), **_direction(graph)})
     with pa.ipc.new_file(file, batch.schema) as writer:
         writer.write_batch(batch)

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...graph import Graph, validate
 from ...graph.graph import assemble
+from ...graph.inner import described, origin_of, out_rows
 from ...runtime import Array
 from ..errors import GraphFormatError
+from ..options import Style
 from ..source import Source, check_promise
-from ..writing import Style
 
 _GBBS = struct.Struct("<QQQ")  # vertices, arcs, bytes
 _GAP = struct.Struct("<Bqq")  # directed, arcs, vertices
@@ -33,13 +34,13 @@ def graph_by_convention(
     if facts.simple and facts.symmetric:
         return assemble(rows, weights, False)
     arcs = Graph.from_csr(offsets, targets, weights, copy=False)
-    if arcs.to_undirected()._rows.num_arcs != arcs.num_edges:
+    if out_rows(arcs.to_undirected()).num_arcs != arcs.num_edges:
         raise GraphFormatError(
             "_sym in the name marks an undirected graph, but some arcs have no reverse; "
             "say directed=True or False (--directed, --undirected)"
         )
-    return arcs.to_undirected()._described(
-        loops=arcs._origin.loops, repeats=arcs._origin.repeats // 2
+    return described(
+        arcs.to_undirected(), loops=origin_of(arcs).loops, repeats=origin_of(arcs).repeats // 2
     )
 
 
@@ -72,7 +73,7 @@ def read_gbbs(source: Source) -> Graph:
 
 
 def write_gbbs(graph: Graph, file: BinaryIO, style: Style) -> None:
-    rows = graph._rows
+    rows = out_rows(graph)
     counts = rows.num_vertices, rows.num_arcs
     file.write(_GBBS.pack(*counts, _gbbs_size(*counts)))
     file.write(rows.offsets.astype("<u8").data)

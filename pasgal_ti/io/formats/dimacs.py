@@ -9,9 +9,10 @@ from ...graph import Graph
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
 from ..errors import GraphFormatError, excerpt
+from ..options import Style
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import Style, write_lines
+from ..writing import write_lines
 from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
 
 COMMENT = r"^\s*([cC#%]|$)"

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 from ...graph import Graph
 from ...graph.frames import Ids, edges_of_ids
 from ...graph.graph import graph_of
+from ...graph.inner import labels_of
 from .. import fields
 from ..fields import matches
-from ..options import Options
+from ..options import Options, Style
 from ..source import Source, opened
 from ..tables.dialect import FORMULA, Dialect, guarded
 from ..tables.directions import COST, REVERSE_COST, with_directions
@@ -22,7 +23,7 @@ from ..tables.layout import layout_of
 from ..tables.rows import read_rows
 from ..tables.weights import without_gaps
 from ..text import blocks
-from ..writing import Style, edge_columns, label_column, quoted, write_lines
+from ..writing import edge_columns, label_column, quoted, write_lines
 
 
 def read(source: Source) -> Graph:
@@ -32,12 +33,12 @@ def read(source: Source) -> Graph:
     if layout.bipartite:
         source.assume("the two sides have ids of their own, so labels start with L or R")
         sources, targets = _prefixed("L", sources), _prefixed("R", targets)
-    elif layout.dialect is Dialect.COMMON:
+    elif not layout.dialect.is_exact:
         whole_numbers_as_integers(sources, targets, extra)
     weights = None if layout.columns.weight is None else fields.joined(table.weights)
     pa.default_memory_pool().release_unused()
     edges = edges_of_ids(sources, targets, weights, relabel=source.options.relabel, extra=extra)
-    for doubt in doubts_about(edges, layout) if layout.dialect is Dialect.COMMON else ():
+    for doubt in () if layout.dialect.is_exact else doubts_about(edges, layout):
         source.doubt(doubt)
     said: dict[str, Any] = {
         role: fields.joined(pieces)
@@ -74,9 +75,9 @@ def _vertex_file(source: Source) -> Ids:
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     columns, dialect = edge_columns(graph), Dialect.COMMON
-    is_table = style.suffix in (".csv", ".tsv") or not graph._labels.numeric
+    is_table = style.suffix in (".csv", ".tsv") or not labels_of(graph).numeric
     delimiter = "," if style.suffix == ".csv" else "\t" if is_table else " "
-    if not graph._labels.numeric:
+    if not labels_of(graph).numeric:
         if not _are_ordinary(label_column(graph)):
             for_spreadsheets = style.suffix in (".csv", ".tsv") and not style.raw_labels
             dialect = Dialect.GUARDED if for_spreadsheets else Dialect.RAW

@@ -12,9 +12,10 @@ from ...graph import Graph
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt
+from ..options import Style
 from ..source import Source, check_promise
 from ..text import Block, blocks, head_lines
-from ..writing import Style, write_lines
+from ..writing import write_lines
 from .numbered import EdgeLines, counted_from_one, require_count
 
 COMMENT = r"^\s*([%#]|$)"

@@ -10,15 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.inner import arc_weights, described, origin_of, out_rows
 from ...graph.labels import Labels
 from ...parallel.primitives import starts_of
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt, option
 from ..fields import Rows
+from ..options import Style
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import ROWS_AT_ONCE, Style, texts_of, write_lines
+from ..writing import ROWS_AT_ONCE, texts_of, write_lines
 
 COMMENT = r"^\s*[%#]"
 DIRECTED = "% directed: the header counts arcs, as the GAP suite does"
@@ -88,13 +90,13 @@ def read(source: Source) -> Graph:
             )
         source.assume("edges are directed, as the header counts each neighbour once")
     graph = Graph.from_csr(*parts, directed=source.directed(one_way), copy=False)
-    kept = graph._rows.num_arcs + graph._origin.loops
+    kept = out_rows(graph).num_arcs + origin_of(graph).loops
     if kept > arcs and not one_way and source.options.directed is None:
         source.doubt(
             "some edges are listed at one end only, and are taken as undirected all the same; "
             f"{option('directed', True)} takes them as listed"
         )
-    return graph._described(Labels(range(1, header.size + 1)))
+    return described(graph, Labels(range(1, header.size + 1)))
 
 
 def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
@@ -109,7 +111,7 @@ def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    rows, weights = graph._rows, graph._weights
+    rows, weights = out_rows(graph), arc_weights(graph)
     sizes = f"{graph.num_vertices} {graph.num_edges}" + " 1" * graph.weighted
     file.write("\n".join([*[DIRECTED] * graph.directed, sizes, ""]).encode())
     for start in range(0, graph.num_vertices, ROWS_AT_ONCE):

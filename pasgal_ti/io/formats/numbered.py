@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.inner import arc_weights, described, out_rows
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from .. import fields
@@ -83,10 +84,10 @@ def counted_from_one(
     sources: Array, targets: Array, weights: Array | None, size: int, directed: bool
 ) -> Graph:
     graph = Graph.from_edges(sources, targets, weights, num_vertices=size, directed=directed)
-    return graph._described(Labels(range(1, size + 1)))
+    return described(graph, Labels(range(1, size + 1)))
 
 
 def arcs_of(graph: Graph) -> list[Array]:
     """All stored arcs, so both of an undirected edge, with ids from 1 and any weights."""
-    ends = [graph._rows.sources() + np.int32(1), graph._rows.targets + np.int32(1)]
-    return ends if graph._weights is None else [*ends, graph._weights]
+    ends = [out_rows(graph).sources() + np.int32(1), out_rows(graph).targets + np.int32(1)]
+    return ends if (weights := arc_weights(graph)) is None else [*ends, weights]

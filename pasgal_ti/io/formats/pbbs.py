@@ -5,12 +5,14 @@ from typing import BinaryIO
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import arc_weights, out_rows
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError
+from ..options import Style
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
-from ..writing import Style, write_lines
+from ..writing import write_lines
 from .binary import graph_by_convention
 
 WORDS = ("adjacencygraph", "weightedadjacencygraph")
@@ -54,9 +56,9 @@ def read(source: Source) -> Graph:
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    rows = graph._rows
+    rows = out_rows(graph)
     word = "WeightedAdjacencyGraph" if graph.weighted else "AdjacencyGraph"
     file.write(f"{word}\n{rows.num_vertices}\n{rows.num_arcs}\n".encode())
-    for column in (rows.offsets[:-1], rows.targets, graph._weights):
+    for column in (rows.offsets[:-1], rows.targets, arc_weights(graph)):
         if column is not None:
             write_lines(file, [column], " ")

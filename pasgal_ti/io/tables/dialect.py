@@ -3,7 +3,8 @@
 A label that a spreadsheet would take for a formula gets an apostrophe in front, and so does one
 that has such apostrophes already. Where labels need it, the header says that they are exact, by
 quotation marks that no other reader sees: round its first name alone if labels are guarded, and
-round its second alone if they are raw.
+round its second alone if they are raw. A command's result is known by its header, and is guarded
+unless it says so.
 """
 
 import re
@@ -14,21 +15,28 @@ from typing import Any
 import pyarrow.compute as pc
 
 FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"  # the last four are the full-width ones
-_NAMES = "source|label|origin", "target|destination|distance"
+_RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")
 
 
 class Dialect(Enum):
+    """The value is the place of the name in quotation marks."""
+
     COMMON = None
+    RESULT = -1
     GUARDED = 0
     RAW = 1
 
     @staticmethod
     def of_header(line: str) -> "Dialect":
-        if re.match(f'"({_NAMES[0]})"[,\t][a-z]', line):
+        if re.match('"source"[,\t]target', line):
             return Dialect.GUARDED
-        return (
-            Dialect.RAW if re.match(f'({_NAMES[0]})[,\t]"({_NAMES[1]})"', line) else Dialect.COMMON
-        )
+        if re.match('(source|origin|label)[,\t]"(target|destination|distance)"', line):
+            return Dialect.RAW
+        return Dialect.RESULT if _RESULT.fullmatch(line) else Dialect.COMMON
+
+    @property
+    def is_exact(self) -> bool:
+        return self in (Dialect.GUARDED, Dialect.RAW)
 
     def header(self, names: Sequence[str], delimiter: str) -> bytes:
         spelt = (f'"{name}"' if i == self.value else name for i, name in enumerate(names))

@@ -32,7 +32,9 @@ _AGAINST = r"(?i)^(-1(\.0)?|reverse|tf)$"
 
 def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int]:
     """The place of each such column, by its role."""
-    places = {re.sub(r"\W", "_", folded(name)): i for i, name in enumerate(names)}
+    if not names:
+        return {}
+    places = {re.sub(r"\W", "_", folded(name)): i for i, name in enumerate(names) if name}
     roles = dict(_ROLES)
     for cost in ("cost", *([] if weight is None else [re.sub(r"\W", "_", folded(names[weight]))])):
         reverse = f"(r|rev_?|reverse_?){cost}|{cost}_?(rev|reverse)"

@@ -70,7 +70,7 @@ def layout_of(source: Source) -> Layout:
         delimiter=reading.delimiter,
         width=width,
         columns=columns,
-        names=tuple(names),
+        names=tuple(names) if any(names) else (),
         has_header=heading.has_header,
         numeric_ids=are_numerals(column_of(body, columns.source) + column_of(body, columns.target)),
         directed=directed if arrows is None else arrows,
@@ -121,7 +121,7 @@ def _are_telling(source: Source, reading: Reading) -> bool:
 
 def _is_matrix(names: Row, body: list[Row]) -> bool:
     """Whether the rows are labelled as the columns are."""
-    if len(body) < 3 or names[1 : len(body) + 1] != column_of(body, 0):
+    if len(body) < 3 or len(names) <= len(body) or names[1 : len(body) + 1] != column_of(body, 0):
         return False
     diagonal = (field for i, row in enumerate(body) for field in row[i + 1 : i + 2])
     return len(body) > 3 or not counts_up(names[1:]) or not any(f.strip("0.") for f in diagonal)

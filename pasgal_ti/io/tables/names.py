@@ -87,7 +87,10 @@ def names_a_weight(name: str) -> bool:
 
 def names_a_measure(name: str) -> bool:
     """Whether the column might well be meant as the weight, without saying so."""
-    return any(map(_MEASURE.fullmatch, words_of(name))) and not _NO_WEIGHT.fullmatch(folded(name))
+    words = words_of(name)
+    is_moment = bool({"start", "end", "stamp", "arrival", "departure"}.intersection(words))
+    measures = any(map(_MEASURE.fullmatch, words)) and not is_moment
+    return measures and not _NO_WEIGHT.fullmatch(folded(name))
 
 
 def names_no_end(name: str) -> bool:

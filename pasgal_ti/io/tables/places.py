@@ -83,7 +83,7 @@ def _check_for_a_matrix(source: Source, body: list[Row], width: int) -> None:
         fits = fits or width > 4
     else:
         name, what = "edge-index", "a row of sources and a row of targets"
-        fits = len(rows) in (2, 3) and width > 3 and not _holds_fractions([*rows[0], *rows[1]])
+        fits = 1 < len(rows) <= min(3, width - 2) and not _holds_fractions([*rows[0], *rows[1]])
         certain = width > 4
     advice = f"this looks like {what}; say {option('format', name)}, or {_taking((0, 1))}"
     if fits and certain:
@@ -135,7 +135,7 @@ def _ends_first(source: Source, values: Values) -> list[int]:
         )
         if len(rest) > 1 and numeric[a] != numeric[b]:
             raise GraphFormatError(f"{likelier}; {_choose()}")
-        if len(values[a]) >= LEAST_NUMBERED_ROWS or not numeric[rival[1]]:
+        if len(values[a]) >= (LEAST_NUMBERED_ROWS if numeric[rival[1]] else 2):
             source.doubt(f"{likelier}, which are taken; {_taking(rival)} take those")
     return used
 

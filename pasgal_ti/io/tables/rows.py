@@ -26,8 +26,8 @@ BUILD_BYTES = 16  # an edge, beyond the ids themselves
 MOST_REGULAR_WIDTH = 1000  # Arrow's reader spends on each column, even on one that it skips
 
 
-def read_rows(source: Source, layout: Layout, *, with_lines: bool = False) -> "Table":
-    table, quoted = Table(source, layout), bool(layout.delimiter)
+def read_rows(source: Source, layout: Layout, *, with_lines: bool = False) -> "Pieces":
+    table, quoted = Pieces(source, layout), bool(layout.delimiter)
     for block in blocks(source, from_line=layout.first_line, quoted=quoted, ids_as_text=True):
         if not block.data.isspace() and (with_lines or not table.take_regular(block)):
             lines = table.take_any(block)
@@ -36,7 +36,7 @@ def read_rows(source: Source, layout: Layout, *, with_lines: bool = False) -> "T
     return table
 
 
-class Table:
+class Pieces:
     """The columns that matter, each in pieces."""
 
     def __init__(self, source: Source, layout: Layout) -> None:
@@ -79,7 +79,7 @@ class Table:
         layout, columns = self._layout, self._layout.columns
         rows = self._split(block)
         self._refuse_ragged(rows)
-        if layout.has_header and layout.dialect is Dialect.COMMON:
+        if layout.has_header and not layout.dialect.is_exact:
             rows = rows.where(~self._repeats_the_header(rows))
         before = sum(map(len, self.sources))
         self.sources.append(self._ids(rows.column(columns.source)))
@@ -98,12 +98,13 @@ class Table:
         return rows.lines
 
     def _ids(self, column: Fields) -> Any:
-        if self._layout.dialect is Dialect.COMMON:
+        dialect = self._layout.dialect
+        if dialect in (Dialect.GUARDED, Dialect.RESULT):
+            column = Fields(unguarded(column.values), column.lines)
+        if not dialect.is_exact:
             return ids_of(column)
         column.refuse(~matches(column.values, "."), "an id is missing")
-        return (
-            unguarded(column.values) if self._layout.dialect is Dialect.GUARDED else column.values
-        )
+        return column.values
 
     def _refuse_ragged(self, rows: Rows) -> None:
         layout, columns = self._layout, self._layout.columns
@@ -157,7 +158,7 @@ class Table:
         comments = matches(lines.values, comment)
         if comments.any():
             self._note_rows_among(lines.where(comments), between)
-        blank = matches(lines.values, r'^[\s\x{a0},;|]*$|^(""[,;\t]?)+\s*$')
+        blank = matches(lines.values, r'^[\s\x{a0},;|]*$|^""([,;\t]("")?)*\s*$')
         return lines.where(~(comments | blank))
 
     def _note_rows_among(self, comments: Fields, between: str) -> None:

@@ -1,4 +1,4 @@
-"""Sharing a table's searches out to a `concurrent.futures` executor or a Dask client.
+"""Sharing the parts of a job out to a `concurrent.futures` executor or a Dask client.
 
 Dask scatters the graph itself, and we only tell it again if a worker that held it is lost. A plain
 executor has no such thing, so each worker reads the graph once from a temporary file. Only a worker
@@ -9,60 +9,48 @@ import concurrent.futures
 import pickle
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from ..graph import Graph
+from ..runtime import lock, meter
 
-from ...graph import Graph
-from ...runtime import Floats, lock, meter
-from ..distances.searches import Queries, answer
+MOST_PARTS = 64  # more even out the workers and lose less with one; fewer cost less to send
 
-MOST_CHUNKS = 64  # more even out the workers and lose less with one; fewer cost less to send
-LEAST_SEARCHES = 4  # in a chunk, so that a worker's own threads have something to share
+Task = Callable[[Graph, Any], Any]
+Answers = Iterator[tuple[int, Any]]
 
-_own: dict[Path, Graph] = {}  # the graphs of this process's running tables
-_latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest table
+_own: dict[Path, Graph] = {}  # the graphs of this process's running jobs
+_latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest job
 
 
-def answer_remotely(
-    executor: Any, graph: Graph, queries: Queries, limit: float, out: Floats
-) -> None:
-    size = max(LEAST_SEARCHES, -(-len(queries) // MOST_CHUNKS))
-    firsts = range(0, len(queries), size)
-    parts = [queries.part(first, min(first + size, len(queries))) for first in firsts]
+def share_out(executor: Any, graph: Graph, task: Task, parts: list[Any]) -> Answers:
+    """Yield the number of each part and `task(graph, part)`, once each, as they finish."""
     client = getattr(executor, "_client", executor)  # the same, for `Client.get_executor()`
+    if not parts:
+        return
     if hasattr(client, "scatter"):
-        results = _on_dask(client, getattr(executor, "_kwargs", {}), graph, parts, limit)
+        answers = _on_dask(client, getattr(executor, "_kwargs", {}), graph, task, parts)
     else:
-        results = _on_executor(executor, graph, parts, limit)
-    starts = queries.answer_starts()
-    for done, (index, answers) in enumerate(results, 1):
-        out[starts[firsts[index]] :][: len(answers)] = answers
+        answers = _on_executor(executor, graph, task, parts)
+    for done, answer in enumerate(answers, 1):
+        yield answer
         meter.report("searching", done, len(parts))
 
 
-def _answer_part(graph: Graph, queries: Queries, limit: float) -> Floats:
-    # Arrays may arrive read-only or unaligned, as views of a message.
-    own = Queries(*(np.array(array) for array in vars(queries).values()))
-    answers = np.empty(own.answer_starts()[-1])
-    with lock:
-        answer(graph, own, limit, answers)
-    return answers
-
-
 def _on_dask(
-    client: Any, options: dict[str, Any], graph: Graph, parts: list[Queries], limit: float
-) -> Iterator[tuple[int, Floats]]:
+    client: Any, options: dict[str, Any], graph: Graph, task: Task, parts: list[Any]
+) -> Answers:
     from distributed import as_completed
 
     left = dict(enumerate(parts))
     for retries_left in (2, 1, 0):
         shared = _share(client, options, graph)
         futures = {
-            client.submit(_answer_part, shared, part, limit, **{**options, "pure": False}): index
+            client.submit(_call, task, shared, _Opaque(part), **{**options, "pure": False}): index
             for index, part in left.items()
         }
         try:
@@ -81,6 +69,17 @@ def _on_dask(
             return
 
 
+@dataclass(frozen=True)
+class _Opaque:
+    """Dask looks into a tuple for tasks and keys."""
+
+    part: Any
+
+
+def _call(task: Task, graph: Graph, wrapped: _Opaque) -> Any:
+    return task(graph, wrapped.part)
+
+
 def _share(client: Any, options: dict[str, Any], graph: Graph) -> Any:
     if not client.nthreads():  # scattering would time out, where a task makes a cluster grow
         client.submit(int, **{**options, "pure": False}).result()
@@ -89,10 +88,10 @@ def _share(client: Any, options: dict[str, Any], graph: Graph) -> Any:
 
 
 def _on_executor(
-    executor: concurrent.futures.Executor, graph: Graph, parts: list[Queries], limit: float
-) -> Iterator[tuple[int, Floats]]:
+    executor: concurrent.futures.Executor, graph: Graph, task: Task, parts: list[Any]
+) -> Answers:
     waiting = list(enumerate(parts))[::-1]
-    pending: dict[concurrent.futures.Future[Floats | None], tuple[int, Queries]] = {}
+    pending: dict[concurrent.futures.Future[Any], tuple[int, Any]] = {}
     threads = isinstance(executor, concurrent.futures.ThreadPoolExecutor)
     with _published(graph, to_file=not threads) as address:
         try:
@@ -100,7 +99,7 @@ def _on_executor(
             while waiting or pending:
                 while waiting:
                     job = waiting.pop()
-                    pending[executor.submit(_fetch_and_answer, address, copy, job[1], limit)] = job
+                    pending[executor.submit(_fetch_and_answer, address, copy, task, job[1])] = job
                 for future in concurrent.futures.wait(pending, None, "FIRST_COMPLETED").done:
                     job, answers = pending.pop(future), future.result()
                     if answers is None:
@@ -115,7 +114,7 @@ def _on_executor(
 
 @contextmanager
 def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
-    """Where workers find the graph: in `_held` in this process, in a private file elsewhere."""
+    """Where workers find the graph: in `_own` in this process, in a private file elsewhere."""
     with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
         address = Path(folder, uuid.uuid4().hex)
         if to_file:
@@ -128,9 +127,7 @@ def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
             del _own[address]
 
 
-def _fetch_and_answer(
-    address: Path, copy: Graph | None, queries: Queries, limit: float
-) -> Floats | None:
+def _fetch_and_answer(address: Path, copy: Graph | None, task: Task, part: Any) -> Any:
     """In a worker. Returns None if it can neither see the graph nor was sent it."""
     with lock:
         graph = _own.get(address) or _latest.get(address)
@@ -140,4 +137,4 @@ def _fetch_and_answer(
             graph = copy or pickle.loads(address.read_bytes())
             _latest.clear()
             _latest[address] = graph
-    return _answer_part(graph, queries, limit)
+    return task(graph, part)

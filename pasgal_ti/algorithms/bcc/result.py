@@ -1,0 +1,119 @@
+"""Blocks as the methods find them, and as users get them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ...graph import Graph
+from ...parallel.union_find import number_by_first
+from ...registry import Stats
+from ...registry.stats import stored
+from ...runtime import Array, Ints
+from ..shared.components import ComponentsResult
+from ..shared.search_result import roots_of
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """The answer of a bcc method, relative to any rooted spanning forest.
+
+    `block_of[v]` names the block of the edge from v to its parent, by a number below n. `head_of`
+    has, for each such name, the block's vertex nearest the root. It has -1 for all other numbers,
+    and a root has one of those.
+    """
+
+    block_of: Ints
+    head_of: Ints
+    count: int
+
+    @staticmethod
+    def of(block_of: Ints, head_of: Ints) -> "Blocks":
+        return Blocks(block_of, head_of, int(np.count_nonzero(head_of >= 0)))
+
+    @staticmethod
+    def edgeless(size: int) -> "Blocks":
+        return Blocks(np.arange(size, dtype=np.int32), np.full(size, -1, np.int32), 0)
+
+
+@stored
+class BlocksResult:
+    """Biconnected components (blocks), numbered in the order of their first edge.
+
+    A bridge is a block, and an isolated vertex lies in none. All but `count` is computed at first
+    use.
+    """
+
+    def __init__(self, graph: Graph, blocks: Blocks, stats: Stats) -> None:
+        self.count = blocks.count
+        self.stats = stats
+        self._graph = graph
+        self._block_of, self._head_of = blocks.block_of, blocks.head_of
+
+    @cached_property
+    def articulation_points(self) -> Ints:
+        """The vertices that lie in more than one block, sorted."""
+        headed = np.bincount(self._head_of[self._head_of >= 0], minlength=len(self._head_of))
+        return np.flatnonzero(headed + (self._heads >= 0) > 1).astype(np.int32)
+
+    @cached_property
+    def bridges(self) -> Ints:
+        """The edges that are blocks by themselves, as sorted rows (u, v) with u < v."""
+        lower = np.flatnonzero(self._below_bridge)
+        upper = self._heads[lower]
+        keys = np.sort(np.minimum(lower, upper) << 32 | np.maximum(lower, upper))
+        return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
+
+    @cached_property
+    def edge_labels(self) -> Ints:
+        """The block of each edge, in the order of `graph.to_undirected().edges()`."""
+        return self._numbers[self._edge_blocks()]
+
+    def blocks(self) -> list[Ints]:
+        """The sorted vertices of each block."""
+        members, names = np.flatnonzero(self._heads >= 0), np.flatnonzero(self._head_of >= 0)
+        numbers = self._numbers[np.concatenate([self._block_of[members], names])].astype(np.int64)
+        keys = np.sort(numbers << 32 | np.concatenate([members, self._head_of[names]]))
+        vertices = (keys & 0xFFFFFFFF).astype(np.int32)
+        bounds = np.searchsorted(keys >> 32, np.arange(self.count + 1)).tolist()
+        return [vertices[begin:end] for begin, end in pairwise(bounds)]
+
+    def two_edge_components(self) -> ComponentsResult:
+        """The components that remain when all bridges are removed."""
+        own = np.arange(len(self._heads), dtype=np.int32)
+        tops = np.where(self._below_bridge | (self._heads < 0), own, self._heads)
+        return ComponentsResult(number_by_first(roots_of(tops)), self.stats)
+
+    def _fingerprints(self) -> Array:
+        """A hash of each block's vertices, sorted, and the count: cheaper than `edge_labels`."""
+        hashes = np.random.default_rng(0).integers(0, 2**63, len(self._head_of))
+        sums = hashes[self._head_of]
+        np.add.at(sums, self._block_of, hashes)
+        return np.append(np.sort(sums[self._head_of >= 0]), self.count)
+
+    @cached_property
+    def _heads(self) -> Ints:
+        return self._head_of[self._block_of]
+
+    @property
+    def _below_bridge(self) -> Array:
+        return (np.bincount(self._block_of)[self._block_of] == 1) & (self._heads >= 0)
+
+    def _edge_blocks(self) -> Ints:
+        """Both ends of an edge are in its block, and at most one of them as its head."""
+        u, v = self._graph.edges()
+        return self._block_of[np.where(self._heads[v] == u, v, u)]
+
+    @cached_property
+    def _numbers(self) -> Ints:
+        blocks = self._edge_blocks()
+        first = np.full(len(self._head_of), len(blocks))
+        np.minimum.at(first, blocks, np.arange(len(blocks)))
+        numbers = np.full(len(first), -1, np.int32)
+        numbers[blocks[np.sort(first[first < len(blocks)])]] = np.arange(self.count)
+        return numbers
+
+    def __repr__(self) -> str:
+        return f"<BlocksResult: {self.count:,} blocks, {self.stats.method}>"

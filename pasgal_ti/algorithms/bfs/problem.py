@@ -1,0 +1,41 @@
+"""Breadth-first search as a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import validate
+from ...registry import Stats
+from ..shared.lengths import Lengths
+from ..shared.one_search import OneSearch
+from ..shared.search_result import SearchResult
+from ..shared.shape import is_worth_a_team
+
+LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
+
+
+@registry.register
+@dataclass(eq=False)
+class Hops(OneSearch):
+    """Count the hops from a source to every vertex."""
+
+    max_depth: int | None = None
+
+    name = "bfs"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_depth is not None:
+            self.max_depth = validate.count(self.max_depth, "max_depth")
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.source, self.max_depth
+
+    def choose(self) -> str:
+        return "vgc" if is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> SearchResult:
+        return self._with_parents(self._per_vertex(answer, np.int32), Lengths.ones(), stats)

@@ -1,0 +1,65 @@
+"""Core numbers as a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph.inner import out_rows
+from ...registry import Problem, Stats, Summary
+from ...registry.problem import Columns, counted
+from ...registry.stats import stored
+from ...runtime import Array, Ints
+from ..shared.shape import degree_along_arcs, is_worth_a_team
+
+LEAST_LEVELS = 4
+SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class CoresResult:
+    core_numbers: Ints
+    stats: Stats
+
+    @property
+    def degeneracy(self) -> int:
+        """The greatest core number."""
+        return int(self.core_numbers.max(initial=0))
+
+    def __repr__(self) -> str:
+        return f"<CoresResult: degeneracy {self.degeneracy:,}, {self.stats.method}>"
+
+
+@registry.register
+class Cores(Problem):
+    """Find each vertex's core number."""
+
+    name = "kcore"
+
+    def choose(self) -> str:
+        """Each k costs two launches, and where degrees are high there are many."""
+        view = self.graph.to_undirected()
+        levels = min(degree_along_arcs(view), out_rows(view).num_arcs ** 0.5 / 10)
+        least_size = round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL)
+        return "vgc" if is_worth_a_team(view, least_size) else "sequential"
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> CoresResult:
+        return CoresResult(self._per_vertex(answer, np.int32), stats())
+
+    def essence(self, result: CoresResult) -> Array:
+        return result.core_numbers
+
+    def fault_in(self, result: CoresResult) -> str | None:
+        expected = registry.solve(self.name, self.graph, "sequential")
+        return self._differs_from(result, expected, "the sequential method's")
+
+    def describe(self, result: CoresResult, summary: Summary) -> None:
+        members = int(np.count_nonzero(result.core_numbers == result.degeneracy))
+        text = f"{result.degeneracy:,}; that core has {counted(members, 'vertex', 'vertices')}"
+        summary.say("degeneracy", text, degeneracy=result.degeneracy, core_size=members)
+
+    def rows(self, result: CoresResult) -> Columns:
+        return {"label": self.graph.labels, "core_number": result.core_numbers}

@@ -1,0 +1,90 @@
+"""One shortest path as a problem."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph, validate
+from ...graph.inner import labels_of
+from ...registry import Stats, Summary
+from ...registry.problem import Columns, counted
+from ...registry.stats import stored
+from ...runtime import Array, Ints
+from ..shared.lengths import weight_facts
+from ..shared.queries import central_vertices
+from ..shared.weighted import SHOWN, Weighted
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class PathResult:
+    """A shortest path, both ends included. Without one, the distance is inf and the path empty."""
+
+    distance: float
+    path: Ints
+    stats: Stats
+
+    def __repr__(self) -> str:
+        return f"<PathResult: distance {self.distance:g}, {len(self.path):,} vertices>"
+
+
+@registry.register
+@dataclass(eq=False)
+class OnePath(Weighted):
+    """Find a shortest path between two vertices."""
+
+    source: Any = None
+    target: Any = None
+
+    name = "path"
+
+    def __post_init__(self) -> None:
+        self.source = validate.vertex(self.source, self.graph.num_vertices, "source")
+        self.target = validate.vertex(self.target, self.graph.num_vertices, "target")
+        weight_facts(self.graph)
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        ends = zip(("source", "target"), central_vertices(graph, 2, seed).tolist(), strict=True)
+        picked = {name: vertex for name, vertex in ends if given.get(name) is None}
+        return picked, " and ".join(
+            f"the {name} {labels_of(graph).at(v)}" for name, v in picked.items()
+        )
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.source, self.target
+
+    def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
+        distance, path = answer
+        self._require_unrounded(
+            np.array([distance]), np.array([self.source]), np.array([self.target])
+        )
+        return PathResult(float(distance), np.asarray(path, np.int32), stats())
+
+    def essence(self, result: PathResult) -> Array:
+        return np.array([result.distance])
+
+    def fault_in(self, result: PathResult) -> str | None:
+        limit = result.distance * (1 + self.tolerance())
+        ends = np.array([self.source]), np.array([self.target])
+        return self._fault_in_pairs(*ends, self.essence(result), limit) or self._fault_in_path(
+            result.path, self.source, self.target, result.distance
+        )
+
+    def describe(self, result: PathResult, summary: Summary) -> None:
+        labels, found = self.graph.labels[result.path], result.distance < math.inf
+        steps = [str(label) for label in labels]
+        if len(steps) > SHOWN:
+            steps[SHOWN // 2 : -SHOWN // 2] = ["..."]
+        summary.say("distance", f"{result.distance:,.15g}", distance=result.distance)
+        text = f"{' > '.join(steps)} ({counted(len(labels) - 1, 'edge')})"
+        summary.say("path", text if found else "there is none", path=labels)
+
+    def rows(self, result: PathResult) -> Columns:
+        return {"label": self.graph.labels[result.path], "step": np.arange(len(result.path))}

@@ -1,0 +1,72 @@
+"""The result of one search, by hops or by weights."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...graph import validate
+from ...registry import Stats
+from ...registry.stats import stored
+from ...runtime import Array, Ints
+
+_CYCLE = "the parents form a cycle, so this result is damaged; search again"
+
+
+def roots_of(links: Ints) -> Ints:
+    """Pointer jumping in a forest whose roots link to themselves."""
+    for _ in range(len(links).bit_length() + 1):
+        if np.array_equal(jumped := links[links], links):
+            return links
+        links = jumped
+    raise ValueError(_CYCLE)
+
+
+@stored
+class SearchResult:
+    """Distances from `bfs` (int32, -1 if unreached) or `sssp` (float64, inf if unreached)."""
+
+    def __init__(self, distances: Array, parents: Ints | None, stats: Stats) -> None:
+        self.distances = distances
+        self.stats = stats
+        self._parents = parents
+
+    @property
+    def parents(self) -> Ints:
+        """Each vertex's predecessor on a shortest path; -1 at sources and where unreached."""
+        if self._parents is None:
+            raise _NoParentsError("parents were not asked for: pass parents=True")
+        return self._parents
+
+    def path_to(self, vertex: int) -> Ints:
+        """The vertices of a shortest path from the nearest source, or none if there is no path."""
+        parents = self.parents.data
+        vertex = validate.vertex(vertex, len(parents), "vertex")
+        path = [vertex] if self._reached(vertex) else []
+        while (vertex := parents[vertex]) >= 0:
+            path.append(vertex)
+            if len(path) > len(parents):
+                raise ValueError(_CYCLE)
+        return np.array(path[::-1], np.int32)
+
+    @cached_property
+    def nearest_source(self) -> Ints:
+        """The source at which each vertex's path starts; -1 where unreached."""
+        own = np.arange(len(self.parents), dtype=np.int32)
+        roots = np.where(self.parents < 0, own, self.parents)
+        roots = roots_of(roots)
+        if (self.parents[roots] >= 0).any():  # jumping comes to rest on a cycle of 2^k vertices
+            raise ValueError(_CYCLE)
+        return np.where(self._reached(slice(None)), roots, np.int32(-1))
+
+    def _reached(self, where: int | slice) -> Array:
+        return (self.distances[where] >= 0) & (self.distances[where] < np.inf)
+
+    def __repr__(self) -> str:
+        reached = np.count_nonzero(self._reached(slice(None)))
+        return (
+            f"<SearchResult: {reached:,} of {len(self.distances):,} reached, {self.stats.method}>"
+        )
+
+
+class _NoParentsError(ValueError, AttributeError):
+    """Bad input, and at the same time what `hasattr` and debuggers expect."""

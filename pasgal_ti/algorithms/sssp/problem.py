@@ -1,0 +1,48 @@
+"""Single-source shortest paths as a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...registry import Stats
+from ..shared.lengths import require_unrounded, weight_facts
+from ..shared.one_search import OneSearch
+from ..shared.queries import checked_limit
+from ..shared.search_result import SearchResult
+from ..shared.shape import is_leafy, shape_of, size_of
+
+LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
+
+
+@registry.register
+@dataclass(eq=False)
+class Distances(OneSearch):
+    """Find the distance from a source to every vertex."""
+
+    limit: float | None = None
+
+    name = "sssp"
+    weighted = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        weight_facts(self.graph)  # refuses bad weights, whichever method is to run
+        self.limit = checked_limit(self.limit)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.source, self.limit
+
+    def choose(self) -> str:
+        """A star would fill the sequential method's heap, unless its points are leaves."""
+        if size_of(self.graph) < LEAST_SIZE or is_leafy(self.graph):
+            return "sequential"
+        shape = shape_of(self.graph)
+        return "delta" if shape.wide or shape.starlike else "sequential"
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> SearchResult:
+        distances = self._per_vertex(answer, np.float64)
+        require_unrounded(self.graph, distances)
+        return self._with_parents(distances, weight_facts(self.graph).lengths, stats)

@@ -1,0 +1,105 @@
+"""All that the rest of this distribution may know of a graph's insides. None of it is public."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..runtime import Array
+from .graph import Graph, Origin, reversed_graph, transposed_rows, undirected_graph
+from .labels import Labels
+from .workspace import Scratch
+
+T = TypeVar("T")
+
+
+def out_rows(graph: Graph) -> Csr:
+    """Each vertex's out-neighbours. An undirected edge is two arcs."""
+    return graph._rows
+
+
+def in_rows(graph: Graph) -> Csr:
+    """Each vertex's in-neighbours, without the weights that `reverse` would also move."""
+    if not graph.directed or not graph.weighted or reversed_graph in graph._cache:
+        return graph.reverse()._rows
+    return graph._cached(transposed_rows)
+
+
+def has_in_rows(graph: Graph) -> bool:
+    return not graph.directed or reversed_graph in graph._cache or transposed_rows in graph._cache
+
+
+def has_undirected_rows(graph: Graph) -> bool:
+    return not graph.directed or undirected_graph in graph._cache
+
+
+def arc_weights(graph: Graph) -> Array | None:
+    return graph._weights
+
+
+def labels_of(graph: Graph) -> Labels:
+    return graph._labels
+
+
+def origin_of(graph: Graph) -> Origin:
+    return graph._origin
+
+
+def name_arc(graph: Graph, arc: int) -> str:
+    source = (
+        int(np.searchsorted(graph._rows.offsets, graph._rows.offsets.dtype.type(arc), "right")) - 1
+    )
+    ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
+    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
+
+
+def described(graph: Graph, labels: Labels | None = None, **origin: Any) -> Graph:
+    """The same graph with other labels, or more known about its origin."""
+    return graph._but(labels=labels or graph._labels, origin=replace(graph._origin, **origin))
+
+
+def unweighted(graph: Graph) -> Graph:
+    return graph._cached(_without_weights) if graph.weighted else graph
+
+
+def _without_weights(graph: Graph) -> Graph:
+    return graph._but(weights=None)
+
+
+def afresh(graph: Graph) -> Graph:
+    """The same graph, with nothing cached."""
+    return graph._but()
+
+
+def scratch_for(
+    graph: Graph, needed: int = 0, purpose: str = ""
+) -> AbstractContextManager[Scratch]:
+    """Scratch for one call. It is refused at once if `needed` bytes are not to be had."""
+    return graph._workspace.lend(needed, purpose)
+
+
+def cached(graph: Graph, make: Callable[[Graph], T]) -> T:
+    """`make(graph)`, computed at first need. It must not refer back to the graph."""
+    return graph._cached(make)
+
+
+def is_cached(graph: Graph, make: Callable[[Graph], Any]) -> bool:
+    return make in graph._cache
+
+
+@contextmanager
+def borrowed(graph: Graph, make: Callable[[Graph], T]) -> Iterator[T]:
+    """As `cached`, for what a call changes and tidies. A call that is cut short drops it."""
+    value = graph._cache.pop(make, None) or make(graph)
+    yield value
+    graph._cache[make] = value
+
+
+def asked_before(graph: Graph, question: Hashable) -> bool:
+    """For what costs more to prepare than one call saves, and so is built for a second."""
+    asked = question in graph._cache
+    graph._cache[question] = True
+    return asked

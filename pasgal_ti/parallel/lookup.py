@@ -1,0 +1,21 @@
+"""Finding arcs by their ends."""
+
+import numpy as np
+
+from ..runtime import Array, Ints, func
+from .csr import Csr
+from .sweep import Chunks, Span, sweep
+
+
+def arcs_between(rows: Csr, sources: Array, targets: Array) -> Array:
+    """The arc from each source to its target, or -1."""
+    arcs = np.empty(len(sources), rows.offsets.dtype)
+    ends = (np.ascontiguousarray(side, np.int32) for side in (sources, targets))
+    sweep(_look_up, Chunks.even(len(arcs), cost=4), rows, *ends, arcs)
+    return arcs
+
+
+@func
+def _look_up(rows: Csr, sources: Ints, targets: Ints, arcs: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        arcs[i] = rows.find(sources[i], targets[i])

@@ -1,0 +1,108 @@
+"""Putting a question to a method."""
+
+import time
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..graph import Graph
+from ..graph.graph import as_graph
+from ..runtime import lock, meter
+from .catalogue import get, problem_named, resolve
+from .executors import MOST_PARTS, share_out
+from .problem import Divisible, Problem
+from .stats import Stats
+
+
+def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
+    """Solve any registered problem.
+
+    Parameters
+    ----------
+    problem : str
+    g : Graph or SciPy sparse matrix
+    method : str
+    **arguments
+        The problem's parameters, and the method's options.
+    """
+    kind = problem_named(problem)
+    parameters = {key: arguments.pop(key) for key in kind._parameters() if key in arguments}
+    started = time.perf_counter()
+    question = kind(as_graph(g, weights=kind.weighted), **parameters)
+    return Call(question, method, arguments, started).solve()
+
+
+class Call:
+    """One call of one method, in the steps that a comparison times apart."""
+
+    def __init__(
+        self,
+        question: Problem,
+        method: str = "auto",
+        options: Mapping[str, Any] | None = None,
+        started: float | None = None,
+    ) -> None:
+        self._started = started or time.perf_counter()
+        self.question = question
+        with lock:
+            self.method = resolve(question, method, options or {})
+        self._options = self.method._checked(options or {})
+        self._counts = meter.Counts()
+        self._arguments: tuple[Any, ...] | None = None  # while the answer is still to be adapted
+
+    def solve(self) -> Any:
+        return self.result(self.run())
+
+    def run(self) -> Any:
+        question, graph = self.question, self.question.graph
+        if not graph.num_vertices:
+            return None
+        if isinstance(question, Divisible) and question.executor is not None:
+            return self._run_in_parts(question)
+        with lock:
+            prepared, self._arguments = self.method._prepared(graph), question.arguments()
+            with meter.counting() as self._counts:
+                return self.method.run(prepared, *self._arguments, **self._options)
+
+    def result(self, answer: Any) -> Any:
+        with lock:
+            if self.method.adapt and self._arguments is not None:
+                answer = self.method.adapt(answer, self.question.graph, *self._arguments)
+            return self.question.result(answer, self.stats)
+
+    def stats(self) -> Stats:
+        counts, seconds = self._counts, time.perf_counter() - self._started
+        return Stats(
+            self.method.name,
+            counts.rounds,
+            counts.visits,
+            seconds,
+            counts.work,
+            counts.critical_path,
+        )
+
+    def _run_in_parts(self, question: Divisible) -> Any:
+        """Without the lock, which workers in this process need."""
+        if not hasattr(question.executor, "submit"):
+            raise TypeError(
+                f"executor must be an Executor or a Dask client, not {question.executor!r}"
+            )
+        graph = question.graph
+        if not self.method.requires and isinstance(prepared := self.method._prepared(graph), Graph):
+            graph = prepared  # so that no worker prepares it again
+        task = partial(_run_part, question.name, self.method.name, self._options)
+        answers = share_out(question.executor, graph, task, question.parts(MOST_PARTS))
+        return question.joined(answers, MOST_PARTS)
+
+
+def _run_part(
+    problem: str, name: str, options: Mapping[str, Any], graph: Graph, part: tuple[Any, ...]
+) -> Any:
+    # Arrays may arrive read-only or unaligned, as views of a message.
+    arguments = [np.array(value) if isinstance(value, np.ndarray) else value for value in part]
+    with lock:
+        method = get(problem, name)
+        answer = method.run(method._prepared(graph), *arguments, **options)
+        return method.adapt(answer, graph, *arguments) if method.adapt else answer

@@ -1,0 +1,127 @@
+"""The table of problems and their methods, filled at first use."""
+
+import importlib.util
+import pkgutil
+import sys
+import warnings
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any, TypeVar
+
+from ..runtime import lock
+from .method import Method
+from .problem import Problem
+
+ENTRY_POINTS = "pasgal_ti.methods"
+FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"  # in listings; others follow as they come
+Entry = TypeVar("Entry", bound=Method | type[Problem])
+
+_problems: dict[str, type[Problem]] = {}
+_methods: dict[str, dict[str, Method]] = {}
+_discovered = False
+
+
+def problems() -> list[str]:
+    """The names of the problems."""
+    _discover()
+    return sorted(_problems, key=lambda name: (*FIRST, name).index(name))
+
+
+def problem_named(name: str) -> type[Problem]:
+    _discover()
+    if name not in _problems:
+        raise ValueError(f"unknown problem {name!r}; there are {', '.join(problems())}")
+    return _problems[name]
+
+
+def methods(problem: str, *, unavailable: bool = False) -> list[str]:
+    """The names of the methods of `problem` that can run here, or of all with `unavailable`."""
+    return [name for name, method in _of(problem).items() if unavailable or method.available]
+
+
+def get(problem: str, name: str) -> Method:
+    """The method `name` of `problem`, whether or not it can run here."""
+    if name not in _of(problem):
+        offer = ", ".join(["auto", *methods(problem)])
+        raise ValueError(f"unknown {problem} method {name!r}; there are {offer}")
+    return _methods[problem][name]
+
+
+def register(method: Entry) -> Entry:
+    """Add a `method`, under a name that its problem does not have yet; or a `Problem`'s class."""
+    entry: Method | type[Problem] = method
+    # Others' names are checked against ours. Ours are being imported, and cannot wait for that.
+    if not sys._getframe(1).f_globals["__name__"].startswith("pasgal_ti"):
+        _discover()
+    if isinstance(entry, Method):
+        if entry.problem not in _methods:
+            problem_named(entry.problem)
+        if entry.name == "auto" or entry.name in _methods[entry.problem]:
+            raise ValueError(f"{entry.problem} already has a method {entry.name!r}")
+        _methods[entry.problem][entry.name] = entry
+    elif entry.name in _problems:
+        raise ValueError(f"there is a problem {entry.name!r} already")
+    else:
+        _problems[entry.name], _methods[entry.name] = entry, {}
+    return method
+
+
+def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
+    """The method to run. Given options, `auto` takes one that has them."""
+    problem, known = question.name, _of(question.name)
+    if name == "auto":
+        ranked = [known[n] for n in (question.choose(), *known) if n in known]
+        fitting = [m for m in ranked if options.keys() <= {option.name for option in m.options}]
+        if not fitting:
+            raise ValueError(_no_such_options(problem, options))
+        name = fitting[0].name
+    method = get(problem, name)
+    if not method.available:
+        needs = " and ".join(method.requires)
+        raise ValueError(f"{problem} method {name!r} needs {needs}, which is not installed")
+    return method
+
+
+def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
+    known = dict.fromkeys(o.name for method in _of(problem).values() for o in method.options)
+    unknown = [name for name in options if name not in known]
+    if not unknown:
+        return f"no {problem} method has all of the options {', '.join(options)}"
+    hint = f"its methods have {', '.join(known) or 'none'}"
+    if unknown[0] == "directed":
+        hint = "direction belongs to the graph: pass g.to_undirected()"
+    return f"{problem} has no option {unknown[0]!r}; {hint}"
+
+
+def _of(problem: str) -> dict[str, Method]:
+    return _methods[problem_named(problem).name]
+
+
+def _discover() -> None:
+    global _discovered
+    with lock:
+        if _discovered:
+            return
+        _discovered = True
+        try:
+            import_all(importlib.import_module("pasgal_ti.algorithms"))
+            _load_entry_points()
+        except BaseException:  # Ctrl-C, above all: the next call takes it up again
+            _discovered = False
+            raise
+
+
+def _load_entry_points() -> None:
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINTS):
+        try:
+            if callable(registrar := entry.load()):
+                registrar()
+        except Exception as error:
+            warnings.warn(f"the methods of {entry.value} did not load: {error}", stacklevel=1)
+
+
+def import_all(package: ModuleType) -> None:
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)

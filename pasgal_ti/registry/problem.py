@@ -1,0 +1,131 @@
+"""What a problem says about itself. The calls, commands, comparisons and tests ask nothing else."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..graph import Graph
+from ..runtime import Array
+from .stats import Stats
+
+Columns = dict[str, Array]
+
+
+@dataclass
+class Summary:
+    """What there is to say of a result: `lines` and `table` for a person, `facts` for --json."""
+
+    facts: dict[str, Any] = field(default_factory=dict)
+    lines: list[tuple[str, str]] = field(default_factory=list)
+    table: Sequence[Sequence[str]] = ()
+    footer: list[str] = field(default_factory=list)
+    brief: bool = False
+    """Whether the rows go to a file, so that none need be shown."""
+
+    def say(self, heading: str, text: str, **facts: Any) -> None:
+        self.lines.append((heading, text))
+        self.facts.update(facts)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+@dataclass(eq=False)
+class Problem:
+    """A subclass is a problem, and an instance is one question about one graph.
+
+    Its further fields are the problem's parameters, which `__post_init__` checks. The first line of
+    its docstring describes it. By default a method's answer is the result, and is an array.
+    """
+
+    graph: Graph
+
+    name: ClassVar[str]
+    weighted: ClassVar[bool] = False
+    """Whether weights matter."""
+    about_directions: ClassVar[bool] = False
+    """Whether the problem is trivial on an undirected graph."""
+    many_searches: ClassVar[bool] = False
+    """Whether one question is a batch of searches, which `pick` keeps to a few seconds."""
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        """Seeded values for parameters that are not given, and words for them. For comparisons."""
+        return {}, ""
+
+    @classmethod
+    def example(cls, graph: Graph) -> Graph:
+        """A graph like this one that the problem takes, for tests and benchmarks."""
+        return graph
+
+    def arguments(self) -> tuple[Any, ...]:
+        """What a method's `run` takes after the prepared graph."""
+        return ()
+
+    def choose(self) -> str | None:
+        """The method for `auto`; by default the first."""
+        return None
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> Any:
+        """What the user gets. On a graph without vertices no method runs, and `answer` is None."""
+        return np.empty(0) if answer is None else answer
+
+    def essence(self, result: Any) -> Array:
+        """The part of a result on which all methods agree, within `tolerance`."""
+        return np.asarray(result)
+
+    def tolerance(self) -> float:
+        """Relative; 0 is bit for bit."""
+        return 0.0
+
+    def fault_in(self, result: Any) -> str | None:
+        """What is wrong with a result, or None."""
+        raise NotImplementedError(f"{self.name} has no verifier")
+
+    def describe(self, result: Any, summary: Summary) -> None:
+        """Say what a command prints."""
+
+    def rows(self, result: Any) -> Columns:
+        """What a command's -o writes."""
+        return {"label": self.graph.labels, self.name: self.essence(result)}
+
+    @classmethod
+    def _parameters(cls) -> list[str]:
+        return [own.name for own in fields(cls)[1:] if own.init]
+
+    def _per_vertex(self, answer: Any, dtype: type) -> Array:
+        values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)
+        if values.shape != (self.graph.num_vertices,):
+            raise RuntimeError(f"a {self.name} method did not return one value for each vertex")
+        return values
+
+    def _differs_from(self, result: Any, other: Any, whose: str) -> str | None:
+        ours, theirs = self.essence(result), self.essence(other)
+        if ours.shape != theirs.shape:
+            return f"it has another shape than {whose}"
+        wrong = np.count_nonzero(
+            ~np.isclose(ours, theirs, self.tolerance(), 0) if self.tolerance() else ours != theirs
+        )
+        return f"{wrong:,} values differ from {whose}" if wrong else None
+
+
+@dataclass(eq=False)
+class Divisible(Problem):
+    """A problem whose searches an executor can share out, whatever the method."""
+
+    executor: Any = field(default=None, kw_only=True)
+
+    many_searches = True
+
+    def parts(self, most: int) -> list[tuple[Any, ...]]:
+        """The arguments of at most so many runs."""
+        raise NotImplementedError
+
+    def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
+        """The whole answer from those of the parts, which come numbered and in any order."""
+        raise NotImplementedError

@@ -1,0 +1,148 @@
+"""The algorithms' own lock-free steps, with two workers held abreast on the same words."""
+
+import numpy as np
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.algorithms.bcc.euler_tour import NONE, _Tour
+from pasgal_ti.algorithms.bcc.ranking import Legs, rank
+from pasgal_ti.algorithms.kcore import Peeling, _Remaining
+from pasgal_ti.algorithms.scc.batches import _split
+from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
+from pasgal_ti.algorithms.shared.lengths import Lengths
+from pasgal_ti.algorithms.shared.relaxation import Relaxation, distances_in, word_of
+from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.parallel.pair_table import PairTable
+from pasgal_ti.parallel.rules import NEAR
+from pasgal_ti.parallel.sweep import Span
+from pasgal_ti.runtime import func, launch, ti
+
+from ..parallel.test_building_blocks import meet
+from ..stress import is_a_forest, large_graph
+
+pytestmark = pytest.mark.kernels
+STEPS, STRIDE = 200_000, 64
+
+
+@func
+def abreast(step, arguments, count: int, gate, worker: int):
+    """Both workers call `step(*arguments, i, worker)` for each i, at about the same moment."""
+    for i in range(count):
+        if i % STRIDE == 0:
+            meet(gate, 2 * (i // STRIDE + 1))
+        step(*arguments, i, worker)
+
+
+def together(step, *arguments, count=STEPS):
+    launch(abreast, 2, step, arguments, count, np.zeros(1, np.int64))
+
+
+def test_parents_among_zero_weights_form_a_forest(usual_buffers):
+    graph = large_graph("grid,rows=150,columns=150", 1)
+    assert all(is_a_forest(pg.sssp(graph, 0, parents=True).parents) for _ in range(300))
+
+
+@func
+def peel(rules, taken, i: int, worker: int):
+    for _ in range(2):
+        taken[worker, i] += rules.follow(0, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+
+
+def test_one_worker_brings_a_degree_down_to_k_and_none_below():
+    degrees, taken = np.full(STEPS, 7, np.int32), np.zeros((2, STEPS), np.int32)
+    together(peel, Peeling(degrees, 5), taken)
+    assert (degrees == 5).all()
+    assert (taken.sum(axis=0) == NEAR).all()
+
+
+@func
+def take_due(left, i: int, worker: int):
+    at = 2 * i + worker
+    left.take(3, 0.0, Span(at, at, at + 1, ti.i64(0)))
+
+
+def test_each_due_vertex_gets_a_place_of_its_own():
+    size = 2 * STEPS
+    lists = np.full(size, 3), np.arange(size), np.ones(size), np.zeros(size), np.zeros(1)
+    left = _Remaining(*(values.astype(np.int32) for values in lists))
+    together(take_due, left)
+    np.testing.assert_array_equal(np.sort(left.due), np.arange(size))
+
+
+@func
+def visit_or_improve(rules, seen, i: int, worker: int):
+    task = Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0)
+    if worker == 0:
+        seen[i] = rules.visit(i, task)
+    else:
+        rules.follow(word_of(1.0), i, task)
+
+
+def test_a_visit_never_undoes_an_improvement():
+    words = np.full(STEPS, 2.0).view(np.uint64) << np.uint64(1)
+    rows = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32))
+    together(visit_or_improve, Relaxation(rows, Lengths.ones(), words, np.inf), words.copy())
+    assert (distances_in(words) == 1).all()
+
+
+@func
+def chain(tour, earliest, latest, i: int, worker: int):
+    tour.chain(2 * i + worker, earliest, latest)
+
+
+def test_half_edges_of_one_vertex_form_one_list():
+    tour = _Tour(np.zeros(2 * STEPS, np.int32), np.zeros(2 * STEPS, np.int32))
+    earliest, latest = np.full(1, NONE, np.int32), np.full(1, NONE, np.int32)
+    together(chain, tour, earliest, latest)
+    np.testing.assert_array_equal(np.sort([*tour.links, latest[0]])[:-1], np.arange(2 * STEPS))
+
+
+@func
+def mark(tour, legs, descents, i: int, worker: int):
+    edge = 2 * i + worker
+    tour.mark_descents(legs, descents, Span(0, edge, edge + 1, ti.i64(0)))
+
+
+def test_descents_in_one_word_are_all_marked():
+    tour = _Tour(np.zeros(1, np.int32), np.arange(4 * STEPS, dtype=np.int32))
+    legs = Legs(*(np.zeros(1, np.int32) for _ in range(3)), 30)
+    descents = np.zeros(STEPS // 8, np.uint32)
+    together(mark, tour, legs, descents)
+    assert (descents == 0x55555555).all()
+
+
+def test_long_walks_get_legs_of_their_own(contention):
+    size = 1 << 19
+    order = np.random.default_rng(0).permutation(size).astype(np.int32)
+    order = np.roll(order, -int(np.flatnonzero(order == 0)[0]))
+    for _ in range(10):
+        links = np.empty(size, np.int32)
+        links[order] = np.roll(order, -1)
+        legs = rank(links)
+        places = legs.starts[links >> legs.step_bits] + (links & (1 << legs.step_bits) - 1)
+        np.testing.assert_array_equal(places[order], np.arange(size))
+
+
+@func
+def split(found, parts, table, other, i: int, worker: int):
+    slot = 2 * i + worker
+    _split(found, parts, table, other, 1, Span(0, slot, slot + 1, ti.i64(0)))
+
+
+@func
+def add_pair(table, pairs, i: int, worker: int):
+    table.add(pairs[2 * i + worker])
+
+
+@pytest.mark.parametrize("both_ways", [False, True])
+def test_sources_that_reach_one_vertex_all_count(both_ways):
+    pairs = np.tile([1, 2], STEPS) << 32 | np.repeat(np.arange(STEPS), 2)
+    rows, other = pg.generate("path,n=2")._rows, PairTable.over(np.empty(4 * STEPS, np.int64))
+    together(add_pair, other, pairs, count=STEPS * both_ways)
+    found, parts = (
+        Components(rows, rows, np.zeros(STEPS, np.uint32)),
+        Parts(np.zeros(STEPS, np.int32), True),
+    )
+    together(split, found, parts, PairTable(pairs, np.zeros(1, np.int32)), other)
+    assert (found.words == (SETTLED | 2) * both_ways).all()
+    assert (parts.numbers == parts.numbers[0]).all()
