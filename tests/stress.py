@@ -1,6 +1,6 @@
 """Many seeded runs that make workers collide: python -m tests.stress [RUNS [SEED [PROBLEM ...]]]
 
-Most have tiny settings, on more threads than cores. Every fifth has the usual settings and two
+Most have tiny settings, on more threads than cores. Every fifth has two
 threads, on a graph large enough that they really meet, with weights that leave ties everywhere.
 """
 
@@ -21,6 +21,7 @@ from . import cases, oracles
 
 MANY_THREADS = 2 * (os.cpu_count() or 1) + 1
 LARGE = ["grid,rows=150,columns=150", "road,n=30000", "knn,n=20000", "rmat,scale=13"]
+RING = "cycle,n=20000,directed=0,shuffle=1"  # on which two searches meet head-on
 REPEATS = 40  # of each search on a large graph, whose independent answer is the dear part
 
 
@@ -50,6 +51,8 @@ def verified(random, problem, method, graph, count):
 
 def meet(random, problem, method):
     graph = large_graph(LARGE[random.integers(len(LARGE))], random.choice([0, 0.5, 1]))
+    if problem == "sssp" and random.random() < 0.5:
+        graph = large_graph(RING, 1)
     source, target = random.integers(0, graph.num_vertices, 2)
     if problem in ("bfs", "sssp"):
         expected = oracles.check(problem, graph, method, source, parents=True).distances
@@ -69,7 +72,7 @@ def meet(random, problem, method):
 def run(seed, methods):
     random = np.random.default_rng(seed)
     problem, method = methods[random.integers(len(methods))]
-    checks.small_buffers = bool(seed % 5 and random.random() < 0.8)
+    checks.small_buffers = bool(random.random() < (0.8 if seed % 5 else 0.5))
     pg.set_num_threads(MANY_THREADS if seed % 5 else 2)
     if not seed % 5:
         return meet(random, problem, method)

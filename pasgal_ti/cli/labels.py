@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
+from unicodedata import normalize
 
 from typer import Option
 
@@ -76,5 +77,7 @@ def _as_label(graph: Graph, label: Any) -> Any:
     if labels_of(graph).numeric:
         whole = isinstance(label, str) and re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", label)
         return int(whole[1]) if whole else label
-    # A result CSV that a spreadsheet has saved again no longer says that it is guarded.
-    return str(label) if labels_of(graph).has(str(label)) else str(label).removeprefix("'")
+    # A spreadsheet may have saved our guard, and a Mac composes accents in its own way.
+    text = str(label)
+    spellings = text, text.removeprefix("'"), *(normalize(form, text) for form in ("NFC", "NFD"))
+    return next(filter(labels_of(graph).has, spellings), text)

@@ -1,6 +1,7 @@
 """Reading and writing graph files: one module a format."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -161,8 +162,11 @@ def _holds_labels(name: str, graph: Graph) -> bool:
         return labels_of(graph).counts_from(0) or labels_of(graph).counts_from(1)
     if name != "edgelist" or labels_of(graph).numeric or not has_plain_labels(graph):
         return has_plain_labels(graph)
-    # A reader trims a field, and takes a line that looks blank or like a comment for one.
-    return all(label and label == label.strip() and label.isprintable() for label in graph.labels)
+    # A reader trims a field, and makes line breaks and byte-order marks uniform.
+    unsafe = re.compile("[\0-\x1f\x7f-\x9f\ufeff\ud800-\udfff]")
+    return all(
+        label and label == label.strip() and not unsafe.search(label) for label in graph.labels
+    )
 
 
 def _are_counts(graph: Graph) -> bool:

@@ -20,14 +20,14 @@ from ..runtime import lock, meter
 
 MOST_PARTS = 64  # more even out the workers and lose less with one; fewer cost less to send
 
-Task = Callable[[Graph, Any], Any]
+Work = Callable[[Graph, Any], Any]
 Answers = Iterator[tuple[int, Any]]
 
 _own: dict[Path, Graph] = {}  # the graphs of this process's running jobs
 _latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest job
 
 
-def share_out(executor: Any, graph: Graph, task: Task, parts: list[Any]) -> Answers:
+def share_out(executor: Any, graph: Graph, task: Work, parts: list[Any]) -> Answers:
     """Yield the number of each part and `task(graph, part)`, once each, as they finish."""
     client = getattr(executor, "_client", executor)  # the same, for `Client.get_executor()`
     if not parts:
@@ -42,7 +42,7 @@ def share_out(executor: Any, graph: Graph, task: Task, parts: list[Any]) -> Answ
 
 
 def _on_dask(
-    client: Any, options: dict[str, Any], graph: Graph, task: Task, parts: list[Any]
+    client: Any, options: dict[str, Any], graph: Graph, task: Work, parts: list[Any]
 ) -> Answers:
     from distributed import as_completed
 
@@ -76,7 +76,7 @@ class _Opaque:
     part: Any
 
 
-def _call(task: Task, graph: Graph, wrapped: _Opaque) -> Any:
+def _call(task: Work, graph: Graph, wrapped: _Opaque) -> Any:
     return task(graph, wrapped.part)
 
 
@@ -88,7 +88,7 @@ def _share(client: Any, options: dict[str, Any], graph: Graph) -> Any:
 
 
 def _on_executor(
-    executor: concurrent.futures.Executor, graph: Graph, task: Task, parts: list[Any]
+    executor: concurrent.futures.Executor, graph: Graph, task: Work, parts: list[Any]
 ) -> Answers:
     waiting = list(enumerate(parts))[::-1]
     pending: dict[concurrent.futures.Future[Any], tuple[int, Any]] = {}
@@ -127,7 +127,7 @@ def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
             del _own[address]
 
 
-def _fetch_and_answer(address: Path, copy: Graph | None, task: Task, part: Any) -> Any:
+def _fetch_and_answer(address: Path, copy: Graph | None, task: Work, part: Any) -> Any:
     """In a worker. Returns None if it can neither see the graph nor was sent it."""
     with lock:
         graph = _own.get(address) or _latest.get(address)

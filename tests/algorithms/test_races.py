@@ -10,15 +10,15 @@ from pasgal_ti.algorithms.kcore import Peeling, _Remaining
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
 from pasgal_ti.algorithms.shared.lengths import Lengths
+from pasgal_ti.algorithms.shared.parents import _Adoption
 from pasgal_ti.algorithms.shared.relaxation import Relaxation, distances_in, word_of
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
-from pasgal_ti.parallel.rules import NEAR
+from pasgal_ti.parallel.rules import NEAR, Task
 from pasgal_ti.parallel.sweep import Span
 from pasgal_ti.runtime import func, launch, ti
 
 from ..parallel.test_building_blocks import meet
-from ..stress import is_a_forest, large_graph
 
 pytestmark = pytest.mark.kernels
 STEPS, STRIDE = 200_000, 64
@@ -37,9 +37,15 @@ def together(step, *arguments, count=STEPS):
     launch(abreast, 2, step, arguments, count, np.zeros(1, np.int64))
 
 
-def test_parents_among_zero_weights_form_a_forest(usual_buffers):
-    graph = large_graph("grid,rows=150,columns=150", 1)
-    assert all(is_a_forest(pg.sssp(graph, 0, parents=True).parents) for _ in range(300))
+@func
+def adopt(rules, taken, i: int, worker: int):
+    taken[worker, i] = rules.follow(worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+
+
+def test_a_vertex_gets_one_parent_and_keeps_it():
+    parents, taken = np.full(STEPS, 2**32 - 1, np.uint32), np.zeros((2, STEPS), np.int32)
+    together(adopt, _Adoption(Lengths.ones(), np.zeros(1), parents, np.inf), taken)
+    np.testing.assert_array_equal(taken, NEAR * (parents == np.arange(2)[:, None]))
 
 
 @func

@@ -345,6 +345,6 @@ def claim_all(words, wins, gate, worker: int):
 
 
 def test_each_claim_has_one_winner(threads):
-    words, wins = np.full(200_000, UNCLAIMED, np.uint32), np.zeros((threads, 32), np.int32)
+    words, wins = np.full(200_000, 2**32 - 1, np.uint32), np.zeros((threads, 32), np.int32)
     launch(claim_all, threads, words, wins, np.zeros(1, np.int64))
     np.testing.assert_array_equal(wins[:, 0], np.bincount(words, minlength=threads))
