@@ -12,9 +12,9 @@ from functools import cache
 import numpy as np
 
 import pasgal_ti as pg
+from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
-from pasgal_ti.registry.method import UnsuitedError
 from pasgal_ti.runtime import checks
 
 from . import cases, oracles

@@ -31,7 +31,6 @@ RUNS = {
 LAYERS = [
     "runtime",
     "parallel",
-    "hierarchy",
     "graph",
     "io generators",
     "registry",

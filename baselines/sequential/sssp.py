@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.shared.lengths import Lengths, weight_facts
-from pasgal_ti.graph.inner import out_rows, scratch_for
+from pasgal_ti.graph.inner import out_rows, scratch_for, weight_facts
+from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import run_in_slices
 from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.inner import arc_weights
+from ..graph.unsuited import UnsuitedError
 from ..registry import Problem, Stats
 from ..registry.call import Call
 from ..registry.catalogue import problem_named, resolve
-from ..registry.method import UnsuitedError
 from ..runtime import meter
 
 OPENMP_REST = 0.02  # seconds for another library's threads to stop spinning

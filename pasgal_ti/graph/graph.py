@@ -5,19 +5,26 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
+from ..parallel.lookup import arcs_between
 from ..runtime import Array, Ints, lock, memory
 from . import validate
 from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
 from .edges import Edges
+from .extras import Extras
+from .hierarchy import hierarchy_of, order_of
+from .hierarchy.peeling import Core, peeled
+from .hierarchy.structure import Hierarchy
 from .labels import Labels
 from .warning import warn
+from .weights import WeightFacts, examine
 from .workspace import Workspace
 
 T = TypeVar("T")
@@ -52,6 +59,8 @@ class Graph:
     _directed: bool
     _labels: Labels
     _origin: Origin
+    _extras: Extras
+    _hierarchy: Hierarchy | None
     _cache: dict[Hashable, Any]
     _workspace: Workspace
 
@@ -247,6 +256,53 @@ class Graph:
         """The weights in the order of `edges()`, or None if the graph has none."""
         return None if self._weights is None else self._weights[self._edge_arcs()[1]].copy()
 
+    def with_weights(self, values: ArrayLike | None) -> Graph:
+        """The same edges with new weights. A hierarchy is carried over without ordering again.
+
+        Parameters
+        ----------
+        values : array of numbers, or None
+            One for each edge, in the order of `edges()`; inf closes an edge. None drops the
+            weights.
+        """
+        weights = validate.weights_of(values, self.num_edges, copy=True)
+        if (at := validate.first_nan(weights)) is not None:
+            raise ValueError(f"the edge at position {at} has the weight NaN")
+        if weights is not None and not self._directed:
+            weights = weights[self._cached(edge_positions)]
+        graph = self._but(weights=weights)
+        return graph if self._hierarchy is None else graph._ranked(self._hierarchy.tree.order)
+
+    def with_hierarchy(self) -> Graph:
+        """The same graph, prepared for many searches. This one is unchanged.
+
+        Raises
+        ------
+        ValueError
+            For a graph without small separators, such as a social one, or a negative weight.
+
+        Examples
+        --------
+        >>> Graph.from_edges([0, 1], [1, 2], [2, 3]).with_hierarchy().has_hierarchy
+        True
+        """
+        if self._hierarchy is not None:
+            return self
+        with lock:
+            self._cached(facts_of_weights)
+            return self._ranked(order_of(self._rows, self._cache.pop(peeled_core, None)))
+
+    @property
+    def has_hierarchy(self) -> bool:
+        return self._hierarchy is not None
+
+    def _ranked(self, order: Ints) -> Graph:
+        with lock:
+            facts = self._cached(facts_of_weights)
+            graph = self._but(hierarchy=hierarchy_of(self._rows, facts, order))
+        graph._cache[facts_of_weights] = facts
+        return graph
+
     def reverse(self) -> Graph:
         """The graph with each edge turned round. It is built once."""
         return self._cached(reversed_graph) if self._directed else self
@@ -279,11 +335,17 @@ class Graph:
 
     def __sizeof__(self) -> int:
         """The bytes that a copy takes, by which Dask decides what to move and to spill."""
-        arrays = self._rows.offsets, self._rows.targets, self._weights
-        return (
-            object.__sizeof__(self)
-            + self._labels.nbytes
-            + sum(a.nbytes for a in arrays if a is not None)
+        arrays = [
+            self._rows.offsets,
+            self._rows.targets,
+            self._weights,
+            *vars(self._extras).values(),
+        ]
+        if self._hierarchy:
+            tree = self._hierarchy.tree
+            arrays += [*self._hierarchy.arrays().values(), tree.ranks, tree.depths]
+        return object.__sizeof__(self) + sum(
+            getattr(a, "nbytes", 0) for a in (*arrays, self._labels)
         )
 
     def __repr__(self) -> str:
@@ -293,7 +355,12 @@ class Graph:
         return f"<Graph: {size}, {kind}, {weights}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._rows, self._weights, self._directed, self._labels, self._origin)
+        parts = self._rows, self._weights, self._directed, self._labels, self._origin
+        return _unpickled, (
+            *parts,
+            vars(self._extras),
+            self._hierarchy and self._hierarchy.arrays(),
+        )
 
     def _edge_arcs(self) -> tuple[Ints, Any]:
         """The source of each arc, and an index that picks one arc for each edge."""
@@ -310,7 +377,8 @@ class Graph:
 
     def _but(self, **changes: Any) -> Graph:
         """A graph that shares all but `changes`, and has nothing cached."""
-        names = "rows", "weights", "directed", "labels", "origin"
+        names = ["rows", "weights", "directed", "labels", "origin", "extras"]
+        names += [] if changes.keys() & {"rows", "weights"} else ["hierarchy"]
         return assemble(**{name: getattr(self, f"_{name}") for name in names} | changes)
 
 
@@ -320,10 +388,13 @@ def assemble(
     directed: bool,
     labels: Labels | None = None,
     origin: Origin | None = None,
+    extras: Extras | None = None,
+    hierarchy: Hierarchy | None = None,
 ) -> Graph:
     """Wrap rows that are known to be simple, and symmetric unless `directed`."""
     graph = object.__new__(Graph)
-    for array in (rows.offsets, rows.targets, weights):
+    graph._extras, graph._hierarchy = extras or Extras(), hierarchy
+    for array in (rows.offsets, rows.targets, weights, graph._extras.coordinates):
         if array is not None:
             array.flags.writeable = False
     graph._rows, graph._weights, graph._directed = rows, weights, directed
@@ -354,10 +425,53 @@ def as_graph(g: Any, *, weights: bool = True) -> Graph:
     return Graph.from_scipy(matrix)
 
 
-def _unpickled(rows: Csr, weights: Array | None, *rest: Any) -> Graph:
-    """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
-    own = Csr(rows.offsets.copy(), rows.targets.copy())
-    return assemble(own, None if weights is None else weights.copy(), *rest)
+def _unpickled(
+    rows: Csr,
+    weights: Array | None,
+    directed: bool,
+    labels: Labels,
+    origin: Origin,
+    extras: dict[str, Any] | None = None,
+    stored: dict[str, Array] | None = None,
+) -> Graph:
+    def own(value: Any) -> Any:
+        """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
+        return value.copy() if isinstance(value, np.ndarray) else value
+
+    rows, more = (
+        Csr(own(rows.offsets), own(rows.targets)),
+        {k: own(v) for k, v in (extras or {}).items()},
+    )
+    hierarchy = (
+        Hierarchy.of_arrays({k: own(v) for k, v in stored.items()}, rows.num_vertices)
+        if stored
+        else None
+    )
+    return assemble(rows, own(weights), directed, labels, origin, Extras(**more), hierarchy)
+
+
+def name_arc(graph: Graph, arc: int) -> str:
+    offsets = graph._rows.offsets
+    source = int(np.searchsorted(offsets, offsets.dtype.type(arc), "right")) - 1
+    ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
+    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
+
+
+def facts_of_weights(graph: Graph) -> WeightFacts:
+    return examine(graph._weights, graph.num_vertices, partial(name_arc, graph))
+
+
+def peeled_core(graph: Graph) -> Core:
+    return peeled(graph._rows)
+
+
+def edge_positions(graph: Graph) -> Ints:
+    """For each arc of an undirected graph, the place of its edge in `edges()`."""
+    sources, forward = graph._edge_arcs()
+    positions = np.cumsum(forward, dtype=np.int32) - 1
+    ends = graph._rows.targets[~forward], sources[~forward]
+    positions[~forward] = positions[arcs_between(graph._rows, *ends)]
+    return positions
 
 
 def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
@@ -379,8 +493,13 @@ def transposed_rows(graph: Graph) -> Csr:
 
 def reversed_graph(graph: Graph) -> Graph:
     graph._cache.pop(transposed_rows, None)
-    return assemble(*_rebuilt(graph, graph._weights, forward=False), True, graph._labels)
+    rows, weights = _rebuilt(graph, graph._weights, forward=False)
+    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
+    hierarchy = graph._hierarchy and graph._hierarchy.turned()
+    return assemble(rows, weights, True, graph._labels, None, extras, hierarchy)
 
 
 def undirected_graph(graph: Graph) -> Graph:
-    return assemble(*_rebuilt(graph, graph._weights, forward=True), False, graph._labels)
+    rows, weights = _rebuilt(graph, graph._weights, forward=True)
+    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
+    return assemble(rows, weights, False, graph._labels, None, extras)

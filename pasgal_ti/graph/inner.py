@@ -9,8 +9,19 @@ import numpy as np
 
 from ..parallel.csr import Csr
 from ..runtime import Array
-from .graph import Graph, Origin, reversed_graph, transposed_rows, undirected_graph
+from .extras import Extras
+from .graph import (
+    Graph,
+    Origin,
+    edge_positions,
+    facts_of_weights,
+    reversed_graph,
+    transposed_rows,
+    undirected_graph,
+)
+from .hierarchy.structure import Hierarchy
 from .labels import Labels
+from .weights import WeightFacts
 from .workspace import Scratch
 
 T = TypeVar("T")
@@ -48,12 +59,30 @@ def origin_of(graph: Graph) -> Origin:
     return graph._origin
 
 
-def name_arc(graph: Graph, arc: int) -> str:
-    source = (
-        int(np.searchsorted(graph._rows.offsets, graph._rows.offsets.dtype.type(arc), "right")) - 1
-    )
-    ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
-    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
+def extras_of(graph: Graph) -> Extras:
+    return graph._extras
+
+
+def changed(graph: Graph, **parts: Any) -> Graph:
+    """A graph that shares all other parts, as `assemble` names them."""
+    return graph._but(**parts)
+
+
+def stored_hierarchy(graph: Graph) -> Hierarchy:
+    assert graph._hierarchy
+    return graph._hierarchy
+
+
+def weight_facts(graph: Graph) -> WeightFacts:
+    """Raises ValueError, naming the edge, for a weight that no search can take."""
+    return graph._cached(facts_of_weights)
+
+
+def positions_of(graph: Graph, arcs: Any) -> Array:
+    """The places in `edges()` of these arcs' edges."""
+    if not graph.directed:
+        return graph._cached(edge_positions)[arcs]
+    return np.arange(graph.num_edges)[arcs] if isinstance(arcs, slice) else arcs
 
 
 def described(graph: Graph, labels: Labels | None = None, **origin: Any) -> Graph:

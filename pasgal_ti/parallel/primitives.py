@@ -29,6 +29,12 @@ def distinct(values: Array) -> Array:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
+def inverse(permutation: Ints) -> Ints:
+    places = np.empty_like(permutation)
+    places[permutation] = np.arange(len(permutation), dtype=np.int32)
+    return places
+
+
 def scan(values: Array, out: Ints) -> int:
     """Write the exclusive prefix sums of `values` to `out`, and return their total."""
     chunks = Chunks.even(len(values))

@@ -35,6 +35,7 @@ class Span(Variables):
     begin: int
     end: int
     result: int
+    worker: int = 0  # below the number of threads, for scratch that chunks reuse
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,12 @@ class Chunks:
         """Every `count` neighbours as one chunk."""
         kept = np.append(np.arange(0, len(self), count), len(self))
         return Chunks(self.bounds[kept], self.work[kept])
+
+    @staticmethod
+    def at(bounds: Ints, costs: Any) -> "Chunks":
+        """Chunks of given costs. However dear they are, a launch takes one for each CPU."""
+        each = np.broadcast_to(np.minimum(costs, LAUNCH_WORK), len(bounds) - 1)
+        return Chunks(bounds, np.append(0, np.cumsum(each)).astype(np.int64))
 
     @staticmethod
     def even(size: int, cost: int = 1, multiple: int = 1) -> "Chunks":
@@ -118,6 +125,6 @@ def _take_chunks(
         chunk = ti.atomic_add(board.next_chunk[0], 1)
         if chunk >= board.last:
             break
-        span = Span(chunk, board.bounds[chunk], board.bounds[chunk + 1], ti.i64(0))
+        span = Span(chunk, board.bounds[chunk], board.bounds[chunk + 1], ti.i64(0), worker)
         step(*arguments, span)
         board.results[chunk] = span.result

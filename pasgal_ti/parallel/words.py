@@ -42,6 +42,12 @@ def pick(condition: int, chosen: int, otherwise: int) -> int:
 
 
 @func
+def least(first: float, second: float) -> float:
+    """Of numbers, or lane by lane of vectors. `ti.min` would spend five steps on NaN."""
+    return ti.select(second < first, second, first)
+
+
+@func
 def scalar_sum(total: int, value: int) -> int:
     """Fold in a value that is loaded only to be cached. A plain sum would be vectorised, badly."""
     return 2 * total + value

@@ -11,10 +11,6 @@ from ..graph import Graph
 from ..graph.inner import cached
 
 
-class UnsuitedError(ValueError):
-    """A method cannot take this graph or question, though others can."""
-
-
 @dataclass(frozen=True)
 class Option:
     """A tuning keyword of a method. Its `kind` is bool, or int or float for a positive number."""

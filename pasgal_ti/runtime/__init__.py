@@ -5,6 +5,7 @@ from .compiler import launch
 from .language import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
 from .startup import lock
 from .threads import get_num_threads, set_num_threads, usable_cpus
+from .vectors import Vectors, vectors
 
 __all__ = [
     "Array",
@@ -13,6 +14,7 @@ __all__ = [
     "Ints",
     "Longs",
     "Variables",
+    "Vectors",
     "checks",
     "func",
     "get_num_threads",
@@ -23,4 +25,5 @@ __all__ = [
     "set_num_threads",
     "ti",
     "usable_cpus",
+    "vectors",
 ]

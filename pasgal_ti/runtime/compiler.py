@@ -19,6 +19,7 @@ from . import checks, meter
 from .language import Bundle, func, ti
 from .memory import require_indexable
 from .startup import lock, patched, runtime, taichi
+from .vectors import Vectors
 
 # Taichi gives no thread fewer than 512 iterations under its default settings.
 _STRIDE = 512
@@ -49,8 +50,12 @@ def launch(body: Callable[..., None], workers: int, *arguments: Any) -> None:
             if isinstance(value, np.ndarray):
                 require_indexable(value.size, "elements in one array")
                 assert value.flags.c_contiguous
+                address, extents = value.ctypes.data, value.shape
+                if type(value) is Vectors:
+                    assert address % value.strides[0] == 0 or not value.size
+                    extents = extents[:1]
                 context.set_arg_external_array_with_shape(
-                    (slot,), value.ctypes.data, value.nbytes, value.shape, 0
+                    (slot,), address, value.nbytes, extents, 0
                 )
             elif isinstance(value, float):
                 context.set_arg_float((slot,), value)
@@ -71,7 +76,7 @@ def _flatten(value: Any, values: list[Any]) -> Hashable:
     """Collect the run-time values in `value`, and return all that the compiled code depends on."""
     if isinstance(value, np.ndarray):
         values.append(value)
-        return value.dtype, value.ndim
+        return value.dtype, value.shape[1:] if type(value) is Vectors else value.ndim
     if type(value) in _SCALARS:
         values.append(value)
         return _SCALARS[type(value)]
@@ -100,9 +105,11 @@ def _declare(values: Iterable[Any]) -> Iterator[Any]:
     declarations = ti.lang.kernel_arguments
     for slot, value in enumerate(values):
         if isinstance(value, np.ndarray):
-            element = ti.lang.util.to_taichi_type(value.dtype)
+            element, axes = ti.lang.util.to_taichi_type(value.dtype), value.ndim
+            if type(value) is Vectors:
+                element, axes = ti.types.vector(value.shape[1], element).tensor_type, 1
             unchecked = taichi()._lib.core.BoundaryMode.UNSAFE
-            yield declarations.decl_ndarray_arg(element, value.ndim, f"a{slot}", False, unchecked)
+            yield declarations.decl_ndarray_arg(element, axes, f"a{slot}", False, unchecked)
         else:
             yield declarations.decl_scalar_arg(getattr(ti, _SCALARS[type(value)]), f"a{slot}", 0)
 
@@ -154,7 +161,10 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
             inline = functools.partial(trace_body, symbols)
             _on_each_worker(inline if checks.bounds else call, symbols[0])
 
-    with meter.off_the_clock("compiling kernels"), _our_settings(live):
+    whole_vectors = patched(
+        program.config(), real_matrix_scalarize=Vectors not in map(type, values)
+    )
+    with meter.off_the_clock("compiling kernels"), _our_settings(live), whole_vectors:
         function = program.create_function(core.FunctionKey(name, -1, serial))
         # Only with this on does the body enter a kernel's key, which the cache in memory uses too.
         with patched(program.config(), offline_cache=True):

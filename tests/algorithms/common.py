@@ -5,9 +5,9 @@ from functools import cache
 
 import pasgal_ti as pg
 from pasgal_ti.comparison.trial import Verdict
+from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
-from pasgal_ti.registry.method import UnsuitedError
 from pasgal_ti.registry.problem import Summary
 
 SPECS = [

@@ -9,9 +9,9 @@ from pasgal_ti.algorithms.bcc.ranking import Legs, rank
 from pasgal_ti.algorithms.kcore import Peeling, _Remaining
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
-from pasgal_ti.algorithms.shared.lengths import Lengths
 from pasgal_ti.algorithms.shared.parents import _Adoption
 from pasgal_ti.algorithms.shared.relaxation import Relaxation, distances_in, word_of
+from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
 from pasgal_ti.parallel.rules import NEAR, Task

@@ -8,8 +8,8 @@ import numpy as np
 
 from ... import registry
 from ...graph import validate
+from ...graph.weights import Lengths
 from ...registry import Stats
-from ..shared.lengths import Lengths
 from ..shared.one_search import OneSearch
 from ..shared.search_result import SearchResult
 from ..shared.shape import is_worth_a_team

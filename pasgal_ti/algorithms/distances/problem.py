@@ -8,12 +8,11 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import labels_of
+from ...graph.inner import labels_of, weight_facts
 from ...parallel.primitives import distinct
 from ...registry import Stats, Summary
 from ...registry.problem import Columns, Divisible, counted
 from ...runtime import Array, Floats, Ints, Longs, memory, meter
-from ..shared.lengths import weight_facts
 from ..shared.queries import (
     affordable_searches,
     all_or,

@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import out_rows, scratch_for
+from ...graph.inner import out_rows, scratch_for, weight_facts
+from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.local_search import BATCH
 from ...parallel.primitives import fill
@@ -19,7 +20,6 @@ from ...parallel.serial import Progress, run_in_slices
 from ...parallel.stepping import MOST_STRIDE
 from ...parallel.words import LINE, scalar_sum
 from ...runtime import Array, Bundle, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
-from ..shared.lengths import Lengths, weight_facts
 from ..shared.relaxation import UNREACHED, VISITED, distance_in, steered_window
 
 BYTES_PER_WORKER = 20  # a vertex

@@ -15,14 +15,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import borrowed, out_rows
+from ...graph.inner import borrowed, out_rows, weight_facts
+from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
 from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.serial import Progress, run_in_slices
 from ...runtime import Array, Bundle, Floats, Ints, func, launch, memory, ti
-from ..shared.lengths import Lengths, weight_facts
 from ..shared.relaxation import (
     UNREACHED,
     Relaxation,

@@ -9,12 +9,11 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import labels_of
+from ...graph.inner import labels_of, weight_facts
 from ...registry import Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
-from ..shared.lengths import weight_facts
 from ..shared.queries import central_vertices
 from ..shared.weighted import SHOWN, Weighted
 

@@ -1,92 +1,19 @@
-"""Weights as shortest-path searches need them: checked, summarised, and in one of two types."""
+"""Lengths as doubles, and whether integer weights have added up beyond what those hold."""
 
-import sys
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import arc_weights, cached, labels_of, name_arc, out_rows
-from ...runtime import Bundle, Floats, func, ti
-
-SAMPLE_SIZE = 1024
-EXACT_LIMIT = 2**53
-
-
-@dataclass(frozen=True)
-class Lengths(Bundle):
-    """Arc lengths; None stands for all ones."""
-
-    values: Any
-
-    @staticmethod
-    def ones() -> "Lengths":
-        return Lengths(None)
-
-    @property
-    def listed(self) -> bool:
-        return self.values is not None
-
-    @func
-    def of(self, arc: int) -> float:
-        length = 1.0
-        if ti.static(self.listed):
-            length = ti.f64(self.values[arc])
-        return length
-
-    @func
-    def peek(self, arc: int) -> int:
-        bits = 0
-        if ti.static(self.listed):
-            bits = ti.i32(self.values[arc])
-        return bits
-
-
-@dataclass(frozen=True)
-class WeightFacts:
-    lengths: Lengths
-    typical: float  # a positive, finite weight near the median
-    integers: bool
-    greatest: float
-    exact_sums: bool  # no path's length is rounded, so it is the same from either end
+from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
+from ...graph.weights import EXACT_LIMIT
+from ...runtime import Floats
 
 
 def arc_lengths(graph: Graph) -> Floats:
     """A copy of the weights as doubles, or ones."""
     weights = arc_weights(graph)
     return np.ones(out_rows(graph).num_arcs) if weights is None else weights.astype(np.float64)
-
-
-def weight_facts(graph: Graph) -> WeightFacts:
-    """Raises ValueError, naming the edge, for a weight that no search can take."""
-    return cached(graph, _examine)
-
-
-def _examine(graph: Graph) -> WeightFacts:
-    weights = arc_weights(graph)
-    if weights is None or not len(weights):
-        return WeightFacts(Lengths.ones(), 1.0, True, 1.0, True)
-    integers, least = weights.dtype.kind == "i", weights.min()
-    if least < 0:
-        arc = int(np.argmax(weights < 0))
-        raise ValueError(f"the edge {name_arc(graph, arc)} has the negative weight {weights[arc]}")
-    # Taichi's threads flush subnormal sums to zero, which would be a silently wrong distance.
-    if not integers and least < sys.float_info.min:
-        if (subnormal := (weights > 0) & (weights < sys.float_info.min)).any():
-            arc = int(np.argmax(subnormal))
-            raise ValueError(
-                f"the edge {name_arc(graph, arc)} has the subnormal weight {weights[arc]}; "
-                f"scale the weights so that the least positive one is {sys.float_info.min} or more"
-            )
-    spaced = weights[:: len(weights) // SAMPLE_SIZE | 1]
-    sample = np.sort(spaced[(spaced > 0) & (spaced < np.inf)]).tolist() or [1.0]
-    typical = float(sample[len(sample) // 2])
-    values = weights.astype(np.float64) if weights.dtype == np.int64 else weights
-    greatest = float(weights.max())
-    whole = integers or ((np.rint(sample) == sample).all() and (np.rint(weights) == weights).all())
-    exact = greatest * graph.num_vertices < EXACT_LIMIT and bool(whole)
-    return WeightFacts(Lengths(values), typical, integers, greatest, exact)
 
 
 def may_be_rounded(graph: Graph, distances: Floats) -> bool:

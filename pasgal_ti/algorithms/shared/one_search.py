@@ -8,12 +8,12 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import arc_weights, labels_of, out_rows
+from ...graph.weights import Lengths
 from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...runtime import Array
 from .certificates import fault_in_distances
-from .lengths import Lengths
 from .parents import parents_of
 from .queries import central_vertices, vertices_in
 from .search_result import SearchResult

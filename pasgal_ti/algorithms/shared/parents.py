@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
 from ...parallel.rules import DROP, NEAR, Rules, Task
@@ -16,7 +17,6 @@ from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import UNCLAIMED, claim
 from ...runtime import Array, Ints, func, ti
-from .lengths import Lengths
 
 NO_PARENT = -1  # `parents` is unsigned while it is filled, which makes this a word to claim
 

@@ -12,12 +12,13 @@ from typing import ClassVar
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import weight_facts
+from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.rules import DROP, FAR, NEAR, SKIP, Rules, Task
 from ...parallel.stepping import MOST_STRIDE, Window
 from ...parallel.words import lower
 from ...runtime import Array, Floats, func, ti
-from .lengths import Lengths, weight_facts
 from .shape import degree_along_arcs
 
 VISITED = 1

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import registry
-from ...graph.inner import arc_weights, labels_of, out_rows
+from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
+from ...graph.weights import EXACT_LIMIT
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import distinct
 from ...registry import Problem
 from ...runtime import Array, Floats, Ints, meter
 from .certificates import fault_in_distances
-from .lengths import EXACT_LIMIT, may_be_rounded, require_unrounded, weight_facts
+from .lengths import may_be_rounded, require_unrounded
 
 REORDERED = 1e-12  # by how much, relatively, a sum in another order may differ
 SHOWN = 10  # rows, or steps of a path, in a summary

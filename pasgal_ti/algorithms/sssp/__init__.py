@@ -12,14 +12,13 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import out_rows
+from ...graph.inner import out_rows, weight_facts
 from ...parallel.local_search import FEW_CARRIED
 from ...parallel.primitives import fill, pack, spread
 from ...parallel.search import Search
 from ...parallel.stepping import Quantile, Unbounded, Window
 from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Floats, Ints, checks, func, ti
-from ..shared.lengths import weight_facts
 from ..shared.options import LOCAL_SEARCH
 from ..shared.relaxation import (
     REWORK_TOLERANCE,

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ... import registry
+from ...graph.inner import weight_facts
 from ...registry import Stats
-from ..shared.lengths import require_unrounded, weight_facts
+from ..shared.lengths import require_unrounded
 from ..shared.one_search import OneSearch
 from ..shared.queries import checked_limit
 from ..shared.search_result import SearchResult

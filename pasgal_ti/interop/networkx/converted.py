@@ -8,9 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ...algorithms.shared.lengths import weight_facts
 from ...graph import Graph
 from ...graph.graph import graph_of
+from ...graph.inner import weight_facts
 from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
 

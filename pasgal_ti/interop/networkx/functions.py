@@ -12,9 +12,8 @@ import numpy as np
 
 from ... import api
 from ...algorithms.scc.problem import classes_in_order
-from ...algorithms.shared.lengths import weight_facts
 from ...graph import Graph
-from ...graph.inner import origin_of, unweighted
+from ...graph.inner import origin_of, unweighted, weight_facts
 from ...results import ComponentsResult, SearchResult
 from ...runtime import Array
 from .converted import BackendGraph

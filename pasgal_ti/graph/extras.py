@@ -1,0 +1,99 @@
+"""What a graph may remember of where it came from. None of it costs anything where it is absent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.lookup import arcs_between
+from ..runtime import Array, Floats, Ints, Longs
+
+EARTH_RADIUS = 6_371_009  # metres, the mean
+
+
+@dataclass(frozen=True)
+class Extras:
+    edge_ids: Longs | None = None  # one for each arc
+    coordinates: Floats | None = None
+    geographic: bool = False
+    credit: str = ""  # that a picture of the graph owes to its data
+
+    def following(
+        self,
+        old: Csr,
+        old_weights: Array | None,
+        new: Csr,
+        weights: Array | None,
+        ways: Sequence[bool],
+    ) -> "Extras":
+        """For rows that hold the old arcs, turned round or not as `ways` says."""
+        if self.edge_ids is None:
+            return self
+        ends = old.sources(), old.targets
+        return replace(
+            self, edge_ids=least_ids(new, weights, *ends, old_weights, self.edge_ids, ways)
+        )
+
+    def among(self, vertices: Ints, arcs: Array) -> "Extras":
+        return replace(
+            self,
+            edge_ids=None if self.edge_ids is None else self.edge_ids[arcs],
+            coordinates=None if self.coordinates is None else self.coordinates[vertices],
+        )
+
+
+def least_ids(
+    rows: Csr,
+    kept: Array | None,
+    sources: Ints,
+    targets: Ints,
+    weights: Array | None,
+    ids: Longs,
+    ways: Sequence[bool],
+) -> Longs:
+    """For each arc, the least id among the lightest of the edges that it stands for."""
+    least = np.full(rows.num_arcs, np.iinfo(np.int64).max)
+    for turned in ways if rows.num_arcs else ():
+        arcs = arcs_between(rows, *((targets, sources) if turned else (sources, targets)))
+        chosen = arcs >= 0 if kept is None else (arcs >= 0) & (kept[arcs] == weights)
+        np.minimum.at(least, arcs[chosen], ids[chosen])
+    return least
+
+
+def checked_coordinates(xy: Any, size: int, geographic: bool) -> Floats:
+    points = np.array(xy, np.float64, order="C")
+    if points.shape != (size, 2) and (size or points.size):
+        raise ValueError(f"expected coordinates of shape ({size}, 2), not {points.shape}")
+    require_on_map(points := points.reshape(size, 2), geographic)
+    return points
+
+
+def require_on_map(points: Floats, geographic: bool) -> None:
+    if not np.isfinite(points).all():
+        raise ValueError("a coordinate is missing or infinite")
+    if geographic and (beyond := (np.abs(points) > (360, 90)).any(axis=-1)).any():
+        x, y = points[beyond][0]
+        raise ValueError(
+            f"{x:g}, {y:g} is no longitude and latitude; x is the longitude, and coordinates in "
+            "a plane need geographic=False"
+        )
+
+
+def in_space(points: Floats, geographic: bool) -> Floats:
+    """Points between which straight lines order as distances do: on the globe, if geographic."""
+    if not geographic:
+        return points
+    longitude, latitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    round_ = np.cos(latitude)
+    return EARTH_RADIUS * np.stack(
+        [round_ * np.cos(longitude), round_ * np.sin(longitude), np.sin(latitude)], -1
+    )
+
+
+def great_circle(first: Floats, second: Floats) -> Floats:
+    """In metres, by the haversine."""
+    (x1, y1), (x2, y2) = np.radians(first).T, np.radians(second).T
+    half = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))

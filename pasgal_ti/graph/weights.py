@@ -1,0 +1,92 @@
+"""Weights as shortest-path searches need them: checked, summarised, and in one of two types."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import Array, Bundle, Floats, func, ti
+
+SAMPLE_SIZE = 1024
+EXACT_LIMIT = 2**53
+
+
+@dataclass(frozen=True)
+class Lengths(Bundle):
+    """Arc lengths; None stands for all ones."""
+
+    values: Any
+
+    @staticmethod
+    def ones() -> "Lengths":
+        return Lengths(None)
+
+    @property
+    def listed(self) -> bool:
+        return self.values is not None
+
+    @func
+    def of(self, arc: int) -> float:
+        length = 1.0
+        if ti.static(self.listed):
+            length = ti.f64(self.values[arc])
+        return length
+
+    @func
+    def peek(self, arc: int) -> int:
+        bits = 0
+        if ti.static(self.listed):
+            bits = ti.i32(self.values[arc])
+        return bits
+
+
+@dataclass(frozen=True)
+class WeightFacts:
+    lengths: Lengths
+    typical: float  # a positive, finite weight near the median
+    integers: bool
+    least: float
+    greatest: float
+    exact_sums: bool  # no path's length is rounded, so it is the same in any order
+    whole: bool  # and is a whole number
+
+
+def examine(weights: Array | None, size: int, name_arc: Callable[[int], str]) -> WeightFacts:
+    """Raises ValueError, naming the edge, for a weight that no search can take."""
+    if weights is None or not len(weights):
+        return WeightFacts(Lengths.ones(), 1.0, True, 1.0, 1.0, True, True)
+    integers, least = weights.dtype.kind == "i", weights.min()
+    if least < 0:
+        arc = int(np.argmax(weights < 0))
+        raise ValueError(f"the edge {name_arc(arc)} has the negative weight {weights[arc]}")
+    # Taichi's threads flush subnormal sums to zero, which would be a silently wrong distance.
+    if not integers and least < sys.float_info.min:
+        if (subnormal := (weights > 0) & (weights < sys.float_info.min)).any():
+            arc = int(np.argmax(subnormal))
+            raise ValueError(
+                f"the edge {name_arc(arc)} has the subnormal weight {weights[arc]}; "
+                f"scale the weights so that the least positive one is {sys.float_info.min} or more"
+            )
+    spaced = weights[:: len(weights) // SAMPLE_SIZE | 1]
+    sample = np.sort(spaced[(spaced > 0) & (spaced < np.inf)]).astype(np.float64)
+    typical = float(sample[len(sample) // 2]) if len(sample) else 1.0
+    values = weights.astype(np.float64) if weights.dtype == np.int64 else weights
+    greatest = float(weights.max())
+    if integers:
+        exact = whole = greatest * size < EXACT_LIMIT
+    else:
+        exact = _sums_are_exact(sample, size) and _sums_are_exact(weights, size)
+        whole = exact and bool((np.rint(weights) == weights).all())
+    return WeightFacts(Lengths(values), typical, integers, float(least), greatest, exact, whole)
+
+
+def _sums_are_exact(weights: Floats, size: int) -> bool:
+    """Whether all are multiples of one power of two, and `size` of them fit 53 bits."""
+    longest = float(weights.max(initial=0, where=weights < np.inf)) * size
+    if not 0 < longest < math.inf:
+        return longest == 0
+    scaled = np.ldexp(weights, 53 - math.frexp(longest)[1])
+    return bool((np.rint(scaled) == scaled).all() and ((scaled > 0) == (weights > 0)).all())
