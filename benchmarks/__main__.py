@@ -10,12 +10,23 @@ from typing import Any
 import pasgal_ti as pg
 from pasgal_ti.registry.catalogue import problem_named
 
-from . import ablations, graphs, practical, report, scale, suite
+from . import ablations, graphs, many, practical, report, scale, suite
 from .graphs import Entry
 from .store import Log, read_rows, run_job
 from .timing import Plan
 
-EXPERIMENTS = ("suite", "threads", "first", "pairs", "ablations", "shapes", "practical", "scale")
+EXPERIMENTS = (
+    "suite",
+    "threads",
+    "first",
+    "pairs",
+    "ablations",
+    "shapes",
+    "practical",
+    "scale",
+    "many",
+    "choices",
+)
 Job = tuple[
     str, Entry | None, Any, tuple[Any, ...]
 ]  # its experiment, graph, function and arguments
@@ -24,6 +35,7 @@ Job = tuple[
 def jobs_of(
     experiment: str, entries: Sequence[Entry], plan: Plan, problems: list[str]
 ) -> Iterator[Job]:
+    own = [entry for entry in entries if entry.kind == "yours"]
     named = {entry.name: entry for entry in entries}
     few = [named[name] for name in ("USA-road-NE", "k-NN", "RMAT") if name in named] or entries
     if experiment == "suite":
@@ -38,6 +50,11 @@ def jobs_of(
         yield from (("ablations", e, ablations.ablations, (e, plan)) for e in few)
     elif experiment == "shapes":
         yield from (("shapes", e, suite.hard_shape, (e, plan)) for e in graphs.HARD_SHAPES)
+    elif experiment == "many":
+        yield from (("many", e, many.hierarchy, (e,)) for e in own or graphs.ROADS)
+        yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING * (not own))
+    elif experiment == "choices":
+        yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
     elif experiment == "practical":
         yield "small", None, practical.small_calls, ()
         yield "one CPU", few[0], practical.one_cpu, (few[0], plan)

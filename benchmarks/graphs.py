@@ -68,6 +68,17 @@ CITIES = (
     public("bremen", "city", "bremen_dist.gr.gz"),
     public("USA-road-NY", "city", "USA-road-NY.pace.gr.xz"),
 )
+NEW_YORK = public("USA-road-d.NY", "road", "USA-road-d.NY.gr.gz")
+ROADS = (NEW_YORK, public("USA-road-FLA", "road", "USA-road-FLA.pace.gr.xz"))
+GROWING = tuple(Entry(f"road, {n:,}", "road", f"gen:road,n={n}") for n in (300_000, 3_000_000))
+CHOICES = (
+    NEW_YORK,
+    Entry("k-NN", "k-NN", "gen:knn,n=200000,k=5"),
+    Entry("grid", "synthetic", "gen:grid,rows=300,columns=300"),
+    Entry("3-D k-NN", "k-NN", "gen:knn,n=50000,k=6,dimensions=3"),
+    Entry("10-D k-NN", "k-NN", "gen:knn,n=50000,k=10,dimensions=10"),
+    Entry("RMAT", "social", "gen:rmat,scale=17,degree=16"),
+)
 TEN_TIMES = (
     Entry("road ×10", "road", "gen:road,n=40000000"),
     Entry("k-NN ×10", "k-NN", "gen:knn,n=30000000,k=5"),

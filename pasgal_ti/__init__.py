@@ -11,7 +11,21 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from . import registry
-    from .api import bcc, bfs, cc, distance_matrix, kcore, pair_distances, scc, shortest_path, sssp
+    from .api import (
+        accessibility,
+        bcc,
+        bfs,
+        cc,
+        distance_matrix,
+        distances_within,
+        kcore,
+        nearest_targets,
+        pair_distances,
+        scc,
+        shortest_path,
+        shortest_paths,
+        sssp,
+    )
     from .comparison import Comparison, Timing, compare
     from .generators import generate
     from .graph import Graph, GraphWarning
@@ -20,7 +34,9 @@ if _typing.TYPE_CHECKING:
         BlocksResult,
         ComponentsResult,
         CoresResult,
+        NearestResult,
         PathResult,
+        PathsResult,
         SearchResult,
         Stats,
     )
@@ -36,24 +52,30 @@ __all__ = [
     "Graph",
     "GraphFormatError",
     "GraphWarning",
+    "NearestResult",
     "PathResult",
+    "PathsResult",
     "SearchResult",
     "Stats",
     "Timing",
+    "accessibility",
     "bcc",
     "bfs",
     "cc",
     "compare",
     "distance_matrix",
+    "distances_within",
     "generate",
     "get_num_threads",
     "kcore",
+    "nearest_targets",
     "pair_distances",
     "read",
     "registry",
     "scc",
     "set_num_threads",
     "shortest_path",
+    "shortest_paths",
     "sssp",
     "write",
 ]

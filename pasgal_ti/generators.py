@@ -15,7 +15,7 @@ from .runtime import Array, memory
 
 MAX_WEIGHT = 1 << 18
 PREFIX = "gen:"
-Edges = tuple[Array, Array, int]  # sources, targets and the number of vertices
+Drawn = tuple[Array, Array, int]  # sources, targets and the number of vertices
 
 
 def generate(spec: str, **parameters: Any) -> Graph:
@@ -108,7 +108,7 @@ def _lattice(size: int, columns: int) -> tuple[Array, Array]:
     return np.concatenate([across, down]), np.concatenate([across + 1, down + columns])
 
 
-def _road(random: Generator, n: int = 1_000_000, oneway: float = 0.16) -> Edges:
+def _road(random: Generator, n: int = 1_000_000, oneway: float = 0.16) -> Drawn:
     """A square street plan with 60% of its links: 2.2 arcs a vertex, with 16% one-way streets."""
     u, v = _lattice(n, math.isqrt(n))
     built = random.random(len(u), np.float32) < 0.6
@@ -118,15 +118,18 @@ def _road(random: Generator, n: int = 1_000_000, oneway: float = 0.16) -> Edges:
     return np.concatenate([u[there], v[back]]), np.concatenate([v[there], u[back]]), n
 
 
-def _knn(random: Generator, n: int = 1_000_000, k: int = 5) -> Edges:
-    """Random points in the plane, in random order, each pointing to its k nearest."""
+def _knn(
+    random: Generator, n: int = 1_000_000, k: int = 5, dimensions: int = 2, stretch: int = 1
+) -> Drawn:
+    """Random points in a box, `stretch` times as long as wide, each pointing to its k nearest."""
     from scipy.spatial import KDTree
 
     k = max(0, min(k, n - 1))
     ids = _vertices(n, n * k)
     nearest = np.empty((n, k), np.int32)
     if k:
-        points = random.random((n, 2))
+        points = random.random((n, max(dimensions, 1)))
+        points[:, 0] *= stretch
         tree = KDTree(points, balanced_tree=False)
         for start in range(0, n, 1 << 20):
             batch = tree.indices[start : start + (1 << 20)]  # in the tree's order, for the cache
@@ -134,7 +137,7 @@ def _knn(random: Generator, n: int = 1_000_000, k: int = 5) -> Edges:
     return np.repeat(ids, k), nearest.ravel(), n
 
 
-def _rec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.5) -> Edges:
+def _rec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.5) -> Drawn:
     """A torus whose links point one way or the other with probability p each, else are absent."""
     if p > 0.5:
         raise ValueError(f"p is the chance of each of two directions, so at most 0.5, not {p}")
@@ -149,17 +152,17 @@ def _rec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0
     return np.concatenate(sources), np.concatenate(targets), len(ids)
 
 
-def _srec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.3) -> Edges:
+def _srec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.3) -> Drawn:
     """The sparser torus."""
     return _rec(random, rows, columns, p)
 
 
-def _grid(random: Generator, rows: int = 1000, columns: int = 1000) -> Edges:
+def _grid(random: Generator, rows: int = 1000, columns: int = 1000) -> Drawn:
     """A plain mesh, undirected by default."""
     return *_lattice(rows * columns, columns), rows * columns
 
 
-def _rmat(random: Generator, scale: int = 18, degree: int = 16) -> Edges:
+def _rmat(random: Generator, scale: int = 18, degree: int = 16) -> Drawn:
     """R-MAT with Graph500's quadrant probabilities (0.57, 0.19, 0.19, 0.05), ids shuffled."""
     if scale > 30:
         raise ValueError(f"scale must be at most 30, not {scale}")
@@ -174,17 +177,17 @@ def _rmat(random: Generator, scale: int = 18, degree: int = 16) -> Edges:
     return sources, targets, size
 
 
-def _path(random: Generator, n: int = 1_000_000) -> Edges:
+def _path(random: Generator, n: int = 1_000_000) -> Drawn:
     ids = _vertices(n, n)
     return ids[:-1], ids[1:], n
 
 
-def _cycle(random: Generator, n: int = 1_000_000) -> Edges:
+def _cycle(random: Generator, n: int = 1_000_000) -> Drawn:
     ids = _vertices(n, n)
     return ids, np.roll(ids, -1), n
 
 
-def _star(random: Generator, n: int = 1_000_000, twoway: int = 0) -> Edges:
+def _star(random: Generator, n: int = 1_000_000, twoway: int = 0) -> Drawn:
     """Vertex 0 points to all others, and with `twoway` they point back."""
     leaves = _vertices(n, 2 * n)[1:]
     hub = np.zeros_like(leaves)
@@ -193,21 +196,21 @@ def _star(random: Generator, n: int = 1_000_000, twoway: int = 0) -> Edges:
     return hub, leaves, n
 
 
-def _dag(random: Generator, n: int = 1_000_000, reach: int = 64) -> Edges:
+def _dag(random: Generator, n: int = 1_000_000, reach: int = 64) -> Drawn:
     """A path in which each vertex also points to one of the next `reach`."""
     ids = _vertices(n, 2 * n)[:-1]
     ahead = np.minimum(ids + random.integers(1, max(reach, 1) + 1, len(ids)), n - 1)
     return np.concatenate([ids, ids]), np.concatenate([ids + 1, ahead]), n
 
 
-def _chain(random: Generator, n: int = 1_000_000, length: int = 3) -> Edges:
+def _chain(random: Generator, n: int = 1_000_000, length: int = 3) -> Drawn:
     """Cycles of `length` vertices, each leading to the next."""
     ids, length = _vertices(n, 2 * n), max(1, min(length, n))
     ends = ids[length - 1 :: length]
     return np.concatenate([ids[:-1], ends]), np.concatenate([ids[1:], ends - length + 1]), n
 
 
-GENERATORS: dict[str, Callable[..., Edges]] = {
+GENERATORS: dict[str, Callable[..., Drawn]] = {
     make.__name__[1:]: make
     for make in (_road, _knn, _rec, _srec, _grid, _rmat, _path, _cycle, _star, _dag, _chain)
 }

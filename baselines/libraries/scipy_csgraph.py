@@ -99,6 +99,48 @@ def _row(prepared: tuple[Any, Any], source: int, targets: list[int]) -> Floats:
     return prepared[0].dijkstra(prepared[1], indices=source)[targets]
 
 
+def _within(prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float) -> Any:
+    from scipy.sparse import csr_array, vstack
+
+    blocks = [csr_array((0, len(targets)))]
+    for _, rows in rows_from(prepared, sources, limit):
+        places = np.nonzero((table := rows[:, targets]) < np.inf)
+        blocks.append(csr_array((table[places], places), shape=table.shape))
+    return vstack(blocks, format="csr")
+
+
+def _nearest(
+    prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float | None, k: int
+) -> Any:
+    wanted, shape = np.unique(targets), (len(sources), k)
+    found, distances = np.full(shape, -1, np.int32), np.full(shape, np.inf)
+    for part, rows in rows_from(prepared, sources, limit):
+        best = wanted[np.argsort(rows[:, wanted], kind="stable")[:, :k]]
+        found[part, : best.shape[1]] = best
+        distances[part, : best.shape[1]] = np.take_along_axis(rows, best, 1)
+    return np.where(distances < np.inf, found, -1), distances
+
+
+def _access(
+    prepared: tuple[Any, Any],
+    sources: Ints,
+    values: Floats,
+    limit: float,
+    reach: float,
+    rate: float,
+) -> Floats:
+    totals = np.empty((len(sources), values.shape[1]))
+    for part, rows in rows_from(prepared, sources, limit):
+        for own, row in zip(totals[part], rows, strict=True):
+            near = np.flatnonzero(row < np.inf)
+            own[:] = ((1 - row[near] / reach) * np.exp(-rate * row[near])) @ values[near]
+    return totals
+
+
+def _as_it_is(output: Any, *others: Any) -> Any:
+    return output
+
+
 def _scc(prepared: tuple[Any, Any]) -> Array:
     return prepared[0].connected_components(prepared[1], connection="strong")[1]
 
@@ -115,6 +157,9 @@ adapters.register(
         ("path", "csgraph.dijkstra, with predecessors", _path, _prepare, adapters.route),
         ("pairs", "csgraph.dijkstra", adapters.pair_by_pair(_row), _prepare, adapters.pairs),
         ("table", "csgraph.dijkstra", _table, _prepare, adapters.table),
+        ("within", "csgraph.dijkstra, with a limit", _within, _prepare, _as_it_is),
+        ("nearest", "csgraph.dijkstra", _nearest, _prepare, _as_it_is),
+        ("access", "csgraph.dijkstra, with a limit", _access, _prepare, _as_it_is),
         ("scc", "csgraph.connected_components, strong", _scc, _prepare_pattern, adapters.labels),
         ("cc", "csgraph.connected_components, undirected", _cc, _prepare_pattern, adapters.labels),
     ],

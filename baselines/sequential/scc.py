@@ -6,7 +6,7 @@ from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.scc.state import UNSETTLED, Parts
 from pasgal_ti.algorithms.scc.tarjan import run_tarjan
 from pasgal_ti.graph.inner import out_rows, scratch_for
-from pasgal_ti.runtime import Ints, func, launch
+from pasgal_ti.runtime import ALONE, Ints, func, launch
 
 
 @func
@@ -27,7 +27,7 @@ def tarjan(graph: Graph) -> Ints:
         run_tarjan(out_rows(graph), words, Parts(), size, scratch)
         numbers = scratch.empty(size)
         numbers.fill(-1)
-        launch(_renumber, 1, words.view(np.int32), numbers)
+        launch(_renumber, ALONE, words.view(np.int32), numbers)
     return words.view(np.int32)
 
 

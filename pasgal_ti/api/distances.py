@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import registry
-from ..results import PathResult
+from ..results import PathResult, PathsResult
 from ..runtime import Array, Floats
 
 
@@ -107,3 +107,26 @@ def distance_matrix(
     return registry.solve(
         "table", g, method, **ends, limit=limit, executor=executor, dtype=dtype, out=out
     )
+
+
+def shortest_paths(
+    g: Any, sources: ArrayLike, targets: ArrayLike, *, executor: Any = None, method: str = "auto"
+) -> PathsResult:
+    """Find a shortest path from `sources[i]` to `targets[i]` for each i.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources, targets : sequence of int
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("paths")`, or "auto".
+
+    Examples
+    --------
+    >>> paths = shortest_paths(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1], [2, 2])
+    >>> paths[0].tolist(), paths.sum_along([10, 1]).tolist(), paths.edge_loads().tolist()
+    ([0, 1, 2], [11.0, 1.0], [1.0, 2.0])
+    """
+    return registry.solve("paths", g, method, sources=sources, targets=targets, executor=executor)

@@ -96,7 +96,7 @@ class Reading:
             delimiter=self.delimiter,
             decimal=self.decimal,
             encoding=self.encoding,
-            default_weight=_number_or_word(self.default_weight),
+            default_weight=number_or_word(self.default_weight),
         )
 
 
@@ -104,7 +104,7 @@ def column_key(text: str | None) -> str | int | None:
     return int(text) if text and text.isdecimal() else text
 
 
-def _number_or_word(text: str | None) -> float | str | None:
+def number_or_word(text: str | None) -> float | str | None:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text or "")

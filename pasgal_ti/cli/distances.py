@@ -1,22 +1,35 @@
 """The commands for routes, and for distances between many vertices."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+import numpy as np
+from typer import Argument, Option
 
-from ..algorithms.distances.problem import Pairs
+from ..algorithms.distances.problem import Pairs, Table
+from ..algorithms.nearby.problem import Accessibility
 from ..algorithms.path.problem import OnePath
-from .common import Flags, GraphName, Limit, MethodName, Reading, command
+from ..graph import Graph
+from ..io.source import suffix_of
+from ..runtime import Ints
+from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
 from .labels import PairsReading, vertices_listed, vertices_of
+from .places import PlacesReading
+from .points import SPELLING
 from .report import Report
+from .sharing import Dask, executor_at
 from .solving import solve
+
+_END_PREFIXES = "(origin|orig|o|from|source|src|start)", "(destination|dest|d|to|target|dst|end)"
 
 
 @command
 def path(
     graph: GraphName,
-    start: Annotated[str, Argument(metavar="FROM", help="A label.")],
-    end: Annotated[str, Argument(metavar="TO", help="A label.")],
+    start: Annotated[
+        str, Argument(metavar="FROM", help=f"A label, or a point such as {SPELLING}.")
+    ],
+    end: Annotated[str, Argument(metavar="TO", help="Likewise.")],
     flags: Flags,
     reading: Reading,
     method: MethodName = "auto",
@@ -37,11 +50,94 @@ def distances(
     pairs_reading: PairsReading,
     limit: Limit = None,
     method: MethodName = "auto",
+    dask: Dask = None,
 ) -> Report:
     """Find the distance for each origin and destination in a table."""
-    listed, g = pairs_reading.load(pairs), reading.load(graph)
-    origins, destinations = (vertices_listed(g, labels) for labels in listed)
-    return solve(Pairs(g, origins, destinations, limit), method, None, flags)
+    g = reading.load(graph)
+    origins, destinations = _paired_points(pairs, pairs_reading, g) or (
+        vertices_listed(g, labels) for labels in pairs_reading.load(pairs)
+    )
+    with executor_at(dask) as executor:
+        return solve(Pairs(g, origins, destinations, limit, executor=executor), method, None, flags)
 
 
-COMMANDS = (path, distances)
+def _paired_points(path: str, how: PairsReading, graph: Graph) -> list[Ints] | None:
+    """From columns such as origin_lat, origin_lon, destination_lat and destination_lon."""
+    if graph.coordinates is None or how.origin_column or not Path(path).is_file():
+        return None
+    reading = PlacesReading(None, True, how.pairs_delimiter, how.pairs_encoding)
+    with reading.opened(path, graph) as places:
+        columns = [places.point_columns(ends) for ends in _END_PREFIXES]
+        if all(columns):
+            return [places.vertices_at(own) for own in columns]
+    return None
+
+
+@command
+def table(
+    graph: GraphName,
+    origins: Annotated[str, Argument(help="A file with a column of labels, or lat and lon.")],
+    flags: Flags,
+    reading: Reading,
+    places: PlacesReading,
+    destinations: Annotated[str | None, Argument(help="Likewise; by default the origins.")] = None,
+    limit: Limit = None,
+    method: MethodName = "auto",
+    float32: Annotated[bool, Option("--float32", help="Halve the table's memory.")] = False,
+    matrix: Annotated[
+        bool, Option("--matrix", help="Write a plain 2-D array to -o FILE.npy.")
+    ] = False,
+    dask: Dask = None,
+) -> Report:
+    """Find the distance from each origin to each destination."""
+    if matrix and suffix_of(flags.output or "") != ".npy":
+        raise ValueError("--matrix needs -o FILE.npy")
+    g = reading.load(graph)
+    sources = places.vertices(origins, g)
+    targets = places.vertices(destinations, g) if destinations else sources
+    with executor_at(dask) as executor:
+        question = Table(
+            g, sources, targets, limit, np.float32 if float32 else np.float64, executor=executor
+        )
+        report = solve(question, method, None, flags)
+    if matrix:
+        report.rows = lambda: {"": question.out}
+    return report
+
+
+@command
+def access(
+    graph: GraphName,
+    places_file: Annotated[
+        str, Argument(metavar="PLACES", help="A file with labels, or lat and lon, and any values.")
+    ],
+    limit: Annotated[float, Option(help="Count the places no farther than this.")],
+    flags: Flags,
+    reading: Reading,
+    places: PlacesReading,
+    value_column: Annotated[
+        list[str] | None, Option(help="By default, all columns of numbers.")
+    ] = None,
+    decay: Annotated[
+        str | None, Option(metavar="linear|RATE", help="Count far places less.")
+    ] = None,
+    source: Sources = None,
+    method: MethodName = "auto",
+    dask: Dask = None,
+) -> Report:
+    """Add up, for each vertex, the values of the places within a limit."""
+    g = reading.load(graph)
+    with places.opened(places_file, g) as listed:
+        vertices, columns = listed.vertices(), listed.values(value_column or ())
+    values = np.column_stack([np.bincount(vertices, c, g.num_vertices) for c in columns.values()])
+    sources = vertices_of(g, source) if source else None
+    with executor_at(dask) as executor:
+        question = Accessibility(
+            g, sources, None, limit, values, number_or_word(decay), list(columns), executor=executor
+        )
+        report = solve(question, method, None, flags)
+    report.say("places", f"{len(vertices):,}", places=len(vertices))
+    return report
+
+
+COMMANDS = (path, distances, table, access)

@@ -1,5 +1,6 @@
 """The commands that describe, convert and generate graphs."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -7,17 +8,19 @@ from typer import Argument, Option
 
 from .. import api, generators, io
 from ..algorithms.cc.problem import ConnectedComponents
+from ..algorithms.distances.paths import Paths
 from ..algorithms.scc.problem import StrongComponents
 from ..graph import Graph
-from ..graph.inner import arc_weights, labels_of, origin_of, out_rows
+from ..graph.inner import arc_weights, labels_of, origin_of, out_rows, stored_hierarchy
 from ..io.formats import FORMATS
 from ..io.formats.binary import is_named_symmetric
-from ..io.source import protecting_inputs
+from ..io.source import protecting_inputs, suffix_of
 from ..registry.call import Call
 from ..registry.problem import counted
 from .common import Flags, GraphName, Reading, command
 from .report import Report
 
+VERIFIED_PATHS = 16  # through a hierarchy that was written
 SWEEPS = 4  # searches for the diameter, each from the far end of the last
 
 Out = Annotated[str | None, Argument(help="The file to write; its suffix picks the format.")]
@@ -46,6 +49,8 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
     if (weights := arc_weights(g)) is not None and len(weights):
         least, most = weights.min().item(), weights.max().item()
         report.say("weights", f"{least:,} to {most:,}", weights={"min": least, "max": most})
+    if g.has_hierarchy:
+        _describe_hierarchy(report, g)
     calls = {"components": Call(ConnectedComponents(g))}
     calls |= {"strong_components": Call(StrongComponents(g))} if g.directed else {}
     results = {name: call.solve() for name, call in calls.items()}
@@ -90,6 +95,19 @@ def convert(
 
 
 @command
+def prepare(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    out: Annotated[str | None, Argument(help="The .arrow file to write.")] = None,
+) -> Report:
+    """Store a graph with its hierarchy, which makes routes and tables many times faster."""
+    if suffix_of(path := out or flags.output or ".arrow") not in FORMATS["arrow"].suffixes:
+        raise ValueError(f"only an .arrow file holds a hierarchy, and not {path!r}")
+    return _write(graph, reading, out, None, False, flags, Graph.with_hierarchy)
+
+
+@command
 def generate(
     spec: Annotated[
         str, Argument(help=f"NAME,KEY=VALUE,... for {', '.join(generators.GENERATORS)}.")
@@ -106,7 +124,13 @@ def generate(
 
 
 def _write(
-    name: str, reading: Reading, out: str | None, to: str | None, lossy: bool, flags: Flags
+    name: str,
+    reading: Reading,
+    out: str | None,
+    to: str | None,
+    lossy: bool,
+    flags: Flags,
+    change: Callable[[Graph], Graph] | None = None,
 ) -> Report:
     if not (path := out or flags.output) or (out and flags.output):
         raise ValueError("name the file to write once, as OUT or with -o")
@@ -114,8 +138,11 @@ def _write(
         raise ValueError("--json and --verify need a file to write, not standard output")
     format = io.format_to_write(path, to)[0]
     graph = reading.load(name, weights=FORMATS[format].weights)
-    io.write(graph, path, format=to, lossy=lossy, raw_labels=flags.raw_labels)
     report = Report.on(graph)
+    graph = change(graph) if change else graph
+    io.write(graph, path, format=to, lossy=lossy, raw_labels=flags.raw_labels)
+    if graph.has_hierarchy and format == "arrow":
+        _describe_hierarchy(report, graph)
     report.say("written", f"{path}, as {format}", output=path, format=format)
     first = 0 if format in ("bin", "adj") else 1
     if not FORMATS[format].labels and not labels_of(graph).counts_from(first):
@@ -132,6 +159,13 @@ def _write(
     return report
 
 
+def _describe_hierarchy(report: Report, graph: Graph) -> None:
+    hierarchy = stored_hierarchy(graph)
+    arcs, levels = len(hierarchy.up.vias) + len(hierarchy.down.vias), hierarchy.tree.height
+    text = f"{counted(arcs, 'arc')}, {counted(levels, 'level')}"
+    report.say("hierarchy", text, hierarchy={"arcs": arcs, "levels": levels})
+
+
 def _difference(written: Graph, read: Graph) -> str | None:
     """Text labels that all look like numbers come back in another order, so match them up."""
     order = np.arange(read.num_vertices)
@@ -144,8 +178,11 @@ def _difference(written: Graph, read: Graph) -> str | None:
     same = all(map(np.array_equal, vars(out_rows(written)).values(), vars(out_rows(back)).values()))
     ours, theirs = (np.asarray(arc_weights(graph)) for graph in (back, written))
     if same and (not back.weighted or np.array_equal(ours, theirs)):
+        if read.has_hierarchy and read.num_vertices:
+            question = Paths(read, **Paths.pick(read, 0, {}, VERIFIED_PATHS)[0])
+            return question.fault_in(Call(question, "hierarchy").solve())
         return None
     return "the file does not read back as the same graph"
 
 
-COMMANDS = (info, convert, generate)
+COMMANDS = (info, convert, prepare, generate)

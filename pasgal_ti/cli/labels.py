@@ -1,19 +1,22 @@
 """Labels as they are typed, or listed in a second file, to vertices."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
 from unicodedata import normalize
 
+import numpy as np
 from typer import Option
 
 from ..graph import Graph
-from ..graph.inner import labels_of
+from ..graph.inner import extras_of, labels_of
 from ..io.errors import GraphFormatError, spelling_flags
 from ..io.options import Options, checked
-from ..runtime import Ints
+from ..runtime import Ints, Longs
 from .common import column_key
+from .points import SPELLING, PlacedError, point_in, snapped, xy_of
 
 _PAIR_FLAGS = {
     "source": "origin-column",
@@ -48,29 +51,54 @@ class PairsReading:
             return read_pairs(path, checked(options))
 
 
-class _UnknownLabelError(ValueError):
-    place: int
-
-
 def vertices_of(graph: Graph, labels: Sequence[Any]) -> Ints:
-    wanted = [_as_label(graph, label) for label in labels]
+    """Each may be a point too, unless that is how a label is spelt."""
+    wanted, vertices = (
+        [_as_label(graph, label) for label in labels],
+        np.empty(len(labels), np.int32),
+    )
+    points = {
+        i: p
+        for i, text in enumerate(wanted)
+        if (p := point_in(text)) and not labels_of(graph).has(text)
+    }
+    if points:
+        xy = np.array([xy_of(graph, point, i) for i, point in points.items()])
+        try:
+            vertices[list(points)] = snapped(graph, xy)
+        except PlacedError as error:
+            raise PlacedError(str(error), list(points)[error.place]) from None
+    named = [i for i in range(len(wanted)) if i not in points]
     try:
-        return graph.index(wanted)
+        vertices[named] = graph.index([wanted[i] for i in named])
     except KeyError as error:
         examples = ", ".join(str(labels_of(graph).at(v)) for v in range(min(3, graph.num_vertices)))
         hint = f"; its labels start with {examples}" if examples else ""
-        unknown = _UnknownLabelError(
-            f"no vertex has the label {error.args[0]!r} in this graph{hint}"
-        )
-        unknown.place = wanted.index(error.args[0])
-        raise unknown from None
+        hint += f", and a point is written like {SPELLING}" * extras_of(graph).geographic
+        reason = f"no vertex has the label {error.args[0]!r} in this graph{hint}"
+        raise PlacedError(reason, wanted.index(error.args[0])) from None
+    return vertices
+
+
+def is_a_vertex(graph: Graph, text: str) -> bool:
+    try:
+        return bool(point_in(text)) or len(vertices_of(graph, [text])) > 0
+    except PlacedError:
+        return False
+
+
+@contextmanager
+def placing(path: str, lines: Longs) -> Iterator[None]:
+    """Give an error about one entry its file and line."""
+    try:
+        yield
+    except PlacedError as error:
+        raise GraphFormatError(str(error), path, lines[error.place]) from None
 
 
 def vertices_listed(graph: Graph, listed: Any) -> Ints:
-    try:
+    with placing(listed.path, listed.lines):
         return vertices_of(graph, listed.labels)
-    except _UnknownLabelError as error:
-        raise GraphFormatError(str(error), listed.path, listed.lines[error.place]) from None
 
 
 def _as_label(graph: Graph, label: Any) -> Any:

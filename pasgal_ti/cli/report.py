@@ -32,6 +32,7 @@ class Report(Summary):
     optional_columns: Sequence[int] = ()  # of `table`; they go in this order as room runs out
     rows: Callable[[], Columns] | None = None
     fault: str | None = None
+    hints: Sequence[str] = ()
 
     @staticmethod
     def on(graph: Graph) -> "Report":
@@ -80,6 +81,11 @@ class Report(Summary):
                     (h, text) for h, text in self.lines if not doubt.endswith(f": {text}")
                 ]
                 self.say("warning", doubt)
+        for hint in self.hints:
+            if as_json or quiet:
+                print(f"pasgal-ti: note: {hint}", file=sys.stderr)
+            else:
+                self.say("note", hint)
         if as_json and not quiet:
             print(json.dumps(_plain(self.facts), allow_nan=False))
         elif not quiet:

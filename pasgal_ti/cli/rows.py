@@ -29,7 +29,7 @@ def write_table(columns: Columns, path: str, *, raw_labels: bool) -> None:
     suffix = suffix_of(path)
     with replacing(path) as file:
         if suffix == ".npy":
-            np.save(file, _records(columns))
+            np.save(file, columns[""] if "" in columns else _records(columns))  # nameless: a matrix
         elif suffix == ".parquet":
             import pyarrow as pa
             import pyarrow.parquet as pq

@@ -12,6 +12,7 @@ from ..algorithms.sssp.problem import Distances
 from ..registry import Problem
 from ..registry.call import Call
 from ..registry.catalogue import problem_named
+from ..runtime import meter
 from .common import (
     Flags,
     GraphName,
@@ -31,11 +32,13 @@ Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to 
 
 
 def solve(question: Problem, method: str, option: list[str] | None, flags: Flags) -> Report:
-    report, call = Report.on(question.graph), Call(question, method, options_of(option))
+    with meter.heeding() as hints:
+        report, call = Report.on(question.graph), Call(question, method, options_of(option))
     result, report.brief = call.solve(), bool(flags.output)
     stats = call.stats()
     question.describe(result, report)
     report.say_stats(stats)
+    report.hints = hints
     report.rows = partial(question.rows, result)
     if flags.verify:
         report.say_verdict(question.fault_in(result))

@@ -17,6 +17,10 @@ class Edges:
     targets: Ints
     weights: Array | None
     labels: Labels
+    ids: Longs | None = None  # the input's rows, if the graph is to remember them
+
+    def numbered(self, wanted: bool = True) -> "Edges":
+        return replace(self, ids=np.arange(len(self.sources))) if wanted else self
 
     def keys(self) -> Longs:
         return self.sources.astype(np.int64) << 32 | self.targets

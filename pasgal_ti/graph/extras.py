@@ -1,6 +1,7 @@
 """What a graph may remember of where it came from. None of it costs anything where it is absent."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..parallel.lookup import arcs_between
 from ..runtime import Array, Floats, Ints, Longs
 
 EARTH_RADIUS = 6_371_009  # metres, the mean
+OSM_CREDIT = "© OpenStreetMap contributors"
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,23 @@ def checked_coordinates(xy: Any, size: int, geographic: bool) -> Floats:
         raise ValueError(f"expected coordinates of shape ({size}, 2), not {points.shape}")
     require_on_map(points := points.reshape(size, 2), geographic)
     return points
+
+
+def extras_at(points: Any, about: Mapping[str, Any]) -> Extras:
+    """From the nodes' x and y if all have them, and the attributes that OSMnx gives a graph."""
+    try:
+        xy = np.array(points, np.float64).reshape(-1, 2)
+    except (TypeError, ValueError):
+        return Extras()
+    if not len(xy) or not np.isfinite(xy).all():
+        return Extras()
+    crs = str(about.get("crs", "")).lower()
+    geographic = (
+        bool(re.search(r"\b(4326|4269|4258|longlat|crs84|wgs ?84)\b", crs[:40]))
+        and "utm" not in crs
+    )
+    credit = OSM_CREDIT if "osmnx" in str(about.get("created_with", "")).lower() else ""
+    return Extras(None, xy, geographic and bool((np.abs(xy) <= (360, 90)).all()), credit)
 
 
 def require_on_map(points: Floats, geographic: bool) -> None:

@@ -27,6 +27,7 @@ def edges_of_table(
     weight: str | int | None,
     *,
     relabel: bool = True,
+    vertices: Any = None,
 ) -> Edges:
     if not hasattr(table, "columns") and not isinstance(table, dict):
         if not hasattr(table, "__arrow_c_stream__"):
@@ -45,7 +46,10 @@ def edges_of_table(
         raise ValueError("source and target name the same column")
     sources, targets = _ids(*column(source)), _ids(*column(target))
     weights = None if weight is None else _weights(*column(weight))
-    return edges_of_ids(sources, targets, weights, relabel=relabel)
+    if isinstance(vertices, (set, frozenset, range)) or hasattr(vertices, "__next__"):
+        vertices = list(vertices)
+    extra = None if vertices is None else _ids("vertices", _arrow_column(vertices, "vertices"))
+    return edges_of_ids(sources, targets, weights, relabel=relabel, extra=extra)
 
 
 def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:

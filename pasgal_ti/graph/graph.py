@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -13,17 +13,17 @@ from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
-from ..runtime import Array, Ints, lock, memory
+from ..parallel.primitives import starts_of
+from ..runtime import Array, Floats, Ints, Longs, lock, memory
 from . import validate
 from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
 from .edges import Edges
-from .extras import Extras
+from .extras import Extras, checked_coordinates, in_space, least_ids, require_on_map
 from .hierarchy import hierarchy_of, order_of
 from .hierarchy.peeling import Core, peeled
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
-from .warning import warn
 from .weights import WeightFacts, examine
 from .workspace import Workspace
 
@@ -77,6 +77,7 @@ class Graph:
         num_vertices: int | None = None,
         directed: bool = True,
         copy: bool = True,
+        edge_ids: bool = False,
     ) -> Graph:
         """Build from the edges `sources[i] -> targets[i]`, in any order.
 
@@ -90,6 +91,8 @@ class Graph:
             If false, u -> v and v -> u are one edge.
         copy : bool
             Has no effect: the arrays are never kept.
+        edge_ids : bool
+            Remember for each edge the i that it came from.
         """
         tails, heads = validate.ends(sources, "sources"), validate.ends(targets, "targets")
         if len(tails) != len(heads):
@@ -106,7 +109,8 @@ class Graph:
         if (at := validate.first_nan(lengths)) is not None:
             raise ValueError(f"the edge {tails[at]} -> {heads[at]} has the weight NaN")
         edges = EdgeList(*(validate.owned(ends, np.int32, copy=False) for ends in (tails, heads)))
-        return _build(edges, lengths, largest + 1 if num_vertices is None else bound, directed)
+        graph = _build(edges, lengths, largest + 1 if num_vertices is None else bound, directed)
+        return _with_ids(graph, edges, lengths, np.arange(len(tails))) if edge_ids else graph
 
     @classmethod
     def from_csr(
@@ -171,6 +175,8 @@ class Graph:
         weight: str | int | None = None,
         *,
         directed: bool = True,
+        vertices: Any = None,
+        edge_ids: bool = False,
     ) -> Graph:
         """Build from a pandas, Polars or Arrow table, or a dict of columns, with one edge a row.
 
@@ -183,35 +189,35 @@ class Graph:
             Columns, by name in any letter case or by position, or named levels of an index.
         directed : bool
             If false, u -> v and v -> u are one edge.
+        vertices : sequence of ids, optional
+            Further labels, for vertices that no edge has.
+        edge_ids : bool
+            Remember for each edge the row that it came from, by position.
         """
         from .frames import edges_of_table
 
-        return graph_of(edges_of_table(table, source, target, weight), directed)
+        edges = edges_of_table(table, source, target, weight, vertices=vertices)
+        return graph_of(edges.numbered(edge_ids), directed)
 
     @classmethod
-    def from_networkx(cls, G: Any, *, weight: Any = "weight") -> Graph:
+    def from_networkx(cls, G: Any, *, weight: Any = "weight", edge_ids: bool = False) -> Graph:
         """Build from a NetworkX graph, whose nodes become the labels, in its order.
 
         Parameters
         ----------
         G : NetworkX graph
+            If all nodes have the attributes x and y, as from OSMnx, those are the coordinates.
         weight : hashable, function or None
             The graph is weighted if any edge has this attribute; the others then count 1. A
             function of two nodes and their edge's data gives the weight, or None to hide the edge.
             If it tells the two ways of an undirected edge apart, the graph is directed.
+        edge_ids : bool
+            Remember for each edge its position in `G.edges`.
         """
-        from .networkx import attribute_names, edges_of_networkx, is_lopsided
+        from .networkx import converted
 
-        edges = edges_of_networkx(G, weight)
-        lopsided = is_lopsided(G, edges, weight)
-        if edges.weights is None and weight not in (None, "weight") and len(edges.sources):
-            there_are = attribute_names(G) or "none"
-            warn(f"no edge has the attribute {weight!r}, so each counts 1; there are {there_are}")
-        if lopsided and not callable(weight):
-            warn("this view gives some edges another weight each way, and the lighter is kept")
-        directed = G.is_directed() or (lopsided and callable(weight))
-        once = directed or lopsided
-        return graph_of(edges if once else edges.where(edges.sources <= edges.targets), directed)
+        edges, directed, extras = converted(G, weight, edge_ids)
+        return graph_of(edges, directed, extras)
 
     @property
     def num_vertices(self) -> int:
@@ -255,6 +261,68 @@ class Graph:
     def edge_weights(self) -> Array | None:
         """The weights in the order of `edges()`, or None if the graph has none."""
         return None if self._weights is None else self._weights[self._edge_arcs()[1]].copy()
+
+    @property
+    def edge_ids(self) -> Longs | None:
+        """For each of `edges()`, the input row that it came from; None unless asked for."""
+        ids = self._extras.edge_ids
+        return None if ids is None else ids[self._edge_arcs()[1]].copy()
+
+    @property
+    def coordinates(self) -> Floats | None:
+        """A row for each vertex: longitude and latitude, or x and y in a plane. Or None."""
+        return self._extras.coordinates
+
+    def with_coordinates(self, xy: ArrayLike | None, *, geographic: bool = True) -> Graph:
+        """The same graph with coordinates.
+
+        Parameters
+        ----------
+        xy : array of shape (n, 2), or None
+        geographic : bool
+            Whether these are longitude and latitude, in degrees, rather than points of a plane.
+        """
+        points = None if xy is None else checked_coordinates(xy, self.num_vertices, geographic)
+        return self._but(
+            extras=replace(
+                self._extras, coordinates=points, geographic=bool(geographic) and xy is not None
+            )
+        )
+
+    def nearest_vertex(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """The vertex nearest to a point, or an array of them for several.
+
+        Parameters
+        ----------
+        x, y : number or array
+            Longitude and latitude if the graph is geographic, and nearest is then by great circle.
+        """
+        if self._extras.coordinates is None or not self.num_vertices:
+            raise ValueError("the graph has no coordinates; with_coordinates gives it some")
+        points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), -1)
+        require_on_map(points, self._extras.geographic)
+        found = self._cached(_point_tree).query(in_space(points, self._extras.geographic))[1]
+        return found.astype(np.int32) if points.ndim > 1 else int(found)
+
+    def subgraph(self, vertices: ArrayLike) -> Graph:
+        """The graph on these `vertices`, or those of a mask, numbered in rising order.
+
+        Labels, coordinates and edge ids are kept, and a hierarchy is not.
+        """
+        kept = validate.chosen(vertices, self.num_vertices)
+        inside = np.zeros(self.num_vertices, bool)
+        inside[kept] = True
+        sources, targets = self._rows.sources(), self._rows.targets
+        arcs = np.flatnonzero(inside[sources] & inside[targets])
+        numbers = np.cumsum(inside, dtype=np.int32) - 1
+        offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
+        return self._taken(kept, Csr(offsets, numbers[targets[arcs]]), arcs)
+
+    def _taken(self, vertices: Ints, rows: Csr, arcs: Array) -> Graph:
+        """The graph whose vertices and arcs were these."""
+        weights = None if self._weights is None else self._weights[arcs]
+        labels, extras = Labels(self.labels[vertices]), self._extras.among(vertices, arcs)
+        return assemble(rows, weights, self._directed, labels, None, extras)
 
     def with_weights(self, values: ArrayLike | None) -> Graph:
         """The same edges with new weights. A hierarchy is carried over without ordering again.
@@ -405,10 +473,24 @@ def assemble(
     return graph
 
 
-def graph_of(edges: Edges, directed: bool) -> Graph:
-    size = len(edges.labels.values)
-    parts = edges.sources, edges.targets, edges.weights
-    return Graph.from_edges(*parts, num_vertices=size, directed=directed)._but(labels=edges.labels)
+def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:
+    size, parts = len(edges.labels.values), (edges.sources, edges.targets, edges.weights)
+    graph = Graph.from_edges(*parts, num_vertices=size, directed=directed)
+    graph = graph._but(labels=edges.labels, extras=extras)
+    return graph if edges.ids is None else _with_ids(graph, edges, edges.weights, edges.ids)
+
+
+def _with_ids(graph: Graph, edges: Edges | EdgeList, weights: Array | None, ids: Longs) -> Graph:
+    ways = [False] if graph.directed else [False, True]
+    found = least_ids(graph._rows, graph._weights, edges.sources, edges.targets, weights, ids, ways)
+    return graph._but(extras=replace(graph._extras, edge_ids=found))
+
+
+def _point_tree(graph: Graph) -> Any:
+    from scipy.spatial import KDTree
+
+    points = in_space(np.asarray(graph.coordinates), graph._extras.geographic)
+    return KDTree(points, balanced_tree=False)
 
 
 def as_graph(g: Any, *, weights: bool = True) -> Graph:

@@ -2,19 +2,57 @@
 
 import numbers
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from ..runtime import Array
+from ..runtime import Array, Longs
 from .edges import Edges
+from .extras import Extras, extras_at
 from .frames import listing
 from .labels import Labels
+from .warning import warn
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None
 _EXACT = (int, float, np.integer, np.float32)  # whose sums we can make as NetworkX does
+
+
+def converted(G: Any, weight: Weight, edge_ids: bool) -> tuple[Edges, bool, Extras]:
+    """What `Graph.from_networkx` builds from."""
+    edges = edges_of_networkx(G, weight)
+    lopsided = is_lopsided(G, edges, weight)
+    if edges.weights is None and weight not in (None, "weight") and len(edges.sources):
+        there_are = attribute_names(G) or "none"
+        warn(f"no edge has the attribute {weight!r}, so each counts 1; there are {there_are}")
+    if lopsided and not callable(weight):
+        warn("this view gives some edges another weight each way, and the lighter is kept")
+    if edge_ids:
+        edges = replace(edges, ids=_rows_of(G, edges))
+    if not G.is_directed() and not lopsided:
+        edges = edges.where(edges.sources <= edges.targets)
+    points = (
+        [(data.get("x"), data.get("y")) for data in G._node.values()]
+        if "x" in next(iter(G._node.values()), ())
+        else []
+    )
+    return edges, G.is_directed() or (lopsided and callable(weight)), extras_at(points, G.graph)
+
+
+def _rows_of(G: Any, edges: Edges) -> Longs:
+    """Each arc's place in `G.edges`."""
+    vertices = {node: vertex for vertex, node in enumerate(G)}
+    listed = np.array([(vertices[u], vertices[v]) for u, v in G.edges()], np.int64).reshape(-1, 2)
+    arcs = np.column_stack([edges.sources, edges.targets]).astype(np.int64)
+    if not G.is_directed():
+        listed, arcs = np.sort(listed), np.sort(arcs)
+    keys = listed[:, 0] << 32 | listed[:, 1]
+    order, places = np.argsort(keys, kind="stable"), np.arange(len(arcs))
+    # Parallel arcs lie side by side, in the order that `G.edges` has them too.
+    firsts = np.maximum.accumulate(np.where(np.diff(edges.keys(), prepend=-1) != 0, places, 0))
+    return order[np.searchsorted(keys[order], arcs[:, 0] << 32 | arcs[:, 1]) + places - firsts]
 
 
 def edges_of_networkx(G: Any, weight: Weight, *, exact_types: bool = False) -> Edges:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..parallel.csr import Csr
+from ..parallel.primitives import distinct
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import mix
 from ..runtime import Array, Bundle, Ints, Longs, func, memory, ti
@@ -100,7 +101,22 @@ def vertices(values: Any, num_vertices: int, what: str) -> Ints:
     return array.astype(np.int32)
 
 
+def chosen(values: Any, num_vertices: int) -> Ints:
+    """The distinct vertices of a list or a mask, rising."""
+    if np.ndim(values) == 1 and len(values) and np.asarray(values).dtype == bool:
+        if len(values) != num_vertices:
+            raise ValueError(f"the mask has {len(values):,} entries, for {num_vertices:,} vertices")
+        return np.flatnonzero(values).astype(np.int32)
+    return distinct(vertices(values, num_vertices, "vertices"))
+
+
 def vertex(value: Any, num_vertices: int, what: str) -> int:
+    if (
+        isinstance(value, (int, np.integer))
+        and not isinstance(value, bool)
+        and 0 <= value < num_vertices
+    ):
+        return int(value)  # the usual case, without an array
     if not isinstance(value, (str, bytes)) and np.ndim(value):
         raise TypeError(f"{what} must be one vertex, not several")
     return int(vertices(value, num_vertices, what)[0])

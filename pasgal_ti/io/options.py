@@ -20,6 +20,8 @@ class Options:
     encoding: str | None = None
     memory_map: bool = True
     default_weight: float | str | None = None
+    edge_ids: bool = False
+    network: str = "drive"
     holds_a_graph: bool = True  # rather than pairs or places in one
 
 

@@ -29,7 +29,7 @@ def distinct(values: Array) -> Array:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
-def inverse(permutation: Ints) -> Ints:
+def inverse(permutation: Array) -> Array:
     places = np.empty_like(permutation)
     places[permutation] = np.arange(len(permutation), dtype=np.int32)
     return places

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime import Longs, Variables, checks, func, launch, meter, ti
+from ..runtime import ALONE, Longs, Variables, checks, func, launch, meter, ti
 from .words import LINE
 
 SLICE_WORK = 1 << 21
@@ -25,20 +25,26 @@ WORK_LEFT, VISITS, DONE = range(3)
 
 
 def run_in_slices(
-    step: Callable[..., None], kind: type[Progress], *arguments: Any, workers: int = 1
+    step: Callable[..., None],
+    kind: type[Progress],
+    *arguments: Any,
+    workers: int | None = ALONE,
+    between: Callable[[], None] | None = None,
 ) -> list[dict[str, int]]:
     """Call `step(*arguments, progress, worker)` on each worker until all have set `done`.
 
-    `progress` starts as zeros. A step returns soon after `work_left` runs out. The result is
-    each worker's last progress.
+    `progress` starts as zeros. A step returns soon after `work_left` runs out, and `between` is
+    called after each slice. The result is each worker's last progress.
     """
-    saved = np.zeros((workers, LINE), np.int64)
+    saved = np.zeros((workers or 1, LINE), np.int64)
     allowance = checks.sized(SLICE_WORK, 512)
     while not saved[:, DONE].all():
         saved[:, WORK_LEFT], saved[:, VISITS] = allowance, 0
         launch(_resume, workers, step, kind, arguments, saved)
         work = allowance - saved[:, WORK_LEFT]
         meter.count(visits=saved[:, VISITS].sum(), work=work.sum(), critical_path=work.max())
+        if between:
+            between()
     return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in saved.tolist()]
 
 

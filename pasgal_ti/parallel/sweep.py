@@ -84,10 +84,18 @@ def _chunk_count(work: int) -> int:
     return max(1, wanted, work // MOST_CHUNK)
 
 
-def sweep(step: Callable[..., None], over: Chunks | Csr | int, *arguments: Any) -> Longs:
+def sweep(
+    step: Callable[..., None],
+    over: Chunks | Csr | int,
+    *arguments: Any,
+    activity: str = "",
+    until_any: bool = False,
+) -> Longs:
     """Run `step(*arguments, span)` on each chunk in parallel, and return the spans' results.
 
-    `over` is the chunks, or a graph whose arcs the step reads, or a number of elements.
+    `over` is the chunks, or a graph whose arcs the step reads, or a number of elements. With
+    `activity`, progress is reported under that name. With `until_any`, no launch follows one that
+    left a result other than 0.
     """
     if isinstance(over, Csr):
         over = Chunks.of_rows(over.offsets)
@@ -101,11 +109,14 @@ def sweep(step: Callable[..., None], over: Chunks | Csr | int, *arguments: Any) 
         last = min(max(last, first + 1), len(chunks))
         board = _Board(chunks.bounds, results, np.array([first], np.int32), last)
         launch(_take_chunks, min(threads, last - first), board, step, arguments)
-        meter.count()
-        first = last
+        if activity:
+            meter.advance(activity, int(chunks.bounds[last]), int(chunks.bounds[-1]))
+        else:
+            meter.count()
+        first = len(chunks) if until_any and results[first:last].any() else last
     if len(chunks):
         largest = (chunks.work[1:] - chunks.work[:-1]).max()
-        meter.count(rounds=1, work=chunks.work[-1], critical_path=largest)
+        meter.add(rounds=1, work=chunks.work[-1], critical_path=largest)
     return results
 
 

@@ -27,41 +27,63 @@ _SCALARS = {int: "i32", np.int32: "i32", np.int64: "i64", float: "f64", np.float
 
 _compiled: dict[Hashable, tuple[Any, Any]] = {}
 _compiled_in: object = None
+_runtimes = 0  # that kernels were compiled in; a fork or a host's `ti.init` makes another
 _serials = itertools.count()
 _source_lines = functools.cache(inspect.getsourcelines)
 
 
-def launch(body: Callable[..., None], workers: int, *arguments: Any) -> None:
+ALONE = None
+"""In place of a number of workers: just one, on the caller's own thread, which wakes no other."""
+
+
+def launch(body: Callable[..., None], workers: int | None, *arguments: Any) -> None:
     """Run `body(*arguments, worker)` for each worker, at once as far as the pool allows."""
-    global _compiled_in
-    everything = (body, workers, arguments)
-    values: list[Any] = []
-    shape = _flatten(everything, values)
     with lock:
         live = runtime()
-        if live is not _compiled_in:
-            _compiled.clear()
-            _compiled_in = live
-        if shape not in _compiled:
-            _compiled[shape] = _compile(live, everything, values)
-        kernel, binary = _compiled[shape]
-        context = kernel.make_launch_context()
-        for slot, value in enumerate(values):
-            if isinstance(value, np.ndarray):
-                require_indexable(value.size, "elements in one array")
-                assert value.flags.c_contiguous
-                address, extents = value.ctypes.data, value.shape
-                if type(value) is Vectors:
-                    assert address % value.strides[0] == 0 or not value.size
-                    extents = extents[:1]
-                context.set_arg_external_array_with_shape(
-                    (slot,), address, value.nbytes, extents, 0
-                )
-            elif isinstance(value, float):
-                context.set_arg_float((slot,), value)
-            else:
-                context.set_arg_int((slot,), int(value))
-        live.prog.launch_kernel(binary, context)
+        live.prog.launch_kernel(*_bound(live, (body, workers, arguments)))
+
+
+class Launcher:
+    """A launch to repeat with the very same arguments, at a fifth of the cost."""
+
+    def __init__(self, body: Callable[..., None], workers: int | None, *arguments: Any) -> None:
+        self._everything = body, workers, arguments
+        self._serial, self._bound = -1, ()
+
+    def __call__(self) -> None:
+        with lock:
+            live = runtime()
+            if live is not _compiled_in or self._serial != _runtimes:
+                self._bound, self._serial = _bound(live, self._everything), _runtimes
+            live.prog.launch_kernel(*self._bound)
+
+
+def _bound(live: Any, everything: tuple[Any, ...]) -> Any:
+    """The compiled kernel, and a context that holds its arguments."""
+    global _compiled_in, _runtimes
+    values: list[Any] = []
+    shape = _flatten(everything, values)
+    if live is not _compiled_in:
+        _compiled.clear()
+        _compiled_in, _runtimes = live, _runtimes + 1
+    if (found := _compiled.get(shape)) is None:
+        found = _compiled[shape] = _compile(live, everything, values)
+    kernel, binary = found
+    context = kernel.make_launch_context()
+    for slot, value in enumerate(values):
+        if isinstance(value, np.ndarray):
+            address, extents = value.ctypes.data, value.shape
+            if type(value) is Vectors:
+                assert address % value.strides[0] == 0 or not value.size
+                extents = extents[:1]
+            require_indexable(value.size, "elements in one array")
+            assert value.flags.c_contiguous
+            context.set_arg_external_array_with_shape((slot,), address, value.nbytes, extents, 0)
+        elif isinstance(value, float):
+            context.set_arg_float((slot,), value)
+        else:
+            context.set_arg_int((slot,), int(value))
+    return binary, context
 
 
 @func
@@ -70,6 +92,13 @@ def _on_each_worker(call: Callable[[int], None], workers: int) -> None:
     for step in range(workers * _STRIDE):
         if step % _STRIDE == 0:
             call(step // _STRIDE)
+
+
+@func
+def _on_this_thread(call: Callable[[int], None]) -> None:
+    ti.loop_config(serialize=True)
+    for worker in range(1):  # inside a loop, no loop of an inlined body is made parallel
+        call(worker)
 
 
 def _flatten(value: Any, values: list[Any]) -> Hashable:
@@ -159,7 +188,10 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
         with tracing(kernel, values) as symbols:
             # Taichi checks no bounds inside a function, so with checks on the body is inlined.
             inline = functools.partial(trace_body, symbols)
-            _on_each_worker(inline if checks.bounds else call, symbols[0])
+            if everything[1] is ALONE:
+                _on_this_thread(inline if checks.bounds else call)
+            else:
+                _on_each_worker(inline if checks.bounds else call, symbols[0])
 
     whole_vectors = patched(
         program.config(), real_matrix_scalarize=Vectors not in map(type, values)

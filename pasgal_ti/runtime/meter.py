@@ -25,17 +25,23 @@ _counts: ContextVar[Counts | None] = ContextVar("counts", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _gauge: ContextVar[Callable[[], None] | None] = ContextVar("gauge", default=None)
 _whole: ContextVar[tuple[float, float] | None] = ContextVar("whole", default=None)
+_hints: ContextVar[list[str] | None] = ContextVar("hints", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
-def count(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int = 0) -> None:
-    """Add to the running call's counts. This is a checkpoint."""
+def add(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int = 0) -> None:
+    """Add to the running call's counts."""
     if counts := _counts.get():
         counts.rounds += int(rounds)
         counts.visits += int(visits)
         counts.work += int(work)
         counts.critical_path += int(critical_path)
+
+
+def count(**counts: int) -> None:
+    """As `add`, and this is a checkpoint."""
+    add(**counts)
     if gauge := _gauge.get():
         gauge()
     else:
@@ -47,6 +53,29 @@ def report(activity: str, done: float = 0, total: float | None = None) -> None:
     if listener := _listener.get():
         listener(_stage.get() + activity, done, total)
     check_time()
+
+
+def advance(activity: str, done: float, total: float) -> None:
+    """As `report`, of what may be part of a larger whole."""
+    before, whole = _whole.get() or (0, total)
+    report(activity, before + min(done, total), whole)
+
+
+def hint(text: str) -> None:
+    """Advice that only a command passes on."""
+    if (hints := _hints.get()) is not None and text not in hints:
+        hints.append(text)
+
+
+def is_heeded() -> bool:
+    return _hints.get() is not None
+
+
+@contextmanager
+def heeding() -> Iterator[list[str]]:
+    hints: list[str] = []
+    with _holding(_hints, hints):
+        yield hints
 
 
 def check_time() -> None:
@@ -77,8 +106,7 @@ def stage(name: str) -> Iterator[None]:
 @contextmanager
 def measuring(activity: str, done: Callable[[], float], total: float) -> Iterator[None]:
     """At each count, report how far the activity has come."""
-    before, whole = _whole.get() or (0, total)
-    with _holding(_gauge, lambda: report(activity, before + min(done(), total), whole)):
+    with _holding(_gauge, lambda: advance(activity, done(), total)):
         yield
 
 

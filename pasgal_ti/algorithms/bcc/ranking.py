@@ -6,7 +6,7 @@ import numpy as np
 
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import LINE, scalar_sum
-from ...runtime import Bundle, Ints, checks, func, launch, meter, ti
+from ...runtime import ALONE, Bundle, Ints, checks, func, launch, meter, ti
 
 LEAD = 1 << 15  # half-edges by which reading runs ahead of the walks; they must fit the cache
 SAMPLE_BITS = 7  # one sample in 2^this; fewer shorten the serial step, more shorten the walks
@@ -117,6 +117,6 @@ def rank(links: Ints) -> Legs:
     legs, walks = Legs.of(blocks, bits), Chunks.even(blocks, cost=1 << bits)
     cursors = np.empty(len(walks) * CURSOR_ROW, np.int32)
     sweep(_Cycle.walk, walks, _Cycle(links, bits), legs, cursors)
-    launch(Legs.add_up, 1, legs)
+    launch(Legs.add_up, ALONE, legs)
     meter.count(rounds=1, work=legs.count[0], critical_path=legs.count[0])
     return legs

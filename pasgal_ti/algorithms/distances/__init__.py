@@ -1,82 +1,61 @@
-"""Distances between many chosen vertices: a list of pairs, or a whole table.
+"""Distances between many chosen vertices: a list of pairs, their paths, or a whole table.
 
 `dijkstra` gives each worker one source at a time, and starts from the targets if they are fewer.
-Rounded sums depend on their order, so only exact ones are taken from the far end.
+Rounded sums depend on their order, so only exact ones are taken from the far end. `hierarchy`
+climbs for each pair, and sweeps for a table.
 """
 
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
+from ...graph.inner import stored_hierarchy
 from ...parallel.primitives import distinct
 from ...registry import Method
-from ...registry.catalogue import resolve
-from ...runtime import Array, Floats, Ints, get_num_threads, meter
-from ..sssp.problem import Distances
-from .problem import Pairs, Table, starts_from_targets
-from .searches import Queries, answer
+from ...runtime import Array, Floats, Ints
+from ..hierarchy import climbs
+from ..hierarchy.choice import ranked
+from ..hierarchy.tables import BLOCK, fill_table
+from ..hierarchy.unpacking import many_paths
+from .by_searches import pairs_by_searches, paths_by_searches, table_by_searches
+from .paths import Paths
+from .problem import Pairs, Table
 
-BLOCK = 1 << 24  # distances held at once where the table cannot take them as they come
-
-
-def _cheaper_direction(graph: Graph, sources: Ints, targets: Ints) -> tuple[Graph, Ints, Ints]:
-    if starts_from_targets(graph, sources, targets):
-        return graph.reverse(), targets, sources
-    return graph, sources, targets
+DENSE_PAIRS = 16  # pairs that fill one cell in so many of their table are looked up in it
 
 
-def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
-    searched, near, far = _cheaper_direction(graph, sources, targets)
-    order = np.argsort(near, kind="stable")
-    bounds = np.flatnonzero(np.diff(near[order], prepend=-1, append=-1)).astype(np.int32)
-    found, distances = np.empty(len(order)), np.empty(len(order))
-    if len(order):
-        answer(
-            searched,
-            Queries(near[order[bounds[:-1]]], bounds[:-1], bounds[1:], far[order]),
-            limit,
-            found,
-        )
-    distances[order] = found
-    return distances
+def pairs_by_hierarchy(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
+    hierarchy, (origins, destinations) = stored_hierarchy(graph), map(distinct, (sources, targets))
+    if 0 < len(origins) * len(destinations) <= min(DENSE_PAIRS * len(sources), BLOCK):
+        table = table_by_hierarchy(graph, origins, destinations, limit, None)
+        return table[np.searchsorted(origins, sources), np.searchsorted(destinations, targets)]
+    distances = climbs.pair_distances(hierarchy, sources, targets)
+    return distances if limit is None else np.where(distances <= limit, distances, np.inf)
 
 
-def table_by_searches(
+def paths_by_hierarchy(
+    graph: Graph, sources: Ints, targets: Ints, limit: None
+) -> tuple[Floats, Ints, Ints]:
+    return many_paths(graph, sources, targets)
+
+
+def table_by_hierarchy(
     graph: Graph, sources: Ints, targets: Ints, limit: float | None, out: Array | None
 ) -> Array:
     table = np.empty((len(sources), len(targets))) if out is None else out
-    if not table.size:
-        return table
-    searched, near, far = _cheaper_direction(graph, sources, targets)
-    rows, origins = table if near is sources else table.T, distinct(near)
-    if len(origins) == len(near) and rows.dtype == np.float64 and rows.flags.carray:
-        _fill_rows(searched, near, far, limit, rows)
-        return table
-    step = max(BLOCK // len(far), 2 * get_num_threads())
-    for first in range(0, len(origins), step):
-        block = np.empty((len(some := origins[first : first + step]), len(far)))
-        with meter.part_of(first, len(origins)):
-            _fill_rows(searched, some, far, limit, block)
-        for row in np.flatnonzero((near >= some[0]) & (near <= some[-1])):
-            rows[row] = block[np.searchsorted(some, near[row])]
+    if table.size:
+        fill_table(stored_hierarchy(graph), sources, targets, limit, table)
     return table
 
 
-def _fill_rows(
-    graph: Graph, sources: Ints, targets: Ints, limit: float | None, rows: Floats
-) -> None:
-    if len(sources) < get_num_threads() and 2 * len(targets) > graph.num_vertices:
-        for row, source in zip(rows, sources[:, None], strict=True):  # all workers to each search
-            method = resolve(Distances(graph, source), "auto", {})
-            method.run(graph, source, limit).take(targets, out=row, mode="clip")
-    else:
-        begins = np.zeros(len(sources), np.int32)
-        answer(
-            graph, Queries(sources, begins, begins + len(targets), targets), limit, rows.reshape(-1)
-        )
-
-
-for _problem, _run in ((Pairs, pairs_by_searches), (Table, table_by_searches)):
+for _problem, _by_searches, _by_hierarchy, _how in (
+    (Pairs, pairs_by_searches, pairs_by_hierarchy, "both ends climb the elimination tree"),
+    (Paths, paths_by_searches, paths_by_hierarchy, "both ends climb, and shortcuts are unpacked"),
+    (Table, table_by_searches, table_by_hierarchy, "sweeps, with the sources in vector lanes"),
+):
     registry.register(
-        Method(_problem.name, "dijkstra", "one search for each source, on all threads", _run)
+        Method(
+            _problem.name, "dijkstra", "one search for each source, on all threads", _by_searches
+        )
     )
+    registry.register(Method(_problem.name, "hierarchy", _how, _by_hierarchy, prepare=ranked))

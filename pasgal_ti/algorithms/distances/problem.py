@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import labels_of, weight_facts
-from ...parallel.primitives import distinct
+from ...parallel.primitives import distinct, spread
 from ...registry import Stats, Summary
 from ...registry.problem import Columns, Divisible, counted
 from ...runtime import Array, Floats, Ints, Longs, memory, meter
+from ..hierarchy.choice import Workload, hierarchy_pays
 from ..shared.queries import (
     affordable_searches,
     all_or,
@@ -41,6 +43,9 @@ class Between(Divisible, Weighted):
     targets: Any = None
     limit: float | None = None
 
+    may_round: ClassVar[bool] = False
+    """Whether `auto` may build a hierarchy where that changes the last bits of a distance."""
+
     def __post_init__(self) -> None:
         if self.sources is None:
             raise TypeError(f"{self.name} needs sources")
@@ -51,6 +56,22 @@ class Between(Divisible, Weighted):
 
     def arguments(self) -> tuple[Any, ...]:
         return self.sources, self.targets, self.limit
+
+    def choose(self) -> str:
+        turned = starts_from_targets(self.graph, self.sources, self.targets)
+        near, far = (self.targets, self.sources) if turned else (self.sources, self.targets)
+        pilot = partial(self._pilot, self.graph.reverse() if turned else self.graph, near, far)
+        pays = hierarchy_pays(
+            self.graph, len(distinct(near)), pilot, self._on_a_hierarchy(), may_round=self.may_round
+        )
+        return "hierarchy" if pays else "dijkstra"
+
+    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
+        """Make so many of the searches, as a sample."""
+        raise NotImplementedError
+
+    def _on_a_hierarchy(self) -> Workload:
+        raise NotImplementedError
 
     def _show(
         self, summary: Summary, origins: Ints, destinations: Ints, found: Array, total: int
@@ -88,6 +109,14 @@ class Paired(Between):
             "sources": ends[0],
             "targets": ends[1],
         }, f"{counted(count, 'random pair')}, by seed {seed}"
+
+    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
+        origins = distinct(near)
+        own = np.isin(near, origins[spread(count, len(origins))], kind="table")
+        registry.get("pairs", "dijkstra").run(graph, near[own], far[own], self.limit)
+
+    def _on_a_hierarchy(self) -> Workload:
+        return Workload(pairs=len(self.sources))
 
     def _groups(self, most: int) -> list[Longs]:
         """The pairs of each part. Those that share a search stay together."""
@@ -158,6 +187,15 @@ class Crossed(Between):
             f"{len(vertices):,} random {name}" for name, vertices in picked.items()
         )
         return picked, f"{words}, by seed {seed}"
+
+    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
+        some = near[spread(count, len(near))]
+        registry.get("table", "dijkstra").run(
+            graph, some, far[:: 1 + len(far) // 4096].copy(), self.limit, None
+        )
+
+    def _on_a_hierarchy(self) -> Workload:
+        return Workload(sources=len(self.sources), targets=len(self.targets))
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
         return [

@@ -1,12 +1,14 @@
 """One shortest path, with its vertices.
 
 Returns the distance and the path. `bidirectional` steps from both ends, and touches only what lies
-between them.
+between them. `hierarchy` climbs from both ends, and unpacks the shortcuts.
 """
 
 from ... import registry
 from ...graph import Graph
 from ...registry import Method
+from ..hierarchy.choice import ranked
+from ..hierarchy.unpacking import one_path
 from .bidirectional import route
 from .problem import OnePath
 
@@ -18,4 +20,13 @@ def _with_reverse(graph: Graph) -> Graph:
 
 registry.register(
     Method(OnePath.name, "bidirectional", "stepping from both ends", route, prepare=_with_reverse)
+)
+registry.register(
+    Method(
+        OnePath.name,
+        "hierarchy",
+        "both ends climb, and shortcuts are unpacked",
+        one_path,
+        prepare=ranked,
+    )
 )

@@ -22,7 +22,7 @@ from ...parallel.primitives import fill
 from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.serial import Progress, run_in_slices
-from ...runtime import Array, Bundle, Floats, Ints, func, launch, memory, ti
+from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, launch, memory, ti
 from ..shared.relaxation import (
     UNREACHED,
     Relaxation,
@@ -182,7 +182,7 @@ class _Side:
         rows, words = self.rules.rows, self.rules.words
         budget = np.array([len(words) // RESET_SHARE], np.int32)
         if self.search.work <= budget[0]:
-            launch(_retrace, 1, rows, words, queue, self.start, budget)
+            launch(_retrace, ALONE, rows, words, queue, self.start, budget)
             if budget[0] >= 0:
                 return
         fill(words, UNREACHED)

@@ -9,11 +9,13 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import labels_of, weight_facts
+from ...graph.inner import is_cached, labels_of, weight_facts
+from ...graph.weights import EXACT_LIMIT
 from ...registry import Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
+from ..hierarchy.choice import ranked
 from ..shared.queries import central_vertices
 from ..shared.weighted import SHOWN, Weighted
 
@@ -59,11 +61,17 @@ class OnePath(Weighted):
     def arguments(self) -> tuple[Any, ...]:
         return self.source, self.target
 
+    def choose(self) -> str:
+        """One path never repays a build."""
+        at_hand = self.graph.has_hierarchy or (
+            is_cached(self.graph, ranked) and not self.tolerance()
+        )
+        return "hierarchy" if at_hand else "bidirectional"
+
     def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
         distance, path = answer
-        self._require_unrounded(
-            np.array([distance]), np.array([self.source]), np.array([self.target])
-        )
+        if distance >= EXACT_LIMIT:
+            self._require_unrounded(*(np.array([value]) for value in (distance, *self.arguments())))
         return PathResult(float(distance), np.asarray(path, np.int32), stats())
 
     def essence(self, result: PathResult) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from ...parallel.csr import Csr
 from ...parallel.search import NEVER
 from ...parallel.words import mix, scaled
-from ...runtime import Ints, checks, func, launch
+from ...runtime import ALONE, Ints, checks, func, launch
 
 SAMPLE_SIZE = 256
 MOST_READ = 1024  # arcs of one sampled vertex
@@ -48,7 +48,7 @@ def dense_weight(rows: Csr) -> int:
 def bottom_up_cost(progress: Progress, in_arcs: Csr) -> float:
     """Of one step, in arcs."""
     read = np.zeros(1, np.int32)
-    launch(_sample_vertices, 1, progress, in_arcs, read)
+    launch(_sample_vertices, ALONE, progress, in_arcs, read)
     return (1 + int(read[0]) / SAMPLE_SIZE) * in_arcs.num_vertices
 
 
@@ -59,7 +59,7 @@ def bottom_up_pays(
     if not in_arcs.num_arcs:
         return False
     counts = np.zeros(2, np.int32)
-    launch(_sample_arcs, 1, progress, in_arcs, counts)
+    launch(_sample_arcs, ALONE, progress, in_arcs, counts)
     fresh, near = counts / SAMPLE_SIZE
     arc_cost = checks.sized(1, 20) * (near * NEAR_COST + (1 - near) * SCATTERED_COST)
     top_down = (frontier_weight or fresh * in_arcs.num_arcs) * arc_cost

@@ -9,7 +9,7 @@ from ...graph.inner import cached, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import spread
 from ...parallel.words import mix
-from ...runtime import Ints, func, launch, ti
+from ...runtime import ALONE, Ints, func, launch, ti
 
 CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
 ARC_PROBES, VERTEX_PROBES = 8, 4
@@ -90,7 +90,7 @@ def _probe(graph: Graph) -> Shape:
     starts = np.append(_sampled_arcs(rows, ARC_PROBES)[1], anywhere)
     seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
     outcomes = np.zeros((PROBES, 3), np.int32)
-    launch(_search_from_each, 1, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
+    launch(_search_from_each, ALONE, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
     deep = outcomes[:, FOUND] == PROBE_SIZE
     levels = outcomes[:, LEVELS]
     threads = deep & (levels * THREAD_WIDTH > PROBE_SIZE)

@@ -17,7 +17,7 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import starts_of
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import LINE, least, pick
-from ...runtime import Array, Bundle, Floats, Ints, func, get_num_threads, launch, meter, ti
+from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, get_num_threads, launch, meter, ti
 from ..weights import Lengths, WeightFacts
 from .schedule import schedule_of
 from .structure import NARROW, NO_VIA, Hierarchy, Shortcuts
@@ -178,7 +178,7 @@ def customised(topology: Topology, rows: Csr, facts: WeightFacts) -> Hierarchy:
             for begin, end in reversed(
                 list(pairwise(Chunks.of_rows(topology.upper.offsets).bounds))
             ):
-                launch(_Metric.keep_halves, 1, metric, kept, begin, end)
+                launch(_Metric.keep_halves, ALONE, metric, kept, begin, end)
         sides = [_kept_side(metric, kept, side) for side in range(metric.sides)]
     if facts.whole and all(arcs.lengths.max(initial=0) < NARROW for arcs in sides):
         sides = [replace(arcs, lengths=arcs.lengths.astype(np.int32)) for arcs in sides]

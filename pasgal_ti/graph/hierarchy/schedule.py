@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...parallel.sweep import Chunks, Span, sweep
-from ...runtime import Ints, Longs, checks, func, get_num_threads, launch, ti
+from ...runtime import ALONE, Ints, Longs, checks, func, get_num_threads, launch, ti
 from .structure import NO_PARENT
 from .topology import Topology
 
@@ -46,7 +46,7 @@ def schedule_of(topology: Topology) -> Schedule:
     share = int(work.sum()) // (TASKS_PER_WORKER * get_num_threads())
     most = checks.sized(min(max(share, LEAST_TASK), MOST_TASK), 64)
     below = work.copy()
-    launch(_add_upwards, 1, parents, below)
+    launch(_add_upwards, ALONE, parents, below)
     is_high = below > most
     low = np.flatnonzero(~is_high)
     ends = 1 + np.flatnonzero((parents[low] == NO_PARENT) | is_high[parents[low]])

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...parallel.primitives import inverse
 from ...parallel.sweep import Chunks, Span, sweep
-from ...runtime import Array, Bundle, Ints, func, launch, ti
+from ...runtime import ALONE, Array, Bundle, Ints, func, launch, ti
 
 NO_PARENT, NO_VIA = -1, -1
 MOST_HEIGHT = 2**16 - 1
@@ -34,7 +34,7 @@ class Tree(Bundle):
     def of(order: Ints, parents: Ints) -> "Tree | None":
         """None unless the parents are those of a postorder, and not too high."""
         depths, sound = np.zeros(len(order), np.uint16), np.ones(1, np.int32)
-        launch(_find_depths, 1, parents, depths, np.empty(MOST_HEIGHT, np.int32), sound)
+        launch(_find_depths, ALONE, parents, depths, np.empty(MOST_HEIGHT, np.int32), sound)
         height = int(depths.max(initial=0)) + 1
         return Tree(order, inverse(order), parents, depths, height) if sound[0] else None
 

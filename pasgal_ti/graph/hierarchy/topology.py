@@ -13,7 +13,7 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import inverse, starts_of
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.sweep import Span, sweep
-from ...runtime import Array, Bundle, Ints, func, launch, memory, meter, ti
+from ...runtime import ALONE, Array, Bundle, Ints, func, launch, memory, meter, ti
 from ..build import EdgeList, build_rows
 from .structure import MOST_HEIGHT, NO_PARENT, Tree
 from .width import TooWideError, most_shortcuts
@@ -127,7 +127,9 @@ def _elimination_tree(rows: Csr, order: Ints) -> tuple[Csr, Ints]:
 def in_postorder(rows: Csr, order: Ints) -> Ints:
     """An order with the same shortcuts, in which each subtree is a range."""
     ranks, result = np.empty_like(order), np.empty_like(order)
-    launch(_number_in_postorder, 1, _elimination_tree(rows, order)[1], np.ones_like(order), ranks)
+    launch(
+        _number_in_postorder, ALONE, _elimination_tree(rows, order)[1], np.ones_like(order), ranks
+    )
     result[ranks] = order
     return result
 

@@ -38,7 +38,7 @@ FORMATS = {
         (".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True
     ),
     "arrow": Format(
-        (".arrow", ".feather"), "arrow.read_arrow", "arrow.write_arrow", _TABLE, labels=True
+        (".arrow", ".feather"), "arrow.read_arrow", "native.write", _TABLE, labels=True
     ),
     "bin": Format((".bin",), "binary.read_gbbs", "binary.write_gbbs", weights=False),
     "adj": Format((".adj",), "pbbs.read", "pbbs.write", _TEXT),

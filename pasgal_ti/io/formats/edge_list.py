@@ -46,7 +46,9 @@ def read(source: Source) -> Graph:
         else pa.chunked_array(pieces, pa.large_string())
         for role, pieces in table.said.items()
     }
-    edges, said = without_gaps(source, edges, said, fields.joined(table.missing))
+    edges, said = without_gaps(
+        source, edges.numbered(source.options.edge_ids), said, fields.joined(table.missing)
+    )
     costs_are_weights = table.roles.get(COST, -1) == layout.columns.weight
     edges, directed = with_directions(source, edges, said, costs_are_weights)
     return graph_of(edges, source.directed(layout.directed if directed is None else directed))

@@ -8,9 +8,9 @@ from ..source import Source
 from .columns import Columns, chosen_columns, columns_by_name
 from .dialect import Dialect
 from .names import named_ends, names_a_column
-from .places import columns_by_place
 from .readings import Reading, best_reading
 from .sample import ATTRIBUTES, Row, Sample, are_numerals, column_of, counts_up, usual_width
+from .unnamed import columns_by_place
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip|directed|undirected)\s+(\w+)\s*", re.I)
 

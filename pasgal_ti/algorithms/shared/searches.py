@@ -1,12 +1,13 @@
 """Many distances at once: each worker takes a source and searches on its own.
 
 A search is Δ-stepping for one thread, with one list and no branch on what it finds, which is about
-half again as quick as a heap. It stops once its targets are settled or the limit is passed, and
+half again as quick as a heap. It stops once its sink has enough or the limit is passed, and
 resets what it touched, so near targets cost little however large the graph is.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,45 +17,49 @@ from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.local_search import BATCH
 from ...parallel.primitives import fill
-from ...parallel.serial import Progress, run_in_slices
+from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
-from ...parallel.words import LINE, scalar_sum
-from ...runtime import Array, Bundle, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
-from ..shared.relaxation import UNREACHED, VISITED, distance_in, steered_window
+from ...parallel.words import LINE, pick, scalar_sum
+from ...runtime import Array, Bundle, Floats, Ints, func, meter, ti
+from .relaxation import UNREACHED, VISITED, distance_in, steered_window
+from .sinks import Cursor, Found, Sink, affordable_workers
 
-BYTES_PER_WORKER = 20  # a vertex
+BYTES_PER_WORKER = 24  # a vertex
 DELTA, FLOOR = range(2)
+IDLE, SEARCHING, FINISHING = range(3)
 CARRIES_PER_REWORK = 24  # looking a waiting vertex over so many times costs as much as a revisit
 STEP = 1.1  # by which Δ moves each round; small, as rounds are many and each says little
 
 
 @dataclass(frozen=True)
-class Queries(Bundle):
-    """Search q goes from `sources[q]` to `targets[begins[q]:ends[q]]`. Answers lie end to end."""
+class Searched(Found):
+    """What one search has touched."""
 
-    sources: Ints
-    begins: Ints
-    ends: Ints
-    targets: Ints
+    touched: Ints
+    words: Array
+    parents: Any
 
-    def __len__(self) -> int:
-        return len(self.sources)
+    @func
+    def vertex(self, i: int) -> int:
+        return self.touched[self.first + i]
 
-    def answer_starts(self) -> Longs:
-        return np.concatenate([[0], np.cumsum(self.ends - self.begins, dtype=np.int64)])
+    @func
+    def distance(self, i: int) -> float:
+        return self.distance_to(self.vertex(i))
 
-    def part(self, first: int, last: int) -> "Queries":
-        begins, ends = self.begins[first:last], self.ends[first:last]
-        low = begins[0]
-        targets = self.targets[low : ends[-1]]
-        return Queries(self.sources[first:last], begins - low, ends - low, targets)
+    @func
+    def distance_to(self, vertex: int) -> float:
+        return distance_in(self.words[self.first + vertex])
+
+    @func
+    def parent(self, vertex: int) -> int:
+        """Only a shorter distance changes a parent, and one thread does that: there is no cycle."""
+        return self.parents[self.first + vertex]
 
 
 @dataclass
-class _Place(Progress):
-    running: int
-    query: int
-    unsettled: int  # the place of the first target that may not be settled yet
+class _Place(Cursor):
+    phase: int
     touched: int
     waiting: int
     near: int
@@ -65,9 +70,8 @@ class _Place(Progress):
 class _Searches(Bundle):
     rows: Csr
     lengths: Lengths
-    queries: Queries
-    answer_starts: Longs
-    answers: Floats
+    sources: Ints
+    sink: Sink
     next_query: Ints
     limit: float
     least_delta: float
@@ -77,43 +81,37 @@ class _Searches(Bundle):
     touched: Ints
     waiting: Ints
     near: Ints
-
-    def begun(self, earlier: int) -> int:
-        return earlier + int(self.next_query[0])
+    parents: Any
 
     @func
     def run(self, at: _Place, worker: int) -> None:
         base = worker * self.stride
         while at.work_left > 0 and not at.done:
-            if not at.running:
+            found = Searched(base, at.touched, self.touched, self.words, self.parents)
+            if at.phase == IDLE:
                 self.begin(at, base, worker)
             elif at.near > 0:
                 self.relax_near(at, base, worker)
-            elif self.has_unsettled_target(at, base, self.keys[worker, FLOOR]):
-                self.pick_near(at, base, worker)
+            elif at.phase == SEARCHING:
+                if at.waiting > 0 and self.sink.wants_more(found, self.keys[worker, FLOOR], at):
+                    self.pick_near(at, base, worker)
+                else:
+                    at.phase, at.mark = FINISHING, 0
+            elif self.sink.finish(found, at, worker):
+                self.reset(at, base)
             else:
-                self.finish(at, base)
+                break
 
     @func
     def begin(self, at: _Place, base: int, worker: int) -> None:
         at.query = ti.atomic_add(self.next_query[0], 1)
-        if at.query >= self.queries.sources.shape[0]:
+        if at.query >= self.sources.shape[0]:
             at.done = 1
         else:
-            source = self.queries.sources[at.query]
+            source = self.sources[at.query]
             self.words[base + source], self.keys[worker, FLOOR] = ti.u64(0), 0.0
             self.touched[base], self.waiting[base] = source, source
-            at.running, at.touched, at.waiting = 1, 1, 1
-            at.unsettled = self.queries.begins[at.query]
-
-    @func
-    def has_unsettled_target(self, at: _Place, base: int, floor: float) -> bool:
-        end = self.queries.ends[at.query]
-        while at.unsettled < end:
-            if distance_in(self.words[base + self.queries.targets[at.unsettled]]) > floor:
-                break
-            at.unsettled += 1
-        return at.unsettled < end
+            at.phase, at.touched, at.waiting, at.mark = SEARCHING, 1, 1, 0
 
     @func
     def pick_near(self, at: _Place, base: int, worker: int) -> None:
@@ -162,6 +160,10 @@ class _Searches(Bundle):
                 improved = word + 1 < ti.min(before, beyond)
                 after = ti.select(improved, word, before)
                 words[base + target] = after
+                if ti.static(self.sink.needs_parents):
+                    self.parents[base + target] = pick(
+                        improved, vertex, self.parents[base + target]
+                    )
                 least = ti.min(least, ti.select(improved, word, least))
                 listed, fresh = (
                     ti.i32(before ^ after) & VISITED,
@@ -176,46 +178,44 @@ class _Searches(Bundle):
         at.near = first
 
     @func
-    def finish(self, at: _Place, base: int) -> None:
-        begin, end = self.queries.begins[at.query], self.queries.ends[at.query]
-        shift = ti.i32(self.answer_starts[at.query]) - begin
-        for i in range(begin, end):
-            self.answers[i + shift] = distance_in(self.words[base + self.queries.targets[i]])
+    def reset(self, at: _Place, base: int) -> None:
         for i in range(base, base + at.touched):
             self.words[base + self.touched[i]] = ti.u64(UNREACHED)
-        at.work_left -= 8 + ((end - begin) >> 2)
-        at.running = 0
+        at.work_left -= 8
+        at.phase = IDLE
 
 
-def answer(graph: Graph, queries: Queries, limit: float | None, out: Floats) -> None:
-    """Write the answers of all queries to `out`, which may be longer than a kernel can index."""
-    stride = graph.num_vertices + 2 * LINE
-    affordable = min(memory.INDEX_LIMIT, memory.available() // (2 * BYTES_PER_WORKER)) // stride
-    workers = max(1, min(get_num_threads(), len(queries), affordable))
-    size, starts = workers * stride, queries.answer_starts()
+def searching_workers(graph: Graph, sources: Ints) -> int:
+    return affordable_workers(graph, len(sources), BYTES_PER_WORKER)
+
+
+def search_each(
+    graph: Graph,
+    sources: Ints,
+    limit: float | None,
+    sink: Sink,
+    workers: int | None = None,
+    between: Callable[[], None] | None = None,
+) -> None:
+    """Query q is the search from `sources[q]`."""
+    workers, stride = workers or searching_workers(graph, sources), graph.num_vertices + 2 * LINE
+    size, window, taken = workers * stride, steered_window(graph), np.zeros(1, np.int32)
     with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
-        words = fill(scratch.empty(size, np.uint64), UNREACHED)
-        lists = [scratch.empty(size) for _ in range(3)]
-        window = steered_window(graph)
-        keys = np.full((workers, LINE), window.stride[0])
-        first = 0
-        while first < len(queries):
-            fitting = int(np.searchsorted(starts, starts[first] + memory.INDEX_LIMIT, "right")) - 1
-            last = max(first + 1, fitting)
-            searches = _Searches(
-                out_rows(graph),
-                weight_facts(graph).lengths,
-                queries.part(first, last),
-                starts[first:last] - starts[first],
-                out[starts[first] : starts[last]],
-                np.zeros(1, np.int32),
-                np.inf if limit is None else limit,
-                window.least,
-                keys,
-                stride,
-                words,
-                *lists,
-            )
-            with meter.measuring("searching", partial(searches.begun, first), len(queries)):
-                run_in_slices(_Searches.run, _Place, searches, workers=workers)
-            first = last
+        searches = _Searches(
+            out_rows(graph),
+            weight_facts(graph).lengths,
+            sources,
+            sink,
+            taken,
+            np.inf if limit is None else limit,
+            window.least,
+            np.full((workers, LINE), window.stride[0]),
+            stride,
+            fill(scratch.empty(size, np.uint64), UNREACHED),
+            touched=scratch.empty(size),
+            waiting=scratch.empty(size),
+            near=scratch.empty(size),
+            parents=scratch.empty(size) if sink.needs_parents else None,
+        )
+        with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
+            run_in_slices(_Searches.run, _Place, searches, workers=workers, between=between)

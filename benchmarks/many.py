@@ -1,0 +1,129 @@
+"""Many searches: the hierarchy against RoutingKit and SciPy, and `auto` against our methods."""
+
+import sys
+import tracemalloc
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import pasgal_ti as pg
+from pasgal_ti.algorithms.shared.queries import central_vertices
+from pasgal_ti.graph.hierarchy.width import expands
+from pasgal_ti.graph.inner import afresh, out_rows
+from pasgal_ti.runtime import Array
+
+from .graphs import SEED, Entry
+from .store import Log
+from .timing import medians
+
+SAMPLE = 32  # sources on which SciPy is timed, where all would take minutes
+PATHS = 50
+
+
+def _add(log: Log, job: str, seconds: Mapping[str, float], **scales: float) -> None:
+    for method, median in seconds.items():
+        scale = scales.get(method, 1)
+        log.add(problem=job, method=method, seconds=median * scale, setting="sample" * (scale > 1))
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    """On as many rows as both have. RoutingKit says None for inf."""
+    ours, theirs = (
+        np.nan_to_num(np.array(a[: min(len(ours), len(theirs))], float), nan=np.inf, posinf=np.inf)
+        for a in (ours, theirs)
+    )
+    return np.array_equal(ours, theirs)
+
+
+def hierarchy(log: Log, entry: Entry) -> None:
+    graph, random = entry.load(), np.random.default_rng(SEED)
+    size, weights, matrix = graph.num_vertices, graph.edge_weights(), graph.to_scipy().astype(float)
+    prepare_peer: Any = pg.registry.get("pairs", "routingkit").prepare
+    ranked, peer = graph.with_hierarchy(), prepare_peer(graph)
+    tracemalloc.start()
+    graph.with_hierarchy()
+    log.add(problem="bytes", method="building", value=tracemalloc.get_traced_memory()[1] / size)
+    tracemalloc.stop()
+    log.add(
+        problem="bytes", method="kept", value=(sys.getsizeof(ranked) - sys.getsizeof(graph)) / size
+    )
+    builds: dict[str, Any] = {
+        "ours": lambda: afresh(graph).with_hierarchy(),
+        "with_weights": partial(ranked.with_weights, weights),
+        "routingkit": partial(prepare_peer, graph),
+    }
+    _add(log, "prepare", medians(builds, None, 3))
+
+    def peers(problem: str, *arguments: Any) -> Callable[[], Any]:
+        return partial(pg.registry.get(problem, "routingkit").run, peer, *arguments, None)
+
+    sources, targets = random.integers(0, size, (2, 10_000))
+    pairs: dict[str, Any] = {
+        "ours": partial(pg.pair_distances, ranked, sources, targets),
+        "routingkit": peers("pairs", sources, targets),
+    }
+    _add(log, "10,000 pairs", medians(pairs, _same))
+    rows, columns = sources[:1000], targets[:1000]
+    tables: dict[str, Any] = {
+        "ours": partial(pg.distance_matrix, ranked, rows, columns),
+        "auto": lambda: pg.distance_matrix(afresh(graph), rows, columns),
+        "routingkit": peers("table", rows, columns),
+        "scipy": lambda: csgraph.dijkstra(matrix, indices=rows[:SAMPLE])[:, columns],
+    }
+    _add(log, "1,000 × 1,000 table", medians(tables, _same, 3), scipy=1000 / SAMPLE)
+    whole: dict[str, Any] = {
+        "ours": partial(pg.distance_matrix, ranked, sources[:256]),
+        "scipy": partial(csgraph.dijkstra, matrix, indices=sources[:SAMPLE]),
+    }
+    _add(log, "256 whole rows", medians(whole, _same, 3), scipy=256 / SAMPLE)
+    ends = central_vertices(graph, 2 * PATHS, SEED).reshape(-1, 2).tolist()
+
+    def paths(method: str) -> list[float]:
+        return [pg.shortest_path(ranked, *pair, method=method).distance for pair in ends]
+
+    found = medians(
+        {"ours": partial(paths, "auto"), "bidirectional": partial(paths, "bidirectional")}, _same
+    )
+    _add(log, "one path", found, ours=1 / PATHS, bidirectional=1 / PATHS)
+    _accessibility(log, graph, matrix, random.permutation(size))
+
+
+def _accessibility(log: Log, graph: pg.Graph, matrix: Any, sources: Array) -> None:
+    """Within about 400 vertices of every vertex."""
+    values, sample = np.ones(graph.num_vertices), sources[: 16 * SAMPLE]
+    rows = pg.distance_matrix(graph, central_vertices(graph, 16, SEED))
+    limit = float(np.median(np.partition(rows, 400)[:, 400]))
+    calls: dict[str, Any] = {
+        "ours": lambda: pg.accessibility(afresh(graph), values, limit)[sample],
+        "dijkstra": lambda: pg.accessibility(graph, values, limit, method="dijkstra")[sample],
+        "scipy": lambda: [
+            (csgraph.dijkstra(matrix, indices=v, limit=limit) < np.inf).sum() for v in sample
+        ],
+    }
+    _add(log, "accessibility", medians(calls, _same, 3), scipy=len(sources) / len(sample))
+
+
+def choices(log: Log, entry: Entry) -> None:
+    """Square tables of rising size, each from a graph with nothing cached."""
+    graph, hopeless = entry.load(), False
+    for count in (4, 16, 64, 256, 1024):
+        ends = np.random.default_rng(SEED).integers(0, graph.num_vertices, (2, count))
+
+        def table(method: str, ends: Any = ends) -> Any:
+            return pg.distance_matrix(afresh(graph), *ends, method=method)
+
+        if count == 4:
+            hopeless = expands(out_rows(graph))
+        methods = ["auto", "dijkstra", "hierarchy"][: 3 - hopeless]
+        seconds = medians({method: partial(table, method) for method in methods}, _same, 3)
+        _add(log, f"{count} × {count}", seconds)
+        if seconds["dijkstra"] > 1.5:
+            break
+
+
+def growth(log: Log, entry: Entry) -> None:
+    graph = entry.load()
+    _add(log, "prepare", medians({"ours": lambda: afresh(graph).with_hierarchy()}, None, 2))

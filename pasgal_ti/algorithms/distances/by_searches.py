@@ -1,0 +1,141 @@
+"""Pairs, paths and tables by one search for each source, or for each target if those are fewer."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...graph import Graph
+from ...parallel.outbox import Lists, Outbox
+from ...parallel.primitives import distinct, inverse
+from ...registry.catalogue import resolve
+from ...runtime import Array, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
+from ..hierarchy.tables import BLOCK
+from ..shared.searches import search_each, searching_workers
+from ..shared.sinks import Cursor, Sink
+from ..sssp.problem import Distances
+from .problem import starts_from_targets
+
+
+@dataclass(frozen=True)
+class _Targets(Sink):
+    """Search q is for `targets[begins[q]:ends[q]]`."""
+
+    begins: Ints
+    ends: Ints
+    targets: Ints
+    answers: Floats
+    row_step: int  # the answer for `targets[i]` lies at i, and so much further for each query
+
+    @func
+    def wants_more(self, found: Any, floor: float, at: Cursor) -> bool:
+        begin, end = self.begins[at.query], self.ends[at.query]
+        while begin + at.mark < end and found.distance_to(self.targets[begin + at.mark]) <= floor:
+            at.mark += 1
+        return begin + at.mark < end
+
+    @func
+    def finish(self, found: Any, at: Cursor, worker: int) -> bool:
+        begin, end = self.begins[at.query], self.ends[at.query]
+        for i in range(begin, end):
+            self.answers[i + at.query * self.row_step] = found.distance_to(self.targets[i])
+        at.work_left -= (end - begin) >> 2
+        return True
+
+
+@dataclass(frozen=True)
+class _Routes(_Targets):
+    needs_parents: ClassVar[bool] = True
+    outbox: Outbox
+    pairs: Longs  # the number of each target's pair
+    turned: int  # whether parents lead to the pair's target
+
+    @func
+    def finish(self, found: Any, at: Cursor, worker: int) -> bool:
+        begin, end, path = self.begins[at.query], self.ends[at.query], self.outbox.keys
+        while (
+            begin + at.mark < end and at.work_left > 0 and self.outbox.has_room(worker, found.count)
+        ):
+            vertex, first = self.targets[begin + at.mark], self.outbox.free_place(worker)
+            self.answers[begin + at.mark], last = found.distance_to(vertex), first
+            while found.distance_to(vertex) < np.inf and last - first < found.count:
+                path[last] = vertex
+                last += 1
+                if vertex == found.vertex(0):
+                    break
+                vertex = found.parent(vertex)
+            for i in range(ti.select(self.turned, 0, (last - first) >> 1)):
+                path[first + i], path[last - 1 - i] = path[last - 1 - i], path[first + i]
+            self.outbox.close(ti.i32(self.pairs[begin + at.mark]), worker, last)
+            at.mark, at.work_left = at.mark + 1, at.work_left - 1 - (last - first)
+        return begin + at.mark == end
+
+
+def _cheaper_direction(graph: Graph, sources: Ints, targets: Ints) -> tuple[Graph, Ints, Ints]:
+    if starts_from_targets(graph, sources, targets):
+        return graph.reverse(), targets, sources
+    return graph, sources, targets
+
+
+def _grouped(near: Ints, far: Ints) -> tuple[Longs, Ints, tuple[Ints, Ints, Ints, Floats, int]]:
+    """The pairs in the order of their searches, those searches' sources, and a sink's fields."""
+    order = np.argsort(near, kind="stable")
+    bounds = np.flatnonzero(np.diff(near[order], prepend=-1, append=-1)).astype(np.int32)
+    return (
+        order,
+        near[order[bounds[:-1]]],
+        (bounds[:-1], bounds[1:], far[order], np.empty(len(order)), 0),
+    )
+
+
+def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
+    searched, near, far = _cheaper_direction(graph, sources, targets)
+    order, origins, own = _grouped(near, far)
+    search_each(searched, origins, limit, sink := _Targets(*own))
+    return sink.answers[inverse(order)]
+
+
+def paths_by_searches(
+    graph: Graph, sources: Ints, targets: Ints, limit: float | None
+) -> tuple[Floats, Ints, Ints]:
+    searched, near, far = _cheaper_direction(graph, sources, targets)
+    order, origins, own = _grouped(near, far)
+    lists = Lists(len(order), graph.num_vertices, workers := searching_workers(graph, origins))
+    sink = _Routes(*own, lists.outbox, order, int(near is not sources))
+    search_each(searched, origins, limit, sink, workers, lists.drain)
+    offsets, [vertices] = lists.gathered()
+    return sink.answers[inverse(order)], offsets, vertices
+
+
+def table_by_searches(
+    graph: Graph, sources: Ints, targets: Ints, limit: float | None, out: Array | None
+) -> Array:
+    table = np.empty((len(sources), len(targets))) if out is None else out
+    if not table.size:
+        return table
+    searched, near, far = _cheaper_direction(graph, sources, targets)
+    rows, origins = table if near is sources else table.T, distinct(near)
+    direct = len(origins) == len(near) and rows.dtype == np.float64 and rows.flags.carray
+    step = max((memory.INDEX_LIMIT if direct else BLOCK) // len(far), 1)
+    for first in range(0, len(origins), step):
+        some = (near if direct else origins)[first : first + step]
+        block = rows[first : first + step] if direct else np.empty((len(some), len(far)))
+        with meter.part_of(first, len(origins)):
+            _fill_rows(searched, some, far, limit, block)
+        if not direct:
+            for row in np.flatnonzero((near >= some[0]) & (near <= some[-1])):
+                rows[row] = block[np.searchsorted(some, near[row])]
+    return table
+
+
+def _fill_rows(
+    graph: Graph, sources: Ints, targets: Ints, limit: float | None, rows: Floats
+) -> None:
+    if len(sources) < get_num_threads() and 2 * len(targets) > graph.num_vertices:
+        for row, source in zip(rows, sources[:, None], strict=True):  # all workers to each search
+            method = resolve(Distances(graph, source), "auto", {})
+            method.run(graph, source, limit).take(targets, out=row, mode="clip")
+    else:
+        begins = np.zeros(len(sources), np.int32)
+        sink = _Targets(begins, begins + len(targets), targets, rows.reshape(-1), len(targets))
+        search_each(graph, sources, limit, sink)

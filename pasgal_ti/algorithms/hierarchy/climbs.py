@@ -1,0 +1,86 @@
+"""The distance of a pair: both ends climb to the root, and meet where their sum is least."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...graph.hierarchy.structure import NO_PARENT, Hierarchy, Shortcuts
+from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.words import LINE, least
+from ...runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, ti
+
+PAIR_WORK = 16  # for each level of the tree, in arcs
+
+
+@dataclass(frozen=True)
+class Climber(Bundle):
+    """In each array, a worker has `stride` places for the way there, and as many for back."""
+
+    hierarchy: Hierarchy
+    distances: Floats  # by depth
+    stride: int
+    # To trace the path: each depth's vertex, and the vertex and arc by which it was reached.
+    tracing: bool = False
+    trail: Any = None
+
+    @staticmethod
+    def of(hierarchy: Hierarchy, workers: int, *, tracing: bool = False) -> "Climber":
+        stride = hierarchy.tree.height + LINE
+        trail = np.empty((2 * workers * stride, 2), np.int32) if tracing else None
+        return Climber(hierarchy, np.full(2 * workers * stride, np.inf), stride, tracing, trail)
+
+    @func
+    def step(self, arcs: Shortcuts, vertex: int, distance: float, base: int) -> None:
+        for arc in range(arcs.offsets[vertex], arcs.offsets[vertex + 1]):
+            at, offer = base + arcs.depths[arc], distance + ti.f64(arcs.lengths[arc])
+            if ti.static(self.tracing):
+                if offer < self.distances[at]:
+                    self.distances[at], self.trail[at, 0], self.trail[at, 1] = offer, vertex, arc
+            else:
+                self.distances[at] = least(self.distances[at], offer)
+
+    @func
+    def meet(self, source: int, target: int, worker: int) -> tuple[float, int]:
+        """The distance between two ranks, and the highest vertex on the way. Tidies as it goes."""
+        tree, ahead, behind = (
+            self.hierarchy.tree,
+            2 * worker * self.stride,
+            (2 * worker + 1) * self.stride,
+        )
+        self.distances[ahead + tree.depths[source]] = 0.0
+        self.distances[behind + tree.depths[target]] = 0.0
+        best, top = np.inf, NO_PARENT
+        while source != NO_PARENT or target != NO_PARENT:
+            vertex = ti.i32(ti.min(ti.u32(source), ti.u32(target)))
+            depth, there, back = tree.depths[vertex], np.inf, np.inf
+            if vertex == source:
+                there, self.distances[ahead + depth] = self.distances[ahead + depth], np.inf
+                source = tree.parents[vertex]
+            if vertex == target:
+                back, self.distances[behind + depth] = self.distances[behind + depth], np.inf
+                target = tree.parents[vertex]
+            if there + back < best:
+                best, top = there + back, vertex
+            if there < best:
+                self.step(self.hierarchy.up, vertex, there, ahead)
+            if back < best:
+                self.step(self.hierarchy.down, vertex, back, behind)
+        return best, top
+
+    @func
+    def answer(self, sources: Ints, targets: Ints, order: Longs, found: Floats, span: Span) -> None:
+        ranks = self.hierarchy.tree.ranks
+        for i in range(span.begin, span.end):
+            pair = order[i]
+            found[i] = self.meet(ranks[sources[pair]], ranks[targets[pair]], span.worker)[0]
+
+
+def pair_distances(hierarchy: Hierarchy, sources: Ints, targets: Ints) -> Floats:
+    order = np.argsort(hierarchy.tree.ranks[sources])  # neighbours share most of their climb
+    found, distances = np.empty(len(order)), np.empty(len(order))
+    chunks = Chunks.even(len(order), cost=PAIR_WORK * hierarchy.tree.height)
+    climber = Climber.of(hierarchy, get_num_threads())
+    sweep(Climber.answer, chunks, climber, sources, targets, order, found, activity="searching")
+    distances[order] = found
+    return distances

@@ -1,0 +1,178 @@
+"""Paths: each shortcut is replaced by its two halves, until only arcs of the graph are left."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...graph import Graph
+from ...graph.hierarchy.structure import NO_PARENT, NO_VIA
+from ...graph.inner import cached, stored_hierarchy, weight_facts
+from ...parallel.outbox import Lists, Outbox
+from ...parallel.serial import Progress, run_in_slices
+from ...runtime import ALONE, Bundle, Floats, Ints, Launcher, func, meter, ti
+from ..shared.sinks import affordable_workers
+from .climbs import PAIR_WORK, Climber
+
+MOST_DETOUR = 64  # steps for each vertex, after which the vias can only be damaged
+DAMAGED = -1.0
+
+
+@dataclass(frozen=True)
+class Unpacker(Bundle):
+    climber: Climber
+    stack: Ints  # of arcs still to walk, the next on top: where each ends, and its via
+    # Zero or rounded lengths let a shortest walk meet a vertex twice. Then these are, for each
+    # worker and rank, its last place in a path; they need no clearing, as each is checked.
+    places: Any
+    may_loop: bool
+
+    @staticmethod
+    def of(graph: Graph, workers: int = 1) -> "Unpacker":
+        climber, facts = (
+            Climber.of(stored_hierarchy(graph), workers, tracing=True),
+            weight_facts(graph),
+        )
+        may_loop = facts.least == 0 or not facts.exact_sums
+        places = np.zeros((workers, graph.num_vertices), np.int32) if may_loop else None
+        return Unpacker(
+            climber, np.empty((3 * workers * climber.stride, 2), np.int32), places, may_loop
+        )
+
+    @func
+    def push(self, size: int, end: int, via: int) -> int:
+        self.stack[size, 0], self.stack[size, 1] = end, via
+        return size + 1
+
+    @func
+    def push_climbs(self, source: int, target: int, top: int, worker: int) -> int:
+        """Stack the way from the source up to `top` and down to the target. Returns its end."""
+        climber, hierarchy = self.climber, self.climber.hierarchy
+        ahead, behind = 2 * worker * climber.stride, (2 * worker + 1) * climber.stride
+        size, vertex = 3 * worker * climber.stride, top
+        while vertex != target:
+            vertex = climber.trail[behind + hierarchy.tree.depths[vertex], 0]
+            size += 1
+        place, vertex = size, top
+        while vertex != target:
+            at = behind + hierarchy.tree.depths[vertex]
+            place, vertex = place - 1, climber.trail[at, 0]
+            self.push(place, vertex, hierarchy.down.vias[climber.trail[at, 1]])
+        vertex = top
+        while vertex != source:
+            at = ahead + hierarchy.tree.depths[vertex]
+            size = self.push(size, vertex, hierarchy.up.vias[climber.trail[at, 1]])
+            vertex = climber.trail[at, 0]
+        return size
+
+    @func
+    def append(self, path: Ints, begin: int, end: int, rank: int, worker: int) -> int:
+        vertex = self.climber.hierarchy.tree.order[rank]
+        if ti.static(self.may_loop):
+            before = self.places[worker, rank]
+            if begin <= before < end and path[before] == vertex:
+                end = before
+            self.places[worker, rank] = end
+        path[end] = vertex
+        return end + 1
+
+    @func
+    def route(
+        self, source: int, target: int, path: Ints, begin: int, worker: int
+    ) -> tuple[float, int]:
+        """Write a path from `begin` on, where all vertices would fit.
+
+        Returns its length and end.
+        """
+        hierarchy, bottom = self.climber.hierarchy, 3 * worker * self.climber.stride
+        tree, room = (
+            hierarchy.tree,
+            hierarchy.tree.order.shape[0] + ti.static(1 if self.may_loop else 0),
+        )
+        here = tree.ranks[source]
+        distance, top = self.climber.meet(here, tree.ranks[target], worker)
+        end, size, steps = begin, bottom, ti.i64(room) * MOST_DETOUR
+        if top != NO_PARENT:
+            size = self.push_climbs(here, tree.ranks[target], top, worker)
+            end = self.append(path, begin, end, here, worker)
+        while size > bottom:
+            size, steps = size - 1, steps - 1
+            there, via = self.stack[size, 0], self.stack[size, 1]
+            sound = (
+                steps > 0 and end - begin < room and size + 2 <= bottom + 3 * self.climber.stride
+            )
+            if sound and via == NO_VIA:
+                end, here = self.append(path, begin, end, there, worker), there
+            elif sound:
+                first = hierarchy.down.find(via, tree.depths[here])
+                second = hierarchy.up.find(via, tree.depths[there])
+                sound = first >= 0 and second >= 0
+                if sound:
+                    size = self.push(size, there, hierarchy.up.vias[second])
+                    size = self.push(size, via, hierarchy.down.vias[first])
+            if not sound:
+                distance, size = ti.f64(DAMAGED), bottom
+        return distance, end
+
+    @func
+    def route_one(self, path: Ints, slate: Floats, worker: int) -> None:
+        """The slate has the two ends, and gets the distance and the number of vertices."""
+        distance, end = self.route(ti.i32(slate[0]), ti.i32(slate[1]), path, 0, worker)
+        slate[0], slate[1] = distance, end
+
+    @func
+    def route_many(
+        self,
+        pairs: tuple[Ints, Ints, Floats],
+        taken: Ints,
+        outbox: Outbox,
+        at: Progress,
+        worker: int,
+    ) -> None:
+        sources, targets, distances = ti.static(pairs)
+        while (
+            at.work_left > 0
+            and not at.done
+            and outbox.has_room(worker, self.climber.hierarchy.tree.order.shape[0] + 1)
+        ):
+            pair = ti.atomic_add(taken[0], 1)
+            if pair < sources.shape[0]:
+                begin = outbox.free_place(worker)
+                distance, end = self.route(sources[pair], targets[pair], outbox.keys, begin, worker)
+                distances[pair] = distance
+                outbox.close(pair, worker, end)
+                at.work_left -= PAIR_WORK * self.climber.stride + 4 * (end - begin)
+            else:
+                at.done = 1
+
+
+def _for_one_path(graph: Graph) -> tuple[Launcher, Ints, Floats]:
+    path, slate = np.empty(graph.num_vertices + 1, np.int32), np.empty(2)
+    return Launcher(Unpacker.route_one, ALONE, Unpacker.of(graph), path, slate), path, slate
+
+
+def one_path(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
+    run, path, slate = cached(graph, _for_one_path)
+    slate[0], slate[1] = source, target
+    run()
+    distance, length = slate.tolist()
+    _require_whole(distance)
+    return distance, path[: int(length)].copy()
+
+
+def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints, Ints]:
+    """The distances, where each path starts, and the vertices of all."""
+    workers = affordable_workers(graph, len(sources), 8)
+    lists, taken = Lists(len(sources), graph.num_vertices + 1, workers), np.zeros(1, np.int32)
+    distances = np.empty(len(sources))
+    job = Unpacker.of(graph, workers), (sources, targets, distances), taken, lists.outbox
+    with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
+        run_in_slices(Unpacker.route_many, Progress, *job, workers=workers, between=lists.drain)
+    _require_whole(distances.min(initial=0))
+    offsets, [vertices] = lists.gathered()
+    return distances, offsets, vertices
+
+
+def _require_whole(distance: float) -> None:
+    if distance == DAMAGED:
+        raise ValueError("the graph's hierarchy is corrupt: a shortcut does not unpack")

@@ -1,0 +1,106 @@
+"""What lies near each of many sources: all within a limit, the k nearest, or a weighted sum.
+
+No method holds sources × targets. `dijkstra` makes one search for each source, which ends at the
+limit or at the k-th target, and wins while that is near. `hierarchy` sweeps a block of rows at a
+time. Both hand each source's distances to the same sink.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...parallel.csr import Csr
+from ...parallel.outbox import Lists
+from ...parallel.primitives import distinct, starts_of
+from ...registry import Method
+from ...runtime import Floats, Ints
+from ..distances.problem import starts_from_targets
+from ..hierarchy.choice import ranked
+from ..shared.searches import search_each, searching_workers
+from ..shared.sinks import Sink, pour_rows
+from .problem import Accessibility, Nearest, Within
+from .sinks import NOT_A_TARGET, Collector, Ranking, Totals
+
+Searcher = Callable[..., None]
+
+
+def _by_searches(
+    graph: Graph,
+    sources: Ints,
+    targets: Ints,
+    limit: float | None,
+    sink: Sink,
+    workers: int,
+    between: Any = None,
+) -> None:
+    search_each(graph, sources, limit, sink, workers, between)
+
+
+def within(search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float) -> Any:
+    from scipy.sparse import csr_array
+
+    if (
+        len(sources)
+        and len(targets)
+        and search is _by_searches
+        and starts_from_targets(graph, sources, targets)
+    ):
+        return within(search, graph.reverse(), targets, sources, limit).T.tocsr()
+    order = np.argsort(targets, kind="stable").astype(np.int32)
+    columns = Csr(starts_of(np.bincount(targets, minlength=graph.num_vertices)), order)
+    workers = searching_workers(graph, sources)
+    lists = Lists(len(sources), len(targets), workers, with_values=True)
+    if len(targets):
+        sink = Collector(columns, lists.outbox)
+        search(graph, sources, distinct(targets), limit, sink, workers, lists.drain)
+    offsets, [places, distances] = lists.gathered()
+    table = csr_array((distances, places, offsets), shape=(len(sources), len(targets)))
+    table.sort_indices()
+    return table
+
+
+def nearest(
+    search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
+) -> tuple[Ints, Floats]:
+    wanted, is_target = distinct(targets), np.zeros(graph.num_vertices, np.uint8)
+    is_target[wanted] = 1
+    found, distances = (
+        np.full((len(sources), k), NOT_A_TARGET, np.int32),
+        np.full((len(sources), k), np.inf),
+    )
+    if len(wanted) and k:
+        sink = Ranking(is_target, found, distances, min(k, len(wanted)))
+        search(graph, sources, wanted, limit, sink, searching_workers(graph, sources))
+    return found, distances
+
+
+def accessibility(
+    search: Searcher,
+    graph: Graph,
+    sources: Ints,
+    values: Floats,
+    limit: float,
+    reach: float,
+    rate: float,
+) -> Floats:
+    totals = np.zeros((len(sources), values.shape[1]))
+    if len(places := np.flatnonzero(values.any(axis=1)).astype(np.int32)):
+        sink = Totals(values, totals, reach, rate, rate != 0)
+        search(graph, sources, places, limit, sink, searching_workers(graph, sources))
+    return totals
+
+
+for _problem, _run in ((Within, within), (Nearest, nearest), (Accessibility, accessibility)):
+    _searches, _sweeps = partial(_run, _by_searches), partial(_run, pour_rows)
+    registry.register(
+        Method(_problem.name, "dijkstra", "one bounded search for each source", _searches)
+    )
+    registry.register(
+        Method(
+            _problem.name, "hierarchy", "sweeps, a block of rows at a time", _sweeps, prepare=ranked
+        )
+    )

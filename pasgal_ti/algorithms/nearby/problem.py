@@ -1,0 +1,282 @@
+"""Distances within a limit, nearest targets and accessibility as problems."""
+
+import numbers
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph, validate
+from ...graph.inner import labels_of
+from ...parallel.primitives import distinct, spread
+from ...registry import Stats, Summary
+from ...registry.problem import Columns
+from ...registry.stats import stored
+from ...runtime import Array, Floats, Ints, memory, meter
+from ..distances.problem import Between, Crossed, starts_from_targets
+from ..hierarchy.choice import hierarchy_pays
+from ..shared.lengths import may_be_rounded
+from ..shared.queries import all_or, central_vertices
+from .sinks import NOT_A_TARGET
+
+PICKED_REACH = 400  # vertices within the limit that a comparison picks
+SUMMED = 1e-9  # by how much, relatively, sums of many terms in another order may differ
+
+
+def picked_limit(graph: Graph, seed: int, given: Mapping[str, Any]) -> dict[str, float]:
+    """One that lies between two distances, so that rounding cannot move a vertex across it."""
+    if given.get("limit") is not None:
+        return {}
+    row = registry.solve("sssp", graph, source=central_vertices(graph, 1, seed)).distances
+    reached = np.sort(row[row < np.inf])
+    return {"limit": float(reached[min(PICKED_REACH, len(reached) // 3)]) * 1.0009765625}
+
+
+def _in_order(answers: Iterator[tuple[int, Any]]) -> list[Any]:
+    return [answer for _, answer in sorted(answers, key=operator.itemgetter(0))]
+
+
+@dataclass(eq=False)
+class _Near(Crossed):
+    may_round = True
+    needs_a_limit: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if self.needs_a_limit and self.limit is None:
+            raise TypeError(f"{self.name} needs a limit")
+        super().__post_init__()
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        picked, words = super().pick(graph, seed, given, count)
+        limit = picked_limit(graph, seed, given) if cls.needs_a_limit else {}
+        return picked | limit, ", and ".join(
+            filter(None, [words, *(f"the limit {v:.6g}" for v in limit.values())])
+        )
+
+    def choose(self) -> str:
+        def pilot(count: int) -> None:
+            some = self.sources[spread(count, len(self.sources))]
+            registry.get(self.name, "dijkstra").run(self.graph, some, *self.arguments()[1:])
+
+        pays = hierarchy_pays(
+            self.graph, len(self.sources), pilot, self._on_a_hierarchy(), may_round=True
+        )
+        return "hierarchy" if pays else "dijkstra"
+
+    def _rows(self) -> Iterator[tuple[int, Floats]]:
+        """Each source's number, and its certified distances to all vertices."""
+        for number, source in enumerate(self.sources):
+            meter.report("verifying", number, len(self.sources))
+            yield number, self._certified_row(source, self.limit)
+
+    def _wrong_at(self, number: int) -> str:
+        return f"the answer for {labels_of(self.graph).at(self.sources[number])} is wrong"
+
+
+@registry.register
+class Within(_Near):
+    """List the distances up to a limit."""
+
+    name = "within"
+
+    def choose(self) -> str:
+        if starts_from_targets(self.graph, self.sources, self.targets):
+            return Between.choose(self)
+        return super().choose()
+
+    def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
+        from scipy.sparse import vstack
+
+        parts = _in_order(answers)
+        return vstack(parts, format="csr") if parts else None
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> Any:
+        from scipy.sparse import csr_array
+
+        table = csr_array((len(self.sources), len(self.targets)) if answer is None else answer)
+        if may_be_rounded(self.graph, table.data):
+            self._require_unrounded(table.data, *self._ends(table))
+        return table
+
+    def _ends(self, table: Any) -> tuple[Ints, Ints]:
+        return np.repeat(self.sources, np.diff(table.indptr)), self.targets[table.indices]
+
+    def essence(self, result: Any) -> Array:
+        return np.concatenate([result.indptr, result.indices, result.data])
+
+    def fault_in(self, result: Any) -> str | None:
+        for number, row in self._rows():
+            own, found = (
+                slice(*result.indptr[number : number + 2]),
+                np.full(len(self.targets), np.inf),
+            )
+            found[result.indices[own]] = result.data[own]
+            if not self._are_close(found, row[self.targets], self.limit):
+                return self._wrong_at(number)
+        return None
+
+    def rows(self, result: Any) -> Columns:
+        origins, destinations = (self.graph.labels[side] for side in self._ends(result))
+        return {"origin": origins, "destination": destinations, "distance": result.data}
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class NearestResult:
+    """Each is sources × k, nearest first; -1 and inf where there are fewer."""
+
+    targets: Ints
+    distances: Floats
+    stats: Stats
+
+    def __repr__(self) -> str:
+        return "<NearestResult: {:,} × {:,}, {}>".format(*self.targets.shape, self.stats.method)
+
+
+@registry.register
+@dataclass(eq=False)
+class Nearest(_Near):
+    """Find the k nearest targets of each source."""
+
+    k: int = 5
+
+    name = "nearest"
+    needs_a_limit = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.k = validate.count(self.k, "k")
+        memory.require(
+            12 * len(self.sources) * self.k, f"{len(self.sources):,} × {self.k:,} targets"
+        )
+        memory.require_indexable(len(self.sources) * self.k, "nearest targets")
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self.targets, self.limit, self.k
+
+    def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
+        return tuple(map(np.concatenate, zip(*_in_order(answers), strict=True)))
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> NearestResult:
+        targets, distances = answer or (np.empty((0, self.k), np.int32), np.empty((0, self.k)))
+        self._require_unrounded(distances, self.sources[:, None], targets)
+        return NearestResult(targets, distances, stats())
+
+    def essence(self, result: NearestResult) -> Array:
+        """Rounding may break a tie either way."""
+        return result.distances if self.tolerance() else np.append(result.distances, result.targets)
+
+    def fault_in(self, result: NearestResult) -> str | None:
+        wanted = distinct(self.targets)
+        for number, row in self._rows():
+            best = wanted[np.argsort(row[wanted], kind="stable")[: self.k]]
+            best = np.pad(best[row[best] < np.inf], (0, self.k), constant_values=NOT_A_TARGET)[
+                : self.k
+            ]
+            found, row = result.targets[number], np.append(row, np.inf)
+            fits = all(
+                self._are_close(result.distances[number], row[v], self.limit) for v in (best, found)
+            )
+            if not fits or not (self.tolerance() or np.array_equal(found, best)):
+                return self._wrong_at(number)
+        return None
+
+    def rows(self, result: NearestResult) -> Columns:
+        sources, ranks = np.nonzero(result.targets != NOT_A_TARGET)
+        labels = self.graph.labels
+        ends = {
+            "origin": labels[self.sources[sources]],
+            "destination": labels[result.targets[sources, ranks]],
+        }
+        return ends | {"distance": result.distances[sources, ranks], "rank": ranks + 1}
+
+
+@registry.register
+@dataclass(eq=False)
+class Accessibility(_Near):
+    """Add up the values that lie within a limit of each vertex."""
+
+    values: Any = None
+    decay: Any = None
+    names: Sequence[str] = ()  # of the columns of `values`, for a command
+
+    name = "access"
+
+    def __post_init__(self) -> None:
+        self.sources = all_or(self.graph, self.sources, "sources")
+        super().__post_init__()
+        values, size = np.asarray(self.values), self.graph.num_vertices
+        if values.dtype.kind not in "biuf":
+            raise TypeError(f"values must be numbers, not {values.dtype}")
+        if values.ndim not in (1, 2) or len(values) != size:
+            raise ValueError(
+                f"values needs a row for each of {size:,} vertices, and has shape {values.shape}"
+            )
+        self._columns = np.array(
+            values if values.ndim == 2 else values[:, None], np.float64, order="C"
+        )
+        if (bad := ~np.isfinite(self._columns).all(axis=1)).any():
+            raise ValueError(
+                f"the value of {labels_of(self.graph).at(int(bad.argmax()))} is missing or infinite"
+            )
+        is_rate = isinstance(self.decay, numbers.Real) and not isinstance(self.decay, bool)
+        if not (0 <= self.decay < np.inf if is_rate else self.decay in (None, "linear")):
+            raise ValueError(
+                f"decay must be None, 'linear' or a rate of 0 or more, not {self.decay!r}"
+            )
+        self._reach = self.limit if self.decay == "linear" and self.limit else np.inf
+        self._rate = float(self.decay) if is_rate else 0.0
+        self.targets = np.flatnonzero(self._columns.any(axis=1)).astype(np.int32)
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        picked, words = super().pick(graph, seed, {**given, "targets": None}, count)
+        if given.get("values") is not None:
+            return picked, words
+        values = np.random.default_rng(seed).random(graph.num_vertices)
+        return picked | {"values": values}, f"random values, {words}".strip(", ")
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self._columns, self.limit, self._reach, self._rate
+
+    def tolerance(self) -> float:
+        return SUMMED
+
+    def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
+        return np.concatenate([self._columns[:0], *_in_order(answers)])
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> Floats:
+        totals = self._columns if answer is None else answer
+        return totals.reshape(len(self.sources), *np.shape(self.values)[1:])
+
+    def fault_in(self, result: Floats) -> str | None:
+        for number, row in self._rows():
+            near = row < np.inf
+            shares = (1 - row[near] / self._reach) * np.exp(-self._rate * row[near])
+            slack = SUMMED * np.abs(self._columns[near]).sum(axis=0)
+            if not (np.abs(shares @ self._columns[near] - result[number]) <= slack).all():
+                return self._wrong_at(number)
+        return None
+
+    def describe(self, result: Floats, summary: Summary) -> None:
+        summary.say("sources", f"{len(self.sources):,}", sources=len(self.sources))
+        summary.facts["totals"] = totals = []
+        for name, column in list(self.rows(result).items())[1:] if len(result) else ():
+            best = labels_of(self.graph).at(self.sources[column.argmax()])
+            summary.say(
+                name, f"mean {column.mean():,.6g}; the most is {column.max():,.6g}, at {best}"
+            )
+            totals.append({"name": name, "mean": column.mean(), "max": column.max(), "best": best})
+
+    def rows(self, result: Floats) -> Columns:
+        columns = result.reshape(len(self.sources), self._columns.shape[1]).T
+        names = self.names or [f"access_{i}" for i in range(len(columns))]
+        return {"label": self.graph.labels[self.sources], **dict(zip(names, columns, strict=True))}

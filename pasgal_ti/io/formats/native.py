@@ -1,0 +1,187 @@
+"""The native file: an Arrow table with a row for each vertex. docs/formats.md has its layout."""
+
+import zlib
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...graph import Graph, validate
+from ...graph.extras import Extras, checked_coordinates
+from ...graph.graph import assemble
+from ...graph.hierarchy.structure import SIDES, Hierarchy
+from ...graph.inner import arc_weights, changed, extras_of, out_rows, stored_hierarchy
+from ...graph.labels import Labels
+from ...runtime import Array
+from ..errors import GraphFormatError
+from ..fields import numpy_of
+from ..options import Style
+from ..writing import label_column
+
+NEWEST = 2
+VERSION_KEY, DIRECTED_KEY = b"pasgal_ti.version", b"pasgal_ti.directed"
+GEOGRAPHIC_KEY, CREDIT_KEY, CHECKSUM_KEY = (
+    b"pasgal_ti.geographic",
+    b"pasgal_ti.credit",
+    b"pasgal_ti.checksum",
+)
+TRUTH = {b"true": True, b"false": False}
+_SHORTCUTS = {"depths": [pa.uint16()], "lengths": [pa.int32(), pa.float64()], "vias": [pa.int32()]}
+_GROUPS = (  # of columns, in their order; all but the first may be absent
+    ["label", "targets"],
+    ["weights"],
+    ["edge_ids"],
+    ["x", "y"],
+    ["order", "parents", *(f"up_{name}" for name in _SHORTCUTS)],
+    [f"down_{name}" for name in _SHORTCUTS],
+)
+
+
+def graph_of_native(table: Any) -> Graph:
+    metadata, names = table.schema.metadata, table.column_names
+    version, directed = metadata[VERSION_KEY].decode(), TRUTH.get(metadata.get(DIRECTED_KEY, b""))
+    if version not in ("1", "2"):
+        raise GraphFormatError(
+            f"it has format version {version}, and this release reads up to version {NEWEST}; "
+            "upgrade pasgal-ti"
+        )
+    groups = [group for group in _GROUPS[: 2 if version == "1" else None] if group[0] in names]
+    has_hierarchy = CHECKSUM_KEY in metadata
+    fits = (
+        names == list(chain(*groups)) and "label" in names and has_hierarchy == ("order" in names)
+    )
+    if directed is None or not fits or ("down_vias" in names and not has_hierarchy):
+        raise GraphFormatError("its columns or metadata are not those of a pasgal-ti graph")
+    columns = {
+        n: c.chunk(0) if c.num_chunks == 1 else c.combine_chunks()
+        for n, c in zip(names, table.columns, strict=True)
+    }
+    offsets, targets = _lists(columns["targets"], pa.int32())
+    weights = _by_arc(columns.get("weights"), offsets, pa.int32(), pa.int64(), pa.float64())
+    rows, weights = validate.checked_rows(offsets, targets, weights, copy=False)
+    facts = validate.inspect_rows(rows, weights, symmetry=not directed)
+    if not facts.simple or not (directed or facts.symmetric):
+        raise GraphFormatError("it is corrupt: its rows are unsorted, or an edge lacks its reverse")
+    geographic, points = metadata.get(GEOGRAPHIC_KEY) == b"true", None
+    if "x" in names:
+        xy = np.column_stack([_plain(columns[name], pa.float64()) for name in "xy"])
+        points = checked_coordinates(xy, rows.num_vertices, geographic)
+    ids, credit = (
+        _by_arc(columns.get("edge_ids"), offsets, pa.int64()),
+        metadata.get(CREDIT_KEY, b"").decode(),
+    )
+    graph = assemble(
+        rows,
+        weights,
+        directed,
+        _labels(columns["label"]),
+        None,
+        Extras(ids, points, geographic, credit),
+    )
+    return (
+        changed(graph, hierarchy=_hierarchy(graph, columns, metadata[CHECKSUM_KEY]))
+        if has_hierarchy
+        else graph
+    )
+
+
+def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierarchy:
+    """Its structure is checked for the kernels' sake, and its sum for the answers'."""
+    arrays = {name: _plain(columns[name], pa.int32()) for name in ("order", "parents")}
+    for side in (side for side in SIDES if f"{side}_vias" in columns):
+        offsets = arrays[f"{side}_offsets"] = _lists(columns[f"{side}_depths"], pa.uint16())[0]
+        for name, kinds in _SHORTCUTS.items():
+            arrays[f"{side}_{name}"] = np.asarray(
+                _by_arc(columns[f"{side}_{name}"], offsets, *kinds)
+            )
+    if _checksum(graph, arrays) != checksum:
+        raise GraphFormatError("it is corrupt: its hierarchy and edges do not match their checksum")
+    return Hierarchy.of_arrays(arrays, graph.num_vertices)
+
+
+def _checksum(graph: Graph, arrays: Mapping[str, Array]) -> bytes:
+    total, rows = 0, out_rows(graph)
+    for array in (rows.offsets, rows.targets, arc_weights(graph), *arrays.values()):
+        total = zlib.crc32(b"" if array is None else array.data, total)
+    return f"{total:08x}".encode()
+
+
+def _plain(column: Any, *kinds: Any) -> Array:
+    if column.type not in kinds or column.null_count:
+        raise GraphFormatError(f"a column has the type {column.type}, or missing values")
+    return np.require(numpy_of(column), requirements="A")
+
+
+def _lists(column: Any, *kinds: Any) -> tuple[Array, Array]:
+    if (
+        not (pa.types.is_list(column.type) or pa.types.is_large_list(column.type))
+        or column.null_count
+    ):
+        raise GraphFormatError(f"a column has the type {column.type}, or missing values")
+    offsets = numpy_of(column.offsets) if len(column) else np.zeros(1, np.int32)
+    return offsets, _plain(column.values, *kinds)
+
+
+def _by_arc(column: Any, offsets: Array, *kinds: Any) -> Array | None:
+    if column is None:
+        return None
+    own, values = _lists(column, *kinds)
+    if not np.array_equal(own, offsets) or len(values) != offsets[-1]:
+        raise GraphFormatError("its lists for one vertex differ in length")
+    return values
+
+
+def _labels(column: Any) -> Labels:
+    if column.type not in (pa.int64(), pa.uint64(), pa.large_string()) or column.null_count:
+        raise GraphFormatError(f"its labels have the type {column.type}, or some are missing")
+    column.validate(full=True)
+    if column.type == pa.large_string():
+        values, rising = column.to_numpy(zero_copy_only=False), False
+    else:
+        values = numpy_of(column)
+        rising = bool((values[1:] > values[:-1]).all())
+    if not rising and len(pc.unique(column)) != len(column):
+        raise GraphFormatError("two vertices have the same label")
+    return Labels(values)
+
+
+def write(graph: Graph, file: BinaryIO, style: Style) -> None:
+    rows, extras = out_rows(graph), extras_of(graph)
+    columns, metadata = (
+        {"label": label_column(graph)},
+        {DIRECTED_KEY: str(graph.directed).lower().encode()},
+    )
+    for name, values in (
+        ("targets", rows.targets),
+        ("weights", arc_weights(graph)),
+        ("edge_ids", extras.edge_ids),
+    ):
+        if values is not None:
+            columns[name] = _as_lists(rows.offsets, values)
+    if extras.coordinates is not None:
+        columns |= {"x": extras.coordinates[:, 0].copy(), "y": extras.coordinates[:, 1].copy()}
+        metadata |= {
+            GEOGRAPHIC_KEY: str(extras.geographic).lower().encode(),
+            CREDIT_KEY: extras.credit.encode(),
+        }
+    if graph.has_hierarchy:
+        arrays = stored_hierarchy(graph).arrays()
+        metadata[CHECKSUM_KEY] = _checksum(graph, arrays)
+        for name, values in arrays.items():
+            side, _, part = name.partition("_")
+            if part != "offsets":
+                columns[name] = _as_lists(arrays[f"{side}_offsets"], values) if part else values
+    is_plain = columns.keys() <= {"label", "targets", "weights"} and rows.offsets.dtype == np.int32
+    batch = pa.record_batch(columns, metadata={VERSION_KEY: b"1" if is_plain else b"2", **metadata})
+    with pa.ipc.new_file(
+        file, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)
+    ) as writer:
+        writer.write_batch(batch)
+
+
+def _as_lists(offsets: Array, values: Array) -> Any:
+    kind = pa.ListArray if offsets.dtype == np.int32 else pa.LargeListArray
+    return kind.from_arrays(offsets, values)
