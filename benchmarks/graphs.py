@@ -70,6 +70,15 @@ CITIES = (
 )
 NEW_YORK = public("USA-road-d.NY", "road", "USA-road-d.NY.gr.gz")
 ROADS = (NEW_YORK, public("USA-road-FLA", "road", "USA-road-FLA.pace.gr.xz"))
+SLASHDOT = public("Slashdot", "social", "soc-Slashdot0902.txt.gz")
+CENTRAL = (CITIES[0], NEW_YORK, Entry("k-NN", "k-NN", "gen:knn,n=100000,k=5"), SLASHDOT)
+STRUCTURED = (
+    *ROADS,
+    Entry("k-NN", "k-NN", "gen:knn,n=1000000,k=5"),
+    Entry("REC", "synthetic", "gen:rec,rows=200,columns=5000"),
+    Entry("RMAT", "social", "gen:rmat,scale=19,degree=16"),
+    SLASHDOT,
+)
 GROWING = tuple(Entry(f"road, {n:,}", "road", f"gen:road,n={n}") for n in (300_000, 3_000_000))
 CHOICES = (
     NEW_YORK,

@@ -68,6 +68,10 @@ def by_first(labels):
     return [numbers.setdefault(label, len(numbers)) for label in labels]
 
 
+def table_of(graph, sources=None):
+    return csgraph.dijkstra(graph.to_scipy().astype(float), indices=sources)
+
+
 def distances(graph, sources, *, hops=False, limit=None):
     matrix = graph.to_scipy().astype(float)
     if hops:

@@ -21,6 +21,9 @@ PINNED = Path(__file__).parent / "fixtures" / "surface.txt"
 RUNS = {
     **dict.fromkeys(["bfs", "sssp"], "{graph} -s 0"),
     **dict.fromkeys(["scc", "cc", "bcc", "kcore", "info"], "{graph}"),
+    **dict.fromkeys(["closeness", "betweenness", "diameter", "forest"], "{graph}"),
+    **dict.fromkeys(["condensation", "edge-components"], "{graph}"),
+    "toposort": "gen:path,n=3",
     "path": "{graph} 0 1",
     "distances": "{graph} {folder}/pairs.csv",
     "table": "{graph} {folder}/pairs.csv",
@@ -38,7 +41,7 @@ LAYERS = [
     "io generators",
     "registry",
     "algorithms",
-    "results",
+    "results streaming",
     "api comparison",
     "interop",
     "cli",

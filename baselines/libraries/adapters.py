@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.closeness.problem import COLUMNS, TOTAL, sums_of
 from pasgal_ti.algorithms.shared.lengths import arc_lengths
-from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.graph.inner import out_rows, positions_of, weight_facts
+from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
@@ -123,3 +125,32 @@ def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
     head_of = np.full(size, -1, np.int32)
     head_of[:count] = above[size:top]
     return Blocks((above[:size] - size).astype(np.int32), head_of, count)
+
+
+def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    """A peer's one call gives the totals. The other columns are SciPy's."""
+    from scipy.sparse import csgraph
+
+    matrix, bound = graph.to_scipy().astype(float), np.inf if limit is None else limit
+    rows = (csgraph.dijkstra(matrix, indices=source, limit=bound) for source in sources)
+    sums = np.reshape([sums_of(row) for row in rows], (-1, len(COLUMNS)))
+    sums[:, TOTAL] = totals
+    return sums
+
+
+def flows(by_vertex: Any, by_edge: Any, graph: Graph) -> tuple[Floats, Floats]:
+    """From scores in which an undirected pair counts once."""
+    ways = 1 if graph.directed else 2
+    return ways * np.array(by_vertex, float), np.array(by_edge, float)[
+        positions_of(graph, slice(None))
+    ]
+
+
+def require_open_edges(graph: Graph) -> None:
+    if weight_facts(graph).greatest == np.inf:
+        raise UnsuitedError("this library takes no infinite weight here")
+
+
+def require_all_pairs(size: int, sources: Ints, limit: float | None) -> None:
+    if limit is not None or len(sources) < size:
+        raise UnsuitedError("this library counts all pairs, and takes no sample or limit")

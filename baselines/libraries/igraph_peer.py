@@ -29,7 +29,7 @@ def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
     return cached(graph, prepare), adapters.edge_lengths(graph).tolist()
 
 
-def _base(peer: Any) -> Any:
+def base(peer: Any) -> Any:
     peer.__invalidate_cache()  # else it remembers that a graph is connected, and does no search
     return super(type(peer), peer)
 
@@ -84,21 +84,21 @@ adapters.register(
         (
             "scc",
             "Graph.connected_components, strong",
-            lambda peer: _base(peer).connected_components("strong"),
+            lambda peer: base(peer).connected_components("strong"),
             prepare,
             adapters.labels,
         ),
         (
             "cc",
             "Graph.connected_components, weak",
-            lambda peer: _base(peer).connected_components("weak"),
+            lambda peer: base(peer).connected_components("weak"),
             prepare,
             adapters.labels,
         ),
         (
             "bcc",
             "Graph.biconnected_components",
-            lambda peer: _base(peer).biconnected_components(False),
+            lambda peer: base(peer).biconnected_components(False),
             _prepare_undirected,
             _blocks,
         ),

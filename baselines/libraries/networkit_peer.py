@@ -14,15 +14,15 @@ from pasgal_ti.runtime import Floats, Ints
 from . import adapters
 
 
-def _library() -> Any:
+def library() -> Any:
     import networkit
 
     networkit.setNumberOfThreads(get_num_threads())
     return networkit
 
 
-def _prepare(graph: Graph, *, weighted: bool = False) -> Any:
-    peer = _library().Graph(graph.num_vertices, weighted=weighted, directed=graph.directed)
+def prepare(graph: Graph, *, weighted: bool = False) -> Any:
+    peer = library().Graph(graph.num_vertices, weighted=weighted, directed=graph.directed)
     ends = tuple(side.astype(np.uint64) for side in graph.edges())
     if graph.num_edges:
         peer.addEdges((adapters.edge_lengths(graph), ends) if weighted else ends)
@@ -30,16 +30,16 @@ def _prepare(graph: Graph, *, weighted: bool = False) -> Any:
 
 
 def _prepare_weighted(graph: Graph) -> Any:
-    return _prepare(graph, weighted=True)
+    return prepare(graph, weighted=True)
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return cached(graph.to_undirected(), _prepare)
+    return cached(graph.to_undirected(), prepare)
 
 
 def _search(kind: str) -> Callable[..., Any]:
     def run(peer: Any, sources: Ints, bound: float | None) -> list[Any]:
-        search = getattr(_library().distance, kind)
+        search = getattr(library().distance, kind)
         return [search(peer, source, storePaths=False).run() for source in sources.tolist()]
 
     return run
@@ -58,11 +58,11 @@ def _hops(searches: list[Any], graph: Graph, sources: Ints, max_depth: int | Non
 
 
 def _path(peer: Any, source: int, target: int) -> Any:
-    return _library().distance.Dijkstra(peer, source, True, False, target).run().getPath(target)
+    return library().distance.Dijkstra(peer, source, True, False, target).run().getPath(target)
 
 
 def _row(peer: Any, source: int, targets: list[int]) -> Any:
-    return _library().distance.MultiTargetDijkstra(peer, source, targets).run().getDistances()
+    return library().distance.MultiTargetDijkstra(peer, source, targets).run().getDistances()
 
 
 def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
@@ -71,20 +71,20 @@ def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
     (origins, rows), (wanted, places) = (
         np.unique(v, return_inverse=True) for v in (sources, targets)
     )
-    searches = _library().distance.SPSP(peer, origins.tolist())
+    searches = library().distance.SPSP(peer, origins.tolist())
     searches.setTargets(wanted.tolist())
     searches.run()
     return searches.getDistances(asarray=True)[np.ix_(rows, places)]
 
 
 def _cc(peer: Any) -> Any:
-    return _library().components.ConnectedComponents(peer).run()
+    return library().components.ConnectedComponents(peer).run()
 
 
 def _scc(peer: Any) -> Any:
     if not peer.isDirected():
         return _cc(peer)
-    return _library().components.StronglyConnectedComponents(peer).run()
+    return library().components.StronglyConnectedComponents(peer).run()
 
 
 def _labels(finished: Any, graph: Graph) -> Ints:
@@ -92,7 +92,7 @@ def _labels(finished: Any, graph: Graph) -> Ints:
 
 
 def _bcc(peer: Any) -> Any:
-    return _library().components.BiconnectedComponents(peer).run()
+    return library().components.BiconnectedComponents(peer).run()
 
 
 def _blocks(finished: Any, graph: Graph) -> Blocks:
@@ -101,7 +101,7 @@ def _blocks(finished: Any, graph: Graph) -> Blocks:
 
 
 def _kcore(peer: Any) -> Any:
-    return _library().centrality.CoreDecomposition(peer).run()
+    return library().centrality.CoreDecomposition(peer).run()
 
 
 def _cores(finished: Any, graph: Graph) -> Ints:
@@ -111,7 +111,7 @@ def _cores(finished: Any, graph: Graph) -> Ints:
 adapters.register(
     "networkit",
     [
-        ("bfs", "distance.BFS", _search("BFS"), _prepare, _hops),
+        ("bfs", "distance.BFS", _search("BFS"), prepare, _hops),
         ("sssp", "distance.Dijkstra", _search("Dijkstra"), _prepare_weighted, _distances),
         ("path", "distance.Dijkstra, to a target", _path, _prepare_weighted, adapters.route),
         (
@@ -122,7 +122,7 @@ adapters.register(
             adapters.pairs,
         ),
         ("table", "distance.SPSP", _table, _prepare_weighted, adapters.table),
-        ("scc", "components.StronglyConnectedComponents", _scc, _prepare, _labels),
+        ("scc", "components.StronglyConnectedComponents", _scc, prepare, _labels),
         ("cc", "components.ConnectedComponents", _cc, _prepare_undirected, _labels),
         ("bcc", "components.BiconnectedComponents", _bcc, _prepare_undirected, _blocks),
         ("kcore", "centrality.CoreDecomposition", _kcore, _prepare_undirected, _cores),

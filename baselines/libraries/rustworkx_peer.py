@@ -12,14 +12,14 @@ from pasgal_ti.runtime import Floats, Ints
 from . import adapters
 
 
-def _library() -> Any:
+def library() -> Any:
     import rustworkx
 
     return rustworkx
 
 
-def _prepare(graph: Graph) -> Any:
-    peer = _library().PyDiGraph() if graph.directed else _library().PyGraph()
+def prepare(graph: Graph) -> Any:
+    peer = library().PyDiGraph() if graph.directed else library().PyGraph()
     peer.add_nodes_from(range(graph.num_vertices))
     columns = (*graph.edges(), adapters.edge_lengths(graph))
     for start in range(0, graph.num_edges, 1 << 20):  # in parts, as tuples are large
@@ -29,11 +29,11 @@ def _prepare(graph: Graph) -> Any:
 
 
 def _prepare_undirected(graph: Graph) -> Any:
-    return cached(graph.to_undirected(), _prepare)
+    return cached(graph.to_undirected(), prepare)
 
 
 def _bfs(peer: Any, sources: Ints, max_depth: int | None) -> Any:
-    return _library().bfs_layers(peer, sources.tolist())
+    return library().bfs_layers(peer, sources.tolist())
 
 
 def _hops(layers: list[list[int]], graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
@@ -44,7 +44,7 @@ def _hops(layers: list[list[int]], graph: Graph, sources: Ints, max_depth: int |
 
 
 def _dijkstra(peer: Any, sources: Ints, limit: float | None) -> list[Any]:
-    search = _library().dijkstra_shortest_path_lengths
+    search = library().dijkstra_shortest_path_lengths
     return [search(peer, source, float) for source in sources.tolist()]
 
 
@@ -57,13 +57,13 @@ def _distances(found: list[Any], graph: Graph, sources: Ints, limit: float | Non
 
 
 def _path(peer: Any, source: int, target: int) -> Any:
-    found = _library().dijkstra_shortest_paths(peer, source, target, float)
+    found = library().dijkstra_shortest_paths(peer, source, target, float)
     return found[target] if target in found else []  # noqa: SIM401, as it has no `get`
 
 
 def _row(peer: Any, source: int, targets: list[int]) -> list[float]:
     goal = targets[0] if len(targets) == 1 else None
-    found = _library().dijkstra_shortest_path_lengths(peer, source, float, goal)
+    found = library().dijkstra_shortest_path_lengths(peer, source, float, goal)
     return [0 if t == source else found[t] if t in found else np.inf for t in targets]  # noqa: SIM401
 
 
@@ -72,17 +72,17 @@ def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
 
 
 def _cc(peer: Any) -> Any:
-    return _library().connected_components(peer)
+    return library().connected_components(peer)
 
 
 def _scc(peer: Any) -> Any:
-    if isinstance(peer, _library().PyGraph):
+    if isinstance(peer, library().PyGraph):
         return _cc(peer)
-    return _library().strongly_connected_components(peer)
+    return library().strongly_connected_components(peer)
 
 
 def _bcc(peer: Any) -> Any:
-    return _library().biconnected_components(peer)
+    return library().biconnected_components(peer)
 
 
 def _blocks(by_edge: Any, graph: Graph) -> Blocks:
@@ -92,7 +92,7 @@ def _blocks(by_edge: Any, graph: Graph) -> Blocks:
 
 
 def _kcore(peer: Any) -> Any:
-    return _library().core_number(peer)
+    return library().core_number(peer)
 
 
 def _cores(by_vertex: dict[int, int], graph: Graph) -> Ints:
@@ -102,18 +102,18 @@ def _cores(by_vertex: dict[int, int], graph: Graph) -> Ints:
 adapters.register(
     "rustworkx",
     [
-        ("bfs", "bfs_layers", _bfs, _prepare, _hops),
-        ("sssp", "dijkstra_shortest_path_lengths", _dijkstra, _prepare, _distances),
-        ("path", "dijkstra_shortest_paths", _path, _prepare, adapters.route),
+        ("bfs", "bfs_layers", _bfs, prepare, _hops),
+        ("sssp", "dijkstra_shortest_path_lengths", _dijkstra, prepare, _distances),
+        ("path", "dijkstra_shortest_paths", _path, prepare, adapters.route),
         (
             "pairs",
             "dijkstra_shortest_path_lengths",
             adapters.pair_by_pair(_row),
-            _prepare,
+            prepare,
             adapters.pairs,
         ),
-        ("table", "dijkstra_shortest_path_lengths", _table, _prepare, adapters.table),
-        ("scc", "strongly_connected_components", _scc, _prepare, adapters.labels_of_groups),
+        ("table", "dijkstra_shortest_path_lengths", _table, prepare, adapters.table),
+        ("scc", "strongly_connected_components", _scc, prepare, adapters.labels_of_groups),
         ("cc", "connected_components", _cc, _prepare_undirected, adapters.labels_of_groups),
         ("bcc", "biconnected_components", _bcc, _prepare_undirected, _blocks),
         ("kcore", "core_number", _kcore, _prepare_undirected, _cores),

@@ -1,22 +1,32 @@
 """The public calls: real signatures and docstrings in front of the registry's problems."""
 
-from .connectivity import bcc, cc, kcore, scc
+from .centrality import betweenness, closeness, diameter
+from .connectivity import bcc, cc, cc_of_table, kcore, scc
 from .distances import distance_matrix, pair_distances, shortest_path, shortest_paths
 from .nearby import accessibility, distances_within, nearest_targets
 from .searches import bfs, sssp
+from .structure import condensation, edge_components, spanning_forest, topological_order
 
 __all__ = [
     "accessibility",
     "bcc",
+    "betweenness",
     "bfs",
     "cc",
+    "cc_of_table",
+    "closeness",
+    "condensation",
+    "diameter",
     "distance_matrix",
     "distances_within",
+    "edge_components",
     "kcore",
     "nearest_targets",
     "pair_distances",
     "scc",
     "shortest_path",
     "shortest_paths",
+    "spanning_forest",
     "sssp",
+    "topological_order",
 ]

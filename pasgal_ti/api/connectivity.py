@@ -83,3 +83,40 @@ def kcore(g: Any, *, method: str = "auto", **options: Any) -> CoresResult:
     [2, 2, 2, 1]
     """
     return registry.solve("kcore", g, method, **options)
+
+
+def cc_of_table(
+    table: Any,
+    source: str | int = "source",
+    target: str | int = "target",
+    *,
+    executor: Any = None,
+    method: str = "auto",
+) -> Any:
+    """Find the connected components of edges that need not fit in memory. The vertices must.
+
+    Parameters
+    ----------
+    table : path, list of paths, Arrow dataset, or data frame
+        Parquet files, or CSV files with a header; a folder or a pattern stands for its files. The
+        data frame may be Dask's.
+    source, target : str or int
+        The columns, of whole numbers or text.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the parts out to. Its workers must see the files.
+    method : str
+        One of `registry.methods("cc")`, or "auto".
+
+    Returns
+    -------
+    pyarrow.Table
+        `label` and `component`, sorted by label and numbered as by `cc`.
+
+    Examples
+    --------
+    >>> cc_of_table({"source": ["b", "c"], "target": ["a", "d"]}).to_pydict()
+    {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
+    """
+    from ..streaming import components_of
+
+    return components_of(table, source, target, executor, method)

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..runtime import memory
-from . import comparing, distances, files, solving
+from . import centrality, comparing, distances, files, solving, structure
 from .report import CheckFailedError
 from .rows import printable
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (solving, distances, files, comparing):
+for _module in (solving, structure, distances, centrality, files, comparing):
     for _command in _module.COMMANDS:
         app.command()(_command)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,6 +12,7 @@ from ..algorithms.sssp.problem import Distances
 from ..registry import Problem
 from ..registry.call import Call
 from ..registry.catalogue import problem_named
+from ..registry.problem import Columns
 from ..runtime import meter
 from .common import (
     Flags,
@@ -31,7 +32,13 @@ from .report import Report
 Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to the rows of -o.")]
 
 
-def solve(question: Problem, method: str, option: list[str] | None, flags: Flags) -> Report:
+def solve(
+    question: Problem,
+    method: str,
+    option: list[str] | None,
+    flags: Flags,
+    rows: Callable[[Any], Columns] | None = None,
+) -> Report:
     with meter.heeding() as hints:
         report, call = Report.on(question.graph), Call(question, method, options_of(option))
     result, report.brief = call.solve(), bool(flags.output)
@@ -39,7 +46,7 @@ def solve(question: Problem, method: str, option: list[str] | None, flags: Flags
     question.describe(result, report)
     report.say_stats(stats)
     report.hints = hints
-    report.rows = partial(question.rows, result)
+    report.rows = partial(rows or question.rows, result)
     if flags.verify:
         report.say_verdict(question.fault_in(result))
     return report
@@ -99,5 +106,5 @@ def _required(sources: list[str] | None) -> list[str]:
     return sources
 
 
-_kinds = map(problem_named, registry.problems())
+_kinds = (problem_named(name) for name in registry.problems() if name != "cc")  # which streams too
 COMMANDS = (bfs, sssp, *(plain_command(kind) for kind in _kinds if not kind._parameters()))

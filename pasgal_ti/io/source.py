@@ -151,7 +151,7 @@ def opened(path: Any, options: Options) -> Iterator[Source]:
             file, name = sys.stdin.buffer, "<stdin>"
         else:
             file, name = stack.enter_context(open(os.fspath(path), "rb")), os.fsdecode(path)
-        _refuse_an_output(file, name)
+        refuse_an_output(file, name)
         try:
             yield Source(file, name, options, stack)
         except GraphFormatError as error:
@@ -173,7 +173,7 @@ def protecting_inputs(*outputs: str) -> Iterator[None]:
         _outputs.reset(token)
 
 
-def _refuse_an_output(file: Any, name: str) -> None:
+def refuse_an_output(file: Any, name: str) -> None:
     """By the file itself and not its name, so that links and redirections count too."""
     for output in _outputs.get():
         with suppress(OSError, AttributeError):

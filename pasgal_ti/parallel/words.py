@@ -63,6 +63,14 @@ def mix(value: int) -> int:
 
 
 @func
+def unmix(value: int) -> int:
+    """The inverse of `mix`."""
+    bits = (value ^ (value >> 31) ^ (value >> 62)) * ti.u64(0x319642B2D24D8EC3)
+    bits = (bits ^ (bits >> 27) ^ (bits >> 54)) * ti.u64(0x96DE1B173F119089)
+    return bits ^ (bits >> 30) ^ (bits >> 60)
+
+
+@func
 def scaled(bits: int, size: int) -> int:
     """Map a hash onto 0..size-1, keeping the order of hashes."""
     return ti.i32(((bits >> 32) * ti.u64(size)) >> 32)

@@ -25,6 +25,7 @@ TRIANGLE = 0.5
 LAUNCHES = 3e6  # of a build
 CLIMB_STEP, SWEEP_STEP, CELL = 8, 1.0, 3.0  # an arc of a climb, a vertex of a lane, a distance
 PILOT_SEARCHES, PILOT_SHARE = 8, 16  # the sample is at most one search in so many
+PILOT_MARGIN = 6
 WIDE_MARGIN = 10  # a graph that looks wide is peeled only if searching costs so many times more
 PLANAR_BORDER = 0.2  # of a ball; with more, the largest separator's triangles are what costs
 LARGE_GAIN = 5
@@ -37,6 +38,7 @@ class Workload:
     pairs: int = 0
     sources: int = 0
     targets: int = 0
+    cell: float = CELL
 
     def cost(self, graph: Graph) -> float:
         size, height, degree = graph.num_vertices, 2 * graph.num_vertices**0.4, 4.0
@@ -45,7 +47,7 @@ class Workload:
         climb = height * min(height / 12, 4 * degree)
         lanes, wanted = sorted((self.sources, self.targets))
         swept = min(size, height + 30 * wanted) * (1 + degree) / 5 + climb
-        sweeps = max(lanes, 16) * swept * SWEEP_STEP + lanes * wanted * CELL + 4 * size
+        sweeps = max(lanes, 16) * swept * SWEEP_STEP + lanes * wanted * self.cell + 4 * size
         return self.pairs * climb * CLIMB_STEP + sweeps * bool(lanes)
 
 
@@ -77,10 +79,12 @@ def hierarchy_pays(
     workload: Workload,
     *,
     may_round: bool,
+    speed: float = 1,
 ) -> bool:
     """If so, it is at hand afterwards.
 
-    `pilot` makes so many of the searches; None if all are whole.
+    `pilot` makes so many of the searches; None if all are whole. They run at `speed` times the
+    usual.
     """
     rows, threads = out_rows(graph), min(get_num_threads(), usable_cpus())
     elements, built = rows.num_vertices + rows.num_arcs, _at_hand(graph) is not None
@@ -89,20 +93,18 @@ def hierarchy_pays(
         return False
     queries = workload.cost(graph) / threads
     least = queries + (0 if built and allowed else LAUNCHES + LEAST_BUILDING_STEP * elements)
-    plain: float = SEARCH_STEP * elements * -(-searches // threads)
+    plain = SEARCH_STEP / speed * elements * -(-searches // threads)
     if plain <= least:
         return False
     if built and allowed and queries < 4 * rows.num_vertices:  # no search starts in less
         return True
-    if (
-        pilot
-        and (count := min(PILOT_SEARCHES, searches // PILOT_SHARE))
-        and (allowed or meter.is_heeded())
-    ):
-        if not built or queries > SEARCH_STEP * elements:
-            with meter.counting() as counts:
-                pilot(count)
-            plain = SEARCH_STEP * counts.work * searches / count / threads
+    count = min(PILOT_SEARCHES, searches // PILOT_SHARE)
+    if built and allowed:  # the sample itself must be cheap beside the sweeps
+        count = min(count, threads * int(queries / (PILOT_MARGIN * SEARCH_STEP * elements)))
+    if pilot and count and (allowed or meter.is_heeded()):
+        with meter.counting() as counts:
+            pilot(count)
+        plain = SEARCH_STEP / speed * counts.work * searches / count / threads
     if not allowed:
         if meter.is_heeded() and plain > LARGE_GAIN * 2 * least and not expands(rows):
             meter.hint(

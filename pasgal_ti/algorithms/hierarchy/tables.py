@@ -11,7 +11,7 @@ from ...runtime import Array, Bundle, Ints, Longs, Vectors, func, memory, meter,
 from .sweeps import sweep_from, visit_for
 
 TILE = 128  # columns whose vectors stay in the first cache while they are dealt
-MOST_STAGED = 1 << 25  # bytes for each worker; beyond that, fresh pages cost more than lanes gain
+MOST_STAGED = 1 << 24  # bytes for each worker; beyond that, fresh pages cost more than lanes gain
 BLOCK = 1 << 24  # distances held at once where the table cannot take them as they come
 
 

@@ -16,7 +16,7 @@ ARC_PROBES, VERTEX_PROBES = 8, 4
 PROBES = ARC_PROBES + VERTEX_PROBES
 PROBE_SIZE = 1024  # vertices that each probe may find
 TABLE_SIZE = 4 * PROBE_SIZE
-FEW_LEVELS = 12
+FEW_LEVELS, SHALLOW_LEVELS = 12, 8
 MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
 THREAD_WIDTH, LEAST_WIDTH = 8, 20  # vertices a level; a narrower search has little to share out
 MOST_LEAVES = 0.75  # of the edges
@@ -31,6 +31,7 @@ class Shape:
     wide: bool  # and did so in few levels, and the graph is not mostly threads
     cyclic: bool  # one that is no thread came back to its start, or filled up before it could
     starlike: bool  # most edges are one hub's, or lead to leaves
+    shallow: bool  # most searches that filled up did so in a handful of levels
 
 
 def size_of(graph: Graph) -> int:
@@ -41,6 +42,11 @@ def size_of(graph: Graph) -> int:
 def is_worth_a_team(graph: Graph, least_size: int) -> bool:
     """Whether the graph repays a few launches, and is neither a thread (a path, say) nor a star."""
     return size_of(graph) >= least_size and shape_of(graph).wide and not shape_of(graph).starlike
+
+
+def is_shallow(graph: Graph) -> bool:
+    """Whether searches spread as on a social graph, so that many are soon at the same vertices."""
+    return shape_of(graph).shallow
 
 
 def is_scattered(graph: Graph) -> bool:
@@ -85,7 +91,7 @@ def shape_of(graph: Graph) -> Shape:
 def _probe(graph: Graph) -> Shape:
     rows = out_rows(graph)
     if not rows.num_arcs:
-        return Shape(False, False, False, False)
+        return Shape(False, False, False, False, False)
     anywhere = spread(VERTEX_PROBES, rows.num_vertices).astype(np.int32)
     starts = np.append(_sampled_arcs(rows, ARC_PROBES)[1], anywhere)
     seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
@@ -100,7 +106,8 @@ def _probe(graph: Graph) -> Shape:
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
     cyclic = (broad & ((outcomes[:, RETURNED] > 0) | (levels <= FEW_LEVELS))).any()
     starlike = degree > 0.4 * rows.num_arcs or is_leafy(graph)
-    return Shape(bool(deep.any()), bool(wide.any()), bool(cyclic), bool(starlike))
+    shallow = 2 * (deep & (levels <= SHALLOW_LEVELS)).sum() > deep.sum()
+    return Shape(*map(bool, (deep.any(), wide.any(), cyclic, starlike, shallow)))
 
 
 @func

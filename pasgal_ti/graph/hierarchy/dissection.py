@@ -13,7 +13,7 @@ from ...runtime import Ints, Longs, meter
 
 MOST_ARCS_HERE = 1 << 17  # about 0.15 s of METIS; a child takes 0.04 s to start
 POLL_SECONDS = 0.1
-OPTIONS = {"seed": 0}  # so that a graph always gets the same order
+OPTIONS = {"seed": 0, "niter": 2}  # always the same order; more refining gains nothing on a core
 
 # The child imports nothing of ours. It reads n + 1 offsets and then the targets, all int64.
 _CHILD = """

@@ -11,8 +11,8 @@ from ...parallel.words import pick
 from ...runtime import Array, Ints, func, memory, meter, ti
 from ..build import RowList, build_rows
 
-MOST_DEGREE = 6  # higher ones shrink the core further, and leave more shortcuts
-LEAST_YIELD = 0.03  # a round that eliminates a smaller share costs more than it saves
+MOST_DEGREE = 10  # higher ones shrink the core further, and leave more shortcuts
+LEAST_YIELD = 0.06  # a round that eliminates a smaller share costs more than it saves
 
 
 @dataclass(frozen=True)

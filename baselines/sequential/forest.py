@@ -1,0 +1,53 @@
+"""Kruskal's algorithm: the edges in order, each taken unless it closes a cycle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.graph.inner import arc_weights, out_rows
+from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.parallel.union_find import UnionFind
+from pasgal_ti.runtime import Array, Ints, Longs, func, ti
+
+
+@dataclass
+class _Place(Progress):
+    edge: int
+
+
+@func
+def _join(tails: Ints, heads: Ints, sets: UnionFind, taken: Array, at: _Place, worker: int) -> None:
+    while at.edge < tails.shape[0] and at.work_left > 0:
+        first, second = sets.find(tails[at.edge]), sets.find(heads[at.edge])
+        sets.parents[ti.max(first, second)] = ti.min(first, second)
+        taken[at.edge] = ti.u8(first != second)
+        at.edge, at.work_left = at.edge + 1, at.work_left - 2
+    at.done = ti.i32(at.edge == tails.shape[0])
+
+
+def arcs_in_order(graph: Graph, maximum: bool) -> Longs:
+    """One for each edge: by weight, and then by position."""
+    rows, weights = out_rows(graph), arc_weights(graph)
+    arcs = np.flatnonzero(rows.sources() < rows.targets)
+    if weights is None:
+        return arcs
+    if maximum:  # negating could overflow
+        return arcs[::-1][np.argsort(weights[arcs[::-1]], kind="stable")][::-1]
+    return arcs[np.argsort(weights[arcs], kind="stable")]
+
+
+def kruskal(graph: Graph, maximum: bool) -> Array:
+    rows, arcs = out_rows(graph), arcs_in_order(graph, maximum)
+    taken, chosen = np.empty(len(arcs), np.uint8), np.zeros(rows.num_arcs, np.uint8)
+    sets = UnionFind(np.arange(graph.num_vertices, dtype=np.int32))
+    run_in_slices(_join, _Place, rows.sources()[arcs], rows.targets[arcs], sets, taken)
+    chosen[arcs] = taken
+    return chosen
+
+
+registry.register(
+    registry.Method(
+        "forest", "sequential", "Kruskal's algorithm", kruskal, prepare=Graph.to_undirected
+    )
+)

@@ -1,0 +1,100 @@
+"""Centrality and structure against the peers, each from a graph with nothing cached."""
+
+from typing import Any
+
+import numpy as np
+
+import pasgal_ti as pg
+from pasgal_ti.algorithms.shared.queries import random_vertices
+from pasgal_ti.comparison.trial import Verdict
+from pasgal_ti.graph.inner import afresh, out_rows
+from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.registry.call import Call
+from pasgal_ti.registry.catalogue import problem_named
+
+from .graphs import SEED, Entry
+from .store import Log
+from .timing import medians
+
+PEER_WORK, OWN_WORK = 1 << 26, 1 << 30  # arcs and vertices, over the sources of one timed run
+WHOLE_WORK = 1 << 30  # up to which a peer that takes no sample is run
+
+
+def _seconds(question: Any, method: str, repeats: int = 3) -> float:
+    """Ours starts from nothing each time. A peer keeps its prepared graph."""
+
+    def ours() -> Any:
+        graph, question.graph = question.graph, afresh(question.graph)
+        try:
+            return Call(question).solve()
+        finally:
+            question.graph = graph
+
+    return medians(
+        {method: ours if method == "auto" else Call(question, method).run}, None, repeats
+    )[method]
+
+
+def _check(question: Any, method: str) -> None:
+    ours, theirs = (Verdict.on(question, Call(question, name).solve()) for name in ("auto", method))
+    assert ours.agrees_with(theirs), f"{question.name}: {method} disagrees"
+
+
+def centrality(log: Log, entry: Entry) -> None:
+    """Where all sources would take minutes, a sample is timed and scaled up."""
+    loaded = entry.load()
+    weights = np.asarray(loaded.edge_weights())
+    for setting, graph in (
+        ("weighted", loaded.with_weights(np.maximum(weights, 1))),
+        ("hops", loaded.with_weights(None)),
+    ):
+        size, elements = graph.num_vertices, graph.num_vertices + out_rows(graph).num_arcs
+        for problem in ("closeness", "betweenness"):
+            for method in ("auto", "igraph", "networkit", "rustworkx"):
+                takes_samples = method == "igraph" or problem == "closeness"
+                count = min((OWN_WORK if method == "auto" else PEER_WORK) // elements, size)
+                if method == "auto" and problem == "closeness":
+                    count = min(16 * count, size)
+                elif method != "auto" and not takes_samples:
+                    count = size * (size * elements <= WHOLE_WORK)
+                if not count or method not in ["auto", *pg.registry.methods(problem)]:
+                    continue
+                question = problem_named(problem)(
+                    graph, np.sort(random_vertices(graph, count, SEED))
+                )  # type: ignore[call-arg]
+                try:
+                    seconds = _seconds(question, method, 1) * size / count
+                except UnsuitedError:
+                    continue
+                if method == "igraph":
+                    _check(question, method)
+                log.add(
+                    problem=f"{problem}, {setting}",
+                    method=method,
+                    seconds=seconds,
+                    setting="sample" * (count < size),
+                )
+
+
+def structure(log: Log, entry: Entry) -> None:
+    graph = entry.load()
+    view, acyclic = graph.to_undirected(), problem_named("toposort").example(graph)
+    for problem, own, peers in (
+        ("diameter", view.with_weights(None), ["networkit"]),
+        ("forest", view, ["scipy", "sequential"]),
+        ("toposort", acyclic, ["igraph", "sequential"]),
+        ("condensation", graph, ["igraph"] * graph.directed),
+        ("edge-components", view, []),
+        ("bcc", view, []),
+    ):
+        if problem == "diameter" and entry.kind not in ("road", "city", "social"):
+            continue  # NetworKit takes hours on the tori
+        question = problem_named(problem)(own)
+        for method in ("auto", *peers):
+            log.add(
+                problem=problem,
+                method=method,
+                seconds=_seconds(question, method, 3 if method == "auto" else 1),
+            )
+        if peers:
+            _check(question, peers[0])

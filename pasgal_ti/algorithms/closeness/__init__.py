@@ -1,0 +1,101 @@
+"""Closeness, harmonic centrality and eccentricity: sums over each source's distances.
+
+No row of distances is stored. `hierarchy` keeps the sums in the lanes of its sweeps. `bitwise`
+gives each source one bit of a word, which wins in hops where there are few levels. `dijkstra` makes
+one search for each source, which wins within a small limit and on graphs that have no hierarchy.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import stored_hierarchy
+from ...parallel.sweep import Span
+from ...parallel.vectors import greatest, widened
+from ...registry import Method
+from ...runtime import Bundle, Floats, Ints, Longs, Vectors, func, ti, vectors
+from ..hierarchy.choice import ranked
+from ..hierarchy.sweeps import FAR, sweep_from, visit_for
+from ..shared.searches import search_each
+from ..shared.sinks import Cursor, Found, Sink
+from .bitwise import by_bits
+from .problem import COLUMNS, ECCENTRICITY, HARMONIC, REACHED, TOTAL
+
+STRIDE = 2 * len(COLUMNS)  # of each worker's sums, which keeps them off the next one's cache lines
+
+
+@dataclass(frozen=True)
+class _Sums(Sink):
+    out: Floats
+
+    @func
+    def finish(self, found: Found, at: Cursor, worker: int) -> bool:
+        total, farthest, harmonic = 0.0, 0.0, 0.0
+        for i in range(found.count):
+            distance = found.distance(i)
+            total, farthest = total + distance, greatest(farthest, distance)
+            harmonic += ti.select(distance > 0, 1.0 / distance, 0.0)
+        self.out[at.query, REACHED], self.out[at.query, TOTAL] = found.count - 1, total
+        self.out[at.query, ECCENTRICITY], self.out[at.query, HARMONIC] = farthest, harmonic
+        return True
+
+
+@dataclass(frozen=True)
+class _LaneSums(Bundle):
+    sums: Vectors
+    out: Floats
+    limit: float  # below the distance of what is not reached
+
+    @func
+    def begin(self, worker: int) -> None:
+        for column in range(len(COLUMNS)):
+            self.sums[worker * STRIDE + column] = 0.0
+
+    @func
+    def take(self, place: int, distances: Any, far: Any, worker: int) -> None:
+        sums, base, wide = self.sums, worker * STRIDE, widened(distances)
+        counted = ti.select(wide <= self.limit, wide, 0.0)
+        sums[base + REACHED] = sums[base + REACHED] + ti.select(wide <= self.limit, 1.0, 0.0)
+        sums[base + TOTAL] = sums[base + TOTAL] + counted
+        sums[base + ECCENTRICITY] = greatest(sums[base + ECCENTRICITY], counted)
+        sums[base + HARMONIC] = sums[base + HARMONIC] + ti.select(counted > 0.0, 1.0 / wide, 0.0)
+
+    @func
+    def finish(self, sources: Longs, far: Any, span: Span) -> None:
+        for lane in range(span.end - span.begin):
+            row = ti.i32(sources[span.begin + lane])
+            for column in range(len(COLUMNS)):
+                value = self.sums[span.worker * STRIDE + column][lane]
+                self.out[row, column] = value - ti.f64(column == REACHED)
+
+
+def by_searches(graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    out = np.empty((len(sources), len(COLUMNS)))
+    search_each(graph, sources, limit, _Sums(out))
+    return out
+
+
+def by_sweeps(graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    hierarchy, out = stored_hierarchy(graph), np.empty((len(sources), len(COLUMNS)))
+
+    def sums(workers: int, lanes: int, dtype: type) -> _LaneSums:
+        most = float(FAR - 1 if dtype is np.uint32 else np.finfo(np.float64).max)
+        bound = most if limit is None else min(limit, most)
+        return _LaneSums(vectors(workers * STRIDE, lanes, np.float64), out, bound)
+
+    if len(sources):
+        sweep_from(hierarchy, sources, visit_for(hierarchy, None), sums)
+    return out
+
+
+for _method in (
+    Method("closeness", "dijkstra", "one search for each source, on all threads", by_searches),
+    Method(
+        "closeness", "hierarchy", "sweeps, with the sums in their lanes", by_sweeps, prepare=ranked
+    ),
+    Method("closeness", "bitwise", "256 breadth-first searches in each word", by_bits),
+):
+    registry.register(_method)

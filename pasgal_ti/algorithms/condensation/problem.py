@@ -1,0 +1,42 @@
+"""The condensation as a problem. Its answer, and its result, is a graph."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...parallel.primitives import distinct
+from ...registry import Problem, Stats, Summary
+from ...registry.problem import Columns
+from ...runtime import Array
+
+
+@registry.register
+class Condensation(Problem):
+    """Contract each strong component to a vertex."""
+
+    name = "condensation"
+    about_directions = True
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> Graph:
+        return answer or Graph.from_edges([], [])
+
+    def essence(self, result: Graph) -> Array:
+        return np.concatenate([[result.num_vertices], *result.edges()])
+
+    def fault_in(self, result: Graph) -> str | None:
+        components = registry.solve("scc", self.graph, "sequential")
+        tails, heads = (components.labels[side].astype(np.int64) for side in self.graph.edges())
+        pairs = distinct((tails * components.count + heads)[tails != heads])
+        expected = np.concatenate([[components.count], *np.divmod(pairs, components.count or 1)])
+        same = np.array_equal(self.essence(result), expected)
+        return None if same else "its edges are not those between the components"
+
+    def describe(self, result: Graph, summary: Summary) -> None:
+        summary.say("components", f"{result.num_vertices:,}", count=result.num_vertices)
+        summary.say("between them", f"{result.num_edges:,} edges", links=result.num_edges)
+
+    def rows(self, result: Graph) -> Columns:
+        return dict(zip(("source", "target"), result.edges(), strict=True))

@@ -1,0 +1,101 @@
+"""Edge-connected components as a problem.
+
+An answer is the labels, and a row for each edge of a cut pair: its ends, and those of the edge that
+leads its class, which need not have a row itself.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph, validate
+from ...graph.inner import out_rows, positions_of
+from ...parallel.lookup import arcs_between
+from ...parallel.union_find import number_by_first
+from ...registry import Stats, Summary
+from ...registry.problem import Columns
+from ...registry.stats import stored
+from ...runtime import Ints
+from ..shared.components import ComponentsResult, Partition
+from .verifier import components_by_search
+
+Answer = tuple[Ints, Ints]
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class EdgeComponentsResult(ComponentsResult):
+    """Components in which no k - 1 edges separate two vertices."""
+
+    _graph: Graph = field(kw_only=True)
+    _classes: Ints | None = field(kw_only=True)
+
+    @cached_property
+    def cut_classes(self) -> Ints | None:
+        """For k = 3, a class for each of the undirected view's `edges()`, numbered by first edge.
+
+        Any two edges of one class are a cut. Bridges, and edges in no such pair, have -1.
+        """
+        if self._classes is None:
+            return None
+        graph, ends = self._graph, np.ascontiguousarray(self._classes.T)
+        own, leading = (
+            positions_of(graph, arcs_between(out_rows(graph), *side))
+            for side in (ends[:2], ends[2:])
+        )
+        classes = np.full(graph.num_edges, -1, np.int32)
+        classes[own], classes[leading] = leading, leading
+        members = np.flatnonzero(classes >= 0)
+        classes[members] = number_by_first(
+            np.searchsorted(members, classes[members]).astype(np.int32)
+        )
+        return classes
+
+
+@registry.register
+@dataclass(eq=False)
+class EdgeComponents(Partition):
+    """Find the groups of vertices that no k - 1 edges separate."""
+
+    k: int = 3
+
+    name = "edge-components"
+
+    def __post_init__(self) -> None:
+        if validate.count(self.k, "k") not in (1, 2, 3):
+            raise ValueError(f"k must be 1, 2 or 3, not {self.k}")
+
+    def arguments(self) -> tuple[Any, ...]:
+        return (int(self.k),)
+
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> EdgeComponentsResult:
+        labels, classes = answer or (None, np.empty((0, 4), np.int32))
+        return EdgeComponentsResult(
+            self._per_vertex(labels, np.int32),
+            stats(),
+            _graph=self.graph.to_undirected(),
+            _classes=classes if self.k == 3 else None,
+        )
+
+    def fault_in(self, result: ComponentsResult) -> str | None:
+        expected = components_by_search(self.graph.to_undirected(), self.k)
+        same = np.array_equal(result.labels, expected)
+        return None if same else "the components are not those of a depth-first search"
+
+    def describe(self, result: Any, summary: Summary) -> None:
+        super().describe(result, summary)
+        if result.cut_classes is not None:
+            count, edges = (
+                int(result.cut_classes.max(initial=-1)) + 1,
+                int((result.cut_classes >= 0).sum()),
+            )
+            summary.say("cut classes", f"{count:,}, with {edges:,} edges", cut_classes=count)
+
+    def edge_rows(self, result: EdgeComponentsResult) -> Columns:
+        source, target = (self.graph.labels[side] for side in self.graph.to_undirected().edges())
+        classes = np.ma.masked_less(np.asarray(result.cut_classes), 0)
+        return {"source": source, "target": target, "cut_class": classes}

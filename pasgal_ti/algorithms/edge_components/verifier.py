@@ -1,0 +1,89 @@
+"""Edge components without chance, by absorbing paths in one depth-first search (Tsin, 2007).
+
+It is plain Python, and shares nothing with the method that it checks.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows
+from ...runtime import Ints, meter
+
+END = -1
+
+
+class _Absorbing:
+    """Each vertex heads a path of groups that may still join it, linked by `below`."""
+
+    def __init__(self, size: int, k: int) -> None:
+        self.k, self.joined = k, list(range(size))
+        self.first, self.last, self.low = [END] * size, [END] * size, [0] * size
+        self.degree, self.below = [0] * size, [END] * size
+
+    def absorb(self, vertex: int, path: int, towards: int | None = None) -> int:
+        """All of a path, or its ancestors of `towards`. Returns the rest."""
+        while path != END and (
+            towards is None or self.first[path] <= self.first[towards] <= self.last[path]
+        ):
+            self.degree[vertex] += self.degree[path] - 2
+            self.joined[path], path = vertex, self.below[path]
+        return path
+
+    def return_from(self, child: int, vertex: int) -> None:
+        path = child
+        if self.k == 2 and self.low[child] <= self.first[vertex]:
+            self.joined[child] = vertex
+        if self.degree[child] <= 2:
+            self.degree[vertex] += self.degree[child] - 2
+            path = self.below[child]
+        if self.low[vertex] > self.low[child]:
+            self.low[vertex], self.below[vertex], path = self.low[child], path, self.below[vertex]
+        self.absorb(vertex, path)
+
+    def meet(self, vertex: int, other: int) -> None:
+        if self.first[other] > self.first[vertex]:
+            self.degree[vertex] -= 2
+            self.below[vertex] = self.absorb(vertex, self.below[vertex], other)
+        elif self.first[other] < self.low[vertex]:
+            self.low[vertex], self.below[vertex] = (
+                self.first[other],
+                self.absorb(vertex, self.below[vertex]),
+            )
+
+
+def components_by_search(graph: Graph, k: int) -> Ints:
+    if k == 1:
+        return registry.solve("scc", graph, "sequential").labels
+    offsets, targets, size = (
+        out_rows(graph).offsets.tolist(),
+        out_rows(graph).targets,
+        graph.num_vertices,
+    )
+    state, count = _Absorbing(size, k), 0
+    for root in range(size):
+        stack: list[Any] = [(root, END, None)] if state.first[root] == END else []
+        while stack:
+            vertex, parent, onward = stack.pop()
+            if onward is None:
+                state.first[vertex] = state.low[vertex] = count
+                count, onward = (
+                    count + 1,
+                    iter(targets[offsets[vertex] : offsets[vertex + 1]].tolist()),
+                )
+                if not count % 4096:
+                    meter.report("verifying", count, size)
+            for other in onward:
+                state.degree[vertex] += 1
+                if state.first[other] == END:
+                    stack += [(vertex, parent, onward), (other, vertex, None)]
+                    break
+                if other != parent:
+                    state.meet(vertex, other)
+            else:
+                state.last[vertex] = count - 1
+                if parent != END:
+                    state.return_from(vertex, parent)
+    return registry.solve("cc", Graph.from_edges(np.arange(size), state.joined)).labels

@@ -1,0 +1,192 @@
+"""A minimum spanning forest by Borůvka's rounds, on the union-find.
+
+An answer marks the arcs u -> v, with u < v, of the forest's edges. In each round every component
+takes its lightest edge; ties go to the earlier edge, so no cycle can form. The first round reads
+the rows, without atomics. Later ones keep a list of the edges that still cross, in their order.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import arc_weights, out_rows
+from ...parallel.csr import Csr
+from ...parallel.primitives import fill, pack
+from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.union_find import UnionFind
+from ...runtime import Array, Bundle, Ints, Longs, func, memory, ti
+from .problem import SpanningForest
+
+NOTHING = 2**63 - 1
+NO_SLOT = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class _Keys(Bundle):
+    """Whole numbers in the order in which edges are wanted."""
+
+    words: Any  # the weights, floats as their bits; or None
+    floats: bool
+    wide: bool  # a key and a slot do not fit one word
+    flip: int  # all ones for a maximum
+
+    @func
+    def of(self, arc: int) -> int:
+        key = ti.i64(0)
+        if ti.static(self.listed):
+            key = ti.i64(self.words[arc])
+        if ti.static(self.floats):
+            key = ti.select(key < 0, -(key & ti.i64(NOTHING)), key)
+        return key ^ self.flip
+
+    @property
+    def listed(self) -> bool:
+        return self.words is not None
+
+
+@dataclass(frozen=True)
+class _Rounds(Bundle):
+    rows: Csr
+    keys: _Keys
+    sets: UnionFind
+    chosen: Array
+    least: Longs  # for each component, of its edges' keys, or of key and slot together
+    slots: Ints  # where keys are wide: the first slot that has the least
+    edges: Ints  # three to a slot: two components and an arc. A chunk's start at its first arc's
+    counts: Ints
+
+    @func
+    def link_vertices(self, span: Span) -> None:
+        rows = self.rows
+        for vertex in range(span.begin, span.end):
+            best, lowest = rows.offsets[vertex], ti.i64(NOTHING)
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                key = self.keys.of(arc)
+                best, lowest = ti.select(key < lowest, arc, best), ti.min(key, lowest)
+            if rows.degree(vertex) > 0:
+                other = rows.targets[best]
+                if other < vertex:
+                    best = rows.find(other, vertex)
+                self.chosen[best] = ti.u8(1)
+                self.sets.unite(vertex, other)
+
+    @func
+    def keep(self, slot: int, first: int, second: int, arc: int) -> int:
+        edges = self.edges
+        edges[3 * slot], edges[3 * slot + 1], edges[3 * slot + 2] = first, second, arc
+        return ti.i32(first != second)
+
+    @func
+    def list_edges(self, span: Span) -> None:
+        rows, roots, end = self.rows, self.sets.parents, self.rows.offsets[span.begin]
+        for vertex in range(span.begin, span.end):
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                other = ti.max(rows.targets[arc], vertex)
+                end += self.keep(end, roots[vertex], roots[other], arc)
+        self.offer(end, span)
+
+    @func
+    def thin_edges(self, span: Span) -> None:
+        edges, roots, end = self.edges, self.sets.parents, self.rows.offsets[span.begin]
+        for slot in range(end, end + self.counts[span.index]):
+            ends = roots[edges[3 * slot]], roots[edges[3 * slot + 1]]
+            end += self.keep(end, ends[0], ends[1], edges[3 * slot + 2])
+        self.offer(end, span)
+
+    @func
+    def offer(self, end: int, span: Span) -> None:
+        self.counts[span.index] = end - self.rows.offsets[span.begin]
+        for slot in range(self.rows.offsets[span.begin], end):
+            word = self.keys.of(self.edges[3 * slot + 2])
+            if ti.static(not self.keys.wide):
+                word = word << 32 | slot
+            for side in ti.static(range(2)):
+                if word < self.least[self.edges[3 * slot + side]]:
+                    ti.atomic_min(self.least[self.edges[3 * slot + side]], word)
+
+    @func
+    def break_ties(self, span: Span) -> None:
+        first = self.rows.offsets[span.begin]
+        for slot in range(first, first + self.counts[span.index]):
+            key = self.keys.of(self.edges[3 * slot + 2])
+            for side in ti.static(range(2)):
+                if key == self.least[self.edges[3 * slot + side]]:
+                    ti.atomic_min(self.slots[self.edges[3 * slot + side]], slot)
+
+    @func
+    def slot_of(self, component: int) -> int:
+        slot = ti.i32(self.least[component]) & NO_SLOT
+        if ti.static(self.keys.wide):
+            slot = self.slots[component]
+        return slot
+
+    @func
+    def has_an_edge(self, component: int) -> bool:
+        return self.slot_of(component) != NO_SLOT
+
+    @func
+    def link_components(self, live: Ints, span: Span) -> None:
+        for i in range(span.begin, span.end):
+            slot = self.slot_of(live[i])
+            self.chosen[self.edges[3 * slot + 2]] = ti.u8(1)
+            self.sets.unite(self.edges[3 * slot], self.edges[3 * slot + 1])
+            self.least[live[i]] = ti.i64(NOTHING)
+            if ti.static(self.keys.wide):
+                self.slots[live[i]] = NO_SLOT
+
+    @func
+    def point_at_roots(self, live: Ints, span: Span) -> None:
+        for i in range(span.begin, span.end):
+            root = live[i]
+            while self.sets.parents[root] != root:
+                root = self.sets.parents[root]
+            self.sets.parents[live[i]] = root
+
+
+def boruvka(graph: Graph, maximum: bool) -> Array:
+    rows, weights, size = out_rows(graph), arc_weights(graph), graph.num_vertices
+    memory.require_indexable(
+        3 * rows.num_arcs + 3, "numbers in the spanning forest's list of edges"
+    )
+    memory.require(7 * rows.num_arcs + 20 * size, "the spanning forest")
+    floats = weights is not None and weights.dtype.kind == "f"
+    wide = weights is not None and weights.itemsize == 8
+    words = weights.view(np.int64) if weights is not None and wide else weights
+    chunks = Chunks.of_rows(rows.offsets)
+    rounds = _Rounds(
+        rows,
+        _Keys(words, floats, wide, -int(maximum)),
+        UnionFind(np.arange(size, dtype=np.int32)),
+        np.zeros(rows.num_arcs, np.uint8),
+        fill(np.empty(size, np.int64), NOTHING),
+        np.full(size * wide, NO_SLOT, np.int32),
+        np.empty(3 * rows.num_arcs + 3, np.int32),
+        np.empty(len(chunks), np.int32),
+    )
+    sweep(_Rounds.link_vertices, chunks, rounds)
+    rounds.sets.flatten()
+    sweep(_Rounds.list_edges, chunks, rounds)
+    live: Ints | int = size
+    while rounds.counts.any():
+        chunks = Chunks.at(chunks.bounds, rounds.counts)
+        if wide:
+            sweep(_Rounds.break_ties, chunks, rounds)
+        live = pack(_Rounds.has_an_edge, live, rounds)
+        for step in (_Rounds.link_components, _Rounds.point_at_roots):
+            sweep(step, Chunks.even(len(live), cost=4), rounds, live)
+        sweep(_Rounds.thin_edges, chunks, rounds)
+    return rounds.chosen
+
+
+registry.register(
+    registry.Method(
+        SpanningForest.name,
+        "boruvka",
+        "each component takes its lightest edge, in rounds",
+        boruvka,
+        prepare=Graph.to_undirected,
+    )
+)

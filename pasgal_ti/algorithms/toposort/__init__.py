@@ -1,0 +1,89 @@
+"""Topological order by peeling (Kahn, 1962), with local searches along the vertices that come free.
+
+An answer is each vertex's level, or None if there is a cycle. A vertex's level is final when its
+last in-arc is followed, whichever worker does that and in whichever round.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows
+from ...parallel.csr import Csr
+from ...parallel.primitives import equals, fill, pack
+from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.search import Search
+from ...parallel.sweep import Span, sweep
+from ...runtime import Ints, func, get_num_threads, ti
+from ..shared.options import LOCAL_SEARCH
+from .problem import TopologicalOrder
+
+
+@dataclass(frozen=True)
+class _Freeing(Rules):
+    waiting: Ints  # in-arcs that are not yet followed
+    levels: Ints
+
+    @func
+    def label(self, item: int) -> int:
+        return self.levels[item] + 1
+
+    @func
+    def admits(self, label: int, target: int) -> bool:
+        return True
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> int:
+        before = self.waiting[target]
+        if task.alone:
+            self.levels[target], self.waiting[target] = (
+                ti.max(self.levels[target], label),
+                before - 1,
+            )
+        else:
+            # The level goes first: whoever takes the last unit then sees every other's.
+            if self.levels[target] < label:
+                ti.atomic_max(self.levels[target], label)
+            before = ti.atomic_sub(self.waiting[target], 1)
+        return ti.select(before == 1, NEAR, DROP)
+
+
+@func
+def _count_in_arcs(rows: Csr, counts: Ints, stride: int, shared: bool, span: Span) -> None:
+    for arc in range(rows.offsets[span.begin], rows.offsets[span.end]):
+        at = span.worker * stride + rows.targets[arc]
+        if ti.static(shared):
+            ti.atomic_add(counts[at], 1)
+        else:
+            counts[at] = counts[at] + 1
+
+
+def in_degrees(rows: Csr) -> Ints:
+    """A few workers count apart, which is several times quicker than atomics."""
+    size, shared = rows.num_vertices, get_num_threads() > 2
+    counts = fill(np.empty(size * (1 if shared else get_num_threads()), np.int32), 0)
+    sweep(_count_in_arcs, rows, rows, counts, 0 if shared else size, shared)
+    return counts if len(counts) == size else np.add(counts[:size], counts[size:], counts[:size])
+
+
+def levels_of(graph: Graph, **tuning: int) -> Ints | None:
+    rows = out_rows(graph)
+    rules = _Freeing(in_degrees(rows), fill(np.empty(rows.num_vertices, np.int32), 0))
+    search = Search(rows, rules, None, **tuning)
+    if len(free := pack(equals, rows.num_vertices, rules.waiting, 0)):
+        search.seed(free)
+        search.run()
+    return None if rules.waiting.any() else rules.levels
+
+
+registry.register(
+    registry.Method(
+        TopologicalOrder.name,
+        "vgc",
+        "peeling, with local searches",
+        levels_of,
+        options=LOCAL_SEARCH,
+    )
+)

@@ -1,0 +1,75 @@
+"""The commands for closeness, betweenness and the diameter."""
+
+from typing import Annotated
+
+from typer import Option
+
+from ..algorithms.betweenness.problem import Betweenness
+from ..algorithms.closeness.problem import Closeness
+from ..algorithms.diameter.problem import Diameter
+from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command
+from .labels import vertices_of
+from .report import Report
+from .sharing import Dask, executor_at
+from .solving import solve
+
+Hops = Annotated[bool, Option("--hops", help="Count hops, whatever the weights.")]
+
+
+@command
+def closeness(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    source: Sources = None,
+    limit: Limit = None,
+    hops: Hops = False,
+    method: MethodName = "auto",
+    dask: Dask = None,
+) -> Report:
+    """Find each vertex's closeness, harmonic centrality and eccentricity."""
+    g = reading.load(graph)
+    sources = vertices_of(g, source) if source else None
+    with executor_at(dask) as executor:
+        question = Closeness(g, sources, limit, weighted=not hops, executor=executor)
+        return solve(question, method, None, flags)
+
+
+@command
+def betweenness(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    source: Sources = None,
+    samples: Annotated[int | None, Option(help="Draw so many sources, and scale up.")] = None,
+    seed: Annotated[int, Option(help="Of that draw.")] = 0,
+    limit: Limit = None,
+    hops: Hops = False,
+    normalized: Annotated[bool, Option("--normalized", help="As a share of all pairs.")] = False,
+    edges: Annotated[bool, Option("--edges", help="Write a row for each edge to -o.")] = False,
+    method: MethodName = "auto",
+    dask: Dask = None,
+) -> Report:
+    """Count the shortest paths through each vertex and edge."""
+    g = reading.load(graph)
+    sources = vertices_of(g, source) if source else None
+    with executor_at(dask) as executor:
+        question = Betweenness(
+            g, sources, limit, samples, seed, normalized, weighted=not hops, executor=executor
+        )
+        return solve(question, method, None, flags, question.edge_rows if edges else None)
+
+
+@command
+def diameter(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    hops: Hops = False,
+    method: MethodName = "auto",
+) -> Report:
+    """Find the greatest finite distance, and a pair that has it."""
+    return solve(Diameter(reading.load(graph), weighted=not hops), method, None, flags)
+
+
+COMMANDS = (closeness, betweenness, diameter)

@@ -1,0 +1,94 @@
+"""The commands for components, forests and cuts that take more than a graph."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from typer import Argument, Option
+
+from ..algorithms.cc.problem import ConnectedComponents
+from ..algorithms.edge_components.problem import EdgeComponents
+from ..algorithms.forest.problem import SpanningForest
+from .common import Flags, GraphName, MethodName, Reading, Tuning, column_key, command
+from .report import Report
+from .sharing import Dask, executor_at
+from .solving import solve
+
+
+@command
+def cc(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    more: Annotated[list[str] | None, Argument(help="With --stream, further files.")] = None,
+    stream: Annotated[
+        bool,
+        Option("--stream", help="Read Parquet or CSV files in parts; only the vertices need fit."),
+    ] = False,
+    method: MethodName = "auto",
+    option: Tuning = None,
+    dask: Dask = None,
+) -> Report:
+    """Find the connected components, whatever the directions."""
+    if stream:
+        return _streamed([graph, *(more or ())], flags, reading, method, dask)
+    if more or dask:
+        raise ValueError("several files, and --dask, need --stream")
+    return solve(ConnectedComponents(reading.load(graph)), method, option, flags)
+
+
+def _streamed(
+    files: list[str], flags: Flags, reading: Reading, method: str, dask: str | None
+) -> Report:
+    from ..streaming import components_of, fault_in_components
+
+    source, target = map(
+        column_key, (reading.source_column or "source", reading.target_column or "target")
+    )
+    if (
+        replace(reading, source_column=None, target_column=None, directed=None, no_weight=False)
+        != Reading()
+    ):
+        raise ValueError("of the flags for reading, --stream takes only the two columns")
+    with executor_at(dask) as executor:
+        table = components_of(files, source, target, executor, method)
+    columns = {name: table[name].to_numpy() for name in table.column_names}
+    report, sizes = Report(), np.bincount(columns["component"])
+    report.say("vertices", f"{len(table):,}", vertices=len(table))
+    report.say("components", f"{len(sizes):,}", count=len(sizes))
+    report.say("largest", f"{sizes.max(initial=0):,}", largest=int(sizes.max(initial=0)))
+    report.rows = lambda: columns
+    if flags.verify:
+        report.say_verdict(fault_in_components(table, files, source, target))
+    return report
+
+
+@command
+def forest(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    maximum: Annotated[bool, Option("--maximum", help="Find the heaviest instead.")] = False,
+    method: MethodName = "auto",
+) -> Report:
+    """Find a minimum spanning forest."""
+    return solve(SpanningForest(reading.load(graph), maximum), method, None, flags)
+
+
+@command
+def edge_components(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    k: Annotated[int, Option("-k", help="1, 2 or 3.")] = 3,
+    edges: Annotated[bool, Option("--edges", help="Write each edge's cut class to -o.")] = False,
+    method: MethodName = "auto",
+) -> Report:
+    """Find the groups of vertices that no k - 1 edges separate."""
+    if edges and k != 3:
+        raise ValueError("--edges gives the classes of cut pairs, which need -k 3")
+    question = EdgeComponents(reading.load(graph), k)
+    return solve(question, method, None, flags, question.edge_rows if edges else None)
+
+
+COMMANDS = (cc, forest, edge_components)
