@@ -6,13 +6,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint test-checked stress mutate bench bench-quick bench-all
+.PHONY: demo test test-slow lint test-checked stress mutate bench bench-quick bench-all
 
 demo: $(VENV)/has-library
 	@$(BIN)/python -m benchmarks.demo
 
 test: $(VENV)/has-tools
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m 'not slow'
+
+test-slow: $(VENV)/has-tools
+	$(BIN)/pytest -q -n 2 -m slow
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .

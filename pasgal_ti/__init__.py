@@ -95,6 +95,7 @@ __all__ = [
     "get_num_threads",
     "kcore",
     "nearest_targets",
+    "osm_tables",
     "pair_distances",
     "read",
     "registry",

@@ -42,7 +42,7 @@ LAYERS = [
     "registry",
     "algorithms",
     "results streaming",
-    "api comparison",
+    "api comparison maps",
     "interop",
     "cli",
     "__init__ __main__",
@@ -98,7 +98,9 @@ def command_surface(folder):
     (folder / "pairs.csv").write_text("0,1\n")
     for name, command in typer.main.get_command(app).commands.items():
         flags = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
-        yield f"pasgal-ti {name} {' '.join(f.upper() for f in flags if f[0] != '-')}"
+        places = [p for p in command.params if p.opts[0][0] != "-"]
+        for count in range(sum(p.required for p in places) or len(places), len(places) + 1):
+            yield f"pasgal-ti {name} {' '.join(p.opts[0].upper() for p in places[:count])}"
         yield from (f"pasgal-ti {name} {flag}" for flag in flags if flag[0] == "-")
         arguments = [
             word.format(graph="gen:path,n=3", folder=folder) for word in RUNS[name].split()

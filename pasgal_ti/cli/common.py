@@ -1,20 +1,25 @@
 """The arguments and flags that commands share."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, is_dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from .. import generators, io
+from .. import generators
 from ..graph import Graph
-from ..io.source import protecting_inputs
+from ..io.options import Options
+from ..io.reading import graph_at
+from ..io.source import protecting_inputs, suffix_of
 from ..runtime import meter, set_num_threads
 from .progress import showing_progress
 from .report import Report, gathering_doubts
-from .rows import check_table_path
+from .rows import check_picture_path, check_table_path
 
 GraphName = Annotated[
     str,
@@ -37,13 +42,25 @@ MaxDepth = Annotated[int | None, Option(help="Go no more hops than this.")]
 Limit = Annotated[float | None, Option(help="Go no farther than this.")]
 
 
+_map_file = ContextVar("map_file", default="")  # that the running command is to make
+_WITHOUT_MAPS = "compare", "methods", "generate"
+
+
 @dataclass(frozen=True)
 class Flags:
     """What every command takes."""
 
     output: Annotated[
         str | None,
-        Option("--output", "-o", metavar="FILE", help="Write the rows as CSV, Parquet or .npy."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the rows as CSV, Parquet, .npy or GeoJSON.",
+        ),
+    ] = None
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the result as a map; for compare, as bars.")
     ] = None
     json: Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")] = False
     verify: Annotated[bool, Option("--verify", help="Check the result; exit 1 if wrong.")] = False
@@ -65,7 +82,12 @@ class Reading:
     header: Annotated[bool | None, Option(help="Whether the first row names the columns.")] = None
     source_column: Annotated[str | None, Option(help="By name, or by position from 0.")] = None
     target_column: Annotated[str | None, Option(help="Likewise.")] = None
-    weight_column: Annotated[str | None, Option(help="Likewise.")] = None
+    weight_column: Annotated[
+        str | None,
+        Option(
+            "--weight-column", "--weight", help="Likewise; of an OSM file, length or travel_time."
+        ),
+    ] = None
     no_weight: Annotated[bool, Option("--no-weight", help="Ignore any weights.")] = False
     delimiter: Annotated[str | None, Option(help="One character, or 'tab'.")] = None
     decimal: Annotated[str | None, Option(help="The weights' decimal mark: . or ,")] = None
@@ -73,9 +95,16 @@ class Reading:
     default_weight: Annotated[
         str | None, Option(metavar="NUMBER|skip", help="For rows that have no weight.")
     ] = None
+    network: Annotated[str | None, Option(help="Of an OSM file: drive, bike or walk.")] = None
 
     def load(self, name: str, *, weights: bool = True) -> Graph:
         """`weights` is whether a generator should make any, if its spec does not say."""
+        graph, wanted = self._graph(name, weights), _map_file.get()
+        if wanted and (graph.coordinates is None or not graph.num_vertices):
+            raise ValueError(f"{name} has no coordinates, so {wanted} cannot be made")
+        return graph
+
+    def _graph(self, name: str, weights: bool) -> Graph:
         if name.startswith(generators.PREFIX):
             meter.report("generating")
             settings: dict[str, Any] = {} if self.directed is None else {"directed": self.directed}
@@ -84,9 +113,10 @@ class Reading:
             return generators.generate(name, **settings)
         columns = self.source_column, self.target_column, self.weight_column
         source, target, weight = map(column_key, columns)
-        return io.read(
-            name,
-            format=self.format,
+        options = Options(
+            memory_map=sys.platform != "win32",
+            network=self.network,
+            shapes=bool(_map_file.get()),
             directed=self.directed,
             relabel=self.relabel,
             source=source,
@@ -98,6 +128,7 @@ class Reading:
             encoding=self.encoding,
             default_weight=number_or_word(self.default_weight),
         )
+        return graph_at(name, self.format, options)
 
 
 def column_key(text: str | None) -> str | int | None:
@@ -127,7 +158,18 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
             set_num_threads(flags.threads)
         if flags.output and "out" not in own:
             check_table_path(flags.output, flags.json)
-        outputs = flags.output, arguments.get("out"), arguments.get("plot")
+        if flags.plot:
+            check_picture_path(flags.plot)
+        as_features = flags.output if suffix_of(flags.output or "") == ".geojson" else ""
+        a_map = as_features or (flags.plot if function.__name__ != "compare" else "") or ""
+        if a_map and (
+            function.__name__ in _WITHOUT_MAPS
+            or arguments.get("stream")
+            or ("out" in own and as_features)
+        ):
+            raise ValueError(f"this command has nothing to put on the map {a_map}")
+        _map_file.set(a_map)
+        outputs = flags.output, arguments.get("out"), flags.plot
         with (
             showing_progress(),
             protecting_inputs(*filter(None, outputs)),
@@ -135,6 +177,8 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
         ):
             report = function(**arguments)
             report.save(flags.output, raw_labels=flags.raw_labels)
+            if a_map and flags.plot:
+                report.draw(flags.plot, f"{function.__name__} on {Path(arguments['graph']).name}")
         report.show(doubts, as_json=flags.json, quiet="-" in outputs)
 
     parameters = [p for name, p in own.items() if name not in spread]

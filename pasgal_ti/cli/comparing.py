@@ -1,6 +1,5 @@
 """The commands that list and compare methods."""
 
-import importlib.util
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,19 +48,10 @@ def compare(
     option: Tuning = None,
     repeats: Annotated[int, Option(help="Timed runs of each method.")] = 5,
     timeout: Annotated[float | None, Option(help="Seconds for one run.")] = None,
-    plot: Annotated[str | None, Option(metavar="FILE", help="Draw the speed-ups.")] = None,
 ) -> Report:
     """Time every method side by side, and check that they agree."""
     kind = problem_named(problem)  # refuses an unknown problem before the graph is read
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
-    if plot and not importlib.util.find_spec("matplotlib"):
-        raise ValueError("--plot needs matplotlib, which the extra 'plot' installs")
-    if plot and (
-        Path(plot).suffix not in (".png", ".svg", ".pdf") or not Path(plot).parent.is_dir()
-    ):
-        raise ValueError(
-            f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {plot!r}"
-        )
     g = reading.load(graph)
     given: dict[str, Any] = {"max_depth": max_depth, "limit": limit}
     for name, labels in (("source", source), ("target", target)):
@@ -93,7 +83,7 @@ def compare(
         report.facts |= {"count": result.count} if hasattr(result, "count") else {}
         if flags.verify:
             report.say_verdict(question.fault_in(result))
-    if plot:
+    if plot := flags.plot:
         from ..comparison.charts import draw_comparison
 
         draw_comparison(table, f"{problem} on {Path(graph).name}", plot)

@@ -14,7 +14,9 @@ import numpy as np
 from ..comparison import spell_seconds
 from ..graph import Graph, GraphWarning
 from ..graph.inner import origin_of
+from ..io.source import suffix_of
 from ..registry import Summary
+from ..registry.drawing import Layer
 from ..registry.problem import Columns, counted
 from ..results import Stats
 from ..runtime import get_num_threads
@@ -33,6 +35,8 @@ class Report(Summary):
     rows: Callable[[], Columns] | None = None
     fault: str | None = None
     hints: Sequence[str] = ()
+    graph: Graph | None = None
+    layers: Callable[[], list[Layer]] = list  # for a map of that graph
 
     @staticmethod
     def on(graph: Graph) -> "Report":
@@ -45,6 +49,7 @@ class Report(Summary):
                 "assumptions": list(origin_of(graph).assumptions),
             }
         )
+        report.graph = graph
         report.say("graph", repr(graph).removeprefix("<Graph: ").removesuffix(">"))
         for assumption in origin_of(graph).assumptions:
             report.say("assumed", assumption)
@@ -67,9 +72,22 @@ class Report(Summary):
         self.fault = fault or self.fault
 
     def save(self, path: str | None, *, raw_labels: bool) -> None:
-        if path and self.rows and not self.fault:
+        if not path or not self.rows or self.fault:
+            return
+        if self.graph and suffix_of(path) == ".geojson":
+            from ..maps.geojson import write_geojson
+
+            write_geojson(self.graph, self.layers(), path)
+        else:
             write_table(self.rows(), path, raw_labels=raw_labels)
-            self.say("written", path, output=path)
+        self.say("written", path, output=path)
+
+    def draw(self, path: str, title: str) -> None:
+        if self.graph and not self.fault:
+            from ..maps.picture import draw_map
+
+            draw_map(self.graph, self.layers(), title, path)
+            self.say("drawn", path, plot=path)
 
     def show(self, doubts: list[str], *, as_json: bool, quiet: bool) -> None:
         """`quiet`: standard output carries a file."""

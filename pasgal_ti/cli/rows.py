@@ -9,8 +9,9 @@ import numpy as np
 from ..io.source import suffix_of
 from ..registry.problem import Columns
 from ..runtime import Array
+from ..runtime.optional import optional
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", "")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", ".geojson", "")
 
 
 def check_table_path(path: str, as_json: bool) -> None:
@@ -18,9 +19,17 @@ def check_table_path(path: str, as_json: bool) -> None:
     if path == "-" and as_json:
         raise ValueError("--json and -o - would both write to standard output")
     if suffix_of(path) not in _SUFFIXES:
-        raise ValueError(f"-o takes a .csv, .tsv, .parquet or .npy file, not {path!r}")
+        raise ValueError(f"-o takes a .csv, .tsv, .parquet, .npy or .geojson file, not {path!r}")
     if not Path(path).parent.is_dir():
         raise ValueError(f"cannot write {path!r}: there is no such folder")
+
+
+def check_picture_path(path: str) -> None:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf") or not Path(path).parent.is_dir():
+        raise ValueError(
+            f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {path!r}"
+        )
+    optional("matplotlib", "plot", "--plot")
 
 
 def write_table(columns: Columns, path: str, *, raw_labels: bool) -> None:

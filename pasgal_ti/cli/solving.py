@@ -47,6 +47,11 @@ def solve(
     report.say_stats(stats)
     report.hints = hints
     report.rows = partial(rows or question.rows, result)
+    report.layers = (
+        partial(question.layers, result)
+        if rows is None
+        else lambda: [question._layer_of(rows(result))]
+    )
     if flags.verify:
         report.say_verdict(question.fault_in(result))
     return report

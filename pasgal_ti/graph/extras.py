@@ -21,6 +21,7 @@ class Extras:
     coordinates: Floats | None = None
     geographic: bool = False
     credit: str = ""  # that a picture of the graph owes to its data
+    shapes: Any = None  # an Arrow list of points for each edge id; only a command that draws asks
 
     def following(
         self,

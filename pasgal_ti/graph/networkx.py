@@ -78,7 +78,9 @@ def edges_of_networkx(G: Any, weight: Weight, *, exact_types: bool = False) -> E
             for v, data in row.items()
         ]
         edges = edges.where(np.array([value is not None for value in values], bool))
-        weights = _numbers([v for v in values if v is not None], "the weight function", exact_types)
+        weights = numbers_of(
+            [v for v in values if v is not None], "the weight function", exact_types
+        )
     else:
         if G.is_multigraph():
             bundles = list(attributes)
@@ -117,10 +119,10 @@ def _values_of(attributes: Any, weight: Hashable, exact_types: bool) -> Array | 
         return None
     if object in kinds:
         values = [1 if value is absent else value for value in values]
-    return _numbers(values, f"the edge attribute {weight!r}", exact_types)
+    return numbers_of(values, f"the edge attribute {weight!r}", exact_types)
 
 
-def _numbers(values: list[Any], origin: str, exact_types: bool) -> Array:
+def numbers_of(values: list[Any], origin: str, exact_types: bool) -> Array:
     kinds = set(map(type, values))
     for kind in kinds:
         if not issubclass(kind, _EXACT if exact_types else (numbers.Real, np.bool_, Decimal)):

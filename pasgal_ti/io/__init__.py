@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,15 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.graph import as_graph, assemble
-from ..graph.inner import arc_weights, described, labels_of, out_rows, unweighted
-from . import detect
+from ..graph.inner import arc_weights, labels_of, out_rows, unweighted
 from .errors import GraphFormatError, option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
-from .options import Options, Style, checked
+from .options import Options, Style
+from .reading import graph_at
 from .source import opened, suffix_of
 
-__all__ = ["GraphFormatError", "read", "write"]
+__all__ = ["GraphFormatError", "osm_tables", "read", "write"]
 
 
 def read(
@@ -36,6 +37,8 @@ def read(
     encoding: str | None = None,
     memory_map: bool = True,
     default_weight: float | str | None = None,
+    edge_ids: bool = False,
+    network: str = "drive",
 ) -> Graph:
     """Read a graph from a path, from "-" (standard input) or from an open binary file.
 
@@ -45,7 +48,7 @@ def read(
     ----------
     path : path-like or binary file
     format : str, optional
-        edgelist, adjlist, matrix, edge-index, parquet, arrow, bin, adj, dimacs, mtx, metis or sg.
+        A name or a suffix from docs/formats.md.
     directed : bool, optional
         By default what the file says, else directed.
     relabel : bool
@@ -53,6 +56,8 @@ def read(
         ids themselves as vertices.
     source, target, weight : str or int, optional
         A table's columns, by name or by position from 0. `weight=False` drops any weights.
+        Where edges have attributes, `weight` names one; of an OSM file, "length" (the default, in
+        metres) or "travel_time" (in seconds).
     header : bool, optional
         Whether an edge list's first row names its columns.
     delimiter, decimal, encoding : str, optional
@@ -64,6 +69,11 @@ def read(
         file, so there it is always copied.
     default_weight : number or "skip", optional
         The weight of a table's rows that have none, or "skip" to leave those rows out.
+    edge_ids : bool
+        Remember for each edge the row that it came from, counting the file's edges from 0. Of an
+        OSM file, these are rows of `osm_tables`.
+    network : str
+        Of an OSM file: "drive", "bike" or "walk".
 
     Warns
     -----
@@ -80,21 +90,31 @@ def read(
     options = Options(
         directed, relabel, *columns, header, delimiter, decimal, encoding, mapped, default_weight
     )
-    options = checked(options)
-    name = None if format is None else format_named(format)
-    with opened(path, options) as file:
-        name = name or ("adjlist" if file.suffix == ".adjlist" else detect.format_of(file))
-        chosen = FORMATS[name]
-        keys = "source", "target", "header", "delimiter", "decimal", "encoding", "default_weight"
-        given = [key for key in keys if vars(options)[key] is not None]
-        for key in given + ["weight"] * (weight is not None and weight is not False):
-            if ("source" if key == "weight" else key) not in chosen.options:
-                raise GraphFormatError(f"the option {key} does not apply to the {name} format")
-        graph: Graph = chosen.function(chosen.reader)(file)
-    if weight is False:
-        graph = unweighted(graph)
-    file.warn()
-    return described(graph, format=name, assumptions=tuple(file.assumptions))
+    chosen = None if network == "drive" else network
+    return graph_at(path, format, replace(options, edge_ids=bool(edge_ids), network=chosen))
+
+
+def osm_tables(path: Any, *, network: str = "drive") -> tuple[Any, Any]:
+    """Read an OpenStreetMap file's street network as two Arrow tables.
+
+    Parameters
+    ----------
+    path : path-like or binary file
+    network : str
+        "drive", "bike" or "walk".
+
+    Returns
+    -------
+    vertices : pyarrow.Table
+        label, x and y, in the order of the vertices of `read`.
+    edges : pyarrow.Table
+        A row for each direction of each stretch: source, target, way, name, highway, oneway,
+        length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
+    """
+    from .osm.streets import streets_in
+
+    with opened(path, Options(network=network)) as source:
+        return streets_in(source).tables()
 
 
 def write(

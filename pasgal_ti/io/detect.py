@@ -10,19 +10,25 @@ from .text import head_lines, is_text
 
 SAMPLE_ROWS = 2000
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an old spreadsheet; save it as CSV",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
 }
 _THROUGH_NETWORKX = "read it with NetworkX, then use Graph.from_networkx"
-_FOREIGN_TEXT = {  # by the start of the text, below any comments
-    r"<(NUMBER OF|END OF METADATA)": "a TNTP file; save its links as CSV",
-    r"<[^\n]*(\n[^\n]*){0,20}?<gexf|<gexf": f"GEXF; {_THROUGH_NETWORKX}",
-    r"<[^\n]*(\n[^\n]*){0,20}?<graphml|<graphml": f"GraphML; {_THROUGH_NETWORKX}",
+_MAGIC = {  # a pattern for the first bytes
+    rb"PK\x03\x04|PK\x05\x06": "zip",
+    rb"\x93NUMPY": "npy",
+    rb".{6}OSMHeader": "osm",
+    rb".{257}ustar(\0|  \0)": "tar",
+}
+_TEXT = {  # by the start of the text, below any comments
+    r"<(NUMBER OF|END OF METADATA)": "tntp",
+    r"\*(vertices|network)\b": "pajek",
+    r"((creator|version)\s[^\n]*\s+)*graph\s*\[": "gml",
+}
+_XML_ROOT = r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:!DOCTYPE\s+|\w+:)?(graphml|gexf|osm)[\s>]"
+_FOREIGN_TEXT = {
     r"<(\?xml|!doctype|!--|html|\w+ +[\w:]+=)": "XML or HTML",
     r'\{\s*"|\[\s*[\[{]': "JSON; read it with pandas, then use Graph.from_table",
-    r"\*(vertices|network)\b": f"a Pajek file; {_THROUGH_NETWORKX}",
-    r"((creator|version)\s[^\n]*\s+)*graph\s*\[": f"GML; {_THROUGH_NETWORKX}",
     r'(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': f"a Graphviz DOT file; {_THROUGH_NETWORKX}",
 }
 
@@ -33,6 +39,9 @@ def format_of(source: Source) -> str:
         return "arrow"
     if head.startswith(b"PAR1\x15"):
         return "parquet"
+    for pattern, name in _MAGIC.items():
+        if re.match(pattern, head, re.S):
+            return name
     if binary.looks_like_gbbs(head):
         return "bin"
     for start, what in _FOREIGN.items():
@@ -51,6 +60,13 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     lines = head_lines(source)
     uncommented = (line for line in lines if not re.match(r"\s*([#%]|//|$)", line))
     opening = "\n".join(line[:200].strip() for line in islice(uncommented, 30))
+    if root := re.match(_XML_ROOT, "\n".join(lines[:200])[:20_000], re.S):
+        return root[1]
+    for pattern, name in _TEXT.items():
+        if re.match(pattern, opening, re.I):
+            return name
+    if by_suffix == "sif":
+        return "sif"
     for pattern, what in _FOREIGN_TEXT.items():
         if re.match(pattern, opening, re.I):
             raise GraphFormatError(f"this is {what}")

@@ -21,7 +21,8 @@ class Options:
     memory_map: bool = True
     default_weight: float | str | None = None
     edge_ids: bool = False
-    network: str = "drive"
+    network: str | None = None
+    shapes: bool = False  # of the edges, to draw them by
     holds_a_graph: bool = True  # rather than pairs or places in one
 
 

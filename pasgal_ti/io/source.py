@@ -8,6 +8,7 @@ import mmap
 import os
 import stat
 import sys
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -67,8 +68,10 @@ class _Prefixed(io.RawIOBase):
 
 
 class Source:
-    def __init__(self, file: Any, name: str, options: Options, stack: ExitStack) -> None:
-        self.name, self.options = name, options
+    def __init__(
+        self, file: Any, name: str, options: Options, stack: ExitStack, depth: int = 0
+    ) -> None:
+        self.name, self.options, self.depth = name, options, depth  # of archives around it
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
         self.doubts: dict[str, str] = {}
@@ -78,7 +81,7 @@ class Source:
         self._room = memory.available()
         magic = file.read(8)
         self._stream: Any = _Prefixed(magic, file)
-        self._compressed = False
+        self._compressed = depth > 0
         for starts, unpack in COMPRESSIONS.values():
             if magic.startswith(starts):
                 self._stream, self._compressed = stack.enter_context(unpack(self._stream)), True
@@ -122,6 +125,17 @@ class Source:
             memory.require(2 * len(content), "holding the file")
             content += piece
         return np.frombuffer(content, "u1")
+
+    @contextmanager
+    def on_disk(self) -> Iterator[str]:
+        """A path to all bytes, for a reader that seeks."""
+        if self._size and not self._compressed and Path(self.name).is_file():
+            yield os.path.abspath(self.name)
+            return
+        with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
+            with open(path := os.path.join(folder, "unpacked"), "wb") as copy:
+                copy.writelines(self.pieces())
+            yield path
 
     def _read(self, size: int) -> bytes:
         try:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..runtime import Array
+from .drawing import Layer
 from .stats import Stats
 
 Columns = dict[str, Array]
@@ -93,6 +94,15 @@ class Problem:
     def rows(self, result: Any) -> Columns:
         """What a command's -o writes."""
         return {"label": self.graph.labels, self.name: self.essence(result)}
+
+    def layers(self, result: Any) -> list[Layer]:
+        """What a map shows. By default the rows, at the vertices that they name."""
+        return [self._layer_of(self.rows(result))]
+
+    def _layer_of(self, rows: Columns) -> Layer:
+        names = list(rows)[: 1 if "label" in rows else 2]
+        ends = tuple(np.asarray(self.graph.index(rows[name]), np.int32) for name in names)
+        return Layer(self.name, ends, {name: rows[name] for name in rows if name not in names})
 
     @classmethod
     def _parameters(cls) -> list[str]:

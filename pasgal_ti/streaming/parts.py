@@ -96,7 +96,9 @@ def _read_text(path: str, keys: Keys) -> Iterator[pa.Table]:
         converting = csv.ConvertOptions(
             column_types=texts, include_columns=names, null_values=[""], strings_can_be_null=True
         )
-        for batch in csv.open_csv(path, csv.ReadOptions(False, TEXT_BLOCK), parsing, converting):
+        for batch in csv.open_csv(
+            path, csv.ReadOptions(use_threads=False, block_size=TEXT_BLOCK), parsing, converting
+        ):
             columns = (pc.utf8_trim(column, " ") for column in batch.columns)
             yield _edges([_numbers_if_plain(column) for column in columns], path)
     except (pa.ArrowInvalid, UnicodeDecodeError) as error:

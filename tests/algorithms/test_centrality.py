@@ -153,8 +153,7 @@ def test_the_diameter_of_roads_takes_few_searches(monkeypatch):
     monkeypatch.setattr(
         diameter, "_row", lambda g, source: sources.append(source) or row(g, source)
     )
-    monkeypatch.delattr(diameter, "by_all")
-    pg.diameter(pg.generate("road,n=20000"))
+    pg.diameter(pg.generate("road,n=20000,directed=0"))
     assert 2 < len(sources) < 80
 
 

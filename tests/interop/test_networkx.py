@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pasgal_ti.interop.networkx import priority
+from pasgal_ti.interop.networkx import calls, priority
 from pasgal_ti.interop.networkx.backend import Backend
 from pasgal_ti.interop.networkx.info import FUNCTIONS
 from pasgal_ti.runtime import meter
@@ -18,6 +18,12 @@ from ..conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 THEIR_TESTS = [
+    "centrality.tests.test_betweenness_centrality",
+    "centrality.tests.test_closeness_centrality",
+    "centrality.tests.test_harmonic_centrality",
+    "connectivity.tests.test_edge_kcomponents",
+    "tests.test_distance_measures",
+    "tree.tests.test_mst",
     "components.tests.test_biconnected",
     "components.tests.test_connected",
     "components.tests.test_strongly_connected",
@@ -31,6 +37,7 @@ THEIR_TESTS = [
 ]
 
 
+@pytest.mark.slow
 def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
     environment = os.environ | {
         "NETWORKX_TEST_BACKEND": "pasgal_ti",
@@ -39,6 +46,7 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         "PYTHONPATH": str(ROOT / "tests"),
     }
     modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
+    modules += ["networkx.generators.tests.test_ego"]
     command = [
         sys.executable,
         "-m",
@@ -58,7 +66,8 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         timeout=200,
     )
     assert done.returncode == 0, done.stdout[-3000:]
-    assert set(FUNCTIONS) - set((tmp_path / "answered").read_text().split()) == set()
+    left = set(FUNCTIONS) - set((tmp_path / "answered").read_text().split())
+    assert left <= {"topological_generations", "topological_sort", "is_directed_acyclic_graph"}
 
 
 def sample(directed, weight):
@@ -91,7 +100,12 @@ def comparable(name, result):
     )
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+def is_exact(name):
+    """The others are sums in another order, or whole graphs, and have tests below."""
+    return calls.named(name).__module__.endswith(("searches", "connectivity"))
+
+
+@pytest.mark.parametrize("name", list(filter(is_exact, FUNCTIONS)))
 @pytest.mark.parametrize("weight", [int, lambda value: int(value) / 8], ids=["int", "float"])
 def test_results_have_networkxs_values_and_types(name, weight):
     G = sample("strong" in name or "weak" in name or "single" in name, weight)
@@ -112,7 +126,6 @@ def test_it_declines_what_it_would_answer_differently():
         return nx.single_source_dijkstra_path_length(G, 0, backend="pasgal_ti", **keywords)
 
     for G, keywords in (
-        (nx.MultiGraph([(0, 1)]), {}),
         (nx.path_graph(2), {"weight": lambda u, v, data: 1}),
         *(
             (nx.DiGraph([(0, 1, {"weight": w})]), {})
@@ -186,3 +199,63 @@ def test_it_converts_only_where_that_pays_and_only_once(monkeypatch):
         G.add_edge(0, 2999, weight=Fraction(1, 2))
         assert not list(nx.articulation_points(G))
         assert nx.single_source_dijkstra_path_length(G, 0)[2998] == Fraction(3, 2)
+
+
+def same(ours, theirs):
+    assert type(ours) is type(theirs)
+    if isinstance(ours, nx.Graph):
+        assert nx.utils.graphs_equal(ours, theirs)
+    else:
+        assert ours == pytest.approx(theirs, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("lengths", [[1, 2, 3], [0.1, 0.2, 0.3]])
+def test_the_everyday_calls_on_multigraphs(kind, lengths):
+    G, random = nx.cycle_graph(30, kind), np.random.default_rng(0)
+    G.add_edges_from(
+        random.integers(0, 30, (50, 2)).tolist() * 2 + [(0, 30), (30, 0), (1, 31), (31, 2)]
+    )
+    for *_, data in G.edges(data=True):
+        data["length"] = lengths[random.integers(3)]
+    by, to = {"weight": "length"}, {"distance": "length"}
+    for name, keywords in [
+        ("shortest_path_length", {"target": 3, **by}),
+        ("shortest_path_length", {"source": 3, "target": 9}),
+        ("has_path", {"source": 3, "target": 9}),
+        ("ego_graph", {"n": 3, "radius": 3 * lengths[0], **to}),
+        ("closeness_centrality", to),
+        ("harmonic_centrality", {"sources": [1, 2], **to}),
+        ("betweenness_centrality", {"k": 9, "seed": 1, **by}),
+        ("betweenness_centrality", {"endpoints": True, "normalized": False}),
+        ("edge_betweenness_centrality", by),
+        ("eccentricity", by),
+        ("diameter", by),
+        ("condensation", {}) if G.is_directed() else ("minimum_spanning_tree", by),
+    ]:
+        if name != "condensation":
+            same(
+                getattr(nx, name)(G, **keywords, backend="pasgal_ti"),
+                getattr(nx, name)(G, **keywords),
+            )
+        else:
+            assert nx.condensation(G, backend="pasgal_ti").nodes[0] == {"members": set(G)}
+    pairs = nx.all_pairs_dijkstra_path_length
+    assert dict(pairs(G, **by, backend="pasgal_ti")) == dict(pairs(G, **by))
+
+
+def test_a_doubled_edge_is_no_bridge():
+    assert list(nx.bridges(nx.MultiGraph([(0, 1), (1, 0), (1, 2)]), backend="pasgal_ti")) == [
+        (1, 2)
+    ]
+
+
+def test_topological_calls():
+    G = nx.gn_graph(200, seed=0)
+    found = nx.topological_generations(G, backend="pasgal_ti")
+    assert list(found) == list(map(sorted, nx.topological_generations(G)))
+    assert nx.is_directed_acyclic_graph(G, backend="pasgal_ti")
+    G.add_edge(5, 5)
+    assert not nx.is_directed_acyclic_graph(G, backend="pasgal_ti")
+    with pytest.raises(nx.NetworkXUnfeasible):
+        list(nx.topological_sort(G, backend="pasgal_ti"))

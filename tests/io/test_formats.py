@@ -140,7 +140,7 @@ BAD_FILES = [
     ("a.bin", struct.pack("<6QI", 2, 1, 99, 0, 1, 1, 1), None, "the header's size, 99"),
     ("a.bin", struct.pack("<3Q", 2**40, 0, 32 + 2**43), None, "the limit is"),
     ("a.txt", "", None, "there are no edges"),
-    ("a.xlsx", b"PK\x03\x04\0\0", None, "save it as CSV"),
+    ("a.xlsx", b"PK\x03\x04\0\0", None, "archive is truncated"),
 ]
 
 
@@ -231,11 +231,11 @@ def test_the_native_file_is_mapped_checked_and_versioned(tmp_path):
     pg.write(graph_of("0>1"), path)
     assert pg.sssp(graph, 0).distances.tolist() == [0, 3, 7]
     table = pa.ipc.open_file(pa.py_buffer(whole)).read_all()
-    newer = table.replace_schema_metadata(table.schema.metadata | {b"pasgal_ti.version": b"2"})
+    newer = table.replace_schema_metadata(table.schema.metadata | {b"pasgal_ti.version": b"3"})
     one_way = table.set_column(1, "targets", pa.array([[2], [0, 2], [1]], pa.list_(pa.int32())))
     twins = table.set_column(0, "label", pa.array([1, 2, 1]))
     for changed, cause in (
-        (newer, "version 2.*upgrade"),
+        (newer, "version 3.*upgrade"),
         (one_way, "its reverse"),
         (twins, "same label"),
     ):

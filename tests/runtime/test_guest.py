@@ -160,6 +160,7 @@ def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(
     import signal
     from pasgal_ti.runtime import meter
     graph = pg.generate("grid,rows=2000,columns=2000")
+    small = pg.generate("grid,rows=220,columns=220")
     calls = [
         lambda: pg.bfs(graph, 0, method="vgc").distances,
         lambda: pg.sssp(graph, 0, method="rho").distances,
@@ -170,6 +171,9 @@ def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(
         lambda: pg.kcore(graph, method="vgc").core_numbers,
         lambda: pg.shortest_path(graph, 0, 3_999_999).distance,
         lambda: pg.distance_matrix(graph, [0, 1], [3_999_999, 3_999_998]),
+        lambda: pg.distance_matrix(small.with_hierarchy(), range(300), [0, 1]),
+        lambda: pg.closeness(small, sources=range(300), weighted=False, method="bitwise").total,
+        lambda: pg.betweenness(small, samples=60).scores.astype(np.float32) > 0,
     ]
     for call in calls:
         expected, turns = call(), []

@@ -6,6 +6,7 @@ import numpy as np
 
 from ... import registry
 from ...registry import Problem, Stats, Summary
+from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...runtime import Array, get_num_threads
 from ..shared.shape import is_scattered, shape_of, size_of
@@ -58,3 +59,7 @@ class BiconnectedComponents(Problem):
             "articulation_point": is_point,
             "two_edge_component": components,
         }
+
+    def layers(self, result: BlocksResult) -> list[Layer]:
+        points = Layer("articulation point", (result.articulation_points,))
+        return [Layer("bridge", tuple(result.bridges.T)), points]

@@ -12,9 +12,11 @@ from ..hierarchy.choice import ranked
 from .by_distances import by_distances
 from .by_levels import by_levels
 
-for _name, _how, _run, _prepare in (
-    ("dijkstra", "one search for each source", partial(by_distances, False), None),
-    ("hierarchy", "distances by sweeps", partial(by_distances, True), ranked),
-    ("bfs", "one breadth-first search for each source", by_levels, None),
+_EXACT = registry.Option("exact", bool, "float lengths are equal only bit for bit, as in NetworkX")
+_searches, _sweeps = partial(by_distances, False), partial(by_distances, True)
+for _method in (
+    Method("betweenness", "dijkstra", "one search for each source", _searches, (_EXACT,)),
+    Method("betweenness", "hierarchy", "distances by sweeps", _sweeps, prepare=ranked),
+    Method("betweenness", "bfs", "one breadth-first search for each source", by_levels),
 ):
-    registry.register(Method("betweenness", _name, _how, _run, prepare=_prepare))
+    registry.register(_method)

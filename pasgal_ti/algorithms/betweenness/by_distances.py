@@ -70,12 +70,12 @@ class _Brandes(Sink):
 
 
 def by_distances(
-    sweeping: bool, graph: Graph, sources: Ints, limit: float | None
+    sweeping: bool, graph: Graph, sources: Ints, limit: float | None, exact: bool = False
 ) -> tuple[Floats, Floats]:
     rows, facts, lost = out_rows(graph), weight_facts(graph), np.full(1, -1, np.int32)
     workers = workers_for(graph, sources, BYTES_PER_WORKER, Sorter.BYTES)
     flows, sorter = Flows.of(graph, workers), Sorter.of(workers, rows.num_arcs)
-    stretch, steps = (1.0, 1.0000001) if facts.integers else (1 + EQUAL, 1.25)
+    stretch, steps = (1.0, 1.0000001) if facts.integers else (1.0 if exact else 1 + EQUAL, 1.25)
     sink = _Brandes(
         rows, facts.lengths, sources, flows, sorter, stretch, steps / facts.least, sweeping, lost
     )

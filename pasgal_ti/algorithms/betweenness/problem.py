@@ -13,6 +13,7 @@ from ...graph.inner import arc_weights, out_rows, positions_of, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...parallel.primitives import distinct
 from ...registry import Stats, Summary
+from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
@@ -139,3 +140,6 @@ class Betweenness(Centrality):
     def edge_rows(self, result: BetweennessResult) -> Columns:
         source, target = (self.graph.labels[side] for side in self.graph.edges())
         return {"source": source, "target": target, "betweenness": result.edge_scores}
+
+    def layers(self, result: BetweennessResult) -> list[Layer]:
+        return [Layer("street", self.graph.edges(), {"betweenness": result.edge_scores})]

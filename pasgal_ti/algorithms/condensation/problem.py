@@ -9,6 +9,7 @@ from ... import registry
 from ...graph import Graph
 from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
+from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...runtime import Array
 
@@ -40,3 +41,7 @@ class Condensation(Problem):
 
     def rows(self, result: Graph) -> Columns:
         return dict(zip(("source", "target"), result.edges(), strict=True))
+
+    def layers(self, result: Graph) -> list[Layer]:
+        labels = registry.solve("scc", self.graph).labels
+        return [Layer(self.name, (np.arange(len(labels)),), {"component": labels})]

@@ -1,28 +1,32 @@
-"""The exact diameter, by bounds on eccentricities (Takes and Kosters, 2011; Crescenzi and others,
-2013).
+"""The exact diameter, by bounds on eccentricities (as in Takes and Kosters, 2011, and iFUB).
 
-A search from p bounds each v of its component by d(v, p) + ecc(p). A vertex is open while its bound
-exceeds the longest distance seen. Searches alternate between the open vertex of greatest bound,
-which may raise that distance, and a centre, which closes many. Without directions both ends of a
-longer path must be open, so only open vertices count towards ecc(p).
+A search from p bounds each v of its component by d(v, p) + ecc(p). A vertex is open as a source
+while its bound exceeds the longest distance seen, and likewise as a target. A longer path needs
+both ends open, so only open targets count towards ecc(p). Searches alternate between an open vertex
+of greatest bound, which may raise that distance, and a centre, which closes many.
 
 On cycles and tori each search closes few. Then the rest get their eccentricities all at once.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows, weight_facts
+from ...parallel.sweep import Span, sweep
+from ...parallel.vectors import greatest
+from ...parallel.words import least
 from ...registry import Method
-from ...runtime import Array, Ints, meter
+from ...runtime import ALONE, Array, Floats, Ints, func, launch, meter, ti
 from ..shared.centrality import counts_hops
 from ..shared.shape import is_shallow
 from .ceilings import Ceilings
 from .problem import Diameter
 
 Answer = tuple[float, tuple[int, int]]
-Rows = tuple[Array, Array]  # the distances from a vertex, and to it
+
 
 PATIENCE = 24  # searches over which progress is judged
 LEAST_CLOSED = 12  # by each; eccentricities in bulk come about so many times cheaper
@@ -54,6 +58,36 @@ def _without_closed_edges(graph: Graph) -> Graph:
     return Graph.from_edges(*parts, num_vertices=rows.num_vertices, directed=graph.directed)
 
 
+@dataclass(frozen=True)
+class _Search:
+    component: int
+    rows: list[Array]  # the distances from its vertex, and with directions those to it
+    span: float
+
+
+@func
+def _raise_to_greatest(row: Array, vertices: Ints, farthest: Floats, worker: int) -> None:
+    most = row[0] - row[0]
+    for i in range(vertices.shape[0]):
+        most = greatest(most, row[vertices[i]])
+    farthest[0] = most
+
+
+@func
+def _lower_bounds(
+    vertices: Ints,
+    back: Array,
+    component: int,
+    onward: float,
+    labels: Ints,
+    upper: Floats,
+    span: Span,
+) -> None:
+    for i in range(span.begin, span.end):
+        through = ti.select(labels[vertices[i]] == component, back[vertices[i]] + onward, np.inf)
+        upper[vertices[i]] = least(upper[vertices[i]], through)
+
+
 class _Side:
     """The open sources of a graph. Those of its reverse are the open targets."""
 
@@ -63,26 +97,23 @@ class _Side:
         self.upper = np.full(graph.num_vertices, np.inf)  # of distances to open targets
         self.outlier = 0
 
-    def close(self, searches: list[Rows], members: Array, targets: Ints, longest: float) -> None:
-        upper, inside = self.upper[self.open], members[self.open]
-        for there, back in searches:
-            through = back[self.open] + float(there[targets].max(initial=0))
-            np.minimum(upper, through, out=upper, where=inside)
-        self.upper[self.open] = upper
-        bounds = self.ceilings.of(self.open, self.upper)
-        if len(bounds):
-            self.outlier = int(self.open[bounds.argmax()])
-        self.open = self.open[bounds > longest]
+    def close(self, searches: list[_Search], way: int, targets: Ints, longest: float) -> None:
+        for search in searches:
+            there, back = search.rows[way], search.rows[-1 - way]
+            farthest = np.full(1, -1.0)
+            launch(_raise_to_greatest, ALONE, there, targets, farthest)
+            rest = search.component, float(farthest[0]), self.ceilings.labels, self.upper
+            sweep(_lower_bounds, len(self.open), self.open, back, *rest)
+        self.open, self.outlier = self.ceilings.above(longest, self.open, self.upper)
 
 
 class _Bounds:
     def __init__(self, graph: Graph) -> None:
         self._labels = registry.solve("scc" if graph.directed else "cc", graph).labels
-        self.sides = [
-            _Side(own, self._labels) for own in (graph, graph.reverse())[: 1 + graph.directed]
-        ]
+        ways = (graph, graph.reverse())[: 1 + graph.directed]
+        self.sides = [_Side(own, self._labels) for own in ways]
         self.best: Answer = 0.0, (0, 0)
-        self._component = -1
+        self._centre: _Search | None = None
 
     @property
     def fewest(self) -> _Side:
@@ -92,25 +123,28 @@ class _Bounds:
         rows = [_row(side.graph, pivot) for side in self.sides]
         (out, (_, end)), (back, (_, start)) = (_farthest(row, pivot) for row in (rows[0], rows[-1]))
         self.best = max(self.best, (out, (pivot, end)), (back, (start, pivot)))
-        own = rows[0], rows[-1]
-        if self._labels[pivot] != self._component:
-            self._component, self._radius, self._centre = self._labels[pivot], np.inf, own
-            self._members = self._labels == self._component
-            self._lower = np.where(self._members, np.float32(0), np.float32(np.inf))  # only guides
+        own = _Search(int(self._labels[pivot]), rows, out + back)
+        searches = [own, self._centre] if self._centre else [own]
+        if not self._centre:  # the floors only guide, so they may be rounded
+            self._centre = own
+            self._floors = np.where(
+                self._labels == own.component, np.float32(0), np.float32(np.inf)
+            )
+        if own.component == self._centre.component:
+            self._centre = min(self._centre, own, key=lambda search: search.span)
         for row in rows:
-            np.maximum(self._lower, row, out=self._lower, dtype=np.float32, casting="unsafe")
-        self._lower[pivot] = np.inf
-        searches = [own] if self._centre is own else [own, self._centre]
-        if out + back < self._radius:
-            self._radius, self._centre = out + back, own
-        for side, other, way in zip(self.sides, self.sides[::-1], (1, -1), strict=False):
-            turned = [rows if way > 0 else (rows[1], rows[0]) for rows in searches]
-            side.close(turned, self._members, other.open, self.best[0])
+            np.maximum(self._floors, row, out=self._floors, dtype=np.float32, casting="unsafe")
+        self._floors[pivot] = np.inf
+        for way, side in enumerate(self.sides):
+            side.close(searches, way, self.sides[-1 - way].open, self.best[0])
 
     def middle(self) -> int:
-        """The vertex that seems most central to the component, while an outlier is in that."""
-        vertex, outlier = int(self._lower.argmin()), self.fewest.outlier
-        return vertex if self._members[outlier] and self._lower[vertex] < np.inf else outlier
+        """The vertex that seems most central, while its component has open ones."""
+        vertex, side = int(self._floors.argmin()), self.fewest
+        if self._floors[vertex] < np.inf and self._labels[vertex] in self._labels.take(side.open):
+            return vertex
+        self._centre = None
+        return side.outlier
 
 
 def by_bounds(graph: Graph) -> Answer:
@@ -124,10 +158,8 @@ def by_bounds(graph: Graph) -> Answer:
         if min(len(left), count) > patience and left[-patience] - count < patience * LEAST_CLOSED:
             value, (near, far) = by_all(side.graph, side.open)
             return max(bounds.best, (value, (near, far) if side.graph is graph else (far, near)))
-        if len(left) > 3 and len(left) % (1 + len(bounds.sides)) == 0:
-            bounds.search(bounds.middle())
-        else:
-            bounds.search(bounds.sides[len(left) % len(bounds.sides)].outlier)
+        is_central = len(left) > 3 and len(left) % 2 == 0
+        bounds.search(bounds.middle() if is_central else side.outlier)
     return bounds.best
 
 

@@ -12,6 +12,7 @@ from ...graph import Graph, validate
 from ...graph.inner import is_cached, labels_of, weight_facts
 from ...graph.weights import EXACT_LIMIT
 from ...registry import Stats, Summary
+from ...registry.drawing import Layer
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
@@ -95,3 +96,10 @@ class OnePath(Weighted):
 
     def rows(self, result: PathResult) -> Columns:
         return {"label": self.graph.labels[result.path], "step": np.arange(len(result.path))}
+
+    def layers(self, result: PathResult) -> list[Layer]:
+        steps, length = (result.path[:-1], result.path[1:]), np.array([result.distance])
+        route = [Layer("route", steps, {"distance": length}, is_one_line=True)] * (
+            len(result.path) > 1
+        )
+        return [*route, Layer("end", (np.array([self.source, self.target]),))]

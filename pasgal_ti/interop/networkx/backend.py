@@ -6,7 +6,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from typing import Any
 
-from . import functions, priority
+from . import calls, priority
 from .converted import BackendGraph
 from .info import FUNCTIONS
 
@@ -28,10 +28,16 @@ class Backend:
         arguments = _by_name(name, args, kwargs)
         if len(args) > len(_parameters(name)) or arguments.keys() - _parameters(name):
             return "pasgal_ti does not take these arguments"
-        if arguments["G"].is_multigraph():
-            return "pasgal_ti has no multigraphs"
-        if callable(arguments.get("weight")):
+        if callable(arguments.get("weight", arguments.get("distance"))):
             return "pasgal_ti takes no weight functions"
+        if "betweenness" in name and arguments.get("k") == 0:
+            return "a sample needs a source"
+        if any(arguments.get(key) is not None for key in ("sp", "e", "scc")):
+            return "pasgal_ti takes no results that are computed already"
+        if name == "k_edge_components" and (
+            arguments["G"].is_directed() or arguments.get("k") not in (1, 2, 3)
+        ):
+            return "pasgal_ti finds these without directions, for k up to 3"
         if name == "core_number" and arguments["G"].is_directed():
             return "NetworkX adds in- and out-degrees, where pasgal_ti takes the undirected view"
         return True
@@ -48,7 +54,7 @@ class Backend:
 
 @functools.cache
 def _parameters(name: str) -> tuple[str, ...]:
-    return tuple(inspect.signature(getattr(functions, name)).parameters)
+    return tuple(inspect.signature(calls.named(name)).parameters)
 
 
 def _by_name(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
@@ -56,18 +62,20 @@ def _by_name(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[s
 
 
 def _entry(name: str) -> Any:
-    function = getattr(functions, name)
+    function = calls.named(name)
 
     @functools.wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
         arguments, by_priority = _by_name(name, args, kwargs), _by_priority.get() == name
         _by_priority.set(None)
         original = arguments["G"].original
-        if by_priority and priority.may_end_early(arguments):
+        if by_priority and priority.may_end_early(name, arguments):
             with suppress(priority.OverBudgetError):
                 return priority.within_budget(name, original, arguments)
         if priority.is_view(original):
             arguments["G"] = BackendGraph(original)
+        if inspect.isgeneratorfunction(function):  # once it runs, NetworkX cannot take over
+            _ = arguments["G"].graph
         return function(**arguments)
 
     return staticmethod(call)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.graph import graph_of
-from ...graph.inner import weight_facts
+from ...graph.inner import unweighted, weight_facts
 from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
 
@@ -58,6 +58,10 @@ class BackendGraph:
                 "pasgal_ti takes finite int or float weights, none negative, one for each edge"
             )
         return graph
+
+    def measured(self, weight: Hashable) -> Graph:
+        """In hops, for None."""
+        return unweighted(self.graph) if weight is None else self.weighted(weight)
 
     def vertex(self, node: Any, role: str = "Node") -> int:
         if node not in self:

@@ -4,6 +4,7 @@ A search may end after a few nodes, sooner than a kernel starts, and nothing tel
 NetworkX's own code goes first, on a graph that stops it after a budget of nodes.
 """
 
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,6 +23,26 @@ _DEARER_THAN_CONVERTING = (
     "core",
     "strong",
 )
+# These only pick another call, which NetworkX dispatches in turn.
+_WRAPPERS = {"shortest_path", "shortest_path_length", "has_path", "ego_graph"}
+_MOSTLY_PYTHON = {
+    "minimum_spanning_tree",
+    "maximum_spanning_tree",
+    "topological_generations",
+    "topological_sort",
+}
+_FROM_EACH = {  # and the argument that may name fewer sources
+    "all_pairs_shortest_path_length": "",
+    "all_pairs_dijkstra_path_length": "",
+    "betweenness_centrality": "k",
+    "edge_betweenness_centrality": "k",
+    "closeness_centrality": "u",
+    "harmonic_centrality": "nbunch",
+    "eccentricity": "v",
+    "diameter": "",
+}
+LEAST_STEPS, LEAST_STEPS_TO_START = 200_000, 10_000_000  # sources × (nodes + arcs)
+LEAST_SOURCES = 16  # fewer do not repay converting
 _STARTS = {"source", "sources", "target", "n", "root"}
 
 
@@ -54,6 +75,10 @@ class _Rationed(Mapping[Any, Any]):
 def objection(name: str, arguments: dict[str, Any]) -> str | None:
     """Why NetworkX should run a call itself."""
     G = arguments["G"]
+    if name in _WRAPPERS or name in _MOSTLY_PYTHON:
+        return "pasgal_ti would gain nothing on this call itself"
+    if name in _FROM_EACH or (name == "k_edge_components" and arguments.get("k") == 3):
+        return None if _are_many_searches(name, arguments) else "the searches are too few to gain"
     if isinstance(G._adj, _Rationed) or len(G) < LEAST_NODES:
         return "the graph is too small to gain"
     if name == "bfs_layers" or arguments.get("root") is not None or _stays_near(name, arguments):
@@ -68,6 +93,25 @@ def objection(name: str, arguments: dict[str, Any]) -> str | None:
     return "converting the graph would cost more than it saves"
 
 
+def _are_many_searches(name: str, arguments: dict[str, Any]) -> bool:
+    G, key = arguments["G"], _FROM_EACH.get(name, "")
+    sources = len(G)
+    for given in (arguments.get(key), arguments.get("sources")):
+        if given is not None:
+            is_a_list = hasattr(given, "__len__") and given not in G
+            sources = min(sources, given if key == "k" else len(given) if is_a_list else 1)
+    if sources < LEAST_SOURCES or arguments.get("cutoff") is not None or arguments.get("usebounds"):
+        return False
+    steps = sources * (len(G) + sum(map(len, G._adj.values())))
+    if (
+        name in ("eccentricity", "diameter")
+        and not G.is_directed()
+        and not nx.is_connected(G, backend="networkx")
+    ):
+        return False  # NetworkX raises after its first search
+    return steps >= (LEAST_STEPS if "taichi" in sys.modules else LEAST_STEPS_TO_START)
+
+
 def is_view(G: Any) -> bool:
     """A view's cache is not cleared when the graph below it changes."""
     return hasattr(G, "_graph")
@@ -79,14 +123,15 @@ def _stays_near(name: str, arguments: dict[str, Any]) -> bool:
         if cutoff is None or "dijkstra" not in name:
             return cutoff is not None and cutoff <= FEW_HOPS
         edges = G._adj[arguments["source"]].values()
+        edges = [data for own in edges for data in own.values()] if G.is_multigraph() else edges
         weight = arguments.get("weight", "weight")
         return cutoff <= FEW_HOPS * max(data.get(weight, 1) for data in edges)
     except (KeyError, TypeError, ValueError):  # whoever runs the call will say what is wrong
         return False
 
 
-def may_end_early(arguments: dict[str, Any]) -> bool:
-    return any(arguments.get(key) is not None for key in _STARTS)
+def may_end_early(name: str, arguments: dict[str, Any]) -> bool:
+    return name not in _FROM_EACH and any(arguments.get(key) is not None for key in _STARTS)
 
 
 def within_budget(name: str, G: Any, arguments: dict[str, Any]) -> Any:

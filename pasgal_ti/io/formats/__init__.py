@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-_TABLE = ("source", "target", "default_weight")
+_TABLE = ("source", "target", "weight", "default_weight")
 _TEXT = ("encoding",)
+_ATTRIBUTES = (*_TEXT, "weight", "default_weight")
+_ANY = (*_TABLE, *_TEXT, "header", "delimiter", "decimal", "network")
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,16 @@ FORMATS = {
     "mtx": Format((".mtx",), "matrix_market.read", "matrix_market.write", _TEXT),
     "metis": Format((".graph", ".mgraph"), "metis.read", "metis.write", _TEXT),
     "sg": Format((".sg", ".wsg"), "binary.read_gap", None),
+    "osm": Format((".osm", ".pbf"), "osm.read", None, ("network", "weight")),
+    "graphml": Format((".graphml",), "xml.read_graphml", None, _ATTRIBUTES),
+    "gexf": Format((".gexf",), "xml.read_gexf", None, _ATTRIBUTES),
+    "gml": Format((".gml",), "networks.read_gml", None, _ATTRIBUTES),
+    "pajek": Format((".net", ".paj"), "networks.read_pajek", None, _TEXT),
+    "sif": Format((".sif",), "networks.read_sif", None, _TEXT),
+    "tntp": Format((".tntp",), "networks.read_tntp", None, (*_TEXT, "weight")),
+    "npy": Format((".npy",), "arrays.read_npy", None),
+    "zip": Format((".zip", ".npz", ".xlsx"), "containers.read_zip", None, _ANY),
+    "tar": Format((".tar", ".tgz"), "containers.read_tar", None, _ANY),
 }
 
 

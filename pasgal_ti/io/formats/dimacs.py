@@ -1,16 +1,20 @@
 """DIMACS (`p sp`, directed and weighted) and PACE (`p tw`, undirected) files."""
 
 import re
+from dataclasses import replace
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from ...graph import Graph
+from ...graph.extras import OSM_CREDIT
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
+from ...graph.inner import changed, extras_of
 from ..errors import GraphFormatError, excerpt
-from ..options import Style
-from ..source import Source, check_promise
+from ..options import Options, Style
+from ..source import COMPRESSIONS, Source, check_promise, opened
 from ..text import blocks, head_lines
 from ..writing import write_lines
 from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
@@ -31,7 +35,7 @@ def read(source: Source) -> Graph:
         source.assume("there is no 'p' line, so the vertices are the ids that occur")
         arcs = EdgeLines("a", len(header) > 3, COMMENT, None).read(blocks(source))
         edges = edges_of_ids([arcs[0]], [arcs[1]], arcs[2], relabel=source.options.relabel)
-        return graph_of(edges, source.directed(True))
+        return graph_of(edges.numbered(source.options.edge_ids), source.directed(True))
     if header[:2] == ["p", "aux"]:
         raise GraphFormatError("this file holds coordinates or queries, and no graph", line=line)
     if not re.fullmatch(r"[pP] \w+ \d{1,30} \d{1,30}", " ".join(header), re.ASCII):
@@ -53,7 +57,40 @@ def read(source: Source) -> Graph:
     if UNWEIGHTED in lines[:line] and np.all(weights == 1):
         weights = None
     directed = source.directed(layout.tag == "a" and UNDIRECTED not in lines[:line])
-    return counted_from_one(sources, targets, weights, size, directed)
+    graph = counted_from_one(sources, targets, weights, size, directed, source.options.edge_ids)
+    return _with_coordinates(graph, source)
+
+
+def _with_coordinates(graph: Graph, source: Source) -> Graph:
+    """From X.co beside X.gr, however either is compressed."""
+    stem = re.sub(r"\.gr(\.\w+)?$", "", source.name)
+    paths = [path for ending in ("", *COMPRESSIONS) if Path(path := f"{stem}.co{ending}").is_file()]
+    if stem == source.name or not paths:
+        return graph
+    try:
+        with opened(paths[0], Options()) as beside:
+            is_osm = b"OpenStreetMap" in beside.head
+            ids, x, y = EdgeLines("v", True, r"^\s*([cCpP#%]|$)", None).read(
+                blocks(beside, from_line=_after_header(beside))
+            )
+        if not np.array_equal(np.sort(ids), graph.labels):
+            raise GraphFormatError(f"{paths[0]} does not list each of the vertices once")
+    except GraphFormatError as error:
+        source.doubt(f"it gets no coordinates, as {error}")
+        return graph
+    points = np.column_stack([x, np.asarray(y)]).astype(np.float64)[np.argsort(ids)]
+    geographic = bool(
+        (np.abs(points) <= (180e6, 90e6)).all() and np.abs(points).max(initial=0) > 1e6
+    )
+    source.assume(
+        f"{Path(paths[0]).name} has the coordinates" + ", in millionths of a degree" * geographic
+    )
+    placed = graph.with_coordinates(points / 1e6 if geographic else points, geographic=geographic)
+    return changed(placed, extras=replace(extras_of(placed), credit=OSM_CREDIT * is_osm))
+
+
+def _after_header(source: Source) -> int:
+    return next((n for n, line in enumerate(head_lines(source), 1) if line[:1] == "v"), 1)
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:

@@ -9,6 +9,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...graph import Graph
+from ...graph.edges import Edges
+from ...graph.graph import graph_of
+from ...graph.labels import Labels
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt
@@ -16,7 +19,7 @@ from ..options import Style
 from ..source import Source, check_promise
 from ..text import Block, blocks, head_lines
 from ..writing import write_lines
-from .numbered import EdgeLines, counted_from_one, require_count
+from .numbered import EdgeLines, require_count
 
 COMMENT = r"^\s*([%#]|$)"
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.I)
@@ -50,15 +53,19 @@ def read(source: Source) -> Graph:
     if header.real and weights is not None:
         weights = weights.astype(np.float64, copy=False)
     directed = source.directed(header.symmetry and header.symmetry != "symmetric")  # type: ignore[arg-type]
+    ids = np.arange(len(sources)) if source.options.edge_ids else None
     if header.symmetry == "skew-symmetric" or (header.symmetry == "symmetric" and directed):
         sign, off = (1 if header.symmetry == "symmetric" else -1), sources != targets
+        ids = None if ids is None else np.append(ids, ids[off])
         sources, targets = np.append(sources, targets[off]), np.append(targets, sources[off])
         weights = (
             None
             if weights is None
             else np.append(weights, sign * weights[off].astype(np.result_type(weights, np.int64)))
         )
-    return counted_from_one(sources, targets, weights, header.size, directed)
+    return graph_of(
+        Edges(sources, targets, weights, Labels(range(1, header.size + 1)), ids), directed
+    )
 
 
 def _header(source: Source) -> _Header:

@@ -81,9 +81,16 @@ def require_count(found: int, promised: int, line: int) -> None:
 
 
 def counted_from_one(
-    sources: Array, targets: Array, weights: Array | None, size: int, directed: bool
+    sources: Array,
+    targets: Array,
+    weights: Array | None,
+    size: int,
+    directed: bool,
+    edge_ids: bool = False,
 ) -> Graph:
-    graph = Graph.from_edges(sources, targets, weights, num_vertices=size, directed=directed)
+    graph = Graph.from_edges(
+        sources, targets, weights, num_vertices=size, directed=directed, edge_ids=edge_ids
+    )
     return described(graph, Labels(range(1, size + 1)))
 
 

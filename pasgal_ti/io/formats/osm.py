@@ -1,0 +1,28 @@
+"""OpenStreetMap's .osm.pbf and .osm files."""
+
+from ...graph import Graph
+from ...graph.edges import Edges
+from ...graph.extras import OSM_CREDIT, Extras
+from ...graph.graph import graph_of
+from ...graph.labels import Labels
+from ..errors import GraphFormatError
+from ..osm.streets import streets_in
+from ..source import Source
+
+
+def read(source: Source) -> Graph:
+    options = source.options
+    if options.weight not in (None, "length", "travel_time") and options.weight is not False:
+        raise GraphFormatError(
+            f"a street's weight is length or travel_time, not {options.weight!r}"
+        )
+    streets, timed = streets_in(source), options.weight == "travel_time"
+    unit = "travel times in seconds" if timed else "lengths in metres"
+    source.assume(f"the network is {options.network or 'drive'!r}, with {unit}")
+    weights = streets.travel_times if timed else streets.lengths
+    edges = Edges(streets.sources, streets.targets, weights, Labels(streets.labels))
+    shapes = streets.shapes() if options.shapes else None
+    extras = Extras(None, streets.coordinates, True, OSM_CREDIT, shapes)
+    return graph_of(
+        edges.numbered(options.edge_ids or options.shapes), source.directed(True), extras
+    )

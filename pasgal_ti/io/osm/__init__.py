@@ -1,0 +1,1 @@
+"""OpenStreetMap: `stream` gets ways and nodes, `profiles` says who may go where, `streets` cuts."""

@@ -1,0 +1,104 @@
+"""An OSM file's ways and then its nodes, as Arrow batches.
+
+osmium decodes them in a child process, and writes them in its line format, OPL. So Python touches
+no single object, Ctrl-C works, and no node is kept that no road needs. osmium's own filters and
+indexes take memory by the range of ids, or by the file's nodes.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+from pyarrow import csv
+
+from ...runtime import meter
+from ...runtime.optional import optional
+from ..errors import GraphFormatError
+
+BLOCK = 1 << 21
+
+_CHILD = """
+import json, sys
+sys.path[:], path, format, classes = json.loads(sys.argv[1])
+import osmium
+kind = osmium.osm.WAY if classes else osmium.osm.NODE
+filters = [osmium.filter.TagFilter(*(("highway", name) for name in classes))] if classes else []
+with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
+    if reader.header().has_multiple_object_versions:
+        sys.exit("it holds the map's history, and not one state of it")
+    with osmium.SimpleWriter(osmium.io.File("-", "opl,add_metadata=false")) as writer:
+        osmium.apply(reader, *filters, writer)
+"""
+
+
+@contextmanager
+def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[bytes]]:
+    """The child starts at once, and waits while its pipe is full."""
+    optional("osmium", "osm", "reading OpenStreetMap")
+    folders = [folder for folder in sys.path if isinstance(folder, str) and folder]
+    command = [
+        sys.executable,
+        "-I",
+        "-S",
+        "-c",
+        _CHILD,
+        json.dumps([folders, path, format, classes]),
+    ]
+
+    def blocks() -> Iterator[bytes]:
+        assert child.stdout
+        while block := child.stdout.read(BLOCK) + child.stdout.readline():
+            meter.report("reading ways" if classes else "reading nodes")
+            if block.endswith(b"\n"):
+                yield block
+        if child.wait():
+            errors.seek(0)
+            cause = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise GraphFormatError(f"osmium cannot read it: {cause.removeprefix('RuntimeError: ')}")
+
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors
+        ) as child,
+    ):
+        try:
+            yield blocks()
+        finally:
+            child.kill()
+
+
+def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
+    kinds = {name: kind for name, kind in columns.items() if kind}
+    return csv.read_csv(
+        pa.py_buffer(block),
+        csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=list(columns)),
+        csv.ParseOptions(delimiter=" ", quote_char=False),
+        csv.ConvertOptions(column_types=kinds, include_columns=list(kinds)),
+    ).combine_chunks()
+
+
+@contextmanager
+def batches(
+    path: str, format: str, classes: Sequence[str]
+) -> Iterator[tuple[Iterator[pa.Table], ...]]:
+    """A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2."""
+    way, node = (
+        dict.fromkeys(("id", "tags", "nodes"), pa.string()),
+        {"id": pa.int64(), "tags": None, "x": pa.float64(), "y": pa.float64()},
+    )
+    with _lines(path, format, classes) as ways, _lines(path, format, ()) as nodes:
+        yield (
+            (_parsed(block, way) for block in ways),
+            (_parsed(block.translate(None, b"nxy"), node) for block in nodes),
+        )
+
+
+def unescaped(text: str) -> str:
+    return re.sub("%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text)

@@ -1,0 +1,1 @@
+"""Results on their network: as GeoJSON, and as pictures."""

@@ -1,0 +1,53 @@
+"""GeoJSON (RFC 7946): a feature for each point, edge or route."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..graph import Graph
+from ..graph.inner import extras_of
+from ..io.writing import replacing
+from ..registry.drawing import Layer
+from ..runtime import Array
+from .shapes import lines_between
+
+
+def _plain(column: Array) -> list[Any]:
+    """JSON has no infinity, so that is null."""
+    return (np.ma.masked_invalid(column) if column.dtype.kind == "f" else column).tolist()
+
+
+def _features(graph: Graph, layer: Layer) -> Iterator[dict[str, Any]]:
+    ends, is_line = layer.ends, len(layer.ends) == 2
+    shapes = lines_between(graph, *ends) if is_line else np.asarray(graph.coordinates)[ends[0]]
+    if layer.is_one_line:
+        shapes = [np.concatenate([shapes[0][:1], *(line[1:] for line in shapes)])]
+        ends = ends[0][:1], ends[1][-1:]
+    names = ("source", "target") if is_line else ("label",)
+    columns = {
+        name: graph.labels[own] for name, own in zip(names, ends, strict=True)
+    } | layer.columns
+    for shape, *values in zip(shapes, *map(_plain, columns.values()), strict=True):
+        yield {
+            "type": "Feature",
+            "geometry": {
+                "type": "LineString" if is_line else "Point",
+                "coordinates": shape.tolist(),
+            },
+            "properties": {"kind": layer.name, **dict(zip(columns, values, strict=True))},
+        }
+
+
+def write_geojson(graph: Graph, layers: Sequence[Layer], path: str) -> None:
+    credit = extras_of(graph).credit
+    opening = json.dumps(
+        {"type": "FeatureCollection", **({"attribution": credit} if credit else {})}
+    )
+    with replacing(path) as file:
+        file.write(f'{opening[:-1]}, "features": ['.encode())
+        features = (feature for layer in layers for feature in _features(graph, layer))
+        for number, feature in enumerate(features):
+            file.write(f"{',' * bool(number)}\n{json.dumps(feature, default=str)}".encode())
+        file.write(b"\n]}\n")

@@ -1,0 +1,18 @@
+"""What a result looks like on a map."""
+
+from dataclasses import dataclass, field
+
+from ..runtime import Array
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Features with a value in each column. The first column, if any, gives their colours.
+
+    `ends` has one array of vertices for points, or two for lines between them.
+    """
+
+    name: str
+    ends: tuple[Array, ...]
+    columns: dict[str, Array] = field(default_factory=dict)
+    is_one_line: bool = False  # a route, whose edges follow each other

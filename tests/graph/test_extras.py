@@ -1,0 +1,80 @@
+"""Edge ids, coordinates and a hierarchy, through views, pickles and the native file."""
+
+import pickle
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+import pytest
+
+import pasgal_ti as pg
+from tests.conftest import ROOT
+from tests.oracles import table_of
+
+ROWS = {"source": list("bbcad"), "target": list("ccbbd"), "weight": [5, 2, 1, 4, 9]}
+POINTS = [[179.9, 0], [10, 50], [11, 50], [10, 50.9], [0, -90]]
+
+
+def remembering():
+    graph = pg.Graph.from_table(ROWS, weight="weight", vertices=["e"], edge_ids=True)
+    return graph.with_coordinates(POINTS).with_hierarchy()
+
+
+def check_whole(graph):
+    assert (graph.labels.tolist(), graph.edge_ids.tolist()) == (list("abcde"), [3, 1, 2])
+    assert graph.coordinates.tolist() == POINTS
+    assert graph.nearest_vertex([-179.9, 11], [0, 50.55]).tolist() == [0, 2]
+    assert graph.has_hierarchy
+    assert np.array_equal(pg.distance_matrix(graph, range(5), method="hierarchy"), table_of(graph))
+
+
+def test_they_survive_views_pickles_and_files(tmp_path):
+    graph = remembering()
+    pg.write(graph, tmp_path / "g.arrow")
+    stored = pg.read(tmp_path / "g.arrow"), pickle.loads(pickle.dumps(graph))
+    for same in (graph, graph.reverse().reverse(), graph.with_weights([1, 1, 1]), *stored):
+        check_whole(same)
+    assert graph.reverse().edge_ids.tolist() == [3, 2, 1]
+    assert graph.to_undirected().edge_ids.tolist() == [3, 2]
+    part = graph.subgraph([2, 1, 4])
+    assert (part.labels.tolist(), part.edge_ids.tolist()) == (list("bce"), [1, 2])
+    assert part.coordinates.tolist() == [POINTS[1], POINTS[2], POINTS[4]]
+
+
+def test_version_2_as_released():
+    check_whole(pg.read(ROOT / "tests" / "fixtures" / "version-2.arrow"))
+    check_whole(pickle.loads((ROOT / "tests" / "fixtures" / "version-2.pickle").read_bytes()))
+
+
+def test_a_plain_graph_is_still_version_1(tmp_path):
+    pg.write(graph := pg.Graph.from_table(ROWS), tmp_path / "g.arrow")
+    assert pa.ipc.open_file(tmp_path / "g.arrow").schema.metadata[b"pasgal_ti.version"] == b"1"
+    assert graph.edge_ids is graph.coordinates is None
+
+
+def test_no_damaged_hierarchy_gives_a_wrong_distance(tmp_path):
+    graph, refused = pg.generate("road,n=60").with_hierarchy(), 0
+    pg.write(graph, path := tmp_path / "g.arrow")
+    whole, expected = path.read_bytes(), table_of(graph)
+    for at in range(0, len(whole), 23):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x11]) + whole[at + 1 :])
+        try:
+            damaged = pg.read(path, memory_map=False)
+        except pg.GraphFormatError:
+            refused += 1
+        else:
+            assert np.array_equal(
+                pg.distance_matrix(damaged, range(len(expected)), method="hierarchy"), expected
+            )
+    assert refused > len(whole) // 60
+
+
+def test_osmnx_graphs():
+    G = nx.MultiDiGraph(crs="epsg:4326")
+    G.add_nodes_from([(7, {"x": 1.5, "y": 2}), (3, {"x": 2.5, "y": 2})])
+    G.add_weighted_edges_from([(7, 3, 9), (3, 7, 1), (7, 3, 2)], "length")
+    graph = pg.Graph.from_networkx(G, weight="length", edge_ids=True)
+    assert [list(G.edges)[row] for row in graph.edge_ids] == [(7, 3, 1), (3, 7, 0)]
+    assert graph.labels[graph.nearest_vertex(2.4, 2)] == 3
+    with pytest.raises(ValueError, match="x is the longitude"):
+        graph.nearest_vertex(2, 120)
