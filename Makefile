@@ -25,6 +25,7 @@ lint: $(VENV)/has-tools
 test-checked: $(VENV)/has-tools
 	PASGAL_TI_CHECKS=bounds $(BIN)/pytest -q -n 2 -m kernels
 	PASGAL_TI_CHECKS=small-buffers $(BIN)/pytest -q -n 2 -m kernels
+	PASGAL_TI_CHECKS=wide,small-buffers $(BIN)/pytest -q -n 2 -m kernels
 
 stress: $(VENV)/has-tools
 	$(BIN)/python -m tests.stress 10000

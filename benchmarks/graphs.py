@@ -104,3 +104,7 @@ HARD_SHAPES = (
     Entry("wide weights", "shape", "gen:grid,rows=1000,columns=1000,weights=wide"),
     Entry("ladder", "shape", "gen:grid,rows=100000,columns=10"),
 )
+RINGS = tuple(
+    Entry(f"ring, {64 * n / 1e9:.2g} billion arcs", "ring", f"gen:ring,n={n}")
+    for n in (3_600_000, 36_000_000)
+)

@@ -52,20 +52,20 @@ class _Search(Bundle):
         at.work_left -= self.rows.degree(vertex)
         self.numbers[vertex] = at.number
         self.frames[3 * at.depth + VERTEX] = vertex
-        self.frames[3 * at.depth + ARC] = self.rows.offsets[vertex]
+        self.frames[3 * at.depth + ARC] = ti.i32(self.rows.offsets[vertex])
         self.frames[3 * at.depth + LOW] = at.number
         at.depth += 1
 
     @func
     def advance(self, at: _Place) -> None:
         frames, frame = self.frames, 3 * (at.depth - 1)
-        vertex, arc, low = frames[frame + VERTEX], frames[frame + ARC], frames[frame + LOW]
-        end = self.rows.offsets[vertex + 1]
+        vertex, low = frames[frame + VERTEX], frames[frame + LOW]
+        arc, end = self.rows.resumed(vertex, frames[frame + ARC]), self.rows.offsets[vertex + 1]
         while arc < end and self.numbers[self.rows.targets[arc]] != 0:
             low = ti.min(low, self.numbers[self.rows.targets[arc]])
             arc += 1
         if arc < end:
-            frames[frame + ARC], frames[frame + LOW] = arc + 1, low
+            frames[frame + ARC], frames[frame + LOW] = ti.i32(arc + 1), low
             self.enter(at, self.rows.targets[arc])
         else:
             at.depth -= 1

@@ -34,7 +34,7 @@ def _search(
         at.head += 1
         arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
         at.visits += 1
-        at.work_left -= 1 + end - arc
+        at.work_left -= 1 + rows.degree(vertex)
         while arc < end:
             target = rows.targets[arc]
             if hops[target] < 0:

@@ -54,7 +54,10 @@ class _Buckets(Bundle):
 
 
 def bucket_peeling(graph: Graph) -> Ints:
-    size, degrees = graph.num_vertices, np.diff(out_rows(graph).offsets)
+    size, degrees = (
+        graph.num_vertices,
+        np.diff(out_rows(graph).offsets).astype(np.int32, copy=False),
+    )
     bounds = starts_of(np.bincount(degrees))[1:]
     with scratch_for(graph) as scratch:
         buckets = _Buckets(

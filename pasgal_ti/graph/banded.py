@@ -76,7 +76,7 @@ class _Transpose(Bundle):
 def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | None] | None:
     size = rows.num_vertices
     pieces = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
-    if not 1 < len(pieces) < 1000:
+    if not 1 < len(pieces) < 1000 or rows.offsets.itemsize > 4:
         return None
     bounds = np.linspace(0, size, STRETCHES_PER_PIECE * len(pieces) + 1).astype(np.int32)
     stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))

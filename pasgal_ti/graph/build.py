@@ -3,6 +3,8 @@
 Arcs are first dealt into buckets of consecutive sources, each chunk into places of its own. Then
 each bucket, small enough for a cache, is sorted into rows by one task. Loops are dropped, and of
 repeated arcs the lightest stays.
+
+Past 2^31 arcs this is done for one window of buckets at a time, each in 32 bits and little memory.
 """
 
 from dataclasses import dataclass
@@ -14,10 +16,12 @@ from ..parallel.csr import Csr
 from ..parallel.primitives import counters, counts_to_places, starts_of
 from ..parallel.sweep import Chunks, Span, sweep
 from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
+from ..runtime.wide import MOST_ELEMENTS, offset_type
 
 MOST_BUCKETS = 512  # more fit the cache better; fewer are fewer streams to write at once
 ARCS_PER_BUCKET = 1 << 14
 SMALL_INPUT = 1 << 12  # arcs and vertices that NumPy sorts in less time than four launches take
+WINDOW = 1 << 28  # arcs
 SHORT_ROW = 32  # up to here insertion beats a radix sort
 RADIX_PASSES = 4  # even, so that a row ends where it began
 DIGITS = 256
@@ -34,7 +38,7 @@ class EdgeList(Bundle):
     targets: Ints
 
     def chunks(self) -> Chunks:
-        return Chunks.even(len(self.targets))
+        return Chunks.even(len(self.targets), dtype=offset_type(len(self.targets)))
 
     def ends(self) -> tuple[Ints, Ints]:
         return self.sources, self.targets
@@ -46,7 +50,8 @@ class EdgeList(Bundle):
         )
 
     def as_rows(self, num_vertices: int) -> Csr:
-        rows = Csr(np.empty(num_vertices + 1, np.int32), np.empty_like(self.targets))
+        offsets: Array = np.empty(num_vertices + 1, offset_type(len(self.targets)))
+        rows = Csr(offsets, np.empty(len(self.targets), np.int32))
         sweep(EdgeList._copy_to_rows, self.chunks(), self, rows)
         rows.offsets[: self.sources[0] + 1] = 0
         rows.offsets[self.sources[-1] + 1 :] = len(self.targets)
@@ -114,9 +119,13 @@ def build_rows(
     """Return the rows of checked `edges` in the given directions, their weights, and the loops."""
     directions = forward + backward
     most_arcs = len(edges.targets) * directions
-    memory.require_indexable(most_arcs, "arcs")
-    weight_size = 0 if weights is None else weights.itemsize
-    memory.require(4 * num_vertices + (12 + 2 * weight_size) * most_arcs, "building the graph")
+    memory.require_indexable(most_arcs, "arcs", MOST_ELEMENTS)
+    window = checks.sized(WINDOW, 999) if offset_type(most_arcs) is np.int64 else max(most_arcs, 1)
+    windows, weight_size = -(-most_arcs // window), 0 if weights is None else weights.itemsize
+    held = (12 + 2 * weight_size) * min(most_arcs, window) + (4 + weight_size) * most_arcs * (
+        windows > 1
+    )
+    memory.require(4 * num_vertices + held, "building the graph")
 
     if most_arcs + num_vertices < checks.sized(SMALL_INPUT, 0):
         return _build_small(*edges.ends(), weights, num_vertices, forward, backward)
@@ -124,32 +133,77 @@ def build_rows(
     if isinstance(edges, EdgeList) and not backward and edges.is_in_order():
         return edges.as_rows(num_vertices), None if weights is None else weights.copy(), 0
 
-    wanted = min(MOST_BUCKETS, 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
+    wanted = min(MOST_BUCKETS * max(windows, 1), 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
-    bounds = np.append(np.arange(0, num_vertices, 1 << shift), num_vertices).astype(np.int32)
-    chunks = edges.chunks()
-    places = counters(len(chunks), len(bounds) - 1)
-    sweep(type(edges).offer, chunks, edges, _Counter(places, shift), forward, backward)
-    starts = counts_to_places(places, len(bounds) - 1)
+    buckets = _Buckets(edges, weights, (forward, backward), num_vertices, shift)
+    loops = (most_arcs - int(buckets.ends[-1])) // directions
+    if windows > 1:
+        return *buckets.sorted_by_windows(window), loops
+    rows = buckets.sorted(0, len(buckets.ends) - 1)
+    buckets.offsets[-1] = len(rows.ends)
+    return Csr(buckets.offsets, rows.ends), rows.weights, loops
 
-    arcs = int(starts[-1])
-    dealt = _Arcs.empty(arcs, np.int64, weights)
-    dealer = _Dealer(places, shift, dealt, weights)
-    sweep(type(edges).offer, chunks, edges, dealer, forward, backward)
 
-    offsets = np.empty(num_vertices + 1, np.int32)
-    rows = _Arcs.empty(arcs, np.int32, weights)
-    buckets = Chunks(bounds, 4 * starts.astype(np.int64) + bounds)
-    digit_bits = -(-max(num_vertices, 2).bit_length() // RADIX_PASSES)
-    digits = np.empty((len(buckets), DIGITS + 1), np.int32)
-    sorter = _Sorter(starts, dealt, offsets, rows, digits, digit_bits)
-    kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
-    del dealt, dealer, sorter
-    if kept[-1] < arcs:
-        gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
-        sweep(_close_gaps, buckets, starts, kept, offsets, gappy, rows)
-    offsets[-1] = kept[-1]
-    return Csr(offsets, rows.ends), rows.weights, (most_arcs - arcs) // directions
+class _Buckets:
+    """The arcs, counted by chunk and bucket."""
+
+    def __init__(
+        self,
+        edges: EdgeList | RowList,
+        weights: Array | None,
+        ways: tuple[bool, bool],
+        size: int,
+        shift: int,
+    ) -> None:
+        self._edges, self._weights, self._ways, self._shift = edges, weights, ways, shift
+        self._bounds = np.append(np.arange(0, size, 1 << shift), size).astype(np.int32)
+        self._chunks, self.offsets = edges.chunks(), np.empty(size + 1, np.int32)
+        self._places = counters(len(self._chunks), len(self._bounds) - 1)
+        sweep(type(edges).offer, self._chunks, edges, _Counter(self._places, shift), *ways)
+        self.ends = np.append(0, np.cumsum(self._places.sum(axis=0)[: len(self._bounds) - 1]))
+
+    def sorted(self, first: int, end: int) -> "_Arcs":
+        """The rows of these buckets. Their `offsets` count from the first."""
+        bounds, places, weights = self._bounds[first : end + 1], self._places, self._weights
+        memory.require_indexable(int(self.ends[end] - self.ends[first]), "arcs of a few vertices")
+        used = np.flatnonzero(places[:, first:end].any(axis=1))
+        starts = counts_to_places(places[:, first:end], end - first)
+        dealt = _Arcs.empty(int(starts[-1]), np.int64, weights)
+        if len(used):
+            own = slice(used[0], used[-1] + 2)
+            chunks = Chunks(self._chunks.bounds[own], self._chunks.work[own])
+            dealer = _Dealer(places[used[0] :], self._shift, dealt, weights, bounds[0], bounds[-1])
+            sweep(type(self._edges).offer, chunks, self._edges, dealer, *self._ways)
+            del dealer
+
+        rows, buckets = (
+            _Arcs.empty(int(starts[-1]), np.int32, weights),
+            Chunks(bounds, 4 * starts.astype(np.int64) + bounds),
+        )
+        digit_bits = -(-max(len(self.offsets) - 1, 2).bit_length() // RADIX_PASSES)
+        digits = np.empty((len(buckets), DIGITS + 1), np.int32)
+        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits)
+        kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
+        del dealt, sorter
+        if kept[-1] < starts[-1]:
+            gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
+            sweep(_close_gaps, buckets, starts, kept, self.offsets, gappy, rows)
+        return rows
+
+    def sorted_by_windows(self, window: int) -> tuple[Csr, Array | None]:
+        whole = _Arcs.empty(int(self.ends[-1]), np.int32, self._weights)
+        offsets, first, filled = np.empty(len(self.offsets), np.int64), 0, 0
+        while first < len(self.ends) - 1:
+            end = max(
+                int(np.searchsorted(self.ends, self.ends[first] + window, "right")) - 1, first + 1
+            )
+            rows, vertices = self.sorted(first, end), slice(self._bounds[first], self._bounds[end])
+            np.add(self.offsets[vertices], filled, offsets[vertices], dtype=np.int64)
+            sweep(_Arcs.append, len(rows.ends), whole, np.int64(filled), rows)
+            first, filled = end, filled + len(rows.ends)
+            del rows
+        offsets[-1] = filled
+        return Csr(offsets, whole.ends[:filled]), whole.weights[:filled] if whole.weighted else None
 
 
 def _build_small(
@@ -185,6 +239,11 @@ class _Arcs(Bundle):
         if ti.static(self.weighted):
             self.weights[to] = other.weights[at]
 
+    @func
+    def append(self, start: int, other: "_Arcs", span: Span) -> None:
+        for i in range(span.begin, span.end):
+            self.copy(start + i, other, i)
+
 
 @dataclass(frozen=True)
 class _Counter(Bundle):
@@ -200,9 +259,16 @@ class _Counter(Bundle):
 class _Dealer(_Counter):
     dealt: _Arcs
     weights: Array | None
+    low: int  # the window's vertices
+    high: int
 
     @func
     def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+        if ti.u32(source - self.low) < ti.u32(self.high - self.low):
+            self.deal(chunk, source, target, origin)
+
+    @func
+    def deal(self, chunk: int, source: int, target: int, origin: int) -> None:
         place = self.places[chunk, source >> self.shift]
         self.places[chunk, source >> self.shift] = place + 1
         self.dealt.ends[place] = ti.i64(source) << 32 | target

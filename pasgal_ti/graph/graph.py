@@ -15,6 +15,7 @@ from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
 from ..parallel.primitives import starts_of
 from ..runtime import Array, Floats, Ints, Longs, lock, memory
+from ..runtime.wide import offset_type
 from . import validate
 from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
@@ -24,6 +25,7 @@ from .hierarchy import hierarchy_of, order_of
 from .hierarchy.peeling import Core, peeled
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
+from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 from .workspace import Workspace
 
@@ -95,6 +97,7 @@ class Graph:
             Remember for each edge the i that it came from.
         """
         tails, heads = validate.ends(sources, "sources"), validate.ends(targets, "targets")
+        memory.require_indexable(len(tails) * edge_ids, "edges with ids")
         if len(tails) != len(heads):
             raise ValueError(f"there are {len(tails):,} sources but {len(heads):,} targets")
         bound = memory.INDEX_LIMIT
@@ -309,6 +312,7 @@ class Graph:
 
         Labels, coordinates and edge ids are kept, and a hierarchy is not.
         """
+        require_32_bit_arcs(self, "subgraph")
         kept = validate.chosen(vertices, self.num_vertices)
         inside = np.zeros(self.num_vertices, bool)
         inside[kept] = True
@@ -356,6 +360,7 @@ class Graph:
         """
         if self._hierarchy is not None:
             return self
+        require_32_bit_arcs(self, "a hierarchy")
         with lock:
             self._cached(facts_of_weights)
             return self._ranked(order_of(self._rows, self._cache.pop(peeled_core, None)))
@@ -432,6 +437,7 @@ class Graph:
 
     def _edge_arcs(self) -> tuple[Ints, Any]:
         """The source of each arc, and an index that picks one arc for each edge."""
+        memory.require(12 * self._rows.num_arcs, "listing the edges")
         sources = self._rows.sources()
         return sources, slice(None) if self._directed else sources < self._rows.targets
 
@@ -461,6 +467,7 @@ def assemble(
 ) -> Graph:
     """Wrap rows that are known to be simple, and symmetric unless `directed`."""
     graph = object.__new__(Graph)
+    rows = Csr(rows.offsets.astype(offset_type(rows.num_arcs), copy=False), rows.targets)
     graph._extras, graph._hierarchy = extras or Extras(), hierarchy
     for array in (rows.offsets, rows.targets, weights, graph._extras.coordinates):
         if array is not None:
@@ -532,6 +539,14 @@ def _unpickled(
     return assemble(rows, own(weights), directed, labels, origin, Extras(**more), hierarchy)
 
 
+def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
+    if graph._rows.num_arcs > memory.INDEX_LIMIT:
+        raise UnsuitedError(
+            f"{purpose} takes up to {memory.INDEX_LIMIT:,} arcs, and this graph has "
+            f"{graph._rows.num_arcs:,}"
+        )
+
+
 def name_arc(graph: Graph, arc: int) -> str:
     offsets = graph._rows.offsets
     source = int(np.searchsorted(offsets, offsets.dtype.type(arc), "right")) - 1
@@ -549,6 +564,7 @@ def peeled_core(graph: Graph) -> Core:
 
 def edge_positions(graph: Graph) -> Ints:
     """For each arc of an undirected graph, the place of its edge in `edges()`."""
+    require_32_bit_arcs(graph, "numbering undirected edges")
     sources, forward = graph._edge_arcs()
     positions = np.cumsum(forward, dtype=np.int32) - 1
     ends = graph._rows.targets[~forward], sources[~forward]

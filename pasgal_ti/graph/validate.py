@@ -11,6 +11,7 @@ from ..parallel.primitives import distinct
 from ..parallel.sweep import Chunks, Span, sweep
 from ..parallel.words import mix
 from ..runtime import Array, Bundle, Ints, Longs, func, memory, ti
+from ..runtime.wide import MOST_ELEMENTS, offset_type
 
 OUT_OF_RANGE, NOT_SIMPLE = 1, 2
 
@@ -164,7 +165,8 @@ def first_nan(weights: Array | None) -> int | None:
 
 def owned(array: Array, dtype: type, *, copy: bool) -> Array:
     """An aligned, contiguous array of `dtype`: a copy if asked for or needed, else a view."""
-    if copy:
+    if copy or array.dtype != dtype:
+        memory.require(array.size * np.dtype(dtype).itemsize, "copying the edges")
         return np.array(array, dtype, order="C")
     return np.require(array, dtype, ["C", "A", "E"]).view()
 
@@ -188,7 +190,7 @@ def _checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
     if not offsets.size:
         raise ValueError("offsets must hold one entry more than there are vertices, and is empty")
     memory.require_indexable(len(offsets) - 1, "vertices")
-    memory.require_indexable(num_arcs, "arcs")
+    memory.require_indexable(num_arcs, "arcs", MOST_ELEMENTS)
     if offsets[0] != 0:
         raise ValueError(f"offsets must start at 0, not {offsets[0]}")
     if (falls := offsets[1:] < offsets[:-1]).any():
@@ -196,7 +198,9 @@ def _checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
         raise ValueError(f"offsets fall from {offsets[at]} to {offsets[at + 1]} at vertex {at}")
     if offsets[-1] != num_arcs:
         raise ValueError(f"offsets end at {offsets[-1]}, but there are {num_arcs} targets")
-    return owned(offsets, np.int32, copy=copy)
+    if num_arcs > memory.INDEX_LIMIT:
+        memory.require_indexable(int(np.diff(offsets).max()), "arcs of one vertex")
+    return owned(offsets, offset_type(num_arcs), copy=copy)
 
 
 @dataclass(frozen=True)

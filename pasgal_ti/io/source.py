@@ -20,6 +20,7 @@ import numpy as np
 
 from ..graph.warning import warn
 from ..runtime import Array, checks, memory, meter
+from ..runtime.wide import MOST_ELEMENTS
 from .errors import GraphFormatError, TooLargeError
 from .options import Options
 
@@ -207,11 +208,17 @@ def _size_of(file: Any) -> int | None:
     return status.st_size if stat.S_ISREG(status.st_mode) and not file.tell() else None
 
 
-def check_promise(vertices: int, arcs: int, line: int | None = None) -> None:
+def check_promise(
+    vertices: int, arcs: int, line: int | None = None, *, binary: bool = False
+) -> None:
     """Refuse a header's counts before anything is allocated for them."""
-    for count, what in ((vertices, "vertices"), (arcs, "edges")):
-        if not 0 <= count <= memory.INDEX_LIMIT:
-            reason = f"the header promises {count:,} {what}; the limit is {memory.INDEX_LIMIT:,}"
+    most_arcs = MOST_ELEMENTS if binary else memory.INDEX_LIMIT
+    for count, what, limit in (
+        (vertices, "vertices", memory.INDEX_LIMIT),
+        (arcs, "edges", most_arcs),
+    ):
+        if not 0 <= count <= limit:
+            reason = f"the header promises {count:,} {what}; the limit is {limit:,}"
             raise GraphFormatError(reason, line=line)
     try:
         purpose = (

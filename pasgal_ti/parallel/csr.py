@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime import Bundle, Ints, func
+from ..runtime import Array, Bundle, Ints, func, ti
 
 
 @dataclass(frozen=True)
 class Csr(Bundle):
-    """Compressed rows. Those of a `Graph` are sorted, without repeats or loops."""
+    """Compressed rows. Those of a `Graph` are sorted, without repeats or loops.
 
-    offsets: Ints
+    Offsets are 64-bit where there are more than 2^31 arcs, so in a kernel an arc has their width.
+    """
+
+    offsets: Array
     targets: Ints
 
     @property
@@ -28,7 +31,12 @@ class Csr(Bundle):
 
     @func
     def degree(self, vertex: int) -> int:
-        return self.offsets[vertex + 1] - self.offsets[vertex]
+        return ti.i32(self.offsets[vertex + 1] - self.offsets[vertex])
+
+    @func
+    def resumed(self, vertex: int, low_bits: int) -> int:
+        """The arc of this vertex that was kept in 32 bits."""
+        return self.offsets[vertex] + (low_bits - ti.i32(self.offsets[vertex]))
 
     @func
     def find(self, source: int, target: int) -> int:

@@ -149,7 +149,7 @@ class LocalSearch(Bundle):
 
     @func
     def expand(self, task: Task, label: int, begin: int, end: int) -> None:
-        task.work += end - begin
+        task.work += ti.i32(end - begin)
         for arc in range(begin, end):
             target = self.graph.targets[arc]
             arriving = self.rules.along(label, arc, target)
@@ -171,7 +171,7 @@ class LocalSearch(Bundle):
         last_arc, sink = targets.shape[0] - 1, 0
         if last_arc >= 0:
             for i in range(task.head, end):
-                sink = scalar_sum(sink, offsets[self.rules.vertex(queue[i])])
+                sink = scalar_sum(sink, ti.i32(offsets[self.rules.vertex(queue[i])]))
             for i in range(task.head, end):
                 arc = ti.min(offsets[self.rules.vertex(queue[i])], last_arc)
                 sink = scalar_sum(sink, targets[arc] ^ self.rules.peek(arc))

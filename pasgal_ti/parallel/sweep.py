@@ -60,11 +60,11 @@ class Chunks:
         return Chunks(bounds, np.append(0, np.cumsum(each)).astype(np.int64))
 
     @staticmethod
-    def even(size: int, cost: int = 1, multiple: int = 1) -> "Chunks":
+    def even(size: int, cost: int = 1, multiple: int = 1, dtype: type = np.int32) -> "Chunks":
         """Equal chunks of `size` elements of `cost` each, starting at multiples of `multiple`."""
         length = -(-max(size, 1) // (_chunk_count(size * cost) * multiple)) * multiple
         bounds = np.minimum(np.arange(0, size + length, length, dtype=np.int64), size)
-        return Chunks(bounds.astype(np.int32), bounds * cost)
+        return Chunks(bounds.astype(dtype), bounds * cost)
 
     @staticmethod
     def of_rows(offsets: Ints) -> "Chunks":
@@ -72,11 +72,11 @@ class Chunks:
         rows, arcs = len(offsets) - 1, int(offsets[-1])
         count = -(-_chunk_count(rows + arcs) // 2)
         shares = np.arange(count + 1, dtype=np.int64)
-        by_arcs = np.searchsorted(offsets, (shares[:-1] * arcs // count).astype(np.int32))
+        by_arcs = np.searchsorted(offsets, (shares[:-1] * arcs // count).astype(offsets.dtype))
         by_rows = shares * rows // count
         # Where arcs are spread evenly the two cuts nearly coincide; these fall in between.
         bounds = np.union1d(by_arcs, np.append((by_rows[:-1] + by_rows[1:]) // 2, rows))
-        return Chunks(bounds.astype(np.int32), (bounds + offsets[bounds]).astype(np.int64))
+        return Chunks(bounds.astype(np.int32), bounds + offsets[bounds].astype(np.int64))
 
 
 def _chunk_count(work: int) -> int:

@@ -10,6 +10,9 @@ bounds = "bounds" in _requested
 small_buffers = "small-buffers" in _requested
 """Buffers, chunks and budgets take their least size, so that small graphs reach every path."""
 
+wide = "wide" in _requested
+"""Every graph has 64-bit offsets, and every array is indexed as those past 2^31 elements are."""
+
 
 def sized(usual: int, least: int) -> int:
     return least if small_buffers else usual

@@ -17,9 +17,10 @@ import numpy as np
 
 from . import checks, meter
 from .language import Bundle, func, ti
-from .memory import require_indexable
+from .memory import INDEX_LIMIT, require_indexable
 from .startup import lock, patched, runtime, taichi
 from .vectors import Vectors
+from .wide import GROUP, LongArray, build_range_for, is_long
 
 # Taichi gives no thread fewer than 512 iterations under its default settings.
 _STRIDE = 512
@@ -76,7 +77,11 @@ def _bound(live: Any, everything: tuple[Any, ...]) -> Any:
             if type(value) is Vectors:
                 assert address % value.strides[0] == 0 or not value.size
                 extents = extents[:1]
-            require_indexable(value.size, "elements in one array")
+            if is_long(value):
+                extents = (-(-value.size // GROUP),)
+            require_indexable(
+                extents[0] if value.ndim == 1 else value.size, "elements in one array"
+            )
             assert value.flags.c_contiguous
             context.set_arg_external_array_with_shape((slot,), address, value.nbytes, extents, 0)
         elif isinstance(value, float):
@@ -105,6 +110,9 @@ def _flatten(value: Any, values: list[Any]) -> Hashable:
     """Collect the run-time values in `value`, and return all that the compiled code depends on."""
     if isinstance(value, np.ndarray):
         values.append(value)
+        if is_long(value):
+            size = np.int64(value.size) if value.size > INDEX_LIMIT else value.size
+            return value.dtype, LongArray, _flatten(size, values)
         return value.dtype, value.shape[1:] if type(value) is Vectors else value.ndim
     if type(value) in _SCALARS:
         values.append(value)
@@ -119,6 +127,8 @@ def _flatten(value: Any, values: list[Any]) -> Hashable:
 
 def _substitute(value: Any, symbols: Iterator[Any]) -> Any:
     """Rebuild `value` with a kernel parameter in the place of each run-time value."""
+    if isinstance(value, np.ndarray) and is_long(value):
+        return LongArray(next(symbols), next(symbols))
     if isinstance(value, np.ndarray) or type(value) in _SCALARS:
         return next(symbols)
     if isinstance(value, Bundle):
@@ -130,13 +140,17 @@ def _substitute(value: Any, symbols: Iterator[Any]) -> Any:
     return value
 
 
+def _lanes_of(array: Any) -> int:
+    return array.shape[1] if type(array) is Vectors else GROUP * is_long(array)
+
+
 def _declare(values: Iterable[Any]) -> Iterator[Any]:
     declarations = ti.lang.kernel_arguments
     for slot, value in enumerate(values):
         if isinstance(value, np.ndarray):
             element, axes = ti.lang.util.to_taichi_type(value.dtype), value.ndim
-            if type(value) is Vectors:
-                element, axes = ti.types.vector(value.shape[1], element).tensor_type, 1
+            if lanes := _lanes_of(value):
+                element, axes = ti.types.vector(lanes, element).tensor_type, 1
             unchecked = taichi()._lib.core.BoundaryMode.UNSAFE
             yield declarations.decl_ndarray_arg(element, axes, f"a{slot}", False, unchecked)
         else:
@@ -193,10 +207,8 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
             else:
                 _on_each_worker(inline if checks.bounds else call, symbols[0])
 
-    whole_vectors = patched(
-        program.config(), real_matrix_scalarize=Vectors not in map(type, values)
-    )
-    with meter.off_the_clock("compiling kernels"), _our_settings(live), whole_vectors:
+    arrays = [value for value in values if isinstance(value, np.ndarray)]
+    with meter.off_the_clock("compiling kernels"), _our_settings(live, arrays):
         function = program.create_function(core.FunctionKey(name, -1, serial))
         # Only with this on does the body enter a kernel's key, which the cache in memory uses too.
         with patched(program.config(), offline_cache=True):
@@ -206,7 +218,7 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
 
 
 @contextmanager
-def _our_settings(live: Any) -> Iterator[None]:
+def _our_settings(live: Any, arrays: list[Any]) -> Iterator[None]:
     widths = {"default_fp": ti.f64, "default_ip": ti.i32}
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Taichi takes our lazy funcs for plain Python
@@ -222,8 +234,12 @@ def _our_settings(live: Any) -> Iterator[None]:
                 debug=False,  # it would report each wrap-around in a hash
                 fast_math=False,
                 make_cpu_multithreading_loop=False,
+                real_matrix_scalarize=not any(map(_lanes_of, arrays)),
             )
         )
+        if any(map(is_long, arrays)):
+            builders = ti.lang.ast.ast_transformer.ASTTransformer
+            stack.enter_context(patched(builders, build_range_for=build_range_for))
         # Lets a kernel give an array a local name.
         stack.enter_context(patched(ti.lang.any_array.AnyArray, _data_oriented=True))
         # Tracing is repeated in every process. Most of it would go into quoting each node's

@@ -7,7 +7,7 @@ from pathlib import Path
 from .threads import cgroup_folders, read_words
 
 INDEX_LIMIT = 2**31 - 2**20
-"""The most elements in any array: Taichi's indices are 32-bit, and its loops miscount near 2^31."""
+"""Taichi's indices are 32-bit, and its loops miscount near 2^31. Only arcs go on; see `wide`."""
 
 _WORTH_ASKING = 1 << 26  # below this, asking the system costs more than the work it guards
 
@@ -18,9 +18,9 @@ def require(size: int, purpose: str) -> None:
         raise MemoryError(f"{purpose} needs {spell(size)} of memory; {spell(free)} is available")
 
 
-def require_indexable(count: int, what: str) -> None:
-    if count > INDEX_LIMIT:
-        raise ValueError(f"{count:,} {what} exceed the limit of {INDEX_LIMIT:,}")
+def require_indexable(count: int, what: str, limit: int = 0) -> None:
+    if count > (limit := limit or INDEX_LIMIT):
+        raise ValueError(f"{count:,} {what} exceed the limit of {limit:,}")
 
 
 def available() -> int:

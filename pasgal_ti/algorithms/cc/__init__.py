@@ -28,7 +28,7 @@ def _linking_arc(rows: Csr, vertex: int, nearest: bool) -> int:
     arc = begin
     for k in ti.static(range(1, LOOKED_AT if nearest else 1)):
         arc += ti.i32(rows.targets[ti.min(begin + k, last)] < vertex)
-    return pick(arc < last, arc, last)
+    return ti.min(arc, last)
 
 
 @func

@@ -15,7 +15,7 @@ from ...graph.graph import peeled_core
 from ...graph.hierarchy.structure import Hierarchy
 from ...graph.hierarchy.width import BALL, BALLS, TooWideError, borders, expands, width_of
 from ...graph.inner import cached, is_cached, out_rows, stored_hierarchy, weight_facts
-from ...runtime import get_num_threads, meter, usable_cpus
+from ...runtime import get_num_threads, memory, meter, usable_cpus
 
 SEARCH_STEP = 9  # for each vertex and arc that a search handles
 PEELING_STEP = 130  # for each vertex and arc of the graph
@@ -89,7 +89,7 @@ def hierarchy_pays(
     rows, threads = out_rows(graph), min(get_num_threads(), usable_cpus())
     elements, built = rows.num_vertices + rows.num_arcs, _at_hand(graph) is not None
     allowed = may_round or graph.has_hierarchy or weight_facts(graph).exact_sums
-    if not searches or is_cached(graph, _refusal):
+    if not searches or rows.num_arcs > memory.INDEX_LIMIT or is_cached(graph, _refusal):
         return False
     queries = workload.cost(graph) / threads
     least = queries + (0 if built and allowed else LAUNCHES + LEAST_BUILDING_STEP * elements)

@@ -74,7 +74,7 @@ class _Tarjan(Bundle):
             at.work_left -= 2 + self.rows.degree(vertex)
             frame, number = 3 * (base + at.depth), BLOCKED + base + at.open
             self.words[vertex] = ti.u32(number)
-            self.frames[frame], self.frames[frame + 1] = vertex, self.rows.offsets[vertex]
+            self.frames[frame], self.frames[frame + 1] = vertex, ti.i32(self.rows.offsets[vertex])
             self.frames[frame + 2] = number
             at.depth += 1
 
@@ -90,7 +90,8 @@ class _Tarjan(Bundle):
     def search(self, at: _Place, base: int) -> None:
         """Go on with the deepest vertex, until it descends or is finished."""
         frame = 3 * (base + at.depth - 1)
-        vertex, arc = self.frames[frame], self.frames[frame + 1]
+        vertex = self.frames[frame]
+        arc = self.rows.resumed(vertex, self.frames[frame + 1])
         end, low, part = self.rows.offsets[vertex + 1], self.words[vertex], self.parts.of(vertex)
         while arc < end:
             target = self.rows.targets[arc]
@@ -102,7 +103,7 @@ class _Tarjan(Bundle):
             arc += 1
         self.words[vertex] = low
         if arc < end:
-            self.frames[frame + 1] = arc  # the same arc again, to take the child's low link
+            self.frames[frame + 1] = ti.i32(arc)  # again, to take the child's low link
             self.enter(at, base, self.rows.targets[arc])
         else:
             at.depth -= 1

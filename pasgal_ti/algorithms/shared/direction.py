@@ -12,7 +12,7 @@ import numpy as np
 from ...parallel.csr import Csr
 from ...parallel.search import NEVER
 from ...parallel.words import mix, scaled
-from ...runtime import ALONE, Ints, checks, func, launch
+from ...runtime import ALONE, Ints, checks, func, launch, ti
 
 SAMPLE_SIZE = 256
 MOST_READ = 1024  # arcs of one sampled vertex
@@ -82,6 +82,7 @@ def _sample_vertices(progress: Progress, in_arcs: Csr, read: Ints, worker: int) 
 @func
 def _sample_arcs(progress: FreshProgress, in_arcs: Csr, counts: Ints, worker: int) -> None:
     for draw in range(1, SAMPLE_SIZE + 1):
-        arc = scaled(mix(draw), in_arcs.targets.shape[0])
+        arc = in_arcs.offsets[0]  # for its width
+        arc += mix(draw) % ti.u64(in_arcs.targets.shape[0])
         counts[0] += int(progress.is_fresh(in_arcs.targets[arc]))
         counts[1] += int(abs(in_arcs.targets[arc] - in_arcs.targets[max(arc - 1, 0)]) < NEAR)

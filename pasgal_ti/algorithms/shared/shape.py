@@ -62,7 +62,7 @@ def _scattered_share(graph: Graph) -> float:
 
 
 def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
-    arcs = spread(count, rows.num_arcs).astype(np.int32)
+    arcs = spread(count, rows.num_arcs).astype(rows.offsets.dtype)
     return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
 
 

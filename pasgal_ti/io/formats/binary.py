@@ -59,7 +59,7 @@ def read_gbbs(source: Source) -> Graph:
     if len(source.head) < _GBBS.size:
         raise GraphFormatError("the file is truncated within its header", offset=len(source.head))
     vertices, arcs, size = _GBBS.unpack_from(source.head)
-    check_promise(vertices, arcs)
+    check_promise(vertices, arcs, binary=True)
     if size != _gbbs_size(vertices, arcs):
         reason = (
             f"the header's size, {size:,}, is not that of {vertices:,} vertices and {arcs:,} edges"
@@ -92,7 +92,7 @@ def read_gap(source: Source) -> Graph:
     if len(source.head) < _GAP.size or source.head[0] > 1:
         raise GraphFormatError("this is not the header of a GAP graph", offset=0)
     directed, arcs, vertices = _GAP.unpack_from(source.head)
-    check_promise(vertices, arcs)
+    check_promise(vertices, arcs, binary=True)
     content = source.whole()
     plain, weighted = (_GAP.size + (1 + directed) * (8 * vertices + 8 + w * arcs) for w in (4, 8))
     has_weights = len(content) == weighted and (source.suffix == ".wsg" or arcs > 0)

@@ -15,7 +15,7 @@ from ...graph.graph import assemble
 from ...graph.hierarchy.structure import SIDES, Hierarchy
 from ...graph.inner import arc_weights, changed, extras_of, out_rows, stored_hierarchy
 from ...graph.labels import Labels
-from ...runtime import Array
+from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..fields import numpy_of
 from ..options import Style
@@ -104,7 +104,12 @@ def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierar
 
 def _checksum(graph: Graph, arrays: Mapping[str, Array]) -> bytes:
     total, rows = 0, out_rows(graph)
-    for array in (rows.offsets, rows.targets, arc_weights(graph), *arrays.values()):
+    for array in (
+        rows.offsets.astype(np.int32, copy=False),
+        rows.targets,
+        arc_weights(graph),
+        *arrays.values(),
+    ):
         total = zlib.crc32(b"" if array is None else array.data, total)
     return f"{total:08x}".encode()
 
@@ -174,7 +179,9 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
             side, _, part = name.partition("_")
             if part != "offsets":
                 columns[name] = _as_lists(arrays[f"{side}_offsets"], values) if part else values
-    is_plain = columns.keys() <= {"label", "targets", "weights"} and rows.offsets.dtype == np.int32
+    is_plain = (
+        columns.keys() <= {"label", "targets", "weights"} and rows.num_arcs <= memory.INDEX_LIMIT
+    )
     batch = pa.record_batch(columns, metadata={VERSION_KEY: b"1" if is_plain else b"2", **metadata})
     with pa.ipc.new_file(
         file, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)
@@ -183,5 +190,6 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
 
 
 def _as_lists(offsets: Array, values: Array) -> Any:
-    kind = pa.ListArray if offsets.dtype == np.int32 else pa.LargeListArray
-    return kind.from_arrays(offsets, values)
+    if len(values) > memory.INDEX_LIMIT:
+        return pa.LargeListArray.from_arrays(offsets, values)
+    return pa.ListArray.from_arrays(offsets.astype(np.int32, copy=False), values)

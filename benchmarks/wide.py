@@ -1,0 +1,81 @@
+"""More than 2^31 arcs, against a tenth as many, on a graph whose answers are known.
+
+Each vertex is joined to the next REACH on either side of a ring. Hops are then the way round the
+ring over REACH, all is one block, and every core number is the degree.
+"""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pasgal_ti as pg
+from pasgal_ti.graph.inner import changed, out_rows
+from pasgal_ti.runtime import Array
+
+from .graphs import CACHE, Entry
+from .store import Log
+
+REACH, BLOCK = 32, 1 << 16
+
+
+def _ring(size: int, path: Path) -> tuple[Array, Array]:
+    """In a file, so that the transpose has the memory to itself."""
+    steps = np.delete(np.arange(-REACH, REACH + 1, dtype=np.int32), REACH)
+    with path.open("wb") as file:
+        for first in range(0, size, BLOCK):
+            rows = np.arange(first, min(first + BLOCK, size), dtype=np.int32)[:, None] + steps
+            file.write(
+                (rows if REACH < first < size - BLOCK - REACH else np.sort(rows % size)).data
+            )
+    return np.arange(size + 1) * 2 * REACH, np.memmap(path, np.int32, "r")
+
+
+def arcs(log: Log, entry: Entry) -> None:
+    size = int(entry.origin.rpartition("=")[2])
+    around = np.minimum(np.arange(size), size - np.arange(size))
+    hops = -(-around // REACH)
+
+    def timed(
+        name: str, call: Callable[[], Any], right: Callable[[Any], Any], runs: int = 2
+    ) -> Any:
+        for _ in range(runs):  # the first compiles
+            result, started = None, time.perf_counter()
+            result = call()
+        log.add(
+            problem=name,
+            method="ns an arc",
+            value=(time.perf_counter() - started) * 1e9 / (2 * REACH * size),
+        )
+        assert right(result), name
+        return result
+
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=CACHE) as folder:
+        rows = _ring(size, Path(folder, "targets"))
+        graph = timed(
+            "from_csr",
+            lambda: pg.Graph.from_csr(*rows, directed=False, copy=False),
+            lambda g: g.num_edges == REACH * size,
+        )
+        timed("bfs", lambda: pg.bfs(graph, 0), lambda r: np.array_equal(r.distances, hops))
+        timed("sssp", lambda: pg.sssp(graph, 0), lambda r: np.array_equal(r.distances, hops))
+        timed("cc", lambda: pg.cc(graph), lambda r: r.count == 1)
+        timed(
+            "bcc", lambda: pg.bcc(graph), lambda r: r.count == 1 and not len(r.articulation_points)
+        )
+        timed("kcore", lambda: pg.kcore(graph), lambda r: (r.core_numbers == 2 * REACH).all())
+
+        def is_the_same(other: pg.Graph) -> bool:
+            theirs, step = out_rows(other), 1 << 24
+            blocks = (slice(first, first + step) for first in range(0, len(rows[1]), step))
+            return np.array_equal(theirs.offsets, rows[0]) and all(
+                np.array_equal(theirs.targets[b], rows[1][b]) for b in blocks
+            )
+
+        timed("transpose", lambda: changed(graph, directed=True).reverse(), is_the_same)
+        directed = changed(graph, directed=True)
+        timed("scc", lambda: pg.scc(directed), lambda r: r.count == 1)

@@ -1,0 +1,62 @@
+"""Arrays of more than 2^31 elements, in kernels that are written for any.
+
+Taichi's indices are 32-bit, but it steps from one vector to the next in 64 bits. So a long array is
+declared as vectors of 16, and its subscripts are split. In a kernel that has one, `range(a, b)`
+counts in 32 bits from an `a` of any width. Other kernels are compiled as if this did not exist.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .language import ti
+from .memory import INDEX_LIMIT
+from .startup import taichi
+
+GROUP_BITS = 4
+GROUP = 1 << GROUP_BITS
+MOST_ELEMENTS = GROUP * INDEX_LIMIT
+
+
+def offset_type(count: int) -> type:
+    """For positions among so many arcs."""
+    return np.int64 if count > INDEX_LIMIT or checks.wide else np.int32
+
+
+def is_long(array: Any) -> bool:
+    return (array.size > INDEX_LIMIT or checks.wide) and array.ndim == 1
+
+
+class LongArray:
+    """Stands for the array in a kernel."""
+
+    _data_oriented = True
+
+    def __init__(self, groups: Any, size: Any) -> None:
+        self._groups, self.shape = groups, (size,)
+
+    def __getitem__(self, index: Any) -> Any:
+        impl = ti.lang.impl
+        builder = impl.get_runtime().compiling_callable.ast_builder()
+        index = impl.expr_init(ti.cast(index, ti.i64))
+        group = impl.subscript(builder, self._groups, ti.cast(index >> GROUP_BITS, ti.i32))
+        return impl.subscript(builder, group, ti.cast(index & (GROUP - 1), ti.i32))
+
+
+def build_range_for(context: Any, node: Any) -> None:
+    """In place of Taichi's own, which cuts the bounds to 32 bits."""
+    tracer, impl, expression = ti.lang.ast.ast_transformer, ti.lang.impl, ti.lang.expr.Expr
+    with context.variable_scope_guard():
+        context.check_loop_var(node.target.id)
+        bounds = [tracer.build_stmt(context, bound) for bound in node.iter.args]
+        begin = impl.expr_init(bounds[0] if len(bounds) > 1 else 0)
+        count, step = (
+            ti.cast(bounds[-1] - begin, ti.i32),
+            expression(context.ast_builder.make_id_expr("")),
+        )
+        place = taichi()._lib.core.DebugInfo(context.get_pos_info(node))
+        context.ast_builder.begin_frontend_range_for(step.ptr, expression(0).ptr, count.ptr, place)
+        context.create_variable(node.target.id, impl.expr_init(begin + step))
+        tracer.build_stmts(context, node.body)
+        context.ast_builder.end_frontend_range_for()
