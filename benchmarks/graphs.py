@@ -13,7 +13,7 @@ SEED = 1
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("PASGAL_TI_DATA", ROOT.parent / "shared" / "data")) / "graphs"
 CACHE = ROOT / "benchmarks" / "results" / "graphs"
-LARGE_DIAMETER = ("road", "k-NN", "synthetic")
+LARGE_DIAMETER = ("road", "city", "k-NN", "synthetic")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,14 @@ SUITE = (
     Entry("k-NN", "k-NN", "gen:knn,n=3000000,k=5"),
     Entry("REC", "synthetic", "gen:rec,rows=200,columns=20000"),
     Entry("SREC", "synthetic", "gen:srec,rows=200,columns=20000"),
+    public("USA-road-d.NY", "road", "USA-road-d.NY.gr.gz"),
+    public("porto-alegre", "city", "porto-alegre.gr.gz"),
+    public("bremen", "city", "bremen_dist.gr.gz"),
+    Entry("k-NN bar", "k-NN", "gen:knn,n=2000000,k=6,dimensions=3,stretch=100"),
+    Entry("lattice", "synthetic", "gen:grid,rows=8000,columns=250,missing=0.1667"),
+    Entry(
+        "strip", "synthetic", "gen:grid,rows=8000,columns=250,diagonals=1,missing=0.3,weights=float"
+    ),
     public("mdual", "synthetic", "mdual.graph.gz"),
     Entry("RMAT", "social", "gen:rmat,scale=21,degree=16"),
     public("Slashdot", "social", "soc-Slashdot0902.txt.gz"),

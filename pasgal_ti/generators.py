@@ -27,8 +27,9 @@ def generate(spec: str, **parameters: Any) -> Graph:
         A generator's name, and perhaps some of its parameters; docs/cli.md lists them.
     **parameters
         Besides its own, each generator takes `seed`, `directed` (0 or 1), `shuffle` (1 numbers the
-        vertices at random) and `weights`: "uniform" for integers in 1..2^18, "wide" for floats over
-        twelve orders of magnitude, or "none". An edge has one weight in both directions.
+        vertices at random) and `weights`: "uniform" for integers in 1..2^18, "float" for any there,
+        "wide" for floats over twelve orders of magnitude, or "none". An edge has one weight in both
+        directions.
 
     Examples
     --------
@@ -47,8 +48,8 @@ def generate(spec: str, **parameters: Any) -> Graph:
         if key not in chosen:
             raise ValueError(f"{name} has no parameter {key!r}; it has {', '.join(chosen)}")
         chosen[key] = _parse(key, value, chosen[key])
-    if chosen["weights"] not in ("uniform", "wide", "none"):
-        raise ValueError(f"weights must be uniform, wide or none, not {chosen['weights']!r}")
+    if chosen["weights"] not in ("uniform", "float", "wide", "none"):
+        raise ValueError(f"weights must be uniform, float, wide or none, not {chosen['weights']!r}")
 
     random = np.random.default_rng(chosen["seed"])
     sources, targets, size = make(random, **{key: chosen[key] for key in own})
@@ -59,13 +60,13 @@ def generate(spec: str, **parameters: Any) -> Graph:
     del sources, targets
     if chosen["weights"] == "none":
         return graph
-    return with_random_weights(graph, chosen["seed"], wide=chosen["weights"] == "wide")
+    return with_random_weights(graph, chosen["seed"], chosen["weights"])
 
 
-def with_random_weights(graph: Graph, seed: int, *, wide: bool = False) -> Graph:
+def with_random_weights(graph: Graph, seed: int, kind: str = "uniform") -> Graph:
     """The same graph with weights hashed from each edge's two ends, and so equal both ways."""
     sources, targets = out_rows(graph).sources(), out_rows(graph).targets
-    weights = np.empty(len(targets), np.float64 if wide else np.int32)
+    weights = np.empty(len(targets), np.int32 if kind == "uniform" else np.float64)
     for start in range(0, len(targets), 1 << 16):
         part = slice(start, start + (1 << 16))
         u, v = sources[part].astype(np.uint64), targets[part].astype(np.uint64)
@@ -73,7 +74,7 @@ def with_random_weights(graph: Graph, seed: int, *, wide: bool = False) -> Graph
         for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
             bits = (bits ^ bits >> np.uint64(31)) * np.uint64(factor)
         fraction = (bits >> np.uint64(11)) / 2**53
-        weights[part] = 10 ** (12 * fraction - 6) if wide else 1 + fraction * MAX_WEIGHT
+        weights[part] = 10 ** (12 * fraction - 6) if kind == "wide" else 1 + fraction * MAX_WEIGHT
     return assemble(out_rows(graph), weights, graph.directed, labels_of(graph), origin_of(graph))
 
 
@@ -157,9 +158,21 @@ def _srec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 
     return _rec(random, rows, columns, p)
 
 
-def _grid(random: Generator, rows: int = 1000, columns: int = 1000) -> Drawn:
-    """A plain mesh, undirected by default."""
-    return *_lattice(rows * columns, columns), rows * columns
+def _grid(
+    random: Generator,
+    rows: int = 1000,
+    columns: int = 1000,
+    missing: float = 0.0,
+    diagonals: int = 0,
+) -> Drawn:
+    """A mesh, undirected by default. With `diagonals` each square is cut one way or the other."""
+    u, v = _lattice(rows * columns, columns)
+    if diagonals:
+        corners = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)[:-1, :-1].ravel()
+        turned = random.random(len(corners)) < 0.5
+        u, v = np.append(u, corners + turned), np.append(v, corners + columns + ~turned)
+    kept = random.random(len(u), np.float32) >= missing if missing else slice(None)
+    return u[kept], v[kept], rows * columns
 
 
 def _rmat(random: Generator, scale: int = 18, degree: int = 16) -> Drawn:

@@ -89,9 +89,10 @@ def convert(
     out: Out = None,
     to: OutFormat = None,
     lossy: Lossy = False,
+    reorder: Annotated[bool, Option("--reorder", help="Put neighbours close in memory.")] = False,
 ) -> Report:
     """Write a graph in another format."""
-    return _write(graph, reading, out, to, lossy, flags)
+    return _write(graph, reading, out, to, lossy, flags, Graph.reordered if reorder else None)
 
 
 @command

@@ -39,7 +39,7 @@ class Extras:
             self, edge_ids=least_ids(new, weights, *ends, old_weights, self.edge_ids, ways)
         )
 
-    def among(self, vertices: Ints, arcs: Array) -> "Extras":
+    def among(self, vertices: Ints, arcs: Array | slice) -> "Extras":
         return replace(
             self,
             edge_ids=None if self.edge_ids is None else self.edge_ids[arcs],

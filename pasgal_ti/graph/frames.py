@@ -7,11 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..parallel.primitives import distinct
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, memory, ti
 from . import validate
 from .edges import Edges
-from .labels import Labels
+from .labels import MANY, Labels
 
 DENSE_SPAN = 4  # ids are ranked through a table if they span at most so many numbers an id
 BATCH = 1 << 20
@@ -178,7 +179,9 @@ def _number(pieces: Ids) -> tuple[Ints, range | Array]:
     if high >= 2**63:
         return _number_by_hashing(pieces, pa.uint64() if low >= 0 else pa.large_string())
     if high - low >= min(DENSE_SPAN * sum(map(len, pieces)), memory.INDEX_LIMIT):
-        return _number_by_hashing(pieces, pa.int64())
+        if sum(map(len, pieces)) < MANY:
+            return _number_by_hashing(pieces, pa.int64())
+        return _number_by_sorting(pieces)
     vertices = _shifted(pieces, low)
     occurs = np.zeros(high - low + 1, bool)
     if len(vertices) < BATCH:
@@ -201,17 +204,24 @@ def _mark(vertices: Ints, occurs: Array, span: Span) -> None:
             occurs[vertices[i]] = ti.u8(1)
 
 
+def _number_by_sorting(pieces: Ids) -> tuple[Ints, Array]:
+    ids = np.concatenate(pieces, dtype=np.int64, casting="unsafe")
+    pieces.clear()
+    labels = distinct(ids)
+    return Labels(labels).index(ids), labels  # type: ignore[return-value]
+
+
 def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
     ids = pa.chunked_array([pa.array(piece).cast(kind) for piece in pieces], kind)
     pieces.clear()
     encoded = ids.dictionary_encode().chunks  # which all share the last one's dictionary
     del ids
-    distinct = encoded[-1].dictionary
-    order = pc.sort_indices(distinct).to_numpy()
+    labels = encoded[-1].dictionary
+    order = pc.sort_indices(labels).to_numpy()
     ranks = np.empty(len(order), np.int32)
     ranks[order] = np.arange(len(order))
     vertices = np.concatenate([ranks[piece.indices.to_numpy()] for piece in encoded])
-    return vertices, distinct.take(order).to_numpy(zero_copy_only=False)
+    return vertices, labels.take(order).to_numpy(zero_copy_only=False)
 
 
 def _extremes(pieces: Ids) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
-from ..parallel.primitives import starts_of
+from ..parallel.primitives import inverse, starts_of
 from ..runtime import Array, Floats, Ints, Longs, lock, memory
 from ..runtime.wide import offset_type
 from . import validate
@@ -25,6 +25,7 @@ from .hierarchy import hierarchy_of, order_of
 from .hierarchy.peeling import Core, peeled
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
+from .locality import local_order, renumbered
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 from .workspace import Workspace
@@ -322,10 +323,34 @@ class Graph:
         offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
         return self._taken(kept, Csr(offsets, numbers[targets[arcs]]), arcs)
 
+    def reordered(self) -> Graph:
+        """The same labelled graph, renumbered so that neighbours lie close in memory.
+
+        Where ids are scattered, searches get up to twice as fast. `index` finds the new vertices.
+        """
+        require_32_bit_arcs(self, "reordering")
+        with lock:
+            order = local_order(self._rows)
+            numbers, extras, hierarchy = inverse(order), self._extras, self._hierarchy
+            rows, weights = renumbered(self._rows, order, numbers, self._weights)
+            if extras.edge_ids is not None:
+                extras = replace(
+                    extras, edge_ids=renumbered(self._rows, order, numbers, extras.edge_ids)[1]
+                )
+        if hierarchy:
+            tree = replace(
+                hierarchy.tree,
+                order=numbers[hierarchy.tree.order],
+                ranks=hierarchy.tree.ranks[order],
+            )
+            hierarchy = replace(hierarchy, tree=tree)
+        labels, extras = self._labels.among(order), extras.among(order, slice(None))
+        return assemble(rows, weights, self._directed, labels, self._origin, extras, hierarchy)
+
     def _taken(self, vertices: Ints, rows: Csr, arcs: Array) -> Graph:
         """The graph whose vertices and arcs were these."""
         weights = None if self._weights is None else self._weights[arcs]
-        labels, extras = Labels(self.labels[vertices]), self._extras.among(vertices, arcs)
+        labels, extras = self._labels.among(vertices), self._extras.among(vertices, arcs)
         return assemble(rows, weights, self._directed, labels, None, extras)
 
     def with_weights(self, values: ArrayLike | None) -> Graph:

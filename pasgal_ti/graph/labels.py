@@ -2,12 +2,16 @@
 
 import numbers
 import sys
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..runtime import Array, Ints
+from .id_table import MOST_IDS, IdTable
+
+MANY = 1 << 15  # ids to look up, for which a kernel is worth its launch
 
 
 class Labels:
@@ -68,6 +72,11 @@ class Labels:
             return self.values.start == first or not self.values
         return self.numeric and np.array_equal(self.values, first + np.arange(len(self.values)))
 
+    def among(self, vertices: Ints) -> "Labels":
+        if isinstance(self.values, range):
+            return Labels(np.add(vertices, self.values.start, dtype=np.int64))
+        return Labels(self.values[vertices])
+
     def at(self, vertex: int) -> Any:
         label = self.values[vertex]
         return label.item() if isinstance(label, np.generic) else label
@@ -89,26 +98,31 @@ class Labels:
     def _find(self, labels: list[Any] | Array) -> Ints:
         if not self.numeric:
             items = labels.tolist() if isinstance(labels, np.ndarray) else labels
-            return np.array([self._vertices[item] for item in items], np.int32)
+            return np.fromiter(map(self._vertices.__getitem__, items), np.int32, len(items))
         wanted = self._as_integers(labels)
         if isinstance(self.values, range):
             found = wanted - self.values.start
             missing = (wanted < self.values.start) | (wanted >= self.values.stop)
         elif not len(self.values):
             found, missing = wanted, np.ones(wanted.shape, bool)
+        elif wanted.size >= MANY and len(self.values) <= MOST_IDS:
+            missing = (found := self._table.places(wanted)) < 0
         else:
             rank = np.searchsorted(self.values, wanted, sorter=self._order)
             found = self._order[np.minimum(rank, len(self.values) - 1)]
             missing = self.values[found] != wanted
         if missing.any():
             raise KeyError(wanted[missing][0].item())
-        return found.astype(np.int32)
+        return found.astype(np.int32, copy=False)
 
     def _as_integers(self, labels: list[Any] | Array) -> Array:
         """Convert to the labels' own type, never through a float, which would round large ids."""
         dtype = np.dtype(np.int64) if isinstance(self.values, range) else self.values.dtype
         if isinstance(labels, np.ndarray) and np.can_cast(labels.dtype, dtype):
-            return labels.astype(dtype)
+            return labels.astype(dtype, copy=False)
+        if isinstance(labels, list) and set(map(type, labels)) == {int}:
+            with suppress(OverflowError):
+                return np.array(labels, dtype)
         items = labels.tolist() if isinstance(labels, np.ndarray) else labels
         limits = np.iinfo(dtype)
         for item in items:
@@ -124,12 +138,16 @@ class Labels:
         return set() if self.numeric else set(map(type, self.values))
 
     @cached_property
+    def _table(self) -> IdTable:
+        return IdTable.of(self.array)
+
+    @cached_property
     def _order(self) -> Array:
         return np.argsort(self.array, kind="stable")
 
     @cached_property
     def _vertices(self) -> dict[Any, int]:
-        return {label: vertex for vertex, label in enumerate(self.array.tolist())}
+        return dict(zip(self.array.tolist(), range(len(self.values)), strict=True))
 
 
 def _items(labels: Any) -> list[Any]:

@@ -214,7 +214,10 @@ def _compile(live: Any, everything: tuple[Any, ...], values: list[Any]) -> tuple
         with patched(program.config(), offline_cache=True):
             function.set_function_body(trace_function)
         kernel = program.create_kernel(trace_kernel, name, forward_only)
-        return kernel, program.compile_kernel(program.config(), program.get_device_caps(), kernel)
+        binary = program.compile_kernel(program.config(), program.get_device_caps(), kernel)
+    # Tracing leaves cycles that hold these closures, and with them the first call's arrays.
+    everything, values = (), []
+    return kernel, binary
 
 
 @contextmanager

@@ -78,3 +78,34 @@ def test_osmnx_graphs():
     assert graph.labels[graph.nearest_vertex(2.4, 2)] == 3
     with pytest.raises(ValueError, match="x is the longitude"):
         graph.nearest_vertex(2, 120)
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(
+    "spec", ["knn,n=9000", "rmat,scale=10,directed=0", "path,n=0", "star,n=9,weights=none"]
+)
+def test_reordering_keeps_the_labelled_graph(spec, threads):
+    graph = pg.generate(spec)
+    local = graph.reordered()
+    assert nx.utils.graphs_equal(local.to_networkx(), graph.to_networkx())
+    assert local.to_scipy().has_sorted_indices
+    if spec.startswith("knn"):
+        assert np.median(np.abs(np.subtract(*local.edges()))) < 100
+
+
+def test_reordering_keeps_the_rest():
+    local = remembering().reverse().reordered()
+    ends = zip(*(local.labels[side] for side in local.edges()), local.edge_ids, strict=True)
+    assert {row: v + u for u, v, row in ends} == {3: "ab", 1: "bc", 2: "cb"}
+    assert local.coordinates[local.index(list("abcde"))].tolist() == POINTS
+    assert np.array_equal(pg.distance_matrix(local, range(5), method="hierarchy"), table_of(local))
+
+
+@pytest.mark.kernels
+def test_many_scattered_ids(threads):
+    ids = np.random.default_rng(0).integers(-(2**62), 2**62, (2, 40_000))
+    graph = pg.Graph.from_table({"source": ids[0], "target": ids[1]})
+    assert np.array_equal(graph.labels, np.unique(ids))
+    assert np.array_equal(graph.labels[graph.index(ids)], ids)
+    with pytest.raises(KeyError, match="7"):
+        graph.index([*ids[0].tolist(), 7])

@@ -1,0 +1,211 @@
+"""The first answer of a process, labels, reordering, street files and streamed components."""
+
+import lzma
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+
+import pasgal_ti as pg
+from pasgal_ti.algorithms.shared.queries import central_vertices
+
+from .graphs import DATA, SEED, Entry
+from .store import Log
+from .timing import OURS, medians
+
+_TAICHI = """
+import numpy, time
+started = time.perf_counter()
+import taichi
+taichi.init(taichi.cpu)
+print(time.perf_counter() - started)
+"""
+_FIRST = """
+import numpy, sys, time
+offsets, targets, weights = numpy.load(sys.argv[1]).values()
+times = [time.perf_counter()]
+import pasgal_ti as pg
+for _ in range(2):
+    graph = pg.Graph.from_csr(offsets, targets, weights, directed=sys.argv[2] == "scc", copy=False)
+    getattr(pg, sys.argv[2])(graph, *[int(sys.argv[3])] * (sys.argv[2] in ("bfs", "sssp")))
+    times.append(time.perf_counter())
+print(2 * times[1] - times[0] - times[2])
+"""
+_CAPPED = """
+import resource, sys, time, pasgal_ti as pg
+started = time.perf_counter()
+table = pg.cc_of_table(sys.argv[1])
+assert table["component"].to_pylist() == [label % 7 for label in table["label"].to_pylist()]
+peak = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
+print(time.perf_counter() - started, 1024 * int(peak))
+"""
+
+
+def _add(log: Log, problem: str, seconds: dict[str, float]) -> None:
+    for method, median in seconds.items():
+        log.add(problem=problem, method=method, seconds=median)
+
+
+def _printed(script: str, *arguments: Any) -> list[float]:
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    done = subprocess.run(
+        command, env=os.environ | {"TI_SKIP_VERSION_CHECK": "ON"}, check=True, capture_output=True
+    )
+    return list(map(float, done.stdout.splitlines()[-1].split()))
+
+
+def first_answer(log: Log, entry: Entry) -> None:
+    """By how much a first call, with importing and checking the rows, exceeds the second."""
+    graph = entry.load()
+    with tempfile.TemporaryDirectory() as folder:
+        for problem in OURS:
+            view, path = graph if problem == "scc" else graph.to_undirected(), Path(folder, "g.npz")
+            np.savez(path, (matrix := view.to_scipy()).indptr, matrix.indices, matrix.data)
+            source = central_vertices(view, 1, SEED)[0]
+            runs = [_printed(_FIRST, path, problem, source) + _printed(_TAICHI) for _ in range(4)][
+                1:
+            ]
+            _add(
+                log,
+                problem,
+                dict(
+                    zip(
+                        ("ours", "taichi"),
+                        map(statistics.median, zip(*runs, strict=True)),
+                        strict=True,
+                    )
+                ),
+            )
+
+
+def labels(log: Log, entry: Entry) -> None:
+    import pandas as pd
+
+    random = np.random.default_rng(SEED)
+    numbers, ends = (
+        random.choice(10**12, 500_000, replace=False),
+        random.integers(0, 500_000, (2, 3_000_000)),
+    )
+    for kind, ids in (
+        ("numbers", numbers),
+        ("text", np.char.add("n", numbers.astype(str)).astype(object)),
+    ):
+        frame = pd.DataFrame({"source": ids[ends[0]], "target": ids[ends[1]]})
+
+        def by_hand(frame: Any = frame) -> Any:
+            codes, names = pd.factorize(pd.concat([frame["source"], frame["target"]]))
+            return coo_array(
+                (np.ones(len(frame), bool), np.split(codes, 2)), (len(names),) * 2
+            ).tocsr()
+
+        _add(
+            log,
+            f"from_table, {kind}",
+            medians({"ours": partial(pg.Graph.from_table, frame), "pandas": by_hand}, None, 3),
+        )
+        graph, wanted = pg.Graph.from_table(frame), frame["source"][:1_000_000]
+        calls = {
+            "ours": partial(graph.index, wanted),
+            "pandas": partial(pd.Index(graph.labels).get_indexer, wanted),
+        }
+        _add(log, f"index, {kind}", medians(calls, np.array_equal, 3))
+
+
+def reordering(log: Log, entry: Entry) -> None:
+    graph = entry.load().to_undirected()
+    local, source = graph.reordered(), int(central_vertices(graph, 1, SEED)[0])
+    _add(log, "reordered", medians({"ours": graph.reordered}, None, 3))
+    for search in (pg.bfs, pg.sssp):
+        calls = {
+            "reordered": partial(search, local, local.index(source)),
+            "as given": partial(search, graph, source),
+        }
+        _add(
+            log,
+            search.__name__,
+            medians(calls, lambda a, b: a.distances.max() == b.distances.max()),
+        )
+
+
+def streets(log: Log, entry: Entry) -> None:
+    import networkx as nx
+
+    _add(
+        log,
+        "read .osm.pbf",
+        medians(
+            {"ours": partial(pg.read, DATA.with_name("streets") / "porto-alegre.osm.pbf")}, None
+        ),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "g.graphml")).write_bytes(
+            lzma.decompress(Path(entry.origin).read_bytes())
+        )
+        _add(
+            log,
+            "read GraphML",
+            medians(
+                {"ours": partial(pg.read, path), "networkx": partial(nx.read_graphml, path)}, None
+            ),
+        )
+        G = nx.read_graphml(path, int, force_multigraph=True)
+    for *_, data in G.edges(data=True):
+        data["length"] = float(data["length"])
+
+    def ours(call: Any, **keywords: Any) -> Any:
+        G.__networkx_cache__.clear()
+        return call(G, backend="pasgal_ti", **keywords)
+
+    sample, reverse = list(G)[:: len(G) // 40], G.reverse()
+    for name, own, theirs in (
+        (
+            "closeness",
+            partial(ours, nx.closeness_centrality, distance="length"),
+            lambda: [
+                nx.single_source_dijkstra_path_length(reverse, v, weight="length") for v in sample
+            ],
+        ),
+        (
+            "betweenness",
+            partial(ours, nx.betweenness_centrality, weight="length"),
+            partial(nx.betweenness_centrality, G, len(sample), weight="length", seed=SEED),
+        ),
+    ):
+        seconds = medians({"ours": own, "networkx": theirs}, None, 2)
+        _add(
+            log,
+            f"{name} by the backend",
+            seconds | {"networkx": seconds["networkx"] * len(G) / len(sample)},
+        )
+
+
+def streaming(log: Log, entry: Entry) -> None:
+    """Edges within seven classes of a million ids, in Parquet files of 3 GiB."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    random = np.random.default_rng(SEED)
+    with tempfile.TemporaryDirectory() as folder:
+        for i in range(24):
+            ends = 7 * random.integers(0, 10**6 // 7, (2, 1 << 23)) + random.integers(0, 7, 1 << 23)
+            pq.write_table(
+                pa.table(list(ends), ["source", "target"]),
+                f"{folder}/{i}.parquet",
+                compression="none",
+                use_dictionary=False,
+            )
+        seconds, peak = _printed(_CAPPED, folder)
+        log.add(problem="cc_of_table", method="ours", seconds=seconds)
+        log.add(problem="MiB", method="at most in memory", value=peak / 2**20)
+        log.add(
+            problem="MiB",
+            method="in the files",
+            value=sum(p.stat().st_size for p in Path(folder).iterdir()) / 2**20,
+        )

@@ -1,0 +1,150 @@
+"""Numbering vertices so that neighbours lie close in memory.
+
+One search numbers a ball of vertices at a time, and starts the next ball on the border of the last.
+Any later search then finds what it needs in few cache lines, from whichever side it comes.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.serial import Progress, run_in_slices
+from ..parallel.sweep import Span, sweep
+from ..parallel.words import LINE, scalar_sum
+from ..runtime import Array, Bundle, Ints, checks, func, ti
+
+BALL, BATCH = 4096, 64  # vertices
+
+
+@dataclass
+class _Place(Progress):
+    head: int  # in the order: the next to expand, the end, and where the ball began
+    tail: int
+    start: int
+    waiting: int
+    unseen: int  # no lesser vertex is
+
+
+@dataclass(frozen=True)
+class _Balls(Bundle):
+    rows: Csr
+    ball: int
+    seen: Array
+    order: Ints
+    border: Ints  # a stack of those that are numbered, and not yet expanded
+
+    @func
+    def add(self, at: _Place, vertex: int) -> None:
+        self.order[at.tail] = vertex
+        at.tail += 1 - self.seen[vertex]
+        self.seen[vertex] = ti.u8(1)
+
+    @func
+    def expand(self, at: _Place, vertex: int) -> None:
+        for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):
+            self.add(at, self.rows.targets[arc])
+        at.work_left -= 1 + self.rows.degree(vertex)
+
+    @func
+    def grow(self, at: _Place) -> None:
+        rows, end, sink = self.rows, ti.min(at.head + BATCH, at.tail), 0
+        for i in range(at.head, end):  # reads ahead, as a local search does
+            sink = scalar_sum(sink, rows.degree(self.order[i]))
+        for i in range(at.head, end):
+            if rows.degree(self.order[i]) > 0:
+                sink = scalar_sum(sink, rows.targets[rows.offsets[self.order[i]]])
+        self.order[at.tail] = sink
+        for i in range(at.head, end):
+            self.expand(at, self.order[i])
+        at.head = end
+
+    @func
+    def run(self, at: _Place, worker: int) -> None:
+        while at.work_left > 0 and at.tail < self.seen.shape[0]:
+            if at.head < at.tail and at.tail - at.start < self.ball:
+                self.grow(at)
+            else:
+                for i in range(at.head, at.tail):
+                    self.border[at.waiting] = self.order[i]
+                    at.waiting += 1
+                at.head, at.start = at.tail, at.tail
+                if at.waiting > 0:
+                    at.waiting -= 1
+                    self.expand(at, self.border[at.waiting])
+                else:
+                    self.add(at, at.unseen)
+                    at.unseen, at.work_left = at.unseen + 1, at.work_left - 1
+        at.done = ti.i32(at.tail == self.seen.shape[0])
+
+
+def local_order(rows: Csr) -> Ints:
+    size = rows.num_vertices
+    order, border = np.empty(size + LINE, np.int32), np.empty(size, np.int32)
+    run_in_slices(
+        _Balls.run,
+        _Place,
+        _Balls(rows, checks.sized(BALL, 4), np.zeros(size, np.uint8), order, border),
+    )
+    return order[:size]
+
+
+@dataclass(frozen=True)
+class _Renumbering(Bundle):
+    old: Csr
+    new: Csr
+    order: Ints
+    numbers: Ints
+    values: Any  # one for each old arc, or None
+    moved: Any
+    carrying: bool
+
+    @func
+    def count(self, span: Span) -> None:
+        for vertex in range(span.begin, span.end):
+            self.new.offsets[vertex] = self.old.degree(self.order[vertex])
+
+    @func
+    def copy(self, span: Span) -> None:
+        """In loops of their own, so that the misses of many rows overlap."""
+        old, new = self.old, self.new
+        for vertex in range(span.begin, span.end):
+            shift = old.offsets[self.order[vertex]] - new.offsets[vertex]
+            for arc in range(new.offsets[vertex], new.offsets[vertex + 1]):
+                new.targets[arc] = ti.i32(arc + shift)
+        for arc in range(new.offsets[span.begin], new.offsets[span.end]):
+            if ti.static(self.carrying):
+                self.moved[arc] = self.values[new.targets[arc]]
+            new.targets[arc] = old.targets[new.targets[arc]]
+        for arc in range(new.offsets[span.begin], new.offsets[span.end]):
+            new.targets[arc] = self.numbers[new.targets[arc]]
+        for vertex in range(span.begin, span.end):
+            self.sort(new.offsets[vertex], new.offsets[vertex + 1])
+
+    @func
+    def sort(self, begin: int, end: int) -> None:
+        """Shell's, which for a short row is by insertion."""
+        targets, gap = self.new.targets, 1
+        while gap < (end - begin) >> 3:
+            gap = 3 * gap + 1
+        while gap > 0:
+            for arc in range(begin + gap, end):
+                at = arc
+                while at - gap >= begin and targets[at - gap] > targets[at]:
+                    targets[at - gap], targets[at] = targets[at], targets[at - gap]
+                    if ti.static(self.carrying):
+                        self.moved[at - gap], self.moved[at] = self.moved[at], self.moved[at - gap]
+                    at -= gap
+            gap //= 3
+
+
+def renumbered(rows: Csr, order: Ints, numbers: Ints, values: Array | None) -> tuple[Csr, Any]:
+    """The rows in which `order[v]` is v, and `values` moved with their arcs."""
+    new = Csr(np.zeros(len(order) + 1, np.int32), np.empty_like(rows.targets))
+    moved = None if values is None else np.empty_like(values)
+    job = _Renumbering(rows, new, order, numbers, values, moved, values is not None)
+    sweep(_Renumbering.count, len(order), job)
+    np.cumsum(np.append(np.int32(0), new.offsets[:-1]), out=new.offsets)
+    sweep(_Renumbering.copy, new, job)
+    return new, moved
