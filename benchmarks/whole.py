@@ -1,11 +1,12 @@
 """Centrality and structure against the peers, each from a graph with nothing cached."""
 
+import timeit
 from typing import Any
 
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.shared.queries import random_vertices
+from pasgal_ti.algorithms.shared.queries import central_vertices, random_vertices
 from pasgal_ti.comparison.trial import Verdict
 from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
@@ -16,7 +17,7 @@ from .graphs import SEED, Entry
 from .store import Log
 from .timing import medians
 
-PEER_WORK, OWN_WORK = 1 << 26, 1 << 30  # arcs and vertices, over the sources of one timed run
+PEER_WORK, OWN_WORK = 1 << 25, 3 << 28  # arcs and vertices, over the sources of one timed run
 WHOLE_WORK = 1 << 30  # up to which a peer that takes no sample is run
 
 
@@ -30,9 +31,12 @@ def _seconds(question: Any, method: str, repeats: int = 3) -> float:
         finally:
             question.graph = graph
 
-    return medians(
-        {method: ours if method == "auto" else Call(question, method).run}, None, repeats
-    )[method]
+    if method == "auto":
+        return medians({method: ours}, None, repeats)[method]
+    call = Call(question, method)
+    call.method._prepared(question.graph)
+    first = timeit.timeit(call.run, number=1)  # a peer compiles nothing, so a long run stands alone
+    return first if first > 1 else medians({method: call.run}, None, 3)[method]
 
 
 def _check(question: Any, method: str) -> None:
@@ -78,7 +82,11 @@ def centrality(log: Log, entry: Entry) -> None:
 
 def structure(log: Log, entry: Entry) -> None:
     graph = entry.load()
-    view, acyclic = graph.to_undirected(), problem_named("toposort").example(graph)
+    view = graph.to_undirected()
+    # Edges lead away from a middle vertex, so that the ids say nothing of the order.
+    far, (u, v) = pg.sssp(view, central_vertices(view, 1, SEED)).distances, view.edges()
+    outwards = far[u] <= far[v]
+    acyclic = pg.Graph.from_edges(np.where(outwards, u, v), np.where(outwards, v, u))
     for problem, own, peers in (
         ("diameter", view.with_weights(None), ["networkit"]),
         ("forest", view, ["scipy", "sequential"]),

@@ -1,4 +1,4 @@
-"""Kahn's queue, which meets the vertices level by level."""
+"""Kahn's algorithm, in the order of memory: only a vertex that comes free behind the scan waits."""
 
 from dataclasses import dataclass
 
@@ -14,37 +14,37 @@ from pasgal_ti.runtime import Ints, func, ti
 
 @dataclass
 class _Place(Progress):
-    head: int
-    added: int
+    scanned: int
+    stacked: int
+    peeled: int
 
 
 @func
-def _peel(
-    rows: Csr, waiting: Ints, levels: Ints, queue: Ints, free: int, at: _Place, worker: int
-) -> None:
-    while at.head < free + at.added and at.work_left > 0:
-        vertex = queue[at.head]
-        level = levels[vertex] + 1
-        for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-            target = rows.targets[arc]
-            left = waiting[target] - 1
-            waiting[target], levels[target], queue[free + at.added] = left, level, target
-            at.added += ti.i32(left == 0)
-        at.head, at.visits = at.head + 1, at.visits + 1
-        at.work_left -= 1 + rows.degree(vertex)
-    at.done = ti.i32(at.head == free + at.added)
+def _peel(rows: Csr, waiting: Ints, levels: Ints, stack: Ints, at: _Place, worker: int) -> None:
+    while at.work_left > 0 and not at.done:
+        if at.stacked == 0:
+            stack[0], at.stacked = at.scanned, ti.i32(waiting[at.scanned] == 0)
+            at.scanned, at.work_left = at.scanned + 1, at.work_left - 1
+        if at.stacked > 0:
+            at.stacked -= 1
+            vertex = stack[at.stacked]
+            level = levels[vertex] + 1
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                target = rows.targets[arc]
+                left = waiting[target] - 1
+                waiting[target], levels[target] = left, ti.max(levels[target], level)
+                stack[at.stacked] = target
+                at.stacked += ti.i32(left == 0) & ti.i32(target < at.scanned)
+            at.peeled, at.visits = at.peeled + 1, at.visits + 1
+            at.work_left -= rows.degree(vertex)
+        at.done = ti.i32(at.stacked == 0 and at.scanned == levels.shape[0])
 
 
 def levels_of(graph: Graph) -> Ints | None:
-    size, waiting = graph.num_vertices, in_degrees(out_rows(graph))
-    free, queue, levels = (
-        np.flatnonzero(waiting == 0),
-        np.empty(size + 1, np.int32),
-        np.zeros(size, np.int32),
-    )
-    queue[: len(free)] = free
-    [last] = run_in_slices(_peel, _Place, out_rows(graph), waiting, levels, queue, len(free))
-    return levels if last["head"] == size else None
+    rows, size = out_rows(graph), graph.num_vertices
+    stack, levels = np.empty(size + 1, np.int32), np.zeros(size, np.int32)
+    [last] = run_in_slices(_peel, _Place, rows, in_degrees(rows), levels, stack)
+    return levels if last["peeled"] == size else None
 
 
-registry.register(registry.Method("toposort", "sequential", "Kahn's queue", levels_of))
+registry.register(registry.Method("toposort", "sequential", "Kahn's, along one scan", levels_of))

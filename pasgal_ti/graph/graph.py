@@ -330,7 +330,10 @@ class Graph:
         """
         require_32_bit_arcs(self, "reordering")
         with lock:
-            order = local_order(self._rows)
+            return self._in_order(local_order(self._rows))
+
+    def _in_order(self, order: Ints) -> Graph:
+        with lock:
             numbers, extras, hierarchy = inverse(order), self._extras, self._hierarchy
             rows, weights = renumbered(self._rows, order, numbers, self._weights)
             if extras.edge_ids is not None:

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..parallel.csr import Csr
-from ..runtime import Array
+from ..parallel.primitives import inverse
+from ..runtime import Array, Ints, Longs
 from .extras import Extras
 from .graph import (
     Graph,
@@ -21,6 +22,7 @@ from .graph import (
 )
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
+from .locality import local_order
 from .weights import WeightFacts
 from .workspace import Scratch
 
@@ -132,3 +134,14 @@ def asked_before(graph: Graph, question: Hashable) -> bool:
     asked = question in graph._cache
     graph._cache[question] = True
     return asked
+
+
+def _with_local_ids(graph: Graph) -> tuple[Graph, Ints, Longs]:
+    order, marked = local_order(graph._rows), Extras(np.arange(graph._rows.num_arcs))
+    local = graph._but(extras=marked)._in_order(order)
+    return local, inverse(order), np.asarray(local._extras.edge_ids)
+
+
+def localised(graph: Graph) -> tuple[Graph, Ints, Longs]:
+    """As `reordered`, with each old vertex's new number, and each new arc's old one."""
+    return graph._cached(_with_local_ids)

@@ -3,11 +3,9 @@
 import numpy as np
 
 from ..runtime import Array, Ints, func, memory, ti
-from .primitives import fill
+from .primitives import pack
 from .sweep import Chunks, Span, sweep
-from .words import scaled
-
-EMPTY = 2**31 - 1
+from .words import mix, scaled
 
 
 @func
@@ -35,39 +33,38 @@ def accumulate(words: Array) -> None:
 
 
 @func
-def _same(words: Array, first: int, second: int) -> bool:
-    return words[first, 0] == words[second, 0] and words[first, 1] == words[second, 1]
+def _slot(words: Array, table: Ints, salt: int, item: int) -> int:
+    return scaled(mix(words[item, salt & 1] + ti.u64(salt)), table.shape[0])
 
 
 @func
-def _next(table: Ints, slot: int) -> int:
-    return ti.select(slot + 1 < table.shape[0], slot + 1, 0)
-
-
-@func
-def _insert(words: Array, items: Ints, table: Ints, span: Span) -> None:
-    """Of two that meet, the greater moves on, or goes if they are equal. No slot is emptied."""
+def _scatter(words: Array, items: Ints, table: Ints, salt: int, span: Span) -> None:
+    """Any of the racing stores may stay. Nobody reads the table in this sweep."""
     for i in range(span.begin, span.end):
-        item, slot = items[i], scaled(words[items[i], 0], table.shape[0])
-        while True:
-            before = ti.atomic_min(table[slot], item)
-            if _same(words, ti.select(before == EMPTY, item, before), item):
-                break
-            item, slot = ti.max(before, item), _next(table, slot)
+        table[_slot(words, table, salt, items[i])] = items[i]
 
 
 @func
-def _look_up(words: Array, items: Ints, table: Ints, leaders: Ints, span: Span) -> None:
+def _gather(words: Array, items: Ints, table: Ints, salt: int, leaders: Ints, span: Span) -> None:
     for i in range(span.begin, span.end):
-        slot = scaled(words[items[i], 0], table.shape[0])
-        while not _same(words, table[slot], items[i]):
-            slot = _next(table, slot)
-        leaders[items[i]] = table[slot]
+        leaders[items[i]] = table[_slot(words, table, salt, items[i])]
+
+
+@func
+def _is_misled(words: Array, leaders: Ints, item: int) -> bool:
+    return (words[item, 0] ^ words[leaders[item], 0]) | (
+        words[item, 1] ^ words[leaders[item], 1]
+    ) != 0
 
 
 def find_leaders(words: Array, items: Ints, leaders: Ints) -> None:
-    """Give all items of one signature the same one of them as their leader."""
-    table = fill(np.empty(min(3 * len(items) + 1, memory.INDEX_LIMIT), np.int32), EMPTY)
-    chunks = Chunks.even(len(items), cost=8)
-    sweep(_insert, chunks, words, items, table)
-    sweep(_look_up, chunks, words, items, table, leaders)
+    """Give all items of one signature the same one of them as their leader.
+
+    They share a slot, and so their fate: if another signature's item holds it, all try again.
+    """
+    room, salt = np.empty(min(3 * len(items), memory.INDEX_LIMIT), np.int32), 0
+    while len(items):
+        table, chunks = room[: 3 * len(items)], Chunks.even(len(items), cost=4)
+        sweep(_scatter, chunks, words, items, table, salt)
+        sweep(_gather, chunks, words, items, table, salt, leaders)
+        items, salt = pack(_is_misled, items, words, leaders), salt + 1

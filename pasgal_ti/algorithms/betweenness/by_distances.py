@@ -63,7 +63,10 @@ class _Brandes(Sink):
             for i in range(first, end):
                 keys[i] = ti.i64(ti.bit_cast(keys[i], ti.f64) * self.steps)
         start, source = self.sorter.sort(end - first, farthest, worker), self.sources[at.query]
-        if flows.add(source, self.sorter.items, start, start + end - first, worker) != reached - 1:
+        if (
+            flows.add(source, self.sorter.items, keys, start, start + end - first, worker)
+            != reached - 1
+        ):
             self.lost[0] = source
         at.work_left -= ti.min(end - first, 1 << 30)
         return True

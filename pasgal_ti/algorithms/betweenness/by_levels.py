@@ -9,7 +9,7 @@ from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE
-from ...runtime import Bundle, Floats, Ints, func, meter, ti
+from ...runtime import Bundle, Floats, Ints, Longs, func, meter, ti
 from ..shared.centrality import require_hops
 from .flows import Flows
 from .problem import workers_for
@@ -35,6 +35,7 @@ class _Searches(Bundle):
     levels: Ints
     queue: Ints
     tight: Ints
+    ends: Longs
 
     @func
     def run(self, at: _Place, worker: int) -> None:
@@ -43,7 +44,9 @@ class _Searches(Bundle):
             if at.head < at.tail:
                 self.expand(at, base, first)
             elif at.tail > 0:
-                self.flows.add(self.queue[base], self.tight, first, first + at.listed, worker)
+                self.flows.add(
+                    self.queue[base], self.tight, self.ends, first, first + at.listed, worker
+                )
                 for i in range(base, base + at.tail):
                     self.levels[base + self.queue[i]] = UNSEEN
                 at.visits, at.head, at.tail, at.listed = at.visits + at.tail, 0, 0, 0
@@ -74,7 +77,7 @@ class _Searches(Bundle):
 
 def by_levels(graph: Graph, sources: Ints, limit: float | None) -> tuple[Floats, Floats]:
     require_hops(graph, "bfs")
-    workers, stride = workers_for(graph, sources, 8, 4), graph.num_vertices + LINE
+    workers, stride = workers_for(graph, sources, 8, 12), graph.num_vertices + LINE
     flows, taken = Flows.of(graph, workers), np.zeros(1, np.int32)
     searches = _Searches(
         out_rows(graph),
@@ -86,6 +89,7 @@ def by_levels(graph: Graph, sources: Ints, limit: float | None) -> tuple[Floats,
         levels=np.full(workers * stride, UNSEEN, np.int32),
         queue=np.empty(workers * stride, np.int32),
         tight=np.empty(workers * flows.arc_stride, np.int32),
+        ends=np.empty(workers * flows.arc_stride, np.int64),
     )
     with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
         run_in_slices(_Searches.run, _Place, searches, workers=workers)

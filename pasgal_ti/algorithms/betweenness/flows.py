@@ -13,7 +13,7 @@ from ...graph import Graph
 from ...graph.inner import cached, out_rows
 from ...parallel.vectors import greatest
 from ...parallel.words import LINE
-from ...runtime import Bundle, Floats, Ints, func, ti
+from ...runtime import Bundle, Floats, Ints, Longs, func, ti
 
 PATHS, SCALE, DEPENDENCY, SCORE = range(4)
 UNIT = 2.0**500  # what one step of the scale stands for
@@ -53,27 +53,41 @@ class Flows(Bundle):
         return by_vertex.sum(axis=0), by_arc.sum(axis=0)
 
     @func
-    def add(self, source: int, tight: Ints, first: int, end: int, worker: int) -> int:
-        """Returns the number of other vertices that the arcs lead to."""
-        reached, most = self._count(False, source, tight, first, end, worker)
+    def add(self, source: int, tight: Ints, ends: Longs, first: int, end: int, worker: int) -> int:
+        """`ends` is scratch. Returns the number of other vertices that the arcs lead to."""
+        base = worker * self.vertex_stride
+        for i in range(first, end):  # so that the passes read the ends in order
+            ends[i] = (
+                ti.i64(base + 4 * self.tails[tight[i]]) << 32 | base + 4 * self.heads[tight[i]]
+            )
+            self._clear(ti.i32(ends[i]))
+        reached, most = self._count(False, source, ends, first, end, worker)
         if most < UNIT:
-            self._spread(False, source, tight, first, end, worker)
+            self._spread(False, source, tight, ends, first, end, worker)
         else:
-            reached, most = self._count(True, source, tight, first, end, worker)
-            self._spread(True, source, tight, first, end, worker)
+            for i in range(first, end):
+                self._clear(ti.i32(ends[i]))
+            reached, most = self._count(True, source, ends, first, end, worker)
+            self._spread(True, source, tight, ends, first, end, worker)
         return reached
 
     @func
+    def _clear(self, at: int) -> None:
+        self.vertices[at + PATHS], self.vertices[at + SCALE], self.vertices[at + DEPENDENCY] = (
+            0.0,
+            0.0,
+            0.0,
+        )
+
+    @func
     def _count(
-        self, scaled: bool, source: int, tight: Ints, first: int, end: int, worker: int
+        self, scaled: bool, source: int, ends: Longs, first: int, end: int, worker: int
     ) -> tuple[int, float]:
         own, base, reached, most = self.vertices, worker * self.vertex_stride, 0, 0.0
-        for i in range(first, end):
-            head = base + 4 * self.heads[tight[i]]
-            own[head + PATHS], own[head + SCALE], own[head + DEPENDENCY] = 0.0, 0.0, 0.0
+
         own[base + 4 * source + PATHS], own[base + 4 * source + SCALE] = 1.0, 0.0
         for i in range(first, end):
-            tail, head = base + 4 * self.tails[tight[i]], base + 4 * self.heads[tight[i]]
+            tail, head = ti.i32(ends[i] >> 32), ti.i32(ends[i])
             paths, before = own[tail + PATHS], own[head + PATHS]
             reached, most = reached + ti.i32(before == 0), greatest(most, paths)
             if ti.static(scaled):
@@ -89,13 +103,13 @@ class Flows(Bundle):
 
     @func
     def _spread(
-        self, scaled: bool, source: int, tight: Ints, first: int, end: int, worker: int
+        self, scaled: bool, source: int, tight: Ints, ends: Longs, first: int, end: int, worker: int
     ) -> None:
         own, base, arcs = self.vertices, worker * self.vertex_stride, worker * self.arc_stride
         source_score = own[base + 4 * source + SCORE]
         for back in range(end - first):
-            arc = tight[end - 1 - back]
-            tail, head = base + 4 * self.tails[arc], base + 4 * self.heads[arc]
+            arc, pair = tight[end - 1 - back], ends[end - 1 - back]
+            tail, head = ti.i32(pair >> 32), ti.i32(pair)
             share = own[tail + PATHS] / own[head + PATHS]
             if ti.static(scaled):
                 share *= _worth(own[head + SCALE] - own[tail + SCALE])

@@ -17,6 +17,7 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import UnionFind
+from ...parallel.words import pick
 from ...runtime import Array, Bundle, Ints, Longs, func, memory, ti
 from .problem import SpanningForest
 
@@ -52,6 +53,7 @@ class _Rounds(Bundle):
     rows: Csr
     keys: _Keys
     sets: UnionFind
+    nearest: Ints
     chosen: Array
     least: Longs  # for each component, of its edges' keys, or of key and slot together
     slots: Ints  # where keys are wide: the first slot that has the least
@@ -59,24 +61,35 @@ class _Rounds(Bundle):
     counts: Ints
 
     @func
-    def link_vertices(self, span: Span) -> None:
+    def find_nearest(self, span: Span) -> None:
         rows = self.rows
         for vertex in range(span.begin, span.end):
-            best, lowest = rows.offsets[vertex], ti.i64(NOTHING)
-            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+            best, lowest = vertex, ti.i64(NOTHING)
+            for back in range(rows.degree(vertex)):
+                arc = rows.offsets[vertex + 1] - 1 - back
                 key = self.keys.of(arc)
-                best, lowest = ti.select(key < lowest, arc, best), ti.min(key, lowest)
-            if rows.degree(vertex) > 0:
-                other = rows.targets[best]
-                if other < vertex:
-                    best = rows.find(other, vertex)
-                self.chosen[best] = ti.u8(1)
-                self.sets.unite(vertex, other)
+                best, lowest = pick(key <= lowest, rows.targets[arc], best), ti.min(key, lowest)
+            self.nearest[vertex] = best
+
+    @func
+    def link_vertices(self, span: Span) -> None:
+        """Each tree has one pair that chose each other, whose lesser is its root."""
+        for vertex in range(span.begin, span.end):
+            other = self.nearest[vertex]
+            self.sets.parents[vertex] = pick(
+                (self.nearest[other] == vertex) & (vertex < other), vertex, other
+            )
+
+    @func
+    def shorten(self, span: Span) -> None:
+        """These links may point upwards, so that flattening alone could take quadratic time."""
+        for vertex in range(span.begin, span.end):
+            self.sets.find(vertex)
 
     @func
     def keep(self, slot: int, first: int, second: int, arc: int) -> int:
         edges = self.edges
-        edges[3 * slot], edges[3 * slot + 1], edges[3 * slot + 2] = first, second, arc
+        edges[3 * slot], edges[3 * slot + 1], edges[3 * slot + 2] = first, second, ti.i32(arc)
         return ti.i32(first != second)
 
     @func
@@ -85,6 +98,8 @@ class _Rounds(Bundle):
         for vertex in range(span.begin, span.end):
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                 other = ti.max(rows.targets[arc], vertex)
+                is_chosen = (self.nearest[vertex] == other) | (self.nearest[other] == vertex)
+                self.chosen[arc] = ti.u8(is_chosen)
                 end += self.keep(end, roots[vertex], roots[other], arc)
         self.offer(end, span)
 
@@ -159,14 +174,17 @@ def boruvka(graph: Graph, maximum: bool) -> Array:
     rounds = _Rounds(
         rows,
         _Keys(words, floats, wide, -int(maximum)),
-        UnionFind(np.arange(size, dtype=np.int32)),
-        np.zeros(rows.num_arcs, np.uint8),
+        UnionFind(np.empty(size, np.int32)),
+        np.empty(size, np.int32),
+        np.empty(rows.num_arcs, np.uint8),
         fill(np.empty(size, np.int64), NOTHING),
         np.full(size * wide, NO_SLOT, np.int32),
         np.empty(3 * rows.num_arcs + 3, np.int32),
         np.empty(len(chunks), np.int32),
     )
-    sweep(_Rounds.link_vertices, chunks, rounds)
+    sweep(_Rounds.find_nearest, chunks, rounds)
+    for first_step in (_Rounds.link_vertices, _Rounds.shorten):
+        sweep(first_step, size, rounds)
     rounds.sets.flatten()
     sweep(_Rounds.list_edges, chunks, rounds)
     live: Ints | int = size

@@ -12,11 +12,12 @@ from ...graph import Graph
 from ...graph.inner import arc_weights, changed, extras_of, labels_of, out_rows
 from ...parallel.csr import Csr
 from ...parallel.lookup import arcs_between
+from ...parallel.primitives import starts_of
 from ...parallel.sweep import Chunks, Span, sweep
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import Array, Ints, Longs, func, ti
+from ...runtime import Array, Ints, func, ti
 
 
 @stored
@@ -28,7 +29,7 @@ class ForestResult:
     """Of all its edges; their number if the graph has no weights."""
     stats: Stats
     _whole: Graph = field(kw_only=True)
-    _arcs: Longs = field(kw_only=True)
+    _arcs: Ints = field(kw_only=True)
 
     @cached_property
     def graph(self) -> Graph:
@@ -49,12 +50,20 @@ class ForestResult:
 
 
 @func
-def _find_ends(rows: Csr, arcs: Longs, starts: Longs, ends: Ints, span: Span) -> None:
-    vertex = ti.i32(starts[span.index])
-    for i in range(span.begin, span.end):
-        while rows.offsets[vertex + 1] <= arcs[i]:
-            vertex += 1
-        ends[i, 0], ends[i, 1] = vertex, rows.targets[ti.i32(arcs[i])]
+def _count_chosen(rows: Csr, chosen: Array, span: Span) -> None:
+    for arc in range(rows.offsets[span.begin], rows.offsets[span.end]):
+        span.result += chosen[arc]
+
+
+@func
+def _list_chosen(
+    rows: Csr, chosen: Array, starts: Ints, ends: Ints, arcs: Ints, span: Span
+) -> None:
+    at, arc, vertex = starts[span.index], rows.offsets[span.begin], span.begin
+    while at < starts[span.index + 1]:  # one step for each arc and each vertex, without a branch
+        is_own = ti.i32(arc < rows.offsets[vertex + 1])
+        ends[at, 0], ends[at, 1], arcs[at] = vertex, rows.targets[arc], ti.i32(arc)
+        at, arc, vertex = at + (is_own & chosen[arc]), arc + is_own, vertex + 1 - is_own
 
 
 def _total(weights: Array) -> float:
@@ -80,13 +89,14 @@ class SpanningForest(Problem):
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ForestResult:
         whole = self.graph.to_undirected()
         rows, weights = out_rows(whole), arc_weights(whole)
-        arcs = np.flatnonzero([] if answer is None else answer.view(bool))
-        chunks, ends = Chunks.even(len(arcs), cost=2), np.empty((len(arcs), 2), np.int32)
-        starts = (
-            np.searchsorted(rows.offsets, arcs[chunks.bounds[:-1]].astype(np.int32), "right") - 1
+        chosen, chunks = (
+            np.empty(0, np.uint8) if answer is None else answer,
+            Chunks.of_rows(rows.offsets),
         )
-        sweep(_find_ends, chunks, rows, arcs, starts, ends)
-        weight = len(arcs) if weights is None else _total(weights[arcs])
+        starts = starts_of(sweep(_count_chosen, chunks, rows, chosen))
+        ends, arcs = np.empty((starts[-1], 2), np.int32), np.empty(starts[-1], np.int32)
+        sweep(_list_chosen, chunks, rows, chosen, starts, ends, arcs)
+        weight = len(arcs) if weights is None else _total(weights.take(arcs))
         return ForestResult(ends, weight, stats(), _whole=whole, _arcs=arcs)
 
     def essence(self, result: ForestResult) -> Array:

@@ -20,14 +20,16 @@ from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
 from ...parallel.words import LINE, pick, scalar_sum
-from ...runtime import Array, Bundle, Floats, Ints, func, meter, ti
+from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, meter, ti
 from .relaxation import UNREACHED, VISITED, distance_in, steered_window
+from .shape import degree_along_arcs
 from .sinks import Cursor, Found, Sink, affordable_workers
 
 BYTES_PER_WORKER = 24  # a vertex
 DELTA, FLOOR = range(2)
 IDLE, SEARCHING, FINISHING = range(3)
 CARRIES_PER_REWORK = 24  # looking a waiting vertex over so many times costs as much as a revisit
+HIGH_DEGREE = 24
 STEP = 1.1  # by which Δ moves each round; small, as rounds are many and each says little
 
 
@@ -82,6 +84,7 @@ class _Searches(Bundle):
     waiting: Ints
     near: Ints
     parents: Any
+    rarely_improves: bool  # an arc, so that a branch is mostly guessed right
 
     @func
     def run(self, at: _Place, worker: int) -> None:
@@ -156,26 +159,28 @@ class _Searches(Bundle):
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                 target = rows.targets[arc]
                 word = ti.bit_cast(distance + self.lengths.of(arc), ti.u64) << 1
-                before = words[base + target]
-                improved = word + 1 < ti.min(before, beyond)
-                after = ti.select(improved, word, before)
-                words[base + target] = after
-                if ti.static(self.sink.needs_parents):
-                    self.parents[base + target] = pick(
-                        improved, vertex, self.parents[base + target]
-                    )
-                least = ti.min(least, ti.select(improved, word, least))
-                listed, fresh = (
-                    ti.i32(before ^ after) & VISITED,
-                    ti.i32(before == ti.u64(UNREACHED)),
-                )
-                self.waiting[base + at.waiting], self.touched[base + at.touched] = target, target
-                at.waiting += listed
-                at.touched += listed & fresh
-                at.rework += listed & ~fresh
+                improved = word + 1 < ti.min(words[base + target], beyond)
+                if ti.static(not self.rarely_improves) or improved:
+                    self.offer(at, base, vertex, target, word, improved)
+                    least = ti.min(least, ti.select(improved, word, least))
         self.keys[worker, FLOOR] = distance_in(least)
         at.visits += at.near - first
         at.near = first
+
+    @func
+    def offer(
+        self, at: _Place, base: int, vertex: int, target: int, word: int, improved: int
+    ) -> None:
+        before = self.words[base + target]
+        after = ti.select(improved, word, before)
+        self.words[base + target] = after
+        if ti.static(self.sink.needs_parents):
+            self.parents[base + target] = pick(improved, vertex, self.parents[base + target])
+        listed, fresh = ti.i32(before ^ after) & VISITED, ti.i32(before == ti.u64(UNREACHED))
+        self.waiting[base + at.waiting], self.touched[base + at.touched] = target, target
+        at.waiting += listed
+        at.touched += listed & fresh
+        at.rework += listed & ~fresh
 
     @func
     def reset(self, at: _Place, base: int) -> None:
@@ -216,6 +221,13 @@ def search_each(
             waiting=scratch.empty(size),
             near=scratch.empty(size),
             parents=scratch.empty(size) if sink.needs_parents else None,
+            rarely_improves=degree_along_arcs(graph) > HIGH_DEGREE,
         )
         with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
-            run_in_slices(_Searches.run, _Place, searches, workers=workers, between=between)
+            run_in_slices(
+                _Searches.run,
+                _Place,
+                searches,
+                workers=workers if workers > 1 else ALONE,
+                between=between,
+            )

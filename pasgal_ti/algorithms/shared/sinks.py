@@ -102,7 +102,7 @@ def pour_rows(
     between: Callable[[], None] | None = None,
 ) -> None:
     """Give the sink each source's distances to the targets, by the hierarchy, a block at a time."""
-    step = max(BLOCK // len(targets), 16)
+    step = max(BLOCK // len(targets) // 16, 1) * 16
     block = np.empty((min(step, len(sources)), len(targets)))
     for first in range(0, len(sources), step):
         some = sources[first : first + step]

@@ -13,9 +13,10 @@ from ...graph.unsuited import UnsuitedError
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import ALONE, Array, Ints, func, launch
+from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
 from ..shared.shape import is_worth_a_team
 
+LEAST_THREADS = 6
 LEAST_SIZE = 400_000  # by `size_of`, for a team
 NAMED = 12  # vertices of a cycle
 
@@ -65,7 +66,9 @@ class TopologicalOrder(Problem):
         return Graph.from_edges(*graph.to_undirected().edges(), num_vertices=graph.num_vertices)
 
     def choose(self) -> str:
-        return "vgc" if is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
+        """One thread needs no atomics, and reads the rows in order: it takes several to beat it."""
+        pays = min(get_num_threads(), usable_cpus()) >= LEAST_THREADS
+        return "vgc" if pays and is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> OrderResult:
         if answer is None and self.graph.num_vertices:
