@@ -10,10 +10,10 @@ from typing import Any
 import pasgal_ti as pg
 from pasgal_ti.registry.catalogue import problem_named
 
-from . import ablations, graphs, many, practical, report, scale, suite
+from . import ablations, conveniences, graphs, many, practical, report, scale, suite, whole, wide
 from .graphs import Entry
 from .store import Log, read_rows, run_job
-from .timing import Plan
+from .timing import OURS, Plan
 
 EXPERIMENTS = (
     "suite",
@@ -26,6 +26,10 @@ EXPERIMENTS = (
     "scale",
     "many",
     "choices",
+    "centrality",
+    "structure",
+    "conveniences",
+    "wide",
 )
 Job = tuple[
     str, Entry | None, Any, tuple[Any, ...]
@@ -55,6 +59,22 @@ def jobs_of(
         yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING * (not own))
     elif experiment == "choices":
         yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
+    elif experiment == "centrality":
+        yield from (("centrality", e, whole.centrality, (e,)) for e in own or graphs.CENTRAL)
+        yield from (("all sources", e, whole.all_sources, (e,)) for e in own or [graphs.NEW_YORK])
+    elif experiment == "structure":
+        yield from (("structure", e, whole.structure, (e,)) for e in own or graphs.STRUCTURED)
+    elif experiment == "wide":
+        yield from (("wide", e, wide.arcs, (e,)) for e in graphs.RINGS)
+    elif experiment == "conveniences":
+        for function, entry in (
+            (conveniences.first_answer, graphs.SUITE[0]),
+            (conveniences.labels, Entry("3 million edges", "", "gen:")),
+            (conveniences.reordering, graphs.SUITE[3]),
+            (conveniences.streets, graphs.STREETS),
+            (conveniences.streaming, Entry("200 million edges", "", "gen:")),
+        ):
+            yield function.__name__.replace("_", " "), entry, function, (entry,)
     elif experiment == "practical":
         yield "small", None, practical.small_calls, ()
         yield "one CPU", few[0], practical.one_cpu, (few[0], plan)
@@ -84,7 +104,12 @@ def jobs_of(
 
 def single_problems() -> list[str]:
     """The suite's. Problems of many searches have experiments and graphs of their own."""
-    return [name for name in pg.registry.problems() if not problem_named(name).many_searches]
+    elsewhere = {*whole.STRUCTURE, "path"} - {*OURS}
+    return [
+        name
+        for name in pg.registry.problems()
+        if not problem_named(name).many_searches and name not in elsewhere
+    ]
 
 
 def main(arguments: list[str] | None = None) -> int:

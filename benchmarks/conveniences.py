@@ -39,7 +39,7 @@ for _ in range(2):
 print(2 * times[1] - times[0] - times[2])
 """
 _CAPPED = """
-import resource, sys, time, pasgal_ti as pg
+import sys, time, pasgal_ti as pg
 started = time.perf_counter()
 table = pg.cc_of_table(sys.argv[1])
 assert table["component"].to_pylist() == [label % 7 for label in table["label"].to_pylist()]
@@ -63,6 +63,7 @@ def _printed(script: str, *arguments: Any) -> list[float]:
 
 def first_answer(log: Log, entry: Entry) -> None:
     """By how much a first call, with importing and checking the rows, exceeds the second."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     graph = entry.load()
     with tempfile.TemporaryDirectory() as folder:
         for problem in OURS:

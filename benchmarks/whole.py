@@ -18,6 +18,7 @@ from .store import Log
 from .timing import medians
 
 PEER_WORK, OWN_WORK = 1 << 25, 3 << 28  # arcs and vertices, over the sources of one timed run
+STRUCTURE = "diameter", "forest", "toposort", "condensation", "edge-components"
 WHOLE_WORK = 1 << 30  # up to which a peer that takes no sample is run
 
 
@@ -78,6 +79,12 @@ def centrality(log: Log, entry: Entry) -> None:
                     seconds=seconds,
                     setting="sample" * (count < size),
                 )
+
+
+def all_sources(log: Log, entry: Entry) -> None:
+    graph = entry.load()
+    pg.closeness(afresh(graph), sources=range(999), method="hierarchy")  # compiles
+    log.add(problem="closeness", method="auto", seconds=pg.closeness(graph).stats.seconds)
 
 
 def structure(log: Log, entry: Entry) -> None:

@@ -1,15 +1,16 @@
 """From a data frame's columns to edges. The vertices are the ids that occur, in sorted order."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..parallel.primitives import distinct
+from ..parallel.primitives import distinct, inverse
 from ..parallel.sweep import Span, sweep
-from ..runtime import Array, Ints, func, memory, ti
+from ..runtime import Array, Ints, func, get_num_threads, memory, ti
 from . import validate
 from .edges import Edges
 from .labels import MANY, Labels
@@ -214,14 +215,23 @@ def _number_by_sorting(pieces: Ids) -> tuple[Ints, Array]:
 def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
     ids = pa.chunked_array([pa.array(piece).cast(kind) for piece in pieces], kind)
     pieces.clear()
-    encoded = ids.dictionary_encode().chunks  # which all share the last one's dictionary
+    step = -(-len(ids) // (min(get_num_threads(), 4) if len(ids) > BATCH else 1))
+    with ThreadPoolExecutor() as pool:  # a part's chunks all share the last one's dictionary
+        encode = pool.map if step < len(ids) else map
+        parts = [
+            part.chunks
+            for part in encode(
+                pc.dictionary_encode, (ids.slice(i, step) for i in range(0, len(ids), step))
+            )
+        ]
     del ids
-    labels = encoded[-1].dictionary
-    order = pc.sort_indices(labels).to_numpy()
-    ranks = np.empty(len(order), np.int32)
-    ranks[order] = np.arange(len(order))
-    vertices = np.concatenate([ranks[piece.indices.to_numpy()] for piece in encoded])
-    return vertices, labels.take(order).to_numpy(zero_copy_only=False)
+    merged = pa.concat_arrays([part[-1].dictionary for part in parts]).dictionary_encode()
+    order = pc.sort_indices(merged.dictionary).to_numpy()
+    ranks, vertices = inverse(order).astype(np.int32)[merged.indices.to_numpy()], []
+    for part in parts:
+        own, ranks = np.split(ranks, [len(part[-1].dictionary)])
+        vertices += [own.take(piece.indices.to_numpy()) for piece in part]
+    return np.concatenate(vertices), merged.dictionary.take(order).to_numpy(zero_copy_only=False)
 
 
 def _extremes(pieces: Ids) -> tuple[int, int]:

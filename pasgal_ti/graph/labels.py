@@ -91,9 +91,24 @@ class Labels:
         if isinstance(label, (tuple, frozenset)) and type(label) in self._kinds:
             if not all(map(self.has, label)):
                 raise KeyError(label)
+        if len(label) >= max(MANY, len(self.values) // 8) and self._kinds == {str}:
+            with suppress(TypeError, ValueError):  # not all are text, or some are unknown
+                return self._find_texts(label)
         # Through NumPy, a pandas index would lose its timestamps or tuples.
         plain = hasattr(label, "__array__") and (self.numeric or not hasattr(label, "tolist"))
         return self._find(np.asarray(label) if plain else _items(label))
+
+    def _find_texts(self, labels: Any) -> Ints:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        texts = labels if isinstance(labels, (pa.Array, pa.ChunkedArray)) else pa.array(labels)
+        if texts.type not in (pa.string(), pa.large_string()):
+            raise TypeError
+        found = pc.index_in(texts, pa.array(self.values, pa.large_string()))
+        if found.null_count:
+            raise ValueError
+        return np.array(found, np.int32)
 
     def _find(self, labels: list[Any] | Array) -> Ints:
         if not self.numeric:

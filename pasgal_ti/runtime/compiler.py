@@ -7,6 +7,7 @@ fraction of the usual cost, and our own compiler settings even in a runtime that
 import functools
 import inspect
 import itertools
+import textwrap
 import types
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -30,7 +31,11 @@ _compiled: dict[Hashable, tuple[Any, Any]] = {}
 _compiled_in: object = None
 _runtimes = 0  # that kernels were compiled in; a fork or a host's `ti.init` makes another
 _serials = itertools.count()
-_source_lines = functools.cache(inspect.getsourcelines)
+_QUICK_SOURCES = {
+    "getsourcelines": functools.cache(inspect.getsourcelines),
+    "getsourcefile": lambda function: function.__code__.co_filename,
+    "textwrap": types.SimpleNamespace(fill=lambda line, **_: line.rstrip(), dedent=textwrap.dedent),
+}
 
 
 ALONE = None
@@ -249,7 +254,7 @@ def _our_settings(live: Any, arrays: list[Any]) -> Iterator[None]:
         # source for an error message, and into finding a func's source again at each call.
         tracer = ti.lang.ast.ast_transformer_utils.ASTTransformerContext
         stack.enter_context(patched(tracer, get_pos_info=_position))
-        stack.enter_context(patched(ti.lang.kernel_impl, getsourcelines=_source_lines))
+        stack.enter_context(patched(ti.lang.kernel_impl, **_QUICK_SOURCES))
         # Tracing first imports Taichi's matrix functions, each of which would search the stack.
         stack.enter_context(patched(ti.lang.kernel_impl, _inside_class=lambda **_: False))
         yield

@@ -1,13 +1,15 @@
 """Starting Taichi late and silently, as a guest in someone else's process."""
 
+import inspect
+import linecache
 import locale
 import os
 import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -30,10 +32,34 @@ def taichi() -> Any:
     """Import Taichi without its banner, its warnings or its demand for a home folder."""
     # It asks for the locale only to encode a path, and fails on one that the system lacks.
     any_locale = patched(locale, getdefaultlocale=lambda *_: (None, None))
-    with lock, meter.off_the_clock("starting Taichi"), _quiet(), any_locale:
+    quick_frames = patched(inspect, getframeinfo=partial(_frame_info, inspect.getframeinfo))
+    with lock, meter.off_the_clock("starting Taichi"), _quiet(), any_locale, quick_frames:
         import taichi
 
     return taichi
+
+
+def _frame_info(usual: Any, frame: Any, *more: Any, **keywords: Any) -> Any:
+    """Taichi asks for a line at each of its funcs, and `inspect` would look through all modules."""
+    if sys._getframe(1).f_code.co_name != "_inside_class":
+        return usual(frame, *more, **keywords)
+    return None, None, None, [linecache.getline(frame.f_code.co_filename, frame.f_lineno)]
+
+
+@contextmanager
+def starting_meanwhile() -> Iterator[None]:
+    """Start Taichi beside work that frees the GIL. A failure shows again at the first launch."""
+
+    def start() -> None:
+        with lock, suppress(Exception):
+            runtime()
+
+    thread = threading.Thread(target=start)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()
 
 
 def runtime() -> Any:

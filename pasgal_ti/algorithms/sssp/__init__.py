@@ -5,7 +5,7 @@ the frontier's vertices below it by local searches, keep the rest. ρ-stepping, 
 Bellman-Ford differ only in the threshold.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,9 +15,11 @@ from ...graph import Graph
 from ...graph.inner import out_rows, weight_facts
 from ...parallel.local_search import FEW_CARRIED
 from ...parallel.primitives import fill, pack, spread
+from ...parallel.rules import DROP, Task
 from ...parallel.search import Search
 from ...parallel.stepping import Quantile, Unbounded, Window
 from ...parallel.sweep import Span, sweep
+from ...parallel.words import lower
 from ...runtime import Array, Floats, Ints, checks, func, ti
 from ..shared.options import LOCAL_SEARCH
 from ..shared.relaxation import (
@@ -29,6 +31,7 @@ from ..shared.relaxation import (
     distances_in,
     steered_window,
 )
+from ..shared.shape import is_leafy
 from .problem import Distances
 
 FIRST_RHO = 64.0
@@ -42,6 +45,22 @@ def _unpack_distances(words: Array, limit: float, span: Span) -> None:
     for vertex in range(span.begin, span.end):
         distance = distance_in(words[vertex])
         words[vertex] = ti.bit_cast(ti.select(distance <= limit, distance, np.inf), ti.u64)
+
+
+@dataclass(frozen=True)
+class _PastLeaves(Relaxation):
+    """A leaf leads nowhere new, so it counts as visited at once, and never waits in a frontier."""
+
+    leaf_degree: int
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> int:
+        verdict = DROP
+        if self.rows.degree(target) > self.leaf_degree:
+            verdict = Relaxation.follow(self, label, target, task)
+        else:
+            lower(self.words, target, label | ti.u64(VISITED), task.alone)
+        return verdict
 
 
 def _horizon(sample: Array, share: float, furthest: float) -> float:
@@ -59,6 +78,8 @@ def stepping(
     words[sources] = 0
     limit = np.inf if limit is None else limit
     within_limit = Relaxation(out_rows(graph), weight_facts(graph).lengths, words, limit)
+    if is_leafy(graph):
+        within_limit = _PastLeaves(**vars(within_limit), leaf_degree=int(not graph.directed))
     search = Search(out_rows(graph), within_limit, policy, **tuning)
     backlog = checks.sized(size // BACKLOG_SHARE + FEW_CARRIED, 4)
     rules, waiting, floor = within_limit, sources, 0.0
