@@ -87,7 +87,6 @@ def jobs_of(
         for millions in (3, 30):
             lines = Entry(f"{millions} million lines", "", "gen:")
             yield "reading", lines, practical.reading, (millions * 10**6,)
-        yield from (("tables", e, practical.table, (e,)) for e in graphs.CITIES)
         yield "backend", graphs.CITIES[-1], practical.backend, (graphs.CITIES[-1],)
     else:
         rec = Entry("REC, full size", "synthetic", "gen:rec,rows=1000,columns=100000")

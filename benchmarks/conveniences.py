@@ -38,7 +38,7 @@ for _ in range(2):
     times.append(time.perf_counter())
 print(2 * times[1] - times[0] - times[2])
 """
-_CAPPED = """
+_STREAMED = """
 import sys, time, pasgal_ti as pg
 started = time.perf_counter()
 table = pg.cc_of_table(sys.argv[1])
@@ -202,7 +202,7 @@ def streaming(log: Log, entry: Entry) -> None:
                 compression="none",
                 use_dictionary=False,
             )
-        seconds, peak = _printed(_CAPPED, folder)
+        seconds, peak = _printed(_STREAMED, folder)
         log.add(problem="cc_of_table", method="ours", seconds=seconds)
         log.add(problem="MiB", method="at most in memory", value=peak / 2**20)
         log.add(

@@ -1,9 +1,7 @@
-"""Reading, building, starting up, small calls, distance tables and the NetworkX backend."""
+"""Reading, building, small calls, Ctrl-C and the NetworkX backend."""
 
 import os
 import signal
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,11 +12,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from scipy.sparse import coo_array, csgraph
+from scipy.sparse import coo_array
 
 import pasgal_ti as pg
 from pasgal_ti import registry
-from pasgal_ti.algorithms.shared.queries import central_vertices
 from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.graph.graph import assemble
 from pasgal_ti.graph.inner import out_rows
@@ -115,19 +112,6 @@ def small_calls(log: Log) -> None:
             problem,
             medians({"auto": partial(registry.solve, problem, graph, **parameters)}, None, 200),
         )
-    with tempfile.TemporaryDirectory() as folder:
-        pg.write(graph, path := Path(folder, "small.csv"))
-        commands = {
-            "ours": ["-m", "pasgal_ti", "scc", str(path)],
-            "taichi": ["-c", "import taichi; taichi.init(taichi.cpu)"],
-        }
-        offline = os.environ | {"TI_SKIP_VERSION_CHECK": "ON"}
-        run = partial(subprocess.run, env=offline, check=True, capture_output=True)
-        _add(
-            log,
-            "start",
-            medians({k: partial(run, [sys.executable, *c]) for k, c in commands.items()}, None, 9),
-        )
 
 
 def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:
@@ -156,16 +140,6 @@ def interruptions(log: Log, entry: Entry) -> None:
         log.add(
             problem=problem, method=method, seconds=np.diff([*ticks, time.perf_counter()]).max()
         )
-
-
-def table(log: Log, entry: Entry) -> None:
-    graph = entry.load()
-    sources, matrix = central_vertices(graph, 200, SEED), graph.to_scipy().astype(float)
-    calls = {
-        "ours": partial(pg.distance_matrix, graph, sources),
-        "scipy": partial(csgraph.dijkstra, matrix, indices=sources),
-    }
-    _add(log, "table", medians(calls, np.array_equal, 3))
 
 
 def backend(log: Log, entry: Entry) -> None:

@@ -26,7 +26,12 @@ HARMLESS = {
     "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
     "self.next_query[0], 1)": "a query that is taken twice gets the same answer twice",
 }
-STRESSED = {"shared": ["sssp", "path"], "hierarchy": ["pairs", "table"], "distances": ["table"]}
+STRESSED = {
+    "shared": ["sssp", "path"],
+    "hierarchy": ["pairs", "table"],
+    "distances": ["table"],
+    "edge_components": ["edge-components"],
+}
 STRESS_RUNS = 600
 
 

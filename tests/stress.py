@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 import pasgal_ti as pg
+from pasgal_ti.graph.id_table import IdTable
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
@@ -69,11 +70,18 @@ def meet(random, problem, method):
         verified(random, problem, method, graph, 6)
 
 
+def number_ids(random):
+    ids = np.unique(random.integers(-(2**62), 2**62, 20_000))
+    assert np.array_equal(IdTable.of(ids).places(ids[::-1]), np.arange(len(ids))[::-1])
+
+
 def run(seed, methods):
     random = np.random.default_rng(seed)
     problem, method = methods[random.integers(len(methods))]
     checks.small_buffers = bool(random.random() < (0.8 if seed % 5 else 0.5))
     pg.set_num_threads(MANY_THREADS if seed % 5 else 2)
+    if seed % 50 == 1:
+        return number_ids(random)
     if not seed % 5:
         return meet(random, problem, method)
     graph = cases.random_graph(random, most=random.choice([60, 600, 3000]))

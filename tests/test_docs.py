@@ -22,7 +22,10 @@ MODULES = ["", *(f".api.{name}" for name in CALLS), ".comparison", ".generators"
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_examples_in_the_manual(page, tmp_path):
+def test_examples_in_the_manual(page, tmp_path, request):
+    if page.name == "example.md":
+        extract = request.getfixturevalue("data") / "streets" / "porto-alegre.osm.pbf"
+        (tmp_path / extract.name).symlink_to(extract)
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
     command = [sys.executable, "-m", "doctest", "page.txt"]

@@ -71,6 +71,7 @@ def test_ids_that_only_look_like_numbers(tmp_path):
         pg.cc_of_table(tmp_path, "from")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edges", ["numbers"], indirect=True)
 def test_a_worker_is_killed_midway(edges, tmp_path):
     graph = pg.generate("road,n=2000")

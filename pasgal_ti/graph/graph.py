@@ -5,29 +5,33 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
-from ..parallel.lookup import arcs_between
-from ..parallel.primitives import inverse, starts_of
 from ..runtime import Array, Floats, Ints, Longs, lock, memory
 from ..runtime.wide import offset_type
 from . import validate
-from .banded import transpose_if_banded
 from .build import EdgeList, RowList, build_rows
+from .derived import (
+    edge_positions,
+    facts_of_weights,
+    in_order,
+    peeled_core,
+    point_tree,
+    require_32_bit_arcs,
+    reversed_graph,
+    subgraph_of,
+    undirected_graph,
+)
 from .edges import Edges
 from .extras import Extras, checked_coordinates, in_space, least_ids, require_on_map
 from .hierarchy import hierarchy_of, order_of
-from .hierarchy.peeling import Core, peeled
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
-from .locality import local_order, renumbered
-from .unsuited import UnsuitedError
-from .weights import WeightFacts, examine
+from .locality import local_order
 from .workspace import Workspace
 
 T = TypeVar("T")
@@ -305,7 +309,7 @@ class Graph:
             raise ValueError("the graph has no coordinates; with_coordinates gives it some")
         points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), -1)
         require_on_map(points, self._extras.geographic)
-        found = self._cached(_point_tree).query(in_space(points, self._extras.geographic))[1]
+        found = self._cached(point_tree).query(in_space(points, self._extras.geographic))[1]
         return found.astype(np.int32) if points.ndim > 1 else int(found)
 
     def subgraph(self, vertices: ArrayLike) -> Graph:
@@ -313,15 +317,7 @@ class Graph:
 
         Labels, coordinates and edge ids are kept, and a hierarchy is not.
         """
-        require_32_bit_arcs(self, "subgraph")
-        kept = validate.chosen(vertices, self.num_vertices)
-        inside = np.zeros(self.num_vertices, bool)
-        inside[kept] = True
-        sources, targets = self._rows.sources(), self._rows.targets
-        arcs = np.flatnonzero(inside[sources] & inside[targets])
-        numbers = np.cumsum(inside, dtype=np.int32) - 1
-        offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
-        return self._taken(kept, Csr(offsets, numbers[targets[arcs]]), arcs)
+        return subgraph_of(self, validate.chosen(vertices, self.num_vertices))
 
     def reordered(self) -> Graph:
         """The same labelled graph, renumbered so that neighbours lie close in memory.
@@ -330,31 +326,7 @@ class Graph:
         """
         require_32_bit_arcs(self, "reordering")
         with lock:
-            return self._in_order(local_order(self._rows))
-
-    def _in_order(self, order: Ints) -> Graph:
-        with lock:
-            numbers, extras, hierarchy = inverse(order), self._extras, self._hierarchy
-            rows, weights = renumbered(self._rows, order, numbers, self._weights)
-            if extras.edge_ids is not None:
-                extras = replace(
-                    extras, edge_ids=renumbered(self._rows, order, numbers, extras.edge_ids)[1]
-                )
-        if hierarchy:
-            tree = replace(
-                hierarchy.tree,
-                order=numbers[hierarchy.tree.order],
-                ranks=hierarchy.tree.ranks[order],
-            )
-            hierarchy = replace(hierarchy, tree=tree)
-        labels, extras = self._labels.among(order), extras.among(order, slice(None))
-        return assemble(rows, weights, self._directed, labels, self._origin, extras, hierarchy)
-
-    def _taken(self, vertices: Ints, rows: Csr, arcs: Array) -> Graph:
-        """The graph whose vertices and arcs were these."""
-        weights = None if self._weights is None else self._weights[arcs]
-        labels, extras = self._labels.among(vertices), self._extras.among(vertices, arcs)
-        return assemble(rows, weights, self._directed, labels, None, extras)
+            return in_order(self, local_order(self._rows))
 
     def with_weights(self, values: ArrayLike | None) -> Graph:
         """The same edges with new weights. A hierarchy is carried over without ordering again.
@@ -521,13 +493,6 @@ def _with_ids(graph: Graph, edges: Edges | EdgeList, weights: Array | None, ids:
     return graph._but(extras=replace(graph._extras, edge_ids=found))
 
 
-def _point_tree(graph: Graph) -> Any:
-    from scipy.spatial import KDTree
-
-    points = in_space(np.asarray(graph.coordinates), graph._extras.geographic)
-    return KDTree(points, balanced_tree=False)
-
-
 def as_graph(g: Any, *, weights: bool = True) -> Graph:
     """Without `weights`, a matrix's values may be anything, such as complex."""
     if isinstance(g, Graph):
@@ -567,65 +532,7 @@ def _unpickled(
     return assemble(rows, own(weights), directed, labels, origin, Extras(**more), hierarchy)
 
 
-def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
-    if graph._rows.num_arcs > memory.INDEX_LIMIT:
-        raise UnsuitedError(
-            f"{purpose} takes up to {memory.INDEX_LIMIT:,} arcs, and this graph has "
-            f"{graph._rows.num_arcs:,}"
-        )
-
-
-def name_arc(graph: Graph, arc: int) -> str:
-    offsets = graph._rows.offsets
-    source = int(np.searchsorted(offsets, offsets.dtype.type(arc), "right")) - 1
-    ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
-    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
-
-
-def facts_of_weights(graph: Graph) -> WeightFacts:
-    return examine(graph._weights, graph.num_vertices, partial(name_arc, graph))
-
-
-def peeled_core(graph: Graph) -> Core:
-    return peeled(graph._rows)
-
-
-def edge_positions(graph: Graph) -> Ints:
-    """For each arc of an undirected graph, the place of its edge in `edges()`."""
-    require_32_bit_arcs(graph, "numbering undirected edges")
-    sources, forward = graph._edge_arcs()
-    positions = np.cumsum(forward, dtype=np.int32) - 1
-    ends = graph._rows.targets[~forward], sources[~forward]
-    positions[~forward] = positions[arcs_between(graph._rows, *ends)]
-    return positions
-
-
 def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
     rows, kept_weights, loops = build_rows(edges, weights, size, backward=not directed)
     repeats = len(edges.targets) - loops - rows.num_arcs // (1 if directed else 2)
     return assemble(rows, kept_weights, bool(directed), origin=Origin(loops, repeats))
-
-
-def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:
-    if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
-        return transpose
-    arcs = RowList(graph._rows.offsets, graph._rows.targets)
-    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
-
-
-def transposed_rows(graph: Graph) -> Csr:
-    return _rebuilt(graph, None, forward=False)[0]
-
-
-def reversed_graph(graph: Graph) -> Graph:
-    graph._cache.pop(transposed_rows, None)
-    rows, weights = _rebuilt(graph, graph._weights, forward=False)
-    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
-    hierarchy = graph._hierarchy and graph._hierarchy.turned()
-    return assemble(rows, weights, True, graph._labels, None, extras, hierarchy)
-
-
-def undirected_graph(graph: Graph) -> Graph:
-    rows, weights = _rebuilt(graph, graph._weights, forward=True)
-    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
-    return assemble(rows, weights, False, graph._labels, None, extras)

@@ -10,16 +10,16 @@ import numpy as np
 from ..parallel.csr import Csr
 from ..parallel.primitives import inverse
 from ..runtime import Array, Ints, Longs
-from .extras import Extras
-from .graph import (
-    Graph,
-    Origin,
+from .derived import (
     edge_positions,
     facts_of_weights,
+    in_order,
     reversed_graph,
     transposed_rows,
     undirected_graph,
 )
+from .extras import Extras
+from .graph import Graph, Origin
 from .hierarchy.structure import Hierarchy
 from .labels import Labels
 from .locality import local_order
@@ -138,7 +138,7 @@ def asked_before(graph: Graph, question: Hashable) -> bool:
 
 def _with_local_ids(graph: Graph) -> tuple[Graph, Ints, Longs]:
     order, marked = local_order(graph._rows), Extras(np.arange(graph._rows.num_arcs))
-    local = graph._but(extras=marked)._in_order(order)
+    local = in_order(graph._but(extras=marked), order)
     return local, inverse(order), np.asarray(local._extras.edge_ids)
 
 

@@ -55,6 +55,7 @@ def test_closeness(method, threads):
 
 @pytest.mark.parametrize("spec", ["rmat,scale=10", "road,n=1500,weights=wide", "star,n=700"])
 @pytest.mark.parametrize("method", OURS["closeness"])
+@pytest.mark.kernels
 def test_closeness_of_more_sources_than_lanes(spec, method, threads):
     graph, weighted = pg.generate(spec), method != "bitwise"
     table = table_of(graph if weighted else graph.with_weights(None))
@@ -80,6 +81,7 @@ def test_betweenness(method, threads):
 
 @pytest.mark.parametrize("method", OURS["betweenness"])
 @pytest.mark.parametrize("keywords", [{"limit": 2}, {"limit": 0.6}, {"sources": [0, 1, 1]}, {}])
+@pytest.mark.kernels
 def test_betweenness_in_part_and_with_rounded_ties(method, keywords, threads):
     for graph in small_graphs(threads, 6, most=200):
         if graph.weighted and not keywords:
@@ -93,6 +95,7 @@ def test_betweenness_in_part_and_with_rounded_ties(method, keywords, threads):
 
 
 @pytest.mark.parametrize("method", OURS["betweenness"][1:])
+@pytest.mark.kernels
 def test_path_counts_beyond_a_double(method):
     """Layers of 4 have 2^1398 shortest paths, and a path beside them has one."""
     depth, (i, j) = 700, np.indices((4, 4)).reshape(2, -1)
@@ -147,11 +150,11 @@ def test_diameter(method, threads):
 
 
 def test_the_diameter_of_roads_takes_few_searches(monkeypatch):
-    from pasgal_ti.algorithms import diameter
+    from pasgal_ti.algorithms.diameter import bounds
 
-    row, sources = diameter._row, []
+    row, sources = bounds.row_from, []
     monkeypatch.setattr(
-        diameter, "_row", lambda g, source: sources.append(source) or row(g, source)
+        bounds, "row_from", lambda g, source: sources.append(source) or row(g, source)
     )
     pg.diameter(pg.generate("road,n=20000,directed=0"))
     assert 2 < len(sources) < 80

@@ -85,6 +85,7 @@ def test_small_graphs_with_new_weights(method, threads):
 
 @pytest.mark.parametrize("total", [2**b + d for b in (30, 31, 32) for d in (-2, -1, 0, 1)])
 @pytest.mark.parametrize("steps", [1, 5, 200])
+@pytest.mark.kernels
 def test_sums_around_32_bits(total, steps):
     weights = np.full(steps, total // steps)
     weights[0] += total % steps

@@ -12,6 +12,7 @@ from pasgal_ti.registry.catalogue import problem_named
 from tests.cases import random_graph
 from tests.oracles import by_first, graph_of
 
+pytestmark = pytest.mark.kernels
 WEIGHTS = [
     [0, 1, 2],
     [-0.0, 0.0, -1.5, 2, np.inf, -np.inf, 5e-324],

@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import require_32_bit_arcs
+from ...graph.derived import require_32_bit_arcs
 from ...graph.inner import localised
 from ...registry import Method
 from ...runtime import Ints, checks

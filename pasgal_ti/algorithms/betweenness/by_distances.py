@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...graph import Graph
-from ...graph.graph import name_arc
+from ...graph.derived import name_arc
 from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...graph.weights import Lengths

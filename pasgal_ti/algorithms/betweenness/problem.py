@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.graph import name_arc
+from ...graph.derived import name_arc
 from ...graph.inner import arc_weights, out_rows, positions_of, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...parallel.primitives import distinct

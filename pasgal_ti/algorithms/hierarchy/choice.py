@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph import Graph
-from ...graph.graph import peeled_core
+from ...graph.derived import peeled_core
 from ...graph.hierarchy.structure import Hierarchy
 from ...graph.hierarchy.width import BALL, BALLS, TooWideError, borders, expands, width_of
 from ...graph.inner import cached, is_cached, out_rows, stored_hierarchy, weight_facts

@@ -4,7 +4,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import name_arc
+from ...graph.derived import name_arc
 from ...graph.inner import labels_of, out_rows
 from ...runtime import Array, Ints
 

@@ -1,0 +1,222 @@
+"""The tables of times and counts in docs/evaluation.md, from the rows of a run."""
+
+import math
+from collections.abc import Iterator
+
+from . import figures
+from .results import Results, markdown, number
+from .scale import WORKERS, modelled_time
+from .timing import OURS
+
+
+def machine(results: Results) -> str:
+    first = results.rows[0]
+    hardware = f"{first['machine']}; {first['threads']} threads"
+    return f"Measured on {first['date']}: {hardware}.\n{first['versions']}."
+
+
+def graphs(results: Results) -> str:
+    def row(graph: str) -> list[str]:
+        facts = {row["setting"]: int(row["value"]) for row in results.where("graphs", graph=graph)}
+        sizes = [f"{facts[name]:,}" for name in ("vertices", "edges", "diameter")]
+        kind = results.distinct("kind", "graphs", graph=graph)[0]
+        return [graph, kind, "yes" if facts["directed"] else "no", *sizes]
+
+    headings = ["graph", "class", "directed", "vertices", "edges", "diameter, at least"]
+    return markdown(headings, map(row, results.graphs(experiment="graphs")))
+
+
+def times(results: Results) -> str:
+    tables = []
+    for problem in results.distinct("problem", "suite"):
+        methods, rows = results.distinct("method", "suite", problem=problem), []
+        for kind in results.distinct("kind", "suite", problem=problem):
+            members = results.distinct("graph", "suite", problem=problem, kind=kind)
+            seconds = [
+                [
+                    results.get("seconds", "suite", graph=g, problem=problem, method=m)
+                    for m in methods
+                ]
+                for g in members
+            ]
+            for graph, values in zip(members, seconds, strict=True):
+                cells = {
+                    row["method"]: row["status"]
+                    for row in results.where("suite", graph=graph, problem=problem)
+                }
+                rows.append(
+                    [
+                        graph,
+                        *(
+                            number(1e3 * v) or cells.get(m, "")
+                            for m, v in zip(methods, values, strict=True)
+                        ),
+                    ]
+                )
+            if len(members) > 1:
+                means = (
+                    math.prod(column) ** (1 / len(members)) for column in zip(*seconds, strict=True)
+                )
+                rows.append([f"*{kind}, mean*", *(number(1e3 * mean) for mean in means)])
+        tables.append(markdown([problem, *methods], rows))
+    return "\n\n".join(tables)
+
+
+def losses(results: Results) -> str:
+    """Where `auto` is over a fifth slower than another method, or ours loses to a rival."""
+    rivals = {"scc": ("frontier", "multistep", "graphblas"), "bcc": ("tarjan-vishkin", "graphblas")}
+    rows = []
+    for cell in results.where("suite", status="ok"):
+        graph, problem, method = cell["graph"], cell["problem"], cell["method"]
+        picked = results.distinct("value", "suite", graph=graph, problem=problem, method="auto")
+        for ours, margin in (
+            ("auto", 1.2),
+            *[(OURS[problem], 1.0)] * (method in rivals.get(problem, ())),
+        ):
+            if (behind := results.speedup(graph, problem, method, ours)) > margin:
+                name = f"`auto` ({picked[0]})" if ours == "auto" else f"`{ours}`"
+                rows.append([graph, problem, name, f"`{method}`", number(behind, "×")])
+    return markdown(["graph", "problem", "ours", "is behind", "by"], rows) or "None."
+
+
+def rounds(results: Results) -> str:
+    def row(graph: str) -> list[str]:
+        def bfs(column: str, method: str) -> float:
+            return results.get(column, "suite", graph=graph, problem="bfs", method=method)
+
+        counts = bfs("rounds", "vgc"), bfs("rounds", "frontier")
+        ratios = counts[1] / counts[0], bfs("visits", "vgc") / bfs("visits", "sequential")
+        return [graph, *(f"{count:,.0f}" for count in counts), *map(number, ratios)]
+
+    headings = ["BFS", "`vgc` rounds", "`frontier` rounds", "times fewer", "visits a vertex"]
+    return markdown(headings, map(row, results.large_diameter()))
+
+
+def ablations(results: Results) -> str:
+    names = results.graphs(experiment="ablations")
+
+    def cell(graph: str, problem: str, setting: str) -> str:
+        def get(column: str) -> float:
+            return results.get(column, "ablations", graph=graph, problem=problem, setting=setting)
+
+        vertices = results.get("value", "graphs", graph=graph, setting="vertices")
+        counts = f"{get('rounds'):,.0f} / {number(get('visits') / vertices)}"
+        if math.isnan(get("seconds")):
+            return results.mishap("ablations", graph=graph, problem=problem, setting=setting)
+        return f"{number(1e3 * get('seconds'))} / {counts}"
+
+    rows = (
+        [problem, setting, *(cell(graph, problem, setting) for graph in names)]
+        for problem in ("bfs", "sssp", "scc")
+        for setting in results.distinct("setting", "ablations", problem=problem)
+    )
+    return markdown(["problem", "variant", *names], rows)
+
+
+def shapes(results: Results) -> str:
+    def cell(graph: str, problem: str) -> str:
+        pairs = (
+            ("auto", figures.yardstick(problem)),
+            (OURS[problem], figures.yardstick(problem)),
+            ("sequential", "scipy"),
+        )
+        ratios = [number(1 / results.speedup(graph, problem, *p, "shapes")) for p in pairs]
+        mishap = results.mishap("shapes", graph=graph, problem=problem)
+        return " / ".join(filter(None, [*ratios, mishap]))
+
+    rows = (
+        [g, *(cell(g, problem) for problem in OURS)] for g in results.graphs(experiment="shapes")
+    )
+    return markdown(["graph", *OURS], rows)
+
+
+def scale(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for graph in sorted(results.graphs(experiment="scale")):
+            for problem in results.distinct("problem", "scale", graph=graph):
+                arcs, size = (
+                    results.get("value", "scale", graph=graph, problem=problem, setting=s)
+                    for s in ("arcs", "vertices")
+                )
+                cells = []
+                for row in results.where("scale", graph=graph, problem=problem, setting=""):
+                    figures_ = row["status"]
+                    if row["status"] == "ok":
+                        time, peak = 1e9 * float(row["seconds"]) / arcs, float(row["value"]) / size
+                        figures_ = f"{number(time)} ns, {peak:.0f} B"
+                    cells.append(f"`{row['method']}` {figures_}")
+                yield [graph, problem, f"{arcs / 1e6:,.0f} M", *[*cells, "", ""][:2]]
+
+    return markdown(["graph", "problem", "arcs", "ours", "beside"], rows())
+
+
+def model(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for graph in results.graphs(experiment="model"):
+            for problem in results.distinct("problem", "model", graph=graph):
+                counts = {
+                    k: [
+                        results.get(c, "model", graph=graph, problem=problem, setting=str(k))
+                        for c in ("work", "critical_path", "rounds", "seconds")
+                    ]
+                    for k in WORKERS
+                }
+                modelled = {k: modelled_time(c[0], c[1], c[2], k) for k, c in counts.items()}
+                speedups = [modelled[1] / modelled[k] for k in WORKERS[1:]]
+                ratios = counts[1][3] / counts[2][3], *speedups, counts[96][0] / counts[96][1]
+                yield [graph, problem, *map(number, ratios)]
+
+    projected = [f"model, {k}" for k in WORKERS[1:]]
+    return markdown(
+        ["graph", "problem", "measured, 2", *projected, "work / critical path, 96"], rows()
+    )
+
+
+def memory(results: Results) -> str:
+    def row(problem: str, method: str) -> list[str]:
+        peaks = [
+            float(r["value"])
+            for r in results.where("first", problem=problem, method=method, setting="scratch")
+        ]
+        ratios = [
+            results.speedup(g, problem, "auto", "scipy", "first")
+            for g in results.graphs(experiment="first")
+        ]
+        known = [ratio for ratio in ratios if ratio > 0]
+        spans = [
+            f"{min(v):.{d}f} to {max(v):.{d}f}" if v else "" for v, d in ((peaks, 0), (known, 2))
+        ]
+        return [f"{problem} `{method}`", *spans]
+
+    methods = [*OURS.items(), ("bcc", "tarjan-vishkin")] * bool(results.where("first"))
+    return markdown(
+        ["method", "scratch, bytes a vertex", "first call of `auto`, speed-up over SciPy"],
+        (row(*m) for m in methods),
+    )
+
+
+def practical(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for experiment in ("reading", "building", "backend", "small", "Ctrl-C"):
+            for graph in results.graphs(experiment=experiment):
+                for problem in results.distinct("problem", experiment, graph=graph):
+                    cells = [
+                        f"{row['method']} {number(1e3 * float(row['seconds']))} ms"
+                        if row["seconds"]
+                        else f"peak {float(row['value']):.0f} B an edge"
+                        for row in results.where(experiment, graph=graph, problem=problem)
+                        if row["method"] != "lines"
+                    ]
+                    yield [experiment, graph, problem, ", ".join(cells)]
+        for problem in results.distinct("problem", "one CPU"):
+            one, two = (results.get("seconds", "one CPU", problem=problem, setting=k) for k in "12")
+            yield [
+                "one CPU",
+                results.graphs(experiment="one CPU")[0],
+                problem,
+                f"two workers take {number(two / one)}× one's time",
+            ]
+        for row in results.where("pairs", method="near", graph="USA-road-NE"):
+            yield ["near pairs", row["graph"], "path", f"{number(1e3 * float(row['seconds']))} ms"]
+
+    return markdown(["what", "on", "call", "result"], rows())

@@ -1,0 +1,127 @@
+"""What is made from a graph: its views, its parts, and the facts that it caches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..parallel.csr import Csr
+from ..parallel.lookup import arcs_between
+from ..parallel.primitives import inverse, starts_of
+from ..runtime import Array, Ints, memory
+from .banded import transpose_if_banded
+from .build import RowList, build_rows
+from .extras import in_space
+from .hierarchy.peeling import Core, peeled
+from .locality import renumbered
+from .unsuited import UnsuitedError
+from .weights import WeightFacts, examine
+
+if TYPE_CHECKING:
+    from .graph import Graph
+
+
+def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
+    if graph._rows.num_arcs > memory.INDEX_LIMIT:
+        raise UnsuitedError(
+            f"{purpose} takes up to {memory.INDEX_LIMIT:,} arcs, and this graph has "
+            f"{graph._rows.num_arcs:,}"
+        )
+
+
+def name_arc(graph: Graph, arc: int) -> str:
+    offsets = graph._rows.offsets
+    source = int(np.searchsorted(offsets, offsets.dtype.type(arc), "right")) - 1
+    ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
+    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
+
+
+def facts_of_weights(graph: Graph) -> WeightFacts:
+    return examine(graph._weights, graph.num_vertices, partial(name_arc, graph))
+
+
+def peeled_core(graph: Graph) -> Core:
+    return peeled(graph._rows)
+
+
+def edge_positions(graph: Graph) -> Ints:
+    """For each arc of an undirected graph, the place of its edge in `edges()`."""
+    require_32_bit_arcs(graph, "numbering undirected edges")
+    sources, forward = graph._edge_arcs()
+    positions = np.cumsum(forward, dtype=np.int32) - 1
+    ends = graph._rows.targets[~forward], sources[~forward]
+    positions[~forward] = positions[arcs_between(graph._rows, *ends)]
+    return positions
+
+
+def point_tree(graph: Graph) -> Any:
+    from scipy.spatial import KDTree
+
+    points = in_space(np.asarray(graph.coordinates), graph._extras.geographic)
+    return KDTree(points, balanced_tree=False)
+
+
+def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:
+    if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
+        return transpose
+    arcs = RowList(graph._rows.offsets, graph._rows.targets)
+    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
+
+
+def transposed_rows(graph: Graph) -> Csr:
+    return _rebuilt(graph, None, forward=False)[0]
+
+
+def reversed_graph(graph: Graph) -> Graph:
+    graph._cache.pop(transposed_rows, None)
+    rows, weights = _rebuilt(graph, graph._weights, forward=False)
+    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
+    hierarchy = graph._hierarchy and graph._hierarchy.turned()
+    return graph._but(rows=rows, weights=weights, origin=None, extras=extras, hierarchy=hierarchy)
+
+
+def undirected_graph(graph: Graph) -> Graph:
+    rows, weights = _rebuilt(graph, graph._weights, forward=True)
+    extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
+    return graph._but(rows=rows, weights=weights, directed=False, origin=None, extras=extras)
+
+
+def subgraph_of(graph: Graph, kept: Ints) -> Graph:
+    require_32_bit_arcs(graph, "subgraph")
+    inside = np.zeros(graph.num_vertices, bool)
+    inside[kept] = True
+    sources, targets = graph._rows.sources(), graph._rows.targets
+    arcs = np.flatnonzero(inside[sources] & inside[targets])
+    numbers = np.cumsum(inside, dtype=np.int32) - 1
+    offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
+    return graph._but(
+        rows=Csr(offsets, numbers[targets[arcs]]),
+        weights=None if graph._weights is None else graph._weights[arcs],
+        labels=graph._labels.among(kept),
+        origin=None,
+        extras=graph._extras.among(kept, arcs),
+    )
+
+
+def in_order(graph: Graph, order: Ints) -> Graph:
+    """The graph whose vertex v was `order[v]`."""
+    numbers, extras, hierarchy = (
+        inverse(order),
+        graph._extras.among(order, slice(None)),
+        graph._hierarchy,
+    )
+    rows, weights = renumbered(graph._rows, order, numbers, graph._weights)
+    if extras.edge_ids is not None:
+        extras = replace(
+            extras, edge_ids=renumbered(graph._rows, order, numbers, extras.edge_ids)[1]
+        )
+    if hierarchy:
+        tree = hierarchy.tree
+        hierarchy = replace(
+            hierarchy, tree=replace(tree, order=numbers[tree.order], ranks=tree.ranks[order])
+        )
+    labels = graph._labels.among(order)
+    return graph._but(rows=rows, weights=weights, labels=labels, extras=extras, hierarchy=hierarchy)
