@@ -59,7 +59,7 @@ def test_every_kind_of_input(edges, tmp_path, threads):
 
 def test_ids_that_only_look_like_numbers(tmp_path):
     (tmp_path / "a.csv").write_text("source,target\n7,8\n")
-    (tmp_path / "b.csv").write_text("source;target\n007;9\n8;x\n")
+    (tmp_path / "b.csv").write_text("\n source; target\n007;9\n  \n;\n8; x\n", "utf-16")
     assert pg.cc_of_table(tmp_path).to_pydict() == {
         "label": ["007", "7", "8", "9", "x"],
         "component": [0, 1, 1, 0, 1],

@@ -65,7 +65,8 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     for pattern, name in _TEXT.items():
         if re.match(pattern, opening, re.I):
             return name
-    if by_suffix == "sif":
+    told = (vars(source.options)[key] for key in ("source", "target", "header", "delimiter"))
+    if by_suffix == "sif" and all(value is None for value in told):  # else it is meant as a table
         return "sif"
     for pattern, what in _FOREIGN_TEXT.items():
         if re.match(pattern, opening, re.I):

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -83,24 +84,33 @@ def _read_text(path: str, keys: Keys) -> Iterator[pa.Table]:
     from pyarrow import csv
 
     with pa.input_stream(path) as stream:
-        heading = stream.read(1 << 16).partition(b"\n")[0]
-    delimiter = max(",\t;|", key=lambda mark: heading.count(mark.encode()))
-    parsing = csv.ParseOptions(delimiter=delimiter, newlines_in_values=True)
+        head = stream.read(1 << 16)
+    encoding = "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"
+    lines = enumerate(re.split("\r\n|[\r\n]", head.decode(encoding, "replace")), 1)
+    skipped, heading = next(((n, line) for n, line in lines if line.strip("\ufeff \t")), (0, ""))
+    parsing = csv.ParseOptions(
+        delimiter=max(",\t;|", key=heading.count),
+        newlines_in_values=True,
+        invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
+    )
+    reading = csv.ReadOptions(use_threads=False, block_size=TEXT_BLOCK, encoding=encoding)
     try:
-        names = _named(
-            csv.read_csv(pa.py_buffer(heading + b"\n"), None, parsing).column_names, keys, path
-        )
-        if all(name.strip().isdecimal() for name in names):
+        header = csv.read_csv(pa.py_buffer(f"{heading}\n".encode()), None, parsing).column_names
+        trimmed = [name.strip() for name in header]
+        places = [f"f{trimmed.index(name)}" for name in _named(trimmed, keys, path)]
+        if all(name.isdecimal() for name in _named(trimmed, keys, path)):
             raise GraphFormatError(f"{path}: its first row must name the columns")
-        texts = dict.fromkeys(names, pa.large_string())
-        converting = csv.ConvertOptions(
-            column_types=texts, include_columns=names, null_values=[""], strings_can_be_null=True
+        reading.column_names, reading.skip_rows = [f"f{i}" for i in range(len(header))], skipped
+        texts = csv.ConvertOptions(
+            column_types=dict.fromkeys(places, pa.large_string()), include_columns=places
         )
-        for batch in csv.open_csv(
-            path, csv.ReadOptions(use_threads=False, block_size=TEXT_BLOCK), parsing, converting
-        ):
-            columns = (pc.utf8_trim(column, " ") for column in batch.columns)
-            yield _edges([_numbers_if_plain(column) for column in columns], path)
+        for batch in csv.open_csv(path, reading, parsing, texts):
+            ends = [pc.utf8_trim(column, " ") for column in batch.columns]
+            blank = [pc.equal(column, "") for column in ends]
+            ids = (pc.if_else(own, None, column) for own, column in zip(blank, ends, strict=True))
+            yield _edges(
+                [_numbers_if_plain(own.filter(pc.invert(pc.and_(*blank)))) for own in ids], path
+            )
     except (pa.ArrowInvalid, UnicodeDecodeError) as error:
         raise GraphFormatError(f"{path}: {error}") from None
 

@@ -125,3 +125,17 @@ def test_edge_components(k, threads, buffers):
             assert result.labels.tolist() == by_first(named[v] for v in range(graph.num_vertices))
     with pytest.raises(ValueError, match="1, 2 or 3"):
         pg.edge_components(graph, 4)
+
+
+@pytest.mark.parametrize("size", [0, 1, 3])
+def test_graphs_without_edges(size):
+    graph = pg.Graph.from_edges([], [], np.empty(0), num_vertices=size)
+    for problem in ("closeness", "betweenness"):
+        for method in ("auto", "dijkstra", "hierarchy"):
+            assert pg.registry.solve(problem, graph, method).scores.tolist() == [0] * size
+            assert not pg.registry.solve(problem, graph, method, sources=[]).scores.any()
+    assert pg.diameter(graph).value == pg.spanning_forest(graph).weight == 0
+    assert pg.spanning_forest(graph).graph.num_vertices == pg.condensation(graph).num_vertices == size
+    assert pg.topological_order(graph).order.tolist() == list(range(size))
+    assert pg.edge_components(graph, 3).count == size
+    assert pg.edge_components(graph, 3).cut_classes.tolist() == []

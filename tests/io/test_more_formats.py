@@ -50,7 +50,8 @@ GRAPHML = """<graphml><key id="w" for="edge" attr.name="length"><default>7</defa
 
 
 def test_graphml_attributes(tmp_path):
-    graph = read(GRAPHML, tmp_path, edge_ids=True)
+    declared = '<?xml version="1.0" encoding="UTF-8"?>' + GRAPHML
+    graph = read(declared.encode("utf-16"), tmp_path, edge_ids=True)
     assert listed(graph) == (True, [1, 2], {(1, 2): 7, (2, 1): 2})
     assert (graph.coordinates.tolist(), graph.edge_ids.tolist()) == ([[3, 4], [5, 6]], [1, 0])
     with pytest.warns(pg.GraphWarning, match="1 edges have no weight"):

@@ -99,6 +99,8 @@ def read_sif(source: Source) -> Graph:
     """A line has a node, a relation and any number of other nodes. Tabs let names have spaces."""
     records, nodes = Records(source), dict[str, None]()
     lines = list(_lines(records, "#|//"))
+    if not lines:
+        raise GraphFormatError("there are no edges: it is empty, or has only comments")
     has_tabs = any("\t" in line for _, line in lines)
     for number, line in lines:
         first, *rest = filter(None, map(str.strip, line.split("\t" if has_tabs else None)))

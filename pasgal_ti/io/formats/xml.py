@@ -23,7 +23,8 @@ class _Document:
 
     def __init__(self, source: Source) -> None:
         self.records, self.source, self.graphs = Records(source), source, 0
-        self.parser: Any = expat.ParserCreate(source.options.encoding)
+        is_utf16 = source.head[:2] in (b"\xff\xfe", b"\xfe\xff")  # whatever it declares
+        self.parser: Any = expat.ParserCreate("UTF-16" if is_utf16 else source.options.encoding)
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._open_root
         self.parser.StartDoctypeDeclHandler = self._refuse_entities
