@@ -16,6 +16,7 @@ from ..io.formats import FORMATS
 from ..io.formats.binary import is_named_symmetric
 from ..io.source import protecting_inputs, suffix_of
 from ..registry.call import Call
+from ..registry.drawing import Layer
 from ..registry.problem import counted
 from .common import Flags, GraphName, Reading, command
 from .report import Report
@@ -63,6 +64,7 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
         "diameter", f"at least {counted(hops, 'hop')}, ignoring directions", diameter_at_least=hops
     )
     report.rows = lambda: {"label": g.labels, **degrees}
+    report.layers = lambda: [Layer("vertex", (np.arange(g.num_vertices),), degrees)]
     if flags.verify:
         faults = [calls[name].question.fault_in(result) for name, result in results.items()]
         report.say_verdict(next(filter(None, faults), None))

@@ -135,7 +135,9 @@ def test_graphs_without_edges(size):
             assert pg.registry.solve(problem, graph, method).scores.tolist() == [0] * size
             assert not pg.registry.solve(problem, graph, method, sources=[]).scores.any()
     assert pg.diameter(graph).value == pg.spanning_forest(graph).weight == 0
-    assert pg.spanning_forest(graph).graph.num_vertices == pg.condensation(graph).num_vertices == size
+    assert (
+        pg.spanning_forest(graph).graph.num_vertices == pg.condensation(graph).num_vertices == size
+    )
     assert pg.topological_order(graph).order.tolist() == list(range(size))
     assert pg.edge_components(graph, 3).count == size
     assert pg.edge_components(graph, 3).cut_classes.tolist() == []

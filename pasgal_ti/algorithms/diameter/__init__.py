@@ -22,6 +22,7 @@ from .problem import Diameter
 
 PATIENCE = 24  # searches over which progress is judged
 LEAST_CLOSED = 12  # by each; eccentricities in bulk come about so many times cheaper
+SEARCH_OVERHEAD = 1 << 19  # of its launches, in distances of a sweep
 
 
 def by_all(graph: Graph, among: Ints | None = None) -> Answer:
@@ -43,10 +44,11 @@ def by_bounds(graph: Graph) -> Answer:
     bounds, left = Bounds(graph), [graph.num_vertices]
     bounds.search(int(np.diff(out_rows(graph).offsets).argmax()))
     patience = PATIENCE // 2 if counts_hops(graph) and is_shallow(graph) else PATIENCE
+    least_closed = LEAST_CLOSED + SEARCH_OVERHEAD // graph.num_vertices
     while count := len((side := bounds.fewest).open):
         left.append(count)
         meter.report("bounding", left[0] - count, left[0])
-        if min(len(left), count) > patience and left[-patience] - count < patience * LEAST_CLOSED:
+        if min(len(left), count) > patience and left[-patience] - count < patience * least_closed:
             value, (near, far) = by_all(side.graph, side.open)
             return max(bounds.best, (value, (near, far) if side.graph is graph else (far, near)))
         is_central = len(left) > 3 and len(left) % 2 == 0
