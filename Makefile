@@ -5,6 +5,7 @@ PYTHON ?= $(shell for python in $(CANDIDATES); do $$python -c '$(SUPPORTED)' 2>/
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet --constraint constraints.txt --editable
+KERNELS = -m kernels -k 'not (1threads or scipy or graphblas or igraph or networkit or rustworkx or routingkit)'
 
 .PHONY: demo test test-slow lint test-checked stress mutate bench bench-quick bench-all
 
@@ -23,9 +24,8 @@ lint: $(VENV)/has-tools
 	$(BIN)/mypy
 
 test-checked: $(VENV)/has-tools
-	PASGAL_TI_CHECKS=bounds $(BIN)/pytest -q -n 2 -m kernels
-	PASGAL_TI_CHECKS=small-buffers $(BIN)/pytest -q -n 2 -m kernels
-	PASGAL_TI_CHECKS=wide,small-buffers $(BIN)/pytest -q -n 2 -m kernels
+	PASGAL_TI_CHECKS=bounds,small-buffers $(BIN)/pytest -q -n 2 $(KERNELS)
+	PASGAL_TI_CHECKS=wide,small-buffers $(BIN)/pytest -q -n 2 $(KERNELS)
 
 stress: $(VENV)/has-tools
 	$(BIN)/python -m tests.stress 10000

@@ -37,7 +37,7 @@ def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> 
     for problem in problems:
         if view := view_for(problem, graph):
             time_methods(log, problem, view, ["auto", *pg.registry.methods(problem)], plan)
-            if problem == "bcc" and "igraph" in pg.registry.methods("bcc"):
+            if problem == "bcc" and "igraph" in set(pg.registry.methods("bcc")) - set(plan.without):
                 _articulation_points(replace(log, experiment="points"), view)
 
 

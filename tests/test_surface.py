@@ -120,9 +120,12 @@ def test_the_public_surface(tmp_path):
     assert sorted(found - pinned) == [], "these are new: pin them, or make them private"
 
 
-def imports_of(path):
+def imports_of(path, for_types=True):
     package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    if not for_types:
+        tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -150,7 +153,7 @@ def test_no_modules_import_each_other_in_a_circle():
     }
     imports = nx.DiGraph()
     for name, path in paths.items():
-        for parts in imports_of(path):
+        for parts in imports_of(path, for_types=False):
             target = next((m for m in (".".join(parts), ".".join(parts[:-1])) if m in paths), name)
             if target not in (name, "pasgal_ti"):
                 imports.add_edge(name, target)

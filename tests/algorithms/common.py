@@ -10,7 +10,9 @@ from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.problem import Summary
 
+TINY = "road,n=36,directed=0,weights=none"  # asked in whole, as some peers take no sample
 SPECS = [
+    TINY,
     "road,n=300",
     "knn,n=200,weights=wide",
     "rmat,scale=7,directed=0",
@@ -22,7 +24,7 @@ generated = cache(pg.generate)
 def asked(problem, spec):
     kind = problem_named(problem)
     graph = kind.example(generated(spec))
-    return kind(graph, **kind.pick(graph, 0, {}, 20)[0])
+    return kind(graph, **kind.pick(graph, 0, {}, None if spec == TINY else 20)[0])
 
 
 def check_method(problem, method):

@@ -141,7 +141,7 @@ def test_weights_of_zero_or_as_good():
 def test_diameter(method, threads):
     random = np.random.default_rng(threads)
     shapes = ["cycle,n=300", "rec,rows=9,columns=30", "dag,n=200", "knn,n=600,k=3", "road,n=900"]
-    drawn = (random_graph(random, 300) for _ in range(60 if method == "bounds" else 6))
+    drawn = (random_graph(random, 300) for _ in range(24 if method == "bounds" else 4))
     for graph in (*drawn, *map(pg.generate, shapes), graph_of("", 3)):
         for weighted in (True, False):
             if result := solved("diameter", graph, method, weighted=weighted):

@@ -32,7 +32,7 @@ def public_calls():
         yield from (value for value in values if inspect.isroutine(value))
 
 
-@pytest.mark.parametrize("call", public_calls(), ids=lambda call: call.__name__)
+@pytest.mark.parametrize("call", list(public_calls()), ids=lambda call: call.__name__)
 def test_every_public_call_documents_its_parameters(call):
     text = inspect.getdoc(call)
     listed = text.partition("Parameters\n---")[2].partition("\n\n")[0]

@@ -102,7 +102,7 @@ def hierarchy_pays(
     if built and allowed:  # the sample itself must be cheap beside the sweeps
         count = min(count, threads * int(queries / (PILOT_MARGIN * SEARCH_STEP * elements)))
     if pilot and count and (allowed or meter.is_heeded()):
-        with meter.counting() as counts:
+        with meter.stage("sampling"), meter.counting() as counts:
             pilot(count)
         plain = SEARCH_STEP / speed * counts.work * searches / count / threads
     if not allowed:
