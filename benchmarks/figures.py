@@ -38,6 +38,7 @@ def headline(results: Results, path: Path) -> None:
     for axes, problem in zip(figure.subplots(2, 3).flat, OURS, strict=True):
         over = "scipy" if "scipy" in pg.registry.methods(problem) else "sequential"
         bars = _speedups(results, problem, results.large_diameter(), over)
+        axes.set_visible(bool(bars))
         speedup_bars(axes, problem, {k: v for k, v in bars.items() if not isinstance(v, str)})
         axes.set_title(f"{problem}, over {over}", fontsize=11)
     save(figure, path)
