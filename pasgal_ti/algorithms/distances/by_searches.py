@@ -30,7 +30,9 @@ class _Targets(Sink):
     @func
     def wants_more(self, found: Any, floor: float, at: Cursor) -> bool:
         begin, end = self.begins[at.query], self.ends[at.query]
-        while begin + at.mark < end and found.distance_to(self.targets[begin + at.mark]) <= floor:
+        while begin + at.mark < end:
+            if found.distance_to(self.targets[begin + at.mark]) > floor:
+                break
             at.mark += 1
         return begin + at.mark < end
 

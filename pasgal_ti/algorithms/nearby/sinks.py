@@ -64,7 +64,9 @@ class Ranking(Sink):
             vertex, distance = found.vertex(i), found.distance(i)
             if self.precedes(distance, vertex, row, self.k - 1) and self.is_target[vertex]:
                 place, filled = ti.min(filled, self.k - 1), ti.min(filled + 1, self.k)
-                while place > 0 and self.precedes(distance, vertex, row, place - 1):
+                while place > 0:
+                    if not self.precedes(distance, vertex, row, place - 1):
+                        break
                     self.targets[row, place] = self.targets[row, place - 1]
                     self.distances[row, place] = self.distances[row, place - 1]
                     place, at.work_left = place - 1, ti.max(at.work_left - 1, 0)
