@@ -16,9 +16,16 @@ from .searches import Lengths, Node
 CELLS = 1 << 22  # of a table that is held while its rows are handed out
 
 
-def _require_dijkstra(method: str) -> None:
+def _require_known(method: str) -> None:
     if method not in ("dijkstra", "bellman-ford"):  # without negative weights, the two agree
         raise ValueError(f"method not supported: {method}")
+
+
+def _from_one_end(G: BackendGraph, source: Node, target: Node, weight: Any, parents: bool) -> Any:
+    graph, search = G.measured(weight), api.bfs if weight is None else api.sssp
+    if source is None:
+        return search(graph.reverse(), G.vertex(target), parents=parents)
+    return search(graph, G.vertex(source), parents=parents)
 
 
 def shortest_path(
@@ -28,16 +35,14 @@ def shortest_path(
     weight: Any = None,
     method: str = "dijkstra",
 ) -> Any:
-    _require_dijkstra(method)
+    _require_known(method)
     graph = G.measured(weight)
     if source is None and target is None:
         paths = ((node, shortest_path(G, node, None, weight)) for node in G.nodes)
         return dict(paths) if nx.__version__.startswith("3.4") else paths
     if source is not None and target is not None:
         return searches.route(G, graph, source, target)[1]
-    start = G.vertex(target if source is None else source)
-    search = api.bfs if weight is None else api.sssp
-    result = search(graph.reverse() if source is None else graph, start, parents=True)
+    result = _from_one_end(G, source, target, weight, parents=True)
     return searches.paths_of(G, result, backwards=source is None)
 
 
@@ -48,7 +53,7 @@ def shortest_path_length(
     weight: Any = None,
     method: str = "dijkstra",
 ) -> Any:
-    _require_dijkstra(method)
+    _require_known(method)
     graph = G.measured(weight)
     if source is None and target is None:
         return _all_lengths(G, graph, None)
@@ -56,11 +61,7 @@ def shortest_path_length(
         if weight is not None:
             return searches.dijkstra_path_length(G, source, target, weight)
         return searches.route(G, graph, source, target)[0]
-    start = G.vertex(target if source is None else source)
-    search = api.bfs if weight is None else api.sssp
-    return searches.lengths_of(
-        G, search(graph.reverse() if source is None else graph, start), graph
-    )
+    return searches.lengths_of(G, _from_one_end(G, source, target, weight, parents=False), graph)
 
 
 def has_path(G: BackendGraph, source: Node, target: Node) -> bool:
