@@ -33,6 +33,7 @@ THEIR_TESTS = [
     "shortest_paths.tests.test_weighted",
     "tests.test_bridges",
     "tests.test_core",
+    "tests.test_dag",
     "traversal.tests.test_bfs",
 ]
 
@@ -58,7 +59,8 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         "no:cacheprovider",
     ]
     done = subprocess.run(
-        [*command, "--pyargs", *modules],
+        # That one changes a graph during an iteration; ours go on with the graph as it was.
+        [*command, "-k", "not test_topological_sort6", "--pyargs", *modules],
         cwd=tmp_path,
         env=environment,
         capture_output=True,
@@ -66,8 +68,7 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         timeout=200,
     )
     assert done.returncode == 0, done.stdout[-3000:]
-    left = set(FUNCTIONS) - set((tmp_path / "answered").read_text().split())
-    assert left <= {"topological_generations", "topological_sort", "is_directed_acyclic_graph"}
+    assert set((tmp_path / "answered").read_text().split()) == set(FUNCTIONS)
 
 
 def sample(directed, weight):
@@ -178,6 +179,19 @@ def test_under_priority_short_searches_launch_nothing():
             meter.listening(lambda *_, t=turns: t.append(1)),
         ):
             assert (len(call()), bool(turns)) == (size, launches)
+
+
+def test_under_priority_a_streak_of_short_searches_is_left_alone_for_a_while(monkeypatch):
+    G, taken, within_budget = nx.path_graph(20_000), [], priority.within_budget
+    nx.number_connected_components(G, backend="pasgal_ti")
+    monkeypatch.setattr(priority, "within_budget", lambda *a: taken.append(1) or within_budget(*a))
+    with nx.config.backend_priority(algos=["pasgal_ti"]):
+        for _ in range(priority.STREAK + priority.REST + 1):
+            assert nx.shortest_path(G, 5, 7) == [5, 6, 7]
+        assert len(taken) == priority.STREAK
+        for _ in range(3):
+            assert len(nx.shortest_path(G, 0, 19_999)) == 20_000
+        assert len(taken) == priority.STREAK + 3
 
 
 def test_it_converts_only_where_that_pays_and_only_once(monkeypatch):

@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
+from operator import methodcaller
 from typing import Any
 
 from . import calls, priority
@@ -12,6 +14,16 @@ from .info import FUNCTIONS
 
 # NetworkX asks `should_run` just before a call that it makes by priority, and not by name.
 _by_priority: ContextVar[str | None] = ContextVar("by_priority", default=None)
+
+_DIRECTED = methodcaller("is_directed")
+_REFUSALS: tuple[tuple[str, tuple[str, ...], Callable[[Any], Any], str], ...] = (
+    ("", ("weight", "distance"), callable, "pasgal_ti takes no weight functions"),
+    ("", ("sp", "e", "scc"), lambda x: x is not None, "pasgal_ti takes no computed results"),
+    ("betweenness", ("k",), lambda k: k == 0, "a sample needs a source"),
+    ("k_edge", ("k",), lambda k: k not in (1, 2, 3), "pasgal_ti finds these for k up to 3"),
+    ("k_edge", ("G",), _DIRECTED, "pasgal_ti finds these without directions"),
+    ("core_number", ("G",), _DIRECTED, "NetworkX adds in- and out-degrees, and pasgal_ti does not"),
+)
 
 
 class Backend:
@@ -25,36 +37,42 @@ class Backend:
 
     @staticmethod
     def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-        arguments = _by_name(name, args, kwargs)
-        if len(args) > len(_parameters(name)) or arguments.keys() - _parameters(name):
+        parameters = _parameters(name)
+        if len(args) > len(parameters) or (kwargs and kwargs.keys() - parameters):
             return "pasgal_ti does not take these arguments"
-        if callable(arguments.get("weight", arguments.get("distance"))):
-            return "pasgal_ti takes no weight functions"
-        if "betweenness" in name and arguments.get("k") == 0:
-            return "a sample needs a source"
-        if any(arguments.get(key) is not None for key in ("sp", "e", "scc")):
-            return "pasgal_ti takes no results that are computed already"
-        if name == "k_edge_components" and (
-            arguments["G"].is_directed() or arguments.get("k") not in (1, 2, 3)
-        ):
-            return "pasgal_ti finds these without directions, for k up to 3"
-        if name == "core_number" and arguments["G"].is_directed():
-            return "NetworkX adds in- and out-degrees, where pasgal_ti takes the undirected view"
+        for place, key, refuses, reason in _refusals(name):
+            if refuses(args[place] if place < len(args) else kwargs.get(key)):
+                return reason
         return True
 
     @staticmethod
     def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-        arguments = _by_name(name, args, kwargs)
-        if isinstance(arguments["G"], BackendGraph):
+        G = args[0] if args else kwargs["G"]
+        if type(G) is BackendGraph:
             return True
-        objection = priority.objection(name, arguments)
-        _by_priority.set(None if objection else name)
-        return objection or True
+        if objection := priority.objection_at_a_glance(name, G) or priority.objection(
+            name, _by_name(name, args, kwargs)
+        ):
+            return objection
+        _by_priority.set(name)
+        return True
 
 
 @functools.cache
 def _parameters(name: str) -> tuple[str, ...]:
     return tuple(inspect.signature(calls.named(name)).parameters)
+
+
+@functools.cache
+def _refusals(name: str) -> list[tuple[int, str, Callable[[Any], Any], str]]:
+    """Listed once for each function, since NetworkX asks before even the shortest call."""
+    parameters = _parameters(name)
+    return [
+        (parameters.index(key), key, refuses, reason)
+        for part_of_name, keys, refuses, reason in _REFUSALS
+        for key in keys
+        if part_of_name in name and key in parameters
+    ]
 
 
 def _by_name(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:

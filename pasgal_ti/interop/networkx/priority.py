@@ -1,35 +1,40 @@
 """Which calls are worth taking when NetworkX merely gives the backend priority.
 
 A search may end after a few nodes, sooner than a kernel starts, and nothing tells beforehand. So
-NetworkX's own code goes first, on a graph that stops it after a budget of nodes.
+NetworkX's own code goes first, on a graph that stops it after a budget of nodes. Setting that up
+costs more than a very short search, so after a streak of those the backend stands aside a while.
 """
 
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import networkx as nx
 
+from .info import FUNCTIONS
+
 LEAST_NODES = 2_000  # below this, a launch costs more than NetworkX's whole run
 LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and starting Taichi
 BUDGET, BUDGET_SHARE = 3_000, 16  # nodes; more waste more on large searches, fewer on middling ones
 FEW_HOPS = 8
+SHORT = 300  # nodes, which NetworkX searches in about twice the time that the budget's set-up takes
+STREAK, REST = 4, 64  # calls
+_SHORT_SEARCHES = "pasgal_ti short searches"  # in the graph's cache: each function's streak
 # NetworkX spends more on these than on walking the graph once, which is what converting costs.
-_DEARER_THAN_CONVERTING = (
-    "source_dijkstra",
-    "biconnected",
-    "articulation",
-    "bridges",
-    "core",
-    "strong",
-)
-# These only pick another call, which NetworkX dispatches in turn.
-_WRAPPERS = {"shortest_path", "shortest_path_length", "has_path", "ego_graph"}
-_MOSTLY_PYTHON = {
-    "minimum_spanning_tree",
-    "maximum_spanning_tree",
-    "topological_generations",
-    "topological_sort",
+_DEAR = {
+    name
+    for name in FUNCTIONS
+    if re.search("source_dijkstra|biconnected|articulation|bridges|core|strong", name)
+    and not name.startswith("is_")
+}
+_NOT_WORTH_CONVERTING = "converting the graph would cost more than it saves"
+_LEFT_TO_NETWORKX = {
+    # These only pick another call, which NetworkX dispatches in turn.
+    *("shortest_path", "shortest_path_length", "has_path", "ego_graph"),
+    # These spend their time making Python objects, or may be read only in part.
+    *("minimum_spanning_tree", "maximum_spanning_tree"),
+    *("topological_generations", "topological_sort", "bfs_layers"),
 }
 _FROM_EACH = {  # and the argument that may name fewer sources
     "all_pairs_shortest_path_length": "",
@@ -54,11 +59,11 @@ class _Rationed(Mapping[Any, Any]):
     """An adjacency that gives out only so many rows."""
 
     def __init__(self, rows: Mapping[Any, Any], budget: int) -> None:
-        self._rows, self._left = rows, budget
+        self._rows, self.left = rows, budget
 
     def __getitem__(self, node: Any) -> Any:
-        self._left -= 1
-        if self._left < 0:
+        self.left -= 1
+        if self.left < 0:
             raise OverBudgetError
         return self._rows[node]
 
@@ -72,25 +77,37 @@ class _Rationed(Mapping[Any, Any]):
         return len(self._rows)
 
 
-def objection(name: str, arguments: dict[str, Any]) -> str | None:
-    """Why NetworkX should run a call itself."""
-    G = arguments["G"]
-    if name in _WRAPPERS or name in _MOSTLY_PYTHON:
+def objection_at_a_glance(name: str, G: Any) -> str | None:
+    """Why NetworkX should run a call itself, whatever its arguments. This must cost next to nil."""
+    if name in _LEFT_TO_NETWORKX:
         return "pasgal_ti would gain nothing on this call itself"
+    if name in _FROM_EACH or name == "k_edge_components":
+        return None
+    cache = getattr(G, "__networkx_cache__", None)
+    if not cache:
+        return None if name in _DEAR and len(G) >= LEAST_NODES_TO_CONVERT else _NOT_WORTH_CONVERTING
+    if _SHORT_SEARCHES in cache and (streaks := cache[_SHORT_SEARCHES]).get(name, 0) >= STREAK:
+        streaks[name] = streaks[name] + 1 if streaks[name] < STREAK + REST else STREAK - 1
+        return "the last searches were too short to gain"
+    return None
+
+
+def objection(name: str, arguments: dict[str, Any]) -> str | None:
+    """Why NetworkX should run a call with these arguments itself."""
+    G = arguments["G"]
     if name in _FROM_EACH or (name == "k_edge_components" and arguments.get("k") == 3):
         return None if _are_many_searches(name, arguments) else "the searches are too few to gain"
     if isinstance(G._adj, _Rationed) or len(G) < LEAST_NODES:
         return "the graph is too small to gain"
-    if name == "bfs_layers" or arguments.get("root") is not None or _stays_near(name, arguments):
+    if arguments.get("root") is not None or _stays_near(name, arguments):
         return "the search may end too soon to gain"
     cache = getattr(G, "__networkx_cache__", None) or {}
     if cache.get("backends", {}).get("pasgal_ti") and not is_view(G):
         return None
-    dear = any(word in name for word in _DEARER_THAN_CONVERTING) and not name.startswith("is_")
-    stops_early = any(arguments.get(key) is not None for key in ("cutoff", "target"))
-    if dear and not stops_early and len(G) >= LEAST_NODES_TO_CONVERT:
+    stops_early = arguments.get("cutoff") is not None or arguments.get("target") is not None
+    if name in _DEAR and not stops_early and len(G) >= LEAST_NODES_TO_CONVERT:
         return None
-    return "converting the graph would cost more than it saves"
+    return _NOT_WORTH_CONVERTING
 
 
 def _are_many_searches(name: str, arguments: dict[str, Any]) -> bool:
@@ -141,4 +158,11 @@ def within_budget(name: str, G: Any, arguments: dict[str, Any]) -> Any:
     rationed._adj = _Rationed(G._adj, budget)
     if G.is_directed():
         rationed._pred = _Rationed(G._pred, budget)
-    return getattr(nx, name).orig_func(**arguments | {"G": rationed})
+    try:
+        return getattr(nx, name).orig_func(**arguments | {"G": rationed})
+    finally:
+        if (cache := getattr(G, "__networkx_cache__", None)) is not None:
+            streaks = cache.setdefault(_SHORT_SEARCHES, {})
+            sides = rationed._adj, getattr(rationed, "_pred", rationed._adj)
+            is_short = min(side.left for side in sides) > budget - SHORT
+            streaks[name] = streaks.get(name, 0) + 1 if is_short else 0
