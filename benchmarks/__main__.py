@@ -72,7 +72,7 @@ def jobs_of(
             (conveniences.labels, Entry("3 million edges", "", "gen:")),
             (conveniences.reordering, graphs.SUITE[3]),
             (conveniences.streets, graphs.STREETS),
-            (conveniences.streaming, Entry("200 million edges", "", "gen:")),
+            (conveniences.streaming, Entry("671 million edges", "", "gen:")),
         ):
             yield function.__name__.replace("_", " "), entry, function, (entry,)
     elif experiment == "practical":

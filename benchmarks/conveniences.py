@@ -20,6 +20,8 @@ from .graphs import DATA, SEED, Entry
 from .store import Log
 from .timing import OURS, medians
 
+MEMORY_CAP = 2 << 30  # as `ulimit -d`, which also counts the 1 GiB that Taichi only reserves
+
 _TAICHI = """
 import numpy, time
 started = time.perf_counter()
@@ -39,7 +41,9 @@ for _ in range(2):
 print(2 * times[1] - times[0] - times[2])
 """
 _STREAMED = """
-import sys, time, pasgal_ti as pg
+import resource, sys, time
+resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]),) * 2)
+import pasgal_ti as pg
 started = time.perf_counter()
 table = pg.cc_of_table(sys.argv[1])
 assert table["component"].to_pylist() == [label % 7 for label in table["label"].to_pylist()]
@@ -188,13 +192,13 @@ def streets(log: Log, entry: Entry) -> None:
 
 
 def streaming(log: Log, entry: Entry) -> None:
-    """Edges within seven classes of a million ids, in Parquet files of 3 GiB."""
+    """Edges within seven classes of a million ids, in Parquet files of five times the cap."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     random = np.random.default_rng(SEED)
     with tempfile.TemporaryDirectory() as folder:
-        for i in range(24):
+        for i in range(5 * MEMORY_CAP >> 27):
             ends = 7 * random.integers(0, 10**6 // 7, (2, 1 << 23)) + random.integers(0, 7, 1 << 23)
             pq.write_table(
                 pa.table(list(ends), ["source", "target"]),
@@ -202,8 +206,9 @@ def streaming(log: Log, entry: Entry) -> None:
                 compression="none",
                 use_dictionary=False,
             )
-        seconds, peak = _printed(_STREAMED, folder)
+        seconds, peak = _printed(_STREAMED, folder, MEMORY_CAP)
         log.add(problem="cc_of_table", method="ours", seconds=seconds)
+        log.add(problem="MiB", method="cap", value=MEMORY_CAP / 2**20)
         log.add(problem="MiB", method="at most in memory", value=peak / 2**20)
         log.add(
             problem="MiB",

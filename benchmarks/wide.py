@@ -7,6 +7,7 @@ ring over REACH, all is one block, and every core number is the degree.
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,17 @@ def _ring(size: int, path: Path) -> tuple[Array, Array]:
                 (rows if REACH < first < size - BLOCK - REACH else np.sort(rows % size)).data
             )
     return np.arange(size + 1) * 2 * REACH, np.memmap(path, np.int32, "r")
+
+
+def _edges(size: int, folder: str) -> list[Array]:
+    """Each edge once, in two files."""
+    paths = Path(folder, "from"), Path(folder, "to")
+    with paths[0].open("wb") as sources, paths[1].open("wb") as targets:
+        for first in range(0, size, BLOCK):
+            own = np.arange(first, min(first + BLOCK, size), dtype=np.int32)
+            sources.write(own.repeat(REACH).data)
+            targets.write(((own[:, None] + np.arange(1, REACH + 1, dtype=np.int32)) % size).data)
+    return [np.memmap(path, np.int32, "r") for path in paths]
 
 
 def arcs(log: Log, entry: Entry) -> None:
@@ -78,4 +90,7 @@ def arcs(log: Log, entry: Entry) -> None:
 
         timed("transpose", lambda: changed(graph, directed=True).reverse(), is_the_same)
         directed = changed(graph, directed=True)
-        timed("scc", lambda: pg.scc(directed), lambda r: r.count == 1)
+        timed("scc", partial(pg.scc, directed), lambda r: r.count == 1)
+        del directed
+        build = partial(pg.Graph.from_edges, *_edges(size, folder), directed=False)
+        timed("from_edges", build, is_the_same)

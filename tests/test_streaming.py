@@ -2,8 +2,11 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import dask.dataframe as dd
 import numpy as np
@@ -69,6 +72,19 @@ def test_ids_that_only_look_like_numbers(tmp_path):
         pg.cc_of_table(tmp_path)
     with pytest.raises(ValueError, match="no column 'from'"):
         pg.cc_of_table(tmp_path, "from")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the limit counts mapped memory only there")
+@pytest.mark.parametrize("edges", ["numbers"], indirect=True)
+def test_under_a_memory_cap(edges, tmp_path):
+    script = (
+        "import resource; resource.setrlimit(resource.RLIMIT_DATA, (9 << 28, 9 << 28));"
+        "import sys, pasgal_ti as pg; print(pg.cc_of_table(sys.argv[1]).to_pydict())"
+    )
+    one_cpu = partial(os.sched_setaffinity, 0, [min(os.sched_getaffinity(0))])
+    command = [sys.executable, "-c", script, tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=one_cpu, timeout=100)
+    assert done.stdout == f"{edges[1]}\n", done.stderr
 
 
 @pytest.mark.slow
