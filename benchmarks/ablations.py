@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bfs import UNREACHED, Levels, is_unexpanded, steered_levels
+from pasgal_ti.algorithms.bfs import Levels, is_unexpanded, steered_levels
 from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.graph.inner import out_rows
-from pasgal_ti.parallel.primitives import fill, pack
+from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.stepping import Window
 from pasgal_ti.runtime import Ints
@@ -29,9 +29,8 @@ def _round_by_round(
 
     def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
         size = graph.num_vertices
-        hops = fill(np.empty(size, np.uint32), UNREACHED)
-        hops[sources] = 0
-        search = Search(out_rows(graph), Levels(out_rows(graph), hops, size), window(graph))
+        rules = Levels.of(graph, sources, size)
+        hops, search = rules.hops, Search(out_rows(graph), rules, window(graph))
         search.seed(sources)
         level = 0
         while not search.run(work=1):

@@ -36,11 +36,12 @@ class Lengths(Bundle):
         return length
 
     @func
-    def peek(self, arc: int) -> int:
-        bits = 0
+    def whole(self, arc: int) -> int:
+        """Of no meaning unless the length is a whole number that fits."""
+        length = 1
         if ti.static(self.listed):
-            bits = ti.i32(self.values[arc])
-        return bits
+            length = ti.i32(self.values[arc])
+        return length
 
 
 @dataclass(frozen=True)

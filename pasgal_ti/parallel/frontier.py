@@ -15,11 +15,12 @@ from .words import LINE, load, mix
 
 # RESERVED counts the next round's runs in its upper half, and their items in its lower half.
 RESERVED = 0
-SIDE, RUN_COUNT, SIZE, WEIGHT, GRAIN, TASKS = range(LINE, LINE + 6)
+SIDE, RUN_COUNT, SIZE, WEIGHT, GRAIN, TASKS, MODE = range(LINE, LINE + 7)
 
 # A run is one word: where it starts, its length (0 for a hub), and the mean weight of its items.
 START_SHIFT, LENGTH_SHIFT = 32, 16
 FIELD = 0xFFFF
+SLACK = 0.3  # of a task's weight; more leaves workers idle, less mingles their regions
 LOW_HALF = 0x7FFFFFFF
 
 
@@ -156,3 +157,22 @@ class Frontier(Bundle):
             else:
                 low = middle + 1
         return low
+
+    @func
+    def start_of(self, task: int, workers: int) -> int:
+        """Where a task's stretch begins in the line: with few tasks, at a run's end if one is near.
+
+        Items that pass to another worker lie anywhere in the first one's region, and all that
+        grows from them then shares cache lines with it.
+        """
+        at = ti.min(task * self.words[GRAIN], self.words[WEIGHT])
+        if self.words[TASKS] <= workers and 0 < at < self.words[WEIGHT]:
+            run = self.run_at(at)
+            begin, end = (
+                ti.select(run > 0, self.run_ends[ti.max(run - 1, 0)], 0),
+                self.run_ends[run],
+            )
+            nearest = ti.select(at - begin < end - at, begin, end)
+            if ti.abs(nearest - at) < SLACK * self.words[GRAIN]:
+                at = nearest
+        return at

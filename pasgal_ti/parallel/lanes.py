@@ -5,25 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..runtime import Array, Bundle, Ints, Longs, func, ti
-from .rules import FAR, NEAR, Rules, Task
+from .rules import NEAR, Rules, Task
 from .stepping import Round
 from .words import LINE
 
-WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED = range(7)
+WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, STAGED = range(8)
 NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as their bits
 
 
 @dataclass(frozen=True)
 class Lanes(Bundle):
-    """Each worker has `capacity` entries of each buffer.
+    """Each worker has `capacity` entries of each buffer, and none can overflow.
 
-    A task's seeds, and any degree but a hub's, are at most a quarter of that. A vertex is expanded
-    only while queued and parked items together are under three quarters, so nothing can overflow.
+    A task's seeds are under half of that, and any degree but a hub's is at most a quarter. A vertex
+    is expanded only while the items held, and the log, are each under three quarters.
     """
 
     queue: Array
     parked: Array
-    targets: Ints  # of the arcs admitted in this batch
+    targets: Ints  # of the arcs admitted in this batch, or in a race in all of the task
     labels: Array
     tallies: Longs
     capacity: int
@@ -59,8 +59,8 @@ class Lanes(Bundle):
         """Write the item to both buffers and keep it in at most one: cheaper than a branch."""
         self.queue[task.tail] = item
         self.parked[task.parked] = item
-        task.tail += ti.i32(verdict == NEAR)
-        task.parked += ti.i32(verdict == FAR)
+        task.tail += verdict & NEAR
+        task.parked += verdict >> 1
 
     @func
     def record(self, task: Task, worker: int) -> None:
@@ -74,6 +74,7 @@ class Lanes(Bundle):
             )
         ):
             self.tallies[worker, column] = self.tallies[worker, column] + count
+        self.tallies[worker, STAGED] = task.staged
         length = task.work + task.carried
         self.tallies[worker, LONGEST] = ti.max(self.tallies[worker, LONGEST], length)
         floor = ti.bit_cast(task.floor, ti.i64)

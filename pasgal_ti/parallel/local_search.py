@@ -4,7 +4,7 @@ A task takes its stretch of the frontier into a private queue, and searches on f
 has made about τ further visits. What it leaves, or finds beyond the threshold, is parked and then
 goes to the next frontier as a run. A hub is put off for a round, in which tasks share its arcs.
 
-Taichi has no prefetch. Instead the search reads what a batch of its queue will need in short loops
+Taichi has no prefetch. Instead the search reads what a batch of its queue will need in a short loop
 without stores or data-dependent branches, whose cache misses the processor overlaps.
 Where degrees are low, whether an arc leads anywhere new is a toss-up that the processor keeps
 guessing wrong. There a batch's admitted arcs are first staged, without a branch, and then followed.
@@ -14,77 +14,56 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime import Bundle, Floats, Longs, func, ti
-from .csr import Csr
-from .frontier import GRAIN, SIDE, SIZE, TASKS, WEIGHT, Frontier
-from .lanes import Lanes
+from ..runtime import func, ti
+from .frontier import MODE, SIDE, TASKS
+from .lanes import STAGED
+from .pacing import ARCS_PER_VISIT, CAREFUL, MENDING, RACING, THRESHOLD, PacedSearch
 from .rounds import Team
-from .rules import FAR, SKIP, Rules, Task
-from .stepping import Round, Unbounded
+from .rules import FAR, SKIP, Task
 from .words import scalar_sum
 
 BATCH = 64  # items whose misses overlap; more would push their lines out of the first cache
 SMALL_BATCH = 6  # below this, reading ahead costs more than it hides
-ARCS_PER_VISIT = 8  # what τ allows for, so that a task among high degrees is no longer
-CARRIED_SHARE = 32  # to carry one vertex in so many costs as much as a sweep over all
-FEW_CARRIED = 1 << 16  # and so many, as much as that sweep's launches
 NO_HUB = -1
 
-ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)  # words of `totals`
-THRESHOLD, FLOOR = range(2)  # words of `keys`
-
 
 @dataclass(frozen=True)
-class Limits(Bundle):
-    tau: int
-    run_length: int
-    tasks_wanted: int
-    least_grain: int  # the least weight worth a task of its own
-    # The search halts between two rounds once it passes one of these:
-    frontier_weight: np.int64
-    work: np.int64
-    backlog: np.int64  # items carried from round to round, beyond what their work excuses
-
-
-@dataclass(frozen=True)
-class LocalSearch(Bundle):
+class LocalSearch(PacedSearch):
     """A job for the round loop."""
-
-    graph: Csr
-    rules: Rules
-    policy: Unbounded
-    frontier: Frontier
-    lanes: Lanes
-    limits: Limits
-    totals: Longs
-    keys: Floats
-    staging: bool
 
     @func
     def run_task(self, team: Team, index: int, worker: int) -> int:
-        lanes, quarter = self.lanes, self.lanes.capacity >> 2
-        alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1)
-        base = worker * lanes.stride
+        lanes, quarter, mode = self.lanes, self.lanes.capacity >> 2, self.frontier.words[MODE]
+        alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1 or mode == RACING)
+        lane = ti.select(mode == CAREFUL, worker, index)
+        base = lane * lanes.stride
         task = Task(index, alone, self.keys[THRESHOLD], np.inf, base, base, base, base, base)
-        self.take_seeds(task)
+        if mode != MENDING:
+            self.take_seeds(task)
+        elif ti.static(self.may_race):
+            self.mend(task, ti.i32(lanes.tallies[lane, STAGED]))
         # Every seed is visited, if there is room; τ limits what comes after them.
         left = task.tail - base + self.limits.tau - 1
-        crowded = 0
+        crowded, followed = 0, base
         while True:
             hub = ti.cast(NO_HUB, ti.lang.util.to_taichi_type(self.rules.item_type))
             if not crowded:
                 lanes.rewind(task)
                 first = task.head
-                hub = self.visit_batch(task, ti.min(left, BATCH), hub)
+                hub = self.visit_batch(task, ti.min(left, BATCH), hub, followed)
                 left -= task.head - first
+                if ti.static(self.staging):
+                    for i in range(followed, task.staged):
+                        self.follow(task, lanes.labels[i], lanes.targets[i])
+                    followed = task.staged = ti.select(mode == RACING, task.staged, base)
             spent = left < self.limits.tau and task.work > ARCS_PER_VISIT * self.limits.tau
-            full = task.tail - task.head > 2 * quarter
+            full = task.tail - task.head > 2 * quarter or task.staged - base >= 3 * quarter
             over = task.head == task.tail or left == 0 or spent or full or crowded
             if over:
                 task.cut_short = ti.i32(task.head < task.tail)
                 for position in range(task.head, task.tail):
                     lanes.put(task, lanes.queue[position], FAR)
-            if over or task.parked - base >= quarter or hub != NO_HUB:
+            if (over and task.parked > base) or task.parked - base >= quarter or hub != NO_HUB:
                 self.hand_over(task, hub, ti.i32(over))
                 if self.frontier.crowded():
                     team.pause()
@@ -92,14 +71,22 @@ class LocalSearch(Bundle):
             if over:
                 break
         task.work += task.visits
-        lanes.record(task, worker)
+        lanes.record(task, lane)
         return task.work + task.carried
+
+    @func
+    def mend(self, task: Task, end: int) -> None:
+        for i in range(task.base, end):
+            label, target = self.lanes.labels[i], self.lanes.targets[i]
+            if self.rules.is_lost(label, target, task):
+                verdict = self.rules.mend(label, target, task)
+                self.lanes.put(task, self.rules.reached(label, target), verdict)
 
     @func
     def take_seeds(self, task: Task) -> None:
         frontier = self.frontier
-        at = task.index * frontier.words[GRAIN]
-        end = ti.min(at + frontier.words[GRAIN], frontier.words[WEIGHT])
+        at = frontier.start_of(task.index, self.limits.tasks_wanted)
+        end = frontier.start_of(task.index + 1, self.limits.tasks_wanted)
         run = frontier.run_at(at)
         while at < end:
             start, length = frontier.run_start(run), frontier.run_length(run)
@@ -116,19 +103,20 @@ class LocalSearch(Bundle):
                     item = frontier.item(i)
                     verdict = self.rules.triage(item, task)
                     self.lanes.put(task, item, verdict)
-                    task.carried += ti.i32(verdict == FAR)
+                    task.carried += verdict >> 1
             at = frontier.run_ends[run]
             run += 1
 
     @func
-    def visit_batch(self, task: Task, most: int, hub: int) -> int:
+    def visit_batch(self, task: Task, most: int, hub: int, followed: int) -> int:
         """Visit up to `most` items. A hub ends the batch, and is returned unexpanded."""
         lanes, quarter = self.lanes, self.lanes.capacity >> 2
         end = ti.min(task.head + most, task.tail)
         if end - task.head >= SMALL_BATCH:
             self.read_ahead(task, end)
-        held = task.tail - task.head + task.parked + task.staged - 2 * task.base
-        most_work = task.work + 3 * quarter - held  # each arc may add an item
+        held = task.tail - task.head + task.parked - task.base + task.staged - followed
+        # Each arc may add an item, and an entry to the log.
+        most_work = task.work + 3 * quarter - ti.max(held, task.staged - task.base)
         while task.head < end and task.work < most_work:
             item = lanes.queue[task.head]
             task.head += 1
@@ -141,10 +129,6 @@ class LocalSearch(Bundle):
                     hub = item
                     break
                 self.expand(task, label, begin, stop)
-        if ti.static(self.staging):
-            for i in range(task.base, task.staged):
-                self.follow(task, lanes.labels[i], lanes.targets[i])
-            task.staged = task.base
         return hub
 
     @func
@@ -171,8 +155,6 @@ class LocalSearch(Bundle):
         last_arc, sink = targets.shape[0] - 1, 0
         if last_arc >= 0:
             for i in range(task.head, end):
-                sink = scalar_sum(sink, ti.i32(offsets[self.rules.vertex(queue[i])]))
-            for i in range(task.head, end):
                 arc = ti.min(offsets[self.rules.vertex(queue[i])], last_arc)
                 sink = scalar_sum(sink, targets[arc] ^ self.rules.peek(arc))
         self.lanes.parked[task.parked] = sink  # a free place; keeps the loads alive
@@ -198,45 +180,3 @@ class LocalSearch(Bundle):
                 task.floor = ti.select(key < task.floor, key, task.floor)
             frontier.add_run(start + begin, length, weight, task.index, is_last and runs == 1)
         task.parked = task.base
-
-    @func
-    def run_weight(self, run: int) -> int:
-        weight = ti.i64(self.frontier.run_length(run)) * self.frontier.mean_weight(run)
-        if weight == 0:
-            hub = self.frontier.item(self.frontier.run_start(run))
-            weight = ti.i64(self.graph.degree(self.rules.vertex(hub)))
-        return weight
-
-    @func
-    def next_round(self) -> int:
-        frontier, limits, totals = self.frontier, self.limits, self.totals
-        zero = ti.i64(0)
-        last = Round(np.inf, zero, zero, zero, zero, zero, zero)
-        self.lanes.collect(last)
-        runs = frontier.turn()
-        weight, lightest = ti.i64(0), 1 + ARCS_PER_VISIT
-        for run in range(runs):
-            weight += self.run_weight(run)
-            lightest = ti.min(lightest, frontier.least_item_weight(run))
-            frontier.run_ends[run] = weight
-        # As many tasks as their size demands, and the same number for each worker.
-        helping = limits.tasks_wanted * ti.i64(self.lanes.capacity >> 2) * lightest
-        wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
-        grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
-        tasks = ti.i32((weight + grain - 1) // grain)
-        frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
-        frontier.words[TASKS] = tasks
-        self.keys[FLOOR] = last.floor
-        if frontier.words[SIZE] > 0:
-            self.keys[THRESHOLD] = self.policy.threshold(last, frontier, self.rules)
-
-        totals[ROUNDS] += 1
-        totals[VISITS] += last.visits
-        totals[WORK] += last.work + last.carried
-        totals[CRITICAL_PATH] += last.longest + runs
-        excused = ti.min(last.work, self.graph.offsets.shape[0] // CARRIED_SHARE + FEW_CARRIED)
-        totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - excused, 0)
-        dense = weight >= limits.frontier_weight
-        if dense or totals[WORK] >= limits.work or totals[BACKLOG] >= limits.backlog:
-            tasks = 0
-        return tasks

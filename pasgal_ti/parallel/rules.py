@@ -14,12 +14,18 @@ SKIP = -1
 """The label of an item that needs no visit after all."""
 
 
+@func
+def verdict_on(wanted: int, is_far: int) -> int:
+    """From two bits, in one step and without a branch."""
+    return ti.i32(wanted) << ti.i32(is_far)
+
+
 @dataclass
 class Task(Variables):
     """The private state of one local search."""
 
     index: int
-    alone: int  # the round has no other task, so plain stores are safe
+    alone: int  # plain stores will do: the round has no other task, or will be mended
     threshold: float  # items with a key up to this are near
     floor: float  # the least key left for later
     # Places in the lanes' buffers: where this worker's part starts, and where each is filled to.
@@ -43,10 +49,19 @@ class Rules(Bundle):
     """
 
     item_type: ClassVar[type] = np.int32
-    label_type: ClassVar[type] = np.int32
+
     default_tau: ClassVar[int] = 4096
     staging_degree: ClassVar[float] = 3.5
     """The mean degree above which staging arcs costs more than the wrong guesses that it saves."""
+
+    @property
+    def label_type(self) -> type:
+        return np.int32
+
+    @property
+    def mends(self) -> bool:
+        """Whether `mend` makes up for all that tasks lose by acting side by side as if alone."""
+        return False
 
     @func
     def vertex(self, item: int) -> int:
@@ -60,7 +75,7 @@ class Rules(Bundle):
     @func
     def triage(self, item: int, task: Task) -> int:
         """The verdict on an item of the frontier."""
-        return ti.select(self.key(item) <= task.threshold, NEAR, FAR)
+        return verdict_on(1, self.key(item) > task.threshold)
 
     @func
     def visit(self, item: int, task: Task) -> int:
@@ -92,4 +107,12 @@ class Rules(Bundle):
 
     def follow(self, label: int, target: int, task: Task) -> int:
         """Follow an admitted arc, which another may have overtaken, and return a verdict."""
+        raise NotImplementedError
+
+    def is_lost(self, label: int, target: int, task: Task) -> Any:
+        """After a race, whether what following this arc did may have been undone."""
+        raise NotImplementedError
+
+    def mend(self, label: int, target: int, task: Task) -> int:
+        """Follow such an arc again, atomically, and return FAR or DROP."""
         raise NotImplementedError

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..runtime import Array, checks, get_num_threads, meter
 from .csr import Csr
-from .frontier import GRAIN, SIZE, TASKS, WEIGHT, Frontier
+from .frontier import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
 from .lanes import Lanes
-from .local_search import FLOOR, THRESHOLD, Limits, LocalSearch
+from .local_search import LocalSearch
+from .pacing import CAREFUL, FLOOR, THRESHOLD, Limits
 from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
@@ -17,6 +18,7 @@ from .stepping import Unbounded
 LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 15  # of a lane; the most still fits a second cache
 LEAST_ROWS = 16  # of mean length in a lane; else in a dense graph every vertex would be a hub
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
+RACE_GRAIN = 128  # in arcs and vertices, for each worker; about what a further round costs
 MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
 NEVER = sys.maxsize
 
@@ -57,6 +59,7 @@ class Search:
                 run_length,
                 tasks_wanted=workers,  # more would even out the load, but leave more border to redo
                 least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
+                least_race=checks.sized(RACE_GRAIN * workers, 0),
                 frontier_weight=np.int64(NEVER),
                 work=np.int64(NEVER),
                 backlog=np.int64(NEVER),
@@ -74,7 +77,7 @@ class Search:
         weight = int(frontier.words[WEIGHT])
         share = -(-weight // job.limits.tasks_wanted)
         grain = min(max(share, job.limits.least_grain), job.lanes.capacity // 4)
-        frontier.words[[GRAIN, TASKS]] = grain, -(-weight // grain)
+        frontier.words[[GRAIN, TASKS, MODE]] = grain, -(-weight // grain), CAREFUL
         job.keys[[FLOOR, THRESHOLD]] = floor
         self._job = replace(job, frontier=frontier)
 

@@ -15,7 +15,7 @@ from .words import mix, scaled
 
 WIDEN, NARROW = 1.5, 0.6
 # Rework is worth what it saves: these, in arcs, for each item carried over and for each round.
-CARRY_COST, ROUND_COST = 0.5, 200
+CARRY_COST, ROUND_COST = 0.5, 500
 MOST_STRIDE = 1e300
 SAMPLE_SIZE = 32  # more place ρ more exactly, and lengthen the serial step between rounds
 

@@ -79,6 +79,17 @@ def test_steering_limits_rework(method, weights, schedule):
     assert check("sssp", graph, method).stats.visits <= most * graph.num_vertices
 
 
+@pytest.mark.parametrize("limit", [None, 2**31 - 2, 2**32])
+@pytest.mark.parametrize("kind", [np.int32, np.float64])
+def test_distances_that_outgrow_32_bits_are_not_searched_twice(kind, limit, threads):
+    grid = generated("grid,rows=20,columns=400")
+    weights = np.random.default_rng(0).integers(0, 2**26, grid.num_edges).astype(kind)
+    graph = pg.Graph.from_edges(*grid.edges(), weights, directed=False)
+    result = check("sssp", graph, "delta", 0, limit=limit)
+    assert result.distances[result.distances < np.inf].max() > 2**31 - 2**24
+    assert result.stats.visits <= 2.5 * len(result.distances[result.distances < np.inf])
+
+
 def test_a_large_far_set_is_not_carried_through_every_round():
     size = 100_000
     line, far = np.arange(size - 1), np.arange(size, 2 * size)

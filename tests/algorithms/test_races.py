@@ -6,18 +6,22 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.algorithms.bcc.euler_tour import NONE, _Tour
 from pasgal_ti.algorithms.bcc.ranking import Legs, rank
+from pasgal_ti.algorithms.bfs import Levels
 from pasgal_ti.algorithms.kcore import Peeling, _Remaining
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
+from pasgal_ti.algorithms.shared.coding import WAITING, Coding, ShortCoding, word_of
 from pasgal_ti.algorithms.shared.parents import _Adoption
-from pasgal_ti.algorithms.shared.relaxation import Relaxation, distances_in, word_of
+from pasgal_ti.algorithms.shared.relaxation import Relaxation
 from pasgal_ti.graph.weights import Lengths
+from pasgal_ti.parallel import search
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
 from pasgal_ti.parallel.rules import NEAR, Task
 from pasgal_ti.parallel.sweep import Span
 from pasgal_ti.runtime import func, launch, ti
 
+from ..oracles import check
 from ..parallel.test_building_blocks import meet
 
 pytestmark = pytest.mark.kernels
@@ -85,10 +89,42 @@ def visit_or_improve(rules, seen, i: int, worker: int):
 
 
 def test_a_visit_never_undoes_an_improvement():
-    words = np.full(STEPS, 2.0).view(np.uint64) << np.uint64(1)
+    words = np.full(STEPS, 2.0).view(np.uint64) << np.uint64(1) | np.uint64(WAITING)
     rows = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32))
-    together(visit_or_improve, Relaxation(rows, Lengths.ones(), words, np.inf), words.copy())
-    assert (distances_in(words) == 1).all()
+    together(
+        visit_or_improve, Relaxation(rows, Lengths.ones(), Coding(), words, np.inf), words.copy()
+    )
+    assert (Coding().distances(words) == 1).all()
+
+
+@pytest.mark.parametrize("problem", ["bfs", "sssp"])
+def test_what_racing_tasks_lose_is_mended(problem, usual_buffers, monkeypatch):
+    """Layers so narrow that both tasks keep lowering the same few words."""
+    monkeypatch.setattr(search, "RACE_GRAIN", 0)
+    monkeypatch.setattr(search, "LEAST_GRAIN", 1)
+    random, size = np.random.default_rng(0), 30_000
+    sources = np.arange(size).repeat(3)
+    targets = np.minimum(sources + random.integers(1, 40, len(sources)), size - 1)
+    graph = pg.Graph.from_edges(sources, targets, random.integers(1, 1000, len(sources)))
+    method = {"bfs": "vgc", "sssp": "delta"}[problem]
+    expected = check(problem, graph, method, 0).distances
+    for _ in range(100):
+        found = pg.registry.solve(problem, graph, method, source=0).distances
+        np.testing.assert_array_equal(found, expected)
+
+
+@func
+def mend_either(rules, labels, i: int, worker: int):
+    rules.mend(labels[worker], i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+
+
+def test_two_that_mend_one_word_leave_the_lesser():
+    rows, labels = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32)), np.uint32([3, 5])
+    hops, words = np.full((2, STEPS), 99, np.uint32)
+    together(mend_either, Levels(rows, hops, 9, True), labels)
+    together(mend_either, Relaxation(rows, Lengths.ones(), ShortCoding(9), words, np.inf), labels)
+    assert (hops == 3).all()
+    assert (words == 3).all()
 
 
 @func

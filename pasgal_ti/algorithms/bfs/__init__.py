@@ -1,8 +1,8 @@
 """Breadth-first search with vertical granularity control.
 
 Returns each vertex's hops from the nearest source. A round covers a window of levels, which each
-task searches on its own. A vertex that one task finds too deep is corrected, by an atomic minimum,
-when another reaches it; the window widens and narrows so that such rework stays small.
+task searches on its own. A vertex that one task finds too deep is corrected when another reaches
+it; the window widens and narrows so that such rework stays small.
 
 A level that holds a good part of the graph is searched by sweeps instead, top-down or bottom-up.
 """
@@ -18,18 +18,19 @@ from ...graph import Graph
 from ...graph.inner import asked_before, has_in_rows, in_rows, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
-from ...parallel.rules import DROP, FAR, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task, verdict_on
 from ...parallel.search import Search
 from ...parallel.stepping import Window
-from ...parallel.words import lower
+from ...parallel.words import LINE
 from ...runtime import Array, Ints, func, ti
 from ..shared.options import DIRECTION, LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs
+from ..shared.shape import degree_along_arcs, is_scattered
 from .dense_levels import least_dense_weight, search_densely
 from .problem import Hops
 
 UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
 REWORK_TOLERANCE = 0.12  # more buys fewer rounds
+SPARE_LINES = 64  # for stores that must change nothing; tasks that share one slow each other
 FIRST_WINDOW, LOW_DEGREE = 8.0, 10  # levels, for a mean degree below this
 
 
@@ -39,28 +40,60 @@ class Levels(Rules):
 
     default_tau: ClassVar[int] = 1 << 16
     rows: Csr
-    hops: Array
+    words: Array  # the hops, and then spare words
     max_depth: int
+    local: bool
+
+    @staticmethod
+    def of(graph: Graph, sources: Ints, max_depth: int) -> "Levels":
+        words = fill(np.empty(graph.num_vertices + SPARE_LINES * 2 * LINE, np.uint32), UNREACHED)
+        words[sources] = 0
+        return Levels(out_rows(graph), words, max_depth, not is_scattered(graph))
+
+    @property
+    def hops(self) -> Array:
+        return self.words[: self.rows.num_vertices]
+
+    @property
+    def mends(self) -> bool:
+        """With scattered ids, reading each word again costs more than its atomic."""
+        return self.local
 
     @func
     def key(self, item: int) -> float:
-        return ti.f64(self.hops[item])
+        return ti.f64(self.words[item])
 
     @func
     def label(self, item: int) -> int:
-        return ti.i32(self.hops[item]) + 1
+        return ti.i32(self.words[item]) + 1
 
     @func
     def admits(self, label: int, target: int) -> bool:
-        return ti.u32(label) < self.hops[target]
+        return ti.u32(label) < self.words[target]
 
     @func
     def follow(self, label: int, target: int, task: Task) -> int:
-        before = lower(self.hops, target, ti.u32(label), task.alone)
+        before = ti.u32(0)
+        if task.alone:
+            # Storing back what was read could hide from `is_lost` that a visit saw other hops.
+            before, spare = self.words[target], (task.index % SPARE_LINES + 1) * 2 * LINE
+            place = ti.select(ti.u32(label) < before, target, self.words.shape[0] - spare)
+            self.words[place] = ti.u32(label)
+        else:
+            before = ti.atomic_min(self.words[target], ti.u32(label))
         if ti.i32(before) > label:  # reached before, and too deep
             task.rework += 1 + self.rows.degree(target)
-        verdict = ti.select(ti.f64(label) <= task.threshold, NEAR, FAR)
-        return ti.select((ti.u32(label) < before) & (label < self.max_depth), verdict, DROP)
+        deepest = ti.i32(ti.min(task.threshold, ti.f64(self.max_depth)))
+        return verdict_on((ti.u32(label) < before) & (label < self.max_depth), label > deepest)
+
+    @func
+    def is_lost(self, label: int, target: int, task: Task) -> bool:
+        return self.admits(label, target)
+
+    @func
+    def mend(self, label: int, target: int, task: Task) -> int:
+        ti.atomic_min(self.words[target], ti.u32(label))
+        return verdict_on(label < self.max_depth, 1)
 
 
 @func
@@ -86,10 +119,9 @@ def breadth_first(
 ) -> Ints:
     size, rows = graph.num_vertices, out_rows(graph)
     depth = size if max_depth is None else min(max_depth, size)
-    hops = fill(np.empty(size, np.uint32), UNREACHED)
-    hops[sources] = 0
-    window = window or steered_levels(graph)
-    search = Search(rows, Levels(rows, hops, depth), window, tau=tau, run_length=run_length)
+    rules = Levels.of(graph, sources, depth)
+    hops, window = rules.hops, window or steered_levels(graph)
+    search = Search(rows, rules, window, tau=tau, run_length=run_length)
     search.seed(sources if depth else sources[:0])
 
     @cache

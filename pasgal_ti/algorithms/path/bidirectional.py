@@ -23,14 +23,8 @@ from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.serial import Progress, run_in_slices
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, launch, memory, ti
-from ..shared.relaxation import (
-    UNREACHED,
-    Relaxation,
-    distance_in,
-    distances_in,
-    steered_window,
-    word_of,
-)
+from ..shared.coding import UNREACHED, WAITING, Coding, distance_in, word_of
+from ..shared.relaxation import Relaxation, steered_window
 
 FIRST_SLICE = 2048  # of work; about what a launch costs
 SLICES = 2  # a later slice is all work so far over this; more overshoot less, and restart more
@@ -43,6 +37,11 @@ class _Meeting(Relaxation):
     other_floor: float
     bound: Floats
     slack: float  # covers the rounding by which sums from the two ends can differ
+
+    @property
+    def mends(self) -> bool:
+        """`triage` makes vertices near whatever their distance, which `is_lost` does not expect."""
+        return False
 
     @func
     def is_hopeless(self, vertex: int, distance: float) -> bool:
@@ -162,11 +161,11 @@ class _Side:
         facts = weight_facts(graph)
         slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
         self.rules = _Meeting(
-            out_rows(graph), facts.lengths, words, np.inf, others, 0.0, bound, slack
+            out_rows(graph), facts.lengths, Coding(), words, np.inf, others, 0.0, bound, slack
         )
         self.search = Search(out_rows(graph), self.rules, steered_window(graph))
         self.start = start
-        words[start] = 0
+        words[start] = WAITING
         self.search.seed(np.array([start], np.int32))
 
     @property
@@ -204,7 +203,7 @@ def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[f
             backward.advance(forward, work)
         elif forward.advance(backward, NEVER if met else work):
             break
-    distance = float(distances_in(space.ahead[target : target + 1])[0])
+    distance = float(Coding().distances(space.ahead[target : target + 1])[0])
     path = np.empty(0, np.int32)
     if distance < np.inf:
         arcs = backward.rules

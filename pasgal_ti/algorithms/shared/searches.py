@@ -21,7 +21,8 @@ from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
 from ...parallel.words import LINE, pick, scalar_sum
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, meter, ti
-from .relaxation import UNREACHED, VISITED, distance_in, steered_window
+from .coding import UNREACHED, WAITING, distance_in, visited, word_of
+from .relaxation import steered_window
 from .shape import degree_along_arcs
 from .sinks import Cursor, Found, Sink, affordable_workers
 
@@ -79,7 +80,7 @@ class _Searches(Bundle):
     least_delta: float
     keys: Floats  # a row for each worker
     stride: int  # of each worker's share of the arrays below
-    words: Array  # as in `Relaxation`
+    words: Array  # in the 64-bit `Coding`
     touched: Ints
     waiting: Ints
     near: Ints
@@ -112,7 +113,7 @@ class _Searches(Bundle):
             at.done = 1
         else:
             source = self.sources[at.query]
-            self.words[base + source], self.keys[worker, FLOOR] = ti.u64(0), 0.0
+            self.words[base + source], self.keys[worker, FLOOR] = word_of(0.0), 0.0
             self.touched[base], self.waiting[base] = source, source
             at.phase, at.touched, at.waiting, at.mark = SEARCHING, 1, 1, 0
 
@@ -120,7 +121,7 @@ class _Searches(Bundle):
     def pick_near(self, at: _Place, base: int, worker: int) -> None:
         """Open a round: move the waiting vertices within Δ of the floor to `near`."""
         threshold = self.keys[worker, FLOOR] + self.keys[worker, DELTA]
-        cut = ti.bit_cast(threshold, ti.u64) << 1
+        cut = word_of(threshold)
         least, count = ti.u64(UNREACHED), at.waiting
         at.waiting = 0
         for i in range(base, base + count):
@@ -147,19 +148,18 @@ class _Searches(Bundle):
         for i in range(base + first, base + at.near):  # reads ahead, as a local search does
             if rows.degree(self.near[i]) > 0:
                 arc = rows.offsets[self.near[i]]
-                sink = scalar_sum(sink, rows.targets[arc] ^ self.lengths.peek(arc))
+                sink = scalar_sum(sink, rows.targets[arc] ^ self.lengths.whole(arc))
         self.waiting[base + at.waiting] = sink
-        least = ti.bit_cast(self.keys[worker, FLOOR], ti.u64) << 1
-        beyond = (ti.bit_cast(self.limit, ti.u64) << 1) + 2
+        least, beyond = word_of(self.keys[worker, FLOOR]), word_of(self.limit) + 1
         for i in range(base + first, base + at.near):
             vertex = self.near[i]
             distance = distance_in(words[base + vertex])
-            words[base + vertex] = words[base + vertex] | ti.u64(VISITED)
+            words[base + vertex] = visited(words[base + vertex])
             at.work_left -= 1 + rows.degree(vertex)
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                 target = rows.targets[arc]
-                word = ti.bit_cast(distance + self.lengths.of(arc), ti.u64) << 1
-                improved = word + 1 < ti.min(words[base + target], beyond)
+                word = word_of(distance + self.lengths.of(arc))
+                improved = word < ti.min(words[base + target], beyond)
                 if ti.static(not self.rarely_improves) or improved:
                     self.offer(at, base, vertex, target, word, improved)
                     least = ti.min(least, ti.select(improved, word, least))
@@ -176,7 +176,7 @@ class _Searches(Bundle):
         self.words[base + target] = after
         if ti.static(self.sink.needs_parents):
             self.parents[base + target] = pick(improved, vertex, self.parents[base + target])
-        listed, fresh = ti.i32(before ^ after) & VISITED, ti.i32(before == ti.u64(UNREACHED))
+        listed, fresh = ti.i32(before ^ after) & WAITING, ti.i32(before == ti.u64(UNREACHED))
         self.waiting[base + at.waiting], self.touched[base + at.touched] = target, target
         at.waiting += listed
         at.touched += listed & fresh

@@ -12,8 +12,8 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import out_rows, weight_facts
-from ...parallel.local_search import FEW_CARRIED
+from ...graph.inner import out_rows, scratch_for, weight_facts
+from ...parallel.pacing import FEW_CARRIED
 from ...parallel.primitives import fill, pack, spread
 from ...parallel.rules import DROP, Task
 from ...parallel.search import Search
@@ -21,16 +21,17 @@ from ...parallel.stepping import Quantile, Unbounded, Window
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import lower
 from ...runtime import Array, Floats, Ints, checks, func, ti
-from ..shared.options import LOCAL_SEARCH
-from ..shared.relaxation import (
-    REWORK_TOLERANCE,
+from ..shared.coding import (
+    SHORT_INFINITY,
     UNREACHED,
-    VISITED,
-    Relaxation,
+    WAITING,
+    Coding,
+    ShortCoding,
     distance_in,
-    distances_in,
-    steered_window,
+    visited,
 )
+from ..shared.options import LOCAL_SEARCH
+from ..shared.relaxation import REWORK_TOLERANCE, Relaxation, steered_window
 from ..shared.shape import is_leafy
 from .problem import Distances
 
@@ -38,13 +39,25 @@ FIRST_RHO = 64.0
 BACKLOG_SHARE = 16  # a backlog of one vertex in so many clogs the frontier
 SAMPLE_SIZE = 512
 NEAR_SHARE = 0.125  # so much of a clogged frontier stays; more means fewer sweeps for the rest
+SHORT_WEIGHT = 1 << 26  # with greater ones, 32 bits would seldom last to the end
 
 
 @func
-def _unpack_distances(words: Array, limit: float, span: Span) -> None:
+def _unpack(words: Array, limit: float, span: Span) -> None:
     for vertex in range(span.begin, span.end):
         distance = distance_in(words[vertex])
         words[vertex] = ti.bit_cast(ti.select(distance <= limit, distance, np.inf), ti.u64)
+
+
+@func
+def _unpack_short(words: Array, most: int, distances: Floats, span: Span) -> None:
+    """The result is the greatest distance that is kept."""
+    greatest = 0
+    for vertex in range(span.begin, span.end):
+        distance = ti.i32(words[vertex] >> 1)
+        distances[vertex] = ti.select(distance <= most, ti.f64(distance), np.inf)
+        greatest = ti.max(greatest, ti.select(distance <= most, distance, 0))
+    span.result = ti.i64(greatest)
 
 
 @dataclass(frozen=True)
@@ -59,44 +72,67 @@ class _PastLeaves(Relaxation):
         if self.rows.degree(target) > self.leaf_degree:
             verdict = Relaxation.follow(self, label, target, task)
         else:
-            lower(self.words, target, label | ti.u64(VISITED), task.alone)
+            lower(self.words, target, visited(label), task.alone)
         return verdict
 
 
-def _horizon(sample: Array, share: float, furthest: float) -> float:
-    """The distance up to which `share` of the sampled words wait for a visit."""
-    waiting = np.sort(distances_in(sample[sample & np.uint64(VISITED) == 0]))
+def _horizon(rules: Relaxation, sample: Array, share: float, most: float) -> float:
+    """The distance up to which `share` of the sampled vertices wait for a visit."""
+    words = rules.words[sample]
+    waiting = np.sort(rules.coding.distances(words[words % 2 == WAITING]))
     rank = int(share * len(sample))
-    return min(float(waiting[rank]), furthest) if rank < len(waiting) else furthest
+    return min(float(waiting[rank]), most) if rank < len(waiting) else most
 
 
-def stepping(
-    graph: Graph, sources: Ints, limit: float | None, policy: Unbounded, **tuning: int
-) -> Floats:
-    size = graph.num_vertices
-    words = fill(np.empty(size, np.uint64), UNREACHED)
-    words[sources] = 0
-    limit = np.inf if limit is None else limit
-    within_limit = Relaxation(out_rows(graph), weight_facts(graph).lengths, words, limit)
+def _relax(
+    graph: Graph, rules: Relaxation, waiting: Ints, floor: float, policy: Unbounded, **tuning: int
+) -> None:
+    """Search on from `waiting`, whose least distance is `floor`, up to the rules' horizon."""
+    size, limit = graph.num_vertices, rules.horizon
     if is_leafy(graph):
-        within_limit = _PastLeaves(**vars(within_limit), leaf_degree=int(not graph.directed))
-    search = Search(out_rows(graph), within_limit, policy, **tuning)
+        rules = _PastLeaves(**vars(rules), leaf_degree=int(not graph.directed))
+    search = Search(rules.rows, rules, policy, **tuning)
     backlog = checks.sized(size // BACKLOG_SHARE + FEW_CARRIED, 4)
-    rules, waiting, floor = within_limit, sources, 0.0
     while True:
         search.seed(waiting, floor)
         # A large far set is not carried from round to round: it is dropped, and found again.
         while not search.run(backlog=backlog):
             sample = search.frontier[:: len(search.frontier) // SAMPLE_SIZE + 1]
-            rules = replace(rules, horizon=_horizon(words[sample], NEAR_SHARE, rules.horizon))
+            rules = replace(rules, horizon=_horizon(rules, sample, NEAR_SHARE, rules.horizon))
             search.change_rules(rules)
         if rules.horizon == limit:
             break
-        floor, sample = rules.horizon, words[spread(SAMPLE_SIZE, size)]
-        rules = replace(rules, horizon=_horizon(sample, backlog / size, limit))
+        floor, sample = rules.horizon, spread(SAMPLE_SIZE, size)
+        rules = replace(rules, horizon=_horizon(rules, sample, backlog / size, limit))
         search.change_rules(rules)
         waiting = pack(Relaxation.is_waiting, size, rules)
-    sweep(_unpack_distances, size, words, limit)
+
+
+def stepping(
+    graph: Graph, sources: Ints, limit: float | None, policy: Unbounded, **tuning: int
+) -> Floats:
+    """Whole distances are kept in 32 bits as far as they fit, and the search goes on in 64."""
+    size, facts = graph.num_vertices, weight_facts(graph)
+    most, words, floor = np.inf if limit is None else limit, np.empty(size, np.uint64), 0.0
+    relaxation = partial(Relaxation, out_rows(graph), facts.lengths, horizon=most)
+    if facts.whole and facts.greatest < SHORT_WEIGHT:
+        greatest = int(facts.greatest)
+        reach = checks.sized(SHORT_INFINITY - 1 - greatest, 8 * greatest)
+        with scratch_for(graph) as scratch:
+            short = fill(scratch.empty(size, np.uint32), ShortCoding.unreached)
+            short[sources] = WAITING
+            _relax(graph, relaxation(ShortCoding(reach), short), sources, 0.0, policy, **tuning)
+            distances, kept = words.view(np.float64), int(min(most, SHORT_INFINITY - 1))
+            if sweep(_unpack_short, size, short, kept, distances).max() <= reach:
+                return distances
+        sources = np.flatnonzero((distances > reach) & (distances < np.inf)).astype(np.int32)
+        floor = float(distances[sources].min())
+        words <<= np.uint64(1)
+    else:
+        fill(words, UNREACHED)[sources] = 0
+    words[sources] |= np.uint64(WAITING)
+    _relax(graph, relaxation(Coding(), words), sources, floor, policy, **tuning)
+    sweep(_unpack, size, words, most)
     return words.view(np.float64)
 
 
