@@ -109,7 +109,7 @@ __all__ = [
     "write",
 ]
 
-_HOMES = ("graph", "api", "results", "runtime", "generators", "comparison", "io")
+_HOMES = ("graph", "runtime", "api", "io", "generators", "results", "comparison")
 
 
 def __getattr__(name: str) -> object:

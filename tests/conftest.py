@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import pasgal_ti as pg
 from pasgal_ti.parallel import rounds
+from pasgal_ti.registry.catalogue import expect_more
 from pasgal_ti.runtime import checks, launch, startup
 
 ROOT = Path(__file__).parent.parent
@@ -31,6 +32,8 @@ settings.load_profile("seeded")
 def _pool_of_more_threads_than_cores():
     pg.set_num_threads(MANY_THREADS)
     startup.runtime()
+    for problem in pg.registry.problems():  # so that what `auto` takes depends on no other test
+        expect_more(problem)
 
 
 @pytest.fixture(autouse=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.bcc.result import Blocks
 from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Bundle, Ints, func, ti
 
 VERTEX, ARC, LOW = range(3)

@@ -3,7 +3,9 @@
 from typing import Any
 
 from .. import registry
-from ..results import BlocksResult, ComponentsResult, CoresResult
+from ..algorithms.bcc.result import BlocksResult
+from ..algorithms.kcore.problem import CoresResult
+from ..algorithms.shared.components import ComponentsResult
 
 
 def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import registry
-from ..results import SearchResult
+from ..algorithms.shared.search_result import SearchResult
 
 
 def bfs(

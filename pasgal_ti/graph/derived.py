@@ -15,13 +15,13 @@ from ..runtime import Array, Ints, memory
 from .banded import transpose_if_banded
 from .build import RowList, build_rows
 from .extras import in_space
-from .hierarchy.peeling import Core, peeled
 from .locality import renumbered
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
 if TYPE_CHECKING:
     from .graph import Graph
+    from .hierarchy.peeling import Core
 
 
 def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
@@ -44,6 +44,8 @@ def facts_of_weights(graph: Graph) -> WeightFacts:
 
 
 def peeled_core(graph: Graph) -> Core:
+    from .hierarchy.peeling import peeled
+
     return peeled(graph._rows)
 
 

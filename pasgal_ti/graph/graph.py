@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,11 +28,12 @@ from .derived import (
 )
 from .edges import Edges
 from .extras import Extras, checked_coordinates, in_space, least_ids, require_on_map
-from .hierarchy import hierarchy_of, order_of
-from .hierarchy.structure import Hierarchy
 from .labels import Labels
 from .locality import local_order
 from .workspace import Workspace
+
+if TYPE_CHECKING:  # the hierarchy's modules load at first need, for a quicker first answer
+    from .hierarchy.structure import Hierarchy
 
 T = TypeVar("T")
 WORKSPACE_BYTES = 96  # a vertex: the most that one of our methods takes
@@ -358,6 +359,8 @@ class Graph:
         >>> Graph.from_edges([0, 1], [1, 2], [2, 3]).with_hierarchy().has_hierarchy
         True
         """
+        from .hierarchy import order_of
+
         if self._hierarchy is not None:
             return self
         require_32_bit_arcs(self, "a hierarchy")
@@ -370,6 +373,8 @@ class Graph:
         return self._hierarchy is not None
 
     def _ranked(self, order: Ints) -> Graph:
+        from .hierarchy import hierarchy_of
+
         with lock:
             facts = self._cached(facts_of_weights)
             graph = self._but(hierarchy=hierarchy_of(self._rows, facts, order))
@@ -516,6 +521,8 @@ def _unpickled(
     extras: dict[str, Any] | None = None,
     stored: dict[str, Array] | None = None,
 ) -> Graph:
+    from .hierarchy.structure import Hierarchy
+
     def own(value: Any) -> Any:
         """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
         return value.copy() if isinstance(value, np.ndarray) else value

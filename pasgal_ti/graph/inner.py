@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -20,11 +20,13 @@ from .derived import (
 )
 from .extras import Extras
 from .graph import Graph, Origin
-from .hierarchy.structure import Hierarchy
 from .labels import Labels
 from .locality import local_order
 from .weights import WeightFacts
 from .workspace import Scratch
+
+if TYPE_CHECKING:
+    from .hierarchy.structure import Hierarchy
 
 T = TypeVar("T")
 
@@ -70,7 +72,7 @@ def changed(graph: Graph, **parts: Any) -> Graph:
     return graph._but(**parts)
 
 
-def stored_hierarchy(graph: Graph) -> Hierarchy:
+def stored_hierarchy(graph: Graph) -> "Hierarchy":
     assert graph._hierarchy
     return graph._hierarchy
 

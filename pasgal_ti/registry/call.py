@@ -10,6 +10,7 @@ import numpy as np
 from ..graph import Graph
 from ..graph.graph import as_graph
 from ..runtime import lock, meter
+from ..runtime.threads import cpus_held
 from .catalogue import get, problem_named, resolve
 from .executors import MOST_PARTS, share_out
 from .problem import Divisible, Problem
@@ -61,7 +62,7 @@ class Call:
             return None
         if isinstance(question, Divisible) and question.executor is not None:
             return self._run_in_parts(question)
-        with lock:
+        with lock, cpus_held():
             prepared, self._arguments = self.method._prepared(graph), question.arguments()
             with meter.counting() as self._counts:
                 return self.method.run(prepared, *self._arguments, **self._options)

@@ -5,6 +5,7 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -13,22 +14,27 @@ from .method import Method
 from .problem import Problem
 
 ENTRY_POINTS = "pasgal_ti.methods"
-FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"  # in listings; others follow as they come
+FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"  # in listings; others follow by name
+# Where a plain call finds what it needs. Importing all methods would cost it a fifth of a second.
+OWN_HOME, SEQUENTIAL_HOME = "pasgal_ti.algorithms.{}", "pasgal_ti_baselines.sequential.{}"
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
 _discovered = False
+_asked: set[str] = set()
 
 
 def problems() -> list[str]:
     """The names of the problems."""
     _discover()
-    return sorted(_problems, key=lambda name: (*FIRST, name).index(name))
+    return sorted(_problems, key=lambda name: ((*FIRST, name).index(name), name))
 
 
 def problem_named(name: str) -> type[Problem]:
-    _discover()
+    _import_if_there(OWN_HOME, name)
+    if name not in _problems:
+        _discover()
     if name not in _problems:
         raise ValueError(f"unknown problem {name!r}; there are {', '.join(problems())}")
     return _problems[name]
@@ -41,7 +47,7 @@ def methods(problem: str, *, unavailable: bool = False) -> list[str]:
 
 def get(problem: str, name: str) -> Method:
     """The method `name` of `problem`, whether or not it can run here."""
-    if name not in _of(problem):
+    if name not in _holding(problem, name):
         offer = ", ".join(["auto", *methods(problem)])
         raise ValueError(f"unknown {problem} method {name!r}; there are {offer}")
     return _methods[problem][name]
@@ -68,18 +74,30 @@ def register(method: Entry) -> Entry:
 
 def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
     """The method to run. Given options, `auto` takes one that has them."""
-    problem, known = question.name, _of(question.name)
+    problem = question.name
     if name == "auto":
-        ranked = [known[n] for n in (question.choose(), *known) if n in known]
+        choice = question.choose()
+        known = _of(problem) if options else _holding(problem, choice)
+        ranked = [known[n] for n in (choice, *known) if n in known]
         fitting = [m for m in ranked if options.keys() <= {option.name for option in m.options}]
         if not fitting:
             raise ValueError(_no_such_options(problem, options))
         name = fitting[0].name
     method = get(problem, name)
+    expect_more(problem)
     if not method.available:
         needs = " and ".join(method.requires)
         raise ValueError(f"{problem} method {name!r} needs {needs}, which is not installed")
     return method
+
+
+def expect_more(problem: str) -> None:
+    """From now on `auto` takes it that loading a method's kernels will be repaid."""
+    _asked.add(problem)
+
+
+def is_first_question(problem: str) -> bool:
+    return problem not in _asked
 
 
 def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
@@ -94,7 +112,22 @@ def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
 
 
 def _of(problem: str) -> dict[str, Method]:
+    _discover()
     return _methods[problem_named(problem).name]
+
+
+def _holding(problem: str, name: str | None) -> dict[str, Method]:
+    """As many of the problem's methods as it takes to have `name`."""
+    known = _methods[problem_named(problem).name]
+    if name == "sequential":
+        _import_if_there(SEQUENTIAL_HOME, problem)
+    return known if name in known else _of(problem)
+
+
+def _import_if_there(home: str, problem: str) -> None:
+    if not _discovered and problem in FIRST:
+        with lock, suppress(ModuleNotFoundError):
+            importlib.import_module(home.format(problem))
 
 
 def _discover() -> None:

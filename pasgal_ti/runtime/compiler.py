@@ -82,11 +82,10 @@ def _bound(live: Any, everything: tuple[Any, ...]) -> Any:
             if type(value) is Vectors:
                 assert address % value.strides[0] == 0 or not value.size
                 extents = extents[:1]
-            if is_long(value):
-                extents = (-(-value.size // GROUP),)
-            require_indexable(
-                extents[0] if value.ndim == 1 else value.size, "elements in one array"
-            )
+            if value.size > INDEX_LIMIT or checks.wide:
+                extents = (-(-value.size // GROUP),) if is_long(value) else extents
+                count = extents[0] if value.ndim == 1 else value.size
+                require_indexable(count, "elements in one array")
             assert value.flags.c_contiguous
             context.set_arg_external_array_with_shape((slot,), address, value.nbytes, extents, 0)
         elif isinstance(value, float):
@@ -113,15 +112,16 @@ def _on_this_thread(call: Callable[[int], None]) -> None:
 
 def _flatten(value: Any, values: list[Any]) -> Hashable:
     """Collect the run-time values in `value`, and return all that the compiled code depends on."""
+    if scalar := _SCALARS.get(type(value)):
+        values.append(value)
+        return scalar
     if isinstance(value, np.ndarray):
         values.append(value)
         if is_long(value):
             size = np.int64(value.size) if value.size > INDEX_LIMIT else value.size
             return value.dtype, LongArray, _flatten(size, values)
         return value.dtype, value.shape[1:] if type(value) is Vectors else value.ndim
-    if type(value) in _SCALARS:
-        values.append(value)
-        return _SCALARS[type(value)]
+
     if isinstance(value, Bundle):
         return type(value), *[_flatten(field, values) for field in vars(value).values()]
     if isinstance(value, tuple):

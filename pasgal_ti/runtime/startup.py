@@ -1,5 +1,6 @@
 """Starting Taichi late and silently, as a guest in someone else's process."""
 
+import gc
 import inspect
 import linecache
 import locale
@@ -33,10 +34,23 @@ def taichi() -> Any:
     # It asks for the locale only to encode a path, and fails on one that the system lacks.
     any_locale = patched(locale, getdefaultlocale=lambda *_: (None, None))
     quick_frames = patched(inspect, getframeinfo=partial(_frame_info, inspect.getframeinfo))
-    with lock, meter.off_the_clock("starting Taichi"), _quiet(), any_locale, quick_frames:
+    starting = meter.off_the_clock("starting Taichi")
+    with lock, starting, _quiet(), any_locale, quick_frames, _uncollected():
         import taichi
 
     return taichi
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Work that only piles up objects would set off collections, which look at all the host's."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _frame_info(usual: Any, frame: Any, *more: Any, **keywords: Any) -> Any:

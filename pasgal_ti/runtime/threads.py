@@ -5,7 +5,9 @@ import math
 import operator
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -14,6 +16,7 @@ _VARIABLE = "PASGAL_TI_NUM_THREADS"
 _THREAD_NAME = "pasgal-ti-pool"
 _OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
+_held: ContextVar[int] = ContextVar("usable_cpus", default=0)
 
 
 def set_num_threads(count: int) -> None:
@@ -40,7 +43,17 @@ def get_num_threads() -> int:
 
 def usable_cpus() -> int:
     """The CPUs that this process may use, by its affinity and its cgroup's quota."""
-    return min(len(allowed_cpus()), cpu_quota(), MAX_THREADS)
+    return _held.get() or min(len(allowed_cpus()), cpu_quota(), MAX_THREADS)
+
+
+@contextmanager
+def cpus_held() -> Iterator[None]:
+    """Look up the usable CPUs once for a whole call; it takes as long as a launch."""
+    token = _held.set(usable_cpus())
+    try:
+        yield
+    finally:
+        _held.reset(token)
 
 
 def allowed_cpus() -> set[int]:

@@ -8,6 +8,7 @@ import textwrap
 
 import pytest
 
+import pasgal_ti as pg
 from pasgal_ti.runtime import threads
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc and rlimits")
@@ -211,6 +212,22 @@ def test_ctrl_c_while_compiling(run):
     right()
     """
     assert run(script) == ""
+
+
+def test_a_first_question_loads_one_kernel_and_few_modules(run):
+    script = """
+    from pasgal_ti.runtime import compiler
+    graph = pg.generate("grid,rows=600,columns=600")
+    before = len(compiler._compiled)
+    first = pg.sssp(graph, 0)
+    assert (first.stats.method, len(compiler._compiled) - before) == ("sequential", 1)
+    assert not [name for name in sys.modules if "hierarchy" in name or "baselines.lib" in name]
+    second = pg.sssp(graph, 0)
+    assert second.stats.method == "delta"
+    assert np.array_equal(first.distances, second.distances)
+    print(*pg.registry.methods("sssp"))
+    """
+    assert run(script).split() == pg.registry.methods("sssp")
 
 
 def test_many_workers_on_one_cpu_and_a_thousand_calls(run):

@@ -12,7 +12,7 @@ from ...graph.weights import Lengths
 from ...registry import Stats
 from ..shared.one_search import OneSearch
 from ..shared.search_result import SearchResult
-from ..shared.shape import is_worth_a_team
+from ..shared.shape import is_too_soon_to_load, is_worth_a_team
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
 
@@ -35,6 +35,8 @@ class Hops(OneSearch):
         return self.source, self.max_depth
 
     def choose(self) -> str:
+        if is_too_soon_to_load(self):
+            return "sequential"
         return "vgc" if is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> SearchResult:

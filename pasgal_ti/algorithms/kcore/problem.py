@@ -12,7 +12,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
-from ..shared.shape import degree_along_arcs, is_worth_a_team
+from ..shared.shape import degree_along_arcs, is_too_soon_to_load, is_worth_a_team
 
 LEAST_LEVELS = 4
 SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
@@ -41,6 +41,8 @@ class Cores(Problem):
 
     def choose(self) -> str:
         """Each k costs two launches, and where degrees are high there are many."""
+        if is_too_soon_to_load(self):
+            return "sequential"
         view = self.graph.to_undirected()
         levels = min(degree_along_arcs(view), out_rows(view).num_arcs ** 0.5 / 10)
         least_size = round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL)

@@ -8,7 +8,7 @@ from ...graph.inner import asked_before, has_in_rows, labels_of, out_rows
 from ...runtime import Ints, get_num_threads
 from ..shared.certificates import reach_along
 from ..shared.components import ComponentsResult, Partition
-from ..shared.shape import degree_along_arcs, is_scattered, shape_of, size_of
+from ..shared.shape import degree_along_arcs, is_scattered, is_too_soon_to_load, shape_of, size_of
 
 LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take `vgc`
 BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs
@@ -26,16 +26,17 @@ class StrongComponents(Partition):
         graph = self.graph
         if size_of(graph) < LEAST_SIZE:
             return "sequential"
+        # The transpose costs more than one call saves.
+        repaid = has_in_rows(graph) or asked_before(graph, StrongComponents)
+        if not repaid or is_too_soon_to_load(self):
+            return "sequential"
         shape = shape_of(graph)
         suited = (shape.cyclic or not shape.deep) and not shape.starlike
         slow_alone = (
             is_scattered(graph) or size_of(graph) >= 8 * LEAST_SIZE or get_num_threads() > 3
         )
         pays = slow_alone or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
-        # The transpose costs more than one call saves.
-        if suited and pays and (has_in_rows(graph) or asked_before(graph, StrongComponents)):
-            return "vgc"
-        return "sequential"
+        return "vgc" if suited and pays else "sequential"
 
     def fault_in(self, result: ComponentsResult) -> str | None:
         return _fault_in_numbering(result.labels) or _fault_in_strong_components(

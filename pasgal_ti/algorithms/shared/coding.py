@@ -78,7 +78,6 @@ class ShortCoding(Coding):
     def distances(self, words: Array) -> Floats:
         return np.where(words == self.unreached, np.inf, words >> 1)
 
-
     @func
     def distance(self, word: int) -> float:
         return ti.f64(ti.i32(word >> 1))

@@ -1,0 +1,56 @@
+"""Connected components by union-find on one thread. Links point down, so one pass numbers them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pasgal_ti import Graph, registry
+from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.parallel.union_find import UnionFind
+from pasgal_ti.parallel.words import pick
+from pasgal_ti.runtime import Ints, func, ti
+
+
+@dataclass
+class _Place(Progress):
+    linked: int
+    numbered: int
+    count: int
+
+
+@func
+def _link(rows: Csr, sets: UnionFind, directed: bool, vertex: int) -> None:
+    own = sets.find(vertex)
+    for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+        if ti.static(not directed):
+            if rows.targets[arc] > vertex:
+                break
+        other = sets.find(rows.targets[arc])
+        sets.parents[ti.max(own, other)] = ti.min(own, other)
+        own = ti.min(own, other)
+
+
+@func
+def _label(rows: Csr, sets: UnionFind, directed: bool, at: _Place, worker: int) -> None:
+    words, size = sets.parents, sets.parents.shape[0]
+    while at.linked < size and at.work_left > 0:
+        _link(rows, sets, directed, at.linked)
+        at.work_left -= 1 + rows.degree(at.linked)
+        at.linked, at.visits = at.linked + 1, at.visits + 1
+    end = at.numbered + ti.min(size - at.numbered, ti.max(at.work_left, 0))
+    for vertex in range(at.numbered, end):  # a link becomes a label, as all below it have
+        is_root = words[vertex] == vertex
+        words[vertex] = pick(is_root, at.count, words[words[vertex]])
+        at.count += ti.i32(is_root)
+    at.numbered, at.done = end, ti.i32(end == size)
+
+
+def components(graph: Graph) -> Ints:
+    sets = UnionFind(np.arange(graph.num_vertices, dtype=np.int32))
+    run_in_slices(_label, _Place, out_rows(graph), sets, graph.directed)
+    return sets.parents
+
+
+registry.register(registry.Method("cc", "sequential", "union-find on one thread", components))
