@@ -39,16 +39,23 @@ class Csr(Bundle):
         return self.offsets[vertex] + (low_bits - ti.i32(self.offsets[vertex]))
 
     @func
+    def first_from(self, source: int, target: int) -> int:
+        """The first arc to `target` or beyond, else the row's end. The row must be sorted."""
+        low, count = self.offsets[source], self.degree(source)
+        if target >= self.offsets.shape[0] - 1:
+            low += count
+        elif target > 0 and count > 0:
+            while count > 1:
+                half = count >> 1
+                low += half & -ti.i32(self.targets[low + half - 1] < target)
+                count -= half
+            low += ti.i32(self.targets[low] < target)
+        return low
+
+    @func
     def find(self, source: int, target: int) -> int:
         """The arc between them, or -1. The row must be sorted."""
-        low, end = self.offsets[source], self.offsets[source + 1]
-        high = end
-        while low < high:
-            middle = low + ((high - low) >> 1)
-            if self.targets[middle] < target:
-                low = middle + 1
-            else:
-                high = middle
-        if low == end or self.targets[low] != target:
-            low = -1
-        return low
+        arc = self.first_from(source, target)
+        if arc == self.offsets[source + 1] or self.targets[arc] != target:
+            arc = -1
+        return arc

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.algorithms.kcore.problem import HIGH_DEGREE
+from pasgal_ti.algorithms.shared.shape import degree_along_arcs
 from pasgal_ti.runtime import memory
 
 from ..oracles import OURS, check
@@ -113,6 +115,17 @@ def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(thread
         for source in graph.edges()[0][:: graph.num_edges // 2 + 1].tolist():
             assert check("bfs", graph, "vgc", source).stats.rounds <= 25
         assert check("sssp", graph, "delta", source).stats.visits <= graph.num_vertices
+
+
+def test_owners_peel_a_chain_beside_a_dense_core_in_few_rounds(threads):
+    core, size = generated("rmat,scale=12,directed=0"), 50_000
+    chain = np.random.default_rng(0).permutation(size) + core.num_vertices
+    ends = [np.append(*pair) for pair in zip(core.edges(), (chain[1:], chain[:-1]), strict=True)]
+    graph = pg.Graph.from_edges(*ends, directed=False)
+    assert degree_along_arcs(graph) > HIGH_DEGREE
+    stats = check("kcore", graph, "vgc").stats
+    assert stats.rounds <= size // 50
+    assert stats.work <= 2 * (2 * graph.num_edges + threads * graph.num_vertices)
 
 
 def test_a_hub_is_shared_between_tasks():

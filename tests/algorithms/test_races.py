@@ -5,7 +5,7 @@ import pytest
 
 import pasgal_ti as pg
 from pasgal_ti.algorithms.bcc.euler_tour import NONE, _Tour
-from pasgal_ti.algorithms.bcc.ranking import Legs, rank
+from pasgal_ti.algorithms.bcc.ranking import rank
 from pasgal_ti.algorithms.bfs import Levels
 from pasgal_ti.algorithms.kcore import Peeling, _Remaining
 from pasgal_ti.algorithms.scc.batches import _split
@@ -137,20 +137,6 @@ def test_half_edges_of_one_vertex_form_one_list():
     earliest, latest = np.full(1, NONE, np.int32), np.full(1, NONE, np.int32)
     together(chain, tour, earliest, latest)
     np.testing.assert_array_equal(np.sort([*tour.links, latest[0]])[:-1], np.arange(2 * STEPS))
-
-
-@func
-def mark(tour, legs, descents, i: int, worker: int):
-    edge = 2 * i + worker
-    tour.mark_descents(legs, descents, Span(0, edge, edge + 1, ti.i64(0)))
-
-
-def test_descents_in_one_word_are_all_marked():
-    tour = _Tour(np.zeros(1, np.int32), np.arange(4 * STEPS, dtype=np.int32))
-    legs = Legs(*(np.zeros(1, np.int32) for _ in range(3)), 30)
-    descents = np.zeros(STEPS // 8, np.uint32)
-    together(mark, tour, legs, descents)
-    assert (descents == 0x55555555).all()
 
 
 def test_long_walks_get_legs_of_their_own(contention):

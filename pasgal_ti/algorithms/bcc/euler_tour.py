@@ -39,31 +39,42 @@ class _Tour(Bundle):
 
     @func
     def open_rings(self, earliest: Ints, latest: Ints, span: Span) -> None:
-        """Most vertices were linked by an edge of their own, which starts their list."""
+        """Most vertices were linked by an edge of their own, which starts their list.
+
+        Its other half mostly leaves a vertex of the same chunk, and needs no lock.
+        """
         for vertex in range(span.begin, span.end):
             own = pick(self.ends[2 * vertex + 1] == vertex, 2 * vertex + 1, NONE)
             earliest[vertex], latest[vertex] = own, own
+            below = self.ends[2 * vertex]
+            if span.begin <= below < vertex:
+                self.link(2 * vertex, latest[below], earliest, latest)
 
     @func
-    def chain_round_vertices(self, earliest: Ints, latest: Ints, span: Span) -> None:
+    def chain_the_rest(self, earliest: Ints, latest: Ints, span: Span) -> None:
         for edge in range(span.begin, span.end):
-            if self.ends[2 * edge] != FREE:
+            vertex = self.ends[2 * edge]
+            if (vertex != FREE) & ((vertex < span.begin) | (vertex >= edge)):
                 self.chain(2 * edge, earliest, latest)
             if self.ends[2 * edge + 1] != edge:
                 self.chain(2 * edge + 1, earliest, latest)
 
     @func
-    def chain(self, half: int, earliest: Ints, latest: Ints) -> None:
+    def link(self, half: int, before: int, earliest: Ints, latest: Ints) -> None:
         """Put a half-edge in its vertex's list. Its reverse goes on with the one put before."""
+        latest[self.ends[half]] = half
+        self.links[half ^ 1] = before
+        if before == NONE:
+            earliest[self.ends[half]] = half
+
+    @func
+    def chain(self, half: int, earliest: Ints, latest: Ints) -> None:
         vertex = self.ends[half]
         # An exchange, which Taichi lacks: take the word, leaving a lock; then store.
         before = ti.atomic_min(latest[vertex], LOCKED)
         while before == LOCKED:
             before = ti.atomic_min(latest[vertex], LOCKED)
-        latest[vertex] = half
-        self.links[half ^ 1] = before
-        if before == NONE:
-            earliest[vertex] = half
+        self.link(half, before, earliest, latest)
 
     @func
     def close_rings(self, earliest: Ints, latest: Ints, span: Span) -> None:
@@ -76,13 +87,12 @@ class _Tour(Bundle):
             self.links[2 * roots[i] + 1] = 2 * roots[ti.select(i + 1 < roots.shape[0], i + 1, 0)]
 
     @func
-    def mark_descents(self, legs: Legs, descents: Array, span: Span) -> None:
+    def mark_descents(self, legs: Legs, marks: Array, span: Span) -> None:
         """Of an edge's two places in the tour, the earlier goes down."""
         for edge in range(span.begin, span.end):
             there, back = legs.place(self.links[2 * edge]), legs.place(self.links[2 * edge + 1])
             self.links[2 * edge], self.links[2 * edge + 1] = there, back
-            down = ti.min(there, back)
-            ti.atomic_or(descents[down >> 5], ti.u32(1) << ti.u32(down & 31))
+            marks[ti.min(there, back)] = ti.u8(1)
 
     @func
     def number(self, descents: Array, before: Ints, tree: Tree, span: Span) -> None:
@@ -119,15 +129,17 @@ def rooted_forest(graph: Graph, scratch: Scratch) -> Tree:
     tour = _Tour(forest.ends, scratch.empty(2 * size))
     edges = Chunks.even(size, cost=2)
     rings = scratch.empty(size), scratch.empty(size)
-    for step in (_Tour.open_rings, _Tour.chain_round_vertices, _Tour.close_rings):
+    for step in (_Tour.open_rings, _Tour.chain_the_rest, _Tour.close_rings):
         sweep(step, edges, tour, *rings)
     roots = pack(_is_root, size, tour.ends)
     sweep(_Tour.chain_trees, len(roots), tour, roots)
     scratch.release(*rings)
 
     legs = rank(tour.links)
-    descents = np.zeros(size // 16 + 1, np.uint32)
-    sweep(_Tour.mark_descents, edges, tour, legs, descents)
+    marks = scratch.full(32 * (size // 16 + 1), 0, np.uint8)
+    sweep(_Tour.mark_descents, edges, tour, legs, marks)
+    descents = np.packbits(marks, bitorder="little").view("<u4")
+    scratch.release(marks)
     counts, before = np.empty(len(descents), np.int32), np.empty(len(descents), np.int32)
     sweep(_count_bits, len(descents), descents, counts)
     scan(counts, before)

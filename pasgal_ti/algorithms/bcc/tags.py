@@ -57,10 +57,13 @@ class Tags(Bundle):
             begin, end = rows.offsets[vertex], rows.offsets[vertex + 1]
             if begin < end:
                 # The same number of steps for most vertices, which spares a wrong guess each.
-                for k in ti.static(range(UNROLLED)):
-                    own.add(tree.first[rows.targets[ti.min(begin + k, end - 1)]])
-                for arc in range(begin + UNROLLED, end):
+                # Stepping from arc to arc keeps LLVM from gathers, which are slower.
+                arc = begin
+                for _ in ti.static(range(UNROLLED)):
                     own.add(tree.first[rows.targets[arc]])
+                    arc += ti.i32(arc + 1 < end)
+                for further in range(begin + UNROLLED, end):
+                    own.add(tree.first[rows.targets[further]])
             for tag, value in ti.static(enumerate((above, last, own.low, own.high))):
                 self.words[4 * position + tag] = value
             self.may_cross[vertex] = ti.u8(own.strays | ti.i32(own.high > last))

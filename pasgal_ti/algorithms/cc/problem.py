@@ -4,7 +4,7 @@ from ... import registry
 from ..shared.components import ComponentsResult, Partition
 from ..shared.shape import is_too_soon_to_load, size_of
 
-LEAST_SIZE = 1 << 18  # by `size_of`, from which on `auto` takes `union-find`
+LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `union-find`
 LOADING_SIZE = 1 << 23  # and at a first call
 
 

@@ -5,6 +5,7 @@ local searches follow the chains of neighbours that this brings down to k. A deg
 below the k at which its vertex goes, so the degrees left at the end are the answer. Each k looks
 only at the vertices still there, which adds up to no more than the number of arcs. Where a
 good part of them goes at once, the others count their neighbours anew instead, without atomics.
+Among high degrees `owners` peels, unless the local searches' options are given.
 """
 
 from dataclasses import dataclass
@@ -22,11 +23,11 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Bundle, Ints, func, meter, ti
 from ..shared.options import LOCAL_SEARCH
 from ..shared.shape import degree_along_arcs
-from .problem import Cores
+from .owners import NO_DEGREE, peel_by_owners
+from .problem import HIGH_DEGREE, Cores
 
-NO_DEGREE = 2**31 - 1
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
-RECOUNT_DEGREE = 32  # among higher degrees, the few that stay have most of the arcs
+
 KEPT_SHARE = 0.8  # a list is left as it is while so much of it stays
 
 
@@ -116,9 +117,13 @@ class _Remaining(Bundle):
 
 
 def core_numbers(graph: Graph, **tuning: int) -> Ints:
+    sparse = degree_along_arcs(graph) < HIGH_DEGREE
+    if not sparse and not tuning:
+        with scratch_for(graph) as scratch:
+            return peel_by_owners(out_rows(graph), scratch)
     size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
-    sparse = degree_along_arcs(graph) < RECOUNT_DEGREE
+
     kept_share = 1.0 if sparse else KEPT_SHARE  # after a recount, none may be due a second time
     search = Search(out_rows(graph), Peeling(degrees, 0), None, **tuning)
     with scratch_for(graph) as scratch:

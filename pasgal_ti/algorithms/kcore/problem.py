@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.inner import out_rows
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
-from ..shared.shape import degree_along_arcs, is_too_soon_to_load, is_worth_a_team
+from ..shared.shape import degree_along_arcs, is_too_soon_to_load, is_worth_a_team, size_of
 
+HIGH_DEGREE = 32  # along arcs; from here on, the few vertices that stay have most of the arcs
+LEAST_DENSE_SIZE = 1 << 16  # by `size_of`, from which on `auto` takes `vgc` among those
 LEAST_LEVELS = 4
 SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
 
@@ -40,11 +41,12 @@ class Cores(Problem):
     name = "kcore"
 
     def choose(self) -> str:
-        """Each k costs two launches, and where degrees are high there are many."""
+        """Among low degrees, each k costs two launches."""
         if is_too_soon_to_load(self):
             return "sequential"
         view = self.graph.to_undirected()
-        levels = min(degree_along_arcs(view), out_rows(view).num_arcs ** 0.5 / 10)
+        if (levels := degree_along_arcs(view)) >= HIGH_DEGREE:
+            return "vgc" if size_of(view) >= LEAST_DENSE_SIZE else "sequential"
         least_size = round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL)
         return "vgc" if is_worth_a_team(view, least_size) else "sequential"
 

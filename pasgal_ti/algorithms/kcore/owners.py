@@ -1,0 +1,154 @@
+"""Peeling among high degrees, where all workers would lower the same few hubs by atomics.
+
+Each task owns a range of vertices, and alone writes their degrees. It reads its own part of every
+peeled vertex's sorted row: of its own vertices at once, and of the others' in the next round. While
+few vertices wait, one task stands in for all, so a chain needs no rounds. All levels run in one
+launch. Every task looks at every vertex, so more than a few would gain nothing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...graph.workspace import Scratch
+from ...parallel.csr import Csr
+from ...parallel.rounds import Team
+from ...parallel.words import LINE, scalar_sum
+from ...runtime import Bundle, Ints, Longs, checks, func, get_num_threads, meter, ti
+
+MOST_OWNERS = 8
+NO_DEGREE = 2**31 - 1
+FEW_WAITING = 16  # rows, which are not worth a round
+TASK_WORK = 1 << 20  # arcs; keeps one task well within the time that Ctrl-C may wait
+BATCH = 16  # rows whose misses overlap
+
+# An owner's row of `places`. From READ on: how far it has read each owner's peeled vertices.
+TAIL, SHARED, STAYING, LEAST, READ = range(5)
+K, OPENING, ALONE, PEELED_BEFORE, ROUNDS, WORK, CRITICAL_PATH = range(7)
+
+
+@dataclass(frozen=True)
+class _Owners(Bundle):
+    """A job for the round loop. An owner's part of each list starts at its first vertex."""
+
+    rows: Csr
+    bounds: Ints
+    degrees: Ints
+    staying: Ints
+    peeled: Ints  # each part has a spare place
+    places: Ints
+    words: Longs
+    done: Longs  # each task's work in this round
+    few: int
+
+    @func
+    def run_task(self, team: Team, task: int, worker: int) -> int:
+        owners, work, k = self.places.shape[0], 0, ti.i32(self.words[K])
+        owner = task
+        while True:
+            if self.words[OPENING]:
+                work += self.take_due(owner, k)
+            for other in range(owners):
+                work += self.read_rows(owner, (owner + 1 + other) % owners, k)
+            if not self.words[ALONE]:
+                break
+            if not 0 < self.share() < 4 * self.few or work > TASK_WORK:
+                break
+            owner = (owner + 1) % owners
+        self.done[task, 0] = work
+        return work
+
+    @func
+    def take_due(self, owner: int, k: int) -> int:
+        first, end = self.bounds[owner], self.places[owner, STAYING]
+        kept, tail, least = first, self.places[owner, TAIL], ti.u32(NO_DEGREE)
+        for i in range(first, end):
+            vertex = self.staying[i]
+            degree = self.degrees[vertex]
+            self.staying[kept], self.peeled[tail] = vertex, vertex
+            kept += ti.i32(degree > k)
+            tail += ti.i32(degree == k)
+            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
+        self.places[owner, STAYING], self.places[owner, TAIL] = kept, tail
+        self.places[owner, LEAST] = ti.i32(ti.min(ti.i64(least) + k + 1, NO_DEGREE))
+        return end - first
+
+    @func
+    def read_rows(self, owner: int, other: int, k: int) -> int:
+        rows, low, high = self.rows, self.bounds[owner], self.bounds[owner + 1]
+        at, tail, work = self.places[owner, READ + other], self.places[owner, TAIL], 0
+        shared = self.places[other, SHARED]
+        while at < ti.select(other == owner, tail, shared) and work < TASK_WORK:
+            end, sink = ti.min(at + BATCH, ti.select(other == owner, tail, shared)), 0
+            for i in range(at, end):
+                middle = rows.offsets[self.peeled[i]] + (rows.degree(self.peeled[i]) >> 1)
+                sink = scalar_sum(sink, rows.targets[ti.min(middle, rows.targets.shape[0] - 1)])
+            self.peeled[tail] = sink  # a free place; keeps the loads alive
+            for i in range(at, end):
+                begin = rows.first_from(self.peeled[i], low)
+                stop = rows.first_from(self.peeled[i], high)
+                for arc in range(begin, stop):
+                    target = rows.targets[arc]
+                    degree = self.degrees[target]
+                    self.degrees[target], self.peeled[tail] = degree - ti.i32(degree > k), target
+                    tail += ti.i32(degree == k + 1)
+                work += 1 + ti.i32(stop - begin)
+            at = end
+        self.places[owner, READ + other], self.places[owner, TAIL] = at, tail
+        return work
+
+    @func
+    def share(self) -> int:
+        """Let all read what each has peeled, and return how many rows wait. Runs alone."""
+        waiting = ti.i64(0)
+        for other in range(self.places.shape[0]):
+            self.places[other, SHARED] = self.places[other, TAIL]
+            for owner in range(self.places.shape[0]):
+                waiting += self.places[other, TAIL] - self.places[owner, READ + other]
+        return waiting
+
+    @func
+    def next_round(self) -> int:
+        words, owners, waiting = self.words, self.places.shape[0], self.share()
+        peeled, least, longest = 0, NO_DEGREE, ti.i64(0)
+        for owner in range(owners):
+            peeled += self.places[owner, TAIL] - self.bounds[owner] - owner
+            least = ti.min(least, self.places[owner, LEAST])
+            longest = ti.max(longest, self.done[owner, 0])
+            words[WORK], self.done[owner, 0] = words[WORK] + self.done[owner, 0], 0
+        words[ROUNDS], words[CRITICAL_PATH] = words[ROUNDS] + 1, words[CRITICAL_PATH] + longest
+        words[OPENING], words[ALONE] = waiting == 0, 0 < waiting < self.few
+        if waiting == 0:  # `least` holds only if no degree has fallen since
+            words[K] = ti.select(peeled > words[PEELED_BEFORE], words[K] + 1, least)
+            words[PEELED_BEFORE] = peeled
+        return ti.select(peeled == self.degrees.shape[0], 0, ti.select(words[ALONE], 1, owners))
+
+
+def peel_by_owners(rows: Csr, scratch: Scratch) -> Ints:
+    size, owners = rows.num_vertices, min(get_num_threads(), MOST_OWNERS)
+    shares = (np.arange(owners) * rows.num_arcs // owners).astype(rows.offsets.dtype)
+    bounds = np.append(np.searchsorted(rows.offsets, shares), size).astype(np.int32)
+    places, starts = np.zeros((owners, 2 * LINE), np.int32), bounds[:-1] + np.arange(owners)
+    places[:, TAIL] = places[:, SHARED] = starts
+    places[:, STAYING], places[:, READ : READ + owners] = bounds[1:], starts
+    words = np.zeros(LINE, np.int64)
+    words[OPENING] = 1
+    job = _Owners(
+        rows,
+        bounds,
+        np.diff(rows.offsets).astype(np.int32, copy=False),
+        np.arange(size, dtype=np.int32),
+        scratch.empty(size + owners),
+        places,
+        words,
+        np.zeros((owners, LINE), np.int64),
+        checks.sized(FEW_WAITING, 3),
+    )
+    team = Team.of(owners)
+    team.start(owners)
+    while not team.finished:
+        team.advance(job)
+        meter.count()
+    rounds, work, critical_path = words[[ROUNDS, WORK, CRITICAL_PATH]]
+    meter.count(rounds=rounds, visits=size, work=work, critical_path=critical_path)
+    return job.degrees
