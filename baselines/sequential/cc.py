@@ -27,9 +27,7 @@ def _link(rows: Csr, sets: UnionFind, directed: bool, vertex: int) -> None:
         if ti.static(not directed):
             if rows.targets[arc] > vertex:
                 break
-        other = sets.find(rows.targets[arc])
-        sets.parents[ti.max(own, other)] = ti.min(own, other)
-        own = ti.min(own, other)
+        own = sets.join(own, rows.targets[arc])
 
 
 @func

@@ -50,6 +50,13 @@ class UnionFind(Bundle):
             a, b = self.find(before), self.find(low)
 
     @func
+    def join(self, root: int, member: int) -> int:
+        """Unite two sets that nobody else touches, without a branch. Returns the new root."""
+        other = self.find(member)
+        self.parents[ti.max(root, other)] = ti.min(root, other)
+        return ti.min(root, other)
+
+    @func
     def _flatten(self, span: Span) -> None:
         roots = 0
         for member in range(span.begin, span.end):

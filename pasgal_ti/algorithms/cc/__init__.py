@@ -3,6 +3,7 @@
 Returns a label for each vertex. Every vertex first links to a lesser neighbour, which needs no
 atomics. Where degrees are high, one more arc a vertex then forms the giant component, and the
 rest of its members' arcs are never read: any edge that leaves it is seen from the other end.
+Where degrees are low and ids are local, `chunks` does better.
 """
 
 from ... import registry
@@ -13,6 +14,8 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import Forest, UnionFind
 from ...parallel.words import pick
 from ...runtime import Ints, func, meter, ti
+from ..shared.shape import is_scattered
+from .chunks import connect_by_chunks
 from .problem import ConnectedComponents
 
 SAMPLED_DEGREE = 8  # from this mean degree on, a second sampled arc saves more than it costs
@@ -92,9 +95,14 @@ def connect(graph: Graph, sets: UnionFind) -> None:
 
 
 def components(graph: Graph) -> Ints:
+    view, size = graph.to_undirected() if has_undirected_rows(graph) else graph, graph.num_vertices
     with scratch_for(graph) as scratch:
-        sets = UnionFind(scratch.empty(graph.num_vertices))
-        connect(graph.to_undirected() if has_undirected_rows(graph) else graph, sets)
+        sets, rows = UnionFind(scratch.empty(size)), out_rows(view)
+        if rows.num_arcs <= SAMPLED_DEGREE * size and not is_scattered(view):
+            connect_by_chunks(rows, view.directed, sets, scratch.empty(size))
+            meter.count(visits=size)
+        else:
+            connect(view, sets)
         return sets.labels()
 
 

@@ -1,0 +1,56 @@
+"""Where ids are local, nearly all edges lie within one task's chunk, and need no atomics."""
+
+from dataclasses import dataclass
+
+from ...parallel.csr import Csr
+from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.union_find import UnionFind
+from ...runtime import Bundle, Ints, Longs, func, get_num_threads, ti
+
+MERGED = 4  # usual chunks in one; fewer have fewer borders, more even out the workers' loads
+
+
+@dataclass(frozen=True)
+class _Edges(Bundle):
+    """An undirected edge counts at its greater end."""
+
+    rows: Csr
+    directed: bool
+    sets: UnionFind
+    border: Ints  # the vertices with an edge out of their chunk, listed from the chunk's start
+
+    @func
+    def unite_inside(self, span: Span) -> None:
+        rows, listed = self.rows, span.begin
+        for vertex in range(span.begin, span.end):
+            self.sets.parents[vertex] = vertex
+        for vertex in range(span.begin, span.end):
+            root, leaves = vertex, 0
+            if ti.static(self.directed):
+                root = self.sets.find(vertex)
+            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+                target = rows.targets[arc]
+                if ti.static(not self.directed) and target > vertex:
+                    break
+                if span.begin <= target < span.end:
+                    root = self.sets.join(root, target)
+                else:
+                    leaves = 1
+            self.border[listed] = vertex
+            listed += leaves
+        span.result = ti.i64(listed)
+
+    @func
+    def unite_across(self, listed: Longs, span: Span) -> None:
+        for i in range(span.begin, ti.i32(listed[span.index])):
+            vertex = self.border[i]
+            for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):
+                target = self.rows.targets[arc]
+                if (target < span.begin) | (self.directed & (target >= span.end)):
+                    self.sets.unite(vertex, target)
+
+
+def connect_by_chunks(rows: Csr, directed: bool, sets: UnionFind, border: Ints) -> None:
+    edges, chunks = _Edges(rows, directed, sets, border), Chunks.of_rows(rows.offsets)
+    chunks = chunks.merged(MERGED) if len(chunks) > MERGED * get_num_threads() else chunks
+    sweep(_Edges.unite_across, chunks, edges, sweep(_Edges.unite_inside, chunks, edges))
