@@ -4,6 +4,7 @@ Each vertex is joined to the next REACH on either side of a ring. Hops are then 
 ring over REACH, all is one block, and every core number is the degree.
 """
 
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -32,6 +33,7 @@ def _ring(size: int, path: Path) -> tuple[Array, Array]:
             file.write(
                 (rows if REACH < first < size - BLOCK - REACH else np.sort(rows % size)).data
             )
+    os.sync()  # or writing it back would take a CPU from the first calls
     return np.arange(size + 1) * 2 * REACH, np.memmap(path, np.int32, "r")
 
 
@@ -43,6 +45,7 @@ def _edges(size: int, folder: str) -> list[Array]:
             own = np.arange(first, min(first + BLOCK, size), dtype=np.int32)
             sources.write(own.repeat(REACH).data)
             targets.write(((own[:, None] + np.arange(1, REACH + 1, dtype=np.int32)) % size).data)
+    os.sync()
     return [np.memmap(path, np.int32, "r") for path in paths]
 
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..parallel.csr import Csr
-from ..parallel.primitives import starts_of
 from ..parallel.sweep import Chunks, Span, sweep
-from ..runtime import Array, Bundle, Ints, func, get_num_threads, ti
+from ..runtime import Array, Bundle, Ints, func, get_num_threads, memory, ti
 
 PIECES_PER_RANGE = 8  # few ranges have few borders, where arcs are read twice and guessed wrong
 STRETCHES_PER_PIECE = 8  # more fit the ranges more closely
+MOST_PIECES = 1 << 15  # each range looks at the reach of every stretch
 MOST_READS = 2  # of each arc, on average; beyond that, dealing is quicker
 
 
@@ -24,7 +24,7 @@ class _Transpose(Bundle):
     weights: Array | None
     stretches: Ints
     reach: Ints  # the least and the greatest target of each stretch
-    ends: Ints  # of the new rows, as far as they are filled
+    ends: Array  # of the new rows, as far as they are filled
 
     @func
     def measure(self, span: Span) -> None:
@@ -40,7 +40,7 @@ class _Transpose(Bundle):
 
     @func
     def count(self, span: Span) -> None:
-        offsets, total = self.rows.offsets, 0
+        offsets, total = self.rows.offsets, ti.i64(0)
         for vertex in range(span.begin, span.end):
             self.ends[vertex] = 0
         for stretch in range(self.reach.shape[0]):
@@ -56,7 +56,7 @@ class _Transpose(Bundle):
 
     @func
     def place(
-        self, starts: Ints, sources: Ints, weights: Array, weighted: bool, span: Span
+        self, starts: Array, sources: Ints, weights: Array, weighted: bool, span: Span
     ) -> None:
         total = starts[span.index]
         for vertex in range(span.begin, span.end):
@@ -76,18 +76,20 @@ class _Transpose(Bundle):
 def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | None] | None:
     size = rows.num_vertices
     pieces = Chunks.even(size, cost=1 + rows.num_arcs // max(size, 1))
-    if not 1 < len(pieces) < 1000 or rows.offsets.itemsize > 4:
+    if not 1 < len(pieces) < MOST_PIECES:
         return None
     bounds = np.linspace(0, size, STRETCHES_PER_PIECE * len(pieces) + 1).astype(np.int32)
     stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))
-    offsets, reach = np.empty(size + 1, np.int32), np.empty((len(stretches), 2), np.int32)
+    offsets, reach = np.empty_like(rows.offsets), np.empty((len(stretches), 2), np.int32)
     job = _Transpose(rows, weights, bounds, reach, offsets[1:])
     sweep(_Transpose.measure, stretches, job)
     first, last = np.searchsorted(pieces.bounds, reach, "right").T
     if (last - first + 1) @ np.diff(stretches.work) > MOST_READS * rows.num_arcs:
         return None
+    memory.require(rows.targets.nbytes + getattr(weights, "nbytes", 0), "the transpose")
     ranges = pieces.merged(min(PIECES_PER_RANGE, max(len(pieces) // get_num_threads(), 1)))
-    offsets[0], starts = 0, starts_of(sweep(_Transpose.count, ranges, job))
+    counts = sweep(_Transpose.count, ranges, job)
+    offsets[0], starts = 0, (np.cumsum(counts) - counts).astype(offsets.dtype)
     sources, moved = (
         np.empty_like(rows.targets),
         None if weights is None else np.empty_like(weights),

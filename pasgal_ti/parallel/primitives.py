@@ -63,12 +63,10 @@ def pack(test: Callable[..., Any], among: Ints | int, *arguments: Any) -> Ints:
     `among` is the items, or their number if they are 0, 1, 2 and so on.
     """
     items = Items.of(among)
-    chunks = Chunks.even(len(items))
-    starts = starts_of(sweep(_count_passing, chunks, test, arguments, items))
-    packed = np.empty(starts[-1], np.int32)
-    if len(packed):
-        sweep(_write_passing, chunks, test, arguments, items, starts, packed)
-    return packed
+    chunks, room = Chunks.even(len(items)), np.empty(len(items), np.int32)
+    ends = sweep(_keep_passing, chunks, test, arguments, items, room).tolist()
+    parts = (room[begin:end] for begin, end in zip(chunks.bounds.tolist(), ends, strict=False))
+    return np.concatenate([room[:0], *parts])
 
 
 @dataclass(frozen=True)
@@ -97,29 +95,14 @@ class Items(Bundle):
 
 
 @func
-def _count_passing(
-    test: Callable[..., Any], arguments: tuple[Any, ...], items: Items, span: Span
+def _keep_passing(
+    test: Callable[..., Any], arguments: tuple[Any, ...], items: Items, room: Ints, span: Span
 ) -> None:
-    passing = 0
+    at = span.begin
     for i in range(span.begin, span.end):
-        passing += ti.i32(test(*arguments, items.at(i)))
-    span.result = ti.i64(passing)
-
-
-@func
-def _write_passing(
-    test: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    items: Items,
-    starts: Ints,
-    packed: Ints,
-    span: Span,
-) -> None:
-    at, end, i = starts[span.index], starts[span.index + 1], span.begin
-    while at < end:
-        packed[at] = items.at(i)  # overwritten unless it passes: cheaper than a branch
+        room[at] = items.at(i)  # overwritten unless it passes: cheaper than a branch
         at += ti.i32(test(*arguments, items.at(i)))
-        i += 1
+    span.result = ti.i64(at)
 
 
 @func

@@ -137,10 +137,18 @@ def number_by_first(names: Ints, least: Ints | None = None) -> Ints:
 
     The low 31 bits of a name are below the number of members.
     """
-    least = fill(np.empty_like(names) if least is None else least, len(names))
+    least = np.empty_like(names) if least is None else least
+    sweep(_start_least, len(names), names, least)
     sweep(_find_least, len(names), names, least)
     sweep(_rename, len(names), names, least)
     return UnionFind(names).labels()
+
+
+@func
+def _start_least(names: Ints, least: Ints, span: Span) -> None:
+    """A group that is named after a member starts with that, which saves it an atomic."""
+    for member in range(span.begin, span.end):
+        least[member] = ti.select(names[member] & 0x7FFFFFFF == member, member, names.shape[0])
 
 
 @func

@@ -39,9 +39,11 @@ class LongArray:
     def __getitem__(self, index: Any) -> Any:
         impl = ti.lang.impl
         builder = impl.get_runtime().compiling_callable.ast_builder()
-        index = impl.expr_init(ti.cast(index, ti.i64))
-        group = impl.subscript(builder, self._groups, ti.cast(index >> GROUP_BITS, ti.i32))
-        return impl.subscript(builder, group, ti.cast(index & (GROUP - 1), ti.i32))
+        # In a loop only the lane moves, on past its group, so that LLVM sees consecutive addresses.
+        start, steps = getattr(index, "counted_from", (index, 0))
+        start = impl.expr_init(ti.cast(start, ti.i64))
+        group = impl.subscript(builder, self._groups, ti.cast(start >> GROUP_BITS, ti.i32))
+        return impl.subscript(builder, group, ti.cast(start & (GROUP - 1), ti.i32) + steps)
 
 
 def build_range_for(context: Any, node: Any) -> None:
@@ -57,6 +59,9 @@ def build_range_for(context: Any, node: Any) -> None:
         )
         place = taichi()._lib.core.DebugInfo(context.get_pos_info(node))
         context.ast_builder.begin_frontend_range_for(step.ptr, expression(0).ptr, count.ptr, place)
-        context.create_variable(node.target.id, impl.expr_init(begin + step))
+        counter = impl.expr_init(begin + step)
+        if not checks.bounds:  # which would refuse such a lane
+            counter.counted_from = begin, step
+        context.create_variable(node.target.id, counter)
         tracer.build_stmts(context, node.body)
         context.ast_builder.end_frontend_range_for()

@@ -21,6 +21,19 @@ WEIGHTS = [
 ]
 
 
+@pytest.mark.parametrize("maximum", [False, True])
+@pytest.mark.parametrize("kind", [np.int32, np.int64, np.float64])
+def test_light_edges_first_give_kruskals_forest(kind, maximum, threads):
+    dense, random = pg.generate("rmat,scale=11,directed=0"), np.random.default_rng(0)
+    weights = random.integers(-20, 20, dense.num_edges).astype(kind) * (2**40, 1)[kind is np.int32]
+    graph = pg.Graph.from_edges(*dense.edges(), weights, directed=False)
+    ours, theirs = (
+        pg.spanning_forest(graph, maximum=maximum, method=name)
+        for name in ("boruvka", "sequential")
+    )
+    np.testing.assert_array_equal(ours.edges, theirs.edges)
+
+
 @pytest.mark.parametrize("method", pg.registry.methods("forest"))
 @pytest.mark.parametrize("maximum", [False, True])
 def test_spanning_forest(method, maximum, threads, buffers):

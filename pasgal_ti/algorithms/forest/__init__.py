@@ -3,6 +3,7 @@
 An answer marks the arcs u -> v, with u < v, of the forest's edges. In each round every component
 takes its lightest edge; ties go to the earlier edge, so no cycle can form. The first round reads
 the rows, without atomics. Later ones keep a list of the edges that still cross, in their order.
+Among high degrees the light edges go first, after which few of the others are left to list.
 """
 
 from dataclasses import dataclass
@@ -14,15 +15,18 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows
 from ...parallel.csr import Csr
-from ...parallel.primitives import fill, pack
+from ...parallel.primitives import fill, pack, spread
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import UnionFind
 from ...parallel.words import pick
-from ...runtime import Array, Bundle, Ints, Longs, func, memory, ti
+from ...runtime import Array, Bundle, Ints, Longs, checks, func, memory, ti
 from .problem import SpanningForest
 
 NOTHING = 2**63 - 1
 NO_SLOT = 2**31 - 1
+SAMPLE_SIZE = 1024
+LIGHT_EDGES, MANY_EDGES = 1.5, 4  # a vertex: so many go first, in a graph of more than so many
+LONG_ROW = 4  # in a longer one it pays to look for the arcs that lead upwards
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,12 @@ class _Keys(Bundle):
         if ti.static(self.floats):
             key = ti.select(key < 0, -(key & ti.i64(NOTHING)), key)
         return key ^ self.flip
+
+    def quantile(self, share: float) -> np.int64:
+        """By a sample."""
+        keys = self.words[spread(SAMPLE_SIZE, len(self.words))].astype(np.int64)
+        keys = np.where(keys < 0, -(keys & NOTHING), keys) if self.floats else keys
+        return np.sort(keys ^ self.flip)[int(share * SAMPLE_SIZE)]
 
     @property
     def listed(self) -> bool:
@@ -68,7 +78,12 @@ class _Rounds(Bundle):
             for back in range(rows.degree(vertex)):
                 arc = rows.offsets[vertex + 1] - 1 - back
                 key = self.keys.of(arc)
-                best, lowest = pick(key <= lowest, rows.targets[arc], best), ti.min(key, lowest)
+                if ti.static(self.keys.wide):
+                    best, lowest = pick(key <= lowest, rows.targets[arc], best), ti.min(key, lowest)
+                else:
+                    lowest = ti.min(key << 32 | rows.targets[arc], lowest)
+            if ti.static(not self.keys.wide):
+                best = pick(rows.degree(vertex) > 0, ti.i32(lowest), vertex)
             self.nearest[vertex] = best
 
     @func
@@ -93,14 +108,18 @@ class _Rounds(Bundle):
         return ti.i32(first != second)
 
     @func
-    def list_edges(self, span: Span) -> None:
+    def list_edges(self, heaviest: int, span: Span) -> None:
         rows, roots, end = self.rows, self.sets.parents, self.rows.offsets[span.begin]
         for vertex in range(span.begin, span.end):
-            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
+            first = rows.offsets[vertex]
+            if rows.degree(vertex) > LONG_ROW:
+                first = rows.first_from(vertex, vertex)
+            for arc in range(first, rows.offsets[vertex + 1]):
                 other = ti.max(rows.targets[arc], vertex)
-                is_chosen = (self.nearest[vertex] == other) | (self.nearest[other] == vertex)
-                self.chosen[arc] = ti.u8(is_chosen)
-                end += self.keep(end, roots[vertex], roots[other], arc)
+                if self.keys.of(arc) <= heaviest:
+                    is_chosen = (self.nearest[vertex] == other) | (self.nearest[other] == vertex)
+                    self.chosen[arc] = self.chosen[arc] | ti.u8(is_chosen)
+                    end += self.keep(end, roots[vertex], roots[other], arc)
         self.offer(end, span)
 
     @func
@@ -161,6 +180,20 @@ class _Rounds(Bundle):
             self.sets.parents[live[i]] = root
 
 
+def _join_up_to(heaviest: np.int64, rounds: _Rounds, chunks: Chunks) -> None:
+    rounds.sets.flatten()
+    sweep(_Rounds.list_edges, chunks, rounds, heaviest)
+    live: Ints | int = rounds.rows.num_vertices
+    while rounds.counts.any():
+        chunks = Chunks.at(chunks.bounds, rounds.counts)
+        if rounds.keys.wide:
+            sweep(_Rounds.break_ties, chunks, rounds)
+        live = pack(_Rounds.has_an_edge, live, rounds)
+        for step in (_Rounds.link_components, _Rounds.point_at_roots):
+            sweep(step, Chunks.even(len(live), cost=4), rounds, live)
+        sweep(_Rounds.thin_edges, chunks, rounds)
+
+
 def boruvka(graph: Graph, maximum: bool) -> Array:
     rows, weights, size = out_rows(graph), arc_weights(graph), graph.num_vertices
     memory.require_indexable(
@@ -176,7 +209,7 @@ def boruvka(graph: Graph, maximum: bool) -> Array:
         _Keys(words, floats, wide, -int(maximum)),
         UnionFind(np.empty(size, np.int32)),
         np.empty(size, np.int32),
-        np.empty(rows.num_arcs, np.uint8),
+        np.zeros(rows.num_arcs, np.uint8),
         fill(np.empty(size, np.int64), NOTHING),
         np.full(size * wide, NO_SLOT, np.int32),
         np.empty(3 * rows.num_arcs + 3, np.int32),
@@ -185,17 +218,9 @@ def boruvka(graph: Graph, maximum: bool) -> Array:
     sweep(_Rounds.find_nearest, chunks, rounds)
     for first_step in (_Rounds.link_vertices, _Rounds.shorten):
         sweep(first_step, size, rounds)
-    rounds.sets.flatten()
-    sweep(_Rounds.list_edges, chunks, rounds)
-    live: Ints | int = size
-    while rounds.counts.any():
-        chunks = Chunks.at(chunks.bounds, rounds.counts)
-        if wide:
-            sweep(_Rounds.break_ties, chunks, rounds)
-        live = pack(_Rounds.has_an_edge, live, rounds)
-        for step in (_Rounds.link_components, _Rounds.point_at_roots):
-            sweep(step, Chunks.even(len(live), cost=4), rounds, live)
-        sweep(_Rounds.thin_edges, chunks, rounds)
+    if rounds.keys.listed and graph.num_edges > checks.sized(MANY_EDGES, 2) * size:
+        _join_up_to(rounds.keys.quantile(LIGHT_EDGES * size / graph.num_edges), rounds, chunks)
+    _join_up_to(np.int64(NOTHING), rounds, chunks)
     return rounds.chosen
 
 

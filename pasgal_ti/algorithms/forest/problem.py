@@ -59,11 +59,16 @@ def _count_chosen(rows: Csr, chosen: Array, span: Span) -> None:
 def _list_chosen(
     rows: Csr, chosen: Array, starts: Ints, ends: Ints, arcs: Ints, span: Span
 ) -> None:
-    at, arc, vertex = starts[span.index], rows.offsets[span.begin], span.begin
-    while at < starts[span.index + 1]:  # one step for each arc and each vertex, without a branch
-        is_own = ti.i32(arc < rows.offsets[vertex + 1])
-        ends[at, 0], ends[at, 1], arcs[at] = vertex, rows.targets[arc], ti.i32(arc)
-        at, arc, vertex = at + (is_own & chosen[arc]), arc + is_own, vertex + 1 - is_own
+    at, end = starts[span.index], starts[span.index + 1]
+    arc, vertex = rows.offsets[span.begin], span.begin
+    while at < end:
+        arcs[at] = ti.i32(arc)  # overwritten unless it is chosen: cheaper than a branch
+        at, arc = at + chosen[arc], arc + 1
+    for i in range(starts[span.index], end):
+        vertex += ti.i32(rows.offsets[vertex + 1] <= arcs[i])
+        while rows.offsets[vertex + 1] <= arcs[i]:
+            vertex += 1
+        ends[i, 0], ends[i, 1] = vertex, rows.targets[arcs[i]]
 
 
 def _total(weights: Array) -> float:
