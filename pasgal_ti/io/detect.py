@@ -93,7 +93,7 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
 
 def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) -> str:
     """Lines of bare numbers: METIS, a matrix without its banner, adjacency lists, or edges."""
-    kept = [line for line in lines if not line.lstrip().startswith(("%", "#"))]
+    kept = [line for line in lines if "0" <= line < ":" or not line.lstrip().startswith(("%", "#"))]
     while kept and not kept[0].strip():
         kept.pop(0)
     rows = [line.partition("#")[0].split() for line in kept[:SAMPLE_ROWS]]

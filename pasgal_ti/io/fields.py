@@ -218,7 +218,7 @@ def read_numbers(data: bytes, delimiter: str, types: Sequence[Any], weight: int 
 
 def narrowed(integers: Array) -> Array:
     """In half the memory, where that loses nothing."""
-    fits = integers.dtype.kind == "i" and len(integers)
+    fits = integers.dtype.kind == "i" and integers.itemsize > 4 and len(integers)
     if fits and integers.min() >= -(2**31) and integers.max() < 2**31:
         return integers.astype(np.int32)
     return integers

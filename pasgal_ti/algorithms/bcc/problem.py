@@ -13,6 +13,7 @@ from ..shared.shape import is_scattered, is_too_soon_to_load, shape_of, size_of
 from .result import Blocks, BlocksResult
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` may take `fast`
+SCATTERED_SHARE = 0.7  # of the arcs; a map in a few interleaved parts has fewer, and DFS is quick
 LOADING_SIZE = 1 << 25  # and at a first call, which loads twenty kernels
 
 
@@ -29,9 +30,8 @@ class BiconnectedComponents(Problem):
             return "sequential"
         if threads == 1 or size_of(view) < LEAST_SIZE or shape_of(view).starlike:
             return "sequential"
-        return (
-            "fast" if is_scattered(view) or (threads > 3 and shape_of(view).wide) else "sequential"
-        )
+        pays = is_scattered(view, SCATTERED_SHARE) or (threads > 3 and shape_of(view).wide)
+        return "fast" if pays else "sequential"
 
     def result(self, answer: Blocks | None, stats: Callable[[], Stats]) -> BlocksResult:
         return BlocksResult(self.graph.to_undirected(), answer or Blocks.edgeless(0), stats())

@@ -12,9 +12,10 @@ from ...graph.weights import Lengths
 from ...registry import Stats
 from ..shared.one_search import OneSearch
 from ..shared.search_result import SearchResult
-from ..shared.shape import is_too_soon_to_load, is_worth_a_team
+from ..shared.shape import is_scattered, is_shallow, is_too_soon_to_load, is_worth_a_team, size_of
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
+LEAST_WEB_SIZE = 1 << 22  # and where long rows of near ids make one queue quick
 
 
 @registry.register
@@ -37,7 +38,10 @@ class Hops(OneSearch):
     def choose(self) -> str:
         if is_too_soon_to_load(self):
             return "sequential"
-        return "vgc" if is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
+        graph = self.graph
+        is_weblike = size_of(graph) >= LEAST_SIZE and is_shallow(graph) and not is_scattered(graph)
+        least_size = LEAST_WEB_SIZE if is_weblike else LEAST_SIZE
+        return "vgc" if is_worth_a_team(graph, least_size) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> SearchResult:
         return self._with_parents(self._per_vertex(answer, np.int32), Lengths.ones(), stats)

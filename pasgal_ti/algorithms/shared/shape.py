@@ -57,9 +57,9 @@ def is_shallow(graph: Graph) -> bool:
     return shape_of(graph).shallow
 
 
-def is_scattered(graph: Graph) -> bool:
+def is_scattered(graph: Graph, share: float = 0.25) -> bool:
     """Whether many arcs join distant ids, so that a sequential search waits on memory."""
-    return cached(graph, _scattered_share) > 0.25
+    return cached(graph, _scattered_share) > share
 
 
 def _scattered_share(graph: Graph) -> float:

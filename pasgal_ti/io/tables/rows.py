@@ -44,6 +44,7 @@ class Pieces:
         self._parser = WeightParser(source, layout.delimiter)
         self.roles = direction_columns(layout.names, layout.columns.weight)
         self.roles = self.roles if source.options.holds_a_graph else {}
+        self._id_types = [pa.int32(), pa.int64()]  # to try, until a block does not fit the first
         self.sources: Ids = []
         self.targets: Ids = []
         self.weights: list[Array] = []
@@ -59,12 +60,17 @@ class Pieces:
         if not plain or self.roles or has_padded_number(block.data):
             return False
         ends = columns.source, columns.target
-        types = [pa.int64() if i in ends else None for i in range(layout.width)]
+
         delimiter = layout.delimiter or ("\t" if b"\t" in block.data[:256] else " ")
         if min(ends) > 0 and any(mark in block.data for mark in (b"#", b"%", b"//")):
             return False  # a comment could hide in a column that is skipped
-        table = fields.read_numbers(block.data, delimiter, types, columns.weight)
-        if table is None:
+        for kind in self._id_types:
+            types = [kind if i in ends else None for i in range(layout.width)]
+            table = fields.read_numbers(block.data, delimiter, types, columns.weight)
+            if table is not None:
+                break
+            self._id_types = [pa.int64()]
+        else:
             return False
         self.sources.append(narrowed(numpy_of(table[str(columns.source)])))
         self.targets.append(narrowed(numpy_of(table[str(columns.target)])))
