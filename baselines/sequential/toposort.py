@@ -1,50 +1,58 @@
-"""Kahn's algorithm, in the order of memory: only a vertex that comes free behind the scan waits."""
+"""Kahn's algorithm with one queue, level by level, and without a branch on what an arc finds."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.toposort import in_degrees
-from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
+from pasgal_ti.parallel.local_search import BATCH
+from pasgal_ti.parallel.primitives import equals, pack
 from pasgal_ti.parallel.serial import Progress, run_in_slices
+from pasgal_ti.parallel.words import scalar_sum
 from pasgal_ti.runtime import Ints, func, ti
 
 
 @dataclass
-class _Place(Progress):
-    scanned: int
-    stacked: int
-    peeled: int
+class _Queue(Progress):
+    head: int
+    tail: int
+    level_end: int
+    levels: int
 
 
 @func
-def _peel(rows: Csr, waiting: Ints, levels: Ints, stack: Ints, at: _Place, worker: int) -> None:
-    while at.work_left > 0 and not at.done:
-        if at.stacked == 0:
-            stack[0], at.stacked = at.scanned, ti.i32(waiting[at.scanned] == 0)
-            at.scanned, at.work_left = at.scanned + 1, at.work_left - 1
-        if at.stacked > 0:
-            at.stacked -= 1
-            vertex = stack[at.stacked]
-            level = levels[vertex] + 1
+def _peel(rows: Csr, words: Ints, queue: Ints, free: int, at: _Queue, worker: int) -> None:
+    """A vertex's word is its in-arcs that are not yet followed, and then its level."""
+    at.tail, last_arc = ti.max(at.tail, free), rows.targets.shape[0] - 1
+    while at.head < at.tail and at.work_left > 0:
+        if at.head == at.level_end:
+            at.level_end, at.levels = at.tail, at.levels + 1
+        end, sink = ti.min(at.head + BATCH, at.level_end), 0
+        if last_arc >= 0:
+            for i in range(at.head + 1, end):  # reads ahead, as a local search does
+                sink = scalar_sum(sink, rows.targets[ti.min(rows.offsets[queue[i]], last_arc)])
+        queue[at.tail] = sink
+        for i in range(at.head, end):
+            vertex = queue[i]
+            words[vertex] = at.levels - 1
+            at.work_left -= 1 + rows.degree(vertex)
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                 target = rows.targets[arc]
-                left = waiting[target] - 1
-                waiting[target], levels[target] = left, ti.max(levels[target], level)
-                stack[at.stacked] = target
-                at.stacked += ti.i32(left == 0) & ti.i32(target < at.scanned)
-            at.peeled, at.visits = at.peeled + 1, at.visits + 1
-            at.work_left -= rows.degree(vertex)
-        at.done = ti.i32(at.stacked == 0 and at.scanned == levels.shape[0])
+                words[target], queue[at.tail] = words[target] - 1, target
+                at.tail += ti.i32(words[target] == 0)
+        at.head, at.visits = end, at.visits + end - at.head
+    at.done = ti.i32(at.head == at.tail)
 
 
 def levels_of(graph: Graph) -> Ints | None:
     rows, size = out_rows(graph), graph.num_vertices
-    stack, levels = np.empty(size + 1, np.int32), np.zeros(size, np.int32)
-    [last] = run_in_slices(_peel, _Place, rows, in_degrees(rows), levels, stack)
-    return levels if last["peeled"] == size else None
+    words = in_degrees(rows)
+    with scratch_for(graph) as scratch:
+        queue, free = scratch.empty(size + 1), pack(equals, size, words, 0)
+        queue[: len(free)] = free
+        [last] = run_in_slices(_peel, _Queue, rows, words, queue, len(free))
+    return words if last["tail"] == size else None
 
 
-registry.register(registry.Method("toposort", "sequential", "Kahn's, along one scan", levels_of))
+registry.register(registry.Method("toposort", "sequential", "Kahn's, with one queue", levels_of))

@@ -65,7 +65,7 @@ def in_degrees(rows: Csr) -> Ints:
     size, shared = rows.num_vertices, get_num_threads() > 2
     counts = fill(np.empty(size * (1 if shared else get_num_threads()), np.int32), 0)
     sweep(_count_in_arcs, rows, rows, counts, 0 if shared else size, shared)
-    return counts if len(counts) == size else np.add(counts[:size], counts[size:], counts[:size])
+    return counts if len(counts) == size else counts[:size] + counts[size:]
 
 
 def levels_of(graph: Graph, **tuning: int) -> Ints | None:

@@ -14,7 +14,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
-from ..shared.shape import is_scattered, is_shallow, is_worth_a_team
+from ..shared.shape import is_worth_a_team
 
 LEAST_THREADS = 6
 LEAST_SIZE = 400_000  # by `size_of`, for a team
@@ -66,9 +66,8 @@ class TopologicalOrder(Problem):
         return Graph.from_edges(*graph.to_undirected().edges(), num_vertices=graph.num_vertices)
 
     def choose(self) -> str:
-        """One thread needs no atomics, and unless ids are scattered it takes several to beat it."""
-        waits_on_memory = is_scattered(self.graph) and not is_shallow(self.graph)
-        pays = waits_on_memory or min(get_num_threads(), usable_cpus()) >= LEAST_THREADS
+        """One thread needs no atomics, and does a quarter of a team's work."""
+        pays = min(get_num_threads(), usable_cpus()) >= LEAST_THREADS
         return "vgc" if pays and is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> OrderResult:
