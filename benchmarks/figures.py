@@ -12,10 +12,6 @@ from .results import Results, geometric_mean
 from .timing import OURS
 
 
-def yardstick(problem: str) -> str:
-    return "sequential" if "sequential" in pg.registry.methods(problem) else "scipy"
-
-
 def _speedups(
     results: Results, problem: str, graphs: list[str], over: str
 ) -> dict[str, float | str]:
@@ -47,11 +43,11 @@ def headline(results: Results, path: Path) -> None:
 def by_class(results: Results, path: Path) -> None:
     kinds, problems = results.distinct("kind", "suite"), results.distinct("problem", "suite")
     figure = Figure((1.2 + 2.3 * len(kinds), 0.6 + 2.2 * len(problems)), layout="constrained")
-    figure.suptitle("Speed-up over the sequential algorithm (SciPy for cc)")
+    figure.suptitle("Speed-up over the sequential algorithm")
     grid = figure.subplots(len(problems), len(kinds), sharey="row", squeeze=False)
     for row, problem in zip(grid, problems, strict=True):
         for axes, kind in zip(row, kinds, strict=True):
-            if bars := _speedups(results, problem, results.graphs(kind), yardstick(problem)):
+            if bars := _speedups(results, problem, results.graphs(kind), "sequential"):
                 speedup_bars(axes, problem, bars)
             axes.set_title(f"{problem}, {kind}", fontsize=10)
     save(figure, path)

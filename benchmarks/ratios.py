@@ -12,10 +12,10 @@ RIVALS = (  # a problem, our method, and what it is set against
     ("sssp", "auto", "scipy"),
     ("scc", "vgc", "scipy"),
     ("scc", "auto", "scipy"),
-    ("cc", "union-find", "scipy"),
+    ("cc", "auto", "scipy"),
     ("bcc", "fast", "sequential"),
     ("bcc", "auto", "igraph's articulation points"),
-    ("kcore", "vgc", "the faster of igraph and NetworKit"),
+    ("kcore", "auto", "the faster of igraph and NetworKit"),
     ("path", "bidirectional", "our own sssp"),
 )
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from . import figures
 from .results import Results, markdown, number
 from .scale import WORKERS, modelled_time
 from .timing import OURS
@@ -115,11 +114,7 @@ def ablations(results: Results) -> str:
 
 def shapes(results: Results) -> str:
     def cell(graph: str, problem: str) -> str:
-        pairs = (
-            ("auto", figures.yardstick(problem)),
-            (OURS[problem], figures.yardstick(problem)),
-            ("sequential", "scipy"),
-        )
+        pairs = ("auto", "sequential"), (OURS[problem], "sequential"), ("sequential", "scipy")
         ratios = [number(1 / results.speedup(graph, problem, *p, "shapes")) for p in pairs]
         mishap = results.mishap("shapes", graph=graph, problem=problem)
         return " / ".join(filter(None, [*ratios, mishap]))

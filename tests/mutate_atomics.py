@@ -24,20 +24,16 @@ HARMLESS = {
     "ti.atomic_add(self.words[UNFINISHED]": "nobody else writes between rounds; it is a fence",
     "ti.atomic_max(self.words[UNCLAIMED]": "it overwrites only failed claims; it is a fence",
     "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
-    "self.next_query[0], 1)": "a query that is taken twice gets the same answer twice",
 }
-STRESSED = {
-    "shared": ["sssp", "path"],
-    "hierarchy": ["pairs", "table"],
-    "distances": ["table"],
-    "edge_components": ["edge-components"],
-}
+STRESSED = {"shared": ["sssp", "path"], "edge_components": ["edge-components"]}
 STRESS_RUNS = 600
 
 
 def pytest_configure():
     ti, place = startup.taichi(), os.environ["PLAIN_AT"]
-    combiners = {"add": operator.add, "sub": operator.sub, "or": operator.or_}
+    combiners = {
+        name: getattr(operator, f"__{name}__") for name in ("add", "sub", "or", "and", "xor")
+    }
     for name, combine in (combiners | {"min": ti.min, "max": ti.max}).items():
 
         def maybe_plain(word, value, combine=combine, atomic=getattr(ti, f"atomic_{name}")):  # noqa: B008

@@ -50,6 +50,11 @@ def verified(random, problem, method, graph, count):
         return
 
 
+@cache
+def checked_essence(problem, graph):
+    return problem_named(problem)(graph).essence(oracles.check(problem, graph, "sequential"))
+
+
 def meet(random, problem, method):
     graph = large_graph(LARGE[random.integers(len(LARGE))], random.choice([0, 0.5, 1]))
     if problem == "sssp" and random.random() < 0.5:
@@ -62,8 +67,10 @@ def meet(random, problem, method):
             assert np.array_equal(result.distances, expected)
             assert is_a_forest(result.parents), "the parents form a cycle"
     elif problem in oracles.OURS:
-        for _ in range(REPEATS // 8):
-            oracles.check(problem, graph, method)
+        question = problem_named(problem)(graph)
+        for _ in range(REPEATS // 4):
+            found = question.essence(Call(question, method).solve())
+            assert np.array_equal(found, checked_essence(problem, graph))
     elif problem == "path":
         oracles.check_route(graph, source, target, method)
     else:

@@ -46,7 +46,6 @@ Limit = Annotated[float | None, Option(help="Go no farther than this.")]
 
 LARGE_FILE = 1 << 20  # bytes; such a graph needs kernels, and takes a while to read
 _map_file = ContextVar("map_file", default="")  # that the running command is to make
-_WITHOUT_MAPS = "compare", "methods", "generate"
 
 
 @dataclass(frozen=True)
@@ -147,7 +146,9 @@ def number_or_word(text: str | None) -> float | str | None:
     return text
 
 
-def command(function: Callable[..., Report]) -> Callable[..., None]:
+def command(
+    function: Callable[..., Report], *, maps: bool = True, plots_itself: bool = False
+) -> Callable[..., None]:
     """Spread the parameters that are dataclasses into their fields, and print what is returned."""
     own = inspect.signature(function).parameters
     groups: dict[str, Any] = {
@@ -166,12 +167,8 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
         if flags.plot:
             check_picture_path(flags.plot)
         as_features = flags.output if suffix_of(flags.output or "") == ".geojson" else ""
-        a_map = as_features or (flags.plot if function.__name__ != "compare" else "") or ""
-        if a_map and (
-            function.__name__ in _WITHOUT_MAPS
-            or arguments.get("stream")
-            or ("out" in own and as_features)
-        ):
+        a_map = as_features or ("" if plots_itself else flags.plot) or ""
+        if a_map and (not maps or arguments.get("stream") or ("out" in own and as_features)):
             raise ValueError(f"this command has nothing to put on the map {a_map}")
         _map_file.set(a_map)
         outputs = flags.output, arguments.get("out"), flags.plot

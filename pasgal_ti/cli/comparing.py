@@ -1,5 +1,6 @@
 """The commands that list and compare methods."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,7 +28,7 @@ from .labels import vertices_of
 from .report import Report
 
 
-@command
+@partial(command, maps=False, plots_itself=True)
 def compare(
     problem: Annotated[str, Argument(help=f"One of {', '.join(registry.problems())}.")],
     graph: GraphName,
@@ -112,7 +113,7 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
         report.footer.append(f"All {finished} methods that finished agree.")
 
 
-@command
+@partial(command, maps=False)
 def methods(
     flags: Flags, problem: Annotated[str | None, Argument(help="Only this problem's.")] = None
 ) -> Report:

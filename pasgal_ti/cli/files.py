@@ -1,6 +1,7 @@
 """The commands that describe, convert and generate graphs."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -110,7 +111,7 @@ def prepare(
     return _write(graph, reading, out, None, False, flags, Graph.with_hierarchy)
 
 
-@command
+@partial(command, maps=False)
 def generate(
     spec: Annotated[
         str, Argument(help=f"NAME,KEY=VALUE,... for {', '.join(generators.GENERATORS)}.")

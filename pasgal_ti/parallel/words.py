@@ -35,6 +35,12 @@ def claim(words: Array, index: int) -> bool:
 
 
 @func
+def take_next(taken: Array, count: int) -> int:
+    """The first of `count` further jobs, which no other worker gets."""
+    return ti.atomic_add(taken[0], count)
+
+
+@func
 def pick(condition: int, chosen: int, otherwise: int) -> int:
     """Select between 32-bit values. LLVM makes `ti.select` a branch if one comes from memory."""
     both = ti.i64(chosen) << 32 | ti.i64(ti.u32(otherwise))

@@ -4,15 +4,19 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bcc.euler_tour import NONE, _Tour
+from pasgal_ti.algorithms.bcc.euler_tour import NONE, Tree, _Tour
 from pasgal_ti.algorithms.bcc.ranking import rank
 from pasgal_ti.algorithms.bfs import Levels
+from pasgal_ti.algorithms.edge_components import _Cuts
+from pasgal_ti.algorithms.forest import NO_SLOT, NOTHING, _Keys, _Rounds
 from pasgal_ti.algorithms.kcore import Peeling, _Remaining
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
 from pasgal_ti.algorithms.shared.coding import WAITING, Coding, ShortCoding, word_of
 from pasgal_ti.algorithms.shared.parents import _Adoption
 from pasgal_ti.algorithms.shared.relaxation import Relaxation
+from pasgal_ti.algorithms.toposort import _Freeing, in_degrees
+from pasgal_ti.graph.id_table import EMPTY, IdTable
 from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel import search
 from pasgal_ti.parallel.csr import Csr
@@ -174,3 +178,80 @@ def test_sources_that_reach_one_vertex_all_count(both_ways):
     together(split, found, parts, PairTable(pairs, np.zeros(1, np.int32)), other)
     assert (found.words == (SETTLED | 2) * both_ways).all()
     assert (parts.numbers == parts.numbers[0]).all()
+
+
+@func
+def free(rules, taken, i: int, worker: int):
+    taken[worker, i] = rules.follow(5 + worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+
+
+def test_one_worker_frees_a_vertex_at_the_greater_level():
+    rules = _Freeing(np.full(STEPS, 2, np.int32), np.zeros(STEPS, np.int32))
+    together(free, rules, taken := np.zeros((2, STEPS), np.int32))
+    assert (taken.sum(axis=0) == NEAR).all()
+    assert (rules.levels == 6).all()
+
+
+def test_in_arcs_of_one_vertex_all_count(contention):
+    rows = Csr(np.arange(10 * STEPS + 1, dtype=np.int32), np.zeros(10 * STEPS, np.int32))
+    assert in_degrees(rows)[0] == 10 * STEPS
+
+
+@func
+def offer_hops(rules, i: int, worker: int):
+    rules.follow(3 + worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+
+
+def test_of_two_careful_offers_the_lesser_stays():
+    rows, hops = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32)), np.full(STEPS, 99, "u4")
+    together(offer_hops, Levels(rows, hops, 9, False))
+    assert (hops == 3).all()
+
+
+@func
+def offer_edge(rounds, step, i: int, worker: int):
+    slot = 2 * i + worker
+    step(rounds, Span(slot, slot, slot + 1, ti.i64(0)))
+
+
+@func
+def offer_one(rounds, span):
+    rounds.offer(span.end, span)
+
+
+def test_a_component_keeps_the_lightest_and_then_the_earliest_edge():
+    slots = np.arange(2 * STEPS, dtype=np.int32)
+    edges, unused = np.column_stack([slots // 2, slots // 2, slots]).ravel(), np.zeros(1, np.int32)
+    rounds = _Rounds(
+        Csr(np.arange(2 * STEPS + 1, dtype=np.int32), unused),
+        _Keys(slots.astype(np.int64) % 2, False, True, 0),
+        *(None, None, None, np.full(STEPS, NOTHING), np.full(STEPS, NO_SLOT, np.int32)),
+        *(edges, np.ones(2 * STEPS, np.int32)),
+    )
+    together(offer_edge, rounds, offer_one)
+    assert not rounds.least.any()
+    rounds.keys.words[:] = 0
+    together(offer_edge, rounds, _Rounds.break_ties)
+    np.testing.assert_array_equal(rounds.slots, slots[::2])
+
+
+@func
+def mark_subtree(cuts, i: int, worker: int):
+    cuts.add_to_subtree(i, (ti.u64(1 + worker), ti.u64(1 + worker)))
+
+
+def test_marks_on_one_subtree_all_count():
+    places, sums = 2 * np.arange(STEPS, dtype=np.int32), np.zeros((2 * STEPS, 2), np.uint64)
+    together(mark_subtree, _Cuts(None, Tree(None, places, places.copy()), None, sums, *[None] * 3))
+    assert (sums == 3).all()
+
+
+@func
+def insert_id(table, i: int, worker: int):
+    table._insert(Span(0, 2 * i + worker, 2 * i + worker + 1, ti.i64(0)))
+
+
+def test_ids_that_want_one_slot_all_get_one():
+    table = IdTable(np.arange(STEPS).repeat(2), np.full(8 * STEPS, EMPTY, np.int32))
+    together(insert_id, table)
+    np.testing.assert_array_equal(np.sort(table.slots)[: 2 * STEPS], np.arange(2 * STEPS))

@@ -16,7 +16,7 @@ REQUIRED = {
     "bfs": "vgc frontier graphblas sequential scipy",
     "sssp": "rho delta bellman-ford graphblas sequential scipy",
     "scc": "vgc frontier multistep graphblas sequential scipy",
-    "cc": "union-find graphblas scipy",
+    "cc": "union-find graphblas sequential scipy",
     "bcc": "fast tarjan-vishkin graphblas sequential",
     "kcore": "vgc graphblas sequential",
 }

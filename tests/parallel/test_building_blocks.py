@@ -18,7 +18,7 @@ from pasgal_ti.parallel.rules import DROP, NEAR, Rules
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Chunks, sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
-from pasgal_ti.parallel.words import claim, load, lower, mix
+from pasgal_ti.parallel.words import claim, load, lower, mix, take_next
 from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
 
 from ..oracles import by_first
@@ -348,3 +348,16 @@ def test_each_claim_has_one_winner(threads):
     words, wins = np.full(200_000, 2**32 - 1, np.uint32), np.zeros((threads, 32), np.int32)
     launch(claim_all, threads, words, wins, np.zeros(1, np.int64))
     np.testing.assert_array_equal(wins[:, 0], np.bincount(words, minlength=threads))
+
+
+@func
+def take_jobs(taken, jobs, gate, worker: int):
+    meet(gate, 2)
+    for i in range(jobs.shape[1]):
+        jobs[worker, i] = take_next(taken, 2)
+
+
+def test_each_job_is_taken_once():
+    jobs = np.zeros((2, 1_000_000), np.int32)
+    launch(take_jobs, 2, np.zeros(1, np.int32), jobs, np.zeros(1, np.int64))
+    np.testing.assert_array_equal(np.sort(jobs, None), 2 * np.arange(jobs.size))

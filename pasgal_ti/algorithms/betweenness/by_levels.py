@@ -8,7 +8,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
-from ...parallel.words import LINE
+from ...parallel.words import LINE, take_next
 from ...runtime import Bundle, Floats, Ints, Longs, func, meter, ti
 from ..shared.centrality import require_hops
 from .flows import Flows
@@ -51,7 +51,7 @@ class _Searches(Bundle):
                     self.levels[base + self.queue[i]] = UNSEEN
                 at.visits, at.head, at.tail, at.listed = at.visits + at.tail, 0, 0, 0
             else:
-                query = ti.atomic_add(self.taken[0], 1)
+                query = take_next(self.taken, 1)
                 at.done = ti.i32(query >= self.sources.shape[0])
                 if not at.done:
                     self.queue[base], self.levels[base + self.sources[query]] = (

@@ -12,7 +12,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
-from ...parallel.words import LINE
+from ...parallel.words import LINE, take_next
 from ...runtime import Array, Bundle, Floats, Ints, Vectors, func, meter, ti, vectors
 from ..shared.centrality import require_hops
 from ..shared.sinks import affordable_workers
@@ -69,7 +69,7 @@ class _Searches(Bundle):
 
     @func
     def begin(self, at: _Place, base: int) -> None:
-        at.first, at.level = ti.atomic_add(self.taken[0], self.batch), 0
+        at.first, at.level = take_next(self.taken, self.batch), 0
         at.done = ti.i32(at.first >= self.sources.shape[0])
         for vertex in range(base, base + self.stride * (1 - at.done)):
             self.seen[vertex] = ti.u64(0)

@@ -10,6 +10,7 @@ from ...graph.hierarchy.structure import NO_PARENT, NO_VIA
 from ...graph.inner import cached, stored_hierarchy, weight_facts
 from ...parallel.outbox import Lists, Outbox
 from ...parallel.serial import Progress, run_in_slices
+from ...parallel.words import take_next
 from ...runtime import ALONE, Bundle, Floats, Ints, Launcher, func, meter, ti
 from ..shared.sinks import affordable_workers
 from .climbs import PAIR_WORK, Climber
@@ -135,7 +136,7 @@ class Unpacker(Bundle):
             and not at.done
             and outbox.has_room(worker, self.climber.hierarchy.tree.order.shape[0] + 1)
         ):
-            pair = ti.atomic_add(taken[0], 1)
+            pair = take_next(taken, 1)
             if pair < sources.shape[0]:
                 begin = outbox.free_place(worker)
                 distance, end = self.route(sources[pair], targets[pair], outbox.keys, begin, worker)

@@ -19,7 +19,7 @@ from ...parallel.local_search import BATCH
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
-from ...parallel.words import LINE, pick, scalar_sum
+from ...parallel.words import LINE, pick, scalar_sum, take_next
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, meter, ti
 from .coding import UNREACHED, WAITING, distance_in, visited, word_of
 from .relaxation import steered_window
@@ -108,7 +108,7 @@ class _Searches(Bundle):
 
     @func
     def begin(self, at: _Place, base: int, worker: int) -> None:
-        at.query = ti.atomic_add(self.next_query[0], 1)
+        at.query = take_next(self.next_query, 1)
         if at.query >= self.sources.shape[0]:
             at.done = 1
         else:

@@ -9,6 +9,7 @@ import numpy as np
 from ...graph import Graph
 from ...graph.inner import stored_hierarchy
 from ...parallel.serial import Progress, run_in_slices
+from ...parallel.words import take_next
 from ...runtime import Bundle, Floats, Ints, func, get_num_threads, memory, meter, ti
 from ..hierarchy.tables import BLOCK, fill_table
 
@@ -82,7 +83,7 @@ def _pour(
     count, finished = targets.shape[0], True
     while at.work_left > 0 and finished and not at.done:
         if not at.mark:
-            at.query = first + ti.atomic_add(taken[0], 1)
+            at.query = first + take_next(taken, 1)
         if (at.query - first) * ti.i64(count) >= table.shape[0]:
             at.done = 1
         else:
