@@ -2,7 +2,6 @@
 
 import lzma
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -34,11 +33,12 @@ import numpy, sys, time
 offsets, targets, weights = numpy.load(sys.argv[1]).values()
 times = [time.perf_counter()]
 import pasgal_ti as pg
-for _ in range(2):
+for _ in range(3):
     graph = pg.Graph.from_csr(offsets, targets, weights, directed=sys.argv[2] == "scc", copy=False)
     getattr(pg, sys.argv[2])(graph, *[int(sys.argv[3])] * (sys.argv[2] in ("bfs", "sssp")))
     times.append(time.perf_counter())
-print(2 * times[1] - times[0] - times[2])
+first, second, later = numpy.diff(times)
+print(first - later, second - later)
 """
 _STREAMED = """
 import resource, sys, time
@@ -66,28 +66,21 @@ def _printed(script: str, *arguments: Any) -> list[float]:
 
 
 def first_answer(log: Log, entry: Entry) -> None:
-    """By how much a first call, with importing and checking the rows, exceeds the second."""
+    """By how much a first call, with importing and checking the rows, exceeds a later one.
+
+    `auto` loads a parallel method only at the second call, so that is measured too.
+    """
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     graph = entry.load()
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["PASGAL_TI_CACHE"] = folder  # each start checks the cache, and ours is large
         for problem in OURS:
             view, path = graph if problem == "scc" else graph.to_undirected(), Path(folder, "g.npz")
             np.savez(path, (matrix := view.to_scipy()).indptr, matrix.indices, matrix.data)
             source = central_vertices(view, 1, SEED)[0]
-            runs = [_printed(_FIRST, path, problem, source) + _printed(_TAICHI) for _ in range(4)][
-                1:
-            ]
-            _add(
-                log,
-                problem,
-                dict(
-                    zip(
-                        ("ours", "taichi"),
-                        map(statistics.median, zip(*runs, strict=True)),
-                        strict=True,
-                    )
-                ),
-            )
+            runs = [_printed(_TAICHI) + _printed(_FIRST, path, problem, source) for _ in range(8)]
+            seconds = np.median(runs[1:], axis=0)
+            _add(log, problem, dict(zip(("taichi", "first", "second"), seconds, strict=True)))
 
 
 def labels(log: Log, entry: Entry) -> None:
