@@ -64,9 +64,13 @@ def pack(test: Callable[..., Any], among: Ints | int, *arguments: Any) -> Ints:
     """
     items = Items.of(among)
     chunks, room = Chunks.even(len(items)), np.empty(len(items), np.int32)
-    ends = sweep(_keep_passing, chunks, test, arguments, items, room).tolist()
-    parts = (room[begin:end] for begin, end in zip(chunks.bounds.tolist(), ends, strict=False))
-    return np.concatenate([room[:0], *parts])
+    return closed_up(room, chunks, sweep(_keep_passing, chunks, test, arguments, items, room))
+
+
+def closed_up(room: Ints, chunks: Chunks, ends: Array) -> Ints:
+    """What each chunk listed, from its own start up to its entry of `ends`, as one list."""
+    spans = zip(chunks.bounds.tolist(), ends.tolist(), strict=False)
+    return np.concatenate([room[:0], *(room[begin:end] for begin, end in spans)])
 
 
 @dataclass(frozen=True)

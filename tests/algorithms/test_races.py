@@ -9,7 +9,7 @@ from pasgal_ti.algorithms.bcc.ranking import rank
 from pasgal_ti.algorithms.bfs import Levels
 from pasgal_ti.algorithms.edge_components import _Cuts
 from pasgal_ti.algorithms.forest import NO_SLOT, NOTHING, _Keys, _Rounds
-from pasgal_ti.algorithms.kcore import Peeling, _Remaining
+from pasgal_ti.algorithms.kcore import Peeling
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
 from pasgal_ti.algorithms.shared.coding import WAITING, Coding, ShortCoding, word_of
@@ -67,20 +67,6 @@ def test_one_worker_brings_a_degree_down_to_k_and_none_below():
     together(peel, Peeling(degrees, 5), taken)
     assert (degrees == 5).all()
     assert (taken.sum(axis=0) == NEAR).all()
-
-
-@func
-def take_due(left, i: int, worker: int):
-    at = 2 * i + worker
-    left.take(3, 0.0, Span(at, at, at + 1, ti.i64(0)))
-
-
-def test_each_due_vertex_gets_a_place_of_its_own():
-    size = 2 * STEPS
-    lists = np.full(size, 3), np.arange(size), np.ones(size), np.zeros(size), np.zeros(1)
-    left = _Remaining(*(values.astype(np.int32) for values in lists))
-    together(take_due, left)
-    np.testing.assert_array_equal(np.sort(left.due), np.arange(size))
 
 
 @func

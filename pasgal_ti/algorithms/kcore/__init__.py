@@ -16,7 +16,7 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
-from ...parallel.primitives import starts_of
+from ...parallel.primitives import closed_up, starts_of
 from ...parallel.rules import DROP, NEAR, Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Chunks, Span, sweep
@@ -27,8 +27,6 @@ from .owners import NO_DEGREE, peel_by_owners
 from .problem import HIGH_DEGREE, Cores
 
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
-
-KEPT_SHARE = 0.8  # a list is left as it is while so much of it stays
 
 
 @dataclass(frozen=True)
@@ -55,13 +53,13 @@ class Peeling(Rules):
 
 @dataclass(frozen=True)
 class _Remaining(Bundle):
-    """Those still there, and a few peeled. A chunk lists its own at the start of its range."""
+    """Those still there, and those due. A chunk lists its own at the start of its range."""
 
     degrees: Ints
     vertices: Ints
     counts: Ints
     due: Ints
-    due_count: Ints
+    due_ends: Ints
 
     @func
     def start(self, rows: Csr, span: Span) -> None:
@@ -73,33 +71,18 @@ class _Remaining(Bundle):
         span.result = ti.i64(least)
 
     @func
-    def take(self, k: int, kept_share: float, span: Span) -> None:
-        """Copy those of degree k to `due`, and return the least degree above k."""
-        end, due, staying, least = span.begin + self.counts[span.index], 0, 0, ti.u32(NO_DEGREE)
-        for i in range(span.begin, end):
-            degree = self.degrees[self.vertices[i]]
-            due += ti.i32(degree == k)
-            staying += ti.i32(degree > k)
-            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
-        at, i = ti.atomic_add(self.due_count[0], due), span.begin
-        stop = at + due
-        while at < stop:
-            self.due[at] = self.vertices[i]
-            at += ti.i32(self.degrees[self.vertices[i]] == k)
-            i += 1
-        if staying < kept_share * (end - span.begin):
-            self.drop_peeled(k, staying, span)
-        span.result = ti.min(ti.i64(least) + k + 1, NO_DEGREE)
-
-    @func
-    def drop_peeled(self, k: int, staying: int, span: Span) -> None:
-        kept, i = span.begin, span.begin
-        while kept < span.begin + staying:
+    def take(self, k: int, span: Span) -> None:
+        """Move those of degree k to `due`, and return the least degree above k."""
+        kept, due, least = span.begin, span.begin, ti.u32(NO_DEGREE)
+        for i in range(span.begin, span.begin + self.counts[span.index]):
             vertex = self.vertices[i]
-            self.vertices[kept] = vertex
-            kept += ti.i32(self.degrees[vertex] > k)
-            i += 1
-        self.counts[span.index] = staying
+            degree = self.degrees[vertex]
+            self.vertices[kept], self.due[due] = vertex, vertex
+            kept += ti.i32(degree > k)
+            due += ti.i32(degree == k)
+            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
+        self.counts[span.index], self.due_ends[span.index] = kept - span.begin, due
+        span.result = ti.min(ti.i64(least) + k + 1, NO_DEGREE)
 
     @func
     def recount(self, rows: Csr, k: int, span: Span) -> None:
@@ -124,29 +107,25 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
     degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
 
-    kept_share = 1.0 if sparse else KEPT_SHARE  # after a recount, none may be due a second time
     search = Search(out_rows(graph), Peeling(degrees, 0), None, **tuning)
     with scratch_for(graph) as scratch:
-        left = _Remaining(
-            degrees, scratch.empty(size), counts, scratch.empty(size), np.zeros(1, np.int32)
-        )
+        left = _Remaining(degrees, scratch.empty(size), counts, scratch.empty(size), counts.copy())
         k = int(sweep(_Remaining.start, chunks, left, out_rows(graph)).min())
         while k != NO_DEGREE:
-            left.due_count[0] = 0
             chunks = Chunks(chunks.bounds, starts_of(counts).astype(np.int64))
-            least = int(sweep(_Remaining.take, chunks, left, k, kept_share).min())
-            due = left.due[: left.due_count[0]]
-            if least != NO_DEGREE and sparse and len(due) * RECOUNT_SHARE > counts.sum():
-                meter.count(visits=len(due))
+            least = int(sweep(_Remaining.take, chunks, left, k).min())
+            due = int((left.due_ends - chunks.bounds[:-1]).sum())
+            if least != NO_DEGREE and sparse and due * RECOUNT_SHARE > counts.sum():
+                meter.count(visits=due)
                 sweep(_Remaining.recount, chunks, left, out_rows(graph), k)
                 sweep(_Remaining.adopt_counts, chunks, left)
-            elif len(due) and least != NO_DEGREE:
+            elif due and least != NO_DEGREE:
                 search.change_rules(Peeling(degrees, k))
-                search.seed(due)
+                search.seed(closed_up(left.due, chunks, left.due_ends))
                 search.run()
                 k += 1
             else:
-                meter.count(visits=len(due))
+                meter.count(visits=due)
                 k = least
     return degrees
 

@@ -15,8 +15,7 @@ from ..shared.shape import degree_along_arcs, is_too_soon_to_load, is_worth_a_te
 
 HIGH_DEGREE = 32  # along arcs; from here on, the few vertices that stay have most of the arcs
 LEAST_DENSE_SIZE = 1 << 16  # by `size_of`, from which on `auto` takes `vgc` among those
-LEAST_LEVELS = 4
-SIZE_PER_LEVEL = 12_000  # by `size_of`; the sequential method peels so much in one k's launches
+LEAST_SIZE = 1 << 19  # and among low degrees, where each k costs two launches
 
 
 @stored
@@ -41,14 +40,13 @@ class Cores(Problem):
     name = "kcore"
 
     def choose(self) -> str:
-        """Among low degrees, each k costs two launches."""
+
         if is_too_soon_to_load(self):
             return "sequential"
         view = self.graph.to_undirected()
-        if (levels := degree_along_arcs(view)) >= HIGH_DEGREE:
+        if degree_along_arcs(view) >= HIGH_DEGREE:
             return "vgc" if size_of(view) >= LEAST_DENSE_SIZE else "sequential"
-        least_size = round((LEAST_LEVELS + levels) * SIZE_PER_LEVEL)
-        return "vgc" if is_worth_a_team(view, least_size) else "sequential"
+        return "vgc" if is_worth_a_team(view, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> CoresResult:
         return CoresResult(self._per_vertex(answer, np.int32), stats())
