@@ -11,7 +11,6 @@ import scipy.sparse as sp
 import pasgal_ti as pg
 from pasgal_ti import Graph
 from pasgal_ti.graph.banded import transpose_if_banded
-from pasgal_ti.runtime import checks
 
 from ..oracles import graph_of, same_graph
 
@@ -66,7 +65,7 @@ def test_building_keeps_the_lightest_of_each_edge(kind, threads, buffers):
 @pytest.mark.parametrize("spec", ["road,n=40000", "rec,rows=300,columns=99,weights=none"])
 def test_the_transpose_of_a_banded_graph(spec, threads, usual_buffers):
     graph = pg.generate(spec)
-    assert (transpose_if_banded(graph._rows, None) is None) == checks.wide
+    assert transpose_if_banded(graph._rows, None)[0].offsets.dtype == graph._rows.offsets.dtype
     same_graph(
         graph.reverse(),
         Graph.from_edges(
