@@ -27,7 +27,7 @@ def _speedups(
 
 
 def headline(results: Results, path: Path) -> None:
-    figure = Figure((11, 5.4), layout="constrained")
+    figure = Figure((13, 5.8), layout="constrained")
     figure.suptitle(
         "Speed-up on large-diameter graphs (geometric mean, log scale); red is pasgal_ti"
     )
