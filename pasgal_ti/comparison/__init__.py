@@ -16,6 +16,7 @@ from ..runtime import meter
 from .trial import Trial, in_turn
 
 YARDSTICKS = ("sequential", "scipy", "igraph")  # speed-ups are over the first of these that ran
+FIRST_YARDSTICKS = {"cc": ("scipy",)}  # programs read its speed-ups as over SciPy
 HEADINGS = ("method", "time", "spread", "speed-up", "rounds", "prepare", "result")
 
 
@@ -186,7 +187,8 @@ def tabulate(problem: str, trials: list[Trial]) -> Comparison:
             if not all(map(winner.agrees_with, trial.verdicts.get(key, ()))):
                 trial.status, trial.message = "disagrees", "its answer differs from the others'"
     medians = {trial.name: statistics.median(trial.times) for trial in finished}
-    baseline = next((name for name in YARDSTICKS if name in medians), None)
+    yardsticks = (*FIRST_YARDSTICKS.get(problem, ()), *YARDSTICKS)
+    baseline = next((name for name in yardsticks if name in medians), None)
     rows = []
     for trial in trials:
         figures: dict[str, Any] = {}
