@@ -23,8 +23,9 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Bundle, Ints, func, meter, ti
 from ..shared.options import LOCAL_SEARCH
 from ..shared.shape import degree_along_arcs
-from .owners import NO_DEGREE, peel_by_owners
+from .owners import peel_by_owners
 from .problem import HIGH_DEGREE, Cores
+from .sifting import NO_DEGREE, sift
 
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
 
@@ -73,16 +74,10 @@ class _Remaining(Bundle):
     @func
     def take(self, k: int, span: Span) -> None:
         """Move those of degree k to `due`, and return the least degree above k."""
-        kept, due, least = span.begin, span.begin, ti.u32(NO_DEGREE)
-        for i in range(span.begin, span.begin + self.counts[span.index]):
-            vertex = self.vertices[i]
-            degree = self.degrees[vertex]
-            self.vertices[kept], self.due[due] = vertex, vertex
-            kept += ti.i32(degree > k)
-            due += ti.i32(degree == k)
-            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
-        self.counts[span.index], self.due_ends[span.index] = kept - span.begin, due
-        span.result = ti.min(ti.i64(least) + k + 1, NO_DEGREE)
+        first, end = span.begin, span.begin + self.counts[span.index]
+        kept, tail, least = sift(self.degrees, k, self.vertices, first, end, self.due, first)
+        self.counts[span.index], self.due_ends[span.index] = kept - first, tail
+        span.result = ti.i64(least)
 
     @func
     def recount(self, rows: Csr, k: int, span: Span) -> None:

@@ -15,9 +15,9 @@ from ...parallel.csr import Csr
 from ...parallel.rounds import Team
 from ...parallel.words import LINE, scalar_sum
 from ...runtime import Bundle, Ints, Longs, checks, func, get_num_threads, meter, ti
+from .sifting import NO_DEGREE, sift
 
 MOST_OWNERS = 8
-NO_DEGREE = 2**31 - 1
 FEW_WAITING = 16  # rows, which are not worth a round
 TASK_WORK = 1 << 20  # arcs; keeps one task well within the time that Ctrl-C may wait
 BATCH = 16  # rows whose misses overlap
@@ -61,16 +61,9 @@ class _Owners(Bundle):
     @func
     def take_due(self, owner: int, k: int) -> int:
         first, end = self.bounds[owner], self.places[owner, STAYING]
-        kept, tail, least = first, self.places[owner, TAIL], ti.u32(NO_DEGREE)
-        for i in range(first, end):
-            vertex = self.staying[i]
-            degree = self.degrees[vertex]
-            self.staying[kept], self.peeled[tail] = vertex, vertex
-            kept += ti.i32(degree > k)
-            tail += ti.i32(degree == k)
-            least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
-        self.places[owner, STAYING], self.places[owner, TAIL] = kept, tail
-        self.places[owner, LEAST] = ti.i32(ti.min(ti.i64(least) + k + 1, NO_DEGREE))
+        places, before = self.places, self.places[owner, TAIL]
+        kept, tail, least = sift(self.degrees, k, self.staying, first, end, self.peeled, before)
+        places[owner, STAYING], places[owner, TAIL], places[owner, LEAST] = kept, tail, least
         return end - first
 
     @func
