@@ -30,13 +30,14 @@ def _round_by_round(
     def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
         size = graph.num_vertices
         rules = Levels.of(graph, sources, size)
-        hops, search = rules.hops, Search(out_rows(graph), rules, window(graph))
+        hops, search = rules.words, Search(out_rows(graph), rules, window(graph))
         search.seed(sources)
         level = 0
         while not search.run(work=1):
             if flags and search.floor > level:  # a level's hubs take a second round
                 level = int(search.floor)
-                search.seed(pack(is_unexpanded, size, hops, level, size), level)
+                seeds = pack(is_unexpanded, size, hops, level, size)
+                search.seed(seeds, hops[seeds])
         return hops.view(np.int32)
 
     return run

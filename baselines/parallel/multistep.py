@@ -11,7 +11,7 @@ from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
 from pasgal_ti.algorithms.scc.tarjan import run_tarjan
 from pasgal_ti.graph.inner import in_rows, out_rows, scratch_for
 from pasgal_ti.parallel.primitives import pack
-from pasgal_ti.parallel.rules import DROP, NEAR, Rules, Task
+from pasgal_ti.parallel.rules import Rules, Task
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Span, sweep
 from pasgal_ti.parallel.words import lower
@@ -37,16 +37,16 @@ class _Colouring(Rules):
             self.colours[vertices[i]] = _own_colour(vertices[i])
 
     @func
-    def label(self, item: int) -> int:
-        return self.colours[item]
+    def offer(self, vertex: int, label: int) -> int:
+        return self.colours[vertex]
 
     @func
     def admits(self, label: int, target: int) -> bool:
         return self.found.is_unsettled(target) & (label < self.colours[target])
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        return ti.select(label < lower(self.colours, target, label, task.alone), NEAR, DROP)
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        return label < lower(self.colours, target, label, task.alone)
 
     @func
     def is_root(self, vertex: int) -> bool:
@@ -58,8 +58,8 @@ class _Collecting(_Colouring):
     """Backwards from each colour's root, within the colour."""
 
     @func
-    def label(self, item: int) -> int:
-        return ti.i32(self.found.words[item] & ti.u32(0x7FFFFFFF))
+    def offer(self, vertex: int, label: int) -> int:
+        return ti.i32(self.found.words[vertex] & ti.u32(0x7FFFFFFF))
 
     @func
     def start(self, vertices: Ints, span: Span) -> None:
@@ -71,10 +71,10 @@ class _Collecting(_Colouring):
         return self.found.is_unsettled(target) & (self.colours[target] == _own_colour(label))
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        verdict = ti.select(self.found.is_unsettled(target), NEAR, DROP)
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        was_unsettled = self.found.is_unsettled(target)
         self.found.words[target] = settled_as(label)
-        return verdict
+        return was_unsettled
 
 
 def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:

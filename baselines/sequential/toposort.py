@@ -6,10 +6,9 @@ from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.toposort import in_degrees
 from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.local_search import BATCH
 from pasgal_ti.parallel.primitives import equals, pack
 from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.parallel.words import scalar_sum
+from pasgal_ti.parallel.words import READ_AHEAD, scalar_sum
 from pasgal_ti.runtime import Ints, func, ti
 
 
@@ -28,7 +27,7 @@ def _peel(rows: Csr, words: Ints, queue: Ints, free: int, at: _Queue, worker: in
     while at.head < at.tail and at.work_left > 0:
         if at.head == at.level_end:
             at.level_end, at.levels = at.tail, at.levels + 1
-        end, sink = ti.min(at.head + BATCH, at.level_end), 0
+        end, sink = ti.min(at.head + READ_AHEAD, at.level_end), 0
         if last_arc >= 0:
             for i in range(at.head + 1, end):  # reads ahead, as a local search does
                 sink = scalar_sum(sink, rows.targets[ti.min(rows.offsets[queue[i]], last_arc)])

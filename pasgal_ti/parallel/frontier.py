@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Longs, func, memory, ti
+from ..runtime import Bundle, Longs, func, memory, ti
 from .hash_bag import HashBag
+from .items import ItemList
 from .words import LINE, load, mix
 
 # RESERVED counts the next round's runs in its upper half, and their items in its lower half.
@@ -26,13 +27,13 @@ LOW_HALF = 0x7FFFFFFF
 
 @dataclass(frozen=True)
 class Frontier(Bundle):
-    """`items` has two rows: one is read in this round while the other is written for the next.
+    """`items` has two halves: one is read in this round while the other is written for the next.
 
     Once it is `crowded`, it can still take `spare_items` in `spare_runs`: all that running tasks
     may yet add.
     """
 
-    items: Array
+    items: ItemList
     bag: HashBag
     runs: Longs
     run_ends: Longs  # the total weight up to and including each run
@@ -41,10 +42,10 @@ class Frontier(Bundle):
     spare_runs: int
 
     @staticmethod
-    def empty(dtype: type, room: int, spare_items: int, spare_runs: int) -> "Frontier":
+    def empty(label_type: type, room: int, spare_items: int, spare_runs: int) -> "Frontier":
         runs = spare_runs + 1 + room // 64
         return Frontier(
-            np.empty((2, room + spare_items), dtype),
+            ItemList.empty(2 * (room + spare_items), label_type),
             HashBag.holding(runs),
             np.empty(runs + 1, np.int64),
             np.empty(runs + 1, np.int64),
@@ -54,17 +55,28 @@ class Frontier(Bundle):
         )
 
     @property
-    def current(self) -> Array:
-        return self.items[self.words[SIDE], : self.words[SIZE]]
+    def room(self) -> int:
+        """Of each half."""
+        return self.items.vertices.shape[0] >> 1
 
-    def seeded(self, seeds: Array, mean_weight: int) -> "Frontier":
+    @property
+    def current(self) -> ItemList:
+        start = self.words[SIDE] * self.room
+        return self.items[start : start + self.words[SIZE]]
+
+    @property
+    def listed(self) -> int:
+        """The items written for the next round so far."""
+        return int(self.words[RESERVED]) & LOW_HALF
+
+    def seeded(self, seeds: ItemList, mean_weight: int) -> "Frontier":
         """Start from `seeds`, in place of whatever the last opened round held."""
         starts = np.arange(0, len(seeds), FIELD, dtype=np.int64)
         self.words[SIZE] = self.words[RUN_COUNT] = 0
         frontier = self._with_room(len(seeds), len(starts))
         lengths = np.minimum(len(seeds) - starts, FIELD)
         weight = min(mean_weight, FIELD)
-        frontier.items[self.words[SIDE], : len(seeds)] = seeds
+        frontier.items.write(self.words[SIDE] * frontier.room, seeds)
         frontier.runs[: len(starts)] = starts << START_SHIFT | lengths << LENGTH_SHIFT | weight
         frontier.run_ends[: len(starts)] = (starts + lengths) * weight
         self.words[[RUN_COUNT, SIZE, WEIGHT]] = len(starts), len(seeds), len(seeds) * weight
@@ -77,13 +89,14 @@ class Frontier(Bundle):
 
     def _with_room(self, items: int, runs: int) -> "Frontier":
         grown = self
-        if items + self.spare_items > self.items.shape[1]:
-            capacity = items * 3 // 2 + self.spare_items
-            memory.require_indexable(2 * capacity, "frontier entries")
-            grown = replace(grown, items=np.empty((2, capacity), self.items.dtype))
-            side, written = self.words[SIDE], self.words[RESERVED] & LOW_HALF
-            grown.items[side, : self.words[SIZE]] = self.current
-            grown.items[1 - side, :written] = self.items[1 - side, :written]
+        if items + self.spare_items > self.room:
+            room = items * 3 // 2 + self.spare_items
+            memory.require_indexable(2 * room, "frontier entries")
+            grown = replace(grown, items=ItemList.empty(2 * room, self.items.labels.dtype))
+            side = int(self.words[SIDE])
+            written = self.items[(1 - side) * self.room :][: self.listed]
+            grown.items.write(side * room, self.current)
+            grown.items.write((1 - side) * room, written)
         if runs + self.spare_runs >= len(self.runs):
             capacity = 2 * (runs + self.spare_runs)
             grown = replace(
@@ -97,14 +110,19 @@ class Frontier(Bundle):
     @func
     def crowded(self) -> bool:
         reserved = load(self.words, RESERVED)
-        items_short = (reserved & LOW_HALF) + self.spare_items > self.items.shape[1]
+        items_short = (reserved & LOW_HALF) + self.spare_items > self.room
         return items_short or (reserved >> START_SHIFT) + self.spare_runs >= self.runs.shape[0]
 
     @func
     def reserve(self, items: int, runs: int) -> int:
-        """Claim room in the next round's row, and return where it starts."""
+        """Claim room in the next round's half, and return where it starts."""
         before = ti.atomic_add(self.words[RESERVED], (ti.i64(runs) << START_SHIFT) + items)
         return ti.i32(before & LOW_HALF)
+
+    @func
+    def half(self, ahead: int) -> int:
+        """Where this round's items start, or with 1 the next round's."""
+        return ti.i32((self.words[SIDE] ^ ahead) * self.room)
 
     @func
     def add_run(self, start: int, length: int, weight: int, task: int, only_run: int) -> None:
@@ -118,7 +136,7 @@ class Frontier(Bundle):
 
     @func
     def turn(self) -> int:
-        """Make the written row the one to read, and return its number of runs. Runs alone."""
+        """Make the written half the one to read, and return its number of runs. Runs alone."""
         self.words[SIDE] = 1 - self.words[SIDE]
         self.words[SIZE] = self.words[RESERVED] & LOW_HALF
         self.words[RESERVED] = 0
@@ -126,12 +144,8 @@ class Frontier(Bundle):
         return ti.i32(self.words[RUN_COUNT])
 
     @func
-    def item(self, index: int) -> int:
-        return self.items[ti.i32(self.words[SIDE]), index]
-
-    @func
     def run_start(self, run: int) -> int:
-        return ti.i32(self.runs[run] >> START_SHIFT)
+        return self.half(0) + ti.i32(self.runs[run] >> START_SHIFT)
 
     @func
     def run_length(self, run: int) -> int:

@@ -4,81 +4,85 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Ints, Longs, func, ti
-from .rules import NEAR, Rules, Task
+from ..runtime import Bundle, Longs, Variables, func, ti
+from .items import ItemList, Queue
+from .rules import Task
 from .stepping import Round
 from .words import LINE
 
-WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, STAGED = range(8)
+WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
 NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as their bits
+
+BATCH = 128  # items sorted out together; more would push their lines out of the first cache
+WIDTH = 8  # arcs copied in one step; most rows of a road, mesh or k-NN graph take one
+MOST_HELD = 5  # quarters, in a lane's queue or parked
+GAP = 5 * LINE  # after each part of a lane, for stores that are not kept
+
+
+@dataclass
+class Lane(Variables):
+    queue: Queue  # in a race it is never rewound, and so is the log of all that the task stored
+    due: Queue
+    parked: Queue
+    arcs: int  # where the rows of a batch are copied to
 
 
 @dataclass(frozen=True)
 class Lanes(Bundle):
-    """Each worker has `capacity` entries of each buffer, and none can overflow.
+    """A lane for each worker, in which nothing can overflow.
 
-    A task's seeds are under half of that, and any degree but a hub's is at most a quarter. A vertex
-    is expanded only while the items held, and the log, are each under three quarters.
+    Sizes are in quarters of a lane's capacity. A task's seeds are under two. One step of a search
+    takes at most one off the queue and adds at most one, and what is parked leaves once it is one.
     """
 
-    queue: Array
-    parked: Array
-    targets: Ints  # of the arcs admitted in this batch, or in a race in all of the task
-    labels: Array
+    items: ItemList
     tallies: Longs
-    capacity: int
-    stride: int
+    quarter: int
 
     @staticmethod
-    def of(rules: Rules, workers: int, capacity: int) -> "Lanes":
-        stride = capacity * 3 // 2 + 2 * LINE  # the queue may start half a capacity in
-        size = workers * stride
+    def of(label_type: type, workers: int, quarter: int) -> "Lanes":
         tallies = np.zeros((workers, LINE), np.int64)
         tallies[:, FLOOR] = NO_FLOOR
-        return Lanes(
-            queue=np.empty(size, rules.item_type),
-            parked=np.empty(size, rules.item_type),
-            targets=np.empty(size, np.int32),
-            labels=np.empty(size, rules.label_type),
-            tallies=tallies,
-            capacity=capacity,
-            stride=stride,
-        )
+        return Lanes(ItemList.empty(workers * _lane_size(quarter), label_type), tallies, quarter)
+
+    def lane(self, number: int) -> Lane:
+        due = number * _lane_size(self.quarter)
+        arcs = due + BATCH + GAP
+        queue = arcs + self.quarter + GAP
+        parked = queue + MOST_HELD * self.quarter + GAP
+        return Lane(Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
 
     @func
-    def rewind(self, task: Task) -> None:
+    def is_full(self, queue: Queue) -> bool:
+        """Whether a further step might not fit."""
+        return queue.size() > 2 * self.quarter or queue.tail - queue.start > 4 * self.quarter
+
+    @func
+    def rewind(self, queue: Queue) -> None:
         """Move the queue back to the start, which keeps it in bounds and in the cache."""
-        live = task.tail - task.head
-        if task.head - task.base >= ti.min(4 * live + 256, self.capacity >> 1):
-            for i in range(live):
-                self.queue[task.base + i] = self.queue[task.head + i]
-            task.head, task.tail = task.base, task.base + live
+        size = queue.size()
+        if queue.head - queue.start >= ti.min(4 * size + 256, 2 * self.quarter):
+            for i in range(size):
+                self.items.set(queue.start + i, *self.items.get(queue.head + i))
+            queue.head, queue.tail = queue.start, queue.start + size
 
     @func
-    def put(self, task: Task, item: int, verdict: int) -> None:
-        """Write the item to both buffers and keep it in at most one: cheaper than a branch."""
-        self.queue[task.tail] = item
-        self.parked[task.parked] = item
-        task.tail += verdict & NEAR
-        task.parked += verdict >> 1
-
-    @func
-    def record(self, task: Task, worker: int) -> None:
+    def record(self, task: Task, lane: Lane, number: int) -> None:
+        work = task.work + task.visits
         for column, count in ti.static(
             (
-                (WORK, task.work),
-                (REWORK, task.rework),
+                (WORK, work),
+                (REWORK, ti.i64(task.revisits) * work // ti.max(task.visits, task.revisits, 1)),
                 (CUT_SHORT, task.cut_short),
                 (VISITS, task.visits),
                 (CARRIED, task.carried),
             )
         ):
-            self.tallies[worker, column] = self.tallies[worker, column] + count
-        self.tallies[worker, STAGED] = task.staged
-        length = task.work + task.carried
-        self.tallies[worker, LONGEST] = ti.max(self.tallies[worker, LONGEST], length)
+            self.tallies[number, column] = self.tallies[number, column] + count
+        self.tallies[number, LOG_END] = lane.queue.tail
+        self.tallies[number, LONGEST] = ti.max(self.tallies[number, LONGEST], work + task.carried)
         floor = ti.bit_cast(task.floor, ti.i64)
-        self.tallies[worker, FLOOR] = ti.min(self.tallies[worker, FLOOR], floor)
+        self.tallies[number, FLOOR] = ti.min(self.tallies[number, FLOOR], floor)
 
     @func
     def collect(self, last: Round) -> None:
@@ -94,3 +98,7 @@ class Lanes(Bundle):
             for column in range(CARRIED + 1):
                 self.tallies[worker, column] = 0
             self.tallies[worker, FLOOR] = ti.i64(NO_FLOOR)
+
+
+def _lane_size(quarter: int) -> int:
+    return BATCH + (1 + 2 * MOST_HELD) * quarter + 4 * GAP

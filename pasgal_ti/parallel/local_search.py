@@ -1,182 +1,121 @@
 """The local search: one task of a round, with vertical granularity control.
 
 A task takes its stretch of the frontier into a private queue, and searches on from there until it
-has made about τ further visits. What it leaves, or finds beyond the threshold, is parked and then
+has taken about τ further items. What it leaves, or finds beyond the threshold, is parked and then
 goes to the next frontier as a run. A hub is put off for a round, in which tasks share its arcs.
-
-Taichi has no prefetch. Instead the search reads what a batch of its queue will need in a short loop
-without stores or data-dependent branches, whose cache misses the processor overlaps.
-Where degrees are low, whether an arc leads anywhere new is a toss-up that the processor keeps
-guessing wrong. There a batch's admitted arcs are first staged, without a branch, and then followed.
 """
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..runtime import func, ti
-from .frontier import MODE, SIDE, TASKS
-from .lanes import STAGED
-from .pacing import ARCS_PER_VISIT, CAREFUL, MENDING, RACING, THRESHOLD, PacedSearch
+from .frontier import MODE, TASKS
+from .lanes import LOG_END, Lane
+from .pacing import ARCS_PER_VISIT, CAREFUL, MENDING, RACING, THRESHOLD
 from .rounds import Team
-from .rules import FAR, SKIP, Task
-from .words import scalar_sum
-
-BATCH = 64  # items whose misses overlap; more would push their lines out of the first cache
-SMALL_BATCH = 6  # below this, reading ahead costs more than it hides
-NO_HUB = -1
+from .rules import Task
+from .visits import Visits
+from .words import least
 
 
 @dataclass(frozen=True)
-class LocalSearch(PacedSearch):
+class LocalSearch(Visits):
     """A job for the round loop."""
 
     @func
     def run_task(self, team: Team, index: int, worker: int) -> int:
-        lanes, quarter, mode = self.lanes, self.lanes.capacity >> 2, self.frontier.words[MODE]
+        mode = self.frontier.words[MODE]
         alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1 or mode == RACING)
-        lane = ti.select(mode == CAREFUL, worker, index)
-        base = lane * lanes.stride
-        task = Task(index, alone, self.keys[THRESHOLD], np.inf, base, base, base, base, base)
+        number = ti.select(mode == CAREFUL, worker, index)
+        task = Task(alone, self.rules.as_label(self.keys[THRESHOLD]))
+        lane = self.lanes.lane(number)
         if mode != MENDING:
-            self.take_seeds(task)
-        elif ti.static(self.may_race):
-            self.mend(task, ti.i32(lanes.tallies[lane, STAGED]))
-        # Every seed is visited, if there is room; τ limits what comes after them.
-        left = task.tail - base + self.limits.tau - 1
-        crowded, followed = 0, base
-        while True:
-            hub = ti.cast(NO_HUB, ti.lang.util.to_taichi_type(self.rules.item_type))
-            if not crowded:
-                lanes.rewind(task)
-                first = task.head
-                hub = self.visit_batch(task, ti.min(left, BATCH), hub, followed)
-                left -= task.head - first
-                if ti.static(self.staging):
-                    for i in range(followed, task.staged):
-                        self.follow(task, lanes.labels[i], lanes.targets[i])
-                    followed = task.staged = ti.select(mode == RACING, task.staged, base)
-            spent = left < self.limits.tau and task.work > ARCS_PER_VISIT * self.limits.tau
-            full = task.tail - task.head > 2 * quarter or task.staged - base >= 3 * quarter
-            over = task.head == task.tail or left == 0 or spent or full or crowded
-            if over:
-                task.cut_short = ti.i32(task.head < task.tail)
-                for position in range(task.head, task.tail):
-                    lanes.put(task, lanes.queue[position], FAR)
-            if (over and task.parked > base) or task.parked - base >= quarter or hub != NO_HUB:
-                self.hand_over(task, hub, ti.i32(over))
-                if self.frontier.crowded():
-                    team.pause()
-                    crowded = 1
-            if over:
-                break
-        task.work += task.visits
-        lanes.record(task, lane)
-        return task.work + task.carried
+            self.take_seeds(task, lane, index)
+            self.search(team, task, lane, index, mode == RACING)
+            self.lanes.record(task, lane, number)
+        elif ti.static(self.rules.mends):
+            for place in range(lane.queue.start, ti.i32(self.lanes.tallies[number, LOG_END])):
+                self.rules.mend(*self.lanes.items.get(place))
+        return task.work + task.visits + task.carried
 
     @func
-    def mend(self, task: Task, end: int) -> None:
-        for i in range(task.base, end):
-            label, target = self.lanes.labels[i], self.lanes.targets[i]
-            if self.rules.is_lost(label, target, task):
-                verdict = self.rules.mend(label, target, task)
-                self.lanes.put(task, self.rules.reached(label, target), verdict)
-
-    @func
-    def take_seeds(self, task: Task) -> None:
+    def take_seeds(self, task: Task, lane: Lane, index: int) -> None:
         frontier = self.frontier
-        at = frontier.start_of(task.index, self.limits.tasks_wanted)
-        end = frontier.start_of(task.index + 1, self.limits.tasks_wanted)
+        at = frontier.start_of(index, self.limits.tasks_wanted)
+        end = frontier.start_of(index + 1, self.limits.tasks_wanted)
         run = frontier.run_at(at)
         while at < end:
-            start, length = frontier.run_start(run), frontier.run_length(run)
-            run_begin = frontier.run_ends[run] - self.run_weight(run)
+            start, run_begin = (
+                frontier.run_start(run),
+                frontier.run_ends[run] - self.run_weight(run),
+            )
             low, high = at - run_begin, ti.min(end, frontier.run_ends[run]) - run_begin
-            if length == 0:
-                hub = frontier.item(start)
-                first_arc = self.graph.offsets[self.rules.vertex(hub)]
-                begin, stop = first_arc + ti.i32(low), first_arc + ti.i32(high)
-                self.expand(task, self.rules.label(hub), begin, stop)
+            if frontier.run_length(run) == 0:
+                hub, label = frontier.items.get(start)
+                if self.rules.is_current(hub, label):
+                    first, offer = self.graph.offsets[hub], self.rules.offer(hub, label)
+                    self.expand(task, lane, offer, first + ti.i32(low), first + ti.i32(high))
             else:
                 mean = frontier.mean_weight(run)
-                for i in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
-                    item = frontier.item(i)
-                    verdict = self.rules.triage(item, task)
-                    self.lanes.put(task, item, verdict)
-                    task.carried += verdict >> 1
+                for place in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
+                    vertex, label = frontier.items.get(place)
+                    self.lanes.items.push(lane.queue, vertex, label, 1)
+                    task.carried += ti.i32(label > task.threshold)
             at = frontier.run_ends[run]
             run += 1
 
     @func
-    def visit_batch(self, task: Task, most: int, hub: int, followed: int) -> int:
-        """Visit up to `most` items. A hub ends the batch, and is returned unexpanded."""
-        lanes, quarter = self.lanes, self.lanes.capacity >> 2
-        end = ti.min(task.head + most, task.tail)
-        if end - task.head >= SMALL_BATCH:
-            self.read_ahead(task, end)
-        held = task.tail - task.head + task.parked - task.base + task.staged - followed
-        # Each arc may add an item, and an entry to the log.
-        most_work = task.work + 3 * quarter - ti.max(held, task.staged - task.base)
-        while task.head < end and task.work < most_work:
-            item = lanes.queue[task.head]
-            task.head += 1
-            label = self.rules.visit(item, task)
-            if label != SKIP:
-                task.visits += 1
-                vertex = self.rules.vertex(item)
-                begin, stop = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
-                if stop - begin > quarter:
-                    hub = item
-                    break
-                self.expand(task, label, begin, stop)
-        return hub
+    def search(self, team: Team, task: Task, lane: Lane, index: int, keeps_log: int) -> None:
+        tau, quarter = self.limits.tau, self.lanes.quarter
+        left = lane.queue.size() + tau - 1  # τ limits what comes after the seeds
+        over = 0
+        while True:
+            hubs = 0
+            if not over:
+                if lane.due.size() == 0:
+                    left -= self.sort_out(task, lane, left)
+                if lane.due.size() > 0:
+                    hubs = self.visit_due(task, lane)
+                if not keeps_log:
+                    self.lanes.rewind(lane.queue)
+                spent = left == 0 or (left < tau and task.work > ARCS_PER_VISIT * tau)
+                done = lane.due.size() == 0 and (lane.queue.size() == 0 or spent)
+                over = done or self.lanes.is_full(lane.queue)
+            last = over and not hubs
+            if last:
+                self.park_the_rest(task, lane)
+            if (last and lane.parked.size() > 0) or hubs or lane.parked.size() >= quarter:
+                self.hand_over(task, lane, hubs, index, last)
+                if self.frontier.crowded():
+                    team.pause()
+                    over = 1
+            if last:
+                break
 
     @func
-    def expand(self, task: Task, label: int, begin: int, end: int) -> None:
-        task.work += ti.i32(end - begin)
-        for arc in range(begin, end):
-            target = self.graph.targets[arc]
-            arriving = self.rules.along(label, arc, target)
-            admitted = self.rules.admits(arriving, target)
-            if ti.static(self.staging):
-                self.lanes.targets[task.staged], self.lanes.labels[task.staged] = target, arriving
-                task.staged += ti.i32(admitted)
-            elif admitted:
-                self.follow(task, arriving, target)
+    def park_the_rest(self, task: Task, lane: Lane) -> None:
+        for queue in ti.static((lane.due, lane.queue)):
+            for place in range(queue.head, queue.tail):
+                vertex, label = self.lanes.items.get(place)
+                current = self.rules.is_current(vertex, label)
+                self.lanes.items.push(lane.parked, vertex, label, current)
+                task.cut_short |= ti.i32(current & (label <= task.threshold))
 
     @func
-    def follow(self, task: Task, label: int, target: int) -> None:
-        verdict = self.rules.follow(label, target, task)
-        self.lanes.put(task, self.rules.reached(label, target), verdict)
-
-    @func
-    def read_ahead(self, task: Task, end: int) -> None:
-        offsets, targets, queue = self.graph.offsets, self.graph.targets, self.lanes.queue
-        last_arc, sink = targets.shape[0] - 1, 0
-        if last_arc >= 0:
-            for i in range(task.head, end):
-                arc = ti.min(offsets[self.rules.vertex(queue[i])], last_arc)
-                sink = scalar_sum(sink, targets[arc] ^ self.rules.peek(arc))
-        self.lanes.parked[task.parked] = sink  # a free place; keeps the loads alive
-
-    @func
-    def hand_over(self, task: Task, hub: int, is_last: int) -> None:
-        """Move the parked items, and the hub if there is one, to the next frontier."""
-        frontier, run_length, count = self.frontier, self.limits.run_length, task.parked - task.base
-        row = 1 - ti.i32(frontier.words[SIDE])
-        hubs = ti.i32(hub != NO_HUB)
+    def hand_over(self, task: Task, lane: Lane, hubs: int, index: int, is_last: int) -> None:
+        """Move the parked items to the next frontier. A hub, the last of them, is a run apart."""
+        frontier, run_length = self.frontier, self.limits.run_length
+        count = lane.parked.size() - hubs
         runs = (count + run_length - 1) // run_length
         start = frontier.reserve(count + hubs, runs + hubs)
-        self.lanes.parked[task.parked] = hub
+        first, floor = frontier.half(1) + start, self.lanes.items.labels[lane.parked.start]
         for run in range(runs + hubs):
             begin = ti.min(run * run_length, count)
-            length = ti.min(run_length, count - begin)
-            weight = 0
+            length, weight = ti.min(run_length, count - begin), 0
             for i in range(begin, begin + ti.max(length, 1)):
-                item = self.lanes.parked[task.base + i]
-                frontier.items[row, start + i] = item
-                weight += 1 + ti.min(self.graph.degree(self.rules.vertex(item)), 0x7FFF)
-                key = self.rules.key(item)  # `ti.min` would spend five steps on NaN
-                task.floor = ti.select(key < task.floor, key, task.floor)
-            frontier.add_run(start + begin, length, weight, task.index, is_last and runs == 1)
-        task.parked = task.base
+                vertex, label = self.lanes.items.get(lane.parked.start + i)
+                frontier.items.set(first + i, vertex, label)
+                weight += 1 + ti.min(self.graph.degree(vertex), 0x7FFF)
+                floor = least(floor, label)
+            frontier.add_run(start + begin, length, weight, index, is_last and runs == 1)
+        task.floor = least(task.floor, ti.f64(floor))
+        lane.parked.clear()

@@ -47,19 +47,13 @@ class PacedSearch(Bundle):
     limits: Limits
     totals: Longs
     keys: Floats
-    staging: bool
-
-    @property
-    def may_race(self) -> bool:
-        """The staged arcs are the log."""
-        return self.staging and self.rules.mends
 
     @func
     def run_weight(self, run: int) -> int:
         weight = ti.i64(self.frontier.run_length(run)) * self.frontier.mean_weight(run)
         if weight == 0:
-            hub = self.frontier.item(self.frontier.run_start(run))
-            weight = ti.i64(self.graph.degree(self.rules.vertex(hub)))
+            hub = self.frontier.items.vertices[self.frontier.run_start(run)]
+            weight = ti.i64(self.graph.degree(hub))
         return weight
 
     @func
@@ -84,19 +78,18 @@ class PacedSearch(Bundle):
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
         # As many tasks as their size demands, and the same number for each worker.
-        helping = limits.tasks_wanted * ti.i64(self.lanes.capacity >> 2) * lightest
+        helping = limits.tasks_wanted * ti.i64(self.lanes.quarter) * lightest
         wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
         grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
         tasks = ti.i32((weight + grain - 1) // grain)
         frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
         frontier.words[TASKS] = tasks
-        if ti.static(self.may_race):  # each task needs a lane of its own, for its log
-            fits = 1 < tasks <= limits.tasks_wanted and 3 * grain <= 2 * self.lanes.capacity
-            races = fits and last.longest >= limits.least_race
+        if ti.static(self.rules.mends):  # each task needs a lane of its own, for its log
+            races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.least_race
             frontier.words[MODE] = ti.select(races, RACING, CAREFUL)
         self.keys[FLOOR] = last.floor
         if frontier.words[SIZE] > 0:
-            self.keys[THRESHOLD] = self.policy.threshold(last, frontier, self.rules)
+            self.keys[THRESHOLD] = self.policy.threshold(last, frontier)
 
         totals[ROUNDS] = totals[ROUNDS] + 1
         totals[VISITS] = totals[VISITS] + last.visits

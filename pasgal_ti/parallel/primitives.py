@@ -127,8 +127,8 @@ def counts_to_places(counts: Ints, groups: int) -> Ints:
     return starts
 
 
-def fill(array: Array, value: int) -> Array:
-    """Set all of an integer array in parallel, which also shares out its page faults."""
+def fill(array: Array, value: float) -> Array:
+    """Set all of an array in parallel, which also shares out its page faults."""
     if len(array) < checks.sized(MOST_CHUNK, 0):
         array.fill(value)
     else:

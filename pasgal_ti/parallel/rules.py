@@ -5,54 +5,34 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..runtime import Bundle, Variables, func, ti
-
-DROP, NEAR, FAR = 0, 1, 2
-"""Verdicts on an item: forget it, search on from it in this task, or keep it for a later round."""
-
-SKIP = -1
-"""The label of an item that needs no visit after all."""
-
-
-@func
-def verdict_on(wanted: int, is_far: int) -> int:
-    """From two bits, in one step and without a branch."""
-    return ti.i32(wanted) << ti.i32(is_far)
+from ..runtime import Array, Bundle, Variables, func, ti
+from .words import least, lower
 
 
 @dataclass
 class Task(Variables):
-    """The private state of one local search."""
+    """What one local search knows of its round, and what it counts."""
 
-    index: int
     alone: int  # plain stores will do: the round has no other task, or will be mended
-    threshold: float  # items with a key up to this are near
-    floor: float  # the least key left for later
-    # Places in the lanes' buffers: where this worker's part starts, and where each is filled to.
-    base: int
-    head: int
-    tail: int
-    parked: int
-    staged: int
+    threshold: Any  # an item with a greater label is far, and left for a later round
+    floor: float = np.inf  # the least label so left
     visits: int = 0
+    revisits: int = 0
     carried: int = 0
     work: int = 0
-    rework: int = 0
     cut_short: int = 0
 
 
 @dataclass(frozen=True)
 class Rules(Bundle):
-    """An item is what waits in a frontier, by default a vertex. Its label travels along its arcs.
+    """A visit offers a label along its vertex's arcs. An arc that is followed makes a new item.
 
     The defaults suit a search in which order does not matter.
     """
 
-    item_type: ClassVar[type] = np.int32
-
     default_tau: ClassVar[int] = 4096
-    staging_degree: ClassVar[float] = 3.5
-    """The mean degree above which staging arcs costs more than the wrong guesses that it saves."""
+    in_step: ClassVar[bool] = False
+    """Whether an offer depends on the label alone, and arrives unchanged."""
 
     @property
     def label_type(self) -> type:
@@ -64,55 +44,72 @@ class Rules(Bundle):
         return False
 
     @func
-    def vertex(self, item: int) -> int:
-        return item
+    def as_label(self, value: float) -> Any:
+        """The greatest label up to `value`."""
+        greatest = ti.static(_greatest(self.label_type))
+        return ti.cast(least(value, greatest), ti.lang.util.to_taichi_type(self.label_type))
 
     @func
-    def key(self, item: int) -> float:
-        """What a policy's threshold is compared with."""
-        return 0.0
+    def is_current(self, vertex: int, label: int) -> bool:
+        """Whether an item still needs its visit. It only reads, and should not branch."""
+        return True
 
     @func
-    def triage(self, item: int, task: Task) -> int:
-        """The verdict on an item of the frontier."""
-        return verdict_on(1, self.key(item) > task.threshold)
-
-    @func
-    def visit(self, item: int, task: Task) -> int:
-        """Take an item off the queue: return its label, or SKIP."""
-        return self.label(item)
-
-    @func
-    def label(self, item: int) -> int:
-        return 0
-
-    @func
-    def along(self, label: int, arc: int, target: int) -> int:
-        """The label as it arrives at the arc's target, which `admits` and `follow` get."""
+    def offer(self, vertex: int, label: int) -> int:
         return label
 
     @func
-    def peek(self, arc: int) -> int:
-        """Read what `along` needs of an arc, to bring it into the cache."""
-        return 0
-
-    @func
-    def reached(self, label: int, target: int) -> int:
-        """The item that following an arc makes."""
-        return target
+    def along(self, offer: int, arc: int, target: int) -> int:
+        """The offer as it arrives at the arc's target. It may be asked of any vertex's arc."""
+        return offer
 
     def admits(self, label: int, target: int) -> Any:
         """Whether an arc is worth following. It only reads, and should not branch."""
         raise NotImplementedError
 
-    def follow(self, label: int, target: int, task: Task) -> int:
-        """Follow an admitted arc, which another may have overtaken, and return a verdict."""
+    def follow(self, label: int, target: int, task: Task) -> Any:
+        """Follow an admitted arc, which another may have overtaken. True makes an item."""
         raise NotImplementedError
 
-    def is_lost(self, label: int, target: int, task: Task) -> Any:
-        """After a race, whether what following this arc did may have been undone."""
+    def mend(self, vertex: int, label: int) -> None:
+        """After a race, restore atomically what making this item did."""
         raise NotImplementedError
 
-    def mend(self, label: int, target: int, task: Task) -> int:
-        """Follow such an arc again, atomically, and return FAR or DROP."""
-        raise NotImplementedError
+
+def _greatest(label_type: type) -> float:
+    return np.inf if label_type is np.float64 else float(np.iinfo(label_type).max)
+
+
+@dataclass(frozen=True)
+class Lowering(Rules):
+    """Each vertex has a word, which falls to the least label that reaches it.
+
+    Every value that a word takes is an item too, so a race can lose a store but never a visit.
+    An item beyond `horizon` is dropped: its word is the only record of it.
+    """
+
+    words: Array
+    horizon: float
+
+    @property
+    def mends(self) -> bool:
+        return True
+
+    @func
+    def is_current(self, vertex: int, label: int) -> bool:
+        return (label <= self.words[vertex]) & (label <= self.as_label(self.horizon))
+
+    @func
+    def admits(self, label: int, target: int) -> bool:
+        return label < self.words[target]
+
+    @func
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        before = lower(self.words, target, label, task.alone)
+        task.revisits += ti.i32((label < before) & (before <= task.threshold))
+        return label < before
+
+    @func
+    def mend(self, vertex: int, label: int) -> None:
+        if label < self.words[vertex]:
+            ti.atomic_min(self.words[vertex], label)

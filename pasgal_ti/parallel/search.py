@@ -5,17 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime import Array, checks, get_num_threads, meter
+from ..runtime import Array, Ints, checks, get_num_threads, meter
 from .csr import Csr
 from .frontier import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
-from .lanes import Lanes
+from .items import ItemList
+from .lanes import MOST_HELD, Lanes
 from .local_search import LocalSearch
 from .pacing import CAREFUL, FLOOR, THRESHOLD, Limits
 from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
 
-LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 15  # of a lane; the most still fits a second cache
+LEAST_CAPACITY, MOST_CAPACITY = (
+    1 << 10,
+    1 << 14,
+)  # of a lane; the most leaves room in a second cache
 LEAST_ROWS = 16  # of mean length in a lane; else in a dense graph every vertex would be a hub
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
 RACE_GRAIN = 128  # in arcs and vertices, for each worker; about what a further round costs
@@ -42,18 +46,19 @@ class Search:
         capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
         run_length = min(run_length or capacity, capacity)
         tau = min(tau or rules.default_tau, MOST_TAU)
+        most_added = MOST_HELD * capacity // 4 + 1  # by a task that finds the frontier crowded
         self._team = Team.of(workers)
         self._job = LocalSearch(
             graph,
             rules,
             policy or Unbounded(),
             Frontier.empty(
-                rules.item_type,
+                rules.label_type,
                 room=checks.sized(capacity, 1),
-                spare_items=workers * capacity,
-                spare_runs=workers * (capacity // run_length + 4),
+                spare_items=workers * most_added,
+                spare_runs=workers * (most_added // run_length + 4),
             ),
-            Lanes.of(rules, workers, capacity),
+            Lanes.of(rules.label_type, workers, capacity // 4),
             Limits(
                 tau,
                 run_length,
@@ -66,33 +71,41 @@ class Search:
             ),
             totals=np.zeros(5, np.int64),
             keys=np.zeros(2),
-            staging=graph.num_arcs < rules.staging_degree * graph.num_vertices,
         )
         self.work = self.critical_path = 0
 
-    def seed(self, items: Array, floor: float = 0.0) -> None:
-        """Make `items` the frontier. `floor` is the least of their keys."""
+    def seed(self, vertices: Ints, labels: Array | None = None) -> None:
+        """Make these the frontier. Their labels are 0 unless given."""
         job = self._job
+        items = ItemList(vertices, np.zeros(1) if labels is None else labels)
         frontier = job.frontier.seeded(items, 2 + job.graph.num_arcs // job.graph.num_vertices)
         weight = int(frontier.words[WEIGHT])
         share = -(-weight // job.limits.tasks_wanted)
-        grain = min(max(share, job.limits.least_grain), job.lanes.capacity // 4)
+        grain = min(max(share, job.limits.least_grain), job.lanes.quarter)
         frontier.words[[GRAIN, TASKS, MODE]] = grain, -(-weight // grain), CAREFUL
-        job.keys[[FLOOR, THRESHOLD]] = floor
+        job.keys[[FLOOR, THRESHOLD]] = items.labels.min() if len(items) else np.inf
         self._job = replace(job, frontier=frontier)
 
     def change_rules(self, rules: Rules) -> None:
         self._job = replace(self._job, rules=rules)
 
     def hold_at_floor(self) -> None:
-        """Let the next round visit only the items with the least key."""
+        """Let the next round visit only the items with the least label."""
         self._job.keys[THRESHOLD] = self.floor
 
-    def run(self, *, frontier_weight: int = NEVER, work: int = NEVER, backlog: int = NEVER) -> bool:
+    def run(
+        self,
+        *,
+        frontier_weight: int = NEVER,
+        work: int = NEVER,
+        backlog: int = NEVER,
+        listed: int = NEVER,
+    ) -> bool:
         """Run rounds until the frontier is empty, or a limit is passed. Return whether it is empty.
 
-        The limits are on the frontier's arcs and vertices, on the work of this run, and on items
-        that were carried over unvisited.
+        The limits are on the frontier's arcs and vertices, on the work of this run, on items that
+        were carried over unvisited, and on those that one round lists. That last one halts in the
+        middle of the round, so the search must be run on before it is seeded again.
         """
         limits = replace(
             self._job.limits,
@@ -103,21 +116,24 @@ class Search:
         job = replace(self._job, limits=limits)
         job.totals.fill(0)
         counted = job.totals.copy()
-        self._team.start(int(job.frontier.words[TASKS]))
+        if self._team.finished:
+            self._team.start(int(job.frontier.words[TASKS]))
         while not self._team.finished:
             self._team.advance(job)
-            if (frontier := job.frontier.uncrowded()) is not job.frontier:
-                self._job = job = replace(job, frontier=frontier)
             rounds, done, critical_path, visits, _ = (job.totals - counted).tolist()
             counted[:] = job.totals
             self.work += done
             self.critical_path += critical_path
             meter.count(rounds=rounds, visits=visits, work=done, critical_path=critical_path)
+            if (frontier := job.frontier.uncrowded()) is not job.frontier:
+                self._job = job = replace(job, frontier=frontier)
+                if frontier.listed > listed:
+                    return False
         return not job.frontier.words[SIZE]
 
     @property
-    def frontier(self) -> Array:
-        """The items that wait for the next round. Some may be stale, or there twice."""
+    def frontier(self) -> ItemList:
+        """The items that wait for the next round. Some may no longer be current."""
         return self._job.frontier.current
 
     @property
@@ -127,5 +143,5 @@ class Search:
 
     @property
     def floor(self) -> float:
-        """The least key that an item had when it was put in the frontier."""
+        """The least label in the frontier."""
         return float(self._job.keys[FLOOR])

@@ -1,6 +1,6 @@
 """Policies that set each round's threshold (Dong, Gu, Sun and Zhang, SPAA 2021).
 
-A higher threshold means fewer rounds, and more items visited before their key is final. Each
+A higher threshold means fewer rounds, and more items visited before their label is final. Each
 policy has one number, its stride, which is steered by the rework that the last round saw.
 """
 
@@ -10,7 +10,6 @@ import numpy as np
 
 from ..runtime import Bundle, Floats, Variables, func, ti
 from .frontier import SIZE, Frontier
-from .rules import Rules
 from .words import mix, scaled
 
 WIDEN, NARROW = 1.5, 0.6
@@ -38,7 +37,7 @@ class Unbounded(Bundle):
     """No threshold: Bellman-Ford, and searches in which order does not matter."""
 
     @func
-    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+    def threshold(self, last: Round, frontier: Frontier) -> float:
         return np.inf
 
 
@@ -65,7 +64,7 @@ class Steered(Unbounded):
 
 @dataclass(frozen=True)
 class Window(Steered):
-    """Δ*-stepping: the threshold lies Δ above the least key, so empty ranges are skipped."""
+    """Δ*-stepping: the threshold lies Δ above the least label, so empty ranges are skipped."""
 
     @staticmethod
     def fixed(delta: float) -> "Window":
@@ -76,22 +75,23 @@ class Window(Steered):
         return Window(np.array([first], float), least, MOST_STRIDE, tolerance)
 
     @func
-    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+    def threshold(self, last: Round, frontier: Frontier) -> float:
         return last.floor + self.steer(last)
 
 
 @dataclass(frozen=True)
 class Quantile(Steered):
-    """ρ-stepping: the threshold is the ρ-th least key of the frontier, found by sampling."""
+    """ρ-stepping: the threshold is the ρ-th least label of the frontier, found by sampling."""
 
     typical_step: float
     sample: Floats = field(default_factory=lambda: np.empty(SAMPLE_SIZE))
 
     @func
-    def threshold(self, last: Round, frontier: Frontier, rules: Rules) -> float:
+    def threshold(self, last: Round, frontier: Frontier) -> float:
         size = ti.i32(frontier.words[SIZE])
         for count in range(SAMPLE_SIZE):
-            key = rules.key(frontier.item(scaled(mix(last.work * SAMPLE_SIZE + count), size)))
+            place = frontier.half(0) + scaled(mix(last.work * SAMPLE_SIZE + count), size)
+            key = ti.f64(frontier.items.labels[place])
             at = count
             while at > 0 and self.sample[ti.max(at - 1, 0)] > key:
                 self.sample[at] = self.sample[at - 1]

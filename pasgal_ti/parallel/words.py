@@ -5,6 +5,7 @@ from ..runtime import Array, func, ti
 UNCLAIMED = 2**32 - 1
 LINE = 16
 """Words this far apart in an int64 array share neither a cache line nor its prefetched twin."""
+READ_AHEAD = 64  # items whose misses overlap; more would push their lines out of the first cache
 
 
 @func
@@ -19,7 +20,7 @@ def lower(words: Array, index: int, value: int, alone: int) -> int:
     before = value
     if alone:
         before = words[index]
-        words[index] = ti.min(before, value)
+        words[index] = least(before, value)
     else:
         before = ti.atomic_min(words[index], value)
     return before

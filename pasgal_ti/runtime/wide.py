@@ -65,3 +65,15 @@ def build_range_for(context: Any, node: Any) -> None:
         context.create_variable(node.target.id, counter)
         tracer.build_stmts(context, node.body)
         context.ast_builder.end_frontend_range_for()
+
+
+def adjacent(array: Any, start: Any, count: int) -> list[Any]:
+    """Indices from `start` on, in a form that lets LLVM read or write them as one vector."""
+    if not isinstance(array, LongArray):
+        start = ti.min(start, INDEX_LIMIT - count)  # changes nothing, but shows that none wraps
+    start = ti.lang.impl.expr_init(start)
+    indices = [start + step for step in range(count)]
+    if not checks.bounds:
+        for step, index in enumerate(indices):
+            index.counted_from = start, step
+    return indices

@@ -6,22 +6,19 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.algorithms.bcc.euler_tour import NONE, Tree, _Tour
 from pasgal_ti.algorithms.bcc.ranking import rank
-from pasgal_ti.algorithms.bfs import Levels
 from pasgal_ti.algorithms.edge_components import _Cuts
 from pasgal_ti.algorithms.forest import NO_SLOT, NOTHING, _Keys, _Rounds
 from pasgal_ti.algorithms.kcore import Peeling
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
-from pasgal_ti.algorithms.shared.coding import WAITING, Coding, ShortCoding, word_of
 from pasgal_ti.algorithms.shared.parents import _Adoption
-from pasgal_ti.algorithms.shared.relaxation import Relaxation
 from pasgal_ti.algorithms.toposort import _Freeing, in_degrees
 from pasgal_ti.graph.id_table import EMPTY, IdTable
 from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel import search
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
-from pasgal_ti.parallel.rules import NEAR, Task
+from pasgal_ti.parallel.rules import Lowering, Task
 from pasgal_ti.parallel.sweep import Span
 from pasgal_ti.runtime import func, launch, ti
 
@@ -47,44 +44,26 @@ def together(step, *arguments, count=STEPS):
 
 @func
 def adopt(rules, taken, i: int, worker: int):
-    taken[worker, i] = rules.follow(worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+    taken[worker, i] = rules.follow(worker, i, Task(0, 0))
 
 
 def test_a_vertex_gets_one_parent_and_keeps_it():
     parents, taken = np.full(STEPS, 2**32 - 1, np.uint32), np.zeros((2, STEPS), np.int32)
     together(adopt, _Adoption(Lengths.ones(), np.zeros(1), parents, np.inf), taken)
-    np.testing.assert_array_equal(taken, NEAR * (parents == np.arange(2)[:, None]))
+    np.testing.assert_array_equal(taken, parents == np.arange(2)[:, None])
 
 
 @func
 def peel(rules, taken, i: int, worker: int):
     for _ in range(2):
-        taken[worker, i] += rules.follow(0, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+        taken[worker, i] += ti.i32(rules.follow(0, i, Task(0, 0)))
 
 
 def test_one_worker_brings_a_degree_down_to_k_and_none_below():
     degrees, taken = np.full(STEPS, 7, np.int32), np.zeros((2, STEPS), np.int32)
     together(peel, Peeling(degrees, 5), taken)
     assert (degrees == 5).all()
-    assert (taken.sum(axis=0) == NEAR).all()
-
-
-@func
-def visit_or_improve(rules, seen, i: int, worker: int):
-    task = Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0)
-    if worker == 0:
-        seen[i] = rules.visit(i, task)
-    else:
-        rules.follow(word_of(1.0), i, task)
-
-
-def test_a_visit_never_undoes_an_improvement():
-    words = np.full(STEPS, 2.0).view(np.uint64) << np.uint64(1) | np.uint64(WAITING)
-    rows = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32))
-    together(
-        visit_or_improve, Relaxation(rows, Lengths.ones(), Coding(), words, np.inf), words.copy()
-    )
-    assert (Coding().distances(words) == 1).all()
+    assert (taken.sum(axis=0) == 1).all()
 
 
 @pytest.mark.parametrize("problem", ["bfs", "sssp"])
@@ -105,15 +84,19 @@ def test_what_racing_tasks_lose_is_mended(problem, usual_buffers, monkeypatch):
 
 @func
 def mend_either(rules, labels, i: int, worker: int):
-    rules.mend(labels[worker], i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+    rules.mend(i, labels[worker])
 
 
-def test_two_that_mend_one_word_leave_the_lesser():
-    rows, labels = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32)), np.uint32([3, 5])
-    hops, words = np.full((2, STEPS), 99, np.uint32)
-    together(mend_either, Levels(rows, hops, 9, True), labels)
-    together(mend_either, Relaxation(rows, Lengths.ones(), ShortCoding(9), words, np.inf), labels)
-    assert (hops == 3).all()
+@func
+def follow_either(rules, labels, i: int, worker: int):
+    rules.follow(labels[worker], i, Task(0, labels[0]))
+
+
+@pytest.mark.parametrize("step", [mend_either, follow_either])
+@pytest.mark.parametrize("dtype", [np.uint32, np.float64])
+def test_of_two_careful_stores_the_lesser_stays(step, dtype):
+    words = np.full(STEPS, 99, dtype)
+    together(step, Lowering(words, np.inf), np.array([3, 5], dtype))
     assert (words == 3).all()
 
 
@@ -168,30 +151,19 @@ def test_sources_that_reach_one_vertex_all_count(both_ways):
 
 @func
 def free(rules, taken, i: int, worker: int):
-    taken[worker, i] = rules.follow(5 + worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
+    taken[worker, i] = rules.follow(5 + worker, i, Task(0, 0))
 
 
 def test_one_worker_frees_a_vertex_at_the_greater_level():
     rules = _Freeing(np.full(STEPS, 2, np.int32), np.zeros(STEPS, np.int32))
     together(free, rules, taken := np.zeros((2, STEPS), np.int32))
-    assert (taken.sum(axis=0) == NEAR).all()
+    assert (taken.sum(axis=0) == 1).all()
     assert (rules.levels == 6).all()
 
 
 def test_in_arcs_of_one_vertex_all_count(contention):
     rows = Csr(np.arange(10 * STEPS + 1, dtype=np.int32), np.zeros(10 * STEPS, np.int32))
     assert in_degrees(rows)[0] == 10 * STEPS
-
-
-@func
-def offer_hops(rules, i: int, worker: int):
-    rules.follow(3 + worker, i, Task(worker, 0, np.inf, np.inf, 0, 0, 0, 0, 0))
-
-
-def test_of_two_careful_offers_the_lesser_stays():
-    rows, hops = Csr(np.zeros(STEPS + 1, np.int32), np.zeros(0, np.int32)), np.full(STEPS, 99, "u4")
-    together(offer_hops, Levels(rows, hops, 9, False))
-    assert (hops == 3).all()
 
 
 @func

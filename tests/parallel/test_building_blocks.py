@@ -14,7 +14,7 @@ from pasgal_ti.parallel.hash_bag import HashBag
 from pasgal_ti.parallel.pair_table import PairTable
 from pasgal_ti.parallel.primitives import equals, fill, pack, scan
 from pasgal_ti.parallel.rounds import Team
-from pasgal_ti.parallel.rules import DROP, NEAR, Rules
+from pasgal_ti.parallel.rules import Rules
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Chunks, sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
@@ -305,7 +305,7 @@ class CountArrivals(Rules):
 
     @func
     def follow(self, label: int, target: int, task):
-        return ti.select(ti.atomic_add(self.arrivals[target], 1) == 0, NEAR, DROP)
+        return ti.atomic_add(self.arrivals[target], 1) == 0
 
 
 @pytest.mark.parametrize(("tau", "run_length"), [(1, 1), (1, None), (5, 3), (None, None)])

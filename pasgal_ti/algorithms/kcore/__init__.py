@@ -9,6 +9,7 @@ Among high degrees `owners` peels, unless the local searches' options are given.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
 from ...parallel.primitives import closed_up, starts_of
-from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Bundle, Ints, func, meter, ti
@@ -32,6 +33,7 @@ RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recoun
 
 @dataclass(frozen=True)
 class Peeling(Rules):
+    in_step: ClassVar[bool] = True
     degrees: Ints
     k: int
 
@@ -40,16 +42,16 @@ class Peeling(Rules):
         return self.degrees[target] > self.k
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> bool:
         before = self.degrees[target]
         if task.alone:
-            self.degrees[target] = before - 1
+            self.degrees[target] = ti.max(before - 1, self.k)
         else:
+            # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
             before = ti.atomic_sub(self.degrees[target], 1)
-        # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
-        if before <= self.k:
-            ti.atomic_add(self.degrees[target], 1)
-        return ti.select(before == self.k + 1, NEAR, DROP)
+            if before <= self.k:
+                ti.atomic_add(self.degrees[target], 1)
+        return before == self.k + 1
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,11 @@ from ...graph.inner import borrowed, out_rows, weight_facts
 from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
-from ...parallel.rules import DROP, FAR, NEAR, SKIP, Task
+from ...parallel.rules import Task
 from ...parallel.search import NEVER, Search
 from ...parallel.serial import Progress, run_in_slices
+from ...parallel.words import least
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, launch, memory, ti
-from ..shared.coding import UNREACHED, WAITING, Coding, distance_in, word_of
 from ..shared.relaxation import Relaxation, steered_window
 
 FIRST_SLICE = 2048  # of work; about what a launch costs
@@ -33,52 +33,30 @@ RESET_SHARE = 64  # retracing more work than n over this is slower than filling 
 
 @dataclass(frozen=True)
 class _Meeting(Relaxation):
-    others: Array  # the other side's words, which stand still while this side runs
+    others: Floats  # the other side's distances, which stand still while this side runs
     other_floor: float
     bound: Floats
     slack: float  # covers the rounding by which sums from the two ends can differ
 
-    @property
-    def mends(self) -> bool:
-        """`triage` makes vertices near whatever their distance, which `is_lost` does not expect."""
-        return False
+    @func
+    def is_hopeful(self, vertex: int, distance: float) -> bool:
+        rest = least(self.others[vertex], self.other_floor)
+        return (distance + rest <= self.bound[0] * self.slack) & (rest < np.inf)
 
     @func
-    def is_hopeless(self, vertex: int, distance: float) -> bool:
-        rest = distance_in(ti.min(self.others[vertex], word_of(self.other_floor)))
-        return (distance + rest > self.bound[0] * self.slack) | (rest == np.inf)
-
-    @func
-    def triage(self, item: int, task: Task) -> int:
-        """A hopeless vertex is visited at once, which flags it and goes no further."""
-        verdict = Relaxation.triage(self, item, task)
-        if self.key(item) + self.other_floor > self.bound[0] * self.slack:
-            if verdict == FAR and self.is_hopeless(item, self.key(item)):
-                verdict = NEAR
-        return verdict
-
-    @func
-    def visit(self, item: int, task: Task) -> int:
-        label = Relaxation.visit(self, item, task)
-        if distance_in(label) + self.other_floor > self.bound[0] * self.slack:
-            if self.is_hopeless(item, distance_in(label)):
-                label = ti.u64(ti.i64(SKIP))
-        return label
+    def is_current(self, vertex: int, label: int) -> bool:
+        return Relaxation.is_current(self, vertex, label) & self.is_hopeful(vertex, label)
 
     @func
     def admits(self, label: int, target: int) -> bool:
-        hopeful = not self.is_hopeless(target, distance_in(label))
-        return Relaxation.admits(self, label, target) & hopeful
+        return Relaxation.admits(self, label, target) & self.is_hopeful(target, label)
 
     @func
-    def verdict(self, vertex: int, word: int, before: int, task: Task) -> int:
-        """Every improvement is listed, so that the floor is a true lower bound."""
-        Relaxation.verdict(self, vertex, word, before, task)
-        distance = distance_in(word)
-        through = distance + distance_in(self.others[vertex])
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        through = label + self.others[target]
         if through < self.bound[0]:
             ti.atomic_min(self.bound[0], through)
-        return ti.select(word < before, ti.select(distance <= task.threshold, NEAR, FAR), DROP)
+        return Relaxation.follow(self, label, target, task)
 
 
 @dataclass
@@ -90,8 +68,8 @@ class _Queue(Progress):
 
 @dataclass(frozen=True)
 class _Workspace(Bundle):
-    ahead: Array
-    behind: Array
+    ahead: Floats
+    behind: Floats
     marks: Array
     queue: Ints
     successors: Ints  # for each place in the queue, the place from which it was reached
@@ -100,7 +78,7 @@ class _Workspace(Bundle):
     def of(graph: Graph) -> "_Workspace":
         size = graph.num_vertices
         memory.require(25 * size, "a search from both ends")
-        ahead, behind = (fill(np.empty(size, np.uint64), UNREACHED) for _ in range(2))
+        ahead, behind = (fill(np.empty(size), np.inf) for _ in range(2))
         lists = np.empty(size, np.int32), np.empty(size, np.int32)
         return _Workspace(ahead, behind, np.zeros(size, np.uint8), *lists)
 
@@ -116,8 +94,8 @@ class _Workspace(Bundle):
             at.work_left -= 1 + in_arcs.degree(vertex)
             for arc in range(in_arcs.offsets[vertex], in_arcs.offsets[vertex + 1]):
                 before = in_arcs.targets[arc]
-                offer = distance_in(self.ahead[before]) + lengths.of(arc)
-                if offer == distance_in(self.ahead[vertex]) and not self.marks[before]:
+                offer = self.ahead[before] + lengths.of(arc)
+                if offer == self.ahead[vertex] and not self.marks[before]:
                     self.marks[before] = ti.u8(1)
                     self.queue[at.tail], self.successors[at.tail] = before, at.head
                     at.tail += 1
@@ -140,7 +118,7 @@ class _Workspace(Bundle):
 @func
 def _retrace(rows: Csr, words: Array, queue: Ints, start: int, budget: Ints, worker: int) -> None:
     """Reset what a search from `start` touched, unless the budget runs out first."""
-    words[start], queue[0] = ti.u64(UNREACHED), start
+    words[start], queue[0] = np.inf, start
     head, tail, left = 0, 1, budget[0]
     while head < tail and left >= 0:
         vertex = queue[head]
@@ -148,8 +126,8 @@ def _retrace(rows: Csr, words: Array, queue: Ints, start: int, budget: Ints, wor
         left -= 1 + rows.degree(vertex)
         if left >= 0:
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-                if words[rows.targets[arc]] != ti.u64(UNREACHED):
-                    words[rows.targets[arc]], queue[tail] = ti.u64(UNREACHED), rows.targets[arc]
+                if words[rows.targets[arc]] != np.inf:
+                    words[rows.targets[arc]], queue[tail] = np.inf, rows.targets[arc]
                     tail += 1
     budget[0] = left
 
@@ -160,12 +138,11 @@ class _Side:
     ) -> None:
         facts = weight_facts(graph)
         slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
-        self.rules = _Meeting(
-            out_rows(graph), facts.lengths, Coding(), words, np.inf, others, 0.0, bound, slack
-        )
-        self.search = Search(out_rows(graph), self.rules, steered_window(graph))
+        self.rows = out_rows(graph)
+        self.rules = _Meeting(words, np.inf, facts.lengths, False, others, 0.0, bound, slack)
+        self.search = Search(self.rows, self.rules, steered_window(graph))
         self.start = start
-        words[start] = WAITING
+        words[start] = 0
         self.search.seed(np.array([start], np.int32))
 
     @property
@@ -178,13 +155,13 @@ class _Side:
         return self.search.run(work=work)
 
     def reset(self, queue: Ints) -> None:
-        rows, words = self.rules.rows, self.rules.words
+        rows, words = self.rows, self.rules.words
         budget = np.array([len(words) // RESET_SHARE], np.int32)
         if self.search.work <= budget[0]:
             launch(_retrace, ALONE, rows, words, queue, self.start, budget)
             if budget[0] >= 0:
                 return
-        fill(words, UNREACHED)
+        fill(words, np.inf)
 
 
 def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
@@ -203,12 +180,11 @@ def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[f
             backward.advance(forward, work)
         elif forward.advance(backward, NEVER if met else work):
             break
-    distance = float(Coding().distances(space.ahead[target : target + 1])[0])
+    distance = float(space.ahead[target])
     path = np.empty(0, np.int32)
     if distance < np.inf:
-        arcs = backward.rules
-        ends = source, target
-        [at] = run_in_slices(_Workspace.trace, _Queue, space, arcs.rows, arcs.lengths, *ends)
+        in_arcs = backward.rows, backward.rules.lengths
+        [at] = run_in_slices(_Workspace.trace, _Queue, space, *in_arcs, source, target)
         head, found = at["head"], at["found"]
         assert head < at["tail"], "no path fits the distances"
         path = space.queue[head - found : head + 1][::-1].copy()

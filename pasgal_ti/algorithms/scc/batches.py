@@ -7,7 +7,6 @@ reached them. A part's number is a hash of that; a collision merely leaves two p
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.pair_table import PairTable
 from ...parallel.primitives import distinct
-from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import mix
@@ -30,32 +29,19 @@ JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
 
 @dataclass(frozen=True)
 class _PairReach(Rules):
-    """An item has a source in its upper half, and a vertex that it reaches in the lower."""
+    """A label is a source. A pair has it in its upper half, and a vertex in the lower."""
 
-    item_type: ClassVar[type] = np.int64
     found: Components
     parts: Parts
     table: PairTable
-
-    @func
-    def vertex(self, item: int) -> int:
-        return ti.i32(item)
-
-    @func
-    def label(self, item: int) -> int:
-        return ti.i32(item >> 32)
-
-    @func
-    def reached(self, label: int, target: int) -> int:
-        return ti.i64(label) << 32 | target
 
     @func
     def admits(self, label: int, target: int) -> bool:
         return self.found.is_open_to(self.parts, self.parts.of(label), target)
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        return ti.select(self.table.add(self.reached(label, target)), NEAR, DROP)
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        return self.table.add(ti.i64(label) << 32 | target) != 0
 
 
 @func
@@ -100,12 +86,11 @@ class Batches:
         draws = np.random.default_rng(self._number).integers(
             0, len(vertices), math.ceil(self._size)
         )
-        sources = distinct(vertices[draws]).astype(np.int64)
-        pairs = sources << 32 | sources
+        sources = distinct(vertices[draws])
         slots = int(self._slots_per_vertex * len(vertices)) + 2
         ahead, behind = (PairTable.over(self._scratch.empty(slots, np.int64)) for _ in range(2))
-        if self._search(found.forward, ahead, pairs) and self._search(
-            found.backward, behind, pairs
+        if self._search(found.forward, ahead, sources) and self._search(
+            found.backward, behind, sources
         ):
             sweep(_split, slots, found, parts, ahead, behind, 1)
             sweep(_split, slots, found, parts, behind, ahead, 2)
@@ -118,11 +103,11 @@ class Batches:
         self._scratch.discard(ahead.slots, behind.slots)
         return vertices
 
-    def _search(self, rows: Csr, table: PairTable, pairs: Longs) -> bool:
-        sweep(_add_all, len(pairs), table, pairs)
+    def _search(self, rows: Csr, table: PairTable, sources: Ints) -> bool:
+        sweep(_add_all, len(sources), table, sources.astype(np.int64) << 32 | sources)
         rules = _PairReach(self._found, self.parts, table)
         search = Search(rows, rules, None, **self._tuning)
-        search.seed(pairs)
+        search.seed(sources, sources)
         search.run()
         if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:
             self.parallel = False

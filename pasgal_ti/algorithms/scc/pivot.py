@@ -5,13 +5,14 @@ search on from it, which only repeats a little work.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.primitives import equals, pack
-from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Array, Ints, func, meter, ti
@@ -28,6 +29,7 @@ GIANT_SHARE = 16  # a search through one vertex in so many is too dear to repeat
 class Reach(Rules):
     """Marks the vertices that have `old` with `new`."""
 
+    in_step: ClassVar[bool] = True
     marks: Array
     old: int
     new: int
@@ -37,10 +39,10 @@ class Reach(Rules):
         return self.marks[target] == self.old
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        verdict = ti.select(self.marks[target] == self.old, NEAR, DROP)
+    def follow(self, label: int, target: int, task: Task) -> bool:
+        was_open = self.is_open(target)
         self.marks[target] = ti.u8(self.new)
-        return verdict
+        return was_open
 
     @func
     def is_open(self, vertex: int) -> bool:

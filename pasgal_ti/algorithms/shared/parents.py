@@ -12,7 +12,7 @@ import numpy as np
 from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
-from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import UNCLAIMED, claim
@@ -54,25 +54,24 @@ class _Adoption(Rules):
         return self.parents[vertex] != ti.u32(UNCLAIMED)
 
     @func
-    def label(self, item: int) -> int:
-        return item
+    def offer(self, vertex: int, label: int) -> int:
+        return vertex
 
     @func
-    def along(self, label: int, arc: int, target: int) -> int:
-        return ti.select(self.is_tight(label, arc, target), label, NO_PARENT)
+    def along(self, offer: int, arc: int, target: int) -> int:
+        return ti.select(self.is_tight(offer, arc, target), offer, NO_PARENT)
 
     @func
     def admits(self, label: int, target: int) -> bool:
         return (not self.has_parent(target)) & (label != NO_PARENT)
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        verdict = DROP
+    def follow(self, label: int, target: int, task: Task) -> bool:
         # Each vertex is claimed once, and after its parent was, so no race makes a cycle.
-        if claim(self.parents, target):
+        claimed = claim(self.parents, target)
+        if claimed:
             self.parents[target] = ti.u32(label)
-            verdict = NEAR
-        return verdict
+        return claimed
 
 
 def parents_of(rows: Csr, lengths: Lengths, distances: Array, sources: Ints) -> Ints:

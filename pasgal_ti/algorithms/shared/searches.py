@@ -15,11 +15,10 @@ from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for, weight_facts
 from ...graph.weights import Lengths
 from ...parallel.csr import Csr
-from ...parallel.local_search import BATCH
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
-from ...parallel.words import LINE, pick, scalar_sum, take_next
+from ...parallel.words import LINE, READ_AHEAD, pick, scalar_sum, take_next
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, meter, ti
 from .coding import UNREACHED, WAITING, distance_in, visited, word_of
 from .relaxation import steered_window
@@ -143,7 +142,7 @@ class _Searches(Bundle):
     @func
     def relax_near(self, at: _Place, base: int, worker: int) -> None:
         rows, words = self.rows, self.words
-        first = ti.max(at.near - BATCH, 0)
+        first = ti.max(at.near - READ_AHEAD, 0)
         sink = 0
         for i in range(base + first, base + at.near):  # reads ahead, as a local search does
             if rows.degree(self.near[i]) > 0:

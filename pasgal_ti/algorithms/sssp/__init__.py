@@ -5,6 +5,7 @@ the frontier's vertices below it by local searches, keep the rest. ρ-stepping, 
 Bellman-Ford differ only in the threshold.
 """
 
+import sys
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,99 +14,88 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for, weight_facts
-from ...parallel.pacing import FEW_CARRIED
+from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack, spread
-from ...parallel.rules import DROP, Task
 from ...parallel.search import Search
 from ...parallel.stepping import Quantile, Unbounded, Window
 from ...parallel.sweep import Span, sweep
-from ...parallel.words import lower
 from ...runtime import Array, Floats, Ints, checks, func, ti
-from ..shared.coding import (
-    SHORT_INFINITY,
-    UNREACHED,
-    WAITING,
-    Coding,
-    ShortCoding,
-    distance_in,
-    visited,
-)
 from ..shared.options import LOCAL_SEARCH
 from ..shared.relaxation import REWORK_TOLERANCE, Relaxation, steered_window
 from ..shared.shape import is_leafy
 from .problem import Distances
 
 FIRST_RHO = 64.0
-BACKLOG_SHARE = 16  # a backlog of one vertex in so many clogs the frontier
+CLOG_SHARE, LEAST_CLOG = 16, 1 << 14  # one vertex in so many, and so many more, clog a frontier
 SAMPLE_SIZE = 512
 NEAR_SHARE = 0.125  # so much of a clogged frontier stays; more means fewer sweeps for the rest
 SHORT_WEIGHT = 1 << 26  # with greater ones, 32 bits would seldom last to the end
+SHORT_INFINITY, LONGEST = 2**32 - 1, sys.float_info.max
 
 
 @func
-def _unpack(words: Array, limit: float, span: Span) -> None:
+def _as_distances(words: Array, most: float, distances: Floats, span: Span) -> None:
+    """The result is the greatest word that is kept."""
+    greatest, last = ti.u32(0), ti.u32(most)
     for vertex in range(span.begin, span.end):
-        distance = distance_in(words[vertex])
-        words[vertex] = ti.bit_cast(ti.select(distance <= limit, distance, np.inf), ti.u64)
-
-
-@func
-def _unpack_short(words: Array, most: int, distances: Floats, span: Span) -> None:
-    """The result is the greatest distance that is kept."""
-    greatest = 0
-    for vertex in range(span.begin, span.end):
-        distance = ti.i32(words[vertex] >> 1)
-        distances[vertex] = ti.select(distance <= most, ti.f64(distance), np.inf)
-        greatest = ti.max(greatest, ti.select(distance <= most, distance, 0))
+        word = words[vertex]
+        distances[vertex] = ti.select(word <= last, ti.f64(word), np.inf)
+        greatest = ti.max(greatest, ti.select(word <= last, word, ti.u32(0)))
     span.result = ti.i64(greatest)
+
+
+@func
+def _cut_off(distances: Floats, most: float, span: Span) -> None:
+    for vertex in range(span.begin, span.end):
+        distances[vertex] = ti.select(distances[vertex] <= most, distances[vertex], np.inf)
+
+
+@func
+def _lies_between(words: Array, low: float, high: float, vertex: int) -> bool:
+    return (low < ti.f64(words[vertex])) & (ti.f64(words[vertex]) <= high)
 
 
 @dataclass(frozen=True)
 class _PastLeaves(Relaxation):
-    """A leaf leads nowhere new, so it counts as visited at once, and never waits in a frontier."""
+    """A leaf leads nowhere new unless it is a source, so it never waits in a frontier."""
 
+    rows: Csr
     leaf_degree: int
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
-        verdict = DROP
-        if self.rows.degree(target) > self.leaf_degree:
-            verdict = Relaxation.follow(self, label, target, task)
-        else:
-            lower(self.words, target, visited(label), task.alone)
-        return verdict
+    def is_current(self, vertex: int, label: int) -> bool:
+        leads_on = (self.rows.degree(vertex) > self.leaf_degree) | (label == 0)
+        return Relaxation.is_current(self, vertex, label) & leads_on
 
 
-def _horizon(rules: Relaxation, sample: Array, share: float, most: float) -> float:
-    """The distance up to which `share` of the sampled vertices wait for a visit."""
-    words = rules.words[sample]
-    waiting = np.sort(rules.coding.distances(words[words % 2 == WAITING]))
-    rank = int(share * len(sample))
-    return min(float(waiting[rank]), most) if rank < len(waiting) else most
+def _ranked(distances: Array, rank: float, otherwise: float) -> float:
+    return float(np.sort(distances)[int(rank)]) if rank < len(distances) else otherwise
 
 
 def _relax(
-    graph: Graph, rules: Relaxation, waiting: Ints, floor: float, policy: Unbounded, **tuning: int
+    graph: Graph, rules: Relaxation, waiting: Ints, policy: Unbounded, **tuning: int
 ) -> None:
-    """Search on from `waiting`, whose least distance is `floor`, up to the rules' horizon."""
-    size, limit = graph.num_vertices, rules.horizon
+    """Search on from `waiting`, up to the rules' horizon."""
+    size, rows, words, limit = graph.num_vertices, out_rows(graph), rules.words, rules.horizon
     if is_leafy(graph):
-        rules = _PastLeaves(**vars(rules), leaf_degree=int(not graph.directed))
-    search = Search(rules.rows, rules, policy, **tuning)
-    backlog = checks.sized(size // BACKLOG_SHARE + FEW_CARRIED, 4)
+        rules = _PastLeaves(**vars(rules), rows=rows, leaf_degree=int(not graph.directed))
+    search = Search(rows, rules, policy, **tuning)
+    clog = checks.sized(size // CLOG_SHARE + LEAST_CLOG, 4 + size // CLOG_SHARE)
     while True:
-        search.seed(waiting, floor)
+        search.seed(waiting, words[waiting])
         # A large far set is not carried from round to round: it is dropped, and found again.
-        while not search.run(backlog=backlog):
-            sample = search.frontier[:: len(search.frontier) // SAMPLE_SIZE + 1]
-            rules = replace(rules, horizon=_horizon(rules, sample, NEAR_SHARE, rules.horizon))
-            search.change_rules(rules)
-        if rules.horizon == limit:
+        # That also keeps the frontier within O(n), although each improvement is listed.
+        while not search.run(backlog=clog + len(waiting), listed=clog):
+            items = search.frontier[:: len(search.frontier) // SAMPLE_SIZE + 1]
+            current = items.labels[items.labels == words[items.vertices]]
+            horizon = min(_ranked(current, NEAR_SHARE * len(current), search.floor), rules.horizon)
+            search.change_rules(rules := replace(rules, horizon=horizon))
+        if (settled := rules.horizon) == limit:
             break
-        floor, sample = rules.horizon, spread(SAMPLE_SIZE, size)
-        rules = replace(rules, horizon=_horizon(rules, sample, backlog / size, limit))
-        search.change_rules(rules)
-        waiting = pack(Relaxation.is_waiting, size, rules)
+        sample = words[spread(SAMPLE_SIZE, size)]
+        horizon = min(_ranked(sample[sample > settled], SAMPLE_SIZE * clog / size, limit), limit)
+        search.change_rules(rules := replace(rules, horizon=horizon))
+        waiting = pack(_lies_between, size, words, settled, horizon)
 
 
 def stepping(
@@ -113,27 +103,24 @@ def stepping(
 ) -> Floats:
     """Whole distances are kept in 32 bits as far as they fit, and the search goes on in 64."""
     size, facts = graph.num_vertices, weight_facts(graph)
-    most, words, floor = np.inf if limit is None else limit, np.empty(size, np.uint64), 0.0
-    relaxation = partial(Relaxation, out_rows(graph), facts.lengths, horizon=most)
+    most, distances = float(min(np.inf if limit is None else limit, LONGEST)), np.empty(size)
     if facts.whole and facts.greatest < SHORT_WEIGHT:
-        greatest = int(facts.greatest)
-        reach = checks.sized(SHORT_INFINITY - 1 - greatest, 8 * greatest)
+        reach = checks.sized(SHORT_INFINITY - 1 - int(facts.greatest), 8 * int(facts.greatest))
         with scratch_for(graph) as scratch:
-            short = fill(scratch.empty(size, np.uint32), ShortCoding.unreached)
-            short[sources] = WAITING
-            _relax(graph, relaxation(ShortCoding(reach), short), sources, 0.0, policy, **tuning)
-            distances, kept = words.view(np.float64), int(min(most, SHORT_INFINITY - 1))
-            if sweep(_unpack_short, size, short, kept, distances).max() <= reach:
+            words = fill(scratch.empty(size, np.uint32), SHORT_INFINITY)
+            words[sources] = 0
+            rules = Relaxation(words, min(most, float(reach)), facts.lengths, True)
+            _relax(graph, rules, sources, policy, **tuning)
+            kept = min(most, SHORT_INFINITY - 1.0)
+            if sweep(_as_distances, size, words, kept, distances).max() <= reach:
                 return distances
-        sources = np.flatnonzero((distances > reach) & (distances < np.inf)).astype(np.int32)
-        floor = float(distances[sources].min())
-        words <<= np.uint64(1)
+        sources = pack(_lies_between, size, distances, float(reach), most)
     else:
-        fill(words, UNREACHED)[sources] = 0
-    words[sources] |= np.uint64(WAITING)
-    _relax(graph, relaxation(Coding(), words), sources, floor, policy, **tuning)
-    sweep(_unpack, size, words, most)
-    return words.view(np.float64)
+        fill(distances, np.inf)[sources] = 0
+    _relax(graph, Relaxation(distances, most, facts.lengths, False), sources, policy, **tuning)
+    if limit is not None:
+        sweep(_cut_off, size, distances, most)
+    return distances
 
 
 def delta_stepping(

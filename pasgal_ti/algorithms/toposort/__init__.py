@@ -13,7 +13,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import equals, fill, pack
-from ...parallel.rules import DROP, NEAR, Rules, Task
+from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
 from ...runtime import Ints, func, get_num_threads, ti
@@ -27,15 +27,15 @@ class _Freeing(Rules):
     levels: Ints
 
     @func
-    def label(self, item: int) -> int:
-        return self.levels[item] + 1
+    def offer(self, vertex: int, label: int) -> int:
+        return self.levels[vertex] + 1
 
     @func
     def admits(self, label: int, target: int) -> bool:
         return True
 
     @func
-    def follow(self, label: int, target: int, task: Task) -> int:
+    def follow(self, label: int, target: int, task: Task) -> bool:
         before = self.waiting[target]
         if task.alone:
             self.levels[target], self.waiting[target] = (
@@ -47,7 +47,7 @@ class _Freeing(Rules):
             if self.levels[target] < label:
                 ti.atomic_max(self.levels[target], label)
             before = ti.atomic_sub(self.waiting[target], 1)
-        return ti.select(before == 1, NEAR, DROP)
+        return before == 1
 
 
 @func

@@ -1,0 +1,92 @@
+"""What waits in a search: items, each a vertex with the label that reached it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..runtime import Array, Bundle, Ints, Variables, func, ti
+from ..runtime.wide import adjacent
+
+
+@dataclass
+class Queue(Variables):
+    """Places in a list of items."""
+
+    start: int
+    head: int
+    tail: int
+
+    @staticmethod
+    def at(start: int) -> "Queue":
+        return Queue(start, start, start)
+
+    @func
+    def size(self) -> int:
+        return self.tail - self.head
+
+    @func
+    def clear(self) -> None:
+        self.head = self.tail = self.start
+
+
+@dataclass(frozen=True)
+class ItemList(Bundle):
+    vertices: Ints
+    labels: Array
+
+    @staticmethod
+    def empty(size: int, label_type: Any) -> "ItemList":
+        return ItemList(np.empty(size, np.int32), np.empty(size, label_type))
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+    def __getitem__(self, places: slice) -> "ItemList":
+        return ItemList(self.vertices[places], self.labels[places])
+
+    def write(self, start: int, items: "ItemList") -> None:
+        self.vertices[start : start + len(items)] = items.vertices
+        self.labels[start : start + len(items)] = items.labels
+
+    @func
+    def get(self, place: int) -> tuple[int, Any]:
+        return self.vertices[place], self.labels[place]
+
+    @func
+    def set(self, place: int, vertex: int, label: int) -> None:
+        self.vertices[place], self.labels[place] = vertex, label
+
+    @func
+    def set_several(self, place: int, vertices: Any, labels: Any) -> None:
+        _store(self.vertices, place, vertices)
+        _store(self.labels, place, labels)
+
+    @func
+    def push(self, queue: Queue, vertex: int, label: int, kept: int) -> None:
+        """Write the item in any case, and keep it or not: cheaper than a branch."""
+        self.set(queue.tail, vertex, label)
+        queue.tail += ti.i32(kept)
+
+
+@dataclass(frozen=True)
+class ListInStep(ItemList):
+    """Made inside a kernel, for items that all have one label. `labels` is that label."""
+
+    @func
+    def get(self, place: int) -> tuple[int, Any]:
+        return self.vertices[place], self.labels
+
+    @func
+    def set(self, place: int, vertex: int, label: int) -> None:
+        self.vertices[place] = vertex
+
+    @func
+    def set_several(self, place: int, vertices: Any, labels: Any) -> None:
+        _store(self.vertices, place, vertices)
+
+
+@func
+def _store(array: Array, start: int, values: Any) -> None:
+    for place, value in ti.static(zip(adjacent(array, start, len(values)), values)):  # noqa: B905
+        array[place] = value
