@@ -16,10 +16,7 @@ from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
 
-LEAST_CAPACITY, MOST_CAPACITY = (
-    1 << 10,
-    1 << 14,
-)  # of a lane; the most leaves room in a second cache
+LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14  # of a lane; the most still fits a second cache
 LEAST_ROWS = 16  # of mean length in a lane; else in a dense graph every vertex would be a hub
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
 RACE_GRAIN = 128  # in arcs and vertices, for each worker; about what a further round costs

@@ -161,6 +161,18 @@ def test_scratch_follows_vertices_not_arcs_or_threads(problem, method, workers):
         assert peak / graph.num_vertices - result_bytes <= (96 if problem == "bcc" else 48), spec
 
 
+def test_scratch_follows_vertices_where_every_arc_is_an_improvement():
+    """From 0 to each middle vertex, and from each of those to every end. Tasks go from the last."""
+    middle, ends = np.arange(1, 4001), np.arange(4001, 7001)
+    sources = np.append(np.zeros(len(middle), int), middle.repeat(len(ends)))
+    targets = np.concatenate([middle, np.tile(ends, len(middle))])
+    weights = np.append(np.ones(len(middle), int), 1000 + middle.repeat(len(ends)))
+    onwards = ends, np.zeros(len(ends), int), np.ones(len(ends), int)  # so that they are no leaves
+    graph = pg.Graph.from_edges(*map(np.append, (sources, targets, weights), onwards))
+    assert (pg.sssp(graph, 0, method="delta").distances[ends] == 1002).all()
+    assert peak_bytes(lambda: pg.sssp(graph, 0, method="delta")) < graph.num_edges // 3
+
+
 def test_near_pairs_cost_nothing_in_proportion_to_the_graph():
     graph = generated("grid,rows=1500,columns=1500")
     pg.shortest_path(graph, 0, 1)

@@ -18,28 +18,14 @@ from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel import search
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
-from pasgal_ti.parallel.rules import Lowering, Task
+from pasgal_ti.parallel.rules import Task
 from pasgal_ti.parallel.sweep import Span
-from pasgal_ti.runtime import func, launch, ti
+from pasgal_ti.runtime import func, ti
 
 from ..oracles import check
-from ..parallel.test_building_blocks import meet
+from ..parallel.test_building_blocks import STEPS, together
 
 pytestmark = pytest.mark.kernels
-STEPS, STRIDE = 200_000, 64
-
-
-@func
-def abreast(step, arguments, count: int, gate, worker: int):
-    """Both workers call `step(*arguments, i, worker)` for each i, at about the same moment."""
-    for i in range(count):
-        if i % STRIDE == 0:
-            meet(gate, 2 * (i // STRIDE + 1))
-        step(*arguments, i, worker)
-
-
-def together(step, *arguments, count=STEPS):
-    launch(abreast, 2, step, arguments, count, np.zeros(1, np.int64))
 
 
 @func
@@ -66,38 +52,20 @@ def test_one_worker_brings_a_degree_down_to_k_and_none_below():
     assert (taken.sum(axis=0) == 1).all()
 
 
-@pytest.mark.parametrize("problem", ["bfs", "sssp"])
-def test_what_racing_tasks_lose_is_mended(problem, usual_buffers, monkeypatch):
+@pytest.mark.parametrize(("problem", "unit"), [("bfs", 1), ("sssp", 1), ("sssp", 0.1)])
+def test_what_racing_tasks_lose_is_mended(problem, unit, usual_buffers, monkeypatch):
     """Layers so narrow that both tasks keep lowering the same few words."""
     monkeypatch.setattr(search, "RACE_GRAIN", 0)
     monkeypatch.setattr(search, "LEAST_GRAIN", 1)
     random, size = np.random.default_rng(0), 30_000
     sources = np.arange(size).repeat(3)
     targets = np.minimum(sources + random.integers(1, 40, len(sources)), size - 1)
-    graph = pg.Graph.from_edges(sources, targets, random.integers(1, 1000, len(sources)))
+    graph = pg.Graph.from_edges(sources, targets, unit * random.integers(1, 1000, len(sources)))
     method = {"bfs": "vgc", "sssp": "delta"}[problem]
     expected = check(problem, graph, method, 0).distances
     for _ in range(100):
         found = pg.registry.solve(problem, graph, method, source=0).distances
         np.testing.assert_array_equal(found, expected)
-
-
-@func
-def mend_either(rules, labels, i: int, worker: int):
-    rules.mend(i, labels[worker])
-
-
-@func
-def follow_either(rules, labels, i: int, worker: int):
-    rules.follow(labels[worker], i, Task(0, labels[0]))
-
-
-@pytest.mark.parametrize("step", [mend_either, follow_either])
-@pytest.mark.parametrize("dtype", [np.uint32, np.float64])
-def test_of_two_careful_stores_the_lesser_stays(step, dtype):
-    words = np.full(STEPS, 99, dtype)
-    together(step, Lowering(words, np.inf), np.array([3, 5], dtype))
-    assert (words == 3).all()
 
 
 @func

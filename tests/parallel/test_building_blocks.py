@@ -14,7 +14,7 @@ from pasgal_ti.parallel.hash_bag import HashBag
 from pasgal_ti.parallel.pair_table import PairTable
 from pasgal_ti.parallel.primitives import equals, fill, pack, scan
 from pasgal_ti.parallel.rounds import Team
-from pasgal_ti.parallel.rules import Rules
+from pasgal_ti.parallel.rules import Lowering, Rules, Task
 from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Chunks, sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
@@ -24,6 +24,7 @@ from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
 from ..oracles import by_first
 
 pytestmark = pytest.mark.kernels
+STEPS, STRIDE = 200_000, 64
 needs_two_cpus = pytest.mark.skipif(usable_cpus() < 2, reason="needs two CPUs")
 
 
@@ -34,6 +35,19 @@ def meet(gate, count: int):
     for _ in range(2000):
         if load(gate, 0) >= count:
             break
+
+
+@func
+def abreast(step, arguments, count: int, gate, worker: int):
+    """Both workers call `step(*arguments, i, worker)` for each i, at about the same moment."""
+    for i in range(count):
+        if i % STRIDE == 0:
+            meet(gate, 2 * (i // STRIDE + 1))
+        step(*arguments, i, worker)
+
+
+def together(step, *arguments, count=STEPS):
+    launch(abreast, 2, step, arguments, count, np.zeros(1, np.int64))
 
 
 @dataclass(frozen=True)
@@ -332,6 +346,24 @@ def test_tau_bounds_a_local_search(tau):
     with meter.counting() as counts:
         search.run()
     assert (counts.rounds, counts.visits) == (size // tau, size)
+
+
+@func
+def mend_either(rules, labels, i: int, worker: int):
+    rules.mend(i, labels[worker])
+
+
+@func
+def follow_either(rules, labels, i: int, worker: int):
+    rules.follow(labels[worker], i, Task(0, labels[0]))
+
+
+@pytest.mark.parametrize("step", [mend_either, follow_either])
+@pytest.mark.parametrize("dtype", [np.uint32, np.float64])
+def test_of_two_careful_stores_the_lesser_stays(step, dtype):
+    words = np.full(STEPS, 99, dtype)
+    together(step, Lowering(words, np.inf), np.array([3, 5], dtype))
+    assert (words == 3).all()
 
 
 @func
