@@ -145,6 +145,7 @@ def test_auto_sees_a_long_thread_beside_a_dense_core():
         ("star,n=300000,directed=0", "sssp", "sequential"),
         ("star,n=300000,twoway=1", "sssp", "delta"),
         ("star,n=300000", "bcc", "sequential"),
+        ("star,n=300000", "kcore", "sequential"),
         ("path,n=300000,shuffle=1", "bcc", "fast"),
         ("grid,rows=30000,columns=10", "bfs", "sequential"),
         ("road,n=400000", "bfs", "vgc"),

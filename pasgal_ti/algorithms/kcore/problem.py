@@ -11,7 +11,13 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
-from ..shared.shape import degree_along_arcs, is_too_soon_to_load, is_worth_a_team, size_of
+from ..shared.shape import (
+    degree_along_arcs,
+    is_too_soon_to_load,
+    is_worth_a_team,
+    shape_of,
+    size_of,
+)
 
 HIGH_DEGREE = 32  # along arcs; from here on, the few vertices that stay have most of the arcs
 LEAST_DENSE_SIZE = 1 << 16  # by `size_of`, from which on `auto` takes `vgc` among those
@@ -40,12 +46,12 @@ class Cores(Problem):
     name = "kcore"
 
     def choose(self) -> str:
-
         if is_too_soon_to_load(self):
             return "sequential"
         view = self.graph.to_undirected()
         if degree_along_arcs(view) >= HIGH_DEGREE:
-            return "vgc" if size_of(view) >= LEAST_DENSE_SIZE else "sequential"
+            pays = size_of(view) >= LEAST_DENSE_SIZE and not shape_of(view).starlike
+            return "vgc" if pays else "sequential"
         return "vgc" if is_worth_a_team(view, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> CoresResult:
