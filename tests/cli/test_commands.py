@@ -67,6 +67,17 @@ def test_generate_convert_and_pipes(run, monkeypatch):
     assert run("cc links.csv -o -").startswith("label,component\n")
 
 
+def test_convert_reorders_vertices_and_keeps_each_labelled_edge(run):
+    run("generate road,n=4000,shuffle=1 given.arrow")
+    run("convert given.arrow local.arrow --reorder")
+    given, local = pg.read("given.arrow"), pg.read("local.arrow")
+    places = local.index(given.labels)
+    before, after = given.to_scipy(), local.to_scipy()
+    assert (after[places][:, places] != before).nnz == 0
+    far, near = (np.abs(np.subtract(*matrix.nonzero())).mean() for matrix in (before, after))
+    assert 5 * near < far
+
+
 def test_compare_prints_every_method_and_draws_them(run):
     text = run("compare bfs gen:road,n=900 --repeats 1 --plot bars.png")
     assert all(f"\n{method} " in text for method in pg.registry.methods("bfs"))
