@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
-from ..runtime import Array, Floats, Ints, Longs, lock, memory
+from ..runtime import Array, Floats, Ints, Longs, memory
+from ..runtime.once import once
 from ..runtime.wide import offset_type
 from . import validate
 from .build import EdgeList, RowList, build_rows
@@ -37,6 +38,7 @@ if TYPE_CHECKING:  # the hierarchy's modules load at first need, for a quicker f
 
 T = TypeVar("T")
 WORKSPACE_BYTES = 96  # a vertex: the most that one of our methods takes
+_ITSELF = object()  # stands for a graph in its own cache, where a cycle would delay freeing it
 
 
 @dataclass(frozen=True)
@@ -326,8 +328,7 @@ class Graph:
         Where ids are scattered, searches get up to twice as fast. `index` finds the new vertices.
         """
         require_32_bit_arcs(self, "reordering")
-        with lock:
-            return in_order(self, local_order(self._rows))
+        return in_order(self, local_order(self._rows))
 
     def with_weights(self, values: ArrayLike | None) -> Graph:
         """The same edges with new weights. A hierarchy is carried over without ordering again.
@@ -364,9 +365,8 @@ class Graph:
         if self._hierarchy is not None:
             return self
         require_32_bit_arcs(self, "a hierarchy")
-        with lock:
-            self._cached(facts_of_weights)
-            return self._ranked(order_of(self._rows, self._cache.pop(peeled_core, None)))
+        self._cached(facts_of_weights)
+        return self._ranked(order_of(self._rows, self._cache.pop(peeled_core, None)))
 
     @property
     def has_hierarchy(self) -> bool:
@@ -375,9 +375,8 @@ class Graph:
     def _ranked(self, order: Ints) -> Graph:
         from .hierarchy import hierarchy_of
 
-        with lock:
-            facts = self._cached(facts_of_weights)
-            graph = self._but(hierarchy=hierarchy_of(self._rows, facts, order))
+        facts = self._cached(facts_of_weights)
+        graph = self._but(hierarchy=hierarchy_of(self._rows, facts, order))
         graph._cache[facts_of_weights] = facts
         return graph
 
@@ -447,12 +446,14 @@ class Graph:
         return sources, slice(None) if self._directed else sources < self._rows.targets
 
     def _cached(self, make: Callable[[Graph], T]) -> T:
-        with lock:
-            if make in self._cache:
-                return self._cache[make]
-            if (made := make(self)) is not self:  # that would be a cycle, and delay freeing it
-                self._cache[make] = made
-            return made
+        def build() -> Any:
+            made = make(self)
+            return _ITSELF if made is self else made
+
+        fact: Any = self._cache.get(make)
+        if fact is None:
+            fact = once(self._cache, make, build)
+        return cast("T", self if fact is _ITSELF else fact)
 
     def _but(self, **changes: Any) -> Graph:
         """A graph that shares all but `changes`, and has nothing cached."""

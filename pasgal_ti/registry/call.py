@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.graph import as_graph
-from ..runtime import lock, meter
+from ..runtime import meter
 from ..runtime.threads import cpus_held
 from .catalogue import get, problem_named, resolve
 from .executors import MOST_PARTS, share_out
@@ -47,8 +47,7 @@ class Call:
     ) -> None:
         self._started = started or time.perf_counter()
         self.question = question
-        with lock:
-            self.method = resolve(question, method, options or {})
+        self.method = resolve(question, method, options or {})
         self._options = self.method._checked(options or {})
         self._counts = meter.Counts()
         self._arguments: tuple[Any, ...] | None = None  # while the answer is still to be adapted
@@ -62,16 +61,15 @@ class Call:
             return None
         if isinstance(question, Divisible) and question.executor is not None:
             return self._run_in_parts(question)
-        with lock, cpus_held():
+        with cpus_held():
             prepared, self._arguments = self.method._prepared(graph), question.arguments()
             with meter.counting() as self._counts:
                 return self.method.run(prepared, *self._arguments, **self._options)
 
     def result(self, answer: Any) -> Any:
-        with lock:
-            if self.method.adapt and self._arguments is not None:
-                answer = self.method.adapt(answer, self.question.graph, *self._arguments)
-            return self.question.result(answer, self.stats)
+        if self.method.adapt and self._arguments is not None:
+            answer = self.method.adapt(answer, self.question.graph, *self._arguments)
+        return self.question.result(answer, self.stats)
 
     def stats(self) -> Stats:
         counts, seconds = self._counts, time.perf_counter() - self._started
@@ -85,7 +83,6 @@ class Call:
         )
 
     def _run_in_parts(self, question: Divisible) -> Any:
-        """Without the lock, which workers in this process need."""
         if not hasattr(question.executor, "submit"):
             raise TypeError(
                 f"executor must be an Executor or a Dask client, not {question.executor!r}"
@@ -103,7 +100,6 @@ def _run_part(
 ) -> Any:
     # Arrays may arrive read-only or unaligned, as views of a message.
     arguments = [np.array(value) if isinstance(value, np.ndarray) else value for value in part]
-    with lock:
-        method = get(problem, name)
-        answer = method.run(method._prepared(graph), *arguments, **options)
-        return method.adapt(answer, graph, *arguments) if method.adapt else answer
+    method = get(problem, name)
+    answer = method.run(method._prepared(graph), *arguments, **options)
+    return method.adapt(answer, graph, *arguments) if method.adapt else answer

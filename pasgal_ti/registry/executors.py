@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from ..graph import Graph
-from ..runtime import lock, meter
+from ..runtime import meter
+from ..runtime.once import once
 
 MOST_PARTS = 64  # more even out the workers and lose less with one; fewer cost less to send
 
@@ -129,12 +130,14 @@ def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
 
 def _fetch_and_answer(address: Path, copy: Graph | None, task: Work, part: Any) -> Any:
     """In a worker. Returns None if it can neither see the graph nor was sent it."""
-    with lock:
-        graph = _own.get(address) or _latest.get(address)
-        if graph is None:
-            if copy is None and not address.exists():
-                return None
-            graph = copy or pickle.loads(address.read_bytes())
-            _latest.clear()
-            _latest[address] = graph
+
+    def fetch() -> Graph:
+        _latest.clear()
+        return copy or pickle.loads(address.read_bytes())
+
+    graph = _own.get(address) or _latest.get(address)
+    if graph is None:
+        if copy is None and not address.exists():
+            return None
+        graph = once(_latest, address, fetch)
     return task(graph, part)

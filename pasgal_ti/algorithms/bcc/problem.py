@@ -9,12 +9,11 @@ from ...registry import Problem, Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...runtime import Array, get_num_threads
-from ..shared.shape import is_scattered, is_too_soon_to_load, shape_of, size_of
+from ..shared.shape import is_scattered, shape_of, size_of
 from .result import Blocks, BlocksResult
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` may take `fast`
 SCATTERED_SHARE = 0.7  # of the arcs; a map in a few interleaved parts has fewer, and DFS is quick
-LOADING_SIZE = 1 << 25  # and at a first call, which loads twenty kernels
 
 
 @registry.register
@@ -26,8 +25,6 @@ class BiconnectedComponents(Problem):
     def choose(self) -> str:
         """FAST-BCC does a few times the work of one DFS, unless that keeps waiting on memory."""
         view, threads = self.graph.to_undirected(), get_num_threads()
-        if is_too_soon_to_load(self, LOADING_SIZE):
-            return "sequential"
         if threads == 1 or size_of(view) < LEAST_SIZE or shape_of(view).starlike:
             return "sequential"
         pays = is_scattered(view, SCATTERED_SHARE) or (threads > 3 and shape_of(view).wide)

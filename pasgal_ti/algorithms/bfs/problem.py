@@ -12,7 +12,7 @@ from ...graph.weights import Lengths
 from ...registry import Stats
 from ..shared.one_search import OneSearch
 from ..shared.search_result import SearchResult
-from ..shared.shape import is_scattered, is_shallow, is_too_soon_to_load, is_worth_a_team, size_of
+from ..shared.shape import is_scattered, is_shallow, is_worth_a_team, size_of
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
 LEAST_WEB_SIZE = 1 << 22  # and where long rows of near ids make one queue quick
@@ -36,8 +36,6 @@ class Hops(OneSearch):
         return self.source, self.max_depth
 
     def choose(self) -> str:
-        if is_too_soon_to_load(self):
-            return "sequential"
         graph = self.graph
         is_weblike = size_of(graph) >= LEAST_SIZE and is_shallow(graph) and not is_scattered(graph)
         least_size = LEAST_WEB_SIZE if is_weblike else LEAST_SIZE

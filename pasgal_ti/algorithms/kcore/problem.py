@@ -13,7 +13,6 @@ from ...registry.stats import stored
 from ...runtime import Array, Ints
 from ..shared.shape import (
     degree_along_arcs,
-    is_too_soon_to_load,
     is_worth_a_team,
     shape_of,
     size_of,
@@ -46,8 +45,6 @@ class Cores(Problem):
     name = "kcore"
 
     def choose(self) -> str:
-        if is_too_soon_to_load(self):
-            return "sequential"
         view = self.graph.to_undirected()
         if degree_along_arcs(view) >= HIGH_DEGREE:
             pays = size_of(view) >= LEAST_DENSE_SIZE and not shape_of(view).starlike

@@ -8,7 +8,7 @@ from ...graph.inner import asked_before, has_in_rows, labels_of, out_rows
 from ...runtime import Ints, get_num_threads
 from ..shared.certificates import reach_along
 from ..shared.components import ComponentsResult, Partition
-from ..shared.shape import degree_along_arcs, is_scattered, is_too_soon_to_load, shape_of, size_of
+from ..shared.shape import degree_along_arcs, is_scattered, shape_of, size_of
 
 LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take `vgc`
 BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs
@@ -28,7 +28,7 @@ class StrongComponents(Partition):
             return "sequential"
         # The transpose costs more than one call saves.
         repaid = has_in_rows(graph) or asked_before(graph, StrongComponents)
-        if not repaid or is_too_soon_to_load(self):
+        if not repaid:
             return "sequential"
         shape = shape_of(graph)
         suited = (shape.cyclic or not shape.deep) and not shape.starlike

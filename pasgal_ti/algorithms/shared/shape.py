@@ -9,8 +9,6 @@ from ...graph.inner import cached, out_rows
 from ...parallel.csr import Csr
 from ...parallel.primitives import spread
 from ...parallel.words import mix
-from ...registry.catalogue import is_first_question
-from ...registry.problem import Problem
 from ...runtime import ALONE, Ints, func, launch, ti
 
 CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
@@ -22,7 +20,6 @@ FEW_LEVELS, SHALLOW_LEVELS = 12, 8
 MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
 THREAD_WIDTH, LEAST_WIDTH = 8, 20  # vertices a level; a narrower search has little to share out
 MOST_LEAVES = 0.75  # of the edges
-LOADING_SIZE = 1 << 24  # from which on one parallel call saves the half second that loading takes
 FOUND, LEVELS, RETURNED = range(3)
 
 
@@ -40,11 +37,6 @@ class Shape:
 def size_of(graph: Graph) -> int:
     """A sequential search's cost: it takes about as long for a vertex as for sixteen more arcs."""
     return 4 * graph.num_vertices + out_rows(graph).num_arcs // 4
-
-
-def is_too_soon_to_load(question: Problem, least_size: int = LOADING_SIZE) -> bool:
-    """Whether this may be a process's only such question, which one small kernel answers sooner."""
-    return is_first_question(question.name) and size_of(question.graph) < least_size
 
 
 def is_worth_a_team(graph: Graph, least_size: int) -> bool:

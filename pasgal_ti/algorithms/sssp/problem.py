@@ -13,11 +13,9 @@ from ..shared.lengths import require_unrounded
 from ..shared.one_search import OneSearch
 from ..shared.queries import checked_limit
 from ..shared.search_result import SearchResult
-from ..shared.shape import is_leafy, is_too_soon_to_load, shape_of, size_of
+from ..shared.shape import is_leafy, shape_of, size_of
 
 LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
-
-LOADING_SIZE = 10_000_000  # from which on it does so at a first call
 
 
 @registry.register
@@ -40,8 +38,7 @@ class Distances(OneSearch):
 
     def choose(self) -> str:
         """A star would fill the sequential method's heap, unless its points are leaves."""
-        is_small = size_of(self.graph) < LEAST_SIZE or is_too_soon_to_load(self, LOADING_SIZE)
-        if is_small or is_leafy(self.graph):
+        if size_of(self.graph) < LEAST_SIZE or is_leafy(self.graph):
             return "sequential"
         shape = shape_of(self.graph)
         return "delta" if shape.wide or shape.starlike else "sequential"
