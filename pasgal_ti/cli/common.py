@@ -1,10 +1,9 @@
 """The arguments and flags that commands share."""
 
 import inspect
-import os
 import sys
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
@@ -18,7 +17,6 @@ from ..io.options import Options
 from ..io.reading import graph_at
 from ..io.source import protecting_inputs, suffix_of
 from ..runtime import meter, set_num_threads
-from ..runtime.startup import starting_meanwhile
 from .progress import showing_progress
 from .report import Report, gathering_doubts
 from .rows import check_picture_path, check_table_path
@@ -44,7 +42,6 @@ MaxDepth = Annotated[int | None, Option(help="Go no more hops than this.")]
 Limit = Annotated[float | None, Option(help="Go no farther than this.")]
 
 
-LARGE_FILE = 1 << 20  # bytes; such a graph needs kernels, and takes a while to read
 _map_file = ContextVar("map_file", default="")  # that the running command is to make
 
 
@@ -130,9 +127,7 @@ class Reading:
             encoding=self.encoding,
             default_weight=number_or_word(self.default_weight),
         )
-        is_large = os.path.isfile(name) and os.path.getsize(name) > LARGE_FILE
-        with starting_meanwhile() if is_large and suffix_of(name) != ".xlsx" else nullcontext():
-            return graph_at(name, self.format, options)
+        return graph_at(name, self.format, options)
 
 
 def column_key(text: str | None) -> str | int | None:

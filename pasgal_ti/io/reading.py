@@ -4,7 +4,6 @@ from typing import Any
 
 from ..graph import Graph
 from ..graph.inner import described, extras_of, unweighted
-from ..runtime import lock
 from . import detect
 from .errors import GraphFormatError
 from .formats import FORMATS, format_named
@@ -45,7 +44,6 @@ def graph_at(path: Any, format: str | None, options: Options) -> Graph:
     name = None if format is None else format_named(format)
     with opened(path, checked(options)) as source:
         graph, name = graph_in(source, name)
-    with lock:  # Taichi may be starting on another thread, with warnings turned off
-        source.warn()
+    source.warn()
     graph = unweighted(graph) if options.weight is False else graph
     return described(graph, format=name, assumptions=tuple(source.assumptions))

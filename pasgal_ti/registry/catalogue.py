@@ -1,15 +1,16 @@
 """The table of problems and their methods, filled at first use."""
 
 import importlib.util
+import os
 import pkgutil
 import sys
+import threading
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from types import ModuleType
 from typing import Any, TypeVar
 
-from ..runtime import lock
 from .method import Method
 from .problem import Problem
 
@@ -23,6 +24,13 @@ _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
 _discovered = False
 _asked: set[str] = set()
+_importing = threading.RLock()
+if hasattr(os, "register_at_fork"):  # A child could never finish another thread's import.
+    os.register_at_fork(
+        before=_importing.acquire,
+        after_in_parent=_importing.release,
+        after_in_child=_importing.release,
+    )
 
 
 def problems() -> list[str]:
@@ -126,13 +134,13 @@ def _holding(problem: str, name: str | None) -> dict[str, Method]:
 
 def _import_if_there(home: str, problem: str) -> None:
     if not _discovered and problem in FIRST:
-        with lock, suppress(ModuleNotFoundError):
+        with _importing, suppress(ModuleNotFoundError):
             importlib.import_module(home.format(problem))
 
 
 def _discover() -> None:
     global _discovered
-    with lock:
+    with _importing:
         if _discovered:
             return
         _discovered = True

@@ -16,7 +16,6 @@ from .. import registry
 from ..graph import Graph
 from ..graph.labels import Labels
 from ..runtime import meter
-from ..runtime.startup import runtime
 from .parts import ENDS, Part, Reader, parts_of
 
 FAN_IN = 4  # forests that one task merges
@@ -94,8 +93,6 @@ def _on_dask(client: Any, parts: list[Part], method: str) -> pa.Table | None:
 
 
 def components_of(table: Any, source: Any, target: Any, executor: Any, method: str) -> pa.Table:
-    if executor is None:
-        runtime()  # first: under a limit on addresses, Arrow's allocator makes do and Taichi cannot
     parts, client = parts_of(table, source, target), getattr(executor, "_client", executor)
     if executor is None:
         forest = _reduced(method, _here(parts))
