@@ -6,8 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import pasgal_ti as pg
 from pasgal_ti.parallel import rounds
-from pasgal_ti.registry.catalogue import expect_more
-from pasgal_ti.runtime import checks, launch, startup
+from pasgal_ti.runtime import checks, launch
 
 ROOT = Path(__file__).parent.parent
 MANY_THREADS = max(5, len(os.sched_getaffinity(0)) + 1) if hasattr(os, "sched_getaffinity") else 5
@@ -31,9 +30,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def _pool_of_more_threads_than_cores():
     pg.set_num_threads(MANY_THREADS)
-    startup.runtime()
-    for problem in pg.registry.problems():  # so that what `auto` takes depends on no other test
-        expect_more(problem)
+    if checks.bounds:  # Taichi's own pool is sized at its first kernel.
+        pg.cc(pg.generate("path,n=2"))
 
 
 @pytest.fixture(autouse=True)

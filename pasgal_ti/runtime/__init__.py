@@ -1,9 +1,17 @@
-"""The one place that imports Taichi: start-up, the kernel language, launches and threads."""
+"""How kernels are written, compiled, kept and launched. Only this package knows Taichi.
 
-from . import checks, memory, meter
-from .compiler import ALONE, Launcher, launch
+A launch goes through these modules:
+
+- `language` is what kernels are written with;
+- `shapes` parts a launch's arguments into what is compiled in and what is passed;
+- `loader` finds the machine code for that shape in the `cache`, or has the `compiler` make it;
+- `pool` runs it on the caller's thread and on helpers, without the GIL.
+"""
+
+from . import checks, memory, meter, sources
+from .errors import CompilerError
 from .language import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
-from .startup import lock
+from .launching import ALONE, Launcher, launch
 from .threads import get_num_threads, set_num_threads, usable_cpus
 from .vectors import Vectors, vectors
 
@@ -11,6 +19,7 @@ __all__ = [
     "ALONE",
     "Array",
     "Bundle",
+    "CompilerError",
     "Floats",
     "Ints",
     "Launcher",
@@ -21,10 +30,10 @@ __all__ = [
     "func",
     "get_num_threads",
     "launch",
-    "lock",
     "memory",
     "meter",
     "set_num_threads",
+    "sources",
     "ti",
     "usable_cpus",
     "vectors",

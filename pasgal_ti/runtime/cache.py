@@ -1,91 +1,178 @@
-"""The folder of compiled kernels. Taichi trusts it blindly, so it is checked beforehand."""
+"""The folder of machine code, which many processes and machines may share.
 
-import atexit
+What is read here will run. So a file is used only if nobody else can have written it, and if its
+digest shows that it is whole and was stored under this name. Files appear by renaming, so no reader
+sees half of one. Any failure counts as a miss, and costs a compilation.
+"""
+
+import functools
 import hashlib
 import os
 import re
 import shutil
-import tempfile
+import stat
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-ROOM = 1 << 26  # with less free, a half-written cache is likelier than a useful one
-STALE_SECONDS = 60
-INDEX, CHECKED = "ticache.tcb", "checked"
+from . import meter, sources
+
+KEPT_VERSIONS = 8  # Several environments share one cache, and must not clear out each other's.
+KEPT_SECONDS = 14 * 24 * 3600
+_VERSION_NAME = re.compile(r"code-[0-9a-f]{16}")
+_DIGEST_SIZE = hashlib.sha256().digest_size
+# Without O_NONBLOCK, a named pipe in a file's place would be waited for without end.
+_READING = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 
 
-def choose_folder(before_removing: Callable[[], None]) -> Path:
-    """A folder that Taichi can write to; one that it cannot is a crash at exit."""
+def folder() -> Path | None:
+    """Where the cache is, or None if the user has no home."""
+    if named := os.environ.get("PASGAL_TI_CACHE"):
+        return _absolute(named)
+    if caches := os.environ.get("XDG_CACHE_HOME"):
+        return _absolute(os.path.join(caches, "pasgal-ti"))
     home = os.environ.get("HOME") or os.environ.get("USERPROFILE")
-    caches = os.environ.get("XDG_CACHE_HOME") or (home and Path(home, ".cache"))
-    wanted = os.environ.get("PASGAL_TI_CACHE") or (caches and Path(caches, "pasgal-ti"))
-    with suppress(OSError):
-        if wanted and _prepare(folder := Path(wanted).absolute()):
-            return folder
-    folder, owner = Path(tempfile.mkdtemp(prefix="pasgal-ti-")), os.getpid()
-
-    @atexit.register
-    def remove() -> None:
-        if os.getpid() == owner:
-            before_removing()
-            shutil.rmtree(folder, ignore_errors=True)
-
-    return folder
+    return _absolute(os.path.join(home, ".cache", "pasgal-ti")) if home else None
 
 
-def has_room(folder: Path) -> bool:
-    return shutil.disk_usage(folder).free >= ROOM
-
-
-def _prepare(folder: Path) -> bool:
-    kernels = folder / "kernels"
-    kernels.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=kernels).close()
-    for left in kernels.glob("*.lock"):  # one from a crash turns the cache off
-        if time.time() - left.stat().st_mtime > STALE_SECONDS:
-            left.unlink(missing_ok=True)
-    if not has_room(folder):
-        return False
-    # While another process writes, files are incomplete; the next start looks again.
-    if not any(kernels.glob("*.lock")) and not _is_sound(kernels, folder / CHECKED):
-        for name in (INDEX, *(path.name for path in kernels.glob("*.tic"))):
-            (kernels / name).unlink(missing_ok=True)
-    return True
-
-
-def _is_sound(kernels: Path, checked: Path) -> bool:
-    """Taichi never writes a kernel again that its index lists, however damaged the file is."""
+def read(name: str) -> bytes | None:
+    """The machine code that was stored under `name`, or None."""
     try:
-        with open(kernels / INDEX, "r+b") as file:  # it must be writable too
-            index = file.read()
-    except FileNotFoundError:
-        return not any(kernels.glob("*.tic"))
+        path = _opened_version(folder()) / name
+        with open(os.open(path, _READING), "rb") as file:
+            status = os.fstat(file.fileno())
+            if not stat.S_ISREG(status.st_mode) or not _is_trusted(status):
+                return None
+            digest, code = file.read(_DIGEST_SIZE), file.read()
     except OSError:
-        return False
-    known, stamps = set(), set()
-    with suppress(OSError):
-        known = set(checked.read_text(errors="replace").split())
+        return None
+    return code if digest == _digest(name, code) else None
+
+
+def write(name: str, code: bytes) -> None:
+    """Store machine code if that is possible."""
     try:
-        for key in set(re.findall(rb"T[0-9a-f]{64}", index)):
-            path = kernels / f"{key.decode()}.tic"
-            status = path.stat()
-            stamps.add(stamp := f"{path.stem}:{status.st_size}:{status.st_ctime_ns}")
-            if stamp not in known and not _is_whole(path.read_bytes()):
-                return False
-    except OSError:
-        return False
-    if stamps != known:
-        with suppress(OSError):
-            checked.write_text("\n".join(stamps))
-    return int.from_bytes(index[:8], "little") == len(index)
+        _store(name, code)
+    except OSError as error:
+        meter.hint(
+            f"kernels are compiled at every run, since they cannot be kept: {_cause(error)}; "
+            "PASGAL_TI_CACHE can name a folder of your own"
+        )
 
 
-def _is_whole(kernel: bytes) -> bool:
-    """A kernel's file has a header with two sizes, those two parts, and their hash."""
-    body, sizes = kernel[24:-64], (kernel[8:16], kernel[16:24])
-    fits = kernel.startswith(b"TIC\0") and sum(
-        int.from_bytes(size, "little") for size in sizes
-    ) == len(body)
-    return fits and hashlib.sha256(body).hexdigest().encode() == kernel[-64:]
+def obstacle() -> str | None:
+    """Why nothing can be stored, or None if it can."""
+    try:
+        _store(f"probe-{os.urandom(8).hex()}", b"").unlink()
+    except OSError as error:
+        return _cause(error)
+    return None
+
+
+def is_writable() -> bool:
+    return obstacle() is None
+
+
+def clear() -> int:
+    """Remove the machine code of all versions, and return the number of its files."""
+    count = 0
+    if top := folder():
+        for version in _versions(top):
+            count += len(os.listdir(version))
+            shutil.rmtree(version)
+        _remove_taichis_files(top)
+    return count
+
+
+def _store(name: str, code: bytes) -> Path:
+    if top := folder():
+        _make_version(top)
+    path = _trusted_version(top) / name
+    draft = path.with_name(f"{name}.{os.urandom(8).hex()}.part")
+    try:
+        with open(draft, "xb", opener=functools.partial(os.open, mode=0o644)) as file:
+            file.write(_digest(name, code) + code)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+    return path
+
+
+def _make_version(top: Path) -> None:
+    top.mkdir(0o755, parents=True, exist_ok=True)
+    if not os.environ.get("PASGAL_TI_CACHE") and top.stat().st_mode & 0o022 == stat.S_IWGRP:
+        top.chmod(0o755)  # Older releases made this folder by the user's umask.
+    _require_trusted(top)
+    with suppress(FileExistsError):
+        (top / f"code-{sources.VERSION}").mkdir(0o755)
+        _clear_out(top)
+
+
+def _trusted_version(top: Path | None) -> Path:
+    if top is None:
+        raise FileNotFoundError("there is no home folder")
+    version = top / f"code-{sources.VERSION}"
+    _require_trusted(top)
+    _require_trusted(version)
+    return version
+
+
+@functools.cache
+def _opened_version(top: Path | None) -> Path:
+    version = _trusted_version(top)
+    with suppress(OSError):
+        os.utime(version)  # This tells `_clear_out` that the version is still in use.
+    return version
+
+
+def _require_trusted(path: Path) -> None:
+    if not _is_trusted(path.stat()):
+        raise PermissionError(f"others can write to {path}")
+
+
+def _is_trusted(status: os.stat_result) -> bool:
+    """The superuser's files count too, for a container image that is filled when it is built."""
+    if not hasattr(os, "geteuid"):  # Windows has no modes, and a user's profile is private.
+        return True
+    is_shared = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return status.st_uid in (0, os.geteuid()) and not is_shared
+
+
+def _clear_out(top: Path) -> None:
+    """Remove the versions that have not been used lately. Other processes may do so meanwhile."""
+    with suppress(OSError):
+        used = {version: version.stat().st_mtime for version in _versions(top)}
+        for rank, version in enumerate(sorted(used, key=used.__getitem__, reverse=True)):
+            if rank >= KEPT_VERSIONS or time.time() - used[version] > KEPT_SECONDS:
+                shutil.rmtree(version, ignore_errors=True)
+        _remove_taichis_files(top)
+
+
+def _remove_taichis_files(top: Path) -> None:
+    """Older releases kept Taichi's own cache here."""
+    with suppress(OSError):
+        (top / "kernels" / "ticache.tcb").unlink()
+        for path in (*top.glob("kernels/*.tic"), *top.glob("checked")):
+            path.unlink()
+        (top / "kernels").rmdir()
+
+
+def _versions(top: Path) -> list[Path]:
+    return [path for path in top.glob("code-*") if _VERSION_NAME.fullmatch(path.name)]
+
+
+@functools.cache
+def _absolute(path: str) -> Path | None:
+    """A relative path keeps its meaning when the program changes its working folder."""
+    try:
+        return Path(path).absolute()
+    except OSError:  # The working folder has been deleted.
+        return None
+
+
+def _digest(name: str, code: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + code).digest()
+
+
+def _cause(error: OSError) -> str:
+    return f"{error.filename or folder()}: {error.strerror}" if error.strerror else str(error)

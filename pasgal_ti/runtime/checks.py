@@ -5,7 +5,7 @@ import os
 _requested = os.environ.get("PASGAL_TI_CHECKS", "").split(",")
 
 bounds = "bounds" in _requested
-"""Kernels check every index. Read when Taichi starts."""
+"""Kernels check every index, and run on Taichi's own runtime."""
 
 small_buffers = "small-buffers" in _requested
 """Buffers, chunks and budgets take their least size, so that small graphs reach every path."""

@@ -1,20 +1,38 @@
 """What kernel code is written with. Nothing here loads Taichi until a kernel is compiled."""
 
 import functools
+import os
 import types
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .startup import taichi
-
 Array = NDArray[Any]
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def taichi() -> Any:
+    """Import Taichi, which only the compiler does. The user's TI_ settings would override ours."""
+    for name in [name for name in os.environ if name.startswith("TI_")]:
+        del os.environ[name]
+    os.environ.update(
+        ENABLE_TAICHI_HEADER_PRINT="0",
+        TI_ENABLE_PYBUF="0",
+        TI_MANYLINUX2014_OK="1",
+        TI_SKIP_VERSION_CHECK="ON",  # Otherwise `ti.init` posts an id to a server.
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import taichi
+
+    return taichi
 
 
 class _LazyTaichi:

@@ -126,9 +126,8 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def off_the_clock(activity: str) -> Iterator[None]:
+def off_the_clock() -> Iterator[None]:
     """One-off work, which a time limit neither counts nor interrupts."""
-    report(activity)
     left = _deadline.get() - time.monotonic()
     _deadline.set(math.inf)
     try:

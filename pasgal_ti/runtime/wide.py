@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from . import checks
-from .language import ti
+from .language import taichi, ti
 from .memory import INDEX_LIMIT
-from .startup import taichi
 
 GROUP_BITS = 4
 GROUP = 1 << GROUP_BITS

@@ -1,0 +1,54 @@
+"""Launching a kernel on a number of workers."""
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from . import checks
+from .once import once
+from .shapes import Blueprint, flatten
+
+Kernel = Callable[[list[Any], int], Callable[[], None]]
+"""Takes the numbers of a launch and its count of workers, and returns what runs it."""
+
+ALONE = 1
+"""A single worker runs on the caller's own thread, and wakes no other."""
+
+_kernels: dict[Hashable, Kernel] = {}
+
+
+def launch(body: Callable[..., None], workers: int, *arguments: Any) -> None:
+    """Run `body(*arguments, worker)` for each worker, at once as far as threads are free."""
+    _bound(body, workers, arguments)()
+
+
+class Launcher:
+    """A launch to repeat with the very same arguments, at a fraction of the cost."""
+
+    def __init__(self, body: Callable[..., None], workers: int, *arguments: Any) -> None:
+        self._arguments = arguments  # The launch holds only the addresses of these arrays.
+        self._run = _bound(body, workers, arguments)
+
+    def __call__(self) -> None:
+        self._run()
+
+
+def _bound(body: Callable[..., None], workers: int, arguments: tuple[Any, ...]) -> Any:
+    numbers: list[Any] = []
+    shape = body, flatten(arguments, numbers)
+    kernel = _kernels.get(shape) or once(_kernels, shape, lambda: _prepared(body, arguments))
+    return kernel(numbers, workers)
+
+
+def _prepared(body: Callable[..., None], arguments: tuple[Any, ...]) -> Kernel:
+    # Neither LLVM nor Taichi is imported by a program that launches nothing.
+    blueprint = Blueprint.of(body, arguments)
+    if checks.bounds:
+        from .compiler.checked import checked_kernel
+
+        return checked_kernel(blueprint)
+    from . import loader, pool
+
+    address = loader.kernel_address(blueprint)
+    pack = blueprint.layout.pack
+    return lambda numbers, workers: functools.partial(pool.run, address, pack(*numbers), workers)
