@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..parallel.csr import Csr
 from ..runtime import Array, Floats, Ints, Longs, memory
 from ..runtime.once import once
+from ..runtime.threads import with_fixed_workers
 from ..runtime.wide import offset_type
 from . import validate
 from .build import EdgeList, RowList, build_rows
@@ -78,6 +79,7 @@ class Graph:
         raise TypeError("make a Graph with pasgal_ti.read, or Graph.from_edges and its like")
 
     @classmethod
+    @with_fixed_workers
     def from_edges(
         cls,
         sources: ArrayLike,
@@ -124,6 +126,7 @@ class Graph:
         return _with_ids(graph, edges, lengths, np.arange(len(tails))) if edge_ids else graph
 
     @classmethod
+    @with_fixed_workers
     def from_csr(
         cls,
         offsets: ArrayLike,
@@ -154,6 +157,7 @@ class Graph:
         return _build(RowList(rows.offsets, rows.targets), lengths, rows.num_vertices, directed)
 
     @classmethod
+    @with_fixed_workers
     def from_scipy(cls, matrix: Any, *, directed: bool = True, copy: bool = True) -> Graph:
         """Build from a square matrix.
 
@@ -315,6 +319,7 @@ class Graph:
         found = self._cached(point_tree).query(in_space(points, self._extras.geographic))[1]
         return found.astype(np.int32) if points.ndim > 1 else int(found)
 
+    @with_fixed_workers
     def subgraph(self, vertices: ArrayLike) -> Graph:
         """The graph on these `vertices`, or those of a mask, numbered in rising order.
 
@@ -322,6 +327,7 @@ class Graph:
         """
         return subgraph_of(self, validate.chosen(vertices, self.num_vertices))
 
+    @with_fixed_workers
     def reordered(self) -> Graph:
         """The same labelled graph, renumbered so that neighbours lie close in memory.
 
@@ -330,6 +336,7 @@ class Graph:
         require_32_bit_arcs(self, "reordering")
         return in_order(self, local_order(self._rows))
 
+    @with_fixed_workers
     def with_weights(self, values: ArrayLike | None) -> Graph:
         """The same edges with new weights. A hierarchy is carried over without ordering again.
 
@@ -347,6 +354,7 @@ class Graph:
         graph = self._but(weights=weights)
         return graph if self._hierarchy is None else graph._ranked(self._hierarchy.tree.order)
 
+    @with_fixed_workers
     def with_hierarchy(self) -> Graph:
         """The same graph, prepared for many searches. This one is unchanged.
 
@@ -446,14 +454,13 @@ class Graph:
         return sources, slice(None) if self._directed else sources < self._rows.targets
 
     def _cached(self, make: Callable[[Graph], T]) -> T:
-        def build() -> Any:
-            made = make(self)
-            return _ITSELF if made is self else made
+        fact: T = once(self._cache, make, lambda: self._fact(make))
+        return cast("T", self) if fact is _ITSELF else fact
 
-        fact: Any = self._cache.get(make)
-        if fact is None:
-            fact = once(self._cache, make, build)
-        return cast("T", self if fact is _ITSELF else fact)
+    @with_fixed_workers
+    def _fact(self, make: Callable[[Graph], Any]) -> Any:
+        made = make(self)
+        return _ITSELF if made is self else made
 
     def _but(self, **changes: Any) -> Graph:
         """A graph that shares all but `changes`, and has nothing cached."""
@@ -486,6 +493,7 @@ def assemble(
     return graph
 
 
+@with_fixed_workers
 def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:
     size, parts = len(edges.labels.values), (edges.sources, edges.targets, edges.weights)
     graph = Graph.from_edges(*parts, num_vertices=size, directed=directed)
@@ -540,6 +548,7 @@ def _unpickled(
     return assemble(rows, own(weights), directed, labels, origin, Extras(**more), hierarchy)
 
 
+@with_fixed_workers
 def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
     rows, kept_weights, loops = build_rows(edges, weights, size, backward=not directed)
     repeats = len(edges.targets) - loops - rows.num_arcs // (1 if directed else 2)

@@ -1,7 +1,7 @@
 """All that the rest of this distribution may know of a graph's insides. None of it is public."""
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .hierarchy.structure import Hierarchy
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 def out_rows(graph: Graph) -> Csr:
@@ -115,7 +116,10 @@ def scratch_for(
 
 
 def cached(graph: Graph, make: Callable[[Graph], T]) -> T:
-    """`make(graph)`, computed at first need. It must not refer back to the graph."""
+    """`make(graph)`, computed once, at first need.
+
+    Threads share it, so no call may change it. It must not refer back to the graph.
+    """
     return graph._cached(make)
 
 
@@ -123,12 +127,25 @@ def is_cached(graph: Graph, make: Callable[[Graph], Any]) -> bool:
     return make in graph._cache
 
 
-@contextmanager
-def borrowed(graph: Graph, make: Callable[[Graph], T]) -> Iterator[T]:
-    """As `cached`, for what a call changes and tidies. A call that is cut short drops it."""
-    value = graph._cache.pop(make, None) or make(graph)
-    yield value
-    graph._cache[make] = value
+def with_borrowed(graph: Graph, make: Callable[[Graph], T], use: Callable[[T], R]) -> R:
+    """`use` something that a call changes and tidies, and that the graph keeps for the next.
+
+    Calls that overlap each get their own. A call that is cut short drops it.
+    """
+    idle: list[T] = graph._cache.setdefault((with_borrowed, make), [])
+    value = None
+    with suppress(IndexError):  # another thread could take the last one after a look at the list
+        value = idle.pop()
+    value = value or make(graph)
+    result = use(value)
+    idle.append(value)
+    return result
+
+
+def notes_on(graph: Graph) -> dict[str, Any]:
+    """What calls have learnt of the graph, and leave for later ones."""
+    notes: dict[str, Any] = graph._cache.setdefault(notes_on, {})
+    return notes
 
 
 def asked_before(graph: Graph, question: Hashable) -> bool:

@@ -1,31 +1,37 @@
 """Scratch memory that a graph keeps between calls, since fresh pages cost as much as a pass."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from ..parallel.primitives import fill
 from ..runtime import Array, memory
 
+Buffers = dict[int, Array]  # by their ids, the oldest first
+
 
 class Scratch:
-    """Lends one call its arrays, from the graph's idle buffers where one is large enough."""
+    """Lends one call its arrays, from the graph's idle buffers where one is large enough.
 
-    def __init__(self, idle: list[Array]) -> None:
-        self._idle = idle
+    Once its `with` block ends, another thread's call may get them.
+    """
+
+    def __init__(self, workspace: "Workspace") -> None:
+        self._workspace = workspace
+        self._released: Buffers = {}
         self.lent: list[Array] = []
+
+    def __enter__(self) -> "Scratch":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._workspace.keep([*self._released.values(), *self.lent])
+        self._released, self.lent = {}, []
 
     def empty(self, size: int, dtype: type = np.int32) -> Array:
         memory.require_indexable(size, "elements of scratch")
         wanted = size * np.dtype(dtype).itemsize
-        # A much larger buffer is better left for the request that it was made for.
-        fits = [i for i, idle in enumerate(self._idle) if wanted <= len(idle) <= 2 * wanted]
-        if fits:
-            buffer = self._idle.pop(min(fits, key=lambda i: len(self._idle[i])))
-        else:
-            memory.require(wanted, "scratch space")
-            buffer = np.empty(wanted, np.uint8)
+        buffer = _taken(self._released, wanted)
+        if buffer is None:
+            buffer = self._workspace.take(wanted)
         self.lent.append(buffer)
         return buffer[:wanted].view(dtype)
 
@@ -34,7 +40,7 @@ class Scratch:
 
     def release(self, *arrays: Array) -> None:
         """Let later requests of this call have these arrays' memory."""
-        self._idle += self.discard(*arrays)
+        self._released |= {id(buffer): buffer for buffer in self.discard(*arrays)}
 
     def discard(self, *arrays: Array) -> list[Array]:
         """Stop keeping these arrays' memory, whose size is unlikely to be wanted again."""
@@ -44,22 +50,44 @@ class Scratch:
 
 
 class Workspace:
+    """A graph's idle buffers. Threads share it without a lock: each step on the dict is atomic."""
+
     def __init__(self, most_bytes: int) -> None:
-        self._idle: list[Array] = []
+        self._idle: Buffers = {}
         self._most_bytes = most_bytes
 
-    @contextmanager
-    def lend(self, needed: int = 0, purpose: str = "") -> Iterator[Scratch]:
+    def lend(self, needed: int = 0, purpose: str = "") -> Scratch:
         """Scratch for one call. It is refused at once if `needed` bytes are not to be had."""
-        memory.require(needed - self.size, purpose)
-        scratch = Scratch(self._idle)
-        try:
-            yield scratch
-        finally:
-            self._idle += scratch.lent
-            while self.size > self._most_bytes:
-                self._idle.pop(0)
+        if needed:
+            memory.require(needed - self.size, purpose)
+        return Scratch(self)
+
+    def take(self, wanted: int) -> Array:
+        buffer = _taken(self._idle, wanted)
+        if buffer is None:
+            memory.require(wanted, "scratch space")
+            buffer = np.empty(wanted, np.uint8)
+        return buffer
+
+    def keep(self, buffers: list[Array]) -> None:
+        """Those that were idle longest make room."""
+        for buffer in buffers:
+            self._idle[id(buffer)] = buffer
+        if self.size > self._most_bytes:
+            for key in self._idle.copy():
+                self._idle.pop(key, None)
+                if self.size <= self._most_bytes:
+                    break
 
     @property
     def size(self) -> int:
-        return sum(len(buffer) for buffer in self._idle)
+        return sum(map(len, self._idle.copy().values()))
+
+
+def _taken(idle: Buffers, wanted: int) -> Array | None:
+    """Remove the best fit. A much larger buffer is left for the request that it was made for."""
+    fitting = [buffer for buffer in idle.copy().values() if wanted <= len(buffer) <= 2 * wanted]
+    for buffer in sorted(fitting, key=len):
+        if idle.pop(id(buffer), None) is not None:  # else another thread was quicker
+            return buffer
+    return None

@@ -35,7 +35,7 @@ class Span(Variables):
     begin: int
     end: int
     result: int
-    worker: int = 0  # below the number of threads, for scratch that chunks reuse
+    worker: int = 0  # below `get_num_threads()`, for scratch; see `with_fixed_workers`
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ import numpy as np
 from ..graph import Graph
 from ..graph.graph import as_graph
 from ..runtime import meter
-from ..runtime.threads import cpus_held
+from ..runtime.threads import with_fixed_workers
 from .catalogue import get, problem_named, resolve
 from .executors import MOST_PARTS, share_out
 from .problem import Divisible, Problem
 from .stats import Stats
 
 
+@with_fixed_workers
 def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
     """Solve any registered problem.
 
@@ -38,6 +39,7 @@ def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
 class Call:
     """One call of one method, in the steps that a comparison times apart."""
 
+    @with_fixed_workers
     def __init__(
         self,
         question: Problem,
@@ -55,20 +57,21 @@ class Call:
     def solve(self) -> Any:
         return self.result(self.run())
 
+    @with_fixed_workers
     def run(self) -> Any:
         question, graph = self.question, self.question.graph
         if not graph.num_vertices:
             return None
         if isinstance(question, Divisible) and question.executor is not None:
             return self._run_in_parts(question)
-        with cpus_held():
-            prepared, self._arguments = self.method._prepared(graph), question.arguments()
-            with meter.counting() as self._counts:
-                return self.method.run(prepared, *self._arguments, **self._options)
+        prepared, self._arguments = self.method._prepared(graph), question.arguments()
+        with meter.counting() as self._counts:
+            return self.method._answer(prepared, self._arguments, self._options)
 
+    @with_fixed_workers
     def result(self, answer: Any) -> Any:
-        if self.method.adapt and self._arguments is not None:
-            answer = self.method.adapt(answer, self.question.graph, *self._arguments)
+        if self._arguments is not None:
+            answer = self.method._adapted(answer, self.question.graph, self._arguments)
         return self.question.result(answer, self.stats)
 
     def stats(self) -> Stats:
@@ -95,11 +98,12 @@ class Call:
         return question.joined(answers, MOST_PARTS)
 
 
+@with_fixed_workers
 def _run_part(
     problem: str, name: str, options: Mapping[str, Any], graph: Graph, part: tuple[Any, ...]
 ) -> Any:
     # Arrays may arrive read-only or unaligned, as views of a message.
     arguments = [np.array(value) if isinstance(value, np.ndarray) else value for value in part]
     method = get(problem, name)
-    answer = method.run(method._prepared(graph), *arguments, **options)
-    return method.adapt(answer, graph, *arguments) if method.adapt else answer
+    answer = method._answer(method._prepared(graph), arguments, options)
+    return method._adapted(answer, graph, arguments)

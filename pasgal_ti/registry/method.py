@@ -3,12 +3,16 @@
 import importlib.util
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..graph import Graph
 from ..graph.inner import cached
+from ..runtime.once import in_turn
+
+_OUR_PACKAGES = "pasgal_ti", "pasgal_ti_baselines"
 
 
 @dataclass(frozen=True)
@@ -64,11 +68,35 @@ class Method:
         return all(importlib.util.find_spec(module) for module in self.requires)
 
     def _prepared(self, graph: Graph) -> Any:
-        return graph if self.prepare is None else cached(graph, self.prepare)
+        return graph if self.prepare is None else self._call(cached, graph, self.prepare)
+
+    def _answer(self, prepared: Any, arguments: Sequence[Any], options: Mapping[str, Any]) -> Any:
+        return self._call(self.run, prepared, *arguments, **options)
+
+    def _adapted(self, answer: Any, graph: Graph, arguments: Sequence[Any]) -> Any:
+        return answer if self.adapt is None else self._call(self.adapt, answer, graph, *arguments)
+
+    def _call(self, step: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+        """Others' methods take turns, since they share prepared objects and global settings."""
+        if self._is_ours:
+            return step(*arguments, **options)
+        return in_turn(Method, lambda: step(*arguments, **options))
+
+    @cached_property
+    def _is_ours(self) -> bool:
+        steps = filter(None, (self.run, self.prepare, self.adapt))
+        return not self.requires and all(_package_of(step) in _OUR_PACKAGES for step in steps)
 
     def _checked(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        if not options:
+            return {}
         known = {option.name: option for option in self.options}
         for name in options.keys() - known.keys():
             offer = f"it has {', '.join(known)}" if known else "it has none"
             raise ValueError(f"{self.problem} method {self.name!r} has no option {name!r}; {offer}")
         return {name: known[name]._checked(v) for name, v in options.items() if v is not None}
+
+
+def _package_of(step: Callable[..., Any]) -> str:
+    function = getattr(step, "func", step)  # that of a `partial`
+    return str(getattr(function, "__module__", "")).partition(".")[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -105,8 +106,9 @@ class Problem:
         return Layer(self.name, ends, {name: rows[name] for name in rows if name not in names})
 
     @classmethod
-    def _parameters(cls) -> list[str]:
-        return [own.name for own in fields(cls)[1:] if own.init]
+    @cache
+    def _parameters(cls) -> tuple[str, ...]:
+        return tuple(own.name for own in fields(cls)[1:] if own.init)
 
     def _per_vertex(self, answer: Any, dtype: type) -> Array:
         values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)

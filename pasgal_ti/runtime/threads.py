@@ -5,25 +5,28 @@ import math
 import operator
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
-from functools import cache, lru_cache
+from functools import cache, lru_cache, wraps
 from pathlib import Path
+from typing import ParamSpec, TypeVar
 
+P = ParamSpec("P")
+T = TypeVar("T")
 MAX_THREADS = 1024
 _VARIABLE = "PASGAL_TI_NUM_THREADS"
 _THREAD_NAME = "pasgal-ti-pool"
 _OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
-_held: ContextVar[int] = ContextVar("usable_cpus", default=0)
+# What the running call has looked up so far, by the function that looks it up.
+_fixed: ContextVar[dict[Callable[[], int], int] | None] = ContextVar("fixed", default=None)
 
 
 def set_num_threads(count: int) -> None:
-    """Set the number of workers for later calls. Nothing is recompiled.
+    """Set the number of workers for later calls, from any thread. Running calls keep theirs.
 
-    The pool of system threads is made at the first kernel, with one thread for each usable CPU
-    or `count`, whichever is more. Workers beyond that share the pool.
+    Helper threads start as they are needed, and nothing is recompiled.
     """
     global _chosen
     _chosen = _checked(operator.index(count), "the number of threads")
@@ -31,6 +34,41 @@ def set_num_threads(count: int) -> None:
 
 def get_num_threads() -> int:
     """Return the number of workers: as set, else PASGAL_TI_NUM_THREADS, else the usable CPUs."""
+    return _once_a_call(_wanted_workers)
+
+
+def usable_cpus() -> int:
+    """The CPUs that this process may use, by its affinity and its cgroup's quota."""
+    return _once_a_call(_count_cpus)
+
+
+def with_fixed_workers(function: Callable[P, T]) -> Callable[P, T]:
+    """While `function` runs, `get_num_threads` and `usable_cpus` keep to their first answers.
+
+    So scratch and chunks that were made for one launch fit the next, whatever other threads set.
+    """
+
+    @wraps(function)
+    def call(*arguments: P.args, **keywords: P.kwargs) -> T:
+        if _fixed.get() is not None:
+            return function(*arguments, **keywords)
+        try:
+            _fixed.set({})
+            return function(*arguments, **keywords)
+        finally:
+            _fixed.set(None)
+
+    return call
+
+
+def _once_a_call(look_up: Callable[[], int]) -> int:
+    fixed = _fixed.get()
+    if fixed is None:
+        return look_up()
+    return fixed.get(look_up) or fixed.setdefault(look_up, look_up())
+
+
+def _wanted_workers() -> int:
     if _chosen is not None:
         return _chosen
     text = os.environ.get(_VARIABLE, "").strip()
@@ -41,19 +79,8 @@ def get_num_threads() -> int:
     return _checked(int(text), _VARIABLE)
 
 
-def usable_cpus() -> int:
-    """The CPUs that this process may use, by its affinity and its cgroup's quota."""
-    return _held.get() or min(len(allowed_cpus()), cpu_quota(), MAX_THREADS)
-
-
-@contextmanager
-def cpus_held() -> Iterator[None]:
-    """Look up the usable CPUs once for a whole call; it takes as long as a launch."""
-    token = _held.set(usable_cpus())
-    try:
-        yield
-    finally:
-        _held.reset(token)
+def _count_cpus() -> int:
+    return min(len(allowed_cpus()), cpu_quota(), MAX_THREADS)
 
 
 def allowed_cpus() -> set[int]:
@@ -142,3 +169,7 @@ def _checked(count: int, what: str) -> int:
     if not 1 <= count <= MAX_THREADS:
         raise ValueError(f"{what} must be between 1 and {MAX_THREADS}, not {count}")
     return count
+
+
+if hasattr(os, "register_at_fork"):  # an executor's worker never leaves the call that forked it
+    os.register_at_fork(after_in_child=lambda: _fixed.set(None))

@@ -196,7 +196,7 @@ def test_calls_leak_nothing_and_a_dropped_graph_frees_its_workspace():
     before, after = calls(3), calls(20)
     tracemalloc.stop()
     assert after - before < 20_000
-    buffer = weakref.ref(graph._workspace._idle[0])
+    buffer = weakref.ref(graph._workspace._idle.copy().popitem()[1])
     gc.disable()
     try:
         graph = None

@@ -14,8 +14,9 @@ from ...graph import Graph
 from ...graph.derived import peeled_core
 from ...graph.hierarchy.structure import Hierarchy
 from ...graph.hierarchy.width import BALL, BALLS, TooWideError, borders, expands, width_of
-from ...graph.inner import cached, is_cached, out_rows, stored_hierarchy, weight_facts
+from ...graph.inner import cached, is_cached, notes_on, out_rows, stored_hierarchy, weight_facts
 from ...runtime import get_num_threads, memory, meter, usable_cpus
+from ...runtime.once import in_turn
 
 SEARCH_STEP = 9  # for each vertex and arc that a search handles
 PEELING_STEP = 130  # for each vertex and arc of the graph
@@ -29,6 +30,7 @@ PILOT_MARGIN = 6
 WIDE_MARGIN = 10  # a graph that looks wide is peeled only if searching costs so many times more
 PLANAR_BORDER = 0.2  # of a ball; with more, the largest separator's triangles are what costs
 LARGE_GAIN = 5
+_REFUSAL = "why there is no hierarchy"
 
 
 @dataclass(frozen=True)
@@ -53,17 +55,13 @@ class Workload:
 
 def ranked(graph: Graph) -> Graph:
     """The `prepare` of all that search a hierarchy. One that is built here is kept for the next."""
-    if is_cached(graph, _refusal):
-        raise TooWideError(cached(graph, _refusal)[0])
+    if _REFUSAL in notes_on(graph):
+        raise TooWideError(notes_on(graph)[_REFUSAL])
     try:
         return graph.with_hierarchy()
     except TooWideError as error:
-        cached(graph, _refusal).append(str(error))
+        notes_on(graph)[_REFUSAL] = str(error)
         raise
-
-
-def _refusal(graph: Graph) -> list[str]:
-    return []
 
 
 def _at_hand(graph: Graph) -> Hierarchy | None:
@@ -89,7 +87,7 @@ def hierarchy_pays(
     rows, threads = out_rows(graph), min(get_num_threads(), usable_cpus())
     elements, built = rows.num_vertices + rows.num_arcs, _at_hand(graph) is not None
     allowed = may_round or graph.has_hierarchy or weight_facts(graph).exact_sums
-    if not searches or rows.num_arcs > memory.INDEX_LIMIT or is_cached(graph, _refusal):
+    if not searches or rows.num_arcs > memory.INDEX_LIMIT or _REFUSAL in notes_on(graph):
         return False
     queries = workload.cost(graph) / threads
     least = queries + (0 if built and allowed else LAUNCHES + LEAST_BUILDING_STEP * elements)
@@ -112,11 +110,18 @@ def hierarchy_pays(
                 "weights' sums; --method hierarchy allows that"
             )
         return False
-    return plain > least and (built or _builds_in_time(graph, plain - queries, threads))
+    if plain <= least or built:
+        return plain > least
+    # In turn, or a second caller would peel the graph again while the first one builds.
+    return in_turn(
+        (_builds_in_time, id(graph)), lambda: _builds_in_time(graph, plain - queries, threads)
+    )
 
 
 def _builds_in_time(graph: Graph, saving: float, threads: int) -> bool:
     """Each step is taken only while what is left of the build still seems to pay."""
+    if is_cached(graph, ranked):
+        return True
     rows = out_rows(graph)
     elements = rows.num_vertices + rows.num_arcs
     if saving < WIDE_MARGIN * PEELING_STEP * elements and expands(rows):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.hierarchy.structure import NO_PARENT, NO_VIA
-from ...graph.inner import cached, stored_hierarchy, weight_facts
+from ...graph.inner import stored_hierarchy, weight_facts, with_borrowed
 from ...parallel.outbox import Lists, Outbox
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import take_next
@@ -147,18 +147,23 @@ class Unpacker(Bundle):
                 at.done = 1
 
 
-def _for_one_path(graph: Graph) -> tuple[Launcher, Ints, Floats]:
-    path, slate = np.empty(graph.num_vertices + 1, np.int32), np.empty(2)
-    return Launcher(Unpacker.route_one, ALONE, Unpacker.of(graph), path, slate), path, slate
+class _Router:
+    """One caller's launch for single paths, with its arguments packed beforehand."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._path, self._slate = np.empty(graph.num_vertices + 1, np.int32), np.empty(2)
+        self._run = Launcher(Unpacker.route_one, ALONE, Unpacker.of(graph), self._path, self._slate)
+
+    def route(self, source: int, target: int) -> tuple[float, Ints]:
+        self._slate[0], self._slate[1] = source, target
+        self._run()
+        distance, length = self._slate.tolist()
+        _require_whole(distance)
+        return distance, self._path[: int(length)].copy()
 
 
 def one_path(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    run, path, slate = cached(graph, _for_one_path)
-    slate[0], slate[1] = source, target
-    run()
-    distance, length = slate.tolist()
-    _require_whole(distance)
-    return distance, path[: int(length)].copy()
+    return with_borrowed(graph, _Router, lambda router: router.route(source, target))
 
 
 def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints, Ints]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import borrowed, out_rows, weight_facts
+from ...graph.inner import out_rows, weight_facts, with_borrowed
 from ...graph.weights import Lengths
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
@@ -165,8 +165,7 @@ class _Side:
 
 
 def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    with borrowed(graph, _Workspace.of) as space:
-        return _route(graph, source, target, space)
+    return with_borrowed(graph, _Workspace.of, lambda space: _route(graph, source, target, space))
 
 
 def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[float, Ints]:

@@ -18,6 +18,7 @@ from ...parallel.primitives import starts_of
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import LINE, least, pick
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, get_num_threads, launch, meter, ti
+from ...runtime.threads import with_fixed_workers
 from ..weights import Lengths, WeightFacts
 from .schedule import schedule_of
 from .structure import NARROW, NO_VIA, Hierarchy, Shortcuts
@@ -164,6 +165,7 @@ def _kept_side(metric: _Metric, kept: Array, side: int) -> Shortcuts:
     return arcs
 
 
+@with_fixed_workers
 def customised(topology: Topology, rows: Csr, facts: WeightFacts) -> Hierarchy:
     metric, schedule = _initial(topology, rows, facts.lengths), schedule_of(topology)
     with meter.stage("customising"):

@@ -13,6 +13,7 @@ from ...graph.graph import graph_of
 from ...graph.inner import unweighted, weight_facts
 from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
+from ...runtime.once import once
 
 
 class BackendGraph:
@@ -27,7 +28,7 @@ class BackendGraph:
     @cached_property
     def graph(self) -> Graph:
         """With any weights."""
-        return next(filter(None, self._graphs.values()), None) or self.weighted(None)
+        return next(filter(None, self._graphs.copy().values()), None) or self.weighted(None)
 
     @cached_property
     def nodes(self) -> list[Any]:
@@ -50,9 +51,8 @@ class BackendGraph:
         return isinstance(node, Hashable) and node in self._vertices
 
     def weighted(self, weight: Hashable) -> Graph:
-        if weight not in self._graphs:
-            self._graphs[weight] = _weighted(self.original, weight)
-        if (graph := self._graphs[weight]) is None:
+        graph = once(self._graphs, weight, lambda: _weighted(self.original, weight))
+        if graph is None:
             # On this, NetworkX runs its own code if the backend was not asked for by name.
             raise NotImplementedError(
                 "pasgal_ti takes finite int or float weights, none negative, one for each edge"

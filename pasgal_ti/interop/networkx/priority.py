@@ -6,7 +6,6 @@ costs more than a very short search, so after a streak of those the backend stan
 """
 
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -15,7 +14,7 @@ import networkx as nx
 from .info import FUNCTIONS
 
 LEAST_NODES = 2_000  # below this, a launch costs more than NetworkX's whole run
-LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and starting Taichi
+LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and our imports
 BUDGET, BUDGET_SHARE = 3_000, 16  # nodes; more waste more on large searches, fewer on middling ones
 FEW_HOPS = 8
 SHORT = 300  # nodes, which NetworkX searches in about twice the time that the budget's set-up takes
@@ -46,7 +45,7 @@ _FROM_EACH = {  # and the argument that may name fewer sources
     "eccentricity": "v",
     "diameter": "",
 }
-LEAST_STEPS, LEAST_STEPS_TO_START = 200_000, 10_000_000  # sources × (nodes + arcs)
+LEAST_STEPS = 200_000  # sources × (nodes + arcs)
 LEAST_SOURCES = 16  # fewer do not repay converting
 _STARTS = {"source", "sources", "target", "n", "root"}
 
@@ -126,7 +125,7 @@ def _are_many_searches(name: str, arguments: dict[str, Any]) -> bool:
         and not nx.is_connected(G, backend="networkx")
     ):
         return False  # NetworkX raises after its first search
-    return steps >= (LEAST_STEPS if "taichi" in sys.modules else LEAST_STEPS_TO_START)
+    return steps >= LEAST_STEPS
 
 
 def is_view(G: Any) -> bool:
