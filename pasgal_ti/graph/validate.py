@@ -95,6 +95,8 @@ def require_below(array: Array, bound: int, what: str) -> int:
 
 def vertices(values: Any, num_vertices: int, what: str) -> Ints:
     """One vertex or several, as a checked array of our own."""
+    if _is_plain_vertex(values, num_vertices):
+        return np.array([values], np.int32)
     if isinstance(values, (set, frozenset)) or hasattr(values, "__next__"):
         values = list(values)
     array = integers(values if np.ndim(values) else [values], what).copy()
@@ -111,13 +113,15 @@ def chosen(values: Any, num_vertices: int) -> Ints:
     return distinct(vertices(values, num_vertices, "vertices"))
 
 
+def _is_plain_vertex(value: Any, num_vertices: int) -> bool:
+    """The usual case, which needs none of NumPy's slower checks."""
+    is_integer = isinstance(value, (int, np.integer)) and not isinstance(value, bool)
+    return is_integer and bool(0 <= value < num_vertices)
+
+
 def vertex(value: Any, num_vertices: int, what: str) -> int:
-    if (
-        isinstance(value, (int, np.integer))
-        and not isinstance(value, bool)
-        and 0 <= value < num_vertices
-    ):
-        return int(value)  # the usual case, without an array
+    if _is_plain_vertex(value, num_vertices):
+        return int(value)
     if not isinstance(value, (str, bytes)) and np.ndim(value):
         raise TypeError(f"{what} must be one vertex, not several")
     return int(vertices(value, num_vertices, what)[0])

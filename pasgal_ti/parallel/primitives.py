@@ -25,8 +25,10 @@ def spread(count: int, size: int) -> Longs:
 
 def distinct(values: Array) -> Array:
     """As `numpy.unique`, which hashes since NumPy 2.3, and is then many times slower."""
+    if len(values) < 2:
+        return np.array(values)
     ordered = np.sort(values)
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
 
 
 def inverse(permutation: Array) -> Array:

@@ -38,14 +38,17 @@ def run_in_slices(
     """
     saved = np.zeros((workers or 1, LINE), np.int64)
     allowance = checks.sized(SLICE_WORK, 512)
-    while not saved[:, DONE].all():
+    while True:
         saved[:, WORK_LEFT], saved[:, VISITS] = allowance, 0
         launch(_resume, workers, step, kind, arguments, saved)
-        work = allowance - saved[:, WORK_LEFT]
-        meter.count(visits=saved[:, VISITS].sum(), work=work.sum(), critical_path=work.max())
+        rows = saved.tolist()  # on so few numbers, Python is quicker than NumPy
+        work = [allowance - row[WORK_LEFT] for row in rows]
+        visits = sum(row[VISITS] for row in rows)
+        meter.count(visits=visits, work=sum(work), critical_path=max(work))
         if between:
             between()
-    return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in saved.tolist()]
+        if all(row[DONE] for row in rows):
+            return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in rows]
 
 
 @func

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -32,6 +33,15 @@ def once(cache: dict[Any, Any], key: Hashable, make: Callable[[], T]) -> T:
 
     value: T = cache.get(key, _MISSING)
     return in_turn((id(cache), key), build) if value is _MISSING else value
+
+
+class once_property(cached_property[T]):
+    """A `cached_property` by `once`. Up to Python 3.11, all objects share that one's lock."""
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:  # type: ignore[override]
+        if instance is None:
+            return self  # type: ignore[return-value]
+        return once(vars(instance), self.attrname, lambda: self.func(instance))
 
 
 def in_turn(name: Hashable, work: Callable[[], T]) -> T:

@@ -1,7 +1,6 @@
 """Blocks as the methods find them, and as users get them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...parallel.union_find import number_by_first
 from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
+from ...runtime.once import once_property
 from ..shared.components import ComponentsResult
 from ..shared.search_result import roots_of
 
@@ -52,13 +52,13 @@ class BlocksResult:
         self._graph = graph
         self._block_of, self._head_of = blocks.block_of, blocks.head_of
 
-    @cached_property
+    @once_property
     def articulation_points(self) -> Ints:
         """The vertices that lie in more than one block, sorted."""
         headed = np.bincount(self._head_of[self._head_of >= 0], minlength=len(self._head_of))
         return np.flatnonzero(headed + (self._heads >= 0) > 1).astype(np.int32)
 
-    @cached_property
+    @once_property
     def bridges(self) -> Ints:
         """The edges that are blocks by themselves, as sorted rows (u, v) with u < v."""
         lower = np.flatnonzero(self._below_bridge)
@@ -66,7 +66,7 @@ class BlocksResult:
         keys = np.sort(np.minimum(lower, upper) << 32 | np.maximum(lower, upper))
         return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
 
-    @cached_property
+    @once_property
     def edge_labels(self) -> Ints:
         """The block of each edge, in the order of `graph.to_undirected().edges()`."""
         return self._numbers[self._edge_blocks()]
@@ -93,7 +93,7 @@ class BlocksResult:
         np.add.at(sums, self._block_of, hashes)
         return np.append(np.sort(sums[self._head_of >= 0]), self.count)
 
-    @cached_property
+    @once_property
     def _heads(self) -> Ints:
         return self._head_of[self._block_of]
 
@@ -106,7 +106,7 @@ class BlocksResult:
         u, v = self._graph.edges()
         return self._block_of[np.where(self._heads[v] == u, v, u)]
 
-    @cached_property
+    @once_property
     def _numbers(self) -> Ints:
         blocks = self._edge_blocks()
         first = np.full(len(self._head_of), len(blocks))

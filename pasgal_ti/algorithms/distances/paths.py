@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from ...registry import Stats
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
+from ...runtime.once import once_property
 from .problem import Paired
 
 Routes = tuple[Floats, Ints, Ints]  # distances, where each path starts, and the vertices of all
@@ -63,7 +63,7 @@ class PathsResult:
         loads = None if demand is None else _one_each(demand, len(self), "demand", "paths")[paths]
         return np.bincount(edges, loads, self._graph.num_edges).astype(np.float64, copy=False)
 
-    @cached_property
+    @once_property
     def _steps(self) -> tuple[Array, Ints]:
         """The edge and the path of each step."""
         paths = np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self._offsets))

@@ -6,7 +6,6 @@ leads its class, which need not have a row itself.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Ints
+from ...runtime.once import once_property
 from ..shared.components import ComponentsResult, Partition
 from .verifier import components_by_search
 
@@ -34,7 +34,7 @@ class EdgeComponentsResult(ComponentsResult):
     _graph: Graph = field(kw_only=True)
     _classes: Ints | None = field(kw_only=True)
 
-    @cached_property
+    @once_property
     def cut_classes(self) -> Ints | None:
         """For k = 3, a class for each of the undirected view's `edges()`, numbered by first edge.
 

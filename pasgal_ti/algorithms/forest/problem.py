@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Ints, func, ti
+from ...runtime.once import once_property
 
 
 @stored
@@ -31,7 +31,7 @@ class ForestResult:
     _whole: Graph = field(kw_only=True)
     _arcs: Ints = field(kw_only=True)
 
-    @cached_property
+    @once_property
     def graph(self) -> Graph:
         """The forest on all vertices, with their labels and coordinates."""
         whole, weights = self._whole, arc_weights(self._whole)

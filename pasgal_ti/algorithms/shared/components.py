@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints, Longs
+from ...runtime.once import once_property
 
 
 @stored
@@ -21,11 +21,11 @@ class ComponentsResult:
     labels: Ints
     stats: Stats
 
-    @cached_property
+    @once_property
     def count(self) -> int:
         return int(self.labels.max(initial=-1)) + 1
 
-    @cached_property
+    @once_property
     def sizes(self) -> Longs:
         return np.bincount(self.labels)
 

@@ -1,13 +1,12 @@
 """The result of one search, by hops or by weights."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ...graph import validate
 from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
+from ...runtime.once import once_property
 
 _CYCLE = "the parents form a cycle, so this result is damaged; search again"
 
@@ -48,7 +47,7 @@ class SearchResult:
                 raise ValueError(_CYCLE)
         return np.array(path[::-1], np.int32)
 
-    @cached_property
+    @once_property
     def nearest_source(self) -> Ints:
         """The source at which each vertex's path starts; -1 where unreached."""
         own = np.arange(len(self.parents), dtype=np.int32)

@@ -1,7 +1,6 @@
 """A NetworkX graph as the backend holds it, and our arrays as NetworkX's containers."""
 
 from collections.abc import Hashable, Iterable
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +12,7 @@ from ...graph.graph import graph_of
 from ...graph.inner import unweighted, weight_facts
 from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
-from ...runtime.once import once
+from ...runtime.once import once, once_property
 
 
 class BackendGraph:
@@ -25,16 +24,16 @@ class BackendGraph:
         self.original = original
         self._graphs: dict[Hashable, Graph | None] = {}
 
-    @cached_property
+    @once_property
     def graph(self) -> Graph:
         """With any weights."""
         return next(filter(None, self._graphs.copy().values()), None) or self.weighted(None)
 
-    @cached_property
+    @once_property
     def nodes(self) -> list[Any]:
         return list(self.original)
 
-    @cached_property
+    @once_property
     def _vertices(self) -> dict[Any, int]:
         return {node: vertex for vertex, node in enumerate(self.nodes)}
 
