@@ -10,7 +10,19 @@ from typing import Any
 import pasgal_ti as pg
 from pasgal_ti.registry.catalogue import problem_named
 
-from . import ablations, conveniences, graphs, many, practical, report, scale, suite, whole, wide
+from . import (
+    ablations,
+    clock,
+    conveniences,
+    graphs,
+    many,
+    practical,
+    report,
+    scale,
+    suite,
+    whole,
+    wide,
+)
 from .graphs import Entry
 from .store import Log, read_rows, run_job
 from .timing import OURS, Plan
@@ -30,6 +42,7 @@ EXPERIMENTS = (
     "structure",
     "conveniences",
     "wide",
+    "clock",
 )
 Job = tuple[
     str, Entry | None, Any, tuple[Any, ...]
@@ -37,7 +50,11 @@ Job = tuple[
 
 
 def jobs_of(
-    experiment: str, entries: Sequence[Entry], plan: Plan, problems: list[str]
+    experiment: str,
+    entries: Sequence[Entry],
+    plan: Plan,
+    problems: list[str],
+    released: str | None = None,
 ) -> Iterator[Job]:
     own = [entry for entry in entries if entry.kind == "yours"]
     named = {entry.name: entry for entry in entries}
@@ -66,9 +83,16 @@ def jobs_of(
         yield from (("structure", e, whole.structure, (e,)) for e in own or graphs.STRUCTURED)
     elif experiment == "wide":
         yield from (("wide", e, wide.arcs, (e,)) for e in graphs.RINGS)
+    elif experiment == "clock":
+        city, large = graphs.CITIES[0], graphs.SUITE[0]
+        yield "one call", large, clock.one_call, (large,)
+        yield "five calls", city, clock.five_calls, (city, released)
+        yield "commands", graphs.STREET_FILE, clock.commands, (graphs.STREET_FILE,)
+        yield from (("small city", e, clock.small_city, (e,)) for e in graphs.CITIES[:2])
+        yield "later calls", graphs.NEW_YORK, clock.later_calls, (graphs.NEW_YORK, released)
+        yield "first demo", None, clock.first_demo, (released,)
     elif experiment == "conveniences":
         for function, entry in (
-            (conveniences.first_answer, graphs.SUITE[0]),
             (conveniences.labels, Entry("3 million edges", "", "gen:")),
             (conveniences.reordering, graphs.SUITE[3]),
             (conveniences.streets, graphs.STREETS),
@@ -123,6 +147,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--sources", type=int, default=Plan.sources, help="for each search")
     parser.add_argument("--without", action="append", default=[], help="a method to leave out")
     parser.add_argument("--csv", type=Path, help="where results go; delete it to start afresh")
+    parser.add_argument("--released", metavar="PYTHON", help="one with the last release, for clock")
     parser.add_argument("--docs", action="store_true", help="put the report into docs/")
     options = parser.parse_args(arguments)
     wanted = (
@@ -138,7 +163,8 @@ def main(arguments: list[str] | None = None) -> int:
     path = options.csv or graphs.CACHE.with_name("quick.csv" if options.quick else "results.csv")
     problems, failed = options.problem or single_problems(), []
     for group in (experiment for experiment in wanted if experiment != "report"):
-        for experiment, entry, function, job_arguments in jobs_of(group, entries, plan, problems):
+        jobs = jobs_of(group, entries, plan, problems, options.released)
+        for experiment, entry, function, job_arguments in jobs:
             name, kind = (entry.name, entry.kind) if entry else ("", "")
             job = " ".join(filter(None, [experiment, name, *(options.problem or ())]))
             if entry and not entry.present:

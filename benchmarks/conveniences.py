@@ -1,4 +1,4 @@
-"""The first answer of a process, labels, reordering, street files and streamed components."""
+"""Labels, reordering, street files and streamed components."""
 
 import lzma
 import os
@@ -17,29 +17,10 @@ from pasgal_ti.algorithms.shared.queries import central_vertices
 
 from .graphs import DATA, SEED, Entry
 from .store import Log
-from .timing import OURS, medians
+from .timing import medians
 
 MEMORY_CAP = 2 << 30  # as `ulimit -d`, which also counts the 1 GiB that Taichi only reserves
 
-_TAICHI = """
-import numpy, time
-started = time.perf_counter()
-import taichi
-taichi.init(taichi.cpu)
-print(time.perf_counter() - started)
-"""
-_FIRST = """
-import numpy, sys, time
-offsets, targets, weights = numpy.load(sys.argv[1]).values()
-times = [time.perf_counter()]
-import pasgal_ti as pg
-for _ in range(3):
-    graph = pg.Graph.from_csr(offsets, targets, weights, directed=sys.argv[2] == "scc", copy=False)
-    getattr(pg, sys.argv[2])(graph, *[int(sys.argv[3])] * (sys.argv[2] in ("bfs", "sssp")))
-    times.append(time.perf_counter())
-first, second, later = numpy.diff(times)
-print(first - later, second - later)
-"""
 _STREAMED = """
 import resource, sys, time
 resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]),) * 2)
@@ -63,24 +44,6 @@ def _printed(script: str, *arguments: Any) -> list[float]:
         command, env=os.environ | {"TI_SKIP_VERSION_CHECK": "ON"}, check=True, capture_output=True
     )
     return list(map(float, done.stdout.splitlines()[-1].split()))
-
-
-def first_answer(log: Log, entry: Entry) -> None:
-    """By how much a first call, with importing and checking the rows, exceeds a later one.
-
-    `auto` loads a parallel method only at the second call, so that is measured too.
-    """
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    graph = entry.load()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["PASGAL_TI_CACHE"] = folder  # each start checks the cache, and ours is large
-        for problem in OURS:
-            view, path = graph if problem == "scc" else graph.to_undirected(), Path(folder, "g.npz")
-            np.savez(path, (matrix := view.to_scipy()).indptr, matrix.indices, matrix.data)
-            source = central_vertices(view, 1, SEED)[0]
-            runs = [_printed(_TAICHI) + _printed(_FIRST, path, problem, source) for _ in range(8)]
-            seconds = np.median(runs[1:], axis=0)
-            _add(log, problem, dict(zip(("taichi", "first", "second"), seconds, strict=True)))
 
 
 def labels(log: Log, entry: Entry) -> None:

@@ -116,6 +116,7 @@ RINGS = tuple(
     Entry(f"ring, {64 * n / 1e9:.2g} billion arcs", "ring", f"gen:ring,n={n}")
     for n in (3_600_000, 36_000_000)
 )
+STREET_FILE = Entry("Porto Alegre", "city", str(DATA.with_name("streets") / "porto-alegre.osm.pbf"))
 STREETS = Entry(
     "Porto Alegre", "city", str(DATA.with_name("streets") / "porto-alegre.osmnx.graphml.xz")
 )

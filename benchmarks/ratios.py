@@ -82,8 +82,12 @@ def whole(results: Results) -> str:
 
 
 def conveniences(results: Results) -> str:
+    return _beside_the_first(results, "labels", "reordering", "streets", "streaming")
+
+
+def clock(results: Results) -> str:
     return _beside_the_first(
-        results, "first answer", "labels", "reordering", "streets", "streaming"
+        results, "one call", "five calls", "commands", "small city", "later calls", "first demo"
     )
 
 

@@ -11,6 +11,7 @@ SECTIONS = (
     *(tables.machine, ratios.many, ratios.choices, ratios.whole, ratios.ratios, tables.graphs),
     *(tables.times, tables.losses, tables.rounds, tables.shapes, ratios.wide, ratios.conveniences),
     *(tables.ablations, tables.memory, tables.scale, tables.model, tables.practical),
+    ratios.clock,
 )
 
 

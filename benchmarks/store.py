@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 import pasgal_ti as pg
-from pasgal_ti.registry.catalogue import expect_more
 from pasgal_ti.runtime import memory, usable_cpus
 
 from .graphs import SEED
@@ -98,21 +97,13 @@ class Log:
         return self.path.with_suffix(".running")
 
 
-def _as_one_of_many(job: Callable[..., None], *arguments: Any) -> None:
-    for problem in pg.registry.problems():
-        expect_more(problem)
-    job(*arguments)
-
-
 def run_job(log: Log, job: Callable[..., None], *arguments: Any) -> bool:
     """Run `job(log, *arguments)` in its own process. A cell that kills it is noted and skipped."""
     log.path.parent.mkdir(parents=True, exist_ok=True)
     while not log.has(status=FINISHED):
         print(f"{log.job} ...", file=sys.stderr, flush=True)
         log.running()
-        process = multiprocessing.get_context("spawn").Process(
-            target=_as_one_of_many, args=(job, log, *arguments)
-        )
+        process = multiprocessing.get_context("spawn").Process(target=job, args=(log, *arguments))
         process.start()
         while process.is_alive() and time.time() - log._marker.stat().st_mtime < SILENCE:
             process.join(1)

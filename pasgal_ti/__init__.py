@@ -109,17 +109,25 @@ __all__ = [
     "write",
 ]
 
-_HOMES = ("graph", "runtime", "api", "io", "generators", "results", "comparison")
+_HOMES = {  # of all but the calls, which are in `api`
+    **dict.fromkeys(("Comparison", "Timing", "compare"), "comparison"),
+    **dict.fromkeys(("Graph", "GraphWarning"), "graph"),
+    **dict.fromkeys(("GraphFormatError", "osm_tables", "read", "write"), "io"),
+    **dict.fromkeys(("get_num_threads", "set_num_threads"), "runtime"),
+    **{name: "results" for name in __all__ if name.endswith("Result")},
+    "Stats": "registry",
+    "generate": "generators",
+}
 
 
 def __getattr__(name: str) -> object:
     """Import at first use: NetworkX imports this package in every process, to list its backends."""
     if name == "registry":
         return _importlib.import_module(".registry", __name__)
-    for home in _HOMES * (name in __all__):
-        if hasattr(module := _importlib.import_module(f".{home}", __name__), name):
-            globals()[name] = getattr(module, name)
-            return globals()[name]
+    if name in __all__:
+        home = _importlib.import_module(f".{_HOMES.get(name, 'api')}", __name__)
+        globals()[name] = getattr(home, name)
+        return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -13,7 +13,7 @@ import networkx as nx
 import typer
 
 import pasgal_ti as pg
-from pasgal_ti.cli import app, main
+from pasgal_ti.cli import app_for, main
 
 from .conftest import ROOT
 
@@ -96,7 +96,7 @@ def keys_of(value, path):
 
 def command_surface(folder):
     (folder / "pairs.csv").write_text("0,1\n")
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(app_for()).commands.items():
         flags = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
         places = [p for p in command.params if p.opts[0][0] != "-"]
         for count in range(sum(p.required for p in places) or len(places), len(places) + 1):

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .centrality import betweenness, closeness, diameter
-    from .connectivity import bcc, cc, cc_of_table, kcore, scc
+    from .cohesion import bcc, kcore
+    from .connectivity import cc, cc_of_table, scc
     from .distances import distance_matrix, pair_distances, shortest_path, shortest_paths
     from .nearby import accessibility, distances_within, nearest_targets
     from .searches import bfs, sssp
@@ -35,13 +36,21 @@ __all__ = [
     "topological_order",
 ]
 
-_HOMES = "searches", "connectivity", "distances", "nearby", "centrality", "structure"
+_HOMES = {
+    "centrality": ("betweenness", "closeness", "diameter"),
+    "cohesion": ("bcc", "kcore"),
+    "connectivity": ("cc", "cc_of_table", "scc"),
+    "distances": ("distance_matrix", "pair_distances", "shortest_path", "shortest_paths"),
+    "nearby": ("accessibility", "distances_within", "nearest_targets"),
+    "searches": ("bfs", "sssp"),
+    "structure": ("condensation", "edge_components", "spanning_forest", "topological_order"),
+}
 
 
 def __getattr__(name: str) -> object:
-    """Import at first use, the simplest calls first, so that those load little else."""
-    for home in _HOMES * (name in __all__):
-        if hasattr(module := importlib.import_module(f".{home}", __name__), name):
-            globals()[name] = getattr(module, name)
+    """Import a call at first use, and no other's algorithms."""
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f".{home}", __name__), name)
             return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,7 +5,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import registry
-from ..results import BetweennessResult, ClosenessResult, DiameterResult
+from ..algorithms.betweenness.problem import BetweennessResult
+from ..algorithms.closeness.problem import ClosenessResult
+from ..algorithms.diameter.problem import DiameterResult
 
 
 def closeness(

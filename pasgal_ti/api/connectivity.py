@@ -3,8 +3,6 @@
 from typing import Any
 
 from .. import registry
-from ..algorithms.bcc.result import BlocksResult
-from ..algorithms.kcore.problem import CoresResult
 from ..algorithms.shared.components import ComponentsResult
 
 
@@ -44,47 +42,6 @@ def cc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
     [3, 1]
     """
     return registry.solve("cc", g, method, **options)
-
-
-def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:
-    """Find the blocks, articulation points and bridges of the undirected view.
-
-    Parameters
-    ----------
-    g : Graph or SciPy sparse matrix
-    method : str
-        One of `registry.methods("bcc")`, or "auto".
-    **options
-        The method's.
-
-    Examples
-    --------
-    >>> result = bcc(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
-    >>> result.count, result.articulation_points.tolist(), result.bridges.tolist()
-    (2, [2], [[2, 3]])
-    """
-    return registry.solve("bcc", g, method, **options)
-
-
-def kcore(g: Any, *, method: str = "auto", **options: Any) -> CoresResult:
-    """Find each vertex's core number in the undirected view.
-
-    That is the greatest k for which it lies in a subgraph whose degrees are all k or more.
-
-    Parameters
-    ----------
-    g : Graph or SciPy sparse matrix
-    method : str
-        One of `registry.methods("kcore")`, or "auto".
-    **options
-        The method's.
-
-    Examples
-    --------
-    >>> kcore(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3])).core_numbers.tolist()
-    [2, 2, 2, 1]
-    """
-    return registry.solve("kcore", g, method, **options)
 
 
 def cc_of_table(

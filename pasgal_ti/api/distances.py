@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import registry
-from ..results import PathResult, PathsResult
+from ..algorithms.distances.paths import PathsResult
+from ..algorithms.path.problem import PathResult
 from ..runtime import Array, Floats
 
 

@@ -3,8 +3,10 @@
 from typing import Any
 
 from .. import registry
+from ..algorithms.edge_components.problem import EdgeComponentsResult
+from ..algorithms.forest.problem import ForestResult
+from ..algorithms.toposort.problem import OrderResult
 from ..graph import Graph
-from ..results import EdgeComponentsResult, ForestResult, OrderResult
 
 
 def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> ForestResult:

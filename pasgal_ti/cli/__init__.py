@@ -8,23 +8,29 @@ import typer
 
 from .. import __version__
 from ..runtime import memory
-from . import centrality, comparing, distances, files, solving, structure
+from .catalogue import commands_for
 from .report import CheckFailedError
 from .rows import printable
 
-app = typer.Typer(
-    help="Parallel graph algorithms that stay fast on large-diameter graphs.",
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for _module in (solving, structure, distances, centrality, files, comparing):
-    for _command in _module.COMMANDS:
-        app.command()(_command)
+
+def app_for(word: str = "") -> typer.Typer:
+    """The program, with as many commands as it takes when `word` is its first argument."""
+    app = typer.Typer(
+        help="Parallel graph algorithms that stay fast on large-diameter graphs.",
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_top)
+    for command in commands_for(word):
+        if word in ("-h", "--help", "--version"):  # These need no command's flags.
+            app.command(command.__name__.replace("_", "-"), help=command.__doc__)(lambda: None)
+        else:
+            app.command()(command)
+    return app
 
 
-@app.callback(invoke_without_command=True)
 def _top(
     context: typer.Context,
     version: bool = typer.Option(False, "--version", help="Show the version."),
@@ -47,7 +53,9 @@ def run() -> int:
 
 def main(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit status: 1 for a failed check, 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
+        app = app_for(arguments[0] if arguments else "--help")
         status = app(arguments, prog_name="pasgal-ti", standalone_mode=False)
         sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`; without this, Python complains again at exit

@@ -70,6 +70,3 @@ def diameter(
 ) -> Report:
     """Find the greatest finite distance, and a pair that has it."""
     return solve(Diameter(reading.load(graph), weighted=not hops), method, None, flags)
-
-
-COMMANDS = (closeness, betweenness, diameter)

@@ -169,6 +169,3 @@ def _columns(records: list[dict[str, Any]]) -> Columns:
         )
         columns[key] = np.ma.array(filled, mask=[value is None for value in values])
     return columns
-
-
-COMMANDS = (compare, methods)

@@ -138,6 +138,3 @@ def access(
         report = solve(question, method, None, flags)
     report.say("places", f"{len(vertices):,}", places=len(vertices))
     return report
-
-
-COMMANDS = (path, distances, table, access)

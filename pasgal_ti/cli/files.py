@@ -187,6 +187,3 @@ def _difference(written: Graph, read: Graph) -> str | None:
             return question.fault_in(Call(question, "hierarchy").solve())
         return None
     return "the file does not read back as the same graph"
-
-
-COMMANDS = (info, convert, prepare, generate)

@@ -11,16 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison import spell_seconds
 from ..graph import Graph, GraphWarning
 from ..graph.inner import origin_of
 from ..io.source import suffix_of
-from ..registry import Summary
+from ..registry import Stats, Summary
 from ..registry.drawing import Layer
 from ..registry.problem import Columns, counted
-from ..results import Stats
+from ..registry.spelling import spell_seconds
 from ..runtime import get_num_threads
-from .rows import printable, write_table
+from .rows import printable
 
 
 class CheckFailedError(Exception):
@@ -79,6 +78,8 @@ class Report(Summary):
 
             write_geojson(self.graph, self.layers(), path)
         else:
+            from .saving import write_table
+
             write_table(self.rows(), path, raw_labels=raw_labels)
         self.say("written", path, output=path)
 

@@ -40,6 +40,7 @@ def cc(
 def _streamed(
     files: list[str], flags: Flags, reading: Reading, method: str, dask: str | None
 ) -> Report:
+    from ..graph.arrow_arrays import numpy_of
     from ..streaming import components_of, fault_in_components
 
     source, target = map(
@@ -52,7 +53,7 @@ def _streamed(
         raise ValueError("of the flags for reading, --stream takes only the two columns")
     with executor_at(dask) as executor:
         table = components_of(files, source, target, executor, method)
-    columns = {name: table[name].to_numpy() for name in table.column_names}
+    columns = {name: numpy_of(table[name]) for name in table.column_names}
     report, sizes = Report(), np.bincount(columns["component"])
     report.say("vertices", f"{len(table):,}", vertices=len(table))
     report.say("components", f"{len(sizes):,}", count=len(sizes))
@@ -89,6 +90,3 @@ def edge_components(
         raise ValueError("--edges gives the classes of cut pairs, which need -k 3")
     question = EdgeComponents(reading.load(graph), k)
     return solve(question, method, None, flags, question.edge_rows if edges else None)
-
-
-COMMANDS = (cc, forest, edge_components)

@@ -12,6 +12,7 @@ from ..graph import validate
 from ..graph.graph import as_graph
 from ..registry import Problem
 from ..registry.catalogue import problem_named
+from ..registry.spelling import spell_seconds as spell_seconds
 from ..runtime import meter
 from .trial import Trial, in_turn
 
@@ -204,9 +205,3 @@ def tabulate(problem: str, trials: list[Trial]) -> Comparison:
         figures.update(prepare_seconds=trial.prepare_seconds, warmup_seconds=trial.warmup_seconds)
         rows.append(Timing(trial.name, trial.status, **figures, message=trial.message))
     return Comparison(problem, tuple(rows), baseline)
-
-
-def spell_seconds(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"

@@ -17,7 +17,7 @@ from ..graph.inner import arc_weights
 from ..graph.unsuited import UnsuitedError
 from ..registry import Problem, Stats
 from ..registry.call import Call
-from ..registry.catalogue import expect_more, problem_named, resolve
+from ..registry.catalogue import problem_named, resolve
 from ..runtime import meter
 
 OPENMP_REST = 0.02  # seconds for another library's threads to stop spinning
@@ -64,9 +64,6 @@ class Trial:
     warmup_seconds: float | None = None
     status: str = "ok"
     message: str = ""
-
-    def __post_init__(self) -> None:
-        expect_more(self.problem)
 
     def take_options(self, question: Problem) -> None:
         """Keep those that the method has."""

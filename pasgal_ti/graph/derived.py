@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .banded import transpose_if_banded
 from .build import RowList, build_rows
 from .extras import in_space
 from .locality import renumbered
+from .nearest import PointIndex
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
@@ -59,11 +60,8 @@ def edge_positions(graph: Graph) -> Ints:
     return positions
 
 
-def point_tree(graph: Graph) -> Any:
-    from scipy.spatial import KDTree
-
-    points = in_space(np.asarray(graph.coordinates), graph._extras.geographic)
-    return KDTree(points, balanced_tree=False)
+def point_tree(graph: Graph) -> PointIndex:
+    return PointIndex(in_space(np.asarray(graph.coordinates), graph._extras.geographic))
 
 
 def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:

@@ -12,6 +12,7 @@ from ..parallel.primitives import distinct, inverse
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, get_num_threads, memory, ti
 from . import validate
+from .arrow_arrays import arrow_of, numpy_of, taken
 from .edges import Edges
 from .labels import MANY, Labels
 
@@ -89,7 +90,9 @@ def _arrow_column(values: Any, name: Any) -> Any:
     try:
         if hasattr(values, "to_arrow"):
             values = values.to_arrow()
-        if not isinstance(values, (pa.Array, pa.ChunkedArray)):
+        if _holds_plain_numbers(values):
+            values = arrow_of(values)
+        elif not isinstance(values, (pa.Array, pa.ChunkedArray)):
             try:
                 values = pa.array(values)
             except OverflowError:
@@ -106,9 +109,14 @@ def _arrow_column(values: Any, name: Any) -> Any:
         ]
         values = pa.chunked_array(pieces, None if pieces else pa.int64())
     if values.null_count:
-        row = int(np.argmax(values.is_null().to_numpy()))
+        row = int(np.argmax(numpy_of(values.is_null())))
         raise ValueError(f"column {name!r} has no value (null or NaN) in row {row}")
     return values
+
+
+def _holds_plain_numbers(values: Any) -> bool:
+    is_column = type(values) is np.ndarray and values.ndim == 1
+    return is_column and values.dtype.isnative and values.dtype.char in "bhilqBHILQfd"
 
 
 def _is_text(values: Any) -> bool:
@@ -121,10 +129,10 @@ def _ids(name: Any, values: Any) -> Ids:
     if _is_text(values):
         return list(values.cast(pa.large_string()).chunks)
     if pa.types.is_integer(values.type):
-        return [piece.to_numpy() for piece in values.chunks]
+        return [numpy_of(piece) for piece in values.chunks]
     if not pa.types.is_floating(values.type):
         raise TypeError(f"column {name!r} holds {values.type}; ids are integers or text")
-    floats = values.to_numpy()
+    floats = numpy_of(values)
     exact = 2.0 ** (np.finfo(floats.dtype).nmant + 1)
     if (bad := (floats != np.rint(floats)) | (np.abs(floats) >= exact)).any():
         raise ValueError(
@@ -137,7 +145,7 @@ def _ids(name: Any, values: Any) -> Ids:
 def _weights(name: Any, values: Any) -> Array:
     if pa.types.is_decimal(values.type) or not len(values):
         values = values.cast(pa.float64())
-    weights = values.to_numpy()
+    weights = numpy_of(values)
     if weights.dtype.kind not in "biuf":
         raise TypeError(f"column {name!r} holds {values.type}, and weights are numbers")
     if (row := validate.first_nan(weights)) is not None:
@@ -213,7 +221,7 @@ def _number_by_sorting(pieces: Ids) -> tuple[Ints, Array]:
 
 
 def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
-    ids = pa.chunked_array([pa.array(piece).cast(kind) for piece in pieces], kind)
+    ids = pa.chunked_array([arrow_of(piece).cast(kind) for piece in pieces], kind)
     pieces.clear()
     step = -(-len(ids) // (min(get_num_threads(), 4) if len(ids) > BATCH else 1))
     with ThreadPoolExecutor() as pool:  # a part's chunks all share the last one's dictionary
@@ -226,12 +234,12 @@ def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
         ]
     del ids
     merged = pa.concat_arrays([part[-1].dictionary for part in parts]).dictionary_encode()
-    order = pc.sort_indices(merged.dictionary).to_numpy()
-    ranks, vertices = inverse(order).astype(np.int32)[merged.indices.to_numpy()], []
+    order = numpy_of(pc.sort_indices(merged.dictionary))
+    ranks, vertices = inverse(order).astype(np.int32)[numpy_of(merged.indices)], []
     for part in parts:
         own, ranks = np.split(ranks, [len(part[-1].dictionary)])
-        vertices += [own.take(piece.indices.to_numpy()) for piece in part]
-    return np.concatenate(vertices), merged.dictionary.take(order).to_numpy(zero_copy_only=False)
+        vertices += [own.take(numpy_of(piece.indices)) for piece in part]
+    return np.concatenate(vertices), numpy_of(taken(merged.dictionary, order))
 
 
 def _extremes(pieces: Ids) -> tuple[int, int]:

@@ -102,13 +102,16 @@ class Labels:
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        texts = labels if isinstance(labels, (pa.Array, pa.ChunkedArray)) else pa.array(labels)
+        from .arrow_arrays import arrow_of, arrow_texts, numpy_of
+
+        is_arrow = isinstance(labels, (pa.Array, pa.ChunkedArray))
+        texts = labels if is_arrow else arrow_texts(_items(labels))
         if texts.type not in (pa.string(), pa.large_string()):
             raise TypeError
-        found = pc.index_in(texts, pa.array(self.values, pa.large_string()))
+        found = pc.index_in(texts, arrow_of(self.values))
         if found.null_count:
             raise ValueError
-        return np.array(found, np.int32)
+        return numpy_of(found).astype(np.int32)
 
     def _find(self, labels: list[Any] | Array) -> Ints:
         if not self.numeric:

@@ -11,31 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ..graph.arrow_arrays import arrow_texts, numpy_of, taken
 from ..runtime import Array, Longs
 from .errors import GraphFormatError, excerpt
 from .text import Block
 
 INTEGER = r"^[+-]?\d+$"
 NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
-
-
-def numpy_of(values: Any) -> Array:
-    """A copy-free view where there can be one. `to_numpy` would import pandas first."""
-    if isinstance(values, pa.ChunkedArray):
-        pieces = [numpy_of(piece) for piece in values.chunks or [pa.nulls(0, values.type)]]
-        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-    if values.type == pa.bool_():
-        return numpy_of(values.cast(pa.uint8())).view(bool)
-    kind = "f" if pa.types.is_floating(values.type) else str(values.type)[0]
-    dtype = np.dtype(f"{kind}{values.type.bit_width // 8}")
-    if not len(values):
-        return np.empty(0, dtype)
-    return np.frombuffer(values.buffers()[1], dtype, len(values), values.offset * dtype.itemsize)
-
-
-def taken(values: Any, places: Array) -> Any:
-    buffer = pa.py_buffer(np.ascontiguousarray(places, np.int64))
-    return values.take(pa.Array.from_buffers(pa.int64(), len(places), [None, buffer]))
 
 
 def matches(values: Any, pattern: str) -> Array:
@@ -113,7 +95,7 @@ class Rows:
         present = self.widths > index
         if present.all():
             return self.column(index)
-        values = pa.concat_arrays([self.values, pa.array([""], self.values.type)])
+        values = pa.concat_arrays([self.values, arrow_texts([""]).cast(self.values.type)])
         places = np.where(present, self.starts + index, len(self.values))
         return Fields(taken(values, places), self.lines)
 
@@ -184,7 +166,7 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
     if rows and text.count('"') % 2 and start - 1 > np.searchsorted(lines.lines, numbers[-1]):
         raise GraphFormatError("a quotation is not closed", line=numbers[-1])
     widths = np.array([len(row) for row in rows], np.int64)
-    values = pa.array([field for row in rows for field in row], pa.large_string())
+    values = arrow_texts([field for row in rows for field in row])
     return Rows(values, np.cumsum(widths) - widths, widths, np.array(numbers, np.int64))
 
 

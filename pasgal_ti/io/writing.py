@@ -6,7 +6,6 @@ import lzma
 import os
 import shutil
 import sys
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -17,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..graph import Graph
+from ..graph.arrow_arrays import arrow_of, scalar_of, taken
 from ..graph.inner import labels_of
 from ..runtime import Array, meter
 
@@ -34,7 +34,7 @@ def replacing(path: Any) -> Iterator[BinaryIO]:
         with open(path, "wb") as stream:
             yield stream
         return
-    temporary = final.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    temporary = final.with_name(f".{os.urandom(6).hex()}.part")
     try:
         with ExitStack() as stack:
             try:
@@ -70,14 +70,14 @@ def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
 
 def texts_of(values: Any) -> Any:
     """Text that reads back as the same values. A whole float keeps a point, and so its type."""
-    texts = pa.array(values).cast(pa.large_string())
+    texts = arrow_of(values).cast(pa.large_string())
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         return pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
     return texts
 
 
 def quoted(texts: Any) -> Any:
-    quote, nothing = (pa.scalar(text, pa.large_string()) for text in ('"', ""))
+    quote, nothing = (scalar_of(text) for text in ('"', ""))
     return pc.binary_join_element_wise(
         quote, pc.replace_substring(texts, '"', '""'), quote, nothing
     )
@@ -86,13 +86,11 @@ def quoted(texts: Any) -> Any:
 def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
     """One line a row. A column that is a `str` is the same in every row."""
     count = next(len(column) for column in columns if not isinstance(column, str))
-    between, end, nothing = (pa.scalar(text, pa.large_string()) for text in (delimiter, "\n", ""))
+    between, end, nothing = (scalar_of(text) for text in (delimiter, "\n", ""))
     for start in range(0, count, ROWS_AT_ONCE):
         meter.report("writing", start, count)
         parts = [
-            pa.scalar(c, pa.large_string())
-            if isinstance(c, str)
-            else texts_of(c[start : start + ROWS_AT_ONCE])
+            scalar_of(c) if isinstance(c, str) else texts_of(c[start : start + ROWS_AT_ONCE])
             for c in columns
         ]
         rows = pc.binary_join_element_wise(*parts, between, null_handling="replace")
@@ -106,7 +104,7 @@ def has_plain_labels(graph: Graph) -> bool:
 
 
 def label_column(graph: Graph) -> Any:
-    return pa.array(graph.labels, None if labels_of(graph).numeric else pa.large_string())
+    return arrow_of(graph.labels)
 
 
 def edge_columns(graph: Graph) -> dict[str, Any]:
@@ -116,8 +114,8 @@ def edge_columns(graph: Graph) -> dict[str, Any]:
     alone[sources] = alone[targets] = False
     isolated, labels = np.flatnonzero(alone).astype(np.int32), label_column(graph)
     columns: dict[str, Array] = {
-        "source": labels.take(np.append(sources, isolated)),
-        "target": labels.take(np.append(targets, isolated)),
+        "source": taken(labels, np.append(sources, isolated)),
+        "target": taken(labels, np.append(targets, isolated)),
     }
     if weights is not None:
         columns["weight"] = np.append(weights, np.zeros(len(isolated), weights.dtype))

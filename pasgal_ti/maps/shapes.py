@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..graph import Graph
+from ..graph.arrow_arrays import numpy_of
 from ..graph.inner import extras_of, out_rows
 from ..parallel.lookup import arcs_between
 from ..runtime import Array, Floats
@@ -17,8 +18,8 @@ def lines_between(graph: Graph, tails: Array, heads: Array) -> Array | list[Floa
     arcs = arcs_between(out_rows(graph), tails, heads)
     arcs = np.where(arcs < 0, arcs_between(out_rows(graph), heads, tails), arcs)
     offsets, xy = (
-        extras.shapes.offsets.to_numpy(),
-        extras.shapes.values.values.to_numpy().reshape(-1, 2),
+        numpy_of(extras.shapes.offsets),
+        numpy_of(extras.shapes.values.values).reshape(-1, 2),
     )
     lines = list(straight)
     for i, row in zip(

@@ -16,12 +16,20 @@ from .problem import Problem
 
 ENTRY_POINTS = "pasgal_ti.methods"
 FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"  # in listings; others follow by name
-# Where a plain call finds what it needs. Importing all methods would cost it a fifth of a second.
+# The folder of `algorithms` that registers each problem. A call imports that and no other.
+HOMES = {
+    **{name: name for name in (*FIRST, "betweenness", "closeness", "condensation", "diameter")},
+    **{name: name for name in ("forest", "path", "toposort")},
+    **dict.fromkeys(("pairs", "paths", "table"), "distances"),
+    **dict.fromkeys(("access", "nearest", "within"), "nearby"),
+    "edge-components": "edge_components",
+}
 OWN_HOME, SEQUENTIAL_HOME = "pasgal_ti.algorithms.{}", "pasgal_ti_baselines.sequential.{}"
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
+_tried: set[str] = set()  # homes
 _discovered = False
 _asked: set[str] = set()
 _importing = threading.RLock()
@@ -85,9 +93,8 @@ def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
     problem = question.name
     if name == "auto":
         choice = question.choose()
-        known = _of(problem) if options else _holding(problem, choice)
-        ranked = [known[n] for n in (choice, *known) if n in known]
-        fitting = [m for m in ranked if options.keys() <= {option.name for option in m.options}]
+        fitting = _fitting(_holding(problem, choice), choice, options)
+        fitting = fitting or _fitting(_of(problem), choice, options)
         if not fitting:
             raise ValueError(_no_such_options(problem, options))
         name = fitting[0].name
@@ -108,6 +115,13 @@ def is_first_question(problem: str) -> bool:
     return problem not in _asked
 
 
+def _fitting(
+    known: Mapping[str, Method], choice: str | None, options: Mapping[str, Any]
+) -> list[Method]:
+    ranked = [known[name] for name in (choice, *known) if name in known]
+    return [m for m in ranked if options.keys() <= {option.name for option in m.options}]
+
+
 def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
     known = dict.fromkeys(o.name for method in _of(problem).values() for o in method.options)
     unknown = [name for name in options if name not in known]
@@ -125,17 +139,18 @@ def _of(problem: str) -> dict[str, Method]:
 
 
 def _holding(problem: str, name: str | None) -> dict[str, Method]:
-    """As many of the problem's methods as it takes to have `name`."""
+    """As many of the problem's methods as it takes to have `name`; for None, its own."""
     known = _methods[problem_named(problem).name]
     if name == "sequential":
         _import_if_there(SEQUENTIAL_HOME, problem)
-    return known if name in known else _of(problem)
+    return known if name is None or name in known else _of(problem)
 
 
 def _import_if_there(home: str, problem: str) -> None:
-    if not _discovered and problem in FIRST:
+    if problem in HOMES and (module := home.format(HOMES[problem])) not in _tried:
         with _importing, suppress(ModuleNotFoundError):
-            importlib.import_module(home.format(problem))
+            importlib.import_module(module)
+        _tried.add(module)
 
 
 def _discover() -> None:

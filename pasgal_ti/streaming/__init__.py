@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from .. import registry
 from ..graph import Graph
+from ..graph.arrow_arrays import arrow_of, numpy_of, table_of, taken
 from ..graph.labels import Labels
 from ..runtime import meter
 from .parts import ENDS, Part, Reader, parts_of
@@ -24,8 +25,7 @@ IN_FLIGHT = 8  # parts that a plain executor holds at once
 
 def _solved(edges: pa.Table, method: str) -> tuple[Any, Any]:
     graph = Graph.from_table(edges, 0, 1, directed=True)
-    kind = pa.large_string() if graph.labels.dtype == object else None
-    return pa.array(graph.labels, kind), registry.solve("cc", graph, method).labels
+    return arrow_of(graph.labels), registry.solve("cc", graph, method).labels
 
 
 def _as_one(tables: list[pa.Table]) -> pa.Table:
@@ -42,7 +42,7 @@ def _merged(method: str, *tables: pa.Table | None) -> pa.Table | None:
         return None
     labels, components = _solved(_as_one(present), method)
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(components), prepend=-1))
-    return pa.table([labels, labels.take(firsts[components])], ENDS)
+    return pa.Table.from_arrays([labels, taken(labels, firsts[components])], ENDS)
 
 
 def _reduced(method: str, tables: Iterable[pa.Table | None]) -> pa.Table | None:
@@ -103,12 +103,12 @@ def components_of(table: Any, source: Any, target: Any, executor: Any, method: s
     else:
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
     found = _solved(forest, method) if forest else (np.empty(0, np.int64), np.empty(0, np.int32))
-    return pa.table(list(found), ["label", "component"])
+    return table_of({"label": found[0], "component": found[1]})
 
 
 def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) -> str | None:
     """A second pass: no edge may join two components, and a plain union-find finds no more."""
-    labels, components = result["label"].to_numpy(), result["component"].to_numpy()
+    labels, components = numpy_of(result["label"]), numpy_of(result["component"])
     known, parents = Labels(labels), list(range(len(labels)))
 
     def root(vertex: int) -> int:
@@ -117,7 +117,7 @@ def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) 
         return vertex
 
     for batch in _here(parts_of(table, source, target)):
-        ends = [known.index(side.cast(result["label"].type).to_numpy()) for side in batch.columns]
+        ends = [known.index(numpy_of(side.cast(result["label"].type))) for side in batch.columns]
         if (components[ends[0]] != components[ends[1]]).any():
             return "an edge joins two components"
         for first, second in zip(*(np.asarray(side).tolist() for side in ends), strict=True):

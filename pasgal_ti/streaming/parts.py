@@ -12,6 +12,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..graph.arrow_arrays import scalar_of
 from ..io.errors import GraphFormatError
 from ..io.source import refuse_an_output
 
@@ -63,7 +64,7 @@ def _edges(columns: Sequence[Any], where: str) -> pa.Table:
                 f"{where} has ids of the type {column.type}, and not whole numbers or text"
             )
         checked.append(column.cast(pa.large_string()) if is_text else column)
-    return pa.table(checked, ENDS)
+    return pa.Table.from_arrays(checked, ENDS)
 
 
 def _read_parquet(path: str, groups: range, names: list[str]) -> Iterator[pa.Table]:
@@ -106,8 +107,8 @@ def _read_text(path: str, keys: Keys) -> Iterator[pa.Table]:
         )
         for batch in csv.open_csv(path, reading, parsing, texts):
             ends = [pc.utf8_trim(column, " ") for column in batch.columns]
-            blank = [pc.equal(column, "") for column in ends]
-            ids = (pc.if_else(own, None, column) for own, column in zip(blank, ends, strict=True))
+            blank = [pc.equal(column, scalar_of("")) for column in ends]
+            ids = (pc.if_else(own, pa.NA, column) for own, column in zip(blank, ends, strict=True))
             yield _edges(
                 [_numbers_if_plain(own.filter(pc.invert(pc.and_(*blank)))) for own in ids], path
             )

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import numpy_of, scalar_of, table_of
 from ...graph.frames import edges_of_table
 from ...graph.graph import graph_of
 from ...graph.inner import changed, extras_of, positions_of
 from ...runtime import memory
 from ..errors import GraphFormatError
-from ..fields import numpy_of
 from ..options import Style
 from ..source import Source
 from ..tables.columns import columns_by_name
@@ -72,7 +72,7 @@ def read_parquet(source: Source) -> Graph:
 def write_parquet(graph: Graph, file: BinaryIO, style: Style) -> None:
     import pyarrow.parquet as pq
 
-    pq.write_table(pa.table(edge_columns(graph), metadata=_direction(graph)), file)
+    pq.write_table(table_of(edge_columns(graph), _direction(graph)), file)
 
 
 def _direction(graph: Graph) -> dict[bytes, str]:
@@ -90,7 +90,7 @@ def _graph_of_edges(source: Source, table: Any) -> Graph:
         if len(missing := np.flatnonzero(numpy_of(gaps))):
             if source.options.default_weight is None:
                 raise GraphFormatError(f"row {missing[0]} has no weight; {about_gaps()}")
-            zeroed = pc.if_else(gaps, pa.scalar(0).cast(weights.type), weights)
+            zeroed = pc.if_else(gaps, scalar_of(0).cast(weights.type), weights)
             table = table.set_column(columns.weight, table.column_names[columns.weight], zeroed)
     ends = columns.source, columns.target
     edges = edges_of_table(table, *ends, columns.weight, relabel=source.options.relabel)
@@ -102,6 +102,7 @@ def _graph_of_edges(source: Source, table: Any) -> Graph:
 
 def _said(column: Any, role: str) -> Any:
     if role in (COST, REVERSE_COST):
-        return column.fill_null(-1).to_numpy()
+        return numpy_of(column.fill_null(scalar_of(-1)))
     plain = column.type.num_fields == 0
-    return (column if plain else pa.nulls(len(column))).cast(pa.large_string()).fill_null("")
+    texts = (column if plain else pa.nulls(len(column))).cast(pa.large_string())
+    return texts.fill_null(scalar_of(""))

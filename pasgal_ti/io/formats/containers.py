@@ -8,7 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -89,12 +89,24 @@ def read_tar(source: Source) -> Graph:
         raise GraphFormatError(f"the archive is truncated or corrupt ({error})") from None
 
 
+@contextmanager
+def _ignoring_openpyxl() -> Iterator[None]:
+    """It warns of styles and extensions. `catch_warnings` would undo other threads' filters."""
+    filters: Any = warnings.filters
+    rule = "ignore", None, Warning, re.compile(r"openpyxl\b"), 0
+    filters.insert(0, rule)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # The filters were reset meanwhile.
+            filters.remove(rule)
+
+
 def _graph_in_workbook(source: Source, archive: zipfile.ZipFile) -> Graph:
     """Its sheet is read as the CSV file that it would be saved as."""
     openpyxl, text = optional("openpyxl", "excel", "reading .xlsx"), io.StringIO()
     memory.require(4 * sum(member.file_size for member in archive.infolist()), "unpacking it")
-    with open(str(archive.filename), "rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions
+    with open(str(archive.filename), "rb") as file, _ignoring_openpyxl():
         try:
             sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
             named = [sheet for sheet in sheets if sheet.title.lower() in ("edges", "links")]

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import arrow_of
 from ...graph.frames import Ids, edges_of_ids
 from ...graph.graph import graph_of
 from ...graph.inner import labels_of
@@ -55,7 +56,7 @@ def read(source: Source) -> Graph:
 
 
 def _prefixed(prefix: str, ids: Ids) -> Ids:
-    texts = [pa.array(piece).cast(pa.large_string()) for piece in ids]
+    texts = [arrow_of(piece).cast(pa.large_string()) for piece in ids]
     return [pc.utf8_replace_slice(text, 0, 0, prefix) for text in texts]
 
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import arrow_of, scalar_of
 from ...graph.inner import arc_weights, described, origin_of, out_rows
 from ...graph.labels import Labels
 from ...parallel.primitives import starts_of
@@ -117,10 +118,10 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     for start in range(0, graph.num_vertices, ROWS_AT_ONCE):
         offsets = rows.offsets[start : start + ROWS_AT_ONCE + 1].astype(np.int64)
         arcs = slice(offsets[0], offsets[-1])
-        entries, space = texts_of(rows.targets[arcs] + 1), pa.scalar(" ", pa.large_string())
+        entries, space = texts_of(rows.targets[arcs] + 1), scalar_of(" ")
         if weights is not None:
             entries = pc.binary_join_element_wise(
                 entries, texts_of(weights[arcs].astype(np.int64)), space
             )
-        lists = pa.LargeListArray.from_arrays(offsets - offsets[0], entries)
+        lists = pa.LargeListArray.from_arrays(arrow_of(offsets - offsets[0]), entries)
         write_lines(file, [pc.binary_join(lists, space)], " ")

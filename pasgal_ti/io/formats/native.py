@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph, validate
+from ...graph.arrow_arrays import arrow_of, numpy_of
 from ...graph.extras import Extras, checked_coordinates
 from ...graph.graph import assemble
 from ...graph.hierarchy.structure import SIDES, Hierarchy
@@ -17,7 +17,6 @@ from ...graph.inner import arc_weights, changed, extras_of, out_rows, stored_hie
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
-from ..fields import numpy_of
 from ..options import Style
 from ..writing import label_column
 
@@ -143,12 +142,9 @@ def _labels(column: Any) -> Labels:
     if column.type not in (pa.int64(), pa.uint64(), pa.large_string()) or column.null_count:
         raise GraphFormatError(f"its labels have the type {column.type}, or some are missing")
     column.validate(full=True)
-    if column.type == pa.large_string():
-        values, rising = column.to_numpy(zero_copy_only=False), False
-    else:
-        values = numpy_of(column)
-        rising = bool((values[1:] > values[:-1]).all())
-    if not rising and len(pc.unique(column)) != len(column):
+    values = numpy_of(column)
+    rising = values.dtype != object and (values[1:] > values[:-1]).all()
+    if not rising and len(column.unique()) != len(column):
         raise GraphFormatError("two vertices have the same label")
     return Labels(values)
 
@@ -182,7 +178,11 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     is_plain = (
         columns.keys() <= {"label", "targets", "weights"} and rows.num_arcs <= memory.INDEX_LIMIT
     )
-    batch = pa.record_batch(columns, metadata={VERSION_KEY: b"1" if is_plain else b"2", **metadata})
+    batch = pa.RecordBatch.from_arrays(
+        list(map(arrow_of, columns.values())),
+        list(columns),
+        metadata={VERSION_KEY: b"1" if is_plain else b"2", **metadata},
+    )
     with pa.ipc.new_file(
         file, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)
     ) as writer:
@@ -191,5 +191,9 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
 
 def _as_lists(offsets: Array, values: Array) -> Any:
     if len(values) > memory.INDEX_LIMIT:
-        return pa.LargeListArray.from_arrays(offsets, values)
-    return pa.ListArray.from_arrays(offsets.astype(np.int32, copy=False), values)
+        return pa.LargeListArray.from_arrays(
+            arrow_of(offsets.astype(np.int64, copy=False)), arrow_of(values)
+        )
+    return pa.ListArray.from_arrays(
+        arrow_of(offsets.astype(np.int32, copy=False)), arrow_of(values)
+    )

@@ -8,12 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import numpy_of
 from ...graph.inner import arc_weights, described, out_rows
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError
-from ..fields import matches, narrowed, numpy_of
+from ..fields import matches, narrowed
 from ..text import Block
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of
 from ...graph.extras import Extras, extras_at
 from ...graph.frames import edges_of_ids, listing
 from ...graph.graph import graph_of
@@ -105,54 +106,57 @@ class Records:
         )
 
     def _ids(self, closed: bool) -> list[Any]:
-        columns = [pa.array(own, pa.large_string()) for own in (self.tails, self.heads, self.nodes)]
+        columns = [arrow_texts(own) for own in (self.tails, self.heads, self.nodes)]
         if len(pc.unique(columns[2])) < len(self.nodes):
             twice = next(node for node, count in Counter(self.nodes).items() if count > 1)
             raise GraphFormatError(f"the node {excerpt(twice)} is declared twice")
         places = [pc.index_in(own, columns[2]) for own in columns] if closed else []
         for own, found in zip(columns, places, strict=False):
-            undeclared = np.asarray(found.is_null())
+            undeclared = numpy_of(found.is_null())
             Fields(own, np.array(self.lines)).refuse(
                 undeclared, "an edge ends at {}, which is no node"
             )
         if places and len(set(self.names.values())) == len(self.nodes):
-            names = pa.array([self.names[node] for node in self.nodes], pa.large_string())
+            names = arrow_texts([self.names[node] for node in self.nodes])
             columns = [names.take(found) for found in places]
         elif self.names:
             self.source.assume(
                 "not all nodes have a label of their own, so the labels are their ids"
             )
         if all(matches(own, r"^(0|-?[1-9]\d{0,17})$").all() for own in columns):
-            return [own.cast(pa.int64()).to_numpy() for own in columns]
+            return [numpy_of(own.cast(pa.int64())) for own in columns]
         return columns
 
     def _weights(self, default: str | None) -> tuple[Array | None, Any]:
         """And an index of the edges that stay."""
         texts, filler = (
-            pa.array(self.weights, pa.large_string()),
+            arrow_texts(self.weights),
             self.source.options.default_weight,
         )
         if self.source.options.weight is False or (
             texts.null_count == len(texts) and default in (None, "1")
         ):
             return None, slice(None)
-        kept: Any = np.asarray(texts.is_valid()) if filler == "skip" else slice(None)
+        kept: Any = numpy_of(texts.is_valid()) if filler == "skip" else slice(None)
         if texts.null_count and default is None and filler is None:
             self.source.doubt(
                 f"{texts.null_count:,} edges have no weight, and count 1; "
                 f"{option('default_weight')} says otherwise"
             )
-        filled = texts.fill_null(str(default or 1 if filler in (None, "skip") else filler))
+        filled = texts.fill_null(
+            scalar_of(str(default or 1 if filler in (None, "skip") else filler))
+        )
         return Fields(pc.utf8_trim_whitespace(filled), np.array(self.lines)).weights(), kept
 
     def _shapes(self) -> Any:
         if not self.shapes:
             return None
-        lines = (
+        lines = [
             re.findall(r"([-+.\de]+) ([-+.\de]+)", self.shapes.get(i, ""))
             for i in range(len(self.tails))
-        )
-        return pa.array(
-            [[(float(x), float(y)) for x, y in line] for line in lines],
-            pa.large_list(pa.list_(pa.float64(), 2)),
+        ]
+        numbers = np.array([float(text) for line in lines for point in line for text in point])
+        return pa.LargeListArray.from_arrays(
+            arrow_of(np.cumsum([0, *map(len, lines)])),
+            pa.FixedSizeListArray.from_arrays(arrow_of(numbers), 2),
         )

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of, table_of, taken
 from ...graph.extras import great_circle
 from ...runtime import Array, Floats, Longs, memory
 from ..errors import GraphFormatError
-from ..fields import numpy_of
 from ..source import Source
 from .profiles import KEYS, Profile, profile_named
 from .stream import batches, unescaped
@@ -40,8 +40,10 @@ def _usable(ways: pa.Table, profile: Profile) -> pa.Table:
         pc.match_substring_regex(pairs.values, f"^({'|'.join(KEYS)})=").cast(pa.int8())
     )
     offsets = np.append(0, np.cumsum(matters))[numpy_of(pairs.offsets)]
-    kept = pa.ListArray.from_arrays(offsets, pairs.values.filter(matters.view(bool)))
-    kinds = pc.binary_join(kept, ",").dictionary_encode()
+    kept = pa.ListArray.from_arrays(
+        arrow_of(offsets.astype(np.int32)), pairs.values.filter(arrow_of(matters.view(bool)))
+    )
+    kinds = pc.binary_join(kept, scalar_of(",").cast(pa.string())).dictionary_encode()
     each = map(_tags_in, kinds.dictionary.to_pylist())
     speeds = np.array([profile.speeds(own) for own in each], float)[numpy_of(kinds.indices)]
     nodes = pc.extract_regex(ways["nodes"], "^Nn(?P<ids>.*)")
@@ -53,14 +55,15 @@ def _usable(ways: pa.Table, profile: Profile) -> pa.Table:
         "against": speeds[:, 1].copy(),
         "nodes": pc.split_pattern(pc.struct_field(nodes, 0), ",n").cast(pa.large_list(pa.int64())),
     }
-    return pa.table(columns).filter(speeds.any(axis=1) & np.asarray(pc.is_valid(nodes)))
+    return table_of(columns).filter(arrow_of(speeds.any(axis=1) & numpy_of(pc.is_valid(nodes))))
 
 
 def _places(wanted: Longs, nodes: Iterable[pa.Table]) -> Floats:
     """NaN for a node that the file lacks."""
     points = np.full((len(wanted), 2), np.nan)
     for batch in nodes:
-        ids, x, y = (column.to_numpy() for column in batch.columns)
+        ids = numpy_of(batch["id"])
+        x, y = (numpy_of(batch[axis].fill_null(scalar_of(np.nan))) for axis in "xy")
         at = np.minimum(np.searchsorted(wanted, ids), len(wanted) - 1)
         found = wanted[at] == ids
         points[at[found]] = np.column_stack([x[found], y[found]])
@@ -94,31 +97,32 @@ class Streets:
             steps, counts
         ) * np.arange(offsets[-1])
         return pa.LargeListArray.from_arrays(
-            offsets, pa.FixedSizeListArray.from_arrays(self.points[at].ravel(), 2)
+            arrow_of(offsets),
+            pa.FixedSizeListArray.from_arrays(arrow_of(self.points[at].ravel()), 2),
         )
 
     def tables(self) -> tuple[pa.Table, pa.Table]:
         ways, names = (
-            self.ways.drop_columns("nodes").take(self.way_rows),
+            taken(self.ways.drop_columns("nodes"), self.way_rows),
             self.ways["name"].combine_chunks().dictionary_encode(),
         )
-        plain = pa.array(map(unescaped, names.dictionary.to_pylist()), pa.string())
+        plain = arrow_texts(list(map(unescaped, names.dictionary.to_pylist()))).cast(pa.string())
         edges = {
             "source": self.labels[self.sources],
             "target": self.labels[self.targets],
             "way": ways["way"],
-            "name": plain.take(names.indices.take(self.way_rows)),
+            "name": plain.take(taken(names.indices, self.way_rows)),
             "highway": ways["highway"],
-            "oneway": ways["along"].to_numpy() * ways["against"].to_numpy() == 0,
+            "oneway": numpy_of(ways["along"]) * numpy_of(ways["against"]) == 0,
             "length": self.lengths,
             "speed": self.speeds,
             "travel_time": self.travel_times,
         }
         shapes, (x, y) = self.shapes(), self.coordinates.T.copy()
-        with_shapes = pa.table(edges).append_column(
+        with_shapes = table_of(edges).append_column(
             pa.field("geometry", shapes.type, metadata=LINESTRING), shapes
         )
-        return pa.table({"label": self.labels, "x": x, "y": y}), with_shapes
+        return table_of({"label": self.labels, "x": x, "y": y}), with_shapes
 
 
 def streets_in(source: Source) -> Streets:
@@ -135,7 +139,7 @@ def streets_in(source: Source) -> Streets:
         if not count:
             raise GraphFormatError(f"it has no road of the network {network!r}")
         table = pa.concat_tables(tables).combine_chunks()
-        ids = pc.list_flatten(table["nodes"]).to_numpy()
+        ids = numpy_of(pc.list_flatten(table["nodes"]))
         wanted, numbers = np.unique(ids, return_inverse=True)
         places = _places(wanted, nodes)
     if missing := int(np.isnan(places).any(axis=1).sum()):
@@ -150,7 +154,7 @@ def streets_in(source: Source) -> Streets:
 
 def _cut(ways: pa.Table, ids: Longs, numbers: Longs, places: Floats) -> Streets:
     """`numbers` has the nodes of all ways, end to end, as places in `ids`."""
-    way_of = pc.list_parent_indices(ways["nodes"]).to_numpy()
+    way_of = numpy_of(pc.list_parent_indices(ways["nodes"]))
     fresh = (np.diff(numbers, prepend=-1) != 0) | (np.diff(way_of, prepend=-1) != 0)
     numbers, way_of = numbers[fresh], way_of[fresh]
     points = places[numbers]
@@ -163,7 +167,7 @@ def _cut(ways: pa.Table, ids: Longs, numbers: Longs, places: Floats) -> Streets:
     lengths = (
         np.add.reduceat(np.where(goes_on[:-1], steps, 0), firsts) if len(firsts) else steps[:0]
     )
-    speeds = np.column_stack([ways[side].to_numpy() for side in ("along", "against")])[
+    speeds = np.column_stack([numpy_of(ways[side]) for side in ("along", "against")])[
         way_of[firsts]
     ]
     stretch, against = np.nonzero(speeds)

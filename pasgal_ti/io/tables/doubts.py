@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graph.arrow_arrays import arrow_of, numpy_of
 from ...graph.edges import Edges
 from ..errors import excerpt
-from ..fields import matches, numpy_of
+from ..fields import matches
 from .heading import first_row_doubt
 from .layout import Layout
 from .sample import counts_up
@@ -44,7 +44,7 @@ def doubts_about_ids(texts: Any) -> Iterator[str]:
 def doubts_about(edges: Edges, layout: Layout) -> Iterator[str]:
     labels = edges.labels
     if not labels.numeric and not layout.bipartite:
-        yield from doubts_about_ids(pa.array(labels.values, pa.large_string()))
+        yield from doubts_about_ids(arrow_of(labels.values))
     if rival := _rival_of_first_row(edges, layout):
         yield first_row_doubt(excerpt((layout.delimiter or " ").join(layout.first_row)), rival)
 

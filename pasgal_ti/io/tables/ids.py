@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graph.arrow_arrays import numpy_of
 from ...graph.frames import Ids
-from ..fields import Fields, matches, narrowed, numpy_of
+from ..fields import Fields, matches, narrowed
 
 _CACHED_BYTES = 1 << 17
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"

@@ -7,11 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...graph.arrow_arrays import numpy_of, scalar_of
 from ...graph.frames import Ids
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import option
-from ..fields import Fields, Rows, matches, narrowed, numpy_of
+from ..fields import Fields, Rows, matches, narrowed
 from ..source import Source
 from ..text import Block, blocks
 from .dialect import Dialect, unguarded
@@ -133,7 +134,7 @@ class Pieces:
         if any(name.isdecimal() for name in names):
             return np.zeros(len(rows), bool)
         first, second = (
-            numpy_of(pc.equal(rows.column(i).values, name))
+            numpy_of(pc.equal(rows.column(i).values, scalar_of(name)))
             for i, name in zip(ends, names, strict=True)
         )
         return first & second

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from ...graph.arrow_arrays import taken
 from ...graph.edges import Edges
 from ...runtime import Array
 from ..errors import GraphFormatError, option
@@ -31,7 +32,10 @@ def without_gaps(
         return edges, said
     if default == "skip":
         kept = np.delete(np.arange(len(edges.weights)), missing)
-        return edges.where(kept), {role: column.take(kept) for role, column in said.items()}
+        return edges.where(kept), {
+            role: column[kept] if isinstance(column, np.ndarray) else taken(column, kept)
+            for role, column in said.items()
+        }
     weights = edges.weights.astype(np.result_type(edges.weights, np.array([default])))
     weights[missing] = default
     return replace(edges, weights=weights), said

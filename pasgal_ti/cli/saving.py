@@ -1,0 +1,66 @@
+"""Saving a command's rows."""
+
+import sys
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..graph.arrow_arrays import arrow_of, arrow_texts, table_of
+from ..io.source import suffix_of
+from ..io.tables.dialect import Dialect, guarded, unguarded
+from ..io.writing import quoted, replacing, write_lines
+from ..registry.problem import Columns
+from ..runtime import Array
+from .rows import printable
+
+
+def write_table(columns: Columns, path: str, *, raw_labels: bool) -> None:
+
+    suffix = suffix_of(path)
+    with replacing(path) as file:
+        if suffix == ".npy":
+            np.save(file, columns[""] if "" in columns else _records(columns))  # nameless: a matrix
+        elif suffix == ".parquet":
+            import pyarrow.parquet as pq
+
+            pq.write_table(table_of(columns), file)
+        else:
+            shown = sys.stdout.isatty() if path == "-" else file.isatty()
+            _write_text(
+                file,
+                {name: arrow_of(column) for name, column in columns.items()},
+                "\t" if suffix in (".tsv", ".txt") else ",",
+                raw_labels,
+                shown,
+            )
+
+
+def _records(columns: Columns) -> Array:
+    plain = [
+        np.ma.filled(c, "").astype(str) if c.dtype == object else np.ma.filled(c, -1)
+        for c in columns.values()
+    ]
+    kinds = [(name, column.dtype) for name, column in zip(columns, plain, strict=True)]
+    return np.asarray(np.rec.fromarrays(plain, kinds))
+
+
+def _write_text(
+    file: BinaryIO, arrays: dict[str, Any], delimiter: str, raw_labels: bool, on_terminal: bool
+) -> None:
+
+    dialect = Dialect.COMMON
+    for name, labels in arrays.items():
+        if labels.type != pa.large_string():
+            continue
+        texts = labels if raw_labels else guarded(labels)
+        if raw_labels and not unguarded(labels).equals(labels):
+            dialect = Dialect.RAW
+        if on_terminal:
+            spelt = [text and printable(text.replace("\\", "\\\\")) for text in texts.to_pylist()]
+            texts = arrow_texts(spelt)
+        awkward = pc.match_substring_regex(texts, '[",;\t\r\n]|^$|^[#% ]|^//| $')
+        arrays[name] = pc.if_else(awkward, quoted(texts), texts)
+    file.write(dialect.header(list(arrays), delimiter))
+    write_lines(file, list(arrays.values()), delimiter)

@@ -1,0 +1,62 @@
+"""The commands for one search."""
+
+from typing import Annotated
+
+from typer import Option
+
+from ..algorithms.bfs.problem import Hops
+from ..algorithms.sssp.problem import Distances
+from .common import (
+    Flags,
+    GraphName,
+    Limit,
+    MaxDepth,
+    MethodName,
+    Reading,
+    Sources,
+    Tuning,
+    command,
+)
+from .labels import vertices_of
+from .report import Report
+from .solving import solve
+
+Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to the rows of -o.")]
+
+
+@command
+def bfs(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    source: Sources = None,
+    max_depth: MaxDepth = None,
+    parents: Parents = False,
+    method: MethodName = "auto",
+    option: Tuning = None,
+) -> Report:
+    """Count the hops from a source to every vertex."""
+    labels, g = _required(source), reading.load(graph)
+    return solve(Hops(g, vertices_of(g, labels), parents, max_depth), method, option, flags)
+
+
+@command
+def sssp(
+    graph: GraphName,
+    flags: Flags,
+    reading: Reading,
+    source: Sources = None,
+    limit: Limit = None,
+    parents: Parents = False,
+    method: MethodName = "auto",
+    option: Tuning = None,
+) -> Report:
+    """Find the distance from a source to every vertex."""
+    labels, g = _required(source), reading.load(graph)
+    return solve(Distances(g, vertices_of(g, labels), parents, limit), method, option, flags)
+
+
+def _required(sources: list[str] | None) -> list[str]:
+    if not sources:
+        raise ValueError("missing option --source LABEL: where the search starts")
+    return sources

@@ -1,0 +1,25 @@
+"""The short cuts by which a command or a call loads less give what the long way does."""
+
+import numpy as np
+import pytest
+from scipy.spatial import KDTree
+
+import pasgal_ti as pg
+from pasgal_ti.graph import nearest
+from pasgal_ti.registry.catalogue import HOMES, problem_named
+
+
+def test_each_of_our_problems_is_listed_with_its_folder():
+    homes = {name: problem_named(name).__module__.split(".") for name in pg.registry.problems()}
+    assert {name: home[2] for name, home in homes.items() if home[0] == "pasgal_ti"} == HOMES
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+@pytest.mark.parametrize("most_pairs", [0, nearest.MOST_PAIRS])
+def test_a_scan_finds_what_a_tree_does(monkeypatch, axes, most_pairs):
+    monkeypatch.setattr(nearest, "MOST_PAIRS", most_pairs)
+    points, queries = np.random.default_rng(1).random((2, 300, axes)) + 6e6
+    index, tree = nearest.PointIndex(points), KDTree(points)
+    for asked in (queries, queries[0], queries[:0], queries.reshape(10, 30, axes)):
+        assert np.array_equal(index.query(asked)[1], tree.query(asked)[1])
+    assert ("_tree" in vars(index)) == (most_pairs == 0)
