@@ -102,6 +102,8 @@ def command_surface(folder):
         for count in range(sum(p.required for p in places) or len(places), len(places) + 1):
             yield f"pasgal-ti {name} {' '.join(p.opts[0].upper() for p in places[:count])}"
         yield from (f"pasgal-ti {name} {flag}" for flag in flags if flag[0] == "-")
+        if name == "compile":  # It has no --json.
+            continue
         arguments = [
             word.format(graph="gen:path,n=3", folder=folder) for word in RUNS[name].split()
         ]

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from .. import __version__
-from ..runtime import memory
+from ..runtime import CompilerError, memory
 from .catalogue import commands_for
 from .report import CheckFailedError
 from .rows import printable
@@ -67,7 +67,7 @@ def main(arguments: list[str] | None = None) -> int:
         return _fail(f"check failed: {error}", 1)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
-    except (ValueError, TypeError, MemoryError, ImportError) as error:
+    except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
         return _fail(str(error) or type(error).__name__, 2)
     except Exception as error:
         if not hasattr(error, "format_message"):  # a usage error, whichever Click Typer is built on

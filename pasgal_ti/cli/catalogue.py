@@ -18,6 +18,7 @@ HOMES = {  # in the order of --help
         "centrality": "closeness betweenness diameter",
         "files": "info convert prepare generate",
         "comparing": "compare methods",
+        "compiling": "compile",
     }.items()
     for name in names.split()
 }

@@ -31,7 +31,6 @@ _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
 _tried: set[str] = set()  # homes
 _discovered = False
-_asked: set[str] = set()
 _importing = threading.RLock()
 if hasattr(os, "register_at_fork"):  # A child could never finish another thread's import.
     os.register_at_fork(
@@ -99,20 +98,10 @@ def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
             raise ValueError(_no_such_options(problem, options))
         name = fitting[0].name
     method = get(problem, name)
-    expect_more(problem)
     if not method.available:
         needs = " and ".join(method.requires)
         raise ValueError(f"{problem} method {name!r} needs {needs}, which is not installed")
     return method
-
-
-def expect_more(problem: str) -> None:
-    """From now on `auto` takes it that loading a method's kernels will be repaid."""
-    _asked.add(problem)
-
-
-def is_first_question(problem: str) -> bool:
-    return problem not in _asked
 
 
 def _fitting(

@@ -18,6 +18,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from ...runtime import meter
+from ...runtime.interpreter import python_executable
 from ...runtime.optional import optional
 from ..errors import GraphFormatError
 
@@ -43,7 +44,7 @@ def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[
     optional("osmium", "osm", "reading OpenStreetMap")
     folders = [folder for folder in sys.path if isinstance(folder, str) and folder]
     command = [
-        sys.executable,
+        python_executable(),
         "-I",
         "-S",
         "-c",

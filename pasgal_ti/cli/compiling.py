@@ -1,0 +1,33 @@
+"""The command that fills the cache of compiled kernels, or empties it."""
+
+from typing import Annotated
+
+from typer import Option
+
+from ..registry.problem import counted
+from ..runtime import cache, loader, meter
+from .progress import showing_progress
+
+
+def compile(
+    clear: Annotated[bool, Option("--clear", help="Empty the cache instead.")] = False,
+) -> None:
+    """Compile the kernels of everyday calls ahead of time."""
+    folder = cache.folder()
+    if clear:
+        print(f"removed {counted(cache.clear(), 'kernel')}" + f" from {folder}" * bool(folder))
+        return
+    if obstacle := cache.obstacle():
+        raise ValueError(
+            f"compiled kernels cannot be kept: {obstacle}; PASGAL_TI_CACHE can name a folder of "
+            "your own"
+        )
+    from .everyday import everyday_calls
+
+    compiled, calls = loader.counts.compiled, everyday_calls()
+    with showing_progress():
+        for done, call in enumerate(calls):
+            meter.report("compiling kernels", done, len(calls))
+            with meter.listening(lambda *report: None):  # The bar counts calls alone.
+                call()
+    print(f"compiled {counted(loader.counts.compiled - compiled, 'kernel')} into {folder}")
