@@ -16,7 +16,6 @@ P = ParamSpec("P")
 T = TypeVar("T")
 MAX_THREADS = 1024
 _VARIABLE = "PASGAL_TI_NUM_THREADS"
-_THREAD_NAME = "pasgal-ti-pool"
 _OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
 # What the running call has looked up so far, by the function that looks it up.
@@ -107,31 +106,6 @@ def _openmp_places(modules_loaded: int) -> list[set[int]]:
                 places.append(set(cpus))
             found = max(found, places, key=len)  # one that was loaded later saw only that place
     return found
-
-
-def prepare_this_thread(cpus: set[int]) -> None:
-    """Threads inherit their maker's CPUs, and its name, by which `spread_pool` knows ours."""
-    with suppress(OSError, AttributeError):
-        os.sched_setaffinity(0, cpus)
-    with suppress(OSError):
-        Path("/proc/thread-self/comm").write_text(_THREAD_NAME)
-
-
-def spread_pool(pool_size: int) -> None:
-    """Give the pool's threads CPUs apart from each other, unless PASGAL_TI_PIN=0.
-
-    Linux tends to wake them all on one CPU and to move them only milliseconds later, which is
-    longer than most launches take.
-    """
-    if not hasattr(os, "sched_setaffinity") or os.environ.get("PASGAL_TI_PIN") == "0":
-        return
-    cpus = sorted(os.sched_getaffinity(0))
-    groups = min(pool_size, len(cpus))
-    names = Path("/proc/self/task").glob("*/comm")
-    ours = sorted(int(name.parent.name) for name in names if read_words(name) == [_THREAD_NAME])
-    for position, thread in enumerate(ours):
-        with suppress(OSError):
-            os.sched_setaffinity(thread, cpus[position % groups :: groups])
 
 
 @cache
