@@ -2,6 +2,7 @@
 
 Most have tiny settings, on more threads than cores. Every fifth has two
 threads, on a graph large enough that they really meet, with weights that leave ties everywhere.
+Every twentieth has several callers on one graph, while the number of threads keeps changing.
 """
 
 import faulthandler
@@ -19,11 +20,13 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.runtime import checks
 
 from . import cases, oracles
+from .algorithms.callers import check_callers
 
 MANY_THREADS = 2 * (os.cpu_count() or 1) + 1
 LARGE = ["grid,rows=150,columns=150", "road,n=30000", "knn,n=20000", "rmat,scale=13"]
 RING = "cycle,n=20000,directed=0,shuffle=1"  # on which two searches meet head-on
 REPEATS = 40  # of each search on a large graph, whose independent answer is the dear part
+PAIRS_OF_CALLERS = 3
 
 
 @cache
@@ -82,6 +85,14 @@ def number_ids(random):
     assert np.array_equal(IdTable.of(ids).places(ids[::-1]), np.arange(len(ids))[::-1])
 
 
+def share_a_graph(random, methods):
+    """Callers come in pairs of one method, which want the same facts and the same scratch."""
+    chosen = [methods[place] for place in random.integers(len(methods), size=PAIRS_OF_CALLERS)]
+    calls = [(*method, int(random.integers(2**30))) for method in 2 * chosen]
+    graph = cases.random_graph(random, most=random.choice([60, 600, 3000]))
+    check_callers(graph, calls, (1, MANY_THREADS, 2))
+
+
 def run(seed, methods):
     random = np.random.default_rng(seed)
     problem, method = methods[random.integers(len(methods))]
@@ -89,6 +100,8 @@ def run(seed, methods):
     pg.set_num_threads(MANY_THREADS if seed % 5 else 2)
     if seed % 50 == 1:
         return number_ids(random)
+    if seed % 20 == 2:
+        return share_a_graph(random, methods)
     if not seed % 5:
         return meet(random, problem, method)
     graph = cases.random_graph(random, most=random.choice([60, 600, 3000]))
@@ -107,8 +120,6 @@ def parallel_methods(problems):
 
 
 def main(runs=10_000, first=0, *problems, most_mismatches=20, seconds=120):
-    pg.set_num_threads(MANY_THREADS)
-    pg.cc(pg.generate("path,n=2"))  # sizes the pool
     methods, mismatches = parallel_methods(problems), 0
     for seed in range(int(first), int(first) + int(runs)):
         print(f"seed {seed}", end="\r", file=sys.stderr)  # the last one stays if a run crashes
