@@ -9,6 +9,7 @@ import typer
 from .. import __version__
 from ..runtime import CompilerError, memory
 from .catalogue import commands_for
+from .parsing import PlainCommand, PlainGroup
 from .report import CheckFailedError
 from .rows import printable
 
@@ -17,6 +18,7 @@ def app_for(word: str = "") -> typer.Typer:
     """The program, with as many commands as it takes when `word` is its first argument."""
     app = typer.Typer(
         help="Parallel graph algorithms that stay fast on large-diameter graphs.",
+        cls=PlainGroup,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -27,7 +29,7 @@ def app_for(word: str = "") -> typer.Typer:
         if word in ("-h", "--help", "--version"):  # These need no command's flags.
             app.command(command.__name__.replace("_", "-"), help=command.__doc__)(lambda: None)
         else:
-            app.command()(command)
+            app.command(cls=PlainCommand)(command)
     return app
 
 

@@ -24,6 +24,7 @@ from ..registry.catalogue import HOMES, problem_named
 SMALL, LARGE = 3_000, 300_000  # vertices; a large graph is built and searched by a team
 SOURCES = 40  # of a problem of many searches
 WEIGHTS = "uniform", "float", "none"
+OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"  # take other paths
 _WITH_TREES = "bfs", "sssp"
 
 
@@ -37,8 +38,9 @@ def everyday_calls() -> list[Callable[[], None]]:
             calls.append(partial(_solve, problem, small))
             if not problem_named(problem).many_searches and problem != "diameter":
                 calls.append(partial(_solve, problem, large))
-    social = cache(partial(generate, "rmat,scale=16"))
-    return calls + [partial(_solve, name, social) for name in ("bfs", "sssp", "scc", "cc", "kcore")]
+    for spec, problem in product(OTHER_SHAPES, ("bfs", "sssp", "scc", "cc", "kcore")):
+        calls.append(partial(_solve, problem, partial(generate, spec)))
+    return calls
 
 
 def _road(size: int, directed: bool, weights: str) -> Graph:

@@ -23,3 +23,16 @@ def test_a_scan_finds_what_a_tree_does(monkeypatch, axes, most_pairs):
     for asked in (queries, queries[0], queries[:0], queries.reshape(10, 30, axes)):
         assert np.array_equal(index.query(asked)[1], tree.query(asked)[1])
     assert ("_tree" in vars(index)) == (most_pairs == 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "fault"),
+    [
+        ("sssp links.csv -s b --limit far", "--limit"),
+        ("cc links.csv --threads 1.5", "--threads"),
+        ("access links.csv pairs.csv", "--limit"),
+        ("path links.csv b", "Missing argument"),
+    ],
+)
+def test_bad_arguments_are_still_refused(run, line, fault):
+    assert fault in run(line, status=2)

@@ -10,7 +10,7 @@ import pytest
 
 import pasgal_ti as pg
 
-HEAVY = {"taichi", "pandas", "scipy.spatial", "importlib.metadata", "pyarrow.dataset"}
+HEAVY = {"taichi", "pandas", "scipy.spatial", "importlib.metadata", "pyarrow.dataset", "pydantic"}
 REPORTING = """
 import atexit, json, runpy, sys
 def report():
@@ -31,7 +31,7 @@ def folder(tmp_path_factory):
     pg.write(city, folder / "city.arrow")
     (folder / "places.csv").write_text("x,y,jobs\n1,2,3\n7,7,1\n15,3,2\n")
     (folder / "pairs.csv").write_text("origin,destination\n0,7\n30,2\n")
-    (folder / "links.csv").write_text('from,to,weight\na,b,1\nb,"c,d",2.5\né,a,1\n', "utf-8")
+    (folder / "links.csv").write_text('source,target,weight\na,b,1\nb,"c,d",2.5\né,a,1\n', "utf-8")
     return folder
 
 
@@ -77,9 +77,9 @@ def algorithms_in(modules):
         "betweenness city.arrow -m dijkstra",
         "diameter city.arrow --hops",
         "info links.csv",
-        "convert links.csv out.parquet",
+        "convert city.arrow out.parquet --reorder",
         "prepare links.csv out.arrow",
-        "generate road,n=100 out.gr",
+        "generate road,n=50000 out.gr",
     ],
 )
 def test_a_second_run_compiles_nothing_and_loads_little(folder, line):
