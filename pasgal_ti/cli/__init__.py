@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..runtime import CompilerError, memory
-from .catalogue import commands_for
+from .catalogue import COMMANDS, command_named, summaries
 from .parsing import PlainCommand, PlainGroup
 from .report import CheckFailedError
 from .rows import printable
@@ -25,11 +25,12 @@ def app_for(word: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_top)
-    for command in commands_for(word):
-        if word in ("-h", "--help", "--version"):  # These need no command's flags.
-            app.command(command.__name__.replace("_", "-"), help=command.__doc__)(lambda: None)
-        else:
-            app.command(cls=PlainCommand)(command)
+    if word in ("-h", "--help", "--version"):  # These need no command's flags.
+        for name, summary in summaries().items():
+            app.command(name, help=summary)(lambda: None)
+    else:
+        for name in [word] if word in COMMANDS else summaries():
+            app.command(cls=PlainCommand)(command_named(name))
     return app
 
 

@@ -1,43 +1,55 @@
-"""Where each command lives, so that running one imports no other's modules."""
+"""The commands, listed so that running one, or --help, imports no other's modules."""
 
 import importlib
 from collections.abc import Callable
 
-from ..registry.catalogue import HOMES as PROBLEMS
-from ..registry.catalogue import problem_named, problems
+from ..registry.catalogue import foreign_problems, problem_named
 from .plain import plain_command
 
-Command = Callable[..., None]
-
-HOMES = {  # in the order of --help
-    name: module
-    for module, names in {
-        "searches": "bfs sssp",
-        "structure": "cc forest edge-components",
-        "distances": "path distances table access",
-        "centrality": "closeness betweenness diameter",
-        "files": "info convert prepare generate",
-        "comparing": "compare methods",
-        "compiling": "compile",
-    }.items()
-    for name in names.split()
+# Each command's module, and the first sentence of its help.
+COMMANDS = {
+    "bfs": ("searches", "Count the hops from a source to every vertex."),
+    "sssp": ("searches", "Find the distance from a source to every vertex."),
+    "scc": ("plain", "Find the strongly connected components."),
+    "bcc": ("plain", "Find the blocks, articulation points and bridges."),
+    "kcore": ("plain", "Find each vertex's core number."),
+    "condensation": ("plain", "Contract each strong component to a vertex."),
+    "toposort": ("plain", "Order the vertices so that every edge leads forward."),
+    "cc": ("structure", "Find the connected components, whatever the directions."),
+    "forest": ("structure", "Find a minimum spanning forest."),
+    "edge-components": ("structure", "Find the groups of vertices that no k - 1 edges separate."),
+    "path": ("distances", "Find a shortest path between two vertices."),
+    "distances": ("distances", "Find the distance for each origin and destination in a table."),
+    "table": ("distances", "Find the distance from each origin to each destination."),
+    "access": ("distances", "Add up, for each vertex, the values of the places within a limit."),
+    "closeness": (
+        "centrality",
+        "Find each vertex's closeness, harmonic centrality and eccentricity.",
+    ),
+    "betweenness": ("centrality", "Count the shortest paths through each vertex and edge."),
+    "diameter": ("centrality", "Find the greatest finite distance, and a pair that has it."),
+    "info": ("files", "Describe a graph, and what was dropped or assumed in reading it."),
+    "convert": ("files", "Write a graph in another format."),
+    "prepare": (
+        "files",
+        "Store a graph with its hierarchy, which makes routes and tables many times faster.",
+    ),
+    "generate": ("files", "Write a generated graph, such as road,n=1000000,seed=1."),
+    "compare": ("comparing", "Time every method side by side, and check that they agree."),
+    "methods": ("comparing", "List the methods of each problem, with their options."),
+    "compile": ("compiling", "Compile the kernels of everyday calls ahead of time."),
 }
 
 
-def commands_for(word: str) -> list[Command]:
-    """The command that `word` names; or else all, for --help and for other packages' problems."""
-    if word in HOMES or (word in PROBLEMS and _is_plain(word)):
-        return [_command(word)]
-    searches, others = list(HOMES)[:2], list(HOMES)[2:]
-    return [_command(name) for name in (*searches, *filter(_is_plain, problems()), *others)]
+def summaries() -> dict[str, str]:
+    """Of our commands, and of those that other packages' problems get."""
+    kinds = [kind for kind in map(problem_named, foreign_problems()) if not kind._parameters()]
+    others = {kind.name: (kind.__doc__ or "").partition("\n")[0] for kind in kinds}
+    return {name: summary for name, (_, summary) in COMMANDS.items()} | others
 
 
-def _is_plain(problem: str) -> bool:
-    return problem not in HOMES and not problem_named(problem)._parameters()
-
-
-def _command(name: str) -> Command:
-    if name not in HOMES:
+def command_named(name: str) -> Callable[..., None]:
+    home = COMMANDS[name][0] if name in COMMANDS else "plain"
+    if home == "plain":
         return plain_command(problem_named(name))
-    module = importlib.import_module(f".{HOMES[name]}", __package__)
-    return getattr(module, name.replace("-", "_"))
+    return getattr(importlib.import_module(f".{home}", __package__), name.replace("-", "_"))

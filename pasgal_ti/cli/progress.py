@@ -32,12 +32,13 @@ def showing_progress() -> Iterator[None]:
     begun: dict[tuple[str, float | None], tuple[float, float]] = {}  # when, and with how much done
 
     def draw(activity: str, done: float, total: float | None) -> None:
+        is_new = (activity, total) not in begun
         since, before = begun.setdefault((activity, total), (time.monotonic(), done))
         left, spent = "", time.monotonic() - since
         if total and done > before and spent > 1:
             left = f"{timedelta(seconds=round(spent * (total - done) / (done - before)))} left"
         bar.tasks[0].total, bar.tasks[0].finished_time = total, None
-        bar.update(task, description=activity, completed=done, left=left)
+        bar.update(task, description=activity, completed=done, left=left, refresh=is_new)
 
     with bar, meter.listening(draw):
         yield

@@ -46,6 +46,13 @@ def problems() -> list[str]:
     return sorted(_problems, key=lambda name: ((*FIRST, name).index(name), name))
 
 
+def foreign_problems() -> list[str]:
+    """Those that others have registered. If no package could have, nothing is imported."""
+    if any(not entry.value.startswith("pasgal_ti_baselines:") for entry in _entry_points()):
+        _discover()
+    return sorted(_problems.keys() - HOMES.keys())
+
+
 def problem_named(name: str) -> type[Problem]:
     _import_if_there(OWN_HOME, name)
     if name not in _problems:
@@ -156,10 +163,14 @@ def _discover() -> None:
             raise
 
 
-def _load_entry_points() -> None:
+def _entry_points() -> Any:
     from importlib.metadata import entry_points
 
-    for entry in entry_points(group=ENTRY_POINTS):
+    return entry_points(group=ENTRY_POINTS)
+
+
+def _load_entry_points() -> None:
+    for entry in _entry_points():
         try:
             if callable(registrar := entry.load()):
                 registrar()

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -125,14 +126,17 @@ def test_bad_input_is_one_line_and_exit_status_2(line, cause, run):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_progress_is_shown_on_a_terminal():
+def test_progress_is_shown_on_a_terminal(tmp_path):
     ours, theirs = os.openpty()
     command = [sys.executable, "-m", "pasgal_ti", "cc", "gen:road,n=100", "--json"]
-    environment = os.environ | {"TERM": "xterm"}
-    done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=theirs, env=environment, timeout=100
-    )
-    assert json.loads(done.stdout)["vertices"] == 100
-    assert b"compiling kernels" in os.read(ours, 1 << 16)
+    environment = os.environ | {"TERM": "xterm", "PASGAL_TI_CACHE": str(tmp_path / "empty")}
+    environment.pop("PASGAL_TI_CHECKS", None)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=environment) as child:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # This is how Linux says that the other end is closed.
+            while piece := os.read(ours, 1 << 16):
+                shown += piece
+        assert json.loads(child.stdout.read())["vertices"] == 100
     os.close(ours)
-    os.close(theirs)
+    assert b"compiling kernels" in shown

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import pasgal_ti as pg
+from pasgal_ti.cli.catalogue import COMMANDS, command_named
 from pasgal_ti.graph import nearest
 from pasgal_ti.registry.catalogue import HOMES, problem_named
 
@@ -12,6 +13,12 @@ from pasgal_ti.registry.catalogue import HOMES, problem_named
 def test_each_of_our_problems_is_listed_with_its_folder():
     homes = {name: problem_named(name).__module__.split(".") for name in pg.registry.problems()}
     assert {name: home[2] for name, home in homes.items() if home[0] == "pasgal_ti"} == HOMES
+
+
+def test_the_list_of_commands_is_whole_and_true():
+    assert {name for name in HOMES if not problem_named(name)._parameters()} <= COMMANDS.keys()
+    for name, (_, summary) in COMMANDS.items():
+        assert command_named(name).__doc__.startswith(summary)
 
 
 @pytest.mark.parametrize("axes", [2, 3])

@@ -92,6 +92,7 @@ def test_help_loads_no_kernel_and_no_arrow(folder):
     facts = facts_of(folder, COMMAND, "--help")
     assert facts["compiled"] == facts["loaded"] == 0
     assert {"taichi", "pandas", "pyarrow", "scipy", "rich"} & set(facts["modules"]) == set()
+    assert algorithms_in(facts["modules"]) == set()
 
 
 @pytest.mark.parametrize("call", ["bfs(g, 0, method='vgc')", "sssp(g, 0)", "scc(g)", "cc(g)"])
