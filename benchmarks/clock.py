@@ -129,7 +129,7 @@ def small_city(log: Log, entry: Entry) -> None:
     """`auto` in a running process."""
     graph = entry.load()
     matrix, source = graph.to_scipy().astype(float), central_vertices(graph, 1, SEED)[0]
-    pairs = {
+    pairs: dict[str, tuple[Any, Any]] = {
         "bfs": (
             partial(pg.bfs, graph, source),
             partial(csgraph.breadth_first_order, matrix, source),

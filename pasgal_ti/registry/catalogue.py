@@ -114,7 +114,7 @@ def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
 def _fitting(
     known: Mapping[str, Method], choice: str | None, options: Mapping[str, Any]
 ) -> list[Method]:
-    ranked = [known[name] for name in (choice, *known) if name in known]
+    ranked = [known[name] for name in (choice or "", *known) if name in known]
     return [m for m in ranked if options.keys() <= {option.name for option in m.options}]
 
 
