@@ -1,19 +1,19 @@
 """Make each atomic a plain operation in turn, and see whether that is noticed.
 
 Run as `python -m tests.mutate_atomics [PART OF A PATH]`. The building blocks are judged by their
-own tests, and the algorithms by the tests of races and the stress run. In each of those processes
-this module swaps the operation while Taichi traces it.
+own tests, and the algorithms by the tests of races and the stress run. Each mutant is a copy of
+the project with one line changed.
 """
 
-import operator
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pasgal_ti as pg
-from pasgal_ti.runtime import startup
 
 ROOT = Path(__file__).parent.parent
 # A plain operation gives the same results for these on x86, which keeps stores in order.
@@ -27,40 +27,54 @@ HARMLESS = {
 }
 STRESSED = {"shared": ["sssp", "path"], "edge_components": ["edge-components"]}
 STRESS_RUNS = 600
+PLAIN = """
+
+def _plain(combine):
+    def operation(word, value):
+        before = ti.lang.impl.expr_init(word)
+        word._assign(combine(before, value))
+        return before
+
+    return staticmethod(operation)
 
 
-def pytest_configure():
-    ti, place = startup.taichi(), os.environ["PLAIN_AT"]
-    combiners = {
-        name: getattr(operator, f"__{name}__") for name in ("add", "sub", "or", "and", "xor")
-    }
-    for name, combine in (combiners | {"min": ti.min, "max": ti.max}).items():
+for _name in ("add", "sub", "or", "and", "xor"):
+    setattr(_LazyTaichi, f"plain_{_name}", _plain(getattr(__import__("operator"), f"__{_name}__")))
+_LazyTaichi.plain_min = _plain(lambda first, second: ti.min(first, second))
+_LazyTaichi.plain_max = _plain(lambda first, second: ti.max(first, second))
+"""
 
-        def maybe_plain(word, value, combine=combine, atomic=getattr(ti, f"atomic_{name}")):  # noqa: B008
-            if place not in ti.lang.impl.get_runtime().get_current_src_info():
-                return atomic(word, value)
-            before = ti.lang.impl.expr_init(word)
-            word._assign(combine(before, value))
-            return before
 
-        setattr(ti, f"atomic_{name}", maybe_plain)
+def write_mutant(copy, path, line):
+    """A copy of the project in which the atomics of one line are plain."""
+    for name in ("pasgal_ti", "baselines", "tests"):
+        shutil.copytree(ROOT / name, copy / name)
+    shutil.copy(ROOT / "pyproject.toml", copy)
+    lines = path.read_text().splitlines(keepends=True)
+    lines[line - 1] = lines[line - 1].replace("ti.atomic_", "ti.plain_")
+    (copy / path.relative_to(ROOT)).write_text("".join(lines))
+    with open(copy / "pasgal_ti" / "runtime" / "language.py", "a") as language:
+        language.write(PLAIN)
+    (copy / "baselines").rename(copy / "pasgal_ti_baselines")
 
 
 def is_noticed(path, line):
     folder = path.parent.name
     tests = "tests/parallel" if folder == "parallel" else "tests/algorithms/test_races.py"
-    pytest = ["pytest", "-x", "-p", "tests.mutate_atomics", "-o", "faulthandler_timeout=30"]
-    commands = [[*pytest, tests, "-k", "not 1threads"]]
+    commands = [["pytest", "-x", "-o", "faulthandler_timeout=30", tests, "-k", "not 1threads"]]
     if folder != "parallel":
         commands.append(["tests.mutate_atomics", "--stress", *STRESSED.get(folder, [folder])])
-    environment = os.environ | {"PLAIN_AT": f'{folder}{os.sep}{path.name}", line {line}\n'}
-    for command in commands:
-        done = subprocess.run(
-            [sys.executable, "-m", *command], cwd=ROOT, env=environment, capture_output=True
-        )
-        assert done.returncode not in (2, 3, 4, 5), "the run did not get as far as the tests"
-        if done.returncode:
-            return True
+    with tempfile.TemporaryDirectory() as copy:
+        write_mutant(Path(copy), path, line)
+        environment = os.environ | {"PASGAL_TI_CACHE": os.path.join(copy, "cache")}
+        for command in commands:
+            done = subprocess.run(
+                [sys.executable, "-m", *command], cwd=copy, env=environment, capture_output=True
+            )
+            assert done.returncode not in (2, 3, 4, 5), "the run did not get as far as the tests"
+            assert b"CompilerError" not in done.stdout, "the mutant does not compile"
+            if done.returncode:
+                return True
     return False
 
 
@@ -81,7 +95,6 @@ def main(part=""):
 def stress_mutated(problems):
     from . import stress
 
-    pytest_configure()
     known = [name for name in problems if name in pg.registry.problems()]
     return stress.main(STRESS_RUNS, 0, *known, most_mismatches=1, seconds=30)
 

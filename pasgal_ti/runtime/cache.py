@@ -38,7 +38,8 @@ def folder() -> Path | None:
 def read(name: str) -> bytes | None:
     """The machine code that was stored under `name`, or None."""
     try:
-        path = _opened_version(folder()) / name
+        path = _trusted_version(folder()) / name
+        _mark_as_used(path.parent)
         with open(os.open(path, _READING), "rb") as file:
             status = os.fstat(file.fileno())
             if not stat.S_ISREG(status.st_mode) or not _is_trusted(status):
@@ -118,11 +119,9 @@ def _trusted_version(top: Path | None) -> Path:
 
 
 @functools.cache
-def _opened_version(top: Path | None) -> Path:
-    version = _trusted_version(top)
+def _mark_as_used(version: Path) -> None:
     with suppress(OSError):
-        os.utime(version)  # This tells `_clear_out` that the version is still in use.
-    return version
+        os.utime(version)
 
 
 def _require_trusted(path: Path) -> None:

@@ -91,5 +91,5 @@ def _system_functions() -> dict[str, Any]:
 if hasattr(os, "register_at_fork"):
     # A child must not inherit an engine that another thread is halfway through changing.
     os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock._at_fork_reinit
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
     )

@@ -4,43 +4,17 @@ import gzip
 import os
 import subprocess
 import sys
-import textwrap
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.runtime import threads
+from pasgal_ti.runtime import launch, threads
+
+from .kernels import count_turn
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc and rlimits")
-
-PRELUDE = """
-import faulthandler, os, sys
-faulthandler.dump_traceback_later(100, exit=True)
-import numpy as np
-import pasgal_ti as pg
-
-def right():
-    graph = pg.Graph.from_edges([0, 1, 3], [1, 2, 4], [0.1, 0.2, 1])
-    assert pg.cc(graph).labels.tolist() == [0, 0, 0, 1, 1]
-    assert pg.sssp(graph, 0).distances.tolist() == [0, 0.1, 0.1 + 0.2, np.inf, np.inf]
-    return True
-"""
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(script, *flags, **variables):
-        (tmp_path / "host.py").write_text(PRELUDE + textwrap.dedent(script))
-        merged = {**os.environ, "PASGAL_TI_CHECKS": "", **variables}
-        environment = {name: str(value) for name, value in merged.items() if value is not None}
-        command = [sys.executable, *flags, "host.py"]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout + done.stderr
-
-    return run
 
 
 def test_importing_and_help_load_nothing_heavy(run):
@@ -82,19 +56,6 @@ def test_it_is_silent_and_leaves_the_process_as_it_was(run, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["host.py"]
 
 
-def test_an_unwritable_or_full_cache_folder(run, tmp_path):
-    assert run("right()", PASGAL_TI_CACHE="/proc/no/such/folder") == ""
-    full = """
-    import shutil, types
-    usage = shutil.disk_usage
-    full = types.SimpleNamespace(free=0)
-    shutil.disk_usage = lambda path: full if path.name == "full" else usage(path)
-    right()
-    """
-    assert run(full, PASGAL_TI_CACHE=tmp_path / "full") == ""
-    assert not list((tmp_path / "full").rglob("*.*"))
-
-
 def test_first_calls_from_several_threads(run):
     script = """
     from concurrent.futures import ThreadPoolExecutor
@@ -130,11 +91,7 @@ def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
     assert field.to_numpy().tolist() == [0, 2, 4, 6] and ti.cfg.fast_math
 
     if not os.fork():
-        try:
-            right()
-        except RuntimeError as error:
-            os._exit("spawn" in str(error))
-        os._exit(0)
+        os._exit(right())
     assert os.waitstatus_to_exitcode(os.wait()[1]) == 1
     """
     assert "Warning" not in run(
@@ -193,41 +150,90 @@ def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(
     assert run(script) == ""
 
 
-def test_ctrl_c_while_compiling(run):
+def test_a_first_question_gets_the_same_method_as_a_later_one(run):
     script = """
-    from pasgal_ti.runtime import compiler
-    position, left = compiler._position, iter(range(300, -1, -1))
+    graph = pg.generate("grid,rows=600,columns=600")
+    first, second = pg.sssp(graph, 0), pg.sssp(graph, 0)
+    assert (first.stats.method, second.stats.method) == ("delta", "delta")
+    assert np.array_equal(first.distances, second.distances)
+    assert not [name for name in sys.modules if "taichi" in name or "baselines.lib" in name]
+    print(*pg.registry.methods("sssp"))
+    """
+    assert run(script, PASGAL_TI_NUM_THREADS=2).split() == pg.registry.methods("sssp")
 
-    def interrupt(*arguments):
-        if not next(left):
-            raise KeyboardInterrupt
-        return position(*arguments)
 
-    compiler._position = interrupt
-    try:
-        right()
-        sys.exit("not interrupted")
-    except KeyboardInterrupt:
-        compiler._position = position
-    right()
+def test_python_runs_while_a_kernel_does(run):
+    script = """
+    import threading
+    from tests.runtime.kernels import wait_for_word
+    words = np.zeros(2, np.int64)
+    thread = threading.Thread(target=launch, args=(wait_for_word, 3, words))
+    thread.start()
+    while not words[0]:
+        pass
+    right()  # All helpers may be busy, and this caller does not wait for them.
+    words[1] = 1
+    thread.join()
+    assert words[0] == 3
     """
     assert run(script) == ""
 
 
-def test_a_first_question_loads_one_kernel_and_few_modules(run):
+def test_exit_while_daemon_threads_are_in_calls(run):
     script = """
-    from pasgal_ti.runtime import compiler
-    graph = pg.generate("grid,rows=600,columns=600")
-    before = len(compiler._compiled)
-    first = pg.sssp(graph, 0)
-    assert (first.stats.method, len(compiler._compiled) - before) == ("sequential", 1)
-    assert not [name for name in sys.modules if "hierarchy" in name or "baselines.lib" in name]
-    second = pg.sssp(graph, 0)
-    assert second.stats.method == "delta"
-    assert np.array_equal(first.distances, second.distances)
-    print(*pg.registry.methods("sssp"))
+    import threading
+    from tests.runtime.kernels import wait_for_word
+    graph, calls = pg.generate("road,n=20000"), threading.Semaphore(0)
+
+    def search():
+        while True:
+            pg.sssp(graph, 0, method="delta")
+            calls.release()
+
+    words = np.zeros(2, np.int64)
+    threading.Thread(target=launch, args=(wait_for_word, 1, words), daemon=True).start()
+    threading.Thread(target=search, daemon=True).start()
+    for _ in range(5):
+        calls.acquire()
+    while not words[0]:
+        pass
     """
-    assert run(script).split() == pg.registry.methods("sssp")
+    assert run(script) == ""
+
+
+def test_forks_while_another_thread_is_in_calls(run):
+    script = """
+    import signal, threading
+    graph, stop = pg.generate("road,n=20000"), threading.Event()
+    expected = pg.sssp(graph, 0, method="delta").distances
+
+    def search():
+        while not stop.is_set():
+            assert np.array_equal(pg.sssp(graph, 0, method="delta").distances, expected)
+
+    thread = threading.Thread(target=search)
+    thread.start()
+    for _ in range(10):
+        if not os.fork():
+            signal.alarm(60)
+            os._exit(np.array_equal(pg.sssp(graph, 0, method="delta").distances, expected))
+        assert os.waitstatus_to_exitcode(os.wait()[1]) == 1
+    stop.set()
+    thread.join()
+    """
+    assert run(script, "-W", "ignore::DeprecationWarning") == ""
+
+
+@pytest.mark.parametrize("workers", [1, 2, 64])
+def test_each_worker_runs_once_for_each_of_several_callers(workers):
+    def call(_):
+        counts = np.zeros(workers + 1, np.int64)
+        for _ in range(100):
+            launch(count_turn, workers, counts)
+        return counts.tolist()
+
+    with ThreadPoolExecutor(4) as callers:
+        assert list(callers.map(call, range(4))) == [[100] * workers + [0]] * 4
 
 
 def test_many_workers_on_one_cpu_and_a_thousand_calls(run):
@@ -301,11 +307,7 @@ def test_the_thread_count_from_the_environment(monkeypatch):
 
 def test_the_bounds_check_can_fail(run):
     script = """
-    from pasgal_ti.runtime import func, launch
-
-    @func
-    def overrun(array, worker: int):
-        array[0] = array[array.shape[0] + worker]
+    from tests.runtime.kernels import overrun
 
     try:
         launch(overrun, 1, np.zeros(8, np.int32)[:4])
@@ -320,15 +322,23 @@ def test_the_bounds_check_can_fail(run):
     [
         "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
         "os.environ['LC_ALL'] = 'en_DE'",
+        "sys.executable = '/bin/sh'",
+        "os.mkdir('é'); os.environ['TMPDIR'] = os.path.abspath('é')",
         "open('/proc/self/comm', 'wb').write('маршруты.py'.encode()[:15])",
     ],
-    ids=["deleted folder", "unknown locale", "name cut inside a character"],
+    ids=[
+        "deleted folder",
+        "unknown locale",
+        "embedded",
+        "non-ASCII path",
+        "name cut inside a character",
+    ],
 )
-def test_odd_surroundings(setting, run):
-    assert run(f"{setting}; right()") == ""
+def test_odd_surroundings(setting, run, tmp_path):
+    assert run(f"{setting}; small()", PASGAL_TI_CACHE=tmp_path / "empty") == ""
 
 
-@pytest.mark.parametrize("gibibytes", [1.5, 2.1, 3])
+@pytest.mark.parametrize("gibibytes", [0.8, 1.5, 2.1, 3])
 def test_a_command_under_an_address_limit_works_or_says_why(gibibytes, tmp_path):
     (tmp_path / "g.csv").write_text("source,target\n1,2\n")
     line = f"ulimit -v {int(gibibytes * 2**20)}; exec {sys.executable} -m pasgal_ti cc g.csv"
@@ -336,19 +346,6 @@ def test_a_command_under_an_address_limit_works_or_says_why(gibibytes, tmp_path)
         ["sh", "-c", line], cwd=tmp_path, capture_output=True, text=True, timeout=100
     )
     assert (done.returncode, done.stderr.count("\n")) in ((0, 0), (2, 1)), done.stderr
-
-
-def test_a_damaged_cache_heals(run, tmp_path):
-    def files():
-        run("pg.bfs(pg.generate('path,n=3'), 0)", PASGAL_TI_CACHE=tmp_path / "cache")
-        return {path: path.stat() for path in (tmp_path / "cache" / "kernels").glob("*.tic")}
-
-    [(kernel, first)] = files().items()
-    assert files()[kernel].st_mtime_ns == first.st_mtime_ns
-    index = kernel.with_name("ticache.tcb")
-    for damage in (kernel.unlink, lambda: kernel.write_text("TIC"), lambda: index.write_text("x")):
-        damage()
-        assert files()[kernel].st_size > 1000
 
 
 def test_graphblas_keeps_the_hosts_settings_and_works_after_a_fork(run):

@@ -1,0 +1,176 @@
+"""The cache of machine code: what it keeps, what it refuses, and that it is never stale."""
+
+import errno
+import os
+import shutil
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from pasgal_ti.runtime import cache, loader, machine, meter, sources
+
+from ..conftest import ROOT
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses modes and owners")
+
+CODE = bytes(range(200))
+
+
+@pytest.fixture
+def top(tmp_path, monkeypatch):
+    monkeypatch.setenv("PASGAL_TI_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def stored(top):
+    cache.write("name", CODE)
+    [path] = top.glob("*/*")
+    return path
+
+
+def test_a_second_process_compiles_nothing_and_a_damaged_file_is_replaced(run, top):
+    script = "small(); print(compiled(), 'taichi' in sys.modules)"
+    assert run(script) == "1 False\n"
+    assert run(script) == "0 False\n"
+    for path in top.glob("*/*"):
+        path.write_bytes(path.read_bytes()[:-1])
+    assert run(script) == "1 False\n"
+    assert run(script) == "0 False\n"
+
+
+def test_many_writers_and_readers_meet_only_whole_files(top):
+    def write_and_read(_):
+        cache.write("name", CODE * 1000)
+        return cache.read("name")
+
+    with ThreadPoolExecutor(8) as pool:
+        assert set(pool.map(write_and_read, range(200))) == {CODE * 1000}
+    assert [path.name for path in top.glob("*/*")] == ["name"]
+
+
+def test_an_edit_is_compiled_and_a_running_program_is_told_to_restart(run, top, tmp_path):
+    shutil.copytree(ROOT / "pasgal_ti", tmp_path / "pasgal_ti")
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / "__init__.py").write_text("STEP = 1\n")
+    (tmp_path / "own" / "kernel.py").write_text(
+        "from own import STEP\nfrom pasgal_ti.parallel.words import READ_AHEAD\n"
+        "from pasgal_ti.runtime import func\n"
+        "@func\ndef put(out, worker: int):\n    out[0] = READ_AHEAD + STEP\n"
+    )
+    imports = "from own.kernel import put; from pasgal_ti.runtime import CompilerError\n"
+    call = "launch(put, 1, out := np.zeros(1)); print(out[0], compiled())"
+    assert run(imports + call, "-B") == "65.0 1\n"
+    (tmp_path / "own" / "__init__.py").write_text("STEP = 20\n")
+    assert run(imports + call, "-B") == "84.0 1\n"
+    edit = "open('pasgal_ti/parallel/words.py', 'a').write('READ_AHEAD = 100')\n"
+    other = "try: launch(put, 1, np.zeros(1, np.int32))\nexcept CompilerError as e: print(e)"
+    assert "restart it" in run(imports + edit + other, "-B")
+    assert run(imports + call, "-B") == "120.0 1\n"
+
+
+def test_all_our_kernels_are_in_the_folders_that_the_version_digests():
+    package = ROOT / "pasgal_ti"
+    with_kernels = [path for path in package.rglob("*.py") if "@func\n" in path.read_text()]
+    folders = {path.relative_to(package).parts[0] for path in with_kernels}
+    assert {"parallel", "algorithms"} <= folders <= set(sources.KERNEL_FOLDERS)
+
+
+def test_another_processor_or_library_gives_another_name(monkeypatch):
+    names = {loader.name_for("kernel")}
+    monkeypatch.setattr(machine, "description", lambda: "another processor")
+    names.add(loader.name_for("kernel"))
+    version = loader._version
+    for upgraded in ("taichi", "llvmlite"):
+        assert version(upgraded).startswith(upgraded)
+        monkeypatch.setattr(loader, "_version", lambda p, u=upgraded: version(p) + "1" * (p == u))
+        names.add(loader.name_for("kernel"))
+    assert len(names) == 4
+
+
+@pytest.mark.parametrize("place", [0, 31, 32, 231])
+def test_one_changed_bit_is_a_miss(stored, place):
+    assert cache.read("name") == CODE
+    damaged = bytearray(stored.read_bytes())
+    damaged[place] ^= 1
+    stored.write_bytes(damaged)
+    assert cache.read("name") is None
+
+
+@pytest.mark.parametrize("make", [os.mkdir, os.mkfifo, lambda path: path.write_bytes(b"")])
+def test_something_else_in_a_files_place_is_a_miss(stored, make):
+    stored.unlink()
+    make(stored)
+    assert cache.read("name") is None
+    cache.write("name", CODE)
+    assert [path.name for path in stored.parent.iterdir()] == ["name"]
+
+
+def test_a_file_under_another_name_is_a_miss(stored):
+    stored.rename(stored.with_name("other"))
+    assert cache.read("other") is None
+
+
+@pytest.mark.parametrize("level", [0, 1, 2], ids=["file", "version", "top"])
+@pytest.mark.parametrize("bit", [0o020, 0o002], ids=["group", "all"])
+def test_what_others_can_write_is_never_read(stored, level, bit):
+    path = [stored, *stored.parents][level]
+    path.chmod(path.stat().st_mode | bit)
+    assert cache.read("name") is None
+    with meter.heeding() as hints:
+        cache.write("name", CODE)
+    assert [f"others can write to {path}" in hint for hint in hints] == [True] * bool(level)
+
+
+def test_another_users_files_are_never_read(stored, monkeypatch):
+    if os.geteuid() == 0:
+        os.chown(stored, 12345, -1)
+    else:
+        monkeypatch.setattr(os, "geteuid", lambda: stored.stat().st_uid + 1)
+    assert cache.read("name") is None
+
+
+def test_a_generous_umask_does_not_spoil_the_cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("PASGAL_TI_CACHE", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    umask = os.umask(0o002)
+    try:
+        (tmp_path / "pasgal-ti").mkdir()  # An older release made it so.
+        cache.write("name", CODE)
+    finally:
+        os.umask(umask)
+    assert cache.read("name") == CODE
+
+
+@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EROFS])
+def test_a_full_or_read_only_cache_is_still_read(stored, monkeypatch, number):
+    def fail(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(os, "replace", fail)
+    cache.write("other", CODE)
+    assert (cache.read("name"), cache.read("other")) == (CODE, None)
+    assert os.strerror(number) in cache.obstacle()
+    assert list(stored.parent.iterdir()) == [stored]
+
+
+def test_a_cache_that_cannot_exist_costs_only_a_compilation(run):
+    assert run("small(); print(compiled())", PASGAL_TI_CACHE="/proc/no/such/folder") == "1\n"
+
+
+def test_old_versions_are_cleared_out_and_nothing_else(top):
+    for name in ("kernels", "code-of-mine", *(f"code-{day:016x}" for day in (*range(10), 99))):
+        (top / name).mkdir(0o755, parents=True)
+    top.chmod(0o755)
+    for day in (*range(10), 99):
+        os.utime(top / f"code-{day:016x}", (0, time.time() - 3600 - day * 86400))
+    for name in ("kernels/ticache.tcb", "kernels/T1.tic", "checked", "notes.txt"):
+        (top / name).touch()
+    cache.write("name", CODE)
+    recent = {f"code-{day:016x}" for day in range(cache.KEPT_VERSIONS - 1)}
+    others = {"code-of-mine", "notes.txt"}
+    assert set(os.listdir(top)) == {f"code-{sources.VERSION}"} | recent | others
+    assert cache.clear() == 1
+    assert set(os.listdir(top)) == others

@@ -1,0 +1,133 @@
+"""The compiler's process: its failures, its end, and what it is told."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from pasgal_ti.runtime import CompilerError, checks, func, launch
+from pasgal_ti.runtime.compiler.export import _require_layout
+from pasgal_ti.runtime.shapes import Blueprint, Parameter
+
+from . import kernels
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
+natively = pytest.mark.skipif(checks.bounds, reason="bounds checks need no compiler's process")
+
+CHILDREN = """
+    def children():
+        tasks = os.listdir("/proc/self/task")
+        return "".join(open(f"/proc/self/task/{t}/children").read() for t in tasks).split()
+"""
+
+
+def test_numbers_of_every_width_arrive_between_arrays():
+    out, table = np.zeros(7), np.arange(6, dtype=np.int8).reshape(2, 3)
+    launch(kernels.copy_numbers, 1, out, -3, table, np.int64(2**40), 0.25, 7)
+    assert out.tolist() == [-3, 2**40, 0.25, 7, 2, 3, 5]
+
+
+def test_blueprints_that_nest_differently_are_spelt_differently():
+    array = np.zeros(2, np.int32)
+    variants = [
+        (array, (1, 2)),
+        ((array, 1), 2),
+        (array, 1, 2),
+        (array, 1, np.int64(2)),
+        (array, 1, 2.0),
+        (array, 1, True),
+        (array, 1, None),
+        (array.astype(np.uint32), 1, 2),
+        (array.reshape(1, 2), 1, 2),
+    ]
+    spellings = {Blueprint.of(kernels.count_turn, each).spelling for each in variants}
+    assert len(spellings) == len(variants)
+
+
+def test_another_layout_of_arguments_is_refused():
+    ir = """
+    %struct.RuntimeContext.2 = type { i8*, %struct.LLVMRuntime.1*, i32, i64* }
+    %2 = getelementptr { { { i32 }, <8 x i32>* }, i64 }, { { { i32 }, <8 x i32>* }, i64 }* %1
+    """
+    parameters = [Parameter("int32", 1, 8), Parameter("int64")]
+    _require_layout(ir, parameters)
+    for other in (ir.replace("* }, i64", "*, i32* }, i64"), ir.replace("*, i32, i64*", "*, i64*")):
+        with pytest.raises(CompilerError, match="unknown way"):
+            _require_layout(other, parameters)
+
+
+@natively
+@pytest.mark.parametrize(
+    ("kernel", "cause"),
+    [
+        (kernels.misspelt, 'kernels.py", line .* "no_such_name" is not defined'),
+        (kernels.prints, "needs Taichi's runtime"),
+        (kernels.kills_the_compiler, "killed by signal 9"),
+        (func(lambda counts, worker: None), "top level"),
+    ],
+    ids=["fault", "runtime", "killed", "lambda"],
+)
+def test_a_failure_is_one_line_with_its_cause(kernel, cause):
+    with pytest.raises(CompilerError, match=cause) as raised:
+        launch(kernel, 1, np.zeros(1, np.int64))
+    assert "\n" not in str(raised.value)
+
+
+def test_ctrl_c_ends_the_compiler_and_the_next_call_starts_another(run, tmp_path):
+    script = """
+    from pasgal_ti.runtime import meter
+    from tests.runtime.kernels import interrupts_its_caller
+    heard = set()
+    try:
+        with meter.listening(lambda activity, *_: heard.add(activity)):
+            launch(interrupts_its_caller, 1, np.zeros(1, np.int64))
+    except KeyboardInterrupt:
+        print(*heard, children())
+    small()
+    assert len(children()) == 1
+    """
+    assert run(CHILDREN + script, PASGAL_TI_CACHE=tmp_path / "cache") == "compiling kernels []\n"
+
+
+def test_one_compiler_serves_many_kernels_and_another_follows_it_when_it_retires(run, tmp_path):
+    script = """
+    from pasgal_ti.runtime.compiler import client
+    from tests.runtime.kernels import count_turn
+    client._BOOTSTRAP = client._BOOTSTRAP.replace("s.serve()", "s.IDLE_SECONDS = 2; s.serve()")
+    small()
+    [first] = children()
+    launch(count_turn, 1, np.zeros(1, np.int32))
+    assert children() == [first]
+    os.waitid(os.P_PID, int(first), os.WEXITED | os.WNOWAIT)
+    launch(count_turn, 1, counts := np.zeros(1))
+    [second] = children()
+    print(second != first, counts, compiled())
+    """
+    assert run(CHILDREN + script, PASGAL_TI_CACHE=tmp_path / "cache") == "True [1.] 3\n"
+
+
+def test_both_sides_of_a_fork_compile(run, tmp_path):
+    script = """
+    from tests.runtime.kernels import count_turn
+    small()
+    child = os.fork()
+    launch(count_turn, 2, counts := np.zeros(2, np.int32 if child else np.int16))
+    assert (counts.tolist(), compiled()) == ([1, 1], 2)
+    if child:
+        assert os.waitpid(child, 0)[1] == 0
+    """
+    flags = "-W", "error::ResourceWarning", "-W", "ignore::DeprecationWarning"
+    assert run(script, *flags, PASGAL_TI_CACHE=tmp_path / "cache") == ""
+
+
+def test_without_an_interpreter_the_error_says_what_to_do(run, tmp_path):
+    script = """
+    from pasgal_ti.runtime import CompilerError
+    sys.executable = sys._base_executable = ""
+    sys.prefix = sys.exec_prefix = sys.base_prefix = sys.base_exec_prefix = os.getcwd()
+    try:
+        small()
+    except CompilerError as error:
+        print(error)
+    """
+    assert "set sys.executable" in run(script, PASGAL_TI_CACHE=tmp_path / "cache")
