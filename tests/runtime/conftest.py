@@ -40,7 +40,7 @@ def run(tmp_path):
         environment = {name: str(value) for name, value in merged.items() if value is not None}
         command = [sys.executable, *flags, "host.py"]
         done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=120
         )
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr

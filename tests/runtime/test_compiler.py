@@ -108,13 +108,17 @@ def test_one_compiler_serves_many_kernels_and_another_follows_it_when_it_retires
 
 def test_both_sides_of_a_fork_compile(run, tmp_path):
     script = """
+    import atexit
     from tests.runtime.kernels import count_turn
     small()
     child = os.fork()
     launch(count_turn, 2, counts := np.zeros(2, np.int32 if child else np.int16))
     assert (counts.tolist(), compiled()) == ([1, 1], 2)
-    if child:
-        assert os.waitpid(child, 0)[1] == 0
+    if not child:  # A full exit would wait for faulthandler's thread, which a fork loses.
+        atexit._run_exitfuncs()
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+    launch(count_turn, 2, np.zeros(2))
     """
     flags = "-W", "error::ResourceWarning", "-W", "ignore::DeprecationWarning"
     assert run(script, *flags, PASGAL_TI_CACHE=tmp_path / "cache") == ""

@@ -1,7 +1,6 @@
 """Behaviour in someone else's process. Each test runs a script in a process of its own."""
 
 import gzip
-import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor

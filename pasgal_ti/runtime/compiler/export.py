@@ -26,11 +26,13 @@ def machine_code(blueprint: Blueprint, name: str) -> bytes:
     """An object file in which the kernel is the function `name`."""
     ir = _exported(blueprint)
     _require_layout(ir, blueprint.parameters)
+    if re.search(r"= load %struct\.LLVMRuntime", ir):
+        raise CompilerError("a kernel needs Taichi's runtime, as `print` and `ti.random` do")
     module = machine.parsed(ir)
     for function in module.functions:
         if function.is_declaration:
             if not function.name.startswith("llvm.") and function.name not in _C_LIBRARY:
-                raise CompilerError(f"a kernel calls {function.name}, which needs Taichi's runtime")
+                raise CompilerError(f"a kernel calls {function.name}, which a process may lack")
         elif function.name.endswith("_serial"):
             function.name = name
         else:
