@@ -28,7 +28,7 @@ def run_in_slices(
     step: Callable[..., None],
     kind: type[Progress],
     *arguments: Any,
-    workers: int | None = ALONE,
+    workers: int = ALONE,
     between: Callable[[], None] | None = None,
 ) -> list[dict[str, int]]:
     """Call `step(*arguments, progress, worker)` on each worker until all have set `done`.
@@ -36,7 +36,7 @@ def run_in_slices(
     `progress` starts as zeros. A step returns soon after `work_left` runs out, and `between` is
     called after each slice. The result is each worker's last progress.
     """
-    saved = np.zeros((workers or 1, LINE), np.int64)
+    saved = np.zeros((workers, LINE), np.int64)
     allowance = checks.sized(SLICE_WORK, 512)
     while True:
         saved[:, WORK_LEFT], saved[:, VISITS] = allowance, 0

@@ -16,7 +16,7 @@ from ...parallel.primitives import Items
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import mix, scaled
-from ...runtime import ALONE, Array, Bundle, Ints, func, meter, ti
+from ...runtime import Array, Bundle, Ints, func, meter, ti
 from .state import SETTLED, UNSETTLED, Parts, settled_as
 
 BLOCKED = 1
@@ -137,7 +137,7 @@ def run_tarjan(
     share = -(-len(items) // tasks)
     frames, waiting = scratch.empty(3 * share * tasks), scratch.empty(share * tasks)
     tarjan = _Tarjan(rows, words, parts, items, share, frames, waiting, tasks > 1)
-    run_in_slices(_Tarjan.run, _Place, tarjan, workers=tasks if tasks > 1 else ALONE)
+    run_in_slices(_Tarjan.run, _Place, tarjan, workers=tasks)
     meter.count(rounds=int(tasks > 1))
     scratch.release(frames, waiting)
 

@@ -19,7 +19,7 @@ from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
 from ...parallel.words import LINE, READ_AHEAD, pick, scalar_sum, take_next
-from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, meter, ti
+from ...runtime import Array, Bundle, Floats, Ints, func, meter, ti
 from .coding import UNREACHED, WAITING, distance_in, visited, word_of
 from .relaxation import steered_window
 from .shape import degree_along_arcs
@@ -227,6 +227,6 @@ def search_each(
                 _Searches.run,
                 _Place,
                 searches,
-                workers=workers if workers > 1 else ALONE,
+                workers=workers,
                 between=between,
             )
