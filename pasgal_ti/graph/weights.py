@@ -63,7 +63,7 @@ def examine(weights: Array | None, size: int, name_arc: Callable[[int], str]) ->
     if least < 0:
         arc = int(np.argmax(weights < 0))
         raise ValueError(f"the edge {name_arc(arc)} has the negative weight {weights[arc]}")
-    # Taichi's threads flush subnormal sums to zero, which would be a silently wrong distance.
+    # Some libraries make a thread flush subnormal sums to zero, which would be a wrong distance.
     if not integers and least < sys.float_info.min:
         if (subnormal := (weights > 0) & (weights < sys.float_info.min)).any():
             arc = int(np.argmax(subnormal))

@@ -70,10 +70,6 @@ def obstacle() -> str | None:
     return None
 
 
-def is_writable() -> bool:
-    return obstacle() is None
-
-
 def clear() -> int:
     """Remove the machine code of all versions, and return the number of its files."""
     count = 0

@@ -6,10 +6,7 @@ from typing import Any
 
 from . import checks
 from .once import once
-from .shapes import Blueprint, flatten
-
-Kernel = Callable[[list[Any], int], Callable[[], None]]
-"""Takes the numbers of a launch and its count of workers, and returns what runs it."""
+from .shapes import Blueprint, Kernel, flatten
 
 ALONE = 1
 """A single worker runs on the caller's own thread, and wakes no other."""

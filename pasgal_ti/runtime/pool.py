@@ -9,10 +9,11 @@ nor for another caller. The loops are in pool.ll, since they must run without th
 import ctypes
 import os
 from pathlib import Path
+from typing import Any
 
 from . import loader, machine, sources
 from .once import once
-from .threads import MAX_THREADS
+from .threads import MAX_THREADS, unbind
 
 _SLOT_WORDS = 16
 _WORD = ctypes.sizeof(ctypes.c_void_p)
@@ -21,7 +22,7 @@ _POINTER, _INT = ctypes.c_void_p, ctypes.c_int32
 _RUN = ctypes.CFUNCTYPE(None, _POINTER, _INT, _POINTER, ctypes.c_char_p, _INT)
 
 
-def _python_call(name: str, result: type, *parameters: type):  # type: ignore[no-untyped-def]
+def _python_call(name: str, result: Any, *parameters: Any) -> Any:
     return ctypes.PYFUNCTYPE(result, *parameters)((name, ctypes.pythonapi))
 
 
@@ -59,6 +60,7 @@ class _Pool:
         thread = _start_thread(self._serve, slot)
         if thread == -1:
             return False
+        unbind(thread)
         self.helpers = helper + 1
         return True
 

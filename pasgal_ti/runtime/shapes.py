@@ -18,6 +18,9 @@ from .memory import INDEX_LIMIT, require_indexable
 from .vectors import Vectors
 from .wide import GROUP, is_long
 
+Kernel = Callable[[list[Any], int], Callable[[], None]]
+"""A compiled shape. It takes a launch's numbers and count of workers, and returns what runs it."""
+
 _SCALARS: dict[type, str] = {
     int: "int32",
     np.int32: "int32",

@@ -108,6 +108,15 @@ def _openmp_places(modules_loaded: int) -> list[set[int]]:
     return found
 
 
+def unbind(thread: int) -> None:
+    """Let a new system thread use all our CPUs, although OpenMP has bound the one that made it."""
+    if sys.platform == "linux" and (cpus := allowed_cpus()) != os.sched_getaffinity(0):
+        size = 8 * (max(cpus) // 64 + 1)
+        mask = sum(1 << cpu for cpu in cpus).to_bytes(size, "little")
+        with suppress(AttributeError):
+            ctypes.CDLL(None).pthread_setaffinity_np(ctypes.c_long(thread), size, mask)
+
+
 @cache
 def cpu_quota(root: Path = Path("/")) -> int:
     quota = MAX_THREADS

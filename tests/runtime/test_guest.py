@@ -356,6 +356,10 @@ def test_graphblas_keeps_the_hosts_settings_and_works_after_a_fork(run):
     assert pg.cc(graph, method="graphblas").count == 1
     from pasgal_ti.runtime.threads import cpu_quota
     assert (graphblas.ss.config["nthreads"], pg.get_num_threads()) == (7, min(cpus, cpu_quota()))
+    from tests.runtime.kernels import count_turn
+    launch(count_turn, cpus + 1, np.zeros(cpus + 1, np.int64))
+    masks = [os.sched_getaffinity(int(task)) for task in os.listdir("/proc/self/task")]
+    assert len(masks[-1]) == cpus  # The newest thread is our helper.
     if not os.fork():
         import signal
         signal.alarm(60)

@@ -13,8 +13,7 @@ import numpy as np
 
 from .. import meter
 from ..language import func, ti
-from ..launching import Kernel
-from ..shapes import Blueprint, Parameter
+from ..shapes import Blueprint, Kernel, Parameter
 from .tracing import new_kernel, program, settings_for, trace_body
 
 _STRIDE = 512  # Taichi gives no thread fewer iterations than this.
