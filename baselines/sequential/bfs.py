@@ -8,7 +8,11 @@ from pasgal_ti import Graph, registry
 from pasgal_ti.graph.inner import out_rows, scratch_for
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.runtime import Ints, func
+from pasgal_ti.runtime import Ints, func, ti
+
+# At a road network's mean degree, whether an arc leads to a new vertex is a toss-up, and a branch
+# on it is often predicted wrongly. At other degrees the branch is cheaper than storing every time.
+TOSS_UP_DEGREES = 2, 3.5
 
 
 @dataclass
@@ -21,7 +25,14 @@ class _Queue(Progress):
 
 @func
 def _search(
-    rows: Csr, hops: Ints, queue: Ints, sources: int, max_depth: int, at: _Queue, worker: int
+    rows: Csr,
+    hops: Ints,
+    queue: Ints,
+    sources: int,
+    max_depth: int,
+    branch_free: bool,
+    at: _Queue,
+    worker: int,
 ) -> None:
     at.tail = max(at.tail, sources)
     while at.head < at.tail and at.work_left > 0:
@@ -37,7 +48,12 @@ def _search(
         at.work_left -= 1 + rows.degree(vertex)
         while arc < end:
             target = rows.targets[arc]
-            if hops[target] < 0:
+            if ti.static(branch_free):
+                known = hops[target]
+                hops[target] = ti.i32(ti.min(ti.u32(known), ti.u32(at.deeper)))
+                queue[at.tail] = target
+                at.tail += ti.i32(known < 0)
+            elif hops[target] < 0:
                 hops[target] = at.deeper
                 queue[at.tail] = target
                 at.tail += 1
@@ -46,14 +62,15 @@ def _search(
 
 
 def queue_search(graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
-    size = graph.num_vertices
+    rows, size = out_rows(graph), graph.num_vertices
+    branch_free = TOSS_UP_DEGREES[0] < rows.num_arcs / size < TOSS_UP_DEGREES[1]
     hops = np.full(size, -1, np.int32)
     hops[sources] = 0
     with scratch_for(graph) as scratch:
-        queue = scratch.empty(size)
+        queue = scratch.empty(size + 1)
         queue[: len(sources)] = sources
         depth = size if max_depth is None else min(size, max_depth)
-        run_in_slices(_search, _Queue, out_rows(graph), hops, queue, len(sources), depth)
+        run_in_slices(_search, _Queue, rows, hops, queue, len(sources), depth, branch_free)
     return hops
 
 

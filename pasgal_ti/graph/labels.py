@@ -3,12 +3,12 @@
 import numbers
 import sys
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..runtime import Array, Ints
+from ..runtime.once import once_property
 from .id_table import MOST_IDS, IdTable
 
 MANY = 1 << 15  # ids to look up, for which a kernel is worth its launch
@@ -54,7 +54,7 @@ class Labels:
         except TypeError:  # it has no hash
             return False
 
-    @cached_property
+    @once_property
     def array(self) -> Array:
         if isinstance(self.values, np.ndarray):
             return self.values
@@ -151,19 +151,19 @@ class Labels:
                 raise KeyError(item)
         return np.array([int(item) for item in items], dtype)
 
-    @cached_property
+    @once_property
     def _kinds(self) -> set[type]:
         return set() if self.numeric else set(map(type, self.values))
 
-    @cached_property
+    @once_property
     def _table(self) -> IdTable:
         return IdTable.of(self.array)
 
-    @cached_property
+    @once_property
     def _order(self) -> Array:
         return np.argsort(self.array, kind="stable")
 
-    @cached_property
+    @once_property
     def _vertices(self) -> dict[Any, int]:
         return dict(zip(self.array.tolist(), range(len(self.values)), strict=True))
 

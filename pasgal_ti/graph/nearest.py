@@ -1,11 +1,11 @@
 """Finding the nearest of a graph's points."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..runtime import Floats, Longs
+from ..runtime.once import once_property
 
 MOST_PAIRS = 1 << 25  # that are compared in about the time that SciPy's tree takes to import
 LEAST_COST = 1 << 12  # of one scan, in pairs
@@ -37,7 +37,7 @@ class PointIndex:
             least[i] = squares[nearest[i]]
         return np.sqrt(least).reshape(points.shape[:-1]), nearest.reshape(points.shape[:-1])
 
-    @cached_property
+    @once_property
     def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
