@@ -61,7 +61,7 @@ def _beside_the_first(results: Results, *experiments: str) -> str:
     def rows() -> Iterator[list[str]]:
         for experiment in experiments:
             for problem in results.distinct("problem", experiment):
-                for graph in results.distinct("graph", experiment, problem=problem):
+                for graph in results.distinct("graph", experiment, problem=problem) or [""]:
                     cells = results.where(experiment, graph=graph, problem=problem)
                     name = (
                         problem

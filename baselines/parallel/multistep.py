@@ -1,7 +1,5 @@
 """Multistep (Slota, Rajamanickam and Madduri, 2014): trim, one pivot, colouring, then Tarjan."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -26,7 +24,6 @@ def _own_colour(vertex: int) -> int:
     return ti.i32(ti.u32(vertex) * ti.u32(0x9E3779B1) & ti.u32(0x7FFFFFFF))
 
 
-@dataclass(frozen=True)
 class _Colouring(Rules):
     found: Components
     colours: Ints
@@ -53,7 +50,6 @@ class _Colouring(Rules):
         return self.colours[vertex] == _own_colour(vertex)
 
 
-@dataclass(frozen=True)
 class _Collecting(_Colouring):
     """Backwards from each colour's root, within the colour."""
 

@@ -1,7 +1,5 @@
 """Hopcroft and Tarjan's algorithm: one depth-first search with low points."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -14,7 +12,6 @@ from pasgal_ti.runtime import Bundle, Ints, func, ti
 VERTEX, ARC, LOW = range(3)
 
 
-@dataclass
 class _Place(Progress):
     next_root: int
     depth: int
@@ -22,7 +19,6 @@ class _Place(Progress):
     number: int
 
 
-@dataclass(frozen=True)
 class _Search(Bundle):
     rows: Csr
     numbers: Ints  # in order of discovery, from 1

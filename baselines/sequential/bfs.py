@@ -1,7 +1,5 @@
 """Breadth-first search with one queue."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -15,7 +13,6 @@ from pasgal_ti.runtime import Ints, func, ti
 TOSS_UP_DEGREES = 2, 3.5
 
 
-@dataclass
 class _Queue(Progress):
     head: int
     tail: int

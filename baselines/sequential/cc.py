@@ -1,7 +1,5 @@
 """Connected components by union-find on one thread. Links point down, so one pass numbers them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -13,7 +11,6 @@ from pasgal_ti.parallel.words import pick
 from pasgal_ti.runtime import Ints, func, ti
 
 
-@dataclass
 class _Place(Progress):
     linked: int
     numbered: int

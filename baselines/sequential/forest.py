@@ -1,7 +1,5 @@
 """Kruskal's algorithm: the edges in order, each taken unless it closes a cycle."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -11,7 +9,6 @@ from pasgal_ti.parallel.union_find import UnionFind
 from pasgal_ti.runtime import Array, Ints, Longs, func, ti
 
 
-@dataclass
 class _Place(Progress):
     edge: int
 

@@ -1,7 +1,5 @@
 """A 4-ary heap with decrease-key."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti.parallel.serial import Progress
@@ -11,12 +9,10 @@ VACANT = np.iinfo(np.int64).max
 SPARE = 8  # places beyond the last entry that `pop` may read
 
 
-@dataclass
 class HeapState(Progress):
     size: int
 
 
-@dataclass(frozen=True)
 class Heap(Bundle):
     """The SPARE places after the last entry are VACANT, so children need no bounds test."""
 

@@ -1,7 +1,5 @@
 """Bucket peeling (Batagelj and Zaveršnik): vertices stay sorted by degree, by swaps."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -12,13 +10,11 @@ from pasgal_ti.parallel.serial import Progress, run_in_slices
 from pasgal_ti.runtime import Bundle, Ints, func
 
 
-@dataclass
 class _Place(Progress):
     placed: int
     peeled: int
 
 
-@dataclass(frozen=True)
 class _Buckets(Bundle):
     rows: Csr
     degrees: Ints

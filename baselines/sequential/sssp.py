@@ -1,7 +1,5 @@
 """Dijkstra's algorithm on a 4-ary heap."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pasgal_ti import Graph, registry
@@ -14,12 +12,10 @@ from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti
 from .heap import SPARE, Heap, HeapState
 
 
-@dataclass
 class _State(HeapState):
     started: int
 
 
-@dataclass(frozen=True)
 class _Dijkstra(Bundle):
     rows: Csr
     lengths: Lengths

@@ -1,7 +1,5 @@
 """Kahn's algorithm with one queue, level by level, and without a branch on what an arc finds."""
 
-from dataclasses import dataclass
-
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.toposort import in_degrees
 from pasgal_ti.graph.inner import out_rows, scratch_for
@@ -12,7 +10,6 @@ from pasgal_ti.parallel.words import READ_AHEAD, scalar_sum
 from pasgal_ti.runtime import Ints, func, ti
 
 
-@dataclass
 class _Queue(Progress):
     head: int
     tail: int

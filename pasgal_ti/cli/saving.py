@@ -5,9 +5,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..graph.arrow_arrays import arrow_of, arrow_texts, table_of
+from ..graph.arrow_arrays import arrow_of, arrow_texts, pc, table_of
 from ..io.source import suffix_of
 from ..io.tables.dialect import Dialect, guarded, unguarded
 from ..io.writing import quoted, replacing, write_lines

@@ -11,6 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from ..runtime import Array
+from ..runtime.optional import LazyModule
+
+pc: Any = LazyModule("pyarrow.compute")
+"""Regular files need none of it, and it takes as long to import as pyarrow itself."""
 
 
 def numpy_of(values: Any) -> Array:

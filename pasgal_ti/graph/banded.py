@@ -4,8 +4,6 @@ Each task owns a range of targets, and reads only the stretches of rows that poi
 is dealt into buckets first, which halves the traffic.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..parallel.csr import Csr
@@ -18,7 +16,6 @@ MOST_PIECES = 1 << 15  # each range looks at the reach of every stretch
 MOST_READS = 2  # of each arc, on average; beyond that, dealing is quicker
 
 
-@dataclass(frozen=True)
 class _Transpose(Bundle):
     rows: Csr
     weights: Array | None

@@ -7,7 +7,6 @@ repeated arcs the lightest stays.
 Past 2^31 arcs this is done for one window of buckets at a time, each in 32 bits and little memory.
 """
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -32,7 +31,6 @@ class Visitor(Protocol):
         """Handle one arc. `origin` is the index of its weight."""
 
 
-@dataclass(frozen=True)
 class EdgeList(Bundle):
     sources: Ints
     targets: Ints
@@ -82,7 +80,6 @@ class EdgeList(Bundle):
             _offer(visitor, forward, backward, span, self.sources[edge], self.targets[edge], edge)
 
 
-@dataclass(frozen=True)
 class RowList(Csr):
     def chunks(self) -> Chunks:
         return Chunks.of_rows(self.offsets)
@@ -220,7 +217,6 @@ def _build_small(
     return rows, None if lengths is None else lengths[order], len(u) - len(proper)
 
 
-@dataclass(frozen=True)
 class _Arcs(Bundle):
     """Targets, with their weights. While arcs lie in buckets, the upper half holds the source."""
 
@@ -245,7 +241,6 @@ class _Arcs(Bundle):
             self.copy(start + i, other, i)
 
 
-@dataclass(frozen=True)
 class _Counter(Bundle):
     places: Ints
     shift: int
@@ -255,7 +250,6 @@ class _Counter(Bundle):
         self.places[chunk, source >> self.shift] = self.places[chunk, source >> self.shift] + 1
 
 
-@dataclass(frozen=True)
 class _Dealer(_Counter):
     dealt: _Arcs
     weights: Array | None
@@ -276,7 +270,6 @@ class _Dealer(_Counter):
             self.dealt.weights[place] = self.weights[origin]  # type: ignore[index]
 
 
-@dataclass(frozen=True)
 class _Sorter(Bundle):
     starts: Ints
     dealt: _Arcs

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..parallel.primitives import distinct, inverse
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, get_num_threads, memory, ti
 from . import validate
-from .arrow_arrays import arrow_of, numpy_of, taken
+from .arrow_arrays import arrow_of, numpy_of, pc, taken
 from .edges import Edges
 from .labels import MANY, Labels
 

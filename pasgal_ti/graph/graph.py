@@ -507,18 +507,24 @@ def _with_ids(graph: Graph, edges: Edges | EdgeList, weights: Array | None, ids:
     return graph._but(extras=replace(graph._extras, edge_ids=found))
 
 
-def as_graph(g: Any, *, weights: bool = True) -> Graph:
-    """Without `weights`, a matrix's values may be anything, such as complex."""
+def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
+    """Without `weights`, a matrix's values may be anything, such as complex.
+
+    A graph that is not `kept` beyond the call shares the matrix's arrays where it can.
+    """
     if isinstance(g, Graph):
         return g
     if not hasattr(g, "tocoo") and not isinstance(g, np.ndarray):
         hint = "; Graph.from_networkx converts it" * hasattr(g, "adjacency")
         raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
     matrix = validate.sparse_matrix(g)
+    if not weights and not kept and matrix.format == "csr":
+        targets = matrix.indices[: max(int(matrix.indptr[-1]), 0)]
+        return Graph.from_csr(matrix.indptr, targets, copy=False)
     if not weights and matrix.dtype.kind in "fc":
         matrix = copy.copy(matrix)
         matrix.data = np.ones(len(matrix.data), bool)
-    return Graph.from_scipy(matrix)
+    return Graph.from_scipy(matrix, copy=kept)
 
 
 def _unpickled(

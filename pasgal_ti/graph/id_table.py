@@ -3,8 +3,6 @@
 Arrow's and NumPy's ways take twice as long.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..parallel.primitives import fill
@@ -16,7 +14,6 @@ EMPTY = 2**31 - 1
 MOST_IDS = 1 << 29
 
 
-@dataclass(frozen=True)
 class IdTable(Bundle):
     ids: Longs
     slots: Ints  # places in `ids`

@@ -4,7 +4,6 @@ One search numbers a ball of vertices at a time, and starts the next ball on the
 Any later search then finds what it needs in few cache lines, from whichever side it comes.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from ..runtime import Array, Bundle, Ints, checks, func, ti
 BALL, BATCH = 4096, 64  # vertices
 
 
-@dataclass
 class _Place(Progress):
     head: int  # in the order: the next to expand, the end, and where the ball began
     tail: int
@@ -27,7 +25,6 @@ class _Place(Progress):
     unseen: int  # no lesser vertex is
 
 
-@dataclass(frozen=True)
 class _Balls(Bundle):
     rows: Csr
     ball: int
@@ -90,7 +87,6 @@ def local_order(rows: Csr) -> Ints:
     return order[:size]
 
 
-@dataclass(frozen=True)
 class _Renumbering(Bundle):
     old: Csr
     new: Csr

@@ -18,7 +18,7 @@ OUT_OF_RANGE, NOT_SIMPLE = 1, 2
 
 def integers(values: Any, what: str) -> Array:
     """`values` as a one-dimensional integer array, without a copy where it is one already."""
-    if np.ma.is_masked(values):
+    if _has_masked_entries(values):
         raise ValueError(f"{what} have masked entries")
     array = np.asarray(values)
     if array.ndim != 1:
@@ -69,6 +69,11 @@ def sparse_matrix(matrix: Any) -> Any:
     if padded:
         entries.eliminate_zeros()
     return entries
+
+
+def _has_masked_entries(values: Any) -> bool:
+    """Plain arrays need not wait for `numpy.ma` to be imported."""
+    return hasattr(values, "_mask") and np.ma.is_masked(values)
 
 
 def _from_python_integers(values: Any, complaint: str) -> Array:
@@ -141,7 +146,7 @@ def weights_of(values: Any, size: int, *, copy: bool) -> Array | None:
     """Weights as int32, int64 or float64, whichever is the first to hold them exactly."""
     if values is None:
         return None
-    if np.ma.is_masked(values):
+    if _has_masked_entries(values):
         raise ValueError("weights have masked entries")
     array = np.asarray(values)
     if array.shape != (size,):
@@ -227,7 +232,6 @@ def inspect_rows(rows: Csr, weights: Array | None, *, symmetry: bool) -> RowFact
     return RowFacts(not faults, symmetry and not inspector.imbalance.sum())
 
 
-@dataclass(frozen=True)
 class _Inspector(Bundle):
     rows: Csr
     weight_bits: Any

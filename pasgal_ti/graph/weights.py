@@ -14,7 +14,6 @@ SAMPLE_SIZE = 1024
 EXACT_LIMIT = 2**53
 
 
-@dataclass(frozen=True)
 class Lengths(Bundle):
     """Arc lengths; None stands for all ones."""
 

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
-from ..graph.arrow_arrays import arrow_texts, numpy_of, taken
+from ..graph.arrow_arrays import arrow_texts, numpy_of, pc, taken
 from ..runtime import Array, Longs
 from .errors import GraphFormatError, excerpt
 from .text import Block

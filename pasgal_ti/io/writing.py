@@ -13,10 +13,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..graph import Graph
-from ..graph.arrow_arrays import arrow_of, scalar_of, taken
+from ..graph.arrow_arrays import arrow_of, pc, scalar_of, taken
 from ..graph.inner import labels_of
 from ..runtime import Array, meter
 

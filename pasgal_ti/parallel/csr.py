@@ -1,13 +1,10 @@
 """Adjacency lists as kernels see them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Array, Bundle, Ints, func, ti
 
 
-@dataclass(frozen=True)
 class Csr(Bundle):
     """Compressed rows. Those of a `Graph` are sorted, without repeats or loops.
 

@@ -5,7 +5,7 @@ that one task found together. Opening a round lines the runs up, and each task t
 stretch of that line, so the cost of opening follows the number of runs, not of items.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +25,6 @@ SLACK = 0.3  # of a task's weight; more leaves workers idle, less mingles their 
 LOW_HALF = 0x7FFFFFFF
 
 
-@dataclass(frozen=True)
 class Frontier(Bundle):
     """`items` has two halves: one is read in this round while the other is written for the next.
 

@@ -5,8 +5,6 @@ of them moves the bag on to the next near half full. Emptying reads only the lev
 costs in proportion to the content, whatever the capacity.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Longs, checks, func, ti
@@ -20,7 +18,6 @@ SAMPLES_PER_LEVEL = 16  # more tell half full more exactly, and contend for thei
 MAX_PROBES = 48  # a longer cluster means that sampling missed, and the bag moves on anyway
 
 
-@dataclass(frozen=True)
 class HashBag(Bundle):
     """Holds non-negative 64-bit entries. Level k is slots[first * (2^k - 1):][:first * 2^k]."""
 

@@ -1,6 +1,5 @@
 """What waits in a search: items, each a vertex with the label that reached it."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from ..runtime import Array, Bundle, Ints, Variables, func, ti
 from ..runtime.wide import adjacent
 
 
-@dataclass
 class Queue(Variables):
     """Places in a list of items."""
 
@@ -30,7 +28,6 @@ class Queue(Variables):
         self.head = self.tail = self.start
 
 
-@dataclass(frozen=True)
 class ItemList(Bundle):
     vertices: Ints
     labels: Array
@@ -69,7 +66,6 @@ class ItemList(Bundle):
         queue.tail += ti.i32(kept)
 
 
-@dataclass(frozen=True)
 class ListInStep(ItemList):
     """Made inside a kernel, for items that all have one label. `labels` is that label."""
 

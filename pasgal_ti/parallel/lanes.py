@@ -1,7 +1,5 @@
 """The private buffers of each worker's local search."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Longs, Variables, func, ti
@@ -19,7 +17,6 @@ MOST_HELD = 5  # quarters, in a lane's queue or parked
 GAP = 5 * LINE  # after each part of a lane, for stores that are not kept
 
 
-@dataclass
 class Lane(Variables):
     queue: Queue  # in a race it is never rewound, and so is the log of all that the task stored
     due: Queue
@@ -27,7 +24,6 @@ class Lane(Variables):
     arcs: int  # where the rows of a batch are copied to
 
 
-@dataclass(frozen=True)
 class Lanes(Bundle):
     """A lane for each worker, in which nothing can overflow.
 

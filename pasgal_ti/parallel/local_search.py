@@ -5,8 +5,6 @@ has taken about τ further items. What it leaves, or finds beyond the threshold,
 goes to the next frontier as a run. A hub is put off for a round, in which tasks share its arcs.
 """
 
-from dataclasses import dataclass
-
 from ..runtime import func, ti
 from .frontier import MODE, TASKS
 from .lanes import LOG_END, Lane
@@ -17,7 +15,6 @@ from .visits import Visits
 from .words import least
 
 
-@dataclass(frozen=True)
 class LocalSearch(Visits):
     """A job for the round loop."""
 

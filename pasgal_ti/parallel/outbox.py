@@ -1,6 +1,5 @@
 """Lists of unknown length, one for each item, that workers write in slices of a serial kernel."""
 
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -15,7 +14,6 @@ SPARE = 1 << 20  # entries beyond the longest list; more mean fewer launches
 USED, DRAINED = range(2)
 
 
-@dataclass(frozen=True)
 class Outbox(Bundle):
     """Each worker has a buffer of its own, and ends its slice when the next list may not fit."""
 

@@ -1,7 +1,5 @@
 """Between two rounds of a search: its totals, the next threshold, and how tasks share the work."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Floats, Longs, func, ti
@@ -24,7 +22,6 @@ plain stores and keep a log of them. Once all have ended, each task mends what i
 """
 
 
-@dataclass(frozen=True)
 class Limits(Bundle):
     tau: int
     run_length: int
@@ -37,7 +34,6 @@ class Limits(Bundle):
     backlog: np.int64  # items carried from round to round, beyond what their work excuses
 
 
-@dataclass(frozen=True)
 class PacedSearch(Bundle):
     graph: Csr
     rules: Rules

@@ -1,7 +1,5 @@
 """A concurrent set of non-negative 64-bit words, by linear probing without compare-and-swap."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Ints, Longs, func, ti
@@ -12,7 +10,6 @@ EMPTY = -1
 MAX_PROBES = 1024  # a cluster this long means that the table is as good as full
 
 
-@dataclass(frozen=True)
 class PairTable(Bundle):
     """Each cluster stays ordered, greater words first (Shun and Blelloch, SPAA 2014).
 

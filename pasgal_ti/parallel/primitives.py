@@ -1,7 +1,6 @@
 """Scan, pack and fill, each as one or two sweeps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -75,7 +74,6 @@ def closed_up(room: Ints, chunks: Chunks, ends: Array) -> Ints:
     return np.concatenate([room[:0], *(room[begin:end] for begin, end in spans)])
 
 
-@dataclass(frozen=True)
 class Items(Bundle):
     """A list of items, which need not be stored if they are 0, 1, 2 and so on."""
 

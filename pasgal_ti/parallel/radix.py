@@ -1,7 +1,5 @@
 """Sorting by one worker, without a branch on the keys."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Ints, Longs, func, ti
@@ -18,7 +16,6 @@ def bit_length(value: int) -> int:
     return bits
 
 
-@dataclass(frozen=True)
 class Sorter(Bundle):
     """Each worker has two halves of `keys` and `items`, between which the passes alternate."""
 

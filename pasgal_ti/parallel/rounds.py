@@ -5,7 +5,6 @@ round. A worker waits only for claimed tasks, never for another worker, so one t
 or never costs nothing. The team can pause between any two tasks, and go on at the next launch.
 """
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -30,7 +29,6 @@ class Job(Protocol):
         """Open the next round, and return its number of tasks, or 0 to end. Runs alone."""
 
 
-@dataclass(frozen=True)
 class Team(Bundle):
     workers: int
     words: Longs  # from TAKEN on, for each worker's own task: the last round in which it was taken

@@ -1,6 +1,5 @@
 """What an algorithm tells the local search: which arcs to follow, and what following one does."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,7 +8,6 @@ from ..runtime import Array, Bundle, Variables, func, ti
 from .words import least, lower
 
 
-@dataclass
 class Task(Variables):
     """What one local search knows of its round, and what it counts."""
 
@@ -23,7 +21,6 @@ class Task(Variables):
     cut_short: int = 0
 
 
-@dataclass(frozen=True)
 class Rules(Bundle):
     """A visit offers a label along its vertex's arcs. An arc that is followed makes a new item.
 
@@ -80,7 +77,6 @@ def _greatest(label_type: type) -> float:
     return np.inf if label_type is np.float64 else float(np.iinfo(label_type).max)
 
 
-@dataclass(frozen=True)
 class Lowering(Rules):
     """Each vertex has a word, which falls to the least label that reaches it.
 

@@ -1,7 +1,6 @@
 """Running a sequential kernel in slices, so that Ctrl-C and time limits get their turn."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from .words import LINE
 SLICE_WORK = 1 << 21
 
 
-@dataclass
 class Progress(Variables):
     """Where a sequential kernel stands. Subclasses add what else it must carry between slices."""
 

@@ -4,7 +4,7 @@ A higher threshold means fewer rounds, and more items visited before their label
 policy has one number, its stride, which is steered by the rework that the last round saw.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -19,7 +19,6 @@ MOST_STRIDE = 1e300
 SAMPLE_SIZE = 32  # more place ρ more exactly, and lengthen the serial step between rounds
 
 
-@dataclass
 class Round(Variables):
     """Totals over the tasks of the round that just ended."""
 
@@ -32,7 +31,6 @@ class Round(Variables):
     carried: int
 
 
-@dataclass(frozen=True)
 class Unbounded(Bundle):
     """No threshold: Bellman-Ford, and searches in which order does not matter."""
 
@@ -41,7 +39,6 @@ class Unbounded(Bundle):
         return np.inf
 
 
-@dataclass(frozen=True)
 class Steered(Unbounded):
     stride: Floats
     least: float
@@ -62,7 +59,6 @@ class Steered(Unbounded):
         return self.stride[0]
 
 
-@dataclass(frozen=True)
 class Window(Steered):
     """Δ*-stepping: the threshold lies Δ above the least label, so empty ranges are skipped."""
 
@@ -79,7 +75,6 @@ class Window(Steered):
         return last.floor + self.steer(last)
 
 
-@dataclass(frozen=True)
 class Quantile(Steered):
     """ρ-stepping: the threshold is the ρ-th least label of the frontier, found by sampling."""
 

@@ -27,7 +27,6 @@ MOST_CHUNK = 1 << 19
 LAUNCH_WORK = 1 << 22  # for each CPU; Python, and so Ctrl-C, gets a turn between launches
 
 
-@dataclass
 class Span(Variables):
     """One chunk, as a step sees it. What the step leaves in `result` goes back to the caller."""
 
@@ -120,7 +119,6 @@ def sweep(
     return results
 
 
-@dataclass(frozen=True)
 class _Board(Bundle):
     bounds: Ints
     results: Longs

@@ -1,7 +1,5 @@
 """Concurrent union-find without compare-and-swap. A set's root is its least member."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..runtime import Bundle, Ints, Longs, func, ti
@@ -13,7 +11,6 @@ FREE, CLAIMED = -2, -1
 SAMPLE_SIZE = 256
 
 
-@dataclass(frozen=True)
 class UnionFind(Bundle):
     """Lock-free. Links only ever point to smaller members, so they never form a cycle."""
 
@@ -92,7 +89,6 @@ class UnionFind(Bundle):
         return labels
 
 
-@dataclass(frozen=True)
 class Forest(UnionFind):
     """Also records a spanning forest: the edge that linked root x is `ends[2x]`, `ends[2x + 1]`."""
 

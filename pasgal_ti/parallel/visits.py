@@ -6,7 +6,6 @@ end to end, a vector at a time, one keeps the arcs that are admitted, and one fo
 of a pass waits for the one before, so their cache misses overlap as well.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 from ..runtime import func, ti
@@ -19,7 +18,6 @@ from .rules import Task
 SMALL_BATCH = 4  # fewer items are quicker one by one
 
 
-@dataclass(frozen=True)
 class Visits(PacedSearch):
     @func
     def sort_out(self, task: Task, lane: Lane, most: int) -> int:

@@ -32,7 +32,8 @@ def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
     kind = problem_named(problem)
     parameters = {key: arguments.pop(key) for key in kind._parameters() if key in arguments}
     started = time.perf_counter()
-    question = kind(as_graph(g, weights=kind.weighted), **parameters)
+    graph = as_graph(g, weights=kind.weighted, kept=kind._result_keeps_graph)
+    question = kind(graph, **parameters)
     return Call(question, method, arguments, started).solve()
 
 

@@ -52,6 +52,8 @@ class Problem:
     """Whether the problem is trivial on an undirected graph."""
     many_searches: ClassVar[bool] = False
     """Whether one question is a batch of searches, which `pick` keeps to a few seconds."""
+    _result_keeps_graph: ClassVar[bool] = True
+    """If it does not, a SciPy matrix is read in place."""
 
     @classmethod
     def pick(

@@ -1,14 +1,23 @@
 """What kernel code is written with. Nothing here loads Taichi until a kernel is compiled."""
 
+import dataclasses
 import functools
 import os
 import types
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from typing_extensions import dataclass_transform
+else:  # Only type checkers read it, and Python 3.10 lacks it.
+
+    def dataclass_transform(**_: Any) -> Any:
+        return lambda kind: kind
+
 
 Array = NDArray[Any]
 Ints = NDArray[np.int32]
@@ -45,8 +54,11 @@ class _LazyTaichi:
 ti: Any = _LazyTaichi()
 
 
+@dataclass_transform(field_specifiers=(dataclasses.field,))
 class Bundle:
-    """Base of a dataclass that a kernel takes whole, and whose `func` methods it may call.
+    """Fields that a kernel takes whole, with `func` methods that it may call.
+
+    A subclass is a dataclass without saying so.
 
     Arrays and numbers in its fields become arguments of the kernel: an `int` as i32, a
     `numpy.int64` as i64, a `float` as f64. A bool, None, a function or another bundle's class is
@@ -55,9 +67,14 @@ class Bundle:
 
     _data_oriented = True  # lets a kernel give the bundle a local name
 
+    def __init_subclass__(cls) -> None:
+        # Only `__init__` is generated. Comparisons and a docstring would double our import time.
+        cls.__doc__ = cls.__doc__ or cls.__name__
+        dataclasses.dataclass(cls, eq=False, repr=False)
+
 
 class Variables(Bundle):
-    """Base of a dataclass made inside a kernel: locals that several funcs share by reference."""
+    """A bundle that is made inside a kernel: locals that several funcs share by reference."""
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):

@@ -1,4 +1,4 @@
-"""Libraries that an extra installs."""
+"""Libraries that are imported only when they are needed."""
 
 import importlib
 from typing import Any
@@ -13,3 +13,15 @@ def optional(module: str, extra: str, purpose: str) -> Any:
             f"{module.partition('.')[0]}"
         )
         raise ImportError(f"{purpose} needs the extra {extra!r}: {command}", name=module) from None
+
+
+class LazyModule:
+    """Stands for a module that is slow to import, until one of its names is used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # These are probes by doctest, pickle and the like.
+            raise AttributeError(name)
+        return getattr(importlib.import_module(self._name), name)

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..graph.arrow_arrays import scalar_of
+from ..graph.arrow_arrays import pc, scalar_of
 from ..io.errors import GraphFormatError
 from ..io.source import refuse_an_output
 

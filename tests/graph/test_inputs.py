@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 
 import pasgal_ti as pg
+from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti import Graph
 
 from ..oracles import graph_of, same_graph
@@ -89,3 +90,14 @@ def test_parents_that_were_damaged_end_in_an_error():
             result.path_to(3)
         with pytest.raises(ValueError, match="cycle"):
             _ = result.nearest_source
+
+
+@pytest.mark.parametrize("problem", ["bfs", "sssp", "scc", "cc", "kcore"])
+def test_a_matrix_that_is_read_in_place_stays_the_callers(problem):
+    graph = pg.generate("road,n=500")
+    matrix, arguments = graph.to_scipy(), {"source": 0} if problem in ("bfs", "sssp") else {}
+    result = pg.registry.solve(problem, matrix, **arguments)
+    assert (matrix != graph.to_scipy()).nnz == 0
+    matrix.indices[:] = matrix.data[:] = 0
+    question = problem_named(problem)(graph, **arguments)
+    assert question.fault_in(result) is None

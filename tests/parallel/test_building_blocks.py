@@ -1,6 +1,6 @@
 """The building blocks on their own, with workers that hammer the same few words."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -50,7 +50,6 @@ def together(step, *arguments, count=STEPS):
     launch(abreast, 2, step, arguments, count, np.zeros(1, np.int64))
 
 
-@dataclass(frozen=True)
 class Ledger(Bundle):
     """A job whose round r has `sizes[r]` tasks. It notes who ran what, and what was open."""
 
@@ -107,7 +106,6 @@ def test_workers_beyond_the_pool_hold_nobody_up():
     run_ledger(200, 2000)
 
 
-@dataclass(frozen=True)
 class SlowThenWide(Bundle):
     """One task that lasts until the other worker has left, then a round of two."""
 
@@ -309,7 +307,6 @@ def test_groups_are_numbered_by_their_first_member_when_all_chunks_meet_them_at_
         np.testing.assert_array_equal(least, np.arange(size))
 
 
-@dataclass(frozen=True)
 class CountArrivals(Rules):
     arrivals: np.ndarray
 

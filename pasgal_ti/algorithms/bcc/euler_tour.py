@@ -5,8 +5,6 @@ A root has no such edge, and uses its pair to enter and leave its tree, so that 
 through all trees.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph import Graph
@@ -23,7 +21,6 @@ NO_PARENT = -1
 NONE, LOCKED = 2**31 - 1, -1
 
 
-@dataclass(frozen=True)
 class Tree(Bundle):
     """A rooted forest. A vertex's subtree has the positions `first` to `last` of a preorder."""
 
@@ -32,7 +29,6 @@ class Tree(Bundle):
     last: Ints
 
 
-@dataclass(frozen=True)
 class _Tour(Bundle):
     ends: Ints
     links: Ints  # a half-edge's successor; then its leg and step; then its place in the tour

@@ -1,7 +1,5 @@
 """Ranking a cycle of half-edges, by walking from each of a sample of them to the next."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...parallel.sweep import Chunks, Span, sweep
@@ -14,7 +12,6 @@ CURSORS = 16  # walks that one task advances in turn, so that their misses overl
 CURSOR_ROW = 2 * (CURSORS + LINE)
 
 
-@dataclass(frozen=True)
 class Legs(Bundle):
     """Stretches of the tour. A half-edge's tag is its leg and its step in it, in 32 bits.
 
@@ -61,7 +58,6 @@ class Legs(Bundle):
                 break
 
 
-@dataclass(frozen=True)
 class _Cycle(Bundle):
     links: Ints
     sample_bits: int

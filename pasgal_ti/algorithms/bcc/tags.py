@@ -5,8 +5,6 @@ into parents. A subtree that runs on past its block adds whole blocks from a spa
 prefix of the block where it ends. Tree edges are counted too: they change no test of phase 4.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph.workspace import Scratch
@@ -20,7 +18,6 @@ UNROLLED = 4
 BLOCK_BITS = 12  # larger blocks make a smaller table; a block should stay in the cache
 
 
-@dataclass
 class _Reached(Variables):
     position: int
     above: int
@@ -34,7 +31,6 @@ class _Reached(Variables):
         self.strays |= ti.i32((reached < self.position) & (reached != self.above))
 
 
-@dataclass(frozen=True)
 class Tags(Bundle):
     words: Ints  # four for each position
     may_cross: Array  # by vertex; 0 if all its edges go to its parent or into its subtree
@@ -84,7 +80,6 @@ class Tags(Bundle):
                 self.widen(into, self.get(position, LOW), self.get(position, HIGH))
 
 
-@dataclass(frozen=True)
 class Subtrees(Bundle):
     tags: Tags
     prefixes: Ints  # by position: the least and the greatest since the start of its block

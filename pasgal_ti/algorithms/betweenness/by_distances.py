@@ -1,6 +1,5 @@
 """Tight arcs from known distances, sorted by how far their tails are. That needs no heap."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,6 @@ from .problem import EQUAL, workers_for
 MOST_STEPS = 2**30  # of the least weight in a distance, for which such steps order the arcs
 
 
-@dataclass(frozen=True)
 class _Brandes(Sink):
     rows: Csr
     lengths: Lengths

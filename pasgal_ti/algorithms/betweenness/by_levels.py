@@ -1,7 +1,5 @@
 """Tight arcs by breadth-first search, which meets them in a topological order."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph import Graph
@@ -17,14 +15,12 @@ from .problem import workers_for
 UNSEEN = 2**31 - 1
 
 
-@dataclass
 class _Place(Progress):
     head: int
     tail: int
     listed: int
 
 
-@dataclass(frozen=True)
 class _Searches(Bundle):
     rows: Csr
     sources: Ints

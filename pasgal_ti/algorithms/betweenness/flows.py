@@ -5,8 +5,6 @@ depends on a degree. Path counts outgrow a double on grids; a source that comes 
 again with a scale beside each count.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph import Graph
@@ -29,7 +27,6 @@ def _worth(steps: float) -> float:
     return ti.select(steps == 0, 1.0, ti.select(steps == 1, 1 / UNIT, 0.0))
 
 
-@dataclass(frozen=True)
 class Flows(Bundle):
     """Each worker has its own share of `vertices` and `arcs`."""
 

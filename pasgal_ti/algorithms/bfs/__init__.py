@@ -7,7 +7,6 @@ it; the window widens and narrows so that such rework stays small.
 A level that holds a good part of the graph is searched by sweeps instead, top-down or bottom-up.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar
 
@@ -33,7 +32,6 @@ REWORK_TOLERANCE = 0.12  # more buys fewer rounds
 FIRST_WINDOW, LOW_DEGREE = 8.0, 10  # levels, for a mean degree below this
 
 
-@dataclass(frozen=True)
 class Levels(Lowering):
     """Labels are hops."""
 

@@ -6,7 +6,7 @@ bitmap. A chunk owns its vertices and whole words of the bitmap, so nothing is a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +35,6 @@ def least_dense_weight(graph: Graph) -> int:
     return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT
 
 
-@dataclass(frozen=True)
 class _Level(Bundle):
     hops: Array
     touched: Array  # never cleared: what an earlier level touched is no deeper than this one

@@ -1,7 +1,5 @@
 """Where ids are local, nearly all edges lie within one task's chunk, and need no atomics."""
 
-from dataclasses import dataclass
-
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import UnionFind
@@ -10,7 +8,6 @@ from ...runtime import Bundle, Ints, Longs, func, get_num_threads, ti
 MERGED = 4  # usual chunks in one; fewer have fewer borders, more even out the workers' loads
 
 
-@dataclass(frozen=True)
 class _Edges(Bundle):
     """An undirected edge counts at its greater end."""
 

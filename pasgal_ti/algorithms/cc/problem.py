@@ -12,6 +12,7 @@ class ConnectedComponents(Partition):
     """Find the connected components, ignoring directions."""
 
     name = "cc"
+    _result_keeps_graph = False
 
     def choose(self) -> str:
         return "sequential" if size_of(self.graph) < LEAST_SIZE else "union-find"

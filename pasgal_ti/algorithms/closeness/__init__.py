@@ -5,7 +5,6 @@ gives each source one bit of a word, which wins in hops where there are few leve
 one search for each source, which wins within a small limit and on graphs that have no hierarchy.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,6 @@ from .problem import COLUMNS, ECCENTRICITY, HARMONIC, REACHED, TOTAL
 STRIDE = 2 * len(COLUMNS)  # of each worker's sums, which keeps them off the next one's cache lines
 
 
-@dataclass(frozen=True)
 class _Sums(Sink):
     out: Floats
 
@@ -43,7 +41,6 @@ class _Sums(Sink):
         return True
 
 
-@dataclass(frozen=True)
 class _LaneSums(Bundle):
     sums: Vectors
     out: Floats

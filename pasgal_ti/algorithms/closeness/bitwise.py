@@ -4,8 +4,6 @@ Each worker takes a batch of sources. A level's new vertices are counted for all
 once, in binary: plane k of the tally holds bit k of every source's count.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph import Graph
@@ -23,7 +21,6 @@ BITS = 64 * WORDS
 BYTES_PER_WORKER = 3 * 8 * WORDS + 9  # a vertex
 
 
-@dataclass
 class _Place(Progress):
     first: int  # of the batch's sources
     level: int
@@ -31,7 +28,6 @@ class _Place(Progress):
     touched: int
 
 
-@dataclass(frozen=True)
 class _Searches(Bundle):
     rows: Csr
     sources: Ints

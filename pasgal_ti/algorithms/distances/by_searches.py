@@ -1,6 +1,5 @@
 """Pairs, paths and tables by one search for each source, or for each target if those are fewer."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,7 +16,6 @@ from ..sssp.problem import Distances
 from .problem import starts_from_targets
 
 
-@dataclass(frozen=True)
 class _Targets(Sink):
     """Search q is for `targets[begins[q]:ends[q]]`."""
 
@@ -45,7 +43,6 @@ class _Targets(Sink):
         return True
 
 
-@dataclass(frozen=True)
 class _Routes(_Targets):
     needs_parents: ClassVar[bool] = True
     outbox: Outbox

@@ -12,7 +12,6 @@ under 2^-56 for any graph that we take. The bits are hashes under a fresh random
 """
 
 import os
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,7 +33,6 @@ BRIDGE, WHOLE, CLOSED, OPEN = range(4)
 """A tree edge is a bridge, in no cut, in a class of tree edges alone, or in one with another."""
 
 
-@dataclass(frozen=True)
 class _Cuts(Bundle):
     """A tree edge goes by its lower vertex, and a root stands for a bridge."""
 

@@ -6,7 +6,6 @@ the rows, without atomics. Later ones keep a list of the edges that still cross,
 Among high degrees the light edges go first, after which few of the others are left to list.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,6 @@ LIGHT_EDGES, MANY_EDGES = 1.5, 4  # a vertex: so many go first, in a graph of mo
 LONG_ROW = 4  # in a longer one it pays to look for the arcs that lead upwards
 
 
-@dataclass(frozen=True)
 class _Keys(Bundle):
     """Whole numbers in the order in which edges are wanted."""
 
@@ -58,7 +56,6 @@ class _Keys(Bundle):
         return self.words is not None
 
 
-@dataclass(frozen=True)
 class _Rounds(Bundle):
     rows: Csr
     keys: _Keys

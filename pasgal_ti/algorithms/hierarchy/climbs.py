@@ -1,6 +1,5 @@
 """The distance of a pair: both ends climb to the root, and meet where their sum is least."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from ...runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, ti
 PAIR_WORK = 16  # for each level of the tree, in arcs
 
 
-@dataclass(frozen=True)
 class Climber(Bundle):
     """In each array, a worker has `stride` places for the way there, and as many for back."""
 

@@ -9,7 +9,6 @@ and none stops there unseen: arcs are shorter than NARROW, so it first passes th
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -47,7 +46,6 @@ class Consumer(Protocol):
         """After the last. Lane k was source number `sources[span.begin + k]`."""
 
 
-@dataclass(frozen=True)
 class _Sweep(Bundle):
     hierarchy: Hierarchy
     visit: Ints  # ranks, falling

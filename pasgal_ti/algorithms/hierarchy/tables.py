@@ -1,6 +1,5 @@
 """Tables by sweeps. A batch's vectors are staged in the sweep's order, and then dealt to rows."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ MOST_STAGED = 1 << 24  # bytes for each worker; beyond that, fresh pages cost mo
 BLOCK = 1 << 24  # distances held at once where the table cannot take them as they come
 
 
-@dataclass(frozen=True)
 class _Dealer(Bundle):
     stage: Vectors
     stride: int  # of each worker's stage

@@ -1,6 +1,5 @@
 """Paths: each shortcut is replaced by its two halves, until only arcs of the graph are left."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ MOST_DETOUR = 64  # steps for each vertex, after which the vias can only be dama
 DAMAGED = -1.0
 
 
-@dataclass(frozen=True)
 class Unpacker(Bundle):
     climber: Climber
     stack: Ints  # of arcs still to walk, the next on top: where each ends, and its via

@@ -8,7 +8,6 @@ good part of them goes at once, the others count their neighbours anew instead, 
 Among high degrees `owners` peels, unless the local searches' options are given.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -31,7 +30,6 @@ from .sifting import NO_DEGREE, sift
 RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
 
 
-@dataclass(frozen=True)
 class Peeling(Rules):
     in_step: ClassVar[bool] = True
     degrees: Ints
@@ -54,7 +52,6 @@ class Peeling(Rules):
         return before == self.k + 1
 
 
-@dataclass(frozen=True)
 class _Remaining(Bundle):
     """Those still there, and those due. A chunk lists its own at the start of its range."""
 

@@ -6,8 +6,6 @@ few vertices wait, one task stands in for all, so a chain needs no rounds. All l
 launch. Every task looks at every vertex, so more than a few would gain nothing.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph.workspace import Scratch
@@ -27,7 +25,6 @@ TAIL, SHARED, STAYING, LEAST, READ = range(5)
 K, OPENING, ALONE, PEELED_BEFORE, ROUNDS, WORK, CRITICAL_PATH = range(7)
 
 
-@dataclass(frozen=True)
 class _Owners(Bundle):
     """A job for the round loop. An owner's part of each list starts at its first vertex."""
 

@@ -43,6 +43,7 @@ class Cores(Problem):
     """Find each vertex's core number."""
 
     name = "kcore"
+    _result_keeps_graph = False
 
     def choose(self) -> str:
         view = self.graph.to_undirected()

@@ -1,7 +1,5 @@
 """What each of these problems keeps of one source's distances."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...parallel.csr import Csr
@@ -12,7 +10,6 @@ from ..shared.sinks import Cursor, Found, Sink
 NOT_A_TARGET = -1
 
 
-@dataclass(frozen=True)
 class Collector(Sink):
     columns: Csr  # of each vertex, which may be a target several times
     outbox: Outbox
@@ -35,7 +32,6 @@ class Collector(Sink):
         return fits
 
 
-@dataclass(frozen=True)
 class Ranking(Sink):
     is_target: Array
     targets: Ints
@@ -74,7 +70,6 @@ class Ranking(Sink):
         return True
 
 
-@dataclass(frozen=True)
 class Totals(Sink):
     """Each value counts (1 - d / reach) · exp(-rate · d)."""
 

@@ -10,7 +10,7 @@ sum that Dijkstra's algorithm gives.
 The graph keeps the arrays between calls, and a call resets only what it touched.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +31,6 @@ SLICES = 2  # a later slice is all work so far over this; more overshoot less, a
 RESET_SHARE = 64  # retracing more work than n over this is slower than filling the array
 
 
-@dataclass(frozen=True)
 class _Meeting(Relaxation):
     others: Floats  # the other side's distances, which stand still while this side runs
     other_floor: float
@@ -59,14 +58,12 @@ class _Meeting(Relaxation):
         return Relaxation.follow(self, label, target, task)
 
 
-@dataclass
 class _Queue(Progress):
     head: int
     tail: int
     found: int
 
 
-@dataclass(frozen=True)
 class _Workspace(Bundle):
     ahead: Floats
     behind: Floats

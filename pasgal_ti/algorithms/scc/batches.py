@@ -6,7 +6,6 @@ reached them. A part's number is a hash of that; a collision merely leaves two p
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,7 +26,6 @@ LEAST_PARALLELISM = 1.5  # work over critical path, below which Tarjan's algorit
 JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
 
 
-@dataclass(frozen=True)
 class _PairReach(Rules):
     """A label is a source. A pair has it in its upper half, and a vertex in the lower."""
 

@@ -4,7 +4,6 @@ The searches work on one byte a vertex, and without atomics. Two tasks may both 
 search on from it, which only repeats a little work.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -25,7 +24,6 @@ CANDIDATES = 256
 GIANT_SHARE = 16  # a search through one vertex in so many is too dear to repeat
 
 
-@dataclass(frozen=True)
 class Reach(Rules):
     """Marks the vertices that have `old` with `new`."""
 

@@ -19,6 +19,7 @@ class StrongComponents(Partition):
     """Find the strongly connected components."""
 
     name = "scc"
+    _result_keeps_graph = False
     about_directions = True
 
     def choose(self) -> str:

@@ -1,6 +1,5 @@
 """Which vertices have their component, and trimming, which settles those that are one alone."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,6 @@ def settled_as(member: int) -> int:
     return ti.u32(member) | ti.u32(SETTLED)
 
 
-@dataclass(frozen=True)
 class Parts(Bundle):
     """A number for each vertex, equal throughout a component. Without `numbers`, all are equal."""
 
@@ -37,7 +35,6 @@ class Parts(Bundle):
         return number
 
 
-@dataclass(frozen=True)
 class Components(Bundle):
     forward: Csr
     backward: Csr

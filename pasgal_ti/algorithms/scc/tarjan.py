@@ -8,8 +8,6 @@ vertex, or fills its stack, takes BLOCKED as its low link. That is less than any
 spreads to just the vertices whose component cannot be known yet, which are left for a later pass.
 """
 
-from dataclasses import dataclass
-
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.primitives import Items
@@ -22,7 +20,6 @@ from .state import SETTLED, UNSETTLED, Parts, settled_as
 BLOCKED = 1
 
 
-@dataclass
 class _Place(Progress):
     started: int  # members that this task has started from
     depth: int
@@ -30,7 +27,6 @@ class _Place(Progress):
     open: int  # vertices with a number; a settled component's numbers are used again
 
 
-@dataclass(frozen=True)
 class _Tarjan(Bundle):
     rows: Csr
     words: Array

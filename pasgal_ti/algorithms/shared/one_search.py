@@ -24,6 +24,8 @@ class OneSearch(Problem):
     source: Any = None
     parents: bool = False
 
+    _result_keeps_graph = False
+
     def __post_init__(self) -> None:
         if self.source is None:
             raise TypeError(f"{self.name} needs a source")

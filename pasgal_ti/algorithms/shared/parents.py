@@ -5,8 +5,6 @@ that are as near as all such neighbours (by zero weights, or ones lost in roundi
 afterwards, by a search from those that have a parent. So parents never form a cycle.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...graph.weights import Lengths
@@ -21,7 +19,6 @@ from ...runtime import Array, Ints, func, ti
 NO_PARENT = -1  # `parents` is unsigned while it is filled, which makes this a word to claim
 
 
-@dataclass(frozen=True)
 class _Adoption(Rules):
     lengths: Lengths
     distances: Array

@@ -1,6 +1,5 @@
 """Relaxing arcs: the rules that every weighted search shares."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,7 +15,6 @@ from .shape import degree_along_arcs
 REWORK_TOLERANCE = 0.06  # more buys fewer, fuller rounds
 
 
-@dataclass(frozen=True)
 class Relaxation(Lowering):
     """Labels are distances, summed in path order, and therefore Dijkstra's to the last bit."""
 

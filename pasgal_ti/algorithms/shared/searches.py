@@ -6,7 +6,6 @@ resets what it touched, so near targets cost little however large the graph is.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -33,7 +32,6 @@ HIGH_DEGREE = 24
 STEP = 1.1  # by which Δ moves each round; small, as rounds are many and each says little
 
 
-@dataclass(frozen=True)
 class Searched(Found):
     """What one search has touched."""
 
@@ -59,7 +57,6 @@ class Searched(Found):
         return self.parents[self.first + vertex]
 
 
-@dataclass
 class _Place(Cursor):
     phase: int
     touched: int
@@ -68,7 +65,6 @@ class _Place(Cursor):
     rework: int
 
 
-@dataclass(frozen=True)
 class _Searches(Bundle):
     rows: Csr
     lengths: Lengths

@@ -1,7 +1,6 @@
 """What becomes of one source's distances, whether a search or a hierarchy's sweep found them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +13,6 @@ from ...runtime import Bundle, Floats, Ints, func, get_num_threads, memory, mete
 from ..hierarchy.tables import BLOCK, fill_table
 
 
-@dataclass(frozen=True)
 class Found(Bundle):
     """Vertices with their distances, which may be inf. Entry i lies at `first + i`."""
 
@@ -28,7 +26,6 @@ class Found(Bundle):
         raise NotImplementedError
 
 
-@dataclass(frozen=True)
 class Row(Found):
     """A row of a table."""
 
@@ -44,7 +41,6 @@ class Row(Found):
         return self.table[self.first + i]
 
 
-@dataclass
 class Cursor(Progress):
     """Where a worker stands."""
 
@@ -52,7 +48,6 @@ class Cursor(Progress):
     mark: int  # the sink's own; 0 when a query begins
 
 
-@dataclass(frozen=True)
 class Sink(Bundle):
     """By default a search goes on to its limit."""
 

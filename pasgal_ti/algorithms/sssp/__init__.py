@@ -6,7 +6,7 @@ Bellman-Ford differ only in the threshold.
 """
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -55,7 +55,6 @@ def _lies_between(words: Array, low: float, high: float, vertex: int) -> bool:
     return (low < ti.f64(words[vertex])) & (ti.f64(words[vertex]) <= high)
 
 
-@dataclass(frozen=True)
 class _PastLeaves(Relaxation):
     """A leaf leads nowhere new unless it is a source, so it never waits in a frontier."""
 

@@ -4,8 +4,6 @@ An answer is each vertex's level, or None if there is a cycle. A vertex's level 
 last in-arc is followed, whichever worker does that and in whichever round.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ... import registry
@@ -21,7 +19,6 @@ from ..shared.options import LOCAL_SEARCH
 from .problem import TopologicalOrder
 
 
-@dataclass(frozen=True)
 class _Freeing(Rules):
     waiting: Ints  # in-arcs that are not yet followed
     levels: Ints

@@ -8,7 +8,7 @@ A task writes only its own rows going up, and only rows below it going down. Tas
 lie in different subtrees, so they share no word, and launches order the rounds.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +25,6 @@ from .structure import NARROW, NO_VIA, Hierarchy, Shortcuts
 from .topology import Topology
 
 
-@dataclass(frozen=True)
 class _Metric(Bundle):
     """Lengths are flat: an edge has one for each of `sides`, upwards first."""
 

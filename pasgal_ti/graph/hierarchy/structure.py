@@ -5,7 +5,6 @@ alone. A search then keeps its distances by depth, in arrays so short that they 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,6 @@ NARROW = 1 << 30  # whole lengths below this are kept in 32 bits
 SIDES = "up", "down"
 
 
-@dataclass(frozen=True)
 class Tree(Bundle):
     """The elimination tree, by ranks, which are a postorder."""
 
@@ -54,7 +52,6 @@ def _find_depths(parents: Ints, depths: Array, path: Ints, sound: Ints, worker: 
         depth += 1
 
 
-@dataclass(frozen=True)
 class Shortcuts(Bundle):
     """For each rank, the arcs between it and its ancestors that run one way."""
 
@@ -79,7 +76,6 @@ class Shortcuts(Bundle):
                 span.result += ti.i64(not sound)
 
 
-@dataclass(frozen=True)
 class Hierarchy(Bundle):
     tree: Tree
     up: Shortcuts  # from a vertex to its ancestors

@@ -4,7 +4,6 @@ Vertices go by their ranks here. The order is a postorder of the elimination tre
 a range of ranks. A vertex is joined to all that lie on the way up to it from its lower neighbours.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,6 @@ from .width import TooWideError, most_shortcuts
 BYTES_PER_SHORTCUT = 70  # until the metric is done
 
 
-@dataclass(frozen=True)
 class Topology(Bundle):
     tree: Tree
     upper: Csr  # each vertex's higher neighbours, rising
@@ -30,7 +28,6 @@ class Topology(Bundle):
     edges: Ints  # for each of `lower.targets`, the same edge's place in `upper`
 
 
-@dataclass
 class _Place(Progress):
     vertex: int
     found: int
@@ -71,7 +68,6 @@ def _number_in_postorder(parents: Ints, sizes: Ints, ranks: Ints, worker: int) -
         ranks[vertex], sizes[vertex] = end - 1, end - 1
 
 
-@dataclass(frozen=True)
 class _Walk(Bundle):
     """Counts each vertex's higher neighbours in `places`, or with `topology` lists them there."""
 

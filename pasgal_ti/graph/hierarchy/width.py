@@ -5,8 +5,6 @@ make levels wide without harm, so a graph counts as hopeless only if small balls
 too. Hubs are left out: a few of them fit into any separator.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...parallel.csr import Csr
@@ -38,7 +36,6 @@ def most_shortcuts(rows: Csr) -> int:
     return min(max(wanted, LEAST_SHORTCUTS), memory.INDEX_LIMIT // 2)
 
 
-@dataclass
 class _Queue(Progress):
     head: int
     tail: int

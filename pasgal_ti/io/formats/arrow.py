@@ -7,10 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph
-from ...graph.arrow_arrays import numpy_of, scalar_of, table_of
+from ...graph.arrow_arrays import numpy_of, pc, scalar_of, table_of
 from ...graph.frames import edges_of_table
 from ...graph.graph import graph_of
 from ...graph.inner import changed, extras_of, positions_of

@@ -27,10 +27,10 @@ UNDIRECTED, UNWEIGHTED = "c undirected: each edge is two arcs", "c unweighted: e
 
 def read(source: Source) -> Graph:
     lines = head_lines(source)
-    content = [(n, line.split()) for n, line in enumerate(lines, 1) if not re.match(COMMENT, line)]
-    if not content:
+    content = ((n, line.split()) for n, line in enumerate(lines, 1) if not re.match(COMMENT, line))
+    line, header = next(content, (0, []))
+    if not header:
         raise GraphFormatError("there is no problem line, such as 'p sp 5 8'")
-    line, header = content[0]
     if header[0].lower() == "a":
         source.assume("there is no 'p' line, so the vertices are the ids that occur")
         arcs = EdgeLines("a", len(header) > 3, COMMENT, None).read(blocks(source))
@@ -43,10 +43,10 @@ def read(source: Source) -> Graph:
         raise GraphFormatError(reason, line=line)
     kind, size, promised = header[1].lower(), int(header[2]), int(header[3])
     check_promise(size, promised, line)
-    example = next((row for _, row in content[1:] if row[0].lower() != "n"), [])
-    if len(content) > 1 and content[1][1][0].lower() == "n":
+    example: list[str] = next((row for _, row in content), [])
+    if example and example[0].lower() == "n":
         source.assume("its 'n' lines describe vertices, and are left out")
-        example = example or ["e"]
+        example = next((row for _, row in content if row[0].lower() != "n"), ["e"])
     if kind == "sp":
         layout = EdgeLines("a", True, NO_EDGE, size)
     else:

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph
-from ...graph.arrow_arrays import arrow_of
+from ...graph.arrow_arrays import arrow_of, pc
 from ...graph.frames import Ids, edges_of_ids
 from ...graph.graph import graph_of
 from ...graph.inner import labels_of

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pyarrow.compute as pc
 
 from ...graph import Graph
+from ...graph.arrow_arrays import pc
 from ...graph.edges import Edges
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of

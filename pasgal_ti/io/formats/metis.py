@@ -7,10 +7,9 @@ from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph
-from ...graph.arrow_arrays import arrow_of, scalar_of
+from ...graph.arrow_arrays import arrow_of, pc, scalar_of
 from ...graph.inner import arc_weights, described, origin_of, out_rows
 from ...graph.labels import Labels
 from ...parallel.primitives import starts_of

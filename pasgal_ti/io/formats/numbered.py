@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph
-from ...graph.arrow_arrays import numpy_of
+from ...graph.arrow_arrays import numpy_of, pc
 from ...graph.inner import arc_weights, described, out_rows
 from ...graph.labels import Labels
 from ...runtime import Array, memory
@@ -40,11 +39,12 @@ class EdgeLines:
 
     def _regular(self, block: Block) -> list[Array] | None:
         first = int(bool(self.tag))
-        types = [pa.string()] * first + [pa.int64()] * (2 + self.weighted)
+        tags = pa.dictionary(pa.int32(), pa.string())
+        types = [tags] * first + [pa.int64()] * (2 + self.weighted)
         table = fields.read_numbers(block.data, " ", types, first + 2 if self.weighted else None)
         if table is None or not table.num_rows or b"x" in block.data:
             return None
-        if first and pc.unique(table[0]).to_pylist() != [self.tag]:
+        if first and any(part.dictionary.to_pylist() != [self.tag] for part in table[0].chunks):
             return None
         columns = [numpy_of(column) for column in table.columns[first:]]
         if self.size is None:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...graph import Graph
-from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of
+from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of
 from ...graph.extras import Extras, extras_at
 from ...graph.frames import edges_of_ids, listing
 from ...graph.graph import graph_of

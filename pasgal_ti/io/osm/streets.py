@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of, table_of, taken
+from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of, table_of, taken
 from ...graph.extras import great_circle
 from ...runtime import Array, Floats, Longs, memory
 from ..errors import GraphFormatError

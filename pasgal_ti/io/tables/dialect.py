@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any
 
-import pyarrow.compute as pc
+from ...graph.arrow_arrays import pc
 
 FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"  # the last four are the full-width ones
 _RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")

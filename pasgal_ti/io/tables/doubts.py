@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
-from ...graph.arrow_arrays import arrow_of, numpy_of
+from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...graph.edges import Edges
 from ..errors import excerpt
 from ..fields import matches

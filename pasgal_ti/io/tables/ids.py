@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ...graph.arrow_arrays import numpy_of
+from ...graph.arrow_arrays import numpy_of, pc
 from ...graph.frames import Ids
 from ..fields import Fields, matches, narrowed
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ...graph.arrow_arrays import numpy_of, scalar_of
+from ...graph.arrow_arrays import numpy_of, pc, scalar_of
 from ...graph.frames import Ids
 from ...runtime import Array, memory
 from .. import fields

@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
-from ...graph.arrow_arrays import taken
+from ...graph.arrow_arrays import pc, taken
 from ...graph.edges import Edges
 from ...runtime import Array
 from ..errors import GraphFormatError, option
