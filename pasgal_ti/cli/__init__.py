@@ -7,7 +7,7 @@ import sys
 import typer
 
 from .. import __version__
-from ..runtime import CompilerError, memory
+from ..runtime import CompilerError, cache, memory
 from .catalogue import COMMANDS, command_named, summaries
 from .parsing import PlainCommand, PlainGroup
 from .report import CheckFailedError
@@ -76,7 +76,20 @@ def main(arguments: list[str] | None = None) -> int:
         if not hasattr(error, "format_message"):  # a usage error, whichever Click Typer is built on
             raise
         return _fail(f"{error.format_message()} See --help.", 2)
+    if cache.failures and sys.stderr.isatty():
+        _fail(
+            f"compiled kernels cannot be kept: {min(cache.failures)}; PASGAL_TI_CACHE can name a "
+            "folder of your own",
+            0,
+        )
     return status or 0
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has all commands, for a program that embeds them."""
+    if name == "app":
+        return app_for()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _fail(message: str, status: int) -> int:

@@ -56,9 +56,10 @@ def arrow_of(values: Any) -> Any:
         return arrow_texts(values.tolist())
     if plain.dtype.kind == "U":
         return arrow_texts(values.tolist()).cast(pa.string())
+    native = plain.dtype.newbyteorder("=")
     valid = _bits(np.logical_not(missing)) if np.any(missing) else None
     data = (
-        _bits(plain) if plain.dtype == bool else pa.py_buffer(np.require(plain, None, ["C", "A"]))
+        _bits(plain) if plain.dtype == bool else pa.py_buffer(np.require(plain, native, ["C", "A"]))
     )
     return pa.Array.from_buffers(pa.from_numpy_dtype(plain.dtype), len(plain), [valid, data])
 

@@ -9,12 +9,13 @@ from ..runtime.once import once_property
 
 MOST_PAIRS = 1 << 25  # that are compared in about the time that SciPy's tree takes to import
 LEAST_COST = 1 << 12  # of one scan, in pairs
+ROUNDING = 1e-12  # Squares this close, relatively, count as a tie.
 
 
 class PointIndex:
     """Scans all points for each query, until a k-d tree would have been cheaper.
 
-    Both add up the same squares in the same order, so they differ only in how they break ties.
+    Ties are always left to the tree, so that an answer does not depend on earlier queries.
     """
 
     def __init__(self, points: Floats) -> None:
@@ -35,6 +36,8 @@ class PointIndex:
                 squares += np.square(steps, out=steps)
             nearest[i] = squares.argmin()
             least[i] = squares[nearest[i]]
+            if np.count_nonzero(squares <= least[i] * (1 + ROUNDING)) > 1:
+                return self._tree.query(points)
         return np.sqrt(least).reshape(points.shape[:-1]), nearest.reshape(points.shape[:-1])
 
     @once_property

@@ -15,7 +15,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from . import meter, sources
+from . import sources
 
 KEPT_VERSIONS = 8  # Several environments share one cache, and must not clear out each other's.
 KEPT_SECONDS = 14 * 24 * 3600
@@ -23,6 +23,9 @@ _VERSION_NAME = re.compile(r"code-[0-9a-f]{16}")
 _DIGEST_SIZE = hashlib.sha256().digest_size
 # Without O_NONBLOCK, a named pipe in a file's place would be waited for without end.
 _READING = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
+
+failures: set[str] = set()
+"""Why this process could not store a kernel, which a command passes on."""
 
 
 def folder() -> Path | None:
@@ -55,10 +58,7 @@ def write(name: str, code: bytes) -> None:
     try:
         _store(name, code)
     except OSError as error:
-        meter.hint(
-            f"kernels are compiled at every run, since they cannot be kept: {_cause(error)}; "
-            "PASGAL_TI_CACHE can name a folder of your own"
-        )
+        failures.add(_cause(error))
 
 
 def obstacle() -> str | None:

@@ -109,3 +109,13 @@ def test_many_scattered_ids(threads):
     assert np.array_equal(graph.labels[graph.index(ids)], ids)
     with pytest.raises(KeyError, match="7"):
         graph.index([*ids[0].tolist(), 7])
+
+
+def test_the_nearest_of_equally_near_vertices_does_not_depend_on_earlier_queries():
+    corners = np.indices((50, 50)).reshape(2, -1).T
+    graph = pg.generate("grid,rows=50,columns=50").with_coordinates(corners, geographic=False)
+    centres = corners[:100].T + 0.5
+    first = graph.nearest_vertex(*centres)
+    graph.nearest_vertex(np.zeros(9000), np.zeros(9000))
+    assert np.array_equal(graph.nearest_vertex(*centres), first)
+    assert np.abs(corners[first] - centres.T).max() == 0.5

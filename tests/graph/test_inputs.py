@@ -9,8 +9,8 @@ import pytest
 import scipy.sparse as sp
 
 import pasgal_ti as pg
-from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti import Graph
+from pasgal_ti.registry.catalogue import problem_named
 
 from ..oracles import graph_of, same_graph
 

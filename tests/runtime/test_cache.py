@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pasgal_ti.runtime import cache, loader, machine, meter, sources
+from pasgal_ti.runtime import cache, loader, machine, sources
 
 from ..conftest import ROOT
 
@@ -119,9 +119,8 @@ def test_what_others_can_write_is_never_read(stored, level, bit):
     path = [stored, *stored.parents][level]
     path.chmod(path.stat().st_mode | bit)
     assert cache.read("name") is None
-    with meter.heeding() as hints:
-        cache.write("name", CODE)
-    assert [f"others can write to {path}" in hint for hint in hints] == [True] * bool(level)
+    cache.write("name", CODE)
+    assert (f"others can write to {path}" in cache.failures) == bool(level)
 
 
 def test_another_users_files_are_never_read(stored, monkeypatch):
@@ -158,6 +157,17 @@ def test_a_full_or_read_only_cache_is_still_read(stored, monkeypatch, number):
 
 def test_a_cache_that_cannot_exist_costs_only_a_compilation(run):
     assert run("small(); print(compiled())", PASGAL_TI_CACHE="/proc/no/such/folder") == "1\n"
+
+
+def test_a_command_tells_a_person_why_its_kernels_are_not_kept(run, top):
+    top.mkdir()
+    top.chmod(0o775)
+    script = """
+    from pasgal_ti.cli import main
+    sys.stderr.isatty = lambda: True
+    assert main(["bfs", "gen:path,n=3", "--source", "0"]) == 0
+    """
+    assert f"cannot be kept: others can write to {top}; PASGAL_TI_CACHE" in run(script)
 
 
 def test_old_versions_are_cleared_out_and_nothing_else(top):

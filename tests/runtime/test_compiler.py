@@ -135,3 +135,9 @@ def test_without_an_interpreter_the_error_says_what_to_do(run, tmp_path):
         print(error)
     """
     assert "set sys.executable" in run(script, PASGAL_TI_CACHE=tmp_path / "cache")
+
+
+def test_a_python_that_prints_as_it_starts(run, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('welcome', flush=True)")
+    script = "os.environ['PYTHONPATH'] = os.getcwd(); small()"
+    assert run(script, PASGAL_TI_CACHE=tmp_path / "cache") == ""

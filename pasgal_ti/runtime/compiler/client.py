@@ -20,6 +20,7 @@ from ..shapes import Blueprint
 
 POLL_SECONDS = 0.1
 IDLE_STATUS = 75  # The compiler ends with this status when it has had no request for a while.
+GREETING = b"\0pasgal-ti compiler\0"
 _BOOTSTRAP = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.server as s; s.serve()"
 
 
@@ -40,6 +41,7 @@ class _Compiler:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+        self._has_greeted = False
 
     def ask(self, request: bytes, report: Callable[[], None]) -> bytes | str | None:
         """Machine code, the cause of a failure, or None if the process ended first."""
@@ -47,6 +49,7 @@ class _Compiler:
 
         def exchange() -> None:
             with suppress(OSError, EOFError, ValueError):
+                self._await_greeting()
                 send(self._process.stdin, request)
                 replies[0] = pickle.loads(receive(self._process.stdout))
 
@@ -57,6 +60,13 @@ class _Compiler:
             report()
             thread.join(POLL_SECONDS)
         return replies[0]
+
+    def _await_greeting(self) -> None:
+        """Skip whatever the child printed before our code ran, in `sitecustomize` for instance."""
+        heard = b""
+        while not self._has_greeted:
+            heard = (heard + _read(self._process.stdout, 1))[-len(GREETING) :]
+            self._has_greeted = heard == GREETING
 
     def has_retired(self) -> bool:
         return self._process.wait() == IDLE_STATUS
@@ -103,7 +113,7 @@ def compiled(blueprint: Blueprint, name: str, report: Callable[[], None]) -> byt
 
 def _reply_to(request: bytes, report: Callable[[], None]) -> bytes | str:
     global _running
-    while True:
+    for _ in range(2):  # A compiler that has just retired is replaced once.
         try:
             compiler = _running = _running or _Compiler()
         except OSError as error:
@@ -119,6 +129,7 @@ def _reply_to(request: bytes, report: Callable[[], None]) -> bytes | str:
             _stop()
         if reply is not None:
             return reply
+    return "it ended without an answer"
 
 
 def send(pipe: Any, message: bytes) -> None:

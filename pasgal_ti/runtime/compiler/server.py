@@ -12,7 +12,7 @@ from typing import Any
 from .. import checks, loader
 from ..errors import CompilerError
 from . import export
-from .client import IDLE_STATUS, receive, send
+from .client import GREETING, IDLE_STATUS, receive, send
 
 IDLE_SECONDS = 20  # Taichi holds some hundred megabytes, and takes half a second to start again.
 
@@ -21,9 +21,13 @@ def serve() -> None:
     # Whatever Taichi or an imported module prints must not get into the replies.
     replies = open(os.dup(1), "wb", buffering=0)  # noqa: SIM115
     os.dup2(2, 1)
+    replies.write(GREETING)
+    # On Windows, loading a library can block while a thread reads the standard input.
+    pipe = open(os.dup(0), "rb", buffering=0)  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.set_threshold(200_000)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
     with suppress(queue.Empty):
         while True:
             request = requests.get(timeout=IDLE_SECONDS)
@@ -31,9 +35,9 @@ def serve() -> None:
     os._exit(IDLE_STATUS)
 
 
-def _listen(requests: Any) -> None:
+def _listen(pipe: Any, requests: Any) -> None:
     """The process ends as soon as its parent does, even in the middle of a kernel."""
-    with suppress(EOFError, OSError), open(0, "rb", buffering=0) as pipe:
+    with suppress(EOFError, OSError):
         while True:
             requests.put(receive(pipe))
     os._exit(0)
