@@ -23,7 +23,7 @@ _fixed: ContextVar[dict[Callable[[], int], int] | None] = ContextVar("fixed", de
 
 
 def set_num_threads(count: int) -> None:
-    """Set the number of workers for later calls, from any thread. Running calls keep theirs.
+    """Give later calls `count` workers, from any thread. Running calls keep theirs.
 
     Helper threads start as they are needed, and nothing is recompiled.
     """
