@@ -95,6 +95,15 @@ class Reading:
         str | None, Option(metavar="NUMBER|skip", help="For rows that have no weight.")
     ] = None
     network: Annotated[str | None, Option(help="Of an OSM file: drive, bike or walk.")] = None
+    label: Annotated[
+        str | None, Option(metavar="NAME", help="The node attribute to take as the label.")
+    ] = None
+    split_zones: Annotated[
+        bool | None, Option(help="Of a TNTP file: keep routes from passing through zones.")
+    ] = None
+    max_expansion: Annotated[
+        float | None, Option(metavar="TIMES", help="How far a compressed file may swell.")
+    ] = None
 
     def load(self, name: str, *, weights: bool = True) -> Graph:
         """`weights` is whether a generator should make any, if its spec does not say."""
@@ -115,6 +124,9 @@ class Reading:
         options = Options(
             memory_map=sys.platform != "win32",
             network=self.network,
+            label=self.label,
+            split_zones=self.split_zones,
+            max_expansion=self.max_expansion,
             shapes=bool(_map_file.get()),
             directed=self.directed,
             relabel=self.relabel,

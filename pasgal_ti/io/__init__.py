@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..graph.inner import arc_weights, labels_of, out_rows, unweighted
 from .errors import GraphFormatError, option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
-from .options import Options, Style
+from .options import Options, Style, checked
 from .reading import graph_at
 from .source import opened, suffix_of
 
@@ -39,6 +38,9 @@ def read(
     default_weight: float | str | None = None,
     edge_ids: bool = False,
     network: str = "drive",
+    label: str | None = None,
+    split_zones: bool | None = None,
+    max_expansion: float | None = None,
 ) -> Graph:
     """Read a graph from a path, from "-" (standard input) or from an open binary file.
 
@@ -74,6 +76,13 @@ def read(
         OSM file, these are rows of `osm_tables`.
     network : str
         Of an OSM file: "drive", "bike" or "walk".
+    label : str, optional
+        Of GraphML, GEXF or GML: the node attribute to take as the label, or "id".
+    split_zones : bool, optional
+        Of a TNTP file: keep routes from passing through zones. Links into zone z then end at a
+        vertex of their own, with the label -z. False lets routes pass, without a warning.
+    max_expansion : float, optional
+        How many times its size a compressed file may swell; docs/limits.md has the default.
 
     Warns
     -----
@@ -85,16 +94,30 @@ def read(
     GraphFormatError
         If the file is no graph, is damaged or is ambiguous, with its name and the place.
     """
-    mapped = memory_map and sys.platform != "win32"
-    columns = source, target, weight
     options = Options(
-        directed, relabel, *columns, header, delimiter, decimal, encoding, mapped, default_weight
+        directed=directed,
+        relabel=relabel,
+        source=source,
+        target=target,
+        weight=weight,
+        header=header,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        memory_map=memory_map and sys.platform != "win32",
+        default_weight=default_weight,
+        edge_ids=bool(edge_ids),
+        network=None if network == "drive" else network,
+        label=label,
+        split_zones=split_zones,
+        max_expansion=max_expansion,
     )
-    chosen = None if network == "drive" else network
-    return graph_at(path, format, replace(options, edge_ids=bool(edge_ids), network=chosen))
+    return graph_at(path, format, options)
 
 
-def osm_tables(path: Any, *, network: str = "drive") -> tuple[Any, Any]:
+def osm_tables(
+    path: Any, *, network: str = "drive", max_expansion: float | None = None
+) -> tuple[Any, Any]:
     """Read an OpenStreetMap file's street network as two Arrow tables.
 
     Parameters
@@ -102,6 +125,8 @@ def osm_tables(path: Any, *, network: str = "drive") -> tuple[Any, Any]:
     path : path-like or binary file
     network : str
         "drive", "bike" or "walk".
+    max_expansion : float, optional
+        As in `read`.
 
     Returns
     -------
@@ -113,7 +138,7 @@ def osm_tables(path: Any, *, network: str = "drive") -> tuple[Any, Any]:
     """
     from .osm.streets import streets_in
 
-    with opened(path, Options(network=network)) as source:
+    with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
         return streets_in(source).tables()
 
 

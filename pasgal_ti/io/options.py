@@ -22,6 +22,9 @@ class Options:
     default_weight: float | str | None = None
     edge_ids: bool = False
     network: str | None = None
+    label: str | None = None
+    split_zones: bool | None = None
+    max_expansion: float | None = None
     shapes: bool = False  # of the edges, to draw them by
     holds_a_graph: bool = True  # rather than pairs or places in one
 
@@ -39,6 +42,9 @@ def checked(options: Options) -> Options:
     default = options.default_weight
     if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
         raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")
+    expansion = options.max_expansion
+    if expansion is not None and not (isinstance(expansion, Real) and expansion >= 1):
+        raise ValueError(f"max_expansion must be a number of at least 1, not {expansion!r}")
     try:
         "".encode(codecs.lookup(options.encoding or "utf-8").name)
     except LookupError:

@@ -20,6 +20,8 @@ _SPECIAL = (
     "encoding",
     "default_weight",
     "network",
+    "label",
+    "split_zones",
 )
 
 
