@@ -22,6 +22,7 @@ from ..graph.warning import warn
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
 from .errors import GraphFormatError, TooLargeError
+from .expansion import check_expansion
 from .options import Options
 
 BLOCK = 1 << 22  # bytes parsed at a time; more take more memory, fewer more calls
@@ -58,6 +59,7 @@ class _Prefixed(io.RawIOBase):
 
     def __init__(self, start: bytes, rest: Any) -> None:
         self._start, self._rest = start, rest
+        self.bytes_read = 0
 
     def readable(self) -> bool:
         return True
@@ -65,13 +67,24 @@ class _Prefixed(io.RawIOBase):
     def read(self, size: int | None = -1) -> bytes:
         wanted = sys.maxsize if size is None or size < 0 else size
         taken, self._start = self._start[:wanted], self._start[wanted:]
-        return taken + self._rest.read(-1 if wanted == sys.maxsize else wanted - len(taken))
+        taken += self._rest.read(-1 if wanted == sys.maxsize else wanted - len(taken))
+        self.bytes_read += len(taken)
+        return taken
 
 
 class Source:
     def __init__(
-        self, file: Any, name: str, options: Options, stack: ExitStack, depth: int = 0
+        self,
+        file: Any,
+        name: str,
+        options: Options,
+        stack: ExitStack,
+        depth: int = 0,
+        *,
+        archive: "Source | None" = None,
+        streamed: bool = False,
     ) -> None:
+        """`archive` is the source that holds this one. What is `streamed` need not fit in memory."""
         self.name, self.options, self.depth = name, options, depth  # of archives around it
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
@@ -79,9 +92,11 @@ class Source:
         self._file = file
         self._size = _size_of(file)
         self._unpacked = 0
-        self._room = memory.available()
+        self._archive = archive
+        self._room = sys.maxsize if streamed else memory.available()
         magic = file.read(8)
-        self._stream: Any = _Prefixed(magic, file)
+        self._packed = _Prefixed(magic, file)
+        self._stream: Any = self._packed
         self._compressed = depth > 0
         for starts, unpack in COMPRESSIONS.values():
             if magic.startswith(starts):
@@ -89,6 +104,22 @@ class Source:
         self.head = self._read(HEAD)
         self.is_small = len(self.head) < HEAD
         """Whether `head` is all there is."""
+
+    def member(self, file: Any, name: str, stack: ExitStack) -> "Source":
+        """A file within this archive. Its expansion is measured against the outermost file."""
+        path = f"{self.name}/{name}"
+        member = Source(file, path, self.options, stack, self.depth + 1, archive=self)
+        member.assumptions = self.assumptions
+        member.doubts = self.doubts
+        return member
+
+    def check_expansion(self, unpacked: int) -> None:
+        """Refuse a file that as a whole unpacks to so many bytes, if they are too many for it."""
+        if self._archive:
+            self._archive.check_expansion(unpacked)
+        else:
+            packed = self._size or self._packed.bytes_read
+            check_expansion(packed, unpacked, self.options.max_expansion)
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
@@ -147,15 +178,23 @@ class Source:
             reason = f"the compressed stream is truncated or corrupt ({error})"
             raise GraphFormatError(reason, offset=self._unpacked) from None
         self._unpacked += len(piece)
-        if self._compressed and self._unpacked > self._room:
-            room = memory.spell(self._room)
-            raise TooLargeError(f"the stream unpacks to more than the {room} of memory available")
+        if self._compressed:
+            self._check_unpacked()
         meter.report("reading", self._file.tell() if self._size else self._unpacked, self._size)
         return piece
 
+    def _check_unpacked(self) -> None:
+        if self._unpacked > self._room:
+            room = memory.spell(self._room)
+            raise TooLargeError(f"the stream unpacks to more than the {room} of memory available")
+        if self._archive or self.options.max_expansion is not None:
+            self.check_expansion(self._unpacked)
+        else:  # Counting only what was read so far meets the limit early in a large file.
+            check_expansion(self._packed.bytes_read, self._unpacked, None)
+
 
 @contextmanager
-def opened(path: Any, options: Options) -> Iterator[Source]:
+def opened(path: Any, options: Options, *, streamed: bool = False) -> Iterator[Source]:
     """Open a path, "-" or a binary file. Errors about the content get the file's name."""
     with ExitStack() as stack:
         if hasattr(path, "read"):
@@ -168,7 +207,7 @@ def opened(path: Any, options: Options) -> Iterator[Source]:
             file, name = stack.enter_context(open(os.fspath(path), "rb")), os.fsdecode(path)
         refuse_an_output(file, name)
         try:
-            yield Source(file, name, options, stack)
+            yield Source(file, name, options, stack, streamed=streamed)
         except GraphFormatError as error:
             error.path = error.path or name
             raise

@@ -1,0 +1,24 @@
+"""The limit on how far a compressed file may swell, so that a small one cannot take all there is."""
+
+from ..runtime import memory
+from .errors import TooLargeError, option
+
+# Graphs pack to between a third and a hundredth of their size, and padding to a thousandth.
+MAX_EXPANSION = 250
+# A small file may be very regular, such as a matrix of zeros, and so much is unpacked in a moment.
+ALWAYS_UNPACKED = 1 << 28
+_BEYOND_ANY_FORMAT = 10**9
+
+
+def check_expansion(packed: int, unpacked: int, limit: float | None) -> None:
+    """Refuse `unpacked` bytes that come from only `packed` ones. A caller's own limit is exact."""
+    if limit is None:
+        if unpacked <= ALWAYS_UNPACKED:
+            return
+        limit = MAX_EXPANSION
+    if unpacked > limit * max(packed, 1):
+        raise TooLargeError(
+            f"{memory.spell(packed)} of it unpack to {memory.spell(unpacked)}, past the limit on "
+            f"expansion of {limit:g} times; if you trust the file, raise the limit, as with "
+            f"{option('max_expansion', _BEYOND_ANY_FORMAT)}"
+        )
