@@ -1,4 +1,4 @@
-"""The limit on how far a compressed file may swell, so that a small one cannot take all there is."""
+"""The limit on how far a compressed file may swell, lest a small one fill memory or the disk."""
 
 from ..runtime import memory
 from .errors import TooLargeError, option

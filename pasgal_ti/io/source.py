@@ -84,7 +84,7 @@ class Source:
         archive: "Source | None" = None,
         streamed: bool = False,
     ) -> None:
-        """`archive` is the source that holds this one. What is `streamed` need not fit in memory."""
+        """`archive` holds this source. One that is `streamed` need not fit in memory."""
         self.name, self.options, self.depth = name, options, depth  # of archives around it
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
@@ -93,6 +93,7 @@ class Source:
         self._size = _size_of(file)
         self._unpacked = 0
         self._archive = archive
+        self._expected = 0
         self._room = sys.maxsize if streamed else memory.available()
         magic = file.read(8)
         self._packed = _Prefixed(magic, file)
@@ -120,6 +121,10 @@ class Source:
         else:
             packed = self._size or self._packed.bytes_read
             check_expansion(packed, unpacked, self.options.max_expansion)
+
+    def expect(self, size: int) -> None:
+        """Waive the default limit on expansion for so many bytes, which are rightly repetitive."""
+        self._expected = size
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
@@ -187,7 +192,10 @@ class Source:
         if self._unpacked > self._room:
             room = memory.spell(self._room)
             raise TooLargeError(f"the stream unpacks to more than the {room} of memory available")
-        if self._archive or self.options.max_expansion is not None:
+        has_own_limit = self.options.max_expansion is not None
+        if self._unpacked <= self._expected and not has_own_limit:
+            return
+        if self._archive or has_own_limit:
             self.check_expansion(self._unpacked)
         else:  # Counting only what was read so far meets the limit early in a large file.
             check_expansion(self._packed.bytes_read, self._unpacked, None)
