@@ -3,17 +3,13 @@
 import re
 from itertools import islice
 
-from .errors import GraphFormatError
+from . import foreign
+from .errors import GraphFormatError, option
 from .formats import binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text
 
 SAMPLE_ROWS = 2000
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old spreadsheet; save it as CSV",
-    b"version https://git-lfs": "a Git LFS pointer; fetch the file that it stands for",
-}
-_THROUGH_NETWORKX = "read it with NetworkX, then use Graph.from_networkx"
 _MAGIC = {  # a pattern for the first bytes
     rb"PK\x03\x04|PK\x05\x06": "zip",
     rb"\x93NUMPY": "npy",
@@ -23,14 +19,11 @@ _MAGIC = {  # a pattern for the first bytes
 _TEXT = {  # by the start of the text, below any comments
     r"<(NUMBER OF|END OF METADATA)": "tntp",
     r"\*(vertices|network)\b": "pajek",
-    r"((creator|version)\s[^\n]*\s+)*graph\s*\[": "gml",
+    r"\*(partition|vector|permutation|cluster|hierarchy)\b.*\n\*vertices\b": "pajek",
+    r"((creator|version)[ \t].*\n)*((creator|version)[ \t].*[ \t])?graph\s*\[": "gml",
 }
-_XML_ROOT = r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:!DOCTYPE\s+|\w+:)?(graphml|gexf|osm)[\s>]"
-_FOREIGN_TEXT = {
-    r"<(\?xml|!doctype|!--|html|\w+ +[\w:]+=)": "XML or HTML",
-    r'\{\s*"|\[\s*[\[{]': "JSON; read it with pandas, then use Graph.from_table",
-    r'(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': f"a Graphviz DOT file; {_THROUGH_NETWORKX}",
-}
+_XML_PROLOGUE = re.compile(r"\s*(<\?.*?\?>|<!--.*?-->)", re.S)
+_XML_ROOT = re.compile(r"\s*<(?:!DOCTYPE\s+|\w+:)?(\w+)[\s>/]")
 
 
 def format_of(source: Source) -> str:
@@ -44,9 +37,7 @@ def format_of(source: Source) -> str:
             return name
     if binary.looks_like_gbbs(head):
         return "bin"
-    for start, what in _FOREIGN.items():
-        if head.startswith(start):
-            raise GraphFormatError(f"this is {what}")
+    foreign.refuse_foreign_bytes(head)
     if is_text(source):
         return _text_format(source, by_suffix)
     if binary.looks_like_gap(head) and by_suffix != "bin":
@@ -60,17 +51,19 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     lines = head_lines(source)
     uncommented = (line for line in lines if not re.match(r"\s*([#%]|//|$)", line))
     opening = "\n".join(line[:200].strip() for line in islice(uncommented, 30))
-    if root := re.match(_XML_ROOT, "\n".join(lines[:200])[:20_000], re.S):
-        return root[1]
+    root = _xml_root("\n".join(lines))
+    if root in ("graphml", "gexf", "osm"):
+        return root
     for pattern, name in _TEXT.items():
         if re.match(pattern, opening, re.I):
             return name
     told = (vars(source.options)[key] for key in ("source", "target", "header", "delimiter"))
-    if by_suffix == "sif" and all(value is None for value in told):  # else it is meant as a table
+    is_told_a_table = any(value is not None for value in told)
+    if by_suffix == "sif" and not is_told_a_table:
         return "sif"
-    for pattern, what in _FOREIGN_TEXT.items():
-        if re.match(pattern, opening, re.I):
-            raise GraphFormatError(f"this is {what}")
+    foreign.refuse_foreign_text(opening, root)
+    if not is_told_a_table and (name := _library_format(source, lines, by_suffix)):
+        return name
     start = "\n".join(islice(filter(str.strip, lines), 1)).strip().lower()
     if re.match(r"(weighted)?adjacencygraph\b", start):
         return "adj"
@@ -89,6 +82,37 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     ):
         return by_suffix
     return _untagged_format(source, lines, by_suffix)
+
+
+def _xml_root(text: str) -> str | None:
+    """One pattern for the whole prologue would backtrack for ever where no root follows."""
+    position = 0
+    while skipped := _XML_PROLOGUE.match(text, position):
+        position = skipped.end()
+    root = _XML_ROOT.match(text, position)
+    return root[1] if root else None
+
+
+def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> str | None:
+    """What other programs write that could pass for a list of edges, and is none."""
+    first, second = [*lines[:2], "", ""][:2]
+    foreign.refuse_foreign_columns([name.strip('" ') for name in first[:2000].split(",")])
+    foreign.refuse_multiline_lists(lines)
+    if first.startswith("#") and re.fullmatch(r"# GMT \w{3} \w{3} [ \d:]+", second):
+        source.assume("each line is a vertex and its neighbours, as NetworkX writes them")
+        return "adjlist"
+    if re.fullmatch(r"p \d+ \d+ u u 0", first) and source.options.directed is None:
+        source.doubt(f"NetworKit's first line calls it undirected; say {option('directed', False)}")
+    rows = [line.split() for line in lines[:SAMPLE_ROWS] if line.strip()]
+    if rows and rows[0][0] == "#" and all(len(row) <= 2 for row in rows):
+        marks = "".join("#" if row[0] == "#" else str(len(row)) for row in rows)
+        if by_suffix == "lgl" or (by_suffix is None and "1#" in marks and "2" not in marks):
+            return "lgl"
+        if by_suffix is None and "2#" in marks and ["#"] not in rows:
+            source.doubt(
+                f"it is read as edges, but may be LGL; if so, say {option('format', 'lgl')}"
+            )
+    return None
 
 
 def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) -> str:

@@ -44,6 +44,7 @@ def option(name: str, value: object = "...") -> str:
     flag = "weight" if name == "weight" and value is False else flag
     flag = own.get(name, flag) if own else flag
     flag = f"--no-{flag}" if value is False else f"--{flag}"
+    flag = "--undirected" if flag == "--no-directed" else flag
     if not isinstance(value, bool):
         flag += f" {value if value == '...' else shlex.quote(str(value).replace(chr(9), 'tab'))}"
     return flag if own else f"{name}={value if value == '...' else repr(value)} ({flag})"

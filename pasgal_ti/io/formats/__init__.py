@@ -7,8 +7,8 @@ from typing import Any
 
 _TABLE = ("source", "target", "weight", "default_weight")
 _TEXT = ("encoding",)
-_ATTRIBUTES = (*_TEXT, "weight", "default_weight")
-_ANY = (*_TABLE, *_TEXT, "header", "delimiter", "decimal", "network")
+_ATTRIBUTES = (*_TEXT, "weight", "default_weight", "label")
+_ANY = (*_TABLE, *_TEXT, "header", "delimiter", "decimal", "network", "label", "split_zones")
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,12 @@ FORMATS = {
     "osm": Format((".osm", ".pbf"), "osm.read", None, ("network", "weight")),
     "graphml": Format((".graphml",), "xml.read_graphml", None, _ATTRIBUTES),
     "gexf": Format((".gexf",), "xml.read_gexf", None, _ATTRIBUTES),
-    "gml": Format((".gml",), "networks.read_gml", None, _ATTRIBUTES),
-    "pajek": Format((".net", ".paj"), "networks.read_pajek", None, _TEXT),
+    "gml": Format((".gml",), "gml.read", None, _ATTRIBUTES),
+    "pajek": Format((".net", ".paj"), "pajek.read", None, (*_TEXT, "label")),
     "sif": Format((".sif",), "networks.read_sif", None, _TEXT),
-    "tntp": Format((".tntp",), "networks.read_tntp", None, (*_TEXT, "weight")),
-    "npy": Format((".npy",), "arrays.read_npy", None),
+    "tntp": Format((".tntp",), "tntp.read", None, (*_TEXT, "weight", "split_zones")),
+    "lgl": Format((".lgl",), "networks.read_lgl", None, (*_TEXT, "default_weight")),
+    "npy": Format((".npy",), "arrays.read_npy", None, ("source", "target", "weight")),
     "zip": Format((".zip", ".npz", ".xlsx"), "containers.read_zip", None, _ANY),
     "tar": Format((".tar", ".tgz"), "containers.read_tar", None, _ANY),
 }

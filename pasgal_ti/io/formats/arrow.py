@@ -15,6 +15,7 @@ from ...graph.graph import graph_of
 from ...graph.inner import changed, extras_of, positions_of
 from ...runtime import memory
 from ..errors import GraphFormatError
+from ..foreign import refuse_foreign_columns
 from ..options import Style
 from ..source import Source
 from ..tables.columns import columns_by_name
@@ -79,6 +80,8 @@ def _direction(graph: Graph) -> dict[bytes, str]:
 
 
 def _graph_of_edges(source: Source, table: Any) -> Graph:
+    if source.options.source is None:
+        refuse_foreign_columns(table.column_names)
     columns = columns_by_name(source, table.column_names)
     roles = direction_columns(table.column_names, columns.weight)
     said = {role: _said(table.column(place), role) for role, place in roles.items()}

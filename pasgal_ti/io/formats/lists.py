@@ -13,11 +13,12 @@ from ...runtime import memory
 from .. import fields
 from ..errors import GraphFormatError
 from ..fields import Fields, Rows, matches
+from ..foreign import refuse_multiline_lists
 from ..source import Source
 from ..tables.ids import ids_of, whole_numbers_as_integers
 from ..tables.sample import Sample
 from ..tables.weights import WeightParser
-from ..text import Block, blocks
+from ..text import Block, blocks, head_lines
 
 
 def _delimiter(source: Source) -> str | None:
@@ -54,6 +55,7 @@ def _blocks_of_rows(source: Source) -> Iterator[Rows]:
 
 def read_adjacency_lists(source: Source) -> Graph:
     """Each line is a vertex and then its out-neighbours, as NetworkX and Graphalytics write."""
+    refuse_multiline_lists(head_lines(source))
     sources, targets, listed = [], [], []
     for rows in _blocks_of_rows(source):
         heads, flat = rows.column(0), rows.flat()

@@ -1,9 +1,10 @@
-"""Nodes and edges with attributes, as GraphML, GEXF, GML, Pajek, SIF and TNTP list them."""
+"""Nodes and edges with attributes, as GraphML, GEXF, GML, Pajek, SIF, LGL and TNTP list them."""
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from html.entities import name2codepoint
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,45 @@ import pyarrow as pa
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of
 from ...graph.extras import Extras, extras_at
-from ...graph.frames import edges_of_ids, listing
+from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
 from ...runtime import Array, memory
 from ..errors import GraphFormatError, excerpt, option
-from ..fields import Fields, matches
-from ..source import Source
+from ..fields import Fields, lines_of, matches
+from ..source import Source, check_promise
+from ..text import blocks
+from .attributes import EdgeAttributes, NodeAttributes
 
-USUAL_WEIGHTS = "weight", "length"
 BYTES_PER_RECORD = 100
+_PADDED_INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
+_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|([0-9a-zA-Z]{1,10}));")
+
+
+def plain_integer(word: str) -> str:
+    """01 and +1 are the node 1. Any other word stays as it is."""
+    return str(int(word)) if word[:1] in "+-0" and _PADDED_INTEGER.fullmatch(word) else word
+
+
+def unescaped(text: str, *, named: bool = True) -> str:
+    """`html.unescape` would also change "R&ampere", and drop the codes of control characters."""
+
+    def character(entity: re.Match[str]) -> str:
+        decimal, hexadecimal, name = entity.groups()
+        if name:
+            code = name2codepoint.get(name, 0) if named else 0
+        else:
+            code = int(decimal) if decimal else int(hexadecimal, 16)
+        return chr(code) if 0 < code < 0xD800 or 0xE000 <= code < 0x110000 else entity[0]
+
+    return _ENTITY.sub(character, text) if "&" in text else text
+
+
+def numbered_nodes(count: int, line: int | None = None) -> list[str]:
+    """The ids from 1 to a header's count, unless they would not fit in memory."""
+    check_promise(count, 0, line)
+    purpose = f"a graph of the {count:,} vertices that the header promises"
+    memory.require(2 * BYTES_PER_RECORD * count, purpose)
+    return list(map(str, range(1, count + 1)))
 
 
 @dataclass
@@ -29,8 +60,6 @@ class Records:
 
     source: Source
     nodes: list[str] = field(default_factory=list)
-    names: dict[str, str] = field(default_factory=dict)  # labels in place of the nodes' ids
-    points: dict[str, dict[int, Any]] = field(default_factory=lambda: {"x": {}, "y": {}})
     tails: list[str] = field(default_factory=list)
     heads: list[str] = field(default_factory=list)
     weights: list[str | None] = field(default_factory=list)
@@ -39,6 +68,20 @@ class Records:
     shapes: dict[int, str] = field(default_factory=dict)  # as WKT, by edge
     about: dict[str, Any] = field(default_factory=dict)
     directed: bool | None = None  # if there are no edges to say
+
+    def __post_init__(self) -> None:
+        self.of_nodes = NodeAttributes(self.source)
+        self.of_edges = EdgeAttributes(self.source)
+
+    def text_lines(self, comment: str) -> Iterator[tuple[int, str]]:
+        """The source's lines with their numbers, trimmed, without blank ones and comments."""
+        for block in blocks(self.source, ids_as_text=True):
+            lines = lines_of(block)
+            lines = lines.where(~matches(lines.values, rf"^\s*({comment}|$)"))
+            for number, line in zip(lines.lines.tolist(), lines.values.to_pylist(), strict=True):
+                if trimmed := line.strip():
+                    yield number, trimmed
+            self.require_room()
 
     def add(
         self, tail: str, head: str, directed: bool, line: int, weight: str | None = None
@@ -52,86 +95,66 @@ class Records:
     def require_room(self) -> None:
         memory.require(BYTES_PER_RECORD * (len(self.nodes) + len(self.tails)), "building the graph")
 
-    def weight_among(
-        self, names: Collection[str], usual: Collection[str] = USUAL_WEIGHTS
-    ) -> str | None:
-        """Which of the edges' attributes is the weight."""
-        wanted, by_case = self.source.options.weight, {name.lower(): name for name in names}
-        if wanted is False:
+    def take_weights(self) -> str | None:
+        """Fill `weights` from the edges' attributes. Returns the file's default for the rest."""
+        name = self.of_edges.weight()
+        if name is None:
             return None
-        if wanted is None:
-            found = next((by_case[name] for name in usual if name in by_case), None)
-            if names and (found or "").lower() != "weight":
-                what = f"the weight is {found!r}" if found else "no attribute is the weight"
-                self.source.assume(f"{what}; {option('weight')} names another")
-            return found
-        if str(wanted).lower() not in by_case:
-            raise GraphFormatError(
-                f"its edges have no attribute {wanted!r}; there are "
-                f"{listing(list(names)) or 'none'}"
-            )
-        return str(wanted) if wanted in names else by_case[str(wanted).lower()]
+        self.weights = self.of_edges.column(name, len(self.tails))
+        return self.of_edges.default(name)
 
-    def graph(self, default: str | None = None, *, closed: bool = True) -> Graph:
-        """`default` is the file's for a missing weight. If `closed`, all nodes must be declared."""
-        source, options = self.source, self.source.options
-        tails, heads, nodes = self._ids(closed)
+    def graph(
+        self, default: str | None = None, *, closed: bool = True, labelled: bool = False
+    ) -> Graph:
+        """`default` is the file's for a missing weight. If `closed`, all nodes must be declared.
+
+        If `labelled`, the nodes' attribute label replaces their ids unless the caller says not.
+        """
+        options = self.source.options
+        tails, heads, nodes = self._ids(closed, labelled)
         weights, kept = self._weights(default)
         edges = edges_of_ids([tails], [heads], weights, relabel=options.relabel, extra=[nodes])
-        extras = extras_at(
-            [
-                [own.get(i) for own in self.points.values()]
-                for i in range(len(nodes) * bool(self.points["x"]))
-            ],
-            self.about,
-        )
+        extras = extras_at(self._points(), self.about)
         if extras.coordinates is not None and len(nodes) == len(edges.labels.values):
-            order = np.argsort(
-                edges.labels.index(nodes if isinstance(nodes, np.ndarray) else nodes.to_pylist())
-            )
+            labels = nodes if isinstance(nodes, np.ndarray) else nodes.to_pylist()
+            order = np.argsort(edges.labels.index(labels))
             extras = replace(extras, coordinates=extras.coordinates[order], shapes=self._shapes())
         else:
             extras = Extras()
-        directions, edges = (
-            np.array(self.directions, bool)[kept],
-            edges.numbered(options.edge_ids or options.shapes).where(kept),
-        )
+        directions = np.array(self.directions, bool)[kept]
+        edges = edges.numbered(options.edge_ids or options.shapes).where(kept)
         if directions.any() and not directions.all():
             edges = edges.joined(edges.where(~directions).turned())
-        return graph_of(
-            edges,
-            source.directed(bool(directions.any()) if len(directions) else self.directed),
-            extras,
-        )
+        file_says = bool(directions.any()) if len(directions) else self.directed
+        return graph_of(edges, self.source.directed(file_says), extras)
 
-    def _ids(self, closed: bool) -> list[Any]:
+    def _points(self) -> list[tuple[str | None, str | None]]:
+        x, y = (self.of_nodes.values.get(axis, {}) for axis in "xy")
+        return [(x.get(place), y.get(place)) for place in range(len(self.nodes))] if x else []
+
+    def _ids(self, closed: bool, labelled: bool) -> list[Any]:
         columns = [arrow_texts(own) for own in (self.tails, self.heads, self.nodes)]
         if len(pc.unique(columns[2])) < len(self.nodes):
             twice = next(node for node, count in Counter(self.nodes).items() if count > 1)
             raise GraphFormatError(f"the node {excerpt(twice)} is declared twice")
-        places = [pc.index_in(own, columns[2]) for own in columns] if closed else []
+        labels = self.of_nodes.labels(self.nodes, labelled)
+        places = [pc.index_in(own, columns[2]) for own in columns] if closed or labels else []
         for own, found in zip(columns, places, strict=False):
             undeclared = numpy_of(found.is_null())
             Fields(own, np.array(self.lines)).refuse(
                 undeclared, "an edge ends at {}, which is no node"
             )
-        if places and len(set(self.names.values())) == len(self.nodes):
-            names = arrow_texts([self.names[node] for node in self.nodes])
+        if labels:
+            names = arrow_texts(labels)
             columns = [names.take(found) for found in places]
-        elif self.names:
-            self.source.assume(
-                "not all nodes have a label of their own, so the labels are their ids"
-            )
         if all(matches(own, r"^(0|-?[1-9]\d{0,17})$").all() for own in columns):
             return [numpy_of(own.cast(pa.int64())) for own in columns]
         return columns
 
     def _weights(self, default: str | None) -> tuple[Array | None, Any]:
         """And an index of the edges that stay."""
-        texts, filler = (
-            arrow_texts(self.weights),
-            self.source.options.default_weight,
-        )
+        texts = arrow_texts(self.weights)
+        filler = self.source.options.default_weight
         if self.source.options.weight is False or (
             texts.null_count == len(texts) and default in (None, "1")
         ):
@@ -151,7 +174,7 @@ class Records:
         if not self.shapes:
             return None
         lines = [
-            re.findall(r"([-+.\de]+) ([-+.\de]+)", self.shapes.get(i, ""))
+            re.findall(r"([-+.\de]{1,40}) ([-+.\de]{1,40})", self.shapes.get(i, ""))
             for i in range(len(self.tails))
         ]
         numbers = np.array([float(text) for line in lines for point in line for text in point])

@@ -1,6 +1,6 @@
 """GraphML and GEXF, streamed through expat.
 
-Python sees only start tags and the text that we want.
+Python sees only the tags and the text that we want.
 """
 
 from collections.abc import Callable
@@ -14,15 +14,20 @@ from ..source import Source
 from .records import Records
 
 Attributes = dict[str, str]
+DEEPEST = 1000  # elements within elements
 
 
 class _Document:
     """A subclass has a method `on_x` for each element x that it reads."""
 
     root: str
+    extensions: tuple[str, ...]  # These elements are read under any prefix.
 
     def __init__(self, source: Source) -> None:
         self.records, self.source, self.graphs = Records(source), source, 0
+        self.open: list[str] = []  # The elements around the parser's place, without prefixes.
+        self.within: dict[int, int] = {}  # By depth, the number of the node or edge open there.
+        self.tables = {"node": self.records.of_nodes, "edge": self.records.of_edges}
         is_utf16 = source.head[:2] in (b"\xff\xfe", b"\xfe\xff")  # whatever it declares
         self.parser: Any = expat.ParserCreate("UTF-16" if is_utf16 else source.options.encoding)
         self.parser.buffer_text = True
@@ -34,6 +39,8 @@ class _Document:
             for piece in self.source.pieces():
                 self.parser.Parse(piece, False)
                 self.records.require_room()
+                if len(self.open) > DEEPEST:
+                    raise self.fault(f"its elements are nested more than {DEEPEST:,} deep")
             self.parser.Parse(b"", True)
         except expat.ExpatError as error:
             reason = f"its XML is truncated or malformed ({expat.ErrorString(error.code)})"
@@ -55,23 +62,52 @@ class _Document:
         if name.rpartition(":")[2] != self.root:
             raise self.fault(f"expected <{self.root}>, not <{name}>")
         prefix = name.removesuffix(self.root)
-        own = {prefix + key[3:]: getattr(self, key) for key in dir(self) if key.startswith("on_")}
+        handlers = {key[3:]: getattr(self, key) for key in dir(self) if key.startswith("on_")}
+        around = self.open
 
         def start(name: str, attributes: Attributes) -> None:
-            if handle := own.get(name) or (name.endswith(":position") and own.get("position")):
+            if ":" in name:
+                local = name.rpartition(":")[2]
+                name = local if name == prefix + local or local in self.extensions else name
+            if handle := handlers.get(name):
                 handle(attributes)
+            around.append(name)
 
+        around.append(self.root)
         self.parser.StartElementHandler = start
+        self.parser.EndElementHandler = self._close
+
+    def _close(self, name: str) -> None:
+        self.open.pop()
 
     def capture(self, take: Callable[[str], None]) -> None:
         """Hand over the text up to the next end tag."""
         parser, pieces = self.parser, list[str]()
 
         def end(name: str) -> None:
-            parser.CharacterDataHandler = parser.EndElementHandler = None
+            parser.CharacterDataHandler = None
+            parser.EndElementHandler = self._close
+            self._close(name)
             take("".join(pieces))
 
         parser.CharacterDataHandler, parser.EndElementHandler = pieces.append, end
+
+    def add_node(self, node: Attributes) -> int:
+        place = self.within[len(self.open)] = len(self.records.nodes)
+        self.records.nodes.append(node["id"])
+        return place
+
+    def add_edge(self, edge: Attributes, directed: bool) -> int:
+        place = self.within[len(self.open)] = len(self.records.tails)
+        self.records.add(edge["source"], edge["target"], directed, self.parser.CurrentLineNumber)
+        return place
+
+    def owner(self) -> tuple[str, int]:
+        """The innermost node or edge that is open, and its number."""
+        for depth in range(len(self.open) - 1, max(len(self.open) - 8, 0), -1):
+            if self.open[depth] in self.tables:
+                return self.open[depth], self.within[depth]
+        return "", 0
 
     def direction(self, word: str, meanings: dict[str, bool]) -> bool:
         if word.lower() not in meanings:
@@ -80,86 +116,96 @@ class _Document:
 
 
 class _GraphML(_Document):
+    """A graph within a node, as yEd writes a group, is part of the whole."""
+
     root = "graphml"
+    extensions = "NodeLabel", "EdgeLabel"  # yEd keeps its labels among the graphics.
+    truths: ClassVar = {"true": True, "false": False, "1": True, "0": False}
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.keys: dict[str, Attributes] = {}
-        self.takers: dict[str, Callable[[str], None]] = {}
-        self.default: str | None = None
-        self.in_edge = False
+        self.keys: dict[str, dict[str, Attributes]] = {}  # by id, then by what they are for
+        self.latest_key: Attributes = {}
+        self.directed_at: dict[int, bool] = {}  # by the depth of a graph's edges
 
     def on_key(self, key: Attributes) -> None:
-        self.keys[key["id"]] = self.latest_key = {"attr.name": key["id"], "for": "all", **key}
+        self.latest_key = {"attr.name": key["id"], "for": "all", **key}
+        self.keys.setdefault(key["id"], {})[self.latest_key["for"]] = self.latest_key
+        self._declare(None)
 
     def on_default(self, _: Attributes) -> None:
-        self.capture(lambda text: getattr(self, "latest_key", {}).update(default=text))
+        if self.open[-1] == "key":
+            self.capture(self._declare)
+
+    def _declare(self, default: str | None) -> None:
+        key = self.latest_key
+        for kind, table in self.tables.items():
+            if key["for"] in (kind, "all") and "yfiles.type" not in key:
+                table.declare(key["attr.name"], default)
 
     def on_graph(self, graph: Attributes) -> None:
-        self.graphs += 1
+        is_nested = self.open[-1] in self.tables
+        self.graphs += not is_nested
         if self.graphs > 1:
-            raise self.fault("it holds several graphs, or nested ones")
-        word = graph.get("edgedefault", "undirected")
-        self.records.directed = self.direction(word, {"directed": True, "undirected": False})
-        on_edges = [key for key in self.keys.values() if key["for"] in ("edge", "all")]
-        weight = self.records.weight_among(
-            [key["attr.name"] for key in on_edges if "yfiles.type" not in key]
-        )
-        for identifier, key in self.keys.items():
-            name = key["attr.name"]
-            if name == weight and key in on_edges:
-                self.takers[identifier], self.default = (
-                    self._take_weight,
-                    key.get("default", self.default),
-                )
-            elif name in self.records.points and key["for"] in ("node", "all"):
-                self.takers[identifier] = partial(self._take_coordinate, self.records.points[name])
-            elif name == "geometry" and key["for"] == "edge" and self.source.options.shapes:
-                self.takers[identifier] = self._take_shape
-            elif key["for"] == "graph":
-                self.takers[identifier] = partial(self.records.about.__setitem__, name)
+            raise self.fault("it holds several graphs")
+        directed = bool(self.records.directed)
+        if "edgedefault" in graph:
+            directed = self.direction(graph["edgedefault"], {"directed": True, "undirected": False})
+        self.directed_at[len(self.open) + 1] = directed
+        if is_nested:
+            self.source.assume("each group is a vertex, and so are the nodes within it")
+        else:
+            self.records.directed = directed
 
     def on_node(self, node: Attributes) -> None:
-        self.records.nodes.append(node["id"])
-        self.in_edge = False
+        self.add_node(node)
 
     def on_edge(self, edge: Attributes) -> None:
-        directed = bool(self.records.directed)
+        directed = self.directed_at.get(len(self.open), bool(self.records.directed))
         if "directed" in edge:
-            directed = self.direction(
-                edge["directed"], {"true": True, "false": False, "1": True, "0": False}
-            )
-        self.records.add(edge["source"], edge["target"], directed, self.parser.CurrentLineNumber)
-        self.in_edge = True
+            directed = self.direction(edge["directed"], self.truths)
+        self.add_edge(edge, directed)
 
     def on_hyperedge(self, _: Attributes) -> None:
         raise self.fault("it has hyperedges")
 
     def on_data(self, data: Attributes) -> None:
-        if take := self.takers.get(data["key"]):
-            self.capture(take)
+        kind = self.open[-1]
+        key = {"attr.name": data["key"]}
+        if declared := self.keys.get(data["key"]):
+            # As in NetworkX, a key that is declared for nodes also serves on an edge.
+            key = declared.get(kind) or next(iter(declared.values()))
+        if "yfiles.type" in key:
+            return
+        name = key["attr.name"]
+        if kind in self.tables:
+            table, place = self.tables[kind], self.within[len(self.open) - 1]
+            if name == "geometry" and kind == "edge" and self.source.options.shapes:
+                self.capture(partial(self.records.shapes.__setitem__, place))
+            elif table.wants(name):
+                self.capture(partial(table.put, place, name))
+        elif kind == "graph" and len(self.open) == 2:
+            self.capture(partial(self.records.about.__setitem__, name))
 
-    def _take_weight(self, text: str) -> None:
-        if self.in_edge:
-            self.records.weights[-1] = text.strip() or None
+    def on_NodeLabel(self, _: Attributes) -> None:
+        kind, place = self.owner()
+        if kind and not self.tables[kind].values.get("label", {}).get(place):
+            self.capture(lambda text: self.tables[kind].put(place, "label", text.strip()))
 
-    def _take_shape(self, text: str) -> None:
-        self.records.shapes[len(self.records.tails) - 1] = text
-
-    def _take_coordinate(self, values: dict[int, str], text: str) -> None:
-        if not self.in_edge:
-            values[len(self.records.nodes) - 1] = text
+    on_EdgeLabel = on_NodeLabel
 
 
 class _Gexf(_Document):
     root = "gexf"
+    extensions = ("position",)
     kinds: ClassVar = {"directed": True, "undirected": False, "mutual": False}
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.titles: dict[str, str] = {}
-        self.about_edges = self.in_edges = False
-        self.weight: str | None = None
+        self.titles: dict[tuple[str, str], str] = {}  # by "node" or "edge", and id
+        self.declared_for = "node"
+        self.latest_title = ""
+        self.records.of_edges.declare("weight")
 
     def on_graph(self, graph: Attributes) -> None:
         self.graphs += 1
@@ -170,52 +216,59 @@ class _Gexf(_Document):
             self.source.doubt("it changes over time, and all times are taken together")
 
     def on_attributes(self, group: Attributes) -> None:
-        self.about_edges = group.get("class") == "edge"
+        self.declared_for = group.get("class", "node")
 
     def on_attribute(self, attribute: Attributes) -> None:
-        if self.about_edges:
-            self.titles[attribute["id"]] = attribute.get("title", attribute["id"])
+        self.latest_title = attribute.get("title", attribute["id"])
+        self.titles[self.declared_for, attribute["id"]] = self.latest_title
+        self._declare(None)
+
+    def on_default(self, _: Attributes) -> None:
+        if self.open[-1] == "attribute":
+            self.capture(self._declare)
+
+    def _declare(self, default: str | None) -> None:
+        if self.declared_for in self.tables:
+            self.tables[self.declared_for].declare(self.latest_title, default)
 
     def on_node(self, node: Attributes) -> None:
-        self.records.nodes.append(node["id"])
-        self.in_edges = False
+        place = self.add_node(node)
         if "label" in node:
-            self.records.names[node["id"]] = node["label"]
+            self.records.of_nodes.put(place, "label", node["label"])
 
     def on_position(self, position: Attributes) -> None:
-        for axis, values in self.records.points.items():
-            values[len(self.records.nodes) - 1] = position.get(axis)
-
-    def on_edges(self, _: Attributes) -> None:
-        self.weight = self.records.weight_among(["weight", *self.titles.values()])
+        kind, place = self.owner()
+        if kind == "node":
+            for axis in "xy":
+                self.records.of_nodes.put(place, axis, position.get(axis, ""))
 
     def on_edge(self, edge: Attributes) -> None:
-        directed = (
-            self.direction(edge["type"], self.kinds) if "type" in edge else self.records.directed
-        )
-        weight, line = (
-            edge.get("weight") if self.weight == "weight" else None,
-            self.parser.CurrentLineNumber,
-        )
-        self.records.add(edge["source"], edge["target"], bool(directed), line, weight)
-        self.in_edges = True
+        directed = bool(self.records.directed)
+        if "type" in edge:
+            directed = self.direction(edge["type"], self.kinds)
+        place = self.add_edge(edge, directed)
+        for name in ("weight", "label"):
+            if name in edge:
+                self.records.of_edges.put(place, name, edge[name])
 
     def on_attvalue(self, value: Attributes) -> None:
-        if (
-            self.in_edges
-            and self.weight
-            and self.titles.get(value.get("for") or value["id"]) == self.weight
-        ):
-            self.records.weights[-1] = value["value"]
+        kind, place = self.owner()
+        if kind:
+            key = value.get("for") or value["id"]
+            self.tables[kind].put(place, self.titles.get((kind, key), key), value.get("value", ""))
 
 
 def read_graphml(source: Source) -> Graph:
     document = _GraphML(source)
     document.parse()
-    return document.records.graph(document.default, closed=False)
+    return document.records.graph(document.records.take_weights(), closed=False)
 
 
 def read_gexf(source: Source) -> Graph:
     document = _Gexf(source)
     document.parse()
-    return document.records.graph("1" if document.weight == "weight" else None)
+    records = document.records
+    default = records.take_weights()
+    if default is None and "weight" in records.of_edges.values:  # Gephi leaves out a weight of 1.
+        default = "1"
+    return records.graph(default, labelled=True)
