@@ -10,6 +10,12 @@ ALWAYS_UNPACKED = 1 << 28
 _BEYOND_ANY_FORMAT = 10**9
 
 
+def may_meet_the_limit(packed: int, unpacked: int) -> bool:
+    """Whether a file that starts so may well be refused once it is past `ALWAYS_UNPACKED`."""
+    # Decompressors take their input in advance, so at first a file seems to swell less.
+    return packed * MAX_EXPANSION / 5 < unpacked <= ALWAYS_UNPACKED
+
+
 def check_expansion(packed: int, unpacked: int, limit: float | None) -> None:
     """Refuse `unpacked` bytes that come from only `packed` ones. A caller's own limit is exact."""
     if limit is None:

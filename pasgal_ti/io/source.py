@@ -10,6 +10,7 @@ import stat
 import sys
 import tempfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
@@ -22,7 +23,7 @@ from ..graph.warning import warn
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
 from .errors import GraphFormatError, TooLargeError
-from .expansion import check_expansion
+from .expansion import check_expansion, may_meet_the_limit
 from .options import Options
 
 BLOCK = 1 << 22  # bytes parsed at a time; more take more memory, fewer more calls
@@ -150,8 +151,25 @@ class Source:
         """All bytes, once."""
         size = checks.sized(BLOCK, 64)
         yield from (self.head[start : start + size] for start in range(0, len(self.head), size))
+        ahead: deque[bytes] = deque()
         while piece := self._read(BLOCK):
-            yield piece
+            ahead.append(piece)
+            while ahead and not self._should_read_ahead():
+                yield ahead.popleft()
+        while ahead:
+            yield ahead.popleft()
+
+    def _should_read_ahead(self) -> bool:
+        """Unpacking is far quicker than parsing, so what swells fast meets the limit first."""
+        if not self._compressed or self.options.max_expansion is not None:
+            return False
+        has_room = self._expected < self._unpacked < self._room // 4
+        return has_room and may_meet_the_limit(self._packed_size(), self._unpacked)
+
+    def _packed_size(self) -> int:
+        if self._archive:
+            return self._archive._size or self._archive._packed_size()
+        return self._packed.bytes_read
 
     def whole(self) -> Array:
         """All bytes: mapped if the file allows, else read."""
