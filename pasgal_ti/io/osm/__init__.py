@@ -1,1 +1,5 @@
-"""OpenStreetMap: `stream` gets ways and nodes, `profiles` says who may go where, `streets` cuts."""
+"""OpenStreetMap's street networks.
+
+`stream` gets ways and nodes, and `current` drops the deleted ones. `profiles` says who may go
+where, and `speeds` how fast. `streets` cuts the ways into edges.
+"""

@@ -1,34 +1,28 @@
 """What a way's tags mean for each network. docs/formats.md says what is not modelled."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .speeds import ROAD_SPEEDS, WALKING, speed_limit
+
 Tags = Mapping[str, str]
 
-_ROADS = {  # km/h for a car, where no limit is tagged
-    "motorway": 100, "motorway_link": 60, "trunk": 80, "trunk_link": 50, "primary": 60,
-    "primary_link": 40, "secondary": 50, "secondary_link": 40, "tertiary": 40, "tertiary_link": 30,
-    "unclassified": 30, "residential": 30, "living_street": 10, "road": 30,
-}  # fmt: skip
 _MOTORWAYS = "motorway", "motorway_link"
-_SHARED = (*(road for road in _ROADS if road not in _MOTORWAYS), "service", "track", "path")
+_SHARED = (*(road for road in ROAD_SPEEDS if road not in _MOTORWAYS), "service", "track", "path")
 _FOR_WALKERS = "footway", "pedestrian", "steps", "corridor", "platform", "elevator"
-_BARRED = {
-    "no",
-    "private",
-    "agricultural",
-    "forestry",
-    "emergency",
-    "military",
-    "psv",
-    "bus",
-    "use_sidepath",
-}
+_BARRED = {  # These values admit nobody, or only traffic of another kind.
+    "no", "private", "permit", "agricultural", "forestry", "emergency", "military", "delivery",
+    "goods", "hgv", "psv", "bus", "minibus", "taxi", "share_taxi", "use_sidepath",
+}  # fmt: skip
 _INVITED = {"yes", "designated", "permissive", "official", "destination"}
-_FORWARD, _BACKWARD = {"yes", "true", "1", "T"}, {"-1", "reverse"}
-_IN_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
-WALKING, CYCLING = 5, 15  # km/h
+_DIRECTIONS = "forward", "backward"
+_OPEN_DIRECTIONS = {  # by the value of a oneway tag; T and F mean "to" and "from", as in OSMnx
+    **dict.fromkeys(("yes", "true", "1", "F"), ("forward",)),
+    **dict.fromkeys(("-1", "reverse", "T"), ("backward",)),
+    "reversible": (),  # It changes by the hour, so neither direction can be relied on.
+}
+_CYCLEWAYS = "cycleway", "cycleway:left", "cycleway:right", "cycleway:both"
+CYCLING = 15  # km/h
 
 
 @dataclass(frozen=True)
@@ -40,49 +34,69 @@ class Profile:
 
     def speeds(self, tags: Tags) -> tuple[float, float]:
         """In km/h, along the way and against it; 0 where one may not go."""
-        access = next((tags[key] for key in self.access if key in tags), "yes")
-        is_invited = tags.get(self.access[0]) in _INVITED
-        is_usual = tags["highway"] in self.classes and not (
-            self.speed and tags.get("motorroad") == "yes"
+        along, against = (
+            self._speed(tags, direction) if self._may_go(tags, direction) else 0
+            for direction in _DIRECTIONS
         )
-        if not (is_usual or is_invited) or set(access.split(";")) <= _BARRED:
-            return 0, 0
-        if tags.get("area") == "yes" and self.speed != WALKING:
-            return 0, 0
-        along, against = (self.speed or _limit(tags, way) for way in ("forward", "backward"))
-        oneway = self._oneway(tags)
-        return along * (oneway not in _BACKWARD), against * (oneway not in _FORWARD)
+        return along, against
 
-    def _oneway(self, tags: Tags) -> str:
+    def _speed(self, tags: Tags, direction: str) -> float:
+        if self.speed is None:
+            return speed_limit(_directed(tags, "maxspeed", direction) or "", tags["highway"])
+        must_push = _directed(tags, "bicycle", direction) == "dismount"
+        return WALKING if must_push else self.speed
+
+    def _may_go(self, tags: Tags, direction: str) -> bool:
+        values = [_directed(tags, key, direction) for key in self.access]
+        access = next(filter(None, values), "yes")
+        if {value.strip() for value in access.split(";")} <= _BARRED:
+            return False
+        is_for_motors = bool(self.speed) and tags.get("motorroad") == "yes"
+        is_usual = tags["highway"] in self.classes and not is_for_motors
+        if not is_usual and values[0] not in _INVITED:
+            return False
+        if tags.get("area") == "yes" and self.speed != WALKING:
+            return False
+        return self._oneway_allows(tags, direction)
+
+    def _oneway_allows(self, tags: Tags, direction: str) -> bool:
+        for mode in self.access:
+            if f"oneway:{mode}" in tags:
+                return _allows(tags[f"oneway:{mode}"], direction)
+            if mode == "bicycle" and _has_cycle_lane(tags, direction):
+                return True
         if self.speed == WALKING:
-            return tags.get("oneway:foot", "no")
+            return True
         is_implied = (
             tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
         )
-        oneway = tags.get("oneway", "yes" if is_implied else "no")
-        if self.speed == CYCLING:
-            has_lane = any(tags.get(key, "").startswith("opposite") for key in _CYCLEWAYS)
-            return tags.get("oneway:bicycle", "no" if has_lane else oneway)
-        return oneway
+        return _allows(tags.get("oneway", "yes" if is_implied else "no"), direction)
 
 
-def _limit(tags: Tags, way: str) -> float:
-    """Of several, the mean. Words such as none or DE:urban leave the class's default."""
-    text = tags.get(f"maxspeed:{way}", tags.get("maxspeed", "")).lower()
-    parts = (
-        re.fullmatch(r"\s*(\d{1,3}(?:\.\d+)?)\s*([a-z/]*)\s*", part)
-        for part in re.split("[;|]", text)
-    )
-    limits = [float(part[1]) * _IN_KMH.get(part[2], 0) for part in parts if part]
-    limits = [limit for limit in limits if limit > 0] or [
-        WALKING if text == "walk" else _ROADS[tags["highway"]]
-    ]
-    return sum(limits) / len(limits)
+def _directed(tags: Tags, key: str, direction: str) -> str | None:
+    return tags.get(f"{key}:{direction}", tags.get(key))
 
 
-_CYCLEWAYS = "cycleway", "cycleway:left", "cycleway:right"
+def _allows(oneway: str, direction: str) -> bool:
+    return direction in _OPEN_DIRECTIONS.get(oneway, _DIRECTIONS)
+
+
+def _has_cycle_lane(tags: Tags, direction: str) -> bool:
+    """Whether bicycles are given this direction, whichever way the other traffic goes."""
+    for key in _CYCLEWAYS:
+        lane = tags.get(key, "")
+        if lane.startswith("opposite"):
+            return True
+        oneway = tags.get(f"{key}:oneway")
+        if oneway and lane not in ("no", "separate") and _allows(oneway, direction):
+            return True
+    return tags.get(f"bicycle:{direction}") in _INVITED
+
+
 PROFILES = {
-    "drive": Profile(tuple(_ROADS), (), ("motorcar", "motor_vehicle", "vehicle", "access"), None),
+    "drive": Profile(
+        tuple(ROAD_SPEEDS), (), ("motorcar", "motor_vehicle", "vehicle", "access"), None
+    ),
     "bike": Profile(
         (*_SHARED, "cycleway"),
         (*_MOTORWAYS, "footway", "pedestrian", "bridleway"),
@@ -96,17 +110,12 @@ PROFILES = {
         WALKING,
     ),
 }
+_MODES = {key for profile in PROFILES.values() for key in profile.access}
 KEYS = sorted(
-    {key for profile in PROFILES.values() for key in profile.access}
-    | {"highway", "area", "junction", "motorroad", *_CYCLEWAYS}
-    | {
-        "oneway",
-        "oneway:foot",
-        "oneway:bicycle",
-        "maxspeed",
-        "maxspeed:forward",
-        "maxspeed:backward",
-    }
+    {"highway", "area", "junction", "motorroad", "oneway", "maxspeed", *_MODES, *_CYCLEWAYS}
+    | {f"{key}:{direction}" for key in ("maxspeed", *_MODES) for direction in _DIRECTIONS}
+    | {f"oneway:{mode}" for mode in _MODES}
+    | {f"{key}:oneway" for key in _CYCLEWAYS}
 )
 
 

@@ -17,10 +17,13 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import csv
 
+from ...graph.arrow_arrays import pc
 from ...runtime import meter
 from ...runtime.interpreter import python_executable
 from ...runtime.optional import optional
+from ..arrow_csv import read_csv
 from ..errors import GraphFormatError
+from .current import current, marked_deleted
 
 BLOCK = 1 << 21
 
@@ -29,11 +32,18 @@ import json, sys
 sys.path[:], path, format, classes = json.loads(sys.argv[1])
 import osmium
 kind = osmium.osm.WAY if classes else osmium.osm.NODE
-filters = [osmium.filter.TagFilter(*(("highway", name) for name in classes))] if classes else []
+# In XML, a later version of a road may be no road, so all ways are wanted, with their versions.
+is_xml = format == "osm"
+tags = [("highway", name) for name in classes]
+filters = [osmium.filter.TagFilter(*tags)] if tags and not is_xml else []
 with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
     if reader.header().has_multiple_object_versions:
         sys.exit("it holds the map's history, and not one state of it")
-    with osmium.SimpleWriter(osmium.io.File("-", "opl,add_metadata=false")) as writer:
+    features = [reader.header().get(f"pbf_optional_feature_{i}") for i in range(8)]
+    output = "opl,add_metadata=" + ("version" if is_xml else "false")
+    if is_xml or "LocationsOnWays" in features:
+        output += ",locations_on_ways=true"
+    with osmium.SimpleWriter(osmium.io.File("-", output)) as writer:
         osmium.apply(reader, *filters, writer)
 """
 
@@ -77,8 +87,8 @@ def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[
 
 def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
     kinds = {name: kind for name, kind in columns.items() if kind}
-    return csv.read_csv(
-        pa.py_buffer(block),
+    return read_csv(
+        block,
         csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=list(columns)),
         csv.ParseOptions(delimiter=" ", quote_char=False),
         csv.ConvertOptions(column_types=kinds, include_columns=list(kinds)),
@@ -89,16 +99,35 @@ def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
 def batches(
     path: str, format: str, classes: Sequence[str]
 ) -> Iterator[tuple[Iterator[pa.Table], ...]]:
-    """A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2."""
-    way, node = (
-        dict.fromkeys(("id", "tags", "nodes"), pa.string()),
-        {"id": pa.int64(), "tags": None, "x": pa.float64(), "y": pa.float64()},
-    )
-    with _lines(path, format, classes) as ways, _lines(path, format, ()) as nodes:
-        yield (
-            (_parsed(block, way) for block in ways),
-            (_parsed(block.translate(None, b"nxy"), node) for block in nodes),
+    """A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
+
+    Its nodes may come with their places, as in Nn1x9.5y47.1,n2xy.
+    """
+    is_xml = format == "osm"
+    metadata = {"version": pa.string(), "visible": pa.string()} if is_xml else {}
+    way = {"id": pa.string(), **metadata, "tags": pa.string(), "nodes": pa.string()}
+    node = {"id": pa.int64(), **metadata, "tags": None, "x": pa.float64(), "y": pa.float64()}
+    with _lines(path, format, classes) as way_lines, _lines(path, format, ()) as node_lines:
+        ways: Iterator[pa.Table] = (_with_numeric_ids(_parsed(block, way)) for block in way_lines)
+        nodes: Iterator[pa.Table] = (
+            _parsed(block.translate(None, b"nxy"), node) for block in node_lines
         )
+        if is_xml:
+            deleted = marked_deleted(path)
+            ways = _of_classes(current(ways, "way", deleted["way"]), classes)
+            nodes = current(nodes, "node", deleted["node"])
+        yield ways, nodes
+
+
+def _with_numeric_ids(ways: pa.Table) -> pa.Table:
+    return ways.set_column(0, "id", pc.utf8_slice_codeunits(ways["id"], 1).cast(pa.int64()))
+
+
+def _of_classes(batches: Iterator[pa.Table], classes: Sequence[str]) -> Iterator[pa.Table]:
+    pattern = f"(^T|,)highway=({'|'.join(classes)})(,|$)"
+    for ways in batches:
+        if roads := ways.filter(pc.match_substring_regex(ways["tags"], pattern)):
+            yield roads.combine_chunks()
 
 
 def unescaped(text: str) -> str:

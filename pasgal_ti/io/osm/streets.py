@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -45,9 +46,12 @@ def _usable(ways: pa.Table, profile: Profile) -> pa.Table:
     kinds = pc.binary_join(kept, scalar_of(",").cast(pa.string())).dictionary_encode()
     each = map(_tags_in, kinds.dictionary.to_pylist())
     speeds = np.array([profile.speeds(own) for own in each], float)[numpy_of(kinds.indices)]
-    nodes = pc.extract_regex(ways["nodes"], "^Nn(?P<ids>.*)")
+    without_places = pc.replace_substring(ways["nodes"], "xy", "")
+    if _has_places(without_places):
+        without_places = pc.replace_substring_regex(without_places, "x[^,]*", "")
+    nodes = pc.extract_regex(without_places, "^Nn(?P<ids>.*)")
     columns = {
-        "way": pc.utf8_slice_codeunits(ways["id"], 1).cast(pa.int64()),
+        "way": ways["id"],
         "name": _tag(tags, "name"),
         "highway": _tag(tags, "highway"),
         "along": speeds[:, 0].copy(),
@@ -57,6 +61,18 @@ def _usable(ways: pa.Table, profile: Profile) -> pa.Table:
     return table_of(columns).filter(arrow_of(speeds.any(axis=1) & numpy_of(pc.is_valid(nodes))))
 
 
+def _has_places(nodes: Any) -> bool:
+    return bool(pc.any(pc.match_substring_regex(nodes, "x[^y]")).as_py())
+
+
+def _nodes_within(ways: pa.Table) -> pa.Table:
+    """The nodes whose places stand in the ways themselves, as Overpass's `out geom` puts them."""
+    nodes = pc.list_flatten(pc.split_pattern(ways["nodes"], ","))
+    parts = pc.extract_regex(nodes, "n(?P<id>[^x]+)x(?P<x>[^y]+)y(?P<y>.+)").drop_null()
+    kinds = {"id": pa.int64(), "x": pa.float64(), "y": pa.float64()}
+    return table_of({name: pc.struct_field(parts, name).cast(kinds[name]) for name in kinds})
+
+
 def _places(wanted: Longs, nodes: Iterable[pa.Table]) -> Floats:
     """NaN for a node that the file lacks."""
     points = np.full((len(wanted), 2), np.nan)
@@ -64,7 +80,7 @@ def _places(wanted: Longs, nodes: Iterable[pa.Table]) -> Floats:
         ids = numpy_of(batch["id"])
         x, y = (numpy_of(batch[axis].fill_null(scalar_of(np.nan))) for axis in "xy")
         at = np.minimum(np.searchsorted(wanted, ids), len(wanted) - 1)
-        found = wanted[at] == ids
+        found = (wanted[at] == ids) & ~np.isnan(x)
         points[at[found]] = np.column_stack([x[found], y[found]])
     return points
 
@@ -131,7 +147,10 @@ def streets_in(source: Source) -> Streets:
         source.on_disk() as path,
         batches(path, format, [*profile.classes, *profile.if_invited]) as (ways, nodes),
     ):
+        nodes_of_ways = []
         for batch in ways:
+            if _has_places(batch["nodes"]):
+                nodes_of_ways.append(_nodes_within(batch))
             tables.append(_usable(batch, profile))
             count += pc.sum(pc.list_value_length(tables[-1]["nodes"])).as_py() or 0
             memory.require(BYTES_PER_POINT * count, "the roads")
@@ -140,7 +159,7 @@ def streets_in(source: Source) -> Streets:
         table = pa.concat_tables(tables).combine_chunks()
         ids = numpy_of(pc.list_flatten(table["nodes"]))
         wanted, numbers = np.unique(ids, return_inverse=True)
-        places = _places(wanted, nodes)
+        places = _places(wanted, chain(nodes_of_ways, nodes))
     if missing := int(np.isnan(places).any(axis=1).sum()):
         source.assume(
             f"{missing:,} nodes of its ways are not in the file, and the ways are cut there"
