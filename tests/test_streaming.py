@@ -19,13 +19,15 @@ from pyarrow import csv
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.streaming import parts
+from pasgal_ti.streaming import batches, parts
+from tests.conftest import LOCAL
 from tests.oracles import by_first
 
 
 @pytest.fixture(params=["numbers", "text"])
 def edges(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(parts, "BATCH_ROWS", 200)
+    for module in (batches, parts):
+        monkeypatch.setattr(module, "BATCH_ROWS", 200)
     ends = np.random.default_rng(0).integers(-900, 2000, (2, 1800))
     table = pa.table(
         list(ends if request.param == "numbers" else np.char.add("v", ends.astype(str))),
@@ -68,7 +70,7 @@ def test_ids_that_only_look_like_numbers(tmp_path):
         "component": [0, 1, 1, 0, 1],
     }
     (tmp_path / "c.csv").write_text("source,target\n1,\n")
-    with pytest.raises(ValueError, match="without an id"):
+    with pytest.raises(ValueError, match="line 2: an id is missing"):
         pg.cc_of_table(tmp_path)
     with pytest.raises(ValueError, match="no column 'from'"):
         pg.cc_of_table(tmp_path, "from")
@@ -99,9 +101,7 @@ def test_a_worker_is_killed_midway(edges, tmp_path):
         ),
     ]
     with (
-        LocalCluster(
-            2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
-        ) as cluster,
+        LocalCluster(2, threads_per_worker=1, silence_logs=50, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         for call, expected in calls:

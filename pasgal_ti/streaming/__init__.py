@@ -5,7 +5,6 @@ least label of its component. Forests are merged in the same way, so only the ve
 """
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
 from functools import partial
 from typing import Any
 
@@ -13,111 +12,132 @@ import numpy as np
 import pyarrow as pa
 
 from .. import registry
-from ..graph import Graph
-from ..graph.arrow_arrays import arrow_of, numpy_of, table_of, taken
+from ..graph.arrow_arrays import arrow_of, numpy_of, table_of
+from ..graph.frames import edges_of_ids
+from ..graph.graph import graph_of
 from ..graph.labels import Labels
+from ..io.tables.ids import whole_numbers_as_integers
+from ..registry.tasks import as_finished, dask_of, merged_by_dask
 from ..runtime import meter
-from .parts import ENDS, Part, Reader, parts_of
+from .batches import Batch, Part, batches_of_table, ids_at
+from .parts import Parts, column_names, parts_of
 
-FAN_IN = 4  # forests that one task merges
-IN_FLIGHT = 8  # parts that a plain executor holds at once
-
-
-def _solved(edges: pa.Table, method: str) -> tuple[Any, Any]:
-    graph = Graph.from_table(edges, 0, 1, directed=True)
-    return arrow_of(graph.labels), registry.solve("cc", graph, method).labels
+IN_FLIGHT = 8  # More parts at once keep more workers busy, and fewer take less memory.
 
 
-def _as_one(tables: list[pa.Table]) -> pa.Table:
-    """Ids that are numbers in one part and text in another are all text."""
-    kinds = {column.type for table in tables for column in table.columns}
-    if len(kinds) > 1:
-        kind = pa.int64() if all(map(pa.types.is_integer, kinds)) else pa.large_string()
-        tables = [table.cast(pa.schema([(name, kind) for name in ENDS])) for table in tables]
-    return pa.concat_tables(tables)
+def _solved(method: str, batches: list[Batch]) -> tuple[Any, Any]:
+    """The ids in order, and the component of each."""
+    sources = [piece for batch in batches for piece in batch.sources]
+    targets = [piece for batch in batches for piece in batch.targets]
+    graph = graph_of(edges_of_ids(sources, targets, None), True)
+    return graph.labels, registry.solve("cc", graph, method).labels
 
 
-def _merged(method: str, *tables: pa.Table | None) -> pa.Table | None:
-    if not (present := [table for table in tables if table]):
+def _merged(method: str, *batches: Batch | None) -> Batch | None:
+    if not (present := [batch for batch in batches if batch]):
         return None
-    labels, components = _solved(_as_one(present), method)
+    labels, components = _solved(method, present)
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(components), prepend=-1))
-    return pa.Table.from_arrays([labels, taken(labels, firsts[components])], ENDS)
+    return Batch(ids_at(labels, np.arange(len(labels))), ids_at(labels, firsts[components]))
 
 
-def _reduced(method: str, tables: Iterable[pa.Table | None]) -> pa.Table | None:
-    """Tables wait until they are as long as the forest, so each row is merged about twice."""
+def _reduced(method: str, batches: Iterable[Batch | None]) -> Batch | None:
+    """Batches wait until they are as long as the forest, so each row is merged about twice."""
     forest, waiting = None, []
-    for table in filter(None, tables):
-        waiting.append(table)
+    for batch in filter(None, batches):
+        waiting.append(batch)
         if sum(map(len, waiting)) >= len(forest or ()):
             forest, waiting = _merged(method, forest, *waiting), []
     return _merged(method, forest, *waiting) if waiting else forest
 
 
-def _forest_of(method: str, read: Reader, *inputs: Any) -> pa.Table | None:
-    return _reduced(method, read(*inputs))
+def _forest_of(method: str, part: Part) -> Batch | None:
+    return _reduced(method, part())
 
 
-def _here(parts: list[Part]) -> Iterator[pa.Table]:
-    for done, part in enumerate(parts):
-        for batch in part.read(*part.computed()):
-            meter.report("streaming", done, len(parts))
+def _forest_of_partition(method: str, executor: Any, partition: Any) -> Batch | None:
+    part = partial(batches_of_table, partition, 0, 1)
+    if executor is None:
+        return _forest_of(method, part)
+    forest: Batch | None = executor.submit(_forest_of, method, part).result()
+    return forest
+
+
+def _here(parts: Parts) -> Iterator[Batch]:
+    for done, part in enumerate(parts.readers):
+        for batch in part():
+            meter.report("streaming", done, len(parts.readers))
             yield batch
 
 
-def _on_executor(executor: Any, parts: list[Part], method: str) -> Iterator[pa.Table | None]:
-    left, pending = parts[::-1], set[Any]()
-    try:
-        while left or pending:
-            while left and len(pending) < IN_FLIGHT:
-                part = left.pop()
-                pending.add(executor.submit(_forest_of, method, part.read, *part.computed()))
-            finished, pending = wait(pending, None, FIRST_COMPLETED)
-            meter.report("streaming", len(parts) - len(left) - len(pending), len(parts))
-            yield from (future.result() for future in finished)
-    finally:
-        for future in pending:
-            future.cancel()
+def _on_executor(executor: Any, parts: Parts, method: str) -> Iterator[Batch | None]:
+    calls = [partial(_forest_of, method, part) for part in parts.readers]
+    for done, forest in enumerate(as_finished(executor, calls, IN_FLIGHT), 1):
+        meter.report("streaming", done, len(calls))
+        yield forest
 
 
-def _on_dask(client: Any, parts: list[Part], method: str) -> pa.Table | None:
-    """A tree of tasks, of which Dask repeats those that a lost worker held."""
+def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
+    if executor is None:
+        forest = _reduced(method, _here(parts))
+    elif cluster := dask_of(executor):
+        from dask.delayed import delayed
+
+        tasks = [delayed(partial(_forest_of, method, part))() for part in parts.readers]
+        forest = merged_by_dask(tasks, partial(_merged, method), cluster)
+    else:
+        forest = _reduced(method, _on_executor(executor, parts, method))
+    if forest and parts.ids_may_be_floats:  # Only all ids together show whether 2.0 is 2.
+        whole_numbers_as_integers(forest.sources, forest.targets)
+    return forest
+
+
+def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | None:
+    """One computation for all partitions, since they may share steps such as a shuffle."""
+    from dask.base import get_scheduler
     from dask.delayed import delayed
 
-    tasks = [delayed(partial(_forest_of, method, part.read))(*part.inputs) for part in parts]
-    while len(tasks) > 1:
-        groups = (tasks[i : i + FAN_IN] for i in range(0, len(tasks), FAN_IN))
-        tasks = [delayed(_merged)(method, *group) for group in groups]
-    return client.compute(tasks[0]).result() if tasks else None
+    open_client = getattr(get_scheduler(), "__self__", None)
+    cluster = dask_of(executor) or dask_of(open_client)
+    task = delayed(partial(_forest_of_partition, method, None if cluster else executor), pure=False)
+    tasks = [task(partition) for partition in frame.to_delayed()]
+    forest: Batch | None = merged_by_dask(tasks, partial(_merged, method), cluster)
+    return forest
 
 
 def components_of(table: Any, source: Any, target: Any, executor: Any, method: str) -> pa.Table:
-    parts, client = parts_of(table, source, target), getattr(executor, "_client", executor)
-    if executor is None:
-        forest = _reduced(method, _here(parts))
-    elif hasattr(client, "scatter"):
-        forest = _on_dask(client, parts, method)
-    elif hasattr(executor, "submit"):
-        forest = _reduced(method, _on_executor(executor, parts, method))
-    else:
+    if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
-    found = _solved(forest, method) if forest else (np.empty(0, np.int64), np.empty(0, np.int32))
-    return table_of({"label": found[0], "component": found[1]})
+    if hasattr(table, "to_delayed"):
+        ends = table[column_names(list(table.columns), source, target)]
+        forest = _forest_of_dask_frame(ends, executor, method)
+    else:
+        forest = _forest_of_parts(parts_of(table, source, target), executor, method)
+    if not forest:
+        return table_of({"label": np.empty(0, np.int64), "component": np.empty(0, np.int32)})
+    labels, components = _solved(method, [forest])
+    return table_of({"label": labels, "component": components})
 
 
 def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) -> str | None:
     """A second pass: no edge may join two components, and a plain union-find finds no more."""
     labels, components = numpy_of(result["label"]), numpy_of(result["component"])
     known, parents = Labels(labels), list(range(len(labels)))
+    label_type = result["label"].type
 
     def root(vertex: int) -> int:
         while parents[vertex] != vertex:
             parents[vertex] = vertex = parents[parents[vertex]]
         return vertex
 
-    for batch in _here(parts_of(table, source, target)):
-        ends = [known.index(numpy_of(side.cast(result["label"].type))) for side in batch.columns]
+    def vertices(ids: list[Any]) -> Any:
+        pieces = [arrow_of(piece).cast(label_type) for piece in ids]
+        return known.index(numpy_of(pa.chunked_array(pieces, label_type)))
+
+    for batch in filter(None, _here(parts_of(table, source, target))):
+        if pa.types.is_integer(label_type):
+            whole_numbers_as_integers(batch.sources, batch.targets)
+        ends = vertices(batch.sources), vertices(batch.targets)
         if (components[ends[0]] != components[ends[1]]).any():
             return "an edge joins two components"
         for first, second in zip(*(np.asarray(side).tolist() for side in ends), strict=True):

@@ -1,134 +1,115 @@
 """Cutting files, datasets and data frames into parts, each of which yields batches of edges."""
 
 import glob
+import math
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from ..graph.arrow_arrays import pc, scalar_of
-from ..io.errors import GraphFormatError
-from ..io.source import refuse_an_output
+from ..graph.arrow_arrays import arrow_of, pc
+from ..graph.frames import Ids, find_column
+from ..io import detect
+from ..io.errors import GraphFormatError, option
+from ..io.options import Options
+from ..io.source import Source, opened
+from ..io.tables.columns import columns_by_name
+from ..io.tables.layout import Layout, layout_of
+from ..io.tables.rows import Pieces
+from ..io.text import blocks
+from .batches import BATCH_ROWS, Batch, Part, batches_of_table
 
-ENDS = "source", "target"
-BATCH_ROWS = 1 << 19
 PART_ROWS = 1 << 24  # of a Parquet file, as far as its row groups allow
-TEXT_BLOCK = 1 << 22
 
-Reader = Callable[..., Iterator[pa.Table]]
-Keys = tuple[Any, Any]
+_OPTION_OF_READ = re.compile(r"\(--(?!(source|target)-column)")
+_ONLY_FOR_READ = (
+    " (with read; a table in parts takes only source and target, so save it as plain CSV)"
+)
 
 
 @dataclass(frozen=True)
-class Part:
-    read: Reader
-    inputs: tuple[Any, ...] = ()  # Dask's delayed values, which `read` takes once computed
-
-    def computed(self) -> list[Any]:
-        return [own.compute(scheduler="synchronous") for own in self.inputs]
+class Parts:
+    readers: list[Part]
+    ids_may_be_floats: bool = False  # In text files, 2.0 may stand for the id 2.
 
 
-def _named(names: Sequence[Any], keys: Keys, where: str) -> list[Any]:
-    """By name in any letter case, or by position."""
-    found = []
-    for key in keys:
-        alike = [name for name in names if str(name).lower() == str(key).lower()]
-        if key in names or len(alike) == 1:
-            found.append(key if key in names else alike[0])
-        elif isinstance(key, int) and 0 <= key < len(names):
-            found.append(names[key])
-        else:
-            raise ValueError(f"{where} has no column {key!r}; it has {', '.join(map(str, names))}")
+def column_names(names: Sequence[Any], source: Any, target: Any) -> list[Any]:
+    found = [names[find_column(names, key)] for key in (source, target)]
     if found[0] == found[1]:
         raise ValueError(f"source and target are both the column {found[0]!r}")
     return found
 
 
-def _edges(columns: Sequence[Any], where: str) -> pa.Table:
-    checked = []
-    for column in columns:
-        column = (
-            column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-        )
-        if column.null_count:
-            raise ValueError(f"{where} has an edge without an id")
-        is_text = column.type in (pa.string(), pa.large_string(), pa.string_view())
-        if len(column) and not (is_text or pa.types.is_integer(column.type)):
-            raise TypeError(
-                f"{where} has ids of the type {column.type}, and not whole numbers or text"
-            )
-        checked.append(column.cast(pa.large_string()) if is_text else column)
-    return pa.Table.from_arrays(checked, ENDS)
+def _with_usable_advice(message: str) -> str:
+    return message + _ONLY_FOR_READ if _OPTION_OF_READ.search(message) else message
 
 
-def _read_parquet(path: str, groups: range, names: list[str]) -> Iterator[pa.Table]:
+@contextmanager
+def _streamed(path: str, options: Options) -> Iterator[Source]:
+    try:
+        with opened(path, options, streamed=True) as source:
+            yield source
+    except GraphFormatError as error:
+        error.reason = _with_usable_advice(error.reason)
+        raise
+    source.doubts = {kind: _with_usable_advice(doubt) for kind, doubt in source.doubts.items()}
+    source.warn()
+
+
+def _read_parquet(path: str, groups: range, names: list[str]) -> Iterator[Batch]:
     import pyarrow.parquet as pq
 
-    with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as file:
-        for batch in file.iter_batches(BATCH_ROWS, groups, names, use_threads=False):
-            yield _edges([batch[name] for name in names], path)
-
-
-def _numbers_if_plain(column: Any) -> Any:
-    """Only where that can be undone: 007 stays text, and so apart from 7."""
-    is_plain = pc.all(pc.match_substring_regex(column, r"^(0|-?[1-9]\d{0,17})$")).as_py()
-    return column.cast(pa.int64()) if is_plain else column
-
-
-def _read_text(path: str, keys: Keys) -> Iterator[pa.Table]:
-    from pyarrow import csv
-
-    with pa.input_stream(path) as stream:
-        head = stream.read(1 << 16)
-    encoding = "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"
-    lines = enumerate(re.split("\r\n|[\r\n]", head.decode(encoding, "replace")), 1)
-    skipped, heading = next(((n, line) for n, line in lines if line.strip("\ufeff \t")), (0, ""))
-    parsing = csv.ParseOptions(
-        delimiter=max(",\t;|", key=heading.count),
-        newlines_in_values=True,
-        invalid_row_handler=lambda row: "error" if row.text.strip() else "skip",
-    )
-    reading = csv.ReadOptions(use_threads=False, block_size=TEXT_BLOCK, encoding=encoding)
     try:
-        header = csv.read_csv(pa.py_buffer(f"{heading}\n".encode()), None, parsing).column_names
-        trimmed = [name.strip() for name in header]
-        places = [f"f{trimmed.index(name)}" for name in _named(trimmed, keys, path)]
-        if all(name.isdecimal() for name in _named(trimmed, keys, path)):
-            raise GraphFormatError(f"{path}: its first row must name the columns")
-        reading.column_names, reading.skip_rows = [f"f{i}" for i in range(len(header))], skipped
-        texts = csv.ConvertOptions(
-            column_types=dict.fromkeys(places, pa.large_string()), include_columns=places
-        )
-        for batch in csv.open_csv(path, reading, parsing, texts):
-            ends = [pc.utf8_trim(column, " ") for column in batch.columns]
-            blank = [pc.equal(column, scalar_of("")) for column in ends]
-            ids = (pc.if_else(own, pa.NA, column) for own, column in zip(blank, ends, strict=True))
-            yield _edges(
-                [_numbers_if_plain(own.filter(pc.invert(pc.and_(*blank)))) for own in ids], path
-            )
-    except (pa.ArrowInvalid, UnicodeDecodeError) as error:
-        raise GraphFormatError(f"{path}: {error}") from None
+        with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as file:
+            for batch in file.iter_batches(BATCH_ROWS, groups, names, use_threads=False):
+                yield from batches_of_table(batch, names[0], names[1])
+    except ValueError as error:
+        raise GraphFormatError(str(error), path) from None
 
 
-def _read_fragment(fragment: Any, schema: Any, names: list[str]) -> Iterator[pa.Table]:
+def _read_text(path: str, options: Options, layout: Layout) -> Iterator[Batch]:
+    with _streamed(path, options) as source:
+        quoted = bool(layout.delimiter)
+        for block in blocks(source, from_line=layout.first_line, quoted=quoted, ids_as_text=True):
+            rows = Pieces(source, layout)
+            if not block.data.isspace() and not rows.take_regular(block):
+                rows.take_any(block)
+            if layout.bipartite:
+                yield Batch(_on_side("L", rows.sources), _on_side("R", rows.targets))
+            else:
+                yield Batch(rows.sources, rows.targets)
+
+
+def _on_side(side: str, ids: Ids) -> Ids:
+    return [pc.utf8_replace_slice(arrow_of(i).cast(pa.large_string()), 0, 0, side) for i in ids]
+
+
+def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> Iterator[Batch]:
     sparing = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "use_threads": False}
-    for batch in fragment.to_batches(schema=schema, columns=names, **sparing):
-        yield _edges(batch.columns, "the dataset")
+    for batch in fragment.to_batches(schema=schema, columns=names, filter=kept, **sparing):
+        yield from batches_of_table(batch, 0, 1)
 
 
-def _read_frame(keys: Keys, frame: Any) -> Iterator[pa.Table]:
-    names = getattr(frame, "column_names", None) or list(getattr(frame, "columns", frame))
-    columns = (frame[name] for name in _named(names, keys, "the table"))
-    edges = _edges(
-        [c if isinstance(c, pa.ChunkedArray) else pa.array(c, from_pandas=True) for c in columns],
-        "the table",
-    )
-    return (edges.slice(first, BATCH_ROWS) for first in range(0, len(edges), BATCH_ROWS))
+def _parts_of_dataset(dataset: Any, source: Any, target: Any) -> Parts:
+    from pyarrow.dataset import FileFragment
+
+    names = column_names(dataset.schema.names, source, target)
+    # A filtered dataset shows neither its filter nor its fragments in public.
+    kept = getattr(dataset, "_scan_options", {}).get("filter")
+    readers: list[Part] = []
+    for fragment in dataset.get_fragments() if kept is None else dataset._get_fragments(kept):
+        if isinstance(fragment, FileFragment):
+            readers.append(partial(_read_fragment, fragment, dataset.schema, names, kept))
+        else:  # It is in memory already, where only a table can be pickled.
+            table = fragment.to_table(schema=dataset.schema, columns=names, filter=kept)
+            readers.append(partial(batches_of_table, table, 0, 1))
+    return Parts(readers)
 
 
 def _files_at(name: str) -> list[str]:
@@ -142,53 +123,63 @@ def _files_at(name: str) -> list[str]:
     return sorted(found)
 
 
-def _parts_of_file(path: str, keys: Keys) -> list[Part]:
+def _parts_of_parquet(path: str, source: Source) -> Parts:
     import pyarrow.parquet as pq
 
-    if not Path(path).is_file():
-        raise ValueError(f"{path} is not a regular file")
-    with open(path, "rb") as file:
-        refuse_an_output(file, path)
-        if file.read(4) != b"PAR1":
-            return [Part(partial(_read_text, path, keys))]
-    try:
-        metadata = pq.read_metadata(path)
-    except pa.ArrowInvalid as error:
-        raise GraphFormatError(f"{path}: {error}") from None
-    names, count = (
-        _named(metadata.schema.to_arrow_schema().names, keys, path),
-        metadata.num_row_groups,
-    )
+    metadata = pq.read_metadata(path)
+    names = metadata.schema.to_arrow_schema().names
+    columns = columns_by_name(source, names)
+    ends = [names[columns.source], names[columns.target]]
+    count = metadata.num_row_groups
     step = max(PART_ROWS * count // max(metadata.num_rows, 1), 1)
     groups = (range(first, min(first + step, count)) for first in range(0, count, step))
-    return [Part(partial(_read_parquet, path, own, names)) for own in groups]
+    return Parts([partial(_read_parquet, path, own, ends) for own in groups])
 
 
-def parts_of(table: Any, source: Any, target: Any) -> list[Part]:
-    keys = source, target
-    if isinstance(table, (str, os.PathLike, list, tuple)):
-        names = table if isinstance(table, (list, tuple)) else [table]
-        paths = (os.path.abspath(path) for name in names for path in _files_at(os.fspath(name)))
-        return [part for path in paths for part in _parts_of_file(path, keys)]
+def _parts_of_text(path: str, source: Source) -> Parts:
+    try:
+        layout = layout_of(source)
+    except GraphFormatError as error:
+        if option("header", True) not in error.reason:
+            raise
+        source.options = replace(source.options, header=True)  # The caller has no way to say it.
+        layout = layout_of(source)
+        source.doubt("the first row is taken as a header; if it is an edge, put a header above it")
+    return Parts([partial(_read_text, path, source.options, layout)], not layout.dialect.is_exact)
+
+
+def _parts_of_file(path: str, options: Options) -> Parts:
+    if not Path(path).is_file():
+        raise ValueError(f"{path} is not a regular file")
+    with _streamed(path, options) as source:
+        format = "adjlist" if source.suffix == ".adjlist" else detect.format_of(source)
+        if format == "parquet":
+            return _parts_of_parquet(path, source)
+        if format == "edgelist":
+            return _parts_of_text(path, source)
+        raise GraphFormatError(
+            f"only edge lists and Parquet files are read in parts, and its format is {format}"
+        )
+
+
+def _parts_of_files(names: Sequence[Any], source: Any, target: Any) -> Parts:
+    # Only a block of a file is held at a time, so it may unpack to any size.
+    options = Options(weight=False, max_expansion=math.inf)
+    if (source, target) != ("source", "target"):  # With the defaults, they are found as by `read`.
+        options = replace(options, source=source, target=target)
+    paths = (os.path.abspath(path) for name in names for path in _files_at(os.fspath(name)))
+    files = [_parts_of_file(path, options) for path in paths]
+    readers = [reader for file in files for reader in file.readers]
+    return Parts(readers, all(file.ids_may_be_floats for file in files))
+
+
+def parts_of(table: Any, source: Any, target: Any) -> Parts:
+    if isinstance(table, (str, os.PathLike)):
+        return _parts_of_files([table], source, target)
+    if isinstance(table, (list, tuple)):
+        return _parts_of_files(table, source, target)
     if hasattr(table, "get_fragments"):
-        columns = _named(table.schema.names, keys, "the dataset")
-        if getattr(table, "_scan_options", {}).get("filter") is not None:  # it hides its fragments
-            return [
-                Part(
-                    lambda: (
-                        _edges(b.columns, "the dataset") for b in table.to_batches(columns=columns)
-                    )
-                )
-            ]
-        return [
-            Part(partial(_read_fragment, f, table.schema, columns)) for f in table.get_fragments()
-        ]
-    if hasattr(table, "to_delayed"):
-        columns = _named(list(table.columns), keys, "the table")
-        return [
-            Part(partial(_read_frame, (columns[0], columns[1])), (own,))
-            for own in table[columns].to_delayed()
-        ]
+        return _parts_of_dataset(table, source, target)
     if hasattr(table, "columns") or isinstance(table, dict):
-        return [Part(partial(_read_frame, keys, table))]
+        return Parts([partial(batches_of_table, table, source, target)])
     raise TypeError(f"expected files, an Arrow dataset or a data frame, not {type(table).__name__}")
