@@ -1,6 +1,5 @@
 """The commands for routes, and for distances between many vertices."""
 
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -9,18 +8,14 @@ from typer import Argument, Option
 from ..algorithms.distances.problem import Pairs, Table
 from ..algorithms.nearby.problem import Accessibility
 from ..algorithms.path.problem import OnePath
-from ..graph import Graph
 from ..io.source import suffix_of
-from ..runtime import Ints
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
-from .labels import PairsReading, vertices_listed, vertices_of
-from .places import PlacesReading
+from .labels import vertices_of
+from .places import PairsReading, PlacesReading
 from .points import SPELLING
 from .report import Report
 from .sharing import Dask, executor_at
 from .solving import solve
-
-_END_PREFIXES = "(origin|orig|o|from|source|src|start)", "(destination|dest|d|to|target|dst|end)"
 
 
 @command
@@ -43,7 +38,7 @@ def path(
 def distances(
     graph: GraphName,
     pairs: Annotated[
-        str, Argument(help="A CSV with the columns origin and destination, by label.")
+        str, Argument(help="A table of origins and destinations, as labels or points.")
     ],
     flags: Flags,
     reading: Reading,
@@ -54,23 +49,9 @@ def distances(
 ) -> Report:
     """Find the distance for each origin and destination in a table."""
     g = reading.load(graph)
-    origins, destinations = _paired_points(pairs, pairs_reading, g) or (
-        vertices_listed(g, labels) for labels in pairs_reading.load(pairs)
-    )
+    origins, destinations = pairs_reading.vertices(pairs, g, reading)
     with executor_at(dask) as executor:
         return solve(Pairs(g, origins, destinations, limit, executor=executor), method, None, flags)
-
-
-def _paired_points(path: str, how: PairsReading, graph: Graph) -> list[Ints] | None:
-    """From columns such as origin_lat, origin_lon, destination_lat and destination_lon."""
-    if graph.coordinates is None or how.origin_column or not Path(path).is_file():
-        return None
-    reading = PlacesReading(None, True, how.pairs_delimiter, how.pairs_encoding)
-    with reading.opened(path, graph) as places:
-        columns = [places.point_columns(ends) for ends in _END_PREFIXES]
-        if all(columns):
-            return [places.vertices_at(own) for own in columns]
-    return None
 
 
 @command
@@ -93,8 +74,8 @@ def table(
     if matrix and suffix_of(flags.output or "") != ".npy":
         raise ValueError("--matrix needs -o FILE.npy")
     g = reading.load(graph)
-    sources = places.vertices(origins, g)
-    targets = places.vertices(destinations, g) if destinations else sources
+    sources = places.vertices(origins, g, reading)
+    targets = places.vertices(destinations, g, reading) if destinations else sources
     with executor_at(dask) as executor:
         question = Table(
             g, sources, targets, limit, np.float32 if float32 else np.float64, executor=executor
@@ -116,8 +97,9 @@ def access(
     reading: Reading,
     places: PlacesReading,
     value_column: Annotated[
-        list[str] | None, Option(help="By default, all columns of numbers.")
+        list[str] | None, Option(help="By default, all numbers that are no ids.")
     ] = None,
+    default_value: Annotated[float | None, Option(help="For places that lack a value.")] = None,
     decay: Annotated[
         str | None, Option(metavar="linear|RATE", help="Count far places less.")
     ] = None,
@@ -127,8 +109,8 @@ def access(
 ) -> Report:
     """Add up, for each vertex, the values of the places within a limit."""
     g = reading.load(graph)
-    with places.opened(places_file, g) as listed:
-        vertices, columns = listed.vertices(), listed.values(value_column or ())
+    listed = places.with_values(places_file, g, reading, value_column or (), default_value)
+    vertices, columns = listed.vertices, listed.values
     values = np.column_stack([np.bincount(vertices, c, g.num_vertices) for c in columns.values()])
     sources = vertices_of(g, source) if source else None
     with executor_at(dask) as executor:
@@ -137,4 +119,6 @@ def access(
         )
         report = solve(question, method, None, flags)
     report.say("places", f"{len(vertices):,}", places=len(vertices))
+    for assumption in listed.assumptions:
+        report.say("assumed", f"{places_file}: {assumption}")
     return report

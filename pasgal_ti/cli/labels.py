@@ -3,52 +3,16 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
-from typer import Option
 
 from ..graph import Graph
 from ..graph.inner import extras_of, labels_of
-from ..io.errors import GraphFormatError, spelling_flags
-from ..io.options import Options, checked
+from ..io.errors import GraphFormatError
 from ..runtime import Ints, Longs
-from .common import column_key
 from .points import SPELLING, PlacedError, point_in, snapped, xy_of
-
-_PAIR_FLAGS = {
-    "source": "origin-column",
-    "target": "destination-column",
-    **{name: f"pairs-{name}" for name in ("header", "delimiter", "encoding")},
-}
-
-
-@dataclass(frozen=True)
-class PairsReading:
-    """How to read the file of pairs."""
-
-    origin_column: Annotated[str | None, Option(help="Of PAIRS, by name or position.")] = None
-    destination_column: Annotated[str | None, Option(help="Likewise.")] = None
-    pairs_header: Annotated[bool | None, Option(help="Whether PAIRS has a header.")] = None
-    pairs_delimiter: Annotated[str | None, Option(help="Of PAIRS.")] = None
-    pairs_encoding: Annotated[str | None, Option(help="Of PAIRS.")] = None
-
-    def load(self, path: str) -> Any:
-        from ..io.tables.pairs import read_pairs
-
-        options = Options(
-            source=column_key(self.origin_column),
-            target=column_key(self.destination_column),
-            weight=False,
-            header=self.pairs_header,
-            delimiter=self.pairs_delimiter,
-            encoding=self.pairs_encoding,
-            holds_a_graph=False,
-        )
-        with spelling_flags(_PAIR_FLAGS):
-            return read_pairs(path, checked(options))
 
 
 def vertices_of(graph: Graph, labels: Sequence[Any]) -> Ints:
@@ -94,11 +58,6 @@ def placing(path: str, lines: Longs) -> Iterator[None]:
         yield
     except PlacedError as error:
         raise GraphFormatError(str(error), path, lines[error.place]) from None
-
-
-def vertices_listed(graph: Graph, listed: Any) -> Ints:
-    with placing(listed.path, listed.lines):
-        return vertices_of(graph, listed.labels)
 
 
 def _as_label(graph: Graph, label: Any) -> Any:

@@ -1,31 +1,79 @@
-"""Files of places: a column of labels or two of coordinates, and perhaps values beside them."""
+"""The flags for files of places and of pairs, and the vertices that their rows stand for."""
 
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from typer import Option
 
 from ..graph import Graph
-from ..io.errors import GraphFormatError, excerpt, option, spelling_flags
-from ..io.options import Options, checked
-from ..io.source import opened
-from ..io.tables.sample import NUMERAL
+from ..graph.inner import extras_of
+from ..io.errors import GraphFormatError, option, spelling_flags
+from ..io.options import Options
+from ..io.tables.axes import PointColumns
+from ..io.tables.pairs import Listed, read_pairs
+from ..io.tables.places import PlaceTable, opened_places, refuse_degrees, unlike
 from ..runtime import Array, Ints
-from .common import column_key
+from .common import Reading, column_key
 from .labels import is_a_vertex, placing, vertices_of
-from .points import AXES, axes_of, snapped
+from .points import snapped
 
-_FLAGS = {
+_TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal")
+_PLACE_FLAGS = {
     "source": "label-column",
-    **{name: f"places-{name}" for name in ("header", "delimiter", "encoding", "decimal")},
+    "default_weight": "default-value",
+    **{name: f"places-{name}" for name in _TEXT_OPTIONS},
 }
-_PLAIN_LABEL = "label|(node|vertex|osm)(_?id)?"
-_LIKELY_LABEL = r"id|origins?|destinations?|sources?|targets?|from|to|places?|point|name|\w+_id"
+_PAIR_FLAGS = {
+    "source": "origin-column",
+    "target": "destination-column",
+    **{name: f"pairs-{name}" for name in _TEXT_OPTIONS},
+}
+
+
+@dataclass(frozen=True)
+class PairsReading:
+    """How to read the file of pairs."""
+
+    origin_column: Annotated[str | None, Option(help="Of PAIRS, by name or position.")] = None
+    destination_column: Annotated[str | None, Option(help="Likewise.")] = None
+    pairs_header: Annotated[bool | None, Option(help="Whether PAIRS has a header.")] = None
+    pairs_delimiter: Annotated[str | None, Option(help="Of PAIRS.")] = None
+    pairs_encoding: Annotated[str | None, Option(help="Of PAIRS.")] = None
+    pairs_decimal: Annotated[str | None, Option(help="Of the coordinates in PAIRS.")] = None
+
+    def vertices(self, path: str, graph: Graph, reading: Reading) -> list[Ints]:
+        """The origins and the destinations."""
+        options = Options(
+            source=column_key(self.origin_column),
+            target=column_key(self.destination_column),
+            header=self.pairs_header,
+            delimiter=self.pairs_delimiter,
+            encoding=self.pairs_encoding,
+            decimal=self.pairs_decimal,
+            max_expansion=reading.max_expansion,
+        )
+        geographic = None if graph.coordinates is None else extras_of(graph).geographic
+        with spelling_flags(_PAIR_FLAGS):
+            ends = read_pairs(path, options, geographic=geographic)
+        return [_vertices_listed(graph, listed) for listed in ends]
+
+
+def _vertices_listed(graph: Graph, listed: Listed) -> Ints:
+    with placing(listed.path, listed.lines):
+        if listed.points is not None:
+            return snapped(graph, listed.points)
+        return vertices_of(graph, listed.labels or [])
+
+
+@dataclass(frozen=True)
+class Places:
+    vertices: Ints
+    values: dict[str, Array]
+    assumptions: list[str]
 
 
 @dataclass(frozen=True)
@@ -33,135 +81,96 @@ class PlacesReading:
     """How to read the files of places."""
 
     label_column: Annotated[str | None, Option(help="Of the places, by name or position.")] = None
+    x_column: Annotated[str | None, Option(help="Of the places' longitudes, or x.")] = None
+    y_column: Annotated[str | None, Option(help="Of the places' latitudes, or y.")] = None
     places_header: Annotated[bool | None, Option(help="Whether they have a header.")] = None
     places_delimiter: Annotated[str | None, Option(help="Of the places.")] = None
     places_encoding: Annotated[str | None, Option(help="Of the places.")] = None
     places_decimal: Annotated[str | None, Option(help="Of the places' numbers.")] = None
 
-    @contextmanager
-    def opened(self, path: str, graph: Graph) -> Iterator["Places"]:
-        from ..io.tables.sheet import read_sheet
+    def vertices(self, path: str, graph: Graph, reading: Reading) -> Ints:
+        with self._opened(path, graph, reading) as table:
+            return self._located(table, graph)[0]
 
+    def with_values(
+        self, path: str, graph: Graph, reading: Reading, keys: Sequence[str], default: float | None
+    ) -> Places:
+        """Without any column of values, each place counts 1."""
+        with self._opened(path, graph, reading, default) as table:
+            vertices, taken = self._located(table, graph)
+            found = table.values([column_key(key) or 0 for key in keys], taken)
+        values: dict[str, Array] = {}
+        for name, column in (found or {"places": np.ones(len(vertices))}).items():
+            values[unlike(name, ["label", *values])] = column  # The result has a column "label".
+        source = table.source
+        notes = [note for note in source.assumptions if note not in source.doubts.values()]
+        return Places(vertices, values, notes)
+
+    @contextmanager
+    def _opened(
+        self, path: str, graph: Graph, reading: Reading, default: float | None = None
+    ) -> Iterator[PlaceTable]:
         options = Options(
             source=column_key(self.label_column),
-            weight=False,
             header=self.places_header,
             delimiter=self.places_delimiter,
             encoding=self.places_encoding,
             decimal=self.places_decimal,
-            holds_a_graph=False,
+            default_weight=default,
+            max_expansion=reading.max_expansion,
         )
-        with spelling_flags(_FLAGS), opened(path, checked(options)) as source:
-            yield Places(graph, read_sheet(source, partial(is_a_vertex, graph)))
-            source.warn()
+        is_label = partial(is_a_vertex, graph)
+        with spelling_flags(_PLACE_FLAGS), opened_places(path, options, is_label) as table:
+            yield table
 
-    def vertices(self, path: str, graph: Graph) -> Ints:
-        with self.opened(path, graph) as places:
-            return places.vertices()
+    def _located(self, table: PlaceTable, graph: Graph) -> tuple[Ints, list[int]]:
+        """The vertex of each place, and the columns that gave it."""
+        if self.x_column or self.y_column:
+            if not (self.x_column and self.y_column) or self.label_column:
+                raise ValueError("--x-column and --y-column go together, without --label-column")
+            if graph.coordinates is None:
+                raise ValueError("the graph has no coordinates, so it takes labels and no points")
+            x, y = (table.column(column_key(key) or 0) for key in (self.x_column, self.y_column))
+            return _at_points(table, graph, PointColumns(x, y, extras_of(graph).geographic))
+        if self.label_column:
+            return _at_labels(table, graph, table.column(column_key(self.label_column) or 0))
+        labels, points = table.vertex_column(), None
+        if graph.coordinates is not None:
+            points = table.point_columns(geographic=extras_of(graph).geographic)
+        if labels is not None and points:
+            return _at_labels_or_points(table, graph, labels, points)
+        if points:
+            return _at_points(table, graph, points)
+        if labels is None:
+            refuse_degrees(table.names, has_coordinates=graph.coordinates is not None)
+        return _at_labels(table, graph, table.id_column() if labels is None else labels)
 
 
-class Places:
-    def __init__(self, graph: Graph, sheet: Any) -> None:
-        self._graph, self._sheet, self._source = graph, sheet, sheet.source
-        first, has_header = sheet.first_row(), self._source.options.header
-        has_header = self._is_header(first) if has_header is None else has_header
-        self.names: list[str] = first if has_header else [""] * len(first)
-        self._rows = sheet.rows.where(slice(int(has_header), None))
-        self._rows.refuse(
-            self._rows.widths > len(first) + 1, f"expected {len(first)} fields, found {{}}"
-        )
-        self._used: set[int] = set()
+def _at_labels(table: PlaceTable, graph: Graph, column: int) -> tuple[Ints, list[int]]:
+    with placing(table.source.name, table.lines):
+        return vertices_of(graph, table.texts(column)), [column]
 
-    def _is_header(self, first: list[str]) -> bool:
-        if any(is_a_vertex(self._graph, text) or NUMERAL.fullmatch(text) for text in first):
-            return False
-        known = "|".join([_PLAIN_LABEL, _LIKELY_LABEL, *AXES.values()])
-        if len(first) == 1 and not re.fullmatch(known, first[0], re.I):
-            self._source.doubt(f"{excerpt(first[0])} is no label, and is taken as the header")
-        return True
 
-    def _named(self, pattern: str) -> list[int]:
-        return [i for i, name in enumerate(self.names) if re.fullmatch(pattern, name.strip(), re.I)]
+def _at_points(table: PlaceTable, graph: Graph, columns: PointColumns) -> tuple[Ints, list[int]]:
+    points = table.points(columns, geographic=extras_of(graph).geographic)
+    with placing(table.source.name, table.lines):
+        return snapped(graph, points), [columns.x, columns.y]
 
-    def point_columns(self, prefix: str = "") -> list[int]:
-        """x and y, if the header has both.
 
-        On a geographic graph those are longitude and latitude.
-        """
-        for axes in dict.fromkeys([axes_of(self._graph), ("x", "y")]):
-            names = (
-                f"{prefix}[\\W_]*({AXES[axis]})|({AXES[axis]})[\\W_]*{prefix}" for axis in axes
+def _at_labels_or_points(
+    table: PlaceTable, graph: Graph, column: int, points: PointColumns
+) -> tuple[Ints, list[int]]:
+    """By the labels if all are the graph's. Otherwise they are only the places' own names."""
+    try:
+        vertices, taken = _at_labels(table, graph, column)
+    except GraphFormatError:
+        table.source.assume(f"{table.title(column)!r} has labels that the graph lacks")
+        return _at_points(table, graph, points)
+    with suppress(GraphFormatError):  # Points that are not used need not be valid.
+        if (_at_points(table, graph, points)[0] != vertices).any():
+            table.source.doubt(
+                f"the places are the vertices in {table.title(column)!r}, though their points "
+                f"are nearer to others; for those, say {option('x_column', table.names[points.x])} "
+                f"{option('y_column', table.names[points.y])}"
             )
-            columns = list(map(self._named, names))
-            if all(len(found) == 1 for found in columns):
-                return (
-                    [found[0] for found in columns] if self._graph.coordinates is not None else []
-                )
-        return []
-
-    def vertices_at(self, columns: list[int]) -> Ints:
-        self._used.update(columns)
-        with placing(self._source.name, self._rows.lines):
-            return snapped(
-                self._graph, np.column_stack([self._numbers(i) for i in columns]).astype(float)
-            )
-
-    def vertices(self) -> Ints:
-        from ..graph.frames import find_column
-
-        asked, plain = self._source.options.source, self._named(_PLAIN_LABEL)
-        if asked is None and not plain and (columns := self.point_columns()):
-            return self.vertices_at(columns)
-        if (
-            asked is None
-            and self._graph.coordinates is None
-            and self._named(AXES["lat"])
-            and not plain
-        ):
-            raise GraphFormatError(
-                f"the graph has no coordinates; name the labels with {option('source')}"
-            )
-        column = (
-            [*plain, *self._named(_LIKELY_LABEL), 0][0]
-            if asked is None
-            else find_column(self.names, asked)
-        )
-        self._used.add(column)
-        with placing(self._source.name, self._rows.lines):
-            return vertices_of(self._graph, self._rows.column_or_blank(column).values.to_pylist())
-
-    def values(self, asked: Sequence[str]) -> dict[str, Array]:
-        """Those asked for; else all numbers that are no ids or coordinates; else a count."""
-        from ..graph.frames import find_column
-
-        columns = [find_column(self.names, column_key(key) or 0) for key in asked]
-        if not asked:
-            other = {
-                *self._used,
-                *self._named("|".join([_PLAIN_LABEL, _LIKELY_LABEL, *AXES.values()])),
-            }
-            samples = (
-                self._rows.column_or_blank(i).values[:500].to_pylist()
-                for i in range(len(self.names))
-            )
-            columns = [
-                i
-                for i, texts in enumerate(samples)
-                if i not in other and any(map(NUMERAL.fullmatch, texts))
-            ]
-            columns = [
-                i for i in columns if self.names[i] or not any(self.names)
-            ]  # but a frame's index
-        found = {self.names[i] or f"column_{i}": self._numbers(i) for i in columns}
-        return found or {"places": np.ones(len(self._rows))}
-
-    def _numbers(self, column: int) -> Array:
-        from ..io.fields import matches
-        from ..io.tables.weights import WeightParser
-
-        texts, name = self._rows.column_or_blank(column), self.names[column] or column
-        texts.refuse(
-            ~matches(texts.values, r"^[-+\x{2212}]?[\d.,][\d.,eE+\- '\x{a0}]*$"),
-            f"column {name!r} needs a number, not {{}}",
-        )
-        return WeightParser(self._source, self._sheet.delimiter).parse(texts)[0]
+    return vertices, taken

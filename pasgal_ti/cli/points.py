@@ -9,10 +9,10 @@ import numpy as np
 from ..graph import Graph
 from ..graph.extras import great_circle
 from ..graph.inner import extras_of
+from ..io.tables.axes import AXES
 from ..runtime import Floats, Ints
 
 SPELLING = "lat=-30.03,lon=-51.23"
-AXES = {"lon": "lon|lng|long|longitude", "lat": "lat|latitude", "x": "x", "y": "y"}
 LEAST_MARGIN = 1000  # metres beyond the map within which a point is always taken
 _PART = rf"\s*({'|'.join(AXES.values())})\s*=\s*([+-]?[\d.]+(?:e[+-]?\d+)?)\s*"
 _POINT = re.compile(rf"{_PART}[,; ]{_PART}", re.I)
@@ -56,12 +56,13 @@ def xy_of(graph: Graph, point: dict[str | None, float], place: int) -> list[floa
 
 def snapped(graph: Graph, points: Floats) -> Ints:
     """The nearest vertices. A point far off the map is more likely a mistake than meant."""
+    if not len(points):
+        return np.empty(0, np.int32)
     coordinates, geographic = np.asarray(graph.coordinates), extras_of(graph).geographic
     if (
         bad := ~(np.abs(points) <= ((360, 90) if geographic else np.finfo(float).max)).all(axis=1)
     ).any():
         raise PlacedError("a point has no valid latitude and longitude", int(bad.argmax()))
-    vertices = graph.nearest_vertex(*points.T)
     apart = great_circle if geographic else lambda a, b: np.linalg.norm(a - b, axis=-1)
     low, high = coordinates.min(axis=0), coordinates.max(axis=0)
     margin = max(float(apart(low, high)) / 4, LEAST_MARGIN * geographic)
@@ -72,4 +73,4 @@ def snapped(graph: Graph, points: Floats) -> Ints:
             f"spans {y}={low[1]:.5g} to {high[1]:.5g} and {x}={low[0]:.5g} to {high[0]:.5g}",
             at,
         )
-    return vertices
+    return graph.nearest_vertex(*points.T)

@@ -102,7 +102,7 @@ class Report(Summary):
                 self.say("warning", doubt)
         for hint in self.hints:
             if as_json or quiet:
-                print(f"pasgal-ti: note: {hint}", file=sys.stderr)
+                print(f"pasgal-ti: note: {printable(hint)}", file=sys.stderr)
             else:
                 self.say("note", hint)
         if as_json and not quiet:
@@ -122,7 +122,7 @@ class Report(Summary):
         summary.add_column(style="dim", no_wrap=True)
         summary.add_column(overflow="fold")
         for heading, text in self.lines:
-            summary.add_row(heading, printable(text))
+            summary.add_row(printable(heading), printable(text))
         parts: list[Any] = [summary] if self.lines else []
         if self.table:
             widths = {
@@ -135,7 +135,9 @@ class Report(Summary):
             for i in widths:
                 numeric = any(row[i][:1].isdigit() for row in self.table[1:])
                 table.add_column(
-                    self.table[0][i], justify="right" if numeric else "left", overflow="fold"
+                    printable(self.table[0][i]),
+                    justify="right" if numeric else "left",
+                    overflow="fold",
                 )
             for row in self.table[1:]:
                 table.add_row(*(printable(row[i]) for i in widths))

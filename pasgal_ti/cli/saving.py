@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, arrow_texts, pc, table_of
 from ..io.source import suffix_of
-from ..io.tables.dialect import Dialect, guarded, unguarded
+from ..io.tables.dialect import AWKWARD, Dialect, guarded, unguarded
 from ..io.writing import quoted, replacing, write_lines
 from ..registry.problem import Columns
 from ..runtime import Array
@@ -45,6 +45,16 @@ def _records(columns: Columns) -> Array:
     return np.asarray(np.rec.fromarrays(plain, kinds))
 
 
+def _harmless(texts: Any, raw_labels: bool, on_terminal: bool) -> Any:
+    """Labels or names of columns, so that neither a spreadsheet nor a terminal obeys them."""
+    texts = texts if raw_labels else guarded(texts)
+    if not on_terminal:
+        return texts
+    return arrow_texts(
+        [text and printable(text.replace("\\", "\\\\")) for text in texts.to_pylist()]
+    )
+
+
 def _write_text(
     file: BinaryIO, arrays: dict[str, Any], delimiter: str, raw_labels: bool, on_terminal: bool
 ) -> None:
@@ -53,13 +63,10 @@ def _write_text(
     for name, labels in arrays.items():
         if labels.type != pa.large_string():
             continue
-        texts = labels if raw_labels else guarded(labels)
         if raw_labels and not unguarded(labels).equals(labels):
             dialect = Dialect.RAW
-        if on_terminal:
-            spelt = [text and printable(text.replace("\\", "\\\\")) for text in texts.to_pylist()]
-            texts = arrow_texts(spelt)
-        awkward = pc.match_substring_regex(texts, '[",;\t\r\n]|^$|^[#% ]|^//| $')
-        arrays[name] = pc.if_else(awkward, quoted(texts), texts)
-    file.write(dialect.header(list(arrays), delimiter))
+        texts = _harmless(labels, raw_labels, on_terminal)
+        arrays[name] = pc.if_else(pc.match_substring_regex(texts, AWKWARD), quoted(texts), texts)
+    names = _harmless(arrow_texts(list(arrays)), raw_labels, on_terminal)
+    file.write(dialect.header(names.to_pylist(), delimiter))
     write_lines(file, list(arrays.values()), delimiter)

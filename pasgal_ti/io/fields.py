@@ -17,6 +17,12 @@ from .text import Block
 
 INTEGER = r"^[+-]?\d+$"
 NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
+# A number in any convention: with either decimal mark, grouped digits, or a true minus sign.
+WRITTEN_NUMBER = r"^[-+\x{2212}]?[.,]?\d[\d.,' \x{a0}\x{202f}]*([eE][+-]?\d+)?$"
+
+
+def equals(values: Any, scalar: Any) -> Array:
+    return numpy_of(pc.equal(values, scalar))
 
 
 def matches(values: Any, pattern: str) -> Array:
@@ -136,6 +142,13 @@ def split(lines: Fields, delimiter: str | None = None) -> Rows:
     return Rows(lists.values, offsets[:-1], np.diff(offsets) * filled, lines.lines)
 
 
+def rows_of_columns(values: Any, width: int, lines: Longs) -> Rows:
+    """Of `width` columns that stand one after another in `values`."""
+    order = np.arange(len(values)).reshape(width, len(lines)).T.ravel()
+    starts = np.arange(len(lines)) * width
+    return Rows(taken(values, order), starts, np.full(len(lines), width), lines)
+
+
 def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
     """As `split`, where fields may be in quotation marks."""
     offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
@@ -146,9 +159,7 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
             values = pa.concat_arrays(
                 [piece for column in table.columns for piece in column.chunks]
             )
-            order = np.arange(len(values)).reshape(width, -1).T.ravel()
-            starts, widths = np.arange(len(lines)) * width, np.full(len(lines), width)
-            return Rows(pc.utf8_trim_whitespace(taken(values, order)), starts, widths, lines.lines)
+            return rows_of_columns(pc.utf8_trim_whitespace(values), width, lines.lines)
     # Ragged rows, line breaks in a field, or spaces round the quotes: rare, and beyond Arrow.
     text = data.decode() if delimiter else data.decode().replace("\t", " ")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter or " ", skipinitialspace=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.inner import extras_of
+from ..graph.warning import warn
 from ..io.writing import replacing
 from ..registry.drawing import Layer
 from ..runtime import Array
@@ -41,6 +42,11 @@ def _features(graph: Graph, layer: Layer) -> Iterator[dict[str, Any]]:
 
 
 def write_geojson(graph: Graph, layers: Sequence[Layer], path: str) -> None:
+    if not extras_of(graph).geographic:
+        warn(
+            f"{path}: GeoJSON is in degrees of longitude and latitude, but this has the graph's "
+            "own x and y; set their coordinate system in the program that opens it"
+        )
     credit = extras_of(graph).credit
     opening = json.dumps(
         {"type": "FeatureCollection", **({"attribution": credit} if credit else {})}

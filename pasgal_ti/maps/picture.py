@@ -33,9 +33,14 @@ def _trace(axes: Any, lines: Any, colour: str, width: float, **style: Any) -> No
     axes.plot(*joined.T, color=colour, linewidth=width, solid_capstyle="round", **style)
 
 
-def _shading(name: str, values: Array) -> tuple[Array, dict[str, Any]]:
+def _as_text(name: str) -> str:
+    """Without control characters, which no font has and SVG forbids."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
+
+
+def _shading(values: Array, are_classes: bool) -> tuple[Array, dict[str, Any]]:
     """Classes go by size, so that the small ones stand out against the largest."""
-    if name in CLASSES:
+    if are_classes:
         ranks = np.argsort(np.argsort(-np.bincount(values.astype(int)), kind="stable"))[
             values.astype(int)
         ]
@@ -66,7 +71,9 @@ def _draw(axes: Any, graph: Graph, layer: Layer, accent: str, width: float) -> A
     shown = np.flatnonzero(np.isfinite(values) & ((values >= 0) | (name != "distance")))
     if not len(shown):
         return shown
-    shades, style = _shading(name, values[shown])
+    # A user's column of amounts may have such a name too.
+    are_classes = name in CLASSES and layer.columns[name].dtype.kind in "iu"
+    shades, style = _shading(values[shown], are_classes)
     order = np.argsort(shades, kind="stable")
     ends, shades = [side[shown[order]] for side in layer.ends], shades[order]
     if len(ends) == 2:
@@ -80,10 +87,10 @@ def _draw(axes: Any, graph: Graph, layer: Layer, accent: str, width: float) -> A
     else:
         size = min(60_000 / len(shades), 30)
         drawn = axes.scatter(*points[ends[0]].T, size, shades, linewidths=0, zorder=2, **style)
-    if name not in CLASSES:
-        axes.figure.colorbar(
-            drawn, ax=axes, shrink=0.5, aspect=30, pad=0.02, label=name
-        ).outline.set_visible(False)
+    if not are_classes:
+        bar = axes.figure.colorbar(drawn, ax=axes, shrink=0.5, aspect=30, pad=0.02)
+        bar.set_label(_as_text(name), parse_math=False)
+        bar.outline.set_visible(False)
     return np.concatenate(ends)
 
 
@@ -106,7 +113,7 @@ def draw_map(graph: Graph, layers: Sequence[Layer], title: str, path: str) -> No
     x, y = np.column_stack([low + high - view, low + high + view]) / 2
     axes.set(xlim=x, ylim=y, aspect=stretch)
     axes.set_axis_off()
-    axes.set_title(title, loc="left", fontsize=11, parse_math=False)
+    axes.set_title(_as_text(title), loc="left", fontsize=11, parse_math=False)
     if len(axes.get_legend_handles_labels()[1]) > 1:
         axes.legend(loc="upper left", bbox_to_anchor=(0, 0), frameon=False, fontsize=9)
     axes.text(

@@ -19,6 +19,12 @@ class Columns:
     weight: int | None
 
 
+def column_of_key(names: Sequence[str], key: str | int) -> int:
+    """By name or position. A number beyond the positions may be a name too, as a year is."""
+    is_name = isinstance(key, int) and key >= len(names) and str(key) in names
+    return find_column(names, str(key) if is_name else key)
+
+
 def columns_by_name(source: Source, names: Sequence[str]) -> Columns:
     options = source.options
     weight, ends = _weight_by_name(source, names), named_ends(names)
@@ -53,10 +59,10 @@ def chosen_columns(
 ) -> Columns:
     """The caller's choices, with these where the caller made none."""
     options = source.options
-    first = ends[0] if options.source is None else find_column(names, options.source)
-    second = ends[1] if options.target is None else find_column(names, options.target)
+    first = ends[0] if options.source is None else column_of_key(names, options.source)
+    second = ends[1] if options.target is None else column_of_key(names, options.target)
     if options.weight is not None:
-        weight = None if options.weight is False else find_column(names, options.weight)
+        weight = None if options.weight is False else column_of_key(names, options.weight)
     elif weight in (first, second):
         weight = None
     if first == second or weight in (first, second):
@@ -66,7 +72,9 @@ def chosen_columns(
 
 def _weight_by_name(source: Source, names: Sequence[str]) -> int | None:
     if source.options.weight is not None:
-        return None if source.options.weight is False else find_column(names, source.options.weight)
+        return (
+            None if source.options.weight is False else column_of_key(names, source.options.weight)
+        )
     found = [i for i, name in enumerate(names) if names_a_weight(name)]
     found = [i for i in found if folded(names[i]) == "weight"] or found
     reverses = {direction_columns(names, i).get(REVERSE_COST) for i in found[:MOST_WEIGHTS]}

@@ -15,6 +15,7 @@ from typing import Any
 from ...graph.arrow_arrays import pc
 
 FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"  # the last four are the full-width ones
+AWKWARD = '[",;\t\r\n]|^$|^[#% ]|^//| $'  # Such a field needs quotation marks.
 _RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")
 
 
@@ -39,7 +40,10 @@ class Dialect(Enum):
         return self in (Dialect.GUARDED, Dialect.RAW)
 
     def header(self, names: Sequence[str], delimiter: str) -> bytes:
-        spelt = (f'"{name}"' if i == self.value else name for i, name in enumerate(names))
+        spelt = []
+        for place, name in enumerate(names):
+            needs_quotes = place == self.value or re.search(AWKWARD, name)
+            spelt.append('"' + name.replace('"', '""') + '"' if needs_quotes else name)
         return f"{delimiter.join(spelt)}\n".encode()
 
 

@@ -1,7 +1,7 @@
-"""Columns that say which way each row's edge runs: Gephi's, GMNS's, pgRouting's, and `oneway`."""
+"""Columns that say which way each row's edge runs: of Gephi, GMNS, pgRouting, AequilibraE or OSM."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,9 @@ from .names import folded
 TYPE, DIRECTED, TWO_WAY, ONE_WAY, COST, REVERSE_COST = (
     "type", "directed", "two-way", "one-way", "cost", "reverse cost",
 )  # fmt: skip
+DIRECTION = "direction"  # 0 is both ways, 1 forward and -1 backward.
 _ROLES = {
+    DIRECTION: "dir_flag",
     TYPE: "type",
     DIRECTED: "(is_?)?directed",
     TWO_WAY: "(is_?)?(undirected|bidirectional|bidirected|two_?way|both_?ways)",
@@ -40,6 +42,13 @@ def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int
         reverse = f"(r|rev_?|reverse_?){cost}|{cost}_?(rev|reverse)"
         if cost in places and any(re.fullmatch(reverse, name) for name in places):
             roles |= {COST: cost, REVERSE_COST: reverse}
+    if _is_link_table(places):
+        roles[DIRECTION] = "dir|direction|dir_flag"
+        if weight is not None and any(re.fullmatch(roles[DIRECTION], name) for name in places):
+            forward = re.sub(r"\W", "_", folded(names[weight]))
+            backward = re.sub("^ab_", "ba_", re.sub("_ab$", "_ba", forward))
+            if backward != forward and backward in places:
+                roles |= {COST: forward, REVERSE_COST: backward}
     found = {
         role: i
         for role, name in roles.items()
@@ -49,6 +58,12 @@ def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int
     if found.get(REVERSE_COST, -1) == weight:  # asked for by name, so as it stands
         del found[COST], found[REVERSE_COST]
     return found
+
+
+def _is_link_table(names: Collection[str]) -> bool:
+    """Whether it is a transport model's. Elsewhere, a direction may be a bearing or a bus's."""
+    has_ends = {"anode", "bnode"} <= {name.replace("_", "") for name in names}
+    return has_ends or any(name.endswith("_ab") or name.startswith("ab_") for name in names)
 
 
 def with_directions(
@@ -63,10 +78,15 @@ def with_directions(
         back = edges.turned()
         if costs_are_weights:
             back = replace(back, weights=said[REVERSE_COST])
-        return edges.where(said[COST] >= 0).joined(back.where(said[REVERSE_COST] >= 0)), True
+        forward, backward = said[COST] >= 0, said[REVERSE_COST] >= 0
+        if DIRECTION in said and (ways := _ways(source, DIRECTION, said[DIRECTION])):
+            both, against = ways
+            forward &= ~against
+            backward &= both | against
+        return edges.where(forward).joined(back.where(backward)), True
     if source.options.directed is not None or not len(edges.sources):
         return edges, None
-    for role in (DIRECTED, TWO_WAY, TYPE, ONE_WAY):
+    for role in (DIRECTION, DIRECTED, TWO_WAY, TYPE, ONE_WAY):
         if role in said and (ways := _ways(source, role, said[role])):
             return _both_ways(source, edges, *ways, role)
     return edges, None

@@ -82,10 +82,21 @@ def _row_of_names(rows: list[Row], delimiter: str | None, asked: set[str]) -> in
             break
         wordy = not any(map(NUMERAL.fullmatch, row[-1:])) or len(row) > 3
         named = (asked and asked <= {f.casefold() for f in row}) or named_ends(row, plain=True)
+        named = named or (index and _stands_below_groups(row, rows[index - 1]))
+        if named and not index and len(rows) > 1:  # A column may be named for a year.
+            wordy = wordy or all(are_numerals(later[:2]) for later in rows[1:])
         fits = delimiter or index + 1 == len(rows) or len(_aligned(row, rows[1:])) == len(rows[-1])
         if named and wordy and fits and (not index or row != rows[0]):
             return index
     return None
+
+
+def _stands_below_groups(row: Row, above: Row) -> bool:
+    """Whether the row names the ends, below one that only names groups of columns."""
+    ends = named_ends(row)
+    if ends is None or len(above) != len(row) or len(filled(above)) < 2:
+        return False
+    return all(len(row[end]) > 1 for end in ends) and not all(above[end] for end in ends)
 
 
 def _is_title(rows: list[Row]) -> bool:

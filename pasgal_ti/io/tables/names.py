@@ -38,6 +38,19 @@ _MEASURE = re.compile(
     "value|score|strength|weight|cost|length|distance|price|fare|duration|impedance|"
     "time|hours|minutes|mins?|seconds|secs?|km|met(re|er)s|miles"
 )
+_VERTEX = re.compile(r"label|(node|vertex|osm)([ _]?id)?")
+_LABEL = re.compile(
+    r"id|origins?|destinations?|sources?|targets?|from|to|places?|point|name|\w+_id"
+)
+_CODE_WORD = re.compile(
+    "(object|feature|osm|geo|node|place|stop|site|row|uu|gu|[fgopu])?ids?|(post|zip|geo)?code|"
+    "zip|zcta|postal|plz|cep|fips|(tele)?phone|tel|fax|housenumber|unnamed|idx"
+)
+# These end the names of codes, and start those of amounts: house_number, but number_of_beds.
+_CODE_ENDING = re.compile("number|no|nr|ref|key|type|class|category|date|timestamp")
+_NO_AMOUNT = re.compile(
+    "#|index|row|year|month|day|time|mobile|tract|address|lat|latitude|lon|lng|long|longitude|x|y"
+)
 
 
 def folded(name: str) -> str:
@@ -91,6 +104,29 @@ def names_a_measure(name: str) -> bool:
     is_moment = bool({"start", "end", "stamp", "arrival", "departure"}.intersection(words))
     measures = any(map(_MEASURE.fullmatch, words)) and not is_moment
     return measures and not _NO_WEIGHT.fullmatch(folded(name))
+
+
+def names_a_vertex(name: str) -> bool:
+    """Whether the column plainly holds the labels of a graph."""
+    return bool(_VERTEX.fullmatch(folded(name)))
+
+
+def names_a_label(name: str) -> bool:
+    """Whether the column is likely to name each row, perhaps by the labels of a graph."""
+    return names_a_vertex(name) or bool(_LABEL.fullmatch(folded(name)))
+
+
+def names_no_amount(name: str) -> bool:
+    """Whether the column's numbers are ids, codes or the like, whose sum means nothing."""
+    words = [word for word in words_of(name) if not word.isdecimal()]
+    if names_a_label(name) or _NO_AMOUNT.fullmatch(folded(name)):
+        return True
+    if not words or folded(name) == "number":
+        return False
+    is_code = _CODE_WORD.fullmatch(words[-1]) or _CODE_ENDING.fullmatch(words[-1])
+    return bool(
+        is_code or words[0] in ("id", "code", "cod", "cd") or words[:2] == ["index", "level"]
+    )
 
 
 def names_no_end(name: str) -> bool:

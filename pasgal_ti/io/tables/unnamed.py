@@ -16,6 +16,7 @@ EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))  # 1989 to
 LEAST_SERIAL_RUN = 20  # a third column that counts up for so many rows is an edge's number
 LEAST_NUMBERED_ROWS = 8  # and a first one, if the next two look like ends
 CLEAR_OVERLAP = 0.3
+MOST_SHARED = 0.6  # Columns that share more of their values are the ends, whatever is between.
 ARROW = re.compile("[-=]+>|--+|<[-=]+>?|[→↔←]")
 
 Values = dict[int, Row]  # of each filled column
@@ -110,6 +111,9 @@ def _ends_first(source: Source, values: Values) -> list[int]:
         return ends
 
     rival = max(combinations(used[:8], 2), key=kinship)
+    only_outer_alike = kinship((a, c)) > MOST_SHARED and max(kinship((a, b)), kinship((b, c))) <= 0
+    if only_outer_alike and not numeric[b] and len(values[a]) > 2 and len(rest) < 2:
+        return instead([a, c, *rest], "the one between them names a relation")
     if counts_up(values[a]) and len(values[a]) > 1 and not counts_up(values[b]):
         alike = kinship((b, c)) >= CLEAR_OVERLAP
         long = len(values[a]) >= LEAST_NUMBERED_ROWS

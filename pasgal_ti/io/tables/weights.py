@@ -9,7 +9,7 @@ from ...graph.arrow_arrays import pc, taken
 from ...graph.edges import Edges
 from ...runtime import Array
 from ..errors import GraphFormatError, option
-from ..fields import Fields, matches, narrowed
+from ..fields import WRITTEN_NUMBER, Fields, matches, narrowed
 from ..source import Source
 
 MISSING = r"(?i)^(|na|nan|#?n/a|null|none|\\n|<na>|-|\?)$"
@@ -40,10 +40,22 @@ def without_gaps(
     return replace(edges, weights=weights), said
 
 
+def decimal_marks_in(values: Any) -> set[str]:
+    """The marks that stand where they cannot group thousands, as the comma does in 1.250,5."""
+    marks = set()
+    for mark in ".,":
+        last = matches(values, rf"^[^{mark}]*[{mark}]\d+([eE][+-]?\d+)?$")
+        grouping = matches(values, rf"^[-+\x{{2212}}]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$")
+        if (last & ~grouping & matches(values, WRITTEN_NUMBER)).any():
+            marks.add(mark)
+    return marks
+
+
 class WeightParser:
     """Keeps the decimal mark that one block showed for the next."""
 
-    def __init__(self, source: Source, delimiter: str | None) -> None:
+    def __init__(self, source: Source, delimiter: str | None, noun: str = "weight") -> None:
+        self._noun = noun
         self._source, self._delimiter = source, delimiter
         self.decimal = source.options.decimal
 
@@ -55,12 +67,12 @@ class WeightParser:
                 column.refuse(missing, f"a weight must be a number, not {{}}; {about_gaps()}")
             column = Fields(pc.replace_substring_regex(column.values, MISSING, "0"), column.lines)
         try:
-            return narrowed(self._with_points(column).weights()), missing
+            return narrowed(self.with_points(column).weights()), missing
         except GraphFormatError as error:
             error.reason += f"; {option('weight', False)} ignores the column"
             raise
 
-    def _with_points(self, weights: Fields) -> Fields:
+    def with_points(self, weights: Fields) -> Fields:
         """Weights without digit grouping, and with a point as the decimal mark."""
         values = weights.values
         commas = matches(values, ",")
@@ -82,7 +94,8 @@ class WeightParser:
         group = rf"[{group} '\x{{a0}}\x{{202f}}]"
         if (grouped := matches(values, group)).any():
             well_formed = matches(values, rf"^[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+({mark}\d*)?$")
-            reason = f"the weight {{}} is no number with the decimal mark {self.decimal or '.'!r}"
+            decimal = self.decimal or "."
+            reason = f"the {self._noun} {{}} is no number with the decimal mark {decimal!r}"
             weights.refuse(grouped & ~well_formed, f"{reason}; see {option('decimal')}")
             values = pc.replace_substring_regex(values, group, "")
         if self.decimal == ",":

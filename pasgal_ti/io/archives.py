@@ -1,0 +1,120 @@
+"""Opening the one file that matters in a .zip or .tar, or the sheet of a workbook."""
+
+import io
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import PurePosixPath
+from typing import Any
+
+from ..graph.frames import listing
+from .errors import GraphFormatError
+from .formats import format_of_suffix
+from .source import Source, suffix_of
+from .workbooks import sheet_as_csv
+
+_ASIDE = re.compile(
+    r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|copying|meta\.|ent\.)[^/]*$)", re.I
+)
+
+
+def is_zip(source: Source) -> bool:
+    return source.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_tar(source: Source) -> bool:
+    return source.head.startswith((b"ustar\0", b"ustar  \0"), 257)
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return "xl/workbook.xml" in archive.namelist()
+
+
+def files_in(archive: zipfile.ZipFile) -> list[str]:
+    return [member.filename for member in archive.infolist() if not member.is_dir()]
+
+
+@contextmanager
+def unzipping(source: Source) -> Iterator[zipfile.ZipFile]:
+    try:
+        with source.on_disk() as path, zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError) as error:
+        if isinstance(error, ValueError):  # A column that is not found is a KeyError too.
+            raise
+        raise GraphFormatError(f"the archive is truncated or corrupt ({error})") from None
+    except (RuntimeError, NotImplementedError) as error:  # encrypted, or packed in a rare way
+        raise GraphFormatError(f"the archive cannot be unpacked: {error}") from None
+
+
+@contextmanager
+def zip_member(source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
+    """The file that the archive holds. A workbook gives its sheet, as CSV."""
+    file: Any
+    if is_workbook(archive):
+        name = "sheet.csv"
+        file = io.BytesIO(sheet_as_csv(source, archive))
+    else:
+        name = _main_file(source, files_in(archive))
+        file = archive.open(name)
+    with file, _member(source, file, name) as member:
+        yield member
+
+
+@contextmanager
+def tar_member(source: Source) -> Iterator[Source]:
+    try:
+        with source.on_disk() as path, tarfile.open(path, "r:") as archive:
+            name = _main_file(source, [member.name for member in archive if member.isfile()])
+            with _member(source, io.BufferedReader(archive.extractfile(name)), name) as member:
+                yield member
+    except tarfile.TarError as error:
+        raise GraphFormatError(f"the archive is truncated or corrupt ({error})") from None
+
+
+@contextmanager
+def unpacked(source: Source) -> Iterator[Source]:
+    """What lies within any archives, or else the source itself."""
+    with ExitStack() as stack:
+        while is_zip(source) or is_tar(source):
+            if is_zip(source):
+                archive = stack.enter_context(unzipping(source))
+                source = stack.enter_context(zip_member(source, archive))
+            else:
+                source = stack.enter_context(tar_member(source))
+        yield source
+
+
+@contextmanager
+def _member(source: Source, file: Any, name: str) -> Iterator[Source]:
+    if source.depth > 1:
+        raise GraphFormatError("it has archives within archives")
+    with ExitStack() as stack:
+        member = Source(file, f"{source.name}/{name}", source.options, stack, source.depth + 1)
+        member.assumptions, member.doubts = source.assumptions, source.doubts
+        yield member
+
+
+def _stem(name: str) -> str:
+    return PurePosixPath(name).name.partition(".")[0]
+
+
+def _main_file(source: Source, names: list[str]) -> str:
+    what = "graph" if source.options.holds_a_graph else "table"
+    files = [name for name in names if not _ASIDE.search(name)]
+    known = [name for name in files if format_of_suffix(suffix_of(name)) or _stem(name) == "out"]
+    # SuiteSparse puts X_coord.mtx and the like beside X.mtx.
+    is_family = all(
+        _stem(name).startswith(_stem(source.name)) and name.endswith(".mtx") for name in known
+    )
+    main = [name for name in known if is_family and _stem(name) == _stem(source.name)]
+    for found in (files, known, main):
+        if len(found) == 1:
+            source.assume(f"the {what} is its member {found[0]}")
+            return found[0]
+    raise GraphFormatError(
+        f"an archive must hold one {what}, and this has {listing(known or files) or 'no file'}"
+    )

@@ -1,0 +1,91 @@
+"""A workbook's sheet, as the CSV file that it would be saved as."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..runtime import memory
+from ..runtime.optional import optional
+from .errors import GraphFormatError
+from .source import Source
+
+MOST_ROWS = 1 << 20  # Excel has no more.
+# Empty cells take no room in the file, but take time and memory to read.
+FREE_CELLS, MOST_CELLS_PER_VALUE = 1 << 23, 1000
+THREE_DECIMALS = r"^(-?\d+\.\d{3})$"  # Such a number gets a fourth, lest it be read as thousands.
+_EDGE_SHEETS = ("edges", "links")
+_PLACE_SHEETS = ("places", "points", "pairs", "trips")
+
+Cells = dict[int, Any]  # The values of a row, by their columns.
+
+
+def sheet_as_csv(source: Source, archive: zipfile.ZipFile) -> bytes:
+    """Each row keeps its number as a line. Columns without a value are left out."""
+    openpyxl = optional("openpyxl", "excel", "reading .xlsx")
+    memory.require(4 * sum(member.file_size for member in archive.infolist()), "unpacking it")
+    with open(str(archive.filename), "rb") as file, _ignoring_openpyxl():
+        try:
+            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+            rows = _filled_cells(_chosen_sheet(source, sheets))
+        except (SyntaxError, IndexError, OSError) as error:
+            raise GraphFormatError(f"the workbook is corrupt ({error})") from None
+    used = sorted({column for row in rows for column in row})
+    _check_density(len(used) * sum(map(bool, rows)), sum(map(len, rows)), len(used))
+    text = io.StringIO()
+    csv.writer(text).writerows([_spelt(row.get(i)) for i in used] if row else [] for row in rows)
+    return text.getvalue().encode()
+
+
+def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
+    holds_edges = source.options.holds_a_graph
+    titles = _EDGE_SHEETS if holds_edges else _PLACE_SHEETS
+    named = [sheet for sheet in sheets if sheet.title.lower() in titles]
+    sheet = (named or sheets)[0]
+    if len(sheets) > 1:
+        say = source.assume if named else source.doubt
+        say(f"the {'edges' if holds_edges else 'rows'} are on its sheet {sheet.title!r}")
+    return sheet
+
+
+def _filled_cells(sheet: Any) -> list[Cells]:
+    sheet.reset_dimensions()
+    rows: list[Cells] = []
+    cells = values = 0
+    for row in sheet.values:
+        if len(rows) == MOST_ROWS:
+            raise GraphFormatError(f"the workbook is corrupt (it has over {MOST_ROWS:,} rows)")
+        rows.append({column: cell for column, cell in enumerate(row) if cell is not None})
+        cells += len(row)
+        values += len(rows[-1])
+        _check_density(cells, values, len(row))
+    return rows
+
+
+def _check_density(cells: int, values: int, width: int) -> None:
+    if cells > FREE_CELLS + MOST_CELLS_PER_VALUE * values:
+        raise GraphFormatError(
+            f"the sheet is {width:,} columns wide and nearly empty; "
+            "delete the stray columns at its right, or copy the table to a new workbook"
+        )
+
+
+def _spelt(cell: Any) -> Any:
+    return re.sub(THREE_DECIMALS, r"\g<1>0", repr(cell)) if isinstance(cell, float) else cell
+
+
+@contextmanager
+def _ignoring_openpyxl() -> Iterator[None]:
+    """It warns of styles and extensions. `catch_warnings` would undo other threads' filters."""
+    filters: Any = warnings.filters
+    rule = "ignore", None, Warning, re.compile(r"openpyxl\b"), 0
+    filters.insert(0, rule)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # The filters were reset meanwhile.
+            filters.remove(rule)
