@@ -16,6 +16,7 @@ from ..io.options import Options
 from ..io.tables.axes import PointColumns
 from ..io.tables.pairs import Listed, read_pairs
 from ..io.tables.places import PlaceTable, opened_places, refuse_degrees, unlike
+from ..io.tables.sample import SAMPLE_ROWS
 from ..runtime import Array, Ints
 from .common import Reading, column_key
 from .labels import is_a_vertex, placing, vertices_of
@@ -164,7 +165,9 @@ def _at_labels_or_points(
     try:
         vertices, taken = _at_labels(table, graph, column)
     except GraphFormatError:
-        table.source.assume(f"{table.title(column)!r} has labels that the graph lacks")
+        some_fit = any(is_a_vertex(graph, text) for text in table.texts(column)[:SAMPLE_ROWS])
+        say = table.source.doubt if some_fit else table.source.assume
+        say(f"the points are used, as {table.title(column)!r} has labels that the graph lacks")
         return _at_points(table, graph, points)
     with suppress(GraphFormatError):  # Points that are not used need not be valid.
         if (_at_points(table, graph, points)[0] != vertices).any():

@@ -55,10 +55,12 @@ def zip_member(source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
     """The file that the archive holds. A workbook gives its sheet, as CSV."""
     file: Any
     if is_workbook(archive):
+        source.check_expansion(sum(member.file_size for member in archive.infolist()))
         name = "sheet.csv"
         file = io.BytesIO(sheet_as_csv(source, archive))
     else:
         name = _main_file(source, files_in(archive))
+        source.check_expansion(archive.getinfo(name).file_size)
         file = archive.open(name)
     with file, _member(source, file, name) as member:
         yield member
@@ -93,9 +95,7 @@ def _member(source: Source, file: Any, name: str) -> Iterator[Source]:
     if source.depth > 1:
         raise GraphFormatError("it has archives within archives")
     with ExitStack() as stack:
-        member = Source(file, f"{source.name}/{name}", source.options, stack, source.depth + 1)
-        member.assumptions, member.doubts = source.assumptions, source.doubts
-        yield member
+        yield source.member(file, name, stack)
 
 
 def _stem(name: str) -> str:

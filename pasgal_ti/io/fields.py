@@ -16,7 +16,7 @@ from .errors import GraphFormatError, excerpt
 from .text import Block
 
 INTEGER = r"^[+-]?\d+$"
-NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
+NUMBER = r"(?i)^[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 # A number in any convention: with either decimal mark, grouped digits, or a true minus sign.
 WRITTEN_NUMBER = r"^[-+\x{2212}]?[.,]?\d[\d.,' \x{a0}\x{202f}]*([eE][+-]?\d+)?$"
 

@@ -6,8 +6,17 @@ from dataclasses import dataclass
 from ...graph.frames import find_column, listing
 from ..errors import GraphFormatError, option
 from ..source import Source
+from .axes import point_columns
 from .directions import REVERSE_COST, direction_columns
-from .names import folded, named_ends, names_a_measure, names_a_weight, names_no_end
+from .names import (
+    folded,
+    named_ends,
+    names_a_measure,
+    names_a_weight,
+    names_no_amount,
+    names_no_end,
+)
+from .sample import MOST_COLUMNS, Row, are_numerals, column_of
 
 MOST_WEIGHTS = 4  # columns that are tried for a reverse; with more, the caller is asked anyway
 
@@ -25,7 +34,8 @@ def column_of_key(names: Sequence[str], key: str | int) -> int:
     return find_column(names, str(key) if is_name else key)
 
 
-def columns_by_name(source: Source, names: Sequence[str]) -> Columns:
+def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = ()) -> Columns:
+    """`body` has the first rows, in which to look for numbers that might be weights."""
     options = source.options
     weight, ends = _weight_by_name(source, names), named_ends(names)
     spoken_for = {weight, *direction_columns(names, weight).values()}
@@ -46,12 +56,25 @@ def columns_by_name(source: Source, names: Sequence[str]) -> Columns:
     unused = [name for i, name in enumerate(names) if name and i not in spoken_for]
     if unused and columns.weight is None and options.weight is None:
         assumption = f"no weights: none of {listing(unused)} is plainly one"
-        if measures := [name for name in unused if names_a_measure(name)]:
+        measures = [name for name in unused if names_a_measure(name)]
+        if measures := measures or [name for name in _amounts(names, body) if name in unused]:
             advice = f"say {option('weight', measures[0])} or {option('weight', False)}"
             source.doubt(f"{assumption}; {advice}")
         else:
             source.assume(assumption)
     return columns
+
+
+def _amounts(names: Sequence[str], body: Sequence[Row]) -> list[str]:
+    """The names of the columns of numbers that are not ids, codes, times or coordinates."""
+    axes = {axis for point in point_columns(names) for axis in (point.x, point.y)}
+    found = []
+    for column, name in enumerate(names[:MOST_COLUMNS]):
+        cells = column_of(list(body), column)
+        is_other = column in axes or names_no_end(name) or names_no_amount(name)
+        if cells and are_numerals(cells) and not is_other:
+            found.append(name)
+    return found
 
 
 def chosen_columns(

@@ -1,4 +1,4 @@
-"""Columns that say which way each row's edge runs: of Gephi, GMNS, pgRouting, AequilibraE or OSM."""
+"""Columns that say which way each row's edge runs, as in Gephi, pgRouting or AequilibraE."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence

@@ -27,6 +27,7 @@ class Layout:
     directed: bool | None = None
     bipartite: bool = False
     attributes: bool = False
+    weight_key: str = "weight"  # The weight's name among the attributes.
     dialect: Dialect = Dialect.COMMON
     first_row: tuple[str, ...] = ()  # if it is taken as an edge without anyone saying so
     may_be_lists: bool = False  # whether adjacency lists would explain rows of unlike length
@@ -47,15 +48,17 @@ def layout_of(source: Source) -> Layout:
     konect = _KONECT.fullmatch(sample.comments[0]) if sample.comments else None
     attributes = not reading.delimiter and bool(body) and body[0][2:] == [ATTRIBUTES]
     width, arrows = reading.width, None
+    weight_key = None
     if source.options.holds_a_graph and source.options.source is None and _is_matrix(names, body):
         raise GraphFormatError(
             f"this looks like an adjacency matrix; say {option('format', 'matrix')}"
         )
     if names and _are_telling(source, reading):
-        columns = columns_by_name(source, names)
+        columns = columns_by_name(source, names, body)
     elif attributes:
-        weighted = any("'weight':" in record for record in sample.records)
-        columns = chosen_columns(source, ["", "", ""], (0, 1), 2 if weighted else None)
+        weight_key = _weight_among_attributes(source, sample)
+        weight = None if weight_key is None else 2
+        columns = chosen_columns(source, ["", "", weight_key or ""], (0, 1), weight)
     else:
         indexed = int(bool(names) and not names[0])
         width = usual_width(body)
@@ -76,6 +79,7 @@ def layout_of(source: Source) -> Layout:
         directed=directed if arrows is None else arrows,
         bipartite=bool(konect and konect[1].lower() == "bip"),
         attributes=attributes,
+        weight_key=weight_key or "weight",
         dialect=Dialect.of_header(sample.records[0]),
         first_row=tuple(body[0]) if unasked else (),
         may_be_lists=source.options.holds_a_graph
@@ -83,6 +87,19 @@ def layout_of(source: Source) -> Layout:
         and len(set(heads)) == len(heads)
         and all(re.fullmatch(r"[^\s.]*", field) for row in body for field in row),
     )
+
+
+def _weight_among_attributes(source: Source, sample: Sample) -> str | None:
+    """The key of the weight in the dictionaries that NetworkX writes, if there is one."""
+    asked, text = source.options.weight, "\n".join(sample.records)
+    key = asked if isinstance(asked, str) else "weight"
+    if f"'{key}':" in text:
+        return key
+    number = re.search(r"'(\w{1,100})': *(np\.\w{1,20}\()?-?\d", text)
+    if number and asked is None:
+        advice = f"say {option('weight', number[1])} or {option('weight', False)}"
+        source.doubt(f"no weights: no attribute is called 'weight'; {advice}")
+    return None
 
 
 def _report(source: Source, reading: Reading) -> None:

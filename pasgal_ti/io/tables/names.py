@@ -24,7 +24,7 @@ _LIKELY_ENDS = (
     ("sender", "recipient"),
     ("follower", "followee"),
 )
-_FILLERS = re.compile(r"\(.*\)|nodes?|vertex|ids?$|^id|name|label|[\W_]")
+_FILLERS = re.compile(r"\([^()]*\)|nodes?|vertex|ids?$|^id|name|label|[\W_]")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 _NOT_IDS = re.compile(
     "x|y|z|lat|latitude|lon|lng|long|longitude|time|date|day|year|at|type|score|weight|cost|value"

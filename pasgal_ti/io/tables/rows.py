@@ -133,7 +133,7 @@ class Pieces:
         if any(name.isdecimal() for name in names):
             return np.zeros(len(rows), bool)
         first, second = (
-            numpy_of(pc.equal(rows.column(i).values, scalar_of(name)))
+            fields.equals(rows.column(i).values, scalar_of(name))
             for i, name in zip(ends, names, strict=True)
         )
         return first & second
@@ -142,7 +142,8 @@ class Pieces:
         layout, lines = self._layout, self._without_comments(fields.lines_of(block))
         values = lines.values
         if layout.attributes:
-            weight = r"[ \t]+\{.*'weight': *(?:np\.\w+\()?([^,})]+).*\}"
+            key = re.escape(layout.weight_key)
+            weight = rf"[ \t]+\{{.*'{key}': *(?:np\.\w+\()?([^,}})]+).*\}}"
             values = pc.replace_substring_regex(values, weight, r" \1")
             values = pc.replace_substring_regex(values, r"(?m)[ \t]+\{.*\}[ \t]*$", " 1")
         may_trail = not layout.delimiter or (layout.numeric_ids and not layout.has_header)
