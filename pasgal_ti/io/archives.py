@@ -12,6 +12,7 @@ from typing import Any
 
 from ..graph.frames import listing
 from .errors import GraphFormatError
+from .foreign import refuse_foreign_archive
 from .formats import format_of_suffix
 from .source import Source, suffix_of
 from .workbooks import sheet_as_csv
@@ -103,6 +104,8 @@ def _stem(name: str) -> str:
 
 
 def _main_file(source: Source, names: list[str]) -> str:
+    if source.options.holds_a_graph:
+        refuse_foreign_archive(names)
     what = "graph" if source.options.holds_a_graph else "table"
     files = [name for name in names if not _ASIDE.search(name)]
     known = [name for name in files if format_of_suffix(suffix_of(name)) or _stem(name) == "out"]

@@ -12,6 +12,7 @@ import pyarrow.csv
 
 from ..graph.arrow_arrays import arrow_texts, numpy_of, pc, taken
 from ..runtime import Array, Longs
+from .arrow_csv import read_csv
 from .errors import GraphFormatError, excerpt
 from .text import Block
 
@@ -185,8 +186,8 @@ def read_columns(data: bytes, delimiter: str, types: Sequence[Any], *, quoted: b
     names = [str(index) for index in range(len(types))]
     wanted = {name: kind for name, kind in zip(names, types, strict=True) if kind is not None}
     try:
-        return pyarrow.csv.read_csv(
-            pa.BufferReader(data),
+        return read_csv(
+            data,
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 19),
             pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=quoted and '"'),
             pyarrow.csv.ConvertOptions(

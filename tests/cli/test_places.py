@@ -7,6 +7,7 @@ import shlex
 import zipfile
 from pathlib import Path
 
+import networkx as nx
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -147,7 +148,7 @@ def test_advice_works_when_followed(content, status, advice, expected, ask):
 
 
 def test_advice_on_an_encoding_works(ask):
-    content = "name,lat1,lon1,lat2,lon2\nЃорче,0,0.001,0,0.003\n".encode("cp1251")
+    content = "name,lat1,lon1,lat2,lon2\nЃ,0,0.001,0,0.003\n".encode("cp1251")
     assert "--pairs-encoding" in ask("distances", content, status=2)
     ask("distances", content, "--pairs-encoding cp1251")
     assert rows_of("out.csv")[1][:2] == ["1", "3"]
@@ -176,6 +177,14 @@ def test_a_column_name_is_text(name, ask):
     assert "," in name or "\x1b" not in Path("map.svg").read_text()
 
 
-def test_geojson_that_is_not_in_degrees_gets_a_warning(run):
-    assert "GeoJSON is in degrees" in run("cc gen:road,n=9 -o m.geojson")
+def test_a_graph_in_a_plane(run):
+    streets = nx.Graph([("a", "b")])
+    streets.add_nodes_from([("a", {"x": 5e5, "y": 6e6}), ("b", {"x": 5.01e5, "y": 6e6})])
+    nx.write_graphml(streets, "g.graphml")
+    Path("p.csv").write_text("Easting;Northing\n500.990,5;6.000.000\n")
+    run("table g.graphml p.csv -o out.csv")
+    assert rows_of("out.csv")[1][0] == "b"
+    Path("p.csv").write_text("lat,lon\n1,2\n")
+    assert "not degrees" in run("table g.graphml p.csv", 2)
+    assert "GeoJSON is in degrees" in run("cc g.graphml -o m.geojson")
     assert json.loads(Path("m.geojson").read_text())["features"]

@@ -1,5 +1,6 @@
 """Telling from their names which columns of a table hold the edges."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from .names import (
 )
 from .sample import MOST_COLUMNS, Row, are_numerals, column_of
 
+_FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
 MOST_WEIGHTS = 4  # columns that are tried for a reverse; with more, the caller is asked anyway
 
 
@@ -57,7 +59,7 @@ def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = 
     if unused and columns.weight is None and options.weight is None:
         assumption = f"no weights: none of {listing(unused)} is plainly one"
         measures = [name for name in unused if names_a_measure(name)]
-        if measures := measures or [name for name in _amounts(names, body) if name in unused]:
+        if measures := measures or [name for name in _fractional(names, body) if name in unused]:
             advice = f"say {option('weight', measures[0])} or {option('weight', False)}"
             source.doubt(f"{assumption}; {advice}")
         else:
@@ -65,14 +67,14 @@ def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = 
     return columns
 
 
-def _amounts(names: Sequence[str], body: Sequence[Row]) -> list[str]:
-    """The names of the columns of numbers that are not ids, codes, times or coordinates."""
+def _fractional(names: Sequence[str], body: Sequence[Row]) -> list[str]:
+    """The names of the columns with fractions, other than codes, times and coordinates."""
     axes = {axis for point in point_columns(names) for axis in (point.x, point.y)}
     found = []
     for column, name in enumerate(names[:MOST_COLUMNS]):
         cells = column_of(list(body), column)
         is_other = column in axes or names_no_end(name) or names_no_amount(name)
-        if cells and are_numerals(cells) and not is_other:
+        if are_numerals(cells) and any(map(_FRACTION.search, cells)) and not is_other:
             found.append(name)
     return found
 
