@@ -17,6 +17,8 @@ from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Array, Floats, Ints
 
+LEAST_TO_OVERFLOW = 1900  # Fewer vertices have under 3^(n / 3) < 2^1024 paths between two of them.
+
 Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[..., Any]]
 
 
@@ -138,12 +140,19 @@ def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> 
     return sums
 
 
-def flows(by_vertex: Any, by_edge: Any, graph: Graph) -> tuple[Floats, Floats]:
+def flows(
+    by_vertex: Any, by_edge: Any, graph: Graph, sources: Ints, limit: float | None
+) -> tuple[Floats, Floats]:
     """From scores in which an undirected pair counts once."""
     ways = 1 if graph.directed else 2
-    return ways * np.array(by_vertex, float), np.array(by_edge, float)[
-        positions_of(graph, slice(None))
-    ]
+    through = ways * np.array(by_vertex, float)
+    along = np.array(by_edge, float)[positions_of(graph, slice(None))]
+    if graph.num_vertices >= LEAST_TO_OVERFLOW:
+        # A path has one more edge than inner vertices. An overflow gives NaN, or loses some pairs.
+        pairs = registry.solve("closeness", graph, sources=sources, limit=limit).reached.sum()
+        if not np.isclose(through.sum() + pairs, along.sum(), 1e-11, 0):
+            raise UnsuitedError("this library loses paths here, as when counts overflow a double")
+    return through, along
 
 
 def require_open_edges(graph: Graph) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.closeness.problem import REACHED, TOTAL
 from pasgal_ti.algorithms.shared.centrality import counts_hops, require_hops
+from pasgal_ti.algorithms.shared.lengths import may_overflow, may_round_integers
 from pasgal_ti.graph.inner import cached, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.runtime import Floats, Ints
@@ -21,8 +22,16 @@ Igraph = tuple[Any, list[float] | None]
 
 def _for_igraph(graph: Graph) -> Igraph:
     adapters.require_open_edges(graph)
+    if may_overflow(graph):
+        raise UnsuitedError("igraph takes no weights whose sums may overflow a double")
     weights = None if counts_hops(graph) else adapters.edge_lengths(graph).tolist()
     return cached(graph, igraph_peer.prepare), weights
+
+
+def _for_igraph_closeness(graph: Graph) -> Igraph:
+    if weight_facts(graph).least == 0:
+        raise UnsuitedError("igraph's closeness takes no weight of zero")
+    return cached(graph, _for_igraph)
 
 
 def _igraph_closeness(prepared: Igraph, sources: Ints, limit: float | None) -> Any:
@@ -47,7 +56,15 @@ def _igraph_betweenness(prepared: Igraph, *question: Any) -> Any:
 def _igraph_flows(scores: Any, graph: Graph, *question: Any) -> Any:
     prepared = cached(graph, _for_igraph)
     by_edge = prepared[0].edge_betweenness(**_igraph_keywords(prepared, *question))
-    return adapters.flows(scores, by_edge, graph)
+    return adapters.flows(scores, by_edge, graph, *question)
+
+
+def _for_igraph_diameter(graph: Graph) -> Igraph:
+    if may_round_integers(graph):
+        raise UnsuitedError(
+            "igraph rounds sums near 2^53; pass the weights as floats to accept that"
+        )
+    return cached(graph, _for_igraph)
 
 
 def _igraph_diameter(prepared: Igraph) -> Any:
@@ -102,7 +119,7 @@ def _networkit_flows(finished: Any, graph: Graph, *question: Any) -> Any:
     again = networkit_peer.library().centrality.Betweenness(peer, False, True).run().edgeScores()
     ways, ends = 1 if graph.directed else 2, (side.tolist() for side in graph.edges())
     by_edge = [again[peer.edgeId(u, v)] / ways for u, v in zip(*ends, strict=True)]
-    return adapters.flows(np.array(finished.scores()) / ways, by_edge, graph)
+    return adapters.flows(np.array(finished.scores()) / ways, by_edge, graph, *question)
 
 
 def _for_networkit_diameter(graph: Graph) -> Any:
@@ -137,19 +154,20 @@ def _rustworkx_flows(scores: Any, graph: Graph, *question: Any) -> Any:
         [scores[v] for v in range(graph.num_vertices)],
         [by_edge[e] for e in range(graph.num_edges)],
         graph,
+        *question,
     )
 
 
 adapters.register(
     "igraph",
     [
-        ("closeness", "Graph.closeness", _igraph_closeness, _for_igraph, _of_inverses),
+        ("closeness", "Graph.closeness", _igraph_closeness, _for_igraph_closeness, _of_inverses),
         ("betweenness", "Graph.betweenness", _igraph_betweenness, _for_igraph, _igraph_flows),
         (
             "diameter",
             "Graph.farthest_points",
             _igraph_diameter,
-            _for_igraph,
+            _for_igraph_diameter,
             lambda found, _: found,
         ),
     ],

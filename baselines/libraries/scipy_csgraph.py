@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.algorithms.shared.limits import decayed
 from pasgal_ti.graph.inner import arc_weights, out_rows
 from pasgal_ti.runtime import Array, Floats, Ints
 
@@ -133,7 +134,7 @@ def _access(
     for part, rows in rows_from(prepared, sources, limit):
         for own, row in zip(totals[part], rows, strict=True):
             near = np.flatnonzero(row < np.inf)
-            own[:] = ((1 - row[near] / reach) * np.exp(-rate * row[near])) @ values[near]
+            own[:] = decayed(row[near], reach, rate) @ values[near]
     return totals
 
 

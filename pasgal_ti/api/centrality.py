@@ -29,7 +29,7 @@ def closeness(
     sources : sequence of int, optional
         By default all vertices.
     limit : float, optional
-        Leave out vertices farther away.
+        Leave out vertices farther away. A float sum within 1e-10 of it, relatively, is inside.
     weighted : bool
         If false, count hops.
     executor : concurrent.futures.Executor or Dask client, optional
@@ -74,11 +74,12 @@ def betweenness(
     seed : int
         Of that draw.
     limit : float, optional
-        Leave out pairs farther apart.
+        Leave out pairs farther apart. A float sum within 1e-10 of it, relatively, is inside.
     weighted : bool
         If false, count hops.
     normalized : bool
-        Divide by the number of pairs, as NetworkX does.
+        Divide by the number of pairs, as NetworkX does. In a sample, a vertex's own paths are
+        not among those pairs.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the searches out to.
     method : str

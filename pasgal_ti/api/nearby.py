@@ -25,7 +25,7 @@ def distances_within(
     g : Graph or SciPy sparse matrix
     sources : sequence of int
     limit : float
-        Inclusive.
+        Inclusive. A float sum within 1e-10 of it, relatively, is inside.
     targets : sequence of int, optional
         By default all vertices.
     executor : concurrent.futures.Executor or Dask client, optional
@@ -65,10 +65,10 @@ def nearest_targets(
     ----------
     g : Graph or SciPy sparse matrix
     sources, targets : sequence of int
-        A target that is listed twice counts once.
+        A target that is listed twice counts once, with a warning.
     k : int
     limit : float, optional
-        Targets farther away are left out.
+        Targets farther away are left out. A float sum within 1e-10 of it, relatively, is inside.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the searches out to.
     method : str
@@ -100,9 +100,9 @@ def accessibility(
     ----------
     g : Graph or SciPy sparse matrix
     values : array
-        One number for each vertex, or a row of them.
+        One number for each vertex, or a row of them, in the order of `g.labels`.
     limit : float
-        Inclusive.
+        Inclusive. A float sum within 1e-10 of it, relatively, is inside.
     sources : sequence of int, optional
         By default all vertices.
     decay : "linear" or float, optional

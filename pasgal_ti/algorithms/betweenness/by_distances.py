@@ -13,10 +13,11 @@ from ...parallel.csr import Csr
 from ...parallel.radix import Sorter
 from ...parallel.vectors import greatest
 from ...runtime import Floats, Ints, func, ti
+from ..shared.limits import EQUAL
 from ..shared.searches import BYTES_PER_WORKER, search_each
 from ..shared.sinks import Cursor, Sink, pour_rows
 from .flows import Flows
-from .problem import EQUAL, workers_for
+from .problem import workers_for
 
 MOST_STEPS = 2**30  # of the least weight in a distance, for which such steps order the arcs
 

@@ -11,17 +11,17 @@ from ...graph import Graph, validate
 from ...graph.derived import name_arc
 from ...graph.inner import arc_weights, out_rows, positions_of, weight_facts
 from ...graph.unsuited import UnsuitedError
-from ...parallel.primitives import distinct
 from ...registry import Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import Array, Floats, Ints, memory
+from ...runtime import Array, Floats, Ints, memory, meter
 from ..shared.centrality import SCORES_AGREE, Centrality, counts_hops
-from ..shared.queries import slices
+from ..shared.certificates import certified_row
+from ..shared.lengths import require_exact_searches
+from ..shared.queries import slices, without_repeats
 from ..shared.sinks import affordable_workers
 
-EQUAL = 1e-10  # relatively, float lengths so close are the same
 SWEPT_CELL = 6.0  # with the tight arcs' listing, which a bounded search does not make for all
 
 
@@ -63,12 +63,14 @@ class Betweenness(Centrality):
         if weight_facts(self.graph).least == 0:
             edge = name_arc(self.graph, int(np.asarray(arc_weights(self.graph)).argmin()))
             raise UnsuitedError(f"the edge {edge} has the weight 0, so paths cannot be counted")
-        self.sources, self._scale = distinct(self.sources), 1.0
+        self.sources = without_repeats(self.graph, self.sources, "sources")
+        self._population = self.sources
         if self.samples is not None and not validate.count(self.samples, "samples"):
             raise ValueError("samples must be 1 or more")
         if self.samples and self.samples < len(self.sources):
-            self._scale, random = len(self.sources) / self.samples, np.random.default_rng(self.seed)
+            random = np.random.default_rng(self.seed)
             self.sources = np.sort(random.choice(self.sources, self.samples, replace=False))
+        require_exact_searches(self.graph, self.sources, self.limit)
 
     @classmethod
     def example(cls, graph: Graph) -> Graph:
@@ -94,13 +96,22 @@ class Betweenness(Centrality):
     def _nothing(self) -> tuple[Floats, Floats]:
         return np.zeros(self.graph.num_vertices), np.zeros(out_rows(self.graph).num_arcs)
 
-    def _factors(self) -> tuple[float, float]:
+    def _factors(self) -> tuple[Floats | float, float]:
         """From flows to the scores of vertices, and of edges."""
         size = self.graph.num_vertices
-        if self.normalized:
-            pairs = (size - 1) * (size - 2), size * (size - 1)
-            return self._scale / max(pairs[0], 1), self._scale / max(pairs[1], 1)
-        return (self._scale if self.graph.directed else self._scale / 2,) * 2
+        is_sample = len(self.sources) < len(self._population)
+        scale = len(self._population) / len(self.sources) if is_sample else 1.0
+        if not self.normalized:
+            return (scale if self.graph.directed else scale / 2,) * 2
+        vertex_scale = self._scales_by_vertex() if is_sample else scale
+        return vertex_scale / max((size - 1) * (size - 2), 1), scale / max(size * (size - 1), 1)
+
+    def _scales_by_vertex(self) -> Floats:
+        """No path passes through its own source, so a vertex's sample is of the other sources."""
+        size = self.graph.num_vertices
+        others = len(self._population) - np.bincount(self._population, minlength=size)
+        drawn = len(self.sources) - np.bincount(self.sources, minlength=size)
+        return others / np.maximum(drawn, 1)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> BetweennessResult:
         (by_vertex, flows), factors = answer or self._nothing(), self._factors()
@@ -112,24 +123,39 @@ class Betweenness(Centrality):
         return np.concatenate([result.scores, result.edge_scores])
 
     def fault_in(self, result: BetweennessResult) -> str | None:
-        """Flows times lengths add up to the distances, and what passes a vertex leaves it."""
-        graph, (per_vertex, per_edge) = self.graph, self._factors()
-        if result.edge_scores.shape != (graph.num_edges,):
-            return "there is not one score for each edge"
-        sums = registry.solve("closeness", graph, sources=self.sources, limit=self.limit)
-        flows, weights = result.edge_scores / per_edge, graph.edge_weights()
+        """Flows times lengths add up to the distances, and flow is conserved at each vertex."""
+        graph, size = self.graph, self.graph.num_vertices
+        if result.scores.shape != (size,) or result.edge_scores.shape != (graph.num_edges,):
+            return "there is not one score for each vertex and edge"
+        per_vertex, per_edge = self._factors()
+        passing, flows = result.scores / per_vertex, result.edge_scores / per_edge
+        starting, ending, total = self._ends_and_length_of_all_pairs()
+        weights = graph.edge_weights()
         lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
-        if not np.isclose((flows * lengths).sum(), sums.total.sum(), 10 * SCORES_AGREE, 0):
+        if not np.isclose((flows * lengths).sum(), total, 10 * SCORES_AGREE, 0):
             return "the flows along the edges do not add up to the distances"
-        passed = result.scores / per_vertex
-        if graph.directed:
-            passed[self.sources] += sums.reached
-            expected = np.bincount(graph.edges()[0], flows, graph.num_vertices)
-        else:
-            passed, expected = passed.sum() + sums.reached.sum(), flows.sum()
-        if not np.allclose(passed, expected, SCORES_AGREE, 0):
+        leaving, entering = (np.bincount(side, flows, size) for side in graph.edges())
+        found = np.array([leaving, entering])
+        expected = np.array([passing + starting, passing + ending])
+        if not graph.directed:  # An edge's score is that of both its directions.
+            found, expected = found.sum(axis=0), expected.sum(axis=0)
+        if not np.allclose(found, expected, SCORES_AGREE, 0):
             return "the vertices' scores do not match those of their edges"
         return None
+
+    def _ends_and_length_of_all_pairs(self) -> tuple[Floats, Floats, float]:
+        """How many pairs start at each vertex, how many end there, and their total distance."""
+        starting, ending = np.zeros((2, self.graph.num_vertices))
+        total = 0.0
+        for done, source in enumerate(self.sources):
+            meter.report("verifying", done, len(self.sources))
+            row = certified_row(self.graph, source, self.limit)
+            reached = row < np.inf
+            reached[source] = False
+            starting[source] = np.count_nonzero(reached)
+            ending += reached
+            total += row[reached].sum()
+        return starting, ending, total
 
     def describe(self, result: BetweennessResult, summary: Summary) -> None:
         self._name_the_top(summary, np.arange(len(result.scores)), result.scores)

@@ -14,9 +14,10 @@ from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, meter
 from ..shared.centrality import SCORES_AGREE, Centrality, counts_hops
+from ..shared.certificates import certified_row
+from ..shared.lengths import require_exact_eccentricities
 from ..shared.queries import slices
 from ..shared.shape import is_shallow
-from ..shared.weighted import Weighted
 
 REACHED, TOTAL, ECCENTRICITY, HARMONIC = COLUMNS = range(4)
 LEAST_BITWISE = 8  # sources; fewer do not repay the wide words
@@ -51,7 +52,7 @@ def sums_of(row: Floats) -> list[float]:
 
 
 @registry.register
-class Closeness(Centrality, Weighted):
+class Closeness(Centrality):
     """Find how close each vertex is to the others."""
 
     name = "closeness"
@@ -72,11 +73,15 @@ class Closeness(Centrality, Weighted):
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ClosenessResult:
         table = np.reshape([] if answer is None else answer, (len(self.sources), len(COLUMNS)))
         reached, total, eccentricity, harmonic = table.T.astype(np.float64, order="C")
-        share = reached / max(self.graph.num_vertices - 1, 1)
-        scores = np.divide(reached * share, total, np.zeros(len(total)), where=total > 0)
+        require_exact_eccentricities(self.graph, self.sources, eccentricity)
+        scores = self._scores(reached, total)
         return ClosenessResult(
             scores, reached.astype(np.int32), total, eccentricity, harmonic, stats()
         )
+
+    def _scores(self, reached: Array, total: Floats) -> Floats:
+        share = reached / max(self.graph.num_vertices - 1, 1)
+        return np.divide(reached * share, total, np.zeros(len(total)), where=total > 0)
 
     def essence(self, result: ClosenessResult) -> Array:
         return np.column_stack([result.reached, result.total, result.eccentricity, result.harmonic])
@@ -87,9 +92,13 @@ class Closeness(Centrality, Weighted):
         ):
             meter.report("verifying", done, len(self.sources))
             if not np.allclose(
-                found, sums_of(self._certified_row(source, self.limit)), SCORES_AGREE, 0
+                found, sums_of(certified_row(self.graph, source, self.limit)), SCORES_AGREE, 0
             ):
                 return f"the sums of {labels_of(self.graph).at(source)} are wrong"
+        if not np.allclose(
+            result.scores, self._scores(result.reached, result.total), SCORES_AGREE, 0
+        ):
+            return "the scores do not follow from the sums"
         return None
 
     def describe(self, result: ClosenessResult, summary: Summary) -> None:

@@ -16,6 +16,7 @@ from ...graph.inner import arc_weights, out_rows, weight_facts
 from ...registry import Method
 from ...runtime import Ints, meter
 from ..shared.centrality import counts_hops
+from ..shared.lengths import may_overflow
 from ..shared.shape import is_shallow
 from .bounds import Answer, Bounds, farthest_in, row_from
 from .problem import Diameter
@@ -41,6 +42,8 @@ def _without_closed_edges(graph: Graph) -> Graph:
 
 def by_bounds(graph: Graph) -> Answer:
     graph = _without_closed_edges(graph)
+    if may_overflow(graph):  # A sum that overflows looks like no path, and so bounds nothing.
+        return by_all(graph)
     bounds, left = Bounds(graph), [graph.num_vertices]
     bounds.search(int(np.diff(out_rows(graph).offsets).argmax()))
     patience = PATIENCE // 2 if counts_hops(graph) and is_shallow(graph) else PATIENCE

@@ -105,7 +105,8 @@ class Bounds:
         if own.component == self._centre.component:
             self._centre = min(self._centre, own, key=lambda search: search.span)
         for row in rows:
-            np.maximum(self._floors, row, out=self._floors, dtype=np.float32, casting="unsafe")
+            with np.errstate(over="ignore"):
+                np.maximum(self._floors, row, out=self._floors, dtype=np.float32, casting="unsafe")
         self._floors[pivot] = np.inf
         for way, side in enumerate(self.sides):
             side.close(searches, way, self.sides[-1 - way].open, self.best[0])

@@ -13,6 +13,8 @@ from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array
 from ..shared.centrality import Measured
+from ..shared.certificates import certified_row
+from ..shared.lengths import require_exact_eccentricities
 from ..shared.weighted import Weighted
 
 
@@ -37,6 +39,8 @@ class Diameter(Measured, Weighted):
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> DiameterResult:
         value, ends = answer or (0, None)
+        if ends:
+            require_exact_eccentricities(self.graph, np.array(ends[:1]), np.array([value], float))
         return DiameterResult(float(value), ends and (int(ends[0]), int(ends[1])), stats())
 
     def essence(self, result: DiameterResult) -> Array:
@@ -46,7 +50,7 @@ class Diameter(Measured, Weighted):
         """This takes every eccentricity, and so far longer than the answer did."""
         found = self.essence(result)
         if result.ends and not self._are_close(
-            found, self._certified_row(result.ends[0], None)[[result.ends[1]]]
+            found, certified_row(self.graph, result.ends[0], None)[[result.ends[1]]]
         ):
             return "the ends are not that far apart"
         greatest = registry.solve("closeness", self.graph).eccentricity.max(

@@ -89,7 +89,6 @@ class Paths(Paired):
     """Find a shortest path for each origin and destination in a list."""
 
     name = "paths"
-    may_round = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

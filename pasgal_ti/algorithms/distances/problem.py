@@ -15,6 +15,7 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns, Divisible, counted
 from ...runtime import Array, Floats, Ints, Longs, memory, meter
 from ..hierarchy.choice import Workload, hierarchy_pays
+from ..shared.certificates import certified_row
 from ..shared.queries import (
     affordable_searches,
     all_or,
@@ -259,9 +260,8 @@ class Table(Crossed):
     def fault_in(self, result: Array) -> str | None:
         for done, (source, row) in enumerate(zip(self.sources, result, strict=True)):
             meter.report("verifying", done, len(result))
-            if not self._are_close(
-                row, self._certified_row(source, self.limit)[self.targets], self.limit
-            ):
+            expected = certified_row(self.graph, source, self.limit)[self.targets]
+            if not self._are_close(row, expected):
                 return f"a distance from {labels_of(self.graph).at(source)} is wrong"
         return None
 

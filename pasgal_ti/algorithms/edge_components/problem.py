@@ -83,8 +83,14 @@ class EdgeComponents(Partition):
 
     def fault_in(self, result: ComponentsResult) -> str | None:
         expected = components_by_search(self.graph.to_undirected(), self.k)
-        same = np.array_equal(result.labels, expected)
-        return None if same else "the components are not those of a depth-first search"
+        if not np.array_equal(result.labels, expected):
+            return "the components are not those of a depth-first search"
+        classes = getattr(result, "cut_classes", None)
+        if classes is not None:
+            again = registry.solve(self.name, self.graph, k=self.k)
+            if not np.array_equal(classes, again.cut_classes):
+                return "the cut classes differ from those under other random bits"
+        return None
 
     def describe(self, result: Any, summary: Summary) -> None:
         super().describe(result, summary)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
+from ...graph.inner import weight_facts
 from ...parallel.csr import Csr
 from ...parallel.outbox import Lists
 from ...parallel.primitives import distinct, starts_of
@@ -20,6 +21,7 @@ from ...registry import Method
 from ...runtime import Floats, Ints
 from ..distances.problem import starts_from_targets
 from ..hierarchy.choice import ranked
+from ..shared.limits import EQUAL
 from ..shared.searches import search_each, searching_workers
 from ..shared.sinks import Sink, pour_rows
 from .problem import Accessibility, Nearest, Within
@@ -64,6 +66,22 @@ def within(search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: 
 
 
 def nearest(
+    search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
+) -> tuple[Ints, Floats]:
+    """Rounding could break a tie either way, so plain searches rank the rows that have one."""
+    if search is _by_searches or weight_facts(graph).exact_sums or not k:
+        return _nearest_as_summed(search, graph, sources, targets, limit, k)
+    found, distances = _nearest_as_summed(search, graph, sources, targets, limit, k + 1)
+    nearer, farther = distances[:, :-1], distances[:, 1:]
+    is_tied = (farther * (1 - EQUAL) < nearer).any(axis=1)
+    found, distances = found[:, :k].copy(), nearer.copy()
+    if is_tied.any():
+        again = _nearest_as_summed(_by_searches, graph, sources[is_tied], targets, limit, k)
+        found[is_tied], distances[is_tied] = again
+    return found, distances
+
+
+def _nearest_as_summed(
     search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
 ) -> tuple[Ints, Floats]:
     wanted, is_target = distinct(targets), np.zeros(graph.num_vertices, np.uint8)

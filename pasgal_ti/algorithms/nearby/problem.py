@@ -10,16 +10,19 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
+from ...graph.by_vertex import warn_of_another_order
 from ...graph.inner import labels_of
-from ...parallel.primitives import distinct, spread
+from ...parallel.primitives import spread
 from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory, meter
 from ..distances.problem import Between, Crossed, starts_from_targets
 from ..hierarchy.choice import hierarchy_pays
-from ..shared.lengths import may_be_rounded
-from ..shared.queries import all_or, central_vertices
+from ..shared.certificates import certified_row
+from ..shared.lengths import may_be_rounded, require_exact_searches
+from ..shared.limits import decayed, widened_limit
+from ..shared.queries import all_or, central_vertices, without_repeats
 from .sinks import NOT_A_TARGET
 
 PICKED_REACH = 400  # vertices within the limit that a comparison picks
@@ -48,6 +51,10 @@ class _Near(Crossed):
         if self.needs_a_limit and self.limit is None:
             raise TypeError(f"{self.name} needs a limit")
         super().__post_init__()
+        self._bound = widened_limit(self.graph, self.limit)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self.targets, self._bound
 
     @classmethod
     def pick(
@@ -73,7 +80,7 @@ class _Near(Crossed):
         """Each source's number, and its certified distances to all vertices."""
         for number, source in enumerate(self.sources):
             meter.report("verifying", number, len(self.sources))
-            yield number, self._certified_row(source, self.limit)
+            yield number, certified_row(self.graph, source, self._bound)
 
     def _wrong_at(self, number: int) -> str:
         return f"the answer for {labels_of(self.graph).at(self.sources[number])} is wrong"
@@ -117,7 +124,7 @@ class Within(_Near):
                 np.full(len(self.targets), np.inf),
             )
             found[result.indices[own]] = result.data[own]
-            if not self._are_close(found, row[self.targets], self.limit):
+            if not self._are_close(found, row[self.targets]):
                 return self._wrong_at(number)
         return None
 
@@ -152,13 +159,14 @@ class Nearest(_Near):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.k = validate.count(self.k, "k")
+        self.targets = without_repeats(self.graph, self.targets, "targets")
         memory.require(
             12 * len(self.sources) * self.k, f"{len(self.sources):,} × {self.k:,} targets"
         )
         memory.require_indexable(len(self.sources) * self.k, "nearest targets")
 
     def arguments(self) -> tuple[Any, ...]:
-        return self.sources, self.targets, self.limit, self.k
+        return self.sources, self.targets, self._bound, self.k
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
         return tuple(map(np.concatenate, zip(*_in_order(answers), strict=True)))
@@ -169,21 +177,17 @@ class Nearest(_Near):
         return NearestResult(targets, distances, stats())
 
     def essence(self, result: NearestResult) -> Array:
-        """Rounding may break a tie either way."""
-        return result.distances if self.tolerance() else np.append(result.distances, result.targets)
+        return np.append(result.distances, result.targets)
 
     def fault_in(self, result: NearestResult) -> str | None:
-        wanted = distinct(self.targets)
         for number, row in self._rows():
-            best = wanted[np.argsort(row[wanted], kind="stable")[: self.k]]
-            best = np.pad(best[row[best] < np.inf], (0, self.k), constant_values=NOT_A_TARGET)[
-                : self.k
-            ]
-            found, row = result.targets[number], np.append(row, np.inf)
-            fits = all(
-                self._are_close(result.distances[number], row[v], self.limit) for v in (best, found)
-            )
-            if not fits or not (self.tolerance() or np.array_equal(found, best)):
+            reached = self.targets[row[self.targets] < np.inf]
+            best = reached[np.argsort(row[reached], kind="stable")[: self.k]]
+            missing = 0, self.k - len(best)
+            targets = np.pad(best, missing, constant_values=NOT_A_TARGET)
+            distances = np.pad(row[best], missing, constant_values=np.inf)
+            same_targets = np.array_equal(result.targets[number], targets)
+            if not same_targets or not self._are_close(result.distances[number], distances):
                 return self._wrong_at(number)
         return None
 
@@ -218,6 +222,7 @@ class Accessibility(_Near):
             raise ValueError(
                 f"values needs a row for each of {size:,} vertices, and has shape {values.shape}"
             )
+        warn_of_another_order(self.values, labels_of(self.graph), "values")
         self._columns = np.array(
             values if values.ndim == 2 else values[:, None], np.float64, order="C"
         )
@@ -233,6 +238,7 @@ class Accessibility(_Near):
         self._reach = self.limit if self.decay == "linear" and self.limit else np.inf
         self._rate = float(self.decay) if is_rate else 0.0
         self.targets = np.flatnonzero(self._columns.any(axis=1)).astype(np.int32)
+        require_exact_searches(self.graph, self.sources, self.limit)
 
     @classmethod
     def pick(
@@ -245,7 +251,7 @@ class Accessibility(_Near):
         return picked | {"values": values}, f"random values, {words}".strip(", ")
 
     def arguments(self) -> tuple[Any, ...]:
-        return self.sources, self._columns, self.limit, self._reach, self._rate
+        return self.sources, self._columns, self._bound, self._reach, self._rate
 
     def tolerance(self) -> float:
         return SUMMED
@@ -260,7 +266,7 @@ class Accessibility(_Near):
     def fault_in(self, result: Floats) -> str | None:
         for number, row in self._rows():
             near = row < np.inf
-            shares = (1 - row[near] / self._reach) * np.exp(-self._rate * row[near])
+            shares = decayed(row[near], self._reach, self._rate)
             slack = SUMMED * np.abs(self._columns[near]).sum(axis=0)
             if not (np.abs(shares @ self._columns[near] - result[number]) <= slack).all():
                 return self._wrong_at(number)

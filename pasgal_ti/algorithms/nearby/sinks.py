@@ -5,9 +5,11 @@ import numpy as np
 from ...parallel.csr import Csr
 from ...parallel.outbox import Outbox
 from ...runtime import Array, Floats, Ints, func, ti
+from ..shared.limits import EQUAL
 from ..shared.sinks import Cursor, Found, Sink
 
 NOT_A_TARGET = -1
+HEAP_WORK = 8  # Ranking one target takes about as long as relaxing so many arcs.
 
 
 class Collector(Sink):
@@ -33,6 +35,8 @@ class Collector(Sink):
 
 
 class Ranking(Sink):
+    """A row is a heap with the farthest of the k best on top, until heapsort puts it in order."""
+
     is_target: Array
     targets: Ints
     distances: Floats
@@ -54,24 +58,42 @@ class Ranking(Sink):
         return distance < other or (distance == other and vertex < self.targets[row, place])
 
     @func
+    def replace_top(self, distance: float, vertex: int, row: int, size: int) -> None:
+        """Drop the top of the heap in the first `size` places, and sift this entry down."""
+        targets, distances = self.targets, self.distances
+        place = 0
+        while place < size >> 1:
+            child = 2 * place + 1
+            sibling = ti.min(child + 1, size - 1)
+            if self.precedes(distances[row, child], targets[row, child], row, sibling):
+                child = sibling
+            if not self.precedes(distance, vertex, row, child):
+                break
+            targets[row, place] = targets[row, child]
+            distances[row, place] = distances[row, child]
+            place = child
+        targets[row, place] = vertex
+        distances[row, place] = distance
+
+    @func
     def finish(self, found: Found, at: Cursor, worker: int) -> bool:
-        row, filled = at.query, 0
+        row = at.query
         for i in range(found.count):
             vertex, distance = found.vertex(i), found.distance(i)
-            if self.precedes(distance, vertex, row, self.k - 1) and self.is_target[vertex]:
-                place, filled = ti.min(filled, self.k - 1), ti.min(filled + 1, self.k)
-                while place > 0:
-                    if not self.precedes(distance, vertex, row, place - 1):
-                        break
-                    self.targets[row, place] = self.targets[row, place - 1]
-                    self.distances[row, place] = self.distances[row, place - 1]
-                    place, at.work_left = place - 1, ti.max(at.work_left - 1, 0)
-                self.targets[row, place], self.distances[row, place] = vertex, distance
+            if self.precedes(distance, vertex, row, 0) and self.is_target[vertex]:
+                self.replace_top(distance, vertex, row, self.k)
+        for placed in range(1, self.k):
+            last = self.k - placed
+            vertex, distance = self.targets[row, last], self.distances[row, last]
+            self.targets[row, last] = self.targets[row, 0]
+            self.distances[row, last] = self.distances[row, 0]
+            self.replace_top(distance, vertex, row, last)
+        at.work_left -= ti.min(self.k, 1 << 24) * HEAP_WORK
         return True
 
 
 class Totals(Sink):
-    """Each value counts (1 - d / reach) · exp(-rate · d)."""
+    """Each value counts (1 - d / reach) · exp(-rate · d), as in `limits.decayed`."""
 
     values: Floats
     totals: Floats
@@ -87,6 +109,7 @@ class Totals(Sink):
                 distance = found.distance(i)
                 if distance < np.inf:
                     share = 1.0 - distance / self.reach
+                    share = ti.select(share > EQUAL, share, 0.0)
                     if ti.static(self.exponential):
                         share = ti.exp(-self.rate * distance)
                     total += share * self.values[found.vertex(i), column]

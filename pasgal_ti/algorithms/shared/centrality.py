@@ -14,6 +14,7 @@ from ...parallel.primitives import spread
 from ...registry.problem import Divisible, Problem, Summary
 from ...runtime import Array
 from ..hierarchy.choice import Workload, hierarchy_pays
+from .limits import widened_limit
 from .queries import COMPARED_ARCS, affordable_searches, all_or, checked_limit, random_vertices
 from .weighted import SHOWN
 
@@ -58,7 +59,7 @@ class Centrality(Measured, Divisible):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.sources = all_or(self.graph, self.sources, "sources")
-        self.limit = checked_limit(self.limit)
+        self.limit = widened_limit(self.graph, checked_limit(self.limit))
 
     @classmethod
     def pick(

@@ -5,8 +5,9 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.derived import name_arc
-from ...graph.inner import labels_of, out_rows
-from ...runtime import Array, Ints
+from ...graph.inner import arc_weights, labels_of, out_rows
+from ...parallel.lookup import arcs_between
+from ...runtime import Array, Floats, Ints
 
 
 def fault_in_distances(
@@ -30,6 +31,37 @@ def fault_in_distances(
     ).any():
         return f"no path is as short as the distance to {labels_of(graph).at(int(stray.argmax()))}"
     return None
+
+
+def fault_in_parents(
+    graph: Graph, lengths: Array | None, distances: Array, sources: Ints, parents: Ints
+) -> str | None:
+    """Given right distances, parents are right if their arcs fit exactly and form a forest."""
+    needs_parent = distances < np.inf
+    needs_parent[sources] = False
+    if not np.array_equal(parents >= 0, needs_parent) or (parents >= len(parents)).any():
+        return "the vertices with a parent are not those that were reached from another"
+    children = np.flatnonzero(needs_parent).astype(np.int32)
+    tails = parents[children]
+    arcs = arcs_between(out_rows(graph), tails, children)
+    if (arcs < 0).any():
+        return f"no edge leads to {labels_of(graph).at(children[arcs.argmin()])} from its parent"
+    offers = distances[tails] + (1 if lengths is None else lengths[arcs])
+    if (loose := offers != distances[children]).any():
+        child = labels_of(graph).at(children[loose.argmax()])
+        return f"the parent of {child} is on no shortest path to it"
+    if not reach_along(graph.num_vertices, tails, children, sources)[children].all():
+        return "the parents form a cycle"
+    return None
+
+
+def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
+    """The distances from one vertex, checked by their certificate."""
+    sources = np.array([source], np.int32)
+    row = registry.get("sssp", "sequential").run(graph, sources, limit)
+    fault = fault_in_distances(graph, arc_weights(graph), row, sources, limit)
+    assert fault is None, fault
+    return row
 
 
 def reach_along(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:

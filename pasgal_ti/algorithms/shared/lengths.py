@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
 from ...graph.weights import EXACT_LIMIT
-from ...runtime import Floats
+from ...runtime import Floats, Ints
 
 
 def arc_lengths(graph: Graph) -> Floats:
@@ -22,6 +23,35 @@ def may_be_rounded(graph: Graph, distances: Floats) -> bool:
     if facts.exact_sums or not facts.integers:
         return False
     return bool(((distances >= EXACT_LIMIT) & (distances < np.inf)).any())
+
+
+def require_exact_eccentricities(graph: Graph, sources: Ints, eccentricities: Floats) -> None:
+    """From 2^53 on, two different sums of integers can look like a tie."""
+    if may_be_rounded(graph, eccentricities):
+        source = labels_of(graph).at(sources[eccentricities.argmax()])
+        raise ValueError(
+            f"a distance from {source} is at or above 2^53, where a float64 cannot tell integers "
+            "apart; pass the weights as floats to accept rounding"
+        )
+
+
+def require_exact_searches(graph: Graph, sources: Ints, limit: float | None) -> None:
+    """The same check, for a problem whose answer does not show its distances."""
+    if (limit is None or limit >= EXACT_LIMIT) and may_round_integers(graph):
+        registry.solve("closeness", graph, sources=sources, limit=limit)  # This makes the check.
+
+
+def may_round_integers(graph: Graph) -> bool:
+    """Whether the weights are integers that together reach 2^53, so that some path might."""
+    facts = weight_facts(graph)
+    if facts.exact_sums or not facts.integers:
+        return False
+    return bool(arc_lengths(graph).sum() >= EXACT_LIMIT)
+
+
+def may_overflow(graph: Graph) -> bool:
+    """Whether two distances could add up to more than the greatest double."""
+    return 2.0 * graph.num_vertices * weight_facts(graph).greatest == np.inf
 
 
 def require_unrounded(graph: Graph, distances: Floats, wanted: Any = slice(None)) -> None:

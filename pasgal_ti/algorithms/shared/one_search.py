@@ -13,7 +13,7 @@ from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...runtime import Array
-from .certificates import fault_in_distances
+from .certificates import fault_in_distances, fault_in_parents
 from .parents import parents_of
 from .queries import central_vertices, vertices_in
 from .search_result import SearchResult
@@ -61,7 +61,11 @@ class OneSearch(Problem):
     def fault_in(self, result: SearchResult) -> str | None:
         distances = np.where(result.distances == -1, np.inf, result.distances)
         lengths = arc_weights(self.graph) if self.weighted else None
-        return fault_in_distances(self.graph, lengths, distances, *self.arguments())
+        sources, bound = self.arguments()
+        fault = fault_in_distances(self.graph, lengths, distances, sources, bound)
+        if fault or not self.parents:
+            return fault
+        return fault_in_parents(self.graph, lengths, distances, sources, result.parents)
 
     def describe(self, result: SearchResult, summary: Summary) -> None:
         label_at = labels_of(self.graph).at

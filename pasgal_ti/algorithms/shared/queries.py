@@ -11,6 +11,7 @@ from ... import registry
 from ...graph import Graph, validate
 from ...graph.inner import labels_of, out_rows
 from ...graph.warning import warn
+from ...parallel.primitives import distinct
 from ...runtime import Ints
 
 COMPARED_ARCS = 1 << 25  # that the picked searches of one run cover; SciPy takes a second or two
@@ -31,6 +32,15 @@ def all_or(graph: Graph, values: Any, what: str) -> Ints:
         if values is None
         else vertices_in(graph, values, what)
     )
+
+
+def without_repeats(graph: Graph, vertices: Ints, what: str) -> Ints:
+    """The distinct vertices, rising, with a warning if that leaves some out."""
+    kept = distinct(vertices)
+    if len(kept) < len(vertices):
+        repeated = labels_of(graph).at(int(np.bincount(vertices).argmax()))
+        warn(f"{what} list {repeated} more than once, and each vertex counts only once")
+    return kept
 
 
 def checked_limit(limit: Any) -> float | None:

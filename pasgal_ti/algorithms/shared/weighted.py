@@ -10,8 +10,8 @@ from ...graph.weights import EXACT_LIMIT
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import distinct
 from ...registry import Problem
-from ...runtime import Array, Floats, Ints, meter
-from .certificates import fault_in_distances
+from ...runtime import Array, Ints, meter
+from .certificates import certified_row
 from .lengths import may_be_rounded, require_unrounded
 
 REORDERED = 1e-12  # by how much, relatively, a sum in another order may differ
@@ -37,19 +37,8 @@ class Weighted(Problem):
                 )
                 require_unrounded(self.graph, whole, ends[starts == source])
 
-    def _certified_row(self, source: int, limit: float | None) -> Floats:
-        """The distances from one vertex, checked by their certificate."""
-        sources = np.array([source], np.int32)
-        row = registry.get("sssp", "sequential").run(self.graph, sources, limit)
-        fault = fault_in_distances(self.graph, arc_weights(self.graph), row, sources, limit)
-        assert fault is None, fault
-        return row
-
-    def _are_close(self, found: Array, expected: Array, limit: float | None = None) -> bool:
-        """A distance that is the limit but for rounding may count as beyond it."""
+    def _are_close(self, found: Array, expected: Array) -> bool:
         slack = max(self.tolerance(), 2.0**-24 * (found.dtype == np.float32))
-        if slack and limit is not None:
-            found, expected = (np.minimum(values, limit) for values in (found, expected))
         return found.shape == expected.shape and np.allclose(found, expected, slack, 0)
 
     def _fault_in_pairs(
@@ -58,9 +47,8 @@ class Weighted(Problem):
         for done, source in enumerate(origins := distinct(sources)):
             meter.report("verifying", done, len(origins))
             own = sources == source
-            if not self._are_close(
-                found[own], self._certified_row(source, limit)[targets[own]], limit
-            ):
+            expected = certified_row(self.graph, source, limit)[targets[own]]
+            if not self._are_close(found[own], expected):
                 return f"a distance from {labels_of(self.graph).at(source)} is wrong"
         return None
 

@@ -1,0 +1,27 @@
+"""What lies within a limit, where the order of a sum decides its last bits.
+
+Decimal weights often add up to the limit itself, and each method rounds that sum in its own way.
+The problems settle this in the limit that they hand out, so no kernel needs a rule of its own.
+"""
+
+import numpy as np
+
+from ...graph import Graph
+from ...graph.inner import weight_facts
+from ...runtime import Array
+
+EQUAL = 1e-10  # Float lengths that are relatively so close count as the same.
+
+
+def widened_limit(graph: Graph, limit: float | None) -> float | None:
+    """A bound that takes in every float sum that is equal to `limit` but for rounding."""
+    facts = weight_facts(graph)
+    if limit is None or facts.integers or facts.whole:
+        return limit
+    return limit * (1 + EQUAL)
+
+
+def decayed(distances: Array, reach: float, rate: float) -> Array:
+    """The share of a value that counts at each distance. Linear decay ends at exactly 0."""
+    linear = 1 - distances / reach
+    return np.where(linear > EQUAL, linear, 0) * np.exp(-rate * distances)

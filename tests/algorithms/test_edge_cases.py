@@ -1,0 +1,115 @@
+"""Huge weights and path counts, samples, repeated vertices, and values with an index."""
+
+import warnings
+from contextlib import suppress
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.graph.unsuited import UnsuitedError
+
+
+@pytest.mark.parametrize("problem", ["betweenness", "closeness", "access", "diameter"])
+def test_integer_sums_that_a_double_cannot_tell_apart(problem):
+    weights = np.array([2**52, 2**52 + 1, 2**52, 2**52])
+    graph = pg.Graph.from_edges([0, 1, 0, 2], [1, 3, 2, 3], weights)
+    arguments = {"values": np.ones(4), "limit": 2**54} if problem == "access" else {}
+    for method in ["auto", *pg.registry.methods(problem)]:
+        with pytest.raises(ValueError, match=r"2\^53.*as floats|hops|exactly, and so"):
+            pg.registry.solve(problem, graph, method, **arguments)
+    floats = graph.with_weights(graph.edge_weights().astype(float))
+    assert pg.registry.solve(problem, floats, **arguments) is not None
+
+
+def test_a_huge_integer_weight_that_no_path_takes():
+    graph = pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [1, 1, 2**60])
+    assert pg.betweenness(graph).scores.tolist() == [0, 1, 0]
+    assert pg.accessibility(graph, np.ones(3), np.inf).tolist() == [3, 2, 1]
+
+
+@pytest.mark.parametrize("method", ["auto", *pg.registry.methods("diameter")])
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_diameter_where_sums_overflow(method, directed):
+    for weights, value in ([1e308, 1e308, 1.5e308, 1], 1.5e308), ([1e100] * 4, 4e100):
+        graph = pg.Graph.from_edges(range(4), range(1, 5), weights, directed=directed)
+        try:
+            assert pg.diameter(graph, method=method).value == value
+        except UnsuitedError:
+            assert method in ("igraph", "networkit")
+
+
+@pytest.mark.parametrize("method", ["igraph", "rustworkx"])
+@pytest.mark.parametrize("depth", [649, 700])
+def test_peers_whose_path_counts_overflow(method, depth):
+    pytest.importorskip(method)
+    layers, (i, j) = 3 * np.arange(depth - 1)[:, None], np.indices((3, 3)).reshape(2, -1)
+    graph = pg.Graph.from_edges((layers + i).ravel(), (layers + 3 + j).ravel())
+    with pytest.raises(UnsuitedError, match="overflow"):
+        pg.betweenness(graph, method=method)
+
+
+@pytest.mark.parametrize("method", pg.registry.methods("closeness"))
+def test_closeness_with_a_weight_of_zero(method):
+    with suppress(UnsuitedError):
+        result = pg.closeness(pg.Graph.from_edges([0, 1], [1, 2], [2, 0]), method=method)
+        assert result.total.tolist() == [4, 0, 0]
+
+
+@pytest.mark.parametrize("samples", [1, 2, 4])
+def test_a_normalized_sample_of_a_star(samples):
+    star = pg.Graph.from_networkx(nx.star_graph(4))
+    centre = {
+        pg.betweenness(star, samples=samples, seed=seed, normalized=True).scores[0].round(12)
+        for seed in range(12)
+    }
+    assert centre - {0} == {1}
+    assert samples == 1 or 0 not in centre  # The centre alone tells nothing of itself.
+
+
+def test_vertices_that_are_listed_twice():
+    graph = pg.Graph.from_edges([0, 1], [1, 2])
+    with pytest.warns(pg.GraphWarning, match="targets list 1 more than once"):
+        assert pg.nearest_targets(graph, [0], [1, 2, 1], 2).targets.tolist() == [[1, 2]]
+    with pytest.warns(pg.GraphWarning, match="sources list 0 more than once"):
+        assert pg.betweenness(graph, sources=[0, 0]).scores.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize("labels", [["a", "b", "c"], [2, 0, 1], [(0, 1), (0, 0), (1, 1)]])
+@pytest.mark.parametrize("form", [pd.Series, lambda values: pd.Series(values).to_frame()])
+def test_values_indexed_by_label(labels, form):
+    graph = pg.Graph.from_networkx(nx.path_graph(labels))
+    by_label = dict(zip(graph.labels.tolist(), [1, 10, 100], strict=True))
+    values = form(by_label).iloc[[1, 2, 0]]
+    with pytest.warns(pg.GraphWarning, match=r"values\.reindex\(g\.labels\)"):
+        pg.accessibility(graph, values, 0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", pg.GraphWarning)
+        assert pg.accessibility(graph, values.reindex(graph.labels), 0).ravel().tolist() == [
+            1,
+            10,
+            100,
+        ]
+        assert pg.accessibility(graph, values.to_numpy(), 0).ravel().tolist() == [10, 100, 1]
+
+
+@pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
+def test_values_with_the_default_index():
+    graph = pg.Graph.from_networkx(nx.path_graph("abc"))
+    assert pg.accessibility(graph, pd.Series([1, 2, 3]), 0).tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("method", ["dijkstra", "hierarchy"])
+@pytest.mark.parametrize("k", [1, 2, 77, 100_000])
+def test_many_nearest_targets_on_a_star(k, method, usual_buffers):
+    """Weights fall along the row, so each target displaces all that came before it."""
+    leaves = np.arange(1, max(k, 200) + 1)
+    weights = leaves[::-1] // 2
+    star = pg.Graph.from_edges(np.zeros_like(leaves), leaves, weights)
+    found = pg.nearest_targets(star, [0], leaves, k, method=method)
+    best = np.argsort(weights, kind="stable")[:k]
+    assert np.array_equal(found.targets[0], leaves[best])
+    assert np.array_equal(found.distances[0], weights[best])
