@@ -22,6 +22,12 @@ def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> F
     method : str
         One of `registry.methods("forest")`, or "auto".
 
+    Warns
+    -----
+    GraphWarning
+        With `maximum`, if edges between the same two vertices had different weights. Only the
+        lightest was kept. The minimum forest of the input with negated weights counts the heaviest.
+
     Examples
     --------
     >>> forest = spanning_forest(pg.Graph.from_edges([0, 1, 2], [1, 2, 0], [5, 1, 2]))
@@ -63,6 +69,11 @@ def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderR
     ------
     ValueError
         If there is a cycle. It names one.
+
+    Warns
+    -----
+    GraphWarning
+        If the input had self loops. They are cycles, but a graph does not keep them.
 
     Examples
     --------

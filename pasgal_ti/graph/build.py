@@ -7,7 +7,7 @@ repeated arcs the lightest stays.
 Past 2^31 arcs this is done for one window of buckets at a time, each in 32 bits and little memory.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -105,6 +105,13 @@ def _offer(
             visitor.take(span.index, v, u, origin)
 
 
+class Built(NamedTuple):
+    rows: Csr
+    weights: Array | None
+    loops: int
+    dropped_heavier: bool  # Some repeated arc was heavier than the one that stayed.
+
+
 def build_rows(
     edges: EdgeList | RowList,
     weights: Array | None,
@@ -112,8 +119,8 @@ def build_rows(
     *,
     forward: bool = True,
     backward: bool = False,
-) -> tuple[Csr, Array | None, int]:
-    """Return the rows of checked `edges` in the given directions, their weights, and the loops."""
+) -> Built:
+    """Sort checked `edges` into rows, in the given directions."""
     directions = forward + backward
     most_arcs = len(edges.targets) * directions
     memory.require_indexable(most_arcs, "arcs", MOST_ELEMENTS)
@@ -128,17 +135,18 @@ def build_rows(
         return _build_small(*edges.ends(), weights, num_vertices, forward, backward)
 
     if isinstance(edges, EdgeList) and not backward and edges.is_in_order():
-        return edges.as_rows(num_vertices), None if weights is None else weights.copy(), 0
+        kept_weights = None if weights is None else weights.copy()
+        return Built(edges.as_rows(num_vertices), kept_weights, loops=0, dropped_heavier=False)
 
     wanted = min(MOST_BUCKETS * max(windows, 1), 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
     buckets = _Buckets(edges, weights, (forward, backward), num_vertices, shift)
     loops = (most_arcs - int(buckets.ends[-1])) // directions
     if windows > 1:
-        return *buckets.sorted_by_windows(window), loops
+        return Built(*buckets.sorted_by_windows(window), loops, buckets.dropped_heavier)
     rows = buckets.sorted(0, len(buckets.ends) - 1)
     buckets.offsets[-1] = len(rows.ends)
-    return Csr(buckets.offsets, rows.ends), rows.weights, loops
+    return Built(Csr(buckets.offsets, rows.ends), rows.weights, loops, buckets.dropped_heavier)
 
 
 class _Buckets:
@@ -158,6 +166,7 @@ class _Buckets:
         self._places = counters(len(self._chunks), len(self._bounds) - 1)
         sweep(type(edges).offer, self._chunks, edges, _Counter(self._places, shift), *ways)
         self.ends = np.append(0, np.cumsum(self._places.sum(axis=0)[: len(self._bounds) - 1]))
+        self.dropped_heavier = False
 
     def sorted(self, first: int, end: int) -> "_Arcs":
         """The rows of these buckets. Their `offsets` count from the first."""
@@ -179,8 +188,10 @@ class _Buckets:
         )
         digit_bits = -(-max(len(self.offsets) - 1, 2).bit_length() // RADIX_PASSES)
         digits = np.empty((len(buckets), DIGITS + 1), np.int32)
-        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits)
+        unequal = np.zeros(len(buckets), np.int32)
+        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits, unequal)
         kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
+        self.dropped_heavier |= bool(unequal.any())
         del dealt, sorter
         if kept[-1] < starts[-1]:
             gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
@@ -205,16 +216,22 @@ class _Buckets:
 
 def _build_small(
     u: Ints, v: Ints, weights: Array | None, num_vertices: int, forward: bool, backward: bool
-) -> tuple[Csr, Array | None, int]:
+) -> Built:
     proper = np.flatnonzero(u != v)
     sources = np.concatenate([u[proper]] * forward + [v[proper]] * backward)
     targets = np.concatenate([v[proper]] * forward + [u[proper]] * backward)
     lengths = None if weights is None else np.tile(weights[proper], forward + backward)
     keys = sources.astype(np.int64) << 32 | targets
     order = np.lexsort([keys] if lengths is None else [lengths, keys])
-    order = order[np.diff(keys[order], prepend=-1) != 0]
+    is_first = np.diff(keys[order], prepend=-1) != 0
+    dropped_heavier = False
+    if lengths is not None:
+        in_order = lengths[order]
+        dropped_heavier = bool((in_order[1:] > in_order[:-1])[~is_first[1:]].any())
+    order = order[is_first]
     rows = Csr(starts_of(np.bincount(sources[order], minlength=num_vertices)), targets[order])
-    return rows, None if lengths is None else lengths[order], len(u) - len(proper)
+    kept_weights = None if lengths is None else lengths[order]
+    return Built(rows, kept_weights, len(u) - len(proper), dropped_heavier)
 
 
 class _Arcs(Bundle):
@@ -277,6 +294,7 @@ class _Sorter(Bundle):
     rows: _Arcs
     digits: Ints
     digit_bits: int
+    unequal: Ints  # Each bucket's task notes here that it merged arcs of different weights.
 
     @func
     def sort_bucket(self, span: Span) -> None:
@@ -307,7 +325,7 @@ class _Sorter(Bundle):
                 if end - begin > SHORT_ROW:
                     self.radix_sort(span.index, begin, end)
                 offsets[vertex] = kept
-                kept = self.insert_row(begin, end, kept)
+                kept = self.insert_row(span.index, begin, end, kept)
         span.result = ti.i64(kept - first)
 
     @func
@@ -325,10 +343,11 @@ class _Sorter(Bundle):
         return falls == 0
 
     @func
-    def insert_row(self, begin: int, end: int, row: int) -> int:
+    def insert_row(self, bucket: int, begin: int, end: int, row: int) -> int:
         """Insertion sort that moves the row down to `row` and merges repeats. Returns its end."""
         rows = self.rows
         filled = row
+        unequal = 0
         for i in range(begin, end):
             target = rows.ends[i]
             at = filled
@@ -336,6 +355,7 @@ class _Sorter(Bundle):
                 at -= 1
             if at > row and rows.ends[ti.max(at - 1, 0)] == target:
                 if ti.static(rows.weighted):
+                    unequal |= ti.i32(rows.weights[i] != rows.weights[at - 1])
                     if rows.weights[i] < rows.weights[at - 1]:
                         rows.weights[at - 1] = rows.weights[i]
             else:
@@ -344,6 +364,9 @@ class _Sorter(Bundle):
                     rows.copy(filled - back, rows, filled - back - 1)
                 rows.copy(at, self.dealt, i)
                 filled += 1
+        if unequal:
+            if not self.unequal[bucket]:  # A store would take the line from other workers.
+                self.unequal[bucket] = 1
         return filled
 
     @func

@@ -13,10 +13,10 @@ from ..parallel.lookup import arcs_between
 from ..parallel.primitives import inverse, starts_of
 from ..runtime import Array, Ints, memory
 from .banded import transpose_if_banded
-from .build import RowList, build_rows
+from .build import Built, RowList, build_rows
 from .extras import in_space
 from .locality import renumbered
-from .nearest import PointIndex
+from .nearest import Extent, PointIndex
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
@@ -64,29 +64,35 @@ def point_tree(graph: Graph) -> PointIndex:
     return PointIndex(in_space(np.asarray(graph.coordinates), graph._extras.geographic))
 
 
-def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> tuple[Csr, Array | None]:
+def extent_of(graph: Graph) -> Extent:
+    return Extent(np.asarray(graph.coordinates), graph._extras.geographic)
+
+
+def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> Built:
     if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
-        return transpose
+        return Built(*transpose, loops=0, dropped_heavier=False)
     arcs = RowList(graph._rows.offsets, graph._rows.targets)
-    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)[:2]
+    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)
 
 
 def transposed_rows(graph: Graph) -> Csr:
-    return _rebuilt(graph, None, forward=False)[0]
+    return _rebuilt(graph, None, forward=False).rows
 
 
 def reversed_graph(graph: Graph) -> Graph:
     graph._cache.pop(transposed_rows, None)
-    rows, weights = _rebuilt(graph, graph._weights, forward=False)
+    rows, weights, *_ = _rebuilt(graph, graph._weights, forward=False)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
     hierarchy = graph._hierarchy and graph._hierarchy.turned()
-    return graph._but(rows=rows, weights=weights, origin=None, extras=extras, hierarchy=hierarchy)
+    origin = graph._origin.inherited()
+    return graph._but(rows=rows, weights=weights, origin=origin, extras=extras, hierarchy=hierarchy)
 
 
 def undirected_graph(graph: Graph) -> Graph:
-    rows, weights = _rebuilt(graph, graph._weights, forward=True)
+    rows, weights, _, dropped_heavier = _rebuilt(graph, graph._weights, forward=True)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
-    return graph._but(rows=rows, weights=weights, directed=False, origin=None, extras=extras)
+    origin = graph._origin.inherited(dropped_heavier)
+    return graph._but(rows=rows, weights=weights, directed=False, origin=origin, extras=extras)
 
 
 def subgraph_of(graph: Graph, kept: Ints) -> Graph:
@@ -101,7 +107,7 @@ def subgraph_of(graph: Graph, kept: Ints) -> Graph:
         rows=Csr(offsets, numbers[targets[arcs]]),
         weights=None if graph._weights is None else graph._weights[arcs],
         labels=graph._labels.among(kept),
-        origin=None,
+        origin=graph._origin.inherited(),
         extras=graph._extras.among(kept, arcs),
     )
 

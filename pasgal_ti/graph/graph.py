@@ -17,8 +17,10 @@ from ..runtime.threads import with_fixed_workers
 from ..runtime.wide import offset_type
 from . import validate
 from .build import EdgeList, RowList, build_rows
+from .by_vertex import warn_of_another_order
 from .derived import (
     edge_positions,
+    extent_of,
     facts_of_weights,
     in_order,
     peeled_core,
@@ -50,6 +52,11 @@ class Origin:
     repeats: int = 0
     format: str | None = None
     assumptions: tuple[str, ...] = ()
+    dropped_heavier: bool = False  # Some repeated edge was heavier than the one that stayed.
+
+    def inherited(self, dropped_heavier: bool = False) -> Origin:
+        """For a graph that is made from this one, and so lacks the same edges of the input."""
+        return Origin(loops=self.loops, dropped_heavier=self.dropped_heavier or dropped_heavier)
 
 
 class Graph:
@@ -223,7 +230,8 @@ class Graph:
         G : NetworkX graph
             If all nodes have the attributes x and y, as from OSMnx, those are the coordinates.
         weight : hashable, function or None
-            The graph is weighted if any edge has this attribute; the others then count 1. A
+            The graph is weighted if any edge has this attribute; the others then count 1. If none
+            has it and the edges carry other numbers, a warning names those; None takes none. A
             function of two nodes and their edge's data gives the weight, or None to hide the edge.
             If it tells the two ways of an undirected edge apart, the graph is directed.
         edge_ids : bool
@@ -298,6 +306,7 @@ class Graph:
             Whether these are longitude and latitude, in degrees, rather than points of a plane.
         """
         points = None if xy is None else checked_coordinates(xy, self.num_vertices, geographic)
+        warn_of_another_order(xy, self._labels, "xy")
         return self._but(
             extras=replace(
                 self._extras, coordinates=points, geographic=bool(geographic) and xy is not None
@@ -311,12 +320,18 @@ class Graph:
         ----------
         x, y : number or array
             Longitude and latitude if the graph is geographic, and nearest is then by great circle.
+
+        Warns
+        -----
+        GraphWarning
+            If a point is far off the map, as when latitude and longitude are swapped.
         """
         if self._extras.coordinates is None or not self.num_vertices:
             raise ValueError("the graph has no coordinates; with_coordinates gives it some")
         points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), -1)
         require_on_map(points, self._extras.geographic)
-        found = self._cached(point_tree).query(in_space(points, self._extras.geographic))[1]
+        gaps, found = self._cached(point_tree).query(in_space(points, self._extras.geographic))
+        self._cached(extent_of).warn_of_far(points.reshape(-1, 2), np.ravel(gaps))
         return found.astype(np.int32) if points.ndim > 1 else int(found)
 
     @with_fixed_workers
@@ -325,6 +340,8 @@ class Graph:
 
         Labels, coordinates and edge ids are kept, and a hierarchy is not.
         """
+        if validate.is_mask(vertices):
+            warn_of_another_order(vertices, self._labels, "vertices")
         return subgraph_of(self, validate.chosen(vertices, self.num_vertices))
 
     @with_fixed_workers
@@ -344,15 +361,21 @@ class Graph:
         ----------
         values : array of numbers, or None
             One for each edge, in the order of `edges()`; inf closes an edge. None drops the
-            weights.
+            weights. Weights that no search can take, such as negative ones, drop the hierarchy.
         """
         weights = validate.weights_of(values, self.num_edges, copy=True)
         if (at := validate.first_nan(weights)) is not None:
             raise ValueError(f"the edge at position {at} has the weight NaN")
         if weights is not None and not self._directed:
             weights = weights[self._cached(edge_positions)]
-        graph = self._but(weights=weights)
-        return graph if self._hierarchy is None else graph._ranked(self._hierarchy.tree.order)
+        graph = self._but(weights=weights, origin=replace(self._origin, dropped_heavier=False))
+        if self._hierarchy is None:
+            return graph
+        try:
+            graph._cached(facts_of_weights)
+        except ValueError:  # A forest takes these weights, and a search will name the edge.
+            return graph
+        return graph._ranked(self._hierarchy.tree.order)
 
     @with_fixed_workers
     def with_hierarchy(self) -> Graph:
@@ -406,11 +429,19 @@ class Graph:
         return csr_array(parts, shape=(self.num_vertices, self.num_vertices))
 
     def to_networkx(self) -> Any:
-        """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight"."""
+        """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight".
+
+        Coordinates become the nodes' "x" and "y", and geographic ones give the graph a "crs".
+        """
         import networkx
 
         G = networkx.DiGraph() if self._directed else networkx.Graph()
         G.add_nodes_from(self.labels.tolist())
+        if self.coordinates is not None:
+            for node, (x, y) in zip(G, self.coordinates.tolist(), strict=True):
+                G.nodes[node].update(x=x, y=y)
+        if self._extras.geographic:
+            G.graph["crs"] = "epsg:4326"
         ends = [self.labels[side].tolist() for side in self.edges()]
         if (weights := self.edge_weights()) is None:
             G.add_edges_from(zip(*ends, strict=True))
@@ -556,6 +587,7 @@ def _unpickled(
 
 @with_fixed_workers
 def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
-    rows, kept_weights, loops = build_rows(edges, weights, size, backward=not directed)
-    repeats = len(edges.targets) - loops - rows.num_arcs // (1 if directed else 2)
-    return assemble(rows, kept_weights, bool(directed), origin=Origin(loops, repeats))
+    built = build_rows(edges, weights, size, backward=not directed)
+    repeats = len(edges.targets) - built.loops - built.rows.num_arcs // (1 if directed else 2)
+    origin = Origin(built.loops, repeats, dropped_heavier=built.dropped_heavier)
+    return assemble(built.rows, built.weights, bool(directed), origin=origin)

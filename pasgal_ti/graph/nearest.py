@@ -6,10 +6,14 @@ import numpy as np
 
 from ..runtime import Floats, Longs
 from ..runtime.once import once_property
+from .extras import great_circle
+from .warning import warn
 
 MOST_PAIRS = 1 << 25  # that are compared in about the time that SciPy's tree takes to import
 LEAST_COST = 1 << 12  # of one scan, in pairs
 ROUNDING = 1e-12  # Squares this close, relatively, count as a tie.
+MARGIN_SHARE = 1 / 4  # of the map's diagonal: a point farther outside is likely a mistake
+LEAST_MARGIN = 1000  # metres
 
 
 class PointIndex:
@@ -45,3 +49,46 @@ class PointIndex:
         from scipy.spatial import KDTree
 
         return KDTree(self._axes.T, balanced_tree=False)
+
+
+class Extent:
+    """The box around a graph's points, which tells the queries that are far off the map."""
+
+    def __init__(self, coordinates: Floats, geographic: bool) -> None:
+        # One column at a time is many times faster than a reduction along the long axis.
+        self._low = np.array([axis.min() for axis in coordinates.T])
+        self._high = np.array([axis.max() for axis in coordinates.T])
+        self._geographic = geographic
+        diagonal = float(self._apart(self._low, self._high))
+        self._margin = max(MARGIN_SHARE * diagonal, LEAST_MARGIN if geographic else 0)
+
+    def warn_of_far(self, points: Floats, gaps: Floats) -> None:
+        """`gaps` are distances to the nearest vertices. Unlike the box, they wrap at 180°."""
+        lonely = points[gaps > self._margin]
+        if not len(lonely):
+            return
+        far = lonely[self._is_outside(lonely)]
+        if not len(far):
+            return
+        (x, y), low, high = far[0], self._low, self._high
+        others = f", like {len(far) - 1:,} more" if len(far) > 1 else ""
+        warn(
+            f"the point x={x:g}, y={y:g} is far off the map{others}; the graph spans x={low[0]:g} "
+            f"to {high[0]:g} and y={low[1]:g} to {high[1]:g}{self._likely_cause(far[0])}"
+        )
+
+    def _likely_cause(self, point: Floats) -> str:
+        if not self._is_outside(point[::-1]):
+            order = "; x is the longitude, and y the latitude" if self._geographic else ""
+            return f". The two look swapped{order}"
+        if not self._geographic and (np.abs(point) <= 180).all():
+            return ". Its coordinates are in a plane, so degrees must be projected first"
+        return ""
+
+    def _is_outside(self, points: Floats) -> Any:
+        return self._apart(points, np.clip(points, self._low, self._high)) > self._margin
+
+    def _apart(self, first: Floats, second: Floats) -> Floats:
+        if self._geographic:
+            return great_circle(first, second)
+        return np.hypot(*(first - second).T)

@@ -1,5 +1,6 @@
 """The edges of a NetworkX graph."""
 
+import math
 import numbers
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -18,6 +19,8 @@ from .warning import warn
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None
 _EXACT = (int, float, np.integer, np.float32)  # whose sums we can make as NetworkX does
+SAMPLED_EDGES = 1000  # whose attributes are searched for numbers that could be weights
+LIKELY_WEIGHTS = ("length", "travel_time", "distance", "cost")
 
 
 def converted(G: Any, weight: Weight, edge_ids: bool) -> tuple[Edges, bool, Extras]:
@@ -27,6 +30,11 @@ def converted(G: Any, weight: Weight, edge_ids: bool) -> tuple[Edges, bool, Extr
     if edges.weights is None and weight not in (None, "weight") and len(edges.sources):
         there_are = attribute_names(G) or "none"
         warn(f"no edge has the attribute {weight!r}, so each counts 1; there are {there_are}")
+    elif edges.weights is None and weight == "weight" and (names := _numeric_attributes(G)):
+        warn(
+            f"no edge has the attribute 'weight', so each counts 1, though edges carry numbers in "
+            f"{listing(names)}; pass weight={names[0]!r} to take that, or weight=None for none"
+        )
     if lopsided and not callable(weight):
         warn("this view gives some edges another weight each way, and the lighter is kept")
     if edge_ids:
@@ -109,6 +117,23 @@ def is_lopsided(G: Any, edges: Edges, weight: Weight) -> bool:
 def attribute_names(G: Any) -> str:
     names = dict.fromkeys(name for *_, data in islice(G.edges(data=True), 10_000) for name in data)
     return listing(list(names))
+
+
+def _numeric_attributes(G: Any) -> list[Hashable]:
+    """The edge attributes that hold only numbers, with the likeliest weights first."""
+    is_numeric: dict[Hashable, bool] = {}
+    for *_, data in islice(G.edges(data=True), SAMPLED_EDGES):
+        for name, value in data.items():
+            is_numeric[name] = is_numeric.get(name, True) and _is_number(value)
+    names = [name for name in is_numeric if is_numeric[name]]
+    likely: list[Hashable] = [name for name in LIKELY_WEIGHTS if name in names]
+    return likely + [name for name in names if name not in likely]
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, numbers.Integral):
+        return not isinstance(value, bool)
+    return isinstance(value, (numbers.Real, Decimal)) and not math.isnan(value)
 
 
 def _values_of(attributes: Any, weight: Hashable, exact_types: bool) -> Array | None:

@@ -14,6 +14,7 @@ from ..runtime import Array, Bundle, Ints, Longs, func, memory, ti
 from ..runtime.wide import MOST_ELEMENTS, offset_type
 
 OUT_OF_RANGE, NOT_SIMPLE = 1, 2
+LABEL_HINT = "; g.index turns labels into vertices"
 
 
 def integers(values: Any, what: str) -> Array:
@@ -31,7 +32,7 @@ def integers(values: Any, what: str) -> Array:
         return _from_python_integers(values, f"{what} hold {{}}, which is out of range")
     if array.dtype.kind in "OUS":
         reason = f"{what} must be integers, not {array[:1].tolist()[0]!r}"
-        raise TypeError(f"{reason}; g.index turns labels into vertices")
+        raise TypeError(reason + LABEL_HINT)
     raise TypeError(f"{what} must be integers, not {array.dtype}")
 
 
@@ -84,7 +85,7 @@ def _from_python_integers(values: Any, complaint: str) -> Array:
         raise ValueError(complaint.format(max(values, key=abs))) from None
 
 
-def require_below(array: Array, bound: int, what: str) -> int:
+def require_below(array: Array, bound: int, what: str, hint: str = "") -> int:
     """Raise unless all of `array` lies in 0..bound-1. Return its greatest value, or -1."""
     if not array.size:
         return -1
@@ -94,7 +95,7 @@ def require_below(array: Array, bound: int, what: str) -> int:
         at = int(np.argmax((array < 0) | (array > min(bound - 1, np.iinfo(array.dtype).max))))
         place = f"{what}[{at}] = " if array.size > 1 else f"{what} "
         allowed = f"0 to {bound - 1:,}" if bound else "none: the graph has no vertices"
-        raise ValueError(f"{place}{array[at]} is out of range ({allowed})")
+        raise ValueError(f"{place}{array[at]} is out of range ({allowed}){hint}")
     return largest
 
 
@@ -105,13 +106,17 @@ def vertices(values: Any, num_vertices: int, what: str) -> Ints:
     if isinstance(values, (set, frozenset)) or hasattr(values, "__next__"):
         values = list(values)
     array = integers(values if np.ndim(values) else [values], what).copy()
-    require_below(array, num_vertices, what)
+    require_below(array, num_vertices, what, LABEL_HINT if num_vertices else "")
     return array.astype(np.int32)
+
+
+def is_mask(values: Any) -> bool:
+    return np.ndim(values) == 1 and len(values) > 0 and np.asarray(values).dtype == bool
 
 
 def chosen(values: Any, num_vertices: int) -> Ints:
     """The distinct vertices of a list or a mask, rising."""
-    if np.ndim(values) == 1 and len(values) and np.asarray(values).dtype == bool:
+    if is_mask(values):
         if len(values) != num_vertices:
             raise ValueError(f"the mask has {len(values):,} entries, for {num_vertices:,} vertices")
         return np.flatnonzero(values).astype(np.int32)
@@ -128,7 +133,8 @@ def vertex(value: Any, num_vertices: int, what: str) -> int:
     if _is_plain_vertex(value, num_vertices):
         return int(value)
     if not isinstance(value, (str, bytes)) and np.ndim(value):
-        raise TypeError(f"{what} must be one vertex, not several")
+        hint = LABEL_HINT if isinstance(value, tuple) else ""
+        raise TypeError(f"{what} must be one vertex, not several{hint}")
     return int(vertices(value, num_vertices, what)[0])
 
 
@@ -229,7 +235,17 @@ def inspect_rows(rows: Csr, weights: Array | None, *, symmetry: bool) -> RowFact
     faults = np.bitwise_or.reduce(sweep(_Inspector.inspect, chunks, inspector), initial=0)
     if faults & OUT_OF_RANGE:
         require_below(rows.targets, rows.num_vertices, "targets")
-    return RowFacts(not faults, symmetry and not inspector.imbalance.sum())
+    symmetric = symmetry and not inspector.imbalance.sum()
+    if symmetry and not symmetric and weights is not None and _has_negative_zero(weights):
+        # The two zeros are one weight with different bits, and adding 0.0 makes them alike.
+        return inspect_rows(rows, weights + 0.0, symmetry=True)
+    return RowFacts(not faults, symmetric)
+
+
+def _has_negative_zero(weights: Array) -> bool:
+    """Its bits are those of the least integer."""
+    is_float = weights.dtype == np.float64
+    return is_float and weights.view(np.int64).min(initial=0) == np.iinfo(np.int64).min
 
 
 class _Inspector(Bundle):

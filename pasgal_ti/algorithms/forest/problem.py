@@ -1,5 +1,6 @@
 """The spanning forest as a problem."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import arc_weights, changed, extras_of, labels_of, out_rows
+from ...graph.inner import arc_weights, changed, extras_of, labels_of, origin_of, out_rows
+from ...graph.warning import warn
 from ...parallel.csr import Csr
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import starts_of
@@ -93,6 +95,12 @@ class SpanningForest(Problem):
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ForestResult:
         whole = self.graph.to_undirected()
+        if self.maximum and whole.weighted and origin_of(whole).dropped_heavier:
+            warn(
+                "the input joins some vertices by edges of different weights, and only the "
+                "lightest of those was kept, so a heavier forest may exist; to find it, negate "
+                "the weights in the input and ask for the minimum forest"
+            )
         rows, weights = out_rows(whole), arc_weights(whole)
         chosen, chunks = (
             np.empty(0, np.uint8) if answer is None else answer,
@@ -109,7 +117,12 @@ class SpanningForest(Problem):
 
     def fault_in(self, result: ForestResult) -> str | None:
         expected = registry.solve(self.name, self.graph, "sequential", maximum=self.maximum)
-        return self._differs_from(result, expected, "Kruskal's")
+        if fault := self._differs_from(result, expected, "Kruskal's"):
+            return fault
+        # The same edges are added in the same order. Infinities of both signs add up to NaN.
+        both_nan = math.isnan(result.weight) and math.isnan(expected.weight)
+        is_right = result.weight == expected.weight or both_nan
+        return None if is_right else "its weight is not the sum of its edges' weights"
 
     def describe(self, result: ForestResult, summary: Summary) -> None:
         trees = self.graph.num_vertices - len(result.edges)

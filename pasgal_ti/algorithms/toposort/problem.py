@@ -8,10 +8,11 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import labels_of, out_rows, unweighted
+from ...graph.inner import labels_of, origin_of, out_rows, unweighted
 from ...graph.unsuited import UnsuitedError
+from ...graph.warning import warn
 from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns
+from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
 from ..shared.shape import is_worth_a_team
@@ -76,6 +77,11 @@ class TopologicalOrder(Problem):
             shown = names if len(names) <= NAMED else [*names[: NAMED - 2], "...", names[-1]]
             why = "" if self.graph.directed else "; in an undirected graph each edge is one"
             raise UnsuitedError(f"the graph has the cycle {' -> '.join(shown)}{why}")
+        if loops := origin_of(self.graph).loops:
+            warn(
+                f"the input had {counted(loops, 'self loop')}, and a loop is a cycle; "
+                "this order is of the graph without loops"
+            )
         levels = self._per_vertex(answer, np.int32)
         order, places = np.empty_like(levels), np.zeros(levels.max(initial=0) + 1, np.int32)
         launch(_sort_by_level, ALONE, levels, places, order)
