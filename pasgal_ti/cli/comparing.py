@@ -49,11 +49,16 @@ def compare(
     option: Tuning = None,
     repeats: Annotated[int, Option(help="Timed runs of each method.")] = 5,
     timeout: Annotated[float | None, Option(help="Seconds for one run.")] = None,
+    random_weights: Annotated[
+        bool, Option("--random-weights", help="Give the edges random integers from 1 to 2^18.")
+    ] = False,
 ) -> Report:
     """Time every method side by side, and check that they agree."""
     kind = problem_named(problem)  # refuses an unknown problem before the graph is read
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
     g = reading.load(graph)
+    if random_weights:
+        g = comparison.randomly_weighted(g)
     given: dict[str, Any] = {"max_depth": max_depth, "limit": limit}
     for name, labels in (("source", source), ("target", target)):
         if labels:
@@ -98,12 +103,14 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
         "baseline": table.baseline,
         "agree": table.agree,
         "methods": table.to_dicts(),
+        "notes": list(table.notes),
     }
     report.table = [comparison.HEADINGS, *(row._cells() for row in table)]
     report.optional_columns = [
         comparison.HEADINGS.index(h) for h in ("prepare", "spread", "rounds")
     ]
     report.footer = [f"{row.method}: {row.message}" for row in table if row.message]
+    report.footer += table.notes
     report.rows = lambda: _columns(table.to_dicts())
     wrong = [row.method for row in table if row.status in ("disagrees", "failed")]
     finished = sum(row.status == "ok" for row in table)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .. import registry
-from ..graph import validate
+from ..generators import with_random_weights
+from ..graph import Graph, validate
 from ..graph.graph import as_graph
 from ..registry import Problem
 from ..registry.catalogue import problem_named
@@ -67,6 +68,8 @@ class Comparison:
     source: Any = None
     picked: str = ""
     """In words, the queries that were picked because the caller gave none."""
+    notes: tuple[str, ...] = ()
+    """Where the run differs from the PASGAL paper's, and how to ask for that."""
 
     @property
     def agree(self) -> bool:
@@ -93,7 +96,8 @@ class Comparison:
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
         notes = [f"{row.method}: {row.message}" for row in self if row.message]
-        return "\n".join(table + notes + [f"picked {self.picked}"] * bool(self.picked))
+        picked = [f"picked {self.picked}"] if self.picked else []
+        return "\n".join(table + notes + picked + list(self.notes))
 
 
 def compare(
@@ -104,6 +108,7 @@ def compare(
     repeats: int = 5,
     timeout: float | None = None,
     queries: int | None = None,
+    random_weights: bool = False,
     **arguments: Any,
 ) -> Comparison:
     """Run methods of one problem in turn, check that they agree, and return their times.
@@ -122,6 +127,8 @@ def compare(
         is marked when it returns.
     queries : int, optional
         How many pairs or sources to pick. By default, as many as take SciPy a second or two.
+    random_weights : bool
+        Give the edges seeded random integers from 1 to 2^18, in place of any weights.
     **arguments
         The problem's own, such as `source`; those left out are picked by a fixed seed. A tuning
         option goes to the methods that have it, and at least one must.
@@ -132,7 +139,13 @@ def compare(
     >>> table.agree, table["vgc"].status
     (True, 'ok')
     """
+    if random_weights:
+        g = randomly_weighted(as_graph(g, weights=False))
     return compare_and_ask(g, problem, methods, repeats, timeout, queries, arguments)[0]
+
+
+def randomly_weighted(graph: Graph) -> Graph:
+    return with_random_weights(graph, seed=1)
 
 
 def compare_and_ask(
@@ -171,9 +184,26 @@ def compare_and_ask(
         for trial in in_turn(trials, repeat):
             with meter.stage(f"{trial.name}, run {repeat + 1} of {repeats + 1}"):
                 trial.run(parameters, warm_up=not repeat)
-    return replace(
-        tabulate(problem, trials), source=parameters.get("source"), picked=words
-    ), question
+    table = tabulate(problem, trials)
+    notes = _departures_from_the_paper(question, trials)
+    return replace(table, source=parameters.get("source"), picked=words, notes=notes), question
+
+
+def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[str, ...]:
+    notes = []
+    if question.weighted and not question.graph.weighted:
+        whose = ", as the PASGAL paper does" if question.name == "sssp" else ""
+        notes.append(
+            "The graph has no weights, so each edge counts 1. "
+            f"random_weights=True (--random-weights) draws random ones{whose}."
+        )
+    runs_our_variant = any(t.name == "vgc" and t.options.get("tarjan", True) for t in trials)
+    if question.name == "scc" and runs_our_variant:
+        notes.append(
+            "vgc is our variant, which finishes small subproblems by Tarjan's algorithm. "
+            "tarjan=False (--option tarjan=false) runs the PASGAL paper's."
+        )
+    return tuple(notes)
 
 
 def tabulate(problem: str, trials: list[Trial]) -> Comparison:
