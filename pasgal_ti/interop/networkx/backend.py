@@ -8,6 +8,8 @@ from contextvars import ContextVar
 from operator import methodcaller
 from typing import Any
 
+import networkx as nx
+
 from . import calls, priority
 from .converted import BackendGraph
 from .info import FUNCTIONS
@@ -43,6 +45,10 @@ class Backend:
         for place, key, refuses, reason in _refusals(name):
             if refuses(args[place] if place < len(args) else kwargs.get(key)):
                 return reason
+        for place, key, default in _unknown_parameters(name):
+            value = args[place] if place < len(args) else kwargs.get(key, default)
+            if value is not default and (type(value) is not type(default) or value != default):
+                return f"pasgal_ti does not know the parameter {key}"
         return True
 
     @staticmethod
@@ -58,9 +64,22 @@ class Backend:
         return True
 
 
+def _their_function(name: str) -> Any:
+    return getattr(nx, name).orig_func
+
+
 @functools.cache
 def _parameters(name: str) -> tuple[str, ...]:
-    return tuple(inspect.signature(calls.named(name)).parameters)
+    """Those of the installed NetworkX, in its order."""
+    return tuple(inspect.signature(_their_function(name)).parameters)
+
+
+@functools.cache
+def _unknown_parameters(name: str) -> list[tuple[int, str, Any]]:
+    """The place, name and default of each that a later NetworkX has added."""
+    ours = inspect.signature(calls.named(name)).parameters
+    theirs = inspect.signature(_their_function(name)).parameters.values()
+    return [(place, p.name, p.default) for place, p in enumerate(theirs) if p.name not in ours]
 
 
 @functools.cache
@@ -87,13 +106,17 @@ def _entry(name: str) -> Any:
         arguments, by_priority = _by_name(name, args, kwargs), _by_priority.get() == name
         _by_priority.set(None)
         original = arguments["G"].original
-        if by_priority and priority.may_end_early(name, arguments):
+        if not len(original):  # What the null graph gives or raises differs between versions.
+            return _their_function(name)(**arguments | {"G": original})
+        if by_priority and priority.networkx_goes_first(name, original, arguments):
             with suppress(priority.OverBudgetError):
                 return priority.within_budget(name, original, arguments)
         if priority.is_view(original):
             arguments["G"] = BackendGraph(original)
         if inspect.isgeneratorfunction(function):  # once it runs, NetworkX cannot take over
             _ = arguments["G"].graph
+        for _place, key, _default in _unknown_parameters(name):
+            arguments.pop(key, None)
         return function(**arguments)
 
     return staticmethod(call)

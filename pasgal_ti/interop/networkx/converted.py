@@ -1,7 +1,8 @@
 """A NetworkX graph as the backend holds it, and our arrays as NetworkX's containers."""
 
 from collections.abc import Hashable, Iterable
-from itertools import pairwise
+from itertools import chain, islice, pairwise
+from operator import methodcaller
 from typing import Any
 
 import networkx as nx
@@ -13,6 +14,36 @@ from ...graph.inner import unweighted, weight_facts
 from ...graph.networkx import edges_of_networkx, is_lopsided
 from ...runtime import Array, Ints
 from ...runtime.once import once, once_property
+from .priority import is_view
+from .routes import Router
+
+SAMPLED_ARCS = 256  # More would notice smaller edits, and slow every call.
+
+
+class _Conversion:
+    """The graph under one weight attribute, with a sample of the values that it was made from."""
+
+    def __init__(self, original: Any, weight: Hashable) -> None:
+        self._read = methodcaller("get", weight)
+        # A view is converted afresh for each call.
+        self._sample = [] if weight is None or is_view(original) else _sampled_data(original)
+        self._values = list(map(self._read, self._sample))
+        self.graph = _weighted(original, weight)
+
+    def is_stale(self) -> bool:
+        """NetworkX clears its cache when edges change, but cannot see an edit of their data."""
+        try:
+            return list(map(self._read, self._sample)) != self._values
+        except ValueError:  # A value has become an array.
+            return True
+
+
+def _sampled_data(original: Any) -> list[Any]:
+    """The attribute dicts of evenly spaced arcs."""
+    rows, values_of = original._adj.values(), methodcaller("values")
+    step = sum(map(len, rows)) // SAMPLED_ARCS | 1  # odd, so as not to keep step with a grid
+    sample = islice(chain.from_iterable(map(values_of, rows)), 0, None, step)
+    return list(chain.from_iterable(map(values_of, sample)) if original.is_multigraph() else sample)
 
 
 class BackendGraph:
@@ -22,12 +53,14 @@ class BackendGraph:
 
     def __init__(self, original: Any) -> None:
         self.original = original
-        self._graphs: dict[Hashable, Graph | None] = {}
+        self._conversions: dict[Hashable, _Conversion] = {}
+        self._routers: dict[Hashable, Router] = {}
 
     @once_property
     def graph(self) -> Graph:
         """With any weights."""
-        return next(filter(None, self._graphs.copy().values()), None) or self.weighted(None)
+        graphs = (conversion.graph for conversion in self._conversions.copy().values())
+        return next(filter(None, graphs), None) or self.weighted(None)
 
     @once_property
     def nodes(self) -> list[Any]:
@@ -50,7 +83,9 @@ class BackendGraph:
         return isinstance(node, Hashable) and node in self._vertices
 
     def weighted(self, weight: Hashable) -> Graph:
-        graph = once(self._graphs, weight, lambda: _weighted(self.original, weight))
+        if (known := self._conversions.get(weight)) and known.is_stale():
+            self._conversions.pop(weight, None)
+        graph = once(self._conversions, weight, lambda: _Conversion(self.original, weight)).graph
         if graph is None:
             # On this, NetworkX runs its own code if the backend was not asked for by name.
             raise NotImplementedError(
@@ -61,6 +96,13 @@ class BackendGraph:
     def measured(self, weight: Hashable) -> Graph:
         """In hops, for None."""
         return unweighted(self.graph) if weight is None else self.weighted(weight)
+
+    def router(self, weight: Hashable) -> Router:
+        """In hops, for None."""
+        graph, router = self.measured(weight), self._routers.get(weight)
+        if router is None or router.graph is not graph:
+            router = self._routers[weight] = Router(graph)
+        return router
 
     def vertex(self, node: Any, role: str = "Node") -> int:
         if node not in self:

@@ -61,8 +61,6 @@ def _flows(G: BackendGraph, k: int | None, weight: Any, seed: Any) -> tuple[Betw
 
     The sample is the one that NetworkX would draw.
     """
-    if k is not None and "sampled_nodes" not in inspect.signature(theirs._rescale).parameters:
-        raise NotImplementedError("pasgal_ti scales samples as NetworkX does from 3.5 on")
     graph, sample = G.measured(weight), None if k is None else seed.sample(G.nodes, k)
     sources = None if sample is None else [G.vertex(node) for node in sample]
     how = {"method": "dijkstra", "exact": True} if _may_tie_by_rounding(graph) else {}
@@ -98,6 +96,10 @@ def betweenness_centrality(
     if endpoints:  # a vertex's edges carry what passes it twice, and what starts or ends there once
         ends = np.concatenate(G.measured(weight).edges())
         scores = np.bincount(ends, np.tile(result.edge_scores, 2), len(G)) - scores
+    if k is not None and "sampled_nodes" not in inspect.signature(theirs._rescale).parameters:
+        # NetworkX 3.4 scales a sample by other rules.
+        sums = dict(zip(G.nodes, scores.tolist(), strict=True))
+        return theirs._rescale(sums, len(G), normalized, G.is_directed(), k, endpoints)
     scales = np.full(
         len(G), _scale(G, others, others if sources is None else len(sources), normalized), float
     )
@@ -114,7 +116,9 @@ def edge_betweenness_centrality(
     seed: Any = None,
 ) -> dict[Any, float]:
     result, _ = _flows(G, k, weight, seed)
-    scores = result.edge_scores * _scale(G, len(G), len(G) if k is None else k, normalized)
+    # Up to 3.5, NetworkX has a scaling of its own for edges, which takes a sample for the whole.
+    sources = len(G) if k is None or hasattr(theirs, "_rescale_e") else k
+    scores = result.edge_scores * _scale(G, len(G), sources, normalized)
     ends = (G.names(side) for side in G.measured(weight).edges())
     found = dict(zip(zip(*ends, strict=True), scores.tolist(), strict=True))
     if not G.is_directed():
@@ -147,8 +151,6 @@ def eccentricity(G: BackendGraph, v: Any = None, sp: Any = None, weight: Any = N
 
 def diameter(G: BackendGraph, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
     graph = G.measured(weight)
-    if not len(G):
-        raise NotImplementedError("the null graph has no diameter")
     if api.scc(graph).count > 1:
         raise _not_connected(G)
     value = api.diameter(graph).value

@@ -8,15 +8,8 @@ import numpy as np
 from .... import api
 from ....algorithms.scc.problem import classes_in_order
 from ....graph.inner import origin_of
-from ....results import ComponentsResult
 from ..converted import BackendGraph
 from .searches import Node
-
-
-def _is_one(G: BackendGraph, components: ComponentsResult) -> bool:
-    if not len(G):
-        raise nx.NetworkXPointlessConcept("Connectivity is undefined for the null graph.")
-    return components.count == 1
 
 
 def connected_components(G: BackendGraph) -> Iterator[set[Node]]:
@@ -28,7 +21,7 @@ def number_connected_components(G: BackendGraph) -> int:
 
 
 def is_connected(G: BackendGraph) -> bool:
-    return _is_one(G, api.cc(G.graph))
+    return api.cc(G.graph).count == 1
 
 
 weakly_connected_components = connected_components
@@ -55,7 +48,7 @@ def number_strongly_connected_components(G: BackendGraph) -> int:
 
 
 def is_strongly_connected(G: BackendGraph) -> bool:
-    return _is_one(G, api.scc(G.graph))
+    return api.scc(G.graph).count == 1
 
 
 def biconnected_components(G: BackendGraph) -> Iterator[set[Node]]:

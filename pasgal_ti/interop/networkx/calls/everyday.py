@@ -36,12 +36,12 @@ def shortest_path(
     method: str = "dijkstra",
 ) -> Any:
     _require_known(method)
-    graph = G.measured(weight)
     if source is None and target is None:
+        G.measured(weight)  # Once the paths are being read, it is too late to decline.
         paths = ((node, shortest_path(G, node, None, weight)) for node in G.nodes)
         return dict(paths) if nx.__version__.startswith("3.4") else paths
     if source is not None and target is not None:
-        return searches.route(G, graph, source, target)[1]
+        return searches.route(G, weight, source, target)[1]
     result = _from_one_end(G, source, target, weight, parents=True)
     return searches.paths_of(G, result, backwards=source is None)
 
@@ -60,13 +60,13 @@ def shortest_path_length(
     if source is not None and target is not None:
         if weight is not None:
             return searches.dijkstra_path_length(G, source, target, weight)
-        return searches.route(G, graph, source, target)[0]
+        return searches.route(G, None, source, target)[0]
     return searches.lengths_of(G, _from_one_end(G, source, target, weight, parents=False), graph)
 
 
 def has_path(G: BackendGraph, source: Node, target: Node) -> bool:
     ends = G.vertex(source, "Source"), G.vertex(target, "Target")
-    return api.shortest_path(G.measured(None), *ends).distance < np.inf
+    return G.router(None).route(*ends).distance < np.inf
 
 
 def _all_lengths(G: BackendGraph, graph: Graph, limit: Any) -> Iterator[tuple[Node, Lengths]]:
@@ -81,6 +81,8 @@ def _all_lengths(G: BackendGraph, graph: Graph, limit: Any) -> Iterator[tuple[No
         )
         for source, begin, end in zip(sources, near.indptr, near.indptr[1:], strict=False):
             order = begin + np.argsort(near.data[begin:end], kind="stable")
+            if limit is not None:  # Our limit allows for rounding, and NetworkX's cutoff does not.
+                order = order[near.data[order] <= limit]
             lengths = near.data[order].astype(np.int64 if facts.integers else float)
             yield (
                 nodes[source],

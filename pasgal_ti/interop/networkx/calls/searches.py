@@ -9,7 +9,7 @@ import numpy as np
 
 from .... import api
 from ....graph import Graph
-from ....graph.inner import unweighted, weight_facts
+from ....graph.inner import weight_facts
 from ....results import SearchResult
 from ....runtime import Array
 from ..converted import BackendGraph
@@ -87,23 +87,24 @@ def bfs_layers(G: BackendGraph, sources: Any) -> Iterator[list[Node]]:
         yield from G.groups(hops[reached], reached)
 
 
-def route(G: BackendGraph, graph: Graph, source: Node, target: Node) -> tuple[Any, list[Node]]:
-    found = api.shortest_path(graph, G.vertex(source, "Source"), G.vertex(target, "Target"))
+def route(G: BackendGraph, weight: Any, source: Node, target: Node) -> tuple[Any, list[Node]]:
+    """In hops, for the weight None."""
+    router = G.router(weight)
+    found = router.route(G.vertex(source, "Source"), G.vertex(target, "Target"))
     if found.distance == math.inf:
         raise nx.NetworkXNoPath(f"No path between {source} and {target}.")
-    return int(found.distance) if weight_facts(graph).integers else found.distance, G.names(
-        found.path
-    )
+    distance = int(found.distance) if weight_facts(router.graph).integers else found.distance
+    return distance, G.names(found.path)
 
 
 def bidirectional_shortest_path(G: BackendGraph, source: Node, target: Node) -> list[Node]:
-    return route(G, unweighted(G.graph), source, target)[1]
+    return route(G, None, source, target)[1]
 
 
 def bidirectional_dijkstra(
     G: BackendGraph, source: Node, target: Node, weight: Any = "weight"
 ) -> Any:
-    return route(G, G.weighted(weight), source, target)
+    return route(G, weight, source, target)
 
 
 def dijkstra_path(G: BackendGraph, source: Node, target: Node, weight: Any = "weight") -> Any:
@@ -132,13 +133,12 @@ def checked_cutoff(cutoff: Any) -> Any:
 def multi_source_dijkstra(
     G: BackendGraph, sources: Any, target: Node = None, cutoff: Any = None, weight: Any = "weight"
 ) -> Any:
-    graph = G.weighted(weight)
-    if target is None:
-        result = _search(G, sources, cutoff, weight, True)
-        return lengths_of(G, result, graph), paths_of(G, result)
     if target in G and len(sources) == 1 and cutoff is None:
-        return route(G, graph, next(iter(sources)), target)
+        return route(G, weight, next(iter(sources)), target)
+    graph = G.weighted(weight)
     result = _search(G, sources, cutoff, weight, True)
+    if target is None:
+        return lengths_of(G, result, graph), paths_of(G, result)
     if target not in G or (distance := float(result.distances[G.vertex(target)])) == math.inf:
         raise nx.NetworkXNoPath(f"No path to {target}.")
     path = G.names(result.path_to(G.vertex(target)))
