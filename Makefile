@@ -6,8 +6,14 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/pip install --quiet --constraint constraints.txt --editable
 KERNELS = -m kernels -k 'not (1threads or scipy or graphblas or igraph or networkit or rustworkx or routingkit)'
+# The Python of a given version, or else the usual one.
+python_of = $(or $(shell for python in python$(1) $(wildcard $(HOME)/.pyenv/versions/$(1).*/bin/python); do $$python -c '' 2>/dev/null && echo $$python && break; done),$(PYTHON))
+UNPINNED = --quiet --no-compile --editable '.[networkx]' hypothesis pandas polars pytest
+# These meet other libraries' objects, and so depend most on their versions.
+VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py \
+	-k 'not (threads or any_index_type or generators)'
 
-.PHONY: demo test test-slow lint test-checked stress mutate bench bench-quick bench-all
+.PHONY: demo test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all
 
 demo: $(VENV)/has-library
 	@$(BIN)/python -m benchmarks.demo
@@ -17,6 +23,9 @@ test: $(VENV)/has-tools
 
 test-slow: $(VENV)/has-tools
 	$(BIN)/pytest -q -n 2 -m slow
+
+test-newest test-oldest: test-%: $(VENV)/%/has-tools
+	$(VENV)/$*/bin/pytest -q -p no:cacheprovider $(VERSION_TESTS)
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
@@ -53,3 +62,14 @@ $(VENV)/has-library: pyproject.toml constraints.txt | $(BIN)/pip
 $(VENV)/has-tools: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[dev]'
 	touch $@ $(VENV)/has-library
+
+$(VENV)/newest/has-tools: pyproject.toml
+	$(call python_of,3.13) -m venv --clear $(@D)
+	$(@D)/bin/pip install $(UNPINNED)
+	touch $@
+
+$(VENV)/oldest/has-tools: pyproject.toml
+	$(call python_of,3.10) -m venv --clear $(@D)
+	$(@D)/bin/python tests/lower_bounds.py > $(@D)/lower-bounds.txt
+	$(@D)/bin/pip install --constraint $(@D)/lower-bounds.txt $(UNPINNED)
+	touch $@
