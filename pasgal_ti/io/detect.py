@@ -10,6 +10,7 @@ from .source import Source
 from .text import head_lines, is_text
 
 SAMPLE_ROWS = 2000
+ARCHIVES = "zip", "tar"
 _MAGIC = {  # a pattern for the first bytes
     rb"PK\x03\x04|PK\x05\x06": "zip",
     rb"\x93NUMPY": "npy",
@@ -24,6 +25,12 @@ _TEXT = {  # by the start of the text, below any comments
 }
 _XML_PROLOGUE = re.compile(r"\s*(<\?.*?\?>|<!--.*?-->)", re.S)
 _XML_ROOT = re.compile(r"\s*<(?:!DOCTYPE\s+|\w+:)?(\w+)[\s>/]")
+
+
+def archive_format(source: Source) -> str | None:
+    """Whether the first bytes are those of a zip or a tar file, and which."""
+    found = (name for pattern, name in _MAGIC.items() if re.match(pattern, source.head, re.S))
+    return next((name for name in found if name in ARCHIVES), None)
 
 
 def format_of(source: Source) -> str:
@@ -57,13 +64,15 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     for pattern, name in _TEXT.items():
         if re.match(pattern, opening, re.I):
             return name
+    if by_suffix == "gml" and re.search(r"^graph\s*\[", opening, re.M):  # below any other keys
+        return "gml"
     told = (vars(source.options)[key] for key in ("source", "target", "header", "delimiter"))
     is_told_a_table = any(value is not None for value in told)
     if by_suffix == "sif" and not is_told_a_table:
         return "sif"
     foreign.refuse_foreign_text(opening, root)
-    if not is_told_a_table and (name := _library_format(source, lines, by_suffix)):
-        return name
+    if not is_told_a_table and (found := _library_format(source, lines, by_suffix)):
+        return found
     start = "\n".join(islice(filter(str.strip, lines), 1)).strip().lower()
     if re.match(r"(weighted)?adjacencygraph\b", start):
         return "adj"

@@ -26,6 +26,9 @@ _SPECIAL = (
 
 
 def graph_in(source: Source, format: str | None) -> tuple[Graph, str]:
+    if format and format not in detect.ARCHIVES and (kind := detect.archive_format(source)):
+        archive = FORMATS[kind]  # The format that the caller names is that of the file within.
+        return archive.function(archive.reader)(source, format), format
     name = format or ("adjlist" if source.suffix == ".adjlist" else detect.format_of(source))
     chosen, options = FORMATS[name], source.options
     for key in _SPECIAL:

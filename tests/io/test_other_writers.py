@@ -227,3 +227,20 @@ def test_overture_and_archives_are_named(tmp_path):
         refuse_foreign_archive(["feed/stops.txt", "feed/stop_times.txt"])
     with pytest.raises(pg.GraphFormatError, match="Shapefile"):
         refuse_foreign_archive(["roads.shp", "roads.dbf"])
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "utf-16", "utf-16-be", "utf-8"])
+def test_xml_in_its_declared_encoding(encoding, read):
+    content = f'<?xml version="1.0" encoding="{encoding}"?>'
+    content += graphml("", '<edge source="日本" target="a"/>')
+    assert read(content.encode(encoding), "g") == {("日本", "a"): None}
+
+
+def test_gml_below_other_keys(read):
+    assert read('comment "made today"\n' + GML.format("value 3"), "g.gml") == {(1, 2): 3}
+
+
+@pytest.mark.parametrize("start", ["graph [", "<graphml><graph>"])
+def test_a_file_that_swells_is_refused(start, read):
+    with pytest.raises(pg.GraphFormatError, match="limit on expansion"):
+        read(gzip.compress((start + " " * 100_000).encode()), "g", max_expansion=100)

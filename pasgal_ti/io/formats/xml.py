@@ -3,18 +3,29 @@
 Python sees only the tags and the text that we want.
 """
 
-from collections.abc import Callable
+import codecs
+import re
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, ClassVar
 from xml.parsers import expat
 
 from ...graph import Graph
-from ..errors import GraphFormatError
+from ..errors import GraphFormatError, option
 from ..source import Source
+from ..text import declared_encoding
 from .records import Records
 
 Attributes = dict[str, str]
 DEEPEST = 1000  # elements within elements
+
+
+def _encoding(source: Source) -> str:
+    """A byte-order mark outranks the declaration, which editors leave as it was."""
+    if source.head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-32" if source.head.startswith(codecs.BOM_UTF32_LE) else "utf-16"
+    declared = re.match(rb"<\?xml[^>]*encoding\s*=\s*.([-\w.]+)", source.head[:200])
+    return declared_encoding(source) or (declared[1].decode() if declared else "utf-8")
 
 
 class _Document:
@@ -28,15 +39,15 @@ class _Document:
         self.open: list[str] = []  # The elements around the parser's place, without prefixes.
         self.within: dict[int, int] = {}  # By depth, the number of the node or edge open there.
         self.tables = {"node": self.records.of_nodes, "edge": self.records.of_edges}
-        is_utf16 = source.head[:2] in (b"\xff\xfe", b"\xfe\xff")  # whatever it declares
-        self.parser: Any = expat.ParserCreate("UTF-16" if is_utf16 else source.options.encoding)
+        self.encoding = _encoding(source)
+        self.parser: Any = expat.ParserCreate("UTF-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._open_root
         self.parser.StartDoctypeDeclHandler = self._refuse_entities
 
     def parse(self) -> None:
         try:
-            for piece in self.source.pieces():
+            for piece in self._pieces():
                 self.parser.Parse(piece, False)
                 self.records.require_room()
                 if len(self.open) > DEEPEST:
@@ -45,12 +56,22 @@ class _Document:
         except expat.ExpatError as error:
             reason = f"its XML is truncated or malformed ({expat.ErrorString(error.code)})"
             raise GraphFormatError(reason, line=error.lineno) from None
+        except UnicodeError:
+            reason = f"the text is not {self.encoding}; name its {option('encoding')}"
+            raise GraphFormatError(reason) from None
         except KeyError as error:
             raise self.fault(f"an element lacks the attribute {error}") from None
         except LookupError as error:
             raise self.fault(str(error)) from None
         if not self.graphs:
             raise GraphFormatError("it has no <graph>")
+
+    def _pieces(self) -> Iterable[bytes | str]:
+        """Expat itself knows no East Asian encoding, so Python decodes all but UTF-8."""
+        if codecs.lookup(self.encoding).name == "utf-8":
+            return self.source.pieces()
+        "".encode(self.encoding)  # This refuses codecs such as zlib, which are not for text.
+        return codecs.iterdecode(self.source.pieces(), self.encoding)
 
     def fault(self, reason: str) -> GraphFormatError:
         return GraphFormatError(reason, line=self.parser.CurrentLineNumber)
