@@ -97,7 +97,7 @@ def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | Non
     from dask.base import get_scheduler
     from dask.delayed import delayed
 
-    open_client = getattr(get_scheduler(), "__self__", None)
+    open_client = getattr(get_scheduler(), "__self__", None)  # type: ignore[no-untyped-call]
     cluster = dask_of(executor) or dask_of(open_client)
     task = delayed(partial(_forest_of_partition, method, None if cluster else executor), pure=False)
     tasks = [task(partition) for partition in frame.to_delayed()]
