@@ -112,6 +112,7 @@ def test_a_shuffled_frame_is_computed_once():
             assert sorted(computed) == list(range(8))
 
 
+@pytest.mark.slow
 def test_on_a_cluster(tmp_path):
     for number in range(8):
         PAIRS[4 * number : 4 * number + 4].to_csv(tmp_path / f"{number}.csv", index=False)
