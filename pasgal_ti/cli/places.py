@@ -1,26 +1,27 @@
-"""The flags for files of places and of pairs, and the vertices that their rows stand for."""
+"""The flags for files of places and of pairs.
+
+The readers are imported when they are needed, as they load Arrow and `path` has no use for them.
+"""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from typer import Option
 
 from ..graph import Graph
 from ..graph.inner import extras_of
-from ..io.errors import GraphFormatError, option, spelling_flags
+from ..io.errors import spelling_flags
 from ..io.options import Options
-from ..io.tables.axes import PointColumns
-from ..io.tables.pairs import Listed, read_pairs
-from ..io.tables.places import PlaceTable, opened_places, refuse_degrees, unlike
-from ..io.tables.sample import SAMPLE_ROWS
 from ..runtime import Array, Ints
 from .common import Reading, column_key
-from .labels import is_a_vertex, placing, vertices_of
-from .points import snapped
+from .labels import is_a_vertex
+
+if TYPE_CHECKING:
+    from ..io.tables.places import PlaceTable
 
 _TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal")
 _PLACE_FLAGS = {
@@ -48,6 +49,9 @@ class PairsReading:
 
     def vertices(self, path: str, graph: Graph, reading: Reading) -> list[Ints]:
         """The origins and the destinations."""
+        from ..io.tables.pairs import read_pairs
+        from .locating import vertices_listed
+
         options = Options(
             source=column_key(self.origin_column),
             target=column_key(self.destination_column),
@@ -60,14 +64,7 @@ class PairsReading:
         geographic = None if graph.coordinates is None else extras_of(graph).geographic
         with spelling_flags(_PAIR_FLAGS):
             ends = read_pairs(path, options, geographic=geographic)
-        return [_vertices_listed(graph, listed) for listed in ends]
-
-
-def _vertices_listed(graph: Graph, listed: Listed) -> Ints:
-    with placing(listed.path, listed.lines):
-        if listed.points is not None:
-            return snapped(graph, listed.points)
-        return vertices_of(graph, listed.labels or [])
+        return [vertices_listed(graph, listed) for listed in ends]
 
 
 @dataclass(frozen=True)
@@ -97,6 +94,8 @@ class PlacesReading:
         self, path: str, graph: Graph, reading: Reading, keys: Sequence[str], default: float | None
     ) -> Places:
         """Without any column of values, each place counts 1."""
+        from ..io.tables.places import unlike
+
         with self._opened(path, graph, reading, default) as table:
             vertices, taken = self._located(table, graph)
             found = table.values([column_key(key) or 0 for key in keys], taken)
@@ -110,7 +109,9 @@ class PlacesReading:
     @contextmanager
     def _opened(
         self, path: str, graph: Graph, reading: Reading, default: float | None = None
-    ) -> Iterator[PlaceTable]:
+    ) -> Iterator["PlaceTable"]:
+        from ..io.tables.places import opened_places
+
         options = Options(
             source=column_key(self.label_column),
             header=self.places_header,
@@ -124,56 +125,8 @@ class PlacesReading:
         with spelling_flags(_PLACE_FLAGS), opened_places(path, options, is_label) as table:
             yield table
 
-    def _located(self, table: PlaceTable, graph: Graph) -> tuple[Ints, list[int]]:
-        """The vertex of each place, and the columns that gave it."""
-        if self.x_column or self.y_column:
-            if not (self.x_column and self.y_column) or self.label_column:
-                raise ValueError("--x-column and --y-column go together, without --label-column")
-            if graph.coordinates is None:
-                raise ValueError("the graph has no coordinates, so it takes labels and no points")
-            x, y = (table.column(column_key(key) or 0) for key in (self.x_column, self.y_column))
-            return _at_points(table, graph, PointColumns(x, y, extras_of(graph).geographic))
-        if self.label_column:
-            return _at_labels(table, graph, table.column(column_key(self.label_column) or 0))
-        labels, points = table.vertex_column(), None
-        if graph.coordinates is not None:
-            points = table.point_columns(geographic=extras_of(graph).geographic)
-        if labels is not None and points:
-            return _at_labels_or_points(table, graph, labels, points)
-        if points:
-            return _at_points(table, graph, points)
-        if labels is None:
-            refuse_degrees(table.names, has_coordinates=graph.coordinates is not None)
-        return _at_labels(table, graph, table.id_column() if labels is None else labels)
+    def _located(self, table: "PlaceTable", graph: Graph) -> tuple[Ints, list[int]]:
+        from .locating import located
 
-
-def _at_labels(table: PlaceTable, graph: Graph, column: int) -> tuple[Ints, list[int]]:
-    with placing(table.source.name, table.lines):
-        return vertices_of(graph, table.texts(column)), [column]
-
-
-def _at_points(table: PlaceTable, graph: Graph, columns: PointColumns) -> tuple[Ints, list[int]]:
-    points = table.points(columns, geographic=extras_of(graph).geographic)
-    with placing(table.source.name, table.lines):
-        return snapped(graph, points), [columns.x, columns.y]
-
-
-def _at_labels_or_points(
-    table: PlaceTable, graph: Graph, column: int, points: PointColumns
-) -> tuple[Ints, list[int]]:
-    """By the labels if all are the graph's. Otherwise they are only the places' own names."""
-    try:
-        vertices, taken = _at_labels(table, graph, column)
-    except GraphFormatError:
-        some_fit = any(is_a_vertex(graph, text) for text in table.texts(column)[:SAMPLE_ROWS])
-        say = table.source.doubt if some_fit else table.source.assume
-        say(f"the points are used, as {table.title(column)!r} has labels that the graph lacks")
-        return _at_points(table, graph, points)
-    with suppress(GraphFormatError):  # Points that are not used need not be valid.
-        if (_at_points(table, graph, points)[0] != vertices).any():
-            table.source.doubt(
-                f"the places are the vertices in {table.title(column)!r}, though their points "
-                f"are nearer to others; for those, say {option('x_column', table.names[points.x])} "
-                f"{option('y_column', table.names[points.y])}"
-            )
-    return vertices, taken
+        keys = map(column_key, (self.label_column, self.x_column, self.y_column))
+        return located(table, graph, *keys)

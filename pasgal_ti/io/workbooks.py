@@ -36,6 +36,10 @@ def sheet_as_csv(source: Source, archive: zipfile.ZipFile) -> bytes:
             raise GraphFormatError(f"the workbook is corrupt ({error})") from None
     used = sorted({column for row in rows for column in row})
     _check_density(len(used) * sum(map(bool, rows)), sum(map(len, rows)), len(used))
+    # Cells can share one long text, so the sheet may be far larger than its unpacked XML.
+    size = sum(len(cell) for row in rows for cell in row.values() if isinstance(cell, str))
+    source.check_expansion(size)
+    memory.require(8 * size, "the sheet's text")
     text = io.StringIO()
     csv.writer(text).writerows([_spelt(row.get(i)) for i in used] if row else [] for row in rows)
     return text.getvalue().encode()
@@ -47,8 +51,11 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
     named = [sheet for sheet in sheets if sheet.title.lower() in titles]
     sheet = (named or sheets)[0]
     if len(sheets) > 1:
-        say = source.assume if named else source.doubt
-        say(f"the {'edges' if holds_edges else 'rows'} are on its sheet {sheet.title!r}")
+        note = f"the {'edges' if holds_edges else 'rows'} are on its sheet {sheet.title!r}"
+        if named:
+            source.assume(note)
+        else:
+            source.doubt(f"{note}; to use another, call it {titles[0]!r}")
     return sheet
 
 

@@ -99,6 +99,10 @@ def test_values_are_read_and_a_guess_is_named(name, ask):
     assert totals() == {"v": expected}
 
 
+def test_money_is_not_dropped_in_silence(ask):
+    assert "'sales' is not added up" in ask("access", "label,sales\n1,$5\n3,$7\n")
+
+
 def test_columns_named_like_numbers_or_like_others(ask):
     ask("access", "label,2020,2021\n1,4,5\n", "--value-column 2020")
     assert totals() == {"2020": [4, 0, 0]}

@@ -44,7 +44,7 @@ _LABEL = re.compile(
 )
 _CODE_WORD = re.compile(
     "(object|feature|osm|geo|node|place|stop|site|row|uu|gu|[fgopu])?ids?|(post|zip|geo)?code|"
-    "zip|zcta|postal|plz|cep|fips|(tele)?phone|tel|fax|housenumber|unnamed|idx"
+    "zip|zcta|postal|plz|cep|fips|(tele)?phone|telefon[eo]?|tel|fax|housenumber|unnamed|idx"
 )
 # These end the names of codes, and start those of amounts: house_number, but number_of_beds.
 _CODE_ENDING = re.compile("number|no|nr|ref|key|type|class|category|date|timestamp")

@@ -38,7 +38,8 @@ from .sheet import (
 )
 from .weights import MISSING, WeightParser, decimal_marks_in
 
-_CODE = r"^(0\d+|\+\d[\d ]{7,}|\d+(-\d+)+)$"  # Postcodes, phone numbers and dates look so.
+_CODE = r"^(0\d[\d ]*|\+\d[\d ]{7,}|\d+(-\d+)+)$"  # Postcodes, phone numbers and dates look so.
+_WITH_A_UNIT = r"^[A-Z]{0,2}\p{Sc} ?\d[\d., ]*$|^\d[\d., ]*(\p{Sc}|%)$"
 
 
 @contextmanager
@@ -141,6 +142,9 @@ class PlaceTable:
         amounts = [i for i in numeric if self._holds_amounts(i)]
         if others := [self.names[i] for i in numeric if i not in amounts and self.names[i]]:
             self.source.assume(f"the numbers in {listing(others)} are ids or codes, not values")
+        for column, name in enumerate(self.names):
+            if column not in numeric and matches(self._sample(column), _WITH_A_UNIT).any():
+                self.source.doubt(f"{name!r} is not added up, as its numbers have units")
         if amounts:
             titles = listing([self.title(i) for i in amounts])
             self.source.doubt(f"the values are those in {titles}; {option('value_column')} chooses")
