@@ -81,8 +81,9 @@ def _row_of_names(rows: list[Row], delimiter: str | None, asked: set[str]) -> in
         if len(filled(row)) > 1 and are_numerals(filled(row)[:2]):
             break
         wordy = not any(map(NUMERAL.fullmatch, row[-1:])) or len(row) > 3
-        named = (asked and asked <= {f.casefold() for f in row}) or named_ends(row, plain=True)
-        named = named or (index and _stands_below_groups(row, rows[index - 1]))
+        is_asked = asked and asked <= {f.casefold() for f in row}
+        named = bool(is_asked or named_ends(row, plain=True))
+        named = named or (index > 0 and _stands_below_groups(row, rows[index - 1]))
         if named and not index and len(rows) > 1:  # A column may be named for a year.
             wordy = wordy or all(are_numerals(later[:2]) for later in rows[1:])
         fits = delimiter or index + 1 == len(rows) or len(_aligned(row, rows[1:])) == len(rows[-1])
