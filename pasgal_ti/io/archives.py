@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from ..graph.frames import listing
+from .detect import archive_format
 from .errors import GraphFormatError
 from .foreign import refuse_foreign_archive
 from .formats import format_of_suffix
@@ -20,14 +21,6 @@ from .workbooks import sheet_as_csv
 _ASIDE = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|copying|meta\.|ent\.)[^/]*$)", re.I
 )
-
-
-def is_zip(source: Source) -> bool:
-    return source.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
-def is_tar(source: Source) -> bool:
-    return source.head.startswith((b"ustar\0", b"ustar  \0"), 257)
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -82,8 +75,8 @@ def tar_member(source: Source) -> Iterator[Source]:
 def unpacked(source: Source) -> Iterator[Source]:
     """What lies within any archives, or else the source itself."""
     with ExitStack() as stack:
-        while is_zip(source) or is_tar(source):
-            if is_zip(source):
+        while kind := archive_format(source):
+            if kind == "zip":
                 archive = stack.enter_context(unzipping(source))
                 source = stack.enter_context(zip_member(source, archive))
             else:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from ...graph.arrow_arrays import pc, scalar_of
 from ...runtime import Array, memory
 from .. import fields
+from ..detect import archive_format
 from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, Rows, matches
 from ..options import Options, checked
@@ -49,13 +50,13 @@ class SheetLayout:
 def opened_table(path: Any, options: Options) -> Iterator[Source]:
     """Open a table, within any archive or workbook. Its doubts become warnings at the end."""
     with opened(path, checked(options)) as source:
-        if is_text(source) and not source.head.startswith(b"PK"):
-            yield source
-        else:
+        if archive_format(source):
             from ..archives import unpacked
 
             with unpacked(source) as member:
                 yield member
+        else:
+            yield source
         source.warn()
 
 
