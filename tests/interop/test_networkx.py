@@ -44,7 +44,7 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         "NETWORKX_TEST_BACKEND": "pasgal_ti",
         "NETWORKX_FALLBACK_TO_NX": "True",
         "ANSWERED": str(tmp_path / "answered"),
-        "PYTHONPATH": str(ROOT / "tests"),
+        "PYTHONPATH": str(ROOT),  # With tests/ on the path, its io would hide Python 3.10's own.
     }
     modules = [f"networkx.algorithms.{name}" for name in THEIR_TESTS]
     modules += ["networkx.generators.tests.test_ego"]
@@ -54,7 +54,7 @@ def test_networkx_passes_its_own_tests_on_this_backend(tmp_path):
         "pytest",
         "-q",
         "-p",
-        "networkx_calls",
+        "tests.networkx_calls",
         "-p",
         "no:cacheprovider",
     ]
