@@ -18,12 +18,15 @@ from pasgal_ti.runtime import Floats, Ints
 from . import adapters, igraph_peer, networkit_peer, rustworkx_peer
 
 Igraph = tuple[Any, list[float] | None]
+LEAST_IGRAPH_WEIGHT = 1e-4  # Where most weights are smaller, igraph's distances lose digits.
 
 
 def _for_igraph(graph: Graph) -> Igraph:
     adapters.require_open_edges(graph)
     if may_overflow(graph):
         raise UnsuitedError("igraph takes no weights whose sums may overflow a double")
+    if weight_facts(graph).typical < LEAST_IGRAPH_WEIGHT:
+        raise UnsuitedError("igraph loses digits of weights this small; scale them up")
     weights = None if counts_hops(graph) else adapters.edge_lengths(graph).tolist()
     return cached(graph, igraph_peer.prepare), weights
 

@@ -57,10 +57,10 @@ def cc_of_table(
     Parameters
     ----------
     table : path, list of paths, Arrow dataset, or data frame
-        Parquet files, or CSV files with a header; a folder or a pattern stands for its files. The
-        data frame may be Dask's.
+        Parquet files, or edge lists as `read` takes them; a folder or a pattern stands for its
+        files. The data frame may be Dask's.
     source, target : str or int
-        The columns, of whole numbers or text.
+        The columns, of whole numbers or text. With the defaults, a file's are found as by `read`.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the parts out to. Its workers must see the files.
     method : str

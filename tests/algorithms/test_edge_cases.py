@@ -113,3 +113,12 @@ def test_many_nearest_targets_on_a_star(k, method, usual_buffers):
     best = np.argsort(weights, kind="stable")[:k]
     assert np.array_equal(found.targets[0], leaves[best])
     assert np.array_equal(found.distances[0], weights[best])
+
+
+@pytest.mark.parametrize("problem", ["betweenness", "closeness", "diameter"])
+def test_igraph_with_tiny_weights(problem):
+    graph = pg.Graph.from_edges([0, 1], [1, 2], [1e-13, 2e-13])
+    with pytest.raises(UnsuitedError, match="scale them up"):
+        pg.registry.solve(problem, graph, "igraph")
+    scaled = graph.with_weights(graph.edge_weights() * 1e13)
+    assert pg.registry.solve(problem, scaled, "igraph").stats.method == "igraph"
