@@ -18,6 +18,7 @@ from typing import Any
 from ..graph import Graph
 from ..runtime import meter
 from ..runtime.once import once
+from .tasks import dask_of
 
 MOST_PARTS = 64  # more even out the workers and lose less with one; fewer cost less to send
 
@@ -30,11 +31,10 @@ _latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest job
 
 def share_out(executor: Any, graph: Graph, task: Work, parts: list[Any]) -> Answers:
     """Yield the number of each part and `task(graph, part)`, once each, as they finish."""
-    client = getattr(executor, "_client", executor)  # the same, for `Client.get_executor()`
     if not parts:
         return
-    if hasattr(client, "scatter"):
-        answers = _on_dask(client, getattr(executor, "_kwargs", {}), graph, task, parts)
+    if cluster := dask_of(executor):
+        answers = _on_dask(cluster.client, cluster.options, graph, task, parts)
     else:
         answers = _on_executor(executor, graph, task, parts)
     for done, answer in enumerate(answers, 1):
