@@ -5,6 +5,7 @@ that could matter are kept while reading, and the choice is made at the end.
 """
 
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 from ...graph.frames import listing
 from ..errors import GraphFormatError, option
@@ -73,17 +74,20 @@ class EdgeAttributes(Attributes):
         self._source = source
         self._usual = usual
         self._is_numeric: dict[str, bool] = {}
+        self._has_weight = False
 
     def wants(self, name: str) -> bool:
         # Until a weight turns up, other attributes are watched, in order to warn of numbers.
-        return super().wants(name) or (not self.values and self._is_numeric.get(name, True))
+        return super().wants(name) or (not self._has_weight and self._is_numeric.get(name, True))
 
     def put(self, place: int, name: str, text: str) -> None:
         if not text.strip():
             self.declare(name)
             return
         super().put(place, name, text)
-        if not self.values and self._is_numeric.get(name, True):
+        if not self._has_weight:
+            self._has_weight = name in self.values and is_number(text)
+        if not self._has_weight and self._is_numeric.get(name, True):
             self._is_numeric[name] = is_number(text)
 
     def weight(self) -> str | None:
@@ -96,13 +100,21 @@ class EdgeAttributes(Attributes):
                 there = listing(list(self.names)) or "none"
                 raise GraphFormatError(f"its edges have no attribute {wanted!r}; there are {there}")
             return str(wanted)
-        found = next(filter(self.is_used, self._usual), None)
+        found = next(filter(self._may_be_the_weight, self._usual), None)
         if found is None:
             self._report_unused()
         elif found != "weight":
             name = self.spellings(found)[0]
             self._source.assume(f"the weight is {name!r}; {option('weight')} names another")
         return found
+
+    def _may_be_the_weight(self, name: str) -> bool:
+        """A length that is only ever a word, such as "long", describes an edge and weighs none."""
+        if name != "length":
+            return self.is_used(name)
+        columns = (self.values.get(own, {}).values() for own in self.spellings(name))
+        texts = chain([self.default(name) or ""], *columns)
+        return any(is_number(text) or any(map(str.isdigit, text)) for text in texts)
 
     def _report_unused(self) -> None:
         is_numeric = {name: is_number(text) for name, text in self.defaults.items()}

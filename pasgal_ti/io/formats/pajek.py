@@ -16,7 +16,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 # NetworkX does not escape the quotation marks within a label, so pairs of them are passed over.
 _QUOTED_LABEL = re.compile(r'\S+\s+"([^"]*(?:"[^"]*"[^"]*)*?)"(?:\s|$)')
 # In place of a weight there may be a word on how to draw the line, or the times when it exists.
-_NO_WEIGHT = re.compile(r"(?!(inf|infinity|nan|na)$)[a-z]+[12]?|\[.*", re.I)
+_NO_WEIGHT = re.compile(r"(?!(inf|infinity|nan|na|none|null)$)[a-z]+[12]?|\[.*", re.I)
 _ZERO = re.compile(r"[-+]?0*(\.0*)?")
 
 

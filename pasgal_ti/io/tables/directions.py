@@ -46,7 +46,7 @@ def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int
         roles[DIRECTION] = "dir|direction|dir_flag"
         if weight is not None and any(re.fullmatch(roles[DIRECTION], name) for name in places):
             forward = re.sub(r"\W", "_", folded(names[weight]))
-            backward = re.sub("^ab_", "ba_", re.sub("_ab$", "_ba", forward))
+            backward = _backward(forward)
             if backward != forward and backward in places:
                 roles |= {COST: forward, REVERSE_COST: backward}
     found = {
@@ -63,7 +63,12 @@ def direction_columns(names: Sequence[str], weight: int | None) -> dict[str, int
 def _is_link_table(names: Collection[str]) -> bool:
     """Whether it is a transport model's. Elsewhere, a direction may be a bearing or a bus's."""
     has_ends = {"anode", "bnode"} <= {name.replace("_", "") for name in names}
-    return has_ends or any(name.endswith("_ab") or name.startswith("ab_") for name in names)
+    return has_ends or any(_backward(name) != name and _backward(name) in names for name in names)
+
+
+def _backward(name: str) -> str:
+    """The name of a column's twin for the way back, as time_ba is for time_ab."""
+    return re.sub("^ab_", "ba_", re.sub("_ab$", "_ba", name))
 
 
 def with_directions(
@@ -97,6 +102,10 @@ def _ways(source: Source, role: str, values: Any) -> tuple[Array, Array] | None:
     if role == TYPE:
         yes, no = matches(values, "(?i)^directed$"), matches(values, "(?i)^(undirected|mutual)$")
         return (no, no & yes) if (yes | no).any() else None
+    if role == DIRECTION and not matches(values, r"\d").any():
+        # The N of a compass is not the N of "no", which would make the row two-way.
+        source.doubt("the direction column has no 0, 1 or -1, so each row is one arc, as listed")
+        return None
     yes, no, against = (matches(values, pattern) for pattern in (_YES, _NO, _AGAINST))
     if (unknown := ~(yes | no | against) & matches(values, ".")).any():
         value = excerpt(values[int(unknown.argmax())].as_py())
