@@ -264,7 +264,7 @@ def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
     resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
     from pasgal_ti.cli import main
     for name in ("huge.gr", "large.gr", "edges.txt.gz", "line.txt.gz"):
-        assert main(["info", name]) == 2
+        assert main(["info", name, "--max-expansion", "1000000"]) == 2
     try:
         pg.Graph.from_edges([], [], num_vertices=2**30)
     except MemoryError as error:
