@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.shared.queries import central_vertices
+from pasgal_ti.algorithms.checking.queries import central_vertices
 from pasgal_ti.graph.hierarchy.width import expands
 from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.runtime import Array

@@ -12,7 +12,7 @@ import numpy as np
 
 import pasgal_ti as pg
 from pasgal_ti import registry
-from pasgal_ti.algorithms.shared.queries import central_vertices
+from pasgal_ti.algorithms.checking.queries import central_vertices
 from pasgal_ti.cli.files import estimate_diameter
 from pasgal_ti.comparison.trial import Trial, Verdict
 from pasgal_ti.graph.inner import afresh

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.shared.queries import central_vertices, random_vertices
+from pasgal_ti.algorithms.checking.queries import central_vertices, random_vertices
 from pasgal_ti.comparison.trial import Verdict
 from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError

@@ -9,9 +9,9 @@ from .algorithms.edge_components.problem import EdgeComponentsResult
 from .algorithms.forest.problem import ForestResult
 from .algorithms.kcore.problem import CoresResult
 from .algorithms.nearby.problem import NearestResult
+from .algorithms.one_search.result import SearchResult
+from .algorithms.partition import ComponentsResult
 from .algorithms.path.problem import PathResult
-from .algorithms.shared.components import ComponentsResult
-from .algorithms.shared.search_result import SearchResult
 from .algorithms.toposort.problem import OrderResult
 from .registry import Stats
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.shared.lengths import arc_lengths
+from pasgal_ti.algorithms.checking.lengths import arc_lengths
 from pasgal_ti.graph.inner import out_rows, weight_facts
 from pasgal_ti.runtime import Floats, Ints, meter
 

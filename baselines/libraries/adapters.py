@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, registry
+from pasgal_ti.algorithms.checking.lengths import arc_lengths
 from pasgal_ti.algorithms.closeness.problem import COLUMNS, TOTAL, sums_of
-from pasgal_ti.algorithms.shared.lengths import arc_lengths
 from pasgal_ti.graph.inner import out_rows, positions_of, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.parallel.lookup import arcs_between

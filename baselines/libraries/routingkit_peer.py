@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import registry
-from pasgal_ti.algorithms.shared.lengths import arc_lengths
-from pasgal_ti.algorithms.shared.queries import central_vertices
+from pasgal_ti.algorithms.checking.lengths import arc_lengths
+from pasgal_ti.algorithms.checking.queries import central_vertices
 from pasgal_ti.graph import Graph
 from pasgal_ti.graph.hierarchy.width import expands, width_of
 from pasgal_ti.graph.inner import out_rows, weight_facts

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.shared.limits import decayed
+from pasgal_ti.algorithms.checking.limits import decayed
 from pasgal_ti.graph.inner import arc_weights, out_rows
 from pasgal_ti.runtime import Array, Floats, Ints
 

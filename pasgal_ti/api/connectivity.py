@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import registry
-from ..algorithms.shared.components import ComponentsResult
+from ..algorithms.partition import ComponentsResult
 
 
 def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.algorithms.choosing import degree_along_arcs
 from pasgal_ti.algorithms.kcore.problem import HIGH_DEGREE
-from pasgal_ti.algorithms.shared.shape import degree_along_arcs
 from pasgal_ti.runtime import memory
 
 from ..oracles import OURS, check

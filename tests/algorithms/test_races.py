@@ -9,9 +9,9 @@ from pasgal_ti.algorithms.bcc.ranking import rank
 from pasgal_ti.algorithms.edge_components import _Cuts
 from pasgal_ti.algorithms.forest import NO_SLOT, NOTHING, _Keys, _Rounds
 from pasgal_ti.algorithms.kcore import Peeling
+from pasgal_ti.algorithms.one_search.parents import _Adoption
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
-from pasgal_ti.algorithms.shared.parents import _Adoption
 from pasgal_ti.algorithms.toposort import _Freeing, in_degrees
 from pasgal_ti.graph.id_table import EMPTY, IdTable
 from pasgal_ti.graph.weights import Lengths

@@ -9,7 +9,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...runtime import Array, get_num_threads
-from ..shared.shape import is_scattered, shape_of, size_of
+from ..choosing import is_scattered, shape_of, size_of
 from .result import Blocks, BlocksResult
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` may take `fast`

@@ -11,8 +11,8 @@ from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
 from ...runtime.once import once_property
-from ..shared.components import ComponentsResult
-from ..shared.search_result import roots_of
+from ..one_search.result import roots_of
+from ..partition import ComponentsResult
 
 
 @stored

@@ -13,9 +13,9 @@ from ...parallel.csr import Csr
 from ...parallel.radix import Sorter
 from ...parallel.vectors import greatest
 from ...runtime import Floats, Ints, func, ti
-from ..shared.limits import EQUAL
-from ..shared.searches import BYTES_PER_WORKER, search_each
-from ..shared.sinks import Cursor, Sink, pour_rows
+from ..checking.limits import EQUAL
+from ..many_searches.searches import BYTES_PER_WORKER, search_each
+from ..many_searches.sinks import Cursor, Sink, pour_rows
 from .flows import Flows
 from .problem import workers_for
 

@@ -8,7 +8,7 @@ from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE, take_next
 from ...runtime import Bundle, Floats, Ints, Longs, func, meter, ti
-from ..shared.centrality import require_hops
+from ..many_searches.centrality import require_hops
 from .flows import Flows
 from .problem import workers_for
 

@@ -16,11 +16,11 @@ from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory, meter
-from ..shared.centrality import SCORES_AGREE, Centrality, counts_hops
-from ..shared.certificates import certified_row
-from ..shared.lengths import require_exact_searches
-from ..shared.queries import slices, without_repeats
-from ..shared.sinks import affordable_workers
+from ..checking.certificates import certified_row
+from ..checking.lengths import require_exact_searches
+from ..checking.queries import slices, without_repeats
+from ..many_searches.centrality import SCORES_AGREE, Centrality, counts_hops
+from ..many_searches.sinks import affordable_workers
 
 SWEPT_CELL = 6.0  # with the tight arcs' listing, which a bounded search does not make for all
 

@@ -21,8 +21,8 @@ from ...parallel.rules import Lowering
 from ...parallel.search import Search
 from ...parallel.stepping import Window
 from ...runtime import Array, Ints, func, ti
-from ..shared.options import DIRECTION, LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs
+from ..choosing import degree_along_arcs
+from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .dense_levels import least_dense_weight, search_densely
 from .problem import Hops
 

@@ -16,8 +16,8 @@ from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import scalar_sum
 from ...runtime import Array, Bundle, Ints, checks, func, meter, ti
-from ..shared.direction import bottom_up_cost
-from ..shared.shape import is_scattered
+from ..choosing import is_scattered
+from ..one_search.direction import bottom_up_cost
 
 # A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
 # vertices where ids are scattered, and through a number of arcs for the launches.

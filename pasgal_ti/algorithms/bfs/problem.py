@@ -10,9 +10,9 @@ from ... import registry
 from ...graph import validate
 from ...graph.weights import Lengths
 from ...registry import Stats
-from ..shared.one_search import OneSearch
-from ..shared.search_result import SearchResult
-from ..shared.shape import is_scattered, is_shallow, is_worth_a_team, size_of
+from ..choosing import is_scattered, is_shallow, is_worth_a_team, size_of
+from ..one_search.problem import OneSearch
+from ..one_search.result import SearchResult
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
 LEAST_WEB_SIZE = 1 << 22  # and where long rows of near ids make one queue quick

@@ -14,7 +14,7 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import Forest, UnionFind
 from ...parallel.words import pick
 from ...runtime import Ints, func, meter, ti
-from ..shared.shape import is_scattered
+from ..choosing import is_scattered
 from .chunks import connect_by_chunks
 from .problem import ConnectedComponents
 

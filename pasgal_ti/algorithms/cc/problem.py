@@ -1,8 +1,8 @@
 """Connected components as a problem."""
 
 from ... import registry
-from ..shared.components import ComponentsResult, Partition
-from ..shared.shape import size_of
+from ..choosing import size_of
+from ..partition import ComponentsResult, Partition
 
 LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `union-find`
 

@@ -18,8 +18,8 @@ from ...registry import Method
 from ...runtime import Bundle, Floats, Ints, Longs, Vectors, func, ti, vectors
 from ..hierarchy.choice import ranked
 from ..hierarchy.sweeps import FAR, sweep_from, visit_for
-from ..shared.searches import search_each
-from ..shared.sinks import Cursor, Found, Sink
+from ..many_searches.searches import search_each
+from ..many_searches.sinks import Cursor, Found, Sink
 from .bitwise import by_bits
 from .problem import COLUMNS, ECCENTRICITY, HARMONIC, REACHED, TOTAL
 

@@ -12,8 +12,8 @@ from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE, take_next
 from ...runtime import Array, Bundle, Floats, Ints, Vectors, func, meter, ti, vectors
-from ..shared.centrality import require_hops
-from ..shared.sinks import affordable_workers
+from ..many_searches.centrality import require_hops
+from ..many_searches.sinks import affordable_workers
 from .problem import COLUMNS, ECCENTRICITY, HARMONIC, REACHED, TOTAL
 
 WORDS, PLANES = 4, 32

@@ -13,11 +13,11 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, meter
-from ..shared.centrality import SCORES_AGREE, Centrality, counts_hops
-from ..shared.certificates import certified_row
-from ..shared.lengths import require_exact_eccentricities
-from ..shared.queries import slices
-from ..shared.shape import is_shallow
+from ..checking.certificates import certified_row
+from ..checking.lengths import require_exact_eccentricities
+from ..checking.queries import slices
+from ..choosing import is_shallow
+from ..many_searches.centrality import SCORES_AGREE, Centrality, counts_hops
 
 REACHED, TOTAL, ECCENTRICITY, HARMONIC = COLUMNS = range(4)
 LEAST_BITWISE = 8  # sources; fewer do not repay the wide words

@@ -15,9 +15,9 @@ from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows, weight_facts
 from ...registry import Method
 from ...runtime import Ints, meter
-from ..shared.centrality import counts_hops
-from ..shared.lengths import may_overflow
-from ..shared.shape import is_shallow
+from ..checking.lengths import may_overflow
+from ..choosing import is_shallow
+from ..many_searches.centrality import counts_hops
 from .bounds import Answer, Bounds, farthest_in, row_from
 from .problem import Diameter
 

@@ -10,7 +10,7 @@ from ...parallel.sweep import Span, sweep
 from ...parallel.vectors import greatest
 from ...parallel.words import least
 from ...runtime import ALONE, Array, Floats, Ints, func, launch, ti
-from ..shared.centrality import counts_hops
+from ..many_searches.centrality import counts_hops
 from .ceilings import Ceilings
 
 Answer = tuple[float, tuple[int, int]]

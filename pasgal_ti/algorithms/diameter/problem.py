@@ -12,10 +12,10 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array
-from ..shared.centrality import Measured
-from ..shared.certificates import certified_row
-from ..shared.lengths import require_exact_eccentricities
-from ..shared.weighted import Weighted
+from ..checking.certificates import certified_row
+from ..checking.lengths import require_exact_eccentricities
+from ..many_searches.centrality import Measured
+from ..many_searches.weighted import Weighted
 
 
 @stored

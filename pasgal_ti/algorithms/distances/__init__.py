@@ -14,11 +14,11 @@ from ...graph.inner import stored_hierarchy, weight_facts
 from ...parallel.primitives import distinct
 from ...registry import Method
 from ...runtime import Array, Floats, Ints
+from ..checking.limits import EQUAL
 from ..hierarchy import climbs
 from ..hierarchy.choice import ranked
 from ..hierarchy.tables import BLOCK, fill_table
 from ..hierarchy.unpacking import many_paths
-from ..shared.limits import EQUAL
 from .by_searches import pairs_by_searches, paths_by_searches, table_by_searches
 from .paths import Paths
 from .problem import Pairs, Table

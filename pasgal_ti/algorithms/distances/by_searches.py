@@ -10,8 +10,8 @@ from ...parallel.primitives import distinct, inverse
 from ...registry.catalogue import resolve
 from ...runtime import Array, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
 from ..hierarchy.tables import BLOCK
-from ..shared.searches import search_each, searching_workers
-from ..shared.sinks import Cursor, Sink
+from ..many_searches.searches import search_each, searching_workers
+from ..many_searches.sinks import Cursor, Sink
 from ..sssp.problem import Distances
 from .problem import starts_from_targets
 

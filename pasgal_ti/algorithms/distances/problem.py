@@ -14,9 +14,8 @@ from ...parallel.primitives import distinct, spread
 from ...registry import Stats, Summary
 from ...registry.problem import Columns, Divisible, counted
 from ...runtime import Array, Floats, Ints, Longs, memory, meter
-from ..hierarchy.choice import Workload, hierarchy_pays
-from ..shared.certificates import certified_row
-from ..shared.queries import (
+from ..checking.certificates import certified_row
+from ..checking.queries import (
     affordable_searches,
     all_or,
     checked_limit,
@@ -24,7 +23,8 @@ from ..shared.queries import (
     slices,
     vertices_in,
 )
-from ..shared.weighted import SHOWN, Weighted
+from ..hierarchy.choice import Workload, hierarchy_pays
+from ..many_searches.weighted import SHOWN, Weighted
 
 COMPARED_TARGETS = 1000
 

@@ -20,7 +20,7 @@ from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Ints
 from ...runtime.once import once_property
-from ..shared.components import ComponentsResult, Partition
+from ..partition import ComponentsResult, Partition
 from .verifier import components_by_search
 
 Answer = tuple[Ints, Ints]

@@ -11,7 +11,7 @@ from ...parallel.outbox import Lists, Outbox
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import take_next
 from ...runtime import ALONE, Bundle, Floats, Ints, Launcher, func, meter, ti
-from ..shared.sinks import affordable_workers
+from ..many_searches.sinks import affordable_workers
 from .climbs import PAIR_WORK, Climber
 
 MOST_DETOUR = 64  # steps for each vertex, after which the vias can only be damaged

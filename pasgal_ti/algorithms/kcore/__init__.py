@@ -21,8 +21,8 @@ from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Bundle, Ints, func, meter, ti
-from ..shared.options import LOCAL_SEARCH
-from ..shared.shape import degree_along_arcs
+from ..choosing import degree_along_arcs
+from ..one_search.options import LOCAL_SEARCH
 from .owners import peel_by_owners
 from .problem import HIGH_DEGREE, Cores
 from .sifting import NO_DEGREE, sift

@@ -11,7 +11,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
-from ..shared.shape import (
+from ..choosing import (
     degree_along_arcs,
     is_worth_a_team,
     shape_of,

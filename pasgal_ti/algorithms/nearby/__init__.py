@@ -19,11 +19,11 @@ from ...parallel.outbox import Lists
 from ...parallel.primitives import distinct, starts_of
 from ...registry import Method
 from ...runtime import Floats, Ints
+from ..checking.limits import EQUAL
 from ..distances.problem import starts_from_targets
 from ..hierarchy.choice import ranked
-from ..shared.limits import EQUAL
-from ..shared.searches import search_each, searching_workers
-from ..shared.sinks import Sink, pour_rows
+from ..many_searches.searches import search_each, searching_workers
+from ..many_searches.sinks import Sink, pour_rows
 from .problem import Accessibility, Nearest, Within
 from .sinks import NOT_A_TARGET, Collector, Ranking, Totals
 

@@ -17,12 +17,12 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory, meter
+from ..checking.certificates import certified_row
+from ..checking.lengths import may_be_rounded, require_exact_searches
+from ..checking.limits import decayed, widened_limit
+from ..checking.queries import all_or, central_vertices, without_repeats
 from ..distances.problem import Between, Crossed, starts_from_targets
 from ..hierarchy.choice import hierarchy_pays
-from ..shared.certificates import certified_row
-from ..shared.lengths import may_be_rounded, require_exact_searches
-from ..shared.limits import decayed, widened_limit
-from ..shared.queries import all_or, central_vertices, without_repeats
 from .sinks import NOT_A_TARGET
 
 PICKED_REACH = 400  # vertices within the limit that a comparison picks

@@ -5,8 +5,8 @@ import numpy as np
 from ...parallel.csr import Csr
 from ...parallel.outbox import Outbox
 from ...runtime import Array, Floats, Ints, func, ti
-from ..shared.limits import EQUAL
-from ..shared.sinks import Cursor, Found, Sink
+from ..checking.limits import EQUAL
+from ..many_searches.sinks import Cursor, Found, Sink
 
 NOT_A_TARGET = -1
 HEAP_WORK = 8  # Ranking one target takes about as long as relaxing so many arcs.

@@ -24,7 +24,7 @@ from ...parallel.search import NEVER, Search
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import least
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, launch, memory, ti
-from ..shared.relaxation import Relaxation, steered_window
+from ..one_search.relaxation import Relaxation, steered_window
 
 FIRST_SLICE = 2048  # of work; about what a launch costs
 SLICES = 2  # a later slice is all work so far over this; more overshoot less, and restart more

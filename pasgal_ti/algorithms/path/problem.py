@@ -16,9 +16,9 @@ from ...registry.drawing import Layer
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Ints
+from ..checking.queries import central_vertices
 from ..hierarchy.choice import ranked
-from ..shared.queries import central_vertices
-from ..shared.weighted import SHOWN, Weighted
+from ..many_searches.weighted import SHOWN, Weighted
 
 
 @stored

@@ -14,7 +14,7 @@ from ...graph import Graph
 from ...graph.inner import in_rows, out_rows, scratch_for
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
-from ..shared.options import DIRECTION, LOCAL_SEARCH
+from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .batches import Batches
 from .pivot import settle_giant
 from .problem import StrongComponents

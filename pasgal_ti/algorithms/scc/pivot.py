@@ -15,7 +15,7 @@ from ...parallel.rules import Rules, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Array, Ints, func, meter, ti
-from ..shared.direction import bottom_up_pays, dense_weight
+from ..one_search.direction import bottom_up_pays, dense_weight
 from .state import UNSETTLED, Components, settled_as
 
 OPEN, TRIMMED, FRESH, FORWARD, BOTH = 0, 1, 2, 3, 16  # the last two plus the attempt's number

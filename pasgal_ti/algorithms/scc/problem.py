@@ -6,9 +6,9 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import asked_before, has_in_rows, labels_of, out_rows
 from ...runtime import Ints, get_num_threads
-from ..shared.certificates import reach_along
-from ..shared.components import ComponentsResult, Partition
-from ..shared.shape import degree_along_arcs, is_scattered, shape_of, size_of
+from ..checking.certificates import reach_along
+from ..choosing import degree_along_arcs, is_scattered, shape_of, size_of
+from ..partition import ComponentsResult, Partition
 
 LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take `vgc`
 BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs

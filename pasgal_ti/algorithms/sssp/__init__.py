@@ -20,9 +20,9 @@ from ...parallel.search import Search
 from ...parallel.stepping import Quantile, Unbounded, Window
 from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Floats, Ints, checks, func, ti
-from ..shared.options import LOCAL_SEARCH
-from ..shared.relaxation import REWORK_TOLERANCE, Relaxation, steered_window
-from ..shared.shape import is_leafy
+from ..choosing import is_leafy
+from ..one_search.options import LOCAL_SEARCH
+from ..one_search.relaxation import REWORK_TOLERANCE, Relaxation, steered_window
 from .problem import Distances
 
 FIRST_RHO = 64.0

@@ -9,11 +9,11 @@ import numpy as np
 from ... import registry
 from ...graph.inner import weight_facts
 from ...registry import Stats
-from ..shared.lengths import require_unrounded
-from ..shared.one_search import OneSearch
-from ..shared.queries import checked_limit
-from ..shared.search_result import SearchResult
-from ..shared.shape import is_leafy, shape_of, size_of
+from ..checking.lengths import require_unrounded
+from ..checking.queries import checked_limit
+from ..choosing import is_leafy, shape_of, size_of
+from ..one_search.problem import OneSearch
+from ..one_search.result import SearchResult
 
 LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
 

@@ -15,7 +15,7 @@ from ...parallel.rules import Rules, Task
 from ...parallel.search import Search
 from ...parallel.sweep import Span, sweep
 from ...runtime import Ints, func, get_num_threads, ti
-from ..shared.options import LOCAL_SEARCH
+from ..one_search.options import LOCAL_SEARCH
 from .problem import TopologicalOrder
 
 

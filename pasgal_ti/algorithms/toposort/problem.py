@@ -15,7 +15,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
-from ..shared.shape import is_worth_a_team
+from ..choosing import is_worth_a_team
 
 LEAST_THREADS = 6
 LEAST_SIZE = 400_000  # by `size_of`, for a team

@@ -11,8 +11,8 @@ from ...parallel.lookup import arcs_between
 from ...parallel.primitives import distinct
 from ...registry import Problem
 from ...runtime import Array, Ints, meter
-from .certificates import certified_row
-from .lengths import may_be_rounded, require_unrounded
+from ..checking.certificates import certified_row
+from ..checking.lengths import may_be_rounded, require_unrounded
 
 REORDERED = 1e-12  # by how much, relatively, a sum in another order may differ
 SHOWN = 10  # rows, or steps of a path, in a summary

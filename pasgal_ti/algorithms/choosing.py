@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...graph import Graph
-from ...graph.inner import cached, out_rows
-from ...parallel.csr import Csr
-from ...parallel.primitives import spread
-from ...parallel.words import mix
-from ...runtime import ALONE, Ints, func, launch, ti
+from ..graph import Graph
+from ..graph.inner import cached, out_rows
+from ..parallel.csr import Csr
+from ..parallel.primitives import spread
+from ..parallel.words import mix
+from ..runtime import ALONE, Ints, func, launch, ti
 
 CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
 ARC_PROBES, VERTEX_PROBES = 8, 4

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns, counted
-from ...registry.stats import stored
-from ...runtime import Array, Ints, Longs
-from ...runtime.once import once_property
+from ..registry import Problem, Stats, Summary
+from ..registry.problem import Columns, counted
+from ..registry.stats import stored
+from ..runtime import Array, Ints, Longs
+from ..runtime.once import once_property
 
 
 @stored

@@ -13,9 +13,15 @@ from ...graph.unsuited import UnsuitedError
 from ...parallel.primitives import spread
 from ...registry.problem import Divisible, Problem, Summary
 from ...runtime import Array
+from ..checking.limits import widened_limit
+from ..checking.queries import (
+    COMPARED_ARCS,
+    affordable_searches,
+    all_or,
+    checked_limit,
+    random_vertices,
+)
 from ..hierarchy.choice import Workload, hierarchy_pays
-from .limits import widened_limit
-from .queries import COMPARED_ARCS, affordable_searches, all_or, checked_limit, random_vertices
 from .weighted import SHOWN
 
 SCORES_AGREE = 1e-9

@@ -13,10 +13,10 @@ from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...runtime import Array
-from .certificates import fault_in_distances, fault_in_parents
+from ..checking.certificates import fault_in_distances, fault_in_parents
+from ..checking.queries import central_vertices, vertices_in
 from .parents import parents_of
-from .queries import central_vertices, vertices_in
-from .search_result import SearchResult
+from .result import SearchResult
 
 
 @dataclass(eq=False)

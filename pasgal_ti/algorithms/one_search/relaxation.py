@@ -10,7 +10,7 @@ from ...graph.weights import Lengths
 from ...parallel.rules import Lowering
 from ...parallel.stepping import MOST_STRIDE, Window
 from ...runtime import func, ti
-from .shape import degree_along_arcs
+from ..choosing import degree_along_arcs
 
 REWORK_TOLERANCE = 0.06  # more buys fewer, fuller rounds
 

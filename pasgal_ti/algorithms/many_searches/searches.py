@@ -19,9 +19,9 @@ from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
 from ...parallel.words import LINE, READ_AHEAD, pick, scalar_sum, take_next
 from ...runtime import Array, Bundle, Floats, Ints, func, meter, ti
-from .coding import UNREACHED, WAITING, distance_in, visited, word_of
-from .relaxation import steered_window
-from .shape import degree_along_arcs
+from ..choosing import degree_along_arcs
+from ..one_search.coding import UNREACHED, WAITING, distance_in, visited, word_of
+from ..one_search.relaxation import steered_window
 from .sinks import Cursor, Found, Sink, affordable_workers
 
 BYTES_PER_WORKER = 24  # a vertex

@@ -1,0 +1,1 @@
+"""Checking a question's arguments before a method runs, and its answer afterwards."""

@@ -1,0 +1,1 @@
+"""What the problems share that take a plain search from each of many sources."""

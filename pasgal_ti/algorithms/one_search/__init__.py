@@ -1,0 +1,1 @@
+"""What breadth-first search and shortest paths share: one search from given sources."""
