@@ -7,5 +7,5 @@ from pasgal_ti.registry.catalogue import import_all
 
 def register_all() -> None:
     """The entry point. Each module below registers its methods as it is imported."""
-    for family in ("sequential", "parallel", "graphblas", "libraries"):
+    for family in ("parallel", "graphblas", "libraries"):
         import_all(importlib.import_module(f"{__name__}.{family}"))

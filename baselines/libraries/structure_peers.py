@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.algorithms.forest.sequential import arcs_in_order
 from pasgal_ti.graph.inner import cached, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.runtime import ALONE, Array, Ints, func, launch, ti
 
-from ..sequential.forest import arcs_in_order
 from . import adapters, igraph_peer
 
 

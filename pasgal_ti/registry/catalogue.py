@@ -24,7 +24,7 @@ HOMES = {
     **dict.fromkeys(("access", "nearest", "within"), "nearby"),
     "edge-components": "edge_components",
 }
-OWN_HOME, SEQUENTIAL_HOME = "pasgal_ti.algorithms.{}", "pasgal_ti_baselines.sequential.{}"
+OWN_HOME, SEQUENTIAL_HOME = "pasgal_ti.algorithms.{}", "pasgal_ti.algorithms.{}.sequential"
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}

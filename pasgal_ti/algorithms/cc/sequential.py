@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.graph.inner import out_rows
-from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.parallel.union_find import UnionFind
-from pasgal_ti.parallel.words import pick
-from pasgal_ti.runtime import Ints, func, ti
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows
+from ...parallel.csr import Csr
+from ...parallel.serial import Progress, run_in_slices
+from ...parallel.union_find import UnionFind
+from ...parallel.words import pick
+from ...runtime import Ints, func, ti
 
 
 class _Place(Progress):

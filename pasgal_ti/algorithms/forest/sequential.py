@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.graph.inner import arc_weights, out_rows
-from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.parallel.union_find import UnionFind
-from pasgal_ti.runtime import Array, Ints, Longs, func, ti
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import arc_weights, out_rows
+from ...parallel.serial import Progress, run_in_slices
+from ...parallel.union_find import UnionFind
+from ...runtime import Array, Ints, Longs, func, ti
 
 
 class _Place(Progress):

@@ -1,13 +1,14 @@
 """Kahn's algorithm with one queue, level by level, and without a branch on what an arc finds."""
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.toposort import in_degrees
-from pasgal_ti.graph.inner import out_rows, scratch_for
-from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.primitives import equals, pack
-from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.parallel.words import READ_AHEAD, scalar_sum
-from pasgal_ti.runtime import Ints, func, ti
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
+from ...parallel.csr import Csr
+from ...parallel.primitives import equals, pack
+from ...parallel.serial import Progress, run_in_slices
+from ...parallel.words import READ_AHEAD, scalar_sum
+from ...runtime import Ints, func, ti
+from . import in_degrees
 
 
 class _Queue(Progress):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.graph.inner import out_rows, scratch_for, weight_facts
-from pasgal_ti.graph.weights import Lengths
-from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.serial import run_in_slices
-from pasgal_ti.runtime import Bundle, Floats, Ints, func, ti
-
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for, weight_facts
+from ...graph.weights import Lengths
+from ...parallel.csr import Csr
+from ...parallel.serial import run_in_slices
+from ...runtime import Bundle, Floats, Ints, func, ti
 from .heap import SPARE, Heap, HeapState
 
 

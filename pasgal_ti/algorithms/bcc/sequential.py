@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.bcc.result import Blocks
-from pasgal_ti.graph.inner import out_rows, scratch_for
-from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.runtime import Bundle, Ints, func, ti
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
+from ...parallel.csr import Csr
+from ...parallel.serial import Progress, run_in_slices
+from ...runtime import Bundle, Ints, func, ti
+from .result import Blocks
 
 VERTEX, ARC, LOW = range(3)
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.scc.state import UNSETTLED, Parts
-from pasgal_ti.algorithms.scc.tarjan import run_tarjan
-from pasgal_ti.graph.inner import out_rows, scratch_for
-from pasgal_ti.runtime import ALONE, Ints, func, launch
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
+from ...runtime import ALONE, Ints, func, launch
+from .state import UNSETTLED, Parts
+from .tarjan import run_tarjan
 
 
 @func

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pasgal_ti.parallel.serial import Progress
-from pasgal_ti.runtime import Bundle, Ints, Longs, func, ti
+from ...parallel.serial import Progress
+from ...runtime import Bundle, Ints, Longs, func, ti
 
 VACANT = np.iinfo(np.int64).max
 SPARE = 8  # places beyond the last entry that `pop` may read

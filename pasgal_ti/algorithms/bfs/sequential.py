@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pasgal_ti import Graph, registry
-from pasgal_ti.graph.inner import out_rows, scratch_for
-from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.serial import Progress, run_in_slices
-from pasgal_ti.runtime import Ints, func, ti
+from ... import registry
+from ...graph import Graph
+from ...graph.inner import out_rows, scratch_for
+from ...parallel.csr import Csr
+from ...parallel.serial import Progress, run_in_slices
+from ...runtime import Ints, func, ti
 
 # At a road network's mean degree, whether an arc leads to a new vertex is a toss-up, and a branch
 # on it is often predicted wrongly. At other degrees the branch is cheaper than storing every time.

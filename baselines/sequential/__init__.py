@@ -1,1 +1,0 @@
-"""The textbook algorithms, as serial Taichi kernels without recursion."""
