@@ -10,6 +10,7 @@ from pasgal_ti.generators import with_random_weights
 from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
+from pasgal_ti.registry.method import prepared_for
 
 from .graphs import SEED, Entry
 from .store import Log
@@ -54,7 +55,7 @@ def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool)
         if method != "scipy":  # compiles; only this very graph is sure to need the same kernels
             registry.solve(problem, afresh(graph), method, **parameters)
         view = afresh(graph)
-        pg.registry.get(problem, method)._prepared(view)
+        prepared_for(pg.registry.get(problem, method), view)
         call = Call(problem_named(problem)(view, **parameters), method)
         answer, seconds, peak = with_peak(call.run)
         if call.method.adapt:

@@ -18,6 +18,7 @@ from pasgal_ti.comparison.trial import Trial, Verdict
 from pasgal_ti.graph.inner import afresh
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
+from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.runtime import usable_cpus
 
 from .graphs import SEED, Entry
@@ -42,7 +43,7 @@ def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> 
 
 
 def _articulation_points(log: Log, graph: pg.Graph) -> None:
-    peer = pg.registry.get("bcc", "igraph")._prepared(graph)
+    peer = prepared_for(pg.registry.get("bcc", "igraph"), graph)
     calls = {"auto": lambda: pg.bcc(graph).articulation_points, "igraph": peer.articulation_points}
     for name, seconds in medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 2).items():
         log.add(problem="bcc", method=name, seconds=seconds)
@@ -99,7 +100,7 @@ def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
                     problem=problem, method=name, setting="first", seconds=statistics.median(times)
                 )
         new = fresh()
-        pg.registry.get(problem, method)._prepared(new)
+        prepared_for(pg.registry.get(problem, method), new)
         tracemalloc.start()
         result = registry.solve(problem, new, method, **parameters)
         peak = tracemalloc.get_traced_memory()[1]

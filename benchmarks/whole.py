@@ -12,6 +12,7 @@ from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
+from pasgal_ti.registry.method import prepared_for
 
 from .graphs import SEED, Entry
 from .store import Log
@@ -35,7 +36,7 @@ def _seconds(question: Any, method: str, repeats: int = 3) -> float:
     if method == "auto":
         return medians({method: ours}, None, repeats)[method]
     call = Call(question, method)
-    call.method._prepared(question.graph)
+    prepared_for(call.method, question.graph)
     first = timeit.timeit(call.run, number=1)  # a peer compiles nothing, so a long run stands alone
     return first if first > 1 else medians({method: call.run}, None, 3)[method]
 

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable
 
 from ..registry.catalogue import foreign_problems, problem_named
+from ..registry.problem import parameters_of
 from .plain import plain_command
 
 # Each command's module, and the first sentence of its help.
@@ -43,7 +44,7 @@ COMMANDS = {
 
 def summaries() -> dict[str, str]:
     """Of our commands, and of those that other packages' problems get."""
-    kinds = [kind for kind in map(problem_named, foreign_problems()) if not kind._parameters()]
+    kinds = [kind for kind in map(problem_named, foreign_problems()) if not parameters_of(kind)]
     others = {kind.name: (kind.__doc__ or "").partition("\n")[0] for kind in kinds}
     return {name: summary for name, (_, summary) in COMMANDS.items()} | others
 

@@ -11,7 +11,7 @@ from .. import comparison, generators, registry
 from ..graph.inner import labels_of
 from ..registry.call import Call
 from ..registry.catalogue import problem_named
-from ..registry.problem import Columns, counted
+from ..registry.problem import Columns, counted, parameters_of
 from ..runtime import get_num_threads
 from .common import (
     Flags,
@@ -63,7 +63,7 @@ def compare(
     for name, labels in (("source", source), ("target", target)):
         if labels:
             vertices = vertices_of(g, labels)
-            listed = f"{name}s" in kind._parameters()
+            listed = f"{name}s" in parameters_of(kind)
             given[name + "s" * listed] = vertices if listed or len(vertices) > 1 else vertices[0]
     arguments = {key: value for key, value in given.items() if value is not None} | options_of(
         option
@@ -84,7 +84,7 @@ def compare(
     report.say("timing", timing + (f"; speed-up over {table.baseline}" if table.baseline else ""))
     _describe(report, table)
     finished = [row.method for row in table if row.status == "ok"]
-    if finished and (flags.verify or not kind._parameters()):
+    if finished and (flags.verify or not parameters_of(kind)):
         result = Call(question, finished[0]).solve()
         report.facts |= {"count": result.count} if hasattr(result, "count") else {}
         if flags.verify:

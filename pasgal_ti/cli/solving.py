@@ -6,7 +6,7 @@ from typing import Any
 
 from ..registry import Problem
 from ..registry.call import Call
-from ..registry.problem import Columns
+from ..registry.problem import Columns, layer_of
 from ..runtime import meter
 from .common import (
     Flags,
@@ -33,7 +33,7 @@ def solve(
     report.layers = (
         partial(question.layers, result)
         if rows is None
-        else lambda: [question._layer_of(rows(result))]
+        else lambda: [layer_of(question, rows(result))]
     )
     if flags.verify:
         report.say_verdict(question.fault_in(result))

@@ -13,6 +13,7 @@ from ..graph import Graph, validate
 from ..graph.graph import as_graph
 from ..registry import Problem
 from ..registry.catalogue import problem_named
+from ..registry.problem import parameters_of
 from ..registry.spelling import spell_seconds as spell_seconds
 from ..runtime import meter
 from .trial import Trial, in_turn
@@ -168,7 +169,7 @@ def compare_and_ask(
         raise ValueError(f"timeout must be a positive number of seconds, not {timeout}")
     if queries is not None and validate.count(queries, "queries") < 1:
         raise ValueError("queries must be 1 or more")
-    given = {key: arguments.pop(key) for key in kind._parameters() if key in arguments}
+    given = {key: arguments.pop(key) for key in parameters_of(kind) if key in arguments}
     picked, words = kind.pick(graph, 0, given, queries)
     parameters = given | picked
     question = kind(graph, **parameters)

@@ -18,6 +18,7 @@ from ..graph.unsuited import UnsuitedError
 from ..registry import Problem, Stats
 from ..registry.call import Call
 from ..registry.catalogue import problem_named, resolve
+from ..registry.method import checked_options, prepared_for
 from ..runtime import meter
 
 OPENMP_REST = 0.02  # seconds for another library's threads to stop spinning
@@ -69,15 +70,19 @@ class Trial:
         """Keep those that the method has."""
         method = resolve(question, self.name, {})
         known = {option.name for option in method.options}
-        self.options = method._checked({k: v for k, v in self.options.items() if k in known})
+        self.options = checked_options(
+            method, {k: v for k, v in self.options.items() if k in known}
+        )
 
     def prepare(self, question: Problem) -> None:
         with self._noting_failure():
             method = resolve(question, self.name, self.options)
             if self.graph.num_vertices:
-                method._prepared(_like(self.graph))  # importing and compiling are no preparation
+                prepared_for(
+                    method, _like(self.graph)
+                )  # importing and compiling are no preparation
                 started = time.perf_counter()
-                method._prepared(self.graph)
+                prepared_for(method, self.graph)
                 self.prepare_seconds = time.perf_counter() - started
 
     def run(self, parameters: Mapping[str, Any], *, warm_up: bool = False) -> None:

@@ -13,7 +13,8 @@ from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
 from .catalogue import get, problem_named, resolve
 from .executors import MOST_PARTS, share_out
-from .problem import Divisible, Problem
+from .method import checked_options, prepared_for
+from .problem import Divisible, Problem, parameters_of
 from .stats import Stats
 
 
@@ -30,7 +31,7 @@ def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
         The problem's parameters, and the method's options.
     """
     kind = problem_named(problem)
-    parameters = {key: arguments.pop(key) for key in kind._parameters() if key in arguments}
+    parameters = {key: arguments.pop(key) for key in parameters_of(kind) if key in arguments}
     started = time.perf_counter()
     graph = as_graph(g, weights=kind.weighted, kept=kind._result_keeps_graph)
     question = kind(graph, **parameters)
@@ -51,7 +52,7 @@ class Call:
         self._started = started or time.perf_counter()
         self.question = question
         self.method = resolve(question, method, options or {})
-        self._options = self.method._checked(options or {})
+        self._options = checked_options(self.method, options or {})
         self._counts = meter.Counts()
         self._arguments: tuple[Any, ...] | None = None  # while the answer is still to be adapted
 
@@ -65,7 +66,7 @@ class Call:
             return None
         if isinstance(question, Divisible) and question.executor is not None:
             return self._run_in_parts(question)
-        prepared, self._arguments = self.method._prepared(graph), question.arguments()
+        prepared, self._arguments = prepared_for(self.method, graph), question.arguments()
         with meter.counting() as self._counts:
             return self.method._answer(prepared, self._arguments, self._options)
 
@@ -92,7 +93,9 @@ class Call:
                 f"executor must be an Executor or a Dask client, not {question.executor!r}"
             )
         graph = question.graph
-        if not self.method.requires and isinstance(prepared := self.method._prepared(graph), Graph):
+        if not self.method.requires and isinstance(
+            prepared := prepared_for(self.method, graph), Graph
+        ):
             graph = prepared  # so that no worker prepares it again
         task = partial(_run_part, question.name, self.method.name, self._options)
         answers = share_out(question.executor, graph, task, question.parts(MOST_PARTS))
@@ -106,5 +109,5 @@ def _run_part(
     # Arrays may arrive read-only or unaligned, as views of a message.
     arguments = [np.array(value) if isinstance(value, np.ndarray) else value for value in part]
     method = get(problem, name)
-    answer = method._answer(method._prepared(graph), arguments, options)
+    answer = method._answer(prepared_for(method, graph), arguments, options)
     return method._adapted(answer, graph, arguments)

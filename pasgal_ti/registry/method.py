@@ -67,9 +67,6 @@ class Method:
     def available(self) -> bool:
         return all(importlib.util.find_spec(module) for module in self.requires)
 
-    def _prepared(self, graph: Graph) -> Any:
-        return graph if self.prepare is None else self._call(cached, graph, self.prepare)
-
     def _answer(self, prepared: Any, arguments: Sequence[Any], options: Mapping[str, Any]) -> Any:
         return self._call(self.run, prepared, *arguments, **options)
 
@@ -87,14 +84,20 @@ class Method:
         steps = filter(None, (self.run, self.prepare, self.adapt))
         return not self.requires and all(_package_of(step) in _OUR_PACKAGES for step in steps)
 
-    def _checked(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        if not options:
-            return {}
-        known = {option.name: option for option in self.options}
-        for name in options.keys() - known.keys():
-            offer = f"it has {', '.join(known)}" if known else "it has none"
-            raise ValueError(f"{self.problem} method {self.name!r} has no option {name!r}; {offer}")
-        return {name: known[name]._checked(v) for name, v in options.items() if v is not None}
+
+def prepared_for(method: Method, graph: Graph) -> Any:
+    """What the method's `run` takes in place of the graph."""
+    return graph if method.prepare is None else method._call(cached, graph, method.prepare)
+
+
+def checked_options(method: Method, options: Mapping[str, Any]) -> dict[str, Any]:
+    if not options:
+        return {}
+    known = {option.name: option for option in method.options}
+    for name in options.keys() - known.keys():
+        offer = f"it has {', '.join(known)}" if known else "it has none"
+        raise ValueError(f"{method.problem} method {method.name!r} has no option {name!r}; {offer}")
+    return {name: known[name]._checked(v) for name, v in options.items() if v is not None}
 
 
 def _package_of(step: Callable[..., Any]) -> str:

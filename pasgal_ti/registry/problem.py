@@ -100,17 +100,7 @@ class Problem:
 
     def layers(self, result: Any) -> list[Layer]:
         """What a map shows. By default the rows, at the vertices that they name."""
-        return [self._layer_of(self.rows(result))]
-
-    def _layer_of(self, rows: Columns) -> Layer:
-        names = list(rows)[: 1 if "label" in rows else 2]
-        ends = tuple(np.asarray(self.graph.index(rows[name]), np.int32) for name in names)
-        return Layer(self.name, ends, {name: rows[name] for name in rows if name not in names})
-
-    @classmethod
-    @cache
-    def _parameters(cls) -> tuple[str, ...]:
-        return tuple(own.name for own in fields(cls)[1:] if own.init)
+        return [layer_of(self, self.rows(result))]
 
     def _per_vertex(self, answer: Any, dtype: type) -> Array:
         values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)
@@ -143,3 +133,16 @@ class Divisible(Problem):
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
         """The whole answer from those of the parts, which come numbered and in any order."""
         raise NotImplementedError
+
+
+@cache
+def parameters_of(kind: type[Problem]) -> tuple[str, ...]:
+    """The names of a problem's fields that a question sets, apart from the graph."""
+    return tuple(own.name for own in fields(kind)[1:] if own.init)
+
+
+def layer_of(question: Problem, rows: Columns) -> Layer:
+    """The rows as features of a map, at the vertices that they name."""
+    names = list(rows)[: 1 if "label" in rows else 2]
+    ends = tuple(np.asarray(question.graph.index(rows[name]), np.int32) for name in names)
+    return Layer(question.name, ends, {name: rows[name] for name in rows if name not in names})

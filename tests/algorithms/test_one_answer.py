@@ -15,6 +15,7 @@ from pasgal_ti.graph.inner import afresh
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
+from pasgal_ti.registry.problem import parameters_of
 from tests.oracles import table_of
 
 SHAPES = ["grid,rows=7,columns=8,directed=0", "road,n=70", "knn,n=50,k=3", "path,n=30,directed=0"]
@@ -46,7 +47,7 @@ def drawn_arguments(problem, graph, random):
         offered["sources"], offered["targets"] = np.divmod(np.arange(size * size), size)
     if problem == "paths":
         del offered["limit"]
-    return {name: value for name, value in offered.items() if name in kind._parameters()}
+    return {name: value for name, value in offered.items() if name in parameters_of(kind)}
 
 
 def assert_agree(question, result, expected, context):

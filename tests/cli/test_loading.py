@@ -8,6 +8,7 @@ import pasgal_ti as pg
 from pasgal_ti.cli.catalogue import COMMANDS, command_named
 from pasgal_ti.graph import nearest
 from pasgal_ti.registry.catalogue import HOMES, problem_named
+from pasgal_ti.registry.problem import parameters_of
 
 
 def test_each_of_our_problems_is_listed_with_its_folder():
@@ -16,7 +17,7 @@ def test_each_of_our_problems_is_listed_with_its_folder():
 
 
 def test_the_list_of_commands_is_whole_and_true():
-    assert {name for name in HOMES if not problem_named(name)._parameters()} <= COMMANDS.keys()
+    assert {name for name in HOMES if not parameters_of(problem_named(name))} <= COMMANDS.keys()
     for name, (_, summary) in COMMANDS.items():
         assert command_named(name).__doc__.startswith(summary)
 
