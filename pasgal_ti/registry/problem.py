@@ -136,7 +136,7 @@ class Divisible(Problem):
 
 
 @cache
-def parameters_of(kind: type[Problem]) -> tuple[str, ...]:
+def parameters_of(kind: type) -> tuple[str, ...]:
     """The names of a problem's fields that a question sets, apart from the graph."""
     return tuple(own.name for own in fields(kind)[1:] if own.init)
 
