@@ -1,4 +1,16 @@
-"""Reading and writing graph files: one module a format."""
+"""Reading and writing graph files.
+
+A file is read in this order:
+
+- `options` checks what the caller says, and `reading` runs the steps below.
+- `source` opens and decompresses the file, within the limit that `expansion` sets.
+- `archives` and `workbooks` take the file that matters out of a .zip, .tar or .xlsx.
+- `detect` tells the format, and `foreign` recognises those that are not read.
+- `formats/` has the readers and writers. They use `tables/` and `osm/` for the two largest jobs.
+- `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
+
+`writing` has what the writers share, and `errors` the exceptions and the wording of options.
+"""
 
 import os
 import re
@@ -63,8 +75,8 @@ def read(
     header : bool, optional
         Whether an edge list's first row names its columns.
     delimiter, decimal, encoding : str, optional
-        Of an edge list: the character between fields (" " for any white space), the decimal mark
-        of weights, and the encoding, which all text formats take.
+        The character between an edge list's fields (" " for any white space), the decimal mark
+        of its weights, and the encoding of any text format.
     memory_map : bool
         Map a .arrow or .bin file instead of copying it. It must then not be changed in place while
         the graph lives; replacing it, as `write` does, is safe. Windows cannot replace a mapped
@@ -75,14 +87,19 @@ def read(
         Remember for each edge the row that it came from, counting the file's edges from 0. Of an
         OSM file, these are rows of `osm_tables`.
     network : str
-        Of an OSM file: "drive", "bike" or "walk".
+        The streets to take from an OSM file: "drive", "bike" or "walk".
     label : str, optional
-        Of GraphML, GEXF or GML: the node attribute to take as the label, or "id".
+        The node attribute of a GraphML, GEXF or GML file to take as the label, or "id".
     split_zones : bool, optional
-        Of a TNTP file: keep routes from passing through zones. Links into zone z then end at a
+        Keep routes from passing through a TNTP file's zones. Links into zone z then end at a
         vertex of their own, with the label -z. False lets routes pass, without a warning.
     max_expansion : float, optional
         How many times its size a compressed file may swell; docs/limits.md has the default.
+
+    Returns
+    -------
+    Graph
+        The graph, with the file's ids as its `labels`.
 
     Warns
     -----
@@ -131,7 +148,7 @@ def osm_tables(
     Returns
     -------
     vertices : pyarrow.Table
-        label, x and y, in the order of the vertices of `read`.
+        The columns label, x and y, with the vertices in the order that `read` gives them.
     edges : pyarrow.Table
         A row for each direction of each stretch: source, target, way, name, highway, oneway,
         length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
@@ -159,14 +176,20 @@ def write(
         that merely count from 0 or 1 are no loss: the format numbers the vertices in its own way.
     raw_labels : bool
         In a .csv or .tsv file, put no apostrophe before labels that a spreadsheet would run.
+
+    Returns
+    -------
+    None
+        The file is complete when the call returns. After an error, any older file is unchanged.
     """
     from .writing import replacing
 
-    graph, (name, suffix) = as_graph(g), format_to_write(path, format)
+    graph = as_graph(g)
+    name, suffix = format_to_write(path, format)
     chosen = FORMATS[name]
     assert chosen.writer
     losses = []
-    if graph.weighted and not (chosen.weights and (name != "metis" or _are_counts(graph))):
+    if graph.weighted and not _holds_weights(name, graph):
         losses.append("weights (it takes whole ones above 0)" if chosen.weights else "weights")
         graph = unweighted(graph)
     if not _holds_labels(name, graph):
@@ -184,12 +207,13 @@ def write(
 
 
 def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
-    """The format's name, and the suffix that picks its dialect."""
+    """Return the name of the format to write, and the suffix that picks its dialect."""
     suffix = suffix_of(os.fsdecode(path))
     name = format_of_suffix(suffix) if format is None else format_named(format)
     if format is not None and f".{format.lower()}" in FORMATS[format_named(format)].suffixes:
         suffix = f".{format.lower()}"
-    if name is None and Path(os.fsdecode(path)).name.startswith("out."):  # as KONECT names them
+    # KONECT calls its edge lists out.NAME.
+    if name is None and Path(os.fsdecode(path)).name.startswith("out."):
         name = "edgelist"
     if name is None:
         raise ValueError(
@@ -214,6 +238,9 @@ def _holds_labels(name: str, graph: Graph) -> bool:
     )
 
 
-def _are_counts(graph: Graph) -> bool:
+def _holds_weights(name: str, graph: Graph) -> bool:
+    if name != "metis":
+        return FORMATS[name].weights
+    # METIS takes only positive integers.
     weights = np.asarray(arc_weights(graph))
     return bool(((weights > 0) & (weights < 2**63) & (weights == np.floor(weights))).all())
