@@ -15,4 +15,5 @@ wide = "wide" in _requested
 
 
 def sized(usual: int, least: int) -> int:
+    """The size of a buffer or budget: the usual one, or the least in the small-buffers mode."""
     return least if small_buffers else usual

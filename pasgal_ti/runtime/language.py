@@ -46,7 +46,7 @@ def taichi() -> Any:
 
 class _LazyTaichi:
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):  # probes by doctest, pickle and the like
+        if name.startswith("_"):  # These are probes by doctest, pickle and the like.
             raise AttributeError(name)
         return getattr(taichi(), name)
 
@@ -65,7 +65,7 @@ class Bundle:
     compiled in. An array that is written must not be reachable twice: Taichi assumes no aliases.
     """
 
-    _data_oriented = True  # lets a kernel give the bundle a local name
+    _data_oriented = True  # This lets a kernel give the bundle a local name.
 
     def __init_subclass__(cls) -> None:
         # Only `__init__` is generated. Comparisons and a docstring would double our import time.

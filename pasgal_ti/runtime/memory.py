@@ -7,9 +7,12 @@ from pathlib import Path
 from .threads import cgroup_folders, read_words
 
 INDEX_LIMIT = 2**31 - 2**20
-"""Taichi's indices are 32-bit, and its loops miscount near 2^31. Only arcs go on; see `wide`."""
+"""The most elements in an array. Taichi's indices are 32-bit, and its loops miscount near 2^31.
 
-_WORTH_ASKING = 1 << 26  # below this, asking the system costs more than the work it guards
+Only arrays of arcs may be longer, by the means in `wide`.
+"""
+
+_WORTH_ASKING = 1 << 26  # For fewer bytes, asking the system costs more than the work it guards.
 
 
 def require(size: int, purpose: str) -> None:
@@ -19,7 +22,9 @@ def require(size: int, purpose: str) -> None:
 
 
 def require_indexable(count: int, what: str, limit: int = 0) -> None:
-    if count > (limit := limit or INDEX_LIMIT):
+    """Raise ValueError if there are more than `limit`, or than 32-bit indices can reach."""
+    limit = limit or INDEX_LIMIT
+    if count > limit:
         raise ValueError(f"{count:,} {what} exceed the limit of {limit:,}")
 
 
@@ -50,6 +55,7 @@ def address_space() -> int:
 
 
 def spell(size: float) -> str:
+    """A number of bytes as a person reads it, such as 1.5 GiB."""
     for unit in ("bytes", "KiB", "MiB", "GiB"):
         if size < 1024:
             return f"{size:.4g} {unit}"
@@ -58,4 +64,5 @@ def spell(size: float) -> str:
 
 
 def _field(words: list[str], name: str) -> int:
+    """The number after `name` in one of Linux's status files, or 0."""
     return int(words[words.index(name) + 1]) if name in words else 0

@@ -1,4 +1,8 @@
-"""Counts of the running call, and the checkpoints at which it reports or times out."""
+"""What the running call has done so far, for its statistics, a progress bar and a time limit.
+
+A method reaches a checkpoint whenever it counts or reports, which it does between launches. All
+state is in context variables, so calls on different threads do not mix.
+"""
 
 import math
 import time
@@ -10,7 +14,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 Listener = Callable[[str, float, float | None], None]
-"""Takes what is going on, how much is done, and out of how much if that is known."""
+"""A listener is told what is going on, how much is done, and out of how much if that is known."""
 
 
 @dataclass
@@ -24,6 +28,7 @@ class Counts:
 _counts: ContextVar[Counts | None] = ContextVar("counts", default=None)
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _gauge: ContextVar[Callable[[], None] | None] = ContextVar("gauge", default=None)
+# When the running activity is part of a larger one, this is the work before it and the total.
 _whole: ContextVar[tuple[float, float] | None] = ContextVar("whole", default=None)
 _hints: ContextVar[list[str] | None] = ContextVar("hints", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="")
@@ -40,7 +45,7 @@ def add(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int =
 
 
 def count(**counts: int) -> None:
-    """As `add`, and this is a checkpoint."""
+    """Add to the running call's counts, and reach a checkpoint."""
     add(**counts)
     if gauge := _gauge.get():
         gauge()
@@ -49,25 +54,26 @@ def count(**counts: int) -> None:
 
 
 def report(activity: str, done: float = 0, total: float | None = None) -> None:
-    """Tell the listener, if any. This is a checkpoint."""
+    """Tell any listener what is going on, and reach a checkpoint."""
     if listener := _listener.get():
         listener(_stage.get() + activity, done, total)
     check_time()
 
 
 def advance(activity: str, done: float, total: float) -> None:
-    """As `report`, of what may be part of a larger whole."""
+    """Report progress, as a share of the larger activity if this is part of one."""
     before, whole = _whole.get() or (0, total)
     report(activity, before + min(done, total), whole)
 
 
 def hint(text: str) -> None:
-    """Advice that only a command passes on."""
+    """Leave advice for the user. Only a command collects it, by `heeding`."""
     if (hints := _hints.get()) is not None and text not in hints:
         hints.append(text)
 
 
 def is_heeded() -> bool:
+    """Whether hints are collected, so that it is worth finding out if one applies."""
     return _hints.get() is not None
 
 
@@ -127,7 +133,7 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    """One-off work, which a time limit neither counts nor interrupts."""
+    """For one-off work, such as compiling, which a time limit neither counts nor interrupts."""
     left = _deadline.get() - time.monotonic()
     _deadline.set(math.inf)
     try:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
-_PATIENCE = 0.05  # in seconds; on Windows, Ctrl-C does not end a wait for a lock
+_PATIENCE = 0.05  # A wait lasts so many seconds at a time, since Windows lets no Ctrl-C end one.
 _MISSING: Any = object()
 
 
@@ -36,7 +36,7 @@ def once(cache: dict[Any, Any], key: Hashable, make: Callable[[], T]) -> T:
 
 
 class once_property(cached_property[T]):
-    """A `cached_property` by `once`. Up to Python 3.11, all objects share that one's lock."""
+    """A `cached_property` by `once`. Up to Python 3.11, the usual one locks all objects."""
 
     def __get__(self, instance: Any, owner: type | None = None) -> T:  # type: ignore[override]
         if instance is None:

@@ -18,7 +18,7 @@ MAX_THREADS = 1024
 _VARIABLE = "PASGAL_TI_NUM_THREADS"
 _OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
-# What the running call has looked up so far, by the function that looks it up.
+# The running call keeps here what it has looked up, under the function that looks it up.
 _fixed: ContextVar[dict[Callable[[], int], int] | None] = ContextVar("fixed", default=None)
 
 
@@ -26,13 +26,23 @@ def set_num_threads(count: int) -> None:
     """Give later calls `count` workers, from any thread. Running calls keep theirs.
 
     Helper threads start as they are needed, and nothing is recompiled.
+
+    Returns
+    -------
+    None
     """
     global _chosen
     _chosen = _checked(operator.index(count), "the number of threads")
 
 
 def get_num_threads() -> int:
-    """Return the number of workers: as set, else PASGAL_TI_NUM_THREADS, else the usable CPUs."""
+    """The number of workers that a call gets.
+
+    Returns
+    -------
+    int
+        The number that was set, or else PASGAL_TI_NUM_THREADS, or else the usable CPUs.
+    """
     return _once_a_call(_wanted_workers)
 
 
@@ -83,6 +93,7 @@ def _count_cpus() -> int:
 
 
 def allowed_cpus() -> set[int]:
+    """The CPUs that the process was given, even if OpenMP has since bound this thread to a few."""
     if not hasattr(os, "sched_getaffinity"):
         return set(range(os.cpu_count() or 1))
     cpus = os.sched_getaffinity(0)
@@ -99,12 +110,14 @@ def _openmp_places(modules_loaded: int) -> list[set[int]]:
     found: list[set[int]] = []
     for path in {word for word in read_words(Path("/proc/self/maps")) if "omp" in Path(word).name}:
         with suppress(OSError, AttributeError):
-            runtime, places = ctypes.CDLL(path), []
+            runtime = ctypes.CDLL(path)
+            places = []
             for place in range(runtime.omp_get_num_places()):
                 cpus = (ctypes.c_int * runtime.omp_get_place_num_procs(place))()
                 runtime.omp_get_place_proc_ids(place, cpus)
                 places.append(set(cpus))
-            found = max(found, places, key=len)  # one that was loaded later saw only that place
+            # A runtime that was loaded after the first has seen only that one place.
+            found = max(found, places, key=len)
     return found
 
 
@@ -119,6 +132,7 @@ def unbind(thread: int) -> None:
 
 @cache
 def cpu_quota(root: Path = Path("/")) -> int:
+    """How many CPUs' time the cgroups allow, rounded up."""
     quota = MAX_THREADS
     for folder in cgroup_folders("cpu", root):
         words = read_words(folder / "cpu.max") or [
@@ -143,7 +157,8 @@ def cgroup_folders(controller: str, root: Path = Path("/")) -> list[Path]:
 
 def read_words(path: Path) -> list[str]:
     try:
-        return path.read_bytes().decode(errors="replace").split()  # Linux cuts names anywhere
+        # Linux may cut a name in the middle of a character.
+        return path.read_bytes().decode(errors="replace").split()
     except OSError:
         return []
 
@@ -154,5 +169,5 @@ def _checked(count: int, what: str) -> int:
     return count
 
 
-if hasattr(os, "register_at_fork"):  # an executor's worker never leaves the call that forked it
+if hasattr(os, "register_at_fork"):  # A forked worker never returns from the call that forked it.
     os.register_at_fork(after_in_child=lambda: _fixed.set(None))

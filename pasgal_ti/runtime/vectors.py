@@ -8,14 +8,14 @@ from . import memory
 
 
 class Vectors(np.ndarray[Any, Any]):
-    """Of shape (count, lanes). In a kernel `a[i]` is a vector, and `a[i][lane]` a number.
+    """An array of shape (count, lanes). In a kernel `a[i]` is a vector, and `a[i][lane]` a number.
 
     Make one with `vectors`: a vector that is not aligned to its own size crashes the process.
     """
 
 
 def vectors(count: int, lanes: int, dtype: type) -> Vectors:
-    """Uninitialised. `lanes` is a power of two."""
+    """An uninitialised array of vectors, aligned to their size. `lanes` is a power of two."""
     size = lanes * np.dtype(dtype).itemsize
     memory.require(count * size, "vector lanes")
     room = np.empty((count + 1) * size, np.uint8)

@@ -19,7 +19,7 @@ MOST_ELEMENTS = GROUP * INDEX_LIMIT
 
 
 def offset_type(count: int) -> type:
-    """For positions among so many arcs."""
+    """The integer type that holds a position among so many arcs."""
     return np.int64 if count > INDEX_LIMIT or checks.wide else np.int32
 
 
@@ -28,7 +28,7 @@ def is_long(array: Any) -> bool:
 
 
 class LongArray:
-    """Stands for the array in a kernel."""
+    """What a kernel gets in place of a long array. It splits each subscript into two."""
 
     _data_oriented = True
 
@@ -38,7 +38,8 @@ class LongArray:
     def __getitem__(self, index: Any) -> Any:
         impl = ti.lang.impl
         builder = impl.get_runtime().compiling_callable.ast_builder()
-        # In a loop only the lane moves, on past its group, so that LLVM sees consecutive addresses.
+        # In a loop the group stays fixed and the lane runs on past its end, so that LLVM sees
+        # consecutive addresses.
         start, steps = getattr(index, "counted_from", (index, 0))
         start = impl.expr_init(ti.cast(start, ti.i64))
         group = impl.subscript(builder, self._groups, ti.cast(start >> GROUP_BITS, ti.i32))
@@ -46,20 +47,20 @@ class LongArray:
 
 
 def build_range_for(context: Any, node: Any) -> None:
-    """In place of Taichi's own, which cuts the bounds to 32 bits."""
-    tracer, impl, expression = ti.lang.ast.ast_transformer, ti.lang.impl, ti.lang.expr.Expr
+    """Trace a `for` loop over a range. Taichi's own function cuts the bounds to 32 bits."""
+    tracer = ti.lang.ast.ast_transformer
+    impl = ti.lang.impl
+    expression = ti.lang.expr.Expr
     with context.variable_scope_guard():
         context.check_loop_var(node.target.id)
         bounds = [tracer.build_stmt(context, bound) for bound in node.iter.args]
         begin = impl.expr_init(bounds[0] if len(bounds) > 1 else 0)
-        count, step = (
-            ti.cast(bounds[-1] - begin, ti.i32),
-            expression(context.ast_builder.make_id_expr("")),
-        )
+        count = ti.cast(bounds[-1] - begin, ti.i32)
+        step = expression(context.ast_builder.make_id_expr(""))
         place = taichi()._lib.core.DebugInfo(context.get_pos_info(node))
         context.ast_builder.begin_frontend_range_for(step.ptr, expression(0).ptr, count.ptr, place)
         counter = impl.expr_init(begin + step)
-        if not checks.bounds:  # which would refuse such a lane
+        if not checks.bounds:  # A bounds check would refuse a lane past the group's end.
             counter.counted_from = begin, step
         context.create_variable(node.target.id, counter)
         tracer.build_stmts(context, node.body)
@@ -69,7 +70,8 @@ def build_range_for(context: Any, node: Any) -> None:
 def adjacent(array: Any, start: Any, count: int) -> list[Any]:
     """Indices from `start` on, in a form that lets LLVM read or write them as one vector."""
     if not isinstance(array, LongArray):
-        start = ti.min(start, INDEX_LIMIT - count)  # changes nothing, but shows that none wraps
+        # This changes no value, but it shows LLVM that no index wraps round.
+        start = ti.min(start, INDEX_LIMIT - count)
     start = ti.lang.impl.expr_init(start)
     indices = [start + step for step in range(count)]
     if not checks.bounds:

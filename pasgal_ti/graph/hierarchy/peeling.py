@@ -11,15 +11,17 @@ from ...parallel.words import pick
 from ...runtime import Array, Ints, func, memory, meter, ti
 from ..build import RowList, build_rows
 
-MOST_DEGREE = 10  # higher ones shrink the core further, and leave more shortcuts
-LEAST_YIELD = 0.06  # a round that eliminates a smaller share costs more than it saves
+MOST_DEGREE = 10  # Peeling higher degrees shrinks the core further, but leaves more shortcuts.
+LEAST_YIELD = 0.06  # A round that eliminates a smaller share costs more than it saves.
 
 
 @dataclass(frozen=True)
 class Core:
-    gone: Ints  # the eliminated vertices, in order
-    vertices: Ints  # the others
-    links: Csr  # between those, by their places in `vertices`
+    """What peeling leaves. `links` joins the `vertices`, and names them by their places there."""
+
+    gone: Ints  # These vertices were eliminated, in this order.
+    vertices: Ints
+    links: Csr
 
 
 @func
@@ -68,21 +70,22 @@ def _join_links(
 
 
 def _without(links: Csr, stays: Array, staying: Ints) -> Csr:
-    numbers, counts = np.empty(links.num_vertices, np.int32), np.empty(len(staying), np.int32)
+    """The links among the staying vertices, once the others have been eliminated."""
+    numbers = np.empty(links.num_vertices, np.int32)
     scan(stays, numbers)
+    counts = np.empty(len(staying), np.int32)
     chunks = Chunks.even(len(staying), cost=8)
     sweep(_count_links, chunks, links, stays, staying, counts)
     memory.require_indexable(int(counts.sum(dtype=np.int64)), "links while peeling")
     offsets = starts_of(counts)
     joined = Csr(offsets, np.empty(offsets[-1], np.int32))
     sweep(_join_links, chunks, links, stays, staying, numbers, joined)
-    return build_rows(RowList(joined.offsets, joined.targets), None, len(staying))[0]
+    return build_rows(RowList(joined.offsets, joined.targets), None, len(staying)).rows
 
 
 def peeled(rows: Csr) -> Core:
-    links = build_rows(RowList(rows.offsets, rows.targets), None, rows.num_vertices, backward=True)[
-        0
-    ]
+    arcs = RowList(rows.offsets, rows.targets)
+    links = build_rows(arcs, None, rows.num_vertices, backward=True).rows
     vertices = np.arange(rows.num_vertices, dtype=np.int32)
     gone = [vertices[:0]]
     while len(vertices):
@@ -93,5 +96,6 @@ def peeled(rows: Csr) -> Core:
         if len(staying) > (1 - LEAST_YIELD) * len(vertices):
             break
         gone.append(vertices[stays == 0])
-        vertices, links = vertices[staying], _without(links, stays, staying)
+        vertices = vertices[staying]
+        links = _without(links, stays, staying)
     return Core(np.concatenate(gone), vertices, links)

@@ -14,15 +14,15 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import ALONE, Array, Bundle, Ints, func, launch, ti
 
 NO_PARENT, NO_VIA = -1, -1
-MOST_HEIGHT = 2**16 - 1
-NARROW = 1 << 30  # whole lengths below this are kept in 32 bits
+MOST_HEIGHT = 2**16 - 1  # Depths are kept in 16 bits.
+NARROW = 1 << 30  # Whole lengths are kept in 32 bits if all are below this.
 SIDES = "up", "down"
 
 
 class Tree(Bundle):
-    """The elimination tree, by ranks, which are a postorder."""
+    """The elimination tree. It names vertices by their ranks, which are a postorder of it."""
 
-    order: Ints  # the vertex of each rank
+    order: Ints  # This is the graph's vertex for each rank, and `ranks` is its inverse.
     ranks: Ints
     parents: Ints
     depths: Array
@@ -30,8 +30,9 @@ class Tree(Bundle):
 
     @staticmethod
     def of(order: Ints, parents: Ints) -> "Tree | None":
-        """None unless the parents are those of a postorder, and not too high."""
-        depths, sound = np.zeros(len(order), np.uint16), np.ones(1, np.int32)
+        """Returns None if the ranks are no postorder for these parents, or the tree is too high."""
+        depths = np.zeros(len(order), np.uint16)
+        sound = np.ones(1, np.int32)
         launch(_find_depths, ALONE, parents, depths, np.empty(MOST_HEIGHT, np.int32), sound)
         height = int(depths.max(initial=0)) + 1
         return Tree(order, inverse(order), parents, depths, height) if sound[0] else None
@@ -48,17 +49,22 @@ def _find_depths(parents: Ints, depths: Array, path: Ints, sound: Ints, worker: 
         if depth == MOST_HEIGHT or (depth == 0 and parents[vertex] != NO_PARENT):
             sound[0] = 0
             break
-        depths[vertex], path[depth] = ti.u16(depth), vertex
+        depths[vertex] = ti.u16(depth)
+        path[depth] = vertex
         depth += 1
 
 
 class Shortcuts(Bundle):
-    """For each rank, the arcs between it and its ancestors that run one way."""
+    """For each rank, the arcs between it and its ancestors that run one way.
+
+    Lengths are int32 if all are whole and below NARROW, and else float64. An arc's via is the
+    highest vertex that it passes through, or NO_VIA if it is an arc of the graph itself.
+    """
 
     offsets: Ints
     depths: Array
-    lengths: Array  # int32 if all are whole and below NARROW, else float64
-    vias: Ints  # the highest vertex that a shortcut passes through, or NO_VIA for the graph's arc
+    lengths: Array
+    vias: Ints
 
     @func
     def find(self, vertex: int, depth: int) -> int:
@@ -77,54 +83,67 @@ class Shortcuts(Bundle):
 
 
 class Hierarchy(Bundle):
+    """`up` leads from a vertex to its ancestors, and `down` from them to it.
+
+    If all lengths are symmetric, the two are one object.
+    """
+
     tree: Tree
-    up: Shortcuts  # from a vertex to its ancestors
-    down: Shortcuts  # from them to it; the very same as `up` if all lengths are symmetric
+    up: Shortcuts
+    down: Shortcuts
 
     @property
     def narrow(self) -> bool:
         return self.up.lengths.dtype == np.int32
 
     def turned(self) -> "Hierarchy":
-        """That of the reversed graph."""
+        """The hierarchy of the reversed graph."""
         return Hierarchy(self.tree, self.down, self.up)
 
     def arrays(self) -> dict[str, Array]:
-        sides = zip(
-            SIDES, [self.up] if self.up is self.down else [self.up, self.down], strict=False
-        )
-        arcs = {f"{side}_{name}": array for side, own in sides for name, array in vars(own).items()}
-        return {"order": self.tree.order, "parents": self.tree.parents, **arcs}
+        """All that a file or a pickle stores, by name."""
+        sides = {"up": self.up} if self.up is self.down else {"up": self.up, "down": self.down}
+        arrays = {"order": self.tree.order, "parents": self.tree.parents}
+        for side, shortcuts in sides.items():
+            arrays |= {f"{side}_{name}": array for name, array in vars(shortcuts).items()}
+        return arrays
 
     @staticmethod
     def of_arrays(arrays: Mapping[str, Array], size: int) -> "Hierarchy":
-        """Raises ValueError for any that could lead a kernel astray."""
-        order, parents = arrays["order"], arrays["parents"]
-        _require(all(a.dtype == np.int32 and len(a) == size for a in (order, parents)))
-        _require(
-            not size or (order.min() >= 0 and order.max() < size and np.bincount(order).max() == 1)
-        )
-        tree = Tree.of(order, parents)
-        _require(tree is not None)
-        assert tree
+        """Raises ValueError for any arrays that could lead a kernel astray."""
+        tree = _checked_tree(arrays["order"], arrays["parents"], size)
         sides = [
-            Shortcuts(*(arrays[f"{side}_{name}"] for name in Shortcuts.__dataclass_fields__))
+            Shortcuts(**{name: arrays[f"{side}_{name}"] for name in Shortcuts.__dataclass_fields__})
             for side in SIDES
             if f"{side}_offsets" in arrays
         ]
-        for arcs in sides:
-            kinds = [array.dtype for array in vars(arcs).values()]
-            _require(kinds[:2] + kinds[3:] == [np.int32, np.uint16, np.int32])
-            _require(kinds[2] == sides[0].lengths.dtype and kinds[2] in (np.int32, np.float64))
-            _require(len(arcs.offsets) == size + 1 and arcs.offsets[0] == 0)
-            _require((arcs.offsets[1:] >= arcs.offsets[:-1]).all())
-            _require({len(arcs.depths), len(arcs.lengths), len(arcs.vias)} == {arcs.offsets[-1]})
-            bound = NARROW if kinds[2] == np.int32 else np.inf
-            _require(arcs.lengths.min(initial=0) >= 0 and arcs.lengths.max(initial=0) < bound)
-            _require(
-                not sweep(Shortcuts.count_faults, Chunks.of_rows(arcs.offsets), arcs, tree).any()
-            )
-        return Hierarchy(tree, sides[0], sides[-1])
+        for shortcuts in sides:
+            _require(shortcuts.lengths.dtype == sides[0].lengths.dtype)
+            _check_shortcuts(shortcuts, tree)
+        return Hierarchy(tree, up=sides[0], down=sides[-1])
+
+
+def _checked_tree(order: Array, parents: Array, size: int) -> Tree:
+    _require(all(array.dtype == np.int32 and len(array) == size for array in (order, parents)))
+    if size:
+        _require(order.min() >= 0 and order.max() < size)
+        _require(np.bincount(order).max() == 1)
+    tree = Tree.of(order, parents)
+    _require(tree is not None)
+    assert tree
+    return tree
+
+
+def _check_shortcuts(shortcuts: Shortcuts, tree: Tree) -> None:
+    offsets, lengths = shortcuts.offsets, shortcuts.lengths
+    _require(offsets.dtype == np.int32 and shortcuts.vias.dtype == np.int32)
+    _require(shortcuts.depths.dtype == np.uint16 and lengths.dtype in (np.int32, np.float64))
+    _require(len(offsets) == len(tree.order) + 1 and offsets[0] == 0)
+    _require((offsets[1:] >= offsets[:-1]).all())
+    _require(len(shortcuts.depths) == len(lengths) == len(shortcuts.vias) == offsets[-1])
+    bound = NARROW if lengths.dtype == np.int32 else np.inf
+    _require(lengths.min(initial=0) >= 0 and lengths.max(initial=0) < bound)
+    _require(not sweep(Shortcuts.count_faults, Chunks.of_rows(offsets), shortcuts, tree).any())
 
 
 def _require(condition: Any) -> None:

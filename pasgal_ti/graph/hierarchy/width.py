@@ -13,11 +13,14 @@ from ...parallel.serial import Progress, run_in_slices
 from ...runtime import Array, Ints, func, memory, ti
 from ..unsuited import UnsuitedError
 
-SHORTCUTS_PER_ELEMENT = 40  # for each vertex and arc; a mesh of 10^7 vertices has about 11
-LEAST_SHORTCUTS = 1 << 22  # so many are always allowed
-BALL, BALLS = 2000, 5
-MOST_BORDER = 0.42  # of a ball; about 0.06 in the plane, 0.3 in space
-MOST_HUBS, HUB_DEGREE = 256, 16  # the latter in mean degrees
+# A hierarchy may have so many shortcuts for each vertex and arc. A large mesh has about 11.
+SHORTCUTS_PER_ELEMENT = 40
+LEAST_SHORTCUTS = 1 << 22  # So many shortcuts are allowed on any graph.
+BALL = 2000  # Larger balls tell flat graphs from others more surely, and take longer to grow.
+BALLS = 5  # The median of so many balls is not misled by one at a shore or a hub.
+MOST_BORDER = 0.42  # A ball's border is about 0.06 of it in the plane, and 0.3 in space.
+MOST_HUBS = 256  # More hubs than this would make the top separator too large by themselves.
+HUB_DEGREE = 16  # A hub has so many times the mean degree.
 
 
 class TooWideError(UnsuitedError):
@@ -36,13 +39,14 @@ def most_shortcuts(rows: Csr) -> int:
     return min(max(wanted, LEAST_SHORTCUTS), memory.INDEX_LIMIT // 2)
 
 
-class _Queue(Progress):
+class _Ball(Progress):
     head: int
     tail: int
 
 
 @func
-def _grow(links: Csr, seen: Array, queue: Ints, most: int, at: _Queue, worker: int) -> None:
+def _grow(links: Csr, seen: Array, queue: Ints, most: int, at: _Ball, worker: int) -> None:
+    """Search breadth-first from `queue[0]` until `most` vertices have been found."""
     at.tail = ti.max(at.tail, 1)
     while at.head < at.tail and at.tail < most and at.work_left > 0:
         vertex = queue[at.head]
@@ -50,25 +54,35 @@ def _grow(links: Csr, seen: Array, queue: Ints, most: int, at: _Queue, worker: i
         at.work_left -= 1 + links.degree(vertex)
         for arc in range(links.offsets[vertex], links.offsets[vertex + 1]):
             if not seen[links.targets[arc]]:
-                seen[links.targets[arc]], queue[at.tail] = ti.u8(1), links.targets[arc]
+                seen[links.targets[arc]] = ti.u8(1)
+                queue[at.tail] = links.targets[arc]
                 at.tail += 1
     at.done = ti.i32(at.head == at.tail or at.tail >= most)
 
 
 def borders(links: Csr, size: int, count: int) -> list[int]:
-    """The border of each of some balls of `size` vertices; 0 where a component is smaller."""
+    """The size of the border of `count` balls of `size` vertices, or 0 for a smaller component."""
     if not links.num_arcs:
         return [0]
-    degrees, seen = np.diff(links.offsets), np.zeros(links.num_vertices, np.uint8)
-    hubs = np.flatnonzero(degrees > HUB_DEGREE * (1 + links.num_arcs // links.num_vertices))
-    hubs = hubs[np.argsort(degrees[hubs])[-MOST_HUBS:]]
-    seen[hubs], queue, found = 1, np.empty(links.num_vertices, np.int32), []
+    seen = np.zeros(links.num_vertices, np.uint8)
+    seen[_hubs(links)] = 1
+    queue = np.empty(links.num_vertices, np.int32)
+    found = []
     for start in links.targets[spread(count, links.num_arcs)]:
-        was_hub, seen[start], queue[0] = seen[start], 1, start
-        [at] = run_in_slices(_grow, _Queue, links, seen, queue, size)
-        seen[queue[was_hub : at["tail"]]] = 0
-        found += [] if was_hub else [at["tail"] - at["head"]]
+        if seen[start]:
+            continue
+        seen[start] = 1
+        queue[0] = start
+        [ball] = run_in_slices(_grow, _Ball, links, seen, queue, size)
+        seen[queue[: ball["tail"]]] = 0
+        found.append(ball["tail"] - ball["head"])
     return found or [0]
+
+
+def _hubs(links: Csr) -> Array:
+    degrees = np.diff(links.offsets)
+    hubs = np.flatnonzero(degrees > HUB_DEGREE * (1 + links.num_arcs // links.num_vertices))
+    return hubs[np.argsort(degrees[hubs])[-MOST_HUBS:]]
 
 
 def expands(links: Csr) -> bool:
@@ -77,10 +91,15 @@ def expands(links: Csr) -> bool:
 
 
 def width_of(links: Csr) -> int:
-    """About the size of a separator that halves the graph, at most."""
+    """A rough upper bound on the size of a separator that halves the graph."""
     return max(borders(links, links.num_vertices // 2, 2))
 
 
 def refuse_if_wide(core: Csr, rows: Csr) -> None:
-    if expands(core) and (shortcuts := width_of(core) ** 2 // 2) > most_shortcuts(rows):
-        raise TooWideError.needing(f"about {float(f'{shortcuts:.1g}'):,.0f} shortcuts")
+    """A separator becomes a clique of shortcuts, so the top one alone may be too large."""
+    if not expands(core):
+        return
+    shortcuts = width_of(core) ** 2 // 2
+    if shortcuts > most_shortcuts(rows):
+        to_one_digit = float(f"{shortcuts:.1g}")
+        raise TooWideError.needing(f"about {to_one_digit:,.0f} shortcuts")
