@@ -6,8 +6,8 @@ goes to the next frontier as a run. A hub is put off for a round, in which tasks
 """
 
 from ..runtime import func, ti
+from .buffers import LOG_END, Buffer
 from .frontier import MODE, TASKS
-from .lanes import LOG_END, Lane
 from .pacing import ARCS_PER_VISIT, CAREFUL, MENDING, RACING, THRESHOLD
 from .rounds import Team
 from .rules import Task
@@ -24,18 +24,18 @@ class LocalSearch(Visits):
         alone = ti.i32(self.frontier.words[TASKS] == 1 or team.workers == 1 or mode == RACING)
         number = ti.select(mode == CAREFUL, worker, index)
         task = Task(alone, self.rules.as_label(self.keys[THRESHOLD]))
-        lane = self.lanes.lane(number)
+        buffer = self.buffers.buffer(number)
         if mode != MENDING:
-            self.take_seeds(task, lane, index)
-            self.search(team, task, lane, index, mode == RACING)
-            self.lanes.record(task, lane, number)
+            self.take_seeds(task, buffer, index)
+            self.search(team, task, buffer, index, mode == RACING)
+            self.buffers.record(task, buffer, number)
         elif ti.static(self.rules.mends):
-            for place in range(lane.queue.start, ti.i32(self.lanes.tallies[number, LOG_END])):
-                self.rules.mend(*self.lanes.items.get(place))
+            for place in range(buffer.queue.start, ti.i32(self.buffers.tallies[number, LOG_END])):
+                self.rules.mend(*self.buffers.items.get(place))
         return task.work + task.visits + task.carried
 
     @func
-    def take_seeds(self, task: Task, lane: Lane, index: int) -> None:
+    def take_seeds(self, task: Task, buffer: Buffer, index: int) -> None:
         frontier = self.frontier
         at = frontier.start_of(index, self.limits.tasks_wanted)
         end = frontier.start_of(index + 1, self.limits.tasks_wanted)
@@ -50,38 +50,38 @@ class LocalSearch(Visits):
                 hub, label = frontier.items.get(start)
                 if self.rules.is_current(hub, label):
                     first, offer = self.graph.offsets[hub], self.rules.offer(hub, label)
-                    self.expand(task, lane, offer, first + ti.i32(low), first + ti.i32(high))
+                    self.expand(task, buffer, offer, first + ti.i32(low), first + ti.i32(high))
             else:
                 mean = frontier.mean_weight(run)
                 for place in range(start + ti.i32(low // mean), start + ti.i32(high // mean)):
                     vertex, label = frontier.items.get(place)
-                    self.lanes.items.push(lane.queue, vertex, label, 1)
+                    self.buffers.items.push(buffer.queue, vertex, label, 1)
                     task.carried += ti.i32(label > task.threshold)
             at = frontier.run_ends[run]
             run += 1
 
     @func
-    def search(self, team: Team, task: Task, lane: Lane, index: int, keeps_log: int) -> None:
-        tau, quarter = self.limits.tau, self.lanes.quarter
-        left = lane.queue.size() + tau - 1  # τ limits what comes after the seeds
+    def search(self, team: Team, task: Task, buffer: Buffer, index: int, keeps_log: int) -> None:
+        tau, quarter = self.limits.tau, self.buffers.quarter
+        left = buffer.queue.size() + tau - 1  # τ limits what comes after the seeds
         over = 0
         while True:
             hubs = 0
             if not over:
-                if lane.due.size() == 0:
-                    left -= self.sort_out(task, lane, left)
-                if lane.due.size() > 0:
-                    hubs = self.visit_due(task, lane)
+                if buffer.due.size() == 0:
+                    left -= self.sort_out(task, buffer, left)
+                if buffer.due.size() > 0:
+                    hubs = self.visit_due(task, buffer)
                 if not keeps_log:
-                    self.lanes.rewind(lane.queue)
+                    self.buffers.rewind(buffer.queue)
                 spent = left == 0 or (left < tau and task.work > ARCS_PER_VISIT * tau)
-                done = lane.due.size() == 0 and (lane.queue.size() == 0 or spent)
-                over = done or self.lanes.is_full(lane.queue)
+                done = buffer.due.size() == 0 and (buffer.queue.size() == 0 or spent)
+                over = done or self.buffers.is_full(buffer.queue)
             last = over and not hubs
             if last:
-                self.park_the_rest(task, lane)
-            if (last and lane.parked.size() > 0) or hubs or lane.parked.size() >= quarter:
-                self.hand_over(task, lane, hubs, index, last)
+                self.park_the_rest(task, buffer)
+            if (last and buffer.parked.size() > 0) or hubs or buffer.parked.size() >= quarter:
+                self.hand_over(task, buffer, hubs, index, last)
                 if self.frontier.crowded():
                     team.pause()
                     over = 1
@@ -89,30 +89,30 @@ class LocalSearch(Visits):
                 break
 
     @func
-    def park_the_rest(self, task: Task, lane: Lane) -> None:
-        for queue in ti.static((lane.due, lane.queue)):
+    def park_the_rest(self, task: Task, buffer: Buffer) -> None:
+        for queue in ti.static((buffer.due, buffer.queue)):
             for place in range(queue.head, queue.tail):
-                vertex, label = self.lanes.items.get(place)
+                vertex, label = self.buffers.items.get(place)
                 current = self.rules.is_current(vertex, label)
-                self.lanes.items.push(lane.parked, vertex, label, current)
+                self.buffers.items.push(buffer.parked, vertex, label, current)
                 task.cut_short |= ti.i32(current & (label <= task.threshold))
 
     @func
-    def hand_over(self, task: Task, lane: Lane, hubs: int, index: int, is_last: int) -> None:
+    def hand_over(self, task: Task, buffer: Buffer, hubs: int, index: int, is_last: int) -> None:
         """Move the parked items to the next frontier. A hub, the last of them, is a run apart."""
         frontier, run_length = self.frontier, self.limits.run_length
-        count = lane.parked.size() - hubs
+        count = buffer.parked.size() - hubs
         runs = (count + run_length - 1) // run_length
         start = frontier.reserve(count + hubs, runs + hubs)
-        first, floor = frontier.half(1) + start, self.lanes.items.labels[lane.parked.start]
+        first, floor = frontier.half(1) + start, self.buffers.items.labels[buffer.parked.start]
         for run in range(runs + hubs):
             begin = ti.min(run * run_length, count)
             length, weight = ti.min(run_length, count - begin), 0
             for i in range(begin, begin + ti.max(length, 1)):
-                vertex, label = self.lanes.items.get(lane.parked.start + i)
+                vertex, label = self.buffers.items.get(buffer.parked.start + i)
                 frontier.items.set(first + i, vertex, label)
                 weight += 1 + ti.min(self.graph.degree(vertex), 0x7FFF)
                 floor = least(floor, label)
             frontier.add_run(start + begin, length, weight, index, is_last and runs == 1)
         task.floor = least(task.floor, ti.f64(floor))
-        lane.parked.clear()
+        buffer.parked.clear()

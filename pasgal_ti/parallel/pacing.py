@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..runtime import Bundle, Floats, Longs, func, ti
+from .buffers import Buffers
 from .csr import Csr
 from .frontier import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
-from .lanes import Lanes
 from .rules import Rules
 from .stepping import Round, Unbounded
 
@@ -39,7 +39,7 @@ class PacedSearch(Bundle):
     rules: Rules
     policy: Unbounded
     frontier: Frontier
-    lanes: Lanes
+    buffers: Buffers
     limits: Limits
     totals: Longs
     keys: Floats
@@ -66,7 +66,7 @@ class PacedSearch(Bundle):
         frontier, limits, totals = self.frontier, self.limits, self.totals
         zero = ti.i64(0)
         last = Round(np.inf, zero, zero, zero, zero, zero, zero)
-        self.lanes.collect(last)
+        self.buffers.collect(last)
         runs = frontier.turn()
         weight, lightest = ti.i64(0), 1 + ARCS_PER_VISIT
         for run in range(runs):
@@ -74,13 +74,13 @@ class PacedSearch(Bundle):
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
         # As many tasks as their size demands, and the same number for each worker.
-        helping = limits.tasks_wanted * ti.i64(self.lanes.quarter) * lightest
+        helping = limits.tasks_wanted * ti.i64(self.buffers.quarter) * lightest
         wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
         grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
         tasks = ti.i32((weight + grain - 1) // grain)
         frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
         frontier.words[TASKS] = tasks
-        if ti.static(self.rules.mends):  # each task needs a lane of its own, for its log
+        if ti.static(self.rules.mends):  # each task needs a buffer of its own, for its log
             races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.least_race
             frontier.words[MODE] = ti.select(races, RACING, CAREFUL)
         self.keys[FLOOR] = last.floor

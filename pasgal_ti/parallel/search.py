@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..runtime import Array, Ints, checks, get_num_threads, meter
+from .buffers import MOST_HELD, Buffers
 from .csr import Csr
 from .frontier import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
 from .items import ItemList
-from .lanes import MOST_HELD, Lanes
 from .local_search import LocalSearch
 from .pacing import CAREFUL, FLOOR, THRESHOLD, Limits
 from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
 
-LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14  # of a lane; the most still fits a second cache
-LEAST_ROWS = 16  # of mean length in a lane; else in a dense graph every vertex would be a hub
+LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14  # of a buffer; the most still fits a second cache
+LEAST_ROWS = 16  # of mean length in a buffer; else in a dense graph every vertex would be a hub
 LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
 RACE_GRAIN = 128  # in arcs and vertices, for each worker; about what a further round costs
 MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
@@ -37,7 +37,7 @@ class Search:
         run_length: int | None = None,
     ) -> None:
         workers = get_num_threads()
-        # All lanes together stay in proportion to the graph, however many workers there are.
+        # All buffers together stay in proportion to the graph, however many workers there are.
         size, degree = graph.num_vertices, graph.num_arcs // max(graph.num_vertices, 1)
         capacity = 1 << max(size // (6 * workers), LEAST_ROWS * degree).bit_length()
         capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
@@ -55,7 +55,7 @@ class Search:
                 spare_items=workers * most_added,
                 spare_runs=workers * (most_added // run_length + 4),
             ),
-            Lanes.of(rules.label_type, workers, capacity // 4),
+            Buffers.of(rules.label_type, workers, capacity // 4),
             Limits(
                 tau,
                 run_length,
@@ -78,7 +78,7 @@ class Search:
         frontier = job.frontier.seeded(items, 2 + job.graph.num_arcs // job.graph.num_vertices)
         weight = int(frontier.words[WEIGHT])
         share = -(-weight // job.limits.tasks_wanted)
-        grain = min(max(share, job.limits.least_grain), job.lanes.quarter)
+        grain = min(max(share, job.limits.least_grain), job.buffers.quarter)
         frontier.words[[GRAIN, TASKS, MODE]] = grain, -(-weight // grain), CAREFUL
         job.keys[[FLOOR, THRESHOLD]] = items.labels.min() if len(items) else np.inf
         self._job = replace(job, frontier=frontier)

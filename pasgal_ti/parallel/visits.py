@@ -10,8 +10,8 @@ from typing import Any
 
 from ..runtime import func, ti
 from ..runtime.wide import adjacent
+from .buffers import BATCH, WIDTH, Buffer
 from .items import ItemList, ListInStep, Queue
-from .lanes import BATCH, WIDTH, Lane
 from .pacing import PacedSearch
 from .rules import Task
 
@@ -20,66 +20,68 @@ SMALL_BATCH = 4  # fewer items are quicker one by one
 
 class Visits(PacedSearch):
     @func
-    def sort_out(self, task: Task, lane: Lane, most: int) -> int:
+    def sort_out(self, task: Task, buffer: Buffer, most: int) -> int:
         """Take up to `most` items off the queue, to be due, parked or dropped. Return how many."""
-        items, first = self.lanes.items, lane.queue.head
-        end = ti.min(first + ti.min(most, BATCH, self.lanes.quarter), lane.queue.tail)
+        items, first = self.buffers.items, buffer.queue.head
+        end = ti.min(first + ti.min(most, BATCH, self.buffers.quarter), buffer.queue.tail)
         step = items.labels[first]
-        lane.due.clear()
-        while lane.queue.head < end:
-            vertex, label = items.get(lane.queue.head)
+        buffer.due.clear()
+        while buffer.queue.head < end:
+            vertex, label = items.get(buffer.queue.head)
             if ti.static(self.rules.in_step):
                 if label != step:
                     break
-            lane.queue.head += 1
+            buffer.queue.head += 1
             current, far = self.rules.is_current(vertex, label), label > task.threshold
-            items.push(lane.parked, vertex, label, current & far)
-            items.push(lane.due, vertex, label, current & (not far))
-        return lane.queue.head - first
+            items.push(buffer.parked, vertex, label, current & far)
+            items.push(buffer.due, vertex, label, current & (not far))
+        return buffer.queue.head - first
 
     @func
-    def visit_due(self, task: Task, lane: Lane) -> int:
+    def visit_due(self, task: Task, buffer: Buffer) -> int:
         """Visit at least one item, or park it last and return 1 if it is a hub."""
-        first, hubs = lane.due.head, 0
-        vertex, label = self.lanes.items.get(first)
-        if lane.due.size() >= SMALL_BATCH:
-            self.visit_together(task, lane, self.arcs_for(self.rules.offer(vertex, label)))
-        if lane.due.head == first:
-            lane.due.head += 1
+        first, hubs = buffer.due.head, 0
+        vertex, label = self.buffers.items.get(first)
+        if buffer.due.size() >= SMALL_BATCH:
+            self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
+        if buffer.due.head == first:
+            buffer.due.head += 1
             begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
-            if end - begin > self.lanes.quarter:
-                self.lanes.items.push(lane.parked, vertex, label, 1)
+            if end - begin > self.buffers.quarter:
+                self.buffers.items.push(buffer.parked, vertex, label, 1)
                 hubs = 1
             else:
-                self.expand(task, lane, self.rules.offer(vertex, label), begin, end)
-        task.visits += lane.due.head - first
+                self.expand(task, buffer, self.rules.offer(vertex, label), begin, end)
+        task.visits += buffer.due.head - first
         return hubs
 
     def arcs_for(self, offer: Any) -> ItemList:
-        items = self.lanes.items
+        items = self.buffers.items
         return ListInStep(items.vertices, offer) if self.rules.in_step else items
 
     @func
-    def visit_together(self, task: Task, lane: Lane, arcs: ItemList) -> None:
-        end, admitted = self.copy_rows(lane, arcs), Queue.at(lane.arcs)
-        task.work += end - lane.arcs
-        for place in range(lane.arcs, end):
+    def visit_together(self, task: Task, buffer: Buffer, arcs: ItemList) -> None:
+        end, admitted = self.copy_rows(buffer, arcs), Queue.at(buffer.arcs)
+        task.work += end - buffer.arcs
+        for place in range(buffer.arcs, end):
             target, label = arcs.get(place)
             arcs.push(admitted, target, label, self.rules.admits(label, target))
-        for place in range(lane.arcs, admitted.tail):
+        for place in range(buffer.arcs, admitted.tail):
             target, label = arcs.get(place)
-            self.lanes.items.push(lane.queue, target, label, self.rules.follow(label, target, task))
+            self.buffers.items.push(
+                buffer.queue, target, label, self.rules.follow(label, target, task)
+            )
 
     @func
-    def copy_rows(self, lane: Lane, arcs: ItemList) -> int:
+    def copy_rows(self, buffer: Buffer, arcs: ItemList) -> int:
         """Take due items while their rows fit, and return where the copies end."""
-        graph, end, limit = self.graph, lane.arcs, lane.arcs + self.lanes.quarter
-        while lane.due.size() > 0:
-            vertex, label = self.lanes.items.get(lane.due.head)
+        graph, end, limit = self.graph, buffer.arcs, buffer.arcs + self.buffers.quarter
+        while buffer.due.size() > 0:
+            vertex, label = self.buffers.items.get(buffer.due.head)
             arc, stop = graph.offsets[vertex], graph.offsets[vertex + 1]
             if (stop - arc > limit - end) | (stop > graph.targets.shape[0] - WIDTH):
                 break
-            lane.due.head += 1
+            buffer.due.head += 1
             offer, place = self.rules.offer(vertex, label), end
             end += ti.i32(stop - arc)
             while True:  # what is copied beyond the row's end, the next row overwrites
@@ -93,11 +95,11 @@ class Visits(PacedSearch):
         return end
 
     @func
-    def expand(self, task: Task, lane: Lane, offer: int, begin: int, end: int) -> None:
+    def expand(self, task: Task, buffer: Buffer, offer: int, begin: int, end: int) -> None:
         task.work += ti.i32(end - begin)
         for arc in range(begin, end):
             target = self.graph.targets[arc]
             label = self.rules.along(offer, arc, target)
             if self.rules.admits(label, target):
                 followed = self.rules.follow(label, target, task)
-                self.lanes.items.push(lane.queue, target, label, followed)
+                self.buffers.items.push(buffer.queue, target, label, followed)

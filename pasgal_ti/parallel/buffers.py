@@ -13,21 +13,21 @@ NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as
 
 BATCH = 128  # items sorted out together; more would push their lines out of the first cache
 WIDTH = 8  # arcs copied in one step; most rows of a road, mesh or k-NN graph take one
-MOST_HELD = 5  # quarters, in a lane's queue or parked
-GAP = 5 * LINE  # after each part of a lane, for stores that are not kept
+MOST_HELD = 5  # quarters, in a buffer's queue or parked
+GAP = 5 * LINE  # after each part of a buffer, for stores that are not kept
 
 
-class Lane(Variables):
+class Buffer(Variables):
     queue: Queue  # in a race it is never rewound, and so is the log of all that the task stored
     due: Queue
     parked: Queue
     arcs: int  # where the rows of a batch are copied to
 
 
-class Lanes(Bundle):
-    """A lane for each worker, in which nothing can overflow.
+class Buffers(Bundle):
+    """A buffer for each worker, in which nothing can overflow.
 
-    Sizes are in quarters of a lane's capacity. A task's seeds are under two. One step of a search
+    Sizes are in quarters of a buffer's capacity. A task's seeds are under two. One step of a search
     takes at most one off the queue and adds at most one, and what is parked leaves once it is one.
     """
 
@@ -36,17 +36,19 @@ class Lanes(Bundle):
     quarter: int
 
     @staticmethod
-    def of(label_type: type, workers: int, quarter: int) -> "Lanes":
+    def of(label_type: type, workers: int, quarter: int) -> "Buffers":
         tallies = np.zeros((workers, LINE), np.int64)
         tallies[:, FLOOR] = NO_FLOOR
-        return Lanes(ItemList.empty(workers * _lane_size(quarter), label_type), tallies, quarter)
+        return Buffers(
+            ItemList.empty(workers * _buffer_size(quarter), label_type), tallies, quarter
+        )
 
-    def lane(self, number: int) -> Lane:
-        due = number * _lane_size(self.quarter)
+    def buffer(self, number: int) -> Buffer:
+        due = number * _buffer_size(self.quarter)
         arcs = due + BATCH + GAP
         queue = arcs + self.quarter + GAP
         parked = queue + MOST_HELD * self.quarter + GAP
-        return Lane(Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
+        return Buffer(Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
 
     @func
     def is_full(self, queue: Queue) -> bool:
@@ -63,7 +65,7 @@ class Lanes(Bundle):
             queue.head, queue.tail = queue.start, queue.start + size
 
     @func
-    def record(self, task: Task, lane: Lane, number: int) -> None:
+    def record(self, task: Task, buffer: Buffer, number: int) -> None:
         work = task.work + task.visits
         for column, count in ti.static(
             (
@@ -75,7 +77,7 @@ class Lanes(Bundle):
             )
         ):
             self.tallies[number, column] = self.tallies[number, column] + count
-        self.tallies[number, LOG_END] = lane.queue.tail
+        self.tallies[number, LOG_END] = buffer.queue.tail
         self.tallies[number, LONGEST] = ti.max(self.tallies[number, LONGEST], work + task.carried)
         floor = ti.bit_cast(task.floor, ti.i64)
         self.tallies[number, FLOOR] = ti.min(self.tallies[number, FLOOR], floor)
@@ -96,5 +98,5 @@ class Lanes(Bundle):
             self.tallies[worker, FLOOR] = ti.i64(NO_FLOOR)
 
 
-def _lane_size(quarter: int) -> int:
+def _buffer_size(quarter: int) -> int:
     return BATCH + (1 + 2 * MOST_HELD) * quarter + 4 * GAP
