@@ -22,7 +22,7 @@ HARMLESS = {
     "self.words[ABSENT]": "only whether it is above zero matters",
     "self.words[PAUSED]": "all writers store the same value",
     "ti.atomic_add(self.words[UNFINISHED]": "nobody else writes between rounds; it is a fence",
-    "ti.atomic_max(self.words[UNCLAIMED]": "it overwrites only failed claims; it is a fence",
+    "ti.atomic_max(self.words[UNSTARTED]": "it overwrites only failed claims; it is a fence",
     "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
 }
 STRESSED = {"shared": ["sssp", "path"], "edge_components": ["edge-components"]}

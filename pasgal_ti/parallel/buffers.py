@@ -1,4 +1,4 @@
-"""The private buffers of each worker's local search."""
+"""The private buffer in which each worker runs its local searches."""
 
 import numpy as np
 
@@ -8,27 +8,41 @@ from .rules import Task
 from .stepping import Round
 from .words import LINE
 
+# These are the columns of a buffer's tallies. `Round` says what they count.
 WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
-NO_FLOOR = int(np.array(np.inf).view(np.int64))  # non-negative doubles order as their bits
+# The floor is kept as the bits of a double, since non-negative doubles order as their bits do.
+NO_FLOOR = int(np.array(np.inf).view(np.int64))
 
-BATCH = 128  # items sorted out together; more would push their lines out of the first cache
-WIDTH = 8  # arcs copied in one step; most rows of a road, mesh or k-NN graph take one
-MOST_HELD = 5  # quarters, in a buffer's queue or parked
-GAP = 5 * LINE  # after each part of a buffer, for stores that are not kept
+# So many items are sorted out together. More would push their cache lines out of the L1 cache.
+BATCH = 128
+# So many arcs are copied in one step, which covers most rows of a road, mesh or k-NN graph.
+WIDTH = 8
+# The queue, and likewise the parked items, never take more than so many quarters.
+MOST_HELD = 5
+# A gap after each part of a buffer takes the stores that branch-free code makes and does not keep.
+GAP = 5 * LINE
 
 
 class Buffer(Variables):
-    queue: Queue  # in a race it is never rewound, and so is the log of all that the task stored
+    """The four parts of one worker's buffer, as places in `Buffers.items`."""
+
+    # New items wait here. In a race the queue is never rewound, so it logs all that the task
+    # stored.
+    queue: Queue
+    # These items of the current batch are about to be visited.
     due: Queue
+    # These items will go to the next frontier.
     parked: Queue
-    arcs: int  # where the rows of a batch are copied to
+    # The rows of a batch are copied to this place.
+    arcs: int
 
 
 class Buffers(Bundle):
-    """A buffer for each worker, in which nothing can overflow.
+    """A buffer for each worker, sized so that nothing can overflow.
 
-    Sizes are in quarters of a buffer's capacity. A task's seeds are under two. One step of a search
-    takes at most one off the queue and adds at most one, and what is parked leaves once it is one.
+    Sizes are in quarters of a buffer's capacity. A task's seeds take less than two. One step of a
+    search takes at most one off the queue and adds at most one, and the parked items are handed
+    over once they fill one.
     """
 
     items: ItemList
@@ -39,9 +53,8 @@ class Buffers(Bundle):
     def of(label_type: type, workers: int, quarter: int) -> "Buffers":
         tallies = np.zeros((workers, LINE), np.int64)
         tallies[:, FLOOR] = NO_FLOOR
-        return Buffers(
-            ItemList.empty(workers * _buffer_size(quarter), label_type), tallies, quarter
-        )
+        items = ItemList.empty(workers * _buffer_size(quarter), label_type)
+        return Buffers(items, tallies, quarter)
 
     def buffer(self, number: int) -> Buffer:
         due = number * _buffer_size(self.quarter)
@@ -66,11 +79,14 @@ class Buffers(Bundle):
 
     @func
     def record(self, task: Task, buffer: Buffer, number: int) -> None:
+        """Add a finished task's counts to its buffer's tallies, which no other task is using."""
         work = task.work + task.visits
+        # Revisits are taken to cost as much as other visits.
+        rework = ti.i64(task.revisits) * work // ti.max(task.visits, task.revisits, 1)
         for column, count in ti.static(
             (
                 (WORK, work),
-                (REWORK, ti.i64(task.revisits) * work // ti.max(task.visits, task.revisits, 1)),
+                (REWORK, rework),
                 (CUT_SHORT, task.cut_short),
                 (VISITS, task.visits),
                 (CARRIED, task.carried),
@@ -84,7 +100,7 @@ class Buffers(Bundle):
 
     @func
     def collect(self, last: Round) -> None:
-        """Add up the workers' tallies, and clear them. Runs alone."""
+        """Add up the tallies in `last`, and clear them. No task may be running."""
         for worker in range(self.tallies.shape[0]):
             last.work += self.tallies[worker, WORK]
             last.rework += self.tallies[worker, REWORK]

@@ -6,9 +6,10 @@ from ..runtime import Array, Bundle, Ints, func, ti
 
 
 class Csr(Bundle):
-    """Compressed rows. Those of a `Graph` are sorted, without repeats or loops.
+    """A graph's arcs as compressed sparse rows.
 
-    Offsets are 64-bit where there are more than 2^31 arcs, so in a kernel an arc has their width.
+    The rows of a `Graph` are sorted, and have no repeats or loops. Offsets are 64-bit where there
+    are more than 2^31 arcs, and in a kernel an arc has the width of the offsets.
     """
 
     offsets: Array
@@ -23,7 +24,7 @@ class Csr(Bundle):
         return len(self.targets)
 
     def sources(self) -> Ints:
-        """The source of each arc."""
+        """Return the source of each arc."""
         return np.repeat(np.arange(self.num_vertices, dtype=np.int32), np.diff(self.offsets))
 
     @func
@@ -32,16 +33,18 @@ class Csr(Bundle):
 
     @func
     def resumed(self, vertex: int, low_bits: int) -> int:
-        """The arc of this vertex that was kept in 32 bits."""
+        """Return the arc of this vertex of which only the low 32 bits were kept."""
         return self.offsets[vertex] + (low_bits - ti.i32(self.offsets[vertex]))
 
     @func
     def first_from(self, source: int, target: int) -> int:
-        """The first arc to `target` or beyond, else the row's end. The row must be sorted."""
-        low, count = self.offsets[source], self.degree(source)
+        """Return the first arc to `target` or beyond, or else the end of the sorted row."""
+        low = self.offsets[source]
+        count = self.degree(source)
         if target >= self.offsets.shape[0] - 1:
             low += count
         elif target > 0 and count > 0:
+            # This binary search masks the step, since a branch on it could not be predicted.
             while count > 1:
                 half = count >> 1
                 low += half & -ti.i32(self.targets[low + half - 1] < target)
@@ -51,7 +54,7 @@ class Csr(Bundle):
 
     @func
     def find(self, source: int, target: int) -> int:
-        """The arc between them, or -1. The row must be sorted."""
+        """Return the arc from `source` to `target`, or -1. The row must be sorted."""
         arc = self.first_from(source, target)
         if arc == self.offsets[source + 1] or self.targets[arc] != target:
             arc = -1

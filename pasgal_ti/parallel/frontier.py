@@ -1,8 +1,9 @@
 """The frontier of a search: runs of items, collected in a hash bag and shared out by weight.
 
-Hashing single vertices would scatter neighbours over tasks, so what the bag holds is runs: items
-that one task found together. Opening a round lines the runs up, and each task takes an equal
-stretch of that line, so the cost of opening follows the number of runs, not of items.
+The paper's bag holds single vertices. Hashing those would scatter neighbours over tasks, so this
+one holds runs: items that one task found together. An item weighs one more than its degree. Opening
+a round lines the runs up, and each task takes a stretch of that line of equal weight. So the cost
+of opening follows the number of runs, not of items.
 """
 
 from dataclasses import replace
@@ -14,28 +15,35 @@ from .hash_bag import HashBag
 from .items import ItemList
 from .words import LINE, load, mix
 
-# RESERVED counts the next round's runs in its upper half, and their items in its lower half.
+# These are the places in `Frontier.words`. RESERVED counts the next round's runs in its upper half,
+# and their items in its lower half. It has a cache line to itself, since tasks contend for it.
 RESERVED = 0
+# The others describe the current round: the half of `items` that it reads, its numbers of runs and
+# of items, its weight, the weight of one task, its number of tasks, and its mode (see `pacing`).
 SIDE, RUN_COUNT, SIZE, WEIGHT, GRAIN, TASKS, MODE = range(LINE, LINE + 7)
 
 # A run is one word: where it starts, its length (0 for a hub), and the mean weight of its items.
 START_SHIFT, LENGTH_SHIFT = 32, 16
 FIELD = 0xFFFF
-SLACK = 0.3  # of a task's weight; more leaves workers idle, less mingles their regions
 LOW_HALF = 0x7FFFFFFF
+# A task's border may move by this share of its weight to meet the end of a run. More leaves workers
+# idle, and less mingles their regions of the graph.
+SLACK = 0.3
 
 
 class Frontier(Bundle):
-    """`items` has two halves: one is read in this round while the other is written for the next.
+    """The frontiers of this round and the next.
 
-    Once it is `crowded`, it can still take `spare_items` in `spare_runs`: all that running tasks
-    may yet add.
+    `items` has two halves: one is read in this round while the other is written for the next. Once
+    the frontier is `crowded`, it can still take `spare_items` in `spare_runs`, which is all that
+    the running tasks may yet add.
     """
 
     items: ItemList
     bag: HashBag
     runs: Longs
-    run_ends: Longs  # the total weight up to and including each run
+    # This is the total weight up to and including each run.
+    run_ends: Longs
     words: Longs
     spare_items: int
     spare_runs: int
@@ -44,18 +52,18 @@ class Frontier(Bundle):
     def empty(label_type: type, room: int, spare_items: int, spare_runs: int) -> "Frontier":
         runs = spare_runs + 1 + room // 64
         return Frontier(
-            ItemList.empty(2 * (room + spare_items), label_type),
-            HashBag.holding(runs),
-            np.empty(runs + 1, np.int64),
-            np.empty(runs + 1, np.int64),
-            np.zeros(2 * LINE, np.int64),
-            spare_items,
-            spare_runs,
+            items=ItemList.empty(2 * (room + spare_items), label_type),
+            bag=HashBag.holding(runs),
+            runs=np.empty(runs + 1, np.int64),
+            run_ends=np.empty(runs + 1, np.int64),
+            words=np.zeros(2 * LINE, np.int64),
+            spare_items=spare_items,
+            spare_runs=spare_runs,
         )
 
     @property
     def room(self) -> int:
-        """Of each half."""
+        """The number of items that each half can hold."""
         return self.items.vertices.shape[0] >> 1
 
     @property
@@ -65,7 +73,7 @@ class Frontier(Bundle):
 
     @property
     def listed(self) -> int:
-        """The items written for the next round so far."""
+        """The number of items written for the next round so far."""
         return int(self.words[RESERVED]) & LOW_HALF
 
     def seeded(self, seeds: ItemList, mean_weight: int) -> "Frontier":
@@ -78,11 +86,13 @@ class Frontier(Bundle):
         frontier.items.write(self.words[SIDE] * frontier.room, seeds)
         frontier.runs[: len(starts)] = starts << START_SHIFT | lengths << LENGTH_SHIFT | weight
         frontier.run_ends[: len(starts)] = (starts + lengths) * weight
-        self.words[[RUN_COUNT, SIZE, WEIGHT]] = len(starts), len(seeds), len(seeds) * weight
+        self.words[RUN_COUNT] = len(starts)
+        self.words[SIZE] = len(seeds)
+        self.words[WEIGHT] = len(seeds) * weight
         return frontier
 
     def uncrowded(self) -> "Frontier":
-        """This frontier, or a larger copy if it is crowded. Safe in the middle of a round."""
+        """Return this frontier, or a larger copy if it is crowded, even in a paused round."""
         runs, items = divmod(int(self.words[RESERVED]), 1 << START_SHIFT)
         return self._with_room(items, runs)
 
@@ -108,23 +118,28 @@ class Frontier(Bundle):
 
     @func
     def crowded(self) -> bool:
+        """Whether only the spare room is left, so that tasks must end until it is enlarged."""
         reserved = load(self.words, RESERVED)
         items_short = (reserved & LOW_HALF) + self.spare_items > self.room
         return items_short or (reserved >> START_SHIFT) + self.spare_runs >= self.runs.shape[0]
 
     @func
     def reserve(self, items: int, runs: int) -> int:
-        """Claim room in the next round's half, and return where it starts."""
+        """Claim room in the next round's half, and return where it starts.
+
+        One atomic addition claims both the items and the runs, so no two claims overlap.
+        """
         before = ti.atomic_add(self.words[RESERVED], (ti.i64(runs) << START_SHIFT) + items)
         return ti.i32(before & LOW_HALF)
 
     @func
     def half(self, ahead: int) -> int:
-        """Where this round's items start, or with 1 the next round's."""
+        """Return where this round's items start, or with `ahead` 1, the next round's."""
         return ti.i32((self.words[SIDE] ^ ahead) * self.room)
 
     @func
     def add_run(self, start: int, length: int, weight: int, task: int, only_run: int) -> None:
+        """Put a run of this total weight into the bag. `only_run` says its task has no other."""
         mean = ti.min((weight + length - 1) // ti.max(length, 1), FIELD)
         run = ti.i64(start) << START_SHIFT | ti.i64(length) << LENGTH_SHIFT | mean
         place = mix(run)
@@ -135,7 +150,7 @@ class Frontier(Bundle):
 
     @func
     def turn(self) -> int:
-        """Make the written half the one to read, and return its number of runs. Runs alone."""
+        """Swap the halves, and return the new frontier's number of runs. No task may be running."""
         self.words[SIDE] = 1 - self.words[SIDE]
         self.words[SIZE] = self.words[RESERVED] & LOW_HALF
         self.words[RESERVED] = 0
@@ -156,12 +171,12 @@ class Frontier(Bundle):
 
     @func
     def least_item_weight(self, run: int) -> int:
-        """A stretch of the run brings at most one item for so much weight."""
+        """Return the weight for which a stretch of the run brings at most one item."""
         return ti.select(self.run_length(run) == 0, 1, self.mean_weight(run))
 
     @func
     def run_at(self, weight: int) -> int:
-        """The run in which the line's running weight passes `weight`."""
+        """Return the run in which the line's running weight passes `weight`."""
         low, high = 0, ti.i32(self.words[RUN_COUNT]) - 1
         while low < high:
             middle = (low + high) >> 1
@@ -173,18 +188,17 @@ class Frontier(Bundle):
 
     @func
     def start_of(self, task: int, workers: int) -> int:
-        """Where a task's stretch begins in the line: with few tasks, at a run's end if one is near.
+        """Return the weight at which a task's stretch of the line begins.
 
-        Items that pass to another worker lie anywhere in the first one's region, and all that
-        grows from them then shares cache lines with it.
+        With few tasks, that is the end of a run if one is near. Items that pass to another worker
+        lie anywhere in the first one's region, and all that grows from them then shares cache lines
+        with it.
         """
         at = ti.min(task * self.words[GRAIN], self.words[WEIGHT])
         if self.words[TASKS] <= workers and 0 < at < self.words[WEIGHT]:
             run = self.run_at(at)
-            begin, end = (
-                ti.select(run > 0, self.run_ends[ti.max(run - 1, 0)], 0),
-                self.run_ends[run],
-            )
+            begin = ti.select(run > 0, self.run_ends[ti.max(run - 1, 0)], 0)
+            end = self.run_ends[run]
             nearest = ti.select(at - begin < end - at, begin, end)
             if ti.abs(nearest - at) < SLACK * self.words[GRAIN]:
                 at = nearest

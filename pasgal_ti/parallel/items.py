@@ -9,7 +9,7 @@ from ..runtime.wide import adjacent
 
 
 class Queue(Variables):
-    """Places in a list of items."""
+    """A queue in a list of items: it holds the places from `head` up to `tail`."""
 
     start: int
     head: int
@@ -29,6 +29,8 @@ class Queue(Variables):
 
 
 class ItemList(Bundle):
+    """Items, stored as an array of vertices and an array of their labels."""
+
     vertices: Ints
     labels: Array
 
@@ -52,7 +54,8 @@ class ItemList(Bundle):
 
     @func
     def set(self, place: int, vertex: int, label: int) -> None:
-        self.vertices[place], self.labels[place] = vertex, label
+        self.vertices[place] = vertex
+        self.labels[place] = label
 
     @func
     def set_several(self, place: int, vertices: Any, labels: Any) -> None:
@@ -61,13 +64,13 @@ class ItemList(Bundle):
 
     @func
     def push(self, queue: Queue, vertex: int, label: int, kept: int) -> None:
-        """Write the item in any case, and keep it or not: cheaper than a branch."""
+        """Append the item if `kept`. It is written in any case, which is cheaper than a branch."""
         self.set(queue.tail, vertex, label)
         queue.tail += ti.i32(kept)
 
 
-class ListInStep(ItemList):
-    """Made inside a kernel, for items that all have one label. `labels` is that label."""
+class SameLabelList(ItemList):
+    """A view, made inside a kernel, of items that share one label. `labels` is that label."""
 
     @func
     def get(self, place: int) -> tuple[int, Any]:
@@ -84,5 +87,6 @@ class ListInStep(ItemList):
 
 @func
 def _store(array: Array, start: int, values: Any) -> None:
+    """Store values at adjacent places, which LLVM can do with one vector instruction."""
     for place, value in ti.static(zip(adjacent(array, start, len(values)), values)):  # noqa: B905
         array[place] = value

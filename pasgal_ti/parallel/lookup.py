@@ -8,10 +8,11 @@ from .sweep import Chunks, Span, sweep
 
 
 def arcs_between(rows: Csr, sources: Array, targets: Array) -> Array:
-    """The arc from each source to its target, or -1."""
+    """Return the arc from each source to its target, or -1 where there is none."""
     arcs = np.empty(len(sources), rows.offsets.dtype)
-    ends = (np.ascontiguousarray(side, np.int32) for side in (sources, targets))
-    sweep(_look_up, Chunks.even(len(arcs), cost=4), rows, *ends, arcs)
+    sources = np.ascontiguousarray(sources, np.int32)
+    targets = np.ascontiguousarray(targets, np.int32)
+    sweep(_look_up, Chunks.even(len(arcs), cost=4), rows, sources, targets, arcs)
     return arcs
 
 

@@ -1,4 +1,8 @@
-"""Lists of unknown length, one for each item, that workers write in slices of a serial kernel."""
+"""Output lists of unknown length, one for each item.
+
+Workers write the lists to an `Outbox` in a kernel that runs in slices. Between two slices, `Lists`
+empties the outbox, and in the end it puts all lists in the order of their items.
+"""
 
 from itertools import chain
 from typing import Any
@@ -10,18 +14,24 @@ from .primitives import starts_of
 from .sweep import Chunks, Span, sweep
 from .words import LINE
 
-SPARE = 1 << 20  # entries beyond the longest list; more mean fewer launches
+# A worker has room for so many entries beyond the longest list. More cost memory, but save
+# launches.
+SPARE = 1 << 20
+# A worker's tallies count the entries in its buffer, and those that were drained from it before.
 USED, DRAINED = range(2)
 
 
 class Outbox(Bundle):
-    """Each worker has a buffer of its own, and ends its slice when the next list may not fit."""
+    """A buffer for each worker, which ends its slice when the next list may not fit."""
 
     keys: Ints
-    values: Any  # a double beside each key, or None
+    # The values are a double beside each key, or None if there are only keys.
+    values: Any
     tallies: Longs
     capacity: int
-    starts: Longs  # of each item's list, in all that its worker ever wrote
+    # Each item's list starts at this place among all the entries that its owner, a worker, ever
+    # wrote.
+    starts: Longs
     lengths: Ints
     owners: Ints
 
@@ -35,10 +45,13 @@ class Outbox(Bundle):
 
     @func
     def close(self, item: int, worker: int, end: int) -> None:
-        """The item's list is what lies from `free_place` to `end`."""
-        used, length = self.tallies[worker, USED], end - self.free_place(worker)
-        self.starts[item], self.owners[item] = self.tallies[worker, DRAINED] + used, worker
-        self.lengths[item], self.tallies[worker, USED] = length, used + length
+        """Record that the item's list lies from `free_place` up to `end`."""
+        used = self.tallies[worker, USED]
+        length = end - self.free_place(worker)
+        self.starts[item] = self.tallies[worker, DRAINED] + used
+        self.owners[item] = worker
+        self.lengths[item] = length
+        self.tallies[worker, USED] = used + length
 
 
 class Lists:
@@ -48,21 +61,29 @@ class Lists:
         self, items: int, longest: int, workers: int, *, with_values: bool = False
     ) -> None:
         capacity = longest + checks.sized(SPARE, 1)
-        memory.require_indexable(size := workers * capacity, "entries of the workers' buffers")
-        keys, values = np.empty(size, np.int32), np.empty(size) if with_values else None
-        by_item: Any = (
-            np.zeros(items, np.int64),
-            np.zeros(items, np.int32),
-            np.zeros(items, np.int32),
+        size = workers * capacity
+        memory.require_indexable(size, "entries of the workers' buffers")
+        keys = np.empty(size, np.int32)
+        values = np.empty(size) if with_values else None
+        self.outbox = Outbox(
+            keys=keys,
+            values=values,
+            tallies=np.zeros((workers, LINE), np.int64),
+            capacity=capacity,
+            starts=np.zeros(items, np.int64),
+            lengths=np.zeros(items, np.int32),
+            owners=np.zeros(items, np.int32),
         )
-        self.outbox = Outbox(keys, values, np.zeros((workers, LINE), np.int64), capacity, *by_item)
         self._buffers: list[Array] = [keys] if values is None else [keys, values]
+        # For each of those arrays and each worker, these are the pieces drained so far.
         self._pieces: list[list[list[Array]]] = [
             [[] for _ in range(workers)] for _ in self._buffers
         ]
 
     def drain(self) -> None:
-        tallies, capacity = self.outbox.tallies, self.outbox.capacity
+        """Empty the outbox. No worker may be running."""
+        tallies = self.outbox.tallies
+        capacity = self.outbox.capacity
         total = int(tallies[:, [USED, DRAINED]].sum())
         memory.require_indexable(total, "entries of the answer")
         memory.require(2 * total * sum(b.itemsize for b in self._buffers), "the answer so far")
@@ -73,12 +94,14 @@ class Lists:
         tallies[:, USED] = 0
 
     def gathered(self) -> tuple[Ints, list[Array]]:
-        """Where each item's list starts, and the keys and any values in the order of items."""
+        """Return where each item's list starts, and the keys and any values in the items' order."""
         self.drain()
-        outbox, offsets, columns = self.outbox, starts_of(self.outbox.lengths), []
-        starts = (starts_of(outbox.tallies[:, DRAINED])[outbox.owners] + outbox.starts).astype(
-            np.int32
-        )
+        outbox = self.outbox
+        offsets = starts_of(outbox.lengths)
+        worker_starts = starts_of(outbox.tallies[:, DRAINED])
+        starts = (worker_starts[outbox.owners] + outbox.starts).astype(np.int32)
+        columns = []
+        # Popping frees the pieces of one column before the next is gathered.
         while self._pieces:
             written = np.concatenate(list(chain.from_iterable(self._pieces.pop(0))))
             columns.append(gather_lists(written, starts, offsets))

@@ -1,4 +1,4 @@
-"""Between two rounds of a search: its totals, the next threshold, and how tasks share the work."""
+"""The step between two rounds of a search, which sets the threshold and cuts the tasks."""
 
 import numpy as np
 
@@ -9,32 +9,47 @@ from .frontier import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
 from .rules import Rules
 from .stepping import Round, Unbounded
 
-ARCS_PER_VISIT = 8  # what τ allows for, so that a task among high degrees is no longer
-CARRIED_SHARE = 32  # to carry one vertex in so many costs as much as a sweep over all
-FEW_CARRIED = 1 << 16  # and so many, as much as that sweep's launches
+# The budget τ allows so many arcs for each visit, so that high degrees do not lengthen a task.
+ARCS_PER_VISIT = 8
+# Carrying one vertex in so many through a round costs as much as a sweep over all vertices.
+CARRIED_SHARE = 32
+# Carrying so many items costs as much as the launches of that sweep.
+FEW_CARRIED = 1 << 16
 
-ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)  # words of `totals`
-THRESHOLD, FLOOR = range(2)  # words of `keys`
+# These are the places in `PacedSearch.totals`.
+ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)
+# These are the places in `PacedSearch.keys`. The floor is the frontier's least label.
+THRESHOLD, FLOOR = range(2)
 
+# A round has one of three modes. In a careful round, tasks use atomics. But an atomic costs as much
+# as several arcs, so where the rules allow it, tasks race with plain stores and log them. A mending
+# round follows, in which each task restores those of its stores that were overwritten. The round
+# loop's atomics lie between the two, so mending sees all stores of the race on any processor.
 CAREFUL, RACING, MENDING = range(3)
-"""A round's mode. An atomic costs as much as several arcs, so where rules allow it, tasks race with
-plain stores and keep a log of them. Once all have ended, each task mends what its log shows lost.
-"""
 
 
 class Limits(Bundle):
+    """The settings of a search."""
+
+    # A local search may take τ items beyond its seeds.
     tau: int
+    # A run in the hash bag has at most so many items.
     run_length: int
     tasks_wanted: int
-    least_grain: int  # the least weight worth a task of its own
-    least_race: int  # the work of a task that repays waiting for all the others once more
-    # The search halts between two rounds once it passes one of these:
+    # Less weight than this is not worth a task of its own.
+    least_grain: int
+    # A race needs a further round for mending, which pays only after a task with this much work.
+    least_race: int
+    # The search halts between two rounds once it passes one of the next three limits.
     frontier_weight: np.int64
     work: np.int64
-    backlog: np.int64  # items carried from round to round, beyond what their work excuses
+    # The backlog counts the items carried from round to round, beyond what the work done excuses.
+    backlog: np.int64
 
 
 class PacedSearch(Bundle):
+    """The state of a search, and the serial step between its rounds."""
+
     graph: Csr
     rules: Rules
     policy: Unbounded
@@ -46,6 +61,7 @@ class PacedSearch(Bundle):
 
     @func
     def run_weight(self, run: int) -> int:
+        """Return the number of arcs and vertices in a run. A hub's run weighs its degree."""
         weight = ti.i64(self.frontier.run_length(run)) * self.frontier.mean_weight(run)
         if weight == 0:
             hub = self.frontier.items.vertices[self.frontier.run_start(run)]
@@ -54,6 +70,7 @@ class PacedSearch(Bundle):
 
     @func
     def next_round(self) -> int:
+        """Open the next round, and return its number of tasks, or 0 to halt."""
         tasks = ti.i32(self.frontier.words[TASKS])
         if self.frontier.words[MODE] == RACING:
             self.frontier.words[MODE] = MENDING
@@ -63,37 +80,61 @@ class PacedSearch(Bundle):
 
     @func
     def turn(self) -> int:
-        frontier, limits, totals = self.frontier, self.limits, self.totals
+        """Move on to the next frontier, and return its number of tasks, or 0 to halt."""
+        frontier = self.frontier
+        limits = self.limits
         zero = ti.i64(0)
-        last = Round(np.inf, zero, zero, zero, zero, zero, zero)
+        last = Round(
+            floor=np.inf,
+            work=zero,
+            rework=zero,
+            longest=zero,
+            cut_short=zero,
+            visits=zero,
+            carried=zero,
+        )
         self.buffers.collect(last)
         runs = frontier.turn()
-        weight, lightest = ti.i64(0), 1 + ARCS_PER_VISIT
+        weight = ti.i64(0)
+        lightest = 1 + ARCS_PER_VISIT
         for run in range(runs):
             weight += self.run_weight(run)
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
-        # As many tasks as their size demands, and the same number for each worker.
-        helping = limits.tasks_wanted * ti.i64(self.buffers.quarter) * lightest
-        wanted = limits.tasks_wanted * ti.max((weight + helping - 1) // helping, 1)
-        grain = ti.max((weight + wanted - 1) // wanted, limits.least_grain)
-        tasks = ti.i32((weight + grain - 1) // grain)
-        frontier.words[WEIGHT], frontier.words[GRAIN] = weight, grain
-        frontier.words[TASKS] = tasks
-        if ti.static(self.rules.mends):  # each task needs a buffer of its own, for its log
+        tasks = self.cut_into_tasks(weight, lightest)
+        if ti.static(self.rules.mends):
+            # In a race, each task needs a buffer of its own for its log.
             races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.least_race
             frontier.words[MODE] = ti.select(races, RACING, CAREFUL)
         self.keys[FLOOR] = last.floor
         if frontier.words[SIZE] > 0:
             self.keys[THRESHOLD] = self.policy.threshold(last, frontier)
+        self.add_to_totals(last, runs)
+        dense = weight >= limits.frontier_weight
+        if dense or self.totals[WORK] >= limits.work or self.totals[BACKLOG] >= limits.backlog:
+            tasks = 0
+        return tasks
 
+    @func
+    def cut_into_tasks(self, weight: int, lightest: int) -> int:
+        """Cut the frontier into equal tasks whose seeds fit a buffer, and return their number."""
+        workers = self.limits.tasks_wanted
+        weight_that_fits = workers * ti.i64(self.buffers.quarter) * lightest
+        # Each worker gets the same number of tasks.
+        wanted = workers * ti.max((weight + weight_that_fits - 1) // weight_that_fits, 1)
+        grain = ti.max((weight + wanted - 1) // wanted, self.limits.least_grain)
+        tasks = ti.i32((weight + grain - 1) // grain)
+        self.frontier.words[WEIGHT] = weight
+        self.frontier.words[GRAIN] = grain
+        self.frontier.words[TASKS] = tasks
+        return tasks
+
+    @func
+    def add_to_totals(self, last: Round, runs: int) -> None:
+        totals = self.totals
         totals[ROUNDS] = totals[ROUNDS] + 1
         totals[VISITS] = totals[VISITS] + last.visits
         totals[WORK] = totals[WORK] + last.work + last.carried
         totals[CRITICAL_PATH] = totals[CRITICAL_PATH] + last.longest + runs
         excused = ti.min(last.work, self.graph.offsets.shape[0] // CARRIED_SHARE + FEW_CARRIED)
         totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - excused, 0)
-        dense = weight >= limits.frontier_weight
-        if dense or totals[WORK] >= limits.work or totals[BACKLOG] >= limits.backlog:
-            tasks = 0
-        return tasks

@@ -7,11 +7,12 @@ from .primitives import fill
 from .words import mix, scaled
 
 EMPTY = -1
-MAX_PROBES = 1024  # a cluster this long means that the table is as good as full
+# A cluster this long means that the table is as good as full.
+MAX_PROBES = 1024
 
 
 class PairTable(Bundle):
-    """Each cluster stays ordered, greater words first (Shun and Blelloch, SPAA 2014).
+    """A hash set whose clusters keep greater words first (Shun and Blelloch, SPAA 2014).
 
     Once it has overflowed, it takes nothing more and its content is of no use.
     """
@@ -21,6 +22,7 @@ class PairTable(Bundle):
 
     @staticmethod
     def over(slots: Longs) -> "PairTable":
+        """Make an empty table in the given array."""
         return PairTable(fill(slots, EMPTY), np.zeros(1, np.int32))
 
     @property
@@ -29,9 +31,17 @@ class PairTable(Bundle):
 
     @func
     def add(self, word: int) -> int:
-        """Return whether `word` is new. Of two that add it at once, both may hear so."""
+        """Add `word`, and return whether it is new. Two threads that add it at once may both hear
+        so.
+
+        Slots change only by an atomic maximum, and whoever evicts a word carries it on, so none is
+        lost on any processor. A stale read of a slot is too small, which only costs an atomic.
+        """
         size = self.slots.shape[0]
-        slot, carried, placed, probes = scaled(mix(word), size), word, 0, 0
+        slot = scaled(mix(word), size)
+        carried = word
+        placed = 0
+        probes = 0
         while carried != EMPTY and not self.full[0]:
             # A slot's word only grows, so one that is greater already needs no atomic.
             met = self.slots[slot]
@@ -49,9 +59,10 @@ class PairTable(Bundle):
 
     @func
     def holds(self, word: int) -> bool:
-        """Only while nobody adds."""
+        """Whether `word` is in the table. Nobody may add meanwhile."""
         size = self.slots.shape[0]
-        slot, probes = scaled(mix(word), size), 0
+        slot = scaled(mix(word), size)
+        probes = 0
         while self.slots[slot] > word and probes < size:
             slot = ti.select(slot + 1 < size, slot + 1, 0)
             probes += 1

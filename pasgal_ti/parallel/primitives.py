@@ -11,19 +11,25 @@ from .words import LINE
 
 
 def starts_of(counts: Array) -> Ints:
-    """Exclusive prefix sums of a few counts, with their total at the end."""
+    """Return the exclusive prefix sums of a few counts, with their total at the end."""
     starts = np.zeros(len(counts) + 1, np.int32)
     np.cumsum(counts, out=starts[1:], dtype=np.int32)
     return starts
 
 
 def spread(count: int, size: int) -> Longs:
-    """Places to sample among `size`, by the golden ratio: even, and in step with no period."""
+    """Return `count` places to sample among `size`.
+
+    Steps of the golden ratio spread them evenly, and keep them out of step with any period in the
+    data.
+    """
     return (np.arange(1, count + 1) * 0.6180339887498949 % 1 * size).astype(np.int64)
 
 
 def distinct(values: Array) -> Array:
-    """As `numpy.unique`, which hashes since NumPy 2.3, and is then many times slower."""
+    """Return the sorted distinct values. `numpy.unique` is many times slower since NumPy 2.3, in
+    which it began to hash.
+    """
     if len(values) < 2:
         return np.array(values)
     ordered = np.sort(values)
@@ -64,12 +70,14 @@ def pack(test: Callable[..., Any], among: Ints | int, *arguments: Any) -> Ints:
     `among` is the items, or their number if they are 0, 1, 2 and so on.
     """
     items = Items.of(among)
-    chunks, room = Chunks.even(len(items)), np.empty(len(items), np.int32)
-    return closed_up(room, chunks, sweep(_keep_passing, chunks, test, arguments, items, room))
+    chunks = Chunks.even(len(items))
+    room = np.empty(len(items), np.int32)
+    ends = sweep(_keep_passing, chunks, test, arguments, items, room)
+    return closed_up(room, chunks, ends)
 
 
 def closed_up(room: Ints, chunks: Chunks, ends: Array) -> Ints:
-    """What each chunk listed, from its own start up to its entry of `ends`, as one list."""
+    """Join what each chunk listed in `room`, from its own start up to its entry of `ends`."""
     spans = zip(chunks.bounds.tolist(), ends.tolist(), strict=False)
     return np.concatenate([room[:0], *(room[begin:end] for begin, end in spans)])
 
@@ -104,26 +112,30 @@ def _keep_passing(
 ) -> None:
     at = span.begin
     for i in range(span.begin, span.end):
-        room[at] = items.at(i)  # overwritten unless it passes: cheaper than a branch
+        # An item that fails is overwritten by the next, which is cheaper than a branch.
+        room[at] = items.at(i)
         at += ti.i32(test(*arguments, items.at(i)))
     span.result = ti.i64(at)
 
 
 @func
 def equals(values: Array, wanted: int, i: int) -> bool:
-    """A test for `pack`."""
+    """Whether `values[i]` is the wanted value. This is a test for `pack`."""
     return values[i] == wanted
 
 
 def counters(chunks: int, groups: int) -> Ints:
-    """A row of zeros for each chunk, padded to stay off its neighbours' cache lines."""
+    """Make a row of zeros for each chunk, padded to stay off its neighbours' cache lines."""
     return np.zeros((chunks, groups + 2 * LINE), np.int32)
 
 
 def counts_to_places(counts: Ints, groups: int) -> Ints:
     """Turn each chunk's count of a group into its first place, and return each group's start."""
     starts = starts_of(counts.sum(axis=0)[:groups])
-    counts[:] = starts_of(counts.T.ravel())[:-1].reshape(counts.T.shape).T
+    # Places go group by group, and within a group chunk by chunk.
+    by_group = counts.T
+    places = starts_of(by_group.ravel())[:-1]
+    counts[:] = places.reshape(by_group.shape).T
     return starts
 
 
@@ -132,6 +144,7 @@ def fill(array: Array, value: float) -> Array:
     if len(array) < checks.sized(MOST_CHUNK, 0):
         array.fill(value)
     else:
+        # Filling by bit pattern lets all types of one width share a kernel.
         signed = np.dtype(f"i{array.itemsize}")
         sweep(_fill, len(array), array.view(signed), np.array([value], array.dtype).view(signed))
     return array

@@ -11,25 +11,37 @@ from .words import least, lower
 class Task(Variables):
     """What one local search knows of its round, and what it counts."""
 
-    alone: int  # plain stores will do: the round has no other task, or will be mended
-    threshold: Any  # an item with a greater label is far, and left for a later round
-    floor: float = np.inf  # the least label so left
+    # Plain stores will do if the round has no other task, or if it will be mended.
+    alone: int
+    # An item with a label above the threshold is left for a later round.
+    threshold: Any
+    # The floor is the least label that the task has left for the next round.
+    floor: float = np.inf
     visits: int = 0
+    # A revisit lowers a label that was within the threshold already.
     revisits: int = 0
+    # A carried item is a seed beyond the threshold, which passes through the round unvisited.
     carried: int = 0
+    # Work is counted in arcs.
     work: int = 0
+    # This is 1 if the task ended with items left that were within the threshold.
     cut_short: int = 0
 
 
 class Rules(Bundle):
-    """A visit offers a label along its vertex's arcs. An arc that is followed makes a new item.
+    """The part of a search that differs between algorithms.
 
-    The defaults suit a search in which order does not matter.
+    An item is a vertex with a label, such as its distance. If it `is_current`, its visit makes an
+    `offer`, which travels `along` each arc. Where the target `admits` the offer, the search
+    `follow`s the arc, and that may make a new item. The defaults suit a search in which order does
+    not matter.
     """
 
+    # A larger budget τ for a local search saves rounds, but balances the load less well.
     default_tau: ClassVar[int] = 4096
+    # Rules are in step if an offer depends on the label alone and arrives unchanged, as in BFS.
+    # Items with equal labels are then visited together, with no label stored for each arc.
     in_step: ClassVar[bool] = False
-    """Whether an offer depends on the label alone, and arrives unchanged."""
 
     @property
     def label_type(self) -> type:
@@ -42,7 +54,7 @@ class Rules(Bundle):
 
     @func
     def as_label(self, value: float) -> Any:
-        """The greatest label up to `value`."""
+        """Return the greatest label that is at most `value`."""
         greatest = ti.static(_greatest(self.label_type))
         return ti.cast(least(value, greatest), ti.lang.util.to_taichi_type(self.label_type))
 
@@ -53,11 +65,15 @@ class Rules(Bundle):
 
     @func
     def offer(self, vertex: int, label: int) -> int:
+        """Return the label that a visit sends along the vertex's arcs."""
         return label
 
     @func
     def along(self, offer: int, arc: int, target: int) -> int:
-        """The offer as it arrives at the arc's target. It may be asked of any vertex's arc."""
+        """Return the offer as it arrives at the arc's target.
+
+        Rows are read a vector at a time, so this may be asked of an arc of any other vertex too.
+        """
         return offer
 
     def admits(self, label: int, target: int) -> Any:
@@ -65,7 +81,10 @@ class Rules(Bundle):
         raise NotImplementedError
 
     def follow(self, label: int, target: int, task: Task) -> Any:
-        """Follow an admitted arc, which another may have overtaken. True makes an item."""
+        """Follow an admitted arc, and return whether that makes a new item.
+
+        Another arc may have reached the target since this one was admitted.
+        """
         raise NotImplementedError
 
     def mend(self, vertex: int, label: int) -> None:
@@ -78,10 +97,13 @@ def _greatest(label_type: type) -> float:
 
 
 class Lowering(Rules):
-    """Each vertex has a word, which falls to the least label that reaches it.
+    """Rules under which each vertex's word falls to the least label that reaches it.
 
-    Every value that a word takes is an item too, so a race can lose a store but never a visit.
-    An item beyond `horizon` is dropped: its word is the only record of it.
+    Words only fall, so a stale read is too high: it can cause a needless visit, but never drops a
+    needed one. Every value that a word takes also becomes an item, so racing plain stores can lose
+    a store, which `mend` restores, but never a visit.
+
+    An item beyond `horizon` is dropped, and its word is then the only record of it.
     """
 
     words: Array

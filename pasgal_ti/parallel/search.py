@@ -16,16 +16,33 @@ from .rounds import Team
 from .rules import Rules
 from .stepping import Unbounded
 
-LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14  # of a buffer; the most still fits a second cache
-LEAST_ROWS = 16  # of mean length in a buffer; else in a dense graph every vertex would be a hub
-LEAST_GRAIN = 96  # in arcs and vertices; a smaller task costs more to hand out than to do
-RACE_GRAIN = 128  # in arcs and vertices, for each worker; about what a further round costs
-MOST_TAU = 1 << 20  # keeps one task well within the time that Ctrl-C may wait
+# A larger buffer lets a local search go farther. The largest one still fits the L2 cache.
+LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14
+# A buffer holds so many rows of mean length, or else every vertex of a dense graph would be a hub.
+LEAST_ROWS = 16
+# A task with fewer arcs and vertices than this costs more to hand out than to do.
+LEAST_GRAIN = 96
+# A further round costs about as much as so many arcs and vertices for each worker.
+RACE_GRAIN = 128
+# This limit on τ keeps one task well within the time that Ctrl-C may wait.
+MOST_TAU = 1 << 20
 NEVER = sys.maxsize
 
 
+def _buffer_capacity(graph: Csr, workers: int) -> int:
+    """Size a buffer so that all together stay in proportion to the graph, however many they are."""
+    mean_degree = graph.num_arcs // max(graph.num_vertices, 1)
+    wanted = max(graph.num_vertices // (6 * workers), LEAST_ROWS * mean_degree)
+    capacity = 1 << wanted.bit_length()
+    return checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
+
+
 class Search:
-    """Local searches by `rules` from a hash-bag frontier, in rounds that `policy` paces."""
+    """A parallel search that follows `rules`, in rounds whose thresholds `policy` sets.
+
+    `tau` is the budget τ of each local search, and `run_length` is the most items in one entry of
+    the hash bag.
+    """
 
     def __init__(
         self,
@@ -37,49 +54,54 @@ class Search:
         run_length: int | None = None,
     ) -> None:
         workers = get_num_threads()
-        # All buffers together stay in proportion to the graph, however many workers there are.
-        size, degree = graph.num_vertices, graph.num_arcs // max(graph.num_vertices, 1)
-        capacity = 1 << max(size // (6 * workers), LEAST_ROWS * degree).bit_length()
-        capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
+        capacity = _buffer_capacity(graph, workers)
         run_length = min(run_length or capacity, capacity)
         tau = min(tau or rules.default_tau, MOST_TAU)
-        most_added = MOST_HELD * capacity // 4 + 1  # by a task that finds the frontier crowded
+        # A task that finds the frontier crowded may still add so many items.
+        most_added = MOST_HELD * capacity // 4 + 1
+        frontier = Frontier.empty(
+            rules.label_type,
+            room=checks.sized(capacity, 1),
+            spare_items=workers * most_added,
+            spare_runs=workers * (most_added // run_length + 4),
+        )
+        limits = Limits(
+            tau=tau,
+            run_length=run_length,
+            # More tasks would even out the load, but cause more rework along their borders.
+            tasks_wanted=workers,
+            least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
+            least_race=checks.sized(RACE_GRAIN * workers, 0),
+            frontier_weight=np.int64(NEVER),
+            work=np.int64(NEVER),
+            backlog=np.int64(NEVER),
+        )
         self._team = Team.of(workers)
         self._job = LocalSearch(
-            graph,
-            rules,
-            policy or Unbounded(),
-            Frontier.empty(
-                rules.label_type,
-                room=checks.sized(capacity, 1),
-                spare_items=workers * most_added,
-                spare_runs=workers * (most_added // run_length + 4),
-            ),
-            Buffers.of(rules.label_type, workers, capacity // 4),
-            Limits(
-                tau,
-                run_length,
-                tasks_wanted=workers,  # more would even out the load, but leave more border to redo
-                least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
-                least_race=checks.sized(RACE_GRAIN * workers, 0),
-                frontier_weight=np.int64(NEVER),
-                work=np.int64(NEVER),
-                backlog=np.int64(NEVER),
-            ),
+            graph=graph,
+            rules=rules,
+            policy=policy or Unbounded(),
+            frontier=frontier,
+            buffers=Buffers.of(rules.label_type, workers, capacity // 4),
+            limits=limits,
             totals=np.zeros(5, np.int64),
             keys=np.zeros(2),
         )
-        self.work = self.critical_path = 0
+        self.work = 0
+        self.critical_path = 0
 
     def seed(self, vertices: Ints, labels: Array | None = None) -> None:
         """Make these the frontier. Their labels are 0 unless given."""
         job = self._job
         items = ItemList(vertices, np.zeros(1) if labels is None else labels)
-        frontier = job.frontier.seeded(items, 2 + job.graph.num_arcs // job.graph.num_vertices)
+        mean_weight = 2 + job.graph.num_arcs // job.graph.num_vertices
+        frontier = job.frontier.seeded(items, mean_weight)
         weight = int(frontier.words[WEIGHT])
         share = -(-weight // job.limits.tasks_wanted)
         grain = min(max(share, job.limits.least_grain), job.buffers.quarter)
-        frontier.words[[GRAIN, TASKS, MODE]] = grain, -(-weight // grain), CAREFUL
+        frontier.words[GRAIN] = grain
+        frontier.words[TASKS] = -(-weight // grain)
+        frontier.words[MODE] = CAREFUL
         job.keys[[FLOOR, THRESHOLD]] = items.labels.min() if len(items) else np.inf
         self._job = replace(job, frontier=frontier)
 
@@ -122,7 +144,8 @@ class Search:
             self.work += done
             self.critical_path += critical_path
             meter.count(rounds=rounds, visits=visits, work=done, critical_path=critical_path)
-            if (frontier := job.frontier.uncrowded()) is not job.frontier:
+            frontier = job.frontier.uncrowded()
+            if frontier is not job.frontier:
                 self._job = job = replace(job, frontier=frontier)
                 if frontier.listed > listed:
                     return False
@@ -135,7 +158,7 @@ class Search:
 
     @property
     def weight(self) -> int:
-        """The frontier's arcs and vertices."""
+        """The number of arcs and vertices in the frontier."""
         return int(self._job.frontier.words[WEIGHT])
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from ..runtime import ALONE, Longs, Variables, checks, func, launch, meter, ti
 from .words import LINE
 
+# A slice does this much work. More delays Ctrl-C, and less costs more launches.
 SLICE_WORK = 1 << 21
 
 
@@ -19,6 +20,7 @@ class Progress(Variables):
     done: int
 
 
+# A saved progress is a row of numbers, in the order of its fields.
 WORK_LEFT, VISITS, DONE = range(3)
 
 
@@ -37,9 +39,11 @@ def run_in_slices(
     saved = np.zeros((workers, LINE), np.int64)
     allowance = checks.sized(SLICE_WORK, 512)
     while True:
-        saved[:, WORK_LEFT], saved[:, VISITS] = allowance, 0
+        saved[:, WORK_LEFT] = allowance
+        saved[:, VISITS] = 0
         launch(_resume, workers, step, kind, arguments, saved)
-        rows = saved.tolist()  # on so few numbers, Python is quicker than NumPy
+        # On so few numbers, Python is quicker than NumPy.
+        rows = saved.tolist()
         work = [allowance - row[WORK_LEFT] for row in rows]
         visits = sum(row[VISITS] for row in rows)
         meter.count(visits=visits, work=sum(work), critical_path=max(work))
@@ -53,6 +57,7 @@ def run_in_slices(
 def _resume(
     step: Callable[..., None], kind: Any, arguments: tuple[Any, ...], saved: Longs, worker: int
 ) -> None:
+    """Load a worker's progress into locals, run one slice, and save it again."""
     columns = ti.static(range(len(kind.__dataclass_fields__)))
     progress = kind(*[ti.i32(saved[worker, column]) for column in columns])
     if not progress.done:

@@ -9,7 +9,7 @@ from .words import mix, scaled
 
 
 @func
-def _fold(words: Array, totals: Array, span: Span) -> None:
+def _xor_chunk(words: Array, totals: Array, span: Span) -> None:
     low, high = ti.u64(0), ti.u64(0)
     for i in range(span.begin, span.end):
         low, high = low ^ words[i, 0], high ^ words[i, 1]
@@ -17,7 +17,7 @@ def _fold(words: Array, totals: Array, span: Span) -> None:
 
 
 @func
-def _run_on(words: Array, totals: Array, span: Span) -> None:
+def _write_running_xor(words: Array, totals: Array, span: Span) -> None:
     low, high = totals[span.index, 0], totals[span.index, 1]
     for i in range(span.begin, span.end):
         low, high = low ^ words[i, 0], high ^ words[i, 1]
@@ -25,11 +25,11 @@ def _run_on(words: Array, totals: Array, span: Span) -> None:
 
 
 def accumulate(words: Array) -> None:
-    """In place: each becomes the XOR of all up to it."""
+    """Replace each signature by the XOR of all signatures up to and including it."""
     chunks = Chunks.even(len(words))
     totals = np.zeros((len(chunks) + 1, 2), np.uint64)
-    sweep(_fold, chunks, words, totals)
-    sweep(_run_on, chunks, words, np.bitwise_xor.accumulate(totals))
+    sweep(_xor_chunk, chunks, words, totals)
+    sweep(_write_running_xor, chunks, words, np.bitwise_xor.accumulate(totals))
 
 
 @func
@@ -39,7 +39,7 @@ def _slot(words: Array, table: Ints, salt: int, item: int) -> int:
 
 @func
 def _scatter(words: Array, items: Ints, table: Ints, salt: int, span: Span) -> None:
-    """Any of the racing stores may stay. Nobody reads the table in this sweep."""
+    """Write each item to its slot. Any racing store may stay, and none is read in this sweep."""
     for i in range(span.begin, span.end):
         table[_slot(words, table, salt, items[i])] = items[i]
 
@@ -52,19 +52,24 @@ def _gather(words: Array, items: Ints, table: Ints, salt: int, leaders: Ints, sp
 
 @func
 def _is_misled(words: Array, leaders: Ints, item: int) -> bool:
-    return (words[item, 0] ^ words[leaders[item], 0]) | (
-        words[item, 1] ^ words[leaders[item], 1]
-    ) != 0
+    """Whether the item's slot was won by an item with another signature."""
+    low_difference = words[item, 0] ^ words[leaders[item], 0]
+    high_difference = words[item, 1] ^ words[leaders[item], 1]
+    return (low_difference | high_difference) != 0
 
 
 def find_leaders(words: Array, items: Ints, leaders: Ints) -> None:
     """Give all items of one signature the same one of them as their leader.
 
-    They share a slot, and so their fate: if another signature's item holds it, all try again.
+    Such items hash to one slot, and the item that stays in it leads them. If that has another
+    signature, they all try again with a new hash.
     """
-    room, salt = np.empty(min(3 * len(items), memory.INDEX_LIMIT), np.int32), 0
+    room = np.empty(min(3 * len(items), memory.INDEX_LIMIT), np.int32)
+    salt = 0
     while len(items):
-        table, chunks = room[: 3 * len(items)], Chunks.even(len(items), cost=4)
+        table = room[: 3 * len(items)]
+        chunks = Chunks.even(len(items), cost=4)
         sweep(_scatter, chunks, words, items, table, salt)
         sweep(_gather, chunks, words, items, table, salt, leaders)
-        items, salt = pack(_is_misled, items, words, leaders), salt + 1
+        items = pack(_is_misled, items, words, leaders)
+        salt += 1

@@ -1,7 +1,14 @@
-"""Policies that set each round's threshold (Dong, Gu, Sun and Zhang, SPAA 2021).
+"""The stepping algorithms' thresholds (Dong, Gu, Sun and Zhang, SPAA 2021).
 
-A higher threshold means fewer rounds, and more items visited before their label is final. Each
-policy has one number, its stride, which is steered by the rework that the last round saw.
+A round visits only the items whose label is at most its threshold. A policy sets that threshold:
+
+    Unbounded   Bellman-Ford has none.
+    Window      Δ*-stepping puts it Δ above the frontier's least label.
+    Quantile    ρ-stepping puts it at the frontier's ρ-th least label.
+
+A higher threshold means fewer rounds, but more rework: visits to items whose label is not yet
+final. Δ or ρ is called the stride. Unless the caller fixes it, it is steered by the last round's
+rework.
 """
 
 from dataclasses import field
@@ -12,27 +19,33 @@ from ..runtime import Bundle, Floats, Variables, func, ti
 from .frontier import SIZE, Frontier
 from .words import mix, scaled
 
+# These factors change the stride. Farther from 1, they adapt sooner but overshoot more.
 WIDEN, NARROW = 1.5, 0.6
-# Rework is worth what it saves: these, in arcs, for each item carried over and for each round.
+# Rework is allowed for what it saves: so many arcs for each item carried over, and for each round.
 CARRY_COST, ROUND_COST = 0.5, 500
+# The stride stays finite, so that it can narrow again.
 MOST_STRIDE = 1e300
-SAMPLE_SIZE = 32  # more place ρ more exactly, and lengthen the serial step between rounds
+# A larger sample finds the ρ-th label more exactly, but lengthens the serial step between rounds.
+SAMPLE_SIZE = 32
 
 
 class Round(Variables):
-    """Totals over the tasks of the round that just ended."""
+    """The totals of the round that just ended. Most are sums of a `Task`'s counts."""
 
     floor: float
     work: int
+    # This much of the work is estimated to have gone into vertices that were visited before.
     rework: int
+    # The longest task took this much work.
     longest: int
-    cut_short: int  # tasks that ended with near items left
+    # So many tasks ended with items left that were within the threshold.
+    cut_short: int
     visits: int
     carried: int
 
 
 class Unbounded(Bundle):
-    """No threshold: Bellman-Ford, and searches in which order does not matter."""
+    """The policy without a threshold, for Bellman-Ford and searches in which order is free."""
 
     @func
     def threshold(self, last: Round, frontier: Frontier) -> float:
@@ -40,13 +53,18 @@ class Unbounded(Bundle):
 
 
 class Steered(Unbounded):
+    """A policy whose stride adapts to the rework, between `least` and `most`."""
+
+    # The stride is an array of one element, so that a kernel can change it.
     stride: Floats
     least: float
     most: float
-    tolerance: float  # the share of a round's work that may be rework
+    # This share of a round's work may be rework.
+    tolerance: float
 
     @func
     def steer(self, last: Round) -> float:
+        """Narrow the stride after much rework, widen it after little, and return it."""
         stride = self.stride[0]
         allowed = self.tolerance * last.work + CARRY_COST * last.carried + ROUND_COST
         if last.rework > 3 * allowed:
@@ -64,7 +82,8 @@ class Window(Steered):
 
     @staticmethod
     def fixed(delta: float) -> "Window":
-        return Window(np.array([delta], float), float(delta), float(delta), 1.0)
+        stride = np.array([delta], float)
+        return Window(stride, least=float(delta), most=float(delta), tolerance=1.0)
 
     @staticmethod
     def steered(first: float, least: float, tolerance: float) -> "Window":
@@ -84,6 +103,7 @@ class Quantile(Steered):
     @func
     def threshold(self, last: Round, frontier: Frontier) -> float:
         size = ti.i32(frontier.words[SIZE])
+        # An insertion sort keeps the sampled labels in order.
         for count in range(SAMPLE_SIZE):
             place = frontier.half(0) + scaled(mix(last.work * SAMPLE_SIZE + count), size)
             key = ti.f64(frontier.items.labels[place])
@@ -99,5 +119,6 @@ class Quantile(Steered):
             # The frontier is smaller than ρ, so local searches make up the number beyond it.
             height = (height + self.typical_step) * share
         elif rank == 0:
+            # The ρ-th label lies below the least sample, so it is interpolated.
             height *= share * SAMPLE_SIZE
         return last.floor + height

@@ -21,10 +21,14 @@ from ..runtime import (
 )
 from .csr import Csr
 
-CHUNKS_PER_WORKER = 16  # more even out the workers' loads; fewer keep more inside one chunk
-LEAST_CHUNK = 1 << 13  # in units of work; a smaller one would not repay waking a thread
+# More chunks even out the workers' loads, and fewer keep more neighbours inside one chunk.
+CHUNKS_PER_WORKER = 16
+# A chunk with less work than this would not repay waking a thread.
+LEAST_CHUNK = 1 << 13
+# A chunk cannot be interrupted, so a long range is cut into chunks of about this much work.
 MOST_CHUNK = 1 << 19
-LAUNCH_WORK = 1 << 22  # for each CPU; Python, and so Ctrl-C, gets a turn between launches
+# Each CPU does this much work in a launch. More delays Ctrl-C, and less costs more launches.
+LAUNCH_WORK = 1 << 22
 
 
 class Span(Variables):
@@ -34,7 +38,9 @@ class Span(Variables):
     begin: int
     end: int
     result: int
-    worker: int = 0  # below `get_num_threads()`, for scratch; see `with_fixed_workers`
+    # The worker's number indexes scratch. It is below `get_num_threads()`; see
+    # `with_fixed_workers`.
+    worker: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,33 +54,36 @@ class Chunks:
         return len(self.bounds) - 1
 
     def merged(self, count: int) -> "Chunks":
-        """Every `count` neighbours as one chunk."""
+        """Join every `count` neighbouring chunks into one."""
         kept = np.append(np.arange(0, len(self), count), len(self))
         return Chunks(self.bounds[kept], self.work[kept])
 
     @staticmethod
     def at(bounds: Ints, costs: Any) -> "Chunks":
-        """Chunks of given costs. However dear they are, a launch takes one for each CPU."""
+        """Make chunks of given costs. However costly they are, a launch takes one for each CPU."""
         each = np.broadcast_to(np.minimum(costs, LAUNCH_WORK), len(bounds) - 1)
         return Chunks(bounds, np.append(0, np.cumsum(each)).astype(np.int64))
 
     @staticmethod
     def even(size: int, cost: int = 1, multiple: int = 1, dtype: type = np.int32) -> "Chunks":
-        """Equal chunks of `size` elements of `cost` each, starting at multiples of `multiple`."""
+        """Cut `size` elements of `cost` each into equal chunks, at multiples of `multiple`."""
         length = -(-max(size, 1) // (_chunk_count(size * cost) * multiple)) * multiple
         bounds = np.minimum(np.arange(0, size + length, length, dtype=np.int64), size)
         return Chunks(bounds.astype(dtype), bounds * cost)
 
     @staticmethod
     def of_rows(offsets: Ints) -> "Chunks":
-        """Chunks of rows, cut so that none has more than its share of rows or of arcs."""
-        rows, arcs = len(offsets) - 1, int(offsets[-1])
+        """Cut rows into chunks, so that none has more than its share of rows or of arcs."""
+        rows = len(offsets) - 1
+        arcs = int(offsets[-1])
         count = -(-_chunk_count(rows + arcs) // 2)
         shares = np.arange(count + 1, dtype=np.int64)
         by_arcs = np.searchsorted(offsets, (shares[:-1] * arcs // count).astype(offsets.dtype))
         by_rows = shares * rows // count
-        # Where arcs are spread evenly the two cuts nearly coincide; these fall in between.
-        bounds = np.union1d(by_arcs, np.append((by_rows[:-1] + by_rows[1:]) // 2, rows))
+        # Where arcs are spread evenly, the two sets of cuts nearly coincide. So the cuts by rows
+        # are moved half a share on, to fall between the others.
+        midpoints = (by_rows[:-1] + by_rows[1:]) // 2
+        bounds = np.union1d(by_arcs, np.append(midpoints, rows))
         return Chunks(bounds.astype(np.int32), bounds + offsets[bounds].astype(np.int64))
 
 
@@ -120,6 +129,8 @@ def sweep(
 
 
 class _Board(Bundle):
+    """The chunks of one launch, which are those from `next_chunk` up to `last`."""
+
     bounds: Ints
     results: Longs
     next_chunk: Ints
@@ -130,6 +141,7 @@ class _Board(Bundle):
 def _take_chunks(
     board: _Board, step: Callable[..., None], arguments: tuple[Any, ...], worker: int
 ) -> None:
+    """Run chunks until none is left. The atomic counter gives each chunk to one worker."""
     while True:
         chunk = ti.atomic_add(board.next_chunk[0], 1)
         if chunk >= board.last:

@@ -7,12 +7,21 @@ from .primitives import fill, spread, starts_of
 from .sweep import Chunks, Span, sweep
 from .words import pick
 
+# In a `Forest`, a root's edge is FREE until a thread has CLAIMED the right to link that root.
 FREE, CLAIMED = -2, -1
+# A larger sample finds the largest set more surely, but is taken on one thread.
 SAMPLE_SIZE = 256
+# The top bit of a group's name is the caller's, and is ignored.
+NAME_BITS = 0x7FFFFFFF
 
 
 class UnionFind(Bundle):
-    """Lock-free. Links only ever point to smaller members, so they never form a cycle."""
+    """Lock-free disjoint sets, as a forest of links to parents.
+
+    Links only ever point to smaller members, so they never form a cycle. Every link that a member
+    ever had leads into its own set, so a stale read on a weakly ordered processor only lengthens a
+    path. Whether a member is still a root is decided by an atomic.
+    """
 
     parents: Ints
 
@@ -25,6 +34,7 @@ class UnionFind(Bundle):
 
     @func
     def find(self, member: int) -> int:
+        """Return the root of the member's set, and shorten the path to it by path splitting."""
         root = self.parents[member]
         above = self.parents[root]
         while above != root:
@@ -37,18 +47,20 @@ class UnionFind(Bundle):
 
     @func
     def unite(self, first: int, second: int) -> None:
+        """Merge the sets of two members, while other threads may do the same."""
         a, b = self.find(first), self.find(second)
         while a != b:
             high, low = ti.max(a, b), ti.min(a, b)
             before = ti.atomic_min(self.parents[high], low)
             if before == high:
                 break
-            # Another had linked `high` already. One of the two links is lost: make up for it.
+            # Another thread had linked `high` already. Only the lesser of the two links stays, so
+            # the sets at their ends must be united instead.
             a, b = self.find(before), self.find(low)
 
     @func
     def join(self, root: int, member: int) -> int:
-        """Unite two sets that nobody else touches, without a branch. Returns the new root."""
+        """Unite two sets that no other thread touches, without a branch. Return the new root."""
         other = self.find(member)
         self.parents[ti.max(root, other)] = ti.min(root, other)
         return ti.min(root, other)
@@ -57,7 +69,8 @@ class UnionFind(Bundle):
     def _flatten(self, span: Span) -> None:
         roots = 0
         for member in range(span.begin, span.end):
-            # Only owners write here, so nobody's shortcut can replace a root with less.
+            # Unlike in `find`, only a member's own chunk writes its link, so no other thread can
+            # replace the root with a member on the way to it.
             root = self.parents[self.parents[member]]
             while self.parents[root] != root:
                 root = self.parents[root]
@@ -71,7 +84,7 @@ class UnionFind(Bundle):
         return sweep(UnionFind._flatten, over, UnionFind(self.parents))
 
     def commonest_root(self) -> tuple[int, float]:
-        """After `flatten`: the largest set's root, by sampling, and its share of the members."""
+        """Estimate the largest set's root, and its share of the members. `flatten` comes first."""
         spots = spread(SAMPLE_SIZE, len(self.parents))
         roots, counts = np.unique(self.parents[spots], return_counts=True)
         return int(roots[counts.argmax()]), counts.max() / SAMPLE_SIZE
@@ -90,7 +103,10 @@ class UnionFind(Bundle):
 
 
 class Forest(UnionFind):
-    """Also records a spanning forest: the edge that linked root x is `ends[2x]`, `ends[2x + 1]`."""
+    """Disjoint sets that also record a spanning forest.
+
+    The edge that linked the root x is `ends[2x]`, `ends[2x + 1]`.
+    """
 
     ends: Ints
 
@@ -105,7 +121,8 @@ class Forest(UnionFind):
         a, b = self.find(first), self.find(second)
         while a != b:
             high, low = ti.max(a, b), ti.min(a, b)
-            # A maximum changes FREE alone, so exactly one worker wins the right to link a root.
+            # A maximum changes FREE alone, so exactly one thread wins the right to link a root. Its
+            # plain stores may be seen late, and until then the losers just try again.
             if ti.atomic_max(self.ends[2 * high], CLAIMED) == FREE:
                 self.ends[2 * high], self.ends[2 * high + 1] = first, second
                 self.parents[high] = low
@@ -115,9 +132,11 @@ class Forest(UnionFind):
 
 @func
 def _number_roots(parents: Ints, starts: Ints, labels: Ints, span: Span) -> None:
-    label, member = starts[span.index], span.begin
+    label = starts[span.index]
+    member = span.begin
     while label < starts[span.index + 1]:
-        labels[member] = label  # of no meaning unless it is a root
+        # Labelling every member saves a branch. Only the labels of roots are used.
+        labels[member] = label
         label += ti.i32(parents[member] == member)
         member += 1
 
@@ -142,19 +161,20 @@ def number_by_first(names: Ints, least: Ints | None = None) -> Ints:
 
 @func
 def _start_least(names: Ints, least: Ints, span: Span) -> None:
-    """A group that is named after a member starts with that, which saves it an atomic."""
+    """Start a group that is named after a member with that member, which saves an atomic."""
     for member in range(span.begin, span.end):
-        least[member] = ti.select(names[member] & 0x7FFFFFFF == member, member, names.shape[0])
+        least[member] = ti.select(names[member] & NAME_BITS == member, member, names.shape[0])
 
 
 @func
 def _find_least(names: Ints, least: Ints, span: Span) -> None:
+    """Find each group's least member. A stale read is too high, and only costs an atomic."""
     for member in range(span.begin, span.end):
-        if member < least[names[member] & 0x7FFFFFFF]:
-            ti.atomic_min(least[names[member] & 0x7FFFFFFF], member)
+        if member < least[names[member] & NAME_BITS]:
+            ti.atomic_min(least[names[member] & NAME_BITS], member)
 
 
 @func
 def _rename(names: Ints, least: Ints, span: Span) -> None:
     for member in range(span.begin, span.end):
-        names[member] = least[names[member] & 0x7FFFFFFF]
+        names[member] = least[names[member] & NAME_BITS]

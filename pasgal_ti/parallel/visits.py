@@ -1,9 +1,9 @@
 """How a local search visits its queue: a batch at a time, in short passes that do not branch.
 
-Among low degrees, the length of a row and whether an arc leads anywhere new are toss-ups that the
-processor keeps guessing wrong. So one pass sorts out the items that are due, one copies their rows
-end to end, a vector at a time, one keeps the arcs that are admitted, and one follows those. No step
-of a pass waits for the one before, so their cache misses overlap as well.
+Among low degrees, the branch predictor cannot guess the length of a row, or whether an arc leads
+anywhere new. So one pass sorts out the items that are due, one copies their rows end to end with
+SIMD loads, one keeps the arcs that are admitted, and one follows those. No step of a pass waits for
+the one before it, so their cache misses overlap as well.
 """
 
 from typing import Any
@@ -11,39 +11,49 @@ from typing import Any
 from ..runtime import func, ti
 from ..runtime.wide import adjacent
 from .buffers import BATCH, WIDTH, Buffer
-from .items import ItemList, ListInStep, Queue
+from .items import ItemList, Queue, SameLabelList
 from .pacing import PacedSearch
 from .rules import Task
 
-SMALL_BATCH = 4  # fewer items are quicker one by one
+# Fewer items than this are quicker to visit one by one than in passes.
+SMALL_BATCH = 4
 
 
 class Visits(PacedSearch):
+    """The inner loops of `LocalSearch`."""
+
     @func
     def sort_out(self, task: Task, buffer: Buffer, most: int) -> int:
-        """Take up to `most` items off the queue, to be due, parked or dropped. Return how many."""
-        items, first = self.buffers.items, buffer.queue.head
+        """Take up to `most` items off the queue, and return how many were taken.
+
+        Stale items are dropped, those beyond the threshold are parked, and the others become due.
+        """
+        items = self.buffers.items
+        first = buffer.queue.head
         end = ti.min(first + ti.min(most, BATCH, self.buffers.quarter), buffer.queue.tail)
-        step = items.labels[first]
+        first_label = items.labels[first]
         buffer.due.clear()
         while buffer.queue.head < end:
             vertex, label = items.get(buffer.queue.head)
             if ti.static(self.rules.in_step):
-                if label != step:
+                if label != first_label:
                     break
             buffer.queue.head += 1
-            current, far = self.rules.is_current(vertex, label), label > task.threshold
+            current = self.rules.is_current(vertex, label)
+            far = label > task.threshold
             items.push(buffer.parked, vertex, label, current & far)
             items.push(buffer.due, vertex, label, current & (not far))
         return buffer.queue.head - first
 
     @func
     def visit_due(self, task: Task, buffer: Buffer) -> int:
-        """Visit at least one item, or park it last and return 1 if it is a hub."""
-        first, hubs = buffer.due.head, 0
+        """Visit at least one due item, and return 0. If it is a hub, park it and return 1."""
+        first = buffer.due.head
+        hubs = 0
         vertex, label = self.buffers.items.get(first)
         if buffer.due.size() >= SMALL_BATCH:
             self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
+        # If the batch was too small, or its first row did not fit, one item is visited alone.
         if buffer.due.head == first:
             buffer.due.head += 1
             begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
@@ -56,12 +66,15 @@ class Visits(PacedSearch):
         return hubs
 
     def arcs_for(self, offer: Any) -> ItemList:
+        """Return the list into which a batch's arcs are copied, as targets with their offers."""
         items = self.buffers.items
-        return ListInStep(items.vertices, offer) if self.rules.in_step else items
+        return SameLabelList(items.vertices, offer) if self.rules.in_step else items
 
     @func
     def visit_together(self, task: Task, buffer: Buffer, arcs: ItemList) -> None:
-        end, admitted = self.copy_rows(buffer, arcs), Queue.at(buffer.arcs)
+        """Copy the rows of due items, keep the arcs that are admitted, and follow those."""
+        end = self.copy_rows(buffer, arcs)
+        admitted = Queue.at(buffer.arcs)
         task.work += end - buffer.arcs
         for place in range(buffer.arcs, end):
             target, label = arcs.get(place)
@@ -75,16 +88,21 @@ class Visits(PacedSearch):
     @func
     def copy_rows(self, buffer: Buffer, arcs: ItemList) -> int:
         """Take due items while their rows fit, and return where the copies end."""
-        graph, end, limit = self.graph, buffer.arcs, buffer.arcs + self.buffers.quarter
+        graph = self.graph
+        end = buffer.arcs
+        limit = buffer.arcs + self.buffers.quarter
         while buffer.due.size() > 0:
             vertex, label = self.buffers.items.get(buffer.due.head)
             arc, stop = graph.offsets[vertex], graph.offsets[vertex + 1]
+            # The last rows of the graph are left out, since a vector would read beyond the array.
             if (stop - arc > limit - end) | (stop > graph.targets.shape[0] - WIDTH):
                 break
             buffer.due.head += 1
-            offer, place = self.rules.offer(vertex, label), end
+            offer = self.rules.offer(vertex, label)
+            place = end
             end += ti.i32(stop - arc)
-            while True:  # what is copied beyond the row's end, the next row overwrites
+            # What is copied beyond the row's end is overwritten by the next row.
+            while True:
                 several = ti.static(adjacent(graph.targets, arc, WIDTH))
                 targets = [graph.targets[each] for each in ti.static(several)]
                 labels = [self.rules.along(offer, several[k], targets[k]) for k in range(WIDTH)]
@@ -96,6 +114,7 @@ class Visits(PacedSearch):
 
     @func
     def expand(self, task: Task, buffer: Buffer, offer: int, begin: int, end: int) -> None:
+        """Send an offer along the arcs from `begin` to `end`, one at a time."""
         task.work += ti.i32(end - begin)
         for arc in range(begin, end):
             target = self.graph.targets[arc]

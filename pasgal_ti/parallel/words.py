@@ -2,10 +2,13 @@
 
 from ..runtime import Array, func, ti
 
+# An unsigned 32-bit word with this value is free for `claim`.
 UNCLAIMED = 2**32 - 1
+# Words this far apart in an int64 array share neither a cache line nor its prefetched twin.
 LINE = 16
-"""Words this far apart in an int64 array share neither a cache line nor its prefetched twin."""
-READ_AHEAD = 64  # items whose misses overlap; more would push their lines out of the first cache
+# So many items are read ahead, so that their cache misses overlap. More would push their cache
+# lines out of the L1 cache.
+READ_AHEAD = 64
 
 
 @func
@@ -16,7 +19,11 @@ def load(words: Array, index: int) -> int:
 
 @func
 def lower(words: Array, index: int, value: int, alone: int) -> int:
-    """Lower a word to at most `value`, and return what it was. `alone`: nobody else is running."""
+    """Lower a word to at most `value`, and return what it was.
+
+    With `alone`, a plain store replaces the atomic. That is right only if no other thread is
+    running, or if lost stores are mended afterwards.
+    """
     before = value
     if alone:
         before = words[index]
@@ -37,7 +44,7 @@ def claim(words: Array, index: int) -> bool:
 
 @func
 def take_next(taken: Array, count: int) -> int:
-    """The first of `count` further jobs, which no other worker gets."""
+    """Claim `count` further jobs, which no other worker gets, and return the first."""
     return ti.atomic_add(taken[0], count)
 
 
@@ -50,13 +57,16 @@ def pick(condition: int, chosen: int, otherwise: int) -> int:
 
 @func
 def least(first: float, second: float) -> float:
-    """Of numbers, or lane by lane of vectors. `ti.min` would spend five steps on NaN."""
+    """Return the lesser number, or lane by lane of vectors. `ti.min` spends five steps on NaN."""
     return ti.select(second < first, second, first)
 
 
 @func
 def scalar_sum(total: int, value: int) -> int:
-    """Fold in a value that is loaded only to be cached. A plain sum would be vectorised, badly."""
+    """Fold in a value that is loaded only to prefetch it.
+
+    LLVM would turn a plain sum into gather instructions, which are slower than plain loads.
+    """
     return 2 * total + value
 
 
@@ -71,7 +81,7 @@ def mix(value: int) -> int:
 
 @func
 def unmix(value: int) -> int:
-    """The inverse of `mix`."""
+    """Return the value that `mix` maps to this one."""
     bits = (value ^ (value >> 31) ^ (value >> 62)) * ti.u64(0x319642B2D24D8EC3)
     bits = (bits ^ (bits >> 27) ^ (bits >> 54)) * ti.u64(0x96DE1B173F119089)
     return bits ^ (bits >> 30) ^ (bits >> 60)
