@@ -1,10 +1,13 @@
-"""Breadth-first search with vertical granularity control.
+"""Breadth-first search with vertical granularity control (VGC), as in PASGAL.
 
-Returns each vertex's hops from the nearest source. A round covers a window of levels, which each
-task searches on its own. A vertex that one task finds too deep is corrected when another reaches
-it; the window widens and narrows so that such rework stays small.
+Returns each vertex's hops from the nearest source. A plain parallel BFS needs one round for each
+level. Here each task runs a local search (`parallel.local_search`) from its part of a hash-bag
+frontier, so one round covers a window of several levels. A local search may reach a vertex by a
+longer path than the shortest. The vertex is then corrected and visited again when another task
+reaches it. The window widens and narrows, like the Δ of Δ*-stepping, to keep that rework small.
 
 A level that holds a good part of the graph is searched by sweeps instead, top-down or bottom-up.
+That direction optimisation is in `dense_levels`.
 """
 
 from functools import cache
@@ -25,15 +28,21 @@ from ..choosing import degree_along_arcs
 from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .dense_levels import least_dense_weight, search_densely
 from .problem import Hops
+from .sequential import queue_search
 
-UNREACHED = 2**32 - 1  # hops are unsigned, so this is both the greatest value and int32's -1
-REWORK_TOLERANCE = 0.12  # more buys fewer rounds
-
-FIRST_WINDOW, LOW_DEGREE = 8.0, 10  # levels, for a mean degree below this
+# Hops are unsigned during the search, so this is both the greatest value and int32's -1.
+UNREACHED = 2**32 - 1
+# This share of a round's work may be rework. More buys fewer rounds.
+REWORK_TOLERANCE = 0.12
+# Below a mean degree of LOW_DEGREE, frontiers grow so slowly that the first round can take
+# FIRST_WINDOW levels with little rework.
+FIRST_WINDOW, LOW_DEGREE = 8.0, 10
+# A window narrower than one hop takes a single level.
+ONE_LEVEL = 0.5
 
 
 class Levels(Lowering):
-    """Labels are hops."""
+    """The rules of BFS: a label is a number of hops, and a visit offers one more."""
 
     default_tau: ClassVar[int] = 1 << 16
     in_step: ClassVar[bool] = True
@@ -42,6 +51,7 @@ class Levels(Lowering):
     def of(graph: Graph, sources: Ints, max_depth: int) -> "Levels":
         hops = fill(np.empty(graph.num_vertices, np.uint32), UNREACHED)
         hops[sources] = 0
+        # Vertices at `max_depth` get their hops, but lie beyond the horizon and are not visited.
         return Levels(hops, max(max_depth - 1.0, 0.0))
 
     @property
@@ -55,13 +65,14 @@ class Levels(Lowering):
 
 @func
 def is_unexpanded(hops: Array, level: int, max_depth: int, vertex: int) -> bool:
+    """Whether a vertex is reached but still needs its visit, once all before `level` is done."""
     return (hops[vertex] >= ti.u32(level)) & (hops[vertex] < ti.u32(max_depth))
 
 
 def steered_levels(graph: Graph) -> Window:
-    """Among low degrees, frontiers grow so slowly that the first round can take several levels."""
-    first = FIRST_WINDOW if degree_along_arcs(graph) < LOW_DEGREE else 0.5
-    return Window.steered(first, 0.5, REWORK_TOLERANCE)
+    """Make the policy that decides how many levels each round covers."""
+    first = FIRST_WINDOW if degree_along_arcs(graph) < LOW_DEGREE else ONE_LEVEL
+    return Window.steered(first, ONE_LEVEL, REWORK_TOLERANCE)
 
 
 def breadth_first(
@@ -74,30 +85,39 @@ def breadth_first(
     tau: int | None = None,
     run_length: int | None = None,
 ) -> Ints:
-    size, rows = graph.num_vertices, out_rows(graph)
+    """Run local searches while the frontier is sparse, and sweeps while it is dense."""
+    size = graph.num_vertices
+    rows = out_rows(graph)
     depth = size if max_depth is None else min(max_depth, size)
     rules = Levels.of(graph, sources, depth)
-    hops, window = rules.words, window or steered_levels(graph)
+    hops = rules.words
+    window = window or steered_levels(graph)
     search = Search(rows, rules, window, tau=tau, run_length=run_length)
     search.seed(sources if depth else sources[:0])
 
     @cache
     def in_arcs() -> Csr | None:
         wanted = direction_optimizing
-        if wanted is None:  # the transpose costs more than one call saves
+        if wanted is None:
+            # Transposing costs more than one search saves, so it waits for a second call.
             wanted = has_in_rows(graph) or asked_before(graph, in_rows)
         return in_rows(graph) if wanted else None
 
-    dense = limit = least_dense_weight(graph)
+    dense = least_dense_weight(graph)
+    limit = dense
     while not search.run(frontier_weight=limit):
-        level = floor = int(search.floor)
-        if search.weight < len(search.frontier) * size // 4:  # a sweep would not share a huge hub
+        floor = int(search.floor)
+        level = floor
+        # A sweep gives each vertex to one thread, so huge hubs are left to the local searches.
+        if search.weight < len(search.frontier) * size // 4:
             level = search_densely(rows, in_arcs, hops, floor, depth, dense)
         if level > floor:
             seeds = pack(is_unexpanded, size, hops, level, depth)
             search.seed(seeds, hops[seeds])
             limit = dense
-        else:  # the weight may be a deeper level's, which waits its turn, but only a few times
+        else:
+            # The weight may be that of a deeper level, so the least level goes first. Doubling the
+            # limit keeps this from happening more than a few times.
             search.hold_at_floor()
             limit *= 2
     return hops.view(np.int32)
@@ -112,3 +132,4 @@ registry.register(
         options=(*LOCAL_SEARCH, DIRECTION),
     )
 )
+registry.register(registry.Method(Hops.name, "sequential", "one queue on one thread", queue_search))

@@ -1,8 +1,10 @@
-"""Levels of a breadth-first search that are so large that sweeping all vertices beats a frontier.
+"""Direction optimisation, for levels so large that sweeping all vertices beats a frontier.
 
-Each goes the cheaper way. Top-down, the level's vertices touch their targets in a byte map, by
-stores that wait for nothing. Bottom-up, each unreached vertex looks for a parent in the level's
-bitmap. A chunk owns its vertices and whole words of the bitmap, so nothing is atomic.
+Each level goes the cheaper way. Top-down, its vertices mark their targets in a byte map, by stores
+that wait for nothing. Bottom-up, each unreached vertex looks for a parent in the level's bitmap.
+
+Nothing is atomic. A chunk owns its vertices and whole words of the bitmap. Racing stores to the
+byte map all write 1, and are read only in the next sweep.
 """
 
 from collections.abc import Callable
@@ -22,30 +24,39 @@ from ..one_search.direction import bottom_up_cost
 # A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
 # vertices where ids are scattered, and through a number of arcs for the launches.
 SCATTERED_SHARE, LAUNCHES_WEIGHT = 8, 1 << 15
-TOUCH_COST = 0.75  # of an arc top-down, in arcs bottom-up
-GROUP = 1024  # vertices whose first arcs are read together, so that their misses overlap
-FIRST_ARCS = 2  # tried without a branch; they find most parents
+# An arc costs this much top-down, if it costs 1 bottom-up.
+TOUCH_COST = 0.75
+# The first arcs of so many vertices are read together, so that their cache misses overlap.
+GROUP = 1024
+# So many arcs of each vertex are tried without a branch. They find most parents.
+FIRST_ARCS = 2
 
 
 def least_dense_weight(graph: Graph) -> int:
-    """The arcs and vertices from which on a level is dense."""
+    """Return the number of arcs and vertices from which on a level is dense."""
     rows = out_rows(graph)
     if checks.small_buffers:
         return 1 + rows.num_arcs // 16
     return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT
 
 
-class _Level(Bundle):
+class _DenseLevel(Bundle):
+    """The level at `depth`, with the scratch for finding the next."""
+
     hops: Array
-    touched: Array  # never cleared: what an earlier level touched is no deeper than this one
+    # This byte map is never cleared: what an earlier level touched is no deeper than this one.
+    touched: Array
+    # This bitmap has a bit for each vertex, which is set if it is in the level.
     members: Array
+    # Each chunk lists here the vertices of a group that still look for a parent.
     waiting: Ints
     depth: int
 
     @func
     def gather(self, rows: Csr, span: Span) -> None:
         """Settle the touched vertices, and fill the bitmap. The result is the level's weight."""
-        depth, weight = ti.u32(self.depth), ti.u32(0)
+        depth = ti.u32(self.depth)
+        weight = ti.u32(0)
         for vertex in range(span.begin, span.end):
             hops = self.hops[vertex]
             hops = ti.select(self.touched[vertex], ti.min(hops, depth), hops)
@@ -72,6 +83,7 @@ class _Level(Bundle):
 
     @func
     def top_down(self, rows: Csr, span: Span) -> None:
+        """Touch all targets of the level's vertices. The result is the number of those vertices."""
         for word in range(span.begin >> 5, (span.end + 31) >> 5):
             bits = self.members[word]
             while bits != 0:
@@ -83,15 +95,20 @@ class _Level(Bundle):
 
     @func
     def bottom_up(self, arcs: Csr, span: Span) -> None:
+        """Touch each open vertex that has a parent in the level. The result is their number."""
         base = span.index * (GROUP + 1)
         for group in range((span.end - span.begin + GROUP - 1) // GROUP):
-            begin, end, sink = span.begin + group * GROUP, base, 0
+            begin = span.begin + group * GROUP
+            end = base
+            sink = 0
             for vertex in range(begin, ti.min(begin + GROUP, span.end)):
                 self.waiting[end] = vertex
                 end += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
             for i in range(base, end):
                 sink = scalar_sum(sink, arcs.targets[arcs.offsets[self.waiting[i]]])
-            self.waiting[end] = sink  # a free place; keeps the loads alive
+            # Storing the sum in a free place keeps the compiler from dropping the prefetching
+            # loads.
+            self.waiting[end] = sink
             for i in range(base, self.try_first_arcs(arcs, base, end, span)):
                 vertex = self.waiting[i]
                 for arc in range(arcs.offsets[vertex] + FIRST_ARCS, arcs.offsets[vertex + 1]):
@@ -102,10 +119,11 @@ class _Level(Bundle):
 
     @func
     def try_first_arcs(self, arcs: Csr, begin: int, end: int, span: Span) -> int:
-        """Keep waiting only those that have no parent yet, and further arcs. Return their end."""
+        """Keep waiting only the vertices with no parent yet and more arcs. Return their end."""
         kept = begin
         for i in range(begin, end):
-            vertex, found = self.waiting[i], 0
+            vertex = self.waiting[i]
+            found = 0
             first, last = arcs.offsets[vertex], arcs.offsets[vertex + 1] - 1
             for k in ti.static(range(FIRST_ARCS)):
                 found |= self.has(arcs.targets[ti.min(first + k, last)])
@@ -128,20 +146,26 @@ def search_densely(
 
     Returns the depth reached. `in_arcs` is asked only when bottom-up might pay, and may decline.
     """
-    size, chunks = len(hops), Chunks.even(len(hops), cost=4, multiple=32)
-    waiting = np.empty(len(chunks) * (GROUP + 1), np.int32)
-    level = _Level(
-        hops, np.zeros(size, np.uint8), np.empty(size // 32 + 1, np.int32), waiting, depth
+    size = len(hops)
+    chunks = Chunks.even(size, cost=4, multiple=32)
+    level = _DenseLevel(
+        hops=hops,
+        touched=np.zeros(size, np.uint8),
+        members=np.empty(size // 32 + 1, np.int32),
+        waiting=np.empty(len(chunks) * (GROUP + 1), np.int32),
+        depth=depth,
     )
     while True:
-        weight = int(sweep(_Level.gather, Chunks.even(size, multiple=32), level, rows).sum())
+        weight = int(sweep(_DenseLevel.gather, Chunks.even(size, multiple=32), level, rows).sum())
         if weight < dense or level.depth == max_depth:
             return level.depth
         top_down = weight * TOUCH_COST * checks.sized(1, 12)
         arcs = in_arcs() if top_down > size else None
         if arcs and bottom_up_cost(level, arcs) < top_down:
-            visits = sweep(_Level.bottom_up, chunks, level, arcs)
+            visits = sweep(_DenseLevel.bottom_up, chunks, level, arcs)
         else:
-            visits = sweep(_Level.top_down, Chunks.even(size, 1 + weight // size, 32), level, rows)
-        meter.count(rounds=-1, visits=visits.sum())  # two sweeps, one level
+            by_weight = Chunks.even(size, cost=1 + weight // size, multiple=32)
+            visits = sweep(_DenseLevel.top_down, by_weight, level, rows)
+        # A level takes two sweeps, but counts as one round.
+        meter.count(rounds=-1, visits=visits.sum())
         level = replace(level, depth=level.depth + 1)

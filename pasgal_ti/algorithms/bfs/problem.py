@@ -14,8 +14,10 @@ from ..choosing import is_scattered, is_shallow, is_worth_a_team, size_of
 from ..one_search.problem import OneSearch
 from ..one_search.result import SearchResult
 
-LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `vgc`
-LEAST_WEB_SIZE = 1 << 22  # and where long rows of near ids make one queue quick
+# Below this `size_of`, starting threads takes longer than `vgc` saves.
+LEAST_SIZE = 1 << 20
+# A web graph has long rows of near ids, which make one queue quick, so it must be larger still.
+LEAST_WEB_SIZE = 1 << 22
 
 
 @registry.register

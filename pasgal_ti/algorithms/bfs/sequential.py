@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
@@ -14,10 +13,12 @@ from ...runtime import Ints, func, ti
 TOSS_UP_DEGREES = 2, 3.5
 
 
-class _Queue(Progress):
+class _BfsProgress(Progress):
     head: int
     tail: int
+    # The current level ends at this place in the queue.
     level_end: int
+    # The vertices that the current level finds are so many hops away.
     deeper: int
 
 
@@ -29,7 +30,7 @@ def _search(
     sources: int,
     max_depth: int,
     branch_free: bool,
-    at: _Queue,
+    at: _BfsProgress,
     worker: int,
 ) -> None:
     at.tail = max(at.tail, sources)
@@ -38,7 +39,8 @@ def _search(
             if at.deeper == max_depth:
                 at.head = at.tail
                 break
-            at.level_end, at.deeper = at.tail, at.deeper + 1
+            at.level_end = at.tail
+            at.deeper += 1
         vertex = queue[at.head]
         at.head += 1
         arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
@@ -48,6 +50,7 @@ def _search(
             target = rows.targets[arc]
             if ti.static(branch_free):
                 known = hops[target]
+                # As an unsigned number, the -1 of an unreached vertex is the greatest.
                 hops[target] = ti.i32(ti.min(ti.u32(known), ti.u32(at.deeper)))
                 queue[at.tail] = target
                 at.tail += ti.i32(known < 0)
@@ -60,16 +63,16 @@ def _search(
 
 
 def queue_search(graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
-    rows, size = out_rows(graph), graph.num_vertices
-    branch_free = TOSS_UP_DEGREES[0] < rows.num_arcs / size < TOSS_UP_DEGREES[1]
+    """Return each vertex's hops from the nearest source, or -1 if it is not reached."""
+    rows = out_rows(graph)
+    size = graph.num_vertices
+    low, high = TOSS_UP_DEGREES
+    branch_free = low < rows.num_arcs / size < high
     hops = np.full(size, -1, np.int32)
     hops[sources] = 0
     with scratch_for(graph) as scratch:
         queue = scratch.empty(size + 1)
         queue[: len(sources)] = sources
         depth = size if max_depth is None else min(size, max_depth)
-        run_in_slices(_search, _Queue, rows, hops, queue, len(sources), depth, branch_free)
+        run_in_slices(_search, _BfsProgress, rows, hops, queue, len(sources), depth, branch_free)
     return hops
-
-
-registry.register(registry.Method("bfs", "sequential", "one queue on one thread", queue_search))

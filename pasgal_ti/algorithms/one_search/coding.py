@@ -19,10 +19,11 @@ def distance_in(word: int) -> float:
 
 @func
 def word_of(distance: float) -> int:
-    """Of a vertex that waits. It is less than another word only if its distance is."""
+    """Return the word of a vertex that waits. It is below another word only if its distance is."""
     return ti.bit_cast(distance, ti.u64) << 1 | ti.u64(WAITING)
 
 
 @func
 def visited(word: int) -> int:
+    """Return the word with its WAITING flag cleared."""
     return word >> 1 << 1

@@ -14,30 +14,41 @@ from ...parallel.search import NEVER
 from ...parallel.words import mix, scaled
 from ...runtime import ALONE, Ints, checks, func, launch, ti
 
+# A larger sample estimates the costs better, but is taken on one thread.
 SAMPLE_SIZE = 256
-MOST_READ = 1024  # arcs of one sampled vertex
-VERTEX_COST = 6  # of starting on a vertex's arcs, in arcs
-NEAR_COST, SCATTERED_COST = 1.5, 7  # of an arc top-down, in arcs bottom-up
-NEAR = 16  # a target this close to the one before it is in the same cache line
-DENSE_SHARE = 20  # a frontier with fewer than one arc in so many is not worth a sample
-LEAST_DEGREE = 6  # below this mean degree, a vertex has no arcs to skip
+# At most so many arcs of a sampled vertex are read, so that a hub cannot make sampling slow.
+MOST_READ = 1024
+# Starting on a vertex's arcs costs as much as reading so many of them.
+VERTEX_COST = 6
+# An arc to a near or to a scattered target costs this much top-down, if it costs 1 bottom-up.
+NEAR_COST, SCATTERED_COST = 1.5, 7
+# A target this close to the one before it is in the same cache line.
+NEAR = 16
+# A frontier with fewer than one arc in so many is not worth a sample.
+DENSE_SHARE = 20
+# Below this mean degree, a bottom-up step has no arcs to skip.
+LEAST_DEGREE = 6
 
 
-class Progress(Protocol):
+class BottomUpState(Protocol):
+    """What a search must tell, so that the cost of a bottom-up step can be estimated."""
+
     def is_open(self, vertex: int) -> bool:
         """Whether a bottom-up step would look for a parent of this vertex."""
 
     def is_parent(self, vertex: int) -> bool:
-        """Whether it would take this one."""
+        """Whether a bottom-up step would take this vertex as a parent."""
 
 
-class FreshProgress(Progress, Protocol):
+class TwoWayState(BottomUpState, Protocol):
+    """What a search must tell, so that both directions can be estimated."""
+
     def is_fresh(self, vertex: int) -> bool:
         """Whether a top-down step would read this vertex's arcs."""
 
 
 def dense_weight(rows: Csr) -> int:
-    """The arcs and vertices of a frontier from which on bottom-up is worth considering."""
+    """Return the arcs and vertices of a frontier from which on bottom-up is worth considering."""
     if checks.small_buffers:
         return 1 + rows.num_arcs // 8
     if rows.num_arcs < LEAST_DEGREE * rows.num_vertices:
@@ -45,44 +56,45 @@ def dense_weight(rows: Csr) -> int:
     return max(rows.num_vertices, rows.num_arcs // DENSE_SHARE)
 
 
-def bottom_up_cost(progress: Progress, in_arcs: Csr) -> float:
-    """Of one step, in arcs."""
+def bottom_up_cost(state: BottomUpState, in_arcs: Csr) -> float:
+    """Estimate the cost of one bottom-up step, in arcs."""
     read = np.zeros(1, np.int32)
-    launch(_sample_vertices, ALONE, progress, in_arcs, read)
+    launch(_sample_vertices, ALONE, state, in_arcs, read)
     return (1 + int(read[0]) / SAMPLE_SIZE) * in_arcs.num_vertices
 
 
-def bottom_up_pays(
-    progress: FreshProgress, in_arcs: Csr, frontier_weight: int | None = None
-) -> bool:
+def bottom_up_pays(state: TwoWayState, in_arcs: Csr, frontier_weight: int | None = None) -> bool:
     """Whether a bottom-up step is cheaper than local searches from the frontier."""
     if not in_arcs.num_arcs:
         return False
     counts = np.zeros(2, np.int32)
-    launch(_sample_arcs, ALONE, progress, in_arcs, counts)
+    launch(_sample_arcs, ALONE, state, in_arcs, counts)
     fresh, near = counts / SAMPLE_SIZE
     arc_cost = checks.sized(1, 20) * (near * NEAR_COST + (1 - near) * SCATTERED_COST)
     top_down = (frontier_weight or fresh * in_arcs.num_arcs) * arc_cost
-    return top_down > in_arcs.num_vertices and top_down > bottom_up_cost(progress, in_arcs)
+    return top_down > in_arcs.num_vertices and top_down > bottom_up_cost(state, in_arcs)
 
 
 @func
-def _sample_vertices(progress: Progress, in_arcs: Csr, read: Ints, worker: int) -> None:
+def _sample_vertices(state: BottomUpState, in_arcs: Csr, read: Ints, worker: int) -> None:
+    """Add up in `read` what a bottom-up step would spend on a sample of the vertices."""
     for draw in range(1, SAMPLE_SIZE + 1):
         vertex = scaled(mix(draw), in_arcs.offsets.shape[0] - 1)
-        if progress.is_open(vertex) and in_arcs.degree(vertex) > 0:
+        if state.is_open(vertex) and in_arcs.degree(vertex) > 0:
             steps = min(in_arcs.degree(vertex), MOST_READ)
             for step in range(steps):
-                if progress.is_parent(in_arcs.targets[in_arcs.offsets[vertex] + step]):
+                if state.is_parent(in_arcs.targets[in_arcs.offsets[vertex] + step]):
                     steps = step + 1
                     break
             read[0] += VERTEX_COST + steps
 
 
 @func
-def _sample_arcs(progress: FreshProgress, in_arcs: Csr, counts: Ints, worker: int) -> None:
+def _sample_arcs(state: TwoWayState, in_arcs: Csr, counts: Ints, worker: int) -> None:
+    """Count the sampled arcs that come from a fresh vertex, and those near the arc before them."""
     for draw in range(1, SAMPLE_SIZE + 1):
-        arc = in_arcs.offsets[0]  # for its width
+        # The first offset is 0, and gives the local the integer width of an arc.
+        arc = in_arcs.offsets[0]
         arc += mix(draw) % ti.u64(in_arcs.targets.shape[0])
-        counts[0] += int(progress.is_fresh(in_arcs.targets[arc]))
+        counts[0] += int(state.is_fresh(in_arcs.targets[arc]))
         counts[1] += int(abs(in_arcs.targets[arc] - in_arcs.targets[max(arc - 1, 0)]) < NEAR)

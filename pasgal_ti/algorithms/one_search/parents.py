@@ -16,10 +16,13 @@ from ...parallel.sweep import Span, sweep
 from ...parallel.words import UNCLAIMED, claim
 from ...runtime import Array, Ints, func, ti
 
-NO_PARENT = -1  # `parents` is unsigned while it is filled, which makes this a word to claim
+# `parents` is unsigned while it is filled, so there -1 is UNCLAIMED, a word that can be claimed.
+NO_PARENT = -1
 
 
 class _Adoption(Rules):
+    """The rules by which vertices get their parents. A label is the parent on offer."""
+
     lengths: Lengths
     distances: Array
     parents: Array
@@ -27,13 +30,17 @@ class _Adoption(Rules):
 
     @func
     def is_tight(self, source: int, arc: int, target: int) -> bool:
+        """Whether the arc lies on a shortest path to its target."""
         distance = ti.f64(self.distances[target])
         offer = ti.f64(self.distances[source]) + self.lengths.of(arc)
         return (offer == distance) & (distance < self.unreached)
 
     @func
     def adopt_farther(self, rows: Csr, span: Span) -> None:
-        """Any of several racing stores leaves a right parent."""
+        """Make each vertex the parent of the farther ones to which it has a tight arc.
+
+        Stores may race, but each writes a right parent, and none is read in this sweep.
+        """
         for source in range(span.begin, span.end):
             for arc in range(rows.offsets[source], rows.offsets[source + 1]):
                 target = rows.targets[arc]
@@ -72,11 +79,16 @@ class _Adoption(Rules):
 
 
 def parents_of(rows: Csr, lengths: Lengths, distances: Array, sources: Ints) -> Ints:
-    size, unreached = len(distances), np.inf
+    """Return each vertex's parent, or -1 at sources and where it is unreached."""
+    size = len(distances)
+    unreached = np.inf
     if distances.dtype == np.int32:
-        distances, unreached = distances.view(np.uint32), 2.0**31
+        # As unsigned numbers, the hops of unreached vertices are greater than all others.
+        distances = distances.view(np.uint32)
+        unreached = 2.0**31
     rules = _Adoption(lengths, distances, fill(np.empty(size, np.uint32), UNCLAIMED), unreached)
     sweep(_Adoption.adopt_farther, rows, rules, rows)
+    # For now the sources are their own parents, so that nobody adopts them.
     rules.parents[sources] = sources
     if len(pack(_Adoption.is_orphan, size, rules)):
         search = Search(rows, rules)

@@ -21,6 +21,8 @@ from .result import SearchResult
 
 @dataclass(eq=False)
 class OneSearch(Problem):
+    """A search from one or more sources to every vertex, with the parents if they are asked for."""
+
     source: Any = None
     parents: bool = False
 
@@ -41,18 +43,15 @@ class OneSearch(Problem):
         if given.get("source") is not None:
             return {}, ""
         source = int(central_vertices(graph, 1, seed)[0])
-        return {
-            "source": source
-        }, f"the source {labels_of(graph).at(source)}, which reaches much of the graph"
+        label = labels_of(graph).at(source)
+        return {"source": source}, f"the source {label}, which reaches much of the graph"
 
     def _with_parents(
         self, distances: Array, lengths: Lengths, stats: Callable[[], Stats]
     ) -> SearchResult:
-        parents = (
-            parents_of(out_rows(self.graph), lengths, distances, self.source)
-            if self.parents
-            else None
-        )
+        parents = None
+        if self.parents:
+            parents = parents_of(out_rows(self.graph), lengths, distances, self.source)
         return SearchResult(distances, parents, stats())
 
     def essence(self, result: SearchResult) -> Array:
@@ -72,13 +71,12 @@ class OneSearch(Problem):
         sources = [label_at(vertex) for vertex in self._as_given]
         summary.say("source", ", ".join(map(str, sources)), sources=sources)
         reached = np.flatnonzero(result._reached(slice(None)))
-        text = (
-            f"{counted(len(reached), 'vertex', 'vertices')} "
-            f"({len(reached) / self.graph.num_vertices:.1%})"
-        )
-        summary.say("reached", text, reached=len(reached))
+        count = counted(len(reached), "vertex", "vertices")
+        share = len(reached) / self.graph.num_vertices
+        summary.say("reached", f"{count} ({share:.1%})", reached=len(reached))
         farthest = int(reached[result.distances[reached].argmax()])
-        label, distance = label_at(farthest), result.distances[farthest].item()
+        label = label_at(farthest)
+        distance = result.distances[farthest].item()
         summary.say(
             "farthest", f"{label}, at {distance:,.15g}", farthest=label, max_distance=distance
         )

@@ -12,15 +12,20 @@ from ...parallel.stepping import MOST_STRIDE, Window
 from ...runtime import func, ti
 from ..choosing import degree_along_arcs
 
-REWORK_TOLERANCE = 0.06  # more buys fewer, fuller rounds
+# This share of a round's work may be rework. More buys fewer, fuller rounds.
+REWORK_TOLERANCE = 0.06
 
 
 class Relaxation(Lowering):
-    """Labels are distances, summed in path order, and therefore Dijkstra's to the last bit."""
+    """The rules of a weighted search: a label is a distance, and an arc adds its length.
+
+    Lengths are summed in path order, so the distances are Dijkstra's to the last bit.
+    """
 
     default_tau: ClassVar[int] = 1 << 14
     lengths: Lengths
-    short: bool  # whole numbers in 32 bits; no sum from within the horizon may overflow
+    # Short labels are whole numbers in 32 bits. No sum from within the horizon may overflow them.
+    short: bool
 
     @property
     def label_type(self) -> type:
@@ -37,6 +42,9 @@ class Relaxation(Lowering):
 
 
 def steered_window(graph: Graph) -> Window:
-    """Δ starts where a vertex met along an arc has about one arc shorter than it."""
+    """Make the policy of Δ*-stepping, with a Δ that adapts to the rework.
+
+    Δ starts where a vertex that the search meets has about one arc shorter than it.
+    """
     first = min(weight_facts(graph).typical / degree_along_arcs(graph), MOST_STRIDE)
     return Window.steered(first, max(first * 1e-9, 1e-300), REWORK_TOLERANCE)

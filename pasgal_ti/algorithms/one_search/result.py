@@ -12,9 +12,10 @@ _CYCLE = "the parents form a cycle, so this result is damaged; search again"
 
 
 def roots_of(links: Ints) -> Ints:
-    """Pointer jumping in a forest whose roots link to themselves."""
+    """Return each vertex's root, by pointer jumping in a forest whose roots link to themselves."""
     for _ in range(len(links).bit_length() + 1):
-        if np.array_equal(jumped := links[links], links):
+        jumped = links[links]
+        if np.array_equal(jumped, links):
             return links
         links = jumped
     raise ValueError(_CYCLE)
@@ -22,7 +23,16 @@ def roots_of(links: Ints) -> Ints:
 
 @stored
 class SearchResult:
-    """Distances from `bfs` (int32, -1 if unreached) or `sssp` (float64, inf if unreached)."""
+    """The distances that `bfs` or `sssp` found, and the shortest paths if they were asked for.
+
+    Attributes
+    ----------
+    distances : numpy.ndarray
+        Each vertex's distance from the nearest source. From `bfs` it is int32, and -1 if the vertex
+        is unreached. From `sssp` it is float64, and inf if the vertex is unreached.
+    stats : Stats
+        The method that ran, and what it cost.
+    """
 
     def __init__(self, distances: Array, parents: Ints | None, stats: Stats) -> None:
         self.distances = distances
@@ -37,7 +47,13 @@ class SearchResult:
         return self._parents
 
     def path_to(self, vertex: int) -> Ints:
-        """The vertices of a shortest path from the nearest source, or none if there is no path."""
+        """Trace a shortest path from the nearest source to `vertex`. This needs `parents=True`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The path's vertices in order, both ends included. It is empty if there is no path.
+        """
         parents = self.parents.data
         vertex = validate.vertex(vertex, len(parents), "vertex")
         path = [vertex] if self._reached(vertex) else []
@@ -53,7 +69,8 @@ class SearchResult:
         own = np.arange(len(self.parents), dtype=np.int32)
         roots = np.where(self.parents < 0, own, self.parents)
         roots = roots_of(roots)
-        if (self.parents[roots] >= 0).any():  # jumping comes to rest on a cycle of 2^k vertices
+        # Pointer jumping also comes to rest on a cycle of 2^k vertices.
+        if (self.parents[roots] >= 0).any():
             raise ValueError(_CYCLE)
         return np.where(self._reached(slice(None)), roots, np.int32(-1))
 
@@ -68,4 +85,4 @@ class SearchResult:
 
 
 class _NoParentsError(ValueError, AttributeError):
-    """Bad input, and at the same time what `hasattr` and debuggers expect."""
+    """Parents were not asked for. `hasattr` and debuggers expect an AttributeError for that."""

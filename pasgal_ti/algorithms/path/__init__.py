@@ -1,7 +1,8 @@
 """One shortest path, with its vertices.
 
-Returns the distance and the path. `bidirectional` steps from both ends, and touches only what lies
-between them. `hierarchy` climbs from both ends, and unpacks the shortcuts.
+Returns the distance and the path. `bidirectional` runs Δ*-stepping from both ends, and touches only
+what lies between them. `hierarchy` searches upwards from both ends in the contraction hierarchy,
+and unpacks the shortcuts.
 """
 
 from ... import registry

@@ -26,16 +26,24 @@ from ...parallel.words import least
 from ...runtime import ALONE, Array, Bundle, Floats, Ints, func, launch, memory, ti
 from ..one_search.relaxation import Relaxation, steered_window
 
-FIRST_SLICE = 2048  # of work; about what a launch costs
-SLICES = 2  # a later slice is all work so far over this; more overshoot less, and restart more
-RESET_SHARE = 64  # retracing more work than n over this is slower than filling the array
+# The first slice has this much work, which is about what a launch costs.
+FIRST_SLICE = 2048
+# A later slice is all work so far divided by this. More slices overshoot less, but cost launches.
+SLICES = 2
+# Retracing a search is slower than filling its array once its work is above n divided by this.
+RESET_SHARE = 64
 
 
 class _Meeting(Relaxation):
-    others: Floats  # the other side's distances, which stand still while this side runs
+    """Relaxation for one side, which drops what cannot be on a shortest path between the ends."""
+
+    # These are the other side's distances, which stand still while this side runs.
+    others: Floats
     other_floor: float
+    # The one element is the shortest connection so far. A stale read is too high, and prunes less.
     bound: Floats
-    slack: float  # covers the rounding by which sums from the two ends can differ
+    # This factor covers the rounding by which sums from the two ends can differ.
+    slack: float
 
     @func
     def is_hopeful(self, vertex: int, distance: float) -> bool:
@@ -58,34 +66,49 @@ class _Meeting(Relaxation):
         return Relaxation.follow(self, label, target, task)
 
 
-class _Queue(Progress):
+class _TraceProgress(Progress):
     head: int
     tail: int
     found: int
 
 
-class _Workspace(Bundle):
+class _PathScratch(Bundle):
+    """The arrays that a graph keeps between calls. Distances are then inf, and marks are 0."""
+
     ahead: Floats
     behind: Floats
     marks: Array
     queue: Ints
-    successors: Ints  # for each place in the queue, the place from which it was reached
+    # For each place in the queue, this is the place from which it was reached.
+    successors: Ints
 
     @staticmethod
-    def of(graph: Graph) -> "_Workspace":
+    def of(graph: Graph) -> "_PathScratch":
         size = graph.num_vertices
         memory.require(25 * size, "a search from both ends")
-        ahead, behind = (fill(np.empty(size), np.inf) for _ in range(2))
-        lists = np.empty(size, np.int32), np.empty(size, np.int32)
-        return _Workspace(ahead, behind, np.zeros(size, np.uint8), *lists)
+        return _PathScratch(
+            ahead=fill(np.empty(size), np.inf),
+            behind=fill(np.empty(size), np.inf),
+            marks=np.zeros(size, np.uint8),
+            queue=np.empty(size, np.int32),
+            successors=np.empty(size, np.int32),
+        )
 
     @func
     def trace(
-        self, in_arcs: Csr, lengths: Lengths, source: int, target: int, at: _Queue, worker: int
+        self,
+        in_arcs: Csr,
+        lengths: Lengths,
+        source: int,
+        target: int,
+        at: _TraceProgress,
+        worker: int,
     ) -> None:
         """Search back from the target over arcs whose length is their ends' difference."""
         if at.tail == 0:
-            self.queue[0], self.marks[target], at.tail = target, ti.u8(1), 1
+            self.queue[0] = target
+            self.marks[target] = ti.u8(1)
+            at.tail = 1
         while at.head < at.tail and self.queue[at.head] != source and at.work_left > 0:
             vertex = self.queue[at.head]
             at.work_left -= 1 + in_arcs.degree(vertex)
@@ -94,10 +117,12 @@ class _Workspace(Bundle):
                 offer = self.ahead[before] + lengths.of(arc)
                 if offer == self.ahead[vertex] and not self.marks[before]:
                     self.marks[before] = ti.u8(1)
-                    self.queue[at.tail], self.successors[at.tail] = before, at.head
+                    self.queue[at.tail] = before
+                    self.successors[at.tail] = at.head
                     at.tail += 1
             at.head += 1
-        if at.head == at.tail:  # never, unless the distances are wrong
+        if at.head == at.tail:
+            # The queue runs out before the source only if the distances are wrong.
             at.done = 1
         elif self.queue[at.head] == source:
             for place in range(at.tail):
@@ -115,28 +140,43 @@ class _Workspace(Bundle):
 @func
 def _retrace(rows: Csr, words: Array, queue: Ints, start: int, budget: Ints, worker: int) -> None:
     """Reset what a search from `start` touched, unless the budget runs out first."""
-    words[start], queue[0] = np.inf, start
-    head, tail, left = 0, 1, budget[0]
+    words[start] = np.inf
+    queue[0] = start
+    head, tail = 0, 1
+    left = budget[0]
     while head < tail and left >= 0:
         vertex = queue[head]
         head += 1
         left -= 1 + rows.degree(vertex)
         if left >= 0:
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-                if words[rows.targets[arc]] != np.inf:
-                    words[rows.targets[arc]], queue[tail] = np.inf, rows.targets[arc]
+                target = rows.targets[arc]
+                if words[target] != np.inf:
+                    words[target] = np.inf
+                    queue[tail] = target
                     tail += 1
     budget[0] = left
 
 
 class _Side:
+    """The search from one end."""
+
     def __init__(
         self, graph: Graph, words: Array, others: Array, bound: Floats, start: int
     ) -> None:
         facts = weight_facts(graph)
         slack = 1.0 if facts.exact_sums else 1 + (graph.num_vertices + 4) * 2.0**-51
         self.rows = out_rows(graph)
-        self.rules = _Meeting(words, np.inf, facts.lengths, False, others, 0.0, bound, slack)
+        self.rules = _Meeting(
+            words=words,
+            horizon=np.inf,
+            lengths=facts.lengths,
+            short=False,
+            others=others,
+            other_floor=0.0,
+            bound=bound,
+            slack=slack,
+        )
         self.search = Search(self.rows, self.rules, steered_window(graph))
         self.start = start
         words[start] = 0
@@ -144,15 +184,22 @@ class _Side:
 
     @property
     def burden(self) -> int:
-        """A small frontier gains distance cheaply; the work keeps hubs from misleading us."""
+        """How costly this side is to advance.
+
+        A small frontier gains distance cheaply. The work so far counts too, since hubs make the
+        frontier's weight alone misleading.
+        """
         return self.search.weight * self.search.work
 
     def advance(self, other: "_Side", work: int) -> bool:
+        """Search on for about so much work, and return whether this side has finished."""
         self.search.change_rules(replace(self.rules, other_floor=other.search.floor))
         return self.search.run(work=work)
 
     def reset(self, queue: Ints) -> None:
-        rows, words = self.rows, self.rules.words
+        """Set this side's distances back to inf, by retracing a small search or else by a fill."""
+        rows = self.rows
+        words = self.rules.words
         budget = np.array([len(words) // RESET_SHARE], np.int32)
         if self.search.work <= budget[0]:
             launch(_retrace, ALONE, rows, words, queue, self.start, budget)
@@ -162,10 +209,11 @@ class _Side:
 
 
 def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    return with_borrowed(graph, _Workspace.of, lambda space: _route(graph, source, target, space))
+    """Return the distance and the vertices of a shortest path, or inf and none."""
+    return with_borrowed(graph, _PathScratch.of, lambda space: _route(graph, source, target, space))
 
 
-def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[float, Ints]:
+def _route(graph: Graph, source: int, target: int, space: _PathScratch) -> tuple[float, Ints]:
     bound = np.array([np.inf if source != target else 0.0])
     forward = _Side(graph, space.ahead, space.behind, bound, source)
     backward = _Side(graph.reverse(), space.behind, space.ahead, bound, target)
@@ -179,9 +227,12 @@ def _route(graph: Graph, source: int, target: int, space: _Workspace) -> tuple[f
     distance = float(space.ahead[target])
     path = np.empty(0, np.int32)
     if distance < np.inf:
-        in_arcs = backward.rows, backward.rules.lengths
-        [at] = run_in_slices(_Workspace.trace, _Queue, space, *in_arcs, source, target)
-        head, found = at["head"], at["found"]
+        lengths = backward.rules.lengths
+        [at] = run_in_slices(
+            _PathScratch.trace, _TraceProgress, space, backward.rows, lengths, source, target
+        )
+        head = at["head"]
+        found = at["found"]
         assert head < at["tail"], "no path fits the distances"
         path = space.queue[head - found : head + 1][::-1].copy()
     forward.reset(space.queue)

@@ -24,7 +24,17 @@ from ..many_searches.weighted import SHOWN, Weighted
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class PathResult:
-    """A shortest path, both ends included. Without one, the distance is inf and the path empty."""
+    """A shortest path between two vertices.
+
+    Attributes
+    ----------
+    distance : float
+        The length of the path, or inf if there is none.
+    path : numpy.ndarray
+        Its vertices in order, both ends included. It is empty if there is no path.
+    stats : Stats
+        The method that ran, and what it cost.
+    """
 
     distance: float
     path: Ints
@@ -47,6 +57,7 @@ class OnePath(Weighted):
     def __post_init__(self) -> None:
         self.source = validate.vertex(self.source, self.graph.num_vertices, "source")
         self.target = validate.vertex(self.target, self.graph.num_vertices, "target")
+        # This refuses bad weights, whichever method is to run.
         weight_facts(self.graph)
 
     @classmethod
@@ -55,15 +66,15 @@ class OnePath(Weighted):
     ) -> tuple[dict[str, Any], str]:
         ends = zip(("source", "target"), central_vertices(graph, 2, seed).tolist(), strict=True)
         picked = {name: vertex for name, vertex in ends if given.get(name) is None}
-        return picked, " and ".join(
-            f"the {name} {labels_of(graph).at(v)}" for name, v in picked.items()
-        )
+        label_at = labels_of(graph).at
+        phrases = [f"the {name} {label_at(vertex)}" for name, vertex in picked.items()]
+        return picked, " and ".join(phrases)
 
     def arguments(self) -> tuple[Any, ...]:
         return self.source, self.target
 
     def choose(self) -> str:
-        """One path never repays a build."""
+        """Use a hierarchy only if there is one already, since one path never repays building it."""
         at_hand = self.graph.has_hierarchy or (
             is_cached(self.graph, ranked) and not self.tolerance()
         )
@@ -72,7 +83,9 @@ class OnePath(Weighted):
     def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
         distance, path = answer
         if distance >= EXACT_LIMIT:
-            self._require_unrounded(*(np.array([value]) for value in (distance, *self.arguments())))
+            self._require_unrounded(
+                np.array([distance]), np.array([self.source]), np.array([self.target])
+            )
         return PathResult(float(distance), np.asarray(path, np.int32), stats())
 
     def essence(self, result: PathResult) -> Array:
@@ -80,13 +93,14 @@ class OnePath(Weighted):
 
     def fault_in(self, result: PathResult) -> str | None:
         limit = result.distance * (1 + self.tolerance())
-        ends = np.array([self.source]), np.array([self.target])
-        return self._fault_in_pairs(*ends, self.essence(result), limit) or self._fault_in_path(
-            result.path, self.source, self.target, result.distance
-        )
+        sources = np.array([self.source])
+        targets = np.array([self.target])
+        fault = self._fault_in_pairs(sources, targets, self.essence(result), limit)
+        return fault or self._fault_in_path(result.path, self.source, self.target, result.distance)
 
     def describe(self, result: PathResult, summary: Summary) -> None:
-        labels, found = self.graph.labels[result.path], result.distance < math.inf
+        labels = self.graph.labels[result.path]
+        found = result.distance < math.inf
         steps = [str(label) for label in labels]
         if len(steps) > SHOWN:
             steps[SHOWN // 2 : -SHOWN // 2] = ["..."]
@@ -98,8 +112,9 @@ class OnePath(Weighted):
         return {"label": self.graph.labels[result.path], "step": np.arange(len(result.path))}
 
     def layers(self, result: PathResult) -> list[Layer]:
-        steps, length = (result.path[:-1], result.path[1:]), np.array([result.distance])
-        route = [Layer("route", steps, {"distance": length}, is_one_line=True)] * (
-            len(result.path) > 1
-        )
-        return [*route, Layer("end", (np.array([self.source, self.target]),))]
+        ends = Layer("end", (np.array([self.source, self.target]),))
+        if len(result.path) <= 1:
+            return [ends]
+        steps = result.path[:-1], result.path[1:]
+        route = Layer("route", steps, {"distance": np.array([result.distance])}, is_one_line=True)
+        return [route, ends]

@@ -6,7 +6,8 @@ from ...parallel.serial import Progress
 from ...runtime import Bundle, Ints, Longs, func, ti
 
 VACANT = np.iinfo(np.int64).max
-SPARE = 8  # places beyond the last entry that `pop` may read
+# `pop` may read so many places beyond the last entry.
+SPARE = 8
 
 
 class HeapState(Progress):
@@ -14,7 +15,10 @@ class HeapState(Progress):
 
 
 class Heap(Bundle):
-    """The SPARE places after the last entry are VACANT, so children need no bounds test."""
+    """A min-heap of items by their keys. `places` says where each item is.
+
+    The SPARE places after the last entry are VACANT, so reading children needs no bounds test.
+    """
 
     keys: Longs
     items: Ints
@@ -48,13 +52,16 @@ class Heap(Bundle):
 
     @func
     def pop(self, heap: HeapState) -> int:
+        """Remove the item with the least key, and return it."""
         least = self.items[0]
         heap.size -= 1
         key, item = self.keys[heap.size], self.items[heap.size]
         self.keys[heap.size] = ti.i64(VACANT)
         place = 0
-        while place < (heap.size + 2) >> 2:  # it has a child
+        # The last entry sinks from the root while its place has a child.
+        while place < (heap.size + 2) >> 2:
             first = 4 * place + 1
+            # A tournament finds the least of the four children without a branch.
             a, b = self.keys[first], self.keys[first + 1]
             c, d = self.keys[first + 2], self.keys[first + 3]
             left, right = ti.min(a, b), ti.min(c, d)

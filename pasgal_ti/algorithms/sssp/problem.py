@@ -15,7 +15,8 @@ from ..choosing import is_leafy, shape_of, size_of
 from ..one_search.problem import OneSearch
 from ..one_search.result import SearchResult
 
-LEAST_SIZE = 1 << 17  # by `size_of`, from which on `auto` takes stepping
+# Below this `size_of`, starting threads takes longer than stepping saves.
+LEAST_SIZE = 1 << 17
 
 
 @registry.register
@@ -30,14 +31,18 @@ class Distances(OneSearch):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        weight_facts(self.graph)  # refuses bad weights, whichever method is to run
+        # This refuses bad weights, whichever method is to run.
+        weight_facts(self.graph)
         self.limit = checked_limit(self.limit)
 
     def arguments(self) -> tuple[Any, ...]:
         return self.source, self.limit
 
     def choose(self) -> str:
-        """A star would fill the sequential method's heap, unless its points are leaves."""
+        """Choose stepping where frontiers are wide, or where a star would fill Dijkstra's heap.
+
+        Leaves never enter that heap, so a graph that is mostly leaves is searched sequentially.
+        """
         if size_of(self.graph) < LEAST_SIZE or is_leafy(self.graph):
             return "sequential"
         shape = shape_of(self.graph)

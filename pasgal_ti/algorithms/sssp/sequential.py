@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for, weight_facts
 from ...graph.weights import Lengths
@@ -12,7 +11,7 @@ from ...runtime import Bundle, Floats, Ints, func, ti
 from .heap import SPARE, Heap, HeapState
 
 
-class _State(HeapState):
+class _DijkstraProgress(HeapState):
     started: int
 
 
@@ -23,10 +22,11 @@ class _Dijkstra(Bundle):
     distances: Floats
     sources: Ints
     limit: float
-    leaf_degree: int  # a leaf leads nowhere new, and so need not pass through the heap
+    # A vertex of at most this degree leads nowhere new, and so need not pass through the heap.
+    leaf_degree: int
 
     @func
-    def run(self, at: _State, worker: int) -> None:
+    def run(self, at: _DijkstraProgress, worker: int) -> None:
         if not at.started:
             at.started = 1
             self.heap.clear(at)
@@ -39,27 +39,32 @@ class _Dijkstra(Bundle):
             at.visits += 1
             at.work_left -= 4 + self.rows.degree(vertex)
             for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):
-                target, offer = self.rows.targets[arc], distance + self.lengths.of(arc)
+                target = self.rows.targets[arc]
+                offer = distance + self.lengths.of(arc)
                 before = self.distances[target]
                 if offer < before and offer <= self.limit:
                     self.distances[target] = offer
                     if self.rows.degree(target) > self.leaf_degree:
+                        # Non-negative doubles order as their bits do.
                         self.heap.push(at, target, ti.bit_cast(offer, ti.i64), before == np.inf)
         at.done = int(at.size == 0)
 
 
 def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
+    """Return each vertex's distance from the nearest source, or inf if it is beyond `limit`."""
     size = graph.num_vertices
     distances = np.full(size, np.inf)
     with scratch_for(graph) as scratch:
         keys = scratch.empty(size + SPARE + 1, np.int64)
         heap = Heap(keys, scratch.empty(size), scratch.empty(size))
-        lengths, limit = weight_facts(graph).lengths, np.inf if limit is None else limit
         search = _Dijkstra(
-            out_rows(graph), lengths, heap, distances, sources, limit, int(not graph.directed)
+            rows=out_rows(graph),
+            lengths=weight_facts(graph).lengths,
+            heap=heap,
+            distances=distances,
+            sources=sources,
+            limit=np.inf if limit is None else limit,
+            leaf_degree=int(not graph.directed),
         )
-        run_in_slices(_Dijkstra.run, _State, search)
+        run_in_slices(_Dijkstra.run, _DijkstraProgress, search)
     return distances
-
-
-registry.register(registry.Method("sssp", "sequential", "Dijkstra on a 4-ary heap", dijkstra))
