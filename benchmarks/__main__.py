@@ -24,7 +24,8 @@ from . import (
     wide,
 )
 from .graphs import Entry
-from .store import Log, read_rows, run_job
+from .progress import JobCounter
+from .store import FINISHED, Log, read_rows, run_job
 from .timing import OURS, Plan
 
 EXPERIMENTS = (
@@ -44,9 +45,8 @@ EXPERIMENTS = (
     "wide",
     "clock",
 )
-Job = tuple[
-    str, Entry | None, Any, tuple[Any, ...]
-]  # its experiment, graph, function and arguments
+# A job is its experiment, its graph, and the function that measures it with its arguments.
+Job = tuple[str, Entry | None, Any, tuple[Any, ...]]
 
 
 def jobs_of(
@@ -73,7 +73,8 @@ def jobs_of(
         yield from (("shapes", e, suite.hard_shape, (e, plan)) for e in graphs.HARD_SHAPES)
     elif experiment == "many":
         yield from (("many", e, many.hierarchy, (e,)) for e in own or graphs.ROADS)
-        yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING * (not own))
+        if not own:
+            yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING)
     elif experiment == "choices":
         yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
     elif experiment == "centrality":
@@ -126,13 +127,32 @@ def jobs_of(
 
 
 def single_problems() -> list[str]:
-    """The suite's. Problems of many searches have experiments and graphs of their own."""
+    """List the suite's problems. The others have experiments and graphs of their own."""
     elsewhere = {*whole.STRUCTURE, "path"} - {*OURS}
     return [
         name
         for name in pg.registry.problems()
         if not problem_named(name).many_searches and name not in elsewhere
     ]
+
+
+def run_jobs(jobs: Sequence[Job], path: Path, only_problems: Sequence[str]) -> list[str]:
+    """Run the jobs that the CSV at `path` lacks, and return the names of those that fail."""
+    counter = JobCounter(len(jobs))
+    failed = []
+    for experiment, entry, function, arguments in jobs:
+        graph, kind = (entry.name, entry.kind) if entry else ("", "")
+        name = " ".join(filter(None, [experiment, graph, *only_problems]))
+        log = Log(path, name, experiment, graph, kind)
+        if entry and not entry.present:
+            counter.announce(f"{name}: skipped, as {entry.origin} is absent")
+        elif log.has(status=FINISHED):
+            counter.announce(f"{name}: already in {path.name}")
+        else:
+            counter.announce(name)
+            if not run_job(log, function, *arguments):
+                failed.append(name)
+    return failed
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -161,16 +181,14 @@ def main(arguments: list[str] | None = None) -> int:
     if options.quick:
         plan = replace(plan, repeats=3, sources=1, patience=0.3)
     path = options.csv or graphs.CACHE.with_name("quick.csv" if options.quick else "results.csv")
-    problems, failed = options.problem or single_problems(), []
-    for group in (experiment for experiment in wanted if experiment != "report"):
-        jobs = jobs_of(group, entries, plan, problems, options.released)
-        for experiment, entry, function, job_arguments in jobs:
-            name, kind = (entry.name, entry.kind) if entry else ("", "")
-            job = " ".join(filter(None, [experiment, name, *(options.problem or ())]))
-            if entry and not entry.present:
-                print(f"{job}: skipped, as {entry.origin} is absent", file=sys.stderr)
-            elif not run_job(Log(path, job, experiment, name, kind), function, *job_arguments):
-                failed.append(job)
+    problems = options.problem or single_problems()
+    jobs = [
+        job
+        for experiment in wanted
+        if experiment != "report"
+        for job in jobs_of(experiment, entries, plan, problems, options.released)
+    ]
+    failed = run_jobs(jobs, path, options.problem or ())
     rows = read_rows(path)
     report.write(rows, path, graphs.ROOT / "docs" if options.docs else None)
     failed += [

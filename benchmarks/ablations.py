@@ -15,11 +15,13 @@ from pasgal_ti.parallel.stepping import Window
 from pasgal_ti.runtime import Ints
 
 from .graphs import Entry
+from .progress import announced
 from .store import Log
 from .timing import Plan, parameters_for, run_trials, view_for
 
 TAUS = [1, 16, 256, 4096, 65536]
-Variant = tuple[str, str, dict[str, Any]]  # its name, the method, the options
+# A variant is its name in the table, a method, and that method's options.
+Variant = tuple[str, str, dict[str, Any]]
 
 
 def _round_by_round(
@@ -30,11 +32,12 @@ def _round_by_round(
     def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
         size = graph.num_vertices
         rules = Levels.of(graph, sources, size)
-        hops, search = rules.words, Search(out_rows(graph), rules, window(graph))
+        hops = rules.words
+        search = Search(out_rows(graph), rules, window(graph))
         search.seed(sources)
         level = 0
         while not search.run(work=1):
-            if flags and search.floor > level:  # a level's hubs take a second round
+            if flags and search.floor > level:  # A level's hubs take a second round.
                 level = int(search.floor)
                 seeds = pack(is_unexpanded, size, hops, level, size)
                 search.seed(seeds, hops[seeds])
@@ -68,7 +71,8 @@ def ablations(log: Log, entry: Entry, plan: Plan) -> None:
         "scc": [*taus, ("no Tarjan tasks", "vgc", {"tarjan": False})],
     }
     graph = entry.load()
-    for problem, listed in variants.items():
+    for problem in announced(variants):
+        listed = variants[problem]
         if view := view_for(problem, graph):
             trials = [
                 Trial(problem, method, view, options, plan.timeout) for _, method, options in listed

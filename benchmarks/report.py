@@ -4,13 +4,29 @@ import re
 from pathlib import Path
 
 from . import figures, ratios, tables
+from .captions import captioned
 from .results import Results
 from .store import Row
 
+# Each makes one section. Its name is that of the section's marker in docs/evaluation.md.
 SECTIONS = (
-    *(tables.machine, ratios.many, ratios.choices, ratios.whole, ratios.ratios, tables.graphs),
-    *(tables.times, tables.losses, tables.rounds, tables.shapes, ratios.wide, ratios.conveniences),
-    *(tables.ablations, tables.memory, tables.scale, tables.model, tables.practical),
+    tables.machine,
+    ratios.many,
+    ratios.choices,
+    ratios.whole,
+    ratios.ratios,
+    tables.graphs,
+    tables.times,
+    tables.losses,
+    tables.rounds,
+    tables.shapes,
+    ratios.wide,
+    ratios.conveniences,
+    tables.ablations,
+    tables.memory,
+    tables.scale,
+    tables.model,
+    tables.practical,
     ratios.clock,
 )
 
@@ -20,7 +36,10 @@ def write(rows: list[Row], csv: Path, docs: Path | None) -> None:
     results = Results(rows)
     if not results.rows:
         return
-    sections = {section.__name__: text for section in SECTIONS if (text := section(results))}
+    sections = {}
+    for section in SECTIONS:
+        if text := section(results):
+            sections[section.__name__] = captioned(section.__name__, text)
     drawings = (
         ("headline", figures.headline, results.large_diameter()),
         ("classes", figures.by_class, results.graphs()),

@@ -13,22 +13,25 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 
 from .graphs import SEED, Entry
+from .progress import announced
 from .store import Log
 from .timing import OURS, parameters_for, with_peak
 
 WORKERS = (1, 2, 8, 32, 96)
-ROUND_WORK = 100  # what a round costs beside its tasks, about a microsecond, in arcs
+# Beside its tasks, a round costs about a microsecond, which is as much as this many arcs.
+ROUND_WORK = 100
 
 
 def modelled_time(work: float, critical_path: float, rounds: float, workers: int) -> float:
-    """In units of work. It knows nothing of memory bandwidth or of contention."""
+    """Model a run's time in units of work, ignoring memory bandwidth and contention."""
     return max(work / workers, critical_path) + ROUND_WORK * rounds
 
 
 def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, model: bool) -> None:
-    """One run each, on a graph with nothing cached: seconds, peak bytes, and the model's counts."""
+    """Run each problem once with nothing cached, for its time, memory and counts of work."""
     graph = pg.generate(entry.origin, seed=SEED, weights="none")
-    for problem in problems:  # scc comes first, so that the directed graph can go
+    # Callers list scc first, so that the directed graph can be freed after it.
+    for problem in announced(problems):
         kind = problem_named(problem)
         if not kind.about_directions:
             graph = graph.to_undirected()
@@ -39,11 +42,9 @@ def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, m
 
 
 def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool) -> None:
-    [parameters], ours, threads = (
-        parameters_for(problem, afresh(graph), 1),
-        OURS[problem],
-        pg.get_num_threads(),
-    )
+    [parameters] = parameters_for(problem, afresh(graph), 1)
+    ours = OURS[problem]
+    threads = pg.get_num_threads()
     size = {"vertices": graph.num_vertices, "arcs": out_rows(graph).num_arcs}
     for name, value in size.items():
         log.add(problem=problem, setting=name, value=value)
@@ -52,19 +53,21 @@ def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool)
         if log.has(problem=problem, method=method, status="out of memory"):
             continue
         log.running(problem, method)
-        if method != "scipy":  # compiles; only this very graph is sure to need the same kernels
+        # A first run compiles. Only this very graph is sure to need the same kernels.
+        if method != "scipy":
             registry.solve(problem, afresh(graph), method, **parameters)
         view = afresh(graph)
         prepared_for(pg.registry.get(problem, method), view)
         call = Call(problem_named(problem)(view, **parameters), method)
         answer, seconds, peak = with_peak(call.run)
         if call.method.adapt:
-            call.question.graph = view = afresh(view)  # frees the other library's graph
+            call.question.graph = view = afresh(view)  # This frees the other library's graph.
         digest = Verdict.on(call.question, call.result(answer))
         expected = expected or digest
         status = "ok" if digest.agrees_with(expected) else "disagrees"
         log.add(problem=problem, method=method, seconds=seconds, value=peak, status=status)
-        for workers in WORKERS * (model and method == ours):
+        modelled_workers = WORKERS if model and method == ours else ()
+        for workers in modelled_workers:
             pg.set_num_threads(workers)
             log.running(problem, method)
             result = registry.solve(problem, view, method, **parameters)

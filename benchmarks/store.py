@@ -5,9 +5,8 @@ import multiprocessing
 import os
 import platform
 import signal
-import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
@@ -28,7 +27,8 @@ PACKAGES = (
     "pasgal-ti taichi numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx"
 )
 FINISHED = "finished"
-SILENCE = 900  # seconds that one call may take before its process is ended
+# A process that starts no new cell for this many seconds is taken to hang, and is ended.
+SILENCE = 900
 Row = dict[str, Any]
 
 
@@ -50,17 +50,18 @@ def versions() -> str:
 
 
 def read_rows(path: Path) -> list[Row]:
-    """The latest row for each cell."""
+    """Return the latest row for each cell."""
     if not path.exists():
         return []
     with path.open(newline="", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["date"]]  # one cut short has no date
+        # The date is the last column, so a row that was cut short has none.
+        rows = [row for row in csv.DictReader(file) if row["date"]]
     return list({tuple(row[c] for c in CELL): row for row in rows}.values())
 
 
 @dataclass(frozen=True)
 class Log:
-    """Where one job writes, and which of its cells are to be left out."""
+    """Where one job writes its rows, and looks up those that an earlier run has written."""
 
     path: Path
     job: str
@@ -69,6 +70,7 @@ class Log:
     kind: str = ""
 
     def add(self, **cells: Any) -> None:
+        """Append a row to the CSV."""
         row = {
             "job": self.job,
             "experiment": self.experiment,
@@ -83,6 +85,11 @@ class Log:
             if not file.tell():
                 writer.writeheader()
             writer.writerow(row)
+
+    def add_times(self, problem: str, seconds: Mapping[str, float]) -> None:
+        """Add a row for each method's time."""
+        for method, median in seconds.items():
+            self.add(problem=problem, method=method, seconds=median)
 
     def has(self, **cells: str) -> bool:
         wanted = {"job": self.job, **cells}
@@ -101,7 +108,6 @@ def run_job(log: Log, job: Callable[..., None], *arguments: Any) -> bool:
     """Run `job(log, *arguments)` in its own process. A cell that kills it is noted and skipped."""
     log.path.parent.mkdir(parents=True, exist_ok=True)
     while not log.has(status=FINISHED):
-        print(f"{log.job} ...", file=sys.stderr, flush=True)
         log.running()
         process = multiprocessing.get_context("spawn").Process(target=job, args=(log, *arguments))
         process.start()

@@ -22,6 +22,7 @@ from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.runtime import usable_cpus
 
 from .graphs import SEED, Entry
+from .progress import announced
 from .store import Log
 from .timing import OURS, Plan, medians, parameters_for, run_trials, time_methods, view_for
 
@@ -35,7 +36,7 @@ def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> 
     }
     for name, value in (facts | {"diameter": estimate_diameter(graph)}).items():
         replace(log, experiment="graphs").add(setting=name, value=value)
-    for problem in problems:
+    for problem in announced(problems):
         if view := view_for(problem, graph):
             time_methods(log, problem, view, ["auto", *pg.registry.methods(problem)], plan)
             if problem == "bcc" and "igraph" in set(pg.registry.methods("bcc")) - set(plan.without):
@@ -45,28 +46,34 @@ def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> 
 def _articulation_points(log: Log, graph: pg.Graph) -> None:
     peer = prepared_for(pg.registry.get("bcc", "igraph"), graph)
     calls = {"auto": lambda: pg.bcc(graph).articulation_points, "igraph": peer.articulation_points}
-    for name, seconds in medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 2).items():
-        log.add(problem="bcc", method=name, seconds=seconds)
+    log.add_times("bcc", medians(calls, lambda a, b: np.array_equal(a, np.sort(b)), 2))
 
 
 def hard_shape(log: Log, entry: Entry, plan: Plan) -> None:
     graph = entry.load()
-    for problem, ours in OURS.items():
+    for problem in announced(OURS):
         if view := view_for(problem, graph):
             yardsticks = [
                 name for name in ("sequential", "scipy") if name in pg.registry.methods(problem)
             ]
             time_methods(
-                log, problem, view, ["auto", ours, *yardsticks], replace(plan, sources=1, repeats=3)
+                log,
+                problem,
+                view,
+                ["auto", OURS[problem], *yardsticks],
+                replace(plan, sources=1, repeats=3),
             )
 
 
 def threads(log: Log, entry: Entry, plan: Plan) -> None:
-    graph, cpus = entry.load(), usable_cpus()
+    graph = entry.load()
+    cpus = usable_cpus()
     counts = sorted({cpus, *(1 << k for k in range(cpus.bit_length()))})
-    for problem, method in OURS.items():
+    for problem in announced(OURS):
         if view := view_for(problem, graph):
-            trials = [OnThreads(problem, method, view, {}, plan.timeout, threads=k) for k in counts]
+            trials = [
+                OnThreads(problem, OURS[problem], view, {}, plan.timeout, threads=k) for k in counts
+            ]
             run_trials(log, trials, parameters_for(problem, view, 1), plan, list(map(str, counts)))
 
 
@@ -80,7 +87,7 @@ class OnThreads(Trial):
 
 
 def first_calls_and_memory(log: Log, entry: Entry, plan: Plan) -> None:
-    """`auto` on a graph that has nothing cached, against SciPy; and each method's peak bytes."""
+    """Time `auto` with nothing cached against SciPy, and measure our methods' peak memory."""
     graph = entry.load()
     for problem, method in (*OURS.items(), ("bcc", "tarjan-vishkin")):
         if not (view := view_for(problem, graph)):
@@ -126,11 +133,12 @@ def _timed_answer(
 
 
 def random_pairs(log: Log, entry: Entry, plan: Plan) -> None:
-    """One path against a whole search, over random pairs; and pairs 300 vertices apart."""
+    """Time one path against a whole search, and a path to the 300th nearest vertex."""
     graph = entry.load().to_undirected()
     times: dict[str, list[float]] = {"path": [], "sssp": [], "near": []}
     for source, target in central_vertices(graph, 2 * (1 + 4 * plan.repeats), SEED).reshape(-1, 2):
-        path, whole = pg.shortest_path(graph, source, target), pg.sssp(graph, source)
+        path = pg.shortest_path(graph, source, target)
+        whole = pg.sssp(graph, source)
         close = np.argpartition(whole.distances, 300)[300]
         near = [pg.shortest_path(graph, source, close) for _ in range(3)][-1]
         assert (path.distance, near.distance) == (whole.distances[target], whole.distances[close])

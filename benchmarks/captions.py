@@ -1,0 +1,53 @@
+"""What the figures of each table are, with their units. The keys are the sections' names."""
+
+_BESIDE_THE_FIRST = (
+    "Times in milliseconds (ms) or seconds (s). In brackets is each time divided by the first of "
+    "its row."
+)
+_SAMPLED = "A time with * is scaled up from a sample of the sources."
+
+CAPTIONS = {
+    "many": f"{_BESIDE_THE_FIRST} {_SAMPLED} The rows named `bytes` are in bytes a vertex.",
+    "choices": (
+        "The time of `auto` divided by that of the faster of `dijkstra` and `hierarchy`, for "
+        "tables of origins × destinations. Lower is better."
+    ),
+    "whole": f"{_BESIDE_THE_FIRST} {_SAMPLED}",
+    "ratios": (
+        "Speed-ups: the other's time divided by ours, as the geometric mean over a class of "
+        "graphs, with the least in brackets. Higher is better."
+    ),
+    "graphs": "Counts of vertices and edges. The diameter is in hops, ignoring directions.",
+    "times": "Median times in milliseconds. A class's mean is geometric.",
+    "losses": "`by` is our time divided by that of the faster method.",
+    "rounds": (
+        "Counts of rounds. `times fewer` is those of `frontier` divided by those of `vgc`, and "
+        "`visits a vertex` is how often `vgc` visits each vertex that it reaches."
+    ),
+    "shapes": (
+        "Ratios of times: `auto` over `sequential` / our parallel method over `sequential` / "
+        "`sequential` over SciPy. Lower is better."
+    ),
+    "wide": "Times in nanoseconds an arc.",
+    "conveniences": f"{_BESIDE_THE_FIRST} The row named `MiB` is in units of 2^20 bytes.",
+    "ablations": "Each cell is milliseconds / rounds / visits a vertex.",
+    "memory": (
+        "Scratch memory in bytes a vertex, and SciPy's time divided by ours. Each is a range over "
+        "the graphs."
+    ),
+    "scale": (
+        "Arcs in millions (M), times in nanoseconds an arc (ns), and the rise in resident memory "
+        "in bytes a vertex (B)."
+    ),
+    "model": (
+        "Speed-ups over one thread, for the number of threads in each heading. The last column is "
+        "a ratio of two counts of work."
+    ),
+    "practical": "Times in milliseconds (ms), and memory in bytes (B).",
+    "clock": _BESIDE_THE_FIRST,
+}
+
+
+def captioned(name: str, table: str) -> str:
+    """Put a section's caption over its table. A section in prose needs none."""
+    return f"{CAPTIONS[name]}\n\n{table}" if table.startswith("|") else table
