@@ -8,49 +8,55 @@ import typer
 
 from .. import __version__
 from ..runtime import CompilerError, cache, memory
-from .catalogue import COMMANDS, command_named, summaries
+from .catalogue import COMMANDS, command_named, heading_of, summaries
 from .parsing import PlainCommand, PlainGroup
 from .report import CheckFailedError
 from .rows import printable
 
 
 def app_for(word: str = "") -> typer.Typer:
-    """The program, with as many commands as it takes when `word` is its first argument."""
+    """Build the program, with only the commands that its first argument, `word`, can need."""
     app = typer.Typer(
         help="Parallel graph algorithms that stay fast on large-diameter graphs.",
+        epilog="`pasgal-ti COMMAND --help` lists the flags of a command.",
         cls=PlainGroup,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback(invoke_without_command=True)(_top)
+    app.callback(invoke_without_command=True)(_without_a_command)
     if word in ("-h", "--help", "--version"):  # These need no command's flags.
         for name, summary in summaries().items():
-            app.command(name, help=summary)(lambda: None)
+            app.command(name, help=summary, rich_help_panel=heading_of(name))(lambda: None)
     else:
-        for name in [word] if word in COMMANDS else summaries():
-            app.command(cls=PlainCommand)(command_named(name))
+        names = [word] if word in COMMANDS else list(summaries())
+        for name in names:
+            app.command(cls=PlainCommand, rich_help_panel=heading_of(name))(command_named(name))
     return app
 
 
-def _top(
+def _without_a_command(
     context: typer.Context,
     version: bool = typer.Option(False, "--version", help="Show the version."),
 ) -> None:
-    if version or not context.invoked_subcommand:
-        print(f"pasgal-ti {__version__}" if version else context.get_help())
-        raise typer.Exit(0 if version else 2)
+    if version:
+        print(f"pasgal-ti {__version__}")
+        raise typer.Exit(0)
+    if not context.invoked_subcommand:
+        print(context.get_help())
+        raise typer.Exit(2)
 
 
 def run() -> int:
-    """The entry point, for a process that is ours."""
-    # Imports make many objects and little garbage; looking through them is a tenth of a short run.
+    """Run the script `pasgal-ti`. Unlike `main`, this changes settings of the whole process."""
+    # Imports make many objects and little garbage. Collecting it takes a tenth of a short run.
     gc.set_threshold(200_000)
-    if memory.address_space() < sys.maxsize:  # Arrow's own allocator reserves a GiB at once
+    # Arrow's own allocator reserves a GiB at once, which a limited address space may not have.
+    if memory.address_space() < sys.maxsize:
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     status = main()
-    gc.freeze()
+    gc.freeze()  # This spares the last collection, at exit.
     return status
 
 
@@ -61,7 +67,8 @@ def main(arguments: list[str] | None = None) -> int:
         app = app_for(arguments[0] if arguments else "--help")
         status = app(arguments, prog_name="pasgal-ti", standalone_mode=False)
         sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`; without this, Python complains again at exit
+    except BrokenPipeError:
+        # The reader has gone, as `| head` does. Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (KeyboardInterrupt, typer.Abort):
@@ -73,25 +80,30 @@ def main(arguments: list[str] | None = None) -> int:
     except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
         return _fail(str(error) or type(error).__name__, 2)
     except Exception as error:
-        if not hasattr(error, "format_message"):  # a usage error, whichever Click Typer is built on
+        # Usage errors have this method. Their class depends on the version of Typer.
+        if not hasattr(error, "format_message"):
             raise
         return _fail(f"{error.format_message()} See --help.", 2)
     if cache.failures and sys.stderr.isatty():
-        _fail(
+        _complain(
             f"compiled kernels cannot be kept: {min(cache.failures)}; PASGAL_TI_CACHE can name a "
-            "folder of your own",
-            0,
+            "folder of your own"
         )
     return status or 0
 
 
 def __getattr__(name: str) -> typer.Typer:
-    """`app` has all commands, for a program that embeds them."""
+    """Provide `app`, with all commands, for a program that embeds them."""
     if name == "app":
         return app_for()
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
+def _complain(message: str) -> None:
+    one_line = " ".join(message.splitlines())
+    print(f"pasgal-ti: {printable(one_line)}", file=sys.stderr)
+
+
 def _fail(message: str, status: int) -> int:
-    print(f"pasgal-ti: {printable(' '.join(message.splitlines()))}", file=sys.stderr)
+    _complain(message)
     return status

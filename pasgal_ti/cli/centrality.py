@@ -8,12 +8,13 @@ from ..algorithms.betweenness.problem import Betweenness
 from ..algorithms.closeness.problem import Closeness
 from ..algorithms.diameter.problem import Diameter
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command
+from .help import output_flag
 from .labels import vertices_of
 from .report import Report
 from .sharing import Dask, executor_at
 from .solving import solve
 
-Hops = Annotated[bool, Option("--hops", help="Count hops, whatever the weights.")]
+InHops = Annotated[bool, Option("--hops", help="Count hops, whatever the weights.")]
 
 
 @command
@@ -23,7 +24,7 @@ def closeness(
     reading: Reading,
     source: Sources = None,
     limit: Limit = None,
-    hops: Hops = False,
+    hops: InHops = False,
     method: MethodName = "auto",
     dask: Dask = None,
 ) -> Report:
@@ -42,11 +43,13 @@ def betweenness(
     reading: Reading,
     source: Sources = None,
     samples: Annotated[int | None, Option(help="Draw so many sources, and scale up.")] = None,
-    seed: Annotated[int, Option(help="Of that draw.")] = 0,
+    seed: Annotated[int, Option(help="The seed for drawing the sources.")] = 0,
     limit: Limit = None,
-    hops: Hops = False,
-    normalized: Annotated[bool, Option("--normalized", help="As a share of all pairs.")] = False,
-    edges: Annotated[bool, Option("--edges", help="Write a row for each edge to -o.")] = False,
+    hops: InHops = False,
+    normalized: Annotated[
+        bool, Option("--normalized", help="Give shares of all pairs, not counts.")
+    ] = False,
+    edges: Annotated[bool, output_flag("--edges", help="Write a row for each edge to -o.")] = False,
     method: MethodName = "auto",
     dask: Dask = None,
 ) -> Report:
@@ -65,7 +68,7 @@ def diameter(
     graph: GraphName,
     flags: Flags,
     reading: Reading,
-    hops: Hops = False,
+    hops: InHops = False,
     method: MethodName = "auto",
 ) -> Report:
     """Find the greatest finite distance, and a pair that has it."""

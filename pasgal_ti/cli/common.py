@@ -17,6 +17,7 @@ from ..io.options import Options
 from ..io.reading import graph_at
 from ..io.source import protecting_inputs, suffix_of
 from ..runtime import meter, set_num_threads
+from .help import graph_flag, method_flag, output_flag
 from .progress import showing_progress
 from .report import Report, gathering_doubts
 from .rows import check_picture_path, check_table_path
@@ -27,10 +28,12 @@ GraphName = Annotated[
         metavar="GRAPH", help="A file, - for standard input, or a spec such as gen:road,n=1000."
     ),
 ]
-MethodName = Annotated[str, Option("--method", "-m", help="See `pasgal-ti methods`.")]
+MethodName = Annotated[
+    str, method_flag("--method", "-m", help="The method to run; `pasgal-ti methods` lists them.")
+]
 Tuning = Annotated[
     list[str] | None,
-    Option(
+    method_flag(
         "--option", metavar="NAME=VALUE", help="A tuning option of the method; may be repeated."
     ),
 ]
@@ -42,16 +45,17 @@ MaxDepth = Annotated[int | None, Option(help="Go no more hops than this.")]
 Limit = Annotated[float | None, Option(help="Go no farther than this.")]
 
 
-_map_file = ContextVar("map_file", default="")  # that the running command is to make
+# This names the picture or GeoJSON file that the running command is to make, if any.
+_map_file = ContextVar("map_file", default="")
 
 
 @dataclass(frozen=True)
 class Flags:
-    """What every command takes."""
+    """The flags that every command takes, apart from `compile`."""
 
     output: Annotated[
         str | None,
-        Option(
+        output_flag(
             "--output",
             "-o",
             metavar="FILE",
@@ -59,13 +63,21 @@ class Flags:
         ),
     ] = None
     plot: Annotated[
-        str | None, Option(metavar="FILE", help="Draw the result as a map; for compare, as bars.")
+        str | None,
+        output_flag(metavar="FILE", help="Draw the result as a map; for compare, as bars."),
     ] = None
-    json: Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")] = False
-    verify: Annotated[bool, Option("--verify", help="Check the result; exit 1 if wrong.")] = False
-    threads: Annotated[int | None, Option(help="By default, the CPUs that may be used.")] = None
+    json: Annotated[
+        bool, output_flag("--json", help="Print one JSON object, and nothing else.")
+    ] = False
+    verify: Annotated[bool, output_flag("--verify", help="Check the result; exit 1 if wrong.")] = (
+        False
+    )
+    threads: Annotated[
+        int | None, method_flag(help="How many threads; by default, one for each usable CPU.")
+    ] = None
     raw_labels: Annotated[
-        bool, Option("--raw-labels", help="In a CSV, do not guard labels that look like formulas.")
+        bool,
+        output_flag("--raw-labels", help="In a CSV, do not guard labels that look like formulas."),
     ] = False
 
 
@@ -73,54 +85,77 @@ class Flags:
 class Reading:
     """How to read the graph. What is not given is worked out from the file."""
 
-    format: Annotated[str | None, Option(help="The input's format, if it is not detected.")] = None
+    format: Annotated[str | None, graph_flag(help="The input's format, if it is not detected.")] = (
+        None
+    )
     directed: Annotated[
-        bool | None, Option("--directed/--undirected", help="By default, as the file says.")
-    ] = None
-    relabel: Annotated[bool, Option(help="--no-relabel takes a list's ids as vertices.")] = True
-    header: Annotated[bool | None, Option(help="Whether the first row names the columns.")] = None
-    source_column: Annotated[str | None, Option(help="By name, or by position from 0.")] = None
-    target_column: Annotated[str | None, Option(help="Likewise.")] = None
-    weight_column: Annotated[
-        str | None,
-        Option(
-            "--weight-column", "--weight", help="Likewise; of an OSM file, length or travel_time."
+        bool | None,
+        graph_flag(
+            "--directed/--undirected",
+            help="Whether edges have directions; by default, as the file says.",
         ),
     ] = None
-    no_weight: Annotated[bool, Option("--no-weight", help="Ignore any weights.")] = False
-    delimiter: Annotated[str | None, Option(help="One character, or 'tab'.")] = None
-    decimal: Annotated[str | None, Option(help="The weights' decimal mark: . or ,")] = None
-    encoding: Annotated[str | None, Option(help="Such as cp1251.")] = None
-    default_weight: Annotated[
-        str | None, Option(metavar="NUMBER|skip", help="For rows that have no weight.")
+    relabel: Annotated[bool, graph_flag(help="--no-relabel takes a list's ids as vertices.")] = True
+    header: Annotated[bool | None, graph_flag(help="Whether the first row names the columns.")] = (
+        None
+    )
+    source_column: Annotated[
+        str | None, graph_flag(help="The column of edge sources, by name or position from 0.")
     ] = None
-    network: Annotated[str | None, Option(help="Of an OSM file: drive, bike or walk.")] = None
+    target_column: Annotated[str | None, graph_flag(help="The column of edge targets.")] = None
+    weight_column: Annotated[
+        str | None,
+        graph_flag(
+            "--weight-column",
+            "--weight",
+            help="The column of weights; for an OSM file, length or travel_time.",
+        ),
+    ] = None
+    no_weight: Annotated[bool, graph_flag("--no-weight", help="Ignore any weights.")] = False
+    delimiter: Annotated[
+        str | None, graph_flag(help="What separates columns: one character, or 'tab'.")
+    ] = None
+    decimal: Annotated[str | None, graph_flag(help="The weights' decimal mark: . or ,")] = None
+    encoding: Annotated[str | None, graph_flag(help="The text's encoding, such as cp1251.")] = None
+    default_weight: Annotated[
+        str | None, graph_flag(metavar="NUMBER|skip", help="The weight of rows that have none.")
+    ] = None
+    network: Annotated[
+        str | None, graph_flag(help="The streets to take from an OSM file: drive, bike or walk.")
+    ] = None
     label: Annotated[
-        str | None, Option(metavar="NAME", help="The node attribute to take as the label.")
+        str | None, graph_flag(metavar="NAME", help="The node attribute to take as the label.")
     ] = None
     split_zones: Annotated[
-        bool | None, Option(help="Of a TNTP file: keep routes from passing through zones.")
+        bool | None, graph_flag(help="In a TNTP file, keep routes from passing through zones.")
     ] = None
     max_expansion: Annotated[
-        float | None, Option(metavar="TIMES", help="How far a compressed file may swell.")
+        float | None, graph_flag(metavar="TIMES", help="How far a compressed file may swell.")
     ] = None
 
     def load(self, name: str, *, weights: bool = True) -> Graph:
-        """`weights` is whether a generator should make any, if its spec does not say."""
-        graph, wanted = self._graph(name, weights), _map_file.get()
-        if wanted and (graph.coordinates is None or not graph.num_vertices):
-            raise ValueError(f"{name} has no coordinates, so {wanted} cannot be made")
+        """Read or generate a graph.
+
+        `weights` says whether a generator should make weights, where its spec leaves that open.
+        """
+        graph = (
+            self._generated(name, weights)
+            if name.startswith(generators.PREFIX)
+            else self._read(name)
+        )
+        map_file = _map_file.get()
+        if map_file and (graph.coordinates is None or not graph.num_vertices):
+            raise ValueError(f"{name} has no coordinates, so {map_file} cannot be made")
         return graph
 
-    def _graph(self, name: str, weights: bool) -> Graph:
-        if name.startswith(generators.PREFIX):
-            meter.report("generating")
-            settings: dict[str, Any] = {} if self.directed is None else {"directed": self.directed}
-            if self.no_weight or not (weights or "weights=" in name):
-                settings["weights"] = "none"
-            return generators.generate(name, **settings)
-        columns = self.source_column, self.target_column, self.weight_column
-        source, target, weight = map(column_key, columns)
+    def _generated(self, spec: str, weights: bool) -> Graph:
+        meter.report("generating")
+        settings: dict[str, Any] = {} if self.directed is None else {"directed": self.directed}
+        if self.no_weight or not (weights or "weights=" in spec):
+            settings["weights"] = "none"
+        return generators.generate(spec, **settings)
+
+    def _read(self, name: str) -> Graph:
         options = Options(
             memory_map=sys.platform != "win32",
             network=self.network,
@@ -130,9 +165,9 @@ class Reading:
             shapes=bool(_map_file.get()),
             directed=self.directed,
             relabel=self.relabel,
-            source=source,
-            target=target,
-            weight=False if self.no_weight else weight,
+            source=column_key(self.source_column),
+            target=column_key(self.target_column),
+            weight=False if self.no_weight else column_key(self.weight_column),
             header=self.header,
             delimiter=self.delimiter,
             decimal=self.decimal,
@@ -143,6 +178,7 @@ class Reading:
 
 
 def column_key(text: str | None) -> str | int | None:
+    """Take digits as a column's position, and any other text as its name."""
     return int(text) if text and text.isdecimal() else text
 
 
@@ -156,28 +192,38 @@ def number_or_word(text: str | None) -> float | str | None:
 def command(
     function: Callable[..., Report], *, maps: bool = True, plots_itself: bool = False
 ) -> Callable[..., None]:
-    """Spread the parameters that are dataclasses into their fields, and print what is returned."""
+    """Turn a function that returns a `Report` into a command that saves and prints it.
+
+    Each parameter that is a dataclass, such as `Flags`, becomes one flag for each of its fields.
+    `maps` says whether the result can be put on a map, and `plots_itself` whether the function
+    handles --plot on its own.
+    """
     own = inspect.signature(function).parameters
-    groups: dict[str, Any] = {
+    bundles: dict[str, Any] = {
         name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
     }
-    spread = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
+    fields = {name: inspect.signature(kind).parameters for name, kind in bundles.items()}
+    writes_graph = "out" in own
 
     def run(**arguments: Any) -> None:
-        for name, parameters in spread.items():
-            arguments[name] = groups[name](**{key: arguments.pop(key) for key in parameters})
+        for name, bundle in bundles.items():
+            values = {key: arguments.pop(key) for key in fields[name]}
+            arguments[name] = bundle(**values)
         flags = arguments["flags"]
         if flags.threads is not None:
             set_num_threads(flags.threads)
-        if flags.output and "out" not in own:
+        if flags.output and not writes_graph:
             check_table_path(flags.output, flags.json)
         if flags.plot:
             check_picture_path(flags.plot)
-        as_features = flags.output if suffix_of(flags.output or "") == ".geojson" else ""
-        a_map = as_features or ("" if plots_itself else flags.plot) or ""
-        if a_map and (not maps or arguments.get("stream") or ("out" in own and as_features)):
-            raise ValueError(f"this command has nothing to put on the map {a_map}")
-        _map_file.set(a_map)
+
+        geojson = flags.output if suffix_of(flags.output or "") == ".geojson" else ""
+        picture = "" if plots_itself else flags.plot
+        map_file = geojson or picture or ""
+        if map_file and (not maps or arguments.get("stream") or (writes_graph and geojson)):
+            raise ValueError(f"this command has nothing to put on the map {map_file}")
+        _map_file.set(map_file)
+
         outputs = flags.output, arguments.get("out"), flags.plot
         with (
             showing_progress(),
@@ -186,29 +232,36 @@ def command(
         ):
             report = function(**arguments)
             report.save(flags.output, raw_labels=flags.raw_labels)
-            if a_map and flags.plot:
+            if map_file and flags.plot:
                 report.draw(flags.plot, f"{function.__name__} on {Path(arguments['graph']).name}")
         report.show(doubts, as_json=flags.json, quiet="-" in outputs)
 
-    parameters = [p for name, p in own.items() if name not in spread]
-    parameters += [p for group in spread.values() for p in group.values()]
+    # Typer learns a command's name, help and flags from these attributes.
+    parameters = [p for name, p in own.items() if name not in bundles]
+    parameters += [p for bundle in fields.values() for p in bundle.values()]
     keywords = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters]
-    run.__name__, run.__doc__ = function.__name__, function.__doc__
+    run.__name__ = function.__name__
+    run.__doc__ = function.__doc__
     run.__annotations__ = {p.name: p.annotation for p in keywords}
     vars(run)["__signature__"] = inspect.Signature(keywords)
     return run
 
 
 def options_of(settings: list[str] | None) -> dict[str, Any]:
+    """Parse the NAME=VALUE of each --option."""
     options: dict[str, Any] = {}
     for setting in settings or ():
         name, _, text = setting.partition("=")
         try:
-            words = {"true": True, "false": False}
-            value = words[text.lower()] if text.lower() in words else float(text)
+            options[name.replace("-", "_")] = _option_value(text)
         except ValueError:
             raise ValueError(
                 f"--option takes NAME=NUMBER, true or false, not {setting!r}"
             ) from None
-        options[name.replace("-", "_")] = int(text) if text.isdecimal() else value
     return options
+
+
+def _option_value(text: str) -> bool | int | float:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    return int(text) if text.isdecimal() else float(text)

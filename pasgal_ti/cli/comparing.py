@@ -1,5 +1,6 @@
 """The commands that list and compare methods."""
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,6 +25,7 @@ from .common import (
     command,
     options_of,
 )
+from .help import method_flag
 from .labels import vertices_of
 from .report import Report
 
@@ -44,7 +46,9 @@ def compare(
     limit: Limit = None,
     method: Annotated[
         list[str] | None,
-        Option("--method", "--methods", "-m", help="Only these; repeat it, or use commas."),
+        method_flag(
+            "--method", "--methods", "-m", help="Time only these; repeat it, or use commas."
+        ),
     ] = None,
     option: Tuning = None,
     repeats: Annotated[int, Option(help="Timed runs of each method.")] = 5,
@@ -54,7 +58,7 @@ def compare(
     ] = False,
 ) -> Report:
     """Time every method side by side, and check that they agree."""
-    kind = problem_named(problem)  # refuses an unknown problem before the graph is read
+    kind = problem_named(problem)  # An unknown problem is refused before the graph is read.
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
     g = reading.load(graph)
     if random_weights:
@@ -63,11 +67,12 @@ def compare(
     for name, labels in (("source", source), ("target", target)):
         if labels:
             vertices = vertices_of(g, labels)
-            listed = f"{name}s" in parameters_of(kind)
-            given[name + "s" * listed] = vertices if listed or len(vertices) > 1 else vertices[0]
-    arguments = {key: value for key, value in given.items() if value is not None} | options_of(
-        option
-    )
+            if f"{name}s" in parameters_of(kind):
+                given[f"{name}s"] = vertices
+            else:
+                given[name] = vertices if len(vertices) > 1 else vertices[0]
+    arguments = {key: value for key, value in given.items() if value is not None}
+    arguments |= options_of(option)
     table, question = comparison.compare_and_ask(
         g, problem, names, repeats, timeout, queries, arguments
     )
@@ -81,12 +86,15 @@ def compare(
     timing = (
         f"{problem}, median of {counted(repeats, 'run')} on {counted(get_num_threads(), 'thread')}"
     )
-    report.say("timing", timing + (f"; speed-up over {table.baseline}" if table.baseline else ""))
+    if table.baseline:
+        timing += f"; speed-up over {table.baseline}"
+    report.say("timing", timing)
     _describe(report, table)
     finished = [row.method for row in table if row.status == "ok"]
     if finished and (flags.verify or not parameters_of(kind)):
         result = Call(question, finished[0]).solve()
-        report.facts |= {"count": result.count} if hasattr(result, "count") else {}
+        if hasattr(result, "count"):
+            report.facts["count"] = result.count
         if flags.verify:
             report.say_verdict(question.fault_in(result))
     if plot := flags.plot:
@@ -105,7 +113,7 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
         "methods": table.to_dicts(),
         "notes": list(table.notes),
     }
-    report.table = [comparison.HEADINGS, *(row._cells() for row in table)]
+    report.table = comparison.cells_of(table)
     report.optional_columns = [
         comparison.HEADINGS.index(h) for h in ("prepare", "spread", "rounds")
     ]
@@ -114,8 +122,10 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
     report.rows = lambda: _columns(table.to_dicts())
     wrong = [row.method for row in table if row.status in ("disagrees", "failed")]
     finished = sum(row.status == "ok" for row in table)
-    if wrong or not finished:
-        report.fault = f"{', '.join(wrong)} failed or disagreed" if wrong else "no method finished"
+    if wrong:
+        report.fault = f"{', '.join(wrong)} failed or disagreed"
+    elif not finished:
+        report.fault = "no method finished"
     elif finished > 1:
         report.footer.append(f"All {finished} methods that finished agree.")
 
@@ -141,32 +151,35 @@ def methods(
         for method in listed
     ]
     report = Report({"methods": entries})
-    report.table = [("problem", "method", "description")] + [
-        (
-            entry["problem"],
-            entry["method"],
-            entry["description"]
-            + (f" [{', '.join(entry['options'])}]" if entry["options"] else "")
-            + ("" if entry["available"] else " (not installed)"),
-        )
-        for entry in entries
-    ]
+    report.table = [("problem", "method", "description"), *map(_method_row, entries)]
     if flags.verify:
-        graph = generators.generate("road,n=2000")
-        names = dict.fromkeys(method.problem for method in listed)
-        tables = [comparison.compare(graph, name, repeats=1, queries=8) for name in names]
-        wrong = [
-            f"{t.problem} {row.method}"
-            for t in tables
-            for row in t
-            if row.status not in ("ok", "unsuited")
-        ]
-        report.say_verdict(f"{', '.join(wrong)} failed or disagreed" if wrong else None)
+        report.say_verdict(_fault_in_methods(dict.fromkeys(method.problem for method in listed)))
     report.rows = lambda: _columns([e | {"options": " ".join(e["options"])} for e in entries])
     return report
 
 
+def _method_row(entry: dict[str, Any]) -> tuple[str, str, str]:
+    description = entry["description"]
+    if entry["options"]:
+        description += f" [{', '.join(entry['options'])}]"
+    if not entry["available"]:
+        description += " (not installed)"
+    return entry["problem"], entry["method"], description
+
+
+def _fault_in_methods(problems: Iterable[str]) -> str | None:
+    """Try every method of these problems on a small graph, and name those that go wrong."""
+    graph = generators.generate("road,n=2000")
+    wrong = []
+    for problem in problems:
+        for row in comparison.compare(graph, problem, repeats=1, queries=8):
+            if row.status not in ("ok", "unsuited"):
+                wrong.append(f"{problem} {row.method}")
+    return f"{', '.join(wrong)} failed or disagreed" if wrong else None
+
+
 def _columns(records: list[dict[str, Any]]) -> Columns:
+    """Turn records into columns, in which each None is masked."""
     columns: Columns = {}
     for key, first in records[0].items():
         values = [record[key] for record in records]

@@ -15,7 +15,8 @@ def compile(
     """Compile the kernels of everyday calls ahead of time."""
     folder = cache.folder()
     if clear:
-        print(f"removed {counted(cache.clear(), 'kernel')}" + f" from {folder}" * bool(folder))
+        removed = counted(cache.clear(), "kernel")
+        print(f"removed {removed} from {folder}" if folder else f"removed {removed}")
         return
     if obstacle := cache.obstacle():
         raise ValueError(
@@ -24,10 +25,11 @@ def compile(
         )
     from .everyday import everyday_calls
 
-    compiled, calls = loader.counts.compiled, everyday_calls()
+    compiled_before = loader.counts.compiled
+    calls = everyday_calls()
     with showing_progress():
         for done, call in enumerate(calls):
             meter.report("compiling kernels", done, len(calls))
             with meter.listening(lambda *report: None):  # The bar counts calls alone.
                 call()
-    print(f"compiled {counted(loader.counts.compiled - compiled, 'kernel')} into {folder}")
+    print(f"compiled {counted(loader.counts.compiled - compiled_before, 'kernel')} into {folder}")

@@ -10,6 +10,7 @@ from ..algorithms.nearby.problem import Accessibility
 from ..algorithms.path.problem import OnePath
 from ..io.source import suffix_of
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
+from .help import output_flag, places_flag
 from .labels import vertices_of
 from .places import PairsReading, PlacesReading
 from .points import SPELLING
@@ -24,14 +25,15 @@ def path(
     start: Annotated[
         str, Argument(metavar="FROM", help=f"A label, or a point such as {SPELLING}.")
     ],
-    end: Annotated[str, Argument(metavar="TO", help="Likewise.")],
+    end: Annotated[str, Argument(metavar="TO", help="A label or a point.")],
     flags: Flags,
     reading: Reading,
     method: MethodName = "auto",
 ) -> Report:
     """Find a shortest path between two vertices."""
     g = reading.load(graph)
-    return solve(OnePath(g, *vertices_of(g, [start, end])), method, None, flags)
+    source, target = vertices_of(g, [start, end])
+    return solve(OnePath(g, source, target), method, None, flags)
 
 
 @command
@@ -61,12 +63,14 @@ def table(
     flags: Flags,
     reading: Reading,
     places: PlacesReading,
-    destinations: Annotated[str | None, Argument(help="Likewise; by default the origins.")] = None,
+    destinations: Annotated[
+        str | None, Argument(help="A file like that of the origins; by default, the same.")
+    ] = None,
     limit: Limit = None,
     method: MethodName = "auto",
     float32: Annotated[bool, Option("--float32", help="Halve the table's memory.")] = False,
     matrix: Annotated[
-        bool, Option("--matrix", help="Write a plain 2-D array to -o FILE.npy.")
+        bool, output_flag("--matrix", help="Write a plain 2-D array to -o FILE.npy.")
     ] = False,
     dask: Dask = None,
 ) -> Report:
@@ -97,9 +101,12 @@ def access(
     reading: Reading,
     places: PlacesReading,
     value_column: Annotated[
-        list[str] | None, Option(help="By default, all numbers that are no ids.")
+        list[str] | None,
+        places_flag(help="A column of values; by default, all numbers that are not ids."),
     ] = None,
-    default_value: Annotated[float | None, Option(help="For places that lack a value.")] = None,
+    default_value: Annotated[
+        float | None, places_flag(help="The value of places that have none.")
+    ] = None,
     decay: Annotated[
         str | None, Option(metavar="linear|RATE", help="Count far places less.")
     ] = None,
@@ -110,15 +117,25 @@ def access(
     """Add up, for each vertex, the values of the places within a limit."""
     g = reading.load(graph)
     listed = places.with_values(places_file, g, reading, value_column or (), default_value)
-    vertices, columns = listed.vertices, listed.values
-    values = np.column_stack([np.bincount(vertices, c, g.num_vertices) for c in columns.values()])
+    # Several places may lie at one vertex, which then has the sum of their values.
+    sums = [
+        np.bincount(listed.vertices, column, g.num_vertices) for column in listed.values.values()
+    ]
+    values = np.column_stack(sums)
     sources = vertices_of(g, source) if source else None
     with executor_at(dask) as executor:
         question = Accessibility(
-            g, sources, None, limit, values, number_or_word(decay), list(columns), executor=executor
+            g,
+            sources,
+            None,
+            limit,
+            values,
+            number_or_word(decay),
+            list(listed.values),
+            executor=executor,
         )
         report = solve(question, method, None, flags)
-    report.say("places", f"{len(vertices):,}", places=len(vertices))
+    report.say("places", f"{len(listed.vertices):,}", places=len(listed.vertices))
     for assumption in listed.assumptions:
         report.say("assumed", f"{places_file}: {assumption}")
     return report

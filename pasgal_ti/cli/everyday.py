@@ -1,4 +1,4 @@
-"""Everyday calls on generated graphs, which between them need the kernels that most users do.
+"""Everyday calls on generated graphs, which together run the kernels that most users need.
 
 A kernel is compiled for each set of types that it is given. So each problem is put to graphs with
 and without directions, and with whole, fractional and no weights.
@@ -21,10 +21,14 @@ from ..graph.inner import afresh
 from ..graph.unsuited import UnsuitedError
 from ..registry.catalogue import HOMES, problem_named
 
-SMALL, LARGE = 3_000, 300_000  # vertices; a large graph is built and searched by a team
-SOURCES = 40  # of a problem of many searches
+# These count vertices. A large graph is built and searched in parallel, by kernels of its own.
+SMALL = 3_000
+LARGE = 300_000
+# A problem of many searches is given this many sources.
+SOURCES = 40
 WEIGHTS = "uniform", "float", "none"
-OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"  # take other paths
+# Skewed degrees and shuffled ids lead to kernels that road networks do not need.
+OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"
 _WITH_TREES = "bfs", "sssp"
 
 
@@ -51,28 +55,31 @@ def _solve(problem: str, make: Callable[[], Graph]) -> None:
     kind = problem_named(problem)
     graph = kind.example(make())
     given = kind.pick(graph, 0, {}, SOURCES)[0]
-    for method in ("auto", *filter(partial(_is_everyday, problem), registry.methods(problem))):
-        if method != "hierarchy" or graph.num_vertices < LARGE / 2:
-            with suppress(UnsuitedError):
-                result = registry.solve(problem, graph, method, **given)
-                question = kind(graph, **given)
-                question.describe(result, registry.Summary())
+    methods = [name for name in registry.methods(problem) if _is_everyday(problem, name)]
+    for method in ("auto", *methods):
+        if method == "hierarchy" and graph.num_vertices >= LARGE / 2:
+            continue
+        with suppress(UnsuitedError):
+            result = registry.solve(problem, graph, method, **given)
+            question = kind(graph, **given)
+            question.describe(result, registry.Summary())
     if problem in _WITH_TREES:
         registry.solve(problem, graph, parents=True, **given)
 
 
 def _is_everyday(problem: str, name: str) -> bool:
-    """Ours, and the one baseline that `auto` takes."""
+    """Tell whether a method is one of ours, and not a baseline to measure them against."""
     run = registry.get(problem, name).run
     return name == "sequential" or getattr(run, "func", run).__module__.startswith("pasgal_ti.")
 
 
 def _build_and_store(make: Callable[[], Graph]) -> None:
-    """A graph's way in from a matrix and from files, with its views and its hierarchy."""
+    """Build a graph from edges, a matrix and files, and derive its other forms."""
     graph = make()
     weights = graph.edge_weights()
-    for dtype in () if weights is None else (np.int64, np.float64):
-        Graph.from_edges(*graph.edges(), np.asarray(weights, dtype), directed=graph.directed)
+    if weights is not None:
+        for dtype in (np.int64, np.float64):
+            Graph.from_edges(*graph.edges(), np.asarray(weights, dtype), directed=graph.directed)
     Graph.from_scipy(graph.to_scipy())
     graph.reordered()
     prepared = afresh(graph).with_hierarchy()
@@ -83,7 +90,7 @@ def _build_and_store(make: Callable[[], Graph]) -> None:
 
 
 def _number_ids() -> None:
-    """Long tables, whose ids lie close together or far apart."""
+    """Number the ids of long tables, both when they lie close together and far apart."""
     ids = np.arange(BATCH)
     for step in (1, 1000):
         Graph.from_table({"from": ids * step, "to": (ids + 1) * step}, "from", "to")

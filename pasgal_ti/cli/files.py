@@ -18,17 +18,22 @@ from ..io.formats.binary import is_named_symmetric
 from ..io.source import protecting_inputs, suffix_of
 from ..registry.call import Call
 from ..registry.drawing import Layer
-from ..registry.problem import counted
+from ..registry.problem import Columns, counted
 from .common import Flags, GraphName, Reading, command
+from .help import output_flag
 from .report import Report
 
-VERIFIED_PATHS = 16  # through a hierarchy that was written
-SWEEPS = 4  # searches for the diameter, each from the far end of the last
+# --verify checks this many paths through a written hierarchy. More are surer, and slower.
+VERIFIED_PATHS = 16
+# The diameter is estimated by this many searches. More can tighten the bound, and take longer.
+SWEEPS = 4
 
 Out = Annotated[str | None, Argument(help="The file to write; its suffix picks the format.")]
-OutFormat = Annotated[str | None, Option("--to", metavar="FORMAT", help="The format to write.")]
+OutFormat = Annotated[
+    str | None, output_flag("--to", metavar="FORMAT", help="The format to write.")
+]
 Lossy = Annotated[
-    bool, Option("--lossy", help="Drop weights or labels that the format cannot hold.")
+    bool, output_flag("--lossy", help="Drop weights or labels that the format cannot hold.")
 ]
 
 
@@ -36,30 +41,26 @@ Lossy = Annotated[
 def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
     """Describe a graph, and what was dropped or assumed in reading it."""
     g = reading.load(graph)
-    report, origin = Report.on(g), origin_of(g)
+    report = Report.on(g)
+    origin = origin_of(g)
     report.say("format", origin.format or "generated", format=origin.format)
     dropped = f"{counted(origin.loops, 'self loop')}, {counted(origin.repeats, 'repeated edge')}"
     report.say("dropped", dropped, self_loops=origin.loops, repeated_edges=origin.repeats)
-    degrees = {"out_degree" if g.directed else "degree": np.diff(out_rows(g).offsets)}
-    if g.directed:
-        degrees["in_degree"] = np.bincount(out_rows(g).targets, minlength=g.num_vertices)
-    for name, values in degrees.items():
-        low, high = (int(values.min()), int(values.max())) if len(values) else (0, 0)
-        mean = out_rows(g).num_arcs / max(g.num_vertices, 1)
-        report.say(name.replace("_", "-"), f"{low:,} to {high:,}, mean {mean:.2f}")
-        report.facts[name] = {"min": low, "max": high, "mean": mean}
+    degrees = _describe_degrees(report, g)
     if (weights := arc_weights(g)) is not None and len(weights):
         least, most = weights.min().item(), weights.max().item()
         report.say("weights", f"{least:,} to {most:,}", weights={"min": least, "max": most})
     if g.has_hierarchy:
         _describe_hierarchy(report, g)
     calls = {"components": Call(ConnectedComponents(g))}
-    calls |= {"strong_components": Call(StrongComponents(g))} if g.directed else {}
+    if g.directed:
+        calls["strong_components"] = Call(StrongComponents(g))
     results = {name: call.solve() for name, call in calls.items()}
     for name, result in results.items():
         largest = result.sizes.max(initial=0)
         report.say(name.replace("_", " "), f"{result.count:,}; the largest has {largest:,}")
-        report.facts |= {name: result.count, f"largest_{name[:-1]}": largest}
+        report.facts[name] = result.count
+        report.facts["largest_" + name.removesuffix("s")] = largest
     hops = estimate_diameter(g)
     report.say(
         "diameter", f"at least {counted(hops, 'hop')}, ignoring directions", diameter_at_least=hops
@@ -72,8 +73,24 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
     return report
 
 
+def _describe_degrees(report: Report, g: Graph) -> Columns:
+    """Report the range and mean of the degrees, and return them."""
+    degrees: Columns = {"out_degree" if g.directed else "degree": np.diff(out_rows(g).offsets)}
+    if g.directed:
+        degrees["in_degree"] = np.bincount(out_rows(g).targets, minlength=g.num_vertices)
+    for name, values in degrees.items():
+        low, high = (int(values.min()), int(values.max())) if len(values) else (0, 0)
+        mean = out_rows(g).num_arcs / max(g.num_vertices, 1)
+        report.say(name.replace("_", "-"), f"{low:,} to {high:,}, mean {mean:.2f}")
+        report.facts[name] = {"min": low, "max": high, "mean": mean}
+    return degrees
+
+
 def estimate_diameter(graph: Graph) -> int:
-    """A lower bound for the largest component of the undirected view, usually close."""
+    """Return a lower bound on the largest component's diameter in hops, ignoring directions.
+
+    Each search starts at the far end of the last, which usually brings the bound close.
+    """
     if not graph.num_vertices:
         return 0
     view = graph.to_undirected()
@@ -106,9 +123,12 @@ def prepare(
     out: Annotated[str | None, Argument(help="The .arrow file to write.")] = None,
 ) -> Report:
     """Store a graph with its hierarchy, which makes routes and tables many times faster."""
-    if suffix_of(path := out or flags.output or ".arrow") not in FORMATS["arrow"].suffixes:
+    path = out or flags.output or ".arrow"
+    if suffix_of(path) not in FORMATS["arrow"].suffixes:
         raise ValueError(f"only an .arrow file holds a hierarchy, and not {path!r}")
-    return _write(graph, reading, out, None, False, flags, Graph.with_hierarchy)
+    return _write(
+        graph, reading, out, to=None, lossy=False, flags=flags, change=Graph.with_hierarchy
+    )
 
 
 @partial(command, maps=False)
@@ -118,8 +138,10 @@ def generate(
     ],
     flags: Flags,
     out: Out = None,
-    to: Annotated[str | None, Option("--to", "--format", help="The format to write.")] = None,
-    directed: Annotated[bool | None, Option("--directed/--undirected")] = None,
+    to: Annotated[str | None, output_flag("--to", "--format", help="The format to write.")] = None,
+    directed: Annotated[
+        bool | None, Option("--directed/--undirected", help="Whether edges have directions.")
+    ] = None,
     lossy: Lossy = False,
 ) -> Report:
     """Write a generated graph, such as road,n=1000000,seed=1."""
@@ -136,7 +158,9 @@ def _write(
     flags: Flags,
     change: Callable[[Graph], Graph] | None = None,
 ) -> Report:
-    if not (path := out or flags.output) or (out and flags.output):
+    """Load a graph, apply `change` to it, and write it to `out` in the format `to`."""
+    path = out or flags.output
+    if not path or (out and flags.output):
         raise ValueError("name the file to write once, as OUT or with -o")
     if path == "-" and (flags.json or flags.verify):
         raise ValueError("--json and --verify need a file to write, not standard output")
@@ -156,22 +180,24 @@ def _write(
             "note", "it reads back as undirected only with _sym in its name, or --undirected"
         )
     if flags.verify:
-        with protecting_inputs():  # this time, the output is meant to be read
-            report.say_verdict(
-                _difference(graph, io.read(path, format=format, directed=graph.directed))
-            )
+        # Reading an output is refused elsewhere, but here it is meant.
+        with protecting_inputs():
+            read_back = io.read(path, format=format, directed=graph.directed)
+            report.say_verdict(_difference(graph, read_back))
     return report
 
 
 def _describe_hierarchy(report: Report, graph: Graph) -> None:
     hierarchy = stored_hierarchy(graph)
-    arcs, levels = len(hierarchy.up.vias) + len(hierarchy.down.vias), hierarchy.tree.height
+    arcs = len(hierarchy.up.vias) + len(hierarchy.down.vias)
+    levels = hierarchy.tree.height
     text = f"{counted(arcs, 'arc')}, {counted(levels, 'level')}"
     report.say("hierarchy", text, hierarchy={"arcs": arcs, "levels": levels})
 
 
 def _difference(written: Graph, read: Graph) -> str | None:
-    """Text labels that all look like numbers come back in another order, so match them up."""
+    """Say how a graph that was read back differs from the one written, or return None."""
+    # Text labels that all look like numbers come back in another order, so they are matched up.
     order = np.arange(read.num_vertices)
     if not labels_of(written).numeric and set(map(str, read.labels)) == set(written.labels):
         order = written.index([str(label) for label in read.labels])
@@ -179,11 +205,16 @@ def _difference(written: Graph, read: Graph) -> str | None:
     back = Graph.from_edges(
         sources, targets, read.edge_weights(), num_vertices=len(order), directed=read.directed
     )
-    same = all(map(np.array_equal, vars(out_rows(written)).values(), vars(out_rows(back)).values()))
-    ours, theirs = (np.asarray(arc_weights(graph)) for graph in (back, written))
-    if same and (not back.weighted or np.array_equal(ours, theirs)):
-        if read.has_hierarchy and read.num_vertices:
-            question = Paths(read, **Paths.pick(read, 0, {}, VERIFIED_PATHS)[0])
-            return question.fault_in(Call(question, "hierarchy").solve())
-        return None
-    return "the file does not read back as the same graph"
+    expected, found = out_rows(written), out_rows(back)
+    same = np.array_equal(expected.offsets, found.offsets) and np.array_equal(
+        expected.targets, found.targets
+    )
+    if same and back.weighted:
+        same = np.array_equal(np.asarray(arc_weights(back)), np.asarray(arc_weights(written)))
+    if not same:
+        return "the file does not read back as the same graph"
+    if read.has_hierarchy and read.num_vertices:
+        pairs = Paths.pick(read, 0, {}, VERIFIED_PATHS)[0]
+        question = Paths(read, **pairs)
+        return question.fault_in(Call(question, "hierarchy").solve())
+    return None

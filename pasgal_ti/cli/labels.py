@@ -1,4 +1,4 @@
-"""Labels as they are typed, or listed in a second file, to vertices."""
+"""Finding the vertices for labels that were typed, or listed in a second file."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,42 +12,42 @@ from ..graph import Graph
 from ..graph.inner import extras_of, labels_of
 from ..io.errors import GraphFormatError
 from ..runtime import Ints, Longs
-from .points import SPELLING, PlacedError, point_in, snapped, xy_of
+from .points import SPELLING, EntryError, point_in, snapped, xy_of
 
 
 def vertices_of(graph: Graph, labels: Sequence[Any]) -> Ints:
-    """Each may be a point too, unless that is how a label is spelt."""
-    wanted, vertices = (
-        [_as_label(graph, label) for label in labels],
-        np.empty(len(labels), np.int32),
-    )
-    points = {
-        i: p
-        for i, text in enumerate(wanted)
-        if (p := point_in(text)) and not labels_of(graph).has(text)
-    }
+    """Return the vertex of each label. A text that spells a point, and is no label, is snapped."""
+    wanted = [_as_label(graph, label) for label in labels]
+    vertices = np.empty(len(labels), np.int32)
+    points = {}
+    for position, text in enumerate(wanted):
+        point = point_in(text)
+        if point and not labels_of(graph).has(text):
+            points[position] = point
     if points:
         xy = np.array([xy_of(graph, point, i) for i, point in points.items()])
         try:
             vertices[list(points)] = snapped(graph, xy)
-        except PlacedError as error:
-            raise PlacedError(str(error), list(points)[error.place]) from None
+        except EntryError as error:
+            raise EntryError(str(error), list(points)[error.position]) from None
     named = [i for i in range(len(wanted)) if i not in points]
     try:
         vertices[named] = graph.index([wanted[i] for i in named])
     except KeyError as error:
         examples = ", ".join(str(labels_of(graph).at(v)) for v in range(min(3, graph.num_vertices)))
         hint = f"; its labels start with {examples}" if examples else ""
-        hint += f", and a point is written like {SPELLING}" * extras_of(graph).geographic
+        if extras_of(graph).geographic:
+            hint += f", and a point is written like {SPELLING}"
         reason = f"no vertex has the label {error.args[0]!r} in this graph{hint}"
-        raise PlacedError(reason, wanted.index(error.args[0])) from None
+        raise EntryError(reason, wanted.index(error.args[0])) from None
     return vertices
 
 
 def is_a_vertex(graph: Graph, text: str) -> bool:
+    """Tell whether a text is a label of the graph, or spells a point."""
     try:
         return bool(point_in(text)) or len(vertices_of(graph, [text])) > 0
-    except PlacedError:
+    except EntryError:
         return False
 
 
@@ -56,15 +56,17 @@ def placing(path: str, lines: Longs) -> Iterator[None]:
     """Give an error about one entry its file and line."""
     try:
         yield
-    except PlacedError as error:
-        raise GraphFormatError(str(error), path, lines[error.place]) from None
+    except EntryError as error:
+        raise GraphFormatError(str(error), path, lines[error.position]) from None
 
 
 def _as_label(graph: Graph, label: Any) -> Any:
+    """Return a label in the type and spelling that the graph has for it."""
     if labels_of(graph).numeric:
         whole = isinstance(label, str) and re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", label)
         return int(whole[1]) if whole else label
-    # A spreadsheet may have saved our guard, and a Mac composes accents in its own way.
+    # A spreadsheet may have kept the apostrophe that we put before a label like a formula.
+    # And macOS composes accents in another Unicode form than other systems.
     text = str(label)
     spellings = text, text.removeprefix("'"), *(normalize(form, text) for form in ("NFC", "NFD"))
     return next(filter(labels_of(graph).has, spellings), text)

@@ -13,7 +13,8 @@ from ..runtime import Ints
 from .labels import is_a_vertex, placing, vertices_of
 from .points import snapped
 
-Key = str | int | None  # A column's name or position, if the user gave one.
+# A key is a column's name or position, or None if the user gave neither.
+Key = str | int | None
 
 
 def vertices_listed(graph: Graph, listed: Listed) -> Ints:
@@ -24,7 +25,7 @@ def vertices_listed(graph: Graph, listed: Listed) -> Ints:
 
 
 def located(table: PlaceTable, graph: Graph, label: Key, x: Key, y: Key) -> tuple[Ints, list[int]]:
-    """The vertex of each place, and the columns that gave it."""
+    """Return the vertex of each place, and the columns that gave it."""
     geographic = extras_of(graph).geographic
     if x is not None or y is not None:
         if x is None or y is None or label is not None:
@@ -59,7 +60,7 @@ def _at_points(table: PlaceTable, graph: Graph, columns: PointColumns) -> tuple[
 def _at_labels_or_points(
     table: PlaceTable, graph: Graph, column: int, points: PointColumns
 ) -> tuple[Ints, list[int]]:
-    """By the labels if all are the graph's. Otherwise they are only the places' own names."""
+    """Locate places by their labels if the graph has them all, and otherwise by their points."""
     try:
         vertices, taken = _at_labels(table, graph, column)
     except GraphFormatError:

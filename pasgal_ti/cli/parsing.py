@@ -1,7 +1,8 @@
-"""Converting plain arguments ourselves.
+"""Typer's classes for a program and a command, changed so that they start quickly.
 
 Typer imports Pydantic to convert even a string, which takes as long as a small command's work.
-Whatever is not plainly right is still left to Typer, and so is every error.
+So these convert strings, numbers and switches themselves. Any other value is still left to Typer,
+and so is every error.
 """
 
 from collections.abc import Callable
@@ -11,10 +12,12 @@ from typing import Any, get_type_hints
 
 from typer.core import TyperCommand, TyperGroup
 
+from .help import write_commands, write_flags
+
 
 class _PlainHelp:
     def get_help_option(self, context: Any) -> Any:
-        """Where --help is not given, there is nothing to convert."""
+        """Return the flag --help, changed to skip its conversion when it is not given."""
         option = super().get_help_option(context)  # type: ignore[misc]
         if option and "process_value" not in vars(option):
             vars(option)["process_value"] = partial(_if_given, option.process_value)
@@ -22,7 +25,9 @@ class _PlainHelp:
 
 
 class PlainGroup(_PlainHelp, TyperGroup):
-    pass
+    def format_options(self, context: Any, formatter: Any) -> None:
+        write_flags(self, context, formatter)
+        write_commands(self, context, formatter)
 
 
 class PlainCommand(_PlainHelp, TyperCommand):
@@ -30,8 +35,11 @@ class PlainCommand(_PlainHelp, TyperCommand):
         super().__init__(*arguments, **keywords)
         kinds = get_type_hints(self.callback)
         for parameter in self.params:
-            kind, fallback = kinds.get(parameter.name or ""), parameter.process_value
-            vars(parameter)["process_value"] = partial(_converted, kind, fallback)
+            kind = kinds.get(parameter.name or "")
+            vars(parameter)["process_value"] = partial(_converted, kind, parameter.process_value)
+
+    def format_options(self, context: Any, formatter: Any) -> None:
+        write_flags(self, context, formatter)
 
 
 def _if_given(process: Callable[[Any, Any], Any], context: Any, value: Any) -> Any:
@@ -39,6 +47,7 @@ def _if_given(process: Callable[[Any, Any], Any], context: Any, value: Any) -> A
 
 
 def _converted(kind: Any, fallback: Callable[[Any, Any], Any], context: Any, value: Any) -> Any:
+    """Convert a value to the type `kind`, or leave it to Typer's conversion, `fallback`."""
     if kind == list[str] | None and (value is None or isinstance(value, (list, tuple))):
         return tuple(value or ())
     for plain in (str, int, float, bool):

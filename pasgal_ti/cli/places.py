@@ -10,7 +10,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from typer import Option
 
 from ..graph import Graph
 from ..graph.inner import extras_of
@@ -18,11 +17,13 @@ from ..io.errors import spelling_flags
 from ..io.options import Options
 from ..runtime import Array, Ints
 from .common import Reading, column_key
+from .help import pairs_flag, places_flag
 from .labels import is_a_vertex
 
 if TYPE_CHECKING:
     from ..io.tables.places import PlaceTable
 
+# A reader's error may advise an option. These give the flag that sets it for each kind of file.
 _TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal")
 _PLACE_FLAGS = {
     "source": "label-column",
@@ -40,15 +41,25 @@ _PAIR_FLAGS = {
 class PairsReading:
     """How to read the file of pairs."""
 
-    origin_column: Annotated[str | None, Option(help="Of PAIRS, by name or position.")] = None
-    destination_column: Annotated[str | None, Option(help="Likewise.")] = None
-    pairs_header: Annotated[bool | None, Option(help="Whether PAIRS has a header.")] = None
-    pairs_delimiter: Annotated[str | None, Option(help="Of PAIRS.")] = None
-    pairs_encoding: Annotated[str | None, Option(help="Of PAIRS.")] = None
-    pairs_decimal: Annotated[str | None, Option(help="Of the coordinates in PAIRS.")] = None
+    origin_column: Annotated[
+        str | None, pairs_flag(help="The column of origins, by name or position from 0.")
+    ] = None
+    destination_column: Annotated[str | None, pairs_flag(help="The column of destinations.")] = None
+    pairs_header: Annotated[
+        bool | None, pairs_flag(help="Whether the first row names the columns.")
+    ] = None
+    pairs_delimiter: Annotated[
+        str | None, pairs_flag(help="What separates columns: one character, or 'tab'.")
+    ] = None
+    pairs_encoding: Annotated[
+        str | None, pairs_flag(help="The text's encoding, such as cp1251.")
+    ] = None
+    pairs_decimal: Annotated[
+        str | None, pairs_flag(help="The coordinates' decimal mark: . or ,")
+    ] = None
 
     def vertices(self, path: str, graph: Graph, reading: Reading) -> list[Ints]:
-        """The origins and the destinations."""
+        """Read the file, and return the vertices of its origins and of its destinations."""
         from ..io.tables.pairs import read_pairs
         from .locating import vertices_listed
 
@@ -69,6 +80,8 @@ class PairsReading:
 
 @dataclass(frozen=True)
 class Places:
+    """The vertex of each place, its values by column, and what was assumed in reading them."""
+
     vertices: Ints
     values: dict[str, Array]
     assumptions: list[str]
@@ -78,13 +91,23 @@ class Places:
 class PlacesReading:
     """How to read the files of places."""
 
-    label_column: Annotated[str | None, Option(help="Of the places, by name or position.")] = None
-    x_column: Annotated[str | None, Option(help="Of the places' longitudes, or x.")] = None
-    y_column: Annotated[str | None, Option(help="Of the places' latitudes, or y.")] = None
-    places_header: Annotated[bool | None, Option(help="Whether they have a header.")] = None
-    places_delimiter: Annotated[str | None, Option(help="Of the places.")] = None
-    places_encoding: Annotated[str | None, Option(help="Of the places.")] = None
-    places_decimal: Annotated[str | None, Option(help="Of the places' numbers.")] = None
+    label_column: Annotated[
+        str | None, places_flag(help="The column of vertex labels, by name or position from 0.")
+    ] = None
+    x_column: Annotated[str | None, places_flag(help="The column of longitudes, or of x.")] = None
+    y_column: Annotated[str | None, places_flag(help="The column of latitudes, or of y.")] = None
+    places_header: Annotated[
+        bool | None, places_flag(help="Whether the first row names the columns.")
+    ] = None
+    places_delimiter: Annotated[
+        str | None, places_flag(help="What separates columns: one character, or 'tab'.")
+    ] = None
+    places_encoding: Annotated[
+        str | None, places_flag(help="The text's encoding, such as cp1251.")
+    ] = None
+    places_decimal: Annotated[str | None, places_flag(help="The numbers' decimal mark: . or ,")] = (
+        None
+    )
 
     def vertices(self, path: str, graph: Graph, reading: Reading) -> Ints:
         with self._opened(path, graph, reading) as table:
@@ -93,7 +116,7 @@ class PlacesReading:
     def with_values(
         self, path: str, graph: Graph, reading: Reading, keys: Sequence[str], default: float | None
     ) -> Places:
-        """Without any column of values, each place counts 1."""
+        """Read places with the values in the columns `keys`. Without any, each place counts 1."""
         from ..io.tables.places import unlike
 
         with self._opened(path, graph, reading, default) as table:
@@ -128,5 +151,10 @@ class PlacesReading:
     def _located(self, table: "PlaceTable", graph: Graph) -> tuple[Ints, list[int]]:
         from .locating import located
 
-        keys = map(column_key, (self.label_column, self.x_column, self.y_column))
-        return located(table, graph, *keys)
+        return located(
+            table,
+            graph,
+            label=column_key(self.label_column),
+            x=column_key(self.x_column),
+            y=column_key(self.y_column),
+        )

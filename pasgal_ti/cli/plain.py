@@ -1,22 +1,20 @@
-"""The command that a problem without parameters gets for nothing."""
+"""The command of a problem that takes nothing but a graph."""
 
 from collections.abc import Callable
 
 from ..registry import Problem
-from .common import (
-    Flags,
-    GraphName,
-    MethodName,
-    Reading,
-    Tuning,
-    command,
-)
+from .common import Flags, GraphName, MethodName, Reading, Tuning, command
 from .report import Report
 from .solving import solve
 
 
+def summary_of(kind: type[Problem]) -> str:
+    """Return the first line of a problem's docstring."""
+    return (kind.__doc__ or "").partition("\n")[0]
+
+
 def plain_command(kind: type[Problem]) -> Callable[..., None]:
-    """For a problem without parameters."""
+    """Make the command for a problem without parameters."""
 
     def run(
         graph: GraphName,
@@ -27,5 +25,6 @@ def plain_command(kind: type[Problem]) -> Callable[..., None]:
     ) -> Report:
         return solve(kind(reading.load(graph)), method, option, flags)
 
-    run.__name__, run.__doc__ = kind.name, (kind.__doc__ or "").partition("\n")[0]
+    run.__name__ = kind.name
+    run.__doc__ = summary_of(kind)
     return command(run)

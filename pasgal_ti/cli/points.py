@@ -1,7 +1,6 @@
 """Points, where a command takes a label: lat=-30.03,lon=-51.23, or x=3,y=4 in a plane."""
 
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,21 +8,21 @@ import numpy as np
 from ..graph import Graph
 from ..graph.extras import great_circle
 from ..graph.inner import extras_of
+from ..graph.nearest import LEAST_MARGIN, MARGIN_SHARE
 from ..io.tables.axes import AXES
 from ..runtime import Floats, Ints
 
 SPELLING = "lat=-30.03,lon=-51.23"
-LEAST_MARGIN = 1000  # metres beyond the map within which a point is always taken
 _PART = rf"\s*({'|'.join(AXES.values())})\s*=\s*([+-]?[\d.]+(?:e[+-]?\d+)?)\s*"
 _POINT = re.compile(rf"{_PART}[,; ]{_PART}", re.I)
 
 
-class PlacedError(ValueError):
-    """Is about one entry of a list."""
+class EntryError(ValueError):
+    """An error in the entry at `position` of a list of labels or points."""
 
-    def __init__(self, reason: str, place: int) -> None:
+    def __init__(self, reason: str, position: int) -> None:
         super().__init__(reason)
-        self.place = place
+        self.position = position
 
 
 def axis_named(word: str) -> str | None:
@@ -31,44 +30,54 @@ def axis_named(word: str) -> str | None:
 
 
 def point_in(text: Any) -> dict[str | None, float] | None:
+    """Return the value on each axis if a text spells a point, and otherwise None."""
     found = _POINT.fullmatch(text) if isinstance(text, str) else None
-    with suppress(ValueError):
-        return found and {axis_named(found[i]): float(found[i + 1]) for i in (1, 3)}
-    return None
+    if not found:
+        return None
+    try:
+        return {axis_named(found[1]): float(found[2]), axis_named(found[3]): float(found[4])}
+    except ValueError:
+        return None
 
 
 def axes_of(graph: Graph) -> tuple[str, str]:
     return ("lon", "lat") if extras_of(graph).geographic else ("x", "y")
 
 
-def xy_of(graph: Graph, point: dict[str | None, float], place: int) -> list[float]:
+def xy_of(graph: Graph, point: dict[str | None, float], position: int) -> list[float]:
+    """Return a point's x and y, if it is written in the axes that the graph has."""
     if graph.coordinates is None:
-        raise PlacedError("this graph has no coordinates, so it takes labels and no points", place)
+        raise EntryError(
+            "this graph has no coordinates, so it takes labels and no points", position
+        )
     if point.keys() != set(axes_of(graph)):
         example = (
             SPELLING
             if extras_of(graph).geographic
             else "x=3,y=4, as its coordinates are not geographic"
         )
-        raise PlacedError(f"a point of this graph is written like {example}", place)
+        raise EntryError(f"a point of this graph is written like {example}", position)
     return [point[axis] for axis in axes_of(graph)]
 
 
 def snapped(graph: Graph, points: Floats) -> Ints:
-    """The nearest vertices. A point far off the map is more likely a mistake than meant."""
+    """Return the vertex nearest to each point. One far off the map is refused as a mistake."""
     if not len(points):
         return np.empty(0, np.int32)
-    coordinates, geographic = np.asarray(graph.coordinates), extras_of(graph).geographic
-    if (
-        bad := ~(np.abs(points) <= ((360, 90) if geographic else np.finfo(float).max)).all(axis=1)
-    ).any():
-        raise PlacedError("a point has no valid latitude and longitude", int(bad.argmax()))
+    coordinates = np.asarray(graph.coordinates)
+    geographic = extras_of(graph).geographic
+    bounds = (360, 90) if geographic else np.finfo(float).max
+    invalid = ~(np.abs(points) <= bounds).all(axis=1)
+    if invalid.any():
+        raise EntryError("a point has no valid latitude and longitude", int(invalid.argmax()))
     apart = great_circle if geographic else lambda a, b: np.linalg.norm(a - b, axis=-1)
     low, high = coordinates.min(axis=0), coordinates.max(axis=0)
-    margin = max(float(apart(low, high)) / 4, LEAST_MARGIN * geographic)
-    if (far := apart(points, np.clip(points, low, high)) > margin).any():
-        at, (x, y) = int(far.argmax()), axes_of(graph)
-        raise PlacedError(
+    margin = max(MARGIN_SHARE * float(apart(low, high)), LEAST_MARGIN if geographic else 0)
+    far = apart(points, np.clip(points, low, high)) > margin
+    if far.any():
+        at = int(far.argmax())
+        x, y = axes_of(graph)
+        raise EntryError(
             f"the point {y}={points[at, 1]:g},{x}={points[at, 0]:g} is far off the map, which "
             f"spans {y}={low[1]:.5g} to {high[1]:.5g} and {x}={low[0]:.5g} to {high[0]:.5g}",
             at,

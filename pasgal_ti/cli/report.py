@@ -19,6 +19,7 @@ from ..registry.drawing import Layer
 from ..registry.problem import Columns, counted
 from ..registry.spelling import spell_seconds
 from ..runtime import get_num_threads
+from .printing import print_summary
 from .rows import printable
 
 
@@ -28,17 +29,32 @@ class CheckFailedError(Exception):
 
 @dataclass
 class Report(Summary):
-    """A command's outcome: a summary, `rows` for -o, and the fault that a check found."""
+    """A command's outcome: a summary to print, and what else the flags may ask for.
 
-    optional_columns: Sequence[int] = ()  # of `table`; they go in this order as room runs out
+    Attributes
+    ----------
+    optional_columns
+        The columns of `table` that are left out, in this order, when the terminal is too narrow.
+    rows
+        Makes the rows for -o.
+    fault
+        What a check found wrong. No file is written for a wrong result.
+    hints
+        Advice that is shown as notes.
+    graph, layers
+        The graph of a map, and what makes the layers to draw over it.
+    """
+
+    optional_columns: Sequence[int] = ()
     rows: Callable[[], Columns] | None = None
     fault: str | None = None
     hints: Sequence[str] = ()
     graph: Graph | None = None
-    layers: Callable[[], list[Layer]] = list  # for a map of that graph
+    layers: Callable[[], list[Layer]] = list
 
     @staticmethod
     def on(graph: Graph) -> "Report":
+        """Start a report with the size of a graph, and what was assumed in reading it."""
         report = Report(
             {
                 "vertices": graph.num_vertices,
@@ -91,11 +107,15 @@ class Report(Summary):
             self.say("drawn", path, plot=path)
 
     def show(self, doubts: list[str], *, as_json: bool, quiet: bool) -> None:
-        """`quiet`: standard output carries a file."""
+        """Print the report, and raise if a check failed.
+
+        With `quiet`, standard output carries a file, so only warnings and notes are printed.
+        """
         for doubt in doubts:
             if as_json or quiet:
                 print(f"pasgal-ti: warning: {printable(doubt)}", file=sys.stderr)
             else:
+                # A warning replaces the line that gave the same text as an assumption.
                 self.lines = [
                     (h, text) for h, text in self.lines if not doubt.endswith(f": {text}")
                 ]
@@ -106,50 +126,11 @@ class Report(Summary):
             else:
                 self.say("note", hint)
         if as_json and not quiet:
-            print(json.dumps(_plain(self.facts), allow_nan=False))
+            print(json.dumps(_for_json(self.facts), allow_nan=False))
         elif not quiet:
-            self._print()
+            print_summary(self, self.optional_columns)
         if self.fault:
             raise CheckFailedError(self.fault)
-
-    def _print(self) -> None:
-        from rich.console import Console
-        from rich.table import Table
-
-        width = None if sys.stdout.isatty() else 1000  # a pipe gets whole lines
-        console = Console(markup=False, emoji=False, highlight=False, width=width)
-        summary = Table.grid(padding=(0, 2))
-        summary.add_column(style="dim", no_wrap=True)
-        summary.add_column(overflow="fold")
-        for heading, text in self.lines:
-            summary.add_row(printable(heading), printable(text))
-        parts: list[Any] = [summary] if self.lines else []
-        if self.table:
-            widths = {
-                i: 2 + max(map(len, cells)) for i, cells in enumerate(zip(*self.table, strict=True))
-            }
-            for column in self.optional_columns:
-                if sum(widths.values()) - 2 > console.width:
-                    del widths[column]
-            table = Table(box=None, pad_edge=False)
-            for i in widths:
-                numeric = any(row[i][:1].isdigit() for row in self.table[1:])
-                table.add_column(
-                    printable(self.table[0][i]),
-                    justify="right" if numeric else "left",
-                    overflow="fold",
-                )
-            for row in self.table[1:]:
-                table.add_row(*(printable(row[i]) for i in widths))
-            parts.append(table)
-        parts += ["\n".join(map(printable, self.footer))] if self.footer else []
-        with console.capture() as captured:
-            for index, part in enumerate(parts):
-                console.print(*([""] if index else []), end="\n" if index else "")
-                console.print(part)
-        text = "\n".join(line.rstrip() for line in captured.get().splitlines())
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 @contextmanager
@@ -170,11 +151,12 @@ def gathering_doubts() -> Iterator[list[str]]:
         yield doubts
 
 
-def _plain(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
+    """Convert NumPy's values to Python's. JSON has no infinity or NaN, so those become None."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _for_json(item) for key, item in value.items()}
     if isinstance(value, (np.ndarray, np.generic)):
-        return _plain(value.tolist())
+        return _for_json(value.tolist())
     if isinstance(value, (list, tuple)):
-        return [_plain(item) for item in value]
+        return [_for_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,7 +9,7 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", ".geojson", "")
 
 
 def check_table_path(path: str, as_json: bool) -> None:
-    """Before the work, so that none is lost to a typing error."""
+    """Refuse a bad -o before the work starts, so that none is lost to a typing error."""
     if path == "-" and as_json:
         raise ValueError("--json and -o - would both write to standard output")
     if suffix_of(path) not in _SUFFIXES:
@@ -27,5 +27,5 @@ def check_picture_path(path: str) -> None:
 
 
 def printable(text: str) -> str:
-    """With control characters spelt out, so that a label cannot steer the terminal."""
+    """Spell out control characters, so that a label cannot steer the terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

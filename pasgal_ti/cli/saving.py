@@ -16,27 +16,25 @@ from .rows import printable
 
 
 def write_table(columns: Columns, path: str, *, raw_labels: bool) -> None:
-
+    """Write columns in the format that the path's suffix names."""
     suffix = suffix_of(path)
     with replacing(path) as file:
         if suffix == ".npy":
-            np.save(file, columns[""] if "" in columns else _records(columns))  # nameless: a matrix
+            # A column without a name is a whole matrix, which is saved as it is.
+            np.save(file, columns[""] if "" in columns else _records(columns))
         elif suffix == ".parquet":
             import pyarrow.parquet as pq
 
             pq.write_table(table_of(columns), file)
         else:
-            shown = sys.stdout.isatty() if path == "-" else file.isatty()
-            _write_text(
-                file,
-                {name: arrow_of(column) for name, column in columns.items()},
-                "\t" if suffix in (".tsv", ".txt") else ",",
-                raw_labels,
-                shown,
-            )
+            on_terminal = sys.stdout.isatty() if path == "-" else file.isatty()
+            arrays = {name: arrow_of(column) for name, column in columns.items()}
+            delimiter = "\t" if suffix in (".tsv", ".txt") else ","
+            _write_text(file, arrays, delimiter, raw_labels, on_terminal)
 
 
 def _records(columns: Columns) -> Array:
+    """Join columns into a record array. A missing text is empty, and a missing number -1."""
     plain = [
         np.ma.filled(c, "").astype(str) if c.dtype == object else np.ma.filled(c, -1)
         for c in columns.values()
@@ -46,7 +44,7 @@ def _records(columns: Columns) -> Array:
 
 
 def _harmless(texts: Any, raw_labels: bool, on_terminal: bool) -> Any:
-    """Labels or names of columns, so that neither a spreadsheet nor a terminal obeys them."""
+    """Escape labels or headings, so that neither a spreadsheet nor a terminal obeys them."""
     texts = texts if raw_labels else guarded(texts)
     if not on_terminal:
         return texts
@@ -58,7 +56,6 @@ def _harmless(texts: Any, raw_labels: bool, on_terminal: bool) -> Any:
 def _write_text(
     file: BinaryIO, arrays: dict[str, Any], delimiter: str, raw_labels: bool, on_terminal: bool
 ) -> None:
-
     dialect = Dialect.COMMON
     for name, labels in arrays.items():
         if labels.type != pa.large_string():

@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-from typer import Option
-
 from ..algorithms.bfs.problem import Hops
 from ..algorithms.sssp.problem import Distances
 from .common import (
@@ -17,11 +15,14 @@ from .common import (
     Tuning,
     command,
 )
+from .help import output_flag
 from .labels import vertices_of
 from .report import Report
 from .solving import solve
 
-Parents = Annotated[bool, Option("--parents", help="Add each vertex's parent to the rows of -o.")]
+Parents = Annotated[
+    bool, output_flag("--parents", help="Add each vertex's parent to the rows of -o.")
+]
 
 
 @command
@@ -36,7 +37,8 @@ def bfs(
     option: Tuning = None,
 ) -> Report:
     """Count the hops from a source to every vertex."""
-    labels, g = _required(source), reading.load(graph)
+    labels = _required(source)
+    g = reading.load(graph)
     return solve(Hops(g, vertices_of(g, labels), parents, max_depth), method, option, flags)
 
 
@@ -52,7 +54,8 @@ def sssp(
     option: Tuning = None,
 ) -> Report:
     """Find the distance from a source to every vertex."""
-    labels, g = _required(source), reading.load(graph)
+    labels = _required(source)
+    g = reading.load(graph)
     return solve(Distances(g, vertices_of(g, labels), parents, limit), method, option, flags)
 
 

@@ -8,10 +8,7 @@ from ..registry import Problem
 from ..registry.call import Call
 from ..registry.problem import Columns, layer_of
 from ..runtime import meter
-from .common import (
-    Flags,
-    options_of,
-)
+from .common import Flags, options_of
 from .report import Report
 
 
@@ -22,19 +19,21 @@ def solve(
     flags: Flags,
     rows: Callable[[Any], Columns] | None = None,
 ) -> Report:
+    """Answer a question, and report on it. `rows` replaces the problem's own rows for -o."""
     with meter.heeding() as hints:
-        report, call = Report.on(question.graph), Call(question, method, options_of(option))
-    result, report.brief = call.solve(), bool(flags.output)
+        report = Report.on(question.graph)
+        call = Call(question, method, options_of(option))
+    result = call.solve()
+    report.brief = bool(flags.output)
     stats = call.stats()
     question.describe(result, report)
     report.say_stats(stats)
     report.hints = hints
     report.rows = partial(rows or question.rows, result)
-    report.layers = (
-        partial(question.layers, result)
-        if rows is None
-        else lambda: [layer_of(question, rows(result))]
-    )
+    if rows is None:
+        report.layers = partial(question.layers, result)
+    else:
+        report.layers = lambda: [layer_of(question, rows(result))]
     if flags.verify:
         report.say_verdict(question.fault_in(result))
     return report

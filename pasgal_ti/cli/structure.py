@@ -10,6 +10,7 @@ from ..algorithms.cc.problem import ConnectedComponents
 from ..algorithms.edge_components.problem import EdgeComponents
 from ..algorithms.forest.problem import SpanningForest
 from .common import Flags, GraphName, MethodName, Reading, Tuning, column_key, command
+from .help import output_flag
 from .report import Report
 from .sharing import Dask, executor_at
 from .solving import solve
@@ -43,21 +44,23 @@ def _streamed(
     from ..graph.arrow_arrays import numpy_of
     from ..streaming import components_of, fault_in_components
 
-    source, target = map(
-        column_key, (reading.source_column or "source", reading.target_column or "target")
+    source = column_key(reading.source_column or "source")
+    target = column_key(reading.target_column or "target")
+    # Directions and weights do not matter to components, so their flags do no harm.
+    other_flags = replace(
+        reading, source_column=None, target_column=None, directed=None, no_weight=False
     )
-    if (
-        replace(reading, source_column=None, target_column=None, directed=None, no_weight=False)
-        != Reading()
-    ):
+    if other_flags != Reading():
         raise ValueError("of the flags for reading, --stream takes only the two columns")
     with executor_at(dask) as executor:
         table = components_of(files, source, target, executor, method)
     columns = {name: numpy_of(table[name]) for name in table.column_names}
-    report, sizes = Report(), np.bincount(columns["component"])
+    sizes = np.bincount(columns["component"])
+    largest = int(sizes.max(initial=0))
+    report = Report()
     report.say("vertices", f"{len(table):,}", vertices=len(table))
     report.say("components", f"{len(sizes):,}", count=len(sizes))
-    report.say("largest", f"{sizes.max(initial=0):,}", largest=int(sizes.max(initial=0)))
+    report.say("largest", f"{largest:,}", largest=largest)
     report.rows = lambda: columns
     if flags.verify:
         report.say_verdict(fault_in_components(table, files, source, target))
@@ -81,8 +84,12 @@ def edge_components(
     graph: GraphName,
     flags: Flags,
     reading: Reading,
-    k: Annotated[int, Option("-k", help="1, 2 or 3.")] = 3,
-    edges: Annotated[bool, Option("--edges", help="Write each edge's cut class to -o.")] = False,
+    k: Annotated[
+        int, Option("-k", help="How many edges it takes to split a group: 1, 2 or 3.")
+    ] = 3,
+    edges: Annotated[
+        bool, output_flag("--edges", help="Write each edge's cut class to -o.")
+    ] = False,
     method: MethodName = "auto",
 ) -> Report:
     """Find the groups of vertices that no k - 1 edges separate."""

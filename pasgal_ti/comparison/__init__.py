@@ -21,6 +21,8 @@ from .trial import Trial, in_turn
 YARDSTICKS = ("sequential", "scipy", "igraph")  # speed-ups are over the first of these that ran
 FIRST_YARDSTICKS = {"cc": ("scipy",)}  # programs read its speed-ups as over SciPy
 HEADINGS = ("method", "time", "spread", "speed-up", "rounds", "prepare", "result")
+# A preparation of fewer seconds than this is only the cost of the call, and is not shown.
+LEAST_PREPARATION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -45,17 +47,6 @@ class Timing:
     warmup_seconds: float | None = None
     """The first run, with any compiling."""
     message: str = ""
-
-    def _cells(self) -> tuple[str, ...]:
-        return (
-            self.method,
-            spell_seconds(self.seconds),
-            "" if self.spread is None else f"{self.spread:.0%}",
-            "" if self.speedup is None else f"{self.speedup:.2f}×",
-            f"{self.rounds:,}" if self.rounds else "",
-            spell_seconds(self.prepare_seconds if (self.prepare_seconds or 0) > 1e-4 else None),
-            self.status,
-        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,12 +84,30 @@ class Comparison:
         )
 
     def __repr__(self) -> str:
-        lines = [HEADINGS, *(row._cells() for row in self.rows)]
+        lines = cells_of(self)
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         table = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
         notes = [f"{row.method}: {row.message}" for row in self if row.message]
         picked = [f"picked {self.picked}"] if self.picked else []
         return "\n".join(table + notes + picked + list(self.notes))
+
+
+def cells_of(table: Comparison) -> list[tuple[str, ...]]:
+    """Return a comparison as rows of text, the headings first."""
+    return [HEADINGS, *map(_cells_of_row, table)]
+
+
+def _cells_of_row(row: Timing) -> tuple[str, ...]:
+    prepares = (row.prepare_seconds or 0) > LEAST_PREPARATION
+    return (
+        row.method,
+        spell_seconds(row.seconds),
+        "" if row.spread is None else f"{row.spread:.0%}",
+        "" if row.speedup is None else f"{row.speedup:.2f}×",
+        f"{row.rounds:,}" if row.rounds else "",
+        spell_seconds(row.prepare_seconds if prepares else None),
+        row.status,
+    )
 
 
 def compare(
