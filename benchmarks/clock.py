@@ -65,7 +65,7 @@ def _printed(command: Command, **variables: str) -> str:
     return subprocess.run(
         list(map(str, command)),
         env=environment,
-        cwd=tempfile.gettempdir(),  # so that each Python imports its own pasgal_ti
+        cwd=tempfile.gettempdir(),  # There, each Python imports its own pasgal_ti.
         check=True,
         stdout=subprocess.PIPE,
         text=True,
@@ -75,10 +75,9 @@ def _printed(command: Command, **variables: str) -> str:
 def _in_turn(
     log: Log, job: str, commands: Mapping[str, Command], *, agree: bool, repeats: int = 5
 ) -> None:
-    """The first round fills the caches, and is not counted."""
+    """Time commands that take turns. The first round fills the caches, and is not counted."""
     calls = {name: partial(_printed, command) for name, command in commands.items()}
-    for name, seconds in medians(calls, str.__eq__ if agree else None, repeats).items():
-        log.add(problem=job, method=name, seconds=seconds)
+    log.add_times(job, medians(calls, str.__eq__ if agree else None, repeats))
 
 
 def _pythons(released: str | None) -> dict[str, str]:
@@ -86,10 +85,11 @@ def _pythons(released: str | None) -> dict[str, str]:
 
 
 def one_call(log: Log, entry: Entry) -> None:
-    """A script that loads a SciPy matrix, and asks one question."""
+    """Time a script that loads a SciPy matrix and asks one question."""
     graph = entry.load()
     with tempfile.TemporaryDirectory() as folder:
-        save_npz(path := Path(folder, "matrix.npz"), graph.to_scipy(), compressed=False)
+        path = Path(folder, "matrix.npz")
+        save_npz(path, graph.to_scipy(), compressed=False)
         source = central_vertices(graph, 1, SEED)[0]
         for problem, (ours, theirs) in _ONE_CALL.items():
             scripts = {
@@ -106,8 +106,9 @@ def five_calls(log: Log, entry: Entry, released: str | None) -> None:
 
 
 def commands(log: Log, entry: Entry) -> None:
-    """On a street file, against importing what no command can do without."""
-    graph, program = pg.read(entry.origin), Path(sys.executable).with_name("pasgal-ti")
+    """Time commands on a street file, against the imports that none can do without."""
+    graph = pg.read(entry.origin)
+    program = Path(sys.executable).with_name("pasgal-ti")
     coordinates = np.asarray(graph.coordinates)
     points = coordinates[random_vertices(graph, 100, SEED)]
     ends = [f"lat={y},lon={x}" for x, y in coordinates[central_vertices(graph, 2, SEED)]]
@@ -126,9 +127,10 @@ def commands(log: Log, entry: Entry) -> None:
 
 
 def small_city(log: Log, entry: Entry) -> None:
-    """`auto` in a running process."""
+    """Time `auto` against SciPy in a process that is already running."""
     graph = entry.load()
-    matrix, source = graph.to_scipy().astype(float), central_vertices(graph, 1, SEED)[0]
+    matrix = graph.to_scipy().astype(float)
+    source = central_vertices(graph, 1, SEED)[0]
     pairs: dict[str, tuple[Any, Any]] = {
         "bfs": (
             partial(pg.bfs, graph, source),
@@ -140,8 +142,7 @@ def small_city(log: Log, entry: Entry) -> None:
         ),
     }
     for problem, (ours, theirs) in pairs.items():
-        for name, seconds in medians({"ours": ours, "scipy": theirs}, None, 101).items():
-            log.add(problem=problem, method=name, seconds=seconds)
+        log.add_times(problem, medians({"ours": ours, "scipy": theirs}, None, 101))
 
 
 def later_calls(log: Log, entry: Entry, released: str | None) -> None:
@@ -156,11 +157,12 @@ def later_calls(log: Log, entry: Entry, released: str | None) -> None:
 
 
 def first_demo(log: Log, released: str | None) -> None:
-    """One run each, from an empty cache."""
+    """Time one run of the demo for each Python, from an empty cache."""
     for name, python in _pythons(released).items():
         with tempfile.TemporaryDirectory() as folder:
             # Both run this demo, and neither may find the package that lies beside it.
             Path(folder, "benchmarks").symlink_to(ROOT / "benchmarks", target_is_directory=True)
-            started, cache = time.perf_counter(), str(Path(folder, "cache"))
+            cache = str(Path(folder, "cache"))
+            started = time.perf_counter()
             _printed([python, "-m", "benchmarks.demo"], PASGAL_TI_CACHE=cache, PYTHONPATH=folder)
             log.add(problem="make demo", method=name, seconds=time.perf_counter() - started)

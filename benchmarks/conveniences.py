@@ -19,7 +19,8 @@ from .graphs import DATA, SEED, Entry
 from .store import Log
 from .timing import medians
 
-MEMORY_CAP = 2 << 30  # as `ulimit -d`, which also counts the 1 GiB that Taichi only reserves
+# The cap is set as by `ulimit -d`, which also counts the 1 GiB that Taichi only reserves.
+MEMORY_CAP = 2 << 30
 
 _STREAMED = """
 import resource, sys, time
@@ -31,11 +32,6 @@ assert table["component"].to_pylist() == [label % 7 for label in table["label"].
 peak = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
 print(time.perf_counter() - started, 1024 * int(peak))
 """
-
-
-def _add(log: Log, problem: str, seconds: dict[str, float]) -> None:
-    for method, median in seconds.items():
-        log.add(problem=problem, method=method, seconds=median)
 
 
 def _printed(script: str, *arguments: Any) -> list[float]:
@@ -50,10 +46,8 @@ def labels(log: Log, entry: Entry) -> None:
     import pandas as pd
 
     random = np.random.default_rng(SEED)
-    numbers, ends = (
-        random.choice(10**12, 500_000, replace=False),
-        random.integers(0, 500_000, (2, 3_000_000)),
-    )
+    numbers = random.choice(10**12, 500_000, replace=False)
+    ends = random.integers(0, 500_000, (2, 3_000_000))
     for kind, ids in (
         ("numbers", numbers),
         ("text", np.char.add("n", numbers.astype(str)).astype(object)),
@@ -66,30 +60,30 @@ def labels(log: Log, entry: Entry) -> None:
                 (np.ones(len(frame), bool), np.split(codes, 2)), (len(names),) * 2
             ).tocsr()
 
-        _add(
-            log,
+        log.add_times(
             f"from_table, {kind}",
             medians({"ours": partial(pg.Graph.from_table, frame), "pandas": by_hand}, None, 3),
         )
-        graph, wanted = pg.Graph.from_table(frame), frame["source"][:1_000_000]
+        graph = pg.Graph.from_table(frame)
+        wanted = frame["source"][:1_000_000]
         calls = {
             "ours": partial(graph.index, wanted),
             "pandas": partial(pd.Index(graph.labels).get_indexer, wanted),
         }
-        _add(log, f"index, {kind}", medians(calls, np.array_equal, 3))
+        log.add_times(f"index, {kind}", medians(calls, np.array_equal, 3))
 
 
 def reordering(log: Log, entry: Entry) -> None:
     graph = entry.load().to_undirected()
-    local, source = graph.reordered(), int(central_vertices(graph, 1, SEED)[0])
-    _add(log, "reordered", medians({"ours": graph.reordered}, None, 3))
+    local = graph.reordered()
+    source = int(central_vertices(graph, 1, SEED)[0])
+    log.add_times("reordered", medians({"ours": graph.reordered}, None, 3))
     for search in (pg.bfs, pg.sssp):
         calls = {
             "reordered": partial(search, local, local.index(source)),
             "as given": partial(search, graph, source),
         }
-        _add(
-            log,
+        log.add_times(
             search.__name__,
             medians(calls, lambda a, b: a.distances.max() == b.distances.max()),
         )
@@ -98,19 +92,16 @@ def reordering(log: Log, entry: Entry) -> None:
 def streets(log: Log, entry: Entry) -> None:
     import networkx as nx
 
-    _add(
-        log,
+    log.add_times(
         "read .osm.pbf",
         medians(
             {"ours": partial(pg.read, DATA.with_name("streets") / "porto-alegre.osm.pbf")}, None
         ),
     )
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "g.graphml")).write_bytes(
-            lzma.decompress(Path(entry.origin).read_bytes())
-        )
-        _add(
-            log,
+        path = Path(folder, "g.graphml")
+        path.write_bytes(lzma.decompress(Path(entry.origin).read_bytes()))
+        log.add_times(
             "read GraphML",
             medians(
                 {"ours": partial(pg.read, path), "networkx": partial(nx.read_graphml, path)}, None
@@ -124,7 +115,8 @@ def streets(log: Log, entry: Entry) -> None:
         G.__networkx_cache__.clear()
         return call(G, backend="pasgal_ti", **keywords)
 
-    sample, reverse = list(G)[:: len(G) // 40], G.reverse()
+    sample = list(G)[:: len(G) // 40]
+    reverse = G.reverse()
     for name, own, theirs in (
         (
             "closeness",
@@ -140,20 +132,20 @@ def streets(log: Log, entry: Entry) -> None:
         ),
     ):
         seconds = medians({"ours": own, "networkx": theirs}, None, 2)
-        _add(
-            log,
+        log.add_times(
             f"{name} by the backend",
             seconds | {"networkx": seconds["networkx"] * len(G) / len(sample)},
         )
 
 
 def streaming(log: Log, entry: Entry) -> None:
-    """Edges within seven classes of a million ids, in Parquet files of five times the cap."""
+    """Stream Parquet files of five times the memory cap, with a million ids in 7 components."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     random = np.random.default_rng(SEED)
     with tempfile.TemporaryDirectory() as folder:
+        # Each file has 2^23 edges, which take 2^27 bytes.
         for i in range(5 * MEMORY_CAP >> 27):
             ends = 7 * random.integers(0, 10**6 // 7, (2, 1 << 23)) + random.integers(0, 7, 1 << 23)
             pq.write_table(

@@ -15,7 +15,8 @@ LINE = "{:9}{:>11}{:>19}{:>19}"
 def main() -> int:
     print(f"gen:{SPEC} on {pg.get_num_threads()} threads; the first run also compiles\n")
     print(LINE.format("problem", "pasgal_ti", "GraphBLAS", "SciPy"), flush=True)
-    graph, agree = pg.generate(SPEC), True
+    graph = pg.generate(SPEC)
+    agree = True
     for problem, ours in PAPER.items():
         others = [name for name in ("graphblas", "scipy") if name in pg.registry.methods(problem)]
         view = graph if problem_named(problem).about_directions else graph.to_undirected()

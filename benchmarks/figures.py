@@ -15,7 +15,7 @@ from .timing import OURS
 def _speedups(
     results: Results, problem: str, graphs: list[str], over: str
 ) -> dict[str, float | str]:
-    """Only over graphs that have this problem; a method must have finished on all of them."""
+    """Return each method's mean speed-up, or why it has none: it must finish on every graph."""
     graphs = [graph for graph in graphs if results.where("suite", graph=graph, problem=problem)]
     bars: dict[str, float | str] = {}
     for method in results.distinct("method", "suite", problem=problem) if graphs else ():
@@ -59,20 +59,21 @@ def by_threads(results: Results, path: Path) -> None:
     row = figure.subplots(1, len(graphs), sharey=True, squeeze=False)[0]
     for axes, graph in zip(row, graphs, strict=True):
         counts = results.distinct("setting", "threads", graph=graph)
+        threads = list(map(int, counts))
         for index, problem in enumerate(OURS):
             times = [
                 results.get("seconds", "threads", graph=graph, problem=problem, setting=k)
                 for k in counts
             ]
             axes.plot(
-                list(map(int, counts)),
+                threads,
                 [times[0] / t for t in times],
                 "o-",
                 color=f"C{index}",
                 label=problem,
             )
-        axes.plot(list(map(int, counts)), list(map(int, counts)), "k:", label="ideal")
-        axes.set(title=graph, xlabel="threads", xticks=list(map(int, counts)))
+        axes.plot(threads, threads, "k:", label="ideal")
+        axes.set(title=graph, xlabel="threads", xticks=threads)
     row[0].set_ylabel("speed-up over one thread")
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside right center")
     save(figure, path)

@@ -18,22 +18,25 @@ LARGE_DIAMETER = ("road", "city", "k-NN", "synthetic")
 
 @dataclass(frozen=True)
 class Entry:
+    """A graph to measure on. `kind` is its class, and `origin` a generator spec or a path."""
+
     name: str
     kind: str
-    origin: str  # a generator spec or a path
+    origin: str
 
     @property
     def present(self) -> bool:
         return self.origin.startswith(PREFIX) or Path(self.origin).exists()
 
     def load(self) -> pg.Graph:
-        """With uniform integer weights where it has none. A generated graph is kept on disk."""
+        """Load the graph, with random weights if it has none. A generated one is kept on disk."""
         if not self.origin.startswith(PREFIX):
             graph = pg.read(self.origin)
             return graph if graph.weighted else with_random_weights(graph, SEED)
         path = CACHE / (re.sub(r"\W+", "-", self.origin) + ".arrow")
         if path.exists():
-            mapped = pg.read(path)  # copied below: all methods get memory of the same kind
+            # The mapped file is copied, so that all methods get memory of the same kind.
+            mapped = pg.read(path)
             parts = out_rows(mapped).offsets, out_rows(mapped).targets, arc_weights(mapped)
             return pg.Graph.from_csr(*parts, directed=mapped.directed)
         graph = pg.generate(self.origin, seed=SEED)

@@ -19,18 +19,20 @@ from .graphs import SEED, Entry
 from .store import Log
 from .timing import medians
 
-SAMPLE = 32  # sources on which SciPy is timed, where all would take minutes
+# SciPy is timed on this many sources where all would take minutes.
+SAMPLE = 32
 PATHS = 50
 
 
 def _add(log: Log, job: str, seconds: Mapping[str, float], **scales: float) -> None:
     for method, median in seconds.items():
         scale = scales.get(method, 1)
-        log.add(problem=job, method=method, seconds=median * scale, setting="sample" * (scale > 1))
+        setting = "sample" if scale > 1 else ""
+        log.add(problem=job, method=method, seconds=median * scale, setting=setting)
 
 
 def _same(ours: Any, theirs: Any) -> bool:
-    """On as many rows as both have. RoutingKit says None for inf."""
+    """Compare two answers on as many rows as both have. RoutingKit says None for infinity."""
     ours, theirs = (
         np.nan_to_num(np.array(a[: min(len(ours), len(theirs))], float), nan=np.inf, posinf=np.inf)
         for a in (ours, theirs)
@@ -39,10 +41,14 @@ def _same(ours: Any, theirs: Any) -> bool:
 
 
 def hierarchy(log: Log, entry: Entry) -> None:
-    graph, random = entry.load(), np.random.default_rng(SEED)
-    size, weights, matrix = graph.num_vertices, graph.edge_weights(), graph.to_scipy().astype(float)
+    graph = entry.load()
+    random = np.random.default_rng(SEED)
+    size = graph.num_vertices
+    weights = graph.edge_weights()
+    matrix = graph.to_scipy().astype(float)
     prepare_peer: Any = pg.registry.get("pairs", "routingkit").prepare
-    ranked, peer = graph.with_hierarchy(), prepare_peer(graph)
+    ranked = graph.with_hierarchy()
+    peer = prepare_peer(graph)
     tracemalloc.start()
     graph.with_hierarchy()
     log.add(problem="bytes", method="building", value=tracemalloc.get_traced_memory()[1] / size)
@@ -92,8 +98,9 @@ def hierarchy(log: Log, entry: Entry) -> None:
 
 
 def _accessibility(log: Log, graph: pg.Graph, matrix: Any, sources: Array) -> None:
-    """Within about 400 vertices of every vertex."""
-    values, sample = np.ones(graph.num_vertices), sources[: 16 * SAMPLE]
+    """Time accessibility with a limit that reaches about 400 vertices from each vertex."""
+    values = np.ones(graph.num_vertices)
+    sample = sources[: 16 * SAMPLE]
     rows = pg.distance_matrix(graph, central_vertices(graph, 16, SEED))
     limit = float(np.median(np.partition(rows, 400)[:, 400]))
     calls: dict[str, Any] = {
@@ -107,17 +114,17 @@ def _accessibility(log: Log, graph: pg.Graph, matrix: Any, sources: Array) -> No
 
 
 def choices(log: Log, entry: Entry) -> None:
-    """Square tables of rising size, each from a graph with nothing cached."""
-    graph, hopeless = entry.load(), False
+    """Time square tables of rising size, each on a graph with nothing cached."""
+    graph = entry.load()
+    methods = ["auto", "dijkstra"]
+    if not expands(out_rows(graph)):
+        methods.append("hierarchy")
     for count in (4, 16, 64, 256, 1024):
         ends = np.random.default_rng(SEED).integers(0, graph.num_vertices, (2, count))
 
         def table(method: str, ends: Any = ends) -> Any:
             return pg.distance_matrix(afresh(graph), *ends, method=method)
 
-        if count == 4:
-            hopeless = expands(out_rows(graph))
-        methods = ["auto", "dijkstra", "hierarchy"][: 3 - hopeless]
         seconds = medians({method: partial(table, method) for method in methods}, _same, 3)
         _add(log, f"{count} × {count}", seconds)
         if seconds["dijkstra"] > 1.5:

@@ -27,19 +27,12 @@ from .timing import OURS, Plan, medians, parameters_for, run_trials, view_for, w
 
 
 def _same_arcs(graph: pg.Graph, other: Any) -> bool:
-    rows = (
-        (out_rows(other).offsets, out_rows(other).targets)
-        if isinstance(other, pg.Graph)
-        else (other.indptr, other.indices)
-    )
-    return np.array_equal(out_rows(graph).offsets, rows[0]) and np.array_equal(
-        out_rows(graph).targets, rows[1]
-    )
-
-
-def _add(log: Log, problem: str, seconds: dict[str, float]) -> None:
-    for method, median in seconds.items():
-        log.add(problem=problem, method=method, seconds=median)
+    if isinstance(other, pg.Graph):
+        offsets, targets = out_rows(other).offsets, out_rows(other).targets
+    else:
+        offsets, targets = other.indptr, other.indices
+    rows = out_rows(graph)
+    return np.array_equal(rows.offsets, offsets) and np.array_equal(rows.targets, targets)
 
 
 def _tocsr(sources: Any, targets: Any) -> Any:
@@ -48,15 +41,16 @@ def _tocsr(sources: Any, targets: Any) -> Any:
 
 
 def reading(log: Log, lines: int) -> None:
-    """A tab-separated list of random edges, with ten a vertex."""
-    size, random = lines // 10, np.random.default_rng(SEED)
+    """Time reading a tab-separated list of random edges, with ten for each vertex."""
+    size = lines // 10
+    random = np.random.default_rng(SEED)
     sources = random.permutation(lines).astype(np.int32) % size
     targets = (sources + random.integers(1, size, lines, np.int32)) % size
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.txt")
         style = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t")
         pyarrow.csv.write_csv(pa.table({"u": sources, "v": targets}), path, style)
-        pg.generate("road,n=10000,weights=none")  # compiles the kernels
+        pg.generate("road,n=10000,weights=none")  # These two calls compile the kernels.
         pg.Graph.from_table({"source": sources[: 1 << 20], "target": targets[: 1 << 20]})
         pa.default_memory_pool().release_unused()
         graph, _, peak = with_peak(partial(pg.read, path))
@@ -72,8 +66,8 @@ def reading(log: Log, lines: int) -> None:
             )
             return _tocsr(table["u"].to_numpy(), table["v"].to_numpy())
 
-        _add(
-            log, "read", medians({"ours": partial(pg.read, path), "scipy": by_hand}, _same_arcs, 3)
+        log.add_times(
+            "read", medians({"ours": partial(pg.read, path), "scipy": by_hand}, _same_arcs, 3)
         )
         calls = {
             "validate": lambda: pg.Graph.from_csr(
@@ -83,7 +77,7 @@ def reading(log: Log, lines: int) -> None:
         for suffix in ("arrow", "bin"):
             pg.write(graph, path.with_suffix(f".{suffix}"))
             calls[suffix] = partial(pg.read, path.with_suffix(f".{suffix}"))
-        _add(log, "open", medians(calls, _same_arcs))
+        log.add_times("open", medians(calls, _same_arcs))
 
 
 def building(log: Log, entry: Entry) -> None:
@@ -93,22 +87,21 @@ def building(log: Log, entry: Entry) -> None:
         "ours": lambda: assemble(out_rows(graph), None, True).reverse(),
         "scipy": matrix.T.tocsr,
     }
-    _add(log, "transpose", medians(transposes, _same_arcs))
+    log.add_times("transpose", medians(transposes, _same_arcs))
     order = np.random.default_rng(SEED).permutation(graph.num_edges)
     for problem, ends in (
         ("sorted edges", graph.edges()),
         ("shuffled edges", [e[order] for e in graph.edges()]),
     ):
         calls = {"ours": partial(pg.Graph.from_edges, *ends), "scipy": partial(_tocsr, *ends)}
-        _add(log, problem, medians(calls, _same_arcs, 3))
+        log.add_times(problem, medians(calls, _same_arcs, 3))
 
 
 def small_calls(log: Log) -> None:
     graph = pg.generate("road,n=1000")
     for problem in OURS:
         [parameters] = parameters_for(problem, graph, 1)
-        _add(
-            log,
+        log.add_times(
             problem,
             medians({"auto": partial(registry.solve, problem, graph, **parameters)}, None, 200),
         )
@@ -126,8 +119,9 @@ def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:
 
 
 def interruptions(log: Log, entry: Entry) -> None:
-    """The longest that each method keeps Python, and so Ctrl-C, waiting."""
-    graph, ticks = entry.load(), [0.0]
+    """Measure the longest that each method keeps Python, and so Ctrl-C, waiting."""
+    graph = entry.load()
+    ticks = [0.0]
     signal.signal(signal.SIGALRM, lambda *_: ticks.append(time.perf_counter()))
     for problem, method in OURS.items():
         view = view_for(problem, graph) or graph
@@ -167,8 +161,7 @@ def backend(log: Log, entry: Entry) -> None:
             "converting": partial(call, name, arguments, "pasgal_ti", True),
             "cached": partial(call, name, arguments, "pasgal_ti"),
         }
-        _add(
-            log,
+        log.add_times(
             name,
             medians(
                 calls, lambda a, b: a == b or (isinstance(a, list) and sorted(a) == sorted(b)), 3

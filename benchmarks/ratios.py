@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from .results import Results, geometric_mean, markdown, number
 from .store import Row
 
-RIVALS = (  # a problem, our method, and what it is set against
+# Each row names a problem, our method, and what that is set against.
+RIVALS = (
     ("bfs", "vgc", "scipy"),
     ("bfs", "auto", "scipy"),
     ("bfs", "vgc", "graphblas"),
@@ -56,7 +57,8 @@ def _beside_the_first(results: Results, *experiments: str) -> str:
         seconds = float(row["seconds"])
         time = number(seconds, " s") if seconds >= 10 else number(1e3 * seconds, " ms")
         ratio = "" if row is first else f" ({number(seconds / float(first['seconds']), '×')})"
-        return f"{row['method']} {time}{'*' * (row['setting'] == 'sample')}{ratio}"
+        star = "*" if row["setting"] == "sample" else ""
+        return f"{row['method']} {time}{star}{ratio}"
 
     def rows() -> Iterator[list[str]]:
         for experiment in experiments:

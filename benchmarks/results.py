@@ -22,12 +22,12 @@ class Results:
         )
 
     def get(self, column: str, experiment: str, **cells: str) -> float:
-        """NaN where there is no such cell, or it did not finish."""
+        """Return a figure, or NaN if there is no such cell or it did not finish."""
         rows = self.where(experiment, status="ok", **cells)
         return float(rows[0][column]) if rows and rows[0][column] else math.nan
 
     def mishap(self, experiment: str, **cells: str) -> str:
-        """Why a cell has no figure, such as "timeout"; empty if it has one, or never ran."""
+        """Say why a cell has no figure, such as "timeout". Say nothing if it has, or never ran."""
         rows = self.where(experiment, **cells)
         return ", ".join(row["status"] for row in rows if row["status"] != "ok")
 
@@ -58,9 +58,10 @@ def geometric_mean(values: Iterable[float]) -> float:
 def number(value: float, unit: str = "") -> str:
     if math.isnan(value):
         return ""
-    return (
-        f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
-    ) + unit
+    if value >= 100:
+        return f"{value:,.0f}{unit}"
+    decimals = 1 if value >= 10 else 2
+    return f"{value:.{decimals}f}{unit}"
 
 
 def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

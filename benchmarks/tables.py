@@ -26,52 +26,45 @@ def graphs(results: Results) -> str:
 
 
 def times(results: Results) -> str:
-    tables = []
-    for problem in results.distinct("problem", "suite"):
-        methods, rows = results.distinct("method", "suite", problem=problem), []
-        for kind in results.distinct("kind", "suite", problem=problem):
-            members = results.distinct("graph", "suite", problem=problem, kind=kind)
-            seconds = [
-                [
-                    results.get("seconds", "suite", graph=g, problem=problem, method=m)
-                    for m in methods
-                ]
-                for g in members
-            ]
-            for graph, values in zip(members, seconds, strict=True):
-                cells = {
-                    row["method"]: row["status"]
-                    for row in results.where("suite", graph=graph, problem=problem)
-                }
-                rows.append(
-                    [
-                        graph,
-                        *(
-                            number(1e3 * v) or cells.get(m, "")
-                            for m, v in zip(methods, values, strict=True)
-                        ),
-                    ]
-                )
-            if len(members) > 1:
-                means = (
-                    math.prod(column) ** (1 / len(members)) for column in zip(*seconds, strict=True)
-                )
-                rows.append([f"*{kind}, mean*", *(number(1e3 * mean) for mean in means)])
-        tables.append(markdown([problem, *methods], rows))
-    return "\n\n".join(tables)
+    problems = results.distinct("problem", "suite")
+    return "\n\n".join(_times_of(results, problem) for problem in problems)
+
+
+def _times_of(results: Results, problem: str) -> str:
+    methods = results.distinct("method", "suite", problem=problem)
+
+    def milliseconds(graph: str, method: str) -> float:
+        return 1e3 * results.get("seconds", "suite", graph=graph, problem=problem, method=method)
+
+    def cell(graph: str, method: str) -> str:
+        mishap = results.mishap("suite", graph=graph, problem=problem, method=method)
+        return number(milliseconds(graph, method)) or mishap
+
+    def mean(members: list[str], method: str) -> str:
+        product = math.prod(milliseconds(graph, method) for graph in members)
+        return number(product ** (1 / len(members)))
+
+    rows = []
+    for kind in results.distinct("kind", "suite", problem=problem):
+        members = results.distinct("graph", "suite", problem=problem, kind=kind)
+        for graph in members:
+            rows.append([graph, *(cell(graph, method) for method in methods)])
+        if len(members) > 1:
+            rows.append([f"*{kind}, mean*", *(mean(members, method) for method in methods)])
+    return markdown([problem, *methods], rows)
 
 
 def losses(results: Results) -> str:
-    """Where `auto` is over a fifth slower than another method, or ours loses to a rival."""
+    """List where `auto` is over a fifth slower than another method, or ours loses to a rival."""
     rivals = {"scc": ("frontier", "multistep", "graphblas"), "bcc": ("tarjan-vishkin", "graphblas")}
     rows = []
     for cell in results.where("suite", status="ok"):
         graph, problem, method = cell["graph"], cell["problem"], cell["method"]
         picked = results.distinct("value", "suite", graph=graph, problem=problem, method="auto")
-        for ours, margin in (
-            ("auto", 1.2),
-            *[(OURS[problem], 1.0)] * (method in rivals.get(problem, ())),
-        ):
+        margins = {"auto": 1.2}
+        if method in rivals.get(problem, ()):
+            margins[OURS[problem]] = 1.0
+        for ours, margin in margins.items():
             if (behind := results.speedup(graph, problem, method, ours)) > margin:
                 name = f"`auto` ({picked[0]})" if ours == "auto" else f"`{ours}`"
                 rows.append([graph, problem, name, f"`{method}`", number(behind, "×")])
@@ -135,11 +128,12 @@ def scale(results: Results) -> str:
                 )
                 cells = []
                 for row in results.where("scale", graph=graph, problem=problem, setting=""):
-                    figures_ = row["status"]
+                    text = row["status"]
                     if row["status"] == "ok":
-                        time, peak = 1e9 * float(row["seconds"]) / arcs, float(row["value"]) / size
-                        figures_ = f"{number(time)} ns, {peak:.0f} B"
-                    cells.append(f"`{row['method']}` {figures_}")
+                        time = 1e9 * float(row["seconds"]) / arcs
+                        peak = float(row["value"]) / size
+                        text = f"{number(time)} ns, {peak:.0f} B"
+                    cells.append(f"`{row['method']}` {text}")
                 yield [graph, problem, f"{arcs / 1e6:,.0f} M", *[*cells, "", ""][:2]]
 
     return markdown(["graph", "problem", "arcs", "ours", "beside"], rows())
@@ -183,7 +177,9 @@ def memory(results: Results) -> str:
         ]
         return [f"{problem} `{method}`", *spans]
 
-    methods = [*OURS.items(), ("bcc", "tarjan-vishkin")] * bool(results.where("first"))
+    if not results.where("first"):
+        return ""
+    methods = [*OURS.items(), ("bcc", "tarjan-vishkin")]
     return markdown(
         ["method", "scratch, bytes a vertex", "first call of `auto`, speed-up over SciPy"],
         (row(*m) for m in methods),

@@ -16,6 +16,7 @@ from pasgal_ti.registry.catalogue import problem_named
 from .graphs import SEED
 from .store import Log
 
+# This is our parallel method for each problem of the suite.
 OURS = {
     "bfs": "vgc",
     "sssp": "delta",
@@ -37,7 +38,7 @@ class Plan:
 
 
 def view_for(problem: str, graph: pg.Graph) -> pg.Graph | None:
-    """All are timed on the undirected view, but those that are about directions."""
+    """Return the undirected view, or for a problem about directions the graph, if it has any."""
     if problem_named(problem).about_directions:
         return graph if graph.directed else None
     return graph.to_undirected()
@@ -100,7 +101,7 @@ def run_trials(
 def medians(
     calls: Mapping[str, Callable[[], Any]], same: Callable[[Any, Any], Any] | None, repeats: int = 5
 ) -> dict[str, float]:
-    """For what the registry does not cover. `same` must hold between each result and the first."""
+    """Time calls in turn, after a warm-up. `same` must hold between each result and the first."""
     times: dict[str, list[float]] = {name: [] for name in calls}
     first = None
     for _ in range(repeats + 1):
@@ -115,14 +116,15 @@ def medians(
 
 
 def with_peak(call: Callable[[], Any]) -> tuple[Any, float, int]:
-    """A call's result, its seconds, and by how many bytes it raised resident memory. Linux only."""
+    """Return a call's result, its seconds, and its rise in resident bytes. This needs Linux."""
 
     def status(field: str) -> int:
         words = Path("/proc/self/status").read_text().split()
         return 1024 * int(words[words.index(field) + 1])
 
     ctypes.CDLL(None).malloc_trim(0)
-    Path("/proc/self/clear_refs").write_text("5")
-    before, started = status("VmRSS:"), time.perf_counter()
+    Path("/proc/self/clear_refs").write_text("5")  # This resets the peak, VmHWM.
+    before = status("VmRSS:")
+    started = time.perf_counter()
     result = call()
     return result, time.perf_counter() - started, status("VmHWM:") - before

@@ -18,16 +18,21 @@ from .graphs import SEED, Entry
 from .store import Log
 from .timing import medians
 
-PEER_WORK, OWN_WORK = 1 << 25, 3 << 28  # arcs and vertices, over the sources of one timed run
+# One timed run takes as many sources as scan this many arcs and vertices. More give steadier
+# figures, and take longer.
+PEER_WORK = 1 << 25
+OWN_WORK = 3 << 28
+# A peer that cannot take a sample of the sources is run only up to this much work.
+WHOLE_WORK = 1 << 30
 STRUCTURE = "diameter", "forest", "toposort", "condensation", "edge-components"
-WHOLE_WORK = 1 << 30  # up to which a peer that takes no sample is run
 
 
 def _seconds(question: Any, method: str, repeats: int = 3) -> float:
-    """Ours starts from nothing each time. A peer keeps its prepared graph."""
+    """Time a method. Ours starts from nothing each time, and a peer keeps its prepared graph."""
 
     def ours() -> Any:
-        graph, question.graph = question.graph, afresh(question.graph)
+        graph = question.graph
+        question.graph = afresh(graph)
         try:
             return Call(question).solve()
         finally:
@@ -37,7 +42,8 @@ def _seconds(question: Any, method: str, repeats: int = 3) -> float:
         return medians({method: ours}, None, repeats)[method]
     call = Call(question, method)
     prepared_for(call.method, question.graph)
-    first = timeit.timeit(call.run, number=1)  # a peer compiles nothing, so a long run stands alone
+    # A peer compiles nothing, so one long run is enough.
+    first = timeit.timeit(call.run, number=1)
     return first if first > 1 else medians({method: call.run}, None, 3)[method]
 
 
@@ -54,7 +60,8 @@ def centrality(log: Log, entry: Entry) -> None:
         ("weighted", loaded.with_weights(np.maximum(weights, 1))),
         ("hops", loaded.with_weights(None)),
     ):
-        size, elements = graph.num_vertices, graph.num_vertices + out_rows(graph).num_arcs
+        size = graph.num_vertices
+        elements = size + out_rows(graph).num_arcs
         for problem in ("closeness", "betweenness"):
             for method in ("auto", "igraph", "networkit", "rustworkx"):
                 takes_samples = method == "igraph" or problem == "closeness"
@@ -62,7 +69,7 @@ def centrality(log: Log, entry: Entry) -> None:
                 if method == "auto" and problem == "closeness":
                     count = min(16 * count, size)
                 elif method != "auto" and not takes_samples:
-                    count = size * (size * elements <= WHOLE_WORK)
+                    count = size if size * elements <= WHOLE_WORK else 0
                 if not count or method not in ["auto", *pg.registry.methods(problem)]:
                     continue
                 question = problem_named(problem)(
@@ -78,13 +85,13 @@ def centrality(log: Log, entry: Entry) -> None:
                     problem=f"{problem}, {setting}",
                     method=method,
                     seconds=seconds,
-                    setting="sample" * (count < size),
+                    setting="sample" if count < size else "",
                 )
 
 
 def all_sources(log: Log, entry: Entry) -> None:
     graph = entry.load()
-    pg.closeness(afresh(graph), sources=range(999), method="hierarchy")  # compiles
+    pg.closeness(afresh(graph), sources=range(999), method="hierarchy")  # This compiles.
     log.add(problem="closeness", method="auto", seconds=pg.closeness(graph).stats.seconds)
 
 
@@ -92,19 +99,20 @@ def structure(log: Log, entry: Entry) -> None:
     graph = entry.load()
     view = graph.to_undirected()
     # Edges lead away from a middle vertex, so that the ids say nothing of the order.
-    far, (u, v) = pg.sssp(view, central_vertices(view, 1, SEED)).distances, view.edges()
+    far = pg.sssp(view, central_vertices(view, 1, SEED)).distances
+    u, v = view.edges()
     outwards = far[u] <= far[v]
     acyclic = pg.Graph.from_edges(np.where(outwards, u, v), np.where(outwards, v, u))
     for problem, own, peers in (
         ("diameter", view.with_weights(None), ["networkit"]),
         ("forest", view, ["scipy", "sequential"]),
         ("toposort", acyclic, ["igraph", "sequential"]),
-        ("condensation", graph, ["igraph"] * graph.directed),
+        ("condensation", graph, ["igraph"] if graph.directed else []),
         ("edge-components", view, []),
         ("bcc", view, []),
     ):
         if problem == "diameter" and entry.kind not in ("road", "city", "social"):
-            continue  # NetworKit takes hours on the tori
+            continue  # NetworKit takes hours on the tori.
         question = problem_named(problem)(own)
         for method in ("auto", *peers):
             log.add(

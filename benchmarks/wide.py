@@ -21,11 +21,13 @@ from pasgal_ti.runtime import Array
 from .graphs import CACHE, Entry
 from .store import Log
 
-REACH, BLOCK = 32, 1 << 16
+REACH = 32
+# The files are written this many vertices at a time, which bounds the memory that it takes.
+BLOCK = 1 << 16
 
 
 def _ring(size: int, path: Path) -> tuple[Array, Array]:
-    """In a file, so that the transpose has the memory to itself."""
+    """Return the ring's rows, with the arcs in a file so that the transpose has the memory."""
     steps = np.delete(np.arange(-REACH, REACH + 1, dtype=np.int32), REACH)
     with path.open("wb") as file:
         for first in range(0, size, BLOCK):
@@ -33,12 +35,12 @@ def _ring(size: int, path: Path) -> tuple[Array, Array]:
             file.write(
                 (rows if REACH < first < size - BLOCK - REACH else np.sort(rows % size)).data
             )
-    os.sync()  # or writing it back would take a CPU from the first calls
+    os.sync()  # Otherwise, writing the file back would take a CPU from the first calls.
     return np.arange(size + 1) * 2 * REACH, np.memmap(path, np.int32, "r")
 
 
 def _edges(size: int, folder: str) -> list[Array]:
-    """Each edge once, in two files."""
+    """Return the sources and the targets of the edges, each in a mapped file."""
     paths = Path(folder, "from"), Path(folder, "to")
     with paths[0].open("wb") as sources, paths[1].open("wb") as targets:
         for first in range(0, size, BLOCK):
@@ -57,8 +59,9 @@ def arcs(log: Log, entry: Entry) -> None:
     def timed(
         name: str, call: Callable[[], Any], right: Callable[[Any], Any], runs: int = 2
     ) -> Any:
-        for _ in range(runs):  # the first compiles
-            result, started = None, time.perf_counter()
+        for _ in range(runs):  # The first run compiles.
+            result = None  # This frees the last result before the next is made.
+            started = time.perf_counter()
             result = call()
         log.add(
             problem=name,
@@ -85,7 +88,8 @@ def arcs(log: Log, entry: Entry) -> None:
         timed("kcore", lambda: pg.kcore(graph), lambda r: (r.core_numbers == 2 * REACH).all())
 
         def is_the_same(other: pg.Graph) -> bool:
-            theirs, step = out_rows(other), 1 << 24
+            theirs = out_rows(other)
+            step = 1 << 24
             blocks = (slice(first, first + step) for first in range(0, len(rows[1]), step))
             return np.array_equal(theirs.offsets, rows[0]) and all(
                 np.array_equal(theirs.targets[b], rows[1][b]) for b in blocks
