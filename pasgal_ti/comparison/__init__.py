@@ -18,8 +18,10 @@ from ..registry.spelling import spell_seconds as spell_seconds
 from ..runtime import meter
 from .trial import Trial, in_turn
 
-YARDSTICKS = ("sequential", "scipy", "igraph")  # speed-ups are over the first of these that ran
-FIRST_YARDSTICKS = {"cc": ("scipy",)}  # programs read its speed-ups as over SciPy
+# Speed-ups are over the first of these methods that finished.
+YARDSTICKS = ("sequential", "scipy", "igraph")
+# These come before the others, since programs read the speed-ups of `cc` as over SciPy.
+FIRST_YARDSTICKS = {"cc": ("scipy",)}
 HEADINGS = ("method", "time", "spread", "speed-up", "rounds", "prepare", "result")
 # A preparation of fewer seconds than this is only the cost of the call, and is not shown.
 LEAST_PREPARATION = 1e-4
@@ -27,41 +29,69 @@ LEAST_PREPARATION = 1e-4
 
 @dataclass(frozen=True)
 class Timing:
-    """One method's row.
+    """One method's row in a `Comparison`. A figure that was not measured is None.
 
-    `status` is "ok", "disagrees", "failed", "timeout", "out of memory", or "unsuited" if the method
-    cannot take this graph or question.
+    Attributes
+    ----------
+    method : str
+        The method's name.
+    status : str
+        "ok", "disagrees", "failed", "timeout", "out of memory", or "unsuited" if the method cannot
+        take this graph or question.
+    seconds : float or None
+        The median time of the repeats.
+    spread : float or None
+        The slowest repeat less the fastest, as a share of the median.
+    speedup : float or None
+        The baseline's time divided by this method's.
+    rounds, visits : int or None
+        The median counts of rounds, and of visits to vertices.
+    prepare_seconds : float or None
+        The time to build the method's own form of the graph, which `seconds` leaves out.
+    warmup_seconds : float or None
+        The time of the first run, with any compiling.
+    message : str
+        What went wrong, if the status is not "ok".
     """
 
     method: str
     status: str
     seconds: float | None = None
-    """The median over the repeats."""
     spread: float | None = None
-    """The slowest repeat less the fastest, as a share of the median."""
     speedup: float | None = None
     rounds: int | None = None
     visits: int | None = None
     prepare_seconds: float | None = None
-    """Building the method's own form of the graph, which `seconds` leaves out."""
     warmup_seconds: float | None = None
-    """The first run, with any compiling."""
     message: str = ""
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """A table with one `Timing` a method. Iterate over it, or index it by name or position."""
+    """A table with a `Timing` for each method. Iterate over it, or index it by name or position.
+
+    Attributes
+    ----------
+    problem : str
+        The problem that the methods solved.
+    rows : tuple of Timing
+        The methods' rows, in the order in which they were asked for.
+    baseline : str or None
+        The method that speed-ups are over.
+    source : int, array or None
+        Where the searches started, for a problem that takes a `source`.
+    picked : str
+        In words, the queries that were picked because the caller gave none.
+    notes : tuple of str
+        Where the run differs from the PASGAL paper's, and how to ask for the paper's.
+    """
 
     problem: str
     rows: tuple[Timing, ...]
     baseline: str | None
-    """The method that speed-ups are over."""
     source: Any = None
     picked: str = ""
-    """In words, the queries that were picked because the caller gave none."""
     notes: tuple[str, ...] = ()
-    """Where the run differs from the PASGAL paper's, and how to ask for that."""
 
     @property
     def agree(self) -> bool:
@@ -70,6 +100,13 @@ class Comparison:
         return "ok" in statuses and "disagrees" not in statuses
 
     def to_dicts(self) -> list[dict[str, Any]]:
+        """Convert the table to plain records, such as `pandas.DataFrame` takes.
+
+        Returns
+        -------
+        list of dict
+            For each method, the attributes of its `Timing`.
+        """
         return [asdict(row) for row in self.rows]
 
     def __iter__(self) -> Iterator[Timing]:
@@ -79,9 +116,9 @@ class Comparison:
         return len(self.rows)
 
     def __getitem__(self, key: str | int) -> Timing:
-        return (
-            {row.method: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
-        )
+        if isinstance(key, str):
+            return {row.method: row for row in self.rows}[key]
+        return self.rows[key]
 
     def __repr__(self) -> str:
         lines = cells_of(self)
@@ -126,6 +163,7 @@ def compare(
     Parameters
     ----------
     g : Graph or SciPy sparse matrix
+        The graph on which every method runs.
     problem : str
         One of `registry.problems()`.
     methods : sequence of str, optional
@@ -142,6 +180,11 @@ def compare(
     **arguments
         The problem's own, such as `source`; those left out are picked by a fixed seed. A tuning
         option goes to the methods that have it, and at least one must.
+
+    Returns
+    -------
+    Comparison
+        A row for each method, with its median time, its speed-up and whether it agreed.
 
     Examples
     --------
@@ -167,7 +210,7 @@ def compare_and_ask(
     queries: int | None,
     arguments: dict[str, Any],
 ) -> tuple[Comparison, Problem]:
-    """The comparison, and the question that it put."""
+    """Compare as `compare` does, and also return the question that the methods answered."""
     kind = problem_named(problem)
     graph = as_graph(g, weights=kind.weighted)
     chosen = registry.methods(problem) if methods is None else methods
@@ -185,8 +228,9 @@ def compare_and_ask(
     trials = [Trial(problem, name, graph, arguments, timeout) for name in names]
     for trial in trials:
         trial.take_options(question)
-    for option in arguments.keys() - {key for trial in trials for key in trial.options}:
-        raise ValueError(f"none of these {problem} methods has an option {option!r}")
+    unknown = arguments.keys() - {key for trial in trials for key in trial.options}
+    if unknown:
+        raise ValueError(f"none of these {problem} methods has an option {unknown.pop()!r}")
     for trial in trials:
         with meter.stage(f"{trial.name}, preparing"):
             trial.prepare(question)
@@ -217,31 +261,43 @@ def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[
 
 
 def tabulate(problem: str, trials: list[Trial]) -> Comparison:
-    """Judge each answer by the majority, in which the yardsticks break ties."""
-    finished = sorted(
-        (t for t in trials if t.status == "ok"), key=lambda t: t.name not in YARDSTICKS
-    )
-    for key in {key for trial in finished for key in trial.verdicts}:
-        votes = [verdict for trial in finished for verdict in trial.verdicts.get(key, ())]
-        winner = votes[int(np.argmax([sum(map(vote.agrees_with, votes)) for vote in votes]))]
-        for trial in finished:
-            if not all(map(winner.agrees_with, trial.verdicts.get(key, ()))):
-                trial.status, trial.message = "disagrees", "its answer differs from the others'"
+    """Check the trials' answers against each other, and put their figures into a table."""
+    finished = [trial for trial in trials if trial.status == "ok"]
+    finished.sort(key=lambda trial: trial.name not in YARDSTICKS)
+    _mark_disagreements(finished)
     medians = {trial.name: statistics.median(trial.times) for trial in finished}
     yardsticks = (*FIRST_YARDSTICKS.get(problem, ()), *YARDSTICKS)
     baseline = next((name for name in yardsticks if name in medians), None)
     rows = []
     for trial in trials:
-        figures: dict[str, Any] = {}
-        if any(trial is other for other in finished):
+        row = Timing(
+            trial.name,
+            trial.status,
+            prepare_seconds=trial.prepare_seconds,
+            warmup_seconds=trial.warmup_seconds,
+            message=trial.message,
+        )
+        if trial.status in ("ok", "disagrees"):
             median = statistics.median(trial.times)
-            figures = {
-                "seconds": median,
-                "spread": (max(trial.times) - min(trial.times)) / median,
-                "speedup": medians[baseline] / median if baseline else None,
-                "rounds": statistics.median_low(stats.rounds for stats in trial.stats),
-                "visits": statistics.median_low(stats.visits for stats in trial.stats),
-            }
-        figures.update(prepare_seconds=trial.prepare_seconds, warmup_seconds=trial.warmup_seconds)
-        rows.append(Timing(trial.name, trial.status, **figures, message=trial.message))
+            row = replace(
+                row,
+                seconds=median,
+                spread=(max(trial.times) - min(trial.times)) / median,
+                speedup=medians[baseline] / median if baseline else None,
+                rounds=statistics.median_low(stats.rounds for stats in trial.stats),
+                visits=statistics.median_low(stats.visits for stats in trial.stats),
+            )
+        rows.append(row)
     return Comparison(problem, tuple(rows), baseline)
+
+
+def _mark_disagreements(trials: list[Trial]) -> None:
+    """Judge each answer by the majority. In a tie, the earliest trial's answer wins."""
+    for question in {question for trial in trials for question in trial.verdicts}:
+        votes = [verdict for trial in trials for verdict in trial.verdicts.get(question, ())]
+        support = [sum(map(vote.agrees_with, votes)) for vote in votes]
+        winner = votes[int(np.argmax(support))]
+        for trial in trials:
+            if not all(map(winner.agrees_with, trial.verdicts.get(question, ()))):
+                trial.status = "disagrees"
+                trial.message = "its answer differs from the others'"

@@ -16,25 +16,31 @@ OURS, BASELINE, LIBRARY = "#d1495b", "#30638e", "#9aa5ad"
 
 
 def colour_of(problem: str, name: str) -> str:
+    """Return the colour that tells our methods, our baselines and other libraries apart."""
     if name == "auto":
         return OURS
     method = registry.get(problem, name)
     module = getattr(method.run, "func", method.run).__module__
-    return OURS if module.startswith("pasgal_ti.") else LIBRARY if method.adapt else BASELINE
+    if module.startswith("pasgal_ti."):
+        return OURS
+    return LIBRARY if method.adapt else BASELINE
 
 
 def speedup_bars(axes: Any, problem: str, speedups: Mapping[str, float | str]) -> None:
-    """One bar a method, from 1× to its speed-up. Text stands in for a method that has none."""
+    """Draw a bar for each method, from 1× to its speed-up, or the text given in its place."""
     numbers = [value for value in speedups.values() if not isinstance(value, str)]
     for row, (name, value) in enumerate(speedups.items()):
         if isinstance(value, str):
-            text, at = value, 1.0
+            text = value
+            at = 1.0
         else:
             axes.barh(row, value - 1, left=1, height=0.7, color=colour_of(problem, name))
-            text, at = f"{value:.2g}×" if value < 10 else f"{value:.0f}×", max(value, 1)
+            text = f"{value:.2g}×" if value < 10 else f"{value:.0f}×"
+            at = max(value, 1)
         axes.annotate(text, (at, row), (4, 0), textcoords="offset points", va="center", fontsize=9)
     low, high = min([0.8, *numbers]), max([1.0, *numbers])
     axes.set_xscale("log", base=2 if high / low < 40 else 10)
+    # The room to the right of the longest bar is for its label.
     axes.set_xlim(low / 1.2, high * math.exp(0.3 * math.log(high / low) + 0.1))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
@@ -52,9 +58,8 @@ def save(figure: Figure, path: str | Path) -> None:
 
 def draw_comparison(table: Comparison, title: str, path: str) -> None:
     timed = {row.method: row.seconds for row in table if row.seconds and row.status == "ok"}
-    baseline = (
-        table.baseline if table.baseline in timed else max(timed, key=timed.__getitem__, default="")
-    )
+    slowest = max(timed, key=timed.__getitem__, default="")
+    baseline = table.baseline if table.baseline in timed else slowest
     figure = Figure((6.4, 1.2 + 0.32 * len(table)), layout="constrained")
     axes = figure.subplots()
     speedups: dict[str, float | str] = {

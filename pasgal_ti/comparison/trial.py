@@ -21,13 +21,21 @@ from ..registry.catalogue import problem_named, resolve
 from ..registry.method import checked_options, prepared_for
 from ..runtime import meter
 
-OPENMP_REST = 0.02  # seconds for another library's threads to stop spinning
-MOST_KEPT = 1 << 22  # values of an answer that may differ by rounding; more are kept as sums
+# After a run, another library's threads get this many seconds to stop spinning. A shorter rest
+# would let them slow the next method.
+OPENMP_REST = 0.02
+# An answer that may differ by rounding is kept whole up to this many values. A longer one is kept
+# as sums over groups of values, which takes less memory but can miss a small difference.
+MOST_KEPT = 1 << 22
+VALUES_PER_SUM = 64
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """As much of a result as tells whether another agrees: a hash, or values and a tolerance."""
+    """A summary of a result that is enough to tell whether another result agrees with it.
+
+    It is a hash if the two must be equal, and otherwise values with a relative tolerance.
+    """
 
     values: Any
     tolerance: float
@@ -35,31 +43,36 @@ class Verdict:
     @staticmethod
     def on(question: Problem, result: Any) -> "Verdict":
         values = np.ascontiguousarray(question.essence(result)).ravel()
-        if not (tolerance := question.tolerance()):
+        tolerance = question.tolerance()
+        if not tolerance:
             return Verdict(hashlib.sha1(values.data, usedforsecurity=False).digest(), 0)
         if len(values) > MOST_KEPT:
-            starts, far = np.arange(0, len(values), 64), np.isinf(values)
-            values = np.append(
-                np.add.reduceat(np.where(far, 0, values), starts), np.add.reduceat(far, starts)
-            )
+            starts = np.arange(0, len(values), VALUES_PER_SUM)
+            infinite = np.isinf(values)
+            finite_sums = np.add.reduceat(np.where(infinite, 0, values), starts)
+            infinite_counts = np.add.reduceat(infinite, starts)
+            values = np.append(finite_sums, infinite_counts)
         return Verdict(values, tolerance)
 
     def agrees_with(self, other: "Verdict") -> bool:
         if not self.tolerance:
             return self.values == other.values
         same_shape = self.values.shape == other.values.shape
-        return same_shape and np.allclose(self.values, other.values, self.tolerance, 0)
+        return same_shape and np.allclose(self.values, other.values, rtol=self.tolerance, atol=0)
 
 
 @dataclass
 class Trial:
+    """One method's runs on one graph. A failure is noted in `status`, and ends the runs."""
+
     problem: str
     name: str
     graph: Graph
     options: Mapping[str, Any]
     timeout: float | None
     times: list[float] = field(default_factory=list)
-    verdicts: dict[str, list[Verdict]] = field(default_factory=dict)  # by the run's parameters
+    # For each question, named by its parameters, these are the distinct answers that runs gave.
+    verdicts: dict[str, list[Verdict]] = field(default_factory=dict)
     stats: list[Stats] = field(default_factory=list)
     prepare_seconds: float | None = None
     warmup_seconds: float | None = None
@@ -67,7 +80,7 @@ class Trial:
     message: str = ""
 
     def take_options(self, question: Problem) -> None:
-        """Keep those that the method has."""
+        """Keep only the options that the method has, and check their values."""
         method = resolve(question, self.name, {})
         known = {option.name for option in method.options}
         self.options = checked_options(
@@ -75,12 +88,12 @@ class Trial:
         )
 
     def prepare(self, question: Problem) -> None:
+        """Build the method's own form of the graph, and time that."""
         with self._noting_failure():
             method = resolve(question, self.name, self.options)
             if self.graph.num_vertices:
-                prepared_for(
-                    method, _like(self.graph)
-                )  # importing and compiling are no preparation
+                # A tiny graph goes first, so that importing and compiling are not timed.
+                prepared_for(method, _tiny_graph_like(self.graph))
                 started = time.perf_counter()
                 prepared_for(method, self.graph)
                 self.prepare_seconds = time.perf_counter() - started
@@ -106,46 +119,47 @@ class Trial:
     def _run(self, parameters: Mapping[str, Any], warm_up: bool) -> None:
         with _time_limit(self.timeout):
             started = time.perf_counter()
-            call = Call(
-                problem_named(self.problem)(self.graph, **parameters), self.name, self.options
-            )
+            question = problem_named(self.problem)(self.graph, **parameters)
+            call = Call(question, self.name, self.options)
             answer = call.run()
+            # Making our result is timed, but converting another library's answer to it is not.
             result = None if call.method.adapt else call.result(answer)
             seconds = time.perf_counter() - started
-        result = call.result(answer) if call.method.adapt else result
+        if call.method.adapt:
+            result = call.result(answer)
         if warm_up:
             self.warmup_seconds = seconds
         else:
             self.times.append(seconds)
         self.stats.append(call.stats())
-        verdict, known = (
-            Verdict.on(call.question, result),
-            self.verdicts.setdefault(repr(parameters), []),
-        )
-        known += [] if any(map(verdict.agrees_with, known)) else [verdict]
+        verdict = Verdict.on(call.question, result)
+        known = self.verdicts.setdefault(repr(parameters), [])
+        if not any(map(verdict.agrees_with, known)):
+            known.append(verdict)
         if call.method.requires:
             time.sleep(OPENMP_REST)
 
 
 def in_turn(trials: Sequence[Trial], repeat: int) -> list[Trial]:
-    """A new order each time, so that no method always finds the caches as one other left them."""
+    """Shuffle the trials anew for each repeat, so that none always inherits the same caches."""
     return [trials[i] for i in np.random.default_rng(repeat).permutation(len(trials))]
 
 
-def _like(graph: Graph) -> Graph:
-    """A tiny graph that takes the same kernels."""
+def _tiny_graph_like(graph: Graph) -> Graph:
+    """Return a graph of two edges that needs the same kernels as `graph`."""
     weights = arc_weights(graph)
-    weights = (
-        None
-        if weights is None
-        else np.resize(weights if len(weights) else 1, 2).astype(weights.dtype)
-    )
+    if weights is not None:
+        weights = np.resize(weights if len(weights) else 1, 2).astype(weights.dtype)
     return Graph.from_edges([0, 1], [1, 2], weights, directed=graph.directed)
 
 
 @contextmanager
 def _time_limit(seconds: float | None) -> Iterator[None]:
-    """Our kernels look at the clock between launches; a timer makes other Python code do so."""
+    """Raise TimeoutError once the time is up.
+
+    Our methods look at the clock between kernel launches. A timer signal makes other Python code do
+    so, where the platform has one and the program does not use it already.
+    """
     ticking = (
         seconds is not None
         and hasattr(signal, "setitimer")

@@ -15,22 +15,23 @@ from ..runtime import Array
 from .shapes import lines_between
 
 
-def _plain(column: Array) -> list[Any]:
-    """JSON has no infinity, so that is null."""
+def _for_json(column: Array) -> list[Any]:
+    """Convert a column to a list. JSON has no infinity or NaN, so those become None."""
     return (np.ma.masked_invalid(column) if column.dtype.kind == "f" else column).tolist()
 
 
 def _features(graph: Graph, layer: Layer) -> Iterator[dict[str, Any]]:
-    ends, is_line = layer.ends, len(layer.ends) == 2
+    ends = layer.ends
+    is_line = len(ends) == 2
     shapes = lines_between(graph, *ends) if is_line else np.asarray(graph.coordinates)[ends[0]]
     if layer.is_one_line:
+        # The edges of a route are joined, without repeating the point where two of them meet.
         shapes = [np.concatenate([shapes[0][:1], *(line[1:] for line in shapes)])]
         ends = ends[0][:1], ends[1][-1:]
     names = ("source", "target") if is_line else ("label",)
-    columns = {
-        name: graph.labels[own] for name, own in zip(names, ends, strict=True)
-    } | layer.columns
-    for shape, *values in zip(shapes, *map(_plain, columns.values()), strict=True):
+    columns = {name: graph.labels[vertices] for name, vertices in zip(names, ends, strict=True)}
+    columns |= layer.columns
+    for shape, *values in zip(shapes, *map(_for_json, columns.values()), strict=True):
         yield {
             "type": "Feature",
             "geometry": {
@@ -47,13 +48,16 @@ def write_geojson(graph: Graph, layers: Sequence[Layer], path: str) -> None:
             f"{path}: GeoJSON is in degrees of longitude and latitude, but this has the graph's "
             "own x and y; set their coordinate system in the program that opens it"
         )
-    credit = extras_of(graph).credit
-    opening = json.dumps(
-        {"type": "FeatureCollection", **({"attribution": credit} if credit else {})}
-    )
+    collection = {"type": "FeatureCollection"}
+    if credit := extras_of(graph).credit:
+        collection["attribution"] = credit
+    # The object is left open, so that the features can be written one at a time.
+    opening = json.dumps(collection).removesuffix("}")
     with replacing(path) as file:
-        file.write(f'{opening[:-1]}, "features": ['.encode())
-        features = (feature for layer in layers for feature in _features(graph, layer))
-        for number, feature in enumerate(features):
-            file.write(f"{',' * bool(number)}\n{json.dumps(feature, default=str)}".encode())
+        file.write(f'{opening}, "features": ['.encode())
+        separator = "\n"
+        for layer in layers:
+            for feature in _features(graph, layer):
+                file.write((separator + json.dumps(feature, default=str)).encode())
+                separator = ",\n"
         file.write(b"\n]}\n")

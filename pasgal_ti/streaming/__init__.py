@@ -1,4 +1,4 @@
-"""Connected components of edges that fit in no one memory.
+"""Connected components of a table of edges that is too large for memory.
 
 Our kernels cut each batch of edges down to a spanning forest, in which every vertex points to the
 least label of its component. Forests are merged in the same way, so only the vertices need fit.
@@ -25,8 +25,8 @@ from .parts import Parts, column_names, parts_of
 IN_FLIGHT = 8  # More parts at once keep more workers busy, and fewer take less memory.
 
 
-def _solved(method: str, batches: list[Batch]) -> tuple[Any, Any]:
-    """The ids in order, and the component of each."""
+def _components_in(method: str, batches: list[Batch]) -> tuple[Any, Any]:
+    """Return the sorted ids of these edges, and the component of each."""
     sources = [piece for batch in batches for piece in batch.sources]
     targets = [piece for batch in batches for piece in batch.targets]
     graph = graph_of(edges_of_ids(sources, targets, None), True)
@@ -34,20 +34,30 @@ def _solved(method: str, batches: list[Batch]) -> tuple[Any, Any]:
 
 
 def _merged(method: str, *batches: Batch | None) -> Batch | None:
-    if not (present := [batch for batch in batches if batch]):
+    """Return a forest with the components of these batches, or None if they have no edges."""
+    present = [batch for batch in batches if batch]
+    if not present:
         return None
-    labels, components = _solved(method, present)
-    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(components), prepend=-1))
-    return Batch(ids_at(labels, np.arange(len(labels))), ids_at(labels, firsts[components]))
+    labels, components = _components_in(method, present)
+    # Components are numbered in the order of their least vertices, so each new maximum is a root.
+    highest_so_far = np.maximum.accumulate(components)
+    roots = np.flatnonzero(np.diff(highest_so_far, prepend=-1))
+    vertices = np.arange(len(labels))
+    return Batch(sources=ids_at(labels, vertices), targets=ids_at(labels, roots[components]))
 
 
 def _reduced(method: str, batches: Iterable[Batch | None]) -> Batch | None:
-    """Batches wait until they are as long as the forest, so each row is merged about twice."""
-    forest, waiting = None, []
+    """Merge a stream of batches into one forest.
+
+    Batches wait until they are as long as the forest, so that each row is merged about twice.
+    """
+    forest = None
+    waiting = []
     for batch in filter(None, batches):
         waiting.append(batch)
         if sum(map(len, waiting)) >= len(forest or ()):
-            forest, waiting = _merged(method, forest, *waiting), []
+            forest = _merged(method, forest, *waiting)
+            waiting = []
     return _merged(method, forest, *waiting) if waiting else forest
 
 
@@ -63,14 +73,15 @@ def _forest_of_partition(method: str, executor: Any, partition: Any) -> Batch | 
     return forest
 
 
-def _here(parts: Parts) -> Iterator[Batch]:
+def _read_here(parts: Parts) -> Iterator[Batch]:
+    """Yield the batches of all parts in this process, and report the progress."""
     for done, part in enumerate(parts.readers):
         for batch in part():
             meter.report("streaming", done, len(parts.readers))
             yield batch
 
 
-def _on_executor(executor: Any, parts: Parts, method: str) -> Iterator[Batch | None]:
+def _forests_from_executor(executor: Any, parts: Parts, method: str) -> Iterator[Batch | None]:
     calls = [partial(_forest_of, method, part) for part in parts.readers]
     for done, forest in enumerate(as_finished(executor, calls, IN_FLIGHT), 1):
         meter.report("streaming", done, len(calls))
@@ -79,21 +90,21 @@ def _on_executor(executor: Any, parts: Parts, method: str) -> Iterator[Batch | N
 
 def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
     if executor is None:
-        forest = _reduced(method, _here(parts))
+        forest = _reduced(method, _read_here(parts))
     elif cluster := dask_of(executor):
         from dask.delayed import delayed
 
         tasks = [delayed(partial(_forest_of, method, part))() for part in parts.readers]
         forest = merged_by_dask(tasks, partial(_merged, method), cluster)
     else:
-        forest = _reduced(method, _on_executor(executor, parts, method))
+        forest = _reduced(method, _forests_from_executor(executor, parts, method))
     if forest and parts.ids_may_be_floats:  # Only all ids together show whether 2.0 is 2.
         whole_numbers_as_integers(forest.sources, forest.targets)
     return forest
 
 
 def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | None:
-    """One computation for all partitions, since they may share steps such as a shuffle."""
+    """Reduce all partitions in one computation, since they may share steps such as a shuffle."""
     from dask.base import get_scheduler
     from dask.delayed import delayed
 
@@ -106,6 +117,7 @@ def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | Non
 
 
 def components_of(table: Any, source: Any, target: Any, executor: Any, method: str) -> pa.Table:
+    """Return a table with each label of the edges, and its component."""
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
     if hasattr(table, "to_delayed"):
@@ -115,32 +127,38 @@ def components_of(table: Any, source: Any, target: Any, executor: Any, method: s
         forest = _forest_of_parts(parts_of(table, source, target), executor, method)
     if not forest:
         return table_of({"label": np.empty(0, np.int64), "component": np.empty(0, np.int32)})
-    labels, components = _solved(method, [forest])
+    labels, components = _components_in(method, [forest])
     return table_of({"label": labels, "component": components})
 
 
 def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) -> str | None:
-    """A second pass: no edge may join two components, and a plain union-find finds no more."""
+    """Read the edges again, and say what is wrong with their components, or return None.
+
+    No edge may join two components, and a plain union-find must find no more of them.
+    """
     labels, components = numpy_of(result["label"]), numpy_of(result["component"])
-    known, parents = Labels(labels), list(range(len(labels)))
+    known = Labels(labels)
+    parents = list(range(len(labels)))
     label_type = result["label"].type
 
     def root(vertex: int) -> int:
         while parents[vertex] != vertex:
-            parents[vertex] = vertex = parents[parents[vertex]]
+            grandparent = parents[parents[vertex]]
+            parents[vertex] = grandparent
+            vertex = grandparent
         return vertex
 
     def vertices(ids: list[Any]) -> Any:
         pieces = [arrow_of(piece).cast(label_type) for piece in ids]
-        return known.index(numpy_of(pa.chunked_array(pieces, label_type)))
+        return np.asarray(known.index(numpy_of(pa.chunked_array(pieces, label_type))))
 
-    for batch in filter(None, _here(parts_of(table, source, target))):
+    for batch in filter(None, _read_here(parts_of(table, source, target))):
         if pa.types.is_integer(label_type):
             whole_numbers_as_integers(batch.sources, batch.targets)
-        ends = vertices(batch.sources), vertices(batch.targets)
-        if (components[ends[0]] != components[ends[1]]).any():
+        sources, targets = vertices(batch.sources), vertices(batch.targets)
+        if (components[sources] != components[targets]).any():
             return "an edge joins two components"
-        for first, second in zip(*(np.asarray(side).tolist() for side in ends), strict=True):
+        for first, second in zip(sources.tolist(), targets.tolist(), strict=True):
             parents[root(first)] = root(second)
     count = sum(vertex == parent for vertex, parent in enumerate(parents))
     return None if count == components.max(initial=-1) + 1 else "a component is not connected"

@@ -15,6 +15,8 @@ BATCH_ROWS = 1 << 19  # Larger batches take more memory, and smaller ones more c
 
 @dataclass(frozen=True)
 class Batch:
+    """Edges between ids as the table gives them. Each side is a list of arrays."""
+
     sources: Ids
     targets: Ids
 
@@ -23,17 +25,18 @@ class Batch:
 
 
 Part = Callable[[], Iterator[Batch]]
-"""What one worker reads. It can be pickled."""
+"""A part yields the batches that one worker reads. It can be pickled, to be sent there."""
 
 
 def ids_at(labels: Array, vertices: Array) -> Ids:
+    """Return the labels of these vertices, as one side of a batch."""
     if labels.dtype.kind in "iu":
         return [labels[vertices]]
     return [taken(arrow_of(labels), vertices)]
 
 
 def batches_of_table(table: Any, source: Any, target: Any) -> Iterator[Batch]:
-    """The ids mean what they mean to `Graph.from_table`."""
+    """Cut a table into batches, taking its ids as `Graph.from_table` does."""
     sources, targets = _plain_ids(table, source, target) or _numbered_ids(table, source, target)
     for first in range(0, len(sources), BATCH_ROWS):
         rows = slice(first, first + BATCH_ROWS)
@@ -41,7 +44,10 @@ def batches_of_table(table: Any, source: Any, target: Any) -> Iterator[Batch]:
 
 
 def _plain_ids(table: Any, source: Any, target: Any) -> list[Any]:
-    """The two columns if they are ids as they stand, which spares numbering them twice."""
+    """Return the two columns if they are ids as they stand, and otherwise an empty list.
+
+    That spares numbering the ids twice.
+    """
     if not isinstance(table, pa.RecordBatch):
         return []
     columns = [table.column(find_column(table.schema.names, key)) for key in (source, target)]
@@ -55,6 +61,7 @@ def _plain_ids(table: Any, source: Any, target: Any) -> list[Any]:
 
 
 def _numbered_ids(table: Any, source: Any, target: Any) -> list[Any]:
+    """Return the two columns of ids by way of `Graph.from_table`'s checks and conversions."""
     edges = edges_of_table(table, source, target, None)
     labels = edges.labels.array
     return [*ids_at(labels, edges.sources), *ids_at(labels, edges.targets)]

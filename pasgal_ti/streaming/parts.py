@@ -1,5 +1,6 @@
 """Cutting files, datasets and data frames into parts, each of which yields batches of edges."""
 
+import errno
 import glob
 import math
 import os
@@ -25,7 +26,9 @@ from ..io.tables.rows import Pieces
 from ..io.text import blocks
 from .batches import BATCH_ROWS, Batch, Part, batches_of_table
 
-PART_ROWS = 1 << 24  # of a Parquet file, as far as its row groups allow
+# A Parquet file is cut into parts of about this many rows, as far as its row groups allow.
+# Smaller parts keep more workers busy, and larger ones leave fewer forests to merge.
+PART_ROWS = 1 << 24
 
 _OPTION_OF_READ = re.compile(r"\(--(?!(source|target)-column)")
 _ONLY_FOR_READ = (
@@ -35,6 +38,8 @@ _ONLY_FOR_READ = (
 
 @dataclass(frozen=True)
 class Parts:
+    """The parts of a table of edges, which can be read in any order and in any process."""
+
     readers: list[Part]
     ids_may_be_floats: bool = False  # In text files, 2.0 may stand for the id 2.
 
@@ -47,11 +52,13 @@ def column_names(names: Sequence[Any], source: Any, target: Any) -> list[Any]:
 
 
 def _with_usable_advice(message: str) -> str:
+    """Add a caveat to a message that advises an option which only `read` has."""
     return message + _ONLY_FOR_READ if _OPTION_OF_READ.search(message) else message
 
 
 @contextmanager
 def _streamed(path: str, options: Options) -> Iterator[Source]:
+    """Open a file to be read in blocks, and pass on its errors and warnings."""
     try:
         with opened(path, options, streamed=True) as source:
             yield source
@@ -87,6 +94,7 @@ def _read_text(path: str, options: Options, layout: Layout) -> Iterator[Batch]:
 
 
 def _on_side(side: str, ids: Ids) -> Ids:
+    """Prefix ids with their side, as the two sides of a bipartite graph may share numbers."""
     return [pc.utf8_replace_slice(arrow_of(i).cast(pa.large_string()), 0, 0, side) for i in ids]
 
 
@@ -113,13 +121,16 @@ def _parts_of_dataset(dataset: Any, source: Any, target: Any) -> Parts:
 
 
 def _files_at(name: str) -> list[str]:
-    if Path(name).is_dir():  # as Spark and Arrow do, without _SUCCESS and the like
+    """Return the files that a path, a folder or a glob pattern stands for."""
+    if Path(name).is_dir():
+        # Like Spark and Arrow, this skips names that start with . or _, such as _SUCCESS.
         below = (path.relative_to(name) for path in Path(name).rglob("*") if path.is_file())
-        found = [str(name / path) for path in below if all(p[0] not in "._" for p in path.parts)]
+        visible = (path for path in below if not any(part[0] in "._" for part in path.parts))
+        found = [str(name / path) for path in visible]
     else:
         found = [name] if Path(name).exists() else glob.glob(name)
     if not found:
-        raise FileNotFoundError(2, "no such file", name)
+        raise FileNotFoundError(errno.ENOENT, "no such file", name)
     return sorted(found)
 
 
@@ -145,7 +156,8 @@ def _parts_of_text(path: str, source: Source) -> Parts:
         source.options = replace(source.options, header=True)  # The caller has no way to say it.
         layout = layout_of(source)
         source.doubt("the first row is taken as a header; if it is an edge, put a header above it")
-    return Parts([partial(_read_text, path, source.options, layout)], not layout.dialect.is_exact)
+    reader = partial(_read_text, path, source.options, layout)
+    return Parts([reader], ids_may_be_floats=not layout.dialect.is_exact)
 
 
 def _parts_of_file(path: str, options: Options) -> Parts:
@@ -165,15 +177,17 @@ def _parts_of_file(path: str, options: Options) -> Parts:
 def _parts_of_files(names: Sequence[Any], source: Any, target: Any) -> Parts:
     # Only a block of a file is held at a time, so it may unpack to any size.
     options = Options(weight=False, max_expansion=math.inf)
-    if (source, target) != ("source", "target"):  # With the defaults, they are found as by `read`.
+    # With the default names, the columns are found as `read` finds them.
+    if (source, target) != ("source", "target"):
         options = replace(options, source=source, target=target)
     paths = (os.path.abspath(path) for name in names for path in _files_at(os.fspath(name)))
     files = [_parts_of_file(path, options) for path in paths]
     readers = [reader for file in files for reader in file.readers]
-    return Parts(readers, all(file.ids_may_be_floats for file in files))
+    return Parts(readers, ids_may_be_floats=all(file.ids_may_be_floats for file in files))
 
 
 def parts_of(table: Any, source: Any, target: Any) -> Parts:
+    """Cut files, an Arrow dataset or a data frame into parts."""
     if isinstance(table, (str, os.PathLike)):
         return _parts_of_files([table], source, target)
     if isinstance(table, (list, tuple)):
