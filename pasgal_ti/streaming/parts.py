@@ -24,6 +24,7 @@ from ..io.tables.columns import columns_by_name
 from ..io.tables.layout import Layout, layout_of
 from ..io.tables.rows import Pieces
 from ..io.text import blocks
+from ..runtime import meter
 from .batches import BATCH_ROWS, Batch, Part, batches_of_table
 
 # A Parquet file is cut into parts of about this many rows, as far as its row groups allow.
@@ -42,6 +43,14 @@ class Parts:
 
     readers: list[Part]
     ids_may_be_floats: bool = False  # In text files, 2.0 may stand for the id 2.
+
+
+def read_here(parts: Parts) -> Iterator[Batch]:
+    """Yield the batches of all parts in this process, and report the progress."""
+    for done, part in enumerate(parts.readers):
+        for batch in part():
+            meter.report("streaming", done, len(parts.readers))
+            yield batch
 
 
 def column_names(names: Sequence[Any], source: Any, target: Any) -> list[Any]:
