@@ -53,6 +53,8 @@ class Call:
         self.question = question
         self.method = resolve(question, method, options or {})
         self._options = checked_options(self.method, options or {})
+        if method == "auto" and meter.is_heeded() and (advice := question._advice()):
+            meter.hint(advice)
         self._counts = meter.Counts()
         self._arguments: tuple[Any, ...] | None = None  # while the answer is still to be adapted
 
@@ -64,9 +66,11 @@ class Call:
         question, graph = self.question, self.question.graph
         if not graph.num_vertices:
             return None
-        if isinstance(question, Divisible) and question.executor is not None:
+        # The attribute is looked at first, since checking a protocol is slow beside a small call.
+        if getattr(question, "executor", None) is not None and isinstance(question, Divisible):
             return self._run_in_parts(question)
-        prepared, self._arguments = prepared_for(self.method, graph), question.arguments()
+        prepared = prepared_for(self.method, graph)
+        self._arguments = question.arguments()
         with meter.counting() as self._counts:
             return self.method._answer(prepared, self._arguments, self._options)
 
@@ -92,12 +96,13 @@ class Call:
             raise TypeError(
                 f"executor must be an Executor or a Dask client, not {question.executor!r}"
             )
-        graph = question.graph
-        if not self.method.requires and isinstance(
-            prepared := prepared_for(self.method, graph), Graph
-        ):
-            graph = prepared  # so that no worker prepares it again
-        task = partial(_run_part, question.name, self.method.name, self._options)
+        graph = self.question.graph
+        if not self.method.requires:
+            prepared = prepared_for(self.method, graph)
+            # The workers get the prepared graph, so that none of them prepares it again.
+            if isinstance(prepared, Graph):
+                graph = prepared
+        task = partial(_run_part, self.question.name, self.method.name, self._options)
         answers = share_out(question.executor, graph, task, question.parts(MOST_PARTS))
         return question.joined(answers, MOST_PARTS)
 

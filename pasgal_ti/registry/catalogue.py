@@ -11,7 +11,8 @@ from contextlib import suppress
 from types import ModuleType
 from typing import Any, TypeVar
 
-from .method import Method
+from ..graph.unsuited import UnsuitedError
+from .method import Method, prepared_for
 from .problem import Problem
 
 ENTRY_POINTS = "pasgal_ti.methods"
@@ -95,15 +96,10 @@ def register(method: Entry) -> Entry:
 
 
 def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
-    """The method to run. Given options, `auto` takes one that has them."""
+    """The method to run. For `auto`, this also prepares a choice that may have to be given up."""
     problem = question.name
     if name == "auto":
-        choice = question.choose()
-        fitting = _fitting(_holding(problem, choice), choice, options)
-        fitting = fitting or _fitting(_of(problem), choice, options)
-        if not fitting:
-            raise ValueError(_no_such_options(problem, options))
-        name = fitting[0].name
+        name = _prepared_or_fallback(question, _chosen(question, options))
     method = get(problem, name)
     if not method.available:
         needs = " and ".join(method.requires)
@@ -111,11 +107,39 @@ def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
     return method
 
 
+def _chosen(question: Problem, options: Mapping[str, Any]) -> Method:
+    """The problem's own choice, or else the first of its methods that has all the options."""
+    problem = question.name
+    choice = question.choose()
+    fitting = _fitting(_holding(problem, choice), choice, options)
+    if not fitting:
+        fitting = _fitting(_of(problem), choice, options)
+    if not fitting:
+        raise ValueError(_no_such_options(problem, options))
+    return fitting[0]
+
+
+def _prepared_or_fallback(question: Problem, chosen: Method) -> str:
+    """The name of the chosen method, or of the problem's fallback if preparing it fails."""
+    if question._fallback is None or not question.graph.num_vertices:
+        return chosen.name
+    try:
+        prepared_for(chosen, question.graph)
+    except (UnsuitedError, MemoryError):
+        return question._fallback
+    return chosen.name
+
+
 def _fitting(
     known: Mapping[str, Method], choice: str | None, options: Mapping[str, Any]
 ) -> list[Method]:
-    ranked = [known[name] for name in (choice or "", *known) if name in known]
-    return [m for m in ranked if options.keys() <= {option.name for option in m.options}]
+    """The methods that have all the options, with `choice` first."""
+    candidates = [known[name] for name in (choice or "", *known) if name in known]
+    return [
+        method
+        for method in candidates
+        if options.keys() <= {option.name for option in method.options}
+    ]
 
 
 def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -53,7 +53,9 @@ class Problem:
     many_searches: ClassVar[bool] = False
     """Whether one question is a batch of searches, which `pick` keeps to a few seconds."""
     _result_keeps_graph: ClassVar[bool] = True
-    """If it does not, a SciPy matrix is read in place."""
+    """Whether a result refers to the graph. If it does not, a SciPy matrix is read in place."""
+    _fallback: ClassVar[str | None] = None
+    """The method that `auto` runs if the chosen one's `prepare` is refused or runs out of memory."""
 
     @classmethod
     def pick(
@@ -102,6 +104,10 @@ class Problem:
         """What a map shows. By default the rows, at the vertices that they name."""
         return [layer_of(self, self.rows(result))]
 
+    def _advice(self) -> str | None:
+        """A hint for the user of a command who left the choice of method to `auto`."""
+        return None
+
     def _per_vertex(self, answer: Any, dtype: type) -> Array:
         values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)
         if values.shape != (self.graph.num_vertices,):
@@ -118,27 +124,26 @@ class Problem:
         return f"{wrong:,} values differ from {whose}" if wrong else None
 
 
-@dataclass(eq=False)
-class Divisible(Problem):
-    """A problem whose searches an executor can share out, whatever the method."""
+@runtime_checkable
+class Divisible(Protocol):
+    """What a problem has if an executor can share out its searches, whatever the method."""
 
-    executor: Any = field(default=None, kw_only=True)
-
-    many_searches = True
+    executor: Any
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
-        """The arguments of at most so many runs."""
-        raise NotImplementedError
+        """Split the question into about `most` runs, and return the arguments of each."""
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
-        """The whole answer from those of the parts, which come numbered and in any order."""
-        raise NotImplementedError
+        """Make the whole answer from those of the parts, which come numbered and in any order."""
 
 
-@cache
-def parameters_of(kind: type) -> tuple[str, ...]:
+def _parameters_of(kind: type) -> tuple[str, ...]:
     """The names of a problem's fields that a question sets, apart from the graph."""
     return tuple(own.name for own in fields(kind)[1:] if own.init)
+
+
+# The annotation keeps the signature, which `cache` hides from a type checker.
+parameters_of: Callable[[type], tuple[str, ...]] = cache(_parameters_of)
 
 
 def layer_of(question: Problem, rows: Columns) -> Layer:

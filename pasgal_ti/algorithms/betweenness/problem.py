@@ -15,23 +15,35 @@ from ...registry import Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import Array, Floats, Ints, memory, meter
-from ..checking.certificates import certified_row
+from ...runtime import Array, Floats, Ints, memory
+from ..checking.distances import certified_rows
 from ..checking.lengths import require_exact_searches
 from ..checking.queries import slices, without_repeats
 from ..many_searches.centrality import SCORES_AGREE, Centrality, counts_hops
 from ..many_searches.sinks import affordable_workers
 
-SWEPT_CELL = 6.0  # with the tight arcs' listing, which a bounded search does not make for all
+# One swept distance costs this many nanoseconds. That includes listing the tight arcs, which a
+# sweep does for the whole graph, and a bounded search only for what it reached.
+SWEPT_CELL = 6.0
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class BetweennessResult:
+    """How many shortest paths run through each vertex and along each edge.
+
+    Attributes
+    ----------
+    scores : ndarray of float64
+        The betweenness of each vertex.
+    edge_scores : ndarray of float64
+        The betweenness of each edge, in the order of the graph's `edges()`.
+    stats : Stats
+        How the result came about.
+    """
+
     scores: Floats
-    """By vertex."""
     edge_scores: Floats
-    """In the order of the graph's `edges()`."""
     stats: Stats
 
     def __repr__(self) -> str:
@@ -39,9 +51,12 @@ class BetweennessResult:
 
 
 def workers_for(graph: Graph, sources: Ints, vertex_bytes: int, arc_bytes: int) -> int:
-    """The bytes are those that a method takes besides the flows."""
-    size, arcs = graph.num_vertices, out_rows(graph).num_arcs
-    each, words = (32 + vertex_bytes) * size + (8 + arc_bytes) * arcs, max(4 * size, 2 * arcs) + 64
+    """How many threads memory allows, if each needs these bytes for its search besides `Flows`."""
+    size = graph.num_vertices
+    arcs = out_rows(graph).num_arcs
+    each = (32 + vertex_bytes) * size + (8 + arc_bytes) * arcs
+    # This is one thread's share of the longest array, which 32-bit indices must cover.
+    words = max(4 * size, 2 * arcs) + 64
     memory.require_indexable(words, "numbers for each worker of betweenness")
     memory.require(each, "betweenness")
     return min(affordable_workers(graph, len(sources), each // size), memory.INDEX_LIMIT // words)
@@ -82,7 +97,7 @@ class Betweenness(Centrality):
     def choose(self) -> str:
         if counts_hops(self.graph):
             return "bfs"
-        return "hierarchy" if self._sweeps_pay("dijkstra", 1, SWEPT_CELL) else "dijkstra"
+        return self._sweeps_or_searches(SWEPT_CELL)
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
         return [(self.sources[part], self.limit) for part in slices(len(self.sources), most, 32)]
@@ -90,19 +105,22 @@ class Betweenness(Centrality):
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
         by_vertex, by_arc = self._nothing()
         for _, (through, along) in answers:
-            by_vertex, by_arc = by_vertex + through, by_arc + along
+            by_vertex += through
+            by_arc += along
         return by_vertex, by_arc
 
     def _nothing(self) -> tuple[Floats, Floats]:
         return np.zeros(self.graph.num_vertices), np.zeros(out_rows(self.graph).num_arcs)
 
     def _factors(self) -> tuple[Floats | float, float]:
-        """From flows to the scores of vertices, and of edges."""
+        """The factors that turn flows into the scores of vertices, and into those of edges."""
         size = self.graph.num_vertices
         is_sample = len(self.sources) < len(self._population)
         scale = len(self._population) / len(self.sources) if is_sample else 1.0
         if not self.normalized:
-            return (scale if self.graph.directed else scale / 2,) * 2
+            # An undirected pair was counted from both of its ends.
+            factor = scale if self.graph.directed else scale / 2
+            return factor, factor
         vertex_scale = self._scales_by_vertex() if is_sample else scale
         return vertex_scale / max((size - 1) * (size - 2), 1), scale / max(size * (size - 1), 1)
 
@@ -114,21 +132,25 @@ class Betweenness(Centrality):
         return others / np.maximum(drawn, 1)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> BetweennessResult:
-        (by_vertex, flows), factors = answer or self._nothing(), self._factors()
+        by_vertex, flows = answer or self._nothing()
+        per_vertex, per_edge = self._factors()
+        # An undirected edge gets the flows of both its arcs.
         if len(flows) > self.graph.num_edges:
             flows = np.bincount(positions_of(self.graph, slice(None)), flows)
-        return BetweennessResult(by_vertex * factors[0], flows * factors[1], stats())
+        return BetweennessResult(by_vertex * per_vertex, flows * per_edge, stats())
 
     def essence(self, result: BetweennessResult) -> Array:
         return np.concatenate([result.scores, result.edge_scores])
 
     def fault_in(self, result: BetweennessResult) -> str | None:
         """Flows times lengths add up to the distances, and flow is conserved at each vertex."""
-        graph, size = self.graph, self.graph.num_vertices
+        graph = self.graph
+        size = graph.num_vertices
         if result.scores.shape != (size,) or result.edge_scores.shape != (graph.num_edges,):
             return "there is not one score for each vertex and edge"
         per_vertex, per_edge = self._factors()
-        passing, flows = result.scores / per_vertex, result.edge_scores / per_edge
+        passing = result.scores / per_vertex
+        flows = result.edge_scores / per_edge
         starting, ending, total = self._ends_and_length_of_all_pairs()
         weights = graph.edge_weights()
         lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
@@ -147,9 +169,8 @@ class Betweenness(Centrality):
         """How many pairs start at each vertex, how many end there, and their total distance."""
         starting, ending = np.zeros((2, self.graph.num_vertices))
         total = 0.0
-        for done, source in enumerate(self.sources):
-            meter.report("verifying", done, len(self.sources))
-            row = certified_row(self.graph, source, self.limit)
+        rows = certified_rows(self.graph, self.sources, self.limit)
+        for source, row in zip(self.sources, rows, strict=True):
             reached = row < np.inf
             reached[source] = False
             starting[source] = np.count_nonzero(reached)

@@ -1,12 +1,12 @@
-"""Checks that need no second solver."""
+"""Certificates of shortest paths: conditions that only the right answer of a search can meet."""
 
 import numpy as np
 
-from ... import registry
-from ...graph import Graph
+from ...graph import Graph, validate
 from ...graph.derived import name_arc
 from ...graph.inner import arc_weights, labels_of, out_rows
 from ...parallel.lookup import arcs_between
+from ...parallel.primitives import distinct
 from ...runtime import Array, Floats, Ints
 
 
@@ -20,15 +20,16 @@ def fault_in_distances(
         return "a source is not at distance 0, or a distance is negative"
     if (distances[reached] > limit).any():
         return "a distance lies beyond the limit"
-    tails, heads = out_rows(graph).sources(), out_rows(graph).targets
+    tails = out_rows(graph).sources()
+    heads = out_rows(graph).targets
     with np.errstate(over="ignore"):
         offers = distances[tails] + (1 if lengths is None else lengths)
-    if (shorter := (offers < distances[heads]) & (offers <= limit)).any():
+    shorter = (offers < distances[heads]) & (offers <= limit)
+    if shorter.any():
         return f"the edge {name_arc(graph, int(shorter.argmax()))} gives a shorter distance"
     tight = (offers == distances[heads]) & reached[heads]
-    if (
-        stray := reached & ~reach_along(graph.num_vertices, tails[tight], heads[tight], sources)
-    ).any():
+    stray = reached & ~reach_along(graph.num_vertices, tails[tight], heads[tight], sources)
+    if stray.any():
         return f"no path is as short as the distance to {labels_of(graph).at(int(stray.argmax()))}"
     return None
 
@@ -57,15 +58,22 @@ def fault_in_parents(
 
 def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
     """The distances from one vertex, checked by their certificate."""
+    # The problems of a single search import this module, so their methods are imported late.
+    from ..sssp.sequential import dijkstra
+
     sources = np.array([source], np.int32)
-    row = registry.get("sssp", "sequential").run(graph, sources, limit)
+    row = dijkstra(graph, sources, limit)
     fault = fault_in_distances(graph, arc_weights(graph), row, sources, limit)
     assert fault is None, fault
     return row
 
 
 def reach_along(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
+    """For each of `size` vertices, whether the given arcs lead to it from one of the sources."""
+    from ..bfs.sequential import queue_search
+
     if not size:
         return np.zeros(0, bool)
-    arcs = Graph.from_edges(tails, heads, num_vertices=size)
-    return registry.solve("bfs", arcs, "sequential", source=sources).distances >= 0
+    graph = Graph.from_edges(tails, heads, num_vertices=size)
+    starts = distinct(validate.vertices(sources, size, "source"))
+    return queue_search(graph, starts, None) >= 0

@@ -8,7 +8,8 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
 from ...graph.weights import EXACT_LIMIT
-from ...runtime import Floats, Ints
+from ...parallel.primitives import distinct
+from ...runtime import Array, Floats, Ints
 
 
 def arc_lengths(graph: Graph) -> Floats:
@@ -25,8 +26,21 @@ def may_be_rounded(graph: Graph, distances: Floats) -> bool:
     return bool(((distances >= EXACT_LIMIT) & (distances < np.inf)).any())
 
 
+def require_exact_pairs(graph: Graph, distances: Array, sources: Array, targets: Array) -> None:
+    """Raise if a distance stands for an integer above 2^53. The ends broadcast to `distances`."""
+    if not may_be_rounded(graph, distances):
+        return
+    doubtful = (distances >= EXACT_LIMIT) & (distances < np.inf)
+    starts = np.broadcast_to(sources, distances.shape)[doubtful]
+    ends = np.broadcast_to(targets, distances.shape)[doubtful]
+    search = registry.get("sssp", "delta").run
+    for source in distinct(starts):
+        row = search(graph, np.array([source], np.int32), None)
+        require_unrounded(graph, row, ends[starts == source])
+
+
 def require_exact_eccentricities(graph: Graph, sources: Ints, eccentricities: Floats) -> None:
-    """From 2^53 on, two different sums of integers can look like a tie."""
+    """Raise if an eccentricity reaches 2^53, where different sums of integers can look tied."""
     if may_be_rounded(graph, eccentricities):
         source = labels_of(graph).at(sources[eccentricities.argmax()])
         raise ValueError(
@@ -36,9 +50,10 @@ def require_exact_eccentricities(graph: Graph, sources: Ints, eccentricities: Fl
 
 
 def require_exact_searches(graph: Graph, sources: Ints, limit: float | None) -> None:
-    """The same check, for a problem whose answer does not show its distances."""
+    """Raise if a search reaches 2^53. This serves problems whose answers show no distances."""
     if (limit is None or limit >= EXACT_LIMIT) and may_round_integers(graph):
-        registry.solve("closeness", graph, sources=sources, limit=limit)  # This makes the check.
+        # Closeness finds the eccentricities, and its result checks them.
+        registry.solve("closeness", graph, sources=sources, limit=limit)
 
 
 def may_round_integers(graph: Graph) -> bool:
@@ -60,15 +75,18 @@ def require_unrounded(graph: Graph, distances: Floats, wanted: Any = slice(None)
         return
     # 2^53 + 1 rounds to 2^53, so a distance of 2^53 is exact only if exact sums lead to it.
     weights = np.asarray(arc_weights(graph))
-    sources, targets = out_rows(graph).sources(), out_rows(graph).targets
-    arcs = np.flatnonzero((distances[targets] == EXACT_LIMIT) & (distances[sources] <= EXACT_LIMIT))
-    arcs = arcs[weights[arcs] == EXACT_LIMIT - distances[sources[arcs]].astype(np.int64)]
+    tails = out_rows(graph).sources()
+    heads = out_rows(graph).targets
+    arcs = np.flatnonzero((distances[heads] == EXACT_LIMIT) & (distances[tails] <= EXACT_LIMIT))
+    missing = EXACT_LIMIT - distances[tails[arcs]].astype(np.int64)
+    arcs = arcs[weights[arcs] == missing]
     exact = (distances < EXACT_LIMIT) | (distances == np.inf)
-    while len(gained := targets[arcs][exact[sources[arcs]] & ~exact[targets[arcs]]]):
-        exact[gained] = True
-    if len(rounded := np.arange(len(exact))[wanted][~exact[wanted]]):
+    # Exactness spreads along the arcs that fit, which may include chains of zero weights.
+    while (spreading := exact[tails[arcs]] & ~exact[heads[arcs]]).any():
+        exact[heads[arcs[spreading]]] = True
+    rounded = np.arange(len(exact))[wanted][~exact[wanted]]
+    if len(rounded):
         raise ValueError(
             f"the distance to {labels_of(graph).at(rounded[0])} is above 2^53, and a float64 "
-            "cannot "
-            "hold it exactly; pass the weights as floats to accept rounding"
+            "cannot hold it exactly; pass the weights as floats to accept rounding"
         )

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -14,10 +15,12 @@ from ...graph.warning import warn
 from ...parallel.primitives import distinct
 from ...runtime import Ints
 
-COMPARED_ARCS = 1 << 25  # that the picked searches of one run cover; SciPy takes a second or two
+# The searches that a comparison picks cover about this many arcs, which takes SciPy a second or two.
+COMPARED_ARCS = 1 << 25
 
 
 def vertices_in(graph: Graph, values: Any, what: str) -> Ints:
+    """The argument `what` as an array of vertices."""
     if isinstance(values, (tuple, frozenset)) and labels_of(graph).has(values):
         warn(
             f"{what} {values!r} is taken as {len(values)} vertices, though it is also a label; "
@@ -27,11 +30,10 @@ def vertices_in(graph: Graph, values: Any, what: str) -> Ints:
 
 
 def all_or(graph: Graph, values: Any, what: str) -> Ints:
-    return (
-        np.arange(graph.num_vertices, dtype=np.int32)
-        if values is None
-        else vertices_in(graph, values, what)
-    )
+    """The argument `what` as an array of vertices, where None stands for all."""
+    if values is None:
+        return np.arange(graph.num_vertices, dtype=np.int32)
+    return vertices_in(graph, values, what)
 
 
 def without_repeats(graph: Graph, vertices: Ints, what: str) -> Ints:
@@ -50,7 +52,8 @@ def checked_limit(limit: Any) -> float | None:
         raise TypeError(f"limit must be a number, not {limit!r}")
     if math.isnan(limit) or (bound := float(limit)) < 0:
         raise ValueError(f"limit must be 0 or more, not {limit}")
-    return math.nextafter(bound, 0) if bound > limit else bound  # never round a limit up
+    # A limit that no double holds is rounded down, so that nothing beyond it gets in.
+    return math.nextafter(bound, 0) if bound > limit else bound
 
 
 def central_vertices(graph: Graph, count: int, seed: int = 0) -> Ints:
@@ -65,23 +68,32 @@ def central_vertices(graph: Graph, count: int, seed: int = 0) -> Ints:
         tried = [members[0], degrees.argmax(), 0, *random.integers(0, graph.num_vertices, 5)]
         hops = (registry.solve("bfs", graph, source=vertex).distances for vertex in tried)
         reach = [np.count_nonzero(row >= 0) for row in hops]
-        members = (
-            members if reach[0] == max(reach) else np.array([tried[np.argmax(reach)]], np.int32)
-        )
+        if reach[0] < max(reach):
+            members = np.array([tried[np.argmax(reach)]], np.int32)
     return random.choice(members, count)
 
 
 def random_vertices(graph: Graph, count: int, seed: int) -> Ints:
-    """Distinct ones, as far as there are so many."""
+    """`count` distinct random vertices, or all if the graph has fewer."""
     size = graph.num_vertices
-    return np.random.default_rng(seed).choice(size, min(count, size), False).astype(np.int32)
+    chosen = np.random.default_rng(seed).choice(size, min(count, size), replace=False)
+    return chosen.astype(np.int32)
 
 
 def affordable_searches(graph: Graph, most: int = 1000) -> int:
-    return min(max(COMPARED_ARCS // (1 + graph.num_vertices + out_rows(graph).num_arcs), 4), most)
+    """How many searches a comparison picks on this graph."""
+    elements = 1 + graph.num_vertices + out_rows(graph).num_arcs
+    return min(max(COMPARED_ARCS // elements, 4), most)
 
 
 def slices(count: int, most: int, least: int = 16) -> list[slice]:
-    """At most so many parts of `count` searches, each enough to fill a worker's lanes."""
-    size = -(-max(least, -(-count // most)) // least) * least
+    """Cut `count` searches into at most `most` parts, in multiples of `least` to fill SIMD lanes."""
+    even_share = max(least, -(-count // most))
+    size = -(-even_share // least) * least
     return [slice(first, first + size) for first in range(0, count, size)]
+
+
+def answers_in_order(answers: Iterable[tuple[int, Any]]) -> list[Any]:
+    """The answers of numbered parts, which arrive in any order, in the order of the parts."""
+    by_part = dict(answers)
+    return [by_part[part] for part in sorted(by_part)]

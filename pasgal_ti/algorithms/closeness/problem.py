@@ -1,6 +1,5 @@
 """Closeness as a problem. An answer has a row for each source, with the four columns below."""
 
-import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -12,33 +11,46 @@ from ...graph.inner import labels_of
 from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import Array, Floats, Ints, meter
-from ..checking.certificates import certified_row
+from ...runtime import Array, Floats, Ints
+from ..checking.distances import certified_rows
 from ..checking.lengths import require_exact_eccentricities
-from ..checking.queries import slices
+from ..checking.queries import answers_in_order, slices
 from ..choosing import is_shallow
 from ..many_searches.centrality import SCORES_AGREE, Centrality, counts_hops
 
 REACHED, TOTAL, ECCENTRICITY, HARMONIC = COLUMNS = range(4)
-LEAST_BITWISE = 8  # sources; fewer do not repay the wide words
+# With fewer sources than this, most bits of the bitwise method's wide words would be idle.
+LEAST_BITWISE = 8
+# Adding one swept distance to the sums costs this many nanoseconds.
 SWEPT_CELL = 1.0
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class ClosenessResult:
-    """Each array has an entry for each source. Distances run outwards from it."""
+    """Sums over the distances outwards from each source. Each array has an entry for each source.
+
+    Attributes
+    ----------
+    scores : ndarray of float64
+        The closeness, reached / total · reached / (n - 1), as in NetworkX. It is 0 if total is 0.
+    reached : ndarray of int32
+        The number of other vertices within reach.
+    total : ndarray of float64
+        The sum of the distances to them.
+    eccentricity : ndarray of float64
+        The greatest of those distances.
+    harmonic : ndarray of float64
+        The sum of 1 / d over the distances d above 0.
+    stats : Stats
+        How the result came about.
+    """
 
     scores: Floats
-    """reached / total · reached / (n - 1), as in NetworkX; 0 if total is 0."""
     reached: Ints
-    """The number of other vertices within reach."""
     total: Floats
-    """The sum of their distances."""
     eccentricity: Floats
-    """The greatest of them."""
     harmonic: Floats
-    """The sum of 1 / d over those above 0."""
     stats: Stats
 
     def __repr__(self) -> str:
@@ -46,7 +58,7 @@ class ClosenessResult:
 
 
 def sums_of(row: Floats) -> list[float]:
-    """The columns, from one source's distances."""
+    """One source's four columns of an answer, from its distances to all vertices."""
     near = row[row < np.inf]
     return [len(near) - 1, near.sum(), near.max(), (1 / near[near > 0]).sum()]
 
@@ -61,22 +73,26 @@ class Closeness(Centrality):
         many = len(self.sources) >= LEAST_BITWISE
         if many and counts_hops(self.graph) and is_shallow(self.graph):
             return "bitwise"
-        return "hierarchy" if self._sweeps_pay("dijkstra", 1, SWEPT_CELL) else "dijkstra"
+        return self._sweeps_or_searches(SWEPT_CELL)
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
         return [(self.sources[part], self.limit) for part in slices(len(self.sources), most, 128)]
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
-        parts = [part for _, part in sorted(answers, key=operator.itemgetter(0))]
+        parts = answers_in_order(answers)
         return np.concatenate(parts) if parts else None
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ClosenessResult:
         table = np.reshape([] if answer is None else answer, (len(self.sources), len(COLUMNS)))
         reached, total, eccentricity, harmonic = table.T.astype(np.float64, order="C")
         require_exact_eccentricities(self.graph, self.sources, eccentricity)
-        scores = self._scores(reached, total)
         return ClosenessResult(
-            scores, reached.astype(np.int32), total, eccentricity, harmonic, stats()
+            scores=self._scores(reached, total),
+            reached=reached.astype(np.int32),
+            total=total,
+            eccentricity=eccentricity,
+            harmonic=harmonic,
+            stats=stats(),
         )
 
     def _scores(self, reached: Array, total: Floats) -> Floats:
@@ -87,17 +103,12 @@ class Closeness(Centrality):
         return np.column_stack([result.reached, result.total, result.eccentricity, result.harmonic])
 
     def fault_in(self, result: ClosenessResult) -> str | None:
-        for done, (source, found) in enumerate(
-            zip(self.sources, self.essence(result), strict=True)
-        ):
-            meter.report("verifying", done, len(self.sources))
-            if not np.allclose(
-                found, sums_of(certified_row(self.graph, source, self.limit)), SCORES_AGREE, 0
-            ):
+        rows = certified_rows(self.graph, self.sources, self.limit)
+        for source, found, row in zip(self.sources, self.essence(result), rows, strict=True):
+            if not np.allclose(found, sums_of(row), rtol=SCORES_AGREE, atol=0):
                 return f"the sums of {labels_of(self.graph).at(source)} are wrong"
-        if not np.allclose(
-            result.scores, self._scores(result.reached, result.total), SCORES_AGREE, 0
-        ):
+        expected = self._scores(result.reached, result.total)
+        if not np.allclose(result.scores, expected, rtol=SCORES_AGREE, atol=0):
             return "the scores do not follow from the sums"
         return None
 

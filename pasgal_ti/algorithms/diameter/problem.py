@@ -1,7 +1,7 @@
 """The diameter as a problem. An answer is its value and two vertices that far apart."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,18 +13,29 @@ from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array
 from ..checking.certificates import certified_row
+from ..checking.distances import are_close
 from ..checking.lengths import require_exact_eccentricities
-from ..many_searches.centrality import Measured
+from ..many_searches.centrality import as_measured
 from ..many_searches.weighted import Weighted
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class DiameterResult:
+    """The diameter of a graph, and two vertices that are so far apart.
+
+    Attributes
+    ----------
+    value : float
+        The greatest finite distance.
+    ends : tuple of int, or None
+        A source and a target at that distance. It is None if the graph has no vertices.
+    stats : Stats
+        How the result came about.
+    """
+
     value: float
-    """The greatest finite distance."""
     ends: tuple[int, int] | None
-    """A source and a target that are so far apart; None if there are no vertices."""
     stats: Stats
 
     def __repr__(self) -> str:
@@ -32,10 +43,16 @@ class DiameterResult:
 
 
 @registry.register
-class Diameter(Measured, Weighted):
+@dataclass(eq=False)
+class Diameter(Weighted):
     """Find the greatest finite distance."""
 
+    weighted: bool = field(default=True, kw_only=True)  # type: ignore[misc]
+
     name = "diameter"
+
+    def __post_init__(self) -> None:
+        self.graph = as_measured(self.graph, self.weighted)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> DiameterResult:
         value, ends = answer or (0, None)
@@ -49,14 +66,16 @@ class Diameter(Measured, Weighted):
     def fault_in(self, result: DiameterResult) -> str | None:
         """This takes every eccentricity, and so far longer than the answer did."""
         found = self.essence(result)
-        if result.ends and not self._are_close(
-            found, certified_row(self.graph, result.ends[0], None)[[result.ends[1]]]
-        ):
-            return "the ends are not that far apart"
-        greatest = registry.solve("closeness", self.graph).eccentricity.max(
-            initial=0, keepdims=True
-        )
-        return None if self._are_close(found, greatest) else f"some pair is {greatest[0]} apart"
+        if result.ends:
+            source, target = result.ends
+            row = certified_row(self.graph, source, None)
+            if not are_close(self.graph, found, row[[target]]):
+                return "the ends are not that far apart"
+        eccentricities = registry.solve("closeness", self.graph).eccentricity
+        greatest = eccentricities.max(initial=0, keepdims=True)
+        if not are_close(self.graph, found, greatest):
+            return f"some pair is {greatest[0]} apart"
+        return None
 
     def describe(self, result: DiameterResult, summary: Summary) -> None:
         ends = [labels_of(self.graph).at(vertex) for vertex in result.ends or ()]

@@ -13,7 +13,7 @@ from ..hierarchy.tables import BLOCK
 from ..many_searches.searches import search_each, searching_workers
 from ..many_searches.sinks import Cursor, Sink
 from ..sssp.problem import Distances
-from .problem import starts_from_targets
+from .ends import cheaper_direction
 
 
 class _Targets(Sink):
@@ -70,12 +70,6 @@ class _Routes(_Targets):
         return begin + at.mark == end
 
 
-def _cheaper_direction(graph: Graph, sources: Ints, targets: Ints) -> tuple[Graph, Ints, Ints]:
-    if starts_from_targets(graph, sources, targets):
-        return graph.reverse(), targets, sources
-    return graph, sources, targets
-
-
 def _grouped(near: Ints, far: Ints) -> tuple[Longs, Ints, tuple[Ints, Ints, Ints, Floats, int]]:
     """The pairs in the order of their searches, those searches' sources, and a sink's fields."""
     order = np.argsort(near, kind="stable")
@@ -88,7 +82,7 @@ def _grouped(near: Ints, far: Ints) -> tuple[Longs, Ints, tuple[Ints, Ints, Ints
 
 
 def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
-    searched, near, far = _cheaper_direction(graph, sources, targets)
+    searched, near, far = cheaper_direction(graph, sources, targets)
     order, origins, own = _grouped(near, far)
     search_each(searched, origins, limit, sink := _Targets(*own))
     return sink.answers[inverse(order)]
@@ -97,7 +91,7 @@ def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float |
 def paths_by_searches(
     graph: Graph, sources: Ints, targets: Ints, limit: float | None
 ) -> tuple[Floats, Ints, Ints]:
-    searched, near, far = _cheaper_direction(graph, sources, targets)
+    searched, near, far = cheaper_direction(graph, sources, targets)
     order, origins, own = _grouped(near, far)
     lists = Lists(len(order), graph.num_vertices, workers := searching_workers(graph, origins))
     sink = _Routes(*own, lists.outbox, order, int(near is not sources))
@@ -112,7 +106,7 @@ def table_by_searches(
     table = np.empty((len(sources), len(targets))) if out is None else out
     if not table.size:
         return table
-    searched, near, far = _cheaper_direction(graph, sources, targets)
+    searched, near, far = cheaper_direction(graph, sources, targets)
     rows, origins = table if near is sources else table.T, distinct(near)
     direct = len(origins) == len(near) and rows.dtype == np.float64 and rows.flags.carray
     step = max((memory.INDEX_LIMIT if direct else BLOCK) // len(far), 1)

@@ -19,14 +19,27 @@ from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ...runtime.once import once_property
+from ..checking.distances import fault_in_pairs, fault_in_path
+from ..checking.lengths import require_exact_pairs
 from .problem import Paired
 
-Routes = tuple[Floats, Ints, Ints]  # distances, where each path starts, and the vertices of all
+# A method answers with the distances, the offset at which each path starts, and all their vertices.
+Routes = tuple[Floats, Ints, Ints]
 
 
 @stored
 class PathsResult:
-    """Shortest paths. `result[i]` is the vertices of path i, both ends included, or none."""
+    """Shortest paths. `result[i]` is the vertices of path i, both ends included.
+
+    That array is empty where there is no path.
+
+    Attributes
+    ----------
+    distances : ndarray of float64
+        The length of each path, or inf where there is none.
+    stats : Stats
+        How the result came about.
+    """
 
     def __init__(self, graph: Graph, routes: Routes, stats: Stats) -> None:
         self.distances, self._offsets, self._vertices = routes
@@ -44,21 +57,36 @@ class PathsResult:
         return map(self.__getitem__, range(len(self)))
 
     def edges(self, i: int) -> Array:
-        """The edges of path `i`, in its order, as places in `g.edges()`."""
+        """The edges of path `i`, in its order, as places in `g.edges()`.
+
+        Returns
+        -------
+        ndarray of int
+            One place for each step of the path.
+        """
         path = self[i]
         return positions_of(self._graph, arcs_between(out_rows(self._graph), path[:-1], path[1:]))
 
     def sum_along(self, values: ArrayLike) -> Floats:
         """For each path, the sum over its edges of `values`, which follow `g.edges()`.
 
-        Where there is no path, that is 0.
+        Returns
+        -------
+        ndarray of float64
+            One sum for each path. It is 0 where there is no path.
         """
         edges, paths = self._steps
         own = _one_each(values, self._graph.num_edges, "values", "edges")
         return np.bincount(paths, own[edges], len(self)).astype(np.float64, copy=False)
 
     def edge_loads(self, demand: ArrayLike | None = None) -> Floats:
-        """For each of `g.edges()`, the total `demand` of the paths over it; by default 1 each."""
+        """For each of `g.edges()`, the total `demand` of the paths over it; by default 1 each.
+
+        Returns
+        -------
+        ndarray of float64
+            One load for each edge.
+        """
         edges, paths = self._steps
         loads = None if demand is None else _one_each(demand, len(self), "demand", "paths")[paths]
         return np.bincount(edges, loads, self._graph.num_edges).astype(np.float64, copy=False)
@@ -96,17 +124,20 @@ class Paths(Paired):
             raise ValueError("paths take no limit")
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Routes:
-        count, groups = len(self.sources), self._groups(most)
-        distances, starts, lengths = (
-            np.empty(count),
-            np.empty(count, np.int32),
-            np.empty(count, np.int32),
-        )
-        pieces, size = [np.empty(0, np.int32)], 0
+        count = len(self.sources)
+        groups = self._groups(most)
+        distances = np.empty(count)
+        # The parts' vertices are strung together as they arrive, and put in order at the end.
+        starts = np.empty(count, np.int32)
+        lengths = np.empty(count, np.int32)
+        pieces = [np.empty(0, np.int32)]
+        size = 0
         for part, (found, offsets, vertices) in answers:
             memory.require_indexable(size + len(vertices), "vertices of paths")
             own = groups[part]
-            distances[own], starts[own], lengths[own] = found, size + offsets[:-1], np.diff(offsets)
+            distances[own] = found
+            starts[own] = size + offsets[:-1]
+            lengths[own] = np.diff(offsets)
             pieces.append(vertices)
             size += len(vertices)
         offsets = starts_of(lengths)
@@ -114,17 +145,20 @@ class Paths(Paired):
 
     def result(self, answer: Routes | None, stats: Callable[[], Stats]) -> PathsResult:
         routes = answer or (np.empty(0), np.zeros(1, np.int32), np.empty(0, np.int32))
-        self._require_unrounded(routes[0], self.sources, self.targets)
+        require_exact_pairs(self.graph, routes[0], self.sources, self.targets)
         return PathsResult(self.graph, routes, stats())
 
     def essence(self, result: PathsResult) -> Array:
         return result.distances
 
     def fault_in(self, result: PathsResult) -> str | None:
-        faults = map(self._fault_in_path, result, self.sources, self.targets, result.distances)
-        return self._fault_in_pairs(self.sources, self.targets, result.distances, None) or next(
-            filter(None, faults), None
-        )
+        if fault := fault_in_pairs(self.graph, self.sources, self.targets, result.distances, None):
+            return fault
+        routes = zip(result, self.sources, self.targets, result.distances, strict=True)
+        for path, source, target, distance in routes:
+            if fault := fault_in_path(self.graph, path, source, target, distance):
+                return fault
+        return None
 
     def rows(self, result: PathsResult) -> Columns:
         labels = self.graph.labels

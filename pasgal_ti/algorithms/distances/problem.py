@@ -1,98 +1,68 @@
 """Pairs and tables as problems."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import labels_of, weight_facts
-from ...parallel.primitives import distinct, spread
-from ...registry import Stats, Summary
-from ...registry.problem import Columns, Divisible, counted
-from ...runtime import Array, Floats, Ints, Longs, memory, meter
-from ..checking.certificates import certified_row
-from ..checking.queries import (
-    affordable_searches,
-    all_or,
-    checked_limit,
-    random_vertices,
-    slices,
-    vertices_in,
-)
-from ..hierarchy.choice import Workload, hierarchy_pays
+from ...graph.inner import labels_of
+from ...registry import Problem, Stats, Summary
+from ...registry.problem import Columns, counted
+from ...runtime import Array, Floats, Ints, Longs, memory
+from ..checking.distances import are_close, certified_rows, distance_tolerance, fault_in_pairs
+from ..checking.lengths import require_exact_pairs
+from ..checking.queries import affordable_searches, slices
+from ..hierarchy.choice import PlainSearches, Workload, advice_on_rounding, quicker_method
 from ..many_searches.weighted import SHOWN, Weighted
+from .ends import (
+    checked_ends,
+    picked_ends,
+    searches_for_pairs,
+    searches_for_table,
+    starts_from_targets,
+)
 
-COMPARED_TARGETS = 1000
+# A part of a table has about this many cells at most, since the whole may lie on disk and be far
+# larger than memory.
+MOST_CELLS_IN_PART = 1 << 24
 
 
-def starts_from_targets(graph: Graph, sources: Ints, targets: Ints) -> bool:
-    if not weight_facts(graph).exact_sums or (origins := len(distinct(sources))) < 2:
-        return False
-    # A first look spares sorting a long list of targets.
-    return len(distinct(targets[: 2 * origins])) < origins and len(distinct(targets)) < origins
+def _show_first_rows(
+    graph: Graph, summary: Summary, origins: Ints, destinations: Ints, found: Array, total: int
+) -> None:
+    label_at = labels_of(graph).at
+    shown = zip(origins[:SHOWN], destinations[:SHOWN], found[:SHOWN], strict=True)
+    rows = [
+        [str(label_at(origin)), str(label_at(destination)), f"{distance:,.15g}"]
+        for origin, destination, distance in shown
+    ]
+    summary.table = [["origin", "destination", "distance"], *rows]
+    if total > SHOWN:
+        summary.footer = ["-o FILE writes all rows."]
 
 
 @dataclass(eq=False)
-class Between(Divisible, Weighted):
-    """A problem with a list of sources and one of targets."""
+class Paired(Problem):
+    """A problem in which each source goes with one target."""
 
+    executor: Any = field(default=None, kw_only=True)
     sources: Any = None
     targets: Any = None
     limit: float | None = None
 
-    may_round: ClassVar[bool] = False
-    """Whether `auto` may build a hierarchy where that changes the last bits of a distance."""
-
-    def __post_init__(self) -> None:
-        if self.sources is None:
-            raise TypeError(f"{self.name} needs sources")
-        self.sources = vertices_in(self.graph, self.sources, "sources")
-        self.targets = all_or(self.graph, self.targets, "targets")
-        self.limit = checked_limit(self.limit)
-        weight_facts(self.graph)
-
-    def arguments(self) -> tuple[Any, ...]:
-        return self.sources, self.targets, self.limit
-
-    def choose(self) -> str:
-        turned = starts_from_targets(self.graph, self.sources, self.targets)
-        near, far = (self.targets, self.sources) if turned else (self.sources, self.targets)
-        pilot = partial(self._pilot, self.graph.reverse() if turned else self.graph, near, far)
-        pays = hierarchy_pays(
-            self.graph, len(distinct(near)), pilot, self._on_a_hierarchy(), may_round=self.may_round
-        )
-        return "hierarchy" if pays else "dijkstra"
-
-    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
-        """Make so many of the searches, as a sample."""
-        raise NotImplementedError
-
-    def _on_a_hierarchy(self) -> Workload:
-        raise NotImplementedError
-
-    def _show(
-        self, summary: Summary, origins: Ints, destinations: Ints, found: Array, total: int
-    ) -> None:
-        """The first rows."""
-        label_at = labels_of(self.graph).at
-        shown = zip(origins[:SHOWN], destinations[:SHOWN], found[:SHOWN], strict=True)
-        rows = [[str(label_at(u)), str(label_at(v)), f"{d:,.15g}"] for u, v, d in shown]
-        summary.table = [["origin", "destination", "distance"], *rows]
-        summary.footer = ["-o FILE writes all rows."] * (total > SHOWN)
-
-
-@dataclass(eq=False)
-class Paired(Between):
-    """Each source goes with one target."""
+    weighted = True
+    many_searches = True
+    _fallback = "dijkstra"
 
     def __post_init__(self) -> None:
         if self.targets is None:
             raise TypeError(f"{self.name} needs targets")
-        super().__post_init__()
+        self.sources, self.targets, self.limit = checked_ends(
+            self.name, self.graph, self.sources, self.targets, self.limit
+        )
         if len(self.sources) != len(self.targets):
             raise ValueError(
                 f"there are {len(self.sources):,} sources but {len(self.targets):,} targets"
@@ -105,18 +75,26 @@ class Paired(Between):
         if given.get("sources") is not None or given.get("targets") is not None:
             return {}, ""
         count = count or affordable_searches(graph)
-        ends = np.random.default_rng(seed).integers(0, graph.num_vertices, (2, count))
-        return {
-            "sources": ends[0],
-            "targets": ends[1],
-        }, f"{counted(count, 'random pair')}, by seed {seed}"
+        sources, targets = np.random.default_rng(seed).integers(0, graph.num_vertices, (2, count))
+        words = f"{counted(count, 'random pair')}, by seed {seed}"
+        return {"sources": sources, "targets": targets}, words
 
-    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
-        origins = distinct(near)
-        own = np.isin(near, origins[spread(count, len(origins))], kind="table")
-        registry.get("pairs", "dijkstra").run(graph, near[own], far[own], self.limit)
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self.targets, self.limit
 
-    def _on_a_hierarchy(self) -> Workload:
+    def tolerance(self) -> float:
+        return distance_tolerance(self.graph)
+
+    def choose(self) -> str:
+        return quicker_method(self.graph, self._searches(), self._workload(), may_round=False)
+
+    def _advice(self) -> str | None:
+        return advice_on_rounding(self.graph, self._searches(), self._workload())
+
+    def _searches(self) -> PlainSearches:
+        return searches_for_pairs(self.graph, self.sources, self.targets, self.limit)
+
+    def _workload(self) -> Workload:
         return Workload(pairs=len(self.sources))
 
     def _groups(self, most: int) -> list[Longs]:
@@ -124,14 +102,13 @@ class Paired(Between):
         turned = starts_from_targets(self.graph, self.sources, self.targets)
         near = self.targets if turned else self.sources
         order = np.argsort(near, kind="stable")
-        firsts = np.flatnonzero(np.diff(near[order], prepend=-1))
-        cuts = [firsts[part.start] for part in slices(len(firsts), most, 4)]
+        first_of_each_search = np.flatnonzero(np.diff(near[order], prepend=-1))
+        parts = slices(len(first_of_each_search), most, least=4)
+        cuts = [first_of_each_search[part.start] for part in parts]
         return np.split(order, cuts[1:]) if cuts else []
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
-        return [
-            (self.sources[i], self.targets[i], *self.arguments()[2:]) for i in self._groups(most)
-        ]
+        return [(self.sources[own], self.targets[own], self.limit) for own in self._groups(most)]
 
 
 @registry.register
@@ -141,18 +118,19 @@ class Pairs(Paired):
     name = "pairs"
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Floats:
-        distances, groups = np.empty(len(self.sources)), self._groups(most)
+        distances = np.empty(len(self.sources))
+        groups = self._groups(most)
         for part, found in answers:
             distances[groups[part]] = found
         return distances
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Floats:
         distances = np.asarray([] if answer is None else answer, np.float64)
-        self._require_unrounded(distances, self.sources, self.targets)
+        require_exact_pairs(self.graph, distances, self.sources, self.targets)
         return distances
 
     def fault_in(self, result: Floats) -> str | None:
-        return self._fault_in_pairs(self.sources, self.targets, result, self.limit)
+        return fault_in_pairs(self.graph, self.sources, self.targets, result, self.limit)
 
     def describe(self, result: Floats, summary: Summary) -> None:
         unreachable = int(np.isinf(result).sum())
@@ -160,7 +138,7 @@ class Pairs(Paired):
         summary.say("pairs", text, pairs=len(result), unreachable=unreachable)
         if not summary.brief:
             summary.facts["distances"] = result
-            self._show(summary, self.sources, self.targets, result, len(result))
+            _show_first_rows(self.graph, summary, self.sources, self.targets, result, len(result))
 
     def rows(self, result: Floats) -> Columns:
         labels = self.graph.labels
@@ -171,56 +149,32 @@ class Pairs(Paired):
         }
 
 
-@dataclass(eq=False)
-class Crossed(Between):
-    """Each source goes with every target."""
-
-    @classmethod
-    def pick(
-        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
-    ) -> tuple[dict[str, Any], str]:
-        if given.get("sources") is not None:
-            return {}, ""
-        picked = {"sources": random_vertices(graph, count or affordable_searches(graph), seed)}
-        if "targets" not in given:
-            picked["targets"] = random_vertices(graph, max(COMPARED_TARGETS, count or 0), seed + 1)
-        words = " and ".join(
-            f"{len(vertices):,} random {name}" for name, vertices in picked.items()
-        )
-        return picked, f"{words}, by seed {seed}"
-
-    def _pilot(self, graph: Graph, near: Ints, far: Ints, count: int) -> None:
-        some = near[spread(count, len(near))]
-        registry.get("table", "dijkstra").run(
-            graph, some, far[:: 1 + len(far) // 4096].copy(), self.limit, None
-        )
-
-    def _on_a_hierarchy(self) -> Workload:
-        return Workload(sources=len(self.sources), targets=len(self.targets))
-
-    def parts(self, most: int) -> list[tuple[Any, ...]]:
-        return [
-            (self.sources[part], *self.arguments()[1:]) for part in slices(len(self.sources), most)
-        ]
-
-
 @registry.register
 @dataclass(eq=False)
-class Table(Crossed):
+class Table(Weighted):
     """Find the distance from each origin to each destination."""
 
+    executor: Any = field(default=None, kw_only=True)
+    sources: Any = None
+    targets: Any = None
+    limit: float | None = None
     dtype: Any = np.float64
     out: Any = None
 
     name = "table"
+    many_searches = True
+    _fallback = "dijkstra"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        self.sources, self.targets, self.limit = checked_ends(
+            self.name, self.graph, self.sources, self.targets, self.limit
+        )
         shape = len(self.sources), len(self.targets)
-        wanted, self.dtype = np.dtype(self.dtype), np.dtype(getattr(self.out, "dtype", self.dtype))
+        # The type of `out` decides. A `dtype` of float64 may be just the default, so it yields.
+        wanted = np.dtype(self.dtype)
+        self.dtype = np.dtype(getattr(self.out, "dtype", wanted))
         if self.dtype not in (np.float32, np.float64) or wanted not in (self.dtype, np.float64):
-            found = wanted if self.out is None else self.dtype
-            raise TypeError(f"dtype and out must agree on float32 or float64, not {found}")
+            raise TypeError(f"dtype and out must agree on float32 or float64, not {self.dtype}")
         if self.out is None:
             memory.require(
                 self.dtype.itemsize * shape[0] * shape[1],
@@ -232,17 +186,39 @@ class Table(Crossed):
         elif self.out.shape != shape or not self.out.flags.writeable:
             raise ValueError(f"out must be writable and of shape {shape}, and has {self.out.shape}")
 
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        return picked_ends(graph, seed, given, count)
+
     def arguments(self) -> tuple[Any, ...]:
         return self.sources, self.targets, self.limit, np.asarray(self.out)
 
+    def choose(self) -> str:
+        return quicker_method(self.graph, self._searches(), self._workload(), may_round=False)
+
+    def _advice(self) -> str | None:
+        return advice_on_rounding(self.graph, self._searches(), self._workload())
+
+    def _searches(self) -> PlainSearches:
+        return searches_for_table(self.graph, self.sources, self.targets, self.limit)
+
+    def _workload(self) -> Workload:
+        return Workload(sources=len(self.sources), targets=len(self.targets))
+
     def _blocks(self, most: int) -> list[tuple[slice, slice]]:
+        """The rows and columns of each part. No two parts repeat a search."""
         if starts_from_targets(self.graph, self.sources, self.targets):
             return [(slice(None), part) for part in slices(len(self.targets), most)]
-        most = max(most, self.out.size >> 24)  # so that a table on disk never comes in large parts
+        most = max(most, self.out.size // MOST_CELLS_IN_PART)
         return [(part, slice(None)) for part in slices(len(self.sources), most)]
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
-        return [(self.sources[r], self.targets[c], self.limit, None) for r, c in self._blocks(most)]
+        return [
+            (self.sources[rows], self.targets[columns], self.limit, None)
+            for rows, columns in self._blocks(most)
+        ]
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Array:
         blocks = self._blocks(most)
@@ -258,18 +234,16 @@ class Table(Crossed):
         return self.out
 
     def fault_in(self, result: Array) -> str | None:
-        for done, (source, row) in enumerate(zip(self.sources, result, strict=True)):
-            meter.report("verifying", done, len(result))
-            expected = certified_row(self.graph, source, self.limit)[self.targets]
-            if not self._are_close(row, expected):
+        expected = certified_rows(self.graph, self.sources, self.limit)
+        for source, found, row in zip(self.sources, result, expected, strict=True):
+            if not are_close(self.graph, found, row[self.targets]):
                 return f"a distance from {labels_of(self.graph).at(source)} is wrong"
         return None
 
     def describe(self, result: Array, summary: Summary) -> None:
-        (origins, destinations), unreachable = (
-            result.shape,
-            sum(int(np.isinf(row).sum()) for row in result),
-        )
+        origins, destinations = result.shape
+        # Counting row by row needs no second array as large as the table.
+        unreachable = sum(int(np.isinf(row).sum()) for row in result)
         text = f"{origins:,} × {destinations:,}, of which {unreachable:,} have no path"
         summary.say(
             "table", text, origins=origins, destinations=destinations, unreachable=unreachable
@@ -277,7 +251,8 @@ class Table(Crossed):
         if not summary.brief:
             summary.facts["distances"] = result
             rows, columns = np.divmod(np.arange(min(result.size, SHOWN)), max(destinations, 1))
-            self._show(
+            _show_first_rows(
+                self.graph,
                 summary,
                 self.sources[rows],
                 self.targets[columns],

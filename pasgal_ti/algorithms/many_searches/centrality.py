@@ -11,7 +11,7 @@ from ...graph import Graph
 from ...graph.inner import cached, labels_of, out_rows, unweighted, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...parallel.primitives import spread
-from ...registry.problem import Divisible, Problem, Summary
+from ...registry.problem import Problem, Summary
 from ...runtime import Array
 from ..checking.limits import widened_limit
 from ..checking.queries import (
@@ -21,9 +21,10 @@ from ..checking.queries import (
     checked_limit,
     random_vertices,
 )
-from ..hierarchy.choice import Workload, hierarchy_pays
+from ..hierarchy.choice import PlainSearches, Workload, quicker_method
 from .weighted import SHOWN
 
+# The scores of two methods may differ relatively by this much, as they sum in different orders.
 SCORES_AGREE = 1e-9
 
 
@@ -32,6 +33,7 @@ def _counting_hops(graph: Graph) -> Graph:
 
 
 def counts_hops(graph: Graph) -> bool:
+    """Whether every edge has the length 1."""
     return weight_facts(graph).least == 1 == weight_facts(graph).greatest
 
 
@@ -40,30 +42,32 @@ def require_hops(graph: Graph, method: str) -> None:
         raise UnsuitedError(f"the method {method} counts hops, so it needs weighted=False")
 
 
+def as_measured(graph: Graph, weighted: bool) -> Graph:
+    """The graph to search: this one if `weighted`, and otherwise one that counts hops."""
+    if weighted not in (False, True):
+        raise TypeError(f"weighted must be true or false, not {weighted!r}")
+    if graph.weighted and not weighted:
+        # Only `with_weights` carries a hierarchy's order over to the new lengths.
+        graph = cached(graph, _counting_hops) if graph.has_hierarchy else unweighted(graph)
+    # This refuses weights that no search can take.
+    weight_facts(graph)
+    return graph
+
+
 @dataclass(eq=False)
-class Measured(Problem):
-    """A problem that takes the weights, or counts hops."""
+class Centrality(Problem):
+    """A problem that scores vertices by a search from each source, by default from all."""
 
     weighted: bool = field(default=True, kw_only=True)  # type: ignore[misc]
-
-    def __post_init__(self) -> None:
-        if self.weighted not in (False, True):
-            raise TypeError(f"weighted must be true or false, not {self.weighted!r}")
-        if self.graph.weighted and not self.weighted:
-            keeps_order = self.graph.has_hierarchy
-            self.graph = (
-                cached(self.graph, _counting_hops) if keeps_order else unweighted(self.graph)
-            )
-        weight_facts(self.graph)
-
-
-@dataclass(eq=False)
-class Centrality(Measured, Divisible):
+    executor: Any = field(default=None, kw_only=True)
     sources: Any = None
     limit: float | None = None
 
+    many_searches = True
+    _fallback = "dijkstra"
+
     def __post_init__(self) -> None:
-        super().__post_init__()
+        self.graph = as_measured(self.graph, self.weighted)
         self.sources = all_or(self.graph, self.sources, "sources")
         self.limit = widened_limit(self.graph, checked_limit(self.limit))
 
@@ -84,22 +88,23 @@ class Centrality(Measured, Divisible):
     def tolerance(self) -> float:
         return SCORES_AGREE
 
-    def _sweeps_pay(self, rival: str, speed: float, cell: float) -> bool:
-        """`rival` makes plain searches, `speed` times as quickly as `dijkstra` would."""
+    def _sweeps_or_searches(self, cell: float) -> str:
+        """The quicker method, if using one swept distance costs `cell` nanoseconds."""
 
         def pilot(count: int) -> None:
             some = self.sources[spread(count, len(self.sources))]
-            registry.get(self.name, rival).run(self.graph, some, self.limit)
+            registry.get(self.name, "dijkstra").run(self.graph, some, self.limit)
 
-        work = Workload(0, len(self.sources), self.graph.num_vertices, cell)
-        return hierarchy_pays(
-            self.graph, len(self.sources), pilot, work, may_round=True, speed=speed
-        )
+        plain = PlainSearches(len(self.sources), pilot)
+        workload = Workload(sources=len(self.sources), targets=self.graph.num_vertices, cell=cell)
+        return quicker_method(self.graph, plain, workload, may_round=True)
 
     def _name_the_top(self, summary: Summary, vertices: Array, scores: Array) -> None:
         best = np.argsort(-scores, kind="stable")[:SHOWN]
         top = [(labels_of(self.graph).at(vertices[i]), float(scores[i])) for i in best]
         summary.say("sources", f"{len(self.sources):,}", sources=len(self.sources))
         summary.facts["top"] = [{"label": label, "score": score} for label, score in top]
-        summary.table = [["vertex", self.name], *([str(v), f"{s:,.8g}"] for v, s in top)]
-        summary.footer = ["-o FILE writes all rows."] * (len(scores) > SHOWN and not summary.brief)
+        rows = [[str(label), f"{score:,.8g}"] for label, score in top]
+        summary.table = [["vertex", self.name], *rows]
+        if len(scores) > SHOWN and not summary.brief:
+            summary.footer = ["-o FILE writes all rows."]

@@ -20,7 +20,7 @@ from ...parallel.primitives import distinct, starts_of
 from ...registry import Method
 from ...runtime import Floats, Ints
 from ..checking.limits import EQUAL
-from ..distances.problem import starts_from_targets
+from ..distances.ends import starts_from_targets
 from ..hierarchy.choice import ranked
 from ..many_searches.searches import search_each, searching_workers
 from ..many_searches.sinks import Sink, pour_rows

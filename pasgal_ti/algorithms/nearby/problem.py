@@ -1,9 +1,8 @@
 """Distances within a limit, nearest targets and accessibility as problems."""
 
 import numbers
-import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,94 +12,109 @@ from ...graph import Graph, validate
 from ...graph.by_vertex import warn_of_another_order
 from ...graph.inner import labels_of
 from ...parallel.primitives import spread
-from ...registry import Stats, Summary
+from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
-from ...runtime import Array, Floats, Ints, memory, meter
-from ..checking.certificates import certified_row
-from ..checking.lengths import may_be_rounded, require_exact_searches
+from ...runtime import Array, Floats, Ints, memory
+from ..checking.distances import are_close, certified_rows, distance_tolerance
+from ..checking.lengths import may_be_rounded, require_exact_pairs, require_exact_searches
 from ..checking.limits import decayed, widened_limit
-from ..checking.queries import all_or, central_vertices, without_repeats
-from ..distances.problem import Between, Crossed, starts_from_targets
-from ..hierarchy.choice import hierarchy_pays
+from ..checking.queries import all_or, answers_in_order, central_vertices, slices, without_repeats
+from ..distances.ends import checked_ends, picked_ends, searches_for_table, starts_from_targets
+from ..hierarchy.choice import PlainSearches, Workload, quicker_method
 from .sinks import NOT_A_TARGET
 
-PICKED_REACH = 400  # vertices within the limit that a comparison picks
-SUMMED = 1e-9  # by how much, relatively, sums of many terms in another order may differ
+# A comparison picks a limit within which about this many vertices lie.
+PICKED_REACH = 400
+# Sums of many terms in another order may differ relatively by this much.
+SUMMED = 1e-9
 
 
-def picked_limit(graph: Graph, seed: int, given: Mapping[str, Any]) -> dict[str, float]:
-    """One that lies between two distances, so that rounding cannot move a vertex across it."""
-    if given.get("limit") is not None:
-        return {}
+def picked_limit(graph: Graph, seed: int) -> float:
+    """A limit that lies between two distances, so that rounding moves no vertex across it."""
     row = registry.solve("sssp", graph, source=central_vertices(graph, 1, seed)).distances
     reached = np.sort(row[row < np.inf])
-    return {"limit": float(reached[min(PICKED_REACH, len(reached) // 3)]) * 1.0009765625}
-
-
-def _in_order(answers: Iterator[tuple[int, Any]]) -> list[Any]:
-    return [answer for _, answer in sorted(answers, key=operator.itemgetter(0))]
+    distance = float(reached[min(PICKED_REACH, len(reached) // 3)])
+    return distance * (1 + 2**-10)
 
 
 @dataclass(eq=False)
-class _Near(Crossed):
-    may_round = True
+class Nearby(Problem):
+    """A problem about the targets that lie near each source."""
+
+    executor: Any = field(default=None, kw_only=True)
+    sources: Any = None
+    targets: Any = None
+    limit: float | None = None
+
+    weighted = True
+    many_searches = True
+    _fallback = "dijkstra"
     needs_a_limit: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if self.needs_a_limit and self.limit is None:
             raise TypeError(f"{self.name} needs a limit")
-        super().__post_init__()
+        self.sources, self.targets, self.limit = checked_ends(
+            self.name, self.graph, self.sources, self.targets, self.limit
+        )
         self._bound = widened_limit(self.graph, self.limit)
-
-    def arguments(self) -> tuple[Any, ...]:
-        return self.sources, self.targets, self._bound
 
     @classmethod
     def pick(
         cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
     ) -> tuple[dict[str, Any], str]:
-        picked, words = super().pick(graph, seed, given, count)
-        limit = picked_limit(graph, seed, given) if cls.needs_a_limit else {}
-        return picked | limit, ", and ".join(
-            filter(None, [words, *(f"the limit {v:.6g}" for v in limit.values())])
-        )
+        picked, words = picked_ends(graph, seed, given, count)
+        if not cls.needs_a_limit or given.get("limit") is not None:
+            return picked, words
+        limit = picked_limit(graph, seed)
+        about_limit = f"the limit {limit:.6g}"
+        return picked | {"limit": limit}, f"{words}, and {about_limit}" if words else about_limit
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self.targets, self._bound
+
+    def tolerance(self) -> float:
+        return distance_tolerance(self.graph)
 
     def choose(self) -> str:
+        workload = Workload(sources=len(self.sources), targets=len(self.targets))
+        return quicker_method(self.graph, self._searches(), workload, may_round=True)
+
+    def _searches(self) -> PlainSearches:
         def pilot(count: int) -> None:
             some = self.sources[spread(count, len(self.sources))]
             registry.get(self.name, "dijkstra").run(self.graph, some, *self.arguments()[1:])
 
-        pays = hierarchy_pays(
-            self.graph, len(self.sources), pilot, self._on_a_hierarchy(), may_round=True
-        )
-        return "hierarchy" if pays else "dijkstra"
+        return PlainSearches(len(self.sources), pilot)
+
+    def parts(self, most: int) -> list[tuple[Any, ...]]:
+        sources, *others = self.arguments()
+        return [(sources[part], *others) for part in slices(len(sources), most)]
 
     def _rows(self) -> Iterator[tuple[int, Floats]]:
-        """Each source's number, and its certified distances to all vertices."""
-        for number, source in enumerate(self.sources):
-            meter.report("verifying", number, len(self.sources))
-            yield number, certified_row(self.graph, source, self._bound)
+        """Yield each source's number, and its certified distances to all vertices."""
+        return enumerate(certified_rows(self.graph, self.sources, self._bound))
 
     def _wrong_at(self, number: int) -> str:
         return f"the answer for {labels_of(self.graph).at(self.sources[number])} is wrong"
 
 
 @registry.register
-class Within(_Near):
+class Within(Nearby):
     """List the distances up to a limit."""
 
     name = "within"
 
-    def choose(self) -> str:
+    def _searches(self) -> PlainSearches:
         if starts_from_targets(self.graph, self.sources, self.targets):
-            return Between.choose(self)
-        return super().choose()
+            return searches_for_table(self.graph, self.sources, self.targets, self.limit)
+        return super()._searches()
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
         from scipy.sparse import vstack
 
-        parts = _in_order(answers)
+        parts = answers_in_order(answers)
         return vstack(parts, format="csr") if parts else None
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Any:
@@ -108,7 +122,8 @@ class Within(_Near):
 
         table = csr_array((len(self.sources), len(self.targets)) if answer is None else answer)
         if may_be_rounded(self.graph, table.data):
-            self._require_unrounded(table.data, *self._ends(table))
+            sources, targets = self._ends(table)
+            require_exact_pairs(self.graph, table.data, sources, targets)
         return table
 
     def _ends(self, table: Any) -> tuple[Ints, Ints]:
@@ -119,12 +134,10 @@ class Within(_Near):
 
     def fault_in(self, result: Any) -> str | None:
         for number, row in self._rows():
-            own, found = (
-                slice(*result.indptr[number : number + 2]),
-                np.full(len(self.targets), np.inf),
-            )
+            own = slice(result.indptr[number], result.indptr[number + 1])
+            found = np.full(len(self.targets), np.inf)
             found[result.indices[own]] = result.data[own]
-            if not self._are_close(found, row[self.targets]):
+            if not are_close(self.graph, found, row[self.targets]):
                 return self._wrong_at(number)
         return None
 
@@ -136,7 +149,17 @@ class Within(_Near):
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class NearestResult:
-    """Each is sources × k, nearest first; -1 and inf where there are fewer."""
+    """The k nearest targets of each source, nearest first.
+
+    Attributes
+    ----------
+    targets : ndarray of int32
+        A row of k targets for each source. It ends in -1 where fewer are within reach.
+    distances : ndarray of float64
+        The distances to those targets, and inf in the places of missing ones.
+    stats : Stats
+        How the result came about.
+    """
 
     targets: Ints
     distances: Floats
@@ -148,7 +171,7 @@ class NearestResult:
 
 @registry.register
 @dataclass(eq=False)
-class Nearest(_Near):
+class Nearest(Nearby):
     """Find the k nearest targets of each source."""
 
     k: int = 5
@@ -169,11 +192,11 @@ class Nearest(_Near):
         return self.sources, self.targets, self._bound, self.k
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
-        return tuple(map(np.concatenate, zip(*_in_order(answers), strict=True)))
+        return tuple(map(np.concatenate, zip(*answers_in_order(answers), strict=True)))
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> NearestResult:
         targets, distances = answer or (np.empty((0, self.k), np.int32), np.empty((0, self.k)))
-        self._require_unrounded(distances, self.sources[:, None], targets)
+        require_exact_pairs(self.graph, distances, self.sources[:, None], targets)
         return NearestResult(targets, distances, stats())
 
     def essence(self, result: NearestResult) -> Array:
@@ -187,7 +210,7 @@ class Nearest(_Near):
             targets = np.pad(best, missing, constant_values=NOT_A_TARGET)
             distances = np.pad(row[best], missing, constant_values=np.inf)
             same_targets = np.array_equal(result.targets[number], targets)
-            if not same_targets or not self._are_close(result.distances[number], distances):
+            if not same_targets or not are_close(self.graph, result.distances[number], distances):
                 return self._wrong_at(number)
         return None
 
@@ -201,40 +224,48 @@ class Nearest(_Near):
         return ends | {"distance": result.distances[sources, ranks], "rank": ranks + 1}
 
 
+def _checked_columns(graph: Graph, given: Any) -> Floats:
+    """The values as a matrix of finite doubles, with a row for each vertex."""
+    values = np.asarray(given)
+    size = graph.num_vertices
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"values must be numbers, not {values.dtype}")
+    if values.ndim not in (1, 2) or len(values) != size:
+        raise ValueError(
+            f"values needs a row for each of {size:,} vertices, and has shape {values.shape}"
+        )
+    warn_of_another_order(given, labels_of(graph), "values")
+    columns = np.array(values if values.ndim == 2 else values[:, None], np.float64, order="C")
+    is_bad = ~np.isfinite(columns).all(axis=1)
+    if is_bad.any():
+        label = labels_of(graph).at(int(is_bad.argmax()))
+        raise ValueError(f"the value of {label} is missing or infinite")
+    return columns
+
+
 @registry.register
 @dataclass(eq=False)
-class Accessibility(_Near):
+class Accessibility(Nearby):
     """Add up the values that lie within a limit of each vertex."""
 
     values: Any = None
     decay: Any = None
-    names: Sequence[str] = ()  # of the columns of `values`, for a command
+    # A command writes the columns of `values` under these names.
+    names: Sequence[str] = ()
 
     name = "access"
 
     def __post_init__(self) -> None:
         self.sources = all_or(self.graph, self.sources, "sources")
         super().__post_init__()
-        values, size = np.asarray(self.values), self.graph.num_vertices
-        if values.dtype.kind not in "biuf":
-            raise TypeError(f"values must be numbers, not {values.dtype}")
-        if values.ndim not in (1, 2) or len(values) != size:
-            raise ValueError(
-                f"values needs a row for each of {size:,} vertices, and has shape {values.shape}"
-            )
-        warn_of_another_order(self.values, labels_of(self.graph), "values")
-        self._columns = np.array(
-            values if values.ndim == 2 else values[:, None], np.float64, order="C"
-        )
-        if (bad := ~np.isfinite(self._columns).all(axis=1)).any():
-            raise ValueError(
-                f"the value of {labels_of(self.graph).at(int(bad.argmax()))} is missing or infinite"
-            )
+        self._columns = _checked_columns(self.graph, self.values)
         is_rate = isinstance(self.decay, numbers.Real) and not isinstance(self.decay, bool)
-        if not (0 <= self.decay < np.inf if is_rate else self.decay in (None, "linear")):
+        is_known = 0 <= self.decay < np.inf if is_rate else self.decay in (None, "linear")
+        if not is_known:
             raise ValueError(
                 f"decay must be None, 'linear' or a rate of 0 or more, not {self.decay!r}"
             )
+        # One formula serves every decay: an infinite reach or a rate of 0 turns its factor off.
         self._reach = self.limit if self.decay == "linear" and self.limit else np.inf
         self._rate = float(self.decay) if is_rate else 0.0
         self.targets = np.flatnonzero(self._columns.any(axis=1)).astype(np.int32)
@@ -257,7 +288,7 @@ class Accessibility(_Near):
         return SUMMED
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
-        return np.concatenate([self._columns[:0], *_in_order(answers)])
+        return np.concatenate([self._columns[:0], *answers_in_order(answers)])
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Floats:
         totals = self._columns if answer is None else answer
@@ -275,7 +306,10 @@ class Accessibility(_Near):
     def describe(self, result: Floats, summary: Summary) -> None:
         summary.say("sources", f"{len(self.sources):,}", sources=len(self.sources))
         summary.facts["totals"] = totals = []
-        for name, column in list(self.rows(result).items())[1:] if len(result) else ():
+        if not len(result):
+            return
+        _labels, *columns = self.rows(result).items()
+        for name, column in columns:
             best = labels_of(self.graph).at(self.sources[column.argmax()])
             summary.say(
                 name, f"mean {column.mean():,.6g}; the most is {column.max():,.6g}, at {best}"
