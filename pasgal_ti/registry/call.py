@@ -25,10 +25,18 @@ def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
     Parameters
     ----------
     problem : str
+        One of the names that `problems` lists.
     g : Graph or SciPy sparse matrix
+        The graph.
     method : str
+        One of the names that `methods` lists, or "auto".
     **arguments
         The problem's parameters, and the method's options.
+
+    Returns
+    -------
+    object
+        The problem's result, as its own function returns it.
     """
     kind = problem_named(problem)
     parameters = {key: arguments.pop(key) for key in parameters_of(kind) if key in arguments}
@@ -56,14 +64,17 @@ class Call:
         if method == "auto" and meter.is_heeded() and (advice := question._advice()):
             meter.hint(advice)
         self._counts = meter.Counts()
-        self._arguments: tuple[Any, ...] | None = None  # while the answer is still to be adapted
+        # `run` keeps the arguments here if its answer has yet to be adapted. Parts come adapted.
+        self._arguments: tuple[Any, ...] | None = None
 
     def solve(self) -> Any:
         return self.result(self.run())
 
     @with_fixed_workers
     def run(self) -> Any:
-        question, graph = self.question, self.question.graph
+        """Prepare the graph, run the method, and return its answer."""
+        question = self.question
+        graph = question.graph
         if not graph.num_vertices:
             return None
         # The attribute is looked at first, since checking a protocol is slow beside a small call.
@@ -76,19 +87,19 @@ class Call:
 
     @with_fixed_workers
     def result(self, answer: Any) -> Any:
+        """Turn what `run` returned into what the user gets."""
         if self._arguments is not None:
             answer = self.method._adapted(answer, self.question.graph, self._arguments)
         return self.question.result(answer, self.stats)
 
     def stats(self) -> Stats:
-        counts, seconds = self._counts, time.perf_counter() - self._started
         return Stats(
-            self.method.name,
-            counts.rounds,
-            counts.visits,
-            seconds,
-            counts.work,
-            counts.critical_path,
+            method=self.method.name,
+            rounds=self._counts.rounds,
+            visits=self._counts.visits,
+            seconds=time.perf_counter() - self._started,
+            work=self._counts.work,
+            critical_path=self._counts.critical_path,
         )
 
     def _run_in_parts(self, question: Divisible) -> Any:

@@ -16,8 +16,9 @@ from .method import Method, prepared_for
 from .problem import Problem
 
 ENTRY_POINTS = "pasgal_ti.methods"
-FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"  # in listings; others follow by name
-# The folder of `algorithms` that registers each problem. A call imports that and no other.
+# Listings start with these problems, and the others follow by name.
+FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"
+# Each problem is registered by this folder of `algorithms`. A call imports that and no other.
 HOMES = {
     **{name: name for name in (*FIRST, "betweenness", "closeness", "condensation", "diameter")},
     **{name: name for name in ("forest", "path", "toposort")},
@@ -30,10 +31,11 @@ Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
-_tried: set[str] = set()  # homes
+_imported_homes: set[str] = set()
 _discovered = False
 _importing = threading.RLock()
-if hasattr(os, "register_at_fork"):  # A child could never finish another thread's import.
+# A fork waits for imports, since the child could never finish one that another thread began.
+if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_importing.acquire,
         after_in_parent=_importing.release,
@@ -42,13 +44,19 @@ if hasattr(os, "register_at_fork"):  # A child could never finish another thread
 
 
 def problems() -> list[str]:
-    """The names of the problems."""
+    """List the registered problems.
+
+    Returns
+    -------
+    list of str
+        Their names.
+    """
     _discover()
     return sorted(_problems, key=lambda name: ((*FIRST, name).index(name), name))
 
 
 def foreign_problems() -> list[str]:
-    """Those that others have registered. If no package could have, nothing is imported."""
+    """The problems of other packages. Nothing is imported unless one has an entry point."""
     if any(not entry.value.startswith("pasgal_ti_baselines:") for entry in _entry_points()):
         _discover()
     return sorted(_problems.keys() - HOMES.keys())
@@ -64,12 +72,26 @@ def problem_named(name: str) -> type[Problem]:
 
 
 def methods(problem: str, *, unavailable: bool = False) -> list[str]:
-    """The names of the methods of `problem` that can run here, or of all with `unavailable`."""
-    return [name for name, method in _of(problem).items() if unavailable or method.available]
+    """List the methods of `problem` that can run here, or all of them with `unavailable`.
+
+    Returns
+    -------
+    list of str
+        Their names, in the order of their registration.
+    """
+    return [
+        name for name, method in _all_methods(problem).items() if unavailable or method.available
+    ]
 
 
 def get(problem: str, name: str) -> Method:
-    """The method `name` of `problem`, whether or not it can run here."""
+    """Look up the method `name` of `problem`.
+
+    Returns
+    -------
+    Method
+        The method, whether or not it can run here.
+    """
     if name not in _holding(problem, name):
         offer = ", ".join(["auto", *methods(problem)])
         raise ValueError(f"unknown {problem} method {name!r}; there are {offer}")
@@ -77,9 +99,16 @@ def get(problem: str, name: str) -> Method:
 
 
 def register(method: Entry) -> Entry:
-    """Add a `method`, under a name that its problem does not have yet; or a `Problem`'s class."""
+    """Add a `Method` under a name that its problem does not have yet, or a subclass of `Problem`.
+
+    Returns
+    -------
+    Method or type
+        The argument, so that this can decorate a class.
+    """
     entry: Method | type[Problem] = method
-    # Others' names are checked against ours. Ours are being imported, and cannot wait for that.
+    # Another package's names must not clash with ours, so ours are all loaded first. Our own
+    # modules skip this, since they register while they are being loaded.
     if not sys._getframe(1).f_globals["__name__"].startswith("pasgal_ti"):
         _discover()
     if isinstance(entry, Method):
@@ -91,7 +120,8 @@ def register(method: Entry) -> Entry:
     elif entry.name in _problems:
         raise ValueError(f"there is a problem {entry.name!r} already")
     else:
-        _problems[entry.name], _methods[entry.name] = entry, {}
+        _problems[entry.name] = entry
+        _methods[entry.name] = {}
     return method
 
 
@@ -113,7 +143,7 @@ def _chosen(question: Problem, options: Mapping[str, Any]) -> Method:
     choice = question.choose()
     fitting = _fitting(_holding(problem, choice), choice, options)
     if not fitting:
-        fitting = _fitting(_of(problem), choice, options)
+        fitting = _fitting(_all_methods(problem), choice, options)
     if not fitting:
         raise ValueError(_no_such_options(problem, options))
     return fitting[0]
@@ -143,7 +173,8 @@ def _fitting(
 
 
 def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
-    known = dict.fromkeys(o.name for method in _of(problem).values() for o in method.options)
+    offered = (option for method in _all_methods(problem).values() for option in method.options)
+    known = dict.fromkeys(option.name for option in offered)
     unknown = [name for name in options if name not in known]
     if not unknown:
         return f"no {problem} method has all of the options {', '.join(options)}"
@@ -153,27 +184,28 @@ def _no_such_options(problem: str, options: Mapping[str, Any]) -> str:
     return f"{problem} has no option {unknown[0]!r}; {hint}"
 
 
-def _of(problem: str) -> dict[str, Method]:
+def _all_methods(problem: str) -> dict[str, Method]:
     _discover()
     return _methods[problem_named(problem).name]
 
 
 def _holding(problem: str, name: str | None) -> dict[str, Method]:
-    """As many of the problem's methods as it takes to have `name`; for None, its own."""
+    """The problem's methods. Other packages are loaded only if ours have none called `name`."""
     known = _methods[problem_named(problem).name]
     if name == "sequential":
         _import_if_there(SEQUENTIAL_HOME, problem)
-    return known if name is None or name in known else _of(problem)
+    return known if name is None or name in known else _all_methods(problem)
 
 
 def _import_if_there(home: str, problem: str) -> None:
-    if problem in HOMES and (module := home.format(HOMES[problem])) not in _tried:
+    if problem in HOMES and (module := home.format(HOMES[problem])) not in _imported_homes:
         with _importing, suppress(ModuleNotFoundError):
             importlib.import_module(module)
-        _tried.add(module)
+        _imported_homes.add(module)
 
 
 def _discover() -> None:
+    """Load all our problems and methods, and those of other packages, once."""
     global _discovered
     with _importing:
         if _discovered:
@@ -182,7 +214,8 @@ def _discover() -> None:
         try:
             import_all(importlib.import_module("pasgal_ti.algorithms"))
             _load_entry_points()
-        except BaseException:  # Ctrl-C, above all: the next call takes it up again
+        except BaseException:
+            # After an interruption, such as Ctrl-C, the next call tries again.
             _discovered = False
             raise
 

@@ -9,10 +9,11 @@ from ..runtime import Array
 class Layer:
     """Features with a value in each column. The first column, if any, gives their colours.
 
-    `ends` has one array of vertices for points, or two for lines between them.
+    `ends` has one array of vertices for points, or two for lines between them. With
+    `is_one_line`, the lines follow each other and are drawn as one route.
     """
 
     name: str
     ends: tuple[Array, ...]
     columns: dict[str, Array] = field(default_factory=dict)
-    is_one_line: bool = False  # a route, whose edges follow each other
+    is_one_line: bool = False

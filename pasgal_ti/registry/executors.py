@@ -2,7 +2,7 @@
 
 Dask scatters the graph itself, and we only tell it again if a worker that held it is lost. A plain
 executor has no such thing, so each worker reads the graph once from a temporary file. Only a worker
-on another machine, which cannot see that file, has its chunks sent again with the graph.
+on another machine, which cannot see that file, has its parts sent again with the graph.
 """
 
 import concurrent.futures
@@ -20,13 +20,16 @@ from ..runtime import meter
 from ..runtime.once import once
 from .tasks import dask_of
 
-MOST_PARTS = 64  # more even out the workers and lose less with one; fewer cost less to send
+# More parts even out the workers, and less is lost with one of them. Fewer cost less to send.
+MOST_PARTS = 64
 
 Work = Callable[[Graph, Any], Any]
 Answers = Iterator[tuple[int, Any]]
 
-_own: dict[Path, Graph] = {}  # the graphs of this process's running jobs
-_latest: dict[Path, Graph] = {}  # in a worker: the graph of the latest job
+# The graphs of the jobs that this process is running, by address, which its own threads share.
+_own: dict[Path, Graph] = {}
+# A worker process keeps the graph of its latest job here, so that it reads the file only once.
+_latest: dict[Path, Graph] = {}
 
 
 def share_out(executor: Any, graph: Graph, task: Work, parts: list[Any]) -> Answers:
@@ -58,7 +61,8 @@ def _on_dask(
             for future in as_completed(futures, loop=client.loop):
                 try:
                     answers = future.result()
-                except concurrent.futures.CancelledError:  # the graph's last copy was lost
+                except concurrent.futures.CancelledError:
+                    # The graph's last copy was lost with a worker, so the next pass sends it again.
                     if not retries_left:
                         raise
                 else:
@@ -72,7 +76,7 @@ def _on_dask(
 
 @dataclass(frozen=True)
 class _Opaque:
-    """Dask looks into a tuple for tasks and keys."""
+    """This hides a part from Dask, which would look into a tuple for tasks and keys."""
 
     part: Any
 
@@ -82,7 +86,8 @@ def _call(task: Work, graph: Graph, wrapped: _Opaque) -> Any:
 
 
 def _share(client: Any, options: dict[str, Any], graph: Graph) -> Any:
-    if not client.nthreads():  # scattering would time out, where a task makes a cluster grow
+    # Without workers, scattering would time out, whereas a task makes an adaptive cluster grow.
+    if not client.nthreads():
         client.submit(int, **{**options, "pure": False}).result()
     workers = None if options.get("allow_other_workers") else options.get("workers")
     return client.scatter([graph], workers=workers, broadcast=True, hash=False)[0]
@@ -99,15 +104,18 @@ def _on_executor(
             copy = None
             while waiting or pending:
                 while waiting:
-                    job = waiting.pop()
-                    pending[executor.submit(_fetch_and_answer, address, copy, task, job[1])] = job
-                for future in concurrent.futures.wait(pending, None, "FIRST_COMPLETED").done:
-                    job, answers = pending.pop(future), future.result()
-                    if answers is None:
+                    number, part = waiting.pop()
+                    future = executor.submit(_fetch_and_answer, address, copy, task, part)
+                    pending[future] = number, part
+                for future in concurrent.futures.wait(pending, return_when="FIRST_COMPLETED").done:
+                    number, part = pending.pop(future)
+                    answer = future.result()
+                    if answer is None:
+                        # That worker cannot see the file, so the graph goes along from now on.
                         copy = graph
-                        waiting.append(job)
+                        waiting.append((number, part))
                     else:
-                        yield job[0], answers
+                        yield number, answer
         finally:
             for future in pending:
                 future.cancel()
@@ -129,7 +137,7 @@ def _published(graph: Graph, *, to_file: bool) -> Iterator[Path]:
 
 
 def _fetch_and_answer(address: Path, copy: Graph | None, task: Work, part: Any) -> Any:
-    """In a worker. Returns None if it can neither see the graph nor was sent it."""
+    """Answer a part in a worker. Return None if it can neither see the graph nor was sent it."""
 
     def fetch() -> Graph:
         _latest.clear()

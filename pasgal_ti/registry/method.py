@@ -17,7 +17,17 @@ _OUR_PACKAGES = "pasgal_ti", "pasgal_ti_baselines"
 
 @dataclass(frozen=True)
 class Option:
-    """A tuning keyword of a method. Its `kind` is bool, or int or float for a positive number."""
+    """A tuning keyword of a method.
+
+    Attributes
+    ----------
+    name : str
+        The keyword.
+    kind : type
+        It is bool for a switch, or int or float for a positive number.
+    description : str
+        What the option does, in a few words.
+    """
 
     name: str
     kind: type
@@ -41,17 +51,25 @@ class Method:
 
     Attributes
     ----------
-    run
-        Called with the prepared graph, the problem's arguments, and any options as keywords.
+    problem : str
+        The name of the problem that it solves.
+    name : str
+        The name that users pass as `method`.
+    description : str
+        How it works, in a few words.
+    run : callable
+        It is called with the prepared graph, the problem's arguments, and any options as keywords.
         docs/extending.md lists each problem's arguments, and the form of its answer.
-    prepare
-        Makes what `run` takes in place of the graph. It is called once for each graph, and timed
+    options : tuple of Option
+        The keywords that `run` takes.
+    prepare : callable, optional
+        It makes what `run` takes in place of the graph. It is called once for each graph, and timed
         apart. Methods that name the same function share its result.
-    adapt
-        Called with what `run` returned, the graph and the problem's arguments, to make the answer
-        of it. Comparisons do not time this, so that another library is not charged for our forms.
-    requires
-        Modules without which the method cannot run here.
+    adapt : callable, optional
+        It makes the answer from what `run` returned, the graph and the problem's arguments.
+        Comparisons do not time this, so that another library is not charged for our forms.
+    requires : tuple of str
+        The modules without which the method cannot run.
     """
 
     problem: str
@@ -65,6 +83,7 @@ class Method:
 
     @property
     def available(self) -> bool:
+        """Whether the modules that the method requires are installed."""
         return all(importlib.util.find_spec(module) for module in self.requires)
 
     def _answer(self, prepared: Any, arguments: Sequence[Any], options: Mapping[str, Any]) -> Any:
@@ -91,6 +110,7 @@ def prepared_for(method: Method, graph: Graph) -> Any:
 
 
 def checked_options(method: Method, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as the method's `run` takes them. One that is None keeps its default."""
     if not options:
         return {}
     known = {option.name: option for option in method.options}
@@ -101,5 +121,6 @@ def checked_options(method: Method, options: Mapping[str, Any]) -> dict[str, Any
 
 
 def _package_of(step: Callable[..., Any]) -> str:
-    function = getattr(step, "func", step)  # that of a `partial`
+    # A `partial` keeps its function in `func`.
+    function = getattr(step, "func", step)
     return str(getattr(function, "__module__", "")).partition(".")[0]

@@ -17,7 +17,7 @@ Columns = dict[str, Array]
 
 @dataclass
 class Summary:
-    """What there is to say of a result: `lines` and `table` for a person, `facts` for --json."""
+    """What a command says of a result: `lines` and `table` for a person, `facts` for --json."""
 
     facts: dict[str, Any] = field(default_factory=dict)
     lines: list[tuple[str, str]] = field(default_factory=list)
@@ -27,12 +27,16 @@ class Summary:
     """Whether the rows go to a file, so that none need be shown."""
 
     def say(self, heading: str, text: str, **facts: Any) -> None:
+        """Add a line for a person, and the facts that it states."""
         self.lines.append((heading, text))
         self.facts.update(facts)
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    """The number with its noun, as in "1 path" or "2 paths"."""
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{number:,} {noun}"
 
 
 @dataclass(eq=False)
@@ -41,67 +45,152 @@ class Problem:
 
     Its further fields are the problem's parameters, which `__post_init__` checks. The first line of
     its docstring describes it. By default a method's answer is the result, and is an array.
+
+    A problem has at most one base between itself and this class. What else problems share is a
+    function, or an object that they hold.
+
+    Attributes
+    ----------
+    graph : Graph
+        The graph that the question is about.
+    name : str
+        The name under which the problem is registered.
+    weighted : bool
+        Whether weights matter.
+    about_directions : bool
+        Whether the problem is trivial on an undirected graph.
+    many_searches : bool
+        Whether one question is a batch of searches, which `pick` keeps to a few seconds.
     """
 
     graph: Graph
 
     name: ClassVar[str]
     weighted: ClassVar[bool] = False
-    """Whether weights matter."""
     about_directions: ClassVar[bool] = False
-    """Whether the problem is trivial on an undirected graph."""
     many_searches: ClassVar[bool] = False
-    """Whether one question is a batch of searches, which `pick` keeps to a few seconds."""
     _result_keeps_graph: ClassVar[bool] = True
     """Whether a result refers to the graph. If it does not, a SciPy matrix is read in place."""
     _fallback: ClassVar[str | None] = None
-    """The method that `auto` runs if the chosen one's `prepare` is refused or runs out of memory."""
+    """The method that `auto` runs if preparing its choice is refused or runs out of memory."""
 
     @classmethod
     def pick(
         cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
     ) -> tuple[dict[str, Any], str]:
-        """Seeded values for parameters that are not given, and words for them. For comparisons."""
+        """Pick seeded values for the parameters that are not given, for a comparison.
+
+        Returns
+        -------
+        parameters : dict
+            The picked values, by name.
+        words : str
+            What was picked, for a person to read.
+        """
         return {}, ""
 
     @classmethod
     def example(cls, graph: Graph) -> Graph:
-        """A graph like this one that the problem takes, for tests and benchmarks."""
+        """Adapt a graph to the problem, for tests and benchmarks.
+
+        Returns
+        -------
+        Graph
+            A graph like this one that the problem takes.
+        """
         return graph
 
     def arguments(self) -> tuple[Any, ...]:
-        """What a method's `run` takes after the prepared graph."""
+        """Put the question in the form that methods take.
+
+        Returns
+        -------
+        tuple
+            What a method's `run` takes after the prepared graph.
+        """
         return ()
 
     def choose(self) -> str | None:
-        """The method for `auto`; by default the first."""
+        """Choose the method for `auto`.
+
+        Choosing has no side effects, apart from caching facts about the graph. Whatever a method
+        needs is built by its `prepare`.
+
+        Returns
+        -------
+        str or None
+            The method's name, or None for the first that was registered.
+        """
         return None
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Any:
-        """What the user gets. On a graph without vertices no method runs, and `answer` is None."""
+        """Turn a method's answer into a result.
+
+        On a graph without vertices no method runs, and `answer` is None.
+
+        Returns
+        -------
+        object
+            What the user gets.
+        """
         return np.empty(0) if answer is None else answer
 
     def essence(self, result: Any) -> Array:
-        """The part of a result on which all methods agree, within `tolerance`."""
+        """Reduce a result to what can be compared.
+
+        Returns
+        -------
+        ndarray
+            The part of the result on which all methods agree, within `tolerance`.
+        """
         return np.asarray(result)
 
     def tolerance(self) -> float:
-        """Relative; 0 is bit for bit."""
+        """Say how closely two methods must agree.
+
+        Returns
+        -------
+        float
+            The relative difference that is allowed. With 0 they must agree bit for bit.
+        """
         return 0.0
 
     def fault_in(self, result: Any) -> str | None:
-        """What is wrong with a result, or None."""
+        """Verify a result.
+
+        Returns
+        -------
+        str or None
+            What is wrong with it, or None if it is right.
+        """
         raise NotImplementedError(f"{self.name} has no verifier")
 
     def describe(self, result: Any, summary: Summary) -> None:
-        """Say what a command prints."""
+        """Add to `summary` what a command prints.
+
+        Returns
+        -------
+        None
+        """
 
     def rows(self, result: Any) -> Columns:
-        """What a command's -o writes."""
+        """Lay a result out as the table that a command's -o writes.
+
+        Returns
+        -------
+        dict of ndarray
+            The columns, by name.
+        """
         return {"label": self.graph.labels, self.name: self.essence(result)}
 
     def layers(self, result: Any) -> list[Layer]:
-        """What a map shows. By default the rows, at the vertices that they name."""
+        """Lay a result out for a map.
+
+        Returns
+        -------
+        list of Layer
+            By default there is one, with the rows at the vertices that they name.
+        """
         return [layer_of(self, self.rows(result))]
 
     def _advice(self) -> str | None:
@@ -115,12 +204,13 @@ class Problem:
         return values
 
     def _differs_from(self, result: Any, other: Any, whose: str) -> str | None:
-        ours, theirs = self.essence(result), self.essence(other)
+        ours = self.essence(result)
+        theirs = self.essence(other)
         if ours.shape != theirs.shape:
             return f"it has another shape than {whose}"
-        wrong = np.count_nonzero(
-            ~np.isclose(ours, theirs, self.tolerance(), 0) if self.tolerance() else ours != theirs
-        )
+        tolerance = self.tolerance()
+        agree = np.isclose(ours, theirs, rtol=tolerance, atol=0) if tolerance else ours == theirs
+        wrong = np.count_nonzero(~agree)
         return f"{wrong:,} values differ from {whose}" if wrong else None
 
 
@@ -148,6 +238,7 @@ parameters_of: Callable[[type], tuple[str, ...]] = cache(_parameters_of)
 
 def layer_of(question: Problem, rows: Columns) -> Layer:
     """The rows as features of a map, at the vertices that they name."""
+    # Rows start with the label of one vertex, or else with the two ends of a line.
     names = list(rows)[: 1 if "label" in rows else 2]
     ends = tuple(np.asarray(question.graph.index(rows[name]), np.int32) for name in names)
     return Layer(question.name, ends, {name: rows[name] for name in rows if name not in names})

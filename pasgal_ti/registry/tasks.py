@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
-FAN_IN = 4  # A task that merges more answers takes more memory, and the tree has fewer levels.
+# A task merges this many answers. More take more memory, and give the tree of tasks fewer levels.
+FAN_IN = 4
 
 
 class Cluster(NamedTuple):
+    """A Dask client, and the options such as `workers` that were given to its `get_executor`."""
+
     client: Any
-    options: dict[str, Any]  # These came with `get_executor`, as `workers` does.
+    options: dict[str, Any]
 
 
 def dask_of(executor: Any) -> Cluster | None:

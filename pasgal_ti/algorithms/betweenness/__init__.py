@@ -20,13 +20,16 @@ from ..hierarchy.choice import ranked
 from .by_distances import by_distances
 from .by_levels import by_levels
 
-LEAST_SOURCES, LEAST_VERTICES = 64, 1 << 14  # that repay renumbering
+# Renumbering takes time of its own, which only this many sources repay, and only on a graph that
+# is too large for the cache.
+LEAST_SOURCES = 64
+LEAST_VERTICES = 1 << 14
 
 
 def _locally(
     run: Callable[..., Any], graph: Graph, sources: Ints, limit: float | None, **options: bool
 ) -> Any:
-    """The passes wait on memory, unless neighbours lie close together."""
+    """Run a method on a copy whose neighbours have close numbers, which has fewer cache misses."""
     if len(sources) < LEAST_SOURCES or graph.num_vertices < checks.sized(LEAST_VERTICES, 0):
         return run(graph, sources, limit, **options)
     require_32_bit_arcs(graph, "betweenness")
@@ -38,9 +41,8 @@ def _locally(
 
 
 _EXACT = registry.Option("exact", bool, "float lengths are equal only bit for bit, as in NetworkX")
-_searches, _sweeps = (
-    partial(_locally, partial(by_distances, sweeping)) for sweeping in (False, True)
-)
+_searches = partial(_locally, partial(by_distances, False))
+_sweeps = partial(_locally, partial(by_distances, True))
 for _method in (
     Method("betweenness", "dijkstra", "one search for each source", _searches, (_EXACT,)),
     Method("betweenness", "hierarchy", "distances by sweeps", _sweeps, prepare=ranked),

@@ -19,34 +19,51 @@ from ..many_searches.sinks import Cursor, Sink, pour_rows
 from .flows import Flows
 from .problem import workers_for
 
-MOST_STEPS = 2**30  # of the least weight in a distance, for which such steps order the arcs
+# Arcs are sorted by their tails' distances in whole steps, which is quicker than by all bits of a
+# double, as long as no distance has more steps than this.
+MOST_STEPS = 2**30
 
 
 class _Brandes(Sink):
+    """This sink lists a source's tight arcs, sorts them, and adds their flows."""
+
     rows: Csr
     lengths: Lengths
     sources: Ints
     flows: Flows
     sorter: Sorter
-    stretch: float  # of a distance, up to which another is equal to it
-    steps: float  # in a unit of length, so that each arc takes more than one
+    # A sum counts as equal to a distance up to this factor.
+    stretch: float
+    # A unit of length has this many steps, so that each arc takes more than one.
+    steps: float
+    # A sweep gives the distances of all vertices, and a search only of those that it reached.
     whole_rows: bool
-    lost: Ints  # a source from which some vertex has no tight arc
+    # This gets a source from which some vertex has no tight arc. Threads may race to store theirs;
+    # any one will do, and it is read only after the launch.
+    lost: Ints
 
     @func
     def note(self, arc: int, near: float, far: float, at: int) -> int:
         """List the arc, and return 1 if it is to stay."""
-        self.sorter.items[at], self.sorter.keys[at] = arc, ti.bit_cast(near, ti.i64)
+        self.sorter.items[at] = arc
+        self.sorter.keys[at] = ti.bit_cast(near, ti.i64)
         is_tight = ti.i32(near + self.lengths.of(arc) <= far * self.stretch)
         return is_tight & ti.i32(near < far) & ti.i32(far < np.inf)
 
     @func
     def finish(self, found: Any, at: Cursor, worker: int) -> bool:
-        first, flows, keys = self.sorter.start(worker), self.flows, self.sorter.keys
-        end, reached, farthest = first, 0, ti.i64(0)
-        for i in range(found.count):  # doubles that are not negative compare as their bits
-            bits, is_near = ti.bit_cast(found.distance(i), ti.i64), found.distance(i) < np.inf
-            reached, farthest = reached + ti.i32(is_near), greatest(farthest, bits * is_near)
+        first = self.sorter.start(worker)
+        flows = self.flows
+        keys = self.sorter.keys
+        end = first
+        reached = 0
+        farthest = ti.i64(0)
+        for i in range(found.count):
+            # Doubles that are not negative compare as their bits do.
+            bits = ti.bit_cast(found.distance(i), ti.i64)
+            is_near = found.distance(i) < np.inf
+            reached += ti.i32(is_near)
+            farthest = greatest(farthest, bits * is_near)
         if ti.static(self.whole_rows):
             for arc in range(flows.tails.shape[0]):
                 end += self.note(
@@ -61,11 +78,10 @@ class _Brandes(Sink):
             farthest = ti.i64(ti.bit_cast(farthest, ti.f64) * self.steps)
             for i in range(first, end):
                 keys[i] = ti.i64(ti.bit_cast(keys[i], ti.f64) * self.steps)
-        start, source = self.sorter.sort(end - first, farthest, worker), self.sources[at.query]
-        if (
-            flows.add(source, self.sorter.items, keys, start, start + end - first, worker)
-            != reached - 1
-        ):
+        start = self.sorter.sort(end - first, farthest, worker)
+        source = self.sources[at.query]
+        served = flows.add(source, self.sorter.items, keys, start, start + end - first, worker)
+        if served != reached - 1:
             self.lost[0] = source
         at.work_left -= ti.min(end - first, 1 << 30)
         return True
@@ -74,17 +90,27 @@ class _Brandes(Sink):
 def by_distances(
     sweeping: bool, graph: Graph, sources: Ints, limit: float | None, exact: bool = False
 ) -> tuple[Floats, Floats]:
-    rows, facts, lost = out_rows(graph), weight_facts(graph), np.full(1, -1, np.int32)
+    rows = out_rows(graph)
+    facts = weight_facts(graph)
+    lost = np.full(1, -1, np.int32)
     workers = workers_for(graph, sources, BYTES_PER_WORKER, Sorter.BYTES)
-    flows, sorter = Flows.of(graph, workers), Sorter.of(workers, rows.num_arcs)
-    stretch, steps = (1.0, 1.0000001) if facts.integers else (1.0 if exact else 1 + EQUAL, 1.25)
+    flows = Flows.of(graph, workers)
+    # Float sums are rounded, so their steps need a wider margin.
+    steps_in_lightest_arc = 1.0000001 if facts.integers else 1.25
     sink = _Brandes(
-        rows, facts.lengths, sources, flows, sorter, stretch, steps / facts.least, sweeping, lost
+        rows=rows,
+        lengths=facts.lengths,
+        sources=sources,
+        flows=flows,
+        sorter=Sorter.of(workers, rows.num_arcs),
+        stretch=1.0 if facts.integers or exact else 1 + EQUAL,
+        steps=steps_in_lightest_arc / facts.least,
+        whole_rows=sweeping,
+        lost=lost,
     )
     if sweeping:
-        pour_rows(
-            graph, sources, np.arange(rows.num_vertices, dtype=np.int32), limit, sink, workers
-        )
+        everything = np.arange(rows.num_vertices, dtype=np.int32)
+        pour_rows(graph, sources, everything, limit, sink, workers)
     else:
         search_each(graph, sources, limit, sink, workers)
     if lost[0] >= 0:

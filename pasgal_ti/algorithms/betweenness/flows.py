@@ -13,8 +13,10 @@ from ...parallel.vectors import greatest
 from ...parallel.words import LINE
 from ...runtime import Bundle, Floats, Ints, Longs, func, ti
 
+# Each vertex has these four numbers side by side, so that one cache miss fetches them all.
 PATHS, SCALE, DEPENDENCY, SCORE = range(4)
-UNIT = 2.0**500  # what one step of the scale stands for
+# A vertex's count of paths is PATHS times UNIT to the power of SCALE.
+UNIT = 2.0**500
 
 
 def _tails(graph: Graph) -> Ints:
@@ -23,16 +25,16 @@ def _tails(graph: Graph) -> Ints:
 
 @func
 def _worth(steps: float) -> float:
-    """Of a count so many steps down the scale. Two are beyond a double's digits."""
+    """The factor for a count that is `steps` units smaller. From two on, it is negligible."""
     return ti.select(steps == 0, 1.0, ti.select(steps == 1, 1 / UNIT, 0.0))
 
 
 class Flows(Bundle):
-    """Each worker has its own share of `vertices` and `arcs`."""
+    """The scores so far. Each thread has its own share of `vertices` and `arcs`, so none races."""
 
     tails: Ints
     heads: Ints
-    vertices: Floats  # four numbers each, in one cache line
+    vertices: Floats
     arcs: Floats
     vertex_stride: int
     arc_stride: int
@@ -40,9 +42,16 @@ class Flows(Bundle):
     @staticmethod
     def of(graph: Graph, workers: int) -> "Flows":
         rows = out_rows(graph)
-        strides = 4 * (rows.num_vertices + LINE), rows.num_arcs + LINE
-        vertices, arcs = (np.zeros(workers * stride) for stride in strides)
-        return Flows(cached(graph, _tails), rows.targets, vertices, arcs, *strides)
+        vertex_stride = 4 * (rows.num_vertices + LINE)
+        arc_stride = rows.num_arcs + LINE
+        return Flows(
+            tails=cached(graph, _tails),
+            heads=rows.targets,
+            vertices=np.zeros(workers * vertex_stride),
+            arcs=np.zeros(workers * arc_stride),
+            vertex_stride=vertex_stride,
+            arc_stride=arc_stride,
+        )
 
     def totals(self, size: int) -> tuple[Floats, Floats]:
         by_vertex = self.vertices.reshape(-1, self.vertex_stride)[:, SCORE : 4 * size : 4]
@@ -51,9 +60,13 @@ class Flows(Bundle):
 
     @func
     def add(self, source: int, tight: Ints, ends: Longs, first: int, end: int, worker: int) -> int:
-        """`ends` is scratch. Returns the number of other vertices that the arcs lead to."""
+        """Add the flows from one source, whose tight arcs are `tight[first:end]`.
+
+        `ends` is scratch. This returns the number of other vertices that the arcs lead to.
+        """
         base = worker * self.vertex_stride
-        for i in range(first, end):  # so that the passes read the ends in order
+        # Both ends of each arc are packed into one word, so that the passes read them in order.
+        for i in range(first, end):
             ends[i] = (
                 ti.i64(base + 4 * self.tails[tight[i]]) << 32 | base + 4 * self.heads[tight[i]]
             )
@@ -70,23 +83,26 @@ class Flows(Bundle):
 
     @func
     def _clear(self, at: int) -> None:
-        self.vertices[at + PATHS], self.vertices[at + SCALE], self.vertices[at + DEPENDENCY] = (
-            0.0,
-            0.0,
-            0.0,
-        )
+        self.vertices[at + PATHS] = 0.0
+        self.vertices[at + SCALE] = 0.0
+        self.vertices[at + DEPENDENCY] = 0.0
 
     @func
     def _count(
         self, scaled: bool, source: int, ends: Longs, first: int, end: int, worker: int
     ) -> tuple[int, float]:
-        own, base, reached, most = self.vertices, worker * self.vertex_stride, 0, 0.0
-
-        own[base + 4 * source + PATHS], own[base + 4 * source + SCALE] = 1.0, 0.0
+        """Count the paths to each vertex. Return how many were reached, and the greatest count."""
+        own = self.vertices
+        base = worker * self.vertex_stride
+        reached = 0
+        most = 0.0
+        own[base + 4 * source + PATHS] = 1.0
+        own[base + 4 * source + SCALE] = 0.0
         for i in range(first, end):
             tail, head = ti.i32(ends[i] >> 32), ti.i32(ends[i])
             paths, before = own[tail + PATHS], own[head + PATHS]
-            reached, most = reached + ti.i32(before == 0), greatest(most, paths)
+            reached += ti.i32(before == 0)
+            most = greatest(most, paths)
             if ti.static(scaled):
                 scale = own[tail + SCALE]
                 if paths > UNIT:
@@ -102,10 +118,15 @@ class Flows(Bundle):
     def _spread(
         self, scaled: bool, source: int, tight: Ints, ends: Longs, first: int, end: int, worker: int
     ) -> None:
-        own, base, arcs = self.vertices, worker * self.vertex_stride, worker * self.arc_stride
+        """Pass the dependencies back along the arcs, and add them to the scores."""
+        own = self.vertices
+        base = worker * self.vertex_stride
+        arcs = worker * self.arc_stride
+        # No path passes through its own source, so that score is put back afterwards.
         source_score = own[base + 4 * source + SCORE]
         for back in range(end - first):
-            arc, pair = tight[end - 1 - back], ends[end - 1 - back]
+            arc = tight[end - 1 - back]
+            pair = ends[end - 1 - back]
             tail, head = ti.i32(pair >> 32), ti.i32(pair)
             share = own[tail + PATHS] / own[head + PATHS]
             if ti.static(scaled):

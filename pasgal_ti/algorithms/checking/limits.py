@@ -10,7 +10,8 @@ from ...graph import Graph
 from ...graph.inner import weight_facts
 from ...runtime import Array
 
-EQUAL = 1e-10  # Float lengths that are relatively so close count as the same.
+# Float lengths that are relatively this close count as the same.
+EQUAL = 1e-10
 
 
 def widened_limit(graph: Graph, limit: float | None) -> float | None:

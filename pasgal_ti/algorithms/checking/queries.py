@@ -15,7 +15,7 @@ from ...graph.warning import warn
 from ...parallel.primitives import distinct
 from ...runtime import Ints
 
-# The searches that a comparison picks cover about this many arcs, which takes SciPy a second or two.
+# A comparison picks searches that cover about this many arcs, which takes SciPy a second or two.
 COMPARED_ARCS = 1 << 25
 
 
@@ -87,7 +87,7 @@ def affordable_searches(graph: Graph, most: int = 1000) -> int:
 
 
 def slices(count: int, most: int, least: int = 16) -> list[slice]:
-    """Cut `count` searches into at most `most` parts, in multiples of `least` to fill SIMD lanes."""
+    """Cut `count` searches into at most `most` parts. Multiples of `least` fill SIMD lanes."""
     even_share = max(least, -(-count // most))
     size = -(-even_share // least) * least
     return [slice(first, first + size) for first in range(0, count, size)]

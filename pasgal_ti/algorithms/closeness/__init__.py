@@ -23,10 +23,13 @@ from ..many_searches.sinks import Cursor, Found, Sink
 from .bitwise import by_bits
 from .problem import COLUMNS, ECCENTRICITY, HARMONIC, REACHED, TOTAL
 
-STRIDE = 2 * len(COLUMNS)  # of each worker's sums, which keeps them off the next one's cache lines
+# Each thread has twice the room that its sums need, so that no two threads share a cache line.
+STRIDE = 2 * len(COLUMNS)
 
 
 class _Sums(Sink):
+    """This sink reduces the distances of a plain search to the four columns."""
+
     out: Floats
 
     @func
@@ -34,17 +37,23 @@ class _Sums(Sink):
         total, farthest, harmonic = 0.0, 0.0, 0.0
         for i in range(found.count):
             distance = found.distance(i)
-            total, farthest = total + distance, greatest(farthest, distance)
+            total += distance
+            farthest = greatest(farthest, distance)
             harmonic += ti.select(distance > 0, 1.0 / distance, 0.0)
-        self.out[at.query, REACHED], self.out[at.query, TOTAL] = found.count - 1, total
-        self.out[at.query, ECCENTRICITY], self.out[at.query, HARMONIC] = farthest, harmonic
+        self.out[at.query, REACHED] = found.count - 1
+        self.out[at.query, TOTAL] = total
+        self.out[at.query, ECCENTRICITY] = farthest
+        self.out[at.query, HARMONIC] = harmonic
         return True
 
 
 class _LaneSums(Bundle):
+    """This consumer keeps the four columns as vectors, with a source in each SIMD lane."""
+
     sums: Vectors
     out: Floats
-    limit: float  # below the distance of what is not reached
+    # The limit always lies below the distance that stands for "not reached".
+    limit: float
 
     @func
     def begin(self, worker: int) -> None:
@@ -53,7 +62,9 @@ class _LaneSums(Bundle):
 
     @func
     def take(self, place: int, distances: Any, far: Any, worker: int) -> None:
-        sums, base, wide = self.sums, worker * STRIDE, widened(distances)
+        sums = self.sums
+        base = worker * STRIDE
+        wide = widened(distances)
         counted = ti.select(wide <= self.limit, wide, 0.0)
         sums[base + REACHED] = sums[base + REACHED] + ti.select(wide <= self.limit, 1.0, 0.0)
         sums[base + TOTAL] = sums[base + TOTAL] + counted
@@ -66,6 +77,7 @@ class _LaneSums(Bundle):
             row = ti.i32(sources[span.begin + lane])
             for column in range(len(COLUMNS)):
                 value = self.sums[span.worker * STRIDE + column][lane]
+                # A source does not count among the vertices that it reaches.
                 self.out[row, column] = value - ti.f64(column == REACHED)
 
 
@@ -76,7 +88,8 @@ def by_searches(graph: Graph, sources: Ints, limit: float | None) -> Floats:
 
 
 def by_sweeps(graph: Graph, sources: Ints, limit: float | None) -> Floats:
-    hierarchy, out = stored_hierarchy(graph), np.empty((len(sources), len(COLUMNS)))
+    hierarchy = stored_hierarchy(graph)
+    out = np.empty((len(sources), len(COLUMNS)))
 
     def sums(workers: int, lanes: int, dtype: type) -> _LaneSums:
         most = float(FAR - 1 if dtype is np.uint32 else np.finfo(np.float64).max)

@@ -21,40 +21,58 @@ from ..many_searches.centrality import counts_hops
 from .bounds import Answer, Bounds, farthest_in, row_from
 from .problem import Diameter
 
-PATIENCE = 24  # searches over which progress is judged
-LEAST_CLOSED = 12  # by each; eccentricities in bulk come about so many times cheaper
-SEARCH_OVERHEAD = 1 << 19  # of its launches, in distances of a sweep
+# Progress is judged over this many searches. More give up later on a hopeless graph, and fewer give
+# up wrongly more often.
+PATIENCE = 24
+# A search must close this many vertices, since eccentricities in bulk are so many times cheaper.
+LEAST_CLOSED = 12
+# The launches of one search take as long as this many distances of a sweep.
+SEARCH_OVERHEAD = 1 << 19
 
 
 def by_all(graph: Graph, among: Ints | None = None) -> Answer:
+    """The greatest eccentricity among these vertices, or among all, with its two ends."""
     best = int(registry.solve("closeness", graph, sources=among).eccentricity.argmax())
     source = best if among is None else int(among[best])
     return farthest_in(row_from(graph, source), source)
 
 
-def _without_closed_edges(graph: Graph) -> Graph:
+def _without_infinite_edges(graph: Graph) -> Graph:
     if weight_facts(graph).greatest < np.inf:
         return graph
-    rows, weights = out_rows(graph), np.asarray(arc_weights(graph))
-    parts = (part[weights < np.inf] for part in (rows.sources(), rows.targets, weights))
-    return Graph.from_edges(*parts, num_vertices=rows.num_vertices, directed=graph.directed)
+    rows = out_rows(graph)
+    weights = np.asarray(arc_weights(graph))
+    finite = weights < np.inf
+    return Graph.from_edges(
+        rows.sources()[finite],
+        rows.targets[finite],
+        weights[finite],
+        num_vertices=rows.num_vertices,
+        directed=graph.directed,
+    )
 
 
 def by_bounds(graph: Graph) -> Answer:
-    graph = _without_closed_edges(graph)
+    graph = _without_infinite_edges(graph)
     if may_overflow(graph):  # A sum that overflows looks like no path, and so bounds nothing.
         return by_all(graph)
-    bounds, left = Bounds(graph), [graph.num_vertices]
+    bounds = Bounds(graph)
     bounds.search(int(np.diff(out_rows(graph).offsets).argmax()))
     patience = PATIENCE // 2 if counts_hops(graph) and is_shallow(graph) else PATIENCE
     least_closed = LEAST_CLOSED + SEARCH_OVERHEAD // graph.num_vertices
-    while count := len((side := bounds.fewest).open):
-        left.append(count)
-        meter.report("bounding", left[0] - count, left[0])
-        if min(len(left), count) > patience and left[-patience] - count < patience * least_closed:
+    # This lists how many vertices were open after each search.
+    history = [graph.num_vertices]
+    while len(bounds.fewest.open):
+        side = bounds.fewest
+        count = len(side.open)
+        history.append(count)
+        meter.report("bounding", graph.num_vertices - count, graph.num_vertices)
+        can_judge = min(len(history), count) > patience
+        if can_judge and history[-patience] - count < patience * least_closed:
             value, (near, far) = by_all(side.graph, side.open)
-            return max(bounds.best, (value, (near, far) if side.graph is graph else (far, near)))
-        is_central = len(left) > 3 and len(left) % 2 == 0
+            ends = (near, far) if side.graph is graph else (far, near)
+            return max(bounds.best, (value, ends))
+        is_central = len(history) > 3 and len(history) % 2 == 0
         bounds.search(bounds.middle() if is_central else side.outlier)
     return bounds.best
 

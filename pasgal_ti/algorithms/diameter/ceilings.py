@@ -16,24 +16,29 @@ class Ceilings:
     def __init__(self, graph: Graph, labels: Ints) -> None:
         self.labels = labels
         sizes = np.bincount(labels) if labels.any() else np.array([len(labels)])
+        # No shortest path within a component is longer than this.
         self._inside = (sizes - 1) * weight_facts(graph).greatest
         self._arcs = None
         if graph.directed and len(self._inside) > 1:
-            rows, weights = out_rows(graph), arc_weights(graph)
+            rows = out_rows(graph)
+            weights = arc_weights(graph)
             tails = np.repeat(self.labels, np.diff(rows.offsets))
             arcs = np.flatnonzero(tails != self.labels[rows.targets])
-            ends = tails[arcs], self.labels[rows.targets[arcs]]
-            between = Graph.from_edges(*ends, num_vertices=len(self._inside))
-            arcs = arcs[np.argsort(-registry.solve("toposort", between).levels[ends[0]])]
+            leaving = tails[arcs]
+            entering = self.labels[rows.targets[arcs]]
+            condensed = Graph.from_edges(leaving, entering, num_vertices=len(self._inside))
+            levels = registry.solve("toposort", condensed).levels
+            arcs = arcs[np.argsort(-levels[leaving])]
             lengths = np.ones(len(arcs)) if weights is None else weights[arcs].astype(np.float64)
             self._arcs = tails[arcs], rows.targets[arcs], lengths
 
     def above(self, longest: float, vertices: Ints, known: Floats) -> tuple[Ints, int]:
-        """Those whose bound exceeds `longest`, moved up in place, and the one of greatest bound.
+        """Return the vertices whose bound exceeds `longest`, and the one of greatest bound.
 
-        `known` has bounds from searches, for all vertices.
+        They are moved to the front of `vertices`. `known` has all vertices' bounds from searches.
         """
-        beyond, found = np.zeros(len(self._inside)), np.zeros(2, np.int32)
+        beyond = np.zeros(len(self._inside))
+        found = np.zeros(2, np.int32)
         if self._arcs:
             launch(_pass_back, ALONE, *self._arcs, self.labels, self._inside, known, beyond)
         launch(
@@ -52,7 +57,9 @@ def _keep_open(
     found: Ints,
     worker: int,
 ) -> None:
-    kept, outlier, most = 0, 0, longest
+    kept = 0
+    outlier = 0
+    most = longest
     for i in range(vertices.shape[0]):
         vertex = vertices[i]
         bound = least(known[vertex], ceilings[labels[vertex]])
@@ -74,7 +81,7 @@ def _pass_back(
     beyond: Floats,
     worker: int,
 ) -> None:
-    """The arcs between components come last level first."""
+    """Bound how far a path runs beyond each component. The arcs come last level first."""
     for i in range(heads.shape[0]):
         onward = least(known[heads[i]], inside[labels[heads[i]]] + beyond[labels[heads[i]]])
         beyond[components[i]] = greatest(beyond[components[i]], lengths[i] + onward)

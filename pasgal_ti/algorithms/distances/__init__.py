@@ -23,7 +23,9 @@ from .by_searches import pairs_by_searches, paths_by_searches, table_by_searches
 from .paths import Paths
 from .problem import Pairs, Table
 
-DENSE_PAIRS = 16  # pairs that fill one cell in so many of their table are looked up in it
+# A table's cell is far cheaper than a pair's climbs. So pairs that fill at least one in this many
+# cells of their table are looked up in it.
+DENSE_PAIRS = 16
 
 
 def _doubtful_range(graph: Graph, limit: float | None) -> tuple[float, float] | None:
@@ -45,7 +47,8 @@ def pairs_by_hierarchy(graph: Graph, sources: Ints, targets: Ints, limit: float 
     distances = _unlimited_pairs(graph, sources, targets)
     if doubtful := _doubtful_range(graph, limit):
         low, high = doubtful
-        if len(again := np.flatnonzero((low <= distances) & (distances <= high))):
+        again = np.flatnonzero((low <= distances) & (distances <= high))
+        if len(again):
             distances[again] = pairs_by_searches(graph, sources[again], targets[again], limit)
     return distances if limit is None else np.where(distances <= limit, distances, np.inf)
 

@@ -16,17 +16,19 @@ from ..sssp.problem import Distances
 from .ends import cheaper_direction
 
 
-class _Targets(Sink):
-    """Search q is for `targets[begins[q]:ends[q]]`."""
+class _TargetDistances(Sink):
+    """This sink keeps the distances of search q to `targets[begins[q]:ends[q]]`."""
 
     begins: Ints
     ends: Ints
     targets: Ints
+    # Search q writes the distance to `targets[i]` at `i + q * row_step`.
     answers: Floats
-    row_step: int  # the answer for `targets[i]` lies at i, and so much further for each query
+    row_step: int
 
     @func
     def wants_more(self, found: Any, floor: float, at: Cursor) -> bool:
+        """Go on until all targets are settled. The mark counts those that are known to be."""
         begin, end = self.begins[at.query], self.ends[at.query]
         while begin + at.mark < end:
             if found.distance_to(self.targets[begin + at.mark]) > floor:
@@ -43,20 +45,27 @@ class _Targets(Sink):
         return True
 
 
-class _Routes(_Targets):
+class _Routes(_TargetDistances):
+    """This sink also writes the path to each target into an outbox."""
+
     needs_parents: ClassVar[bool] = True
     outbox: Outbox
-    pairs: Longs  # the number of each target's pair
-    turned: int  # whether parents lead to the pair's target
+    # This is the number of each target's pair.
+    pairs: Longs
+    # If the searches ran backwards, the parents already lead in the pair's direction.
+    turned: int
 
     @func
     def finish(self, found: Any, at: Cursor, worker: int) -> bool:
-        begin, end, path = self.begins[at.query], self.ends[at.query], self.outbox.keys
+        begin, end = self.begins[at.query], self.ends[at.query]
+        path = self.outbox.keys
         while (
             begin + at.mark < end and at.work_left > 0 and self.outbox.has_room(worker, found.count)
         ):
-            vertex, first = self.targets[begin + at.mark], self.outbox.free_place(worker)
-            self.answers[begin + at.mark], last = found.distance_to(vertex), first
+            vertex = self.targets[begin + at.mark]
+            first = self.outbox.free_place(worker)
+            self.answers[begin + at.mark] = found.distance_to(vertex)
+            last = first
             while found.distance_to(vertex) < np.inf and last - first < found.count:
                 path[last] = vertex
                 last += 1
@@ -66,38 +75,52 @@ class _Routes(_Targets):
             for i in range(ti.select(self.turned, 0, (last - first) >> 1)):
                 path[first + i], path[last - 1 - i] = path[last - 1 - i], path[first + i]
             self.outbox.close(ti.i32(self.pairs[begin + at.mark]), worker, last)
-            at.mark, at.work_left = at.mark + 1, at.work_left - 1 - (last - first)
+            at.mark += 1
+            at.work_left -= 1 + (last - first)
         return begin + at.mark == end
 
 
-def _grouped(near: Ints, far: Ints) -> tuple[Longs, Ints, tuple[Ints, Ints, Ints, Floats, int]]:
-    """The pairs in the order of their searches, those searches' sources, and a sink's fields."""
-    order = np.argsort(near, kind="stable")
-    bounds = np.flatnonzero(np.diff(near[order], prepend=-1, append=-1)).astype(np.int32)
-    return (
-        order,
-        near[order[bounds[:-1]]],
-        (bounds[:-1], bounds[1:], far[order], np.empty(len(order)), 0),
-    )
+class _Groups:
+    """Pairs, sorted so that those of one search lie together, from its begin to its end."""
+
+    def __init__(self, near: Ints, far: Ints) -> None:
+        self.order = np.argsort(near, kind="stable")
+        bounds = np.flatnonzero(np.diff(near[self.order], prepend=-1, append=-1)).astype(np.int32)
+        self.begins = bounds[:-1]
+        self.ends = bounds[1:]
+        self.origins = near[self.order[self.begins]]
+        self.targets = far[self.order]
 
 
 def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
     searched, near, far = cheaper_direction(graph, sources, targets)
-    order, origins, own = _grouped(near, far)
-    search_each(searched, origins, limit, sink := _Targets(*own))
-    return sink.answers[inverse(order)]
+    groups = _Groups(near, far)
+    answers = np.empty(len(sources))
+    sink = _TargetDistances(groups.begins, groups.ends, groups.targets, answers, row_step=0)
+    search_each(searched, groups.origins, limit, sink)
+    return answers[inverse(groups.order)]
 
 
 def paths_by_searches(
     graph: Graph, sources: Ints, targets: Ints, limit: float | None
 ) -> tuple[Floats, Ints, Ints]:
     searched, near, far = cheaper_direction(graph, sources, targets)
-    order, origins, own = _grouped(near, far)
-    lists = Lists(len(order), graph.num_vertices, workers := searching_workers(graph, origins))
-    sink = _Routes(*own, lists.outbox, order, int(near is not sources))
-    search_each(searched, origins, limit, sink, workers, lists.drain)
+    groups = _Groups(near, far)
+    workers = searching_workers(graph, groups.origins)
+    lists = Lists(len(sources), graph.num_vertices, workers)
+    sink = _Routes(
+        begins=groups.begins,
+        ends=groups.ends,
+        targets=groups.targets,
+        answers=np.empty(len(sources)),
+        row_step=0,
+        outbox=lists.outbox,
+        pairs=groups.order,
+        turned=int(near is not sources),
+    )
+    search_each(searched, groups.origins, limit, sink, workers, lists.drain)
     offsets, [vertices] = lists.gathered()
-    return sink.answers[inverse(order)], offsets, vertices
+    return sink.answers[inverse(groups.order)], offsets, vertices
 
 
 def table_by_searches(
@@ -107,7 +130,9 @@ def table_by_searches(
     if not table.size:
         return table
     searched, near, far = cheaper_direction(graph, sources, targets)
-    rows, origins = table if near is sources else table.T, distinct(near)
+    rows = table if near is sources else table.T
+    origins = distinct(near)
+    # The searches write straight into the table if each has one contiguous row of doubles there.
     direct = len(origins) == len(near) and rows.dtype == np.float64 and rows.flags.carray
     step = max((memory.INDEX_LIMIT if direct else BLOCK) // len(far), 1)
     for first in range(0, len(origins), step):
@@ -125,10 +150,13 @@ def _fill_rows(
     graph: Graph, sources: Ints, targets: Ints, limit: float | None, rows: Floats
 ) -> None:
     if len(sources) < get_num_threads() and 2 * len(targets) > graph.num_vertices:
-        for row, source in zip(rows, sources[:, None], strict=True):  # all workers to each search
+        # There are too few searches to occupy the threads, so all threads work on each in turn.
+        for row, source in zip(rows, sources[:, None], strict=True):
             method = resolve(Distances(graph, source), "auto", {})
             method.run(graph, source, limit).take(targets, out=row, mode="clip")
     else:
         begins = np.zeros(len(sources), np.int32)
-        sink = _Targets(begins, begins + len(targets), targets, rows.reshape(-1), len(targets))
+        sink = _TargetDistances(
+            begins, begins + len(targets), targets, rows.reshape(-1), len(targets)
+        )
         search_each(graph, sources, limit, sink)

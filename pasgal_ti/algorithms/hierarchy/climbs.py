@@ -1,4 +1,8 @@
-"""The distance of a pair: both ends climb to the root, and meet where their sum is least."""
+"""The distance of a pair: both ends climb to the root, and meet where their sum is least.
+
+A climb is the upward search of a contraction hierarchy. It needs no queue, since all that it can
+reach are the ancestors in the elimination tree.
+"""
 
 from typing import Any
 
@@ -9,16 +13,17 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import LINE, least
 from ...runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, ti
 
-PAIR_WORK = 16  # for each level of the tree, in arcs
+# A pair takes about as long as relaxing this many arcs, for each level of the tree.
+PAIR_WORK = 16
 
 
 class Climber(Bundle):
-    """In each array, a worker has `stride` places for the way there, and as many for back."""
+    """The scratch for climbs. Each thread has `stride` places for either end, one to a depth."""
 
     hierarchy: Hierarchy
-    distances: Floats  # by depth
+    distances: Floats
     stride: int
-    # To trace the path: each depth's vertex, and the vertex and arc by which it was reached.
+    # With `tracing`, the trail has the vertex and the arc by which each depth was reached.
     tracing: bool = False
     trail: Any = None
 
@@ -26,37 +31,46 @@ class Climber(Bundle):
     def of(hierarchy: Hierarchy, workers: int, *, tracing: bool = False) -> "Climber":
         stride = hierarchy.tree.height + LINE
         trail = np.empty((2 * workers * stride, 2), np.int32) if tracing else None
-        return Climber(hierarchy, np.full(2 * workers * stride, np.inf), stride, tracing, trail)
+        distances = np.full(2 * workers * stride, np.inf)
+        return Climber(hierarchy, distances, stride, tracing, trail)
 
     @func
     def step(self, arcs: Shortcuts, vertex: int, distance: float, base: int) -> None:
         for arc in range(arcs.offsets[vertex], arcs.offsets[vertex + 1]):
-            at, offer = base + arcs.depths[arc], distance + ti.f64(arcs.lengths[arc])
+            at = base + arcs.depths[arc]
+            offer = distance + ti.f64(arcs.lengths[arc])
             if ti.static(self.tracing):
                 if offer < self.distances[at]:
-                    self.distances[at], self.trail[at, 0], self.trail[at, 1] = offer, vertex, arc
+                    self.distances[at] = offer
+                    self.trail[at, 0] = vertex
+                    self.trail[at, 1] = arc
             else:
                 self.distances[at] = least(self.distances[at], offer)
 
     @func
     def meet(self, source: int, target: int, worker: int) -> tuple[float, int]:
-        """The distance between two ranks, and the highest vertex on the way. Tidies as it goes."""
-        tree, ahead, behind = (
-            self.hierarchy.tree,
-            2 * worker * self.stride,
-            (2 * worker + 1) * self.stride,
-        )
+        """Return the distance between two ranks, and the highest vertex on the way.
+
+        Each distance is reset as it is read, which leaves the scratch clean for the next pair.
+        """
+        tree = self.hierarchy.tree
+        ahead = 2 * worker * self.stride
+        behind = (2 * worker + 1) * self.stride
         self.distances[ahead + tree.depths[source]] = 0.0
         self.distances[behind + tree.depths[target]] = 0.0
         best, top = np.inf, NO_PARENT
         while source != NO_PARENT or target != NO_PARENT:
+            # The lower end moves next. As an unsigned number, NO_PARENT is above every rank.
             vertex = ti.i32(ti.min(ti.u32(source), ti.u32(target)))
-            depth, there, back = tree.depths[vertex], np.inf, np.inf
+            depth = tree.depths[vertex]
+            there, back = np.inf, np.inf
             if vertex == source:
-                there, self.distances[ahead + depth] = self.distances[ahead + depth], np.inf
+                there = self.distances[ahead + depth]
+                self.distances[ahead + depth] = np.inf
                 source = tree.parents[vertex]
             if vertex == target:
-                back, self.distances[behind + depth] = self.distances[behind + depth], np.inf
+                back = self.distances[behind + depth]
+                self.distances[behind + depth] = np.inf
                 target = tree.parents[vertex]
             if there + back < best:
                 best, top = there + back, vertex
@@ -75,8 +89,10 @@ class Climber(Bundle):
 
 
 def pair_distances(hierarchy: Hierarchy, sources: Ints, targets: Ints) -> Floats:
-    order = np.argsort(hierarchy.tree.ranks[sources])  # neighbours share most of their climb
-    found, distances = np.empty(len(order)), np.empty(len(order))
+    # Sources of similar rank share most of their climb, which then stays in the cache.
+    order = np.argsort(hierarchy.tree.ranks[sources])
+    found = np.empty(len(order))
+    distances = np.empty(len(order))
     chunks = Chunks.even(len(order), cost=PAIR_WORK * hierarchy.tree.height)
     climber = Climber.of(hierarchy, get_num_threads())
     sweep(Climber.answer, chunks, climber, sources, targets, order, found, activity="searching")

@@ -1,4 +1,4 @@
-"""Distances from many sources at once, one to a vector lane (PHAST; Delling and others, 2011).
+"""Distances from many sources at once, one to a SIMD lane (PHAST; Delling and others, 2011).
 
 A batch of sources climbs, and leaves its distances as seeds. The sweep then goes down the ranks,
 which is a preorder, so the ancestors of a vertex are a stack by depth: no array has a vector for
@@ -31,31 +31,39 @@ from ...runtime import (
     vectors,
 )
 
+# In 32-bit lanes this distance means that a vertex is not reached.
 FAR = 2**31 - 1
-VERTEX_WORK = 8  # in arcs; mostly the wrong guess of its degree
+# A vertex takes as long as this many arcs, mostly for the mispredicted end of its loop.
+VERTEX_WORK = 8
 
 
 class Consumer(Protocol):
+    """What a sweep hands its distances to."""
+
     def begin(self, worker: int) -> None:
-        """Before a batch's first vertex."""
+        """Get ready for a batch of sources."""
 
     def take(self, place: int, distances: Any, far: Any, worker: int) -> None:
-        """The distances to the vertex at this place of the visit. Unreached lanes equal `far`."""
+        """Take the distances to the vertex at this place of the visit; `far` means unreached."""
 
     def finish(self, sources: Longs, far: Any, span: Span) -> None:
-        """After the last. Lane k was source number `sources[span.begin + k]`."""
+        """End the batch. Lane k was source number `sources[span.begin + k]`."""
 
 
 class _Sweep(Bundle):
     hierarchy: Hierarchy
-    visit: Ints  # ranks, falling
-    sources: Ints  # ranks, rising
-    numbers: Longs  # of the sources, as the caller has them
+    # The ranks to visit fall, and the ranks of the sources rise.
+    visit: Ints
+    sources: Ints
+    # These are the places of the sources in the caller's list.
+    numbers: Longs
     far: Vectors
     stack: Vectors
+    # A seed is the vector that the climb found for a vertex, and `seeded` has that vertex's rank.
     seeds: Vectors
-    seeded: Ints  # the rank of each seed
-    stride: int  # of each worker's stack
+    seeded: Ints
+    # Each thread has `stride` places of the stack, and `most_seeds` seeds.
+    stride: int
     most_seeds: int
     narrow: bool
 
@@ -69,22 +77,29 @@ class _Sweep(Bundle):
 
     @func
     def climb(self, span: Span) -> int:
-        """Through all ancestors of the sources, in rising order. Returns the last seed."""
-        tree, up, far = self.hierarchy.tree, self.hierarchy.up, self.far[0]
-        base, seed = span.worker * self.stride, span.worker * self.most_seeds
+        """Climb through all ancestors of the sources, in rising order, and return the last seed."""
+        tree = self.hierarchy.tree
+        up = self.hierarchy.up
+        far = self.far[0]
+        base = span.worker * self.stride
+        seed = span.worker * self.most_seeds
+        # This sentinel lies below every rank, and ends the sweep's scan of the seeds.
         self.seeded[seed] = -1
         for depth in range(tree.height):
             self.stack[base + depth] = far
         for i in range(span.begin, span.end):
-            vertex, following = self.sources[i], tree.order.shape[0]
+            vertex = self.sources[i]
+            following = tree.order.shape[0]
             if i + 1 < span.end:
                 following = self.sources[i + 1]
             self.stack[base + tree.depths[vertex]][i - span.begin] = 0
-            while 0 <= vertex < following:  # any higher ancestor is the next source's too
+            # Any higher ancestor is also one of the next source, and is left to its climb.
+            while 0 <= vertex < following:
                 here = self.stack[base + tree.depths[vertex]]
                 self.stack[base + tree.depths[vertex]] = far
                 seed += 1
-                self.seeds[seed], self.seeded[seed] = here, vertex
+                self.seeds[seed] = here
+                self.seeded[seed] = vertex
                 for arc in range(up.offsets[vertex], up.offsets[vertex + 1]):
                     at = base + up.depths[arc]
                     self.stack[at] = least(self.stack[at], here + self.length(up, arc))
@@ -93,16 +108,22 @@ class _Sweep(Bundle):
 
     @func
     def run(self, consumer: Consumer, span: Span) -> None:
-        """The result says whether 32 bits may have been too few."""
-        tree, down, far = self.hierarchy.tree, self.hierarchy.down, self.far[0]
-        base, last_seed, bits = span.worker * self.stride, self.climb(span), far - far
+        """Sweep for one batch. The span's result says whether 32 bits may have been too few."""
+        tree = self.hierarchy.tree
+        down = self.hierarchy.down
+        far = self.far[0]
+        base = span.worker * self.stride
+        last_seed = self.climb(span)
+        # This gathers the bits of all distances. Adding 1 keeps FAR from setting the bit NARROW.
+        bits = far - far
         if ti.static(self.narrow):
             for i in range(span.worker * self.most_seeds + 1, last_seed + 1):
                 bits |= self.seeds[i] + ti.u32(1)
         consumer.begin(span.worker)
         seed = last_seed
         for place in range(self.visit.shape[0]):
-            vertex, best = self.visit[place], far
+            vertex = self.visit[place]
+            best = far
             while self.seeded[seed] >= vertex:
                 if self.seeded[seed] == vertex:
                     best = self.seeds[seed]
@@ -144,38 +165,38 @@ def sweep_from(
     consumer_for: Callable[[int, int, type], Consumer],
     most_lanes: int = 64,
 ) -> None:
-    """`consumer_for` gets the number of workers, the lanes of a vector and their type."""
-    tree, down = hierarchy.tree, hierarchy.down
+    """Sweep from all sources, in 32 bits if they suffice and otherwise again in doubles.
+
+    `consumer_for` gets the number of threads, the lanes of a vector and their type.
+    """
+    tree = hierarchy.tree
+    down = hierarchy.down
     numbers = np.argsort(tree.ranks[sources])
     ranks = tree.ranks[sources[numbers]]
     cost = len(visit) * (VERTEX_WORK + len(down.depths) // len(tree.order))
     for dtype in (np.uint32, np.float64) if hierarchy.narrow else (np.float64,):
         lanes = min(lanes_for(len(sources), dtype), most_lanes)
-        batches = Chunks.at(
-            np.append(np.arange(0, len(ranks), lanes), len(ranks)).astype(np.int32), cost
-        )
-        workers, far = min(get_num_threads(), len(batches)), vectors(1, lanes, dtype)
+        bounds = np.append(np.arange(0, len(ranks), lanes), len(ranks))
+        batches = Chunks.at(bounds.astype(np.int32), cost)
+        workers = min(get_num_threads(), len(batches))
+        far = vectors(1, lanes, dtype)
         far[:] = FAR if dtype is np.uint32 else np.inf
-        stride, most_seeds = tree.height + 4, min(lanes * tree.height, len(tree.order)) + LINE
-        scratch = (
-            vectors(workers * stride, lanes, dtype),
-            vectors(workers * most_seeds, lanes, dtype),
-        )
-        seeded = np.empty(workers * most_seeds, np.int32)
+        stride = tree.height + 4
+        most_seeds = min(lanes * tree.height, len(tree.order)) + LINE
         job = _Sweep(
-            hierarchy,
-            visit,
-            ranks,
-            numbers,
-            far,
-            *scratch,
-            seeded,
-            stride,
-            most_seeds,
-            dtype is np.uint32,
+            hierarchy=hierarchy,
+            visit=visit,
+            sources=ranks,
+            numbers=numbers,
+            far=far,
+            stack=vectors(workers * stride, lanes, dtype),
+            seeds=vectors(workers * most_seeds, lanes, dtype),
+            seeded=np.empty(workers * most_seeds, np.int32),
+            stride=stride,
+            most_seeds=most_seeds,
+            narrow=dtype is np.uint32,
         )
         consumer = consumer_for(workers, lanes, dtype)
-        if not sweep(
-            _Sweep.run, batches, job, consumer, activity="searching", until_any=True
-        ).any():
+        too_long = sweep(_Sweep.run, batches, job, consumer, activity="searching", until_any=True)
+        if not too_long.any():
             return

@@ -14,48 +14,56 @@ from ...runtime import ALONE, Bundle, Floats, Ints, Launcher, func, meter, ti
 from ..many_searches.sinks import affordable_workers
 from .climbs import PAIR_WORK, Climber
 
-MOST_DETOUR = 64  # steps for each vertex, after which the vias can only be damaged
+# After this many steps for each vertex of the graph, the vias can only be damaged.
+MOST_DETOUR = 64
+# A route reports damaged vias by this distance.
 DAMAGED = -1.0
 
 
 class Unpacker(Bundle):
     climber: Climber
-    stack: Ints  # of arcs still to walk, the next on top: where each ends, and its via
-    # Zero or rounded lengths let a shortest walk meet a vertex twice. Then these are, for each
-    # worker and rank, its last place in a path; they need no clearing, as each is checked.
+    # The arcs that are still to be walked, with the next on top. Each has its end and its via.
+    stack: Ints
+    # Zero or rounded lengths let a shortest walk meet a vertex twice. Then `places` has, for each
+    # thread and rank, its last place in a path. They need no clearing, as each is checked.
     places: Any
     may_loop: bool
 
     @staticmethod
     def of(graph: Graph, workers: int = 1) -> "Unpacker":
-        climber, facts = (
-            Climber.of(stored_hierarchy(graph), workers, tracing=True),
-            weight_facts(graph),
-        )
+        climber = Climber.of(stored_hierarchy(graph), workers, tracing=True)
+        facts = weight_facts(graph)
         may_loop = facts.least == 0 or not facts.exact_sums
         places = np.zeros((workers, graph.num_vertices), np.int32) if may_loop else None
-        return Unpacker(
-            climber, np.empty((3 * workers * climber.stride, 2), np.int32), places, may_loop
-        )
+        stack = np.empty((3 * workers * climber.stride, 2), np.int32)
+        return Unpacker(climber, stack, places, may_loop)
 
     @func
     def push(self, size: int, end: int, via: int) -> int:
-        self.stack[size, 0], self.stack[size, 1] = end, via
+        self.stack[size, 0] = end
+        self.stack[size, 1] = via
         return size + 1
 
     @func
     def push_climbs(self, source: int, target: int, top: int, worker: int) -> int:
         """Stack the way from the source up to `top` and down to the target. Returns its end."""
-        climber, hierarchy = self.climber, self.climber.hierarchy
-        ahead, behind = 2 * worker * climber.stride, (2 * worker + 1) * climber.stride
-        size, vertex = 3 * worker * climber.stride, top
+        climber = self.climber
+        hierarchy = self.climber.hierarchy
+        ahead = 2 * worker * climber.stride
+        behind = (2 * worker + 1) * climber.stride
+        size = 3 * worker * climber.stride
+        vertex = top
+        # The trail gives the way down in walking order, and a stack needs the reverse. So its arcs
+        # are counted first, and then placed from the top.
         while vertex != target:
             vertex = climber.trail[behind + hierarchy.tree.depths[vertex], 0]
             size += 1
-        place, vertex = size, top
+        place = size
+        vertex = top
         while vertex != target:
             at = behind + hierarchy.tree.depths[vertex]
-            place, vertex = place - 1, climber.trail[at, 0]
+            place -= 1
+            vertex = climber.trail[at, 0]
             self.push(place, vertex, hierarchy.down.vias[climber.trail[at, 1]])
         vertex = top
         while vertex != source:
@@ -66,6 +74,7 @@ class Unpacker(Bundle):
 
     @func
     def append(self, path: Ints, begin: int, end: int, rank: int, worker: int) -> int:
+        """Add a vertex to the path, cut out the loop that it may close, and return the new end."""
         vertex = self.climber.hierarchy.tree.order[rank]
         if ti.static(self.may_loop):
             before = self.places[worker, rank]
@@ -79,29 +88,30 @@ class Unpacker(Bundle):
     def route(
         self, source: int, target: int, path: Ints, begin: int, worker: int
     ) -> tuple[float, int]:
-        """Write a path from `begin` on, where all vertices would fit.
-
-        Returns its length and end.
-        """
-        hierarchy, bottom = self.climber.hierarchy, 3 * worker * self.climber.stride
-        tree, room = (
-            hierarchy.tree,
-            hierarchy.tree.order.shape[0] + ti.static(1 if self.may_loop else 0),
-        )
+        """Write a path from `begin` on, where all vertices would fit. Return its length and end."""
+        hierarchy = self.climber.hierarchy
+        bottom = 3 * worker * self.climber.stride
+        tree = hierarchy.tree
+        room = tree.order.shape[0] + ti.static(1 if self.may_loop else 0)
         here = tree.ranks[source]
         distance, top = self.climber.meet(here, tree.ranks[target], worker)
-        end, size, steps = begin, bottom, ti.i64(room) * MOST_DETOUR
+        end = begin
+        size = bottom
+        steps = ti.i64(room) * MOST_DETOUR
         if top != NO_PARENT:
             size = self.push_climbs(here, tree.ranks[target], top, worker)
             end = self.append(path, begin, end, here, worker)
         while size > bottom:
-            size, steps = size - 1, steps - 1
+            size -= 1
+            steps -= 1
             there, via = self.stack[size, 0], self.stack[size, 1]
+            # A hierarchy may come from a damaged file, so no via is trusted to stay within bounds.
             sound = (
                 steps > 0 and end - begin < room and size + 2 <= bottom + 3 * self.climber.stride
             )
             if sound and via == NO_VIA:
-                end, here = self.append(path, begin, end, there, worker), there
+                end = self.append(path, begin, end, there, worker)
+                here = there
             elif sound:
                 first = hierarchy.down.find(via, tree.depths[here])
                 second = hierarchy.up.find(via, tree.depths[there])
@@ -110,7 +120,8 @@ class Unpacker(Bundle):
                     size = self.push(size, there, hierarchy.up.vias[second])
                     size = self.push(size, via, hierarchy.down.vias[first])
             if not sound:
-                distance, size = ti.f64(DAMAGED), bottom
+                distance = ti.f64(DAMAGED)
+                size = bottom
         return distance, end
 
     @func
@@ -134,6 +145,7 @@ class Unpacker(Bundle):
             and not at.done
             and outbox.has_room(worker, self.climber.hierarchy.tree.order.shape[0] + 1)
         ):
+            # The atomic counter gives each pair to one thread, which alone writes its answer.
             pair = take_next(taken, 1)
             if pair < sources.shape[0]:
                 begin = outbox.free_place(worker)
@@ -149,7 +161,8 @@ class _Router:
     """One caller's launch for single paths, with its arguments packed beforehand."""
 
     def __init__(self, graph: Graph) -> None:
-        self._path, self._slate = np.empty(graph.num_vertices + 1, np.int32), np.empty(2)
+        self._path = np.empty(graph.num_vertices + 1, np.int32)
+        self._slate = np.empty(2)
         self._run = Launcher(Unpacker.route_one, ALONE, Unpacker.of(graph), self._path, self._slate)
 
     def route(self, source: int, target: int) -> tuple[float, Ints]:
@@ -167,11 +180,20 @@ def one_path(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
 def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints, Ints]:
     """The distances, where each path starts, and the vertices of all."""
     workers = affordable_workers(graph, len(sources), 8)
-    lists, taken = Lists(len(sources), graph.num_vertices + 1, workers), np.zeros(1, np.int32)
+    lists = Lists(len(sources), graph.num_vertices + 1, workers)
+    taken = np.zeros(1, np.int32)
     distances = np.empty(len(sources))
-    job = Unpacker.of(graph, workers), (sources, targets, distances), taken, lists.outbox
     with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
-        run_in_slices(Unpacker.route_many, Progress, *job, workers=workers, between=lists.drain)
+        run_in_slices(
+            Unpacker.route_many,
+            Progress,
+            Unpacker.of(graph, workers),
+            (sources, targets, distances),
+            taken,
+            lists.outbox,
+            workers=workers,
+            between=lists.drain,
+        )
     _require_whole(distances.min(initial=0))
     offsets, [vertices] = lists.gathered()
     return distances, offsets, vertices

@@ -3,6 +3,9 @@
 A search is Δ-stepping for one thread, with one list and no branch on what it finds, which is about
 half again as quick as a heap. It stops once its sink has enough or the limit is passed, and
 resets what it touched, so near targets cost little however large the graph is.
+
+Threads share only the counter that deals out the sources, and that is atomic. Each searches in its
+own share of the arrays, so the order in which others see its stores does not matter.
 """
 
 from collections.abc import Callable
@@ -24,12 +27,18 @@ from ..one_search.coding import UNREACHED, WAITING, distance_in, visited, word_o
 from ..one_search.relaxation import steered_window
 from .sinks import Cursor, Found, Sink, affordable_workers
 
-BYTES_PER_WORKER = 24  # a vertex
+# Each thread needs this many bytes for each vertex.
+BYTES_PER_WORKER = 24
+# These are the columns of a thread's `window`. No distance below the floor will change.
 DELTA, FLOOR = range(2)
 IDLE, SEARCHING, FINISHING = range(3)
-CARRIES_PER_REWORK = 24  # looking a waiting vertex over so many times costs as much as a revisit
+# Passing over a waiting vertex this many times costs as much as visiting one again. A wider Δ has
+# fewer such passes, and more repeated visits.
+CARRIES_PER_REWORK = 24
+# Above this degree few arcs improve a distance, so a branch beats unconditional stores.
 HIGH_DEGREE = 24
-STEP = 1.1  # by which Δ moves each round; small, as rounds are many and each says little
+# Δ changes by this factor in a round. It is small, since rounds are many and each says little.
+STEP = 1.1
 
 
 class Searched(Found):
@@ -57,15 +66,17 @@ class Searched(Found):
         return self.parents[self.first + vertex]
 
 
-class _Place(Cursor):
+class _SearchState(Cursor):
     phase: int
+    # These are the lengths of the thread's three lists.
     touched: int
     waiting: int
     near: int
+    # This counts the vertices that were improved after their visit, since the round began.
     rework: int
 
 
-class _Searches(Bundle):
+class _SteppingSearches(Bundle):
     rows: Csr
     lengths: Lengths
     sources: Ints
@@ -73,17 +84,22 @@ class _Searches(Bundle):
     next_query: Ints
     limit: float
     least_delta: float
-    keys: Floats  # a row for each worker
-    stride: int  # of each worker's share of the arrays below
-    words: Array  # in the 64-bit `Coding`
+    # Each thread has a row with its Δ and its floor.
+    window: Floats
+    # Each thread has `stride` places in each of the arrays below.
+    stride: int
+    # A word holds a vertex's distance and its waiting bit, in the 64-bit `Coding`.
+    words: Array
+    # These list the vertices to reset afterwards, to visit in a later round, and to visit now.
     touched: Ints
     waiting: Ints
     near: Ints
     parents: Any
-    rarely_improves: bool  # an arc, so that a branch is mostly guessed right
+    # Few arcs improve a distance, so a branch on that is predicted well.
+    rarely_improves: bool
 
     @func
-    def run(self, at: _Place, worker: int) -> None:
+    def run(self, at: _SearchState, worker: int) -> None:
         base = worker * self.stride
         while at.work_left > 0 and not at.done:
             found = Searched(base, at.touched, self.touched, self.words, self.parents)
@@ -92,60 +108,74 @@ class _Searches(Bundle):
             elif at.near > 0:
                 self.relax_near(at, base, worker)
             elif at.phase == SEARCHING:
-                if at.waiting > 0 and self.sink.wants_more(found, self.keys[worker, FLOOR], at):
+                if at.waiting > 0 and self.sink.wants_more(found, self.window[worker, FLOOR], at):
                     self.pick_near(at, base, worker)
                 else:
-                    at.phase, at.mark = FINISHING, 0
+                    at.phase = FINISHING
+                    at.mark = 0
             elif self.sink.finish(found, at, worker):
                 self.reset(at, base)
             else:
                 break
 
     @func
-    def begin(self, at: _Place, base: int, worker: int) -> None:
+    def begin(self, at: _SearchState, base: int, worker: int) -> None:
         at.query = take_next(self.next_query, 1)
         if at.query >= self.sources.shape[0]:
             at.done = 1
         else:
             source = self.sources[at.query]
-            self.words[base + source], self.keys[worker, FLOOR] = word_of(0.0), 0.0
-            self.touched[base], self.waiting[base] = source, source
-            at.phase, at.touched, at.waiting, at.mark = SEARCHING, 1, 1, 0
+            self.words[base + source] = word_of(0.0)
+            self.window[worker, FLOOR] = 0.0
+            self.touched[base] = source
+            self.waiting[base] = source
+            at.phase = SEARCHING
+            at.touched = 1
+            at.waiting = 1
+            at.mark = 0
 
     @func
-    def pick_near(self, at: _Place, base: int, worker: int) -> None:
+    def pick_near(self, at: _SearchState, base: int, worker: int) -> None:
         """Open a round: move the waiting vertices within Δ of the floor to `near`."""
-        threshold = self.keys[worker, FLOOR] + self.keys[worker, DELTA]
+        threshold = self.window[worker, FLOOR] + self.window[worker, DELTA]
         cut = word_of(threshold)
-        least, count = ti.u64(UNREACHED), at.waiting
+        least = ti.u64(UNREACHED)
+        count = at.waiting
         at.waiting = 0
         for i in range(base, base + count):
             vertex = self.waiting[i]
             word = self.words[base + vertex]
-            self.waiting[base + at.waiting], self.near[base + at.near] = vertex, vertex
+            # The vertex is written to both lists and only one grows, which avoids a branch.
+            self.waiting[base + at.waiting] = vertex
+            self.near[base + at.near] = vertex
             at.waiting += ti.i32(word > cut)
             at.near += ti.i32(word <= cut)
             least = ti.min(least, ti.select(word > cut, word, least))
-        self.keys[worker, FLOOR] = distance_in(least)
-        delta = self.keys[worker, DELTA]
+        self.window[worker, FLOOR] = distance_in(least)
+        delta = self.window[worker, DELTA]
         if at.rework * CARRIES_PER_REWORK > at.waiting:
             delta = ti.max(delta / STEP, self.least_delta)
         elif at.waiting > at.near:
             delta = ti.min(delta * STEP, MOST_STRIDE)
-        self.keys[worker, DELTA], at.rework = delta, 0
+        self.window[worker, DELTA] = delta
+        at.rework = 0
         at.work_left -= 1 + (count >> 2)
 
     @func
-    def relax_near(self, at: _Place, base: int, worker: int) -> None:
+    def relax_near(self, at: _SearchState, base: int, worker: int) -> None:
+        """Visit the last few vertices of `near`."""
         rows, words = self.rows, self.words
         first = ti.max(at.near - READ_AHEAD, 0)
-        sink = 0
-        for i in range(base + first, base + at.near):  # reads ahead, as a local search does
+        # Reading each vertex's first arc beforehand overlaps their cache misses. The sum is stored
+        # in a free place, only so that the compiler keeps the reads.
+        checksum = 0
+        for i in range(base + first, base + at.near):
             if rows.degree(self.near[i]) > 0:
                 arc = rows.offsets[self.near[i]]
-                sink = scalar_sum(sink, rows.targets[arc] ^ self.lengths.whole(arc))
-        self.waiting[base + at.waiting] = sink
-        least, beyond = word_of(self.keys[worker, FLOOR]), word_of(self.limit) + 1
+                checksum = scalar_sum(checksum, rows.targets[arc] ^ self.lengths.whole(arc))
+        self.waiting[base + at.waiting] = checksum
+        least = word_of(self.window[worker, FLOOR])
+        beyond = word_of(self.limit) + 1
         for i in range(base + first, base + at.near):
             vertex = self.near[i]
             distance = distance_in(words[base + vertex])
@@ -158,27 +188,30 @@ class _Searches(Bundle):
                 if ti.static(not self.rarely_improves) or improved:
                     self.offer(at, base, vertex, target, word, improved)
                     least = ti.min(least, ti.select(improved, word, least))
-        self.keys[worker, FLOOR] = distance_in(least)
+        self.window[worker, FLOOR] = distance_in(least)
         at.visits += at.near - first
         at.near = first
 
     @func
     def offer(
-        self, at: _Place, base: int, vertex: int, target: int, word: int, improved: int
+        self, at: _SearchState, base: int, vertex: int, target: int, word: int, improved: int
     ) -> None:
+        """Store the word if it is an improvement, and list the target, all without a branch."""
         before = self.words[base + target]
         after = ti.select(improved, word, before)
         self.words[base + target] = after
         if ti.static(self.sink.needs_parents):
             self.parents[base + target] = pick(improved, vertex, self.parents[base + target])
-        listed, fresh = ti.i32(before ^ after) & WAITING, ti.i32(before == ti.u64(UNREACHED))
-        self.waiting[base + at.waiting], self.touched[base + at.touched] = target, target
+        listed = ti.i32(before ^ after) & WAITING
+        fresh = ti.i32(before == ti.u64(UNREACHED))
+        self.waiting[base + at.waiting] = target
+        self.touched[base + at.touched] = target
         at.waiting += listed
         at.touched += listed & fresh
         at.rework += listed & ~fresh
 
     @func
-    def reset(self, at: _Place, base: int) -> None:
+    def reset(self, at: _SearchState, base: int) -> None:
         for i in range(base, base + at.touched):
             self.words[base + self.touched[i]] = ti.u64(UNREACHED)
         at.work_left -= 8
@@ -197,21 +230,27 @@ def search_each(
     workers: int | None = None,
     between: Callable[[], None] | None = None,
 ) -> None:
-    """Query q is the search from `sources[q]`."""
-    workers, stride = workers or searching_workers(graph, sources), graph.num_vertices + 2 * LINE
-    size, window, taken = workers * stride, steered_window(graph), np.zeros(1, np.int32)
+    """Search from each source into the sink. Query q is the search from `sources[q]`.
+
+    `between` is called between launches, for example to drain the sink's outbox.
+    """
+    workers = workers or searching_workers(graph, sources)
+    stride = graph.num_vertices + 2 * LINE
+    size = workers * stride
+    window = steered_window(graph)
+    taken = np.zeros(1, np.int32)
     with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
-        searches = _Searches(
-            out_rows(graph),
-            weight_facts(graph).lengths,
-            sources,
-            sink,
-            taken,
-            np.inf if limit is None else limit,
-            window.least,
-            np.full((workers, LINE), window.stride[0]),
-            stride,
-            fill(scratch.empty(size, np.uint64), UNREACHED),
+        searches = _SteppingSearches(
+            rows=out_rows(graph),
+            lengths=weight_facts(graph).lengths,
+            sources=sources,
+            sink=sink,
+            next_query=taken,
+            limit=np.inf if limit is None else limit,
+            least_delta=window.least,
+            window=np.full((workers, LINE), window.stride[0]),
+            stride=stride,
+            words=fill(scratch.empty(size, np.uint64), UNREACHED),
             touched=scratch.empty(size),
             waiting=scratch.empty(size),
             near=scratch.empty(size),
@@ -220,9 +259,5 @@ def search_each(
         )
         with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
             run_in_slices(
-                _Searches.run,
-                _Place,
-                searches,
-                workers=workers,
-                between=between,
+                _SteppingSearches.run, _SearchState, searches, workers=workers, between=between
             )

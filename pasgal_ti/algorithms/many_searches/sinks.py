@@ -42,20 +42,21 @@ class Row(Found):
 
 
 class Cursor(Progress):
-    """Where a worker stands."""
+    """How far a worker has come, which it keeps from one launch to the next."""
 
     query: int
-    mark: int  # the sink's own; 0 when a query begins
+    # The sink may note its own progress here. It is 0 when a query begins.
+    mark: int
 
 
 class Sink(Bundle):
-    """By default a search goes on to its limit."""
+    """A sink takes each source's distances, and keeps what its problem needs of them."""
 
     needs_parents: ClassVar[bool] = False
 
     @func
     def wants_more(self, found: Found, floor: float, at: Cursor) -> bool:
-        """No distance below `floor` will change."""
+        """Whether the search should go on, given that no distance below `floor` will change."""
         return True
 
     def finish(self, found: Found, at: Cursor, worker: int) -> Any:
@@ -64,20 +65,27 @@ class Sink(Bundle):
 
 
 def affordable_workers(graph: Graph, queries: int, bytes_per_vertex: int) -> int:
-    """Where each needs arrays as long as the graph."""
-    size, workers = graph.num_vertices + (1 << 21), min(get_num_threads(), queries)
-    if workers * bytes_per_vertex * graph.num_vertices > 1 << 26:
-        workers = min(workers, memory.available() // (2 * bytes_per_vertex * graph.num_vertices))
-    return max(1, min(workers, memory.INDEX_LIMIT // size))
+    """How many threads memory and 32-bit indices allow, if each needs arrays for all vertices."""
+    workers = min(get_num_threads(), queries)
+    each = bytes_per_vertex * graph.num_vertices
+    # Small needs are not worth asking the system about. Large ones may take half of what is free.
+    if workers * each > 1 << 26:
+        workers = min(workers, memory.available() // (2 * each))
+    # All threads' shares lie in one array, each with some room to spare.
+    share = graph.num_vertices + (1 << 21)
+    return max(1, min(workers, memory.INDEX_LIMIT // share))
 
 
 @func
 def _pour(
     sink: Sink, table: Floats, targets: Ints, first: int, taken: Ints, at: Cursor, worker: int
 ) -> None:
-    count, finished = targets.shape[0], True
+    """Hand the table's rows to the sink. Its first row answers the query `first`."""
+    count = targets.shape[0]
+    finished = True
     while at.work_left > 0 and finished and not at.done:
         if not at.mark:
+            # The atomic counter gives each row to one thread, and the launch published the table.
             at.query = first + take_next(taken, 1)
         if (at.query - first) * ti.i64(count) >= table.shape[0]:
             at.done = 1
@@ -85,7 +93,8 @@ def _pour(
             finished = sink.finish(
                 Row((at.query - first) * count, count, targets, table), at, worker
             )
-            at.mark, at.work_left = ti.i32(not finished), at.work_left - 8 - (count >> 2)
+            at.mark = ti.i32(not finished)
+            at.work_left -= 8 + (count >> 2)
 
 
 def pour_rows(
@@ -98,11 +107,16 @@ def pour_rows(
     between: Callable[[], None] | None = None,
 ) -> None:
     """Give the sink each source's distances to the targets, by the hierarchy, a block at a time."""
+    # A block has a multiple of 16 rows, to fill the SIMD lanes of the sweeps.
     step = max(BLOCK // len(targets) // 16, 1) * 16
     block = np.empty((min(step, len(sources)), len(targets)))
     for first in range(0, len(sources), step):
         some = sources[first : first + step]
         with meter.part_of(first, len(sources)), meter.measuring("searching", int, len(some)):
-            fill_table(stored_hierarchy(graph), some, targets, limit, block[: len(some)])
-            job = sink, block[: len(some)].reshape(-1), targets, first, np.zeros(1, np.int32)
-            run_in_slices(_pour, Cursor, *job, workers=workers, between=between)
+            rows = block[: len(some)]
+            fill_table(stored_hierarchy(graph), some, targets, limit, rows)
+            table = rows.reshape(-1)
+            taken = np.zeros(1, np.int32)
+            run_in_slices(
+                _pour, Cursor, sink, table, targets, first, taken, workers=workers, between=between
+            )

@@ -27,6 +27,7 @@ from ..many_searches.sinks import Sink, pour_rows
 from .problem import Accessibility, Nearest, Within
 from .sinks import NOT_A_TARGET, Collector, Ranking, Totals
 
+# A searcher gives a sink each source's distances. It is `_by_searches` or `pour_rows`.
 Searcher = Callable[..., None]
 
 
@@ -45,12 +46,8 @@ def _by_searches(
 def within(search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float) -> Any:
     from scipy.sparse import csr_array
 
-    if (
-        len(sources)
-        and len(targets)
-        and search is _by_searches
-        and starts_from_targets(graph, sources, targets)
-    ):
+    may_turn = search is _by_searches and len(sources) > 0 and len(targets) > 0
+    if may_turn and starts_from_targets(graph, sources, targets):
         return within(search, graph.reverse(), targets, sources, limit).T.tocsr()
     order = np.argsort(targets, kind="stable").astype(np.int32)
     columns = Csr(starts_of(np.bincount(targets, minlength=graph.num_vertices)), order)
@@ -74,7 +71,8 @@ def nearest(
     found, distances = _nearest_as_summed(search, graph, sources, targets, limit, k + 1)
     nearer, farther = distances[:, :-1], distances[:, 1:]
     is_tied = (farther * (1 - EQUAL) < nearer).any(axis=1)
-    found, distances = found[:, :k].copy(), nearer.copy()
+    found = found[:, :k].copy()
+    distances = nearer.copy()
     if is_tied.any():
         again = _nearest_as_summed(_by_searches, graph, sources[is_tied], targets, limit, k)
         found[is_tied], distances[is_tied] = again
@@ -84,12 +82,11 @@ def nearest(
 def _nearest_as_summed(
     search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
 ) -> tuple[Ints, Floats]:
-    wanted, is_target = distinct(targets), np.zeros(graph.num_vertices, np.uint8)
+    wanted = distinct(targets)
+    is_target = np.zeros(graph.num_vertices, np.uint8)
     is_target[wanted] = 1
-    found, distances = (
-        np.full((len(sources), k), NOT_A_TARGET, np.int32),
-        np.full((len(sources), k), np.inf),
-    )
+    found = np.full((len(sources), k), NOT_A_TARGET, np.int32)
+    distances = np.full((len(sources), k), np.inf)
     if len(wanted) and k:
         sink = Ranking(is_target, found, distances, min(k, len(wanted)))
         search(graph, sources, wanted, limit, sink, searching_workers(graph, sources))
@@ -106,14 +103,16 @@ def accessibility(
     rate: float,
 ) -> Floats:
     totals = np.zeros((len(sources), values.shape[1]))
-    if len(places := np.flatnonzero(values.any(axis=1)).astype(np.int32)):
-        sink = Totals(values, totals, reach, rate, rate != 0)
+    places = np.flatnonzero(values.any(axis=1)).astype(np.int32)
+    if len(places):
+        sink = Totals(values, totals, reach, rate, exponential=rate != 0)
         search(graph, sources, places, limit, sink, searching_workers(graph, sources))
     return totals
 
 
 for _problem, _run in ((Within, within), (Nearest, nearest), (Accessibility, accessibility)):
-    _searches, _sweeps = partial(_run, _by_searches), partial(_run, pour_rows)
+    _searches = partial(_run, _by_searches)
+    _sweeps = partial(_run, pour_rows)
     registry.register(
         Method(_problem.name, "dijkstra", "one bounded search for each source", _searches)
     )

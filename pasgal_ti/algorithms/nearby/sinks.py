@@ -9,11 +9,15 @@ from ..checking.limits import EQUAL
 from ..many_searches.sinks import Cursor, Found, Sink
 
 NOT_A_TARGET = -1
-HEAP_WORK = 8  # Ranking one target takes about as long as relaxing so many arcs.
+# Ranking one target takes about as long as relaxing this many arcs.
+HEAP_WORK = 8
 
 
 class Collector(Sink):
-    columns: Csr  # of each vertex, which may be a target several times
+    """This sink lists the column and the distance of every target that was reached."""
+
+    # These are the columns of each vertex, which may be a target several times.
+    columns: Csr
     outbox: Outbox
 
     @func
@@ -25,17 +29,18 @@ class Collector(Sink):
                 vertex, distance = found.vertex(i), found.distance(i)
                 if distance < np.inf:
                     for k in range(self.columns.offsets[vertex], self.columns.offsets[vertex + 1]):
-                        self.outbox.keys[end], self.outbox.values[end] = (
-                            self.columns.targets[k],
-                            distance,
-                        )
+                        self.outbox.keys[end] = self.columns.targets[k]
+                        self.outbox.values[end] = distance
                         end += 1
             self.outbox.close(at.query, worker, end)
         return fits
 
 
 class Ranking(Sink):
-    """A row is a heap with the farthest of the k best on top, until heapsort puts it in order."""
+    """This sink keeps the k nearest targets of each source.
+
+    A row is a heap with the farthest of them on top, until heapsort puts it in order.
+    """
 
     is_target: Array
     targets: Ints
@@ -44,7 +49,10 @@ class Ranking(Sink):
 
     @func
     def wants_more(self, found: Found, floor: float, at: Cursor) -> bool:
-        """Counts anew each time that the search has grown by a quarter, which is linear in all."""
+        """Go on until k targets are settled.
+
+        They are counted only when the search has grown by a quarter, which is linear in all.
+        """
         settled = 0
         if found.count >= at.mark:
             at.mark = found.count + (found.count >> 2)
@@ -93,7 +101,7 @@ class Ranking(Sink):
 
 
 class Totals(Sink):
-    """Each value counts (1 - d / reach) · exp(-rate · d), as in `limits.decayed`."""
+    """This sink adds up values, each times (1 - d / reach) · exp(-rate · d) as in `decayed`."""
 
     values: Floats
     totals: Floats
