@@ -17,7 +17,8 @@ from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Array, Floats, Ints
 
-LEAST_TO_OVERFLOW = 1900  # Fewer vertices have under 3^(n / 3) < 2^1024 paths between two of them.
+# With n vertices, a pair has under 3^(n / 3) shortest paths. Below this n, a double holds that.
+LEAST_TO_OVERFLOW = 1900
 
 Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[..., Any]]
 
@@ -25,9 +26,10 @@ Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[...
 def register(name: str, entries: Iterable[Entry], requires: str | None = None) -> None:
     """Each entry is a problem, the library's call, and `run`, `prepare` and `adapt`."""
     for problem, call, run, prepare, adapt in entries:
-        registry.register(
-            registry.Method(problem, name, call, run, (), prepare, adapt, (requires or name,))
+        method = registry.Method(
+            problem, name, call, run, prepare=prepare, adapt=adapt, requires=(requires or name,)
         )
+        registry.register(method)
 
 
 def edge_lengths(graph: Graph) -> Floats:
@@ -36,7 +38,7 @@ def edge_lengths(graph: Graph) -> Floats:
 
 
 def nearest(rows: Any, graph: Graph, sources: Ints, limit: float | None) -> Floats:
-    """From one row of distances for each source."""
+    """Each vertex's distance from the nearest source, given a row of distances for each."""
     distances = np.min(np.asarray(rows, np.float64), axis=0)
     return distances if limit is None else np.where(distances <= limit, distances, np.inf)
 
@@ -47,11 +49,10 @@ def nearest_hops(rows: Any, graph: Graph, sources: Ints, max_depth: int | None) 
 
 
 def cut_off(distances: Any, limit: float | None) -> Floats:
-    """NetworKit says "no path" by the greatest double."""
+    """Set distances beyond the limit to inf, and also the greatest double, NetworKit's inf."""
     found = np.asarray(distances, np.float64)
-    return np.where(
-        found <= (np.nextafter(sys.float_info.max, 0) if limit is None else limit), found, np.inf
-    )
+    bound = np.nextafter(sys.float_info.max, 0) if limit is None else limit
+    return np.where(found <= bound, found, np.inf)
 
 
 def pairs(output: Any, graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
@@ -79,7 +80,7 @@ def pair_by_pair(row: Callable[[Any, int, list[int]], Any]) -> Callable[..., Flo
 
 
 def route(vertices: Any, graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    """From the vertices of a path, of which there are none if there is no path."""
+    """A path's length and vertices, given the library's list, which is empty without a path."""
     path = np.array([source] if source == target else list(vertices), np.int32)
     lengths = arc_lengths(graph)[arcs_between(out_rows(graph), path[:-1], path[1:])]
     with np.errstate(over="ignore"):
@@ -114,7 +115,8 @@ def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
 
     numbers = np.unique(numbers, return_inverse=True)[1]
     count = int(numbers.max(initial=-1)) + 1
-    top = size + count  # an extra node above each tree
+    # One extra node above all trees lets a single search root them all.
+    top = size + count
 
     def linked(u: Array, v: Array) -> Any:
         ends = u.astype(np.int32), v.astype(np.int32)
@@ -133,7 +135,8 @@ def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> 
     """A peer's one call gives the totals. The other columns are SciPy's."""
     from scipy.sparse import csgraph
 
-    matrix, bound = graph.to_scipy().astype(float), np.inf if limit is None else limit
+    matrix = graph.to_scipy().astype(float)
+    bound = np.inf if limit is None else limit
     rows = (csgraph.dijkstra(matrix, indices=source, limit=bound) for source in sources)
     sums = np.reshape([sums_of(row) for row in rows], (-1, len(COLUMNS)))
     sums[:, TOTAL] = totals
@@ -143,7 +146,7 @@ def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> 
 def flows(
     by_vertex: Any, by_edge: Any, graph: Graph, sources: Ints, limit: float | None
 ) -> tuple[Floats, Floats]:
-    """From scores in which an undirected pair counts once."""
+    """The flows of vertices and arcs, given scores in which an undirected pair counts once."""
     ways = 1 if graph.directed else 2
     through = ways * np.array(by_vertex, float)
     along = np.array(by_edge, float)[positions_of(graph, slice(None))]

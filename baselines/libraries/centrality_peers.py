@@ -17,8 +17,10 @@ from pasgal_ti.runtime import Floats, Ints
 
 from . import adapters, igraph_peer, networkit_peer, rustworkx_peer
 
+# This is igraph's graph with its weights, which are None where hops are counted.
 Igraph = tuple[Any, list[float] | None]
-LEAST_IGRAPH_WEIGHT = 1e-4  # Where most weights are smaller, igraph's distances lose digits.
+# Where most weights are smaller than this, igraph's distances lose digits.
+LEAST_IGRAPH_WEIGHT = 1e-4
 
 
 def _for_igraph(graph: Graph) -> Igraph:
@@ -38,7 +40,8 @@ def _for_igraph_closeness(graph: Graph) -> Igraph:
 
 
 def _igraph_closeness(prepared: Igraph, sources: Ints, limit: float | None) -> Any:
-    return prepared[0].closeness(sources.tolist(), "out", limit, prepared[1], normalized=False)
+    peer, weights = prepared
+    return peer.closeness(sources.tolist(), "out", limit, weights, normalized=False)
 
 
 def _of_inverses(scores: Any, *question: Any) -> Floats:
@@ -46,10 +49,11 @@ def _of_inverses(scores: Any, *question: Any) -> Floats:
 
 
 def _igraph_keywords(prepared: Igraph, sources: Ints, limit: float | None) -> dict[str, Any]:
-    some = None if len(sources) == prepared[0].vcount() else sources.tolist()
+    peer, weights = prepared
+    some = None if len(sources) == peer.vcount() else sources.tolist()
     if limit is not None and some is not None:
         raise UnsuitedError("igraph takes sources or a limit, but not both")
-    return {"weights": prepared[1], "cutoff": limit, "sources": some}
+    return {"weights": weights, "cutoff": limit, "sources": some}
 
 
 def _igraph_betweenness(prepared: Igraph, *question: Any) -> Any:
@@ -71,7 +75,8 @@ def _for_igraph_diameter(graph: Graph) -> Igraph:
 
 
 def _igraph_diameter(prepared: Igraph) -> Any:
-    source, target, value = prepared[0].farthest_points(weights=prepared[1])
+    peer, weights = prepared
+    source, target, value = peer.farthest_points(weights=weights)
     return value, (source, target)
 
 
@@ -81,7 +86,7 @@ def _for_networkit(graph: Graph) -> Any:
 
 
 def _networkit_closeness(peer: Any, sources: Ints, limit: float | None) -> Any:
-    """Its closeness takes no sources, so a sample is searched by the call that does."""
+    """NetworKit's closeness takes no sources or limit, so SPSP searches where there are any."""
     library = networkit_peer.library()
     if limit is None and len(sources) == peer.numberOfNodes():
         return library.centrality.Closeness(
@@ -95,13 +100,11 @@ def _networkit_sums(finished: Any, graph: Graph, sources: Ints, limit: float | N
         rows = adapters.cut_off(finished.getDistances(asarray=True), limit)
         totals = rows.sum(axis=1, where=rows < np.inf)[np.searchsorted(np.unique(sources), sources)]
         return adapters.closeness(totals, graph, sources, limit)
-    sums, scores = (
-        adapters.closeness(0, graph, sources, limit),
-        np.array(finished.scores())[sources],
-    )
-    np.divide(
-        sums[:, REACHED] ** 2, scores * (graph.num_vertices - 1), sums[:, TOTAL], where=scores > 0
-    )
+    sums = adapters.closeness(0, graph, sources, limit)
+    scores = np.array(finished.scores())[sources]
+    # A score is reached² / (total · (n - 1)), which is solved for the total here.
+    divisors = scores * (graph.num_vertices - 1)
+    np.divide(sums[:, REACHED] ** 2, divisors, out=sums[:, TOTAL], where=scores > 0)
     return sums
 
 
@@ -120,8 +123,9 @@ def _networkit_flows(finished: Any, graph: Graph, *question: Any) -> Any:
     peer = _for_networkit(graph)
     peer.indexEdges()
     again = networkit_peer.library().centrality.Betweenness(peer, False, True).run().edgeScores()
-    ways, ends = 1 if graph.directed else 2, (side.tolist() for side in graph.edges())
-    by_edge = [again[peer.edgeId(u, v)] / ways for u, v in zip(*ends, strict=True)]
+    ways = 1 if graph.directed else 2
+    tails, heads = (side.tolist() for side in graph.edges())
+    by_edge = [again[peer.edgeId(u, v)] / ways for u, v in zip(tails, heads, strict=True)]
     return adapters.flows(np.array(finished.scores()) / ways, by_edge, graph, *question)
 
 

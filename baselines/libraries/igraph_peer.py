@@ -30,7 +30,9 @@ def _prepare_weighted(graph: Graph) -> tuple[Any, list[float]]:
 
 
 def base(peer: Any) -> Any:
-    peer.__invalidate_cache()  # else it remembers that a graph is connected, and does no search
+    """The graph as its base class, with nothing remembered from earlier calls."""
+    # Otherwise igraph remembers that a graph is connected, and makes no search.
+    peer.__invalidate_cache()
     return super(type(peer), peer)
 
 
@@ -46,7 +48,8 @@ def _dijkstra(prepared: tuple[Any, list[float]], sources: Ints, limit: float | N
 def _path(prepared: tuple[Any, list[float]], source: int, target: int) -> Any:
     peer, weights = prepared
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that there is no path
+        # igraph warns where there is no path.
+        warnings.simplefilter("ignore")
         return peer.get_shortest_paths(source, target, weights or None, algorithm="dijkstra")[0]
 
 
@@ -56,7 +59,8 @@ def _row(prepared: tuple[Any, list[float]], source: int, targets: list[int]) -> 
 
 
 def _table(prepared: tuple[Any, list[float]], sources: Ints, targets: Ints, *others: Any) -> Any:
-    (peer, weights), (wanted, places) = prepared, np.unique(targets, return_inverse=True)
+    peer, weights = prepared
+    wanted, places = np.unique(targets, return_inverse=True)
     rows = peer.distances(sources.tolist(), wanted.tolist(), weights or None, algorithm="dijkstra")
     return np.reshape(rows, (len(sources), len(wanted)))[:, places]
 

@@ -68,9 +68,8 @@ def _row(peer: Any, source: int, targets: list[int]) -> Any:
 def _table(peer: Any, sources: Ints, targets: Ints, *others: Any) -> Any:
     if not len(sources) or not len(targets):
         return []
-    (origins, rows), (wanted, places) = (
-        np.unique(v, return_inverse=True) for v in (sources, targets)
-    )
+    origins, rows = np.unique(sources, return_inverse=True)
+    wanted, places = np.unique(targets, return_inverse=True)
     searches = library().distance.SPSP(peer, origins.tolist())
     searches.setTargets(wanted.tolist())
     searches.run()

@@ -1,7 +1,7 @@
 """RoutingKit's customizable contraction hierarchy, on an order from METIS."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,21 +16,29 @@ from pasgal_ti.runtime import Ints
 
 from . import adapters
 
-MOST_LENGTH = 2**31 - 1  # its infinity
-MOST_WIDTH = 3000  # of a separator, beyond which it would take all memory
+# This length is RoutingKit's infinity.
+MOST_LENGTH = 2**31 - 1
+# With a separator of more vertices than this, RoutingKit would take all memory.
+MOST_WIDTH = 3000
 
 
-def prepare(graph: Graph) -> Any:
+class Customized(NamedTuple):
+    library: Any
+    metric: Any
+    query: Any
+
+
+def prepare(graph: Graph) -> Customized:
     import pymetis
     import routingkit_cch
 
-    rows, lengths, links = out_rows(graph), arc_lengths(graph), out_rows(graph.to_undirected())
-    if not weight_facts(graph).whole or weight_facts(graph).greatest >= MOST_LENGTH:
+    rows = out_rows(graph)
+    lengths = arc_lengths(graph)
+    links = out_rows(graph.to_undirected())
+    facts = weight_facts(graph)
+    if not facts.whole or facts.greatest >= MOST_LENGTH:
         raise UnsuitedError("RoutingKit takes whole lengths below 2^31")
-    if (
-        weight_facts(graph).greatest * graph.num_vertices >= MOST_LENGTH
-        and _spans(graph) >= MOST_LENGTH
-    ):
+    if facts.greatest * graph.num_vertices >= MOST_LENGTH and _spans(graph) >= MOST_LENGTH:
         raise UnsuitedError("RoutingKit takes distances below 2^31")
     if expands(links) and width_of(links) > MOST_WIDTH:
         raise UnsuitedError("the graph has no small separators")
@@ -41,33 +49,33 @@ def prepare(graph: Graph) -> Any:
         list(order), rows.sources().tolist(), rows.targets.tolist(), False
     )
     metric = routingkit_cch.CCHMetric(hierarchy, lengths.astype(np.int64).tolist())
-    return routingkit_cch, metric, routingkit_cch.CCHQuery(metric)
+    return Customized(routingkit_cch, metric, routingkit_cch.CCHQuery(metric))
 
 
 def _spans(graph: Graph) -> float:
-    """Twice the greatest distance from a central vertex, as an estimate of all."""
+    """Estimate the diameter as twice the greatest distance from a central vertex."""
     row = registry.solve("sssp", graph, source=central_vertices(graph, 1)).distances
     return 2 * row[row < np.inf].max()
 
 
 def _path(prepared: Any, source: int, target: int) -> list[int]:
-    return prepared[2].run(source, target).node_path
+    return prepared.query.run(source, target).node_path
 
 
 def _pairs(prepared: Any, sources: Ints, targets: Ints, limit: float | None) -> list[int | None]:
-    run = prepared[2].run
+    run = prepared.query.run
     return [run(*pair).distance for pair in zip(sources.tolist(), targets.tolist(), strict=True)]
 
 
 def _table(prepared: Any, sources: Ints, targets: Ints, *others: Any) -> list[list[int | None]]:
     if not len(targets):
         return []
-    pinned = prepared[0].CCHOneToMany(prepared[1], targets.tolist())
+    pinned = prepared.library.CCHOneToMany(prepared.metric, targets.tolist())
     return [pinned.distances_from(source) for source in sources.tolist()]
 
 
 def _with_gaps(adapt: Callable[..., Any]) -> Callable[..., Any]:
-    """None becomes NaN, which lies within no limit."""
+    """Let an adapter take RoutingKit's None for "no path": as NaN, it lies within no limit."""
     return lambda output, *others: adapt(np.array(output, np.float64), *others)
 
 

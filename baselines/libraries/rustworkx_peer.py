@@ -1,4 +1,4 @@
-"""rustworkx."""
+"""rustworkx, on a graph whose edges carry their lengths as Python floats."""
 
 from typing import Any
 
@@ -11,6 +11,9 @@ from pasgal_ti.runtime import Floats, Ints
 
 from . import adapters
 
+# rustworkx takes edges as tuples, which are large, so only this many exist at a time.
+EDGES_AT_ONCE = 1 << 20
+
 
 def library() -> Any:
     import rustworkx
@@ -22,8 +25,8 @@ def prepare(graph: Graph) -> Any:
     peer = library().PyDiGraph() if graph.directed else library().PyGraph()
     peer.add_nodes_from(range(graph.num_vertices))
     columns = (*graph.edges(), adapters.edge_lengths(graph))
-    for start in range(0, graph.num_edges, 1 << 20):  # in parts, as tuples are large
-        parts = (column[start : start + (1 << 20)].tolist() for column in columns)
+    for start in range(0, graph.num_edges, EDGES_AT_ONCE):
+        parts = (column[start : start + EDGES_AT_ONCE].tolist() for column in columns)
         peer.add_edges_from(list(zip(*parts, strict=True)))
     return peer
 
@@ -58,7 +61,8 @@ def _distances(found: list[Any], graph: Graph, sources: Ints, limit: float | Non
 
 def _path(peer: Any, source: int, target: int) -> Any:
     found = library().dijkstra_shortest_paths(peer, source, target, float)
-    return found[target] if target in found else []  # noqa: SIM401, as it has no `get`
+    # The library's mappings have no `get`.
+    return found[target] if target in found else []  # noqa: SIM401
 
 
 def _row(peer: Any, source: int, targets: list[int]) -> list[float]:

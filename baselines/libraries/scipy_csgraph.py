@@ -12,7 +12,8 @@ from pasgal_ti.runtime import Array, Floats, Ints
 
 from . import adapters
 
-ROWS_AT_ONCE = 1 << 24  # in distances
+# SciPy is asked for this many distances at a time. More take more memory, and fewer calls.
+DISTANCES_AT_ONCE = 1 << 24
 
 
 def _with_values(graph: Graph, weights: Array | None) -> tuple[Any, Any]:
@@ -40,17 +41,22 @@ def _bfs(prepared: tuple[Any, Any], sources: Ints, max_depth: int | None) -> Arr
 
 
 def _hops(output: Array, graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
-    """A level of a breadth-first order ends with the last vertex that the one before points to."""
+    """The hops of each vertex, given a breadth-first order or, for several sources, distances."""
     if len(sources) > 1:
         return adapters.nearest_hops([output], graph, sources, max_depth)
-    rows, places = out_rows(graph), np.full(graph.num_vertices, -1, np.int32)
+    rows = out_rows(graph)
+    places = np.full(graph.num_vertices, -1, np.int32)
     places[output] = np.arange(len(output))
-    farthest, has_arcs = np.zeros(graph.num_vertices, np.int32), np.diff(rows.offsets) > 0
+    farthest = np.zeros(graph.num_vertices, np.int32)
+    has_arcs = np.diff(rows.offsets) > 0
     farthest[has_arcs] = np.maximum.reduceat(places[rows.targets], rows.offsets[:-1][has_arcs])
+    # A level ends with the last vertex of the order that the levels before it point to.
     reach = np.maximum.accumulate(farthest[output]).data
-    starts, end = np.zeros(len(output), np.int32), 0
+    starts = np.zeros(len(output), np.int32)
+    end = 0
     while reach[end] > end:
-        starts[end + 1], end = 1, reach[end]
+        starts[end + 1] = 1
+        end = reach[end]
     distances = np.full(graph.num_vertices, np.inf)
     distances[output] = np.cumsum(starts)
     return adapters.nearest_hops([distances], graph, sources, max_depth)
@@ -74,9 +80,10 @@ def _path(prepared: tuple[Any, Any], source: int, target: int) -> list[int]:
 def rows_from(
     prepared: tuple[Any, Any], sources: Ints, limit: float | None
 ) -> Iterator[tuple[slice, Floats]]:
-    """Whole rows, which is all that SciPy gives, a few at a time."""
+    """Yield whole rows of distances, a few at a time, since SciPy takes no targets."""
     csgraph, matrix = prepared
-    step, bound = max(1, ROWS_AT_ONCE // matrix.shape[0]), np.inf if limit is None else limit
+    step = max(1, DISTANCES_AT_ONCE // matrix.shape[0])
+    bound = np.inf if limit is None else limit
     for first in range(0, len(sources), step):
         part = slice(first, first + step)
         yield part, csgraph.dijkstra(matrix, indices=sources[part], limit=bound)
@@ -85,11 +92,10 @@ def rows_from(
 def _table(
     prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float | None, out: Any
 ) -> Array:
-    size = prepared[1].shape[0]
+    csgraph, matrix = prepared
+    size = matrix.shape[0]
     if len(targets) == size and (targets == np.arange(size)).all() and len(sources):
-        return prepared[0].dijkstra(
-            prepared[1], indices=sources, limit=np.inf if limit is None else limit
-        )
+        return csgraph.dijkstra(matrix, indices=sources, limit=np.inf if limit is None else limit)
     table = np.empty((len(sources), len(targets)))
     for part, rows in rows_from(prepared, sources, limit):
         table[part] = rows[:, targets]
@@ -97,7 +103,8 @@ def _table(
 
 
 def _row(prepared: tuple[Any, Any], source: int, targets: list[int]) -> Floats:
-    return prepared[0].dijkstra(prepared[1], indices=source)[targets]
+    csgraph, matrix = prepared
+    return csgraph.dijkstra(matrix, indices=source)[targets]
 
 
 def _within(prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float) -> Any:
@@ -105,7 +112,8 @@ def _within(prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: floa
 
     blocks = [csr_array((0, len(targets)))]
     for _, rows in rows_from(prepared, sources, limit):
-        places = np.nonzero((table := rows[:, targets]) < np.inf)
+        table = rows[:, targets]
+        places = np.nonzero(table < np.inf)
         blocks.append(csr_array((table[places], places), shape=table.shape))
     return vstack(blocks, format="csr")
 
@@ -113,8 +121,9 @@ def _within(prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: floa
 def _nearest(
     prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float | None, k: int
 ) -> Any:
-    wanted, shape = np.unique(targets), (len(sources), k)
-    found, distances = np.full(shape, -1, np.int32), np.full(shape, np.inf)
+    wanted = np.unique(targets)
+    found = np.full((len(sources), k), -1, np.int32)
+    distances = np.full((len(sources), k), np.inf)
     for part, rows in rows_from(prepared, sources, limit):
         best = wanted[np.argsort(rows[:, wanted], kind="stable")[:, :k]]
         found[part, : best.shape[1]] = best
@@ -143,11 +152,13 @@ def _as_it_is(output: Any, *others: Any) -> Any:
 
 
 def _scc(prepared: tuple[Any, Any]) -> Array:
-    return prepared[0].connected_components(prepared[1], connection="strong")[1]
+    csgraph, matrix = prepared
+    return csgraph.connected_components(matrix, connection="strong")[1]
 
 
 def _cc(prepared: tuple[Any, Any]) -> Array:
-    return prepared[0].connected_components(prepared[1], directed=False)[1]
+    csgraph, matrix = prepared
+    return csgraph.connected_components(matrix, directed=False)[1]
 
 
 adapters.register(

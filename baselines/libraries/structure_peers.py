@@ -16,18 +16,22 @@ from . import adapters, igraph_peer
 
 
 def _ranked_edges(graph: Graph) -> list[Any]:
-    """A triangle of ranks for each sense: SciPy drops zeros, and breaks ties its own way."""
+    """Two triangular matrices of the edges' ranks, for the minimum and the maximum forest.
+
+    Ranks stand in for the weights, since SciPy drops zeros and breaks ties in its own way.
+    """
     from scipy.sparse import csr_array
 
-    rows, size = out_rows(graph.to_undirected()), graph.num_vertices
-    orders = (arcs_in_order(graph.to_undirected(), maximum) for maximum in (False, True))
-    return [
-        csr_array(
-            (np.arange(1.0, len(arcs) + 1), (rows.sources()[arcs], rows.targets[arcs])),
-            (size, size),
-        )
-        for arcs in orders
-    ]
+    undirected = graph.to_undirected()
+    rows = out_rows(undirected)
+    size = graph.num_vertices
+    matrices = []
+    for maximum in (False, True):
+        arcs = arcs_in_order(undirected, maximum)
+        ranks = np.arange(1.0, len(arcs) + 1)
+        ends = rows.sources()[arcs], rows.targets[arcs]
+        matrices.append(csr_array((ranks, ends), shape=(size, size)))
+    return matrices
 
 
 def _forest(matrices: list[Any], maximum: bool) -> Any:
@@ -37,7 +41,8 @@ def _forest(matrices: list[Any], maximum: bool) -> Any:
 
 
 def _marked(tree: Any, graph: Graph, maximum: bool) -> Array:
-    rows, ends = out_rows(graph.to_undirected()), np.sort(tree.nonzero(), axis=0).astype(np.int32)
+    rows = out_rows(graph.to_undirected())
+    ends = np.sort(tree.nonzero(), axis=0).astype(np.int32)
     chosen = np.zeros(rows.num_arcs, np.uint8)
     chosen[arcs_between(rows, *ends)] = 1
     return chosen
