@@ -16,11 +16,11 @@ from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
-from ..checking.distances import certified_rows
 from ..checking.lengths import require_exact_searches
 from ..checking.queries import slices, without_repeats
-from ..many_searches.centrality import SCORES_AGREE, Centrality, counts_hops
+from ..many_searches.centrality import Centrality, counts_hops
 from ..many_searches.sinks import affordable_workers
+from .verifier import fault_in_flows
 
 # One swept distance costs this many nanoseconds. That includes listing the tight arcs, which a
 # sweep does for the whole graph, and a bounded search only for what it reached.
@@ -143,40 +143,14 @@ class Betweenness(Centrality):
         return np.concatenate([result.scores, result.edge_scores])
 
     def fault_in(self, result: BetweennessResult) -> str | None:
-        """Flows times lengths add up to the distances, and flow is conserved at each vertex."""
         graph = self.graph
-        size = graph.num_vertices
-        if result.scores.shape != (size,) or result.edge_scores.shape != (graph.num_edges,):
+        shapes = result.scores.shape, result.edge_scores.shape
+        if shapes != ((graph.num_vertices,), (graph.num_edges,)):
             return "there is not one score for each vertex and edge"
         per_vertex, per_edge = self._factors()
         passing = result.scores / per_vertex
         flows = result.edge_scores / per_edge
-        starting, ending, total = self._ends_and_length_of_all_pairs()
-        weights = graph.edge_weights()
-        lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
-        if not np.isclose((flows * lengths).sum(), total, 10 * SCORES_AGREE, 0):
-            return "the flows along the edges do not add up to the distances"
-        leaving, entering = (np.bincount(side, flows, size) for side in graph.edges())
-        found = np.array([leaving, entering])
-        expected = np.array([passing + starting, passing + ending])
-        if not graph.directed:  # An edge's score is that of both its directions.
-            found, expected = found.sum(axis=0), expected.sum(axis=0)
-        if not np.allclose(found, expected, SCORES_AGREE, 0):
-            return "the vertices' scores do not match those of their edges"
-        return None
-
-    def _ends_and_length_of_all_pairs(self) -> tuple[Floats, Floats, float]:
-        """How many pairs start at each vertex, how many end there, and their total distance."""
-        starting, ending = np.zeros((2, self.graph.num_vertices))
-        total = 0.0
-        rows = certified_rows(self.graph, self.sources, self.limit)
-        for source, row in zip(self.sources, rows, strict=True):
-            reached = row < np.inf
-            reached[source] = False
-            starting[source] = np.count_nonzero(reached)
-            ending += reached
-            total += row[reached].sum()
-        return starting, ending, total
+        return fault_in_flows(graph, self.sources, self.limit, passing, flows)
 
     def describe(self, result: BetweennessResult, summary: Summary) -> None:
         self._name_the_top(summary, np.arange(len(result.scores)), result.scores)

@@ -1,0 +1,49 @@
+"""Checks on flows along shortest paths, which take the distances but count no paths.
+
+Flows times lengths add up to the distances of all pairs, and flow is conserved at each vertex.
+"""
+
+import numpy as np
+
+from ...graph import Graph
+from ...runtime import Floats, Ints
+from ..checking.distances import certified_rows
+from ..many_searches.centrality import SCORES_AGREE
+
+
+def fault_in_flows(
+    graph: Graph, sources: Ints, limit: float | None, passing: Floats, flows: Floats
+) -> str | None:
+    """What is wrong with the flows `passing` through the vertices and along the edges, or None."""
+    starting, ending, total = _ends_and_length_of_all_pairs(graph, sources, limit)
+    weights = graph.edge_weights()
+    # An unused edge may have an infinite weight, which must not enter the sum.
+    lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
+    if not np.isclose((flows * lengths).sum(), total, rtol=10 * SCORES_AGREE, atol=0):
+        return "the flows along the edges do not add up to the distances"
+    leaving, entering = (np.bincount(side, flows, graph.num_vertices) for side in graph.edges())
+    found = np.array([leaving, entering])
+    expected = np.array([passing + starting, passing + ending])
+    if not graph.directed:
+        # An edge's score is that of both its directions.
+        found = found.sum(axis=0)
+        expected = expected.sum(axis=0)
+    if not np.allclose(found, expected, rtol=SCORES_AGREE, atol=0):
+        return "the vertices' scores do not match those of their edges"
+    return None
+
+
+def _ends_and_length_of_all_pairs(
+    graph: Graph, sources: Ints, limit: float | None
+) -> tuple[Floats, Floats, float]:
+    """How many pairs start at each vertex, how many end there, and their total distance."""
+    starting = np.zeros(graph.num_vertices)
+    ending = np.zeros(graph.num_vertices)
+    total = 0.0
+    for source, row in zip(sources, certified_rows(graph, sources, limit), strict=True):
+        reached = row < np.inf
+        reached[source] = False
+        starting[source] = np.count_nonzero(reached)
+        ending += reached
+        total += row[reached].sum()
+    return starting, ending, total
