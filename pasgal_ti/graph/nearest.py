@@ -56,10 +56,10 @@ class Extent:
 
     def __init__(self, coordinates: Floats, geographic: bool) -> None:
         # One column at a time is many times faster than a reduction along the long axis.
-        self._low = np.array([axis.min() for axis in coordinates.T])
-        self._high = np.array([axis.max() for axis in coordinates.T])
+        self.low = np.array([axis.min() for axis in coordinates.T])
+        self.high = np.array([axis.max() for axis in coordinates.T])
         self._geographic = geographic
-        diagonal = float(self._apart(self._low, self._high))
+        diagonal = float(self._apart(self.low, self.high))
         self._margin = max(MARGIN_SHARE * diagonal, LEAST_MARGIN if geographic else 0)
 
     def warn_of_far(self, points: Floats, gaps: Floats) -> None:
@@ -67,10 +67,10 @@ class Extent:
         lonely = points[gaps > self._margin]
         if not len(lonely):
             return
-        far = lonely[self._is_outside(lonely)]
+        far = lonely[self.is_outside(lonely)]
         if not len(far):
             return
-        (x, y), low, high = far[0], self._low, self._high
+        (x, y), low, high = far[0], self.low, self.high
         others = f", like {len(far) - 1:,} more" if len(far) > 1 else ""
         warn(
             f"the point x={x:g}, y={y:g} is far off the map{others}; the graph spans x={low[0]:g} "
@@ -78,15 +78,15 @@ class Extent:
         )
 
     def _likely_cause(self, point: Floats) -> str:
-        if not self._is_outside(point[::-1]):
+        if not self.is_outside(point[::-1]):
             order = "; x is the longitude, and y the latitude" if self._geographic else ""
             return f". The two look swapped{order}"
         if not self._geographic and (np.abs(point) <= 180).all():
             return ". Its coordinates are in a plane, so degrees must be projected first"
         return ""
 
-    def _is_outside(self, points: Floats) -> Any:
-        return self._apart(points, np.clip(points, self._low, self._high)) > self._margin
+    def is_outside(self, points: Floats) -> Any:
+        return self._apart(points, np.clip(points, self.low, self.high)) > self._margin
 
     def _apart(self, first: Floats, second: Floats) -> Floats:
         if self._geographic:
