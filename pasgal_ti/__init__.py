@@ -37,7 +37,7 @@ if _typing.TYPE_CHECKING:
     from .comparison import Comparison, Timing, compare
     from .generators import generate
     from .graph import Graph, GraphWarning
-    from .io import GraphFormatError, read, write
+    from .io import GraphFormatError, osm_tables, read, write
     from .results import (
         BetweennessResult,
         BlocksResult,

@@ -31,6 +31,11 @@ def generate(spec: str, **parameters: Any) -> Graph:
         "wide" for floats over twelve orders of magnitude, or "none". An edge has one weight in both
         directions.
 
+    Returns
+    -------
+    Graph
+        The generated graph.
+
     Examples
     --------
     >>> generate("grid,rows=3,columns=4,weights=none")
@@ -64,7 +69,13 @@ def generate(spec: str, **parameters: Any) -> Graph:
 
 
 def with_random_weights(graph: Graph, seed: int, kind: str = "uniform") -> Graph:
-    """The same graph with weights hashed from each edge's two ends, and so equal both ways."""
+    """The same graph with weights hashed from each edge's two ends, and so equal both ways.
+
+    Returns
+    -------
+    Graph
+        A graph with the same edges and the new weights.
+    """
     sources, targets = out_rows(graph).sources(), out_rows(graph).targets
     weights = np.empty(len(targets), np.int32 if kind == "uniform" else np.float64)
     for start in range(0, len(targets), 1 << 16):

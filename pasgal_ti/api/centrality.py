@@ -37,6 +37,11 @@ def closeness(
     method : str
         One of `registry.methods("closeness")`, or "auto".
 
+    Returns
+    -------
+    ClosenessResult
+        The figures of each source.
+
     Examples
     --------
     >>> closeness(pg.Graph.from_edges([0, 1], [1, 2], [1, 2])).scores.tolist()
@@ -85,6 +90,11 @@ def betweenness(
     method : str
         One of `registry.methods("betweenness")`, or "auto".
 
+    Returns
+    -------
+    BetweennessResult
+        `scores` has a number for each vertex, and `edge_scores` one for each edge.
+
     Examples
     --------
     >>> result = betweenness(pg.Graph.from_edges([0, 1], [1, 2]))
@@ -106,6 +116,11 @@ def diameter(g: Any, *, weighted: bool = True, method: str = "auto") -> Diameter
         If false, count hops.
     method : str
         One of `registry.methods("diameter")`, or "auto".
+
+    Returns
+    -------
+    DiameterResult
+        `value` is the distance, and `ends` is a pair of vertices that far apart.
 
     Examples
     --------

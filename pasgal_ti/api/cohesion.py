@@ -18,6 +18,11 @@ def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:
     **options
         The method's.
 
+    Returns
+    -------
+    BlocksResult
+        The blocks, with their `count`, the `articulation_points` and the `bridges`.
+
     Examples
     --------
     >>> result = bcc(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
@@ -39,6 +44,11 @@ def kcore(g: Any, *, method: str = "auto", **options: Any) -> CoresResult:
         One of `registry.methods("kcore")`, or "auto".
     **options
         The method's.
+
+    Returns
+    -------
+    CoresResult
+        `core_numbers` has the core number of each vertex.
 
     Examples
     --------

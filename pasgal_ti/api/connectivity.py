@@ -17,6 +17,11 @@ def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
     **options
         The method's.
 
+    Returns
+    -------
+    ComponentsResult
+        `labels` has the component of each vertex, and `sizes` the size of each component.
+
     Examples
     --------
     >>> scc(pg.Graph.from_edges([0, 1, 2], [1, 0, 0])).labels.tolist()
@@ -35,6 +40,11 @@ def cc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
         One of `registry.methods("cc")`, or "auto".
     **options
         The method's.
+
+    Returns
+    -------
+    ComponentsResult
+        `labels` has the component of each vertex, and `sizes` the size of each component.
 
     Examples
     --------

@@ -23,6 +23,11 @@ def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> 
     method : str
         One of `registry.methods("path")`, or "auto".
 
+    Returns
+    -------
+    PathResult
+        `distance` is the length of the path, and `path` lists its vertices.
+
     Examples
     --------
     >>> result = shortest_path(pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 5]), 0, 2)
@@ -53,6 +58,11 @@ def pair_distances(
         To share the searches out to.
     method : str
         One of `registry.methods("pairs")`, or "auto".
+
+    Returns
+    -------
+    array of float
+        One distance for each pair.
 
     Examples
     --------
@@ -94,6 +104,11 @@ def distance_matrix(
     out : array, optional
         To fill and return, in its own dtype. It may be a memory map, larger than memory.
 
+    Returns
+    -------
+    array of float
+        A row for each source and a column for each target. It is `out`, if that was given.
+
     Raises
     ------
     MemoryError
@@ -123,6 +138,11 @@ def shortest_paths(
         To share the searches out to.
     method : str
         One of `registry.methods("paths")`, or "auto".
+
+    Returns
+    -------
+    PathsResult
+        Item i lists the vertices of the path of pair i.
 
     Examples
     --------

@@ -74,6 +74,11 @@ def nearest_targets(
     method : str
         One of `registry.methods("nearest")`, or "auto".
 
+    Returns
+    -------
+    NearestResult
+        `targets` and `distances` have a row for each source, nearest first, padded with -1 and inf.
+
     Examples
     --------
     >>> found = nearest_targets(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [1, 2], 2)
@@ -111,6 +116,11 @@ def accessibility(
         To share the searches out to.
     method : str
         One of `registry.methods("access")`, or "auto".
+
+    Returns
+    -------
+    array of float
+        One sum for each source, or a row of sums if `values` has rows.
 
     Examples
     --------

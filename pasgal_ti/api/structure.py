@@ -22,6 +22,11 @@ def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> F
     method : str
         One of `registry.methods("forest")`, or "auto".
 
+    Returns
+    -------
+    ForestResult
+        The `edges` of the forest and their total `weight`.
+
     Warns
     -----
     GraphWarning
@@ -46,6 +51,11 @@ def condensation(g: Any, *, method: str = "auto") -> Graph:
     method : str
         One of `registry.methods("condensation")`, or "auto".
 
+    Returns
+    -------
+    Graph
+        It has an edge wherever an edge of `g` leads from one component to another.
+
     Examples
     --------
     >>> condensation(pg.Graph.from_edges([0, 1, 1], [1, 0, 2]))
@@ -64,6 +74,11 @@ def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderR
         One of `registry.methods("toposort")`, or "auto".
     **options
         The method's tuning options.
+
+    Returns
+    -------
+    OrderResult
+        `order` lists the vertices, and `levels` has the level of each vertex.
 
     Raises
     ------
@@ -96,6 +111,11 @@ def edge_components(g: Any, k: int, *, method: str = "auto") -> EdgeComponentsRe
         1, 2 or 3.
     method : str
         One of `registry.methods("edge-components")`, or "auto".
+
+    Returns
+    -------
+    EdgeComponentsResult
+        The groups, with their `count`.
 
     Examples
     --------

@@ -112,6 +112,11 @@ class Graph:
             Has no effect: the arrays are never kept.
         edge_ids : bool
             Remember for each edge the i that it came from.
+
+        Returns
+        -------
+        Graph
+            The graph of these edges, without self loops or repeats.
         """
         tails, heads = validate.ends(sources, "sources"), validate.ends(targets, "targets")
         memory.require_indexable(len(tails) * edge_ids, "edges with ids")
@@ -156,6 +161,11 @@ class Graph:
         copy : bool
             If false, arrays that are already in the graph's own form are shared, and changing them
             afterwards can crash the process.
+
+        Returns
+        -------
+        Graph
+            A graph with a vertex for each row.
         """
         rows, lengths = validate.checked_rows(offsets, targets, weights, copy=copy)
         facts = validate.inspect_rows(rows, lengths, symmetry=not directed)
@@ -178,6 +188,11 @@ class Graph:
             If false, u -> v and v -> u are one edge.
         copy : bool
             As in `from_csr`.
+
+        Returns
+        -------
+        Graph
+            A graph in which the entry in row u and column v is the edge u -> v.
         """
         matrix = validate.sparse_matrix(matrix)
         if matrix.format in ("csr", "csc"):
@@ -215,6 +230,11 @@ class Graph:
             Further labels, for vertices that no edge has.
         edge_ids : bool
             Remember for each edge the row that it came from, by position.
+
+        Returns
+        -------
+        Graph
+            A graph whose `labels` are the ids.
         """
         from .frames import edges_of_table
 
@@ -236,6 +256,11 @@ class Graph:
             If it tells the two ways of an undirected edge apart, the graph is directed.
         edge_ids : bool
             Remember for each edge its position in `G.edges`.
+
+        Returns
+        -------
+        Graph
+            A graph whose `labels` are the nodes.
         """
         from .networkx import converted
 
@@ -273,16 +298,33 @@ class Graph:
         """The vertex with this `label`, or an array of vertices for several labels.
 
         Raises KeyError with the first label that is unknown.
+
+        Returns
+        -------
+        int or array of int
+            The vertex of each label.
         """
         return self._labels.index(label)
 
     def edges(self) -> tuple[Ints, Ints]:
-        """Sources and targets, sorted. An undirected edge comes once, with source < target."""
+        """Sources and targets, sorted. An undirected edge comes once, with source < target.
+
+        Returns
+        -------
+        sources, targets : array of int
+            The two ends of each edge.
+        """
         sources, kept = self._edge_arcs()
         return sources[kept], self._rows.targets[kept].copy()
 
     def edge_weights(self) -> Array | None:
-        """The weights in the order of `edges()`, or None if the graph has none."""
+        """The weights in the order of `edges()`, or None if the graph has none.
+
+        Returns
+        -------
+        array or None
+            A new array with one weight for each edge.
+        """
         return None if self._weights is None else self._weights[self._edge_arcs()[1]].copy()
 
     @property
@@ -304,6 +346,11 @@ class Graph:
         xy : array of shape (n, 2), or None
         geographic : bool
             Whether these are longitude and latitude, in degrees, rather than points of a plane.
+
+        Returns
+        -------
+        Graph
+            A graph that shares this one's edges.
         """
         points = None if xy is None else checked_coordinates(xy, self.num_vertices, geographic)
         warn_of_another_order(xy, self._labels, "xy")
@@ -320,6 +367,11 @@ class Graph:
         ----------
         x, y : number or array
             Longitude and latitude if the graph is geographic, and nearest is then by great circle.
+
+        Returns
+        -------
+        int or array of int
+            The nearest vertex of each point.
 
         Warns
         -----
@@ -339,6 +391,11 @@ class Graph:
         """The graph on these `vertices`, or those of a mask, numbered in rising order.
 
         Labels, coordinates and edge ids are kept, and a hierarchy is not.
+
+        Returns
+        -------
+        Graph
+            The chosen vertices and all edges between them.
         """
         if validate.is_mask(vertices):
             warn_of_another_order(vertices, self._labels, "vertices")
@@ -349,6 +406,11 @@ class Graph:
         """The same labelled graph, renumbered so that neighbours lie close in memory.
 
         Where ids are scattered, searches get up to twice as fast. `index` finds the new vertices.
+
+        Returns
+        -------
+        Graph
+            A graph with the same labels and edges, and other vertex numbers.
         """
         require_32_bit_arcs(self, "reordering")
         return in_order(self, local_order(self._rows))
@@ -362,6 +424,11 @@ class Graph:
         values : array of numbers, or None
             One for each edge, in the order of `edges()`; inf closes an edge. None drops the
             weights. Weights that no search can take, such as negative ones, drop the hierarchy.
+
+        Returns
+        -------
+        Graph
+            A graph that shares this one's edges.
         """
         weights = validate.weights_of(values, self.num_edges, copy=True)
         if (at := validate.first_nan(weights)) is not None:
@@ -380,6 +447,11 @@ class Graph:
     @with_fixed_workers
     def with_hierarchy(self) -> Graph:
         """The same graph, prepared for many searches. This one is unchanged.
+
+        Returns
+        -------
+        Graph
+            A graph with a hierarchy. It is this one if it has a hierarchy already.
 
         Raises
         ------
@@ -412,15 +484,33 @@ class Graph:
         return graph
 
     def reverse(self) -> Graph:
-        """The graph with each edge turned round. It is built once."""
+        """The graph with each edge turned round. It is built once.
+
+        Returns
+        -------
+        Graph
+            The reversed graph. An undirected graph returns itself.
+        """
         return self._cached(reversed_graph) if self._directed else self
 
     def to_undirected(self) -> Graph:
-        """The graph without directions, keeping the lighter of u -> v and v -> u. Built once."""
+        """The graph without directions, keeping the lighter of u -> v and v -> u. Built once.
+
+        Returns
+        -------
+        Graph
+            The undirected view. An undirected graph returns itself.
+        """
         return self._cached(undirected_graph) if self._directed else self
 
     def to_scipy(self) -> Any:
-        """A new `scipy.sparse.csr_array` of the weights, or of ones. Symmetric if undirected."""
+        """A new `scipy.sparse.csr_array` of the weights, or of ones. Symmetric if undirected.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            The edge u -> v is the entry in row u and column v.
+        """
         from scipy.sparse import csr_array
 
         rows = self._rows
@@ -432,6 +522,11 @@ class Graph:
         """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight".
 
         Coordinates become the nodes' "x" and "y", and geographic ones give the graph a "crs".
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            A copy, which is directed if this graph is.
         """
         import networkx
 
