@@ -6,13 +6,13 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.algorithms.bcc.euler_tour import NONE, Tree, _Tour
 from pasgal_ti.algorithms.bcc.ranking import rank
-from pasgal_ti.algorithms.edge_components import _Cuts
-from pasgal_ti.algorithms.forest import NO_SLOT, NOTHING, _Keys, _Rounds
-from pasgal_ti.algorithms.kcore import Peeling
+from pasgal_ti.algorithms.edge_components.cuts import Cuts
+from pasgal_ti.algorithms.forest.rounds import NO_SLOT, NOTHING, Keys, Rounds
+from pasgal_ti.algorithms.kcore.peeling import Peeling
 from pasgal_ti.algorithms.one_search.parents import _Adoption
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
-from pasgal_ti.algorithms.toposort import _Freeing, in_degrees
+from pasgal_ti.algorithms.toposort.peeling import Freeing, in_degrees
 from pasgal_ti.graph.id_table import EMPTY, IdTable
 from pasgal_ti.graph.weights import Lengths
 from pasgal_ti.parallel import search
@@ -123,7 +123,7 @@ def free(rules, taken, i: int, worker: int):
 
 
 def test_one_worker_frees_a_vertex_at_the_greater_level():
-    rules = _Freeing(np.full(STEPS, 2, np.int32), np.zeros(STEPS, np.int32))
+    rules = Freeing(np.full(STEPS, 2, np.int32), np.zeros(STEPS, np.int32))
     together(free, rules, taken := np.zeros((2, STEPS), np.int32))
     assert (taken.sum(axis=0) == 1).all()
     assert (rules.levels == 6).all()
@@ -148,16 +148,16 @@ def offer_one(rounds, span):
 def test_a_component_keeps_the_lightest_and_then_the_earliest_edge():
     slots = np.arange(2 * STEPS, dtype=np.int32)
     edges, unused = np.column_stack([slots // 2, slots // 2, slots]).ravel(), np.zeros(1, np.int32)
-    rounds = _Rounds(
+    rounds = Rounds(
         Csr(np.arange(2 * STEPS + 1, dtype=np.int32), unused),
-        _Keys(slots.astype(np.int64) % 2, False, True, 0),
+        Keys(slots.astype(np.int64) % 2, False, True, 0),
         *(None, None, None, np.full(STEPS, NOTHING), np.full(STEPS, NO_SLOT, np.int32)),
         *(edges, np.ones(2 * STEPS, np.int32)),
     )
     together(offer_edge, rounds, offer_one)
     assert not rounds.least.any()
     rounds.keys.words[:] = 0
-    together(offer_edge, rounds, _Rounds.break_ties)
+    together(offer_edge, rounds, Rounds.break_ties)
     np.testing.assert_array_equal(rounds.slots, slots[::2])
 
 
@@ -168,7 +168,7 @@ def mark_subtree(cuts, i: int, worker: int):
 
 def test_marks_on_one_subtree_all_count():
     places, sums = 2 * np.arange(STEPS, dtype=np.int32), np.zeros((2 * STEPS, 2), np.uint64)
-    together(mark_subtree, _Cuts(None, Tree(None, places, places.copy()), None, sums, *[None] * 3))
+    together(mark_subtree, Cuts(None, Tree(None, places, places.copy()), None, sums, *[None] * 3))
     assert (sums == 3).all()
 
 

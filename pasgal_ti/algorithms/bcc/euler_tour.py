@@ -14,7 +14,7 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import FREE, Forest
 from ...parallel.words import pick
 from ...runtime import Array, Bundle, Ints, func, memory, ti
-from ..cc import connect
+from ..cc.afforest import connect
 from .ranking import Legs, rank
 
 NO_PARENT = -1

@@ -8,90 +8,23 @@ Where degrees are low and ids are local, `chunks` does better.
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import has_in_rows, has_undirected_rows, in_rows, out_rows, scratch_for
-from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
-from ...parallel.union_find import Forest, UnionFind
-from ...parallel.words import pick
-from ...runtime import Ints, func, meter, ti
+from ...graph.inner import has_in_rows as has_in_rows
+from ...graph.inner import has_undirected_rows, out_rows, scratch_for
+from ...graph.inner import in_rows as in_rows
+from ...parallel.csr import Csr as Csr
+from ...parallel.sweep import Chunks as Chunks
+from ...parallel.sweep import Span as Span
+from ...parallel.sweep import sweep as sweep
+from ...parallel.union_find import Forest as Forest
+from ...parallel.union_find import UnionFind
+from ...parallel.words import pick as pick
+from ...runtime import Ints, meter
+from ...runtime import func as func
+from ...runtime import ti as ti
 from ..choosing import is_scattered
+from .afforest import SAMPLED_DEGREE, connect
 from .chunks import connect_by_chunks
 from .problem import ConnectedComponents
-
-SAMPLED_DEGREE = 8  # from this mean degree on, a second sampled arc saves more than it costs
-GIANT_SHARE = 0.25  # of all vertices; a smaller set is not worth reading the others' arcs twice
-NO_GIANT = -1
-LOOKED_AT = 3  # arcs from which a vertex picks its first link
-
-
-@func
-def _linking_arc(rows: Csr, vertex: int, nearest: bool) -> int:
-    """The first arc, or with `nearest` the last that goes down among the first few."""
-    begin, last = rows.offsets[vertex], ti.max(rows.offsets[vertex + 1] - 1, 0)
-    arc = begin
-    for k in ti.static(range(1, LOOKED_AT if nearest else 1)):
-        arc += ti.i32(rows.targets[ti.min(begin + k, last)] < vertex)
-    return ti.min(arc, last)
-
-
-@func
-def _link_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> None:
-    for vertex in range(span.begin, span.end):
-        link = vertex
-        if rows.targets.shape[0] > 0:
-            link = rows.targets[_linking_arc(rows, vertex, nearest)]
-        sets.start(vertex, pick((rows.degree(vertex) > 0) & (link < vertex), link, vertex), span)
-
-
-@func
-def _unite_with_last(rows: Csr, sets: UnionFind, span: Span) -> None:
-    for vertex in range(span.begin, span.end):
-        if rows.degree(vertex) > 0:
-            sets.unite(vertex, rows.targets[rows.offsets[vertex + 1] - 1])
-
-
-@func
-def _unite_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> None:
-    """Each undirected edge once, from its greater end. The linking arc is in already."""
-    for vertex in range(span.begin, span.end):
-        arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
-        linked = arc + ti.static(LOOKED_AT - 1 if nearest else 0)
-        while arc + 1 < end and rows.targets[arc + 1] < vertex:
-            sets.unite(vertex, rows.targets[arc + ti.i32(arc >= linked)])
-            arc += 1
-
-
-@func
-def _unite_outside(rows: Csr, sets: UnionFind, giant: int, span: Span) -> None:
-    for vertex in range(span.begin, span.end):
-        if sets.parents[vertex] != giant:
-            for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-                if sets.parents[rows.targets[arc]] != sets.parents[vertex]:
-                    sets.unite(vertex, rows.targets[arc])
-            span.result += rows.degree(vertex)
-
-
-def connect(graph: Graph, sets: UnionFind) -> None:
-    """Unite the ends of every edge. `sets` may be a `Forest`, and need not be initialised."""
-    rows, size = out_rows(graph), graph.num_vertices
-    # Least neighbours give the flattest sets; near ones give trees that follow the order of memory.
-    nearest = isinstance(sets, Forest) and rows.num_arcs <= SAMPLED_DEGREE * size
-    sweep(_link_downwards, Chunks.even(size, cost=2), rows, sets, nearest)
-    meter.count(visits=size)
-    giant = NO_GIANT
-    if rows.num_arcs > SAMPLED_DEGREE * size and has_in_rows(graph):
-        sets.flatten()
-        sweep(_unite_with_last, Chunks.even(size, cost=2), rows, sets)
-        sets.flatten()
-        root, share = sets.commonest_root()
-        giant = root if share >= GIANT_SHARE else NO_GIANT
-    if giant != NO_GIANT:
-        for arcs in (rows, in_rows(graph))[: 1 + graph.directed]:
-            sweep(_unite_outside, arcs, arcs, sets, giant)
-    elif graph.directed:
-        sweep(_unite_outside, rows, rows, sets, NO_GIANT)
-    else:
-        sweep(_unite_downwards, rows, rows, sets, nearest)
 
 
 def components(graph: Graph) -> Ints:

@@ -9,65 +9,25 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows
-from ...parallel.csr import Csr
+from ...parallel.csr import Csr as Csr
 from ...parallel.primitives import equals, fill, pack
-from ...parallel.rules import Rules, Task
+from ...parallel.rules import Rules as Rules
+from ...parallel.rules import Task as Task
 from ...parallel.search import Search
-from ...parallel.sweep import Span, sweep
-from ...runtime import Ints, func, get_num_threads, ti
+from ...parallel.sweep import Span as Span
+from ...parallel.sweep import sweep as sweep
+from ...runtime import Ints
+from ...runtime import func as func
+from ...runtime import get_num_threads as get_num_threads
+from ...runtime import ti as ti
 from ..one_search.options import LOCAL_SEARCH
+from .peeling import Freeing, in_degrees
 from .problem import TopologicalOrder
-
-
-class _Freeing(Rules):
-    waiting: Ints  # in-arcs that are not yet followed
-    levels: Ints
-
-    @func
-    def offer(self, vertex: int, label: int) -> int:
-        return self.levels[vertex] + 1
-
-    @func
-    def admits(self, label: int, target: int) -> bool:
-        return True
-
-    @func
-    def follow(self, label: int, target: int, task: Task) -> bool:
-        before = self.waiting[target]
-        if task.alone:
-            self.levels[target], self.waiting[target] = (
-                ti.max(self.levels[target], label),
-                before - 1,
-            )
-        else:
-            # The level goes first: whoever takes the last unit then sees every other's.
-            if self.levels[target] < label:
-                ti.atomic_max(self.levels[target], label)
-            before = ti.atomic_sub(self.waiting[target], 1)
-        return before == 1
-
-
-@func
-def _count_in_arcs(rows: Csr, counts: Ints, stride: int, shared: bool, span: Span) -> None:
-    for arc in range(rows.offsets[span.begin], rows.offsets[span.end]):
-        at = span.worker * stride + rows.targets[arc]
-        if ti.static(shared):
-            ti.atomic_add(counts[at], 1)
-        else:
-            counts[at] = counts[at] + 1
-
-
-def in_degrees(rows: Csr) -> Ints:
-    """A few workers count apart, which is several times quicker than atomics."""
-    size, shared = rows.num_vertices, get_num_threads() > 2
-    counts = fill(np.empty(size * (1 if shared else get_num_threads()), np.int32), 0)
-    sweep(_count_in_arcs, rows, rows, counts, 0 if shared else size, shared)
-    return counts if len(counts) == size else counts[:size] + counts[size:]
 
 
 def levels_of(graph: Graph, **tuning: int) -> Ints | None:
     rows = out_rows(graph)
-    rules = _Freeing(in_degrees(rows), fill(np.empty(rows.num_vertices, np.int32), 0))
+    rules = Freeing(in_degrees(rows), fill(np.empty(rows.num_vertices, np.int32), 0))
     search = Search(rows, rules, None, **tuning)
     if len(free := pack(equals, rows.num_vertices, rules.waiting, 0)):
         search.seed(free)

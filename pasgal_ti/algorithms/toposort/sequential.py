@@ -8,7 +8,7 @@ from ...parallel.primitives import equals, pack
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import READ_AHEAD, scalar_sum
 from ...runtime import Ints, func, ti
-from . import in_degrees
+from .peeling import in_degrees
 
 
 class _Queue(Progress):
