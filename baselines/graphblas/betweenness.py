@@ -12,7 +12,8 @@ from pasgal_ti.runtime import Floats, Ints, meter
 
 from .matrices import Pattern, library, pattern, register
 
-CELLS = 1 << 23  # sources × vertices of one batch
+# A batch has at most this many sources times vertices. More take fewer products, and more memory.
+CELLS = 1 << 23
 
 
 def _prepare(graph: Graph) -> tuple[Pattern, Ints, Ints]:
@@ -21,7 +22,7 @@ def _prepare(graph: Graph) -> tuple[Pattern, Ints, Ints]:
 
 
 def _levels(arcs: Pattern, sources: Ints, limit: float) -> list[Any]:
-    """Each holds the path counts of the vertices at that depth."""
+    """Return a matrix for each depth, with the path counts of the vertices there."""
     gb, shape = library(), {"nrows": len(sources), "ncols": arcs.size}
     levels = [gb.Matrix.from_coo(np.arange(len(sources)), sources, 1.0, **shape)]
     seen = levels[0].dup()
@@ -38,23 +39,24 @@ def _levels(arcs: Pattern, sources: Ints, limit: float) -> list[Any]:
 def flows(
     prepared: tuple[Pattern, Ints, Ints], sources: Ints, limit: float | None
 ) -> tuple[Floats, Floats]:
-    gb, (arcs, tails, heads) = library(), prepared
-    by_vertex, by_arc, step = np.zeros(arcs.size), np.zeros(len(tails)), max(CELLS // arcs.size, 1)
+    gb = library()
+    arcs, tails, heads = prepared
+    by_vertex, by_arc = np.zeros(arcs.size), np.zeros(len(tails))
+    step = max(CELLS // arcs.size, 1)
     for first in range(0, len(sources), step):
         batch = sources[first : first + step]
         levels = _levels(arcs, batch, np.inf if limit is None else limit)
         paths, shares = np.zeros((2, len(batch), arcs.size))
         depths, onward = np.full(paths.shape, -2, np.int32), None
         for depth, level in reversed(list(enumerate(levels))):
-            own = level.apply("minv").new()  # becomes (1 + dependency) / paths
+            # A vertex's share becomes (1 + dependency) / paths.
+            own = level.apply("minv").new()
             if onward is not None:
                 own("plus", level.S) << onward.mxm(arcs.in_arcs, gb.semiring.plus_first)
             rows, columns, counts = level.to_coo()
-            paths[rows, columns], depths[rows, columns], shares[rows, columns] = (
-                counts,
-                depth,
-                own.to_coo(rows=False, columns=False)[2],
-            )
+            paths[rows, columns] = counts
+            depths[rows, columns] = depth
+            shares[rows, columns] = own.to_coo(rows=False, columns=False)[2]
             onward = own
         for depth, count, share in zip(depths, paths, shares, strict=True):
             along = count[tails] * share[heads] * (depth[tails] + 1 == depth[heads])

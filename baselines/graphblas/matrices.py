@@ -14,8 +14,10 @@ from pasgal_ti.graph.inner import in_rows, out_rows
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.runtime import Array, meter
 
-PULL_SHARE = 32  # pull while the frontier has more than one vertex in so many
-PULL_DEGREE = 3  # below this mean degree, pulling never saves anything
+# A search pulls while its frontier has more than one vertex in this many.
+PULL_SHARE = 32
+# Below this mean degree, pulling never saves anything.
+PULL_DEGREE = 3
 
 
 _forked_with_openmp = False
@@ -27,7 +29,8 @@ def library() -> Any:
     return graphblas
 
 
-@functools.cache  # so that methods still share what one function prepares
+# The wrapper is cached, so that methods still share what one function prepares.
+@functools.cache
 def _as_a_guest(function: Callable[..., Any]) -> Callable[..., Any]:
     """Run on our number of threads, and put the host's own setting back."""
 
@@ -121,5 +124,7 @@ def register(
 ) -> None:
     run, prepare = _as_a_guest(run), _as_a_guest(prepare)
     registry.register(
-        registry.Method(problem, "graphblas", description, run, (), prepare, None, ("graphblas",))
+        registry.Method(
+            problem, "graphblas", description, run, prepare=prepare, requires=("graphblas",)
+        )
     )

@@ -11,7 +11,8 @@ from pasgal_ti.runtime import Floats, Ints, meter
 
 from .matrices import Pattern, bitmap_vector, levels, library, matrix_of, pattern, register
 
-WIDTH = 40  # Δ in typical weights, over the squared mean degree; wide, as a round is dear here
+# Δ is this many typical weights over the squared mean degree. It is wide, as a round is slow here.
+WIDTH = 40
 
 
 def breadth_first(arcs: Pattern, sources: Ints, max_depth: int | None) -> Ints:

@@ -15,12 +15,13 @@ from pasgal_ti.parallel.sweep import Span, sweep
 from pasgal_ti.parallel.words import lower
 from pasgal_ti.runtime import Ints, func, ti
 
-CUTOFF = 100_000  # the paper's: fewer vertices than this go to Tarjan's algorithm
+# As in Multistep's paper, Tarjan's algorithm finishes once only this many vertices are left.
+CUTOFF = 100_000
 
 
 @func
 def _own_colour(vertex: int) -> int:
-    """Distinct and scrambled: in the order of ids, a path would take quadratic work."""
+    """Scramble an id into a distinct colour. In id order, a path would take quadratic work."""
     return ti.i32(ti.u32(vertex) * ti.u32(0x9E3779B1) & ti.u32(0x7FFFFFFF))
 
 
@@ -51,7 +52,7 @@ class _Colouring(Rules):
 
 
 class _Collecting(_Colouring):
-    """Backwards from each colour's root, within the colour."""
+    """These rules search backwards from each colour's root, within the colour."""
 
     @func
     def offer(self, vertex: int, label: int) -> int:

@@ -7,6 +7,7 @@ edge is the node of its lower end's position; edge e of the others is node n + e
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.bcc import SCRATCH_BYTES
 from pasgal_ti.algorithms.bcc.euler_tour import Tree, rooted_forest
+from pasgal_ti.algorithms.bcc.first_cc import spanning_forest
 from pasgal_ti.algorithms.bcc.skeleton import groups_of, link_tree_edges, name_blocks
 from pasgal_ti.algorithms.bcc.tags import tag_subtrees
 from pasgal_ti.graph.inner import out_rows, scratch_for
@@ -50,7 +51,8 @@ def _list_links(
 @func
 def _unite_links(sets: UnionFind, links: Ints, size: int, span: Span) -> None:
     for edge in range(span.begin, span.end):
-        sets.parents[size + edge] = links[2 * edge]  # nobody else links to this node
+        # A plain store is safe, since no other thread links to this node.
+        sets.parents[size + edge] = links[2 * edge]
         if links[2 * edge + 1] != NO_LINK:
             sets.unite(size + edge, links[2 * edge + 1])
 
@@ -61,7 +63,7 @@ def tarjan_vishkin(graph: Graph) -> Blocks:
         return Blocks.edgeless(size)
     memory.require_indexable(size + edges, "nodes of the auxiliary graph")
     with scratch_for(graph, SCRATCH_BYTES * size + 12 * edges, "Tarjan-Vishkin") as scratch:
-        tree = rooted_forest(graph, scratch)
+        tree = rooted_forest(spanning_forest(graph, scratch), scratch)
         subtrees = tag_subtrees(rows, tree, scratch)
         sets, links = UnionFind(scratch.empty(size + edges)), scratch.empty(2 * edges)
         chunks = Chunks.of_rows(rows.offsets)

@@ -1,5 +1,5 @@
-"""One folder a problem or family.
+"""The algorithms, with one package for each problem or family of problems.
 
-A folder's `__init__` is the essay and the driver, and registers the methods. Its `problem` says
-what is asked, what comes back, and how that is checked and shown.
+A package's `__init__` holds the essay, the driver and the registrations. Its `problem` says what is
+asked, what comes back, and how that is checked and shown. Long kernels have files of their own.
 """

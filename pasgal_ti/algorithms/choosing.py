@@ -11,15 +11,28 @@ from ..parallel.primitives import spread
 from ..parallel.words import mix
 from ..runtime import ALONE, Ints, func, launch, ti
 
-CACHED_VERTICES = 1 << 15  # ids this close share the second cache, so an arc between them is cheap
-ARC_PROBES, VERTEX_PROBES = 8, 4
+# Ids this close share the second-level cache, so an arc between them is cheap to follow.
+CACHED_VERTICES = 1 << 15
+# A probe is a small BFS from a sampled arc or vertex. More probes judge better, and take longer.
+ARC_PROBES = 8
+VERTEX_PROBES = 4
 PROBES = ARC_PROBES + VERTEX_PROBES
-PROBE_SIZE = 1024  # vertices that each probe may find
+# A probe is full, and stops, when it has found this many vertices.
+PROBE_SIZE = 1024
 TABLE_SIZE = 4 * PROBE_SIZE
-FEW_LEVELS, SHALLOW_LEVELS = 12, 8
-MOST_NARROW = 0.4  # of the cost; a team loses more on that than it gains on the rest
-THREAD_WIDTH, LEAST_WIDTH = 8, 20  # vertices a level; a narrower search has little to share out
-MOST_LEAVES = 0.75  # of the edges
+# A probe that is full within this many levels may have had no time to return to its start.
+FEW_LEVELS = 12
+# On a social graph, a probe is full within this many levels.
+SHALLOW_LEVELS = 8
+# If chains make up more than this share of the cost, threads lose more there than they gain.
+MOST_NARROW = 0.4
+# A probe with fewer vertices per level than this is on a chain, such as a path.
+CHAIN_WIDTH = 8
+# A search with fewer vertices per level than this has little to share among threads.
+LEAST_WIDTH = 20
+# A graph is leafy if more than this share of its edges end at leaves.
+MOST_LEAVES = 0.75
+# These are the columns of a probe's outcome.
 FOUND, LEVELS, RETURNED = range(3)
 
 
@@ -27,11 +40,16 @@ FOUND, LEVELS, RETURNED = range(3)
 class Shape:
     """What a few small searches from sampled arcs and vertices saw."""
 
-    deep: bool  # some search filled up
-    wide: bool  # and did so in few levels, and the graph is not mostly threads
-    cyclic: bool  # one that is no thread came back to its start, or filled up before it could
-    starlike: bool  # most edges are one hub's, or lead to leaves
-    shallow: bool  # most searches that filled up did so in a handful of levels
+    # Some probe became full.
+    deep: bool
+    # Some probe became full in few levels, and the graph is not mostly chains.
+    wide: bool
+    # A probe that is on no chain came back to its start, or was full before it could.
+    cyclic: bool
+    # Most edges belong to one hub, or lead to leaves.
+    starlike: bool
+    # Most of the probes that became full did so in a handful of levels.
+    shallow: bool
 
 
 def size_of(graph: Graph) -> int:
@@ -40,7 +58,7 @@ def size_of(graph: Graph) -> int:
 
 
 def is_worth_a_team(graph: Graph, least_size: int) -> bool:
-    """Whether the graph repays a few launches, and is neither a thread (a path, say) nor a star."""
+    """Whether the graph repays a few launches, and is neither a chain (a path, say) nor a star."""
     return size_of(graph) >= least_size and shape_of(graph).wide and not shape_of(graph).starlike
 
 
@@ -68,8 +86,13 @@ def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
 
 def is_leafy(graph: Graph) -> bool:
     """Whether most edges end at a vertex from which no other edge leads on."""
-    degrees, undirected = cached(graph, _degrees_met), int(not graph.directed)
-    return (1 + undirected) * int((degrees <= undirected).sum()) > MOST_LEAVES * len(degrees)
+    degrees = cached(graph, _degrees_met)
+    if graph.directed:
+        leaf_edges = int((degrees == 0).sum())
+    else:
+        # Only one of an undirected edge's two arcs ends at its leaf.
+        leaf_edges = 2 * int((degrees <= 1).sum())
+    return leaf_edges > MOST_LEAVES * len(degrees)
 
 
 def degree_along_arcs(graph: Graph) -> float:
@@ -91,7 +114,7 @@ def shape_of(graph: Graph) -> Shape:
 def _probe(graph: Graph) -> Shape:
     rows = out_rows(graph)
     if not rows.num_arcs:
-        return Shape(False, False, False, False, False)
+        return Shape(deep=False, wide=False, cyclic=False, starlike=False, shallow=False)
     anywhere = spread(VERTEX_PROBES, rows.num_vertices).astype(np.int32)
     starts = np.append(_sampled_arcs(rows, ARC_PROBES)[1], anywhere)
     seen = np.full((PROBES, TABLE_SIZE), -1, np.int32)
@@ -99,15 +122,21 @@ def _probe(graph: Graph) -> Shape:
     launch(_search_from_each, ALONE, rows, starts, seen, np.empty(PROBE_SIZE, np.int32), outcomes)
     deep = outcomes[:, FOUND] == PROBE_SIZE
     levels = outcomes[:, LEVELS]
-    threads = deep & (levels * THREAD_WIDTH > PROBE_SIZE)
-    in_threads = threads[ARC_PROBES:].mean() * rows.num_vertices
-    broad = deep & ~threads & (4 * in_threads < MOST_NARROW * size_of(graph))
+    chains = deep & (levels * CHAIN_WIDTH > PROBE_SIZE)
+    in_chains = chains[ARC_PROBES:].mean() * rows.num_vertices
+    broad = deep & ~chains & (4 * in_chains < MOST_NARROW * size_of(graph))
     wide = broad & (levels * LEAST_WIDTH <= PROBE_SIZE)
     degree = (rows.offsets[starts + 1] - rows.offsets[starts]).max()
     cyclic = (broad & ((outcomes[:, RETURNED] > 0) | (levels <= FEW_LEVELS))).any()
     starlike = degree > 0.4 * rows.num_arcs or is_leafy(graph)
     shallow = 2 * (deep & (levels <= SHALLOW_LEVELS)).sum() > deep.sum()
-    return Shape(*map(bool, (deep.any(), wide.any(), cyclic, starlike, shallow)))
+    return Shape(
+        deep=bool(deep.any()),
+        wide=bool(wide.any()),
+        cyclic=bool(cyclic),
+        starlike=bool(starlike),
+        shallow=bool(shallow),
+    )
 
 
 @func

@@ -16,21 +16,37 @@ from ..runtime.once import once_property
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class ComponentsResult:
-    """Components, numbered in the order of their first vertex."""
+    """Components, numbered in the order of their first vertex.
+
+    Attributes
+    ----------
+    labels : ndarray of int32
+        The component of each vertex.
+    stats : Stats
+        How the result came about.
+    """
 
     labels: Ints
     stats: Stats
 
     @once_property
     def count(self) -> int:
+        """The number of components."""
         return int(self.labels.max(initial=-1)) + 1
 
     @once_property
     def sizes(self) -> Longs:
+        """The number of vertices in each component."""
         return np.bincount(self.labels)
 
     def largest(self) -> Ints:
-        """The vertices of the largest component; of the first, if several are as large."""
+        """Find the largest component, or the first of them if several are as large.
+
+        Returns
+        -------
+        ndarray of int32
+            Its vertices, sorted.
+        """
         label = self.sizes.argmax() if self.count else -1
         return np.flatnonzero(self.labels == label).astype(np.int32)
 
@@ -49,7 +65,8 @@ class Partition(Problem):
         return result.labels
 
     def describe(self, result: ComponentsResult, summary: Summary) -> None:
-        largest, alone = int(result.sizes.max(initial=0)), np.count_nonzero(result.sizes == 1)
+        largest = int(result.sizes.max(initial=0))
+        alone = np.count_nonzero(result.sizes == 1)
         text = f"{result.count:,}, of which {alone:,} are one vertex"
         summary.say("components", text, count=result.count)
         summary.say("largest", counted(largest, "vertex", "vertices"), largest=largest)

@@ -1,24 +1,28 @@
-"""Phases 1 and 2: a spanning forest by connectivity, rooted by an Euler tour.
+"""Phase 2, Rooting: an Euler tour of the spanning forest gives parents and preorder positions.
 
 The edge that linked x has the two half-edges 2x and 2x + 1, each leaving its own entry of `ends`.
 A root has no such edge, and uses its pair to enter and leave its tree, so that one tour passes
 through all trees.
+
+The half-edges that leave a vertex are put in a ring, in any order. The tour arrives by the reverse
+of one, and leaves by the next in the ring. `earliest` and `latest` hold the two ends of each
+vertex's list until it is closed into a ring.
 """
 
 import numpy as np
 
-from ...graph import Graph
 from ...graph.workspace import Scratch
 from ...parallel.primitives import pack, scan
 from ...parallel.sweep import Chunks, Span, sweep
-from ...parallel.union_find import FREE, Forest
+from ...parallel.union_find import FREE
 from ...parallel.words import pick
-from ...runtime import Array, Bundle, Ints, func, memory, ti
-from ..cc.afforest import connect
+from ...runtime import Array, Bundle, Ints, func, ti
 from .ranking import Legs, rank
 
 NO_PARENT = -1
-NONE, LOCKED = 2**31 - 1, -1
+# In `latest`, these stand for an empty list, and for one that a thread is adding to.
+NONE = 2**31 - 1
+LOCKED = -1
 
 
 class Tree(Bundle):
@@ -31,13 +35,14 @@ class Tree(Bundle):
 
 class _Tour(Bundle):
     ends: Ints
-    links: Ints  # a half-edge's successor; then its leg and step; then its place in the tour
+    # Each half-edge has first its successor, then its leg and step, then its place in the tour.
+    links: Ints
 
     @func
     def open_rings(self, earliest: Ints, latest: Ints, span: Span) -> None:
-        """Most vertices were linked by an edge of their own, which starts their list.
+        """Start each vertex's list with the edge that linked it, if that edge is its own.
 
-        Its other half mostly leaves a vertex of the same chunk, and needs no lock.
+        Most are. The other half mostly leaves a vertex of the same chunk, and so needs no lock.
         """
         for vertex in range(span.begin, span.end):
             own = pick(self.ends[2 * vertex + 1] == vertex, 2 * vertex + 1, NONE)
@@ -48,6 +53,7 @@ class _Tour(Bundle):
 
     @func
     def chain_the_rest(self, earliest: Ints, latest: Ints, span: Span) -> None:
+        """Add the half-edges that `open_rings` left out."""
         for edge in range(span.begin, span.end):
             vertex = self.ends[2 * edge]
             if (vertex != FREE) & ((vertex < span.begin) | (vertex >= edge)):
@@ -65,8 +71,10 @@ class _Tour(Bundle):
 
     @func
     def chain(self, half: int, earliest: Ints, latest: Ints) -> None:
+        """Do what `link` does, where other threads may add to the same list."""
         vertex = self.ends[half]
-        # An exchange, which Taichi lacks: take the word, leaving a lock; then store.
+        # Taichi has no atomic exchange, so a minimum takes the word and leaves a lock, which `link`
+        # overwrites. Only that word passes between threads: the rest is read after the sweep.
         before = ti.atomic_min(latest[vertex], LOCKED)
         while before == LOCKED:
             before = ti.atomic_min(latest[vertex], LOCKED)
@@ -79,12 +87,14 @@ class _Tour(Bundle):
 
     @func
     def chain_trees(self, roots: Ints, span: Span) -> None:
+        """Lead the tour from the end of each tree to the start of the next."""
         for i in range(span.begin, span.end):
-            self.links[2 * roots[i] + 1] = 2 * roots[ti.select(i + 1 < roots.shape[0], i + 1, 0)]
+            following = roots[ti.select(i + 1 < roots.shape[0], i + 1, 0)]
+            self.links[2 * roots[i] + 1] = 2 * following
 
     @func
     def mark_descents(self, legs: Legs, marks: Array, span: Span) -> None:
-        """Of an edge's two places in the tour, the earlier goes down."""
+        """Mark the earlier of each edge's two places in the tour, which is the one going down."""
         for edge in range(span.begin, span.end):
             there, back = legs.place(self.links[2 * edge]), legs.place(self.links[2 * edge + 1])
             self.links[2 * edge], self.links[2 * edge + 1] = there, back
@@ -92,10 +102,11 @@ class _Tour(Bundle):
 
     @func
     def number(self, descents: Array, before: Ints, tree: Tree, span: Span) -> None:
-        """A vertex's position is the number of descents before the one into it."""
+        """Fill in `tree`. A vertex's position is the number of descents before the one into it."""
         for edge in range(span.begin, span.end):
             there, back = self.links[2 * edge], self.links[2 * edge + 1]
-            half, down = 2 * edge + ti.i32(back < there), ti.min(there, back)
+            half = 2 * edge + ti.i32(back < there)
+            down = ti.min(there, back)
             earlier = descents[down >> 5] & ((ti.u32(1) << ti.u32(down & 31)) - ti.u32(1))
             position = before[down >> 5] + ti.i32(ti.math.popcnt(earlier))
             vertex = self.ends[half ^ 1]
@@ -115,31 +126,39 @@ def _count_bits(words: Array, counts: Ints, span: Span) -> None:
         counts[i] = ti.i32(ti.math.popcnt(words[i]))
 
 
-def rooted_forest(graph: Graph, scratch: Scratch) -> Tree:
-    size = graph.num_vertices
-    memory.require_indexable(4 * size, "tags of FAST-BCC")
-    forest = Forest(scratch.empty(size), scratch.empty(2 * size))
-    connect(graph, forest)
-    scratch.release(forest.parents)
-
-    tour = _Tour(forest.ends, scratch.empty(2 * size))
-    edges = Chunks.even(size, cost=2)
-    rings = scratch.empty(size), scratch.empty(size)
+def _link_tour(tour: _Tour, edges: Chunks, scratch: Scratch) -> None:
+    """Give each half-edge its successor, so that all form one cycle."""
+    size = len(tour.ends) // 2
+    earliest, latest = scratch.empty(size), scratch.empty(size)
     for step in (_Tour.open_rings, _Tour.chain_the_rest, _Tour.close_rings):
-        sweep(step, edges, tour, *rings)
+        sweep(step, edges, tour, earliest, latest)
     roots = pack(_is_root, size, tour.ends)
     sweep(_Tour.chain_trees, len(roots), tour, roots)
-    scratch.release(*rings)
+    scratch.release(earliest, latest)
 
+
+def _find_descents(tour: _Tour, edges: Chunks, scratch: Scratch) -> Array:
+    """Rank the tour, and return a bit for each of its places that says whether it goes down."""
     legs = rank(tour.links)
-    marks = scratch.full(32 * (size // 16 + 1), 0, np.uint8)
+    marks = scratch.full(32 * (len(tour.links) // 32 + 1), 0, np.uint8)
     sweep(_Tour.mark_descents, edges, tour, legs, marks)
     descents = np.packbits(marks, bitorder="little").view("<u4")
     scratch.release(marks)
-    counts, before = np.empty(len(descents), np.int32), np.empty(len(descents), np.int32)
+    return descents
+
+
+def rooted_forest(ends: Ints, scratch: Scratch) -> Tree:
+    """Root the forest that `spanning_forest` returned, and give its memory back to `scratch`."""
+    size = len(ends) // 2
+    tour = _Tour(ends, scratch.empty(2 * size))
+    edges = Chunks.even(size, cost=2)
+    _link_tour(tour, edges, scratch)
+    descents = _find_descents(tour, edges, scratch)
+    counts = np.empty(len(descents), np.int32)
     sweep(_count_bits, len(descents), descents, counts)
+    before = np.empty_like(counts)
     scan(counts, before)
-    tree = Tree(scratch.empty(size), scratch.empty(size), scratch.empty(size))
+    tree = Tree(parents=scratch.empty(size), first=scratch.empty(size), last=scratch.empty(size))
     sweep(_Tour.number, edges, tour, descents, before, tree)
     scratch.release(tour.links, tour.ends)
     return tree

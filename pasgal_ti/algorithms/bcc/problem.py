@@ -11,9 +11,13 @@ from ...registry.problem import Columns
 from ...runtime import Array, get_num_threads
 from ..choosing import is_scattered, shape_of, size_of
 from .result import Blocks, BlocksResult
+from .sequential import hopcroft_tarjan
 
-LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` may take `fast`
-SCATTERED_SHARE = 0.7  # of the arcs; a map in a few interleaved parts has fewer, and DFS is quick
+# Below this `size_of`, the launches of FAST-BCC take longer than its threads save.
+LEAST_SIZE = 1 << 20
+# A DFS waits on memory if more than this share of the arcs join distant ids. A map in a few
+# interleaved parts has fewer such arcs, and there a DFS is quick.
+SCATTERED_SHARE = 0.7
 
 
 @registry.register
@@ -24,7 +28,8 @@ class BiconnectedComponents(Problem):
 
     def choose(self) -> str:
         """FAST-BCC does a few times the work of one DFS, unless that keeps waiting on memory."""
-        view, threads = self.graph.to_undirected(), get_num_threads()
+        view = self.graph.to_undirected()
+        threads = get_num_threads()
         if threads == 1 or size_of(view) < LEAST_SIZE or shape_of(view).starlike:
             return "sequential"
         pays = is_scattered(view, SCATTERED_SHARE) or (threads > 3 and shape_of(view).wide)
@@ -37,10 +42,11 @@ class BiconnectedComponents(Problem):
         return result._fingerprints()
 
     def fault_in(self, result: BlocksResult) -> str | None:
-        expected = registry.solve(self.name, self.graph, "sequential")
-        if result.count == expected.count and np.array_equal(
-            result.edge_labels, expected.edge_labels
-        ):
+        view = self.graph.to_undirected()
+        answer = hopcroft_tarjan(view) if view.num_vertices else None
+        expected = self.result(answer, lambda: result.stats)
+        same_count = result.count == expected.count
+        if same_count and np.array_equal(result.edge_labels, expected.edge_labels):
             return None
         return "the blocks differ from the sequential method's"
 

@@ -20,9 +20,15 @@ from ..partition import ComponentsResult
 class Blocks:
     """The answer of a bcc method, relative to any rooted spanning forest.
 
-    `block_of[v]` names the block of the edge from v to its parent, by a number below n. `head_of`
-    has, for each such name, the block's vertex nearest the root. It has -1 for all other numbers,
-    and a root has one of those.
+    Attributes
+    ----------
+    block_of : ndarray of int32
+        For each vertex, the name of the block of the edge to its parent, which is a number below n.
+        A root has a number that names no block.
+    head_of : ndarray of int32
+        For each name, the block's vertex nearest the root, and -1 for a number that names no block.
+    count : int
+        The number of blocks.
     """
 
     block_of: Ints
@@ -31,10 +37,24 @@ class Blocks:
 
     @staticmethod
     def of(block_of: Ints, head_of: Ints) -> "Blocks":
+        """Make an answer from its two arrays.
+
+        Returns
+        -------
+        Blocks
+            The arrays, with the blocks counted.
+        """
         return Blocks(block_of, head_of, int(np.count_nonzero(head_of >= 0)))
 
     @staticmethod
     def edgeless(size: int) -> "Blocks":
+        """Make the answer for `size` vertices without edges.
+
+        Returns
+        -------
+        Blocks
+            An answer with no block.
+        """
         return Blocks(np.arange(size, dtype=np.int32), np.full(size, -1, np.int32), 0)
 
 
@@ -44,6 +64,13 @@ class BlocksResult:
 
     A bridge is a block, and an isolated vertex lies in none. All but `count` is computed at first
     use.
+
+    Attributes
+    ----------
+    count : int
+        The number of blocks.
+    stats : Stats
+        How the result came about.
     """
 
     def __init__(self, graph: Graph, blocks: Blocks, stats: Stats) -> None:
@@ -56,7 +83,8 @@ class BlocksResult:
     def articulation_points(self) -> Ints:
         """The vertices that lie in more than one block, sorted."""
         headed = np.bincount(self._head_of[self._head_of >= 0], minlength=len(self._head_of))
-        return np.flatnonzero(headed + (self._heads >= 0) > 1).astype(np.int32)
+        has_parent = self._heads >= 0
+        return np.flatnonzero(headed + has_parent > 1).astype(np.int32)
 
     @once_property
     def bridges(self) -> Ints:
@@ -72,22 +100,36 @@ class BlocksResult:
         return self._numbers[self._edge_blocks()]
 
     def blocks(self) -> list[Ints]:
-        """The sorted vertices of each block."""
-        members, names = np.flatnonzero(self._heads >= 0), np.flatnonzero(self._head_of >= 0)
+        """List the vertices of each block.
+
+        Returns
+        -------
+        list of ndarray of int32
+            The sorted vertices of each block, in the order of the blocks' numbers.
+        """
+        members = np.flatnonzero(self._heads >= 0)
+        names = np.flatnonzero(self._head_of >= 0)
         numbers = self._numbers[np.concatenate([self._block_of[members], names])].astype(np.int64)
-        keys = np.sort(numbers << 32 | np.concatenate([members, self._head_of[names]]))
+        members_and_heads = np.concatenate([members, self._head_of[names]])
+        keys = np.sort(numbers << 32 | members_and_heads)
         vertices = (keys & 0xFFFFFFFF).astype(np.int32)
         bounds = np.searchsorted(keys >> 32, np.arange(self.count + 1)).tolist()
         return [vertices[begin:end] for begin, end in pairwise(bounds)]
 
     def two_edge_components(self) -> ComponentsResult:
-        """The components that remain when all bridges are removed."""
+        """Find the components that remain when all bridges are removed.
+
+        Returns
+        -------
+        ComponentsResult
+            The 2-edge-connected component of each vertex.
+        """
         own = np.arange(len(self._heads), dtype=np.int32)
         tops = np.where(self._below_bridge | (self._heads < 0), own, self._heads)
         return ComponentsResult(number_by_first(roots_of(tops)), self.stats)
 
     def _fingerprints(self) -> Array:
-        """A hash of each block's vertices, sorted, and the count: cheaper than `edge_labels`."""
+        """Hash each block's vertices. To compare these is cheaper than to compute `edge_labels`."""
         hashes = np.random.default_rng(0).integers(0, 2**63, len(self._head_of))
         sums = hashes[self._head_of]
         np.add.at(sums, self._block_of, hashes)
@@ -108,11 +150,13 @@ class BlocksResult:
 
     @once_property
     def _numbers(self) -> Ints:
+        """The number that users see for each block's name, in the order of first edges."""
         blocks = self._edge_blocks()
         first = np.full(len(self._head_of), len(blocks))
         np.minimum.at(first, blocks, np.arange(len(blocks)))
         numbers = np.full(len(first), -1, np.int32)
-        numbers[blocks[np.sort(first[first < len(blocks)])]] = np.arange(self.count)
+        first_edges = np.sort(first[first < len(blocks)])
+        numbers[blocks[first_edges]] = np.arange(self.count)
         return numbers
 
     def __repr__(self) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
@@ -10,26 +9,29 @@ from ...parallel.serial import Progress, run_in_slices
 from ...runtime import Bundle, Ints, func, ti
 from .result import Blocks
 
+# A frame of the search's stack holds a vertex, its next arc and its low point so far.
 VERTEX, ARC, LOW = range(3)
 
 
-class _Place(Progress):
+class _DepthFirstProgress(Progress):
     next_root: int
     depth: int
     waiting: int
     number: int
 
 
-class _Search(Bundle):
+class _HopcroftTarjan(Bundle):
     rows: Csr
-    numbers: Ints  # in order of discovery, from 1
+    # Vertices are numbered from 1 in the order of discovery, and have 0 before.
+    numbers: Ints
     frames: Ints
-    waiting: Ints  # finished vertices whose block is still open
+    # The finished vertices whose block is still open.
+    waiting: Ints
     block_of: Ints
     head_of: Ints
 
     @func
-    def run(self, at: _Place, worker: int) -> None:
+    def run(self, at: _DepthFirstProgress, worker: int) -> None:
         while at.work_left > 0 and not at.done:
             at.work_left -= 1
             if at.depth > 0:
@@ -43,7 +45,7 @@ class _Search(Bundle):
                 at.next_root += 1
 
     @func
-    def enter(self, at: _Place, vertex: int) -> None:
+    def enter(self, at: _DepthFirstProgress, vertex: int) -> None:
         at.number += 1
         at.visits += 1
         at.work_left -= self.rows.degree(vertex)
@@ -54,10 +56,14 @@ class _Search(Bundle):
         at.depth += 1
 
     @func
-    def advance(self, at: _Place) -> None:
-        frames, frame = self.frames, 3 * (at.depth - 1)
-        vertex, low = frames[frame + VERTEX], frames[frame + LOW]
-        arc, end = self.rows.resumed(vertex, frames[frame + ARC]), self.rows.offsets[vertex + 1]
+    def advance(self, at: _DepthFirstProgress) -> None:
+        """Go on with the deepest vertex, until it descends or is finished."""
+        frames = self.frames
+        frame = 3 * (at.depth - 1)
+        vertex = frames[frame + VERTEX]
+        low = frames[frame + LOW]
+        arc = self.rows.resumed(vertex, frames[frame + ARC])
+        end = self.rows.offsets[vertex + 1]
         while arc < end and self.numbers[self.rows.targets[arc]] != 0:
             low = ti.min(low, self.numbers[self.rows.targets[arc]])
             arc += 1
@@ -70,7 +76,8 @@ class _Search(Bundle):
                 self.finish(at, vertex, low, frame - 3)
 
     @func
-    def finish(self, at: _Place, vertex: int, low: int, above: int) -> None:
+    def finish(self, at: _DepthFirstProgress, vertex: int, low: int, above: int) -> None:
+        """Return to the parent, whose frame is `above`. It heads a block unless `low` passes it."""
         parent = self.frames[above + VERTEX]
         if low < self.numbers[parent]:
             self.frames[above + LOW] = ti.min(self.frames[above + LOW], low)
@@ -86,17 +93,13 @@ class _Search(Bundle):
 
 def hopcroft_tarjan(graph: Graph) -> Blocks:
     size = graph.num_vertices
-    block_of, head_of = np.empty(size, np.int32), np.full(size, -1, np.int32)
+    block_of = np.empty(size, np.int32)
+    head_of = np.full(size, -1, np.int32)
     with scratch_for(graph, 20 * size, "Hopcroft-Tarjan") as scratch:
-        numbers, frames, waiting = scratch.empty(size), scratch.empty(3 * size), scratch.empty(size)
+        numbers = scratch.empty(size)
+        frames = scratch.empty(3 * size)
+        waiting = scratch.empty(size)
         numbers.fill(0)
-        search = _Search(out_rows(graph), numbers, frames, waiting, block_of, head_of)
-        run_in_slices(_Search.run, _Place, search)
+        search = _HopcroftTarjan(out_rows(graph), numbers, frames, waiting, block_of, head_of)
+        run_in_slices(_HopcroftTarjan.run, _DepthFirstProgress, search)
     return Blocks.of(block_of, head_of)
-
-
-registry.register(
-    registry.Method(
-        "bcc", "sequential", "Hopcroft-Tarjan", hopcroft_tarjan, prepare=Graph.to_undirected
-    )
-)

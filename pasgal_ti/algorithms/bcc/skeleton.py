@@ -1,4 +1,4 @@
-"""Phase 4: connectivity on the skeleton, which is never built.
+"""Phase 4, Last-CC: connectivity on the skeleton, which is never built.
 
 The skeleton is all edges but back edges, from an ancestor to a descendant, and fence edges: tree
 edges below which nothing reaches out of the parent's subtree. Each of its components but a root's
@@ -20,9 +20,11 @@ from .tags import ABOVE, Subtrees, Tags
 
 @func
 def link_tree_edges(subtrees: Subtrees, sets: UnionFind, span: Span) -> None:
+    """Link each position to its parent's, unless the tree edge between them is a fence."""
     for position in range(span.begin, span.end):
         above = subtrees.tags.get(position, ABOVE)
-        sets.start(position, pick(subtrees.stays_within(position, above), position, above), span)
+        is_fence = subtrees.stays_within(position, above)
+        sets.start(position, pick(is_fence, position, above), span)
 
 
 @func
@@ -35,7 +37,11 @@ def _look_up(keys: Ints, values: Ints, out: Ints, span: Span) -> None:
 def _unite_cross_edges(
     rows: Csr, tree: Tree, tags: Tags, sets: UnionFind, groups: Ints, giant: int, span: Span
 ) -> None:
-    """`groups` has each vertex's set by tree edges. Edges from the giant are seen from outside."""
+    """Unite the ends of each cross edge, which is one whose ends have disjoint subtrees.
+
+    `groups` has each vertex's set by tree edges alone. The vertices of the `giant` set are skipped,
+    since an edge that leaves it is also seen from its other end.
+    """
     for u in range(span.begin, span.end):
         if ti.i32(groups[u] != giant) & tags.may_cross[u]:
             for arc in range(rows.offsets[u], rows.offsets[u + 1]):
@@ -47,9 +53,11 @@ def _unite_cross_edges(
 
 @func
 def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, head_of: Ints, span: Span) -> None:
+    """Name each block after its set's root, and make that vertex's parent its head."""
     count = 0
     for vertex in range(span.begin, span.end):
-        position, top = tree.first[vertex], sets.find(groups[vertex])
+        position = tree.first[vertex]
+        top = sets.find(groups[vertex])
         groups[vertex] = top
         head = pick(top == position, tree.parents[vertex], NO_PARENT)
         head_of[position] = head
@@ -58,7 +66,7 @@ def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, head_of: Ints, span:
 
 
 def groups_of(tree: Tree, sets: UnionFind) -> Ints:
-    """The set that each vertex is in so far."""
+    """Return the set that each vertex is in so far."""
     groups = np.empty_like(tree.first)
     sets.flatten()
     sweep(_look_up, len(groups), tree.first, sets.parents, groups)
@@ -66,13 +74,14 @@ def groups_of(tree: Tree, sets: UnionFind) -> Ints:
 
 
 def name_blocks(tree: Tree, sets: UnionFind, groups: Ints) -> Blocks:
-    """`groups` is brought up to date, and becomes part of the result."""
+    """Turn the final sets into blocks. `groups` is updated, and becomes part of the result."""
     head_of = np.empty_like(groups)
     counts = sweep(_name_blocks, len(groups), tree, sets, groups, head_of)
     return Blocks(groups, head_of, int(counts.sum()))
 
 
 def blocks_of(rows: Csr, tree: Tree, subtrees: Subtrees, sets: UnionFind) -> Blocks:
+    """Connect the skeleton by its plain tree edges, then by cross edges, and name the blocks."""
     sweep(link_tree_edges, rows.num_vertices, subtrees, sets)
     groups = groups_of(tree, sets)
     giant = sets.commonest_root()[0]

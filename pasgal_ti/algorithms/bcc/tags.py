@@ -1,8 +1,9 @@
-"""Phase 3: LOW and HIGH, the least and greatest position that a subtree has or reaches by an edge.
+"""Phase 3, Tagging: LOW and HIGH, the extreme positions that a subtree has or reaches by an edge.
 
-A subtree is a range of positions. Within a block of positions, one backward pass folds children
-into parents. A subtree that runs on past its block adds whole blocks from a sparse table, and a
-prefix of the block where it ends. Tree edges are counted too: they change no test of phase 4.
+A subtree is a range of positions, and the positions are cut into equal segments. Within a segment,
+one backward pass folds children into parents. A subtree that runs on past its segment adds whole
+segments from a sparse table, and a prefix of the segment where it ends. Tree edges are counted too,
+since they change no test of phase 4.
 """
 
 import numpy as np
@@ -13,17 +14,23 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import Array, Bundle, Ints, Variables, checks, func, meter, ti
 from .euler_tour import NO_PARENT, Tree
 
-ABOVE, LAST, LOW, HIGH = range(4)  # a position's tags; ABOVE is its parent's, or a root's own
+# These are a position's tags. ABOVE is its parent's position, or its own for a root.
+ABOVE, LAST, LOW, HIGH = range(4)
+# This many arcs of each vertex are read without a branch. More would repeat arcs of short rows.
 UNROLLED = 4
-BLOCK_BITS = 12  # larger blocks make a smaller table; a block should stay in the cache
+# Larger segments make a smaller sparse table, but a segment should stay in the cache.
+SEGMENT_BITS = 12
 
 
 class _Reached(Variables):
+    """The extreme positions among one vertex and its neighbours (the paper's w1 and w2)."""
+
     position: int
     above: int
     low: int
     high: int
-    strays: int  # whether an edge goes to an earlier position that is not the parent's
+    # This is 1 if an edge goes to an earlier position that is not the parent's.
+    strays: int
 
     @func
     def add(self, reached: int) -> None:
@@ -32,8 +39,10 @@ class _Reached(Variables):
 
 
 class Tags(Bundle):
-    words: Ints  # four for each position
-    may_cross: Array  # by vertex; 0 if all its edges go to its parent or into its subtree
+    # The four tags of each position lie together, so that one cache miss fetches them all.
+    words: Ints
+    # A vertex has 0 here if all its edges go to its parent or into its subtree.
+    may_cross: Array
 
     @func
     def get(self, position: int, tag: int) -> int:
@@ -46,13 +55,16 @@ class Tags(Bundle):
 
     @func
     def start(self, rows: Csr, tree: Tree, span: Span) -> None:
+        """Tag each vertex by its own edges."""
         for vertex in range(span.begin, span.end):
-            position, parent, last = tree.first[vertex], tree.parents[vertex], tree.last[vertex]
+            position = tree.first[vertex]
+            parent = tree.parents[vertex]
+            last = tree.last[vertex]
             above = tree.first[ti.select(parent == NO_PARENT, vertex, parent)]
             own = _Reached(position, above, position, position, 0)
             begin, end = rows.offsets[vertex], rows.offsets[vertex + 1]
             if begin < end:
-                # The same number of steps for most vertices, which spares a wrong guess each.
+                # Most vertices take the same number of steps, which spares a mispredicted branch.
                 # Stepping from arc to arc keeps LLVM from gathers, which are slower.
                 arc = begin
                 for _ in ti.static(range(UNROLLED)):
@@ -65,9 +77,10 @@ class Tags(Bundle):
             self.may_cross[vertex] = ti.u8(own.strays | ti.i32(own.high > last))
 
     @func
-    def fold_blocks(self, prefixes: Ints, bits: int, span: Span) -> None:
-        for block in range(span.begin >> bits, ((span.end - 1) >> bits) + 1):
-            begin, end = block << bits, ti.min((block + 1) << bits, span.end)
+    def fold_segments(self, prefixes: Ints, bits: int, span: Span) -> None:
+        """Record each segment's prefixes, then fold children into parents within the segment."""
+        for segment in range(span.begin >> bits, ((span.end - 1) >> bits) + 1):
+            begin, end = segment << bits, ti.min((segment + 1) << bits, span.end)
             low, high = begin, begin
             for position in range(begin, end):
                 low = ti.min(low, self.get(position, LOW))
@@ -81,18 +94,25 @@ class Tags(Bundle):
 
 
 class Subtrees(Bundle):
+    """The tags, with what it takes to find LOW and HIGH of any whole subtree in constant time."""
+
     tags: Tags
-    prefixes: Ints  # by position: the least and the greatest since the start of its block
-    lows: Ints  # sparse tables over whole blocks
+    # Each position has the least LOW and the greatest HIGH since the start of its segment.
+    prefixes: Ints
+    # These two are sparse tables over whole segments.
+    lows: Ints
     highs: Ints
-    block_bits: int
+    segment_bits: int
 
     @func
     def stays_within(self, position: int, top: int) -> bool:
-        """Whether no edge leaves the subtree at `position` for outside that at `top`."""
+        """Say whether all edges of the subtree at `position` end within the subtree at `top`.
+
+        With the parent as `top`, this is the test for a fence edge.
+        """
         low, high = self.tags.get(position, LOW), self.tags.get(position, HIGH)
         last = self.tags.get(position, LAST)
-        begin, end = (position >> self.block_bits) + 1, last >> self.block_bits
+        begin, end = (position >> self.segment_bits) + 1, last >> self.segment_bits
         if begin <= end:
             low = ti.min(low, self.prefixes[2 * last])
             high = ti.max(high, self.prefixes[2 * last + 1])
@@ -105,7 +125,7 @@ class Subtrees(Bundle):
 
 
 def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
-    """Row k combines 2^k values from each index on."""
+    """Build the table whose row k combines 2^k values from each index on."""
     table = np.tile(values, (max(len(values).bit_length(), 1), 1))
     for level in range(1, len(table)):
         half = 1 << (level - 1)
@@ -114,13 +134,15 @@ def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
 
 
 def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> Subtrees:
-    size, bits = rows.num_vertices, checks.sized(BLOCK_BITS, 2)
+    size = rows.num_vertices
+    bits = checks.sized(SEGMENT_BITS, 2)
     tags = Tags(scratch.empty(4 * size), scratch.empty(size, np.uint8))
     sweep(Tags.start, rows, tags, rows, tree)
     prefixes = scratch.empty(2 * size)
-    sweep(Tags.fold_blocks, Chunks.even(size, cost=2, multiple=1 << bits), tags, prefixes, bits)
-    whole_blocks = prefixes.reshape(size, 2)[(1 << bits) - 1 :: 1 << bits]
-    lows = _sparse_table(whole_blocks[:, 0], np.minimum)
-    highs = _sparse_table(whole_blocks[:, 1], np.maximum)
+    segments = Chunks.even(size, cost=2, multiple=1 << bits)
+    sweep(Tags.fold_segments, segments, tags, prefixes, bits)
+    whole_segments = prefixes.reshape(size, 2)[(1 << bits) - 1 :: 1 << bits]
+    lows = _sparse_table(whole_segments[:, 0], np.minimum)
+    highs = _sparse_table(whole_segments[:, 1], np.maximum)
     meter.count(work=lows.size, critical_path=lows.size)
     return Subtrees(tags, prefixes, lows, highs, bits)

@@ -25,12 +25,16 @@ from ..choosing import is_scattered
 from .afforest import SAMPLED_DEGREE, connect
 from .chunks import connect_by_chunks
 from .problem import ConnectedComponents
+from .sequential import sequential_components
 
 
 def components(graph: Graph) -> Ints:
-    view, size = graph.to_undirected() if has_undirected_rows(graph) else graph, graph.num_vertices
+    """Label each vertex with its component."""
+    view = graph.to_undirected() if has_undirected_rows(graph) else graph
+    size = graph.num_vertices
     with scratch_for(graph) as scratch:
-        sets, rows = UnionFind(scratch.empty(size)), out_rows(view)
+        sets = UnionFind(scratch.empty(size))
+        rows = out_rows(view)
         if rows.num_arcs <= SAMPLED_DEGREE * size and not is_scattered(view):
             connect_by_chunks(rows, view.directed, sets, scratch.empty(size))
             meter.count(visits=size)
@@ -42,5 +46,10 @@ def components(graph: Graph) -> Ints:
 registry.register(
     registry.Method(
         ConnectedComponents.name, "union-find", "lock-free union-find with sampling", components
+    )
+)
+registry.register(
+    registry.Method(
+        ConnectedComponents.name, "sequential", "union-find on one thread", sequential_components
     )
 )

@@ -8,15 +8,18 @@ from ...parallel.union_find import Forest, UnionFind
 from ...parallel.words import pick
 from ...runtime import func, meter, ti
 
-SAMPLED_DEGREE = 8  # from this mean degree on, a second sampled arc saves more than it costs
-GIANT_SHARE = 0.25  # of all vertices; a smaller set is not worth reading the others' arcs twice
+# From this mean degree on, a second sampled arc saves more than it costs.
+SAMPLED_DEGREE = 8
+# A set with less than this share of the vertices is not worth reading the others' arcs twice.
+GIANT_SHARE = 0.25
 NO_GIANT = -1
-LOOKED_AT = 3  # arcs from which a vertex picks its first link
+# A vertex picks its first link among this many arcs. More would find a nearer one, at more loads.
+LOOKED_AT = 3
 
 
 @func
 def _linking_arc(rows: Csr, vertex: int, nearest: bool) -> int:
-    """The first arc, or with `nearest` the last that goes down among the first few."""
+    """Pick the first arc, or with `nearest` the last that goes down among the first few."""
     begin, last = rows.offsets[vertex], ti.max(rows.offsets[vertex + 1] - 1, 0)
     arc = begin
     for k in ti.static(range(1, LOOKED_AT if nearest else 1)):
@@ -42,7 +45,7 @@ def _unite_with_last(rows: Csr, sets: UnionFind, span: Span) -> None:
 
 @func
 def _unite_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> None:
-    """Each undirected edge once, from its greater end. The linking arc is in already."""
+    """Unite each undirected edge once, from its greater end. The linking arc is in already."""
     for vertex in range(span.begin, span.end):
         arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
         linked = arc + ti.static(LOOKED_AT - 1 if nearest else 0)
@@ -76,8 +79,9 @@ def connect(graph: Graph, sets: UnionFind) -> None:
         root, share = sets.commonest_root()
         giant = root if share >= GIANT_SHARE else NO_GIANT
     if giant != NO_GIANT:
-        for arcs in (rows, in_rows(graph))[: 1 + graph.directed]:
-            sweep(_unite_outside, arcs, arcs, sets, giant)
+        sweep(_unite_outside, rows, rows, sets, giant)
+        if graph.directed:
+            sweep(_unite_outside, in_rows(graph), in_rows(graph), sets, giant)
     elif graph.directed:
         sweep(_unite_outside, rows, rows, sets, NO_GIANT)
     else:

@@ -5,7 +5,8 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import UnionFind
 from ...runtime import Bundle, Ints, Longs, func, get_num_threads, ti
 
-MERGED = 4  # usual chunks in one; fewer have fewer borders, more even out the workers' loads
+# This many usual chunks make one. Larger chunks have fewer borders, but balance the load worse.
+MERGED = 4
 
 
 class _Edges(Bundle):
@@ -14,7 +15,8 @@ class _Edges(Bundle):
     rows: Csr
     directed: bool
     sets: UnionFind
-    border: Ints  # the vertices with an edge out of their chunk, listed from the chunk's start
+    # Each chunk lists its vertices that have an edge out of it, from the chunk's own start.
+    border: Ints
 
     @func
     def unite_inside(self, span: Span) -> None:
@@ -48,6 +50,9 @@ class _Edges(Bundle):
 
 
 def connect_by_chunks(rows: Csr, directed: bool, sets: UnionFind, border: Ints) -> None:
-    edges, chunks = _Edges(rows, directed, sets, border), Chunks.of_rows(rows.offsets)
-    chunks = chunks.merged(MERGED) if len(chunks) > MERGED * get_num_threads() else chunks
-    sweep(_Edges.unite_across, chunks, edges, sweep(_Edges.unite_inside, chunks, edges))
+    edges = _Edges(rows, directed, sets, border)
+    chunks = Chunks.of_rows(rows.offsets)
+    if len(chunks) > MERGED * get_num_threads():
+        chunks = chunks.merged(MERGED)
+    border_ends = sweep(_Edges.unite_inside, chunks, edges)
+    sweep(_Edges.unite_across, chunks, edges, border_ends)

@@ -4,7 +4,8 @@ from ... import registry
 from ..choosing import size_of
 from ..partition import ComponentsResult, Partition
 
-LEAST_SIZE = 1 << 20  # by `size_of`, from which on `auto` takes `union-find`
+# Below this `size_of`, the launches of `union-find` take longer than its threads save.
+LEAST_SIZE = 1 << 20
 
 
 @registry.register
@@ -18,5 +19,9 @@ class ConnectedComponents(Partition):
         return "sequential" if size_of(self.graph) < LEAST_SIZE else "union-find"
 
     def fault_in(self, result: ComponentsResult) -> str | None:
-        strong = registry.solve("scc", self.graph.to_undirected(), "sequential")
+        # Only verifying needs SCC, so a plain call does not import it.
+        from ..scc.sequential import sequential_tarjan
+
+        labels = sequential_tarjan(self.graph.to_undirected())
+        strong = ComponentsResult(labels, result.stats)
         return self._differs_from(result, strong, "the strong components of the undirected view")

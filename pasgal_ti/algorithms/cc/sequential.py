@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows
 from ...parallel.csr import Csr
@@ -12,7 +11,7 @@ from ...parallel.words import pick
 from ...runtime import Ints, func, ti
 
 
-class _Place(Progress):
+class _LabellingProgress(Progress):
     linked: int
     numbered: int
     count: int
@@ -29,24 +28,24 @@ def _link(rows: Csr, sets: UnionFind, directed: bool, vertex: int) -> None:
 
 
 @func
-def _label(rows: Csr, sets: UnionFind, directed: bool, at: _Place, worker: int) -> None:
+def _label(rows: Csr, sets: UnionFind, directed: bool, at: _LabellingProgress, worker: int) -> None:
     words, size = sets.parents, sets.parents.shape[0]
     while at.linked < size and at.work_left > 0:
         _link(rows, sets, directed, at.linked)
         at.work_left -= 1 + rows.degree(at.linked)
-        at.linked, at.visits = at.linked + 1, at.visits + 1
+        at.linked += 1
+        at.visits += 1
     end = at.numbered + ti.min(size - at.numbered, ti.max(at.work_left, 0))
-    for vertex in range(at.numbered, end):  # a link becomes a label, as all below it have
+    # Each link becomes a label. It points to a lesser vertex, which has its label already.
+    for vertex in range(at.numbered, end):
         is_root = words[vertex] == vertex
         words[vertex] = pick(is_root, at.count, words[words[vertex]])
         at.count += ti.i32(is_root)
-    at.numbered, at.done = end, ti.i32(end == size)
+    at.numbered = end
+    at.done = ti.i32(end == size)
 
 
-def components(graph: Graph) -> Ints:
+def sequential_components(graph: Graph) -> Ints:
     sets = UnionFind(np.arange(graph.num_vertices, dtype=np.int32))
-    run_in_slices(_label, _Place, out_rows(graph), sets, graph.directed)
+    run_in_slices(_label, _LabellingProgress, out_rows(graph), sets, graph.directed)
     return sets.parents
-
-
-registry.register(registry.Method("cc", "sequential", "union-find on one thread", components))

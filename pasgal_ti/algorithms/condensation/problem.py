@@ -12,6 +12,7 @@ from ...registry import Problem, Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...runtime import Array
+from ..scc.sequential import sequential_tarjan
 
 
 @registry.register
@@ -28,10 +29,11 @@ class Condensation(Problem):
         return np.concatenate([[result.num_vertices], *result.edges()])
 
     def fault_in(self, result: Graph) -> str | None:
-        components = registry.solve("scc", self.graph, "sequential")
-        tails, heads = (components.labels[side].astype(np.int64) for side in self.graph.edges())
-        pairs = distinct((tails * components.count + heads)[tails != heads])
-        expected = np.concatenate([[components.count], *np.divmod(pairs, components.count or 1)])
+        labels = sequential_tarjan(self.graph).astype(np.int64)
+        count = int(labels.max(initial=-1)) + 1
+        tails, heads = (labels[side] for side in self.graph.edges())
+        pairs = distinct((tails * count + heads)[tails != heads])
+        expected = np.concatenate([[count], *np.divmod(pairs, count or 1)])
         same = np.array_equal(self.essence(result), expected)
         return None if same else "its edges are not those between the components"
 

@@ -35,10 +35,12 @@ from ...runtime import ti as ti
 from ..bcc.euler_tour import NO_PARENT as NO_PARENT
 from ..bcc.euler_tour import Tree as Tree
 from ..bcc.euler_tour import rooted_forest
+from ..bcc.first_cc import spanning_forest
 from .cuts import WHOLE, Cuts
 from .problem import Answer, EdgeComponents
 
-SCRATCH_BYTES = 96  # a vertex
+# Each vertex takes this much scratch memory.
+SCRATCH_BYTES = 96
 
 
 def _find_classes(cuts: Cuts) -> Ints:
@@ -65,10 +67,18 @@ def by_cycle_space(graph: Graph, k: int) -> Answer:
     if k == 1 or not graph.num_edges:
         return registry.solve("cc", graph).labels, classes
     with scratch_for(graph, SCRATCH_BYTES * size, "the edge components") as scratch:
-        tree, key = rooted_forest(graph, scratch), np.frombuffer(os.urandom(16), np.uint64).copy()
-        sums, labels = (scratch.empty(2 * n, np.uint64).reshape(n, 2) for n in (size + 1, size))
-        own = scratch.empty(size, np.uint8), scratch.empty(size)
-        cuts, sums[0] = Cuts(out_rows(graph), tree, key, sums, labels, *own), 0
+        tree = rooted_forest(spanning_forest(graph, scratch), scratch)
+        sums = scratch.empty(2 * (size + 1), np.uint64).reshape(size + 1, 2)
+        sums[0] = 0
+        cuts = Cuts(
+            rows=out_rows(graph),
+            tree=tree,
+            key=np.frombuffer(os.urandom(16), np.uint64).copy(),
+            sums=sums,
+            labels=scratch.empty(2 * size, np.uint64).reshape(size, 2),
+            kinds=scratch.empty(size, np.uint8),
+            leaders=scratch.empty(size),
+        )
         sweep(Cuts.sum_at_vertices, cuts.rows, cuts)
         accumulate(sums)
         sweep(Cuts.label_tree_edges, Chunks.even(size, cost=4), cuts)

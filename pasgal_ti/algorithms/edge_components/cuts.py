@@ -17,7 +17,8 @@ class Cuts(Bundle):
     rows: Csr
     tree: Tree
     key: Array
-    sums: Array  # by position, from 1 on
+    # The 128 bits of each position of the tree are in the row after that position's.
+    sums: Array
     labels: Array
     kinds: Array
     leaders: Ints
@@ -44,10 +45,8 @@ class Cuts(Bundle):
         """The edges inside a subtree cancel, and that to its parent is taken out."""
         tree, labels = self.tree, self.labels
         for vertex in range(span.begin, span.end):
-            own, is_edge = (
-                self.bits(vertex, tree.parents[vertex]),
-                tree.parents[vertex] != NO_PARENT,
-            )
+            own = self.bits(vertex, tree.parents[vertex])
+            is_edge = tree.parents[vertex] != NO_PARENT
             for half in ti.static(range(2)):
                 cut = self.sums[tree.first[vertex], half] ^ self.sums[tree.last[vertex] + 1, half]
                 labels[vertex, half] = cut ^ ti.select(is_edge, own[half], ti.u64(0))

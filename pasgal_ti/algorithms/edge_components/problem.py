@@ -42,11 +42,10 @@ class EdgeComponentsResult(ComponentsResult):
         """
         if self._classes is None:
             return None
-        graph, ends = self._graph, np.ascontiguousarray(self._classes.T)
-        own, leading = (
-            positions_of(graph, arcs_between(out_rows(graph), *side))
-            for side in (ends[:2], ends[2:])
-        )
+        graph = self._graph
+        ends = np.ascontiguousarray(self._classes.T)
+        own = positions_of(graph, arcs_between(out_rows(graph), ends[0], ends[1]))
+        leading = positions_of(graph, arcs_between(out_rows(graph), ends[2], ends[3]))
         classes = np.full(graph.num_edges, -1, np.int32)
         classes[own], classes[leading] = leading, leading
         members = np.flatnonzero(classes >= 0)
@@ -95,10 +94,8 @@ class EdgeComponents(Partition):
     def describe(self, result: Any, summary: Summary) -> None:
         super().describe(result, summary)
         if result.cut_classes is not None:
-            count, edges = (
-                int(result.cut_classes.max(initial=-1)) + 1,
-                int((result.cut_classes >= 0).sum()),
-            )
+            count = int(result.cut_classes.max(initial=-1)) + 1
+            edges = int((result.cut_classes >= 0).sum())
             summary.say("cut classes", f"{count:,}, with {edges:,} edges", cut_classes=count)
 
     def edge_rows(self, result: EdgeComponentsResult) -> Columns:

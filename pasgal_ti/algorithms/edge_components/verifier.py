@@ -56,12 +56,13 @@ class _Absorbing:
 
 def components_by_search(graph: Graph, k: int) -> Ints:
     if k == 1:
-        return registry.solve("scc", graph, "sequential").labels
-    offsets, targets, size = (
-        out_rows(graph).offsets.tolist(),
-        out_rows(graph).targets,
-        graph.num_vertices,
-    )
+        # Only this case needs SCC, so a plain call does not import it.
+        from ..scc.sequential import sequential_tarjan
+
+        return sequential_tarjan(graph)
+    offsets = out_rows(graph).offsets.tolist()
+    targets = out_rows(graph).targets
+    size = graph.num_vertices
     state, count = _Absorbing(size, k), 0
     for root in range(size):
         stack: list[Any] = [(root, END, None)] if state.first[root] == END else []
@@ -69,10 +70,8 @@ def components_by_search(graph: Graph, k: int) -> Ints:
             vertex, parent, onward = stack.pop()
             if onward is None:
                 state.first[vertex] = state.low[vertex] = count
-                count, onward = (
-                    count + 1,
-                    iter(targets[offsets[vertex] : offsets[vertex + 1]].tolist()),
-                )
+                count += 1
+                onward = iter(targets[offsets[vertex] : offsets[vertex + 1]].tolist())
                 if not count % 4096:
                     meter.report("verifying", count, size)
             for other in onward:

@@ -25,6 +25,7 @@ from ...runtime import func as func
 from ...runtime import ti as ti
 from .problem import SpanningForest
 from .rounds import NO_SLOT, NOTHING, Keys, Rounds
+from .sequential import kruskal
 
 # In a graph with over MANY_EDGES edges per vertex, the lightest LIGHT_EDGES per vertex go first.
 # More light edges make the first list longer, and fewer make the second longer.
@@ -47,7 +48,10 @@ def _join_up_to(heaviest: np.int64, rounds: Rounds, chunks: Chunks) -> None:
 
 
 def boruvka(graph: Graph, maximum: bool) -> Array:
-    rows, weights, size = out_rows(graph), arc_weights(graph), graph.num_vertices
+    """Mark the arcs of a minimum spanning forest, or of a maximum one."""
+    rows = out_rows(graph)
+    weights = arc_weights(graph)
+    size = graph.num_vertices
     memory.require_indexable(
         3 * rows.num_arcs + 3, "numbers in the spanning forest's list of edges"
     )
@@ -57,15 +61,15 @@ def boruvka(graph: Graph, maximum: bool) -> Array:
     words = weights.view(np.int64) if weights is not None and wide else weights
     chunks = Chunks.of_rows(rows.offsets)
     rounds = Rounds(
-        rows,
-        Keys(words, floats, wide, -int(maximum)),
-        UnionFind(np.empty(size, np.int32)),
-        np.empty(size, np.int32),
-        np.zeros(rows.num_arcs, np.uint8),
-        fill(np.empty(size, np.int64), NOTHING),
-        np.full(size * wide, NO_SLOT, np.int32),
-        np.empty(3 * rows.num_arcs + 3, np.int32),
-        np.empty(len(chunks), np.int32),
+        rows=rows,
+        keys=Keys(words, floats, wide, flip=-1 if maximum else 0),
+        sets=UnionFind(np.empty(size, np.int32)),
+        nearest=np.empty(size, np.int32),
+        chosen=np.zeros(rows.num_arcs, np.uint8),
+        least=fill(np.empty(size, np.int64), NOTHING),
+        slots=np.full(size if wide else 0, NO_SLOT, np.int32),
+        edges=np.empty(3 * rows.num_arcs + 3, np.int32),
+        counts=np.empty(len(chunks), np.int32),
     )
     sweep(Rounds.find_nearest, chunks, rounds)
     for first_step in (Rounds.link_vertices, Rounds.shorten):
@@ -82,6 +86,15 @@ registry.register(
         "boruvka",
         "each component takes its lightest edge, in rounds",
         boruvka,
+        prepare=Graph.to_undirected,
+    )
+)
+registry.register(
+    registry.Method(
+        SpanningForest.name,
+        "sequential",
+        "Kruskal's algorithm",
+        kruskal,
         prepare=Graph.to_undirected,
     )
 )

@@ -14,6 +14,9 @@ from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...runtime import Array
 from .result import ForestResult, forest_of
+from .sequential import kruskal
+
+__all__ = ["ForestResult", "SpanningForest"]
 
 
 @registry.register
@@ -44,7 +47,9 @@ class SpanningForest(Problem):
         return result.edges
 
     def fault_in(self, result: ForestResult) -> str | None:
-        expected = registry.solve(self.name, self.graph, "sequential", maximum=self.maximum)
+        whole = self.graph.to_undirected()
+        chosen = kruskal(whole, bool(self.maximum)) if whole.num_vertices else None
+        expected = self.result(chosen, lambda: result.stats)
         if fault := self._differs_from(result, expected, "Kruskal's"):
             return fault
         # The same edges are added in the same order. Infinities of both signs add up to NaN.
@@ -58,6 +63,9 @@ class SpanningForest(Problem):
         summary.say("weight", f"{result.weight:,.15g}", weight=result.weight)
 
     def rows(self, result: ForestResult) -> Columns:
-        (source, target), weights = self.graph.labels[result.edges.T], arc_weights(result._whole)
-        more = {} if weights is None else {"weight": weights[result._arcs]}
-        return {"source": source, "target": target, **more}
+        source, target = self.graph.labels[result.edges.T]
+        columns = {"source": source, "target": target}
+        weights = arc_weights(result._whole)
+        if weights is not None:
+            columns["weight"] = weights[result._arcs]
+        return columns

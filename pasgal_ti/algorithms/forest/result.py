@@ -20,10 +20,12 @@ from ...runtime.once import once_property
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class ForestResult:
+    """A spanning forest of least weight, or of greatest."""
+
     edges: Ints
-    """Of shape (k, 2), sorted, with the lesser vertex first."""
+    """The edges, as sorted rows of two vertices with the lesser first."""
     weight: float
-    """Of all its edges; their number if the graph has no weights."""
+    """The sum of the edges' weights, or their number if the graph has no weights."""
     stats: Stats
     _whole: Graph = field(kw_only=True)
     _arcs: Ints = field(kw_only=True)
@@ -59,7 +61,8 @@ def _list_chosen(
     at, end = starts[span.index], starts[span.index + 1]
     arc, vertex = rows.offsets[span.begin], span.begin
     while at < end:
-        arcs[at] = ti.i32(arc)  # overwritten unless it is chosen: cheaper than a branch
+        # An arc that is not chosen is overwritten by the next, which is cheaper than a branch.
+        arcs[at] = ti.i32(arc)
         at, arc = at + chosen[arc], arc + 1
     for i in range(starts[span.index], end):
         vertex += ti.i32(rows.offsets[vertex + 1] <= arcs[i])

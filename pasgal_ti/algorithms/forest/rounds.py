@@ -13,17 +13,22 @@ from ...runtime import Array, Bundle, Ints, Longs, func, ti
 
 NOTHING = 2**63 - 1
 NO_SLOT = 2**31 - 1
+# A quantile of the keys is taken from this many. More are more exact, and slower to sort.
 SAMPLE_SIZE = 1024
-LONG_ROW = 4  # in a longer one it pays to look for the arcs that lead upwards
+# In a row longer than this, it pays to search for the first arc that leads upwards.
+LONG_ROW = 4
 
 
 class Keys(Bundle):
     """Whole numbers in the order in which edges are wanted."""
 
-    words: Any  # the weights, floats as their bits; or None
+    # These are the weights, with floats as their bits, or None if the graph has none.
+    words: Any
     floats: bool
-    wide: bool  # a key and a slot do not fit one word
-    flip: int  # all ones for a maximum
+    # A wide key leaves no room for a slot in the same word.
+    wide: bool
+    # Keys are XORed with this, which is all ones for a maximum forest.
+    flip: int
 
     @func
     def of(self, arc: int) -> int:
@@ -35,7 +40,7 @@ class Keys(Bundle):
         return key ^ self.flip
 
     def quantile(self, share: float) -> np.int64:
-        """By a sample."""
+        """Estimate from a sample the key below which this share of the edges lies."""
         keys = self.words[spread(SAMPLE_SIZE, len(self.words))].astype(np.int64)
         keys = np.where(keys < 0, -(keys & NOTHING), keys) if self.floats else keys
         return np.sort(keys ^ self.flip)[int(share * SAMPLE_SIZE)]
@@ -51,13 +56,18 @@ class Rounds(Bundle):
     sets: UnionFind
     nearest: Ints
     chosen: Array
-    least: Longs  # for each component, of its edges' keys, or of key and slot together
-    slots: Ints  # where keys are wide: the first slot that has the least
-    edges: Ints  # three to a slot: two components and an arc. A chunk's start at its first arc's
+    # Each component has the least key of its edges, with the edge's slot unless keys are wide.
+    least: Longs
+    # Where keys are wide, each component has here the first slot with its least key.
+    slots: Ints
+    # A slot is three numbers: the two components that an edge joins, and its arc.
+    # A chunk's slots start at the number of its first arc.
+    edges: Ints
     counts: Ints
 
     @func
     def find_nearest(self, span: Span) -> None:
+        """Find the other end of each vertex's lightest edge."""
         rows = self.rows
         for vertex in range(span.begin, span.end):
             best, lowest = vertex, ti.i64(NOTHING)
@@ -89,13 +99,17 @@ class Rounds(Bundle):
 
     @func
     def keep(self, slot: int, first: int, second: int, arc: int) -> int:
+        """Write an edge to a slot, and return 1 if it joins two components and so is kept."""
         edges = self.edges
         edges[3 * slot], edges[3 * slot + 1], edges[3 * slot + 2] = first, second, ti.i32(arc)
         return ti.i32(first != second)
 
     @func
     def list_edges(self, heaviest: int, span: Span) -> None:
-        rows, roots, end = self.rows, self.sets.parents, self.rows.offsets[span.begin]
+        """List the edges up to `heaviest` that join two components, and mark the first round's."""
+        rows = self.rows
+        roots = self.sets.parents
+        end = rows.offsets[span.begin]
         for vertex in range(span.begin, span.end):
             first = rows.offsets[vertex]
             if rows.degree(vertex) > LONG_ROW:
@@ -110,7 +124,10 @@ class Rounds(Bundle):
 
     @func
     def thin_edges(self, span: Span) -> None:
-        edges, roots, end = self.edges, self.sets.parents, self.rows.offsets[span.begin]
+        """Rename the listed edges' ends by their new components, and drop those within one."""
+        edges = self.edges
+        roots = self.sets.parents
+        end = self.rows.offsets[span.begin]
         for slot in range(end, end + self.counts[span.index]):
             ends = roots[edges[3 * slot]], roots[edges[3 * slot + 1]]
             end += self.keep(end, ends[0], ends[1], edges[3 * slot + 2])
@@ -118,12 +135,14 @@ class Rounds(Bundle):
 
     @func
     def offer(self, end: int, span: Span) -> None:
+        """Offer each of a chunk's edges, whose slots stop at `end`, to both its components."""
         self.counts[span.index] = end - self.rows.offsets[span.begin]
         for slot in range(self.rows.offsets[span.begin], end):
             word = self.keys.of(self.edges[3 * slot + 2])
             if ti.static(not self.keys.wide):
                 word = word << 32 | slot
             for side in ti.static(range(2)):
+                # The word only falls, so a stale load costs no more than a needless atomic.
                 if word < self.least[self.edges[3 * slot + side]]:
                     ti.atomic_min(self.least[self.edges[3 * slot + side]], word)
 

@@ -29,10 +29,12 @@ from ..one_search.options import LOCAL_SEARCH
 from .owners import peel_by_owners
 from .peeling import Peeling, Remaining
 from .problem import HIGH_DEGREE, Cores
+from .sequential import bucket_peeling
 from .sifting import NO_DEGREE
 from .sifting import sift as sift
 
-RECOUNT_SHARE = 1.5  # a vertex costs so many times as much to peel as to recount
+# Peeling a vertex costs this many times as much as recounting its neighbours.
+RECOUNT_SHARE = 1.5
 
 
 def core_numbers(graph: Graph, **tuning: int) -> Ints:
@@ -40,8 +42,10 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     if not sparse and not tuning:
         with scratch_for(graph) as scratch:
             return peel_by_owners(out_rows(graph), scratch)
-    size, chunks = graph.num_vertices, Chunks.even(graph.num_vertices)
-    degrees, counts = np.empty(size, np.int32), np.empty(len(chunks), np.int32)
+    size = graph.num_vertices
+    chunks = Chunks.even(size)
+    degrees = np.empty(size, np.int32)
+    counts = np.empty(len(chunks), np.int32)
 
     search = Search(out_rows(graph), Peeling(degrees, 0), None, **tuning)
     with scratch_for(graph) as scratch:
@@ -74,5 +78,10 @@ registry.register(
         core_numbers,
         options=LOCAL_SEARCH,
         prepare=Graph.to_undirected,
+    )
+)
+registry.register(
+    registry.Method(
+        Cores.name, "sequential", "bucket peeling", bucket_peeling, prepare=Graph.to_undirected
     )
 )

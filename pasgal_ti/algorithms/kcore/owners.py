@@ -15,13 +15,20 @@ from ...parallel.words import LINE, scalar_sum
 from ...runtime import Bundle, Ints, Longs, checks, func, get_num_threads, meter, ti
 from .sifting import NO_DEGREE, sift
 
+# Every owner looks at every peeled vertex, so more owners would gain nothing.
 MOST_OWNERS = 8
-FEW_WAITING = 16  # rows, which are not worth a round
-TASK_WORK = 1 << 20  # arcs; keeps one task well within the time that Ctrl-C may wait
-BATCH = 16  # rows whose misses overlap
+# Fewer waiting rows than this are not worth a round, and one task reads them all.
+FEW_WAITING = 16
+# A task stops after this many arcs, well within the time that Ctrl-C may wait.
+TASK_WORK = 1 << 20
+# This many rows are loaded ahead together, so that their cache misses overlap.
+BATCH = 16
 
-# An owner's row of `places`. From READ on: how far it has read each owner's peeled vertices.
+# An owner's row of `places` has the end of its peeled vertices, how far others may read them, the
+# end of its staying vertices and their least degree. From READ on, it has how far this owner has
+# read each owner's peeled vertices.
 TAIL, SHARED, STAYING, LEAST, READ = range(5)
+# These are the run's `words`, which change only between rounds.
 K, OPENING, ALONE, PEELED_BEFORE, ROUNDS, WORK, CRITICAL_PATH = range(7)
 
 
@@ -32,15 +39,24 @@ class _Owners(Bundle):
     bounds: Ints
     degrees: Ints
     staying: Ints
-    peeled: Ints  # each part has a spare place
+    # Each owner's part has a spare place, so that adding a vertex needs no branch.
+    peeled: Ints
     places: Ints
     words: Longs
-    done: Longs  # each task's work in this round
+    # Each task records its work in this round.
+    done: Longs
     few: int
 
     @func
     def run_task(self, team: Team, task: int, worker: int) -> int:
-        owners, work, k = self.places.shape[0], 0, ti.i32(self.words[K])
+        """Peel for one owner, or for each in turn while the task runs alone.
+
+        No atomics are needed. Only its owner writes a degree, and a task reads another's peeled
+        vertices only up to SHARED, which is set between rounds, behind their barrier.
+        """
+        owners = self.places.shape[0]
+        work = 0
+        k = ti.i32(self.words[K])
         owner = task
         while True:
             if self.words[OPENING]:
@@ -57,30 +73,39 @@ class _Owners(Bundle):
 
     @func
     def take_due(self, owner: int, k: int) -> int:
-        first, end = self.bounds[owner], self.places[owner, STAYING]
-        places, before = self.places, self.places[owner, TAIL]
+        """Open level k for one owner, by moving its vertices of degree k to `peeled`."""
+        places = self.places
+        first, end = self.bounds[owner], places[owner, STAYING]
+        before = places[owner, TAIL]
         kept, tail, least = sift(self.degrees, k, self.staying, first, end, self.peeled, before)
         places[owner, STAYING], places[owner, TAIL], places[owner, LEAST] = kept, tail, least
         return end - first
 
     @func
     def read_rows(self, owner: int, other: int, k: int) -> int:
-        rows, low, high = self.rows, self.bounds[owner], self.bounds[owner + 1]
-        at, tail, work = self.places[owner, READ + other], self.places[owner, TAIL], 0
+        """Lower the degrees of `owner`'s vertices along the rows that `other` has peeled."""
+        rows = self.rows
+        low, high = self.bounds[owner], self.bounds[owner + 1]
+        at = self.places[owner, READ + other]
+        tail = self.places[owner, TAIL]
+        work = 0
         shared = self.places[other, SHARED]
         while at < ti.select(other == owner, tail, shared) and work < TASK_WORK:
-            end, sink = ti.min(at + BATCH, ti.select(other == owner, tail, shared)), 0
+            end = ti.min(at + BATCH, ti.select(other == owner, tail, shared))
+            sink = 0
             for i in range(at, end):
                 middle = rows.offsets[self.peeled[i]] + (rows.degree(self.peeled[i]) >> 1)
                 sink = scalar_sum(sink, rows.targets[ti.min(middle, rows.targets.shape[0] - 1)])
-            self.peeled[tail] = sink  # a free place; keeps the loads alive
+            # Storing the sum in a free place keeps the compiler from dropping the loads.
+            self.peeled[tail] = sink
             for i in range(at, end):
                 begin = rows.first_from(self.peeled[i], low)
                 stop = rows.first_from(self.peeled[i], high)
                 for arc in range(begin, stop):
                     target = rows.targets[arc]
                     degree = self.degrees[target]
-                    self.degrees[target], self.peeled[tail] = degree - ti.i32(degree > k), target
+                    self.degrees[target] = degree - ti.i32(degree > k)
+                    self.peeled[tail] = target
                     tail += ti.i32(degree == k + 1)
                 work += 1 + ti.i32(stop - begin)
             at = end
@@ -99,40 +124,52 @@ class _Owners(Bundle):
 
     @func
     def next_round(self) -> int:
-        words, owners, waiting = self.words, self.places.shape[0], self.share()
-        peeled, least, longest = 0, NO_DEGREE, ti.i64(0)
+        """Close a round, go on to the next k if nothing waits, and return the number of tasks."""
+        words = self.words
+        owners = self.places.shape[0]
+        waiting = self.share()
+        peeled = 0
+        least = NO_DEGREE
+        longest = ti.i64(0)
         for owner in range(owners):
             peeled += self.places[owner, TAIL] - self.bounds[owner] - owner
             least = ti.min(least, self.places[owner, LEAST])
             longest = ti.max(longest, self.done[owner, 0])
-            words[WORK], self.done[owner, 0] = words[WORK] + self.done[owner, 0], 0
-        words[ROUNDS], words[CRITICAL_PATH] = words[ROUNDS] + 1, words[CRITICAL_PATH] + longest
-        words[OPENING], words[ALONE] = waiting == 0, 0 < waiting < self.few
-        if waiting == 0:  # `least` holds only if no degree has fallen since
+            words[WORK] = words[WORK] + self.done[owner, 0]
+            self.done[owner, 0] = 0
+        words[ROUNDS] = words[ROUNDS] + 1
+        words[CRITICAL_PATH] = words[CRITICAL_PATH] + longest
+        words[OPENING] = waiting == 0
+        words[ALONE] = 0 < waiting < self.few
+        if waiting == 0:
+            # `least` holds only if no degree has fallen since the level was opened.
             words[K] = ti.select(peeled > words[PEELED_BEFORE], words[K] + 1, least)
             words[PEELED_BEFORE] = peeled
         return ti.select(peeled == self.degrees.shape[0], 0, ti.select(words[ALONE], 1, owners))
 
 
 def peel_by_owners(rows: Csr, scratch: Scratch) -> Ints:
-    size, owners = rows.num_vertices, min(get_num_threads(), MOST_OWNERS)
+    size = rows.num_vertices
+    owners = min(get_num_threads(), MOST_OWNERS)
     shares = (np.arange(owners) * rows.num_arcs // owners).astype(rows.offsets.dtype)
     bounds = np.append(np.searchsorted(rows.offsets, shares), size).astype(np.int32)
-    places, starts = np.zeros((owners, 2 * LINE), np.int32), bounds[:-1] + np.arange(owners)
+    places = np.zeros((owners, 2 * LINE), np.int32)
+    starts = bounds[:-1] + np.arange(owners)
     places[:, TAIL] = places[:, SHARED] = starts
-    places[:, STAYING], places[:, READ : READ + owners] = bounds[1:], starts
+    places[:, STAYING] = bounds[1:]
+    places[:, READ : READ + owners] = starts
     words = np.zeros(LINE, np.int64)
     words[OPENING] = 1
     job = _Owners(
-        rows,
-        bounds,
-        np.diff(rows.offsets).astype(np.int32, copy=False),
-        np.arange(size, dtype=np.int32),
-        scratch.empty(size + owners),
-        places,
-        words,
-        np.zeros((owners, LINE), np.int64),
-        checks.sized(FEW_WAITING, 3),
+        rows=rows,
+        bounds=bounds,
+        degrees=np.diff(rows.offsets).astype(np.int32, copy=False),
+        staying=np.arange(size, dtype=np.int32),
+        peeled=scratch.empty(size + owners),
+        places=places,
+        words=words,
+        done=np.zeros((owners, LINE), np.int64),
+        few=checks.sized(FEW_WAITING, 3),
     )
     team = Team.of(owners)
     team.start(owners)

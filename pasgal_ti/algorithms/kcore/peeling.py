@@ -25,6 +25,7 @@ class Peeling(Rules):
             self.degrees[target] = ti.max(before - 1, self.k)
         else:
             # Exactly one worker takes a degree from k + 1 to k. A later one puts its unit back.
+            # Only this one word passes between threads, so no order between words is needed.
             before = ti.atomic_sub(self.degrees[target], 1)
             if before <= self.k:
                 ti.atomic_add(self.degrees[target], 1)
@@ -32,7 +33,7 @@ class Peeling(Rules):
 
 
 class Remaining(Bundle):
-    """Those still there, and those due. A chunk lists its own at the start of its range."""
+    """The vertices that remain, and those due to go. A chunk lists its own from its start."""
 
     degrees: Ints
     vertices: Ints

@@ -17,15 +17,29 @@ from ..choosing import (
     shape_of,
     size_of,
 )
+from .sequential import bucket_peeling
 
-HIGH_DEGREE = 32  # along arcs; from here on, the few vertices that stay have most of the arcs
-LEAST_DENSE_SIZE = 1 << 16  # by `size_of`, from which on `auto` takes `vgc` among those
-LEAST_SIZE = 1 << 19  # and among low degrees, where each k costs two launches
+# From this degree along arcs on, the few vertices that stay have most of the arcs.
+HIGH_DEGREE = 32
+# Among high degrees, `vgc` repays its one launch from this `size_of` on.
+LEAST_DENSE_SIZE = 1 << 16
+# Among low degrees each k costs two launches, so the graph must be larger.
+LEAST_SIZE = 1 << 19
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class CoresResult:
+    """The k-cores of a graph.
+
+    Attributes
+    ----------
+    core_numbers : ndarray of int32
+        For each vertex, the greatest k whose core holds it.
+    stats : Stats
+        How the result came about.
+    """
+
     core_numbers: Ints
     stats: Stats
 
@@ -59,7 +73,9 @@ class Cores(Problem):
         return result.core_numbers
 
     def fault_in(self, result: CoresResult) -> str | None:
-        expected = registry.solve(self.name, self.graph, "sequential")
+        view = self.graph.to_undirected()
+        answer = bucket_peeling(view) if view.num_vertices else None
+        expected = self.result(answer, lambda: result.stats)
         return self._differs_from(result, expected, "the sequential method's")
 
     def describe(self, result: CoresResult, summary: Summary) -> None:

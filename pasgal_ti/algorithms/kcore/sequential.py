@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
@@ -11,7 +10,7 @@ from ...parallel.serial import Progress, run_in_slices
 from ...runtime import Bundle, Ints, func
 
 
-class _Place(Progress):
+class _BucketProgress(Progress):
     placed: int
     peeled: int
 
@@ -19,17 +18,21 @@ class _Place(Progress):
 class _Buckets(Bundle):
     rows: Csr
     degrees: Ints
-    bounds: Ints  # where each degree's bucket ends; once all are placed, where it starts
+    # Each degree has the end of its bucket here, and its start once all vertices are placed.
+    bounds: Ints
     order: Ints
     places: Ints
 
     @func
-    def run(self, at: _Place, worker: int) -> None:
-        size, degrees, order, places = self.order.shape[0], self.degrees, self.order, self.places
+    def run(self, at: _BucketProgress, worker: int) -> None:
+        size = self.order.shape[0]
+        degrees = self.degrees
+        order, places = self.order, self.places
         while at.placed < size and at.work_left > 0:
             vertex = size - 1 - at.placed
             place = self.bounds[degrees[vertex]] - 1
-            self.bounds[degrees[vertex]], places[vertex], order[place] = place, place, vertex
+            self.bounds[degrees[vertex]] = place
+            places[vertex], order[place] = place, vertex
             at.placed += 1
             at.work_left -= 1
         while at.peeled < size and at.work_left > 0:
@@ -46,26 +49,18 @@ class _Buckets(Bundle):
                     other = order[front]
                     order[place], places[other] = other, place
                     order[front], places[target] = target, front
-                    self.bounds[degree], degrees[target] = front + 1, degree - 1
+                    self.bounds[degree] = front + 1
+                    degrees[target] = degree - 1
         at.done = int(at.peeled == size)
 
 
 def bucket_peeling(graph: Graph) -> Ints:
-    size, degrees = (
-        graph.num_vertices,
-        np.diff(out_rows(graph).offsets).astype(np.int32, copy=False),
-    )
+    size = graph.num_vertices
+    degrees = np.diff(out_rows(graph).offsets).astype(np.int32, copy=False)
     bounds = starts_of(np.bincount(degrees))[1:]
     with scratch_for(graph) as scratch:
         buckets = _Buckets(
             out_rows(graph), degrees, bounds, scratch.empty(size), scratch.empty(size)
         )
-        run_in_slices(_Buckets.run, _Place, buckets)
+        run_in_slices(_Buckets.run, _BucketProgress, buckets)
     return degrees
-
-
-registry.register(
-    registry.Method(
-        "kcore", "sequential", "bucket peeling", bucket_peeling, prepare=Graph.to_undirected
-    )
-)

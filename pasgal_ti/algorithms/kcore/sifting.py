@@ -20,5 +20,6 @@ def sift(
         staying[kept], due[tail] = vertex, vertex
         kept += ti.i32(degree > k)
         tail += ti.i32(degree == k)
-        least = ti.min(least, ti.u32(degree - k - 1))  # the others wrap round
+        # Degrees up to k wrap round to huge unsigned numbers, and so never are the least.
+        least = ti.min(least, ti.u32(degree - k - 1))
     return kept, tail, ti.i32(ti.min(ti.i64(least) + k + 1, NO_DEGREE))

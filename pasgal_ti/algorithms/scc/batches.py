@@ -20,14 +20,22 @@ from ...parallel.words import mix
 from ...runtime import Ints, Longs, checks, func, ti
 from .state import Components, Parts, settled_as
 
+# Each batch is this many times as large as the last (the paper's β). Faster growth takes fewer
+# batches, but its searches overlap more.
 GROWTH = 1.5
-SLOTS_PER_VERTEX = 1.25  # in each of the two tables; more let larger batches fit
-LEAST_PARALLELISM = 1.5  # work over critical path, below which Tarjan's algorithm is quicker
-JUDGED_WORK = 1 << 16  # less work than this says nothing about parallelism
+# Each of the two tables of pairs has this many slots per vertex. More let larger batches fit.
+SLOTS_PER_VERTEX = 1.25
+# Where a search's work over its critical path is below this, Tarjan's algorithm is quicker.
+LEAST_PARALLELISM = 1.5
+# A search with less work than this says nothing about parallelism.
+JUDGED_WORK = 1 << 16
 
 
 class _PairReach(Rules):
-    """A label is a source. A pair has it in its upper half, and a vertex in the lower."""
+    """The rules of multi-source reachability, in which a search's label is its source.
+
+    A pair is one word, with the source in its upper half and the reached vertex in the lower.
+    """
 
     found: Components
     parts: Parts
@@ -52,6 +60,10 @@ def _add_all(table: PairTable, pairs: Longs, span: Span) -> None:
 def _split(
     found: Components, parts: Parts, table: PairTable, other: PairTable, salt: int, span: Span
 ) -> None:
+    """Settle the vertices whose pair is in both tables, and hash the others into new parts.
+
+    Both updates are atomic and commute, and nothing reads them before the sweep ends.
+    """
     for slot in range(span.begin, span.end):
         pair = table.slots[slot]
         if pair >= 0:
@@ -64,14 +76,18 @@ def _split(
 
 
 class Batches:
+    """The batches of one run, and the parts into which they have split the vertices so far."""
+
     def __init__(self, found: Components, scratch: Scratch, tuning: dict[str, int]) -> None:
-        self._found, self._scratch, self._tuning = found, scratch, tuning
+        self._found = found
+        self._scratch = scratch
+        self._tuning = tuning
         self.parts = Parts()
         self._size = 1.0
         self._slots_per_vertex = 0.25 if checks.small_buffers else SLOTS_PER_VERTEX
         self._number = 0
         self.parallel = True
-        """False once a batch has turned out to be a mostly serial search, as on a chain."""
+        """This turns False once a batch has been a mostly serial search, as on a chain."""
 
     def settle_next(self, vertices: Ints) -> Ints:
         """Run one batch, or shrink it if its pairs do not fit. Return what is still unsettled."""
@@ -81,15 +97,17 @@ class Batches:
             self.parts = Parts(self._scratch.full(len(self._found.words), 0), True)
         found, parts = self._found, self.parts
         self._number += 1
-        draws = np.random.default_rng(self._number).integers(
-            0, len(vertices), math.ceil(self._size)
-        )
+        random = np.random.default_rng(self._number)
+        draws = random.integers(0, len(vertices), math.ceil(self._size))
         sources = distinct(vertices[draws])
         slots = int(self._slots_per_vertex * len(vertices)) + 2
-        ahead, behind = (PairTable.over(self._scratch.empty(slots, np.int64)) for _ in range(2))
-        if self._search(found.forward, ahead, sources) and self._search(
-            found.backward, behind, sources
-        ):
+        ahead = PairTable.over(self._scratch.empty(slots, np.int64))
+        behind = PairTable.over(self._scratch.empty(slots, np.int64))
+        pairs_fit = self._search(found.forward, ahead, sources)
+        if pairs_fit:
+            pairs_fit = self._search(found.backward, behind, sources)
+        if pairs_fit:
+            # The two salts tell a source that reaches a vertex from one that it reaches.
             sweep(_split, slots, found, parts, ahead, behind, 1)
             sweep(_split, slots, found, parts, behind, ahead, 2)
             vertices = found.trim(parts, found.unsettled(vertices))
@@ -102,7 +120,9 @@ class Batches:
         return vertices
 
     def _search(self, rows: Csr, table: PairTable, sources: Ints) -> bool:
-        sweep(_add_all, len(sources), table, sources.astype(np.int64) << 32 | sources)
+        """Fill `table` with the pairs that `sources` reach, and return whether they all fit."""
+        own_pairs = sources.astype(np.int64) << 32 | sources
+        sweep(_add_all, len(sources), table, own_pairs)
         rules = _PairReach(self._found, self.parts, table)
         search = Search(rows, rules, None, **self._tuning)
         search.seed(sources, sources)

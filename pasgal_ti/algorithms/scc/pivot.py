@@ -1,7 +1,8 @@
-"""The first step: what one pivot reaches and is reached by, usually the giant component.
+"""Trimming, and the first component: what one pivot both reaches and is reached by.
 
 The searches work on one byte a vertex, and without atomics. Two tasks may both mark a vertex and
-search on from it, which only repeats a little work.
+search on from it, which only repeats a little work. A stale read does no more harm than that,
+since a search only ever moves a mark towards its own, and its rounds end at a barrier.
 """
 
 from typing import ClassVar
@@ -18,14 +19,21 @@ from ...runtime import Array, Ints, func, meter, ti
 from ..one_search.direction import bottom_up_pays, dense_weight
 from .state import UNSETTLED, Components, settled_as
 
-OPEN, TRIMMED, FRESH, FORWARD, BOTH = 0, 1, 2, 3, 16  # the last two plus the attempt's number
-ATTEMPTS = 4  # pivots to try, as long as they turn out to reach little
+# These are a vertex's marks. FRESH is for a vertex that the latest bottom-up pass has reached.
+OPEN, TRIMMED, FRESH = range(3)
+# The forward search of attempt i marks with FORWARD + i, and its backward search with BOTH + i.
+FORWARD = 3
+BOTH = 16
+# Up to this many pivots are tried while they reach little. Each miss costs two small searches.
+ATTEMPTS = 4
+# A pivot is the best of this many sampled vertices. More are likelier to include a hub.
 CANDIDATES = 256
-GIANT_SHARE = 16  # a search through one vertex in so many is too dear to repeat
+# No further pivot is tried after a search whose work exceeds the vertices divided by this.
+GIANT_SHARE = 16
 
 
 class Reach(Rules):
-    """Marks the vertices that have `old` with `new`."""
+    """The rules of single-source reachability, which change the mark `old` to `new`."""
 
     in_step: ClassVar[bool] = True
     marks: Array
@@ -52,12 +60,16 @@ class Reach(Rules):
 
     @func
     def is_parent(self, vertex: int) -> bool:
-        mark = self.marks[vertex]  # once: between two loads, its owner may turn FRESH into `new`
+        # The mark is loaded once, since its owner may turn FRESH into `new` between two loads.
+        mark = self.marks[vertex]
         return (mark == self.new) | (mark == FRESH)
 
     @func
     def pull(self, in_arcs: Csr, span: Span) -> None:
-        """Bottom-up. What this pass marks is FRESH: not all its neighbours have seen it yet."""
+        """Run one bottom-up pass, in which each open vertex looks for a marked in-neighbour.
+
+        A vertex that it reaches stays FRESH for a pass, as not all its neighbours have seen it.
+        """
         for vertex in range(span.begin, span.end):
             if self.marks[vertex] == FRESH:
                 self.marks[vertex] = ti.u8(self.new)
@@ -70,7 +82,10 @@ class Reach(Rules):
 
 
 def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuning: int) -> int:
-    """Mark all that `pivot` reaches, and return the work that it took."""
+    """Mark all that `pivot` reaches, and return the work that it took.
+
+    The local search pauses when its frontier weighs `dense`, to let bottom-up passes take over.
+    """
     size = along.num_vertices
     rules.marks[pivot] = rules.new
     search = Search(along, rules, None, **tuning)
@@ -79,7 +94,8 @@ def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuni
         dense = 2 * search.weight
         if bottom_up_pays(rules, against, search.weight):
             while True:
-                meter.count(visits=sweep(Reach.pull, Chunks.even(size, 4), rules, against).sum())
+                pulled = sweep(Reach.pull, Chunks.even(size, 4), rules, against)
+                meter.count(visits=pulled.sum())
                 search.work += size
                 if not bottom_up_pays(rules, against):
                     break
@@ -106,7 +122,7 @@ def _settle_marked(found: Components, marks: Array, pivots: Ints, span: Span) ->
 
 
 def _pick_pivot(found: Components, marks: Array, attempt: int) -> int | None:
-    """Among the ends of sampled arcs, the one with the most ways through it."""
+    """Pick the open end of a sampled arc that has the greatest in-degree times out-degree."""
     ahead, behind = found.forward, found.backward
     if not ahead.num_arcs:
         return None
@@ -114,7 +130,8 @@ def _pick_pivot(found: Components, marks: Array, attempt: int) -> int | None:
     ends = ahead.targets[spots]
     ends = ends[marks[ends] == OPEN]
     out_degrees = ahead.offsets[ends + 1] - ahead.offsets[ends]
-    ways = out_degrees.astype(np.int64) * (behind.offsets[ends + 1] - behind.offsets[ends])
+    in_degrees = behind.offsets[ends + 1] - behind.offsets[ends]
+    ways = out_degrees.astype(np.int64) * in_degrees
     return int(ends[ways.argmax()]) if len(ends) else None
 
 
@@ -122,7 +139,8 @@ def settle_giant(
     found: Components, scratch: Scratch, bottom_up: bool, tuning: dict[str, int]
 ) -> Ints:
     """Start `found` with the trimmed vertices and the pivots' components. Return the rest."""
-    ahead, behind, size = found.forward, found.backward, len(found.words)
+    ahead, behind = found.forward, found.backward
+    size = len(found.words)
     marks = scratch.empty(size, np.uint8)
     sweep(_trim_by_degree, size, found, marks)
     dense = dense_weight(ahead) if bottom_up else NEVER
@@ -133,7 +151,9 @@ def settle_giant(
         pivots[attempt] = pivot
         forward = Reach(marks, OPEN, FORWARD + attempt)
         work = reach(forward, ahead, behind, pivot, dense, **tuning)
-        reach(Reach(marks, forward.new, BOTH + attempt), behind, ahead, pivot, dense, **tuning)
+        # The backward search stays within what the forward one marked, and so finds the component.
+        backward = Reach(marks, forward.new, BOTH + attempt)
+        reach(backward, behind, ahead, pivot, dense, **tuning)
         if work * GIANT_SHARE > size:
             break
     sweep(_settle_marked, size, found, marks, pivots)

@@ -1,17 +1,28 @@
 """Strong components as a problem."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import asked_before, has_in_rows, labels_of, out_rows
+from ...graph.inner import cached, has_in_rows, is_cached, labels_of, out_rows
+from ...registry import Stats
 from ...runtime import Ints, get_num_threads
 from ..checking.certificates import reach_along
 from ..choosing import degree_along_arcs, is_scattered, shape_of, size_of
 from ..partition import ComponentsResult, Partition
 
-LEAST_SIZE = 1 << 19  # by `size_of`, from which on `auto` may take `vgc`
-BOTTOM_UP_DEGREE = 32  # from which on the pivot's searches skip most arcs
+# Below this `size_of`, the launches of `vgc` take longer than its threads save.
+LEAST_SIZE = 1 << 19
+# From this degree on, the pivot's searches go bottom-up and skip most arcs.
+BOTTOM_UP_DEGREE = 32
+
+
+def _solved_before(graph: Graph) -> bool:
+    """A mark, which is in a graph's cache once its strong components have been found."""
+    return True
 
 
 @registry.register
@@ -27,22 +38,28 @@ class StrongComponents(Partition):
         graph = self.graph
         if size_of(graph) < LEAST_SIZE:
             return "sequential"
-        # The transpose costs more than one call saves.
-        repaid = has_in_rows(graph) or asked_before(graph, StrongComponents)
-        if not repaid:
+        # The transpose costs more than one call saves, so it is built only for a second call.
+        if not (has_in_rows(graph) or is_cached(graph, _solved_before)):
             return "sequential"
         shape = shape_of(graph)
         suited = (shape.cyclic or not shape.deep) and not shape.starlike
-        slow_alone = (
-            is_scattered(graph) or size_of(graph) >= 8 * LEAST_SIZE or get_num_threads() > 3
+        pays = (
+            is_scattered(graph)
+            or size_of(graph) >= 8 * LEAST_SIZE
+            or get_num_threads() > 3
+            or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
         )
-        pays = slow_alone or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
         return "vgc" if suited and pays else "sequential"
 
+    def result(self, answer: Any, stats: Callable[[], Stats]) -> ComponentsResult:
+        if size_of(self.graph) >= LEAST_SIZE:
+            cached(self.graph, _solved_before)
+        return super().result(answer, stats)
+
     def fault_in(self, result: ComponentsResult) -> str | None:
-        return _fault_in_numbering(result.labels) or _fault_in_strong_components(
-            self.graph, result.labels
-        )
+        if fault := _fault_in_numbering(result.labels):
+            return fault
+        return _fault_in_strong_components(self.graph, result.labels)
 
 
 def _fault_in_numbering(labels: Ints) -> str | None:
@@ -57,8 +74,10 @@ def _fault_in_strong_components(graph: Graph, labels: Ints) -> str | None:
     tails, heads = out_rows(graph).sources(), out_rows(graph).targets
     inner = labels[tails] == labels[heads]
     leaders = np.flatnonzero(np.diff(np.maximum.accumulate(labels), prepend=-1))
-    for ends in ((tails[inner], heads[inner]), (heads[inner], tails[inner])):
-        if not (reached := reach_along(graph.num_vertices, *ends, leaders)).all():
+    forward = tails[inner], heads[inner]
+    for starts, ends in (forward, forward[::-1]):
+        reached = reach_along(graph.num_vertices, starts, ends, leaders)
+        if not reached.all():
             vertex = labels_of(graph).at(int(reached.argmin()))
             return f"the component of {vertex} is not strongly connected"
     if len(classes_in_order(graph, labels)) < len(leaders):
@@ -67,12 +86,17 @@ def _fault_in_strong_components(graph: Graph, labels: Ints) -> str | None:
 
 
 def classes_in_order(whole: Graph, labels: Ints) -> list[int]:
-    """The classes, each before those that it has arcs to. Kahn's method leaves out any cycle."""
-    ends = labels[out_rows(whole).sources()], labels[out_rows(whole).targets]
-    graph = Graph.from_edges(*ends, num_vertices=labels.max(initial=-1) + 1)
-    offsets, targets = out_rows(graph).offsets.data, out_rows(graph).targets.data
-    waiting = np.bincount(out_rows(graph).targets, minlength=graph.num_vertices)
-    order, counts = np.flatnonzero(waiting == 0).tolist(), waiting.tolist()
+    """Sort the labels so that every arc between two classes leads forward, by Kahn's algorithm.
+
+    Classes on a cycle, and those that a cycle leads to, are left out.
+    """
+    tails = labels[out_rows(whole).sources()]
+    heads = labels[out_rows(whole).targets]
+    between = out_rows(Graph.from_edges(tails, heads, num_vertices=labels.max(initial=-1) + 1))
+    offsets, targets = between.offsets.data, between.targets.data
+    in_degrees = np.bincount(between.targets, minlength=between.num_vertices)
+    order = np.flatnonzero(in_degrees == 0).tolist()
+    counts = in_degrees.tolist()
     for vertex in order:
         for target in targets[offsets[vertex] : offsets[vertex + 1]]:
             counts[target] -= 1

@@ -1,8 +1,7 @@
-"""Tarjan's algorithm on the whole graph: the kernel of `vgc`'s tasks, as a single task."""
+"""The sequential method: the Tarjan kernel of `vgc`, run as one task on the whole graph."""
 
 import numpy as np
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...runtime import ALONE, Ints, func, launch
@@ -12,6 +11,7 @@ from .tarjan import run_tarjan
 
 @func
 def _renumber(names: Ints, numbers: Ints, worker: int) -> None:
+    """Replace each settled word by a label, counting components in the order of first vertices."""
     count = 0
     for vertex in range(names.shape[0]):
         name = names[vertex] & 0x7FFFFFFF
@@ -21,8 +21,11 @@ def _renumber(names: Ints, numbers: Ints, worker: int) -> None:
         names[vertex] = numbers[name]
 
 
-def tarjan(graph: Graph) -> Ints:
+def sequential_tarjan(graph: Graph) -> Ints:
+    """Label each vertex with its strong component, on one thread."""
     size = graph.num_vertices
+    if not size:
+        return np.empty(0, np.int32)
     words = np.full(size, UNSETTLED, np.uint32)
     with scratch_for(graph, 20 * size, "Tarjan's algorithm") as scratch:
         run_tarjan(out_rows(graph), words, Parts(), size, scratch)
@@ -30,6 +33,3 @@ def tarjan(graph: Graph) -> Ints:
         numbers.fill(-1)
         launch(_renumber, ALONE, words.view(np.int32), numbers)
     return words.view(np.int32)
-
-
-registry.register(registry.Method("scc", "sequential", "Tarjan's algorithm", tarjan))

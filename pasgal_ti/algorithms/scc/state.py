@@ -1,4 +1,4 @@
-"""Which vertices have their component, and trimming, which settles those that are one alone."""
+"""What the steps of SCC share: which vertices are settled, their subproblems, and trimming."""
 
 from typing import Any
 
@@ -11,18 +11,24 @@ from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import number_by_first
 from ...runtime import Array, Bundle, Ints, func, meter, ti
 
-UNSETTLED, SETTLED = 0, 1 << 31
-TRIM_YIELD = 4  # trim again while a pass settles more than one vertex in so many
+# A vertex is settled once its component is known. Its word is then SETTLED plus a member of that.
+UNSETTLED = 0
+SETTLED = 1 << 31
+# Trimming repeats while a pass settles one vertex in this many. A weaker pass is not worth a sweep.
+TRIM_YIELD = 4
 
 
 @func
 def settled_as(member: int) -> int:
-    """The word of a vertex in the component that `member` stands for."""
+    """Return the word of a vertex in the component that `member` stands for."""
     return ti.u32(member) | ti.u32(SETTLED)
 
 
 class Parts(Bundle):
-    """A number for each vertex, equal throughout a component. Without `numbers`, all are equal."""
+    """The subproblem, or part, of each vertex. No component spans two parts.
+
+    Until a batch has `split` the vertices, there are no `numbers` and all are in part 0.
+    """
 
     numbers: Any = None
     split: bool = False
@@ -36,6 +42,8 @@ class Parts(Bundle):
 
 
 class Components(Bundle):
+    """The graph in both directions, and for each vertex a word that says whether it is settled."""
+
     forward: Csr
     backward: Csr
     words: Array
@@ -59,7 +67,10 @@ class Components(Bundle):
 
     @func
     def _trim(self, parts: Parts, vertices: Ints, span: Span) -> None:
-        """A stale read only keeps a vertex for later, so plain loads and stores are safe."""
+        """Settle each vertex that lacks an open arc in or out, as a component by itself.
+
+        A stale read only keeps a vertex for a later pass, so plain loads and stores are safe.
+        """
         for i in range(span.begin, span.end):
             vertex = vertices[i]
             if not (
@@ -80,6 +91,7 @@ class Components(Bundle):
         return vertices
 
     def unsettled(self, among: Ints | int) -> Ints:
+        """List the unsettled vertices of an array, or of all below a number."""
         return pack(Components.is_unsettled, among, self)
 
     def labels(self, scratch: Scratch) -> Ints:

@@ -6,6 +6,10 @@ component. A settled word is greater than any number, so arcs to settled vertice
 Tasks start from different vertices and never wait for each other. A task that meets another's
 vertex, or fills its stack, takes BLOCKED as its low link. That is less than any number, so it
 spreads to just the vertices whose component cannot be known yet, which are left for a later pass.
+
+Only the claim of a vertex is atomic, and after it only the owner writes that word. A stale load
+shows UNSETTLED, whose claim then fails, or another task's number, which counts as BLOCKED. A
+settled word is final. So no order between different words is needed.
 """
 
 from ...graph.workspace import Scratch
@@ -20,11 +24,14 @@ from .state import SETTLED, UNSETTLED, Parts, settled_as
 BLOCKED = 1
 
 
-class _Place(Progress):
-    started: int  # members that this task has started from
+class _TarjanProgress(Progress):
+    # The number of members that this task has tried as roots.
+    started: int
+    # The heights of its two stacks, `frames` and `waiting`.
     depth: int
     waiting: int
-    open: int  # vertices with a number; a settled component's numbers are used again
+    # The number of its vertices that hold a visit number. A settled component's are used again.
+    open: int
 
 
 class _Tarjan(Bundle):
@@ -32,13 +39,17 @@ class _Tarjan(Bundle):
     words: Array
     parts: Parts
     members: Items
-    share: int  # of the members, of the stacks and of the numbers, for each task
-    frames: Ints  # the path of the search: a vertex, its next arc, its visit number
-    waiting: Ints  # finished vertices whose component is still open
+    # Each task has this many members, stack entries and visit numbers, starting at its `base`.
+    share: int
+    # The path of the search, with three words a vertex: itself, its next arc and its visit number.
+    frames: Ints
+    # The finished vertices whose component is still open.
+    waiting: Ints
+    # Whether several tasks run at once.
     shared: bool
 
     @func
-    def run(self, at: _Place, worker: int) -> None:
+    def run(self, at: _TarjanProgress, worker: int) -> None:
         base = worker * self.share
         count = ti.min(self.share, self.members.count - base)
         # Tasks that go the same way from like places, as in rows of a grid, catch up and collide.
@@ -46,20 +57,24 @@ class _Tarjan(Bundle):
         while at.work_left > 0 and not at.done:
             if at.depth > 0:
                 self.search(at, base)
-            elif at.waiting > 0:  # the search ended BLOCKED
+            elif at.waiting > 0:
+                # Vertices still wait after their search has ended, so that search was blocked.
                 at.waiting -= 1
                 self.words[self.waiting[base + at.waiting]] = ti.u32(BLOCKED)
             elif at.started < count:
                 place = turn + ti.select(worker & 1, count - 1 - at.started, at.started)
                 vertex = self.members.at(base + ti.select(place < count, place, place - count))
-                at.started, at.open, at.work_left = at.started + 1, 0, at.work_left - 1
+                at.started += 1
+                at.open = 0
+                at.work_left -= 1
                 if self.words[vertex] == UNSETTLED:
                     self.enter(at, base, vertex)
             else:
                 at.done = 1
 
     @func
-    def enter(self, at: _Place, base: int, vertex: int) -> None:
+    def enter(self, at: _TarjanProgress, base: int, vertex: int) -> None:
+        """Claim a vertex and descend to it. If the stack is full, the vertex stays BLOCKED."""
         ours = True
         if ti.static(self.shared):
             # A maximum changes UNSETTLED alone, so exactly one task gets the vertex.
@@ -68,14 +83,17 @@ class _Tarjan(Bundle):
             at.open += 1
             at.visits += 1
             at.work_left -= 2 + self.rows.degree(vertex)
-            frame, number = 3 * (base + at.depth), BLOCKED + base + at.open
+            frame = 3 * (base + at.depth)
+            number = BLOCKED + base + at.open
             self.words[vertex] = ti.u32(number)
-            self.frames[frame], self.frames[frame + 1] = vertex, ti.i32(self.rows.offsets[vertex])
+            self.frames[frame] = vertex
+            self.frames[frame + 1] = ti.i32(self.rows.offsets[vertex])
             self.frames[frame + 2] = number
             at.depth += 1
 
     @func
     def as_link(self, word: int, base: int) -> int:
+        """Read a neighbour's word as a low link, for which another task's number is BLOCKED."""
         link = word
         if ti.static(self.shared):
             is_ours = word - ti.u32(BLOCKED + base + 1) < ti.u32(self.share)
@@ -83,12 +101,14 @@ class _Tarjan(Bundle):
         return link
 
     @func
-    def search(self, at: _Place, base: int) -> None:
+    def search(self, at: _TarjanProgress, base: int) -> None:
         """Go on with the deepest vertex, until it descends or is finished."""
         frame = 3 * (base + at.depth - 1)
         vertex = self.frames[frame]
         arc = self.rows.resumed(vertex, self.frames[frame + 1])
-        end, low, part = self.rows.offsets[vertex + 1], self.words[vertex], self.parts.of(vertex)
+        end = self.rows.offsets[vertex + 1]
+        low = self.words[vertex]
+        part = self.parts.of(vertex)
         while arc < end:
             target = self.rows.targets[arc]
             if self.parts.of(target) == part:
@@ -99,7 +119,8 @@ class _Tarjan(Bundle):
             arc += 1
         self.words[vertex] = low
         if arc < end:
-            self.frames[frame + 1] = ti.i32(arc)  # again, to take the child's low link
+            # This arc is read again after the descent, to take the child's low link.
+            self.frames[frame + 1] = ti.i32(arc)
             self.enter(at, base, self.rows.targets[arc])
         else:
             at.depth -= 1
@@ -111,7 +132,8 @@ class _Tarjan(Bundle):
                 at.waiting += 1
 
     @func
-    def settle(self, at: _Place, base: int, root: int, number: int) -> None:
+    def settle(self, at: _TarjanProgress, base: int, root: int, number: int) -> None:
+        """Pop the component of `root`, whose visit number is `number`."""
         self.words[root] = settled_as(root)
         while at.waiting > 0 and self.words[self.waiting[base + at.waiting - 1]] >= number:
             at.waiting -= 1
@@ -131,12 +153,14 @@ def run_tarjan(
     """Settle `members`, which are all unsettled vertices. Several tasks may leave some BLOCKED."""
     items = Items.of(members)
     share = -(-len(items) // tasks)
-    frames, waiting = scratch.empty(3 * share * tasks), scratch.empty(share * tasks)
+    frames = scratch.empty(3 * share * tasks)
+    waiting = scratch.empty(share * tasks)
     tarjan = _Tarjan(rows, words, parts, items, share, frames, waiting, tasks > 1)
-    run_in_slices(_Tarjan.run, _Place, tarjan, workers=tasks)
+    run_in_slices(_Tarjan.run, _TarjanProgress, tarjan, workers=tasks)
     meter.count(rounds=int(tasks > 1))
     scratch.release(frames, waiting)
 
 
 def unblock(words: Array, vertices: Ints) -> None:
+    """Make the vertices that a pass left BLOCKED ready for the next."""
     sweep(_unblock, len(vertices), words, vertices)

@@ -23,6 +23,7 @@ from ...runtime import ti as ti
 from ..one_search.options import LOCAL_SEARCH
 from .peeling import Freeing, in_degrees
 from .problem import TopologicalOrder
+from .sequential import kahn
 
 
 def levels_of(graph: Graph, **tuning: int) -> Ints | None:
@@ -43,4 +44,7 @@ registry.register(
         levels_of,
         options=LOCAL_SEARCH,
     )
+)
+registry.register(
+    registry.Method(TopologicalOrder.name, "sequential", "Kahn's, with one queue", kahn)
 )

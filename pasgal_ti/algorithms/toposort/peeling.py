@@ -10,7 +10,8 @@ from ...runtime import Ints, func, get_num_threads, ti
 
 
 class Freeing(Rules):
-    waiting: Ints  # in-arcs that are not yet followed
+    # Each vertex counts its in-arcs that are not yet followed.
+    waiting: Ints
     levels: Ints
 
     @func
@@ -25,10 +26,8 @@ class Freeing(Rules):
     def follow(self, label: int, target: int, task: Task) -> bool:
         before = self.waiting[target]
         if task.alone:
-            self.levels[target], self.waiting[target] = (
-                ti.max(self.levels[target], label),
-                before - 1,
-            )
+            self.levels[target] = ti.max(self.levels[target], label)
+            self.waiting[target] = before - 1
         else:
             # The level goes first: whoever takes the last unit then sees every other's.
             if self.levels[target] < label:
@@ -48,8 +47,10 @@ def _count_in_arcs(rows: Csr, counts: Ints, stride: int, shared: bool, span: Spa
 
 
 def in_degrees(rows: Csr) -> Ints:
-    """A few workers count apart, which is several times quicker than atomics."""
-    size, shared = rows.num_vertices, get_num_threads() > 2
-    counts = fill(np.empty(size * (1 if shared else get_num_threads()), np.int32), 0)
+    """Count each vertex's in-arcs. Two threads count apart, which is far quicker than atomics."""
+    size = rows.num_vertices
+    shared = get_num_threads() > 2
+    copies = 1 if shared else get_num_threads()
+    counts = fill(np.empty(size * copies, np.int32), 0)
     sweep(_count_in_arcs, rows, rows, counts, 0 if shared else size, shared)
-    return counts if len(counts) == size else counts[:size] + counts[size:]
+    return counts if copies == 1 else counts[:size] + counts[size:]

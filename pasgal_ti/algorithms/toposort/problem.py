@@ -17,14 +17,19 @@ from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
 from ..choosing import is_worth_a_team
 
+# `vgc` does four times the work of the sequential method, and needs this many threads to win.
 LEAST_THREADS = 6
-LEAST_SIZE = 400_000  # by `size_of`, for a team
-NAMED = 12  # vertices of a cycle
+# Below this `size_of`, its launches take longer than its threads save.
+LEAST_SIZE = 400_000
+# An error message names at most this many vertices of a cycle.
+NAMED = 12
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class OrderResult:
+    """A topological order, in which every edge leads forward."""
+
     levels: Ints
     """Each vertex's longest path from a vertex without in-edges, in hops."""
     order: Ints
@@ -48,7 +53,8 @@ def _sort_by_level(levels: Ints, places: Ints, order: Ints, worker: int) -> None
 
 
 def _a_cycle(graph: Graph) -> list[int]:
-    rows, components = out_rows(graph), registry.solve("scc", graph)
+    rows = out_rows(graph)
+    components = registry.solve("scc", graph)
     start = int(components.largest()[0])
     onward = rows.targets[rows.offsets[start] : rows.offsets[start + 1]]
     step = onward[components.labels[onward] == components.labels[start]][0]
@@ -67,7 +73,7 @@ class TopologicalOrder(Problem):
         return Graph.from_edges(*graph.to_undirected().edges(), num_vertices=graph.num_vertices)
 
     def choose(self) -> str:
-        """One thread needs no atomics, and does a quarter of a team's work."""
+        """One thread needs no atomics, and does a quarter of the work of `vgc`."""
         pays = min(get_num_threads(), usable_cpus()) >= LEAST_THREADS
         return "vgc" if pays and is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
 
@@ -91,7 +97,8 @@ class TopologicalOrder(Problem):
         return result.levels
 
     def fault_in(self, result: OrderResult) -> str | None:
-        (sources, targets), expected = self.graph.edges(), np.zeros_like(result.levels)
+        sources, targets = self.graph.edges()
+        expected = np.zeros_like(result.levels)
         np.maximum.at(expected, targets, result.levels[sources] + 1)
         if not np.array_equal(expected, result.levels):
             return "a level is not one more than the greatest that leads to it"
@@ -99,7 +106,8 @@ class TopologicalOrder(Problem):
         return None if in_order else "the order is not by level"
 
     def describe(self, result: OrderResult, summary: Summary) -> None:
-        count, first = int(result.levels.max(initial=-1)) + 1, int((result.levels == 0).sum())
+        count = int(result.levels.max(initial=-1)) + 1
+        first = int((result.levels == 0).sum())
         summary.say("levels", f"{count:,}; the first has {first:,}", levels=count, sources=first)
 
     def rows(self, result: OrderResult) -> Columns:

@@ -1,6 +1,5 @@
 """Kahn's algorithm with one queue, level by level, and without a branch on what an arc finds."""
 
-from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
@@ -21,13 +20,16 @@ class _Queue(Progress):
 @func
 def _peel(rows: Csr, words: Ints, queue: Ints, free: int, at: _Queue, worker: int) -> None:
     """A vertex's word is its in-arcs that are not yet followed, and then its level."""
-    at.tail, last_arc = ti.max(at.tail, free), rows.targets.shape[0] - 1
+    at.tail = ti.max(at.tail, free)
+    last_arc = rows.targets.shape[0] - 1
     while at.head < at.tail and at.work_left > 0:
         if at.head == at.level_end:
-            at.level_end, at.levels = at.tail, at.levels + 1
-        end, sink = ti.min(at.head + READ_AHEAD, at.level_end), 0
+            at.level_end = at.tail
+            at.levels += 1
+        end = ti.min(at.head + READ_AHEAD, at.level_end)
+        sink = 0
         if last_arc >= 0:
-            for i in range(at.head + 1, end):  # reads ahead, as a local search does
+            for i in range(at.head + 1, end):  # This reads ahead, as a local search does.
                 sink = scalar_sum(sink, rows.targets[ti.min(rows.offsets[queue[i]], last_arc)])
         queue[at.tail] = sink
         for i in range(at.head, end):
@@ -36,13 +38,15 @@ def _peel(rows: Csr, words: Ints, queue: Ints, free: int, at: _Queue, worker: in
             at.work_left -= 1 + rows.degree(vertex)
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                 target = rows.targets[arc]
-                words[target], queue[at.tail] = words[target] - 1, target
+                words[target] = words[target] - 1
+                queue[at.tail] = target
                 at.tail += ti.i32(words[target] == 0)
-        at.head, at.visits = end, at.visits + end - at.head
+        at.visits = at.visits + end - at.head
+        at.head = end
     at.done = ti.i32(at.head == at.tail)
 
 
-def levels_of(graph: Graph) -> Ints | None:
+def kahn(graph: Graph) -> Ints | None:
     rows, size = out_rows(graph), graph.num_vertices
     words = in_degrees(rows)
     with scratch_for(graph) as scratch:
@@ -50,6 +54,3 @@ def levels_of(graph: Graph) -> Ints | None:
         queue[: len(free)] = free
         [last] = run_in_slices(_peel, _Queue, rows, words, queue, len(free))
     return words if last["tail"] == size else None
-
-
-registry.register(registry.Method("toposort", "sequential", "Kahn's, with one queue", levels_of))
