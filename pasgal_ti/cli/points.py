@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..graph.extras import great_circle
 from ..graph.inner import extras_of
-from ..graph.nearest import LEAST_MARGIN, MARGIN_SHARE
+from ..graph.nearest import Extent
 from ..io.tables.axes import AXES
 from ..runtime import Floats, Ints
 
@@ -64,19 +63,17 @@ def snapped(graph: Graph, points: Floats) -> Ints:
     """Return the vertex nearest to each point. One far off the map is refused as a mistake."""
     if not len(points):
         return np.empty(0, np.int32)
-    coordinates = np.asarray(graph.coordinates)
     geographic = extras_of(graph).geographic
     bounds = (360, 90) if geographic else np.finfo(float).max
     invalid = ~(np.abs(points) <= bounds).all(axis=1)
     if invalid.any():
         raise EntryError("a point has no valid latitude and longitude", int(invalid.argmax()))
-    apart = great_circle if geographic else lambda a, b: np.linalg.norm(a - b, axis=-1)
-    low, high = coordinates.min(axis=0), coordinates.max(axis=0)
-    margin = max(MARGIN_SHARE * float(apart(low, high)), LEAST_MARGIN if geographic else 0)
-    far = apart(points, np.clip(points, low, high)) > margin
+    extent = Extent(np.asarray(graph.coordinates), geographic)
+    far = extent.is_outside(points)
     if far.any():
         at = int(far.argmax())
         x, y = axes_of(graph)
+        low, high = extent.low, extent.high
         raise EntryError(
             f"the point {y}={points[at, 1]:g},{x}={points[at, 0]:g} is far off the map, which "
             f"spans {y}={low[1]:.5g} to {high[1]:.5g} and {x}={low[0]:.5g} to {high[0]:.5g}",
