@@ -7,7 +7,6 @@ import sys
 import threading
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -26,7 +25,6 @@ HOMES = {
     **dict.fromkeys(("access", "nearest", "within"), "nearby"),
     "edge-components": "edge_components",
 }
-OWN_HOME, SEQUENTIAL_HOME = "pasgal_ti.algorithms.{}", "pasgal_ti.algorithms.{}.sequential"
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}
@@ -63,7 +61,7 @@ def foreign_problems() -> list[str]:
 
 
 def problem_named(name: str) -> type[Problem]:
-    _import_if_there(OWN_HOME, name)
+    _import_home(name)
     if name not in _problems:
         _discover()
     if name not in _problems:
@@ -192,16 +190,16 @@ def _all_methods(problem: str) -> dict[str, Method]:
 def _holding(problem: str, name: str | None) -> dict[str, Method]:
     """The problem's methods. Other packages are loaded only if ours have none called `name`."""
     known = _methods[problem_named(problem).name]
-    if name == "sequential":
-        _import_if_there(SEQUENTIAL_HOME, problem)
     return known if name is None or name in known else _all_methods(problem)
 
 
-def _import_if_there(home: str, problem: str) -> None:
-    if problem in HOMES and (module := home.format(HOMES[problem])) not in _imported_homes:
-        with _importing, suppress(ModuleNotFoundError):
-            importlib.import_module(module)
-        _imported_homes.add(module)
+def _import_home(problem: str) -> None:
+    """Import the package that registers one of our problems, with all its methods."""
+    home = HOMES.get(problem)
+    if home is not None and home not in _imported_homes:
+        with _importing:
+            importlib.import_module(f"pasgal_ti.algorithms.{home}")
+        _imported_homes.add(home)
 
 
 def _discover() -> None:
