@@ -11,7 +11,7 @@ from .matrices import Pattern, bitmap_vector, levels, library, register, undirec
 
 
 def _bfs_forest(arcs: Pattern) -> tuple[Ints, list[Array]]:
-    """Each vertex's parent (itself for a root), and the vertices of each level."""
+    """Find each vertex's parent (itself for a root), and the vertices of each level."""
     gb = library()
     roots = distinct(least_members(arcs.out_arcs))
     parents = bitmap_vector(np.int32, arcs.size)
@@ -24,7 +24,7 @@ def _bfs_forest(arcs: Pattern) -> tuple[Ints, list[Array]]:
 
 
 def _preorder(parents: Ints, members: list[Array]) -> tuple[Ints, Ints]:
-    """The first and last position of each vertex's subtree."""
+    """Find the first and last position of each vertex's subtree."""
     size = len(parents)
     sizes = np.ones(size, np.int32)
     for level in members[:0:-1]:
@@ -42,21 +42,25 @@ def _preorder(parents: Ints, members: list[Array]) -> tuple[Ints, Ints]:
 
 
 def blocks(arcs: Pattern) -> Blocks:
-    gb, matrix, size = library(), arcs.out_arcs, arcs.size
+    gb = library()
+    matrix = arcs.out_arcs
+    size = arcs.size
     parents, members = _bfs_forest(arcs)
     first, last = _preorder(parents, members)
     tags = []
     for name, fold in (("min", np.minimum), ("max", np.maximum)):
         own = gb.Vector.from_dense(first)
         own(name) << matrix.mxv(own, getattr(gb.semiring, f"{name}_second")[np.int32])
-        tags.append(tag := own.to_dense())
+        tag = own.to_dense()
+        tags.append(tag)
         for level in members[:0:-1]:
             fold.at(tag, parents[level], tag[level])
     meter.count(rounds=3 * len(members))
     # A BFS forest has no back edges, so the skeleton is the graph without its fence edges.
     children = np.flatnonzero(parents != np.arange(size))
     above = parents[children]
-    fenced = (tags[0][children] >= first[above]) & (tags[1][children] <= last[above])
+    low, high = tags
+    fenced = (low[children] >= first[above]) & (high[children] <= last[above])
     below, above = children[fenced], above[fenced]
     ends = np.concatenate([below, above]), np.concatenate([above, below])
     fences = gb.Matrix.from_coo(*ends, True, nrows=size, ncols=size)

@@ -11,7 +11,7 @@ from .matrices import Pattern, bitmap_vector, levels, library, pattern, register
 
 
 def least_members(matrix: Any) -> Ints:
-    """FastSV on a symmetric matrix: each vertex's component, named by its least member."""
+    """Run FastSV on a symmetric matrix, and return the least member of each vertex's component."""
     gb = library()
     parents = np.arange(matrix.nrows, dtype=np.int32)
     grandparents = parents.copy()
@@ -42,7 +42,7 @@ def _reach(arcs: Pattern, pivot: int) -> Array:
 
 
 def _least_reaching(matrix: Any, ranks: Ints) -> Ints:
-    """For each vertex, the least rank among those that reach it."""
+    """Find for each vertex the least rank among those that reach it."""
     gb = library()
     least = gb.Vector.from_dense(ranks)
     changed = least.dup()
@@ -73,8 +73,10 @@ def strong_components(arcs: Pattern) -> Ints:
     while len(u):
         # Trim, and renumber what is left.
         kept = (np.bincount(u, minlength=len(left)) > 0) & (np.bincount(v, minlength=len(left)) > 0)
-        inside, numbers = kept[u] & kept[v], np.cumsum(kept, dtype=np.int32) - 1
-        u, v, left = numbers[u[inside]], numbers[v[inside]], left[kept]
+        inside = kept[u] & kept[v]
+        numbers = np.cumsum(kept, dtype=np.int32) - 1
+        u, v = numbers[u[inside]], numbers[v[inside]]
+        left = left[kept]
         if not len(u):
             break
         matrix = gb.Matrix.from_coo(u, v, True, nrows=len(left), ncols=len(left))

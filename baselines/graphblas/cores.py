@@ -8,7 +8,8 @@ from .matrices import Pattern, bitmap_vector, library, register, undirected_patt
 
 
 def core_numbers(arcs: Pattern) -> Ints:
-    gb, matrix = library(), arcs.out_arcs
+    gb = library()
+    matrix = arcs.out_arcs
     cores = bitmap_vector(np.int32, arcs.size)
     degrees = gb.Vector.from_dense(
         matrix.reduce_rowwise(gb.agg.count).new(dtype=np.int32).to_dense(fill_value=0)

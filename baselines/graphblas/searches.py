@@ -35,7 +35,8 @@ def weighted_matrix(graph: Graph) -> tuple[Any, float]:
 
 def delta_stepping(prepared: tuple[Any, float], sources: Ints, limit: float | None) -> Floats:
     """The waiting vertices are one sparse vector, so that no round costs O(n)."""
-    gb, (matrix, delta) = library(), prepared
+    gb = library()
+    matrix, delta = prepared
     distances = gb.Vector.from_dense(np.full(matrix.nrows, np.inf))
     waiting = gb.Vector.from_coo(sources, 0.0, size=matrix.nrows)
     distances(gb.binary.min) << waiting

@@ -53,22 +53,22 @@ class Shape:
 
 
 def size_of(graph: Graph) -> int:
-    """A sequential search's cost: it takes about as long for a vertex as for sixteen more arcs."""
+    """Estimate a sequential search's cost, in which a vertex counts as much as sixteen arcs."""
     return 4 * graph.num_vertices + out_rows(graph).num_arcs // 4
 
 
 def is_worth_a_team(graph: Graph, least_size: int) -> bool:
-    """Whether the graph repays a few launches, and is neither a chain (a path, say) nor a star."""
+    """Say whether the graph repays a few launches, and is neither a chain nor a star."""
     return size_of(graph) >= least_size and shape_of(graph).wide and not shape_of(graph).starlike
 
 
 def is_shallow(graph: Graph) -> bool:
-    """Whether searches spread as on a social graph, so that many are soon at the same vertices."""
+    """Say whether searches spread as on a social graph, so that many soon meet."""
     return shape_of(graph).shallow
 
 
 def is_scattered(graph: Graph, share: float = 0.25) -> bool:
-    """Whether many arcs join distant ids, so that a sequential search waits on memory."""
+    """Say whether many arcs join distant ids, so that a sequential search waits on memory."""
     return cached(graph, _scattered_share) > share
 
 
@@ -85,7 +85,7 @@ def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
 
 
 def is_leafy(graph: Graph) -> bool:
-    """Whether most edges end at a vertex from which no other edge leads on."""
+    """Say whether most edges end at a vertex from which no other edge leads on."""
     degrees = cached(graph, _degrees_met)
     if graph.directed:
         leaf_edges = int((degrees == 0).sum())
@@ -96,7 +96,7 @@ def is_leafy(graph: Graph) -> bool:
 
 
 def degree_along_arcs(graph: Graph) -> float:
-    """The mean degree of the vertices that a search meets, which hubs raise far above the mean."""
+    """Estimate the mean degree of the vertices that a search meets, which hubs raise a lot."""
     degrees = cached(graph, _degrees_met)
     return max(1.0, float(degrees.sum()) / max(len(degrees), 1))
 
@@ -152,7 +152,7 @@ def _search_from_each(
                 outcomes[probe, LEVELS] += 1
             vertex = queue[head]
             head += 1
-            # A few arcs of each vertex, spread over its row, so that one hub does not fill it up.
+            # A probe takes a few arcs spread over each row, so that one hub does not fill it.
             degree = rows.degree(vertex)
             for k in range(ti.min(degree, 64)):
                 target = rows.targets[rows.offsets[vertex] + k * ti.max(degree // 64, 1)]

@@ -56,6 +56,10 @@ def _unite_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> N
 
 @func
 def _unite_outside(rows: Csr, sets: UnionFind, giant: int, span: Span) -> None:
+    """Unite along all arcs of the vertices outside the giant set.
+
+    Two vertices with the same parent are in one set for good, so a stale load skips no needed edge.
+    """
     for vertex in range(span.begin, span.end):
         if sets.parents[vertex] != giant:
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):

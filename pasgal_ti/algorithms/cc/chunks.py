@@ -20,6 +20,7 @@ class _Edges(Bundle):
 
     @func
     def unite_inside(self, span: Span) -> None:
+        """Unite along the edges within a chunk, whose sets no other task touches yet."""
         rows, listed = self.rows, span.begin
         for vertex in range(span.begin, span.end):
             self.sets.parents[vertex] = vertex
@@ -41,6 +42,7 @@ class _Edges(Bundle):
 
     @func
     def unite_across(self, listed: Longs, span: Span) -> None:
+        """Unite along the edges that leave a chunk, by the lock-free `unite`."""
         for i in range(span.begin, ti.i32(listed[span.index])):
             vertex = self.border[i]
             for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):

@@ -33,7 +33,9 @@ def _list_crossing(
 
 
 def contracted(graph: Graph) -> Graph:
-    rows, components = out_rows(graph), registry.solve("scc", graph)
+    """Build the graph of the strong components. The builder drops repeated arcs."""
+    rows = out_rows(graph)
+    components = registry.solve("scc", graph)
     chunks = Chunks.of_rows(rows.offsets)
     counts = sweep(_count_crossing, chunks, rows, components.labels)
     memory.require_indexable(int(counts.sum()), "edges between components")

@@ -7,12 +7,13 @@ from ...parallel.words import mix, pick, unmix
 from ...runtime import Array, Bundle, Ints, func, ti
 from ..bcc.euler_tour import NO_PARENT, Tree
 
+# These are the kinds of tree edge. A WHOLE edge is in no cut of one or two edges. A CLOSED edge's
+# class has only tree edges, and an OPEN edge's class also has one edge off the forest.
 BRIDGE, WHOLE, CLOSED, OPEN = range(4)
-"""A tree edge is a bridge, in no cut, in a class of tree edges alone, or in one with another."""
 
 
 class Cuts(Bundle):
-    """A tree edge goes by its lower vertex, and a root stands for a bridge."""
+    """A tree edge is known by its lower vertex, and a root counts as below a bridge."""
 
     rows: Csr
     tree: Tree
@@ -25,6 +26,7 @@ class Cuts(Bundle):
 
     @func
     def bits(self, first: int, second: int) -> tuple[int, int]:
+        """Hash an edge to two words. The first can be unmixed to give the edge's ends back."""
         low = mix(
             (ti.u64(ti.min(first, second)) << 32 | ti.u64(ti.max(first, second))) ^ self.key[0]
         )
@@ -97,6 +99,7 @@ class Cuts(Bundle):
 
     @func
     def add_to_subtree(self, vertex: int, bits: tuple[int, int]) -> None:
+        """Mark both ends of a subtree's range. The XORs commute, and are read only later."""
         for half in ti.static(range(2)):
             ti.atomic_xor(self.sums[self.tree.first[vertex], half], bits[half])
             ti.atomic_xor(self.sums[self.tree.last[vertex] + 1, half], bits[half])

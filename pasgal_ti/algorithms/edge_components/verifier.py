@@ -19,20 +19,23 @@ class _Absorbing:
     """Each vertex heads a path of groups that may still join it, linked by `below`."""
 
     def __init__(self, size: int, k: int) -> None:
-        self.k, self.joined = k, list(range(size))
+        self.k = k
+        self.joined = list(range(size))
         self.first, self.last, self.low = [END] * size, [END] * size, [0] * size
         self.degree, self.below = [0] * size, [END] * size
 
     def absorb(self, vertex: int, path: int, towards: int | None = None) -> int:
-        """All of a path, or its ancestors of `towards`. Returns the rest."""
+        """Absorb a path into `vertex`, or only its ancestors of `towards`, and return the rest."""
         while path != END and (
             towards is None or self.first[path] <= self.first[towards] <= self.last[path]
         ):
             self.degree[vertex] += self.degree[path] - 2
-            self.joined[path], path = vertex, self.below[path]
+            self.joined[path] = vertex
+            path = self.below[path]
         return path
 
     def return_from(self, child: int, vertex: int) -> None:
+        """Finish a tree edge. The path that reaches lower stays, and the other is absorbed."""
         path = child
         if self.k == 2 and self.low[child] <= self.first[vertex]:
             self.joined[child] = vertex
@@ -40,18 +43,18 @@ class _Absorbing:
             self.degree[vertex] += self.degree[child] - 2
             path = self.below[child]
         if self.low[vertex] > self.low[child]:
-            self.low[vertex], self.below[vertex], path = self.low[child], path, self.below[vertex]
+            self.low[vertex] = self.low[child]
+            self.below[vertex], path = path, self.below[vertex]
         self.absorb(vertex, path)
 
     def meet(self, vertex: int, other: int) -> None:
+        """Handle an edge off the tree, to a descendant or to an ancestor."""
         if self.first[other] > self.first[vertex]:
             self.degree[vertex] -= 2
             self.below[vertex] = self.absorb(vertex, self.below[vertex], other)
         elif self.first[other] < self.low[vertex]:
-            self.low[vertex], self.below[vertex] = (
-                self.first[other],
-                self.absorb(vertex, self.below[vertex]),
-            )
+            self.low[vertex] = self.first[other]
+            self.below[vertex] = self.absorb(vertex, self.below[vertex])
 
 
 def components_by_search(graph: Graph, k: int) -> Ints:
@@ -63,7 +66,8 @@ def components_by_search(graph: Graph, k: int) -> Ints:
     offsets = out_rows(graph).offsets.tolist()
     targets = out_rows(graph).targets
     size = graph.num_vertices
-    state, count = _Absorbing(size, k), 0
+    state = _Absorbing(size, k)
+    count = 0
     for root in range(size):
         stack: list[Any] = [(root, END, None)] if state.first[root] == END else []
         while stack:
