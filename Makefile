@@ -13,10 +13,14 @@ UNPINNED = --quiet --no-compile --editable '.[networkx]' hypothesis pandas polar
 VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py \
 	-k 'not (threads or any_index_type or generators)'
 
-.PHONY: demo test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all
+.PHONY: demo docs test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all
 
 demo: $(VENV)/has-library
 	@$(BIN)/python -m benchmarks.demo
+
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build --strict
+	@echo 'Open build/site/index.html in a browser.'
 
 test: $(VENV)/has-tools
 	$(BIN)/pytest -q -n 2 -m 'not slow'
@@ -61,6 +65,10 @@ $(VENV)/has-library: pyproject.toml constraints.txt | $(BIN)/pip
 
 $(VENV)/has-tools: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[dev]'
+	touch $@ $(VENV)/has-library
+
+$(VENV)/has-docs: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) '.[docs]'
 	touch $@ $(VENV)/has-library
 
 $(VENV)/newest/has-tools: pyproject.toml

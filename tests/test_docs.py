@@ -14,7 +14,7 @@ import pasgal_ti as pg
 
 from .conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
 MODULES = ["", *(f".api.{name}" for name in CALLS), ".comparison", ".generators", ".graph.graph"]
 
@@ -47,6 +47,20 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_reference_has_every_public_name():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    documented = set(re.findall(r"(?m)^::: pasgal_ti\.(?:io\.)?(\S+)$", text))
+    public = {*pg.__all__, *(f"registry.{name}" for name in pg.registry.__all__)}
+    assert documented == public - {"registry"}
+
+
+def test_the_drawing_of_rounds_can_be_made_again(tmp_path):
+    from benchmarks import rounds_drawing
+
+    rounds_drawing.main(tmp_path / "rounds.png")
+    assert (tmp_path / "rounds.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
