@@ -51,7 +51,7 @@ def test_links_lead_somewhere():
 
 def test_the_reference_has_every_public_name():
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    documented = set(re.findall(r"(?m)^::: pasgal_ti\.(?:io\.)?(\S+)$", text))
+    documented = set(re.findall(r"(?m)^::: pasgal_ti\.(\S+)$", text))
     public = {*pg.__all__, *(f"registry.{name}" for name in pg.registry.__all__)}
     assert documented == public - {"registry"}
 
