@@ -18,6 +18,7 @@ from .formats import format_of_suffix
 from .source import Source, suffix_of
 from .workbooks import sheet_as_csv
 
+# These members are never the graph: hidden files, notes, licences and KONECT's metadata.
 _ASIDE = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|copying|meta\.|ent\.)[^/]*$)", re.I
 )
@@ -40,13 +41,14 @@ def unzipping(source: Source) -> Iterator[zipfile.ZipFile]:
         if isinstance(error, ValueError):  # A column that is not found is a KeyError too.
             raise
         raise GraphFormatError(f"the archive is truncated or corrupt ({error})") from None
-    except (RuntimeError, NotImplementedError) as error:  # encrypted, or packed in a rare way
+    except (RuntimeError, NotImplementedError) as error:
+        # The archive is encrypted, or compressed in a rare way.
         raise GraphFormatError(f"the archive cannot be unpacked: {error}") from None
 
 
 @contextmanager
 def zip_member(source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
-    """The file that the archive holds. A workbook gives its sheet, as CSV."""
+    """Open the file that the archive holds. A workbook gives its sheet, as CSV."""
     file: Any
     if is_workbook(archive):
         source.check_expansion(sum(member.file_size for member in archive.infolist()))
@@ -73,7 +75,7 @@ def tar_member(source: Source) -> Iterator[Source]:
 
 @contextmanager
 def unpacked(source: Source) -> Iterator[Source]:
-    """What lies within any archives, or else the source itself."""
+    """Open the file within any archives, or else give the source itself."""
     with ExitStack() as stack:
         while kind := archive_format(source):
             if kind == "zip":
@@ -97,6 +99,7 @@ def _stem(name: str) -> str:
 
 
 def _main_file(source: Source, names: list[str]) -> str:
+    """Choose the one member that holds the graph or table, or raise."""
     if source.options.holds_a_graph:
         refuse_foreign_archive(names)
     what = "graph" if source.options.holds_a_graph else "table"

@@ -13,7 +13,7 @@ _BYTES_PER_THREAD = 1 << 27  # A thread reserves a stack, and an arena of the C 
 
 
 def read_csv(data: bytes, reading: Any, parsing: Any, converting: Any) -> Any:
-    """As `pyarrow.csv.read_csv`, which aborts where its parser is refused memory."""
+    """Call `pyarrow.csv.read_csv` if there is room, since it aborts when it is refused memory."""
     needed = _BYTES_PER_BYTE * len(data) + _OWN_THREADS
     room = memory.address_space()
     if needed > room:

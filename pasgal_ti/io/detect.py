@@ -5,19 +5,22 @@ from itertools import islice
 
 from . import foreign
 from .errors import GraphFormatError, option
-from .formats import binary, format_of_suffix
+from .formats import ARROW_FILE, ARROW_STREAM, PARQUET, binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text
 
+# So many lines are split into fields to tell the format. More are surer, and slower.
 SAMPLE_ROWS = 2000
 ARCHIVES = "zip", "tar"
-_MAGIC = {  # a pattern for the first bytes
+_BINARY_FORMATS = "bin", "sg", "arrow", "parquet"
+_BY_FIRST_BYTES = {
     rb"PK\x03\x04|PK\x05\x06": "zip",
     rb"\x93NUMPY": "npy",
     rb".{6}OSMHeader": "osm",
     rb".{257}ustar(\0|  \0)": "tar",
 }
-_TEXT = {  # by the start of the text, below any comments
+# These patterns match the start of the text, below any comments.
+_BY_OPENING = {
     r"<(NUMBER OF|END OF METADATA)": "tntp",
     r"\*(vertices|network)\b": "pajek",
     r"\*(partition|vector|permutation|cluster|hierarchy)\b.*\n\*vertices\b": "pajek",
@@ -28,18 +31,22 @@ _XML_ROOT = re.compile(r"\s*<(?:!DOCTYPE\s+|\w+:)?(\w+)[\s>/]")
 
 
 def archive_format(source: Source) -> str | None:
-    """Whether the first bytes are those of a zip or a tar file, and which."""
-    found = (name for pattern, name in _MAGIC.items() if re.match(pattern, source.head, re.S))
-    return next((name for name in found if name in ARCHIVES), None)
+    """Return "zip" or "tar" if the first bytes are those of such an archive."""
+    for pattern, name in _BY_FIRST_BYTES.items():
+        if name in ARCHIVES and re.match(pattern, source.head, re.S):
+            return name
+    return None
 
 
 def format_of(source: Source) -> str:
-    head, by_suffix = source.head, format_of_suffix(source.suffix)
-    if head.startswith(b"ARROW1\0") or head.startswith(b"\xff\xff\xff\xff"):  # a file or a stream
+    """Return the name of the file's format, or raise if it is none that can be read."""
+    head = source.head
+    by_suffix = format_of_suffix(source.suffix)
+    if head.startswith((ARROW_FILE, ARROW_STREAM)):
         return "arrow"
-    if head.startswith(b"PAR1\x15"):
+    if head.startswith(PARQUET):
         return "parquet"
-    for pattern, name in _MAGIC.items():
+    for pattern, name in _BY_FIRST_BYTES.items():
         if re.match(pattern, head, re.S):
             return name
     if binary.looks_like_gbbs(head):
@@ -49,7 +56,7 @@ def format_of(source: Source) -> str:
         return _text_format(source, by_suffix)
     if binary.looks_like_gap(head) and by_suffix != "bin":
         return "sg"
-    if by_suffix in ("bin", "sg", "arrow", "parquet"):
+    if by_suffix in _BINARY_FORMATS:
         return by_suffix
     raise GraphFormatError("this is neither text nor a binary graph of a known format", offset=0)
 
@@ -61,40 +68,51 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     root = _xml_root("\n".join(lines))
     if root in ("graphml", "gexf", "osm"):
         return root
-    for pattern, name in _TEXT.items():
+    for pattern, name in _BY_OPENING.items():
         if re.match(pattern, opening, re.I):
             return name
-    if by_suffix == "gml" and re.search(r"^graph\s*\[", opening, re.M):  # below any other keys
+    # With GML's suffix, any other keys may stand above the graph.
+    if by_suffix == "gml" and re.search(r"^graph\s*\[", opening, re.M):
         return "gml"
-    told = (vars(source.options)[key] for key in ("source", "target", "header", "delimiter"))
-    is_told_a_table = any(value is not None for value in told)
+    options = source.options
+    table_options = options.source, options.target, options.header, options.delimiter
+    is_told_a_table = any(value is not None for value in table_options)
     if by_suffix == "sif" and not is_told_a_table:
         return "sif"
     foreign.refuse_foreign_text(opening, root)
     if not is_told_a_table and (found := _library_format(source, lines, by_suffix)):
         return found
-    start = "\n".join(islice(filter(str.strip, lines), 1)).strip().lower()
-    if re.match(r"(weighted)?adjacencygraph\b", start):
+    first_line = next(filter(str.strip, lines), "").strip().lower()
+    if re.match(r"(weighted)?adjacencygraph\b", first_line):
         return "adj"
     if any(re.match(r"\s*%+\s*matrixmarket\b", line, re.I) for line in lines[:10]):
         return "mtx"
-    content = (line for line in lines if not re.match(r"\s*([c#%]|$)", line, re.I))
-    tagged = list(islice(content, 20))
-    if tagged and re.fullmatch(r"\s*p\s+(aux\s.*|[a-z]+\s+\S+\s+\S+\s*)", tagged[0], re.I):
-        if by_suffix == "dimacs" or re.search(r"\d\s+\d|aux", tagged[0]):
-            return "dimacs"
-    arc = r"\s*a\s+\d+\s+\d+" + (r"(\s+\S+)?\s*" if by_suffix == "dimacs" else r"\s+\S+\s*")
-    if tagged and re.fullmatch(arc, tagged[0]) and all(line.split()[0] == "a" for line in tagged):
+    if _is_dimacs(lines, by_suffix):
         return "dimacs"
-    if by_suffix in ("bin", "sg", "arrow", "parquet") and not re.search(
-        r"\w[\s,;]+\w", "\n".join(lines[:20])
-    ):
+    # A damaged binary file can pass for text, so its suffix counts unless the lines have fields.
+    if by_suffix in _BINARY_FORMATS and not re.search(r"\w[\s,;]+\w", "\n".join(lines[:20])):
         return by_suffix
     return _untagged_format(source, lines, by_suffix)
 
 
+def _is_dimacs(lines: list[str], by_suffix: str | None) -> bool:
+    """Tell whether the lines start with a problem line, or else are all arcs."""
+    content = (line for line in lines if not re.match(r"\s*([c#%]|$)", line, re.I))
+    tagged = list(islice(content, 20))
+    if not tagged:
+        return False
+    if re.fullmatch(r"\s*p\s+(aux\s.*|[a-z]+\s+\S+\s+\S+\s*)", tagged[0], re.I):
+        if by_suffix == "dimacs" or re.search(r"\d\s+\d|aux", tagged[0]):
+            return True
+    # Without the suffix an arc needs its weight, since "a 1 2" could be a weighted edge.
+    weight = r"(\s+\S+)?\s*" if by_suffix == "dimacs" else r"\s+\S+\s*"
+    starts_with_arc = re.fullmatch(r"\s*a\s+\d+\s+\d+" + weight, tagged[0])
+    return bool(starts_with_arc) and all(line.split()[0] == "a" for line in tagged)
+
+
 def _xml_root(text: str) -> str | None:
-    """One pattern for the whole prologue would backtrack for ever where no root follows."""
+    """Return the name of the root element, if the text is XML."""
+    # One pattern for the whole prologue would backtrack for ever where no root follows.
     position = 0
     while skipped := _XML_PROLOGUE.match(text, position):
         position = skipped.end()
@@ -103,7 +121,7 @@ def _xml_root(text: str) -> str | None:
 
 
 def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> str | None:
-    """What other programs write that could pass for a list of edges, and is none."""
+    """Recognise the files of other libraries that could be mistaken for an edge list."""
     first, second = [*lines[:2], "", ""][:2]
     foreign.refuse_foreign_columns([name.strip('" ') for name in first[:2000].split(",")])
     foreign.refuse_multiline_lists(lines)
@@ -114,6 +132,7 @@ def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> 
         source.doubt(f"NetworKit's first line calls it undirected; say {option('directed', False)}")
     rows = [line.split() for line in lines[:SAMPLE_ROWS] if line.strip()]
     if rows and rows[0][0] == "#" and all(len(row) <= 2 for row in rows):
+        # Each line becomes one character: "#" for a vertex of LGL, else its number of fields.
         marks = "".join("#" if row[0] == "#" else str(len(row)) for row in rows)
         if by_suffix == "lgl" or (by_suffix is None and "1#" in marks and "2" not in marks):
             return "lgl"
@@ -125,50 +144,69 @@ def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> 
 
 
 def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) -> str:
-    """Lines of bare numbers: METIS, a matrix without its banner, adjacency lists, or edges."""
+    """Tell whether bare numbers are METIS, a matrix with no banner, adjacency lists or edges."""
+    # The first test is a quick way to see that a line starts with a digit.
     kept = [line for line in lines if "0" <= line < ":" or not line.lstrip().startswith(("%", "#"))]
     while kept and not kept[0].strip():
         kept.pop(0)
     rows = [line.partition("#")[0].split() for line in kept[:SAMPLE_ROWS]]
     if by_suffix == "mtx":
         rows = [" ".join(row).replace(",", " ").split() for row in rows]
-    if not rows or not all(re.fullmatch(r"[0-9]{1,30}", field) for field in rows[0]):
+    if not rows or not all(map(_is_count, rows[0])):
         return "edgelist"
-    first, widths = [int(field) for field in rows[0]], {len(row) for row in rows if row}
-    ragged, filled = len(widths) > 1, sum(map(bool, map(str.strip, kept))) - 1
-    ids = [int(f) for row in rows[1:] for f in row[:2] if re.fullmatch(r"[0-9]{1,30}", f)]
+
+    # The first row is either a header of counts or an edge. The rows below it tell which.
+    first = [int(field) for field in rows[0]]
+    widths = {len(row) for row in rows if row}
+    ragged = len(widths) > 1
+    body_lines = sum(map(bool, map(str.strip, kept))) - 1
+    ids = [int(field) for row in rows[1:] for field in row[:2] if _is_count(field)]
     beyond_header = max(ids, default=0) > first[0]
-    plainly_edges = not ragged and beyond_header and len(first) <= 3 and filled != first[0]
+    plainly_edges = not ragged and beyond_header and len(first) <= 3 and body_lines != first[0]
     if by_suffix in ("metis", "mtx") and not plainly_edges:
         return by_suffix if by_suffix == "metis" or len(first) == 3 else "edgelist"
     if ragged or by_suffix != "edgelist":
-        if len(first) == 3 and first[0] == first[1] and not beyond_header:
-            if filled == first[2] if source.is_small else widths == {2, 3}:
+        is_square = len(first) == 3 and first[0] == first[1]
+        if is_square and not beyond_header:
+            # The entries can be counted only if the whole file is at hand.
+            entries_fit = body_lines == first[2] if source.is_small else widths == {2, 3}
+            if entries_fit:
                 return "mtx"
-        if 2 <= len(first) <= 4 and _fits_metis(source, first, kept[1:], filled, len(widths)):
+        if 2 <= len(first) <= 4 and _fits_metis(source, first, kept[1:], body_lines, len(widths)):
             return "metis"
+
     heads = [row[0] for row in rows if row]
-    whole = all(field.isdecimal() for row in rows for field in row)
-    if whole and len(widths) > 2 and len(set(heads)) == len(heads) and by_suffix != "edgelist":
+    all_integers = all(field.isdecimal() for row in rows for field in row)
+    heads_differ = len(set(heads)) == len(heads)
+    if all_integers and len(widths) > 2 and heads_differ and by_suffix != "edgelist":
         source.assume("each line is a vertex and its neighbours")
         return "adjlist"
     return "edgelist"
 
 
+def _is_count(field: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,30}", field))
+
+
 def _fits_metis(
-    source: Source, header: list[int], lines: list[str], filled: int, widths: int
+    source: Source, header: list[int], lines: list[str], filled_lines: int, distinct_widths: int
 ) -> bool:
+    """Tell whether the lines hold what `header` would promise as METIS's "n m fmt ncon"."""
     size, edges, fmt, constraints = [*header, 0, 0][:4]
     if set(str(fmt)) - {"0", "1"}:
         return False
+    degrees_vary = distinct_widths > 2
     if not source.is_small:
-        return widths > 2 and size > len(lines) and edges > len(lines) // 2
-    leading = fmt // 100 + (fmt // 10 % 10) * max(constraints, 1)
-    arcs = (sum(len(line.split()) for line in lines) - leading * size) / (1 + fmt % 10)
-    counts = (edges, 2 * edges) if widths > 2 else (2 * edges,)
-    if not (0 < filled <= size <= len(lines) + 1 and arcs in counts):
+        return degrees_vary and size > len(lines) and edges > len(lines) // 2
+    # The digits of fmt say whether there are vertex sizes, vertex weights and edge weights.
+    vertex_fields = fmt // 100 + (fmt // 10 % 10) * max(constraints, 1)
+    fields_per_arc = 1 + fmt % 10
+    all_fields = sum(len(line.split()) for line in lines)
+    arcs = (all_fields - vertex_fields * size) / fields_per_arc
+    promised_arcs = (edges, 2 * edges) if degrees_vary else (2 * edges,)
+    if not (0 < filled_lines <= size <= len(lines) + 1 and arcs in promised_arcs):
         return False
-    # Below "n m", edges can fit these counts by chance, but hardly as symmetric lists.
-    rows = [line.split()[leading :: 1 + fmt % 10] for line in lines]
+    # An edge list below "n m" can fit these counts by chance, but hardly as symmetric lists.
+    rows = [line.split()[vertex_fields::fields_per_arc] for line in lines]
     listed = [(str(u), v) for u, row in enumerate(rows, 1) for v in row]
-    return widths > 2 or set(listed) == {(v, u) for u, v in listed if u != v}
+    return degrees_vary or set(listed) == {(v, u) for u, v in listed if u != v}

@@ -10,7 +10,19 @@ _flags: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
 
 
 class GraphFormatError(ValueError):
-    """A file is not a graph that can be read. `line` counts from 1, and `offset` is in bytes."""
+    """A file is not a graph that can be read.
+
+    Attributes
+    ----------
+    reason : str
+        What is wrong, without the place.
+    path : str
+        The file's name.
+    line : int or None
+        The line of the fault in a text file, counting from 1.
+    offset : int or None
+        The position of the fault in a binary or compressed file, in bytes.
+    """
 
     def __init__(
         self, reason: str, path: str = "", line: int | None = None, offset: int | None = None
@@ -38,21 +50,36 @@ class TooLargeError(GraphFormatError, MemoryError):
 
 
 def option(name: str, value: object = "...") -> str:
-    """An option as both Python and the command line spell it, for a message."""
-    own = _flags.get()
-    flag = f"{name}-column" if name in ("source", "target", "weight") else name.replace("_", "-")
-    flag = "weight" if name == "weight" and value is False else flag
-    flag = own.get(name, flag) if own else flag
-    flag = f"--no-{flag}" if value is False else f"--{flag}"
-    flag = "--undirected" if flag == "--no-directed" else flag
-    if not isinstance(value, bool):
-        flag += f" {value if value == '...' else shlex.quote(str(value).replace(chr(9), 'tab'))}"
-    return flag if own else f"{name}={value if value == '...' else repr(value)} ({flag})"
+    """Spell an option for a message as both Python and the command line do.
+
+    For example, `option("header", False)` is "header=False (--no-header)".
+    """
+    own_flags = _flags.get()
+    flag = _flag(name, value, own_flags or {})
+    if own_flags:
+        return flag
+    shown = value if value == "..." else repr(value)
+    return f"{name}={shown} ({flag})"
+
+
+def _flag(name: str, value: object, own_flags: Mapping[str, str]) -> str:
+    if name in own_flags:
+        word = own_flags[name]
+    elif name in ("source", "target") or (name == "weight" and value is not False):
+        word = f"{name}-column"
+    else:
+        word = name.replace("_", "-")
+    if value is False:
+        return "--undirected" if word == "directed" else f"--no-{word}"
+    if value is True:
+        return f"--{word}"
+    argument = shlex.quote(str(value).replace("\t", "tab"))
+    return f"--{word} {argument}"
 
 
 @contextmanager
 def spelling_flags(flags: Mapping[str, str]) -> Iterator[None]:
-    """For a command's second file, whose options have flags of their own."""
+    """Make messages name these flags, which a command has for the options of its second file."""
     token = _flags.set(flags)
     try:
         yield
@@ -61,4 +88,5 @@ def spelling_flags(flags: Mapping[str, str]) -> Iterator[None]:
 
 
 def excerpt(text: object) -> str:
+    """Quote the start of a text for a message."""
     return repr(str(text)[:40]) + ("..." if len(str(text)) > 40 else "")

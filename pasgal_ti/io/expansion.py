@@ -5,13 +5,13 @@ from .errors import TooLargeError, option
 
 # Graphs pack to between a third and a hundredth of their size, and padding to a thousandth.
 MAX_EXPANSION = 250
-# A small file may be very regular, such as a matrix of zeros, and so much is unpacked in a moment.
+# A small file may rightly swell more, as a matrix of zeros does. This many bytes take a moment.
 ALWAYS_UNPACKED = 1 << 28
 _BEYOND_ANY_FORMAT = 10**9
 
 
 def may_meet_the_limit(packed: int, unpacked: int) -> bool:
-    """Whether a file that starts so may well be refused once it is past `ALWAYS_UNPACKED`."""
+    """Tell whether a file that swells at this rate may be refused past `ALWAYS_UNPACKED`."""
     # Decompressors take their input in advance, so at first a file seems to swell less.
     return packed * MAX_EXPANSION / 5 < unpacked <= ALWAYS_UNPACKED
 

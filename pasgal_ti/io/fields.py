@@ -18,8 +18,12 @@ from .text import Block
 
 INTEGER = r"^[+-]?\d+$"
 NUMBER = r"(?i)^[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
-# A number in any convention: with either decimal mark, grouped digits, or a true minus sign.
+# This matches a number with either decimal mark, grouped digits, or a true minus sign.
 WRITTEN_NUMBER = r"^[-+\x{2212}]?[.,]?\d[\d.,' \x{a0}\x{202f}]*([eE][+-]?\d+)?$"
+# A spreadsheet saves an empty row as a line of delimiters, perhaps with empty quotations.
+BLANK_ROW = r'^[\s\x{a0},;|]*$|^""([,;\t]("")?)*\s*$'
+# Arrow's CSV reader spends time on each column, even one that it skips, so wider tables avoid it.
+MOST_REGULAR_WIDTH = 1000
 
 
 def equals(values: Any, scalar: Any) -> Array:
@@ -32,7 +36,7 @@ def matches(values: Any, pattern: str) -> Array:
 
 @dataclass(frozen=True)
 class Fields:
-    """Text fields, and the line that each came from."""
+    """An Arrow array of text fields, with the line that each came from."""
 
     values: Any
     lines: Longs
@@ -41,17 +45,19 @@ class Fields:
         return len(self.lines)
 
     def where(self, chosen: Array) -> "Fields":
+        """Select fields by a mask or by their positions."""
         places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return Fields(taken(self.values, places), self.lines[places])
 
     def refuse(self, bad: Array, reason: str) -> None:
-        """Raise at the first field that is `bad`, which stands for `{}` in the reason."""
+        """Raise at the first field that is `bad`. Its text replaces `{}` in the reason."""
         if bad.any():
             at = int(bad.argmax())
             value = excerpt(self.values[at].as_py())
             raise GraphFormatError(reason.replace("{}", value), line=self.lines[at])
 
     def integers(self, what: str) -> Longs:
+        """Parse the fields as integers. `what` names one of them in an error."""
         self.refuse(~matches(self.values, INTEGER), f"{what} must be a whole number, not {{}}")
         try:
             return numpy_of(pc.utf8_ltrim(self.values, "+").cast(pa.int64()))
@@ -60,14 +66,14 @@ class Fields:
             raise
 
     def vertices(self, first: int, count: int) -> Array:
-        """Ids that count from `first`, as vertices."""
+        """Parse ids that count from `first`, and return vertices that count from 0."""
         ids = self.integers("a vertex")
         last = first + count - 1
         self.refuse((ids < first) | (ids > last), f"the vertex {{}} is not in {first} to {last:,}")
         return (ids - first).astype(np.int32)
 
     def weights(self) -> Array:
-        """Integers if all are and fit 64 bits, else floats."""
+        """Parse the fields as integers if all are and fit 64 bits, else as floats."""
         values = pc.utf8_ltrim(self.values, "+")
         if matches(values, INTEGER).all():
             try:
@@ -97,7 +103,7 @@ class Rows:
         return Fields(taken(self.values, self.starts + index), self.lines)
 
     def column_or_blank(self, index: int) -> Fields:
-        """With an empty field for each row that ends before it."""
+        """Return a column, with an empty field for each row that ends before it."""
         present = self.widths > index
         if present.all():
             return self.column(index)
@@ -106,23 +112,30 @@ class Rows:
         return Fields(taken(values, places), self.lines)
 
     def flat(self) -> Fields:
+        """Return all fields, row after row."""
         places = np.repeat(self.starts, self.widths) + self.positions()
         return Fields(taken(self.values, places), np.repeat(self.lines, self.widths))
 
     def positions(self) -> Array:
-        """For each field of `flat`, its place in its row."""
+        """Return for each field of `flat` its position in its row."""
         before = np.cumsum(self.widths) - self.widths
         return np.arange(self.widths.sum()) - np.repeat(before, self.widths)
 
     def refuse(self, bad: Array, reason: str) -> None:
-        """Raise at the first row that is `bad`, whose number of fields stands for `{}`."""
+        """Raise at the first row that is `bad`. Its width replaces `{}` in the reason."""
         if bad.any():
             at = int(bad.argmax())
             raise GraphFormatError(reason.replace("{}", str(self.widths[at])), line=self.lines[at])
 
+    def refuse_extra_fields(self, width: int, reason: str) -> None:
+        """Raise at the first field beyond `width` that is not empty, as `Fields.refuse` does."""
+        longer = self.where(self.widths > width)
+        cells = longer.flat()
+        cells.refuse((longer.positions() >= width) & matches(cells.values, "."), reason)
+
 
 def lines_of(block: Block, *, whole: bool = False) -> Fields:
-    """Each line, with its line feed; or all of them as one."""
+    """View each line, with its line feed, as a field. With `whole`, the block is one field."""
     ends = np.array([len(block.data)])
     if not whole:
         ends = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n")) + 1
@@ -132,39 +145,47 @@ def lines_of(block: Block, *, whole: bool = False) -> Fields:
 
 
 def split(lines: Fields, delimiter: str | None = None) -> Rows:
-    """At `delimiter`, or at any white space. A blank line has no fields in the second case."""
+    """Split lines at `delimiter`, or else at white space, where a blank line has no fields."""
     if delimiter:
         lists = pc.split_pattern(lines.values, delimiter)
-        values, offsets = pc.utf8_trim_whitespace(lists.values), numpy_of(lists.offsets)
+        values = pc.utf8_trim_whitespace(lists.values)
+        offsets = numpy_of(lists.offsets)
         return Rows(values, offsets[:-1], np.diff(offsets), lines.lines)
     trimmed = pc.utf8_trim_whitespace(lines.values)
     lists = pc.utf8_split_whitespace(trimmed)
-    offsets, filled = numpy_of(lists.offsets), numpy_of(pc.binary_length(trimmed)) > 0
-    return Rows(lists.values, offsets[:-1], np.diff(offsets) * filled, lines.lines)
+    offsets = numpy_of(lists.offsets)
+    widths = np.diff(offsets)
+    widths[numpy_of(pc.binary_length(trimmed)) == 0] = 0
+    return Rows(lists.values, offsets[:-1], widths, lines.lines)
 
 
 def rows_of_columns(values: Any, width: int, lines: Longs) -> Rows:
-    """Of `width` columns that stand one after another in `values`."""
+    """Make rows of `width` columns that stand one after another in `values`."""
     order = np.arange(len(values)).reshape(width, len(lines)).T.ravel()
     starts = np.arange(len(lines)) * width
     return Rows(taken(values, order), starts, np.full(len(lines), width), lines)
 
 
 def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
-    """As `split`, where fields may be in quotation marks."""
+    """Split lines whose fields may be in quotation marks. Most rows have `width` fields."""
     offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
     data = lines.values.buffers()[2][: offsets[-1]].to_pybytes()
-    if delimiter and 1 < width <= 1000 and f'{delimiter} "'.encode() not in data:
+    if delimiter and 1 < width <= MOST_REGULAR_WIDTH and f'{delimiter} "'.encode() not in data:
         table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
         if table is not None and table.num_rows == len(lines):
-            values = pa.concat_arrays(
-                [piece for column in table.columns for piece in column.chunks]
-            )
-            return rows_of_columns(pc.utf8_trim_whitespace(values), width, lines.lines)
-    # Ragged rows, line breaks in a field, or spaces round the quotes: rare, and beyond Arrow.
-    text = data.decode() if delimiter else data.decode().replace("\t", " ")
+            chunks = [chunk for column in table.columns for chunk in column.chunks]
+            values = pc.utf8_trim_whitespace(pa.concat_arrays(chunks))
+            return rows_of_columns(values, width, lines.lines)
+    return _split_in_python(data.decode(), lines, delimiter)
+
+
+def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> Rows:
+    """Split what Arrow cannot: ragged rows, line breaks in a field, or spaces round quotations."""
+    if not delimiter:
+        text = text.replace("\t", " ")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter or " ", skipinitialspace=True)
-    rows, numbers, start = [], [], 0
+    rows, numbers = [], []
+    start = 0
     try:
         for row in reader:
             rows.append([field.strip() for field in row if delimiter or field])
@@ -174,6 +195,7 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
         raise GraphFormatError(
             f"a quotation is not closed ({error})", line=lines.lines[start]
         ) from None
+    # The csv module lets an open quotation swallow all later lines without complaint.
     if rows and text.count('"') % 2 and start - 1 > np.searchsorted(lines.lines, numbers[-1]):
         raise GraphFormatError("a quotation is not closed", line=numbers[-1])
     widths = np.array([len(row) for row in rows], np.int64)
@@ -182,7 +204,10 @@ def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
 
 
 def read_columns(data: bytes, delimiter: str, types: Sequence[Any], *, quoted: bool = False) -> Any:
-    """The quick way for a perfectly regular block, or None. A type of None skips its column."""
+    """Parse a perfectly regular block quickly into an Arrow table, or return None.
+
+    The columns are named "0", "1" and so on. A type of None skips its column.
+    """
     names = [str(index) for index in range(len(types))]
     wanted = {name: kind for name, kind in zip(names, types, strict=True) if kind is not None}
     try:
@@ -199,7 +224,7 @@ def read_columns(data: bytes, delimiter: str, types: Sequence[Any], *, quoted: b
 
 
 def read_numbers(data: bytes, delimiter: str, types: Sequence[Any], weight: int | None) -> Any:
-    """As `read_columns`, with the column `weight` as integers if it can be, else as floats."""
+    """Call `read_columns`, with the column `weight` as integers if it can be, else as floats."""
     if weight is None:
         return read_columns(data, delimiter, types)
     for kind in (pa.int64(), pa.float64()):
@@ -210,15 +235,15 @@ def read_numbers(data: bytes, delimiter: str, types: Sequence[Any], weight: int 
 
 
 def narrowed(integers: Array) -> Array:
-    """In half the memory, where that loses nothing."""
-    fits = integers.dtype.kind == "i" and integers.itemsize > 4 and len(integers)
-    if fits and integers.min() >= -(2**31) and integers.max() < 2**31:
+    """Return 64-bit integers as 32-bit ones if all fit, and any other array as it is."""
+    is_wide = integers.dtype.kind == "i" and integers.itemsize > 4
+    if is_wide and len(integers) and integers.min() >= -(2**31) and integers.max() < 2**31:
         return integers.astype(np.int32)
     return integers
 
 
 def joined(pieces: list[Array], dtype: type = np.int32) -> Array:
-    """One array of the pieces, which are let go."""
+    """Concatenate the pieces, and empty their list to free the memory."""
     whole = np.concatenate([piece for piece in pieces if len(piece)] or [np.empty(0, dtype)])
     pieces.clear()
     return whole

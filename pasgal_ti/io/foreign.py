@@ -70,7 +70,7 @@ def refuse_foreign_bytes(head: bytes) -> None:
 
 
 def refuse_foreign_text(opening: str, xml_root: str | None) -> None:
-    """`opening` is the first few thousand characters, without comments."""
+    """Raise if `opening`, the start of the text without comments, is in a foreign format."""
     if xml_root == "network" and re.search(r"matsim|<(nodes|links|attributes)\b", opening, re.I):
         raise _refusal(_MATSIM)
     if xml_root == "net":
@@ -81,7 +81,7 @@ def refuse_foreign_text(opening: str, xml_root: str | None) -> None:
 
 
 def refuse_foreign_columns(names: Collection[str]) -> None:
-    """For a table whose ends the caller has not named."""
+    """Raise if the columns are Overture's or GTFS's. Call it only if no ends were named."""
     if "geometry" in names and ("connectors" in names or "connector_ids" in names):
         raise _refusal(_OVERTURE)
     if {"trip_id", "stop_id", "stop_sequence"} <= set(names):
@@ -99,7 +99,10 @@ def refuse_foreign_archive(members: Collection[str]) -> None:
 
 
 def refuse_multiline_lists(lines: list[str]) -> None:
-    """NetworkX writes a vertex and its degree, then a line for each edge that ends in a dict."""
+    """Raise if the lines are NetworkX's multiline adjacency list.
+
+    That has a line for a vertex and its degree, then one for each edge, which ends in a dict.
+    """
     content = [line.rstrip() for line in lines[:200] if line.strip() and line[0] != "#"]
     first_edge = next((i for i, line in enumerate(content) if line.endswith("}")), 0)
     if first_edge and " {" in content[first_edge]:

@@ -7,7 +7,7 @@ from numbers import Real
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `read`."""
+    """The keywords of `read`, and two more that only the commands set."""
 
     directed: bool | None = None
     relabel: bool = True
@@ -25,11 +25,14 @@ class Options:
     label: str | None = None
     split_zones: bool | None = None
     max_expansion: float | None = None
-    shapes: bool = False  # of the edges, to draw them by
-    holds_a_graph: bool = True  # rather than pairs or places in one
+    # Keep the line that each edge follows, for drawing it on a map.
+    shapes: bool = False
+    # This is False for a table of pairs or places.
+    holds_a_graph: bool = True
 
 
 def checked(options: Options) -> Options:
+    """Refuse invalid options, and return them with a delimiter "tab" as the character."""
     delimiter = "\t" if options.delimiter in ("tab", "\\t") else options.delimiter
     if delimiter is not None and (
         len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0'
@@ -56,5 +59,6 @@ def checked(options: Options) -> Options:
 class Style:
     """What a writer is told beyond the graph."""
 
-    suffix: str  # picks the format's dialect
+    # The suffix picks the format's dialect, such as .csv among edge lists.
+    suffix: str
     raw_labels: bool = False

@@ -10,7 +10,8 @@ from .formats import FORMATS, format_named
 from .options import Options, checked
 from .source import Source, opened
 
-_SPECIAL = (
+# Only some formats take these options. `Format.options` says which.
+_FORMAT_OPTIONS = (
     "source",
     "target",
     "weight",
@@ -26,15 +27,17 @@ _SPECIAL = (
 
 
 def graph_in(source: Source, format: str | None) -> tuple[Graph, str]:
+    """Read an open source, and return its graph and the name of its format."""
     if format and format not in detect.ARCHIVES and (kind := detect.archive_format(source)):
         archive = FORMATS[kind]  # The format that the caller names is that of the file within.
         return archive.function(archive.reader)(source, format), format
     name = format or ("adjlist" if source.suffix == ".adjlist" else detect.format_of(source))
-    chosen, options = FORMATS[name], source.options
-    for key in _SPECIAL:
-        is_given = vars(options)[key] is not None and not (
-            key == "weight" and options.weight is False
-        )
+    chosen = FORMATS[name]
+    options = source.options
+    for key in _FORMAT_OPTIONS:
+        value = getattr(options, key)
+        drops_weights = key == "weight" and value is False  # Every format allows that.
+        is_given = value is not None and not drops_weights
         if is_given and key not in chosen.options:
             raise GraphFormatError(f"the option {key} does not apply to the {name} format")
     graph: Graph = chosen.function(chosen.reader)(source)
@@ -46,9 +49,11 @@ def graph_in(source: Source, format: str | None) -> tuple[Graph, str]:
 
 
 def graph_at(path: Any, format: str | None, options: Options) -> Graph:
+    """Open a path and read its graph. Doubts become warnings once the reading has succeeded."""
     name = None if format is None else format_named(format)
     with opened(path, checked(options)) as source:
         graph, name = graph_in(source, name)
     source.warn()
-    graph = unweighted(graph) if options.weight is False else graph
+    if options.weight is False:
+        graph = unweighted(graph)
     return described(graph, format=name, assumptions=tuple(source.assumptions))

@@ -26,8 +26,10 @@ from .errors import GraphFormatError, TooLargeError
 from .expansion import check_expansion, may_meet_the_limit
 from .options import Options
 
-BLOCK = 1 << 22  # bytes parsed at a time; more take more memory, fewer more calls
-HEAD = 1 << 20  # bytes from which a format is told
+# So many bytes are parsed at a time. Larger blocks take more memory, and smaller ones more calls.
+BLOCK = 1 << 22
+# The format and the layout are told from so many bytes. More are surer, and slower.
+HEAD = 1 << 20
 
 
 def _unzstd(file: Any) -> Any:
@@ -37,12 +39,14 @@ def _unzstd(file: Any) -> Any:
 
 
 _SKIPPABLE_FRAMES = [bytes([first]) + b"\x2a\x4d\x18" for first in range(0x50, 0x60)]
+# A bzip2 file has its level, and then the mark of a block or of the stream's end.
+_BZIP2_STARTS = tuple(
+    b"BZh%d%s" % (level, mark) for level in range(1, 10) for mark in (b"1AY", b"\x17rE")
+)
+# Each suffix has the bytes that such a file can start with, and the function that opens it.
 COMPRESSIONS: dict[str, tuple[tuple[bytes, ...], Callable[[Any], Any]]] = {
     ".gz": ((b"\x1f\x8b\x08",), gzip.open),
-    ".bz2": (
-        tuple(b"BZh%d%s" % (n, m) for n in range(1, 10) for m in (b"1AY", b"\x17rE")),
-        bz2.open,
-    ),
+    ".bz2": (_BZIP2_STARTS, bz2.open),
     ".xz": ((b"\xfd7zXZ\x00",), lzma.open),
     ".zst": ((b"\x28\xb5\x2f\xfd", *_SKIPPABLE_FRAMES), _unzstd),
 }
@@ -50,16 +54,17 @@ _outputs: ContextVar[tuple[str, ...]] = ContextVar("outputs", default=())
 
 
 def suffix_of(name: str) -> str:
-    """The suffix that tells the format, below any that tells the compression."""
+    """Return the suffix that tells the format, such as ".csv" for edges.csv.gz."""
     path = Path(name.lower())
     return (path.with_suffix("") if path.suffix in COMPRESSIONS else path).suffix
 
 
 class _Prefixed(io.RawIOBase):
-    """A stream with the bytes that were read to look at it put back."""
+    """A stream whose first bytes, which were read to tell its compression, are put back."""
 
     def __init__(self, start: bytes, rest: Any) -> None:
-        self._start, self._rest = start, rest
+        self._start = start
+        self._rest = rest
         self.bytes_read = 0
 
     def readable(self) -> bool:
@@ -67,13 +72,30 @@ class _Prefixed(io.RawIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         wanted = sys.maxsize if size is None or size < 0 else size
-        taken, self._start = self._start[:wanted], self._start[wanted:]
+        taken = self._start[:wanted]
+        self._start = self._start[wanted:]
         taken += self._rest.read(-1 if wanted == sys.maxsize else wanted - len(taken))
         self.bytes_read += len(taken)
         return taken
 
 
 class Source:
+    """An open input, with the caller's options and the guesses that readers make about it.
+
+    Attributes
+    ----------
+    head : bytes
+        The first `HEAD` bytes, decompressed.
+    is_small : bool
+        Whether `head` is the whole content.
+    depth : int
+        The number of archives around this source.
+    assumptions : list of str
+        All guesses, which become `Graph.assumptions`.
+    doubts : dict
+        The guesses that could well be wrong, by their kind. They become warnings.
+    """
+
     def __init__(
         self,
         file: Any,
@@ -86,7 +108,9 @@ class Source:
         streamed: bool = False,
     ) -> None:
         """`archive` holds this source. One that is `streamed` need not fit in memory."""
-        self.name, self.options, self.depth = name, options, depth  # of archives around it
+        self.name = name
+        self.options = options
+        self.depth = depth
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
         self.doubts: dict[str, str] = {}
@@ -102,13 +126,13 @@ class Source:
         self._compressed = depth > 0
         for starts, unpack in COMPRESSIONS.values():
             if magic.startswith(starts):
-                self._stream, self._compressed = stack.enter_context(unpack(self._stream)), True
+                self._stream = stack.enter_context(unpack(self._stream))
+                self._compressed = True
         self.head = self._read(HEAD)
         self.is_small = len(self.head) < HEAD
-        """Whether `head` is all there is."""
 
     def member(self, file: Any, name: str, stack: ExitStack) -> "Source":
-        """A file within this archive. Its expansion is measured against the outermost file."""
+        """Open a file within this archive. Its expansion is measured against the outermost file."""
         path = f"{self.name}/{name}"
         member = Source(file, path, self.options, stack, self.depth + 1, archive=self)
         member.assumptions = self.assumptions
@@ -128,11 +152,12 @@ class Source:
         self._expected = size
 
     def assume(self, assumption: str) -> None:
+        """Record a guess, without a warning."""
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
 
     def doubt(self, assumption: str, once: str | None = None) -> None:
-        """An assumption that could well be wrong. Of those of one kind `once`, the first stays."""
+        """Record a guess that gets a warning. Of those with the same `once`, the first is kept."""
         self.assume(self.doubts.setdefault(once or assumption, assumption))
 
     def warn(self) -> None:
@@ -140,7 +165,7 @@ class Source:
             warn(f"{self.name}: {doubt}")
 
     def directed(self, file_says: bool | None) -> bool:
-        """What the caller said, else what the file says, else directed."""
+        """Decide whether the graph is directed: as the caller says, else the file, else it is."""
         if self.options.directed is not None:
             return self.options.directed
         if file_says is None:
@@ -148,7 +173,7 @@ class Source:
         return file_says is not False
 
     def pieces(self) -> Iterator[bytes]:
-        """All bytes, once."""
+        """Yield the whole content in pieces. This can be done only once."""
         size = checks.sized(BLOCK, 64)
         yield from (self.head[start : start + size] for start in range(0, len(self.head), size))
         ahead: deque[bytes] = deque()
@@ -160,7 +185,10 @@ class Source:
             yield ahead.popleft()
 
     def _should_read_ahead(self) -> bool:
-        """Unpacking is far quicker than parsing, so what swells fast meets the limit first."""
+        """Tell whether to decompress more before parsing what is at hand.
+
+        Decompressing is far quicker than parsing, so a file that swells fast is refused sooner.
+        """
         if not self._compressed or self.options.max_expansion is not None:
             return False
         has_room = self._expected < self._unpacked < self._room // 4
@@ -172,7 +200,7 @@ class Source:
         return self._packed.bytes_read
 
     def whole(self) -> Array:
-        """All bytes: mapped if the file allows, else read."""
+        """Return the whole content, memory-mapped if the file allows it."""
         if self.options.memory_map and self._size and not self._compressed:
             return np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), "u1")
         content = bytearray()
@@ -183,12 +211,13 @@ class Source:
 
     @contextmanager
     def on_disk(self) -> Iterator[str]:
-        """A path to all bytes, for a reader that seeks."""
+        """Give a path to the content, for a reader that seeks. It may be a temporary copy."""
         if self._size and not self._compressed and Path(self.name).is_file():
             yield os.path.abspath(self.name)
             return
         with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
-            with open(path := os.path.join(folder, "unpacked"), "wb") as copy:
+            path = os.path.join(folder, "unpacked")
+            with open(path, "wb") as copy:
                 copy.writelines(self.pieces())
             yield path
 
@@ -224,13 +253,16 @@ def opened(path: Any, options: Options, *, streamed: bool = False) -> Iterator[S
     """Open a path, "-" or a binary file. Errors about the content get the file's name."""
     with ExitStack() as stack:
         if hasattr(path, "read"):
-            file, name = getattr(path, "buffer", path), str(getattr(path, "name", "<stream>"))
+            file = getattr(path, "buffer", path)
+            name = str(getattr(path, "name", "<stream>"))
             if isinstance(file, io.StringIO):
                 file = io.BytesIO(file.read().encode())
         elif path == "-":
-            file, name = sys.stdin.buffer, "<stdin>"
+            file = sys.stdin.buffer
+            name = "<stdin>"
         else:
-            file, name = stack.enter_context(open(os.fspath(path), "rb")), os.fsdecode(path)
+            file = stack.enter_context(open(os.fspath(path), "rb"))
+            name = os.fsdecode(path)
         refuse_an_output(file, name)
         try:
             yield Source(file, name, options, stack, streamed=streamed)
@@ -239,7 +271,7 @@ def opened(path: Any, options: Options, *, streamed: bool = False) -> Iterator[S
             raise
         except MemoryError as error:
             raise TooLargeError(str(error) or "reading it ran out of memory", name) from None
-        except (ValueError, TypeError) as error:  # from the graph's own checks
+        except (ValueError, TypeError) as error:  # The graph's own checks raise these.
             raise GraphFormatError(str(error), name) from None
 
 
@@ -254,7 +286,7 @@ def protecting_inputs(*outputs: str) -> Iterator[None]:
 
 
 def refuse_an_output(file: Any, name: str) -> None:
-    """By the file itself and not its name, so that links and redirections count too."""
+    """Raise if the file is an output. Comparing files, not names, finds links and redirections."""
     for output in _outputs.get():
         with suppress(OSError, AttributeError):
             ours = os.fstat(file.fileno())
@@ -266,7 +298,7 @@ def refuse_an_output(file: Any, name: str) -> None:
 
 
 def _size_of(file: Any) -> int | None:
-    """The size of a regular file that is read from its start."""
+    """Return the size of a regular file that is read from its start, and None for any other."""
     if not isinstance(file, io.BufferedReader) or not isinstance(file.raw, io.FileIO):
         return None
     status = os.fstat(file.fileno())
@@ -285,10 +317,8 @@ def check_promise(
         if not 0 <= count <= limit:
             reason = f"the header promises {count:,} {what}; the limit is {limit:,}"
             raise GraphFormatError(reason, line=line)
+    purpose = f"a graph of the {vertices:,} vertices and {arcs:,} edges that the header promises"
     try:
-        purpose = (
-            f"a graph of the {vertices:,} vertices and {arcs:,} edges that the header promises"
-        )
         memory.require(8 * vertices + 4 * arcs, purpose)
     except MemoryError as error:
         raise TooLargeError(str(error), line=line) from None

@@ -10,33 +10,38 @@ from ..runtime import memory
 from .errors import GraphFormatError, option
 from .source import Source
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_COST = 16  # bytes of memory that parsing may take for each byte of one endless line
+# Parsing may take so many bytes of memory for each byte of one endless line.
+_LINE_COST = 16
 
 
 @dataclass(frozen=True)
 class Block:
+    """Whole lines of UTF-8, and the number of the first, counting from 1."""
+
     data: bytes
     first_line: int
 
     def from_line(self, line: int) -> "Block":
+        """Drop the lines before `line`."""
         skipped = max(line - self.first_line, 0)
         parts = self.data.split(b"\n", skipped)
         return Block(parts[-1] if len(parts) > skipped else b"", self.first_line + skipped)
 
 
 def declared_encoding(source: Source) -> str | None:
-    """The encoding, where the caller or the first bytes settle it."""
+    """Return the encoding, if the caller or the first bytes settle it."""
     if source.options.encoding:
         return source.options.encoding
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if source.head.startswith(mark):
             return encoding
+    # In UTF-16 without a mark, the high byte of most characters is zero, and the low one is not.
     start = source.head[:256]
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if len(start) >= 4 and 0 not in start[low::2] and start[high::2].count(0) > len(start) / 4:
@@ -49,66 +54,89 @@ def is_text(source: Source) -> bool:
 
 
 def head_lines(source: Source) -> list[str]:
-    """The whole lines at the start, decoded leniently, to tell a format or a layout from."""
+    """Return the whole lines at the start, decoded leniently, to tell a format or layout from."""
+    encoding = declared_encoding(source)
     try:
-        text = codecs.getincrementaldecoder(declared_encoding(source) or "utf-8")().decode(
-            source.head
-        )
+        # An incremental decoder accepts a head that ends within a character.
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+        text = decoder.decode(source.head)
     except UnicodeError:
-        text = source.head.decode(declared_encoding(source) or "cp1252", "replace")
-    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n")
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    return lines if len(lines) == 1 or (source.is_small and lines[-1]) else lines[:-1]
+        text = source.head.decode(encoding or "cp1252", "replace")
+    # Windows programs may add byte-order marks, and Ctrl-Z at the end.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    keeps_last = len(lines) == 1 or (source.is_small and lines[-1])
+    return lines if keeps_last else lines[:-1]
 
 
 def blocks(
     source: Source, *, from_line: int = 1, quoted: bool = False, ids_as_text: bool = False
 ) -> Iterator[Block]:
-    """With `quoted`, a block does not end inside quotation marks.
+    """Yield the text in blocks of whole lines, starting at `from_line`.
 
-    Unless ids can be text, only comments are, and their encoding does not matter.
+    With `quoted`, no block ends inside quotation marks. Without `ids_as_text`, only comments can
+    hold more than ASCII, so bytes that cannot be decoded are replaced.
     """
-    line, decoder = 1, _Utf8(source)
+    line = 1
+    converter = _Utf8Converter(source)
     for data in _whole_lines(source, quoted):
         if ids_as_text:
-            data = decoder.convert(data, line)
+            data = converter.convert(data, line)
         elif not data.isascii():
             data = data.decode("utf-8", "replace").replace("\ufeff", "").encode()
         if b"\0" in data:
             at = line + data.count(b"\n", 0, data.index(b"\0"))
             raise GraphFormatError("there is a zero byte, so this is not text", line=at)
-        block = Block(data, line).from_line(from_line) if line < from_line else Block(data, line)
-        line += int(
-            np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-        )  # quicker than count
+        block = Block(data, line)
+        if line < from_line:
+            block = block.from_line(from_line)
+        # NumPy counts the line feeds more quickly than `bytes.count` does.
+        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         if block.data:
             yield block
 
 
 def _whole_lines(source: Source, quoted: bool) -> Iterator[bytes]:
-    held: list[bytes] = []
-    inside_quotes, returns = False, b""
+    """Cut the source's pieces again at the ends of lines, which all become line feeds."""
+    unfinished: list[bytes] = []
+    inside_quotes = False
+    returns = b""
     for piece in _transcoded(source):
         if returns or b"\r" in piece:
-            piece = returns + piece
-            returns = piece[len(piece.rstrip(b"\r")) :][-2:]  # their line feed may be yet to come
-            piece = piece[: len(piece) - len(returns)].replace(b"\r\r\n", b"\n")
-            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            piece, returns = _with_line_feeds(returns + piece)
         end = piece.rfind(b"\n") + 1
         if quoted and (inside_quotes or b'"' in piece):
-            before = inside_quotes + piece.count(b'"', 0, end)
-            while end and before % 2:
-                earlier = piece.rfind(b"\n", 0, max(piece.rfind(b'"', 0, end), 0)) + 1
-                before, end = before - piece.count(b'"', earlier, end), earlier
+            end = _end_outside_quotes(piece, end, inside_quotes)
             inside_quotes ^= bool(piece.count(b'"') % 2)
         if end:
-            yield b"".join([*held, memoryview(piece)[:end]])
-            held = []
-        held.append(piece[end:])
-        memory.require(_LINE_COST * sum(map(len, held)), "a line this long")
-    rest = b"".join(held).rstrip(b"\x1a") + returns.replace(b"\r", b"\n")
+            yield b"".join([*unfinished, memoryview(piece)[:end]])
+            unfinished = []
+        unfinished.append(piece[end:])
+        memory.require(_LINE_COST * sum(map(len, unfinished)), "a line this long")
+    rest = b"".join(unfinished).rstrip(b"\x1a") + returns.replace(b"\r", b"\n")
     if rest:
         yield rest if rest.endswith(b"\n") else rest + b"\n"
+
+
+def _with_line_feeds(piece: bytes) -> tuple[bytes, bytes]:
+    """Turn each line break into a line feed.
+
+    Up to two carriage returns at the end are returned apart, as their line feed may yet come.
+    """
+    returns = piece[len(piece.rstrip(b"\r")) :][-2:]
+    piece = piece.removesuffix(returns)
+    return piece.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), returns
+
+
+def _end_outside_quotes(piece: bytes, end: int, starts_inside: bool) -> int:
+    """Move `end` back to the last end of a line that is outside quotation marks, or to 0."""
+    marks_before = starts_inside + piece.count(b'"', 0, end)
+    while end and marks_before % 2:
+        last_mark = max(piece.rfind(b'"', 0, end), 0)
+        line_start = piece.rfind(b"\n", 0, last_mark) + 1
+        marks_before -= piece.count(b'"', line_start, end)
+        end = line_start
+    return end
 
 
 def _transcoded(source: Source) -> Iterator[bytes]:
@@ -122,8 +150,12 @@ def _transcoded(source: Source) -> Iterator[bytes]:
         raise GraphFormatError(f"the text is not {encoding} ({error})") from None
 
 
-class _Utf8:
-    """Passes UTF-8 on, and takes text that is not for Windows-1252, which includes Latin-1."""
+class _Utf8Converter:
+    """Converts text of unknown encoding to UTF-8.
+
+    The first block with more than ASCII settles whether the text is UTF-8 already, or else
+    Windows-1252, which includes Latin-1.
+    """
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -134,10 +166,11 @@ class _Utf8:
             return data
         if self._encoding is None:
             lenient = data.decode("utf-8", "ignore")
-            valid = len(lenient.encode()) == len(data)
+            valid_bytes = len(lenient.encode())
+            stray_bytes = len(data) - valid_bytes
             # Stray bytes beside several true characters are damage, not another encoding.
-            damaged = len(lenient.encode()) - len(lenient) > len(data) - len(lenient.encode())
-            self._encoding = "utf-8" if valid or damaged else "cp1252"
+            is_damaged = valid_bytes - len(lenient) > stray_bytes
+            self._encoding = "utf-8" if not stray_bytes or is_damaged else "cp1252"
             if self._encoding != "utf-8":
                 self._source.doubt(
                     "the text is not UTF-8, and is taken as Latin-1 (Windows-1252); "

@@ -15,17 +15,20 @@ from .errors import GraphFormatError
 from .source import Source
 
 MOST_ROWS = 1 << 20  # Excel has no more.
-# Empty cells take no room in the file, but take time and memory to read.
-FREE_CELLS, MOST_CELLS_PER_VALUE = 1 << 23, 1000
-THREE_DECIMALS = r"^(-?\d+\.\d{3})$"  # Such a number gets a fourth, lest it be read as thousands.
+# Empty cells take no room in the file, but take time and memory to read. So a sheet may have
+# FREE_CELLS cells, and MOST_CELLS_PER_VALUE more for each that is filled.
+FREE_CELLS = 1 << 23
+MOST_CELLS_PER_VALUE = 1000
+# A number with three decimals gets a fourth, so that they are not read as thousands.
+THREE_DECIMALS = r"^(-?\d+\.\d{3})$"
 _EDGE_SHEETS = ("edges", "links")
 _PLACE_SHEETS = ("places", "points", "pairs", "trips")
 
-Cells = dict[int, Any]  # The values of a row, by their columns.
+Cells = dict[int, Any]  # This maps a row's filled columns to their values.
 
 
 def sheet_as_csv(source: Source, archive: zipfile.ZipFile) -> bytes:
-    """Each row keeps its number as a line. Columns without a value are left out."""
+    """Convert a sheet to CSV. Each row keeps its number as a line; empty columns are dropped."""
     openpyxl = optional("openpyxl", "excel", "reading .xlsx")
     memory.require(4 * sum(member.file_size for member in archive.infolist()), "unpacking it")
     with open(str(archive.filename), "rb") as file, _ignoring_openpyxl():
@@ -87,7 +90,8 @@ def _spelt(cell: Any) -> Any:
 
 @contextmanager
 def _ignoring_openpyxl() -> Iterator[None]:
-    """It warns of styles and extensions. `catch_warnings` would undo other threads' filters."""
+    """Silence openpyxl's warnings about styles and extensions."""
+    # `warnings.catch_warnings` would undo the filters that other threads set meanwhile.
     filters: Any = warnings.filters
     rule = "ignore", None, Warning, re.compile(r"openpyxl\b"), 0
     filters.insert(0, rule)

@@ -19,17 +19,18 @@ from ..graph.arrow_arrays import arrow_of, pc, scalar_of, taken
 from ..graph.inner import labels_of
 from ..runtime import Array, meter
 
+# So many rows are turned into text at a time. More take more memory, and fewer more calls.
 ROWS_AT_ONCE = 1 << 19
 
 
 @contextmanager
 def replacing(path: Any) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete, compressed as its suffix says."""
+    """Open a file that replaces `path` once it is complete, compressed as its suffix says."""
     if path == "-":
         yield sys.stdout.buffer
         return
     final = Path(os.path.realpath(path))
-    if final.exists() and not final.is_file():  # a pipe or a device must not be replaced
+    if final.exists() and not final.is_file():  # A pipe or a device must not be replaced.
         with open(path, "wb") as stream:
             yield stream
         return
@@ -60,7 +61,8 @@ def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
             yield stack.enter_context(bz2.open(file, "wb"))
         elif suffix == ".xz":
             yield stack.enter_context(lzma.open(file, "wb", preset=3))
-        elif suffix == ".zst":  # Arrow closes what it is given
+        elif suffix == ".zst":
+            # Arrow closes the file that it is given, so it gets a duplicate.
             twin = stack.enter_context(open(os.dup(file.fileno()), "wb"))
             yield stack.enter_context(pa.CompressedOutputStream(twin, "zstd"))
         else:
@@ -68,7 +70,7 @@ def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
 
 
 def texts_of(values: Any) -> Any:
-    """Text that reads back as the same values. A whole float keeps a point, and so its type."""
+    """Spell values so that they read back the same. A whole float keeps a point, and its type."""
     texts = arrow_of(values).cast(pa.large_string())
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         return pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
@@ -76,14 +78,14 @@ def texts_of(values: Any) -> Any:
 
 
 def quoted(texts: Any) -> Any:
-    quote, nothing = (scalar_of(text) for text in ('"', ""))
-    return pc.binary_join_element_wise(
-        quote, pc.replace_substring(texts, '"', '""'), quote, nothing
-    )
+    """Put each text in quotation marks, and double those within it."""
+    quote = scalar_of('"')
+    escaped = pc.replace_substring(texts, '"', '""')
+    return pc.binary_join_element_wise(quote, escaped, quote, scalar_of(""))
 
 
 def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
-    """One line a row. A column that is a `str` is the same in every row."""
+    """Write a line for each row. A column that is a `str` is the same in every row."""
     count = next(len(column) for column in columns if not isinstance(column, str))
     between, end, nothing = (scalar_of(text) for text in (delimiter, "\n", ""))
     for start in range(0, count, ROWS_AT_ONCE):
@@ -94,11 +96,13 @@ def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
         ]
         rows = pc.binary_join_element_wise(*parts, between, null_handling="replace")
         lines = pc.binary_join_element_wise(rows, nothing, end)
-        file.write(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()])
+        size = pc.sum(pc.binary_length(lines)).as_py()
+        # The last buffer of an Arrow array of text holds all its values end to end.
+        file.write(lines.buffers()[2][:size])
 
 
 def has_plain_labels(graph: Graph) -> bool:
-    """Whether all are integers or all are text. NetworkX nodes may be any objects."""
+    """Tell whether the labels are all integers or all text. NetworkX's may be any objects."""
     return labels_of(graph).numeric or all(isinstance(label, str) for label in graph.labels)
 
 
@@ -107,11 +111,13 @@ def label_column(graph: Graph) -> Any:
 
 
 def edge_columns(graph: Graph) -> dict[str, Any]:
-    """The edges by label. An isolated vertex becomes a loop, which a reader drops again."""
-    (sources, targets), weights = graph.edges(), graph.edge_weights()
+    """List the edges by label. An isolated vertex becomes a loop, which a reader drops again."""
+    sources, targets = graph.edges()
+    weights = graph.edge_weights()
     alone = np.ones(graph.num_vertices, bool)
     alone[sources] = alone[targets] = False
-    isolated, labels = np.flatnonzero(alone).astype(np.int32), label_column(graph)
+    isolated = np.flatnonzero(alone).astype(np.int32)
+    labels = label_column(graph)
     columns: dict[str, Array] = {
         "source": taken(labels, np.append(sources, isolated)),
         "target": taken(labels, np.append(targets, isolated)),

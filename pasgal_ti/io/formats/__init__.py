@@ -1,9 +1,22 @@
-"""The table of formats. Readers and writers are named here and imported at first need."""
+"""The table of formats. Readers and writers are named here and imported at first need.
+
+- Tables: `edge_list` (text), `arrow` (Arrow and Parquet), `arrays` (NumPy and SciPy), and `lists`
+  (adjacency lists and dense matrices). `native` is our own Arrow file.
+- Numbered vertices: `metis`, `pbbs`, `binary`, and `dimacs` and `matrix_market` through `numbered`.
+- Named nodes: `xml` (GraphML and GEXF), `gml`, `pajek`, `tntp` and `networks` (SIF and LGL). They
+  collect `records`, among whose `attributes` the weight and the label are chosen.
+- `osm` reads streets, and `containers` the graph within an archive or a workbook.
+"""
 
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+# Such files start with these bytes.
+ARROW_FILE = b"ARROW1\0"
+ARROW_STREAM = b"\xff\xff\xff\xff"
+PARQUET = b"PAR1\x15"
 
 _TABLE = ("source", "target", "weight", "default_weight")
 _TEXT = ("encoding",)
@@ -13,14 +26,19 @@ _ANY = (*_TABLE, *_TEXT, "header", "delimiter", "decimal", "network", "label", "
 
 @dataclass(frozen=True)
 class Format:
+    """A file format. Its reader and writer are named as "module.function" within this package."""
+
     suffixes: tuple[str, ...]
     reader: str
     writer: str | None
-    options: tuple[str, ...] = ()  # of `read`, beyond those that every format takes
+    # It takes these options of `read`, beyond those that every format takes.
+    options: tuple[str, ...] = ()
+    # These say whether a written file can hold weights and labels.
     weights: bool = True
     labels: bool = False
 
     def function(self, name: str) -> Callable[..., Any]:
+        """Import the reader or the writer."""
         module, _, attribute = name.partition(".")
         return getattr(importlib.import_module(f"{__package__}.{module}"), attribute)
 
@@ -67,9 +85,12 @@ def format_of_suffix(suffix: str) -> str | None:
 
 
 def format_named(name: str) -> str:
-    """By its own name or one of its suffixes."""
+    """Return the format that a caller means by its name or by one of its suffixes."""
     key = str(name).lower().lstrip(".")
-    key = {"pace": "dimacs"}.get(key, key)
-    if found := key if key in FORMATS else format_of_suffix(f".{key}"):
+    if key == "pace":
+        return "dimacs"
+    if key in FORMATS:
+        return key
+    if found := format_of_suffix(f".{key}"):
         return found
     raise ValueError(f"unknown format {name!r}; there are {', '.join(FORMATS)}")

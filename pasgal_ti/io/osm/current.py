@@ -16,7 +16,7 @@ _DELETE = re.compile(rb"delete['\"]")
 
 
 def marked_deleted(path: str) -> dict[str, list[int]]:
-    """The ids of the nodes and ways that JOSM marks with action='delete', which osmium ignores."""
+    """Find the nodes and ways that JOSM marks with action='delete', which osmium ignores."""
     deleted: dict[str, list[int]] = {"node": [], "way": []}
 
     def note(element: str, attributes: dict[str, str]) -> None:
@@ -41,7 +41,7 @@ def marked_deleted(path: str) -> dict[str, list[int]]:
 
 
 def _may_mark_deleted(file: BinaryIO) -> bool:
-    """A search of the bytes spares nearly all files the parser, which is far slower."""
+    """Search the bytes for the mark. This spares nearly all files the far slower parser."""
     tail = b""
     while block := file.read(1 << 20):
         is_utf16 = b"\0" in block[:4]
@@ -52,7 +52,7 @@ def _may_mark_deleted(file: BinaryIO) -> bool:
 
 
 def current(batches: Iterable[pa.Table], kind: str, deleted: list[int]) -> Iterator[pa.Table]:
-    """The objects that are neither invisible nor `deleted`. Two versions of one are an error."""
+    """Yield the objects that are neither invisible nor `deleted`, and refuse several versions."""
     # A history is sorted by id, so only the last object of a batch can go on in the next.
     ids = versions = np.empty(0, np.int64)
     for batch in batches:
@@ -66,7 +66,8 @@ def current(batches: Iterable[pa.Table], kind: str, deleted: list[int]) -> Itera
 
 
 def _refuse_history(kind: str, ids: Longs, versions: Longs) -> None:
-    """Overpass may list an object twice, with the same version or with none, which reads as 0."""
+    """Raise if an object has two different versions."""
+    # Overpass may list an object twice, with the same version or with none, which reads as 0.
     stated = np.flatnonzero(versions)
     order = stated[np.argsort(ids[stated], kind="stable")]
     is_revised = (np.diff(ids[order]) == 0) & (np.diff(versions[order]) != 0)

@@ -16,24 +16,31 @@ _BARRED = {  # These values admit nobody, or only traffic of another kind.
 }  # fmt: skip
 _INVITED = {"yes", "designated", "permissive", "official", "destination"}
 _DIRECTIONS = "forward", "backward"
-_OPEN_DIRECTIONS = {  # by the value of a oneway tag; T and F mean "to" and "from", as in OSMnx
+# These are the values of a oneway tag. T and F mean "to" and "from", as in OSMnx.
+_OPEN_DIRECTIONS = {
     **dict.fromkeys(("yes", "true", "1", "F"), ("forward",)),
     **dict.fromkeys(("-1", "reverse", "T"), ("backward",)),
     "reversible": (),  # It changes by the hour, so neither direction can be relied on.
 }
 _CYCLEWAYS = "cycleway", "cycleway:left", "cycleway:right", "cycleway:both"
-CYCLING = 15  # km/h
+CYCLING = 15  # Speeds are in km/h.
 
 
 @dataclass(frozen=True)
 class Profile:
+    """The rules of one network: who may use which ways, and how fast."""
+
+    # Ways with these values of the highway tag are open unless other tags close them.
     classes: tuple[str, ...]
-    if_invited: tuple[str, ...]  # classes that count only where the mode's own tag allows it
-    access: tuple[str, ...]  # keys, the most specific first
-    speed: float | None  # a car's follows the road
+    # These are open only where the mode's own tag allows it.
+    if_invited: tuple[str, ...]
+    # These tags grant or deny access. The most specific comes first.
+    access: tuple[str, ...]
+    # This is None for a car, whose speed depends on the road.
+    speed: float | None
 
     def speeds(self, tags: Tags) -> tuple[float, float]:
-        """In km/h, along the way and against it; 0 where one may not go."""
+        """Return the speeds in km/h along the way and against it, with 0 where one may not go."""
         along, against = (
             self._speed(tags, direction) if self._may_go(tags, direction) else 0
             for direction in _DIRECTIONS
@@ -82,7 +89,7 @@ def _allows(oneway: str, direction: str) -> bool:
 
 
 def _has_cycle_lane(tags: Tags, direction: str) -> bool:
-    """Whether bicycles are given this direction, whichever way the other traffic goes."""
+    """Tell whether bicycles are given this direction, whichever way the other traffic goes."""
     for key in _CYCLEWAYS:
         lane = tags.get(key, "")
         if lane.startswith("opposite"):
@@ -95,22 +102,26 @@ def _has_cycle_lane(tags: Tags, direction: str) -> bool:
 
 PROFILES = {
     "drive": Profile(
-        tuple(ROAD_SPEEDS), (), ("motorcar", "motor_vehicle", "vehicle", "access"), None
+        classes=tuple(ROAD_SPEEDS),
+        if_invited=(),
+        access=("motorcar", "motor_vehicle", "vehicle", "access"),
+        speed=None,
     ),
     "bike": Profile(
-        (*_SHARED, "cycleway"),
-        (*_MOTORWAYS, "footway", "pedestrian", "bridleway"),
-        ("bicycle", "vehicle", "access"),
-        CYCLING,
+        classes=(*_SHARED, "cycleway"),
+        if_invited=(*_MOTORWAYS, "footway", "pedestrian", "bridleway"),
+        access=("bicycle", "vehicle", "access"),
+        speed=CYCLING,
     ),
     "walk": Profile(
-        (*_SHARED, *_FOR_WALKERS),
-        (*_MOTORWAYS, "cycleway", "bridleway"),
-        ("foot", "access"),
-        WALKING,
+        classes=(*_SHARED, *_FOR_WALKERS),
+        if_invited=(*_MOTORWAYS, "cycleway", "bridleway"),
+        access=("foot", "access"),
+        speed=WALKING,
     ),
 }
 _MODES = {key for profile in PROFILES.values() for key in profile.access}
+# A profile sees only these tags, so a rule that reads another must add it here.
 KEYS = sorted(
     {"highway", "area", "junction", "motorroad", "oneway", "maxspeed", *_MODES, *_CYCLEWAYS}
     | {f"{key}:{direction}" for key in ("maxspeed", *_MODES) for direction in _DIRECTIONS}

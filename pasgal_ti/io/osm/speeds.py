@@ -13,7 +13,8 @@ UNLIMITED = 150  # A road without a limit must come out quicker than one with a 
 _MILE = 1.609344
 _IN_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": _MILE, "knots": 1.852}
 _NUMBER = re.compile(r"(\d{1,3}(?:\.\d+)?)\s*([a-z/]*)")
-_IMPLICIT = re.compile(r"([a-z]{2})(?:-[a-z]+)?:(.+)")  # as in DE:rural or BE-VLG:urban
+# An implicit limit names a country and a kind of road, as in DE:rural or BE-VLG:urban.
+_IMPLICIT = re.compile(r"([a-z]{2})(?:-[a-z]+)?:(.+)")
 _NUMBERED_ZONE = re.compile(r"(?:zone:?)?(\d{1,3})")
 _USUAL_LIMITS = {
     "urban": 50, "rural": 90, "motorway": 120, "living_street": 10, "bicycle_road": 30,
@@ -34,14 +35,14 @@ _NATIONAL_LIMITS: dict[str, dict[str, float]] = {
 
 
 def speed_limit(maxspeed: str, highway: str) -> float:
-    """Of several limits, the mean. Words that state none leave the class's own speed."""
+    """Return the mean of the limits that `maxspeed` states, or else the speed of the class."""
     parts = re.split("[;|]", maxspeed.lower())
     limits = [limit for part in parts if (limit := _limit(part.strip(), highway))]
     return sum(limits) / len(limits) if limits else ROAD_SPEEDS[highway]
 
 
 def _limit(text: str, highway: str) -> float:
-    """Returns 0 for text that states no limit."""
+    """Return the limit that the text states, or 0 if it states none."""
     if number := _NUMBER.fullmatch(text):
         return float(number[1]) * _IN_KMH.get(number[2], 0)
     if text == "none":  # On lesser roads, mappers mean by it that there is no sign.

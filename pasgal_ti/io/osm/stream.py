@@ -25,6 +25,7 @@ from ..arrow_csv import read_csv
 from ..errors import GraphFormatError
 from .current import current, marked_deleted
 
+# So many bytes of OPL are parsed at a time. More take more memory, and fewer more calls.
 BLOCK = 1 << 21
 
 _CHILD = """
@@ -50,7 +51,10 @@ with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
 
 @contextmanager
 def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[bytes]]:
-    """The child starts at once, and waits while its pipe is full."""
+    """Give blocks of OPL lines: the ways of these `classes`, or the nodes if there are none.
+
+    The child process starts at once, and waits while its pipe is full.
+    """
     optional("osmium", "osm", "reading OpenStreetMap")
     folders = [folder for folder in sys.path if isinstance(folder, str) and folder]
     command = [
@@ -99,9 +103,10 @@ def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
 def batches(
     path: str, format: str, classes: Sequence[str]
 ) -> Iterator[tuple[Iterator[pa.Table], ...]]:
-    """A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
+    """Give two iterators of tables: one of the ways of these `classes`, and one of all nodes.
 
-    Its nodes may come with their places, as in Nn1x9.5y47.1,n2xy.
+    A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
+    Its nodes may come with their coordinates, as in Nn1x9.5y47.1,n2xy.
     """
     is_xml = format == "osm"
     metadata = {"version": pa.string(), "visible": pa.string()} if is_xml else {}
@@ -131,4 +136,5 @@ def _of_classes(batches: Iterator[pa.Table], classes: Sequence[str]) -> Iterator
 
 
 def unescaped(text: str) -> str:
+    """Decode the characters that OPL writes as a code between percent signs."""
     return re.sub("%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text)

@@ -28,7 +28,7 @@ class PointColumns:
 
 
 def point_columns(names: Sequence[str]) -> list[PointColumns]:
-    """Each two columns whose names differ in the axis alone, from left to right."""
+    """Find each pair of columns whose names differ in the axis alone, from left to right."""
     found: dict[tuple[int, int], PointColumns] = {}
     for x_axis, y_axis in (("lon", "lat"), ("x", "y")):
         xs = _columns_by_subject(names, x_axis)
@@ -62,7 +62,7 @@ def _columns_by_subject(names: Sequence[str], axis: str) -> dict[tuple[str, ...]
 
 
 def _subjects(words: tuple[str, ...], axis: str) -> Iterator[tuple[str, ...]]:
-    """What is left of a name, for each way to find the axis in it."""
+    """Yield what is left of a name, for each way to find the axis in it."""
     for place, word in enumerate(words):
         others = words[:place] + words[place + 1 :]
         if axis in _PLANAR_WORDS:

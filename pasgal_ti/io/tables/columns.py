@@ -20,26 +20,33 @@ from .names import (
 from .sample import MOST_COLUMNS, Row, are_numerals, column_of
 
 _FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
-MOST_WEIGHTS = 4  # columns that are tried for a reverse; with more, the caller is asked anyway
+# So many candidates for the weight are searched for a reverse cost. With more, the caller is asked.
+MOST_WEIGHTS = 4
 
 
 @dataclass(frozen=True)
 class Columns:
+    """The positions of the columns that make an edge."""
+
     source: int
     target: int
     weight: int | None
 
 
 def column_of_key(names: Sequence[str], key: str | int) -> int:
-    """By name or position. A number beyond the positions may be a name too, as a year is."""
+    """Find a column by name or position. A number beyond the positions may be a name: a year."""
     is_name = isinstance(key, int) and key >= len(names) and str(key) in names
     return find_column(names, str(key) if is_name else key)
 
 
 def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = ()) -> Columns:
-    """`body` has the first rows, in which to look for numbers that might be weights."""
+    """Choose the ends and the weight by the columns' names.
+
+    `body` has the first rows, in which to look for numbers that might be weights.
+    """
     options = source.options
-    weight, ends = _weight_by_name(source, names), named_ends(names)
+    weight = _weight_by_name(source, names)
+    ends = named_ends(names)
     spoken_for = {weight, *direction_columns(names, weight).values()}
     if ends is None and (options.source is None or options.target is None):
         others = [i for i in range(len(names)) if i not in spoken_for and names[i].strip()]
@@ -59,7 +66,8 @@ def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = 
     if unused and columns.weight is None and options.weight is None:
         assumption = f"no weights: none of {listing(unused)} is plainly one"
         measures = [name for name in unused if names_a_measure(name)]
-        if measures := measures or [name for name in _fractional(names, body) if name in unused]:
+        measures = measures or [name for name in _fractional(names, body) if name in unused]
+        if measures:
             advice = f"say {option('weight', measures[0])} or {option('weight', False)}"
             source.doubt(f"{assumption}; {advice}")
         else:
@@ -68,7 +76,7 @@ def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = 
 
 
 def _fractional(names: Sequence[str], body: Sequence[Row]) -> list[str]:
-    """The names of the columns with fractions, other than codes, times and coordinates."""
+    """Name the columns that hold fractions, other than codes, times and coordinates."""
     axes = {axis for point in point_columns(names) for axis in (point.x, point.y)}
     found = []
     for column, name in enumerate(names[:MOST_COLUMNS]):
@@ -82,7 +90,7 @@ def _fractional(names: Sequence[str], body: Sequence[Row]) -> list[str]:
 def chosen_columns(
     source: Source, names: Sequence[str], ends: tuple[int, int], weight: int | None
 ) -> Columns:
-    """The caller's choices, with these where the caller made none."""
+    """Return the columns that the caller chose, with `ends` and `weight` as the defaults."""
     options = source.options
     first = ends[0] if options.source is None else column_of_key(names, options.source)
     second = ends[1] if options.target is None else column_of_key(names, options.target)
@@ -96,10 +104,11 @@ def chosen_columns(
 
 
 def _weight_by_name(source: Source, names: Sequence[str]) -> int | None:
-    if source.options.weight is not None:
-        return (
-            None if source.options.weight is False else column_of_key(names, source.options.weight)
-        )
+    asked = source.options.weight
+    if asked is False:
+        return None
+    if asked is not None:
+        return column_of_key(names, asked)
     found = [i for i, name in enumerate(names) if names_a_weight(name)]
     found = [i for i in found if folded(names[i]) == "weight"] or found
     reverses = {direction_columns(names, i).get(REVERSE_COST) for i in found[:MOST_WEIGHTS]}

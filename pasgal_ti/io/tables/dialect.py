@@ -14,13 +14,14 @@ from typing import Any
 
 from ...graph.arrow_arrays import pc
 
-FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"  # the last four are the full-width ones
+# A spreadsheet runs text that starts so. The last four characters are the full-width = + - and @.
+FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"
 AWKWARD = '[",;\t\r\n]|^$|^[#% ]|^//| $'  # Such a field needs quotation marks.
 _RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")
 
 
 class Dialect(Enum):
-    """The value is the place of the name in quotation marks."""
+    """How a table's labels are written. A value from 0 is the position of the quoted name."""
 
     COMMON = None
     RESULT = -1

@@ -11,12 +11,15 @@ from ..errors import excerpt
 from ..fields import matches
 from .heading import first_row_doubt
 from .layout import Layout
-from .sample import counts_up
+from .sample import counts_up, is_count
 
 SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|NV)"
-NO_ID = rf"^({SPREADSHEET_ERROR}|\\N|<NA>|NULL|NaN)$"  # among any ids
-NO_NUMBER = r"(?i)^(na|nan|n/a|null|none|nil|unknown|missing|total|[-?.]+)$"  # among integers
-STRAYS_SHARE = 10  # other words among integers are suspect up to one id in so many
+# These ids are suspect among any others.
+NO_ID = rf"^({SPREADSHEET_ERROR}|\\N|<NA>|NULL|NaN)$"
+# These are suspect only among integers.
+NO_NUMBER = r"(?i)^(na|nan|n/a|null|none|nil|unknown|missing|total|[-?.]+)$"
+# Any word among integers is suspect if fewer than one id in so many is a word.
+STRAYS_SHARE = 10
 
 
 def doubts_about_ids(texts: Any) -> Iterator[str]:
@@ -49,8 +52,10 @@ def doubts_about(edges: Edges, layout: Layout) -> Iterator[str]:
 
 
 def _rival_of_first_row(edges: Edges, layout: Layout) -> str | None:
-    row, others = list(layout.first_row), len(edges.sources) - 1
-    if others < 2 or len(row) < 2 or not all(f.isdecimal() and len(f) < 20 for f in row):
+    """Say what else than an edge the first row may be, if the other rows suggest something."""
+    row = list(layout.first_row)
+    others = len(edges.sources) - 1
+    if others < 2 or len(row) < 2 or not all(map(is_count, row)):
         return None
     ends = edges.sources[1:], edges.targets[1:]
     if int(row[1]) == others and edges.labels.numeric:

@@ -16,20 +16,26 @@ from .sample import (
     column_of,
     counts_up,
     filled,
+    is_count,
     split_line,
     usual_width,
 )
 
+# A header is looked for in so many rows. With more, an edge could more easily pass for one.
 MOST_TITLE_ROWS = 10
 
 
 @dataclass(frozen=True)
 class Heading:
-    titles: int = 0  # rows above the header, or above the edges
+    """What one way of splitting the sample finds above the edges."""
+
+    # So many rows stand above the header, or above the edges if there is none.
+    titles: int = 0
     has_header: bool = False
-    names: Row = field(default_factory=list)  # from the header, or from a comment
+    # The columns' names come from the header, or from a comment.
+    names: Row = field(default_factory=list)
     names_the_ends: bool = False
-    # For the reading that wins: a note, a warning, or an error.
+    # If this reading wins, these become a note, a warning and an error.
     assumption: str = ""
     doubt: str = ""
     question: str = ""
@@ -47,7 +53,7 @@ def heading_of(source: Source, sample: Sample, rows: list[Row], delimiter: str |
     if _is_count_line(rows):
         return Heading(titles=1, assumption=f"{excerpt(sample.records[0])} holds counts")
     if (titles := _row_of_names(rows, delimiter, asked)) is not None:
-        heading = Heading(titles, True)
+        heading = Heading(titles=titles, has_header=True)
     else:
         titles = 0
         while titles < min(len(rows) - 1, MOST_TITLE_ROWS) and _is_title(rows[titles:]):
@@ -60,23 +66,25 @@ def heading_of(source: Source, sample: Sample, rows: list[Row], delimiter: str |
         names = _aligned(rows[titles], body)
     else:
         names = _commented_names(sample.comments, delimiter, body, asked)
-    named = bool(named_ends(names) or (asked and asked <= {name.casefold() for name in names}))
-    return replace(heading, titles=titles, names=names, names_the_ends=named)
+    has_asked = bool(asked) and asked <= {name.casefold() for name in names}
+    names_the_ends = bool(named_ends(names)) or has_asked
+    return replace(heading, titles=titles, names=names, names_the_ends=names_the_ends)
 
 
 def _is_count_line(rows: list[Row]) -> bool:
-    """Whole numbers, fewer than in any row below, as in 'n m' above weighted edges."""
+    """Tell whether the first row holds counts, as "n m" does above longer rows of edges."""
     first, rest = filled(rows[0]), rows[1:]
-    if not rest or len(first) > 2 or not all(f.isdecimal() and len(f) < 20 for f in first):
+    if not rest or len(first) > 2 or not all(map(is_count, first)):
         return False
     if any(len(filled(row)) <= len(first) for row in rest) or not first:
         return False
-    ids, counts = {id_ for row in rest for id_ in row[:2]}, [int(count) for count in first]
+    ids = {id_ for row in rest for id_ in row[:2]}
+    counts = [int(count) for count in first]
     return len(rest) <= counts[-1] or (len(counts) == 1 and len(ids) <= counts[0])
 
 
 def _row_of_names(rows: list[Row], delimiter: str | None, asked: set[str]) -> int | None:
-    """The row that plainly names an edge's ends, if one does before the numbers start."""
+    """Find the row that plainly names an edge's ends, if one does before the numbers start."""
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if len(filled(row)) > 1 and are_numerals(filled(row)[:2]):
             break
@@ -93,7 +101,7 @@ def _row_of_names(rows: list[Row], delimiter: str | None, asked: set[str]) -> in
 
 
 def _stands_below_groups(row: Row, above: Row) -> bool:
-    """Whether the row names the ends, below one that only names groups of columns."""
+    """Tell whether the row names the ends, below one that only names groups of columns."""
     ends = named_ends(row)
     if ends is None or len(above) != len(row) or len(filled(above)) < 2:
         return False
@@ -112,18 +120,19 @@ def _is_title(rows: list[Row]) -> bool:
 
 
 def _first_row(rows: list[Row], delimiter: str | None, later_lines: list[str]) -> Heading:
-    """Whether a row that names no ends plainly is a header, by how it differs from the rest."""
+    """Decide whether a row that names no ends plainly is a header, by comparing it to the rest."""
     first, rest = filled(rows[0]), rows[1:]
     shown = excerpt((delimiter or " ").join(first))
     if not rest or first[2:] == [ATTRIBUTES]:
         return Heading()
     columns = [column_of(rest, i) for i in range(min(len(rows[0]), MOST_COLUMNS))]
     if not rows[0][0] and len(columns[0]) == len(rest) and len(first) > 1:
-        return Heading(has_header=True)  # the corner above a data frame's index is empty
+        return Heading(has_header=True)  # The corner above a data frame's index is empty.
     if any(map(NUMERAL.fullmatch, first)):
         return Heading()
     if any(name and c and are_numerals(c) for name, c in zip(rows[0], columns, strict=False)):
         return Heading(has_header=True, assumption=f"the row {shown} is a header")
+    # The row is an edge if its fields are shaped like the ids below, or recur among them.
     shapes = {_shape(field) for row in rest for field in row[:MOST_COLUMNS]}
     if len(shapes) <= 3 and shapes >= set(map(_shape, first)):
         return Heading()
@@ -148,14 +157,14 @@ def first_row_doubt(shown: str, rival: str = "a header") -> str:
 
 
 def _shape(field: str) -> str:
-    """What ids of one scheme have in common: n17 and n4, or AMS and LHR."""
+    """Reduce an id to what those of one scheme have in common, as n17 and n4 or AMS and LHR do."""
     if re.search(r"\d", field):
         return re.sub(r"\d+", "0", field)
     return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", field)) if len(field) <= 3 else field
 
 
 def _aligned(names: Row, body: list[Row]) -> Row:
-    """R leaves the column of row numbers without a name."""
+    """Add a blank name for the column of row numbers, which R leaves without one."""
     longer = all(len(row) == len(names) + 1 and row[-1] for row in body)
     return ["", *names] if longer and len(body) > 1 and counts_up(column_of(body, 0)) else names
 
@@ -163,6 +172,7 @@ def _aligned(names: Row, body: list[Row]) -> Row:
 def _commented_names(
     comments: list[str], delimiter: str | None, body: list[Row], asked: set[str]
 ) -> Row:
+    """Take the columns' names from the last comment above the rows, if it has them."""
     if not comments:
         return []
     names = split_line(comments[-1].lstrip("#%/ \t"), delimiter)

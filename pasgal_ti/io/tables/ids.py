@@ -9,13 +9,14 @@ from ...graph.arrow_arrays import numpy_of, pc
 from ...graph.frames import Ids
 from ..fields import Fields, matches, narrowed
 
+# So many bytes are searched at a time, so that NumPy's temporary arrays stay in the CPU's cache.
 _CACHED_BYTES = 1 << 17
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"
 _WHOLE_NUMBER = r"^[+-]?(0|[1-9]\d*)(\.0*|\.\d+[eE]\+?\d+|[eE]\+\d+)?$"
 
 
 def ids_of(column: Fields) -> Any:
-    """Integers if all are written plainly, so that they can become the same text again."""
+    """Return the ids as integers if those would be spelt the same again, and else as text."""
     column.refuse(numpy_of(pc.binary_length(column.values)) == 0, "an id is missing")
     if matches(column.values, _PLAIN_INTEGER).all():
         for kind in (pa.int64(), pa.uint64()):
@@ -29,8 +30,12 @@ def ids_of(column: Fields) -> Any:
 def whole_numbers_as_integers(*columns: Ids) -> None:
     """Turn ids such as 7.0 or 7.000e+00, as programs that hold floats write them, into integers."""
     texts = [
-        (ids, i) for ids in columns for i, p in enumerate(ids) if not isinstance(p, np.ndarray)
+        (ids, i)
+        for ids in columns
+        for i, piece in enumerate(ids)
+        if not isinstance(piece, np.ndarray)
     ]
+    # The first id of each piece rules out most tables of names at once.
     if not all(matches(ids[i][:1], _WHOLE_NUMBER).all() for ids, i in texts):
         return
     converted = []
@@ -50,14 +55,14 @@ def whole_numbers_as_integers(*columns: Ids) -> None:
 
 
 def has_padded_number(data: bytes) -> bool:
-    """Whether a field may start like 007 or 0x7, which Arrow would take for 7."""
+    """Tell whether a field may start like 007 or 0x7, which Arrow would take for 7."""
     whole = np.frombuffer(data, np.uint8)
     for start in range(0, len(whole), _CACHED_BYTES):
-        codes = (
-            whole[start - 1 : start + _CACHED_BYTES + 1]
-            if start
-            else np.insert(whole[: _CACHED_BYTES + 1], 0, 0)
-        )
+        # Each slice has one more byte at either side, as the neighbours of a zero matter.
+        if start:
+            codes = whole[start - 1 : start + _CACHED_BYTES + 1]
+        else:
+            codes = np.insert(whole[: _CACHED_BYTES + 1], 0, 0)
         # Subtracting wraps round, so this asks for none of ".", "/" and the digits before a zero.
         leading = (codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > 11)
         if leading.any():

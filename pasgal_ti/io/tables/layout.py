@@ -17,37 +17,48 @@ _KONECT = re.compile(r"%\s*(sym|asym|bip|directed|undirected)\s+(\w+)\s*", re.I)
 
 @dataclass(frozen=True)
 class Layout:
+    """All that is needed to read the rows of a text table of edges."""
+
     first_line: int
-    delimiter: str | None  # None for any white space
+    # None stands for any white space.
+    delimiter: str | None
     width: int
     columns: Columns
     names: tuple[str, ...] = ()
-    has_header: bool = False  # as a row of its own
+    # The names stand in a row of their own, and not in a comment.
+    has_header: bool = False
     numeric_ids: bool = True
     directed: bool | None = None
     bipartite: bool = False
+    # Each row ends in a dictionary, as NetworkX writes it, with the weight under `weight_key`.
     attributes: bool = False
-    weight_key: str = "weight"  # The weight's name among the attributes.
+    weight_key: str = "weight"
     dialect: Dialect = Dialect.COMMON
-    first_row: tuple[str, ...] = ()  # if it is taken as an edge without anyone saying so
-    may_be_lists: bool = False  # whether adjacency lists would explain rows of unlike length
+    # The first row is kept for a later check if it is only a guess that it is an edge.
+    first_row: tuple[str, ...] = ()
+    # Adjacency lists would explain rows of unlike length, so an error suggests them.
+    may_be_lists: bool = False
 
 
 def layout_of(source: Source) -> Layout:
+    """Work out the layout from the first lines, and record each guess in the source."""
     sample = Sample.of(source)
     directed = _declared_direction(sample.comments)
     if not sample.records:
-        if not source.is_small or not any(
-            named_ends(c.split(), plain=True) for c in sample.comments
-        ):
+        # A graph without edges is written as only a comment that names the ends.
+        names_the_ends = any(named_ends(line.split(), plain=True) for line in sample.comments)
+        if not source.is_small or not names_the_ends:
             raise GraphFormatError("there are no edges: it is empty, or starts with only comments")
-        return Layout(1, None, 2, Columns(0, 1, None), directed=directed)
+        return Layout(1, None, width=2, columns=Columns(0, 1, None), directed=directed)
     reading = best_reading(source, sample)
     _report(source, reading)
-    heading, body, names = reading.heading, reading.body, reading.heading.names
+    heading = reading.heading
+    body = reading.body
+    names = heading.names
     konect = _KONECT.fullmatch(sample.comments[0]) if sample.comments else None
     attributes = not reading.delimiter and bool(body) and body[0][2:] == [ATTRIBUTES]
-    width, arrows = reading.width, None
+    width = reading.width
+    arrows = None
     weight_key = None
     if source.options.holds_a_graph and source.options.source is None and _is_matrix(names, body):
         raise GraphFormatError(
@@ -63,13 +74,12 @@ def layout_of(source: Source) -> Layout:
         indexed = int(bool(names) and not names[0])
         width = usual_width(body)
         names = names if len(names) == width else [""] * width
-        columns, arrows = columns_by_place(
-            source, body, names, konect and konect[2].lower(), indexed
-        )
+        konect_kind = konect[2].lower() if konect else None
+        columns, arrows = columns_by_place(source, body, names, konect_kind, indexed)
     unasked = source.options.header is None and not heading.body_start and not sample.comments
-    heads = column_of(body, 0)
+    line_numbers = [*sample.numbers, sample.numbers[-1] + 1]
     return Layout(
-        first_line=[*sample.numbers, sample.numbers[-1] + 1][heading.titles] + heading.has_header,
+        first_line=line_numbers[heading.titles] + heading.has_header,
         delimiter=reading.delimiter,
         width=width,
         columns=columns,
@@ -82,16 +92,22 @@ def layout_of(source: Source) -> Layout:
         weight_key=weight_key or "weight",
         dialect=Dialect.of_header(sample.records[0]),
         first_row=tuple(body[0]) if unasked else (),
-        may_be_lists=source.options.holds_a_graph
-        and not heading.names
-        and len(set(heads)) == len(heads)
-        and all(re.fullmatch(r"[^\s.]*", field) for row in body for field in row),
+        may_be_lists=source.options.holds_a_graph and not heading.names and _fit_lists(body),
     )
 
 
+def _fit_lists(body: list[Row]) -> bool:
+    """Tell whether each row starts with another vertex, and no field has a space or a point."""
+    heads = column_of(body, 0)
+    if len(set(heads)) != len(heads):
+        return False
+    return all(re.fullmatch(r"[^\s.]*", field) for row in body for field in row)
+
+
 def _weight_among_attributes(source: Source, sample: Sample) -> str | None:
-    """The key of the weight in the dictionaries that NetworkX writes, if there is one."""
-    asked, text = source.options.weight, "\n".join(sample.records)
+    """Return the key of the weight in the dictionaries that NetworkX writes, if there is one."""
+    asked = source.options.weight
+    text = "\n".join(sample.records)
     key = asked if isinstance(asked, str) else "weight"
     if f"'{key}':" in text:
         return key
@@ -103,6 +119,7 @@ def _weight_among_attributes(source: Source, sample: Sample) -> str | None:
 
 
 def _report(source: Source, reading: Reading) -> None:
+    """Raise the winning reading's errors, and record its guesses."""
     heading, sample = reading.heading, reading.sample
     line = sample.numbers[heading.titles]
     if heading.question:
@@ -125,10 +142,12 @@ def _report(source: Source, reading: Reading) -> None:
 
 
 def _are_telling(source: Source, reading: Reading) -> bool:
-    """Whether the names say more than the columns' places do."""
-    options, names = source.options, reading.heading.names
-    if are_numerals(unnamed := _after_index(names)) and (counts_up(unnamed) or len(unnamed) == 2):
-        return False  # a data frame's default names, or counts
+    """Tell whether the names say more about the columns than their positions do."""
+    options = source.options
+    names = reading.heading.names
+    unnamed = _after_index(names)
+    if are_numerals(unnamed) and (counts_up(unnamed) or len(unnamed) == 2):
+        return False  # These are a data frame's default names, or counts.
     if reading.delimiter or len(names) == 2 or reading.heading.names_the_ends:
         return True
     # Above numbers set apart by spaces, a row of words may as well be a title.
@@ -137,7 +156,7 @@ def _are_telling(source: Source, reading: Reading) -> bool:
 
 
 def _is_matrix(names: Row, body: list[Row]) -> bool:
-    """Whether the rows are labelled as the columns are."""
+    """Tell whether the rows are labelled as the columns are."""
     if len(body) < 3 or len(names) <= len(body) or names[1 : len(body) + 1] != column_of(body, 0):
         return False
     diagonal = (field for i, row in enumerate(body) for field in row[i + 1 : i + 2])

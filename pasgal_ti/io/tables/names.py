@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
-MOST_NAMES, LONGEST_NAME = 1000, 100  # that are looked into
+# Only so many names, and so much of each, are looked into, so that a huge header takes no longer.
+MOST_NAMES = 1000
+LONGEST_NAME = 100
 _PLAIN_ENDS = (
     *(("source", end) for end in ("target", "destination", "dest")),
     ("from", "to"),
@@ -58,12 +60,12 @@ def folded(name: str) -> str:
 
 
 def words_of(name: str) -> tuple[str, ...]:
-    """from_stop_id and FromStopID are both from, stop, id."""
+    """Split a name into words: from_stop_id and FromStopID both give from, stop and id."""
     return tuple(word.casefold() for word in _WORDS.findall(name[:LONGEST_NAME]))
 
 
 def named_ends(names: Sequence[str], *, plain: bool = False) -> tuple[int, int] | None:
-    """The columns whose names say that they are an edge's ends."""
+    """Find the columns that are named as an edge's ends. `plain` takes only unmistakable names."""
     exact = [folded(name) for name in names[:MOST_NAMES]]
     stems = [_FILLERS.sub("", _FILLERS.sub("", name)) for name in exact]
     pairs = _PLAIN_ENDS if plain else _PLAIN_ENDS + _LIKELY_ENDS
@@ -77,7 +79,7 @@ def named_ends(names: Sequence[str], *, plain: bool = False) -> tuple[int, int] 
 def _twins(
     names: list[tuple[str, ...]], pairs: Sequence[tuple[str, str]]
 ) -> tuple[int, int] | None:
-    """Two names that differ in one word alone, as from_stop_id and to_stop_id do."""
+    """Find two names that differ in one word alone, as from_stop_id and to_stop_id do."""
     places = {name: place for place, name in enumerate(names)}
     for first, second in pairs:
         found = [
@@ -99,7 +101,7 @@ def names_a_weight(name: str) -> bool:
 
 
 def names_a_measure(name: str) -> bool:
-    """Whether the column might well be meant as the weight, without saying so."""
+    """Tell whether the column might well be meant as the weight, without saying so."""
     words = words_of(name)
     is_moment = bool({"start", "end", "stamp", "arrival", "departure"}.intersection(words))
     measures = any(map(_MEASURE.fullmatch, words)) and not is_moment
@@ -107,17 +109,17 @@ def names_a_measure(name: str) -> bool:
 
 
 def names_a_vertex(name: str) -> bool:
-    """Whether the column plainly holds the labels of a graph."""
+    """Tell whether the column plainly holds the labels of a graph."""
     return bool(_VERTEX.fullmatch(folded(name)))
 
 
 def names_a_label(name: str) -> bool:
-    """Whether the column is likely to name each row, perhaps by the labels of a graph."""
+    """Tell whether the column is likely to name each row, perhaps by the labels of a graph."""
     return names_a_vertex(name) or bool(_LABEL.fullmatch(folded(name)))
 
 
 def names_no_amount(name: str) -> bool:
-    """Whether the column's numbers are ids, codes or the like, whose sum means nothing."""
+    """Tell whether the column's numbers are ids, codes or the like, whose sum means nothing."""
     words = [word for word in words_of(name) if not word.isdecimal()]
     if names_a_label(name) or _NO_AMOUNT.fullmatch(folded(name)):
         return True

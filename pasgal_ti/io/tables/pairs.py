@@ -35,7 +35,7 @@ class Listed:
 
 
 def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -> list[Listed]:
-    """The origins and the destinations. `geographic` is None if points are of no use."""
+    """Read the origins and the destinations. `geographic` is None if points are of no use."""
     if options.source is not None or options.target is not None:
         geographic = None
     with opened_table(path, replace(options, weight=False, holds_a_graph=False)) as source:

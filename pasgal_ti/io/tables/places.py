@@ -46,7 +46,9 @@ _WITH_A_UNIT = r"^[A-Z]{0,2}\p{Sc} ?\d[\d., ]*$|^\d[\d., ]*(\p{Sc}|%)$"
 def opened_places(
     path: Any, options: Options, is_label: IsLabel = lambda text: False
 ) -> Iterator["PlaceTable"]:
-    """`is_label` helps to tell a header from a row, and a label with spaces from two fields.
+    """Open a table of places.
+
+    `is_label` helps to tell a header from a row, and a label with spaces from two fields.
 
     Among the options, `source` names the column of labels, and `default_weight` fills in values.
     """
@@ -91,7 +93,7 @@ class PlaceTable:
         return next(likely, int(has_index))
 
     def point_columns(self, *, geographic: bool) -> PointColumns | None:
-        """The columns of each place's point. Of several, those with the plainest names."""
+        """Find the columns of each place's point. Of several, the plainest names win."""
         points = usable_points(self.names, geographic=geographic)
         plain = [point for point in points if not point.subject]
         points = plain or points
@@ -129,7 +131,7 @@ class PlaceTable:
         return numbers
 
     def values(self, keys: Sequence[str | int] = (), taken: Sequence[int] = ()) -> dict[str, Array]:
-        """The columns asked for; or else, with a warning, the amounts that are not `taken`."""
+        """Read the columns `keys`, or else, with a warning, all amounts that are not `taken`."""
         columns = [self.column(key) for key in keys] or self._guess_amounts(taken)
         values: dict[str, Array] = {}
         for column in dict.fromkeys(columns):
@@ -158,7 +160,7 @@ class PlaceTable:
 
     @cached_property
     def _numeric_columns(self) -> list[int]:
-        """Those in which numbers are at least as common as words."""
+        """The columns in which numbers are at least as common as words."""
         columns = []
         for column in range(len(self.names)):
             sample = self._sample(column)
@@ -167,7 +169,7 @@ class PlaceTable:
         return columns
 
     def _decimal_mark(self, column: int) -> str | None:
-        """As the caller says, else as the column shows, else as the other columns show."""
+        """Take the decimal mark from the caller, else from this column, else from the others."""
         if self.source.options.decimal:
             return self.source.options.decimal
         cells = self._cells(column)
@@ -223,7 +225,7 @@ def usable_points(names: Sequence[str], *, geographic: bool) -> list[PointColumn
 
 
 def refuse_degrees(names: Sequence[str], *, has_coordinates: bool) -> None:
-    """For a graph that cannot use the table's plain latitudes and longitudes."""
+    """Raise if the table has plain latitudes and longitudes, which the graph cannot use."""
     if any(point.in_degrees and not point.subject for point in point_columns(names)):
         lack = "x and y in a plane, not degrees" if has_coordinates else "no coordinates"
         raise GraphFormatError(f"the graph has {lack}; name the labels with {option('source')}")

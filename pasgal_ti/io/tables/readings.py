@@ -16,28 +16,42 @@ from .heading import Heading, heading_of
 from .names import named_ends
 from .sample import MOST_COLUMNS, NUMERAL, Row, Sample, column_of, overlap, split_line, usual_width
 
-DELIMITERS = "\t;|, "  # the earlier wins a tie; a space stands for any white space
-HARD = re.compile("[\t;|,]")
+# The earlier delimiter wins a tie. A space stands for any white space.
+DELIMITERS = "\t;|, "
+_VISIBLE_DELIMITER = re.compile("[\t;|,]")
 
-# Costs, for a sample in which every row has the flaw.
-NO_EDGES, RAGGED, STRAY_QUOTE, TITLE = 100, 6, 4, 0.5
-UNLIKE_IDS, SPLIT_NAMES, FOREIGN_FIELD = 0.3, 0.5, 0.1
-ID_FLAWS = (  # the first that fits counts
+# A reading pays these costs once.
+NO_EDGES = 100  # The rows have fewer than two fields.
+TITLE = 0.5  # This is paid for each row that must be called a title.
+# It pays these in proportion to the rows that have the flaw.
+RAGGED = 6  # The row is shorter or longer than most.
+STRAY_QUOTE = 4  # A field starts or ends with a quotation mark.
+FOREIGN_FIELD = 0.1  # A field holds another delimiter.
+SPLIT_NAMES = 0.5  # Splitting at white space seems to cut names apart.
+UNLIKE_IDS = 0.3  # The two ids are flawed, and not in the same mild way.
+# An id costs as much as the first of these patterns that it matches.
+ID_FLAWS = (
     (re.compile("\t"), 3),
     (re.compile("^[;|,]|[;|,]$"), 2),
     (re.compile(r"^[\d.]+ +[\d.]+( |$)"), 1.5),
     (re.compile("[;|]|,(?! )"), 1),
     (re.compile(" "), 0.2),
 )
-SCHEME = 0.15  # what is left of a flaw that both ids share, as gi|11 and gi|12 do
-# Gains.
-NAMED_ENDS, HEADER, RECURRING_IDS = 4, 0.5, 0.5
-CLOSE = 0.1  # a lead of less than this is a guess
+# A flaw that both ids share, as gi|11 and gi|12 do, costs only this share.
+SCHEME = 0.15
+# These gains are taken off the cost.
+NAMED_ENDS = 4  # The header names an edge's ends.
+HEADER = 0.5  # The columns have names at all.
+RECURRING_IDS = 0.5  # This is scaled by the share of ids that occur at both ends.
+# A lead of less than this gets a warning. A larger margin warns of more files that are read right.
+CLOSE = 0.1
 
 
 @dataclass(frozen=True)
 class Reading:
-    delimiter: str | None  # None for any white space
+    """The sample as split at one delimiter, where None stands for any white space."""
+
+    delimiter: str | None
     sample: Sample
     rows: list[Row]
     heading: Heading
@@ -68,22 +82,32 @@ class Reading:
         if self.width < 2:
             return NO_EDGES
         records = self.sample.records[self.heading.body_start :]
-        cost = TITLE * self.heading.titles - HEADER * bool(self.heading.names)
-        cost -= NAMED_ENDS * self.heading.names_the_ends
+        cost = TITLE * self.heading.titles
+        if self.heading.names:
+            cost -= HEADER
+        if self.heading.names_the_ends:
+            cost -= NAMED_ENDS
         if records:
             cost += statistics.fmean(map(self._cost_of_row, self.body, records))
         if self.ids:
             cost += statistics.fmean(_cost_of_ids(*pair) for pair in self.ids)
-            cost -= RECURRING_IDS * overlap(*map(list, zip(*self.ids, strict=True)))
+            sources = [source for source, _ in self.ids]
+            targets = [target for _, target in self.ids]
+            cost -= RECURRING_IDS * overlap(sources, targets)
         return cost
 
     def _cost_of_row(self, row: Row, record: str) -> float:
         words = [field for field in row[:MOST_COLUMNS] if not NUMERAL.fullmatch(field)]
-        cost: float = RAGGED * (len(row) < self.width or any(row[self.width :]))
-        if '"' in record and '""' not in record:
-            cost += STRAY_QUOTE * any('"' in (word[:1], word[-1:]) for word in words)
-        if any(map(HARD.search, words)):
-            cost += FOREIGN_FIELD + SPLIT_NAMES * (not self.delimiter and len(row) > 2)
+        cost = 0.0
+        if len(row) < self.width or any(row[self.width :]):
+            cost += RAGGED
+        has_lone_quotes = '"' in record and '""' not in record
+        if has_lone_quotes and any('"' in (word[:1], word[-1:]) for word in words):
+            cost += STRAY_QUOTE
+        if any(map(_VISIBLE_DELIMITER.search, words)):
+            cost += FOREIGN_FIELD
+            if not self.delimiter and len(row) > 2:
+                cost += SPLIT_NAMES
         if not self.delimiter and words and "\t" in record and " " in record.strip():
             cost += SPLIT_NAMES
         return cost

@@ -11,7 +11,7 @@ from ...graph.frames import Ids
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import option
-from ..fields import Fields, Rows, matches, narrowed
+from ..fields import BLANK_ROW, MOST_REGULAR_WIDTH, Fields, Rows, matches, narrowed
 from ..source import Source
 from ..text import Block, blocks
 from .dialect import Dialect, unguarded
@@ -22,48 +22,58 @@ from .layout import Layout
 from .sample import TRAILING_COMMENT
 from .weights import WeightParser
 
-BUILD_BYTES = 16  # an edge, beyond the ids themselves
-MOST_REGULAR_WIDTH = 1000  # Arrow's reader spends on each column, even on one that it skips
+# Building the graph takes so many bytes for each edge, beyond the ids themselves.
+BUILD_BYTES = 16
 
 
 def read_rows(source: Source, layout: Layout, *, with_lines: bool = False) -> "Pieces":
-    table, quoted = Pieces(source, layout), bool(layout.delimiter)
+    """Read all rows. `with_lines` keeps each row's line number, and so takes the slower way."""
+    table = Pieces(source, layout)
+    quoted = bool(layout.delimiter)
     for block in blocks(source, from_line=layout.first_line, quoted=quoted, ids_as_text=True):
-        if not block.data.isspace() and (with_lines or not table.take_regular(block)):
-            lines = table.take_any(block)
-            table.lines += [lines] * with_lines
+        if not block.data.isspace():
+            if with_lines:
+                table.lines.append(table.take_any(block))
+            elif not table.take_regular(block):
+                table.take_any(block)
         memory.require(BUILD_BYTES * sum(map(len, table.sources)), "building the graph")
     return table
 
 
 class Pieces:
-    """The columns that matter, each in pieces."""
+    """The columns of a table that matter, each as a list with a piece for each block."""
 
     def __init__(self, source: Source, layout: Layout) -> None:
-        self._source, self._layout = source, layout
+        self._source = source
+        self._layout = layout
         self._parser = WeightParser(source, layout.delimiter)
-        self.roles = direction_columns(layout.names, layout.columns.weight)
-        self.roles = self.roles if source.options.holds_a_graph else {}
-        self._id_types = [pa.int32(), pa.int64()]  # to try, until a block does not fit the first
+        # These types are tried in order, until a block does not fit the first.
+        self._id_types = [pa.int32(), pa.int64()]
         self.sources: Ids = []
         self.targets: Ids = []
         self.weights: list[Array] = []
-        self.missing: list[Array] = []  # the rows without a weight
+        self.missing: list[Array] = []  # These rows have no weight.
         self.lines: list[Array] = []
+        # The columns that tell directions have their positions and their values here, by role.
+        self.roles: dict[str, int] = {}
+        if source.options.holds_a_graph:
+            self.roles = direction_columns(layout.names, layout.columns.weight)
         self.said: dict[str, list[Any]] = {role: [] for role in self.roles}
 
     def take_regular(self, block: Block) -> bool:
-        """Plain integer ids and one delimiter, which Arrow's CSV reader takes as they are."""
+        """Take a block of plain integer ids with Arrow's quick CSV reader, or return False."""
         layout, columns = self._layout, self._layout.columns
-        plain = layout.numeric_ids and not layout.attributes and self._parser.decimal != ","
-        plain = plain and layout.width <= MOST_REGULAR_WIDTH and b'"' not in block.data
-        if not plain or self.roles or has_padded_number(block.data):
+        if not layout.numeric_ids or layout.attributes or self.roles:
+            return False
+        if self._parser.decimal == "," or layout.width > MOST_REGULAR_WIDTH:
+            return False
+        if b'"' in block.data or has_padded_number(block.data):
             return False
         ends = columns.source, columns.target
 
         delimiter = layout.delimiter or ("\t" if b"\t" in block.data[:256] else " ")
         if min(ends) > 0 and any(mark in block.data for mark in (b"#", b"%", b"//")):
-            return False  # a comment could hide in a column that is skipped
+            return False  # A comment could hide in a column that is skipped.
         for kind in self._id_types:
             types = [kind if i in ends else None for i in range(layout.width)]
             table = fields.read_numbers(block.data, delimiter, types, columns.weight)
@@ -81,7 +91,7 @@ class Pieces:
         return True
 
     def take_any(self, block: Block) -> Array:
-        """Returns the lines of the rows."""
+        """Take any block, or raise at its first fault. Return the line numbers of its rows."""
         layout, columns = self._layout, self._layout.columns
         rows = self._split(block)
         self._refuse_ragged(rows)
@@ -96,7 +106,7 @@ class Pieces:
             self.missing.append(before + np.flatnonzero(missing))
         for role, place in self.roles.items():
             column = rows.column_or_blank(place)
-            if role in (COST, REVERSE_COST):  # a blank is no arc, as a negative cost is
+            if role in (COST, REVERSE_COST):  # A blank means no arc, as a negative cost does.
                 column = Fields(pc.replace_substring_regex(column.values, "^$", "-1"), column.lines)
                 self.said[role].append(self._parser.parse(column)[0])
             else:
@@ -114,7 +124,8 @@ class Pieces:
 
     def _refuse_ragged(self, rows: Rows) -> None:
         layout, columns = self._layout, self._layout.columns
-        expected, lists = f"expected {layout.width} fields", ""
+        expected = f"expected {layout.width} fields"
+        lists = ""
         if layout.may_be_lists:
             lists = f"; for adjacency lists say {option('format', 'adjlist')}"
         too_short = rows.widths <= max(columns.source, columns.target)
@@ -122,14 +133,13 @@ class Pieces:
         if columns.weight is not None and self._source.options.default_weight is None:
             gaps = f"; {option('default_weight', 1)} fills in a missing weight"
             rows.refuse(rows.widths <= columns.weight, f"{expected}, found {{}}{gaps}{lists}")
-        longer = rows.where(rows.widths > layout.width)
-        spilt = (longer.positions() >= layout.width) & matches(longer.flat().values, ".")
-        longer.flat().refuse(spilt, f"{expected}, and {{}} is one more{lists}")
+        rows.refuse_extra_fields(layout.width, f"{expected}, and {{}} is one more{lists}")
 
     def _repeats_the_header(self, rows: Rows) -> Array:
-        """As where files were joined end to end. A header of numbers could be an edge too."""
+        """Mark the rows that repeat the header, as happens where files were joined end to end."""
         ends = self._layout.columns.source, self._layout.columns.target
         names = [self._layout.names[i] for i in ends]
+        # A row that repeats a header of numbers could be an edge too.
         if any(name.isdecimal() for name in names):
             return np.zeros(len(rows), bool)
         first, second = (
@@ -139,9 +149,11 @@ class Pieces:
         return first & second
 
     def _split(self, block: Block) -> Rows:
-        layout, lines = self._layout, self._without_comments(fields.lines_of(block))
+        layout = self._layout
+        lines = self._without_comments(fields.lines_of(block))
         values = lines.values
         if layout.attributes:
+            # Each dictionary is replaced by its weight, or by 1 if it has none.
             key = re.escape(layout.weight_key)
             weight = rf"[ \t]+\{{.*'{key}': *(?:np\.\w+\()?([^,}})]+).*\}}"
             values = pc.replace_substring_regex(values, weight, r" \1")
@@ -152,7 +164,8 @@ class Pieces:
         if b'"' in block.data and len(lines):
             return fields.split_quoted(Fields(values, lines.lines), layout.delimiter, layout.width)
         if layout.delimiter == "\t" and layout.numeric_ids and not layout.has_header:
-            if not matches(values, "\t").all():  # a line typed with spaces among those with tabs
+            # A line may have been typed with spaces among those with tabs.
+            if not matches(values, "\t").all():
                 values = pc.replace_substring_regex(values, r"(\S) +(\S)", "\\1\t\\2")
         return fields.split(Fields(values, lines.lines), layout.delimiter)
 
@@ -161,14 +174,15 @@ class Pieces:
         between = re.escape(layout.delimiter).replace("\\\t", "\t") if layout.delimiter else " \t"
         comment = r"^\s*(#|%|//)"
         if layout.has_header and layout.delimiter and not layout.numeric_ids:
-            comment += rf"(\s|[^{between}]*$)"  # in a table of names, a hashtag is one too
+            comment += rf"(\s|[^{between}]*$)"  # In a table of names, a hashtag may be an id.
         comments = matches(lines.values, comment)
         if comments.any():
             self._note_rows_among(lines.where(comments), between)
-        blank = matches(lines.values, r'^[\s\x{a0},;|]*$|^""([,;\t]("")?)*\s*$')
+        blank = matches(lines.values, BLANK_ROW)
         return lines.where(~(comments | blank))
 
     def _note_rows_among(self, comments: Fields, between: str) -> None:
+        """Warn of a comment that has as many fields as a row."""
         start = SPREADSHEET_ERROR if self._layout.numeric_ids else rf"#[^\s#{between}]+"
         others = rf"([{between}][^{between}]*){{{min(self._layout.width, 999) - 1}}}"
         rows = matches(comments.values, rf"^\s*{start}{others}\s*$")

@@ -8,41 +8,61 @@ from dataclasses import dataclass
 from ..source import Source
 from ..text import head_lines
 
+# So many records are looked into. More make the guesses surer, and small files slower to read.
 SAMPLE_ROWS = 500
-MOST_COLUMNS = 64  # that are looked into, so that the time stays linear in a line's length
-MOST_FIELD_LINES = 100  # a quotation mark that is open for longer is taken for a stray one
+# Only so many columns are looked into, so that the time stays linear in a line's length.
+MOST_COLUMNS = 64
+# A quotation mark that stays open for more lines than this is taken for a stray one.
+MOST_FIELD_LINES = 100
 NUMERAL = re.compile(r"[+-]?((\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I)
 COMMENT = re.compile(r"\s*(#|%|//)")
 TRAILING_COMMENT = r"[ \t][#%]([ \t].*)?$"
-ATTRIBUTES = "{}"  # stands for the dictionary that NetworkX's write_edgelist appends
+# This field stands for the dictionary that NetworkX's write_edgelist appends to a row.
+ATTRIBUTES = "{}"
 
 Row = list[str]
 
 
 @dataclass(frozen=True)
 class Sample:
-    records: list[str]  # lines, or several where a quoted field runs on
-    numbers: list[int]  # of each record's first line
-    comments: list[str]  # above the first record
-    lines: list[str]  # all that is at hand
-    delimiter: str | None  # if the caller or the file names it
+    """The start of a table, not yet split into fields."""
+
+    # A record is a line, or several where a quoted field runs on.
+    records: list[str]
+    # Each record starts at the line with this number.
+    numbers: list[int]
+    # These comments stand above the first record.
+    comments: list[str]
+    # These are all lines of the source's head.
+    lines: list[str]
+    # The delimiter is known here only if the caller or the file names it.
+    delimiter: str | None
 
     @staticmethod
     def of(source: Source) -> "Sample":
-        lines, delimiter = head_lines(source), source.options.delimiter
-        if lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0])):  # as Excel reads it
-            delimiter, lines[0] = delimiter or declared[1], ""
+        lines = head_lines(source)
+        delimiter = source.options.delimiter
+        # Excel takes a first line such as sep=; for the delimiter.
+        if lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0])):
+            delimiter = delimiter or declared[1]
+            lines[0] = ""
         records: list[str] = []
-        numbers, at = [], 0
+        numbers = []
+        at = 0
         while at < len(lines) and len(records) < SAMPLE_ROWS:
-            line, end = lines[at], at + 1
-            if line.strip(' \t,;|"\xa0') and (not COMMENT.match(line) or line[:2] in ("#,", "#;")):
+            end = at + 1
+            if lines[at].strip(' \t,;|"\xa0') and not is_comment(lines[at]):
                 end = _end_of_record(lines, at)
                 records.append(" ".join(lines[at:end]))
                 numbers.append(at + 1)
             at = end
         comments = [line for line in lines[: min(numbers, default=None)] if COMMENT.match(line)]
         return Sample(records, numbers, comments, lines, delimiter)
+
+
+def is_comment(line: str) -> bool:
+    """Tell whether a line is a comment. A header may call its first column "#", and is none."""
+    return bool(COMMENT.match(line)) and line[:2] not in ("#,", "#;")
 
 
 def _end_of_record(lines: list[str], start: int) -> int:
@@ -54,7 +74,7 @@ def _end_of_record(lines: list[str], start: int) -> int:
 
 
 def split_line(line: str, delimiter: str | None) -> Row:
-    """At `delimiter`, or at any white space."""
+    """Split a line at `delimiter`, or else at any white space."""
     if not delimiter:
         line = re.sub(TRAILING_COMMENT, "", line).replace("\t", " ").rstrip()
         if line.endswith("}") and " {" in line:
@@ -63,7 +83,7 @@ def split_line(line: str, delimiter: str | None) -> Row:
         return [field.strip() for field in line.split(delimiter)]
     try:
         row = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
-    except csv.Error:  # a field beyond the module's limit
+    except csv.Error:  # A field is longer than the csv module allows.
         row = line.split(delimiter)
     return [field.strip() for field in row if delimiter or field]
 
@@ -78,7 +98,7 @@ def filled(row: Row) -> Row:
 
 
 def column_of(rows: list[Row], index: int) -> Row:
-    """The filled fields at one place."""
+    """Return the fields of one column that are not empty."""
     return [row[index] for row in rows if index < len(row) and row[index]]
 
 
@@ -86,14 +106,19 @@ def are_numerals(fields: Row) -> bool:
     return all(map(NUMERAL.fullmatch, fields))
 
 
+def is_count(field: str) -> bool:
+    """Tell whether a field is a whole number without a sign, and short enough for 64 bits."""
+    return field.isdecimal() and len(field) < 20
+
+
 def counts_up(fields: Row) -> bool:
-    """Whether these are consecutive whole numbers, as the numbers of rows are."""
-    if not fields or not all(field.isdecimal() and len(field) < 20 for field in fields):
+    """Tell whether the fields are consecutive whole numbers, as the numbers of rows are."""
+    if not fields or not all(map(is_count, fields)):
         return False
     return all(int(field) == number for number, field in enumerate(fields, int(fields[0])))
 
 
 def overlap(first: Row, second: Row) -> float:
-    """The share of values that two columns have in common. An edge's ends draw on the same ids."""
+    """Return the share of values that two columns have in common, which is high for two ends."""
     ones, others = set(first), set(second)
     return len(ones & others) / max(len(ones), len(others), 1)

@@ -14,7 +14,8 @@ from ...runtime import Array, memory
 from .. import fields
 from ..detect import archive_format
 from ..errors import GraphFormatError, excerpt
-from ..fields import Fields, Rows, matches
+from ..fields import BLANK_ROW, Fields, Rows, matches
+from ..formats import ARROW_FILE, ARROW_STREAM, PARQUET
 from ..options import Options, checked
 from ..source import Source, opened
 from ..text import Block, blocks, is_text
@@ -22,14 +23,13 @@ from .axes import point_columns
 from .heading import MOST_TITLE_ROWS
 from .names import names_a_label, names_a_vertex
 from .readings import DELIMITERS, best_reading
-from .sample import COMMENT, MOST_COLUMNS, NUMERAL, Row, Sample, filled, split_line, usual_width
+from .sample import MOST_COLUMNS, NUMERAL, Row, Sample, filled, is_comment, split_line, usual_width
 from .weights import MISSING
 
-IsLabel = Callable[[str], bool]  # Whether a text names a vertex of the caller's graph.
+IsLabel = Callable[[str], bool]  # This tells whether a text names a vertex of the caller's graph.
 
 _UNSPLIT = "\x1f"  # As a delimiter, this leaves each line whole.
-_CELL_BYTES = 48  # The memory that a cell takes on its way to text.
-_PARQUET, _ARROW_FILE, _ARROW_STREAM = b"PAR1\x15", b"ARROW1\0", b"\xff\xff\xff\xff"
+_CELL_BYTES = 48  # A cell takes so much memory on its way to text.
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Sheet:
 class SheetLayout:
     delimiter: str | None  # None stands for any white space.
     names: Row  # There are none without a header.
-    first_line: int  # The header's if there is one, and else the first row's.
+    first_line: int  # This is the header's line if there is one, and else the first row's.
 
 
 @contextmanager
@@ -61,11 +61,11 @@ def opened_table(path: Any, options: Options) -> Iterator[Source]:
 
 
 def is_columnar(source: Source) -> bool:
-    return source.head.startswith((_PARQUET, _ARROW_FILE, _ARROW_STREAM))
+    return source.head.startswith((PARQUET, ARROW_FILE, ARROW_STREAM))
 
 
 def columnar_sheet(source: Source) -> Sheet:
-    """Of a Parquet or Arrow file. The rows' numbers, from 1, stand for lines."""
+    """Read a Parquet or Arrow file as a sheet. The rows' numbers, from 1, stand for lines."""
     try:
         table = _arrow_table(source)
         table.validate(full=True)
@@ -82,14 +82,14 @@ def columnar_sheet(source: Source) -> Sheet:
 
 def _arrow_table(source: Source) -> Any:
     content = pa.py_buffer(source.whole())
-    if source.head.startswith(_PARQUET):
+    if source.head.startswith(PARQUET):
         import pyarrow.parquet as pq
 
         file = pq.ParquetFile(pa.BufferReader(content))
         cells = file.metadata.num_rows * file.metadata.num_columns
         memory.require(_CELL_BYTES * cells, f"a table of {cells:,} cells")
         return file.read()
-    reader = pa.ipc.open_stream if source.head.startswith(_ARROW_STREAM) else pa.ipc.open_file
+    reader = pa.ipc.open_stream if source.head.startswith(ARROW_STREAM) else pa.ipc.open_file
     return reader(content).read_all()
 
 
@@ -115,7 +115,7 @@ def sample_of_table(source: Source) -> Sample:
 
 
 def layout_with_points(source: Source, sample: Sample) -> SheetLayout | None:
-    """By a header that names coordinates, which settles the delimiter and any titles too."""
+    """Look for a header that names coordinates, which settles the delimiter and any titles too."""
     if source.options.header is False or not sample.records:
         return None
     candidates = list(zip(sample.numbers, sample.records[:MOST_TITLE_ROWS], strict=False))
@@ -126,7 +126,7 @@ def layout_with_points(source: Source, sample: Sample) -> SheetLayout | None:
         below = [r for n, r in zip(sample.numbers, sample.records, strict=True) if n > line]
         for mark in sample.delimiter or DELIMITERS:
             delimiter = None if mark == " " else mark
-            names = split_line(record.lstrip("#%/ ") if _is_marked(record) else record, delimiter)
+            names = split_line(record.lstrip("#%/ ") if is_comment(record) else record, delimiter)
             if point_columns(names):
                 body = [split_line(text, delimiter) for text in below]
                 if _is_shifted(names, body):
@@ -138,12 +138,8 @@ def layout_with_points(source: Source, sample: Sample) -> SheetLayout | None:
     return None
 
 
-def _is_marked(record: str) -> bool:
-    return bool(COMMENT.match(record)) and record[:2] not in ("#,", "#;")
-
-
 def _is_shifted(names: Row, body: list[Row]) -> bool:
-    """Whether the rows start with their numbers, which R leaves without a name."""
+    """Tell whether the rows start with their numbers, which R leaves without a name."""
     longer = all(len(row) == len(names) + 1 and row[-1] for row in body)
     return longer and bool(body) and all(row[0] == str(i) for i, row in enumerate(body, 1))
 
@@ -171,7 +167,8 @@ def sheet_layout(source: Source, is_label: IsLabel) -> SheetLayout:
 def _delimiter_and_titles(
     source: Source, sample: Sample, is_label: IsLabel
 ) -> tuple[str | None, int]:
-    """A line that is a label by itself is not split, whatever delimiters it holds."""
+    """Return the delimiter, and the number of records that are titles."""
+    # A line that is a label by itself is not split, whatever delimiters it holds.
     whole = [is_label(record.strip()) for record in sample.records[-20:]]
     if sample.delimiter or 2 * sum(whole) < len(whole):
         if found := _header_of_labels(source, sample):
@@ -223,7 +220,7 @@ def text_sheet(source: Source, layout: SheetLayout, is_label: IsLabel) -> Sheet:
     data = b"".join(block.data for block in pieces)
     memory.require(8 * len(data), "holding the table")
     lines = fields.lines_of(Block(data, layout.first_line))
-    lines = lines.where(~matches(lines.values, r'^[\s\x{a0},;|]*$|^""([,;\t]("")?)*\s*$'))
+    lines = lines.where(~matches(lines.values, BLANK_ROW))
     if b'"' in data and len(lines):
         rows = fields.split_quoted(lines, layout.delimiter, len(layout.names))
     else:
@@ -232,15 +229,14 @@ def text_sheet(source: Source, layout: SheetLayout, is_label: IsLabel) -> Sheet:
         rows = _below_header(rows)
     rows = _without_comments(source, rows, is_label)
     names = layout.names or [""] * int(rows.widths[0] if len(rows) else 1)
-    longer = rows.where(rows.widths > len(names))
-    spilt = (longer.positions() >= len(names)) & matches(longer.flat().values, ".")
     advice = "a field that holds the delimiter needs quotation marks"
-    longer.flat().refuse(spilt, f"expected {len(names)} fields, and {{}} is one more; {advice}")
+    reason = f"expected {len(names)} fields, and {{}} is one more; {advice}"
+    rows.refuse_extra_fields(len(names), reason)
     return Sheet(names, rows, layout.delimiter)
 
 
 def _below_header(rows: Rows) -> Rows:
-    """Without the header, which recurs where files were joined end to end."""
+    """Drop the header, and its repeats where files were joined end to end."""
     repeats = rows.widths == rows.widths[0]
     for column in range(min(int(rows.widths[0]), MOST_COLUMNS)):
         cells = rows.column_or_blank(column).values
@@ -269,7 +265,7 @@ def _without_comments(source: Source, rows: Rows, is_label: IsLabel) -> Rows:
 
 
 def _have_numbers_like(suspects: Rows, plain: Rows) -> Array:
-    """Which suspects have numbers, and no words, in the columns where plain rows have numbers."""
+    """Mark the suspects with numbers, and no words, in the columns where plain rows have them."""
     has_number, has_word = np.zeros((2, len(suspects)), bool)
     for column in range(min(int(suspects.widths.max()), MOST_COLUMNS)):
         numbers, words = _numbers_and_words(plain.column_or_blank(column))

@@ -10,33 +10,51 @@ from itertools import combinations
 from ..errors import GraphFormatError, excerpt, option
 from ..source import Source
 from .columns import Columns, chosen_columns
-from .sample import MOST_COLUMNS, NUMERAL, Row, are_numerals, column_of, counts_up, overlap
+from .sample import (
+    MOST_COLUMNS,
+    NUMERAL,
+    Row,
+    are_numerals,
+    column_of,
+    counts_up,
+    is_count,
+    overlap,
+)
 
-EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))  # 1989 to 2033, s and ms
-LEAST_SERIAL_RUN = 20  # a third column that counts up for so many rows is an edge's number
-LEAST_NUMBERED_ROWS = 8  # and a first one, if the next two look like ends
+# These are the Unix times from 1989 to 2033, in seconds and in milliseconds.
+EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))
+# A third column that counts up for so many rows numbers the edges. Fewer may do so by chance.
+LEAST_SERIAL_RUN = 20
+# A first column needs to count up for only so many rows, if the next two look like ends.
+LEAST_NUMBERED_ROWS = 8
+# Two columns that share this much of their values look like ends.
 CLEAR_OVERLAP = 0.3
-MOST_SHARED = 0.6  # Columns that share more of their values are the ends, whatever is between.
+# Columns that share more of their values are the ends, whatever is between.
+MOST_SHARED = 0.6
 ARROW = re.compile("[-=]+>|--+|<[-=]+>?|[→↔←]")
 
-Values = dict[int, Row]  # of each filled column
+Values = dict[int, Row]  # This maps the position of each filled column to its fields.
 
 
 def columns_by_place(
     source: Source, body: list[Row], names: Row, konect_kind: str | None, first: int = 0
 ) -> tuple[Columns, bool | None]:
-    """The columns from `first` on, and whether arrows between the ends make edges directed."""
+    """Choose among the columns from `first` on. Also return whether arrows make edges directed."""
     options = source.options
-    values = {
-        i: c for i in range(first, min(len(names), MOST_COLUMNS)) if (c := column_of(body, i))
-    }
+    values: Values = {}
+    for position in range(first, min(len(names), MOST_COLUMNS)):
+        if fields := column_of(body, position):
+            values[position] = fields
     if len(values) < 2:
         raise GraphFormatError("an edge needs two ids, and only one column is filled")
-    used, directed = list(values), None
+    # The columns are put in the order source, target, and candidates for the weight.
+    used = list(values)
+    directed = None
     if options.source is not None and options.target is not None:
         chosen = chosen_columns(source, names, (0, 1), None)
         ends = [chosen.source, chosen.target]
-        later, earlier = [i for i in used if i > max(ends)], [i for i in used if i < max(ends)]
+        later = [i for i in used if i > max(ends)]
+        earlier = [i for i in used if i < max(ends)]
         used = [*ends, *later, *(i for i in earlier if later and i not in ends)]
     elif len(used) > 2 and all(map(ARROW.fullmatch, values[used[1]])):
         directed = _direction_of_arrows(values[used.pop(1)])
@@ -79,11 +97,13 @@ def _check_for_a_matrix(source: Source, body: list[Row], width: int) -> None:
     diagonal = {row[i].strip("0.") for i, row in enumerate(rows[:width])}
     if len(rows) == width or (len(rows) < width and width > MOST_COLUMNS and len(rows) > 3):
         binary = all(field.strip("0.") in ("", "1") for row in rows for field in row[:MOST_COLUMNS])
-        name, what, fits = "matrix", "an adjacency matrix", diagonal == {""} or binary
+        name = "matrix"
+        what = "an adjacency matrix"
+        fits = diagonal == {""} or binary or width > 4
         certain = width > 3
-        fits = fits or width > 4
     else:
-        name, what = "edge-index", "a row of sources and a row of targets"
+        name = "edge-index"
+        what = "a row of sources and a row of targets"
         fits = 1 < len(rows) <= min(3, width - 2) and not _holds_fractions([*rows[0], *rows[1]])
         certain = width > 4
     advice = f"this looks like {what}; say {option('format', name)}, or {_taking((0, 1))}"
@@ -94,11 +114,13 @@ def _check_for_a_matrix(source: Source, body: list[Row], width: int) -> None:
 
 
 def _ends_first(source: Source, values: Values) -> list[int]:
-    """The columns that matter, in the order source, target, others."""
-    used = a, b, c, *rest = list(values)
+    """Return the columns that matter, in the order source, target, others."""
+    used = list(values)
+    a, b, c, *rest = used
     numeric = {i: are_numerals(column) for i, column in values.items()}
 
     def kinship(pair: tuple[int, int]) -> float:
+        """Return the share of values that two columns have in common, or -1 if they are no ends."""
         if numeric[pair[0]] != numeric[pair[1]] or any(_holds_fractions(values[i]) for i in pair):
             return -1
         return overlap(values[pair[0]], values[pair[1]])
@@ -117,9 +139,9 @@ def _ends_first(source: Source, values: Values) -> list[int]:
     if counts_up(values[a]) and len(values[a]) > 1 and not counts_up(values[b]):
         alike = kinship((b, c)) >= CLEAR_OVERLAP
         long = len(values[a]) >= LEAST_NUMBERED_ROWS
-        if not (numeric[b] or numeric[c]) or (
-            rest and alike and (long or _holds_fractions(values[rest[0]]))
-        ):
+        are_names = not (numeric[b] or numeric[c])
+        are_weighted_ends = rest and alike and (long or _holds_fractions(values[rest[0]]))
+        if are_names or are_weighted_ends:
             return instead(used[1:], "the first numbers the rows")
         rival = (b, c) if alike and long else (a, b)
     elif kinship((a, b)) > 0:
@@ -127,11 +149,9 @@ def _ends_first(source: Source, values: Values) -> list[int]:
     elif not numeric[b] and kinship((a, c)) >= 0 and len(rest) < 2:
         variety = {i: len(set(values[i])) for i in (a, b, c)}
         recurs = kinship((a, c)) > 0 or numeric[a]
-        if (
-            recurs
-            and variety[b] < max(variety[a], variety[c])
-            and (variety[a] > 1 or not numeric[c])
-        ):
+        # There are fewer kinds of relation than there are vertices.
+        middle_varies_less = variety[b] < max(variety[a], variety[c])
+        if recurs and middle_varies_less and (variety[a] > 1 or not numeric[c]):
             return instead([a, c, *rest], "the one between them names a relation")
     if rival != (a, b) and kinship(rival) >= CLEAR_OVERLAP:
         likelier = (
@@ -155,6 +175,7 @@ def _holds_fractions(fields: Row) -> bool:
 
 
 def _is_weight(source: Source, values: Values, used: list[int], konect_kind: str | None) -> bool:
+    """Decide whether the third of the `used` columns is the weight, and record why if it is not."""
     third = values[used[2]]
     if konect_kind:
         if konect_kind != "unweighted" and konect_kind.endswith(("weighted", "signed")):
@@ -166,7 +187,7 @@ def _is_weight(source: Source, values: Values, used: list[int], konect_kind: str
     if not any(map(NUMERAL.fullmatch, third)) and "nan" not in map(str.lower, third):
         source.assume(f"no weights: column {used[2]} holds words such as {excerpt(third[0])}")
         return False
-    whole = [int(value) for value in third if value.isdecimal() and len(value) < 20]
+    whole = [int(value) for value in third if is_count(value)]
     if len(used) > 3:
         objection = "is one of several without a name"
     elif len(whole) == len(third) and any(all(n in epoch for n in whole) for epoch in EPOCHS):

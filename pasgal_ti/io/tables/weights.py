@@ -31,17 +31,18 @@ def without_gaps(
         return edges, said
     if default == "skip":
         kept = np.delete(np.arange(len(edges.weights)), missing)
-        return edges.where(kept), {
+        kept_columns = {
             role: column[kept] if isinstance(column, np.ndarray) else taken(column, kept)
             for role, column in said.items()
         }
+        return edges.where(kept), kept_columns
     weights = edges.weights.astype(np.result_type(edges.weights, np.array([default])))
     weights[missing] = default
     return replace(edges, weights=weights), said
 
 
 def decimal_marks_in(values: Any) -> set[str]:
-    """The marks that stand where they cannot group thousands, as the comma does in 1.250,5."""
+    """Find the marks that stand where they cannot group thousands, as the comma in 1.250,5."""
     marks = set()
     for mark in ".,":
         last = matches(values, rf"^[^{mark}]*[{mark}]\d+([eE][+-]?\d+)?$")
@@ -52,15 +53,16 @@ def decimal_marks_in(values: Any) -> set[str]:
 
 
 class WeightParser:
-    """Keeps the decimal mark that one block showed for the next."""
+    """Parses a column of numbers block by block, and remembers the decimal mark that one shows."""
 
     def __init__(self, source: Source, delimiter: str | None, noun: str = "weight") -> None:
         self._noun = noun
-        self._source, self._delimiter = source, delimiter
+        self._source = source
+        self._delimiter = delimiter
         self.decimal = source.options.decimal
 
     def parse(self, column: Fields) -> tuple[Array, Array]:
-        """The numbers, with 0 where one is missing, and which those are."""
+        """Return the numbers, with 0 where one is missing, and a mask of the missing ones."""
         missing = matches(column.values, MISSING)
         if missing.any():
             if self._source.options.default_weight is None:
@@ -73,7 +75,7 @@ class WeightParser:
             raise
 
     def with_points(self, weights: Fields) -> Fields:
-        """Weights without digit grouping, and with a point as the decimal mark."""
+        """Remove digit grouping, and make the decimal mark a point."""
         values = weights.values
         commas = matches(values, ",")
         if not self.decimal and commas.any():
