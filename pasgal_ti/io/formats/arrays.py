@@ -39,7 +39,7 @@ class _Header:
 
     @property
     def is_square(self) -> bool:
-        """An adjacency matrix is nearly all zeros, and so packs as tightly as padding does."""
+        """Whether it may be an adjacency matrix, whose zeros pack as tightly as padding does."""
         return len(self.shape) == 2 and self.shape[0] == self.shape[1]
 
     def check_size(self, size: int) -> None:
@@ -124,7 +124,7 @@ def _by_place(source: Source, names: Sequence[str], places: Sequence[int]) -> Co
 
 
 def _chosen_fields(source: Source, records: Array) -> Columns:
-    """By their names, as a table's columns are. Where those say nothing, by their order."""
+    """Choose fields by their names, as a table's columns are, or else by their order."""
     names = records.dtype.names or ()
     places = [i for i, name in enumerate(names) if not _FRAME_INDEX.fullmatch(name)]
     if sum(not names_a_weight(names[i]) for i in places) < 2:  # The index is one of the ends.

@@ -22,6 +22,7 @@ from ..tables.columns import columns_by_name
 from ..tables.directions import COST, REVERSE_COST, direction_columns, with_directions
 from ..tables.weights import about_gaps, without_gaps
 from ..writing import edge_columns
+from . import ARROW_STREAM
 from .native import DIRECTED_KEY, TRUTH, VERSION_KEY, graph_of_native
 
 
@@ -37,7 +38,7 @@ def _parsing(kind: str) -> Iterator[None]:
 
 def read_arrow(source: Source) -> Graph:
     with _parsing("Arrow"):
-        is_stream = source.head.startswith(b"\xff\xff\xff\xff")
+        is_stream = source.head.startswith(ARROW_STREAM)
         reader = pa.ipc.open_stream if is_stream else pa.ipc.open_file
         table = reader(pa.py_buffer(source.whole())).read_all()
         table.validate()
@@ -47,12 +48,8 @@ def read_arrow(source: Source) -> Graph:
             return _graph_of_edges(source, table)
         graph = graph_of_native(table)
     if source.options.edge_ids and extras_of(graph).edge_ids is None:
-        graph = changed(
-            graph,
-            extras=replace(
-                extras_of(graph), edge_ids=positions_of(graph, slice(None)).astype(np.int64)
-            ),
-        )
+        edge_ids = positions_of(graph, slice(None)).astype(np.int64)
+        graph = changed(graph, extras=replace(extras_of(graph), edge_ids=edge_ids))
     if source.directed(graph.directed) == graph.directed:
         return graph
     return graph.to_undirected() if graph.directed else changed(graph, directed=True)
@@ -89,7 +86,8 @@ def _graph_of_edges(source: Source, table: Any) -> Graph:
     if columns.weight is not None:
         weights = table.column(columns.weight)
         gaps = weights.is_null(nan_is_null=True)
-        if len(missing := np.flatnonzero(numpy_of(gaps))):
+        missing = np.flatnonzero(numpy_of(gaps))
+        if len(missing):
             if source.options.default_weight is None:
                 raise GraphFormatError(f"row {missing[0]} has no weight; {about_gaps()}")
             zeroed = pc.if_else(gaps, scalar_of(0).cast(weights.type), weights)
@@ -103,6 +101,7 @@ def _graph_of_edges(source: Source, table: Any) -> Graph:
 
 
 def _said(column: Any, role: str) -> Any:
+    """Convert a column that tells directions to the form that `with_directions` takes."""
     if role in (COST, REVERSE_COST):
         return numpy_of(column.fill_null(scalar_of(-1)))
     plain = column.type.num_fields == 0

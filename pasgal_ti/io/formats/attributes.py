@@ -53,7 +53,7 @@ class Attributes:
         return sorted(alike, key=lambda own: own != name)
 
     def column(self, name: str, size: int) -> list[str | None]:
-        """Where several spellings have a value, the exact one counts."""
+        """Return an attribute's values. Where several spellings have one, the exact one counts."""
         merged: dict[int, str] = {}
         for own in reversed(self.spellings(name)):
             merged |= self.values.get(own, {})
@@ -70,7 +70,10 @@ class Attributes:
 class EdgeAttributes(Attributes):
     def __init__(self, source: Source, usual: Sequence[str] = USUAL_WEIGHTS) -> None:
         wanted = source.options.weight
-        super().__init__(usual if wanted is None else [] if wanted is False else [str(wanted)])
+        kept = usual
+        if wanted is not None:
+            kept = [] if wanted is False else [str(wanted)]
+        super().__init__(kept)
         self._source = source
         self._usual = usual
         self._is_numeric: dict[str, bool] = {}
@@ -91,7 +94,7 @@ class EdgeAttributes(Attributes):
             self._is_numeric[name] = is_number(text)
 
     def weight(self) -> str | None:
-        """The name of the weight. A guess is noted, and numbers that are left out are a warning."""
+        """Choose the weight's name. A guess is noted, and numbers left out get a warning."""
         wanted = self._source.options.weight
         if wanted is False:
             return None
@@ -135,7 +138,7 @@ class NodeAttributes(Attributes):
         self._source = source
 
     def labels(self, ids: list[str], by_default: bool) -> list[str] | None:
-        """What replaces the ids, if anything. `by_default` is whether the attribute label does."""
+        """Return what replaces the ids, if anything. With `by_default`, "label" is tried."""
         wanted = self._source.options.label
         if wanted is not None:
             return self._chosen_labels(wanted, ids)

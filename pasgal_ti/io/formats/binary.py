@@ -15,8 +15,10 @@ from ..errors import GraphFormatError
 from ..options import Style
 from ..source import Source, check_promise
 
-_GBBS = struct.Struct("<QQQ")  # vertices, arcs, bytes
-_GAP = struct.Struct("<Bqq")  # directed, arcs, vertices
+# This header holds the numbers of vertices, arcs and bytes.
+_GBBS = struct.Struct("<QQQ")
+# This one holds whether the graph is directed, and the numbers of arcs and vertices.
+_GAP = struct.Struct("<Bqq")
 
 
 def is_named_symmetric(name: str) -> bool:
@@ -39,9 +41,8 @@ def graph_by_convention(
             "_sym in the name marks an undirected graph, but some arcs have no reverse; "
             "say directed=True or False (--directed, --undirected)"
         )
-    return described(
-        arcs.to_undirected(), loops=origin_of(arcs).loops, repeats=origin_of(arcs).repeats // 2
-    )
+    origin = origin_of(arcs)
+    return described(arcs.to_undirected(), loops=origin.loops, repeats=origin.repeats // 2)
 
 
 def _gbbs_size(vertices: int, arcs: int) -> int:
@@ -66,7 +67,8 @@ def read_gbbs(source: Source) -> Graph:
         )
         raise GraphFormatError(reason, offset=16)
     content = source.whole()
-    _require_size(len(content), size, 2 * size, 2 * size - _GBBS.size)  # in-edges may follow
+    # The in-edges may follow, with or without a header of their own.
+    _require_size(len(content), size, 2 * size, 2 * size - _GBBS.size)
     offsets = np.frombuffer(content, "<i8", vertices + 1, _GBBS.size)
     targets = np.frombuffer(content, "<i4", arcs, size - 4 * arcs)
     return graph_by_convention(source, offsets, targets, None)
@@ -94,13 +96,18 @@ def read_gap(source: Source) -> Graph:
     directed, arcs, vertices = _GAP.unpack_from(source.head)
     check_promise(vertices, arcs, binary=True)
     content = source.whole()
-    plain, weighted = (_GAP.size + (1 + directed) * (8 * vertices + 8 + w * arcs) for w in (4, 8))
+    # A directed graph has its in-edges after its out-edges. A weight follows each target.
+    sides = 2 if directed else 1
+    plain = _GAP.size + sides * (8 * (vertices + 1) + 4 * arcs)
+    weighted = plain + sides * 4 * arcs
     has_weights = len(content) == weighted and (source.suffix == ".wsg" or arcs > 0)
     _require_size(len(content), weighted if has_weights or source.suffix == ".wsg" else plain)
     offsets = np.frombuffer(content, "<i8", vertices + 1, _GAP.size)
-    entries = np.frombuffer(content, "<i4", arcs << has_weights, _GAP.size + offsets.nbytes)
-    parts = (entries[::2], entries[1::2]) if has_weights else (entries, None)
-    return Graph.from_csr(offsets, *parts, directed=source.directed(bool(directed)))
+    count = 2 * arcs if has_weights else arcs
+    entries = np.frombuffer(content, "<i4", count, _GAP.size + offsets.nbytes)
+    targets = entries[::2] if has_weights else entries
+    weights = entries[1::2] if has_weights else None
+    return Graph.from_csr(offsets, targets, weights, directed=source.directed(bool(directed)))
 
 
 def _require_size(found: int, promised: int, *others: int) -> None:

@@ -22,7 +22,8 @@ from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
 COMMENT = r"^\s*([cC#%]|$)"
 NO_EDGE = r"^\s*([cC#%]|[nN]\s|$)"
 # The format can say neither, so we write these comments and know them again.
-UNDIRECTED, UNWEIGHTED = "c undirected: each edge is two arcs", "c unweighted: each weight is 1"
+UNDIRECTED = "c undirected: each edge is two arcs"
+UNWEIGHTED = "c unweighted: each weight is 1"
 
 
 def read(source: Source) -> Graph:
@@ -33,25 +34,28 @@ def read(source: Source) -> Graph:
         raise GraphFormatError("there is no problem line, such as 'p sp 5 8'")
     if header[0].lower() == "a":
         source.assume("there is no 'p' line, so the vertices are the ids that occur")
-        arcs = EdgeLines("a", len(header) > 3, COMMENT, None).read(blocks(source))
-        edges = edges_of_ids([arcs[0]], [arcs[1]], arcs[2], relabel=source.options.relabel)
+        layout = EdgeLines(tag="a", weighted=len(header) > 3, comment=COMMENT, size=None)
+        sources, targets, weights = layout.read(blocks(source))
+        edges = edges_of_ids([sources], [targets], weights, relabel=source.options.relabel)
         return graph_of(edges.numbered(source.options.edge_ids), source.directed(True))
     if header[:2] == ["p", "aux"]:
         raise GraphFormatError("this file holds coordinates or queries, and no graph", line=line)
     if not re.fullmatch(r"[pP] \w+ \d{1,30} \d{1,30}", " ".join(header), re.ASCII):
         reason = f"expected a problem line such as 'p sp 5 8', not {excerpt(' '.join(header))}"
         raise GraphFormatError(reason, line=line)
-    kind, size, promised = header[1].lower(), int(header[2]), int(header[3])
+    kind = header[1].lower()
+    size, promised = int(header[2]), int(header[3])
     check_promise(size, promised, line)
     example: list[str] = next((row for _, row in content), [])
     if example and example[0].lower() == "n":
         source.assume("its 'n' lines describe vertices, and are left out")
         example = next((row for _, row in content if row[0].lower() != "n"), ["e"])
     if kind == "sp":
-        layout = EdgeLines("a", True, NO_EDGE, size)
+        layout = EdgeLines(tag="a", weighted=True, comment=NO_EDGE, size=size)
     else:
         tag = example[0].lower() if example and example[0].lower() in ("a", "e") else ""
-        layout = EdgeLines(tag, bool(tag) and len(example) > 3, NO_EDGE, size)
+        weighted = bool(tag) and len(example) > 3
+        layout = EdgeLines(tag=tag, weighted=weighted, comment=NO_EDGE, size=size)
     sources, targets, weights = layout.read(blocks(source, from_line=line + 1))
     require_count(len(sources), promised, line)
     if UNWEIGHTED in lines[:line] and np.all(weights == 1):
@@ -62,17 +66,18 @@ def read(source: Source) -> Graph:
 
 
 def _with_coordinates(graph: Graph, source: Source) -> Graph:
-    """From X.co beside X.gr, however either is compressed."""
+    """Add the coordinates from a file X.co beside X.gr, however either is compressed."""
     stem = re.sub(r"\.gr(\.\w+)?$", "", source.name)
-    paths = [path for ending in ("", *COMPRESSIONS) if Path(path := f"{stem}.co{ending}").is_file()]
+    candidates = [f"{stem}.co{ending}" for ending in ("", *COMPRESSIONS)]
+    paths = [path for path in candidates if Path(path).is_file()]
     if stem == source.name or not paths:
         return graph
     try:
         with opened(paths[0], Options()) as beside:
             is_osm = b"OpenStreetMap" in beside.head
-            ids, x, y = EdgeLines("v", True, r"^\s*([cCpP#%]|$)", None).read(
-                blocks(beside, from_line=_after_header(beside))
-            )
+            # A line "v id x y" has the form of a weighted edge.
+            layout = EdgeLines(tag="v", weighted=True, comment=r"^\s*([cCpP#%]|$)", size=None)
+            ids, x, y = layout.read(blocks(beside, from_line=_after_header(beside)))
         if not np.array_equal(np.sort(ids), graph.labels):
             raise GraphFormatError(f"{paths[0]} does not list each of the vertices once")
     except GraphFormatError as error:
@@ -82,11 +87,11 @@ def _with_coordinates(graph: Graph, source: Source) -> Graph:
     geographic = bool(
         (np.abs(points) <= (180e6, 90e6)).all() and np.abs(points).max(initial=0) > 1e6
     )
-    source.assume(
-        f"{Path(paths[0]).name} has the coordinates" + ", in millionths of a degree" * geographic
-    )
+    unit = ", in millionths of a degree" if geographic else ""
+    source.assume(f"{Path(paths[0]).name} has the coordinates{unit}")
     placed = graph.with_coordinates(points / 1e6 if geographic else points, geographic=geographic)
-    return changed(placed, extras=replace(extras_of(placed), credit=OSM_CREDIT * is_osm))
+    credit = OSM_CREDIT if is_osm else ""
+    return changed(placed, extras=replace(extras_of(placed), credit=credit))
 
 
 def _after_header(source: Source) -> int:
@@ -95,6 +100,9 @@ def _after_header(source: Source) -> int:
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     arcs = arcs_of(graph)
-    header = [UNDIRECTED] * (not graph.directed) + [UNWEIGHTED] * (not graph.weighted)
-    file.write("\n".join([*header, f"p sp {graph.num_vertices} {len(arcs[0])}", ""]).encode())
-    write_lines(file, ["a", *arcs, "1"][:4], " ")
+    if not graph.directed:
+        file.write(f"{UNDIRECTED}\n".encode())
+    if not graph.weighted:
+        file.write(f"{UNWEIGHTED}\n".encode())
+    file.write(f"p sp {graph.num_vertices} {len(arcs[0])}\n".encode())
+    write_lines(file, ["a", *arcs] if graph.weighted else ["a", *arcs, "1"], " ")

@@ -28,7 +28,8 @@ from ..writing import edge_columns, label_column, quoted, write_lines
 
 def read(source: Source) -> Graph:
     layout = layout_of(source)
-    table, extra = read_rows(source, layout), _vertex_file(source)
+    table = read_rows(source, layout)
+    extra = _vertex_file(source)
     sources, targets = table.sources, table.targets
     if layout.bipartite:
         source.assume("the two sides have ids of their own, so labels start with L or R")
@@ -38,17 +39,17 @@ def read(source: Source) -> Graph:
     weights = None if layout.columns.weight is None else fields.joined(table.weights)
     pa.default_memory_pool().release_unused()
     edges = edges_of_ids(sources, targets, weights, relabel=source.options.relabel, extra=extra)
-    for doubt in () if layout.dialect.is_exact else doubts_about(edges, layout):
-        source.doubt(doubt)
-    said: dict[str, Any] = {
-        role: fields.joined(pieces)
-        if role in (COST, REVERSE_COST)
-        else pa.chunked_array(pieces, pa.large_string())
-        for role, pieces in table.said.items()
-    }
-    edges, said = without_gaps(
-        source, edges.numbered(source.options.edge_ids), said, fields.joined(table.missing)
-    )
+    if not layout.dialect.is_exact:
+        for doubt in doubts_about(edges, layout):
+            source.doubt(doubt)
+    said: dict[str, Any] = {}
+    for role, pieces in table.said.items():
+        if role in (COST, REVERSE_COST):
+            said[role] = fields.joined(pieces)
+        else:
+            said[role] = pa.chunked_array(pieces, pa.large_string())
+    edges = edges.numbered(source.options.edge_ids)
+    edges, said = without_gaps(source, edges, said, fields.joined(table.missing))
     costs_are_weights = table.roles.get(COST, -1) == layout.columns.weight
     edges, directed = with_directions(source, edges, said, costs_are_weights)
     return graph_of(edges, source.directed(layout.directed if directed is None else directed))
@@ -76,7 +77,8 @@ def _vertex_file(source: Source) -> Ids:
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    columns, dialect = edge_columns(graph), Dialect.COMMON
+    columns = edge_columns(graph)
+    dialect = Dialect.COMMON
     is_table = style.suffix in (".csv", ".tsv") or not labels_of(graph).numeric
     delimiter = "," if style.suffix == ".csv" else "\t" if is_table else " "
     if not labels_of(graph).numeric:
@@ -87,7 +89,8 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
             labels = columns[name]
             columns[name] = quoted(guarded(labels) if dialect is Dialect.GUARDED else labels)
     if is_table:
-        columns |= {} if graph.directed else {"type": "Undirected"}
+        if not graph.directed:
+            columns["type"] = "Undirected"
         file.write(dialect.header(list(columns), delimiter))
     elif style.suffix not in (".el", ".wel", ".e") or not graph.directed or not graph.num_vertices:
         # The GAP suite and Graphalytics take no comments, so theirs get one only where needed.
@@ -97,6 +100,6 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
 
 
 def _are_ordinary(labels: Any) -> bool:
-    """Whether they would read back as they are, and without a warning, from anyone's file."""
+    """Tell whether the labels would read back unchanged and without a warning from any table."""
     odd = matches(labels, f"^({FORMULA}|source$)").any() or matches(labels, r"^[\d.]").all()
     return not odd and not any(doubts_about_ids(labels))

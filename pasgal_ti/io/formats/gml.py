@@ -13,8 +13,10 @@ from ..text import blocks
 from .attributes import USUAL_WEIGHTS, EdgeAttributes
 from .records import Records, plain_integer, unescaped
 
-LONGEST_STRING = 1 << 24  # characters; a longer one is taken for a lost quotation mark
-DEEPEST = 200  # lists within lists
+# A string of more characters than this is taken for a lost quotation mark.
+LONGEST_STRING = 1 << 24
+# Lists may be nested so deep.
+DEEPEST = 200
 _TOKEN = re.compile(r'"[^"]*"?|(?:#|//)[^\n]*|[\[\]\n]|[^\s\[\]"#]+')
 
 
@@ -23,10 +25,12 @@ def _fault(reason: str, line: int) -> GraphFormatError:
 
 
 def _tokens(records: Records) -> Iterator[tuple[int, str]]:
-    """Each with its line. A string keeps its quotation marks, and may span lines and blocks."""
-    line, unfinished = 1, ""
+    """Yield each token with its line. A string keeps its quotation marks, and may span blocks."""
+    line = 1
+    unfinished = ""
     for block in blocks(records.source, ids_as_text=True):
-        text, unfinished = unfinished + block.data.decode(), ""
+        text = unfinished + block.data.decode()
+        unfinished = ""
         for token in _TOKEN.findall(text):
             if token == "\n":
                 line += 1
@@ -86,7 +90,8 @@ def read(source: Source) -> Graph:
     graphs = 0
     for line, path, key, value in _entries(records):
         if not path:
-            graphs += key == "graph" and value is None
+            if key == "graph" and value is None:
+                graphs += 1
             if graphs > 1:
                 raise _fault("it holds several graphs", line)
         elif path[0] != "graph":

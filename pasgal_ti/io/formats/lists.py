@@ -22,7 +22,7 @@ from ..text import Block, blocks, head_lines
 
 
 def _delimiter(source: Source) -> str | None:
-    """White space, unless it only ever stands beside one other delimiter."""
+    """Choose white space (None), unless it only ever stands beside one other delimiter."""
     sample = Sample.of(source)
     text = "\n".join(record.partition(": ")[2] or record for record in sample.records)
     for candidate in sample.delimiter or "\t;,":
@@ -36,7 +36,7 @@ def _delimiter(source: Source) -> str | None:
 def _rows(block: Block, delimiter: str | None) -> Rows:
     lines = fields.lines_of(block)
     lines = lines.where(~matches(lines.values, r"^\s*([#%]|$)"))
-    if b": " in block.data:  # as in "0: 1 2"
+    if b": " in block.data:  # A colon may follow the vertex, as in "0: 1 2".
         head = pc.replace_substring_regex(
             lines.values, r"^(\s*\d+) ?:\s", rf"\1{delimiter or ' '} "
         )
@@ -61,9 +61,8 @@ def read_adjacency_lists(source: Source) -> Graph:
         heads, flat = rows.column(0), rows.flat()
         neighbours = (rows.positions() > 0) & matches(flat.values, ".")
         listed.append(ids_of(heads))
-        sources.append(
-            ids_of(heads.where(np.repeat(np.arange(len(rows)), rows.widths)[neighbours]))
-        )
+        row_of_field = np.repeat(np.arange(len(rows)), rows.widths)
+        sources.append(ids_of(heads.where(row_of_field[neighbours])))
         targets.append(ids_of(flat.where(neighbours)))
     if not sum(map(len, listed)):
         raise GraphFormatError("there are no vertices: it is empty, or has only comments")
@@ -87,30 +86,32 @@ def _all_rows(source: Source) -> list[Fields]:
 
 
 def read_matrix(source: Source) -> Graph:
-    """A square table, in which a zero or a blank is no edge. Rows and columns may be labelled."""
+    """Read a square table, perhaps with labels, in which a zero or a blank is no edge."""
     rows = _all_rows(source)
-    first, width = rows[0], len(rows[-1])
+    first = rows[0]
+    width = len(rows[-1])
     has_header = (
         len(rows) > width or len(first) < width or not matches(first.values[:1], fields.NUMBER)[0]
     )
     has_header = has_header and len(rows) > 1 and (len(rows) > width or _labels_match(rows))
-    rows = rows[has_header:]
+    if has_header:
+        rows = rows[1:]
     size = len(rows)
     if width - size not in (0, has_header) or len(rows[0]) != width:
         raise GraphFormatError(f"a matrix of {size:,} rows of {width:,} fields is not square")
-    parser, entries = WeightParser(source, _delimiter(source)), []
+    parser = WeightParser(source, _delimiter(source))
+    entries = []
     for vertex, row in enumerate(rows):
         values = pc.replace_substring_regex(row.values[width - size :], "^$", "0")
         weights = parser.parse(Fields(values, row.lines[width - size :]))[0]
         targets = np.flatnonzero(weights)
         entries.append((np.full(len(targets), vertex), targets, weights[targets]))
     sources, targets, weights = map(np.concatenate, zip(*entries, strict=True))
-    ids = (
-        [ids_of(first.where(np.arange(len(first) - size, len(first))))]
-        if has_header
-        else [np.arange(size)]
-    )
-    numbered = edges_of_ids(list(ids), list(ids), None)
+    ids = np.arange(size)
+    if has_header:
+        ids = ids_of(first.where(np.arange(len(first) - size, len(first))))
+    # A loop at each id gives the columns the vertices that they would have in an edge list.
+    numbered = edges_of_ids([ids], [ids], None)
     if len(numbered.labels.values) < size:
         raise GraphFormatError("two columns have the same label", line=first.lines[0])
     source.assume("a zero is no edge")

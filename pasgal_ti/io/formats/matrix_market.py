@@ -28,12 +28,16 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric")
 
 @dataclass(frozen=True)
 class _Header:
-    line: int  # of the sizes
+    # The sizes stand on this line.
+    line: int
     size: int
-    entries: int | None  # None for a dense array
+    # This is None for a dense array.
+    entries: int | None
     weighted: bool
+    # This is None if there is no banner.
     symmetry: str | None
-    real: bool  # the banner says so, however the values are written
+    # The banner calls the values real, however they are written.
+    real: bool
 
 
 def read(source: Source) -> Graph:
@@ -52,20 +56,21 @@ def read(source: Source) -> Graph:
     del body
     if header.real and weights is not None:
         weights = weights.astype(np.float64, copy=False)
-    directed = source.directed(header.symmetry and header.symmetry != "symmetric")  # type: ignore[arg-type]
+    file_says = None if header.symmetry is None else header.symmetry != "symmetric"
+    directed = source.directed(file_says)
     ids = np.arange(len(sources)) if source.options.edge_ids else None
     if header.symmetry == "skew-symmetric" or (header.symmetry == "symmetric" and directed):
-        sign, off = (1 if header.symmetry == "symmetric" else -1), sources != targets
-        ids = None if ids is None else np.append(ids, ids[off])
+        # The file lists one triangle, so the entries off the diagonal are mirrored.
+        off = sources != targets
         sources, targets = np.append(sources, targets[off]), np.append(targets, sources[off])
-        weights = (
-            None
-            if weights is None
-            else np.append(weights, sign * weights[off].astype(np.result_type(weights, np.int64)))
-        )
-    return graph_of(
-        Edges(sources, targets, weights, Labels(range(1, header.size + 1)), ids), directed
-    )
+        if ids is not None:
+            ids = np.append(ids, ids[off])
+        if weights is not None:
+            sign = 1 if header.symmetry == "symmetric" else -1
+            mirrored = sign * weights[off].astype(np.result_type(weights, np.int64))
+            weights = np.append(weights, mirrored)
+    labels = Labels(range(1, header.size + 1))
+    return graph_of(Edges(sources, targets, weights, labels, ids), directed)
 
 
 def _header(source: Source) -> _Header:
@@ -90,15 +95,14 @@ def _header(source: Source) -> _Header:
         for n, line in enumerate(above, 1)
         if re.fullmatch(r"%+\s*(\d+)\s+\1\s+\d+\s*", line)
     ]
-    if (
-        commented
-        and not dense
-        and (not rows or len(rows[0][1]) != 3 or rows[0][1][0] != rows[0][1][1])
-    ):
+    first = rows[0][1] if rows else []
+    starts_with_sizes = len(first) == 3 and first[0] == first[1]
+    if commented and not dense and not starts_with_sizes:
         source.assume("the sizes are those in a comment")
         rows.insert(0, commented[-1])
     line, sizes = rows[0] if rows else (len(lines), [])
-    if len(sizes) != 3 - dense or not all(re.fullmatch(r"[0-9]{1,30}", size) for size in sizes):
+    expected = 2 if dense else 3
+    if len(sizes) != expected or not all(re.fullmatch(r"[0-9]{1,30}", size) for size in sizes):
         raise GraphFormatError(
             f"expected the matrix's sizes, not {excerpt(' '.join(sizes))}", line=line
         )
@@ -110,7 +114,8 @@ def _header(source: Source) -> _Header:
     check_promise(int(sizes[0]), int(sizes[0]) ** 2 if entries is None else entries, line)
     weighted = words[2] != "pattern" if banner else len(rows) > 1 and len(rows[1][1]) > 2
     real = words[2:3] in (["real"], ["double"])
-    return _Header(line, int(sizes[0]), entries, weighted, words[3] if banner else None, real)
+    symmetry = words[3] if banner else None
+    return _Header(line, int(sizes[0]), entries, weighted, symmetry, real)
 
 
 def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None] | None:
@@ -118,7 +123,8 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     from scipy.io import mmread
 
     data = b"".join(block.data for block in body)
-    entries, value = header.entries, r" -?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?" * header.weighted
+    entries = header.entries
+    value = r" -?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?" if header.weighted else ""
     clean = rf"\A(\d+ \d+{value}\n)+\z"
     texts = (fields.lines_of(block, whole=True).values for block in body)
     if (
@@ -144,26 +150,28 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
 def _dense(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None]:
     pieces = []
     for lines in map(fields.lines_of, body):
-        pieces.append(
-            fields.split(lines.where(~fields.matches(lines.values, COMMENT))).flat().weights()
-        )
-    values, size = fields.joined(pieces), header.size
-    above = {"general": -size, "symmetric": 0, "skew-symmetric": 1}[header.symmetry or "general"]
-    require_count(
-        len(values),
-        size * size if above < 0 else (size - above) * (size - above + 1) // 2,
-        header.line,
-    )
-    targets, sources = np.triu_indices(size, above)  # column by column
+        rows = fields.split(lines.where(~fields.matches(lines.values, COMMENT)))
+        pieces.append(rows.flat().weights())
+    values = fields.joined(pieces)
+    size = header.size
+    # The values come column by column, from this diagonal on. A general matrix has all of them.
+    diagonal = {"general": -size, "symmetric": 0, "skew-symmetric": 1}[header.symmetry or "general"]
+    count = size * size if diagonal < 0 else (size - diagonal) * (size - diagonal + 1) // 2
+    require_count(len(values), count, header.line)
+    targets, sources = np.triu_indices(size, diagonal)
     return sources[values != 0], targets[values != 0], values[values != 0]
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    """Not by SciPy's writer, which needs a matrix of its own and a file that can seek."""
-    (sources, targets), weights = graph.edges(), graph.edge_weights()
+    # SciPy's writer would need a matrix of its own, and a file that can seek.
+    sources, targets = graph.edges()
+    weights = graph.edge_weights()
     field = "pattern" if weights is None else "real" if weights.dtype.kind == "f" else "integer"
-    symmetry, size = "general" if graph.directed else "symmetric", graph.num_vertices
+    symmetry = "general" if graph.directed else "symmetric"
+    size = graph.num_vertices
     file.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n".encode())
     file.write(f"{size} {size} {len(sources)}\n".encode())
-    ends = [sources + 1, targets + 1][:: 1 if graph.directed else -1]  # the lower triangle
+    ends = [sources + 1, targets + 1]
+    if not graph.directed:
+        ends.reverse()  # A symmetric matrix lists its lower triangle.
     write_lines(file, ends if weights is None else [*ends, weights], " ")

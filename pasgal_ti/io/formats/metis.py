@@ -32,7 +32,7 @@ class Header:
     line: int
     size: int
     edges: int
-    leading: int  # fields of the vertex itself, before its neighbours
+    leading: int  # So many fields describe the vertex itself, before its neighbours.
     weighted: bool
 
     @staticmethod
@@ -66,11 +66,13 @@ def read(source: Source) -> Graph:
         listed = block_rows.widths - header.leading
         reason = "{} fields do not fit the header's fmt and ncon"
         block_rows.refuse((listed < 0) | (listed % step != 0), reason)
-        places, flat = block_rows.positions() - header.leading, block_rows.flat()
+        positions = block_rows.positions() - header.leading
+        flat = block_rows.flat()
         degrees.append((listed // step).astype(np.int32))
-        targets.append(flat.where((places >= 0) & (places % step == 0)).vertices(1, header.size))
+        neighbours = flat.where((positions >= 0) & (positions % step == 0))
+        targets.append(neighbours.vertices(1, header.size))
         if header.weighted:
-            weights.append(flat.where((places >= 0) & (places % 2 == 1)).weights())
+            weights.append(flat.where((positions >= 0) & (positions % 2 == 1)).weights())
         memory.require(24 * sum(map(len, targets)), "building the graph")
     found, arcs = sum(map(len, degrees)), sum(map(len, targets))
     if found < header.size - 1 or arcs not in (header.edges, 2 * header.edges):
@@ -81,7 +83,8 @@ def read(source: Source) -> Graph:
         )
     # An editor may have trimmed the blank line of a last, isolated vertex.
     offsets = starts_of(fields.joined([*degrees, np.zeros(header.size - found, np.int32)]))
-    parts = offsets, fields.joined(targets), fields.joined(weights) if header.weighted else None
+    all_targets = fields.joined(targets)
+    all_weights = fields.joined(weights) if header.weighted else None
     one_way = arcs != 2 * header.edges or DIRECTED in lines[: header.line]
     if one_way and DIRECTED not in lines[: header.line]:
         if found < header.size:
@@ -89,7 +92,8 @@ def read(source: Source) -> Graph:
                 "the last vertex has no line; is the file truncated?", line=header.line
             )
         source.assume("edges are directed, as the header counts each neighbour once")
-    graph = Graph.from_csr(*parts, directed=source.directed(one_way), copy=False)
+    directed = source.directed(one_way)
+    graph = Graph.from_csr(offsets, all_targets, all_weights, directed=directed, copy=False)
     kept = out_rows(graph).num_arcs + origin_of(graph).loops
     if kept > arcs and not one_way and source.options.directed is None:
         source.doubt(
@@ -112,12 +116,15 @@ def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows, weights = out_rows(graph), arc_weights(graph)
-    sizes = f"{graph.num_vertices} {graph.num_edges}" + " 1" * graph.weighted
-    file.write("\n".join([*[DIRECTED] * graph.directed, sizes, ""]).encode())
+    if graph.directed:
+        file.write(f"{DIRECTED}\n".encode())
+    fmt = " 1" if graph.weighted else ""
+    file.write(f"{graph.num_vertices} {graph.num_edges}{fmt}\n".encode())
     for start in range(0, graph.num_vertices, ROWS_AT_ONCE):
         offsets = rows.offsets[start : start + ROWS_AT_ONCE + 1].astype(np.int64)
         arcs = slice(offsets[0], offsets[-1])
-        entries, space = texts_of(rows.targets[arcs] + 1), scalar_of(" ")
+        entries = texts_of(rows.targets[arcs] + 1)
+        space = scalar_of(" ")
         if weights is not None:
             entries = pc.binary_join_element_wise(
                 entries, texts_of(weights[arcs].astype(np.int64)), space

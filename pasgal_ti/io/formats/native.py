@@ -21,15 +21,15 @@ from ..options import Style
 from ..writing import label_column
 
 NEWEST = 2
-VERSION_KEY, DIRECTED_KEY = b"pasgal_ti.version", b"pasgal_ti.directed"
-GEOGRAPHIC_KEY, CREDIT_KEY, CHECKSUM_KEY = (
-    b"pasgal_ti.geographic",
-    b"pasgal_ti.credit",
-    b"pasgal_ti.checksum",
-)
+VERSION_KEY = b"pasgal_ti.version"
+DIRECTED_KEY = b"pasgal_ti.directed"
+GEOGRAPHIC_KEY = b"pasgal_ti.geographic"
+CREDIT_KEY = b"pasgal_ti.credit"
+CHECKSUM_KEY = b"pasgal_ti.checksum"
 TRUTH = {b"true": True, b"false": False}
 _SHORTCUTS = {"depths": [pa.uint16()], "lengths": [pa.int32(), pa.float64()], "vias": [pa.int32()]}
-_GROUPS = (  # of columns, in their order; all but the first may be absent
+# The columns come in these groups, in this order. All groups but the first may be absent.
+_GROUPS = (
     ["label", "targets"],
     ["weights"],
     ["edge_ids"],
@@ -40,8 +40,11 @@ _GROUPS = (  # of columns, in their order; all but the first may be absent
 
 
 def graph_of_native(table: Any) -> Graph:
-    metadata, names = table.schema.metadata, table.column_names
-    version, directed = metadata[VERSION_KEY].decode(), TRUTH.get(metadata.get(DIRECTED_KEY, b""))
+    """Check a native file's table, and make a graph of its arrays."""
+    metadata = table.schema.metadata
+    names = table.column_names
+    version = metadata[VERSION_KEY].decode()
+    directed = TRUTH.get(metadata.get(DIRECTED_KEY, b""))
     if version not in ("1", "2"):
         raise GraphFormatError(
             f"it has format version {version}, and this release reads up to version {NEWEST}; "
@@ -55,8 +58,8 @@ def graph_of_native(table: Any) -> Graph:
     if directed is None or not fits or ("down_vias" in names and not has_hierarchy):
         raise GraphFormatError("its columns or metadata are not those of a pasgal-ti graph")
     columns = {
-        n: c.chunk(0) if c.num_chunks == 1 else c.combine_chunks()
-        for n, c in zip(names, table.columns, strict=True)
+        name: column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        for name, column in zip(names, table.columns, strict=True)
     }
     offsets, targets = _lists(columns["targets"], pa.int32())
     weights = _by_arc(columns.get("weights"), offsets, pa.int32(), pa.int64(), pa.float64())
@@ -64,31 +67,22 @@ def graph_of_native(table: Any) -> Graph:
     facts = validate.inspect_rows(rows, weights, symmetry=not directed)
     if not facts.simple or not (directed or facts.symmetric):
         raise GraphFormatError("it is corrupt: its rows are unsorted, or an edge lacks its reverse")
-    geographic, points = metadata.get(GEOGRAPHIC_KEY) == b"true", None
+    geographic = metadata.get(GEOGRAPHIC_KEY) == b"true"
+    points = None
     if "x" in names:
         xy = np.column_stack([_plain(columns[name], pa.float64()) for name in "xy"])
         points = checked_coordinates(xy, rows.num_vertices, geographic)
-    ids, credit = (
-        _by_arc(columns.get("edge_ids"), offsets, pa.int64()),
-        metadata.get(CREDIT_KEY, b"").decode(),
-    )
-    graph = assemble(
-        rows,
-        weights,
-        directed,
-        _labels(columns["label"]),
-        None,
-        Extras(ids, points, geographic, credit),
-    )
-    return (
-        changed(graph, hierarchy=_hierarchy(graph, columns, metadata[CHECKSUM_KEY]))
-        if has_hierarchy
-        else graph
-    )
+    ids = _by_arc(columns.get("edge_ids"), offsets, pa.int64())
+    credit = metadata.get(CREDIT_KEY, b"").decode()
+    extras = Extras(ids, points, geographic, credit)
+    graph = assemble(rows, weights, directed, _labels(columns["label"]), None, extras)
+    if not has_hierarchy:
+        return graph
+    return changed(graph, hierarchy=_hierarchy(graph, columns, metadata[CHECKSUM_KEY]))
 
 
 def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierarchy:
-    """Its structure is checked for the kernels' sake, and its sum for the answers'."""
+    """Load the hierarchy. Checking its structure protects the kernels, and its sum the answers."""
     arrays = {name: _plain(columns[name], pa.int32()) for name in ("order", "parents")}
     for side in (side for side in SIDES if f"{side}_vias" in columns):
         offsets = arrays[f"{side}_offsets"] = _lists(columns[f"{side}_depths"], pa.uint16())[0]
@@ -102,7 +96,8 @@ def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierar
 
 
 def _checksum(graph: Graph, arrays: Mapping[str, Array]) -> bytes:
-    total, rows = 0, out_rows(graph)
+    total = 0
+    rows = out_rows(graph)
     for array in (
         rows.offsets.astype(np.int32, copy=False),
         rows.targets,
@@ -151,10 +146,8 @@ def _labels(column: Any) -> Labels:
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows, extras = out_rows(graph), extras_of(graph)
-    columns, metadata = (
-        {"label": label_column(graph)},
-        {DIRECTED_KEY: str(graph.directed).lower().encode()},
-    )
+    columns = {"label": label_column(graph)}
+    metadata = {DIRECTED_KEY: str(graph.directed).lower().encode()}
     for name, values in (
         ("targets", rows.targets),
         ("weights", arc_weights(graph)),
@@ -175,6 +168,7 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
             side, _, part = name.partition("_")
             if part != "offsets":
                 columns[name] = _as_lists(arrays[f"{side}_offsets"], values) if part else values
+    # A file that needs nothing of version 2 is marked as version 1, so older releases read it.
     is_plain = (
         columns.keys() <= {"label", "targets", "weights"} and rows.num_arcs <= memory.INDEX_LIMIT
     )

@@ -9,7 +9,8 @@ from .records import Records
 
 def read_sif(source: Source) -> Graph:
     """A line has a node, a relation and any number of other nodes. Tabs let names have spaces."""
-    records, nodes = Records(source), dict[str, None]()
+    records = Records(source)
+    nodes: dict[str, None] = {}
     lines = list(records.text_lines("#|//"))
     if not lines:
         raise GraphFormatError("there are no edges: it is empty, or has only comments")
@@ -37,7 +38,8 @@ def read_sif(source: Source) -> Graph:
 
 def read_lgl(source: Source) -> Graph:
     """Below "# name", each line has a neighbour of that node and perhaps a weight."""
-    records, nodes = Records(source), dict[str, None]()
+    records = Records(source)
+    nodes: dict[str, None] = {}
     tail = None
     for number, line in records.text_lines("//"):
         words = line.removeprefix("#").split()

@@ -23,21 +23,24 @@ class EdgeLines:
 
     tag: str
     weighted: bool
-    comment: str  # a pattern
-    size: int | None  # of the graph, whose ids then start at 1; None if any id goes
+    # Lines that match this pattern are skipped.
+    comment: str
+    # The ids run from 1 to this number of vertices. With None, any id is allowed.
+    size: int | None
 
     def read(self, blocks: Iterable[Block]) -> tuple[Array, Array, Array | None]:
+        """Return the sources, targets and weights. With a `size`, the ends count from 0."""
         columns: tuple[list[Array], ...] = [], [], []
         for block in blocks:
-            for pieces, piece in zip(
-                columns, self._regular(block) or self._any(block), strict=False
-            ):
+            parsed = self._regular(block) or self._any(block)
+            for pieces, piece in zip(columns, parsed, strict=False):
                 pieces.append(narrowed(piece))
             memory.require(24 * sum(map(len, columns[0])), "building the graph")
         sources, targets, weights = map(fields.joined, columns)
         return sources, targets, weights if self.weighted else None
 
     def _regular(self, block: Block) -> list[Array] | None:
+        """Parse a faultless block with Arrow's quick CSV reader, or return None."""
         first = int(bool(self.tag))
         tags = pa.dictionary(pa.int32(), pa.string())
         types = [tags] * first + [pa.int64()] * (2 + self.weighted)
@@ -54,13 +57,14 @@ class EdgeLines:
         return [columns[0] - 1, columns[1] - 1, *columns[2:]]
 
     def _any(self, block: Block) -> list[Array]:
-        first, lines = int(bool(self.tag)), fields.lines_of(block)
+        """Parse any block, or raise at its first fault."""
+        first = int(bool(self.tag))
+        lines = fields.lines_of(block)
         lines = lines.where(~matches(lines.values, self.comment))
-        if b"," in block.data:  # as a delimiter, where nothing else is one
+        if b"," in block.data:  # A comma is a delimiter where it follows the first id.
             listed = r"^(\s*\d+)\s*,\s*(\d+)\s*(?:,|$)"
-            lines = fields.Fields(
-                pc.replace_substring_regex(lines.values, listed, r"\1 \2 "), lines.lines
-            )
+            spaced = pc.replace_substring_regex(lines.values, listed, r"\1 \2 ")
+            lines = fields.Fields(spaced, lines.lines)
         rows = fields.split(lines)
         rows = rows.where(rows.widths > 0)
         if first:

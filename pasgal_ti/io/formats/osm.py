@@ -16,7 +16,8 @@ def read(source: Source) -> Graph:
         raise GraphFormatError(
             f"a street's weight is length or travel_time, not {options.weight!r}"
         )
-    streets, timed = streets_in(source), options.weight == "travel_time"
+    streets = streets_in(source)
+    timed = options.weight == "travel_time"
     unit = "travel times in seconds" if timed else "lengths in metres"
     source.assume(f"the network is {options.network or 'drive'!r}, with {unit}")
     weights = streets.travel_times if timed else streets.lengths

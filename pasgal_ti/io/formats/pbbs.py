@@ -19,20 +19,24 @@ WORDS = ("adjacencygraph", "weightedadjacencygraph")
 
 
 def read(source: Source) -> Graph:
-    word, *counts = " ".join(head_lines(source)[:100]).lower().split(maxsplit=3)[:3] or [""]
+    words = " ".join(head_lines(source)[:100]).lower().split(maxsplit=3)[:3]
+    word, *counts = words or [""]
     if (
         word not in WORDS
         or len(counts) != 2
         or not all(c.isascii() and c.isdecimal() for c in counts)
     ):
         raise GraphFormatError("expected AdjacencyGraph or WeightedAdjacencyGraph, n and m", line=1)
-    size, arcs, weighted = int(counts[0][:30]), int(counts[1][:30]), word == WORDS[1]
+    size, arcs = int(counts[0][:30]), int(counts[1][:30])
+    weighted = word == WORDS[1]
     check_promise(size, arcs, 1)
-    bounds = np.cumsum([3, size, arcs, arcs * weighted])
+    # The file has four sections: the header (0), offsets (1), targets (2) and weights (3).
+    bounds = np.cumsum([3, size, arcs, arcs if weighted else 0])
     offsets: list[Array] = []
     targets: list[Array] = []
     weights: list[Array] = []
-    seen, last_line, last_offset = 0, 1, 0
+    seen = last_offset = 0
+    last_line = 1
     for block in blocks(source):
         values = fields.split(fields.lines_of(block)).flat()
         section = np.searchsorted(bounds, seen + np.arange(len(values)), "right")

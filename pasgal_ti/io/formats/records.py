@@ -56,7 +56,7 @@ def numbered_nodes(count: int, line: int | None = None) -> list[str]:
 
 @dataclass
 class Records:
-    """All values are text, or None where they are missing."""
+    """The nodes and edges that a reader has met. Values are text, or None where missing."""
 
     source: Source
     nodes: list[str] = field(default_factory=list)
@@ -65,9 +65,12 @@ class Records:
     weights: list[str | None] = field(default_factory=list)
     directions: list[bool] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    shapes: dict[int, str] = field(default_factory=dict)  # as WKT, by edge
+    # This maps an edge's number to its line in well-known text (WKT).
+    shapes: dict[int, str] = field(default_factory=dict)
+    # These are the attributes of the graph as a whole.
     about: dict[str, Any] = field(default_factory=dict)
-    directed: bool | None = None  # if there are no edges to say
+    # This counts only if there are no edges to say.
+    directed: bool | None = None
 
     def __post_init__(self) -> None:
         self.of_nodes = NodeAttributes(self.source)
@@ -106,9 +109,10 @@ class Records:
     def graph(
         self, default: str | None = None, *, closed: bool = True, labelled: bool = False
     ) -> Graph:
-        """`default` is the file's for a missing weight. If `closed`, all nodes must be declared.
+        """Build the graph, with the file's `default` for missing weights.
 
-        If `labelled`, the nodes' attribute label replaces their ids unless the caller says not.
+        If `closed`, all nodes must be declared.
+        If `labelled`, the nodes' attribute "label" replaces their ids unless the caller says not.
         """
         options = self.source.options
         tails, heads, nodes = self._ids(closed, labelled)
@@ -152,7 +156,7 @@ class Records:
         return columns
 
     def _weights(self, default: str | None) -> tuple[Array | None, Any]:
-        """And an index of the edges that stay."""
+        """Return the weights, and an index of the edges that are kept."""
         texts = arrow_texts(self.weights)
         filler = self.source.options.default_weight
         if self.source.options.weight is False or (
@@ -165,9 +169,8 @@ class Records:
                 f"{texts.null_count:,} edges have no weight, and count 1; "
                 f"{option('default_weight')} says otherwise"
             )
-        filled = texts.fill_null(
-            scalar_of(str(default or 1 if filler in (None, "skip") else filler))
-        )
+        substitute = (default or 1) if filler in (None, "skip") else filler
+        filled = texts.fill_null(scalar_of(str(substitute)))
         return Fields(pc.utf8_trim_whitespace(filled), np.array(self.lines)).weights(), kept
 
     def _shapes(self) -> Any:

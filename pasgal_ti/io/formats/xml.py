@@ -17,7 +17,8 @@ from ..text import declared_encoding
 from .records import Records
 
 Attributes = dict[str, str]
-DEEPEST = 1000  # elements within elements
+# Elements may be nested so deep.
+DEEPEST = 1000
 
 
 def _encoding(source: Source) -> str:
@@ -35,9 +36,13 @@ class _Document:
     extensions: tuple[str, ...]  # These elements are read under any prefix.
 
     def __init__(self, source: Source) -> None:
-        self.records, self.source, self.graphs = Records(source), source, 0
-        self.open: list[str] = []  # The elements around the parser's place, without prefixes.
-        self.within: dict[int, int] = {}  # By depth, the number of the node or edge open there.
+        self.source = source
+        self.records = Records(source)
+        self.graphs = 0
+        # These elements are open at the parser's position. Their names have no prefixes.
+        self.open: list[str] = []
+        # This maps a depth to the number of the node or edge that is open there.
+        self.within: dict[int, int] = {}
         self.tables = {"node": self.records.of_nodes, "edge": self.records.of_edges}
         self.encoding = _encoding(source)
         self.parser: Any = expat.ParserCreate("UTF-8")
@@ -103,7 +108,8 @@ class _Document:
 
     def capture(self, take: Callable[[str], None]) -> None:
         """Hand over the text up to the next end tag."""
-        parser, pieces = self.parser, list[str]()
+        parser = self.parser
+        pieces: list[str] = []
 
         def end(name: str) -> None:
             parser.CharacterDataHandler = None
@@ -111,7 +117,8 @@ class _Document:
             self._close(name)
             take("".join(pieces))
 
-        parser.CharacterDataHandler, parser.EndElementHandler = pieces.append, end
+        parser.CharacterDataHandler = pieces.append
+        parser.EndElementHandler = end
 
     def add_node(self, node: Attributes) -> int:
         place = self.within[len(self.open)] = len(self.records.nodes)
@@ -145,9 +152,11 @@ class _GraphML(_Document):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.keys: dict[str, dict[str, Attributes]] = {}  # by id, then by what they are for
+        # The declared keys are found by their id, and then by what they are for.
+        self.keys: dict[str, dict[str, Attributes]] = {}
         self.latest_key: Attributes = {}
-        self.directed_at: dict[int, bool] = {}  # by the depth of a graph's edges
+        # Each graph's default direction is found by the depth of its edges.
+        self.directed_at: dict[int, bool] = {}
 
     def on_key(self, key: Attributes) -> None:
         self.latest_key = {"attr.name": key["id"], "for": "all", **key}
@@ -166,7 +175,8 @@ class _GraphML(_Document):
 
     def on_graph(self, graph: Attributes) -> None:
         is_nested = self.open[-1] in self.tables
-        self.graphs += not is_nested
+        if not is_nested:
+            self.graphs += 1
         if self.graphs > 1:
             raise self.fault("it holds several graphs")
         directed = bool(self.records.directed)
@@ -223,7 +233,8 @@ class _Gexf(_Document):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self.titles: dict[tuple[str, str], str] = {}  # by "node" or "edge", and id
+        # An attribute's title is found by "node" or "edge", and its id.
+        self.titles: dict[tuple[str, str], str] = {}
         self.declared_for = "node"
         self.latest_title = ""
         self.records.of_edges.declare("weight")
