@@ -10,7 +10,7 @@ from .source import Source
 from .text import head_lines, is_text
 
 # So many lines are split into fields to tell the format. More are surer, and slower.
-SAMPLE_ROWS = 2000
+_SAMPLE_LINES = 2000
 ARCHIVES = "zip", "tar"
 _BINARY_FORMATS = "bin", "sg", "arrow", "parquet"
 _BY_FIRST_BYTES = {
@@ -130,7 +130,7 @@ def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> 
         return "adjlist"
     if re.fullmatch(r"p \d+ \d+ u u 0", first) and source.options.directed is None:
         source.doubt(f"NetworKit's first line calls it undirected; say {option('directed', False)}")
-    rows = [line.split() for line in lines[:SAMPLE_ROWS] if line.strip()]
+    rows = [line.split() for line in lines[:_SAMPLE_LINES] if line.strip()]
     if rows and rows[0][0] == "#" and all(len(row) <= 2 for row in rows):
         # Each line becomes one character: "#" for a vertex of LGL, else its number of fields.
         marks = "".join("#" if row[0] == "#" else str(len(row)) for row in rows)
@@ -149,10 +149,10 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     kept = [line for line in lines if "0" <= line < ":" or not line.lstrip().startswith(("%", "#"))]
     while kept and not kept[0].strip():
         kept.pop(0)
-    rows = [line.partition("#")[0].split() for line in kept[:SAMPLE_ROWS]]
+    rows = [line.partition("#")[0].split() for line in kept[:_SAMPLE_LINES]]
     if by_suffix == "mtx":
         rows = [" ".join(row).replace(",", " ").split() for row in rows]
-    if not rows or not all(map(_is_count, rows[0])):
+    if not rows or not all(map(_is_digits, rows[0])):
         return "edgelist"
 
     # The first row is either a header of counts or an edge. The rows below it tell which.
@@ -160,7 +160,7 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     widths = {len(row) for row in rows if row}
     ragged = len(widths) > 1
     body_lines = sum(map(bool, map(str.strip, kept))) - 1
-    ids = [int(field) for row in rows[1:] for field in row[:2] if _is_count(field)]
+    ids = [int(field) for row in rows[1:] for field in row[:2] if _is_digits(field)]
     beyond_header = max(ids, default=0) > first[0]
     plainly_edges = not ragged and beyond_header and len(first) <= 3 and body_lines != first[0]
     if by_suffix in ("metis", "mtx") and not plainly_edges:
@@ -184,7 +184,7 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     return "edgelist"
 
 
-def _is_count(field: str) -> bool:
+def _is_digits(field: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{1,30}", field))
 
 

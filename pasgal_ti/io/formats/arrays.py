@@ -33,13 +33,13 @@ def _parsing() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class _Header:
+class _ArrayHeader:
     shape: tuple[int, ...]
     file_size: int  # This is what the header and the values that it promises take together.
 
     @property
     def is_square(self) -> bool:
-        """Whether it may be an adjacency matrix, whose zeros pack as tightly as padding does."""
+        """A square may be an adjacency matrix, whose zeros pack as tightly as padding does."""
         return len(self.shape) == 2 and self.shape[0] == self.shape[1]
 
     def check_size(self, size: int) -> None:
@@ -50,7 +50,7 @@ class _Header:
             )
 
 
-def _header_of(file: Any) -> _Header:
+def _header_of(file: Any) -> _ArrayHeader:
     npy = np.lib.format
     with _parsing():
         is_first_version = npy.read_magic(file) == (1, 0)
@@ -61,7 +61,7 @@ def _header_of(file: Any) -> _Header:
     count = math.prod(shape)
     if count and not dtype.itemsize:
         raise GraphFormatError(f"its header promises {count:,} values, each of no bytes")
-    return _Header(shape, file.tell() + count * dtype.itemsize)
+    return _ArrayHeader(shape, file.tell() + count * dtype.itemsize)
 
 
 def _loaded(file: Any) -> Array:

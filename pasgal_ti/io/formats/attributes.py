@@ -39,7 +39,7 @@ class Attributes:
             self.defaults[name] = default
 
     def wants(self, name: str) -> bool:
-        """Whether `put` has a use for a value, so that a reader may skip the others."""
+        """Tell whether `put` has a use for a value, so that a reader may skip the others."""
         return name not in self.names or name.lower() in self._kept
 
     def put(self, place: int, name: str, text: str) -> None:
@@ -48,7 +48,7 @@ class Attributes:
             self.values.setdefault(name, {})[place] = text
 
     def spellings(self, name: str) -> list[str]:
-        """The attributes of this name in any letter case, with the exact one first."""
+        """List the attributes of this name in any letter case, with the exact one first."""
         alike = [own for own in self.names if own.lower() == name.lower()]
         return sorted(alike, key=lambda own: own != name)
 

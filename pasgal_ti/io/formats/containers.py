@@ -8,7 +8,7 @@ from .arrays import graph_in_npz
 
 
 def read_zip(source: Source, format: str | None = None) -> Graph:
-    """`format` is that of the file within, if the caller names it."""
+    """Read the graph in a zip file. `format` is that of the member, if the caller names it."""
     with unzipping(source) as archive:
         names = files_in(archive)
         if names and all(name.endswith(".npy") for name in names):

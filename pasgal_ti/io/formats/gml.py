@@ -50,7 +50,7 @@ def _tokens(records: Records) -> Iterator[tuple[int, str]]:
 
 
 def _entries(records: Records) -> Iterator[tuple[int, list[str], str, str | None]]:
-    """The line, the keys of the enclosing lists, the key, and the value (None at a list's end)."""
+    """Yield each entry's line, enclosing keys, key and value, which is None at a list's end."""
     path: list[str] = []
     key, line = "", 1
     for line, token in _tokens(records):

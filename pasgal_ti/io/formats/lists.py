@@ -121,13 +121,13 @@ def read_matrix(source: Source) -> Graph:
 
 
 def _labels_match(rows: list[Fields]) -> bool:
-    """Whether the first column repeats the first row, in the same order."""
+    """Tell whether the first column repeats the first row, in the same order."""
     labels = [row.values[0].as_py() for row in rows[1:]]
     return rows[0].values.to_pylist()[-len(labels) :] == labels
 
 
 def read_edge_index(source: Source) -> Graph:
-    """A row of sources, a row of targets and perhaps one of weights, as PyTorch Geometric has."""
+    """Read a row each of sources, targets and perhaps weights, as PyTorch Geometric has them."""
     rows = _all_rows(source)
     if len(rows) not in (2, 3) or len(rows[0]) != len(rows[1]):
         raise GraphFormatError("expected two or three rows of the same length")

@@ -27,7 +27,7 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric")
 
 
 @dataclass(frozen=True)
-class _Header:
+class _MatrixHeader:
     # The sizes stand on this line.
     line: int
     size: int
@@ -73,7 +73,7 @@ def read(source: Source) -> Graph:
     return graph_of(Edges(sources, targets, weights, labels, ids), directed)
 
 
-def _header(source: Source) -> _Header:
+def _header(source: Source) -> _MatrixHeader:
     lines = head_lines(source)
     banner = next(filter(None, map(BANNER.match, lines[:10])), None)
     words = banner[1].lower().split() if banner else []
@@ -115,10 +115,10 @@ def _header(source: Source) -> _Header:
     weighted = words[2] != "pattern" if banner else len(rows) > 1 and len(rows[1][1]) > 2
     real = words[2:3] in (["real"], ["double"])
     symmetry = words[3] if banner else None
-    return _Header(line, int(sizes[0]), entries, weighted, symmetry, real)
+    return _MatrixHeader(line, int(sizes[0]), entries, weighted, symmetry, real)
 
 
-def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None] | None:
+def _by_scipy(header: _MatrixHeader, body: list[Block]) -> tuple[Array, Array, Array | None] | None:
     """SciPy trusts the header and skips what it does not understand, so it gets only clean text."""
     from scipy.io import mmread
 
@@ -147,7 +147,7 @@ def _by_scipy(header: _Header, body: list[Block]) -> tuple[Array, Array, Array |
     return matrix.row, matrix.col, matrix.data if header.weighted else None
 
 
-def _dense(header: _Header, body: list[Block]) -> tuple[Array, Array, Array | None]:
+def _dense(header: _MatrixHeader, body: list[Block]) -> tuple[Array, Array, Array | None]:
     pieces = []
     for lines in map(fields.lines_of, body):
         rows = fields.split(lines.where(~fields.matches(lines.values, COMMENT)))

@@ -100,6 +100,6 @@ def counted_from_one(
 
 
 def arcs_of(graph: Graph) -> list[Array]:
-    """All stored arcs, so both of an undirected edge, with ids from 1 and any weights."""
+    """List all arcs, two for an undirected edge, with ids from 1 and any weights."""
     ends = [out_rows(graph).sources() + np.int32(1), out_rows(graph).targets + np.int32(1)]
     return ends if (weights := arc_weights(graph)) is None else [*ends, weights]

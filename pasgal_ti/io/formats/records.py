@@ -28,12 +28,13 @@ _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|([0-9a-zA-Z]{1,10}
 
 
 def plain_integer(word: str) -> str:
-    """01 and +1 are the node 1. Any other word stays as it is."""
+    """Spell an integer plainly, so that 01 and +1 are the node 1. Other words are unchanged."""
     return str(int(word)) if word[:1] in "+-0" and _PADDED_INTEGER.fullmatch(word) else word
 
 
 def unescaped(text: str, *, named: bool = True) -> str:
-    """`html.unescape` would also change "R&ampere", and drop the codes of control characters."""
+    """Decode character entities, and with `named` also those such as &amp;."""
+    # `html.unescape` would also change "R&ampere", and drop the codes of control characters.
 
     def character(entity: re.Match[str]) -> str:
         decimal, hexadecimal, name = entity.groups()
@@ -47,7 +48,7 @@ def unescaped(text: str, *, named: bool = True) -> str:
 
 
 def numbered_nodes(count: int, line: int | None = None) -> list[str]:
-    """The ids from 1 to a header's count, unless they would not fit in memory."""
+    """Make the ids from 1 to a header's count, unless they would not fit in memory."""
     check_promise(count, 0, line)
     purpose = f"a graph of the {count:,} vertices that the header promises"
     memory.require(2 * BYTES_PER_RECORD * count, purpose)
@@ -77,7 +78,7 @@ class Records:
         self.of_edges = EdgeAttributes(self.source)
 
     def text_lines(self, comment: str) -> Iterator[tuple[int, str]]:
-        """The source's lines with their numbers, trimmed, without blank ones and comments."""
+        """Yield the source's trimmed lines with their numbers, skipping blanks and comments."""
         for block in blocks(self.source, ids_as_text=True):
             lines = lines_of(block)
             lines = lines.where(~matches(lines.values, rf"^\s*({comment}|$)"))

@@ -40,7 +40,7 @@ def read(source: Source) -> Graph:
 
 
 def _heading(comment: str) -> list[str]:
-    """The columns' names, if this comment has them."""
+    """Return the columns' names, if this comment has them."""
     words = comment.strip("~; \t").split("\t" if "\t" in comment[2:] else None)
     names = [word.strip().replace(" ", "_").lower() for word in words if word.strip()]
     return names if names and names[0].startswith(("init", "from", "tail")) else []

@@ -16,13 +16,13 @@ from ..source import Source
 from ..text import declared_encoding
 from .records import Records
 
-Attributes = dict[str, str]
+XmlAttributes = dict[str, str]
 # Elements may be nested so deep.
 DEEPEST = 1000
 
 
 def _encoding(source: Source) -> str:
-    """A byte-order mark outranks the declaration, which editors leave as it was."""
+    """Choose the encoding. A byte-order mark outranks the declaration, which editors leave."""
     if source.head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return "utf-32" if source.head.startswith(codecs.BOM_UTF32_LE) else "utf-16"
     declared = re.match(rb"<\?xml[^>]*encoding\s*=\s*.([-\w.]+)", source.head[:200])
@@ -84,14 +84,14 @@ class _Document:
     def _refuse_entities(self, *declared: Any) -> None:
         raise self.fault("it has a DOCTYPE, which could declare entities; remove that")
 
-    def _open_root(self, name: str, attributes: Attributes) -> None:
+    def _open_root(self, name: str, attributes: XmlAttributes) -> None:
         if name.rpartition(":")[2] != self.root:
             raise self.fault(f"expected <{self.root}>, not <{name}>")
         prefix = name.removesuffix(self.root)
         handlers = {key[3:]: getattr(self, key) for key in dir(self) if key.startswith("on_")}
         around = self.open
 
-        def start(name: str, attributes: Attributes) -> None:
+        def start(name: str, attributes: XmlAttributes) -> None:
             if ":" in name:
                 local = name.rpartition(":")[2]
                 name = local if name == prefix + local or local in self.extensions else name
@@ -120,18 +120,18 @@ class _Document:
         parser.CharacterDataHandler = pieces.append
         parser.EndElementHandler = end
 
-    def add_node(self, node: Attributes) -> int:
+    def add_node(self, node: XmlAttributes) -> int:
         place = self.within[len(self.open)] = len(self.records.nodes)
         self.records.nodes.append(node["id"])
         return place
 
-    def add_edge(self, edge: Attributes, directed: bool) -> int:
+    def add_edge(self, edge: XmlAttributes, directed: bool) -> int:
         place = self.within[len(self.open)] = len(self.records.tails)
         self.records.add(edge["source"], edge["target"], directed, self.parser.CurrentLineNumber)
         return place
 
     def owner(self) -> tuple[str, int]:
-        """The innermost node or edge that is open, and its number."""
+        """Return the innermost node or edge that is open, and its number."""
         for depth in range(len(self.open) - 1, max(len(self.open) - 8, 0), -1):
             if self.open[depth] in self.tables:
                 return self.open[depth], self.within[depth]
@@ -153,17 +153,17 @@ class _GraphML(_Document):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         # The declared keys are found by their id, and then by what they are for.
-        self.keys: dict[str, dict[str, Attributes]] = {}
-        self.latest_key: Attributes = {}
+        self.keys: dict[str, dict[str, XmlAttributes]] = {}
+        self.latest_key: XmlAttributes = {}
         # Each graph's default direction is found by the depth of its edges.
         self.directed_at: dict[int, bool] = {}
 
-    def on_key(self, key: Attributes) -> None:
+    def on_key(self, key: XmlAttributes) -> None:
         self.latest_key = {"attr.name": key["id"], "for": "all", **key}
         self.keys.setdefault(key["id"], {})[self.latest_key["for"]] = self.latest_key
         self._declare(None)
 
-    def on_default(self, _: Attributes) -> None:
+    def on_default(self, _: XmlAttributes) -> None:
         if self.open[-1] == "key":
             self.capture(self._declare)
 
@@ -173,7 +173,7 @@ class _GraphML(_Document):
             if key["for"] in (kind, "all") and "yfiles.type" not in key:
                 table.declare(key["attr.name"], default)
 
-    def on_graph(self, graph: Attributes) -> None:
+    def on_graph(self, graph: XmlAttributes) -> None:
         is_nested = self.open[-1] in self.tables
         if not is_nested:
             self.graphs += 1
@@ -188,19 +188,19 @@ class _GraphML(_Document):
         else:
             self.records.directed = directed
 
-    def on_node(self, node: Attributes) -> None:
+    def on_node(self, node: XmlAttributes) -> None:
         self.add_node(node)
 
-    def on_edge(self, edge: Attributes) -> None:
+    def on_edge(self, edge: XmlAttributes) -> None:
         directed = self.directed_at.get(len(self.open), bool(self.records.directed))
         if "directed" in edge:
             directed = self.direction(edge["directed"], self.truths)
         self.add_edge(edge, directed)
 
-    def on_hyperedge(self, _: Attributes) -> None:
+    def on_hyperedge(self, _: XmlAttributes) -> None:
         raise self.fault("it has hyperedges")
 
-    def on_data(self, data: Attributes) -> None:
+    def on_data(self, data: XmlAttributes) -> None:
         kind = self.open[-1]
         key = {"attr.name": data["key"]}
         if declared := self.keys.get(data["key"]):
@@ -218,7 +218,7 @@ class _GraphML(_Document):
         elif kind == "graph" and len(self.open) == 2:
             self.capture(partial(self.records.about.__setitem__, name))
 
-    def on_NodeLabel(self, _: Attributes) -> None:
+    def on_NodeLabel(self, _: XmlAttributes) -> None:
         kind, place = self.owner()
         if kind and not self.tables[kind].values.get("label", {}).get(place):
             self.capture(lambda text: self.tables[kind].put(place, "label", text.strip()))
@@ -239,7 +239,7 @@ class _Gexf(_Document):
         self.latest_title = ""
         self.records.of_edges.declare("weight")
 
-    def on_graph(self, graph: Attributes) -> None:
+    def on_graph(self, graph: XmlAttributes) -> None:
         self.graphs += 1
         self.records.directed = self.direction(
             graph.get("defaultedgetype", "undirected"), self.kinds
@@ -247,15 +247,15 @@ class _Gexf(_Document):
         if graph.get("mode") == "dynamic":
             self.source.doubt("it changes over time, and all times are taken together")
 
-    def on_attributes(self, group: Attributes) -> None:
+    def on_attributes(self, group: XmlAttributes) -> None:
         self.declared_for = group.get("class", "node")
 
-    def on_attribute(self, attribute: Attributes) -> None:
+    def on_attribute(self, attribute: XmlAttributes) -> None:
         self.latest_title = attribute.get("title", attribute["id"])
         self.titles[self.declared_for, attribute["id"]] = self.latest_title
         self._declare(None)
 
-    def on_default(self, _: Attributes) -> None:
+    def on_default(self, _: XmlAttributes) -> None:
         if self.open[-1] == "attribute":
             self.capture(self._declare)
 
@@ -263,18 +263,18 @@ class _Gexf(_Document):
         if self.declared_for in self.tables:
             self.tables[self.declared_for].declare(self.latest_title, default)
 
-    def on_node(self, node: Attributes) -> None:
+    def on_node(self, node: XmlAttributes) -> None:
         place = self.add_node(node)
         if "label" in node:
             self.records.of_nodes.put(place, "label", node["label"])
 
-    def on_position(self, position: Attributes) -> None:
+    def on_position(self, position: XmlAttributes) -> None:
         kind, place = self.owner()
         if kind == "node":
             for axis in "xy":
                 self.records.of_nodes.put(place, axis, position.get(axis, ""))
 
-    def on_edge(self, edge: Attributes) -> None:
+    def on_edge(self, edge: XmlAttributes) -> None:
         directed = bool(self.records.directed)
         if "type" in edge:
             directed = self.direction(edge["type"], self.kinds)
@@ -283,7 +283,7 @@ class _Gexf(_Document):
             if name in edge:
                 self.records.of_edges.put(place, name, edge[name])
 
-    def on_attvalue(self, value: Attributes) -> None:
+    def on_attvalue(self, value: XmlAttributes) -> None:
         kind, place = self.owner()
         if kind:
             key = value.get("for") or value["id"]

@@ -91,11 +91,11 @@ def _allows(oneway: str, direction: str) -> bool:
 def _has_cycle_lane(tags: Tags, direction: str) -> bool:
     """Tell whether bicycles are given this direction, whichever way the other traffic goes."""
     for key in _CYCLEWAYS:
-        lane = tags.get(key, "")
-        if lane.startswith("opposite"):
+        cycleway = tags.get(key, "")
+        if cycleway.startswith("opposite"):
             return True
         oneway = tags.get(f"{key}:oneway")
-        if oneway and lane not in ("no", "separate") and _allows(oneway, direction):
+        if oneway and cycleway not in ("no", "separate") and _allows(oneway, direction):
             return True
     return tags.get(f"bicycle:{direction}") in _INVITED
 

@@ -40,7 +40,7 @@ def point_columns(names: Sequence[str]) -> list[PointColumns]:
 
 
 def named_trip(points: Sequence[PointColumns]) -> tuple[PointColumns, PointColumns] | None:
-    """The origin and the destination among the points, if their names tell which is which."""
+    """Pick the origin and the destination among the points, if their names tell them apart."""
     origins = [point for point in points if _is_about(point, _ORIGIN)]
     destinations = [point for point in points if _is_about(point, _DESTINATION)]
     if len(origins) == len(destinations) == 1 and origins != destinations:

@@ -23,7 +23,7 @@ STRAYS_SHARE = 10
 
 
 def doubts_about_ids(texts: Any) -> Iterator[str]:
-    """Text ids are taken exactly, so say where that may not be meant."""
+    """Yield warnings about text ids, which are taken exactly though that may not be meant."""
     words = ~matches(texts, r"^[+-]?\d+(\.0*)?$")
     if words.any() and words.sum() * STRAYS_SHARE < len(texts):
         suspects = words

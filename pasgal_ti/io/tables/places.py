@@ -73,7 +73,7 @@ class PlaceTable:
         return len(self.lines)
 
     def column(self, key: str | int) -> int:
-        """By name, or by position from 0."""
+        """Find a column by name, or by position from 0."""
         return column_of_key(self.names, key)
 
     def title(self, column: int) -> str:
@@ -83,11 +83,11 @@ class PlaceTable:
         return list(self._cells(column).values.to_pylist())
 
     def vertex_column(self) -> int | None:
-        """The column whose name says that it holds a graph's labels, such as node_id."""
+        """Find the column whose name says that it holds a graph's labels, such as node_id."""
         return next((i for i, name in enumerate(self.names) if names_a_vertex(name)), None)
 
     def id_column(self) -> int:
-        """The column that is likeliest to name each place."""
+        """Find the column that is likeliest to name each place."""
         likely = (i for i, name in enumerate(self.names) if names_a_label(name))
         has_index = len(self.names) > 1 and not self.names[0] and any(self.names)
         return next(likely, int(has_index))
@@ -107,7 +107,7 @@ class PlaceTable:
         return points[0] if points else None
 
     def points(self, columns: PointColumns, *, geographic: bool) -> Floats:
-        """A row of x and y, or of longitude and latitude, for each place."""
+        """Return a row of x and y, or of longitude and latitude, for each place."""
         axes = []
         for column in (columns.x, columns.y):
             cells = self._cells(column)
@@ -211,7 +211,7 @@ class PlaceTable:
         return self._sheet.rows.column_or_blank(column)
 
     def _sample(self, column: int) -> Any:
-        """The first cells that are not missing."""
+        """Return the first cells that are not missing."""
         cells = self._cells(column)
         return cells.where(np.flatnonzero(~matches(cells.values, MISSING))[:SAMPLE_ROWS]).values
 
@@ -232,6 +232,6 @@ def refuse_degrees(names: Sequence[str], *, has_coordinates: bool) -> None:
 
 
 def unlike(name: str, others: Sequence[str]) -> str:
-    """The name, with a number after it if it is among the others."""
+    """Return the name, with a number after it if it is among the others."""
     spellings = (name, *(f"{name}_{number}" for number in range(2, len(others) + 2)))
     return next(spelling for spelling in spellings if spelling not in others)

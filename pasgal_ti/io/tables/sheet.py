@@ -186,7 +186,7 @@ def _delimiter_and_titles(
 def _header_of_labels(
     source: Source, sample: Sample, marks: str = "\t;|,"
 ) -> tuple[str | None, int] | None:
-    """The delimiter and the position of a row that plainly names a column of labels."""
+    """Find the delimiter and the position of a row that plainly names a column of labels."""
     if source.options.header is False or sample.delimiter == " ":
         return None
     for index, record in enumerate(sample.records[:MOST_TITLE_ROWS]):
