@@ -122,11 +122,30 @@ def test_the_public_surface(tmp_path):
     assert sorted(found - pinned) == [], "these are new: pin them, or make them private"
 
 
-def imports_of(path, for_types=True):
+def public_calls():
+    for module in (pg, pg.registry):
+        for name in module.__all__:
+            yield name, getattr(module, name)
+    for name in vars(pg.Graph):
+        if not name.startswith("_"):
+            yield f"Graph.{name}", getattr(pg.Graph, name)
+
+
+def test_every_public_call_says_what_it_returns():
+    calls = {name: call for name, call in public_calls() if inspect.isroutine(call)}
+    assert {"bfs", "Graph.from_edges", "Graph.reverse"} <= calls.keys()
+    silent = [
+        name
+        for name, call in calls.items()
+        if inspect.signature(call).return_annotation not in (None, "None")
+        and "\nReturns\n-------\n" not in (inspect.getdoc(call) or "")
+    ]
+    assert silent == []
+
+
+def imports_of(path):
     package = path.relative_to(ROOT).parts[:-1]
     tree = ast.parse(path.read_text(encoding="utf-8"))
-    if not for_types:
-        tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
@@ -155,7 +174,7 @@ def test_no_modules_import_each_other_in_a_circle():
     }
     imports = nx.DiGraph()
     for name, path in paths.items():
-        for parts in imports_of(path, for_types=False):
+        for parts in imports_of(path):
             target = next((m for m in (".".join(parts), ".".join(parts[:-1])) if m in paths), name)
             if target not in (name, "pasgal_ti"):
                 imports.add_edge(name, target)

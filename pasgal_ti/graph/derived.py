@@ -17,15 +17,15 @@ from .build import Built, RowList, build_rows
 from .extras import in_space
 from .locality import renumbered
 from .nearest import Extent, PointIndex
+from .parts import G, GraphParts
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
 if TYPE_CHECKING:
-    from .graph import Graph
     from .hierarchy.peeling import Core
 
 
-def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
+def require_32_bit_arcs(graph: GraphParts, purpose: str) -> None:
     if graph._rows.num_arcs > memory.INDEX_LIMIT:
         raise UnsuitedError(
             f"{purpose} takes up to {memory.INDEX_LIMIT:,} arcs, and this graph has "
@@ -33,25 +33,19 @@ def require_32_bit_arcs(graph: Graph, purpose: str) -> None:
         )
 
 
-def name_arc(graph: Graph, arc: int) -> str:
+def name_arc(graph: GraphParts, arc: int) -> str:
     offsets = graph._rows.offsets
     source = int(np.searchsorted(offsets, offsets.dtype.type(arc), "right")) - 1
     ends = graph._labels.at(source), graph._labels.at(int(graph._rows.targets[arc]))
-    return f"{ends[0]} {'->' if graph.directed else '-'} {ends[1]}"
+    return f"{ends[0]} {'->' if graph._directed else '-'} {ends[1]}"
 
 
-def facts_of_weights(graph: Graph) -> WeightFacts:
-    return examine(graph._weights, graph.num_vertices, partial(name_arc, graph))
+def facts_of_weights(graph: GraphParts) -> WeightFacts:
+    return examine(graph._weights, graph._rows.num_vertices, partial(name_arc, graph))
 
 
-def peeled_core(graph: Graph) -> Core:
-    from .hierarchy.peeling import peeled
-
-    return peeled(graph._rows)
-
-
-def edge_positions(graph: Graph) -> Ints:
-    """For each arc of an undirected graph, the place of its edge in `edges()`."""
+def edge_positions(graph: GraphParts) -> Ints:
+    """Return, for each arc of an undirected graph, the place of its edge in `edges()`."""
     require_32_bit_arcs(graph, "numbering undirected edges")
     sources, forward = graph._edge_arcs()
     positions = np.cumsum(forward, dtype=np.int32) - 1
@@ -60,26 +54,27 @@ def edge_positions(graph: Graph) -> Ints:
     return positions
 
 
-def point_tree(graph: Graph) -> PointIndex:
-    return PointIndex(in_space(np.asarray(graph.coordinates), graph._extras.geographic))
+def point_tree(graph: GraphParts) -> PointIndex:
+    return PointIndex(in_space(np.asarray(graph._extras.coordinates), graph._extras.geographic))
 
 
-def extent_of(graph: Graph) -> Extent:
-    return Extent(np.asarray(graph.coordinates), graph._extras.geographic)
+def extent_of(graph: GraphParts) -> Extent:
+    return Extent(np.asarray(graph._extras.coordinates), graph._extras.geographic)
 
 
-def _rebuilt(graph: Graph, weights: Array | None, *, forward: bool) -> Built:
+def _rebuilt(graph: GraphParts, weights: Array | None, *, forward: bool) -> Built:
     if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
         return Built(*transpose, loops=0, dropped_heavier=False)
     arcs = RowList(graph._rows.offsets, graph._rows.targets)
-    return build_rows(arcs, weights, graph.num_vertices, forward=forward, backward=True)
+    return build_rows(arcs, weights, graph._rows.num_vertices, forward=forward, backward=True)
 
 
-def transposed_rows(graph: Graph) -> Csr:
+def transposed_rows(graph: GraphParts) -> Csr:
     return _rebuilt(graph, None, forward=False).rows
 
 
-def reversed_graph(graph: Graph) -> Graph:
+def reversed_graph(graph: G) -> G:
+    # The reversed graph has the same rows, so they need not be kept twice.
     graph._cache.pop(transposed_rows, None)
     rows, weights, *_ = _rebuilt(graph, graph._weights, forward=False)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
@@ -88,18 +83,19 @@ def reversed_graph(graph: Graph) -> Graph:
     return graph._but(rows=rows, weights=weights, origin=origin, extras=extras, hierarchy=hierarchy)
 
 
-def undirected_graph(graph: Graph) -> Graph:
+def undirected_graph(graph: G) -> G:
     rows, weights, _, dropped_heavier = _rebuilt(graph, graph._weights, forward=True)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
     origin = graph._origin.inherited(dropped_heavier)
     return graph._but(rows=rows, weights=weights, directed=False, origin=origin, extras=extras)
 
 
-def subgraph_of(graph: Graph, kept: Ints) -> Graph:
+def subgraph_of(graph: G, kept: Ints) -> G:
     require_32_bit_arcs(graph, "subgraph")
-    inside = np.zeros(graph.num_vertices, bool)
+    inside = np.zeros(graph._rows.num_vertices, bool)
     inside[kept] = True
-    sources, targets = graph._rows.sources(), graph._rows.targets
+    sources = graph._rows.sources()
+    targets = graph._rows.targets
     arcs = np.flatnonzero(inside[sources] & inside[targets])
     numbers = np.cumsum(inside, dtype=np.int32) - 1
     offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
@@ -112,13 +108,11 @@ def subgraph_of(graph: Graph, kept: Ints) -> Graph:
     )
 
 
-def in_order(graph: Graph, order: Ints) -> Graph:
-    """The graph whose vertex v was `order[v]`."""
-    numbers, extras, hierarchy = (
-        inverse(order),
-        graph._extras.among(order, slice(None)),
-        graph._hierarchy,
-    )
+def in_order(graph: G, order: Ints) -> G:
+    """Return the graph whose vertex v was `order[v]`."""
+    numbers = inverse(order)
+    extras = graph._extras.among(order, slice(None))
+    hierarchy = graph._hierarchy
     rows, weights = renumbered(graph._rows, order, numbers, graph._weights)
     if extras.edge_ids is not None:
         extras = replace(
@@ -131,3 +125,33 @@ def in_order(graph: Graph, order: Ints) -> Graph:
         )
     labels = graph._labels.among(order)
     return graph._but(rows=rows, weights=weights, labels=labels, extras=extras, hierarchy=hierarchy)
+
+
+# The calls below import the hierarchy's modules at first need, for a quicker first answer.
+
+
+def peeled_core(graph: GraphParts) -> Core:
+    from .hierarchy.peeling import peeled
+
+    return peeled(graph._rows)
+
+
+def with_new_hierarchy(graph: G) -> G:
+    """Order the vertices, and return the graph with the hierarchy of that order."""
+    from .hierarchy import order_of
+
+    require_32_bit_arcs(graph, "a hierarchy")
+    # This refuses unsuitable weights before the costly ordering.
+    graph._cached(facts_of_weights)
+    core = graph._cache.pop(peeled_core, None)
+    return with_hierarchy_in_order(graph, order_of(graph._rows, core))
+
+
+def with_hierarchy_in_order(graph: G, order: Ints) -> G:
+    """Return the graph with the hierarchy that contracts its vertices in this order."""
+    from .hierarchy import hierarchy_of
+
+    facts = graph._cached(facts_of_weights)
+    prepared = graph._but(hierarchy=hierarchy_of(graph._rows, facts, order))
+    prepared._cache[facts_of_weights] = facts
+    return prepared

@@ -1,65 +1,47 @@
-"""The immutable graph, its constructors and its cached views."""
+"""The immutable graph and its public calls."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parallel.csr import Csr
-from ..runtime import Array, Floats, Ints, Longs, memory
-from ..runtime.once import once
+from ..runtime import Array, Floats, Ints, Longs
 from ..runtime.threads import with_fixed_workers
-from ..runtime.wide import offset_type
-from . import validate
-from .build import EdgeList, RowList, build_rows
+from . import constructors, pickling, validate
 from .by_vertex import warn_of_another_order
 from .derived import (
     edge_positions,
     extent_of,
     facts_of_weights,
     in_order,
-    peeled_core,
     point_tree,
     require_32_bit_arcs,
     reversed_graph,
     subgraph_of,
     undirected_graph,
+    with_hierarchy_in_order,
+    with_new_hierarchy,
 )
 from .edges import Edges
-from .extras import Extras, checked_coordinates, in_space, least_ids, require_on_map
+from .extras import Extras, checked_coordinates, in_space, require_on_map
 from .labels import Labels
 from .locality import local_order
-from .workspace import Workspace
+from .parts import GraphParts
+from .parts import Origin as Origin
 
-if TYPE_CHECKING:  # the hierarchy's modules load at first need, for a quicker first answer
+if TYPE_CHECKING:
     from .hierarchy.structure import Hierarchy
 
-T = TypeVar("T")
-WORKSPACE_BYTES = 96  # a vertex: the most that one of our methods takes
-_ITSELF = object()  # stands for a graph in its own cache, where a cycle would delay freeing it
+# Pickles name `Origin` and `_unpickled` in this module, so both keep this address.
+Origin.__module__ = __name__
 
 
-@dataclass(frozen=True)
-class Origin:
-    """What happened on the way from the input to the graph."""
-
-    loops: int = 0
-    repeats: int = 0
-    format: str | None = None
-    assumptions: tuple[str, ...] = ()
-    dropped_heavier: bool = False  # Some repeated edge was heavier than the one that stayed.
-
-    def inherited(self, dropped_heavier: bool = False) -> Origin:
-        """For a graph that is made from this one, and so lacks the same edges of the input."""
-        return Origin(loops=self.loops, dropped_heavier=self.dropped_heavier or dropped_heavier)
-
-
-class Graph:
+class Graph(GraphParts):
     """An immutable simple graph on the vertices 0..n-1.
 
     Make one with `pasgal_ti.read` or a `from_*` constructor. Self loops are dropped, and of
@@ -70,17 +52,6 @@ class Graph:
     >>> Graph.from_edges([0, 0, 1, 1], [1, 1, 1, 2], [7, 3, 1, 2])
     <Graph: 3 vertices, 2 edges, directed, weighted>
     """
-
-    # Outside this folder, these are reached through `inner`.
-    _rows: Csr  # an undirected edge is stored as two arcs
-    _weights: Array | None
-    _directed: bool
-    _labels: Labels
-    _origin: Origin
-    _extras: Extras
-    _hierarchy: Hierarchy | None
-    _cache: dict[Hashable, Any]
-    _workspace: Workspace
 
     def __init__(self) -> None:
         raise TypeError("make a Graph with pasgal_ti.read, or Graph.from_edges and its like")
@@ -118,24 +89,9 @@ class Graph:
         Graph
             The graph of these edges, without self loops or repeats.
         """
-        tails, heads = validate.ends(sources, "sources"), validate.ends(targets, "targets")
-        memory.require_indexable(len(tails) * edge_ids, "edges with ids")
-        if len(tails) != len(heads):
-            raise ValueError(f"there are {len(tails):,} sources but {len(heads):,} targets")
-        bound = memory.INDEX_LIMIT
-        if num_vertices is not None:
-            bound = validate.count(num_vertices, "num_vertices")
-            memory.require_indexable(bound, "vertices")
-        largest = max(
-            validate.require_below(tails, bound, "sources"),
-            validate.require_below(heads, bound, "targets"),
+        return constructors.from_edges(
+            Graph, sources, targets, weights, num_vertices, directed, edge_ids
         )
-        lengths = validate.weights_of(weights, len(tails), copy=False)
-        if (at := validate.first_nan(lengths)) is not None:
-            raise ValueError(f"the edge {tails[at]} -> {heads[at]} has the weight NaN")
-        edges = EdgeList(*(validate.owned(ends, np.int32, copy=False) for ends in (tails, heads)))
-        graph = _build(edges, lengths, largest + 1 if num_vertices is None else bound, directed)
-        return _with_ids(graph, edges, lengths, np.arange(len(tails))) if edge_ids else graph
 
     @classmethod
     @with_fixed_workers
@@ -167,11 +123,7 @@ class Graph:
         Graph
             A graph with a vertex for each row.
         """
-        rows, lengths = validate.checked_rows(offsets, targets, weights, copy=copy)
-        facts = validate.inspect_rows(rows, lengths, symmetry=not directed)
-        if facts.simple and (directed or facts.symmetric):
-            return assemble(rows, lengths, bool(directed))
-        return _build(RowList(rows.offsets, rows.targets), lengths, rows.num_vertices, directed)
+        return constructors.from_csr(Graph, offsets, targets, weights, directed, copy)
 
     @classmethod
     @with_fixed_workers
@@ -195,13 +147,15 @@ class Graph:
             A graph in which the entry in row u and column v is the edge u -> v.
         """
         matrix = validate.sparse_matrix(matrix)
-        if matrix.format in ("csr", "csc"):
-            stored = slice(max(int(matrix.indptr[-1]), 0))
-            parts = matrix.indptr, matrix.indices[stored], matrix.data[stored]
-            graph = cls.from_csr(*parts, directed=directed, copy=copy)
-            return graph if matrix.format == "csr" else graph.reverse()
-        parts = matrix.row, matrix.col, matrix.data
-        return cls.from_edges(*parts, num_vertices=matrix.shape[0], directed=directed)
+        if matrix.format not in ("csr", "csc"):
+            return cls.from_edges(
+                matrix.row, matrix.col, matrix.data, num_vertices=matrix.shape[0], directed=directed
+            )
+        stored = slice(max(int(matrix.indptr[-1]), 0))
+        graph = cls.from_csr(
+            matrix.indptr, matrix.indices[stored], matrix.data[stored], directed=directed, copy=copy
+        )
+        return graph if matrix.format == "csr" else graph.reverse()
 
     @classmethod
     def from_table(
@@ -269,6 +223,7 @@ class Graph:
 
     @property
     def num_vertices(self) -> int:
+        """The number of vertices."""
         return self._rows.num_vertices
 
     @property
@@ -278,10 +233,12 @@ class Graph:
 
     @property
     def directed(self) -> bool:
+        """Whether the edges have directions."""
         return self._directed
 
     @property
     def weighted(self) -> bool:
+        """Whether the edges have weights."""
         return self._weights is not None
 
     @property
@@ -442,7 +399,7 @@ class Graph:
             graph._cached(facts_of_weights)
         except ValueError:  # A forest takes these weights, and a search will name the edge.
             return graph
-        return graph._ranked(self._hierarchy.tree.order)
+        return with_hierarchy_in_order(graph, self._hierarchy.tree.order)
 
     @with_fixed_workers
     def with_hierarchy(self) -> Graph:
@@ -463,25 +420,12 @@ class Graph:
         >>> Graph.from_edges([0, 1], [1, 2], [2, 3]).with_hierarchy().has_hierarchy
         True
         """
-        from .hierarchy import order_of
-
-        if self._hierarchy is not None:
-            return self
-        require_32_bit_arcs(self, "a hierarchy")
-        self._cached(facts_of_weights)
-        return self._ranked(order_of(self._rows, self._cache.pop(peeled_core, None)))
+        return self if self._hierarchy is not None else with_new_hierarchy(self)
 
     @property
     def has_hierarchy(self) -> bool:
+        """Whether the graph is prepared for many searches, as by `with_hierarchy`."""
         return self._hierarchy is not None
-
-    def _ranked(self, order: Ints) -> Graph:
-        from .hierarchy import hierarchy_of
-
-        facts = self._cached(facts_of_weights)
-        graph = self._but(hierarchy=hierarchy_of(self._rows, facts, order))
-        graph._cache[facts_of_weights] = facts
-        return graph
 
     def reverse(self) -> Graph:
         """The graph with each edge turned round. It is built once.
@@ -566,33 +510,7 @@ class Graph:
         return f"<Graph: {size}, {kind}, {weights}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = self._rows, self._weights, self._directed, self._labels, self._origin
-        return _unpickled, (
-            *parts,
-            vars(self._extras),
-            self._hierarchy and self._hierarchy.arrays(),
-        )
-
-    def _edge_arcs(self) -> tuple[Ints, Any]:
-        """The source of each arc, and an index that picks one arc for each edge."""
-        memory.require(12 * self._rows.num_arcs, "listing the edges")
-        sources = self._rows.sources()
-        return sources, slice(None) if self._directed else sources < self._rows.targets
-
-    def _cached(self, make: Callable[[Graph], T]) -> T:
-        fact: T = once(self._cache, make, lambda: self._fact(make))
-        return cast("T", self) if fact is _ITSELF else fact
-
-    @with_fixed_workers
-    def _fact(self, make: Callable[[Graph], Any]) -> Any:
-        made = make(self)
-        return _ITSELF if made is self else made
-
-    def _but(self, **changes: Any) -> Graph:
-        """A graph that shares all but `changes`, and has nothing cached."""
-        names = ["rows", "weights", "directed", "labels", "origin", "extras"]
-        names += [] if changes.keys() & {"rows", "weights"} else ["hierarchy"]
-        return assemble(**{name: getattr(self, f"_{name}") for name in names} | changes)
+        return _unpickled, pickling.state_of(self)
 
 
 def assemble(
@@ -605,43 +523,26 @@ def assemble(
     hierarchy: Hierarchy | None = None,
 ) -> Graph:
     """Wrap rows that are known to be simple, and symmetric unless `directed`."""
-    graph = object.__new__(Graph)
-    rows = Csr(rows.offsets.astype(offset_type(rows.num_arcs), copy=False), rows.targets)
-    graph._extras, graph._hierarchy = extras or Extras(), hierarchy
-    for array in (rows.offsets, rows.targets, weights, graph._extras.coordinates):
-        if array is not None:
-            array.flags.writeable = False
-    graph._rows, graph._weights, graph._directed = rows, weights, directed
-    graph._labels = labels or Labels(range(rows.num_vertices))
-    graph._origin = origin or Origin()
-    graph._cache = {}
-    graph._workspace = Workspace(WORKSPACE_BYTES * rows.num_vertices)
-    return graph
+    return Graph._assembled(rows, weights, directed, labels, origin, extras, hierarchy)
 
 
 @with_fixed_workers
 def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:
-    size, parts = len(edges.labels.values), (edges.sources, edges.targets, edges.weights)
-    graph = Graph.from_edges(*parts, num_vertices=size, directed=directed)
-    graph = graph._but(labels=edges.labels, extras=extras)
-    return graph if edges.ids is None else _with_ids(graph, edges, edges.weights, edges.ids)
-
-
-def _with_ids(graph: Graph, edges: Edges | EdgeList, weights: Array | None, ids: Longs) -> Graph:
-    ways = [False] if graph.directed else [False, True]
-    found = least_ids(graph._rows, graph._weights, edges.sources, edges.targets, weights, ids, ways)
-    return graph._but(extras=replace(graph._extras, edge_ids=found))
+    """Build the graph of labelled edges, as a reader or a converter gives them."""
+    return constructors.from_labelled_edges(Graph, edges, directed, extras)
 
 
 def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
-    """Without `weights`, a matrix's values may be anything, such as complex.
+    """Return `g` if it is a graph, or else the graph of the matrix `g`.
+
+    Without `weights`, a matrix's values may be anything, such as complex.
 
     A graph that is not `kept` beyond the call shares the matrix's arrays where it can.
     """
     if isinstance(g, Graph):
         return g
     if not hasattr(g, "tocoo") and not isinstance(g, np.ndarray):
-        hint = "; Graph.from_networkx converts it" * hasattr(g, "adjacency")
+        hint = "; Graph.from_networkx converts it" if hasattr(g, "adjacency") else ""
         raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
     matrix = validate.sparse_matrix(g)
     if not weights and not kept and matrix.format == "csr":
@@ -662,27 +563,4 @@ def _unpickled(
     extras: dict[str, Any] | None = None,
     stored: dict[str, Array] | None = None,
 ) -> Graph:
-    from .hierarchy.structure import Hierarchy
-
-    def own(value: Any) -> Any:
-        """Arrays arrive as views of a message. NumPy's own are aligned, and get huge pages."""
-        return value.copy() if isinstance(value, np.ndarray) else value
-
-    rows, more = (
-        Csr(own(rows.offsets), own(rows.targets)),
-        {k: own(v) for k, v in (extras or {}).items()},
-    )
-    hierarchy = (
-        Hierarchy.of_arrays({k: own(v) for k, v in stored.items()}, rows.num_vertices)
-        if stored
-        else None
-    )
-    return assemble(rows, own(weights), directed, labels, origin, Extras(**more), hierarchy)
-
-
-@with_fixed_workers
-def _build(edges: EdgeList | RowList, weights: Array | None, size: int, directed: bool) -> Graph:
-    built = build_rows(edges, weights, size, backward=not directed)
-    repeats = len(edges.targets) - built.loops - built.rows.num_arcs // (1 if directed else 2)
-    origin = Origin(built.loops, repeats, dropped_heavier=built.dropped_heavier)
-    return assemble(built.rows, built.weights, bool(directed), origin=origin)
+    return pickling.restored(Graph, rows, weights, directed, labels, origin, extras, stored)

@@ -18,8 +18,14 @@ from .derived import (
     transposed_rows,
     undirected_graph,
 )
+from .derived import name_arc as name_arc
+from .derived import peeled_core as peeled_core
+from .derived import require_32_bit_arcs as require_32_bit_arcs
 from .extras import Extras
 from .graph import Graph, Origin
+from .graph import as_graph as as_graph
+from .graph import assemble as assemble
+from .graph import graph_of as graph_of
 from .labels import Labels
 from .locality import local_order
 from .weights import WeightFacts
@@ -33,12 +39,12 @@ R = TypeVar("R")
 
 
 def out_rows(graph: Graph) -> Csr:
-    """Each vertex's out-neighbours. An undirected edge is two arcs."""
+    """Return each vertex's out-neighbours. An undirected edge is two arcs."""
     return graph._rows
 
 
 def in_rows(graph: Graph) -> Csr:
-    """Each vertex's in-neighbours, without the weights that `reverse` would also move."""
+    """Return each vertex's in-neighbours, without the weights that `reverse` would also move."""
     if not graph.directed or not graph.weighted or reversed_graph in graph._cache:
         return graph.reverse()._rows
     return graph._cached(transposed_rows)
@@ -69,7 +75,7 @@ def extras_of(graph: Graph) -> Extras:
 
 
 def changed(graph: Graph, **parts: Any) -> Graph:
-    """A graph that shares all other parts, as `assemble` names them."""
+    """Return a graph that shares all other parts, as `assemble` names them."""
     return graph._but(**parts)
 
 
@@ -84,14 +90,14 @@ def weight_facts(graph: Graph) -> WeightFacts:
 
 
 def positions_of(graph: Graph, arcs: Any) -> Array:
-    """The places in `edges()` of these arcs' edges."""
+    """Return the places in `edges()` of these arcs' edges."""
     if not graph.directed:
         return graph._cached(edge_positions)[arcs]
     return np.arange(graph.num_edges)[arcs] if isinstance(arcs, slice) else arcs
 
 
 def described(graph: Graph, labels: Labels | None = None, **origin: Any) -> Graph:
-    """The same graph with other labels, or more known about its origin."""
+    """Return the same graph with other labels, or more known about its origin."""
     return graph._but(labels=labels or graph._labels, origin=replace(graph._origin, **origin))
 
 
@@ -104,19 +110,19 @@ def _without_weights(graph: Graph) -> Graph:
 
 
 def afresh(graph: Graph) -> Graph:
-    """The same graph, with nothing cached."""
+    """Return the same graph, with nothing cached."""
     return graph._but()
 
 
 def scratch_for(
     graph: Graph, needed: int = 0, purpose: str = ""
 ) -> AbstractContextManager[Scratch]:
-    """Scratch for one call. It is refused at once if `needed` bytes are not to be had."""
+    """Return scratch for one call. It is refused at once if `needed` bytes are not to be had."""
     return graph._workspace.lend(needed, purpose)
 
 
 def cached(graph: Graph, make: Callable[[Graph], T]) -> T:
-    """`make(graph)`, computed once, at first need.
+    """Return `make(graph)`, which is computed once, at first need.
 
     Threads share it, so no call may change it. It must not refer back to the graph.
     """
@@ -134,7 +140,7 @@ def with_borrowed(graph: Graph, make: Callable[[Graph], T], use: Callable[[T], R
     """
     idle: list[T] = graph._cache.setdefault((with_borrowed, make), [])
     value = None
-    with suppress(IndexError):  # another thread could take the last one after a look at the list
+    with suppress(IndexError):  # Another thread could empty the list after a look at it.
         value = idle.pop()
     value = value or make(graph)
     result = use(value)
@@ -143,24 +149,29 @@ def with_borrowed(graph: Graph, make: Callable[[Graph], T], use: Callable[[T], R
 
 
 def notes_on(graph: Graph) -> dict[str, Any]:
-    """What calls have learnt of the graph, and leave for later ones."""
+    """Return what calls have learnt of the graph, and leave for later ones."""
     notes: dict[str, Any] = graph._cache.setdefault(notes_on, {})
     return notes
 
 
 def asked_before(graph: Graph, question: Hashable) -> bool:
-    """For what costs more to prepare than one call saves, and so is built for a second."""
+    """Note the question, and tell whether it was asked of this graph before.
+
+    What costs more to prepare than one call saves is built only for a second call.
+    """
     asked = question in graph._cache
     graph._cache[question] = True
     return asked
 
 
 def _with_local_ids(graph: Graph) -> tuple[Graph, Ints, Longs]:
-    order, marked = local_order(graph._rows), Extras(np.arange(graph._rows.num_arcs))
+    order = local_order(graph._rows)
+    # Edge ids follow their arcs, so they tell where each arc came from.
+    marked = Extras(np.arange(graph._rows.num_arcs))
     local = in_order(graph._but(extras=marked), order)
     return local, inverse(order), np.asarray(local._extras.edge_ids)
 
 
 def localised(graph: Graph) -> tuple[Graph, Ints, Longs]:
-    """As `reordered`, with each old vertex's new number, and each new arc's old one."""
+    """Return the reordered graph, each old vertex's new number, and each new arc's old one."""
     return graph._cached(_with_local_ids)
