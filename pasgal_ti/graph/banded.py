@@ -10,18 +10,24 @@ from ..parallel.csr import Csr
 from ..parallel.sweep import Chunks, Span, sweep
 from ..runtime import Array, Bundle, Ints, func, get_num_threads, memory, ti
 
-PIECES_PER_RANGE = 8  # few ranges have few borders, where arcs are read twice and guessed wrong
-STRETCHES_PER_PIECE = 8  # more fit the ranges more closely
-MOST_PIECES = 1 << 15  # each range looks at the reach of every stretch
-MOST_READS = 2  # of each arc, on average; beyond that, dealing is quicker
+# Longer ranges have fewer borders, where arcs are read twice and branches are mispredicted.
+PIECES_PER_RANGE = 8
+# More stretches fit the ranges more closely, but each range has more of them to check.
+STRETCHES_PER_PIECE = 8
+# Each range checks the reach of every stretch, which is too slow with more pieces than this.
+MOST_PIECES = 1 << 15
+# If an arc would be read more often than this on average, dealing into buckets is quicker.
+MOST_READS = 2
 
 
 class _Transpose(Bundle):
     rows: Csr
     weights: Array | None
     stretches: Ints
-    reach: Ints  # the least and the greatest target of each stretch
-    ends: Array  # of the new rows, as far as they are filled
+    # Each row holds the least and the greatest target of one stretch.
+    reach: Ints
+    # These are the ends of the new rows, as far as they are filled.
+    ends: Array
 
     @func
     def measure(self, span: Span) -> None:
@@ -77,7 +83,8 @@ def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | 
         return None
     bounds = np.linspace(0, size, STRETCHES_PER_PIECE * len(pieces) + 1).astype(np.int32)
     stretches = Chunks(bounds, rows.offsets[bounds].astype(np.int64))
-    offsets, reach = np.empty_like(rows.offsets), np.empty((len(stretches), 2), np.int32)
+    offsets = np.empty_like(rows.offsets)
+    reach = np.empty((len(stretches), 2), np.int32)
     job = _Transpose(rows, weights, bounds, reach, offsets[1:])
     sweep(_Transpose.measure, stretches, job)
     first, last = np.searchsorted(pieces.bounds, reach, "right").T
@@ -86,10 +93,9 @@ def transpose_if_banded(rows: Csr, weights: Array | None) -> tuple[Csr, Array | 
     memory.require(rows.targets.nbytes + getattr(weights, "nbytes", 0), "the transpose")
     ranges = pieces.merged(min(PIECES_PER_RANGE, max(len(pieces) // get_num_threads(), 1)))
     counts = sweep(_Transpose.count, ranges, job)
-    offsets[0], starts = 0, (np.cumsum(counts) - counts).astype(offsets.dtype)
-    sources, moved = (
-        np.empty_like(rows.targets),
-        None if weights is None else np.empty_like(weights),
-    )
+    offsets[0] = 0
+    starts = (np.cumsum(counts) - counts).astype(offsets.dtype)
+    sources = np.empty_like(rows.targets)
+    moved = None if weights is None else np.empty_like(weights)
     sweep(_Transpose.place, ranges, job, starts, sources, moved, weights is not None)
     return Csr(offsets, sources), moved

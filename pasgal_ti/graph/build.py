@@ -17,12 +17,17 @@ from ..parallel.sweep import Chunks, Span, sweep
 from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
 from ..runtime.wide import MOST_ELEMENTS, offset_type
 
-MOST_BUCKETS = 512  # more fit the cache better; fewer are fewer streams to write at once
+# More buckets fit the cache better, and fewer mean fewer streams to write at once.
+MOST_BUCKETS = 512
 ARCS_PER_BUCKET = 1 << 14
-SMALL_INPUT = 1 << 12  # arcs and vertices that NumPy sorts in less time than four launches take
-WINDOW = 1 << 28  # arcs
-SHORT_ROW = 32  # up to here insertion beats a radix sort
-RADIX_PASSES = 4  # even, so that a row ends where it began
+# NumPy sorts up to so many arcs and vertices in less time than four kernel launches take.
+SMALL_INPUT = 1 << 12
+# A window of more arcs takes more memory, and one of fewer means more passes over the input.
+WINDOW = 1 << 28
+# Insertion sort beats radix sort on rows up to this length.
+SHORT_ROW = 32
+# The number of passes is even, so that a row ends in the array where it began.
+RADIX_PASSES = 4
 DIGITS = 256
 
 
@@ -125,10 +130,11 @@ def build_rows(
     most_arcs = len(edges.targets) * directions
     memory.require_indexable(most_arcs, "arcs", MOST_ELEMENTS)
     window = checks.sized(WINDOW, 999) if offset_type(most_arcs) is np.int64 else max(most_arcs, 1)
-    windows, weight_size = -(-most_arcs // window), 0 if weights is None else weights.itemsize
-    held = (12 + 2 * weight_size) * min(most_arcs, window) + (4 + weight_size) * most_arcs * (
-        windows > 1
-    )
+    windows = -(-most_arcs // window)
+    weight_size = 0 if weights is None else weights.itemsize
+    held = (12 + 2 * weight_size) * min(most_arcs, window)
+    if windows > 1:
+        held += (4 + weight_size) * most_arcs
     memory.require(4 * num_vertices + held, "building the graph")
 
     if most_arcs + num_vertices < checks.sized(SMALL_INPUT, 0):
@@ -160,16 +166,20 @@ class _Buckets:
         size: int,
         shift: int,
     ) -> None:
-        self._edges, self._weights, self._ways, self._shift = edges, weights, ways, shift
+        self._edges = edges
+        self._weights = weights
+        self._ways = ways
+        self._shift = shift
         self._bounds = np.append(np.arange(0, size, 1 << shift), size).astype(np.int32)
-        self._chunks, self.offsets = edges.chunks(), np.empty(size + 1, np.int32)
+        self._chunks = edges.chunks()
+        self.offsets = np.empty(size + 1, np.int32)
         self._places = counters(len(self._chunks), len(self._bounds) - 1)
         sweep(type(edges).offer, self._chunks, edges, _Counter(self._places, shift), *ways)
         self.ends = np.append(0, np.cumsum(self._places.sum(axis=0)[: len(self._bounds) - 1]))
         self.dropped_heavier = False
 
     def sorted(self, first: int, end: int) -> "_Arcs":
-        """The rows of these buckets. Their `offsets` count from the first."""
+        """Return the rows of these buckets. Their `offsets` count from the first."""
         bounds, places, weights = self._bounds[first : end + 1], self._places, self._weights
         memory.require_indexable(int(self.ends[end] - self.ends[first]), "arcs of a few vertices")
         used = np.flatnonzero(places[:, first:end].any(axis=1))
@@ -182,10 +192,8 @@ class _Buckets:
             sweep(type(self._edges).offer, chunks, self._edges, dealer, *self._ways)
             del dealer
 
-        rows, buckets = (
-            _Arcs.empty(int(starts[-1]), np.int32, weights),
-            Chunks(bounds, 4 * starts.astype(np.int64) + bounds),
-        )
+        rows = _Arcs.empty(int(starts[-1]), np.int32, weights)
+        buckets = Chunks(bounds, 4 * starts.astype(np.int64) + bounds)
         digit_bits = -(-max(len(self.offsets) - 1, 2).bit_length() // RADIX_PASSES)
         digits = np.empty((len(buckets), DIGITS + 1), np.int32)
         unequal = np.zeros(len(buckets), np.int32)
@@ -205,10 +213,12 @@ class _Buckets:
             end = max(
                 int(np.searchsorted(self.ends, self.ends[first] + window, "right")) - 1, first + 1
             )
-            rows, vertices = self.sorted(first, end), slice(self._bounds[first], self._bounds[end])
+            rows = self.sorted(first, end)
+            vertices = slice(self._bounds[first], self._bounds[end])
             np.add(self.offsets[vertices], filled, offsets[vertices], dtype=np.int64)
             sweep(_Arcs.append, len(rows.ends), whole, np.int64(filled), rows)
-            first, filled = end, filled + len(rows.ends)
+            first = end
+            filled += len(rows.ends)
             del rows
         offsets[-1] = filled
         return Csr(offsets, whole.ends[:filled]), whole.weights[:filled] if whole.weighted else None
@@ -270,7 +280,8 @@ class _Counter(Bundle):
 class _Dealer(_Counter):
     dealt: _Arcs
     weights: Array | None
-    low: int  # the window's vertices
+    # The window has the vertices from `low` up to, but not including, `high`.
+    low: int
     high: int
 
     @func
@@ -309,7 +320,8 @@ class _Sorter(Bundle):
         for vertex in range(span.begin, span.end):
             end += offsets[vertex]
             offsets[vertex] = end
-        for back in range(last - first):  # backwards: sorted input stays sorted
+        # Rows fill from their ends, so going backwards keeps sorted input sorted.
+        for back in range(last - first):
             source = ti.i32(self.dealt.ends[last - 1 - back] >> 32)
             place = offsets[source] - 1
             offsets[source] = place
@@ -344,7 +356,7 @@ class _Sorter(Bundle):
 
     @func
     def insert_row(self, bucket: int, begin: int, end: int, row: int) -> int:
-        """Insertion sort that moves the row down to `row` and merges repeats. Returns its end."""
+        """Sort the row by insertion, moving it to `row` and merging repeats. Return its end."""
         rows = self.rows
         filled = row
         unequal = 0
@@ -359,13 +371,14 @@ class _Sorter(Bundle):
                     if rows.weights[i] < rows.weights[at - 1]:
                         rows.weights[at - 1] = rows.weights[i]
             else:
-                self.dealt.copy(i, rows, i)  # shifting may overwrite it
+                # The arc is set aside, since shifting the row may overwrite it.
+                self.dealt.copy(i, rows, i)
                 for back in range(filled - at):
                     rows.copy(filled - back, rows, filled - back - 1)
                 rows.copy(at, self.dealt, i)
                 filled += 1
         if unequal:
-            if not self.unequal[bucket]:  # A store would take the line from other workers.
+            if not self.unequal[bucket]:  # A store would take the cache line from other threads.
                 self.unequal[bucket] = 1
         return filled
 

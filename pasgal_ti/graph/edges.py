@@ -11,13 +11,14 @@ from .labels import Labels
 
 @dataclass(frozen=True)
 class Edges:
-    """Between vertices that are numbered already. They may repeat, and be loops."""
+    """Edges between vertices that are numbered already. They may repeat, and be loops."""
 
     sources: Ints
     targets: Ints
     weights: Array | None
     labels: Labels
-    ids: Longs | None = None  # the input's rows, if the graph is to remember them
+    # These are the rows of the input, if the graph is to remember them.
+    ids: Longs | None = None
 
     def numbered(self, wanted: bool = True) -> "Edges":
         return replace(self, ids=np.arange(len(self.sources))) if wanted else self

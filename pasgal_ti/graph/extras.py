@@ -11,17 +11,21 @@ from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
 from ..runtime import Array, Floats, Ints, Longs
 
-EARTH_RADIUS = 6_371_009  # metres, the mean
+# This is the mean radius, in metres.
+EARTH_RADIUS = 6_371_009
 OSM_CREDIT = "© OpenStreetMap contributors"
 
 
 @dataclass(frozen=True)
 class Extras:
-    edge_ids: Longs | None = None  # one for each arc
+    # There is one id for each arc.
+    edge_ids: Longs | None = None
     coordinates: Floats | None = None
     geographic: bool = False
-    credit: str = ""  # that a picture of the graph owes to its data
-    shapes: Any = None  # an Arrow list of points for each edge id; only a command that draws asks
+    # A picture of the graph owes this credit to its data.
+    credit: str = ""
+    # This is an Arrow list of points for each edge id. Only commands that draw ask for it.
+    shapes: Any = None
 
     def following(
         self,
@@ -31,7 +35,7 @@ class Extras:
         weights: Array | None,
         ways: Sequence[bool],
     ) -> "Extras":
-        """For rows that hold the old arcs, turned round or not as `ways` says."""
+        """Return the extras for rows that hold the old arcs, turned round or not as `ways` says."""
         if self.edge_ids is None:
             return self
         ends = old.sources(), old.targets
@@ -56,7 +60,7 @@ def least_ids(
     ids: Longs,
     ways: Sequence[bool],
 ) -> Longs:
-    """For each arc, the least id among the lightest of the edges that it stands for."""
+    """Return, for each arc, the least id among the lightest of the edges that it stands for."""
     least = np.full(rows.num_arcs, np.iinfo(np.int64).max)
     for turned in ways if rows.num_arcs else ():
         arcs = arcs_between(rows, *((targets, sources) if turned else (sources, targets)))
@@ -69,12 +73,13 @@ def checked_coordinates(xy: Any, size: int, geographic: bool) -> Floats:
     points = np.array(xy, np.float64, order="C")
     if points.shape != (size, 2) and (size or points.size):
         raise ValueError(f"expected coordinates of shape ({size}, 2), not {points.shape}")
-    require_on_map(points := points.reshape(size, 2), geographic)
+    points = points.reshape(size, 2)
+    require_on_map(points, geographic)
     return points
 
 
 def extras_at(points: Any, about: Mapping[str, Any]) -> Extras:
-    """From the nodes' x and y if all have them, and the attributes that OSMnx gives a graph."""
+    """Make extras of the nodes' x and y, if all have them, and of OSMnx's graph attributes."""
     try:
         xy = np.array(points, np.float64).reshape(-1, 2)
     except (TypeError, ValueError):
@@ -102,18 +107,18 @@ def require_on_map(points: Floats, geographic: bool) -> None:
 
 
 def in_space(points: Floats, geographic: bool) -> Floats:
-    """Points between which straight lines order as distances do: on the globe, if geographic."""
+    """Place geographic points on the globe, where chords rank as great-circle distances do."""
     if not geographic:
         return points
     longitude, latitude = np.radians(points[..., 0]), np.radians(points[..., 1])
-    round_ = np.cos(latitude)
+    cos_latitude = np.cos(latitude)
     return EARTH_RADIUS * np.stack(
-        [round_ * np.cos(longitude), round_ * np.sin(longitude), np.sin(latitude)], -1
+        [cos_latitude * np.cos(longitude), cos_latitude * np.sin(longitude), np.sin(latitude)], -1
     )
 
 
 def great_circle(first: Floats, second: Floats) -> Floats:
-    """In metres, by the haversine."""
+    """Return the great-circle distances in metres, by the haversine formula."""
     (x1, y1), (x2, y2) = np.radians(first).T, np.radians(second).T
     half = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))

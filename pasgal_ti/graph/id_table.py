@@ -16,11 +16,12 @@ MOST_IDS = 1 << 29
 
 class IdTable(Bundle):
     ids: Longs
-    slots: Ints  # places in `ids`
+    # Each slot holds a position in `ids`, or EMPTY.
+    slots: Ints
 
     @staticmethod
     def of(ids: Array) -> "IdTable":
-        """The ids are distinct."""
+        """Build the table of these ids, which must be distinct."""
         table = IdTable(
             np.ascontiguousarray(ids).view(np.int64),
             fill(np.empty(3 * len(ids) + 1, np.int32), EMPTY),
@@ -29,7 +30,7 @@ class IdTable(Bundle):
         return table
 
     def places(self, wanted: Array) -> Ints:
-        """-1 for one that is unknown."""
+        """Return the position of each wanted id, or -1 for one that is unknown."""
         found = np.empty(wanted.shape, np.int32)
         keys = np.ascontiguousarray(wanted)
         sweep(
@@ -47,7 +48,11 @@ class IdTable(Bundle):
 
     @func
     def _insert(self, span: Span) -> None:
-        """Of two that meet, the greater moves on. No slot is emptied."""
+        """Insert by linear probing. Of two positions that meet in a slot, the greater moves on.
+
+        Weak ordering does no harm: each step is one atomic on one slot, no slot is emptied, and
+        lookups start only after the sweep has ended.
+        """
         for i in range(span.begin, span.end):
             place, slot = i, scaled(mix(self.ids[i]), self.slots.shape[0])
             while place != EMPTY:
@@ -58,7 +63,8 @@ class IdTable(Bundle):
 
     @func
     def _look_up(self, wanted: Longs, found: Ints, span: Span) -> None:
-        for i in range(span.begin, span.end):  # without a branch, so that the misses overlap
+        # The first probes have a loop without a branch, so that their cache misses overlap.
+        for i in range(span.begin, span.end):
             found[i] = self.slots[scaled(mix(wanted[i]), self.slots.shape[0])]
         for i in range(span.begin, span.end):
             place, slot = found[i], scaled(mix(wanted[i]), self.slots.shape[0])

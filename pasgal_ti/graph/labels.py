@@ -11,7 +11,8 @@ from ..runtime import Array, Ints
 from ..runtime.once import once_property
 from .id_table import MOST_IDS, IdTable
 
-MANY = 1 << 15  # ids to look up, for which a kernel is worth its launch
+# Looking up at least so many ids is worth the launch of a kernel.
+MANY = 1 << 15
 
 
 class Labels:
@@ -51,7 +52,7 @@ class Labels:
         """Whether this object, such as a tuple, is itself a label."""
         try:
             return not self.numeric and label in self._vertices
-        except TypeError:  # it has no hash
+        except TypeError:  # An object without a hash is no label.
             return False
 
     @once_property
@@ -92,7 +93,7 @@ class Labels:
             if not all(map(self.has, label)):
                 raise KeyError(label)
         if len(label) >= max(MANY, len(self.values) // 8) and self._kinds == {str}:
-            with suppress(TypeError, ValueError):  # not all are text, or some are unknown
+            with suppress(TypeError, ValueError):  # Not all may be text, or known.
                 return self._find_texts(label)
         # Through NumPy, a pandas index would lose its timestamps or tuples.
         plain = hasattr(label, "__array__") and (self.numeric or not hasattr(label, "tolist"))
@@ -124,7 +125,8 @@ class Labels:
         elif not len(self.values):
             found, missing = wanted, np.ones(wanted.shape, bool)
         elif wanted.size >= MANY and len(self.values) <= MOST_IDS:
-            missing = (found := self._table.places(wanted)) < 0
+            found = self._table.places(wanted)
+            missing = found < 0
         else:
             rank = np.searchsorted(self.values, wanted, sorter=self._order)
             found = self._order[np.minimum(rank, len(self.values) - 1)]
@@ -170,5 +172,5 @@ class Labels:
 
 def _items(labels: Any) -> list[Any]:
     if isinstance(labels, np.ndarray) and labels.dtype.kind in "Mm":
-        return list(labels)  # `tolist` makes integers of nanoseconds
+        return list(labels)  # `tolist` would turn the times into integers of nanoseconds.
     return labels.tolist() if hasattr(labels, "tolist") else list(labels)

@@ -14,15 +14,20 @@ from ..parallel.sweep import Span, sweep
 from ..parallel.words import LINE, scalar_sum
 from ..runtime import Array, Bundle, Ints, checks, func, ti
 
-BALL, BATCH = 4096, 64  # vertices
+# A ball of more vertices has a smaller share on its border, but takes more cache.
+BALL = 4096
+# So many vertices are expanded together, so that their cache misses overlap.
+BATCH = 64
 
 
-class _Place(Progress):
-    head: int  # in the order: the next to expand, the end, and where the ball began
+class _BallProgress(Progress):
+    # In the order, `head` is the next to expand, `tail` the end, and `start` the ball's first.
+    head: int
     tail: int
     start: int
     waiting: int
-    unseen: int  # no lesser vertex is
+    # All vertices below this one have been seen.
+    unseen: int
 
 
 class _Balls(Bundle):
@@ -30,24 +35,26 @@ class _Balls(Bundle):
     ball: int
     seen: Array
     order: Ints
-    border: Ints  # a stack of those that are numbered, and not yet expanded
+    # This is a stack of the vertices that are numbered but not yet expanded.
+    border: Ints
 
     @func
-    def add(self, at: _Place, vertex: int) -> None:
+    def add(self, at: _BallProgress, vertex: int) -> None:
         self.order[at.tail] = vertex
         at.tail += 1 - self.seen[vertex]
         self.seen[vertex] = ti.u8(1)
 
     @func
-    def expand(self, at: _Place, vertex: int) -> None:
+    def expand(self, at: _BallProgress, vertex: int) -> None:
         for arc in range(self.rows.offsets[vertex], self.rows.offsets[vertex + 1]):
             self.add(at, self.rows.targets[arc])
         at.work_left -= 1 + self.rows.degree(vertex)
 
     @func
-    def grow(self, at: _Place) -> None:
+    def grow(self, at: _BallProgress) -> None:
         rows, end, sink = self.rows, ti.min(at.head + BATCH, at.tail), 0
-        for i in range(at.head, end):  # reads ahead, as a local search does
+        # These loops only read ahead, so that the cache misses of the batch overlap.
+        for i in range(at.head, end):
             sink = scalar_sum(sink, rows.degree(self.order[i]))
         for i in range(at.head, end):
             if rows.degree(self.order[i]) > 0:
@@ -58,7 +65,7 @@ class _Balls(Bundle):
         at.head = end
 
     @func
-    def run(self, at: _Place, worker: int) -> None:
+    def run(self, at: _BallProgress, worker: int) -> None:
         while at.work_left > 0 and at.tail < self.seen.shape[0]:
             if at.head < at.tail and at.tail - at.start < self.ball:
                 self.grow(at)
@@ -81,7 +88,7 @@ def local_order(rows: Csr) -> Ints:
     order, border = np.empty(size + LINE, np.int32), np.empty(size, np.int32)
     run_in_slices(
         _Balls.run,
-        _Place,
+        _BallProgress,
         _Balls(rows, checks.sized(BALL, 4), np.zeros(size, np.uint8), order, border),
     )
     return order[:size]
@@ -92,7 +99,8 @@ class _Renumbering(Bundle):
     new: Csr
     order: Ints
     numbers: Ints
-    values: Any  # one for each old arc, or None
+    # There is one value for each old arc, or this is None.
+    values: Any
     moved: Any
     carrying: bool
 
@@ -103,7 +111,7 @@ class _Renumbering(Bundle):
 
     @func
     def copy(self, span: Span) -> None:
-        """In loops of their own, so that the misses of many rows overlap."""
+        """Copy the rows, with a loop for each step so that many cache misses overlap."""
         old, new = self.old, self.new
         for vertex in range(span.begin, span.end):
             shift = old.offsets[self.order[vertex]] - new.offsets[vertex]
@@ -120,7 +128,7 @@ class _Renumbering(Bundle):
 
     @func
     def sort(self, begin: int, end: int) -> None:
-        """Shell's, which for a short row is by insertion."""
+        """Sort one row by Shell sort, which for a short row is insertion sort."""
         targets, gap = self.new.targets, 1
         while gap < (end - begin) >> 3:
             gap = 3 * gap + 1
@@ -136,7 +144,7 @@ class _Renumbering(Bundle):
 
 
 def renumbered(rows: Csr, order: Ints, numbers: Ints, values: Array | None) -> tuple[Csr, Any]:
-    """The rows in which `order[v]` is v, and `values` moved with their arcs."""
+    """Return the rows in which `order[v]` is v, and `values` moved with their arcs."""
     new = Csr(np.zeros(len(order) + 1, np.int32), np.empty_like(rows.targets))
     moved = None if values is None else np.empty_like(values)
     job = _Renumbering(rows, new, order, numbers, values, moved, values is not None)

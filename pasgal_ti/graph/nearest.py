@@ -9,11 +9,15 @@ from ..runtime.once import once_property
 from .extras import great_circle
 from .warning import warn
 
-MOST_PAIRS = 1 << 25  # that are compared in about the time that SciPy's tree takes to import
-LEAST_COST = 1 << 12  # of one scan, in pairs
+# So many pairs of points are compared in about the time that SciPy's tree takes to import.
+MOST_PAIRS = 1 << 25
+# A scan has a fixed cost, so it counts as at least so many pairs.
+LEAST_COST = 1 << 12
 ROUNDING = 1e-12  # Squares this close, relatively, count as a tie.
-MARGIN_SHARE = 1 / 4  # of the map's diagonal: a point farther outside is likely a mistake
-LEAST_MARGIN = 1000  # metres
+# A point that is outside the map by more than this share of its diagonal is likely a mistake.
+MARGIN_SHARE = 1 / 4
+# The margin of a geographic map is at least so many metres.
+LEAST_MARGIN = 1000
 
 
 class PointIndex:

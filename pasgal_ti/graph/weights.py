@@ -36,7 +36,7 @@ class Lengths(Bundle):
 
     @func
     def whole(self, arc: int) -> int:
-        """Of no meaning unless the length is a whole number that fits."""
+        """Return the length as an int32, which is right only for a whole number that fits."""
         length = 1
         if ti.static(self.listed):
             length = ti.i32(self.values[arc])
@@ -46,19 +46,23 @@ class Lengths(Bundle):
 @dataclass(frozen=True)
 class WeightFacts:
     lengths: Lengths
-    typical: float  # a positive, finite weight near the median
+    # This is a positive, finite weight near the median.
+    typical: float
     integers: bool
     least: float
     greatest: float
-    exact_sums: bool  # no path's length is rounded, so it is the same in any order
-    whole: bool  # and is a whole number
+    # If this is true, no path's length is rounded, so it is the same in any order of adding.
+    exact_sums: bool
+    # If this is true, each path's length is exact and also a whole number.
+    whole: bool
 
 
 def examine(weights: Array | None, size: int, name_arc: Callable[[int], str]) -> WeightFacts:
-    """Raises ValueError, naming the edge, for a weight that no search can take."""
+    """Summarise the weights. Raise ValueError, naming the edge, for one that no search takes."""
     if weights is None or not len(weights):
         return WeightFacts(Lengths.ones(), 1.0, True, 1.0, 1.0, True, True)
-    integers, least = weights.dtype.kind == "i", weights.min()
+    integers = weights.dtype.kind == "i"
+    least = weights.min()
     if least < 0:
         arc = int(np.argmax(weights < 0))
         raise ValueError(f"the edge {name_arc(arc)} has the negative weight {weights[arc]}")

@@ -5,7 +5,8 @@ import numpy as np
 from ..parallel.primitives import fill
 from ..runtime import Array, memory
 
-Buffers = dict[int, Array]  # by their ids, the oldest first
+# Buffers are keyed by their ids, and the oldest comes first.
+Buffers = dict[int, Array]
 
 
 class Scratch:
@@ -70,7 +71,7 @@ class Workspace:
         return buffer
 
     def keep(self, buffers: list[Array]) -> None:
-        """Those that were idle longest make room."""
+        """Keep these buffers for later calls. Those that were idle longest make room."""
         for buffer in buffers:
             self._idle[id(buffer)] = buffer
         if self.size > self._most_bytes:
@@ -88,6 +89,7 @@ def _taken(idle: Buffers, wanted: int) -> Array | None:
     """Remove the best fit. A much larger buffer is left for the request that it was made for."""
     fitting = [buffer for buffer in idle.copy().values() if wanted <= len(buffer) <= 2 * wanted]
     for buffer in sorted(fitting, key=len):
-        if idle.pop(id(buffer), None) is not None:  # else another thread was quicker
+        # Another thread may have taken the buffer since the copy was made.
+        if idle.pop(id(buffer), None) is not None:
             return buffer
     return None
