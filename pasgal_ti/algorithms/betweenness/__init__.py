@@ -12,8 +12,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.derived import require_32_bit_arcs
-from ...graph.inner import localised
+from ...graph.inner import localised, require_32_bit_arcs
 from ...registry import Method
 from ...runtime import Ints, checks
 from ..hierarchy.choice import ranked

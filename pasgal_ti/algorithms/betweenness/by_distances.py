@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...graph import Graph
-from ...graph.derived import name_arc
-from ...graph.inner import arc_weights, labels_of, out_rows, weight_facts
+from ...graph.inner import arc_weights, labels_of, name_arc, out_rows, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...graph.weights import Lengths
 from ...parallel.csr import Csr

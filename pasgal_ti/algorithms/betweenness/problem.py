@@ -8,8 +8,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.derived import name_arc
-from ...graph.inner import arc_weights, out_rows, positions_of, weight_facts
+from ...graph.inner import arc_weights, name_arc, out_rows, positions_of, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...registry import Stats, Summary
 from ...registry.drawing import Layer

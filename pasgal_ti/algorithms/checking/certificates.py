@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...graph import Graph, validate
-from ...graph.derived import name_arc
-from ...graph.inner import arc_weights, labels_of, out_rows
+from ...graph.inner import arc_weights, labels_of, name_arc, out_rows
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import distinct
 from ...runtime import Array, Floats, Ints

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from ... import registry
 from ...graph import Graph
-from ...graph.graph import assemble
-from ...graph.inner import out_rows, positions_of
+from ...graph.inner import assemble, out_rows, positions_of
 from ...parallel.lookup import arcs_between
 from ...parallel.outbox import gather_lists
 from ...parallel.primitives import starts_of

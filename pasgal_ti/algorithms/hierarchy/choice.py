@@ -15,10 +15,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph import Graph
-from ...graph.derived import peeled_core
 from ...graph.hierarchy.structure import Hierarchy
 from ...graph.hierarchy.width import BALL, BALLS, TooWideError, borders, expands, width_of
-from ...graph.inner import cached, is_cached, notes_on, out_rows, stored_hierarchy, weight_facts
+from ...graph.inner import (
+    cached,
+    is_cached,
+    notes_on,
+    out_rows,
+    peeled_core,
+    stored_hierarchy,
+    weight_facts,
+)
 from ...runtime import get_num_threads, memory, meter, usable_cpus
 from ...runtime.once import in_turn
 
