@@ -9,6 +9,8 @@ theme:
   # The reader's own fonts are used, so that no page needs the network.
   font: false
   features: [navigation.sections, navigation.footer]
+extra_css: [site/style.css]
+exclude_docs: site/*.py
 
 nav:
   - Overview: index.md
@@ -59,14 +61,14 @@ plugins:
             # The source is read and never imported, so the build compiles no kernel.
             allow_inspection: false
             docstring_style: numpy
-            docstring_section_style: list
+            extensions: [docs/site/properties.py]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
+            line_length: 90
             members_order: source
             separate_signature: true
             show_bases: false
-            show_if_no_docstring: true
             show_root_full_path: false
             show_root_heading: true
             show_source: false
