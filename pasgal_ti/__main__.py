@@ -1,3 +1,5 @@
+"""`python -m pasgal_ti` runs the command line."""
+
 import sys
 
 from .cli import run

@@ -6,7 +6,7 @@ from .algorithms.closeness.problem import ClosenessResult
 from .algorithms.diameter.problem import DiameterResult
 from .algorithms.distances.paths import PathsResult
 from .algorithms.edge_components.problem import EdgeComponentsResult
-from .algorithms.forest.problem import ForestResult
+from .algorithms.forest.result import ForestResult
 from .algorithms.kcore.problem import CoresResult
 from .algorithms.nearby.problem import NearestResult
 from .algorithms.one_search.result import SearchResult

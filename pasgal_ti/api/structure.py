@@ -4,7 +4,7 @@ from typing import Any
 
 from .. import registry
 from ..algorithms.edge_components.problem import EdgeComponentsResult
-from ..algorithms.forest.problem import ForestResult
+from ..algorithms.forest.result import ForestResult
 from ..algorithms.toposort.problem import OrderResult
 from ..graph import Graph
 

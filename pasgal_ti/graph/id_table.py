@@ -54,12 +54,12 @@ class IdTable(Bundle):
         lookups start only after the sweep has ended.
         """
         for i in range(span.begin, span.end):
-            place, slot = i, scaled(mix(self.ids[i]), self.slots.shape[0])
+            place = i
+            slot = scaled(mix(self.ids[i]), self.slots.shape[0])
             while place != EMPTY:
-                place, slot = (
-                    ti.max(ti.atomic_min(self.slots[slot], place), place),
-                    self._next(slot),
-                )
+                found = ti.atomic_min(self.slots[slot], place)
+                place = ti.max(found, place)
+                slot = self._next(slot)
 
     @func
     def _look_up(self, wanted: Longs, found: Ints, span: Span) -> None:

@@ -12,12 +12,12 @@ from .shapes import Blueprint
 
 
 @dataclass
-class Counts:
+class LoadCounts:
     compiled: int = 0
     loaded: int = 0
 
 
-counts = Counts()
+counts = LoadCounts()
 """The kernels that this process has had compiled, and all that it has loaded."""
 
 

@@ -77,10 +77,8 @@ class Cuts(Bundle):
     def mark_classes(self, edges: Ints, span: Span) -> None:
         for i in range(span.begin, span.end):
             if self.leaders[edges[i]] != edges[i]:
-                self.kinds[edges[i]], self.kinds[self.leaders[edges[i]]] = (
-                    ti.u8(CLOSED),
-                    ti.u8(CLOSED),
-                )
+                self.kinds[edges[i]] = ti.u8(CLOSED)
+                self.kinds[self.leaders[edges[i]]] = ti.u8(CLOSED)
 
     @func
     def list_classes(self, edges: Ints, out: Ints, span: Span) -> None:

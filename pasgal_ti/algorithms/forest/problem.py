@@ -16,8 +16,6 @@ from ...runtime import Array
 from .result import ForestResult, forest_of
 from .sequential import kruskal
 
-__all__ = ["ForestResult", "SpanningForest"]
-
 
 @registry.register
 @dataclass(eq=False)

@@ -111,13 +111,10 @@ def ego_graph(
     undirected: bool = False,
     distance: Any = None,
 ) -> Any:
+    whole = G.original
     if undirected and distance is not None and G.is_directed():
-        G, whole = (
-            BackendGraph(G.original.to_undirected()),
-            G.original,
-        )  # its rule picks the weights
-    else:
-        whole = G.original
+        # NetworkX's own conversion must decide which of two opposite edges gives the weight.
+        G = BackendGraph(whole.to_undirected())
     graph = G.measured(distance).to_undirected() if undirected else G.measured(distance)
     if distance is None:
         result = api.bfs(graph, G.vertex(n, "Source"), max_depth=searches.depth_of(radius))
