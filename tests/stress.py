@@ -13,7 +13,9 @@ from functools import cache
 import numpy as np
 
 import pasgal_ti as pg
+from pasgal_ti.graph.hierarchy import tree_of
 from pasgal_ti.graph.id_table import IdTable
+from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
@@ -85,6 +87,14 @@ def number_ids(random):
     assert np.array_equal(IdTable.of(ids).places(ids[::-1]), np.arange(len(ids))[::-1])
 
 
+def order_alike(random):
+    """Many small parts finish at once, and the order must be the one that one thread finds."""
+    rows = out_rows(pg.generate("knn", n=4000, k=3, seed=int(random.integers(2**30))))
+    found = tree_of(rows).order
+    pg.set_num_threads(1)
+    assert np.array_equal(found, tree_of(rows).order)
+
+
 def share_a_graph(random, methods):
     """Callers come in pairs of one method, which want the same facts and the same scratch."""
     chosen = [methods[place] for place in random.integers(len(methods), size=PAIRS_OF_CALLERS)]
@@ -100,6 +110,8 @@ def run(seed, methods):
     pg.set_num_threads(MANY_THREADS if seed % 5 else 2)
     if seed % 50 == 1:
         return number_ids(random)
+    if seed % 50 == 3:
+        return order_alike(random)
     if seed % 20 == 2:
         return share_a_graph(random, methods)
     if not seed % 5:

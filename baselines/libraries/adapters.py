@@ -23,11 +23,11 @@ LEAST_TO_OVERFLOW = 1900
 Entry = tuple[str, str, Callable[..., Any], Callable[[Graph], Any], Callable[..., Any]]
 
 
-def register(name: str, entries: Iterable[Entry], requires: str | None = None) -> None:
+def register(name: str, entries: Iterable[Entry], requires: tuple[str, ...] = ()) -> None:
     """Each entry is a problem, the library's call, and `run`, `prepare` and `adapt`."""
     for problem, call, run, prepare, adapt in entries:
         method = registry.Method(
-            problem, name, call, run, prepare=prepare, adapt=adapt, requires=(requires or name,)
+            problem, name, call, run, prepare=prepare, adapt=adapt, requires=requires or (name,)
         )
         registry.register(method)
 
@@ -161,6 +161,11 @@ def flows(
 def require_open_edges(graph: Graph) -> None:
     if weight_facts(graph).greatest == np.inf:
         raise UnsuitedError("this library takes no infinite weight here")
+
+
+def require_even_demand(demand: Sequence[Floats]) -> None:
+    if demand:
+        raise UnsuitedError("this library takes no weights on sources and targets")
 
 
 def require_all_pairs(size: int, sources: Ints, limit: float | None) -> None:

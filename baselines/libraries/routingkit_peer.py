@@ -86,5 +86,5 @@ adapters.register(
         ("pairs", "CCHQuery", _pairs, prepare, _with_gaps(adapters.pairs)),
         ("table", "CCHOneToMany, with pinned targets", _table, prepare, _with_gaps(adapters.table)),
     ],
-    requires="routingkit_cch",
+    requires=("routingkit_cch", "pymetis"),
 )

@@ -23,6 +23,7 @@ from .weights import WeightFacts, examine
 
 if TYPE_CHECKING:
     from .hierarchy.peeling import Core
+    from .hierarchy.structure import Tree
 
 
 def require_32_bit_arcs(graph: GraphParts, purpose: str) -> None:
@@ -138,20 +139,20 @@ def peeled_core(graph: GraphParts) -> Core:
 
 def with_new_hierarchy(graph: G) -> G:
     """Order the vertices, and return the graph with the hierarchy of that order."""
-    from .hierarchy import order_of
+    from .hierarchy import tree_of
 
     require_32_bit_arcs(graph, "a hierarchy")
     # This refuses unsuitable weights before the costly ordering.
     graph._cached(facts_of_weights)
     core = graph._cache.pop(peeled_core, None)
-    return with_hierarchy_in_order(graph, order_of(graph._rows, core))
+    return with_hierarchy_on(graph, tree_of(graph._rows, core))
 
 
-def with_hierarchy_in_order(graph: G, order: Ints) -> G:
-    """Return the graph with the hierarchy that contracts its vertices in this order."""
-    from .hierarchy import hierarchy_of
+def with_hierarchy_on(graph: G, tree: Tree) -> G:
+    """Return the graph with the hierarchy of its weights on this elimination tree."""
+    from .hierarchy import customised
 
     facts = graph._cached(facts_of_weights)
-    prepared = graph._but(hierarchy=hierarchy_of(graph._rows, facts, order))
+    prepared = graph._but(hierarchy=customised(graph._rows, facts, tree))
     prepared._cache[facts_of_weights] = facts
     return prepared

@@ -24,7 +24,7 @@ from .derived import (
     reversed_graph,
     subgraph_of,
     undirected_graph,
-    with_hierarchy_in_order,
+    with_hierarchy_on,
     with_new_hierarchy,
 )
 from .edges import Edges
@@ -399,7 +399,7 @@ class Graph(GraphParts):
             graph._cached(facts_of_weights)
         except ValueError:  # A forest takes these weights, and a search will name the edge.
             return graph
-        return with_hierarchy_in_order(graph, self._hierarchy.tree.order)
+        return with_hierarchy_on(graph, self._hierarchy.tree)
 
     @with_fixed_workers
     def with_hierarchy(self) -> Graph:

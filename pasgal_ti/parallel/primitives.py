@@ -155,3 +155,10 @@ def _fill(array: Array, value: Array, span: Span) -> None:
     word = value[0]
     for i in range(span.begin, span.end):
         array[i] = word
+
+
+def offsets_for(counts: Ints) -> Ints:
+    """As `starts_of`, on all threads, for as many counts as a graph has vertices."""
+    offsets = np.empty(len(counts) + 1, np.int32)
+    offsets[-1] = scan(counts, offsets)
+    return offsets

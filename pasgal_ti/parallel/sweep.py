@@ -98,18 +98,19 @@ def sweep(
     *arguments: Any,
     activity: str = "",
     until_any: bool = False,
+    most_workers: int | None = None,
 ) -> Longs:
     """Run `step(*arguments, span)` on each chunk in parallel, and return the spans' results.
 
     `over` is the chunks, or a graph whose arcs the step reads, or a number of elements. With
     `activity`, progress is reported under that name. With `until_any`, no launch follows one that
-    left a result other than 0.
+    left a result other than 0. With `most_workers`, each span's worker is below that.
     """
     if isinstance(over, Csr):
         over = Chunks.of_rows(over.offsets)
     chunks = over if isinstance(over, Chunks) else Chunks.even(over)
     results = np.zeros(len(chunks), np.int64)
-    threads = get_num_threads()
+    threads = min(get_num_threads(), most_workers or get_num_threads())
     allowance = LAUNCH_WORK * min(threads, usable_cpus())
     first = 0
     while first < len(chunks):

@@ -37,3 +37,39 @@ def widened(vector: Any) -> Any:
 @func
 def greatest(first: Any, second: Any) -> Any:
     return ti.select(first < second, second, first)
+
+
+@func
+def lane_sum(vector: Any) -> float:
+    return _folded(_plus, vector)
+
+
+@func
+def any_lane(truths: Any) -> int:
+    """1 if a comparison holds in some lane. Taichi cannot take a vector of truths apart."""
+    return _folded(_either, ti.select(truths, 1, 0))
+
+
+@func
+def _folded(combine: Any, vector: Any) -> Any:
+    """Combine the lanes by halves, which LLVM makes into shuffles. `sum` is one long chain."""
+    lanes = vector
+    half = ti.static(lanes.n // 2)
+    result = lanes[0]
+    if ti.static(half > 1):
+        low = ti.Vector([lanes[lane] for lane in range(half)])
+        high = ti.Vector([lanes[half + lane] for lane in range(half)])
+        result = _folded(combine, combine(low, high))
+    else:
+        result = combine(lanes[0], lanes[1])
+    return result
+
+
+@func
+def _plus(first: Any, second: Any) -> Any:
+    return first + second
+
+
+@func
+def _either(first: Any, second: Any) -> Any:
+    return first | second

@@ -1,13 +1,11 @@
 """The hierarchy's answers against SciPy's, on every kind of graph and weight."""
 
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.graph.hierarchy import dissection
 from pasgal_ti.graph.inner import afresh, weight_facts
 from tests.cases import random_graph
 from tests.oracles import arc_lengths, table_of
@@ -149,12 +147,3 @@ def test_graphs_without_separators_are_refused(spec, usual_buffers):
     with pytest.raises(ValueError, match="separators"):
         graph.with_hierarchy()
     assert pg.shortest_paths(graph, range(40), range(40, 80)).stats.method == "dijkstra"
-
-
-def test_a_child_gives_the_same_order(monkeypatch):
-    graph = pg.generate("rec,rows=40,columns=40")
-    here = pickle.dumps(afresh(graph).with_hierarchy())
-    monkeypatch.setattr(dissection, "MOST_ARCS_HERE", 0)
-    assert pickle.dumps(afresh(graph).with_hierarchy()) == here
-    check_all_calls(graph, pickle.loads(here), np.random.default_rng(0))
-    assert pickle.loads(here).has_hierarchy

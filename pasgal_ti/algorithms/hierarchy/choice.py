@@ -33,8 +33,8 @@ from ...runtime.once import in_turn
 SEARCH_STEP = 9
 # Peeling a graph down to its core costs this for each vertex and arc.
 PEELING_STEP = 130
-# A build without METIS costs at least this for each vertex and arc. Much of it is serial, so this
-# is wall-clock time and is not divided among the threads.
+# A build without its dissection costs at least this for each vertex and arc.
+# It is wall-clock time on two threads.
 LEAST_BUILDING_STEP = 350
 # Nested dissection costs this for each arc of the core.
 DISSECTION_STEP = 1500
@@ -73,11 +73,12 @@ class PlainSearches:
 
     count: int
     pilot: Callable[[int], object]
+    step: float = SEARCH_STEP
 
     def cost_if_whole(self, graph: Graph) -> float:
         """The cost if each search covers the whole graph."""
-        per_thread = -(-self.count // _threads())
-        return SEARCH_STEP * _elements(graph) * per_thread
+        per_thread = -(-self.count // working_threads())
+        return self.step * _elements(graph) * per_thread
 
     def cost_by_pilot(self, graph: Graph, most: int = PILOT_SEARCHES) -> float:
         """The cost as judged from at most `most` of the searches."""
@@ -86,7 +87,7 @@ class PlainSearches:
             return self.cost_if_whole(graph)
         with meter.counting() as counts:
             self.pilot(tried)
-        return SEARCH_STEP * counts.work * self.count / tried / _threads()
+        return self.step * counts.work * self.count / tried / working_threads()
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Workload:
 
     def cost(self, graph: Graph) -> float:
         size = graph.num_vertices
-        if (hierarchy := _at_hand(graph)) is None:
+        if (hierarchy := at_hand(graph)) is None:
             # These guesses stand in for a hierarchy that is not built yet.
             height = 2 * size**0.4
             degree = 4.0
@@ -114,7 +115,7 @@ class Workload:
         if lanes:
             swept = min(size, height + 30 * wanted) * (1 + degree) / 5 + climb
             cost += max(lanes, 16) * swept * SWEEP_STEP + lanes * wanted * self.cell + 4 * size
-        return cost / _threads()
+        return cost / working_threads()
 
 
 def ranked(graph: Graph) -> Graph:
@@ -159,7 +160,7 @@ def hierarchy_pays(
     if not _is_possible(graph, plain) or not (may_round or _changes_no_digits(graph)):
         return False
     queries = workload.cost(graph)
-    if _at_hand(graph) is not None:
+    if at_hand(graph) is not None:
         return _beats_searches(graph, plain, queries)
     least = queries + _least_build(graph)
     if plain.cost_if_whole(graph) <= least:
@@ -194,7 +195,7 @@ def _beats_searches(graph: Graph, plain: PlainSearches, queries: float) -> bool:
     # Merely setting up the arrays of a plain search costs about this much.
     if queries < 4 * graph.num_vertices:
         return True
-    affordable = _threads() * int(queries / (PILOT_MARGIN * SEARCH_STEP * _elements(graph)))
+    affordable = working_threads() * int(queries / (PILOT_MARGIN * plain.step * _elements(graph)))
     return plain.cost_by_pilot(graph, affordable) > queries
 
 
@@ -209,7 +210,7 @@ def _repays_build(graph: Graph, saving: float) -> bool:
     core = cached(graph, peeled_core).links
     rest: float = (LEAST_BUILDING_STEP - PEELING_STEP) * elements + DISSECTION_STEP * core.num_arcs
     if saving > rest and np.median(borders(core, BALL, BALLS)) > PLANAR_BORDER * BALL:
-        rest += TRIANGLE * width_of(core) ** 3 / _threads()
+        rest += TRIANGLE * width_of(core) ** 3 / working_threads()
     return saving > rest
 
 
@@ -223,7 +224,7 @@ def _changes_no_digits(graph: Graph) -> bool:
     return graph.has_hierarchy or weight_facts(graph).exact_sums
 
 
-def _at_hand(graph: Graph) -> Hierarchy | None:
+def at_hand(graph: Graph) -> Hierarchy | None:
     if graph.has_hierarchy:
         return stored_hierarchy(graph)
     if is_cached(graph, ranked):
@@ -243,5 +244,5 @@ def _elements(graph: Graph) -> int:
     return graph.num_vertices + out_rows(graph).num_arcs
 
 
-def _threads() -> int:
+def working_threads() -> int:
     return min(get_num_threads(), usable_cpus())

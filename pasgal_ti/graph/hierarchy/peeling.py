@@ -5,19 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...parallel.csr import Csr
-from ...parallel.primitives import scan, starts_of
+from ...parallel.outbox import gather_lists
+from ...parallel.primitives import offsets_for, scan
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import pick
-from ...runtime import Array, Ints, func, memory, meter, ti
+from ...runtime import Array, Bundle, Ints, checks, func, memory, meter, ti
 from ..build import RowList, build_rows
+from ..validate import inspect_rows
 
 MOST_DEGREE = 10  # Peeling higher degrees shrinks the core further, but leaves more shortcuts.
 LEAST_YIELD = 0.06  # A round that eliminates a smaller share costs more than it saves.
+MOST_SEARCHED = 256  # Searching a row for repeats is quadratic, so a longer row is sorted instead.
 
 
 @dataclass(frozen=True)
 class Core:
-    """What peeling leaves. `links` joins the `vertices`, and names them by their places there."""
+    """What peeling leaves. `links` joins the `vertices`, and names them by their places there.
+
+    Its rows have no repeats, and need not be sorted.
+    """
 
     gone: Ints  # These vertices were eliminated, in this order.
     vertices: Ints
@@ -51,22 +57,48 @@ def _count_links(links: Csr, stays: Array, staying: Ints, counts: Ints, span: Sp
         counts[i] = count
 
 
-@func
-def _join_links(
-    links: Csr, stays: Array, staying: Ints, numbers: Ints, left: Csr, span: Span
-) -> None:
-    """A neighbour that goes is replaced by its own neighbours, loops and repeats included."""
-    for i in range(span.begin, span.end):
-        at = left.offsets[i]
-        for arc in range(links.offsets[staying[i]], links.offsets[staying[i] + 1]):
-            other = links.targets[arc]
-            if stays[other]:
-                left.targets[at] = numbers[other]
-                at += 1
-            else:
-                for beyond in range(links.offsets[other], links.offsets[other + 1]):
-                    left.targets[at] = numbers[links.targets[beyond]]
-                    at += 1
+class _Joiner(Bundle):
+    """A neighbour that goes is replaced by its own neighbours."""
+
+    links: Csr
+    stays: Array
+    staying: Ints
+    numbers: Ints
+    room: Csr  # A row has room for all that it may gain.
+    counts: Ints
+    most_searched: int
+
+    @func
+    def join(self, span: Span) -> None:
+        links, room = self.links, self.room
+        for own in range(span.begin, span.end):
+            vertex = self.staying[own]
+            begin = room.offsets[own]
+            end = begin
+            for arc in range(links.offsets[vertex], links.offsets[vertex + 1]):
+                other = links.targets[arc]
+                room.targets[end] = self.numbers[other]
+                end += ti.i32(self.stays[other])
+            for arc in range(links.offsets[vertex], links.offsets[vertex + 1]):
+                other = links.targets[arc]
+                if not self.stays[other]:
+                    end = self.add_neighbours(other, own, end)
+            self.counts[own] = end - begin
+
+    @func
+    def add_neighbours(self, going: int, own: int, end: int) -> int:
+        """Append those that the row lacks, and return its new end."""
+        links, room = self.links, self.room
+        begin = room.offsets[own]
+        searched_end = ti.min(end, begin + self.most_searched)
+        for arc in range(links.offsets[going], links.offsets[going + 1]):
+            number = self.numbers[links.targets[arc]]
+            is_known = ti.i32(number == own)
+            for place in range(begin, searched_end):
+                is_known |= ti.i32(room.targets[place] == number)
+            room.targets[end] = number
+            end += 1 - is_known
+        return end
 
 
 def _without(links: Csr, stays: Array, staying: Ints) -> Csr:
@@ -74,18 +106,27 @@ def _without(links: Csr, stays: Array, staying: Ints) -> Csr:
     numbers = np.empty(links.num_vertices, np.int32)
     scan(stays, numbers)
     counts = np.empty(len(staying), np.int32)
-    chunks = Chunks.even(len(staying), cost=8)
+    chunks = Chunks.even(len(staying), cost=32)
     sweep(_count_links, chunks, links, stays, staying, counts)
     memory.require_indexable(int(counts.sum(dtype=np.int64)), "links while peeling")
-    offsets = starts_of(counts)
-    joined = Csr(offsets, np.empty(offsets[-1], np.int32))
-    sweep(_join_links, chunks, links, stays, staying, numbers, joined)
-    return build_rows(RowList(joined.offsets, joined.targets), None, len(staying)).rows
+    starts = offsets_for(counts)
+    room = Csr(starts, np.empty(starts[-1], np.int32))
+    most_searched = checks.sized(MOST_SEARCHED, 8)
+    sweep(
+        _Joiner.join, chunks, _Joiner(links, stays, staying, numbers, room, counts, most_searched)
+    )
+    offsets = offsets_for(counts)
+    targets = gather_lists(room.targets, starts, offsets)
+    if counts.max(initial=0) <= most_searched:
+        return Csr(offsets, targets)
+    return build_rows(RowList(offsets, targets), None, len(staying)).rows
 
 
 def peeled(rows: Csr) -> Core:
-    arcs = RowList(rows.offsets, rows.targets)
-    links = build_rows(arcs, None, rows.num_vertices, backward=True).rows
+    links = rows
+    if not inspect_rows(rows, None, symmetry=True).symmetric:
+        arcs = RowList(rows.offsets, rows.targets)
+        links = build_rows(arcs, None, rows.num_vertices, backward=True).rows
     vertices = np.arange(rows.num_vertices, dtype=np.int32)
     gone = [vertices[:0]]
     while len(vertices):
