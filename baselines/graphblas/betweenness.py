@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
+from pasgal_ti.algorithms.betweenness.demand import Demand
 from pasgal_ti.algorithms.many_searches.centrality import require_hops
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
@@ -37,11 +38,13 @@ def _levels(arcs: Pattern, sources: Ints, limit: float) -> list[Any]:
 
 
 def flows(
-    prepared: tuple[Pattern, Ints, Ints], sources: Ints, limit: float | None
+    prepared: tuple[Pattern, Ints, Ints], sources: Ints, limit: float | None, *weights: Floats
 ) -> tuple[Floats, Floats]:
     gb = library()
     arcs, tails, heads = prepared
     by_vertex, by_arc = np.zeros(arcs.size), np.zeros(len(tails))
+    source_weights, target_weights = Demand(*weights).arrays(arcs.size)
+    demand = gb.Vector.from_dense(target_weights).diag()
     step = max(CELLS // arcs.size, 1)
     for first in range(0, len(sources), step):
         batch = sources[first : first + step]
@@ -49,8 +52,10 @@ def flows(
         paths, shares = np.zeros((2, len(batch), arcs.size))
         depths, onward = np.full(paths.shape, -2, np.int32), None
         for depth, level in reversed(list(enumerate(levels))):
-            # A vertex's share becomes (1 + dependency) / paths.
+            # A vertex's share becomes (its weight + dependency) / paths.
             own = level.apply("minv").new()
+            if weights:
+                own << own.mxm(demand)
             if onward is not None:
                 own("plus", level.S) << onward.mxm(arcs.in_arcs, gb.semiring.plus_first)
             rows, columns, counts = level.to_coo()
@@ -58,6 +63,7 @@ def flows(
             depths[rows, columns] = depth
             shares[rows, columns] = own.to_coo(rows=False, columns=False)[2]
             onward = own
+        shares *= source_weights[batch, None]
         for depth, count, share in zip(depths, paths, shares, strict=True):
             along = count[tails] * share[heads] * (depth[tails] + 1 == depth[heads])
             by_arc += along

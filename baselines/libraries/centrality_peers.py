@@ -48,7 +48,10 @@ def _of_inverses(scores: Any, *question: Any) -> Floats:
     return adapters.closeness(np.nan_to_num(1 / np.array(scores, float)), *question)
 
 
-def _igraph_keywords(prepared: Igraph, sources: Ints, limit: float | None) -> dict[str, Any]:
+def _igraph_keywords(
+    prepared: Igraph, sources: Ints, limit: float | None, *demand: Floats
+) -> dict[str, Any]:
+    adapters.require_even_demand(demand)
     peer, weights = prepared
     some = None if len(sources) == peer.vcount() else sources.tolist()
     if limit is not None and some is not None:
@@ -114,7 +117,8 @@ def _for_networkit_paths(graph: Graph) -> Any:
     return cached(graph, _for_networkit)
 
 
-def _networkit_betweenness(peer: Any, sources: Ints, limit: float | None) -> Any:
+def _networkit_betweenness(peer: Any, sources: Ints, limit: float | None, *demand: Floats) -> Any:
+    adapters.require_even_demand(demand)
     adapters.require_all_pairs(peer.numberOfNodes(), sources, limit)
     return networkit_peer.library().centrality.Betweenness(peer).run()
 
@@ -150,7 +154,8 @@ def _for_rustworkx(graph: Graph) -> Any:
     return cached(graph, rustworkx_peer.prepare)
 
 
-def _rustworkx_betweenness(peer: Any, sources: Ints, limit: float | None) -> Any:
+def _rustworkx_betweenness(peer: Any, sources: Ints, limit: float | None, *demand: Floats) -> Any:
+    adapters.require_even_demand(demand)
     adapters.require_all_pairs(peer.num_nodes(), sources, limit)
     return rustworkx_peer.library().betweenness_centrality(peer, normalized=False)
 

@@ -61,6 +61,8 @@ def betweenness(
     limit: float | None = None,
     weighted: bool = True,
     normalized: bool = False,
+    source_weights: ArrayLike | None = None,
+    target_weights: ArrayLike | None = None,
     executor: Any = None,
     method: str = "auto",
 ) -> BetweennessResult:
@@ -85,6 +87,10 @@ def betweenness(
     normalized : bool
         Divide by the number of pairs, as NetworkX does. In a sample, a vertex's own paths are
         not among those pairs.
+    source_weights, target_weights : array of numbers, optional
+        A value for each vertex, none negative; by default 1. The pair s, t then counts
+        `source_weights[s] * target_weights[t]`. With people and jobs, the edge scores are traffic.
+        Samples are drawn from the sources whose weight is not zero.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the searches out to.
     method : str
@@ -103,7 +109,8 @@ def betweenness(
     """
     which = {"sources": sources, "samples": samples, "seed": seed, "limit": limit}
     how = {"weighted": weighted, "normalized": normalized, "executor": executor}
-    return registry.solve("betweenness", g, method, **which, **how)
+    demand = {"source_weights": source_weights, "target_weights": target_weights}
+    return registry.solve("betweenness", g, method, **which, **how, **demand)
 
 
 def diameter(g: Any, *, weighted: bool = True, method: str = "auto") -> DiameterResult:

@@ -8,8 +8,10 @@ from ..algorithms.betweenness.problem import Betweenness
 from ..algorithms.closeness.problem import Closeness
 from ..algorithms.diameter.problem import Diameter
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command
+from .demand import DemandReading
 from .help import output_flag
 from .labels import vertices_of
+from .places import PlacesReading
 from .report import Report
 from .sharing import Dask, executor_at
 from .solving import solve
@@ -41,6 +43,8 @@ def betweenness(
     graph: GraphName,
     flags: Flags,
     reading: Reading,
+    demand: DemandReading,
+    places: PlacesReading,
     source: Sources = None,
     samples: Annotated[int | None, Option(help="Draw so many sources, and scale up.")] = None,
     seed: Annotated[int, Option(help="The seed for drawing the sources.")] = 0,
@@ -56,9 +60,18 @@ def betweenness(
     """Count the shortest paths through each vertex and edge."""
     g = reading.load(graph)
     sources = vertices_of(g, source) if source else None
+    weights = demand.weights(g, places, reading)
     with executor_at(dask) as executor:
         question = Betweenness(
-            g, sources, limit, samples, seed, normalized, weighted=not hops, executor=executor
+            g,
+            sources,
+            limit,
+            samples,
+            seed,
+            normalized,
+            *weights,
+            weighted=not hops,
+            executor=executor,
         )
         return solve(question, method, None, flags, question.edge_rows if edges else None)
 

@@ -169,3 +169,63 @@ def test_porto_alegre(data, usual_buffers):
             close(
                 pg.registry.solve(problem, graph, method, sources=sources).scores, expected.scores
             )
+
+
+def traffic(graph, people, jobs, limit):
+    """The flows through vertices and along edges, from a list of all shortest paths."""
+    G, table = graph.to_networkx(), table_of(graph)
+    through, along = np.zeros(graph.num_vertices), dict.fromkeys(G.to_directed().edges, 0.0)
+    for source, target in np.argwhere((table > 0) & (table <= limit)).tolist():
+        paths = list(nx.all_shortest_paths(G, source, target, "weight"))
+        share = people[source] * jobs[target] / len(paths) / (1 if graph.directed else 2)
+        for path in paths:
+            through[path[1:-1]] += share
+            for arc in nx.utils.pairwise(path):
+                along[arc] += share
+    edges = list(zip(*graph.edges(), strict=True))
+    return through, [along[u, v] + (0 if graph.directed else along[v, u]) for u, v in edges]
+
+
+@pytest.mark.parametrize("method", ["auto", *pg.registry.methods("betweenness")])
+@pytest.mark.kernels
+def test_betweenness_with_people_and_jobs(method, threads):
+    random, answered = np.random.default_rng(threads), 0
+    for graph in small_graphs(threads, 6, most=30):
+        people, jobs = random.integers(0, 4, (2, graph.num_vertices)) / 2
+        limit = random.choice([3, 1000])
+        demand = {"source_weights": people, "target_weights": jobs}
+        if result := solved("betweenness", graph, method, limit=limit, **demand):
+            through, along = traffic(graph, people, jobs, limit)
+            close(result.scores, through)
+            close(result.edge_scores, along)
+            answered += 1
+    assert bool(answered) == (method not in ("igraph", "networkit", "rustworkx"))
+
+
+@pytest.mark.parametrize("method", OURS["betweenness"])
+@pytest.mark.parametrize("directed", [True, False])
+def test_demand_on_many_sources_and_an_executor(method, directed):
+    """Scores are linear in the source weights, so two groups of sources give them all."""
+    graph = pg.generate("road", n=600, directed=directed, weights="none")
+    is_large = np.arange(graph.num_vertices) % 3 == 0
+    small, large = (
+        pg.betweenness(graph, sources=np.flatnonzero(group), method="igraph").edge_scores
+        for group in (~is_large, is_large)
+    )
+    with ThreadPoolExecutor(2) as pool:
+        found = pg.betweenness(graph, source_weights=1 + 4 * is_large, method=method, executor=pool)
+    close(found.edge_scores, small + 5 * large)
+
+
+@pytest.mark.parametrize(
+    ("weights", "cause"),
+    [
+        ([1, 2], "for each of 3 vertices"),
+        ([1, -2, 3], "not negative, but 1 has -2"),
+        ([1, 2, np.nan], "finite"),
+        (["a", "b", "c"], "must be numbers"),
+    ],
+)
+def test_bad_demand_is_refused(weights, cause):
+    with pytest.raises((ValueError, TypeError), match=f"target_weights .*{cause}"):
+        pg.betweenness(pg.Graph.from_edges([0, 1], [1, 2]), target_weights=weights)

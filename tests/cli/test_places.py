@@ -192,3 +192,41 @@ def test_a_graph_in_a_plane(run):
     assert "not degrees" in run("table g.graphml p.csv", 2)
     assert "GeoJSON is in degrees" in run("cc g.graphml -o m.geojson")
     assert json.loads(Path("m.geojson").read_text())["features"]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "passing"),
+    [
+        ("node,people\n1,2\n3,5\n1,1\n", "", 3 * 5 + 5 * 3),
+        ("node,people,jobs\n1,2,0\n3,7,5\n", "", 2 * 5),
+        (
+            "node,cars,people,jobs\n1,9,2,0\n3,9,7,\n",
+            "--value-column people --value-column cars --default-value 0",
+            2 * 9 + 7 * 9,
+        ),
+        ("lon,lat\n0.001,0\n0.003,0\n0.003,0\n", "", 1 * 2 + 2 * 1),
+    ],
+)
+def test_demand_for_betweenness(ask, content, flags, passing):
+    Path("demand.csv").write_text(content)
+    line = f"betweenness a.osm --demand demand.csv -o out.csv --verify {flags}"
+    assert main(line.split()) == 0
+    assert {row[0]: float(row[1]) for row in rows_of("out.csv")[1:]} == {
+        "1": 0,
+        "2": passing,
+        "3": 0,
+    }
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--demand d.csv", "with --value-column, twice"),
+        ("--demand d.csv --value-column debts", "the weight -1 in 'debts'"),
+        ("--value-column jobs", "need --demand FILE"),
+    ],
+)
+def test_bad_demand(ask, capsys, flags, cause):
+    Path("d.csv").write_text("node,people,jobs,debts\n1,2,3,-1\n1,2,3,4\n")
+    assert main(f"betweenness a.osm {flags}".split()) == 2
+    assert cause in capsys.readouterr().err

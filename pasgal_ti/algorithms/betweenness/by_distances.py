@@ -15,6 +15,7 @@ from ...runtime import Floats, Ints, func, ti
 from ..checking.limits import EQUAL
 from ..many_searches.searches import BYTES_PER_WORKER, search_each
 from ..many_searches.sinks import Cursor, Sink, pour_rows
+from .demand import Demand
 from .flows import Flows
 from .problem import workers_for
 
@@ -87,13 +88,18 @@ class _Brandes(Sink):
 
 
 def by_distances(
-    sweeping: bool, graph: Graph, sources: Ints, limit: float | None, exact: bool = False
+    sweeping: bool,
+    graph: Graph,
+    sources: Ints,
+    limit: float | None,
+    demand: Demand,
+    exact: bool = False,
 ) -> tuple[Floats, Floats]:
     rows = out_rows(graph)
     facts = weight_facts(graph)
     lost = np.full(1, -1, np.int32)
     workers = workers_for(graph, sources, BYTES_PER_WORKER, Sorter.BYTES)
-    flows = Flows.of(graph, workers)
+    flows = Flows.of(graph, demand, workers)
     # Float sums are rounded, so their steps need a wider margin.
     steps_in_lightest_arc = 1.0000001 if facts.integers else 1.25
     sink = _Brandes(

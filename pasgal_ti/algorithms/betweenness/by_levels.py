@@ -13,6 +13,7 @@ from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE, take_next
 from ...runtime import Bundle, Floats, Ints, Longs, func, meter, ti
 from ..many_searches.centrality import require_hops
+from .demand import Demand
 from .flows import Flows
 from .problem import workers_for
 
@@ -84,11 +85,13 @@ class _LevelSearches(Bundle):
         at.work_left -= 1 + self.rows.degree(vertex)
 
 
-def by_levels(graph: Graph, sources: Ints, limit: float | None) -> tuple[Floats, Floats]:
+def by_levels(
+    graph: Graph, sources: Ints, limit: float | None, demand: Demand
+) -> tuple[Floats, Floats]:
     require_hops(graph, "bfs")
     workers = workers_for(graph, sources, vertex_bytes=8, arc_bytes=12)
     stride = graph.num_vertices + LINE
-    flows = Flows.of(graph, workers)
+    flows = Flows.of(graph, demand, workers)
     taken = np.zeros(1, np.int32)
     searches = _LevelSearches(
         rows=out_rows(graph),

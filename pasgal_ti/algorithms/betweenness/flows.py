@@ -12,6 +12,7 @@ from ...graph.inner import cached, out_rows
 from ...parallel.vectors import greatest
 from ...parallel.words import LINE
 from ...runtime import Bundle, Floats, Ints, Longs, func, ti
+from .demand import Demand
 
 # Each vertex has these four numbers side by side, so that one cache miss fetches them all.
 PATHS, SCALE, DEPENDENCY, SCORE = range(4)
@@ -38,9 +39,10 @@ class Flows(Bundle):
     arcs: Floats
     vertex_stride: int
     arc_stride: int
+    demand: Demand
 
     @staticmethod
-    def of(graph: Graph, workers: int) -> "Flows":
+    def of(graph: Graph, demand: Demand, workers: int) -> "Flows":
         rows = out_rows(graph)
         vertex_stride = 4 * (rows.num_vertices + LINE)
         arc_stride = rows.num_arcs + LINE
@@ -51,6 +53,7 @@ class Flows(Bundle):
             arcs=np.zeros(workers * arc_stride),
             vertex_stride=vertex_stride,
             arc_stride=arc_stride,
+            demand=demand,
         )
 
     def totals(self, size: int) -> tuple[Floats, Floats]:
@@ -131,7 +134,8 @@ class Flows(Bundle):
             share = own[tail + PATHS] / own[head + PATHS]
             if ti.static(scaled):
                 share *= _worth(own[head + SCALE] - own[tail + SCALE])
-            flow = share * (1.0 + own[head + DEPENDENCY])
+            ending = self.demand.between(source, (head - base) >> 2)
+            flow = share * (ending + own[head + DEPENDENCY])
             own[tail + DEPENDENCY] = own[tail + DEPENDENCY] + flow
             own[tail + SCORE] = own[tail + SCORE] + flow
             self.arcs[arcs + arc] = self.arcs[arcs + arc] + flow

@@ -17,13 +17,11 @@ from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ..checking.lengths import require_exact_searches
 from ..checking.queries import slices, without_repeats
-from ..many_searches.centrality import Centrality, counts_hops
+from ..many_searches.centrality import Centrality
 from ..many_searches.sinks import affordable_workers
+from .choice import quickest_method
+from .demand import Demand
 from .verifier import fault_in_flows
-
-# One swept distance costs this many nanoseconds. That includes listing the tight arcs, which a
-# sweep does for the whole graph, and a bounded search only for what it reached.
-SWEPT_CELL = 6.0
 
 
 @stored
@@ -69,6 +67,8 @@ class Betweenness(Centrality):
     samples: int | None = None
     seed: int = 0
     normalized: bool = False
+    source_weights: Any = None
+    target_weights: Any = None
 
     name = "betweenness"
 
@@ -78,6 +78,9 @@ class Betweenness(Centrality):
             edge = name_arc(self.graph, int(np.asarray(arc_weights(self.graph)).argmin()))
             raise UnsuitedError(f"the edge {edge} has the weight 0, so paths cannot be counted")
         self.sources = without_repeats(self.graph, self.sources, "sources")
+        self._demand = Demand.checked(self.graph, self.source_weights, self.target_weights)
+        if not self._demand.is_even:
+            self.sources = self.sources[self._demand.source_weights[self.sources] > 0]
         self._population = self.sources
         if self.samples is not None and not validate.count(self.samples, "samples"):
             raise ValueError("samples must be 1 or more")
@@ -93,13 +96,15 @@ class Betweenness(Centrality):
             return graph
         return graph.with_weights(np.clip(weights, 0.125, 1024))
 
+    def arguments(self) -> tuple[Any, ...]:
+        return self.sources, self.limit, *self._demand.arguments()
+
     def choose(self) -> str:
-        if counts_hops(self.graph):
-            return "bfs"
-        return self._sweeps_or_searches(SWEPT_CELL)
+        return quickest_method(self.graph, self.sources, self.limit)
 
     def parts(self, most: int) -> list[tuple[Any, ...]]:
-        return [(self.sources[part], self.limit) for part in slices(len(self.sources), most, 32)]
+        rest = self.arguments()[1:]
+        return [(self.sources[part], *rest) for part in slices(len(self.sources), most, 32)]
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
         by_vertex, by_arc = self._nothing()
@@ -149,7 +154,7 @@ class Betweenness(Centrality):
         per_vertex, per_edge = self._factors()
         passing = result.scores / per_vertex
         flows = result.edge_scores / per_edge
-        return fault_in_flows(graph, self.sources, self.limit, passing, flows)
+        return fault_in_flows(graph, self.sources, self.limit, self._demand, passing, flows)
 
     def describe(self, result: BetweennessResult, summary: Summary) -> None:
         self._name_the_top(summary, np.arange(len(result.scores)), result.scores)

@@ -9,13 +9,14 @@ from ...graph import Graph
 from ...runtime import Floats, Ints
 from ..checking.distances import certified_rows
 from ..many_searches.centrality import SCORES_AGREE
+from .demand import Demand
 
 
 def fault_in_flows(
-    graph: Graph, sources: Ints, limit: float | None, passing: Floats, flows: Floats
+    graph: Graph, sources: Ints, limit: float | None, demand: Demand, passing: Floats, flows: Floats
 ) -> str | None:
     """What is wrong with the flows `passing` through the vertices and along the edges, or None."""
-    starting, ending, total = _ends_and_length_of_all_pairs(graph, sources, limit)
+    starting, ending, total = _ends_and_length_of_all_pairs(graph, sources, limit, demand)
     weights = graph.edge_weights()
     # An unused edge may have an infinite weight, which must not enter the sum.
     lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
@@ -34,16 +35,18 @@ def fault_in_flows(
 
 
 def _ends_and_length_of_all_pairs(
-    graph: Graph, sources: Ints, limit: float | None
+    graph: Graph, sources: Ints, limit: float | None, demand: Demand
 ) -> tuple[Floats, Floats, float]:
-    """How many pairs start at each vertex, how many end there, and their total distance."""
+    """The demand that starts at each vertex, that which ends there, and its total distance."""
+    source_weights, target_weights = demand.arrays(graph.num_vertices)
     starting = np.zeros(graph.num_vertices)
     ending = np.zeros(graph.num_vertices)
     total = 0.0
     for source, row in zip(sources, certified_rows(graph, sources, limit), strict=True):
         reached = row < np.inf
         reached[source] = False
-        starting[source] = np.count_nonzero(reached)
-        ending += reached
-        total += row[reached].sum()
+        trips = source_weights[source] * target_weights[reached]
+        starting[source] = trips.sum()
+        ending[reached] += trips
+        total += trips @ row[reached]
     return starting, ending, total
