@@ -24,6 +24,7 @@ PEER_WORK = 1 << 25
 OWN_WORK = 3 << 28
 # A peer that cannot take a sample of the sources is run only up to this much work.
 WHOLE_WORK = 1 << 30
+SEPARABLE = "road", "city", "knn"
 STRUCTURE = "diameter", "forest", "toposort", "condensation", "edge-components"
 
 
@@ -66,7 +67,8 @@ def centrality(log: Log, entry: Entry) -> None:
             for method in ("auto", "igraph", "networkit", "rustworkx"):
                 takes_samples = method == "igraph" or problem == "closeness"
                 count = min((OWN_WORK if method == "auto" else PEER_WORK) // elements, size)
-                if method == "auto" and problem == "closeness":
+                if method == "auto" and (problem == "closeness" or entry.kind in SEPARABLE):
+                    # On a hierarchy a source costs so little that a small sample is all build.
                     count = min(16 * count, size)
                 elif method != "auto" and not takes_samples:
                     count = size if size * elements <= WHOLE_WORK else 0
@@ -93,6 +95,9 @@ def all_sources(log: Log, entry: Entry) -> None:
     graph = entry.load()
     pg.closeness(afresh(graph), sources=range(999), method="hierarchy")  # This compiles.
     log.add(problem="closeness", method="auto", seconds=pg.closeness(graph).stats.seconds)
+    pg.betweenness(afresh(graph), sources=range(99), method="hierarchy")
+    seconds = pg.betweenness(afresh(graph)).stats.seconds
+    log.add(problem="betweenness", method="auto", seconds=seconds)
 
 
 def structure(log: Log, entry: Entry) -> None:

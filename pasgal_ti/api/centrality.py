@@ -68,7 +68,7 @@ def betweenness(
 ) -> BetweennessResult:
     """Find the share of shortest paths through each vertex and edge, summed over all pairs.
 
-    In an undirected graph each direction of a pair counts a half. Float lengths within 1e-10,
+    In an undirected graph each direction of a pair counts a half. Float lengths within 2e-10,
     relatively, are equal. A weight of zero is an error.
 
     Parameters

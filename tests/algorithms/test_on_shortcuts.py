@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import csgraph
 
 import pasgal_ti as pg
 from pasgal_ti.algorithms.betweenness.demand import Demand
@@ -26,6 +27,26 @@ def agrees_with_igraph(graph, **keywords):
     expected = pg.betweenness(graph, method="igraph", **keywords)
     np.testing.assert_allclose(result.scores, expected.scores, rtol=1e-9, atol=0)
     np.testing.assert_allclose(result.edge_scores, expected.edge_scores, rtol=1e-9, atol=0)
+
+
+def edge_scores_by_the_rule(graph):
+    """Brandes's algorithm on the arcs that tie with SciPy's distances, for all sources at once."""
+    (tails, heads), weights = graph.edges(), graph.edge_weights()
+    distances = csgraph.dijkstra(graph.to_scipy())
+    near, far = distances[:, tails], distances[:, heads]
+    scores = np.zeros(len(tails))
+    for source, is_tight in enumerate((near + weights <= far * (1 + 2e-10)) & (near < np.inf)):
+        arcs = np.flatnonzero(is_tight)
+        arcs = arcs[np.argsort(near[source, arcs])]
+        paths, onward = np.zeros((2, graph.num_vertices))
+        paths[source] = 1
+        for arc in arcs:
+            paths[heads[arc]] += paths[tails[arc]]
+        for arc in arcs[::-1]:
+            flow = paths[tails[arc]] / paths[heads[arc]] * (1 + onward[heads[arc]])
+            onward[tails[arc]] += flow
+            scores[arc] += flow
+    return scores
 
 
 def left_over(graph):
@@ -79,11 +100,13 @@ def test_a_gap_is_a_tie_from_far_away_and_not_from_near_by(tail, gap):
 
 
 def test_only_the_sources_that_meet_near_ties_are_left_over(threads):
+    """Among chains of near ties igraph's answer depends on its heap, so the rule is spelled out."""
     graph = road("tenths", directed=True)
     noise = 1e-8 * np.random.default_rng(1).random(graph.num_edges)
     graph = graph.with_weights(graph.edge_weights() + noise)
     assert 0 < len(left_over(graph)) < graph.num_vertices
-    agrees_with_igraph(graph)
+    result = pg.betweenness(graph, method="hierarchy")
+    np.testing.assert_allclose(result.edge_scores, edge_scores_by_the_rule(graph), 1e-9, 0)
 
 
 @pytest.mark.parametrize("directed", [True, False])

@@ -12,7 +12,7 @@ from ...parallel.csr import Csr
 from ...parallel.radix import Sorter
 from ...parallel.vectors import greatest
 from ...runtime import Floats, Ints, func, ti
-from ..checking.limits import EQUAL
+from ..checking.limits import TIE
 from ..many_searches.searches import BYTES_PER_WORKER, search_each
 from ..many_searches.sinks import Cursor, Sink, pour_rows
 from .demand import Demand
@@ -108,7 +108,7 @@ def by_distances(
         sources=sources,
         flows=flows,
         sorter=Sorter.of(workers, rows.num_arcs),
-        stretch=1.0 if facts.integers or exact else 1 + EQUAL,
+        stretch=1.0 if facts.integers or exact else 1 + TIE,
         steps=steps_in_lightest_arc / facts.least,
         whole_rows=sweeping,
         lost=lost,

@@ -12,7 +12,7 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import spread
 from ...runtime import ALONE, Floats, Ints, Longs, func, launch, ti
 from ..checking.lengths import may_overflow, may_round_integers
-from ..checking.limits import EQUAL
+from ..checking.limits import TIE
 from ..checking.queries import central_vertices
 from ..hierarchy.choice import (
     PlainSearches,
@@ -98,5 +98,5 @@ def _count_paths(
         for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
             target = rows.targets[arc]
             offer = distances[vertex] + lengths.of(arc)
-            if offer <= distances[target] * (1 + EQUAL) and offer < np.inf:
+            if offer <= distances[target] * (1 + TIE) and offer < np.inf:
                 paths[target] = paths[target] + paths[vertex]

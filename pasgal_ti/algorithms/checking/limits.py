@@ -12,6 +12,8 @@ from ...runtime import Array
 
 # Float lengths that are relatively this close count as the same.
 EQUAL = 1e-10
+# For betweenness two lengths tie if they differ by 1e-10 of their sum, which is igraph's rule.
+TIE = 2 * EQUAL
 
 
 def widened_limit(graph: Graph, limit: float | None) -> float | None:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ....graph import Graph
 from ....graph.hierarchy.structure import NARROW
-from ....graph.inner import cached, weight_facts
+from ....graph.inner import cached
 from ....parallel.sweep import Chunks, sweep
 from ....runtime import Floats, Ints, memory, meter
 from ...many_searches.sinks import affordable_workers
@@ -47,7 +47,7 @@ def on_shortcuts(graph: Graph, sources: Ints, limit: float | None, demand: Deman
     totals = _room_for_flows(graph, shortcuts, len(ranks))
     limit = np.inf if limit is None else limit
 
-    mirrored = _is_symmetric(graph, shortcuts, ranks, *weights)
+    mirrored = _is_symmetric(shortcuts, ranks, *weights)
     if mirrored:
         question = Question(*weights, limit, mirrored=1)
         left = _add_flows(shortcuts, question, ranks, totals, shortcuts.narrow, all_or_none=True)
@@ -64,10 +64,10 @@ def on_shortcuts(graph: Graph, sources: Ints, limit: float | None, demand: Deman
 
 
 def _is_symmetric(
-    graph: Graph, shortcuts: Counted, ranks: Ints, source_weights: Floats, target_weights: Floats
+    shortcuts: Counted, ranks: Ints, source_weights: Floats, target_weights: Floats
 ) -> bool:
     """Whether the reverse of each pair is asked too, with the same paths and the same weight."""
-    if not shortcuts.is_symmetric or not weight_facts(graph).exact_sums:
+    if not shortcuts.is_symmetric or shortcuts.rounds:
         return False
     asked = np.zeros_like(source_weights)
     asked[ranks] = source_weights[ranks]

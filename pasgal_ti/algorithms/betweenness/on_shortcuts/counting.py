@@ -3,7 +3,7 @@
 That is one if an arc of the graph is as short, plus the product of the halves' counts for each
 lower triangle that is as short. The pass walks the triangles as the customisation does.
 
-Float lengths are equal for betweenness if they differ by 1e-10 of the distance from the source,
+Float lengths are equal for betweenness if they differ by 2e-10 of the distance from the source,
 which a shortcut cannot know. So here only rounding makes a tie, and the least other gap is noted.
 A source is safe as long as its distances are too short to hide that gap.
 """
@@ -26,10 +26,10 @@ from ....parallel.primitives import fill
 from ....parallel.sweep import Chunks, Span, sweep
 from ....parallel.words import LINE, least
 from ....runtime import Array, Bundle, Floats, Ints, func, get_num_threads, meter, ti
-from ...checking.limits import EQUAL
+from ...checking.limits import TIE
 
 ROUNDING = 1e-14  # Sums that are relatively so close differ only by their order.
-DOUBT = 2 * EQUAL  # A relative gap between the two may or may not be a tie for a plain search.
+DOUBT = 2 * TIE  # A relative gap between the two may or may not be a tie for a plain search.
 MOST_COUNT = 1e300  # Counts stop here, so that a product with zero is never NaN.
 NO_EDGE = -1
 DROPPED = -1.0  # No way is as short as this, so it is the bound of an edge that is not kept.
@@ -66,7 +66,7 @@ class Counted:
     up: CountedArcs
     down: CountedArcs
     arc_edges: Ints  # For an arc on a shortest path, this is twice its edge plus its side.
-    rounds: bool  # Sums of the weights may be rounded.
+    rounds: bool  # The weights have fractions, so unequal sums may be as good as equal.
     horizon: float  # A source with a greater distance than this is doubtful.
 
     @property
@@ -168,7 +168,7 @@ def counted(graph: Graph) -> Counted:
     with meter.stage("counting paths"):
         schedule = schedule_of(tree)
         metric = metric_of(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
-        stretch = 1.0 if facts.exact_sums else 1 + ROUNDING
+        stretch = 1.0 if facts.whole else 1 + ROUNDING
         pruning, are_short = Pruning.of(metric, stretch)
         triangles = Triangles(pruning, fill(np.empty(len(metric.lengths)), 0), stretch)
 
@@ -184,8 +184,9 @@ def counted(graph: Graph) -> Counted:
         length_type = np.int32 if facts.whole and are_short else np.float64
         up = _kept_arcs(triangles, UP, length_type)
         down = up if metric.symmetric else _kept_arcs(triangles, DOWN, length_type)
-    horizon = np.inf if facts.exact_sums else float(gaps[:, 0].min()) / DOUBT
-    return Counted(triangles, schedule, up, down, arc_edges, not facts.exact_sums, horizon)
+    least_gap = 1.0 if facts.whole else float(gaps[:, 0].min())
+    horizon = np.inf if facts.integers else least_gap / DOUBT
+    return Counted(triangles, schedule, up, down, arc_edges, not facts.whole, horizon)
 
 
 def _kept_arcs(triangles: Triangles, side: int, length_type: Any) -> CountedArcs:
