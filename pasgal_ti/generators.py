@@ -38,7 +38,7 @@ def generate(spec: str, **parameters: Any) -> Graph:
 
     Examples
     --------
-    >>> generate("grid,rows=3,columns=4,weights=none")
+    >>> pg.generate("grid,rows=3,columns=4,weights=none")
     <Graph: 12 vertices, 17 edges, undirected, unweighted>
     """
     name, *settings = (part.strip() for part in spec.removeprefix(PREFIX).split(","))

@@ -38,7 +38,8 @@ def test_examples_in_the_manual(page, tmp_path, request):
 
 @pytest.mark.parametrize("module", MODULES)
 def test_examples_in_docstrings(module):
-    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"), extraglobs={"pg": pg})
+    # The examples see only `pg`, as they do when a reader pastes them.
+    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"), globs={"pg": pg})
     assert outcome.attempted > 0
     assert outcome.failed == 0
 

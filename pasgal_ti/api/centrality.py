@@ -44,7 +44,7 @@ def closeness(
 
     Examples
     --------
-    >>> closeness(pg.Graph.from_edges([0, 1], [1, 2], [1, 2])).scores.tolist()
+    >>> pg.closeness(pg.Graph.from_edges([0, 1], [1, 2], [1, 2])).scores.tolist()
     [0.5, 0.25, 0.0]
     """
     return registry.solve(
@@ -103,7 +103,7 @@ def betweenness(
 
     Examples
     --------
-    >>> result = betweenness(pg.Graph.from_edges([0, 1], [1, 2]))
+    >>> result = pg.betweenness(pg.Graph.from_edges([0, 1], [1, 2]))
     >>> result.scores.tolist(), result.edge_scores.tolist()
     ([0.0, 1.0, 0.0], [2.0, 2.0])
     """
@@ -131,7 +131,7 @@ def diameter(g: Any, *, weighted: bool = True, method: str = "auto") -> Diameter
 
     Examples
     --------
-    >>> result = diameter(pg.Graph.from_edges([0, 1], [1, 2], [1, 2]))
+    >>> result = pg.diameter(pg.Graph.from_edges([0, 1], [1, 2], [1, 2]))
     >>> result.value, result.ends
     (3.0, (0, 2))
     """

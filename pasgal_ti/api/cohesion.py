@@ -16,7 +16,7 @@ def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:
     method : str
         One of `registry.methods("bcc")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -25,7 +25,7 @@ def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:
 
     Examples
     --------
-    >>> result = bcc(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
+    >>> result = pg.bcc(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
     >>> result.count, result.articulation_points.tolist(), result.bridges.tolist()
     (2, [2], [[2, 3]])
     """
@@ -43,7 +43,7 @@ def kcore(g: Any, *, method: str = "auto", **options: Any) -> CoresResult:
     method : str
         One of `registry.methods("kcore")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -52,7 +52,7 @@ def kcore(g: Any, *, method: str = "auto", **options: Any) -> CoresResult:
 
     Examples
     --------
-    >>> kcore(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3])).core_numbers.tolist()
+    >>> pg.kcore(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3])).core_numbers.tolist()
     [2, 2, 2, 1]
     """
     return registry.solve("kcore", g, method, **options)

@@ -15,7 +15,7 @@ def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
     method : str
         One of `registry.methods("scc")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -24,7 +24,7 @@ def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
 
     Examples
     --------
-    >>> scc(pg.Graph.from_edges([0, 1, 2], [1, 0, 0])).labels.tolist()
+    >>> pg.scc(pg.Graph.from_edges([0, 1, 2], [1, 0, 0])).labels.tolist()
     [0, 0, 1]
     """
     return registry.solve("scc", g, method, **options)
@@ -39,7 +39,7 @@ def cc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
     method : str
         One of `registry.methods("cc")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -48,7 +48,7 @@ def cc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
 
     Examples
     --------
-    >>> cc(pg.Graph.from_edges([0, 3], [2, 2])).sizes.tolist()
+    >>> pg.cc(pg.Graph.from_edges([0, 3], [2, 2])).sizes.tolist()
     [3, 1]
     """
     return registry.solve("cc", g, method, **options)
@@ -83,7 +83,7 @@ def cc_of_table(
 
     Examples
     --------
-    >>> cc_of_table({"source": ["b", "c"], "target": ["a", "d"]}).to_pydict()
+    >>> pg.cc_of_table({"source": ["b", "c"], "target": ["a", "d"]}).to_pydict()
     {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
     """
     from ..streaming import components_of

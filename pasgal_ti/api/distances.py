@@ -30,7 +30,7 @@ def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> 
 
     Examples
     --------
-    >>> result = shortest_path(pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 5]), 0, 2)
+    >>> result = pg.shortest_path(pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 5]), 0, 2)
     >>> result.distance, result.path.tolist()
     (5.0, [0, 2])
     """
@@ -66,7 +66,7 @@ def pair_distances(
 
     Examples
     --------
-    >>> pair_distances(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [2, 0]).tolist()
+    >>> pg.pair_distances(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [2, 0]).tolist()
     [5.0, inf]
     """
     return registry.solve(
@@ -116,7 +116,7 @@ def distance_matrix(
 
     Examples
     --------
-    >>> distance_matrix(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1]).tolist()
+    >>> pg.distance_matrix(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1]).tolist()
     [[0.0, 2.0, 5.0], [inf, 0.0, 3.0]]
     """
     ends = {"sources": sources, "targets": targets}
@@ -146,7 +146,7 @@ def shortest_paths(
 
     Examples
     --------
-    >>> paths = shortest_paths(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1], [2, 2])
+    >>> paths = pg.shortest_paths(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1], [2, 2])
     >>> paths[0].tolist(), paths.sum_along([10, 1]).tolist(), paths.edge_loads().tolist()
     ([0, 1, 2], [11.0, 1.0], [1.0, 2.0])
     """

@@ -40,7 +40,7 @@ def distances_within(
 
     Examples
     --------
-    >>> near = distances_within(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0], 4)
+    >>> near = pg.distances_within(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0], 4)
     >>> near.indices.tolist(), near.data.tolist()
     ([0, 1], [0.0, 2.0])
     """
@@ -81,7 +81,7 @@ def nearest_targets(
 
     Examples
     --------
-    >>> found = nearest_targets(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [1, 2], 2)
+    >>> found = pg.nearest_targets(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [1, 2], 2)
     >>> found.targets.tolist(), found.distances.tolist()
     ([[1, 2], [2, -1]], [[2.0, 5.0], [0.0, inf]])
     """
@@ -125,7 +125,7 @@ def accessibility(
     Examples
     --------
     >>> g = pg.Graph.from_edges([0, 1], [1, 2], [2, 3])
-    >>> accessibility(g, [1, 10, 100], 4, decay="linear").tolist()
+    >>> pg.accessibility(g, [1, 10, 100], 4, decay="linear").tolist()
     [6.0, 35.0, 100.0]
     """
     weighing = {"values": values, "decay": decay}

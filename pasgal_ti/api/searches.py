@@ -31,7 +31,7 @@ def bfs(
     method : str
         One of `registry.methods("bfs")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -40,7 +40,7 @@ def bfs(
 
     Examples
     --------
-    >>> bfs(pg.Graph.from_edges([0, 1, 3], [1, 2, 2]), 0).distances.tolist()
+    >>> pg.bfs(pg.Graph.from_edges([0, 1, 3], [1, 2, 2]), 0).distances.tolist()
     [0, 1, 2, -1]
     """
     return registry.solve(
@@ -71,7 +71,7 @@ def sssp(
     method : str
         One of `registry.methods("sssp")`, or "auto".
     **options
-        The method's.
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
     Returns
     -------
@@ -86,7 +86,7 @@ def sssp(
     Examples
     --------
     >>> g = pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 7])
-    >>> result = sssp(g, 0, parents=True)
+    >>> result = pg.sssp(g, 0, parents=True)
     >>> result.distances.tolist(), result.path_to(2).tolist()
     ([0.0, 3.0, 6.0], [0, 1, 2])
     """

@@ -35,7 +35,7 @@ def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> F
 
     Examples
     --------
-    >>> forest = spanning_forest(pg.Graph.from_edges([0, 1, 2], [1, 2, 0], [5, 1, 2]))
+    >>> forest = pg.spanning_forest(pg.Graph.from_edges([0, 1, 2], [1, 2, 0], [5, 1, 2]))
     >>> forest.edges.tolist(), forest.weight
     ([[0, 2], [1, 2]], 3)
     """
@@ -58,7 +58,7 @@ def condensation(g: Any, *, method: str = "auto") -> Graph:
 
     Examples
     --------
-    >>> condensation(pg.Graph.from_edges([0, 1, 1], [1, 0, 2]))
+    >>> pg.condensation(pg.Graph.from_edges([0, 1, 1], [1, 0, 2]))
     <Graph: 2 vertices, 1 edges, directed, unweighted>
     """
     return registry.solve("condensation", g, method)
@@ -92,7 +92,7 @@ def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderR
 
     Examples
     --------
-    >>> result = topological_order(pg.Graph.from_edges([2, 2, 0], [0, 1, 1]))
+    >>> result = pg.topological_order(pg.Graph.from_edges([2, 2, 0], [0, 1, 1]))
     >>> result.order.tolist(), result.levels.tolist()
     ([2, 0, 1], [1, 2, 0])
     """
@@ -119,7 +119,7 @@ def edge_components(g: Any, k: int, *, method: str = "auto") -> EdgeComponentsRe
 
     Examples
     --------
-    >>> result = edge_components(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]), 3)
+    >>> result = pg.edge_components(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]), 3)
     >>> result.count, result.cut_classes.tolist()
     (4, [0, 0, 0, -1])
     """

@@ -188,7 +188,7 @@ def compare(
 
     Examples
     --------
-    >>> table = compare(pg.Graph.from_edges([0, 1], [1, 0]), "scc", methods=["vgc", "scipy"])
+    >>> table = pg.compare(pg.Graph.from_edges([0, 1], [1, 0]), "scc", methods=["vgc", "scipy"])
     >>> table.agree, table["vgc"].status
     (True, 'ok')
     """

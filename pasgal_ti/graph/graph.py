@@ -49,7 +49,7 @@ class Graph(GraphParts):
 
     Examples
     --------
-    >>> Graph.from_edges([0, 0, 1, 1], [1, 1, 1, 2], [7, 3, 1, 2])
+    >>> pg.Graph.from_edges([0, 0, 1, 1], [1, 1, 1, 2], [7, 3, 1, 2])
     <Graph: 3 vertices, 2 edges, directed, weighted>
     """
 
@@ -417,7 +417,7 @@ class Graph(GraphParts):
 
         Examples
         --------
-        >>> Graph.from_edges([0, 1], [1, 2], [2, 3]).with_hierarchy().has_hierarchy
+        >>> pg.Graph.from_edges([0, 1], [1, 2], [2, 3]).with_hierarchy().has_hierarchy
         True
         """
         return self if self._hierarchy is not None else with_new_hierarchy(self)
