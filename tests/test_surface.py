@@ -125,15 +125,18 @@ def test_the_public_surface(tmp_path):
 def public_calls():
     for module in (pg, pg.registry):
         for name in module.__all__:
-            yield name, getattr(module, name)
-    for name in vars(pg.Graph):
-        if not name.startswith("_"):
-            yield f"Graph.{name}", getattr(pg.Graph, name)
+            value = getattr(module, name)
+            yield name, value
+            if inspect.isclass(value):
+                for member, call in inspect.getmembers(value):
+                    is_ours = inspect.isfunction(call) or inspect.ismethod(call)
+                    if is_ours and not member.startswith("_"):
+                        yield f"{name}.{member}", call
 
 
 def test_every_public_call_says_what_it_returns():
     calls = {name: call for name, call in public_calls() if inspect.isroutine(call)}
-    assert {"bfs", "Graph.from_edges", "Graph.reverse"} <= calls.keys()
+    assert {"bfs", "Graph.from_edges", "Graph.reverse", "SearchResult.path_to"} <= calls.keys()
     silent = [
         name
         for name, call in calls.items()
