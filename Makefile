@@ -20,7 +20,7 @@ demo: $(VENV)/has-library
 
 docs: $(VENV)/has-docs
 	$(BIN)/mkdocs build --strict
-	@echo 'Open build/site/index.html in a browser.'
+	@echo 'Open build/site/index.html in a browser. To search it too, run $(BIN)/mkdocs serve.'
 
 test: $(VENV)/has-tools
 	$(BIN)/pytest -q -n 2 -m 'not slow'
