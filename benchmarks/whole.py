@@ -24,7 +24,7 @@ PEER_WORK = 1 << 25
 OWN_WORK = 3 << 28
 # A peer that cannot take a sample of the sources is run only up to this much work.
 WHOLE_WORK = 1 << 30
-SEPARABLE = "road", "city", "knn"
+SEPARABLE = "road", "city", "k-NN"
 STRUCTURE = "diameter", "forest", "toposort", "condensation", "edge-components"
 
 
