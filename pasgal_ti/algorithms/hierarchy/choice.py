@@ -32,12 +32,12 @@ from ...runtime.once import in_turn
 # A plain search pays this for each vertex and arc that it handles.
 SEARCH_STEP = 9
 # Peeling a graph down to its core costs this for each vertex and arc.
-PEELING_STEP = 130
+PEELING_STEP = 45
 # A build without its dissection costs at least this for each vertex and arc.
 # It is wall-clock time on two threads.
-LEAST_BUILDING_STEP = 350
+LEAST_BUILDING_STEP = 110
 # Nested dissection costs this for each arc of the core.
-DISSECTION_STEP = 1500
+DISSECTION_STEP = 550
 # Giving the shortcuts their lengths costs this for each triangle among them.
 TRIANGLE = 0.5
 # The kernel launches of a build cost this in all, however small the graph is.
