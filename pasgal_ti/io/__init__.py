@@ -7,6 +7,7 @@ A file is read in this order:
 - `archives` and `workbooks` take the file that matters out of a .zip, .tar or .xlsx.
 - `detect` tells the format, and `foreign` recognises those that are not read.
 - `formats/` has the readers and writers. They use `tables/` and `osm/` for the two largest jobs.
+- `roads` cuts ways into the edges of a street network, and `gis` has the files of a GIS.
 - `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
 
 `writing` has what the writers share, and `errors` the exceptions and the wording of options.
@@ -153,10 +154,10 @@ def osm_tables(
         A row for each direction of each stretch: source, target, way, name, highway, oneway,
         length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
     """
-    from .osm.streets import streets_in
+    from .osm.streets import roads_in, tables_of
 
     with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
-        return streets_in(source).tables()
+        return tables_of(roads_in(source))
 
 
 def write(

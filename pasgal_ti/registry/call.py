@@ -12,7 +12,7 @@ from ..graph.graph import as_graph
 from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
 from .catalogue import get, problem_named, resolve
-from .executors import MOST_PARTS, share_out
+from .executors import MOST_PARTS, require_executor, share_out
 from .method import checked_options, prepared_for
 from .problem import Divisible, Problem, parameters_of
 from .stats import Stats
@@ -103,10 +103,7 @@ class Call:
         )
 
     def _run_in_parts(self, question: Divisible) -> Any:
-        if not hasattr(question.executor, "submit"):
-            raise TypeError(
-                f"executor must be an Executor or a Dask client, not {question.executor!r}"
-            )
+        require_executor(question.executor)
         graph = self.question.graph
         if not self.method.requires:
             prepared = prepared_for(self.method, graph)

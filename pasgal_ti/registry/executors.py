@@ -32,6 +32,11 @@ _own: dict[Path, Graph] = {}
 _latest: dict[Path, Graph] = {}
 
 
+def require_executor(executor: Any) -> None:
+    if not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
+
+
 def share_out(executor: Any, graph: Graph, task: Work, parts: list[Any]) -> Answers:
     """Yield the number of each part and `task(graph, part)`, once each, as they finish."""
     if not parts:

@@ -4,6 +4,9 @@ Decimal weights often add up to the limit itself, and each method rounds that su
 The problems settle this in the limit that they hand out, so no kernel needs a rule of its own.
 """
 
+import numbers
+from typing import Any
+
 import numpy as np
 
 from ...graph import Graph
@@ -22,6 +25,16 @@ def widened_limit(graph: Graph, limit: float | None) -> float | None:
     if limit is None or facts.integers or facts.whole:
         return limit
     return limit * (1 + EQUAL)
+
+
+def decay_terms(decay: Any, limit: float | None) -> tuple[float, float]:
+    """Return the reach and the rate for `decayed`. Infinity, or a rate of 0, turns a factor off."""
+    is_rate = isinstance(decay, numbers.Real) and not isinstance(decay, bool)
+    is_known = 0 <= decay < np.inf if is_rate else decay in (None, "linear")
+    if not is_known:
+        raise ValueError(f"decay must be None, 'linear' or a rate of 0 or more, not {decay!r}")
+    reach = limit if decay == "linear" and limit else np.inf
+    return reach, float(decay) if is_rate else 0.0
 
 
 def decayed(distances: Array, reach: float, rate: float) -> Array:

@@ -1,6 +1,5 @@
 """Distances within a limit, nearest targets and accessibility as problems."""
 
-import numbers
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -18,7 +17,7 @@ from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ..checking.distances import are_close, certified_rows, distance_tolerance
 from ..checking.lengths import may_be_rounded, require_exact_pairs, require_exact_searches
-from ..checking.limits import decayed, widened_limit
+from ..checking.limits import decay_terms, decayed, widened_limit
 from ..checking.queries import all_or, answers_in_order, central_vertices, slices, without_repeats
 from ..distances.ends import checked_ends, picked_ends, searches_for_table, starts_from_targets
 from ..hierarchy.choice import PlainSearches, Workload, quicker_method
@@ -259,15 +258,7 @@ class Accessibility(Nearby):
         self.sources = all_or(self.graph, self.sources, "sources")
         super().__post_init__()
         self._columns = _checked_columns(self.graph, self.values)
-        is_rate = isinstance(self.decay, numbers.Real) and not isinstance(self.decay, bool)
-        is_known = 0 <= self.decay < np.inf if is_rate else self.decay in (None, "linear")
-        if not is_known:
-            raise ValueError(
-                f"decay must be None, 'linear' or a rate of 0 or more, not {self.decay!r}"
-            )
-        # One formula serves every decay: an infinite reach or a rate of 0 turns its factor off.
-        self._reach = self.limit if self.decay == "linear" and self.limit else np.inf
-        self._rate = float(self.decay) if is_rate else 0.0
+        self._reach, self._rate = decay_terms(self.decay, self.limit)
         self.targets = np.flatnonzero(self._columns.any(axis=1)).astype(np.int32)
         require_exact_searches(self.graph, self.sources, self.limit)
 

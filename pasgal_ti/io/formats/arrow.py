@@ -23,7 +23,7 @@ from ..tables.directions import COST, REVERSE_COST, direction_columns, with_dire
 from ..tables.weights import about_gaps, without_gaps
 from ..writing import edge_columns
 from . import ARROW_STREAM
-from .native import DIRECTED_KEY, TRUTH, VERSION_KEY, graph_of_native
+from .native import DIRECTED_KEY, STREETS_KEY, TRUTH, VERSION_KEY, graph_of_native
 
 
 @contextmanager
@@ -43,6 +43,10 @@ def read_arrow(source: Source) -> Graph:
         table = reader(pa.py_buffer(source.whole())).read_all()
         table.validate()
         metadata = table.schema.metadata or {}
+        if STREETS_KEY in metadata:
+            raise GraphFormatError(
+                "it holds stored streets, which Streets.read and the streets commands open"
+            )
         if VERSION_KEY not in metadata:
             table.validate(full=True)
             return _graph_of_edges(source, table)

@@ -26,6 +26,7 @@ DIRECTED_KEY = b"pasgal_ti.directed"
 GEOGRAPHIC_KEY = b"pasgal_ti.geographic"
 CREDIT_KEY = b"pasgal_ti.credit"
 CHECKSUM_KEY = b"pasgal_ti.checksum"
+STREETS_KEY = b"pasgal_ti.streets"  # Stored streets are an Arrow file too, with their own layout.
 TRUTH = {b"true": True, b"false": False}
 _SHORTCUTS = {"depths": [pa.uint16()], "lengths": [pa.int32(), pa.float64()], "vias": [pa.int32()]}
 # The columns come in these groups, in this order. All groups but the first may be absent.

@@ -6,7 +6,7 @@ from ...graph.extras import OSM_CREDIT, Extras
 from ...graph.graph import graph_of
 from ...graph.labels import Labels
 from ..errors import GraphFormatError
-from ..osm.streets import streets_in
+from ..osm.streets import roads_in
 from ..source import Source
 
 
@@ -16,14 +16,14 @@ def read(source: Source) -> Graph:
         raise GraphFormatError(
             f"a street's weight is length or travel_time, not {options.weight!r}"
         )
-    streets = streets_in(source)
+    roads = roads_in(source)
     timed = options.weight == "travel_time"
     unit = "travel times in seconds" if timed else "lengths in metres"
     source.assume(f"the network is {options.network or 'drive'!r}, with {unit}")
-    weights = streets.travel_times if timed else streets.lengths
-    edges = Edges(streets.sources, streets.targets, weights, Labels(streets.labels))
-    shapes = streets.shapes() if options.shapes else None
-    extras = Extras(None, streets.coordinates, True, OSM_CREDIT, shapes)
+    weights = roads.travel_times if timed else roads.lengths
+    edges = Edges(roads.sources, roads.targets, weights, Labels(roads.labels))
+    shapes = roads.shapes() if options.shapes else None
+    extras = Extras(None, roads.coordinates, True, OSM_CREDIT, shapes)
     return graph_of(
         edges.numbered(options.edge_ids or options.shapes), source.directed(True), extras
     )

@@ -16,8 +16,8 @@ _DELETE = re.compile(rb"delete['\"]")
 
 
 def marked_deleted(path: str) -> dict[str, list[int]]:
-    """Find the nodes and ways that JOSM marks with action='delete', which osmium ignores."""
-    deleted: dict[str, list[int]] = {"node": [], "way": []}
+    """Find the objects that JOSM marks with action='delete', which osmium ignores."""
+    deleted: dict[str, list[int]] = {"node": [], "way": [], "relation": []}
 
     def note(element: str, attributes: dict[str, str]) -> None:
         if element in deleted and attributes.get("action") == "delete":

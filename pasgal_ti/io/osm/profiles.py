@@ -24,6 +24,14 @@ _OPEN_DIRECTIONS = {
 }
 _CYCLEWAYS = "cycleway", "cycleway:left", "cycleway:right", "cycleway:both"
 CYCLING = 15  # Speeds are in km/h.
+FERRY = 15  # This holds where no duration is tagged.
+# These are values of a node's barrier tag. A car stops at all others, such as a bollard.
+_OPEN_TO_CARS = {
+    "no", "entrance", "gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "kerb",
+    "border_control", "checkpoint", "cattle_grid", "sally_port", "height_restrictor", "arch",
+}  # fmt: skip
+_WALLS = "wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"
+_STILES = "stile", "turnstile", "full-height_turnstile", "kissing_gate"
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,29 @@ class Profile:
         )
         return along, against
 
+    def ferry_speeds(self, tags: Tags) -> tuple[float, float]:
+        """Return what `speeds` does, for a ferry."""
+        along, against = (
+            FERRY if self._admits(tags, direction) and self._oneway_allows(tags, direction) else 0
+            for direction in _DIRECTIONS
+        )
+        return along, against
+
+    def is_stopped_by(self, tags: Tags) -> bool:
+        """Tell whether a node with a barrier tag cannot be passed."""
+        if any(key in tags for key in self.access[:-1]):
+            return not self._admits(tags, "forward")
+        if tags.get("locked") == "yes" or not self._admits(tags, "forward"):
+            return True
+        if self.speed is None:
+            return tags["barrier"] not in _OPEN_TO_CARS
+        return tags["barrier"] in (_WALLS if self.speed == WALKING else (*_WALLS, *_STILES))
+
+    def _admits(self, tags: Tags, direction: str) -> bool:
+        values = (_directed(tags, key, direction) for key in self.access)
+        access = next(filter(None, values), "yes")
+        return not {value.strip() for value in access.split(";")} <= _BARRED
+
     def _speed(self, tags: Tags, direction: str) -> float:
         if self.speed is None:
             return speed_limit(_directed(tags, "maxspeed", direction) or "", tags["highway"])
@@ -54,13 +85,11 @@ class Profile:
         return WALKING if must_push else self.speed
 
     def _may_go(self, tags: Tags, direction: str) -> bool:
-        values = [_directed(tags, key, direction) for key in self.access]
-        access = next(filter(None, values), "yes")
-        if {value.strip() for value in access.split(";")} <= _BARRED:
+        if not self._admits(tags, direction):
             return False
         is_for_motors = bool(self.speed) and tags.get("motorroad") == "yes"
         is_usual = tags["highway"] in self.classes and not is_for_motors
-        if not is_usual and values[0] not in _INVITED:
+        if not is_usual and _directed(tags, self.access[0], direction) not in _INVITED:
             return False
         if tags.get("area") == "yes" and self.speed != WALKING:
             return False
@@ -75,7 +104,7 @@ class Profile:
         if self.speed == WALKING:
             return True
         is_implied = (
-            tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
+            tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
         )
         return _allows(tags.get("oneway", "yes" if is_implied else "no"), direction)
 

@@ -23,6 +23,7 @@ from ...runtime.interpreter import python_executable
 from ...runtime.optional import optional
 from ..arrow_csv import read_csv
 from ..errors import GraphFormatError
+from ..source import Source
 from .current import current, marked_deleted
 
 # So many bytes of OPL are parsed at a time. More take more memory, and fewer more calls.
@@ -30,13 +31,17 @@ BLOCK = 1 << 21
 
 _CHILD = """
 import json, sys
-sys.path[:], path, format, classes = json.loads(sys.argv[1])
+sys.path[:], path, format, what, keys, classes = json.loads(sys.argv[1])
 import osmium
-kind = osmium.osm.WAY if classes else osmium.osm.NODE
+marks = osmium.osm.NODE | osmium.osm.RELATION
+kind = {"ways": osmium.osm.WAY, "nodes": osmium.osm.NODE, "marks": marks}[what]
 # In XML, a later version of a road may be no road, so all ways are wanted, with their versions.
 is_xml = format == "osm"
-tags = [("highway", name) for name in classes]
-filters = [osmium.filter.TagFilter(*tags)] if tags and not is_xml else []
+filters = []
+if keys and not (is_xml and what == "ways"):
+    filters.append(osmium.filter.KeyFilter(*keys))
+if classes and not is_xml:
+    filters.append(osmium.filter.TagFilter(*(("highway", name) for name in classes)))
 with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
     if reader.header().has_multiple_object_versions:
         sys.exit("it holds the map's history, and not one state of it")
@@ -50,9 +55,12 @@ with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
 
 
 @contextmanager
-def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[bytes]]:
-    """Give blocks of OPL lines: the ways of these `classes`, or the nodes if there are none.
+def lines_of(
+    path: str, format: str, what: str, keys: Sequence[str] = (), classes: Sequence[str] = ()
+) -> Iterator[Iterator[bytes]]:
+    """Give blocks of OPL lines of "ways", of "nodes", or of "marks", which are nodes and relations.
 
+    With `keys`, an object must have one of them, and with `classes`, be such a highway.
     The child process starts at once, and waits while its pipe is full.
     """
     optional("osmium", "osm", "reading OpenStreetMap")
@@ -63,13 +71,13 @@ def _lines(path: str, format: str, classes: Sequence[str]) -> Iterator[Iterator[
         "-S",
         "-c",
         _CHILD,
-        json.dumps([folders, path, format, classes]),
+        json.dumps([folders, path, format, what, keys, classes]),
     ]
 
     def blocks() -> Iterator[bytes]:
         assert child.stdout
         while block := child.stdout.read(BLOCK) + child.stdout.readline():
-            meter.report("reading ways" if classes else "reading nodes")
+            meter.report(f"reading {what}")
             if block.endswith(b"\n"):
                 yield block
         if child.wait():
@@ -101,9 +109,11 @@ def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
 
 @contextmanager
 def batches(
-    path: str, format: str, classes: Sequence[str]
+    path: str, format: str, classes: Sequence[str] = ()
 ) -> Iterator[tuple[Iterator[pa.Table], ...]]:
     """Give two iterators of tables: one of the ways of these `classes`, and one of all nodes.
+
+    Without classes, the ways are at least all highways and ferries.
 
     A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
     Its nodes may come with their coordinates, as in Nn1x9.5y47.1,n2xy.
@@ -112,14 +122,18 @@ def batches(
     metadata = {"version": pa.string(), "visible": pa.string()} if is_xml else {}
     way = {"id": pa.string(), **metadata, "tags": pa.string(), "nodes": pa.string()}
     node = {"id": pa.int64(), **metadata, "tags": None, "x": pa.float64(), "y": pa.float64()}
-    with _lines(path, format, classes) as way_lines, _lines(path, format, ()) as node_lines:
+    with (
+        lines_of(path, format, "ways", ("highway", "route"), classes) as way_lines,
+        lines_of(path, format, "nodes") as node_lines,
+    ):
         ways: Iterator[pa.Table] = (_with_numeric_ids(_parsed(block, way)) for block in way_lines)
         nodes: Iterator[pa.Table] = (
             _parsed(block.translate(None, b"nxy"), node) for block in node_lines
         )
         if is_xml:
             deleted = marked_deleted(path)
-            ways = _of_classes(current(ways, "way", deleted["way"]), classes)
+            ways = current(ways, "way", deleted["way"])
+            ways = of_classes(ways, classes) if classes else ways
             nodes = current(nodes, "node", deleted["node"])
         yield ways, nodes
 
@@ -128,11 +142,25 @@ def _with_numeric_ids(ways: pa.Table) -> pa.Table:
     return ways.set_column(0, "id", pc.utf8_slice_codeunits(ways["id"], 1).cast(pa.int64()))
 
 
-def _of_classes(batches: Iterator[pa.Table], classes: Sequence[str]) -> Iterator[pa.Table]:
-    pattern = f"(^T|,)highway=({'|'.join(classes)})(,|$)"
+def of_classes(
+    batches: Iterator[pa.Table], classes: Sequence[str], *other_tags: str
+) -> Iterator[pa.Table]:
+    """Keep the highways of these classes, and the ways with one of the other tags."""
+    tags = "|".join([f"highway=({'|'.join(classes)})", *other_tags])
+    pattern = f"(^T|,)({tags})(,|$)"
     for ways in batches:
         if roads := ways.filter(pc.match_substring_regex(ways["tags"], pattern)):
             yield roads.combine_chunks()
+
+
+def format_of(source: Source) -> str:
+    return "pbf" if b"OSMHeader" in source.head[:32] else "osm"
+
+
+def tags_in(text: str) -> dict[str, str]:
+    """Parse OPL's list of tags, as in highway=path,lit=no."""
+    pairs = (pair.partition("=") for pair in text.split(","))
+    return {key: unescaped(value) for key, _, value in pairs}
 
 
 def unescaped(text: str) -> str:

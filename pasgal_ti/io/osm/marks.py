@@ -1,0 +1,107 @@
+"""What the nodes and relations of a map say to one network: barriers, signals and restrictions."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from .current import marked_deleted
+from .profiles import Profile, Tags
+from .speeds import WALKING
+from .stream import lines_of, tags_in
+
+_WANTED_LINES = re.compile(rb"^(?:n.*(?:barrier=|highway=traffic_signals)|r.*restriction).*", re.M)
+# A restriction on turning at a red light bans no turn.
+_RULE = re.compile(r"(no|only)_(?!.*_on_red)\w+")
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A relation that bans a manoeuvre, or else all others. Its members are OSM ids."""
+
+    id: int
+    rule: str
+    from_ways: list[int]
+    via_nodes: list[int]
+    via_ways: list[int]
+    to_ways: list[int]
+
+    @property
+    def is_complete(self) -> bool:
+        has_one_via = len(self.via_nodes) + bool(self.via_ways) == 1
+        return has_one_via and bool(self.from_ways) and bool(self.to_ways)
+
+    @property
+    def ways(self) -> list[int]:
+        return [*self.from_ways, *self.via_ways, *self.to_ways]
+
+
+@dataclass(frozen=True)
+class Marks:
+    barriers: list[int] = field(default_factory=list)
+    # These signals face the traffic along their ways, and against them.
+    signals: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
+    restrictions: list[Restriction] = field(default_factory=list)
+
+
+@contextmanager
+def marked_lines(path: str, format: str) -> Iterator[Iterator[bytes]]:
+    """Start to read the nodes and relations that may be marks."""
+    with lines_of(path, format, "marks", ("barrier", "highway", "type")) as blocks:
+        yield blocks
+
+
+def marks_in(blocks: Iterable[bytes], path: str, format: str, profile: Profile) -> Marks:
+    deleted = marked_deleted(path) if format == "osm" else {"node": [], "relation": []}
+    gone = {*(f"n{id}" for id in deleted["node"]), *(f"r{id}" for id in deleted["relation"])}
+    marks = Marks()
+    for block in blocks:
+        for line in _WANTED_LINES.findall(block):
+            name, *others = line.decode(errors="replace").split(" ")
+            fields = {text[:1]: text[1:] for text in others}
+            if name in gone or fields.get("d") == "D":
+                continue
+            tags = tags_in(fields["T"])
+            if name.startswith("n"):
+                _note_node(marks, int(name[1:]), tags, profile)
+            elif rule := _rule_for(tags, profile):
+                marks.restrictions.append(_restriction(int(name[1:]), rule, fields))
+    return marks
+
+
+def _note_node(marks: Marks, node: int, tags: Tags, profile: Profile) -> None:
+    if "barrier" in tags and profile.is_stopped_by(tags):
+        marks.barriers.append(node)
+    if tags.get("highway") == "traffic_signals":
+        direction = tags.get("traffic_signals:direction", tags.get("direction"))
+        along, against = marks.signals
+        if direction != "backward":
+            along.append(node)
+        if direction != "forward":
+            against.append(node)
+
+
+def _rule_for(tags: Tags, profile: Profile) -> str | None:
+    """Return a relation's rule for this network, such as no_left_turn, if it has one."""
+    modes = profile.access[:-1]
+    kinds = "restriction", *(f"restriction:{mode}" for mode in modes)
+    if profile.speed == WALKING or tags.get("type") not in kinds:
+        return None
+    if {mode.strip() for mode in re.split("[;,]", tags.get("except", ""))} & {*modes}:
+        return None
+    rule = next((tags[key] for key in (*kinds[1:], kinds[0]) if key in tags), "")
+    return rule if _RULE.fullmatch(rule) else None
+
+
+def _restriction(id: int, rule: str, fields: Mapping[str, str]) -> Restriction:
+    def members(kind: str, role: str) -> list[int]:
+        return [int(id) for id in re.findall(rf"(?:^|,){kind}(-?\d+)@{role}(?=,|$)", fields["M"])]
+
+    return Restriction(
+        id,
+        rule,
+        from_ways=members("w", "from"),
+        via_nodes=members("n", "via"),
+        via_ways=members("w", "via"),
+        to_ways=members("w", "to"),
+    )
