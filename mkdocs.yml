@@ -23,7 +23,9 @@ nav:
       - example.md
   - Reference:
       - api.md
+      - streets.md
       - reference/graphs.md
+      - reference/streets.md
       - reference/algorithms.md
       - reference/results.md
       - reference/methods.md

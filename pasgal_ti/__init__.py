@@ -55,6 +55,7 @@ if _typing.TYPE_CHECKING:
         Stats,
     )
     from .runtime import get_num_threads, set_num_threads
+    from .streets import Places, Streets, StreetTable
 
 __version__ = "0.1.0"
 
@@ -75,8 +76,11 @@ __all__ = [
     "OrderResult",
     "PathResult",
     "PathsResult",
+    "Places",
     "SearchResult",
     "Stats",
+    "StreetTable",
+    "Streets",
     "Timing",
     "accessibility",
     "bcc",
@@ -115,6 +119,7 @@ _HOMES = {  # of all but the calls, which are in `api`
     **dict.fromkeys(("GraphFormatError", "osm_tables", "read", "write"), "io"),
     **dict.fromkeys(("get_num_threads", "set_num_threads"), "runtime"),
     **{name: "results" for name in __all__ if name.endswith("Result")},
+    **dict.fromkeys(("Places", "StreetTable", "Streets"), "streets"),
     "Stats": "registry",
     "generate": "generators",
 }

@@ -43,7 +43,7 @@ LAYERS = [
     "algorithms",
     "results streaming",
     "api comparison maps",
-    "interop",
+    "interop streets",
     "cli",
     "__init__ __main__",
 ]
@@ -59,6 +59,7 @@ def parameters_of(name, function):
 def python_surface():
     graph = pg.generate("path,n=2")
     examples = {pg.SearchResult: pg.bfs(graph, 0), pg.BlocksResult: pg.bcc(graph)}
+    examples[pg.Places] = pg.Streets.read(PINNED.with_name("version-1.streets")).snap([])
     examples[pg.GraphFormatError] = pg.GraphFormatError("")
     for prefix, module in (("", pg), ("registry.", pg.registry)):
         for name in module.__all__:

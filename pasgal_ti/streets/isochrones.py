@@ -1,0 +1,163 @@
+"""The areas within some limits of each origin: the reached parts of streets, and their margins."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..graph.arrow_arrays import table_of, taken
+from ..io.gis import library, wkb_of
+from ..io.roads import geometry_field
+from ..runtime import Array, Floats, get_num_threads, meter
+from .ends import Ends, fractions_by_side
+from .metric import Metric
+from .network import NONE, Network
+from .places import Places
+from .points import arrow_ids
+from .polylines import Polylines
+from .reach import Reach, reaches
+from .segments import METRES_PER_DEGREE
+
+MARGIN = 25  # An area reaches so many metres beyond its streets.
+DETAIL = 2  # Bends of fewer metres are smoothed away, which makes drawing several times quicker.
+# A hole without streets is filled if it has at most so many square metres, as a block or a park.
+MOST_BLOCK = 250_000
+# Each area is so many metres wider than the one before, so that rounding cannot undo the nesting.
+NESTING = 0.1
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """One origin gets onto `edges[i]` at the fraction `starts[i]`, after `spent[i]`."""
+
+    edges: Array
+    starts: Floats
+    spent: Floats
+
+
+@dataclass(frozen=True)
+class _Painter:
+    network: Network
+    # This is each edge's seconds or metres.
+    measures: Floats
+    limits: Floats
+    # This is shapely's tree of all streets, in degrees.
+    streets: Any
+
+    def areas(self, entries: _Entries, centre: Floats) -> list[Any]:
+        """Return an area for each limit. They are drawn in metres around the centre."""
+        shapely = library("shapely")
+        if np.isnan(centre).any():
+            return [shapely.Polygon()] * len(self.limits)
+        scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(centre[1])), 1])
+
+        def to_degrees(shapes: Any) -> Any:
+            return shapely.transform(shapes, lambda points: points / scale + centre)
+
+        area = shapely.Point(0, 0).buffer(MARGIN, quad_segs=2)
+        areas = {}
+        for earlier, limit in zip(
+            [-1, *np.unique(self.limits)], np.unique(self.limits), strict=False
+        ):
+            parts = self._new_parts(entries, earlier, limit)
+            steps = parts.points - centre
+            steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
+            wider = area.buffer(NESTING, join_style="mitre")
+            area = shapely.union(wider, _margins(Polylines(parts.offsets, steps * scale)))
+            area = self._filled(area, to_degrees)
+            areas[limit] = _valid(to_degrees(area))
+        return [areas[limit] for limit in self.limits]
+
+    def _new_parts(self, entries: _Entries, earlier: float, limit: float) -> Polylines:
+        """Return what is reached of those edges whose ends lie beyond the earlier limit."""
+        measures = self.measures[entries.edges]
+        at_the_end = entries.spent + (1 - entries.starts) * measures
+        is_new = (entries.spent <= limit) & (at_the_end > earlier)
+        is_new &= (measures < np.inf) & ~self.network.is_ferry[
+            self.network.stretches[entries.edges]
+        ]
+        edges, starts = entries.edges[is_new], entries.starts[is_new]
+        stops = starts + (limit - entries.spent[is_new]) / np.maximum(measures[is_new], 1e-9)
+
+        # A stretch that is reached as a whole is drawn once, whichever ways lead along it.
+        stretches = self.network.stretches[edges]
+        whole, firsts = np.unique(np.where((starts == 0) & (stops >= 1), stretches, NONE), True)
+        is_drawn = ~np.isin(stretches, whole)
+        is_drawn[firsts[whole != NONE]] = True
+        return self.network.parts(edges[is_drawn], starts[is_drawn], np.minimum(stops[is_drawn], 1))
+
+    def _filled(self, area: Any, to_degrees: Any) -> Any:
+        shapely = library("shapely")
+        rings, owners = shapely.get_rings(shapely.get_parts(area), return_index=True)
+        faces = shapely.polygons(rings)
+        is_kept = (np.diff(owners, prepend=-1) != 0) | (shapely.area(faces) > MOST_BLOCK)
+        small = np.flatnonzero(~is_kept)
+        is_kept[small[self.streets.query(to_degrees(faces[small]), "intersects")[0]]] = True
+        return shapely.union_all(shapely.polygons(rings[is_kept], indices=owners[is_kept]))
+
+
+def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
+    shapely, network = library("shapely"), metric.network
+    bounds = [metric.scale.bound_for(limit) for limit in np.ravel(given_limits).tolist()]
+    if not bounds:
+        raise ValueError("isochrones need at least one limit")
+    limits = np.ravel(given_limits).astype(float)
+    streets = shapely.STRtree(_linestrings(network.lines)[~network.is_ferry])
+    measures = network.seconds if metric.scale.by_time else network.metres
+    painter = _Painter(
+        network, np.where(network.seconds < np.inf, measures, np.inf), limits, streets
+    )
+
+    areas = np.empty((len(origins), len(limits)), object)
+    arrivals = metric.moves.arrivals[: network.num_edges]
+    fractions = fractions_by_side(origins)
+    # shapely works without the GIL.
+    pool = ThreadPoolExecutor(get_num_threads())
+    try:
+        for reach in reaches(metric, Ends.departing(metric, origins), arrivals, max(bounds)):
+            entries = _entries(metric, reach, fractions[reach.origins])
+            drawn = pool.map(painter.areas, entries, origins.coordinates[reach.origins])
+            for origin, own in zip(reach.origins, drawn, strict=True):
+                areas[origin] = own
+                meter.report("drawing")
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+    rows, columns = np.indices(areas.shape).reshape(2, -1)
+    table = table_of({"origin": taken(arrow_ids(origins.ids), rows), "limit": limits[columns]})
+    shapes = wkb_of(areas.ravel())
+    return table.append_column(geometry_field(shapes, "wkb"), shapes)
+
+
+def _entries(metric: Metric, reach: Reach, fractions: Floats) -> Iterator[_Entries]:
+    starts, costs, scale = reach.starts, reach.costs, metric.scale
+    for origin in range(len(starts)):
+        is_within = starts.edges[origin] != NONE
+        edges, spent = [starts.edges[origin, is_within]], [np.zeros(is_within.sum())]
+        for row, offset in zip(starts.vertices[origin], starts.offsets[origin], strict=True):
+            own = slice(costs.indptr[row], costs.indptr[row + 1] if offset < np.inf else 0)
+            edges.append(costs.indices[own])
+            spent.append((costs.data[own] + offset) // scale.base / scale.first_units)
+        at = np.zeros(sum(map(len, edges)))
+        at[: is_within.sum()] = fractions[origin, is_within]
+        yield _Entries(np.concatenate(edges), at, np.concatenate(spent))
+
+
+def _linestrings(lines: Polylines) -> Array:
+    return library("shapely").linestrings(lines.points, indices=lines.owners())
+
+
+def _margins(lines: Polylines) -> Any:
+    shapely = library("shapely")
+    if not len(lines):
+        return shapely.Polygon()
+    smooth = shapely.simplify(_linestrings(lines), DETAIL, preserve_topology=False)
+    return shapely.union_all(shapely.buffer(smooth, MARGIN, quad_segs=2))
+
+
+def _valid(area: Any) -> Any:
+    """Converting to degrees rounds, which can make a thin sliver cross itself."""
+    return area if area.is_valid else area.buffer(0)

@@ -1,0 +1,131 @@
+"""The k nearest destinations of each origin, from the nearest of their vertices.
+
+The nearest vertices need not lead to the nearest places, since offsets differ. But no other place
+can be nearer than the farthest vertex found. An origin for which that leaves doubt asks for more.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from .. import api
+from ..graph.arrow_arrays import table_of
+from ..runtime import Array, Floats, Longs, memory
+from .ends import Ends
+from .entrances import Entrances, Frontages
+from .metric import Metric
+from .places import Places
+from .polylines import offsets_of, runs
+from .tables import pair_ids
+
+# At most about so many candidates are held at once.
+BLOCK = 1 << 22
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    origins: Longs
+    destinations: Array
+    costs: Floats
+
+    @staticmethod
+    def joined(groups: list["_Pairs"]) -> "_Pairs":
+        columns = zip(*(vars(group).values() for group in groups), strict=True)
+        return _Pairs(*map(np.concatenate, columns))
+
+    def taken(self, chosen: Array) -> "_Pairs":
+        return _Pairs(self.origins[chosen], self.destinations[chosen], self.costs[chosen])
+
+    def ranks(self) -> Longs:
+        """Return each pair's place among those of its origin, which must follow each other."""
+        return np.arange(len(self.origins)) - offsets_of(np.bincount(self.origins))[self.origins]
+
+    def best(self, k: int) -> "_Pairs":
+        """Keep each origin's k cheapest destinations, each once. Ties go to the earlier one."""
+        pairs = self.origins << 32 | self.destinations
+        order = np.lexsort((self.costs, pairs))
+        once = self.taken(order[np.diff(pairs[order], prepend=-1) != 0])
+        ranked = once.taken(np.lexsort((once.costs, once.origins)))
+        return ranked.taken(ranked.ranks() < k)
+
+
+@dataclass(frozen=True)
+class _Question:
+    metric: Metric
+    entrances: Entrances
+    frontages: Frontages
+    k: int
+    bound: float
+
+    def through_the_graph(self, starts: Ends, count: int) -> tuple[_Pairs, Floats]:
+        """Return the pairs by the nearest vertices, and each origin's least cost to any other."""
+        entrances = self.entrances
+        sources, starts = starts.renumbered()
+        graph = self.metric.graph
+        found = api.nearest_targets(graph, sources, entrances.vertices, count, limit=self.bound)
+        costs = found.distances[starts.vertices] + starts.offsets[..., None]
+        horizons = costs[..., -1].min(axis=1)
+        if count == len(entrances.vertices):
+            horizons[:] = np.inf
+
+        origins, sides, ranks = np.nonzero(costs < np.inf)
+        vertices = found.targets[starts.vertices[origins, sides], ranks]
+        doors = np.searchsorted(entrances.vertices, vertices)
+        counts = np.minimum(np.diff(entrances.offsets)[doors], self.k)
+        slots = runs(entrances.offsets[doors], counts)
+        totals = np.repeat(costs[origins, sides, ranks], counts) + entrances.costs[slots]
+        return _Pairs(np.repeat(origins, counts), entrances.places[slots], totals), horizons
+
+    def along_own_edges(self, starts: Ends) -> _Pairs:
+        firsts, ends = self.frontages.ahead_of(starts)
+        counts = np.minimum(ends - firsts, self.k).ravel()
+        slots = runs(firsts.ravel(), counts)
+        costs = self.frontages.positions[slots] - np.repeat(starts.positions.ravel(), counts)
+        origins = np.repeat(np.arange(counts.size) // 2, counts)
+        return _Pairs(origins, self.frontages.places[slots], costs)
+
+    def attempt(self, starts: Ends, count: int) -> tuple[_Pairs, Array]:
+        """Return the best pairs among `count` vertices, and for which origins they are certain."""
+        through, horizons = self.through_the_graph(starts, count)
+        pairs = _Pairs.joined([through, self.along_own_edges(starts)])
+        pairs = pairs.taken(pairs.costs <= self.bound).best(self.k)
+        kth_costs = np.full(len(starts), self.bound)
+        last = pairs.taken(pairs.ranks() == self.k - 1)
+        kth_costs[last.origins] = last.costs
+        return pairs, (kth_costs < horizons) | (horizons == np.inf)
+
+
+def nearest(
+    metric: Metric, origins: Places, destinations: Places, k: int, bound: float
+) -> pa.Table:
+    stops = Ends.arriving(metric, destinations)
+    k = min(k, len(destinations))
+    memory.require(100 * len(origins) * k, f"{len(origins):,} × {k:,} nearest places")
+    question = _Question(metric, Entrances.of(stops), Frontages.of(stops), k, bound)
+    pairs = _answer(question, Ends.departing(metric, origins))
+    pairs = pairs.taken(np.argsort(pairs.origins, kind="stable"))
+    seconds, metres = metric.scale.unpacked(pairs.costs)
+    ids = pair_ids(origins, pairs.origins, destinations, pairs.destinations)
+    return table_of({**ids, "rank": pairs.ranks() + 1, "seconds": seconds, "metres": metres})
+
+
+def _answer(question: _Question, starts: Ends) -> _Pairs:
+    most = len(question.entrances.vertices)
+    most_behind_one = min(np.diff(question.entrances.offsets).max(initial=0), question.k)
+    answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))]
+    left = np.arange(len(starts) if most_behind_one else 0)
+    # A place has two vertices, so twice k are needed, and a few more mostly settle the doubt.
+    count = 3 * question.k + 3
+    while len(left):
+        count = min(count, most)
+        step = max(BLOCK // (2 * count * most_behind_one), 1)
+        doubtful = []
+        for block in np.split(left, range(step, len(left), step)):
+            pairs, is_certain = question.attempt(starts.taken(block), count)
+            pairs = pairs.taken(is_certain[pairs.origins])
+            answers.append(_Pairs(block[pairs.origins], pairs.destinations, pairs.costs))
+            doubtful.append(block[~is_certain])
+        left = np.concatenate(doubtful)
+        count *= 4
+    return _Pairs.joined(answers)

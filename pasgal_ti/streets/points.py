@@ -1,0 +1,125 @@
+"""Points and their ids, from whatever a user has them in."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..graph.arrow_arrays import arrow_of
+from ..graph.frames import find_column, listing
+from ..graph.warning import warn
+from ..io.gis import Features, is_frame, library
+from ..io.tables.places import usable_points
+from ..runtime import Array, Floats
+
+
+@dataclass(frozen=True)
+class Points:
+    """Longitudes and latitudes, which are NaN where they are missing."""
+
+    degrees: Floats
+    ids: Array
+
+    def __post_init__(self) -> None:
+        is_beyond = (np.abs(self.degrees) > 360).any(axis=1)
+        if is_beyond.any():
+            x, y = self.degrees[is_beyond][0]
+            raise ValueError(
+                f"{x:g}, {y:g} is no longitude and latitude; projected points must come with their "
+                "projection, as in a GeoDataFrame"
+            )
+
+
+def points_of(given: Any) -> Points:
+    if isinstance(given, Points):
+        return given
+    if is_frame(given):
+        degrees = degrees_of(Features.of_frame(given))
+    elif (names := _column_names(given)) is not None:
+        degrees = _degrees_in_table(given, names)
+    else:
+        degrees = _degrees_in_array(given)
+        return Points(degrees, np.arange(len(degrees)))
+    has_index = hasattr(given, "iloc")
+    return Points(
+        degrees, given.index.to_numpy(copy=True) if has_index else np.arange(len(degrees))
+    )
+
+
+def degrees_of(features: Features) -> Floats:
+    """Return each feature's point. A shape, such as a building, stands for a point within it."""
+    shapely = library("shapely")
+    geometries = features.geometries
+    if shapes := int((shapely.get_num_coordinates(geometries) > 1).sum()):
+        warn(f"{shapes:,} of the places are lines or areas; a point on each is taken")
+    coordinates, owners = shapely.get_coordinates(
+        shapely.point_on_surface(geometries), return_index=True
+    )
+    points = np.full((len(geometries), 2), np.nan)
+    points[owners] = coordinates
+    return features.in_degrees(points)
+
+
+def column_of(table: Any, name: str) -> Any:
+    names = _column_names(table)
+    if names is None:
+        raise TypeError(f"values names the column {name!r}, but the destinations are no table")
+    return table[names[find_column(names, name)]]
+
+
+def arrow_ids(ids: Array) -> Any:
+    """Return ids as an Arrow array. Those of mixed or unusual types become text."""
+    if ids.dtype.kind in "biufU":
+        return arrow_of(ids)
+    if ids.dtype == object and all(isinstance(id, str) for id in ids):
+        return arrow_of(ids)
+    try:
+        converted = pa.array(ids, from_pandas=True)
+    except (pa.ArrowException, OverflowError):
+        converted = None
+    if converted is None or pa.types.is_nested(converted.type):
+        return arrow_of(np.array([str(id) for id in ids], object))
+    return converted
+
+
+def _column_names(table: Any) -> list[Any] | None:
+    if isinstance(table, dict):
+        return list(table)
+    names = getattr(table, "column_names", None) or getattr(table, "columns", None)
+    return None if names is None else list(names)
+
+
+def _degrees_in_table(table: Any, names: list[Any]) -> Floats:
+    found = usable_points([str(name) for name in names], geographic=True)
+    found = [point for point in found if not point.subject] or found
+    if len(found) != 1:
+        problem = "several pairs of columns" if found else "no columns"
+        raise ValueError(
+            f"the table has {problem} for latitude and longitude, among {listing(names)}; "
+            "call those to use lat and lon"
+        )
+    axes = [
+        _numbers(table[names[at]], f"the column {names[at]!r}") for at in (found[0].x, found[0].y)
+    ]
+    return np.column_stack(axes)
+
+
+def _degrees_in_array(given: Any) -> Floats:
+    degrees = _numbers(given, "points")
+    if degrees.shape in ((0,), (2,)):
+        degrees = degrees.reshape(-1, 2)
+    if degrees.ndim != 2 or degrees.shape[1] != 2:
+        raise ValueError(
+            f"points must be n × 2 longitudes and latitudes, and have shape {degrees.shape}"
+        )
+    return degrees
+
+
+def _numbers(values: Any, what: str) -> Floats:
+    try:
+        return np.array(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"{what} must hold longitudes and latitudes as numbers, or be a GeoDataFrame ({error})"
+        ) from None

@@ -1,0 +1,401 @@
+"""The public calls on a map of streets."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import ArrayLike
+
+from ..graph import validate
+from ..io.writing import replacing
+from ..runtime import Floats
+from ..runtime.once import once_property
+from . import storing, tables
+from .atlas import Atlas
+from .places import WITHIN, Places, snapped
+from .sources import TOLERANCE, UNSAID, atlas_at
+from .tables import StreetTable
+
+
+class Streets:
+    """A map of streets, prepared for routes between any points. It is immutable.
+
+    Make one with `read`, `from_lines` or `from_osmnx`.
+
+    Wherever a call takes points, they may be an n × 2 array of longitudes and latitudes, one such
+    pair, a GeoDataFrame or GeoSeries in any projection, a table with columns for latitude and
+    longitude, or `Places`. Their ids are a frame's index, or else their positions.
+
+    `by` is "seconds" or "metres". It says what is least on a route, and what limits are in.
+    Geometry is GeoArrow in longitude and latitude, which `geopandas.GeoDataFrame.from_arrow` takes.
+    """
+
+    __module__ = "pasgal_ti.streets"
+    _atlas: Atlas
+
+    def __init__(self) -> None:
+        raise TypeError("make Streets with Streets.read, Streets.from_lines or Streets.from_osmnx")
+
+    @classmethod
+    def read(
+        cls,
+        path: Any,
+        *,
+        network: str = UNSAID,
+        layer: str | int | None = None,
+        speed: float | str | None = None,
+        oneway: str | None = None,
+        tolerance: float | None = None,
+        crs: Any = None,
+        max_expansion: float | None = None,
+    ) -> "Streets":
+        """Read OpenStreetMap, the lines in a GIS file, or what `write` stored.
+
+        Parameters
+        ----------
+        path : path-like or binary file
+            An .osm.pbf or .osm file; a GeoPackage, Shapefile, GeoJSON or GeoParquet file; or stored
+            streets.
+        network : str
+            "drive", "bike" or "walk". Stored streets know their own.
+        layer : str or int, optional
+            The layer of a GIS file. By default it is the only one with lines.
+        speed : float or str, optional
+            As in `from_lines`. For OpenStreetMap, a number replaces the speeds of all streets.
+        oneway, tolerance : optional
+            As in `from_lines`.
+        crs : optional
+            The projection of a GIS file that states none or a wrong one, as "EPSG:32633".
+        max_expansion : float, optional
+            As in `pasgal_ti.read`.
+
+        Returns
+        -------
+        Streets
+            The map, prepared.
+
+        Warns
+        -----
+        GraphWarning
+            If turn restrictions cannot be followed, a layer was guessed, or lines do not join.
+
+        Raises
+        ------
+        GraphFormatError
+            If the file holds no streets, is damaged or is ambiguous.
+        """
+        for_lines = {"layer": layer, "oneway": oneway, "tolerance": tolerance, "crs": crs}
+        return _streets_of(atlas_at(path, network, max_expansion, speed=speed, **for_lines))
+
+    @classmethod
+    def from_lines(
+        cls,
+        lines: Any,
+        *,
+        network: str = "drive",
+        speed: float | str | None = None,
+        oneway: str | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> "Streets":
+        """Build from lines, which join where they share a point. A mere crossing is a bridge.
+
+        Parameters
+        ----------
+        lines : GeoDataFrame or GeoSeries
+            In any projection.
+        network : str
+            "drive", "bike" or "walk". Only walkers may turn round anywhere.
+        speed : float or str, optional
+            In km/h, or the column that has them, in which 0 closes a line. By default it is 30 for
+            driving, 15 for cycling and 5 for walking. No time is added for junctions.
+        oneway : str, optional
+            The column that says whether a line is open only along its direction (True, 1, "yes" or
+            "FT") or only against it (-1 or "TF").
+        tolerance : float
+            An end also joins another end, or else another line, within so many metres.
+
+        Returns
+        -------
+        Streets
+            The map, prepared. The column `line` of its `edges` has each edge's position in `lines`.
+
+        Warns
+        -----
+        GraphWarning
+            If the lines fall into many pieces.
+        """
+        from .sources.lines import atlas_of_frame
+
+        return _streets_of(atlas_of_frame(lines, network, speed, oneway, tolerance))
+
+    @classmethod
+    def from_osmnx(cls, G: Any, *, network: str = "drive") -> "Streets":
+        """Build from an OSMnx graph, with its geometry, its lengths and any travel times.
+
+        Such a graph has no turn restrictions, and no time is added for junctions.
+
+        Parameters
+        ----------
+        G : networkx.MultiDiGraph
+            It may be projected.
+        network : str
+            As in `from_lines`. It also gives the speed of edges without a time or a speed.
+
+        Returns
+        -------
+        Streets
+            The map, prepared. Its `edges` are in the order of `G.edges`.
+        """
+        from .sources.osmnx import atlas_of_osmnx
+
+        return _streets_of(atlas_of_osmnx(G, network))
+
+    def write(self, path: Any) -> None:
+        """Store the map as it is prepared, whole or not at all. `read` opens it at once.
+
+        Parameters
+        ----------
+        path : path-like
+            Any name will do, such as city.streets.
+        """
+        with replacing(path) as file:
+            storing.write_atlas(self._atlas, file)
+
+    @property
+    def network(self) -> str:
+        """Whom the map is for: "drive", "bike" or "walk"."""
+        return self._atlas.network.mode
+
+    @once_property
+    def edges(self) -> pa.Table:
+        """A row for each direction of each stretch between two junctions.
+
+        The columns are `source`, `target`, `metres`, `seconds` and `geometry`, and from
+        OpenStreetMap `way`, `name` and `highway`. The seconds leave out the waits at junctions.
+        """
+        return self._atlas.network.to_arrow()
+
+    def with_speeds(self, kmh: ArrayLike) -> "Streets":
+        """The same map with new speeds. Nothing is ordered again, and waits at junctions stay.
+
+        Parameters
+        ----------
+        kmh : array of float, or one number
+            A speed for each row of `edges`. 0 closes the edge.
+
+        Returns
+        -------
+        Streets
+            A map on which this one's `Places` stay valid.
+        """
+        metres = self._atlas.network.metres
+        speeds = _checked_speeds(kmh, len(metres))
+        seconds = np.divide(3.6 * metres, speeds, np.full(len(metres), np.inf), where=speeds > 0)
+        return _streets_of(self._atlas.with_seconds(seconds))
+
+    def snap(self, points: Any, *, within: float = WITHIN) -> Places:
+        """Find the nearest spot on an open street that is not on a small island of the network.
+
+        Parameters
+        ----------
+        points : points
+        within : float
+            A point with no street within so many metres is not found, and has no routes.
+
+        Returns
+        -------
+        Places
+            The spots. The way from a point to its spot is no part of any route.
+
+        Warns
+        -----
+        GraphWarning
+            Once, with their number, if points are not found.
+        """
+        return snapped(self._atlas, within, points=points)[0]
+
+    def table(
+        self,
+        origins: Any,
+        destinations: Any = None,
+        *,
+        by: str = "seconds",
+        limit: float | None = None,
+        executor: Any = None,
+    ) -> StreetTable:
+        """Find the time and the length of the best route from each origin to each destination.
+
+        Parameters
+        ----------
+        origins : points
+        destinations : points, optional
+            By default the origins.
+        by : str
+        limit : float, optional
+            Routes beyond it are inf too.
+        executor : concurrent.futures.Executor or Dask client, optional
+            To share the rows out to.
+
+        Returns
+        -------
+        StreetTable
+            Its `seconds` and `metres` are origins × destinations, with inf where there is no route.
+        """
+        metric = self._atlas.metric(by)
+        bound = metric.scale.bound_for(limit)
+        places = self._both(origins, origins if destinations is None else destinations)
+        return tables.table(metric, *places, bound, executor)
+
+    def routes(self, origins: Any, destinations: Any, *, by: str = "seconds") -> pa.Table:
+        """Find the best route from `origins[i]` to `destinations[i]` for each i.
+
+        Parameters
+        ----------
+        origins, destinations : points
+            A single point goes with all on the other side.
+        by : str
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each pair: `origin`, `destination`, `seconds`, `metres`, `edges` (rows of
+            `edges`, of which the first and the last may be used in part) and `geometry`. Where
+            there is no route, the numbers are inf, the list is empty and the geometry is null.
+        """
+        from .routes import routes
+
+        return routes(self._atlas.metric(by), *self._both(origins, destinations))
+
+    def nearest(
+        self,
+        origins: Any,
+        destinations: Any,
+        k: int = 1,
+        *,
+        by: str = "seconds",
+        limit: float | None = None,
+    ) -> pa.Table:
+        """Find the k nearest destinations of each origin. Two places at one spot are two places.
+
+        Parameters
+        ----------
+        origins, destinations : points
+        k : int
+        by : str
+            Ties go by the other measure, and then to the earlier destination.
+        limit : float, optional
+            Destinations beyond it are left out.
+
+        Returns
+        -------
+        pyarrow.Table
+            Up to k rows for each origin, nearest first: `origin`, `destination`, `rank` (from 1),
+            `seconds` and `metres`.
+        """
+        from .nearest import nearest
+
+        metric = self._atlas.metric(by)
+        bound = metric.scale.bound_for(limit)
+        return nearest(metric, *self._both(origins, destinations), validate.count(k, "k"), bound)
+
+    def accessibility(
+        self,
+        origins: Any,
+        destinations: Any,
+        values: Any = None,
+        *,
+        limit: float,
+        by: str = "seconds",
+        decay: str | float | None = None,
+    ) -> Floats:
+        """For each origin, add up the values of the destinations within a limit.
+
+        Parameters
+        ----------
+        origins, destinations : points
+        values : array or str, optional
+            A number for each destination, or a row of them, or the name of a column of
+            `destinations`. By default each counts 1.
+        limit : float
+            Inclusive.
+        by : str
+        decay : "linear" or float, optional
+            A value that is d away counts 1 - d / limit times, or for a number β, exp(-β d) times.
+
+        Returns
+        -------
+        array of float
+            One sum for each origin, or a row of sums if `values` has rows.
+        """
+        from .access import accessibility
+        from .points import column_of
+
+        if isinstance(values, str):
+            values = column_of(destinations, values)
+        places = self._both(origins, destinations)
+        return accessibility(self._atlas.metric(by), *places, values, limit, decay)
+
+    def isochrones(self, origins: Any, limits: ArrayLike, *, by: str = "seconds") -> pa.Table:
+        """Draw the area that is within each limit of each origin. This needs the extra `gis`.
+
+        An area covers the reached parts of streets, 25 m around them, and the blocks that they
+        enclose. The areas of one origin are nested.
+
+        Parameters
+        ----------
+        origins : points
+        limits : sequence of float
+        by : str
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each origin and limit: `origin`, `limit` and `geometry`, which is a valid
+            polygon or multipolygon. It is empty for an origin that is not found.
+        """
+        from .isochrones import isochrones
+
+        metric = self._atlas.metric(by)
+        return isochrones(metric, snapped(self._atlas, origins=origins)[0], limits)
+
+    def _both(self, origins: Any, destinations: Any) -> tuple[Places, Places]:
+        starts, stops = snapped(self._atlas, origins=origins, destinations=destinations)
+        return starts, stops
+
+    def __repr__(self) -> str:
+        return f"<Streets: {self.network}, {self._atlas.network.num_edges:,} edges>"
+
+    def __getstate__(self) -> bytes:
+        """A pickle holds the stored file, so that there is only one format to keep."""
+        file = io.BytesIO()
+        storing.write_atlas(self._atlas, file)
+        return file.getvalue()
+
+    def __setstate__(self, content: bytes) -> None:
+        self._atlas = storing.read_atlas(content)
+
+
+def credit_of(streets: Streets) -> str:
+    """Return the credit that a picture of the map owes to its data."""
+    return streets._atlas.network.credit
+
+
+def _streets_of(atlas: Atlas) -> Streets:
+    streets = object.__new__(Streets)
+    streets._atlas = atlas
+    return streets
+
+
+def _checked_speeds(kmh: Any, count: int) -> Floats:
+    speeds = np.asarray(kmh)
+    if speeds.dtype.kind not in "iuf":
+        raise TypeError(f"speeds must be numbers, not {speeds.dtype}")
+    if speeds.shape not in ((), (count,)):
+        raise ValueError(f"there are {count:,} edges, but the speeds have shape {speeds.shape}")
+    speeds = np.broadcast_to(speeds, count).astype(np.float64)
+    is_bad = ~((speeds >= 0) & (speeds < np.inf))
+    if is_bad.any():
+        edge = is_bad.argmax()
+        raise ValueError(f"edge {edge} has the speed {speeds[edge]:g}; it must be 0 or more km/h")
+    return speeds

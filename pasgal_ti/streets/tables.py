@@ -1,0 +1,119 @@
+"""Tables between places. A cell is the least of four between vertices, or the direct way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from .. import api
+from ..graph import Graph
+from ..graph.arrow_arrays import table_of, taken
+from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.words import least
+from ..registry.executors import MOST_PARTS, require_executor, share_out
+from ..runtime import Floats, func, memory, ti
+from .ends import Ends
+from .metric import Metric
+from .places import Places
+from .points import arrow_ids
+
+# A block of rows has about so many cells. More take more memory, and fewer more preparing.
+BLOCK = 1 << 21
+# A block has at least so many rows, which fill the SIMD lanes of a sweep.
+LEAST_ROWS = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StreetTable:
+    """The times and lengths of the best routes between places.
+
+    Attributes
+    ----------
+    seconds, metres : ndarray of float64
+        A row for each origin and a column for each destination. Both are of the same routes, and
+        both are inf where there is none.
+    origins, destinations : Places
+        Where the points lie on the streets, and their ids.
+    """
+
+    __module__ = "pasgal_ti.streets"
+
+    seconds: Floats
+    metres: Floats
+    origins: Places
+    destinations: Places
+
+    def to_arrow(self) -> pa.Table:
+        """List the cells, row by row.
+
+        Returns
+        -------
+        pyarrow.Table
+            The ids `origin` and `destination` of each pair, with its `seconds` and `metres`.
+        """
+        memory.require(48 * self.seconds.size, f"listing {self.seconds.size:,} pairs")
+        rows, columns = np.indices(self.seconds.shape).reshape(2, -1)
+        ids = pair_ids(self.origins, rows, self.destinations, columns)
+        return table_of({**ids, "seconds": self.seconds.ravel(), "metres": self.metres.ravel()})
+
+    def __repr__(self) -> str:
+        return "<StreetTable: {:,} × {:,}>".format(*self.seconds.shape)
+
+
+def pair_ids(origins: Places, rows: Any, destinations: Places, columns: Any) -> dict[str, Any]:
+    return {
+        "origin": taken(arrow_ids(origins.ids), rows),
+        "destination": taken(arrow_ids(destinations.ids), columns),
+    }
+
+
+def table(
+    metric: Metric, origins: Places, destinations: Places, bound: float, executor: Any
+) -> StreetTable:
+    shape = len(origins), len(destinations)
+    memory.require(16 * shape[0] * shape[1], "a table of {:,} × {:,} routes".format(*shape))
+    seconds, metres = np.empty(shape), np.empty(shape)
+    starts, stops = Ends.departing(metric, origins), Ends.arriving(metric, destinations)
+    blocks = _blocks(shape, 1 if executor is None else MOST_PARTS)
+    parts = [(starts.taken(rows), stops, bound) for rows in blocks]
+    answers: Iterator[tuple[int, Floats]]
+    if executor is None:
+        answers = enumerate(_costs(metric.graph, part) for part in parts)
+    else:
+        require_executor(executor)
+        answers = share_out(executor, metric.graph, _costs, parts)
+    for block, costs in answers:
+        metric.scale.unpack_into(seconds[blocks[block]], metres[blocks[block]], costs, bound)
+    return StreetTable(seconds, metres, origins, destinations)
+
+
+def _blocks(shape: tuple[int, int], wanted: int) -> list[slice]:
+    rows, columns = shape
+    step = max(min(BLOCK // max(columns, 1), -(-rows // wanted)), LEAST_ROWS)
+    return [slice(first, first + step) for first in range(0, rows if columns else 0, step)]
+
+
+def _costs(graph: Graph, part: tuple[Ends, Ends, float]) -> Floats:
+    sources, starts = part[0].renumbered()
+    targets, stops = part[1].renumbered()
+    memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
+    between = api.distance_matrix(graph, sources, targets, limit=part[2])
+    costs = np.empty((len(starts), len(stops)))
+    sweep(_combine, Chunks.even(len(starts), 2 * len(stops)), starts, stops, between, costs)
+    return costs
+
+
+@func
+def _combine(starts: Ends, stops: Ends, between: Floats, costs: Floats, span: Span) -> None:
+    for origin in range(span.begin, span.end):
+        for destination in range(ti.i32(costs.shape[1])):
+            best = starts.directly(origin, stops, destination)
+            for leaving, arriving in ti.static(ti.ndrange(2, 2)):
+                cost = between[
+                    starts.vertices[origin, leaving], stops.vertices[destination, arriving]
+                ]
+                cost += starts.offsets[origin, leaving] + stops.offsets[destination, arriving]
+                best = least(best, cost)
+            costs[origin, destination] = best

@@ -1,0 +1,195 @@
+"""Every answer on seeded towns equals that of a plain search with the points spliced in."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import shapely
+
+import pasgal_ti as pg
+from pasgal_ti.io.gis import geometries_of
+from pasgal_ti.streets import nearest, reach, tables
+
+from .towns import LAT, LON, METRE, PlainRouter, metres_between, random_town
+
+pytestmark = pytest.mark.kernels
+CLOSE = {"rtol": 0, "atol": 0.02}
+CASES = [
+    (seed, network, by)
+    for seed, network in [(0, "walk"), *((seed, "drive") for seed in range(1, 7))]
+    for by in ("seconds", "metres")
+]
+
+
+@pytest.fixture(scope="module")
+def case_of(tmp_path_factory):
+    @cache
+    def case(seed, network, by):
+        town = random_town(seed)
+        path = town.write(tmp_path_factory.mktemp("town") / "town.osm")
+        streets = pg.Streets.read(path, network=network)
+        points = (LON, LAT) + METRE * np.random.default_rng(seed).uniform(-220, 650, (14, 2))
+        # Some lie on junctions, some share a street, and two share a spot.
+        junctions = [town.nodes[node] for node in (1, 6, 11)]
+        neighbours = points[0] + METRE * [[0, 0], [9, 7], [-8, -11]]
+        places = streets.snap(np.vstack([points, junctions, neighbours]))
+        router = PlainRouter(town, network == "walk")
+        return streets, places, router, router.table(places.coordinates, places.coordinates, by)
+
+    return case
+
+
+def in_metres(shapes):
+    return shapely.transform(shapes, lambda points: (points - (LON, LAT)) / METRE)
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES)
+def test_tables(case_of, seed, network, by, threads):
+    streets, places, _, (seconds, metres) = case_of(seed, network, by)
+    table = streets.table(places, by=by)
+    np.testing.assert_allclose(table.seconds, seconds, **CLOSE)
+    np.testing.assert_allclose(table.metres, metres, **CLOSE)
+    limit = float(np.sort(getattr(table, by), axis=None)[150])
+    near = streets.table(places, by=by, limit=limit)
+    assert np.array_equal(near.metres, np.where(getattr(table, by) <= limit, table.metres, np.inf))
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES)
+def test_routes(case_of, seed, network, by):
+    streets, places, _, (seconds, metres) = case_of(seed, network, by)
+    spots = places.coordinates
+    rows, columns = np.indices(seconds.shape).reshape(2, -1)
+    routes = streets.routes(spots[rows], spots[columns], by=by)
+    np.testing.assert_allclose(routes["seconds"], seconds.ravel(), **CLOSE)
+    np.testing.assert_allclose(routes["metres"], metres.ravel(), **CLOSE)
+    sources, targets = (streets.edges[end].to_numpy() for end in ("source", "target"))
+    lengths = streets.edges["metres"].to_numpy()
+    for route, start, stop in zip(routes.to_pylist(), spots[rows], spots[columns], strict=True):
+        line, edges = route["geometry"], route["edges"]
+        if route["metres"] == np.inf:
+            assert (line, edges) == (None, [])
+            continue
+        np.testing.assert_allclose([line[0], line[-1]], [start, stop], rtol=0, atol=1e-6)
+        drawn = sum(metres_between(*segment) for segment in pairwise(line))
+        assert drawn == pytest.approx(route["metres"], abs=0.02)
+        assert targets[edges[:-1]].tolist() == sources[edges[1:]].tolist()
+        assert lengths[edges[1:-1]].sum() - 0.02 <= drawn <= lengths[edges].sum() + 0.02
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES)
+@pytest.mark.parametrize(("k", "limit"), [(1, None), (3, None), (4, 60), (99, None)])
+def test_nearest(case_of, seed, network, by, k, limit, monkeypatch):
+    monkeypatch.setattr(nearest, "BLOCK", 200)
+    streets, places, _, _ = case_of(seed, network, by)
+    table = streets.table(places, by=by, limit=limit)
+    measures = (table.seconds, table.metres) if by == "metres" else (table.metres, table.seconds)
+    expected = [
+        (
+            origin,
+            destination,
+            rank,
+            table.seconds[origin, destination],
+            table.metres[origin, destination],
+        )
+        for origin, order in enumerate(np.lexsort(measures).tolist())
+        for rank, destination in enumerate(order[:k], 1)
+        if table.seconds[origin, destination] < np.inf
+    ]
+    found = streets.nearest(places, places, k, by=by, limit=limit)
+    assert [tuple(row.values()) for row in found.to_pylist()] == expected
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES)
+def test_accessibility(case_of, seed, network, by, threads, monkeypatch):
+    monkeypatch.setattr(reach, "BLOCK", 100)
+    streets, places, _, (seconds, metres) = case_of(seed, network, by)
+    distances = seconds if by == "seconds" else metres
+    limit = np.sort(distances, axis=None)[150] + 0.05
+    values = np.random.default_rng(seed).random((len(places), 2))
+    near = np.minimum(distances, limit)
+    for decay, shares in [(None, 1), ("linear", 1 - near / limit), (0.01, np.exp(-0.01 * near))]:
+        totals = streets.accessibility(places, places, values, limit=limit, by=by, decay=decay)
+        np.testing.assert_allclose(totals, (shares * (distances <= limit)) @ values, atol=2e-3)
+    counts = streets.accessibility(places, places, limit=limit, by=by)
+    assert counts.tolist() == (distances <= limit).sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES[:6])
+def test_isochrones(case_of, seed, network, by):
+    streets, places, router, (seconds, metres) = case_of(seed, network, by)
+    limits = np.sort(seconds if by == "seconds" else metres, axis=None)[[200, 40, 100]]
+    origins = places.coordinates[[0, 3, 14]]
+    found = streets.isochrones(origins, limits, by=by)
+    assert found["limit"].to_pylist() == [*limits] * 3
+    areas = geometries_of(found["geometry"], "wkb").reshape(3, 3)
+    assert shapely.is_valid(areas).all()
+    assert shapely.covers(areas[:, [0, 2]], areas[:, [2, 1]]).all()
+
+    segments = {tuple(sorted(arc)) for arc in router.costs}
+    ends = np.array([[router.town.nodes[node] for node in arc] for arc in segments])
+    probes = np.vstack([ends[:, 0] * t + ends[:, 1] * (1 - t) for t in np.linspace(0.02, 0.98, 7)])
+    distances = router.table(origins, probes, by)[int(by == "metres")]
+    for origin, column in np.ndindex(areas.shape):
+        is_reached = distances[origin] <= limits[column]
+        is_covered = shapely.intersects_xy(areas[origin, column], *probes.T)
+        assert is_covered[is_reached].all()
+        reached = in_metres(shapely.multipoints([origins[origin], *probes[is_reached]]))
+        assert (shapely.distance(in_metres(shapely.points(probes[is_covered])), reached) < 65).all()
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_closed_streets_make_dead_ends(case_of, seed):
+    streets, places, router, _ = case_of(seed, "drive", "seconds")
+    edges = streets.edges.to_pylist()
+    speeds = np.array([3.6 * edge["metres"] / edge["seconds"] for edge in edges])
+    speeds[np.random.default_rng(seed).random(len(edges)) < 0.15] = 0
+    node_at = {point: node for node, point in router.town.nodes.items()}
+    closed = [
+        arc
+        for edge in np.array(edges)[speeds == 0]
+        for arc in pairwise(node_at[tuple(point)] for point in edge["geometry"])
+    ]
+    changed = streets.with_speeds(speeds)
+    spots = changed.snap(places).coordinates
+    seconds, metres = PlainRouter(router.town, closed=closed).table(spots, spots, "seconds")
+    table = changed.table(spots)
+    np.testing.assert_allclose(table.seconds, seconds, **CLOSE)
+    np.testing.assert_allclose(table.metres, metres, **CLOSE)
+    assert changed.table(places).origins is places
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_points_snap_to_the_nearest_spot(case_of, seed, threads):
+    streets = case_of(seed, "walk", "seconds")[0]
+    points = (LON, LAT) + METRE * np.random.default_rng(seed).uniform(-400, 900, (500, 2))
+    with pytest.warns(pg.GraphWarning, match="of the 500 points .* within 150 m"):
+        places = streets.snap(points, within=150)
+    lines = in_metres(geometries_of(streets.edges["geometry"], "linestring"))
+    gaps = shapely.distance(in_metres(shapely.points(points))[:, None], lines)
+    np.testing.assert_allclose(
+        places.offset, np.where(gaps.min(1) <= 150, gaps.min(1), np.inf), 1e-3
+    )
+    found = places.found
+    assert (
+        shapely.distance(
+            in_metres(shapely.points(places.coordinates[found])), lines[places.edge[found]]
+        )
+        < 1e-6
+    ).all()
+    assert (places.edge[~found] == -1).all()
+
+
+def test_blocks_executors_and_copies_give_the_same_table(case_of, tmp_path, monkeypatch):
+    streets, places, _, _ = case_of(1, "drive", "seconds")
+    expected = streets.table(places).to_arrow()
+    monkeypatch.setattr(tables, "LEAST_ROWS", 3)
+    with ThreadPoolExecutor(2) as pool:
+        assert streets.table(places, executor=pool).to_arrow() == expected
+    monkeypatch.setattr(tables, "BLOCK", 1)
+    streets.write(tmp_path / "town.streets")
+    for copy in (pg.Streets.read(tmp_path / "town.streets"), pickle.loads(pickle.dumps(streets))):
+        assert copy.edges == streets.edges
+        assert copy.table(pickle.loads(pickle.dumps(places))).to_arrow() == expected
