@@ -41,6 +41,8 @@ class DemandReading:
             return []
         keys = self.value_column or ()
         listed = places.with_values(self.demand, graph, reading, keys, self.default_value)
+        if not len(listed.vertices):
+            raise ValueError(f"{self.demand} lists no places")
         if len(listed.values) > 2:
             raise ValueError(
                 f"{self.demand} has weights in {', '.join(listed.values)}; name those of the "

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.algorithms.betweenness.problem import Betweenness
 from pasgal_ti.graph.unsuited import UnsuitedError
 from tests.cases import random_graph
 from tests.oracles import graph_of, table_of
@@ -106,6 +107,25 @@ def test_path_counts_beyond_a_double(method):
     scores = pg.betweenness(pg.Graph.from_edges(tails, heads), sources=[0], method=method).scores
     beyond = np.arange(depth)[::-1]
     close(scores[1:], np.concatenate([np.repeat(beyond, 4), beyond]))
+
+
+def test_the_verifier_allows_for_ties_that_add_up():
+    """In a chain of diamonds, each has one side that is longer by nearly all that a tie allows."""
+    steps = np.arange(600)
+    top = 3 * steps
+    tails = np.concatenate([top, top, top + 1, top + 2])
+    heads = np.concatenate([top + 1, top + 2, top + 3, top + 3])
+    weights = np.append(np.full(3 * len(steps), 0.5), 0.5 + 1.9e-10 * (steps + 1))
+    graph = pg.Graph.from_edges(tails, heads, weights)
+    result = pg.betweenness(graph, sources=[0], method="dijkstra")
+    close(result.scores[top + 1], result.scores[top + 2])
+    assert Betweenness(graph, [0]).fault_in(result) is None
+
+
+def test_demand_that_would_overflow_is_refused():
+    graph, huge = pg.Graph.from_edges([0, 1], [1, 2]), np.full(3, 1e200)
+    with pytest.raises(ValueError, match="could overflow"):
+        pg.betweenness(graph, source_weights=huge, target_weights=huge)
 
 
 def test_a_large_grid_from_its_corner(usual_buffers):

@@ -223,10 +223,12 @@ def test_demand_for_betweenness(ask, content, flags, passing):
     [
         ("--demand d.csv", "with --value-column, twice"),
         ("--demand d.csv --value-column debts", "the weight -1 in 'debts'"),
+        ("--demand header.csv", "lists no places"),
         ("--value-column jobs", "need --demand FILE"),
     ],
 )
 def test_bad_demand(ask, capsys, flags, cause):
     Path("d.csv").write_text("node,people,jobs,debts\n1,2,3,-1\n1,2,3,4\n")
+    Path("header.csv").write_text("node,people\n")
     assert main(f"betweenness a.osm {flags}".split()) == 2
     assert cause in capsys.readouterr().err

@@ -9,6 +9,8 @@ from ...graph.by_vertex import warn_of_another_order
 from ...graph.inner import labels_of
 from ...runtime import Bundle, Floats, Ints, func, ti
 
+MOST_TRIPS = 1e290  # This leaves a double the room to scale a sample up.
+
 
 class Demand(Bundle):
     """Either both arrays have a weight for each vertex, or both are None and each pair counts 1."""
@@ -21,10 +23,16 @@ class Demand(Bundle):
         """If only one side is given, the other's weights are all 1."""
         if source_weights is None and target_weights is None:
             return Demand()
-        return Demand(
-            _checked(graph, source_weights, "source_weights"),
-            _checked(graph, target_weights, "target_weights"),
-        )
+        starts = _checked(graph, source_weights, "source_weights")
+        ends = _checked(graph, target_weights, "target_weights")
+        with np.errstate(over="ignore", invalid="ignore"):
+            trips = starts.sum() * ends.sum()
+        if not trips <= MOST_TRIPS:
+            raise ValueError(
+                f"the weights of all pairs add up to more than {MOST_TRIPS:g}, so scores could "
+                "overflow; scale the weights of sources or targets down"
+            )
+        return Demand(starts, ends)
 
     @property
     def is_even(self) -> bool:

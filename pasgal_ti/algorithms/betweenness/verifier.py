@@ -6,8 +6,10 @@ Flows times lengths add up to the distances of all pairs, and flow is conserved 
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import weight_facts
 from ...runtime import Floats, Ints
 from ..checking.distances import certified_rows
+from ..checking.limits import TIE
 from ..many_searches.centrality import SCORES_AGREE
 from .demand import Demand
 
@@ -16,11 +18,15 @@ def fault_in_flows(
     graph: Graph, sources: Ints, limit: float | None, demand: Demand, passing: Floats, flows: Floats
 ) -> str | None:
     """What is wrong with the flows `passing` through the vertices and along the edges, or None."""
-    starting, ending, total = _ends_and_length_of_all_pairs(graph, sources, limit, demand)
+    starting, ending, total, farthest = _all_pairs(graph, sources, limit, demand)
     weights = graph.edge_weights()
     # An unused edge may have an infinite weight, which must not enter the sum.
     lengths = 1 if weights is None else np.where(flows > 0, weights, 0)
-    if not np.isclose((flows * lengths).sum(), total, rtol=10 * SCORES_AGREE, atol=0):
+    excess = (flows * lengths).sum() - total
+    rounding = 10 * SCORES_AGREE * total
+    # Each arc of a tied path may add TIE of the distance so far, which adds up along the path.
+    from_ties = 0.0 if weight_facts(graph).integers else TIE * farthest * flows.sum()
+    if not -rounding <= excess <= rounding + from_ties:
         return "the flows along the edges do not add up to the distances"
     leaving, entering = (np.bincount(side, flows, graph.num_vertices) for side in graph.edges())
     found = np.array([leaving, entering])
@@ -34,14 +40,14 @@ def fault_in_flows(
     return None
 
 
-def _ends_and_length_of_all_pairs(
+def _all_pairs(
     graph: Graph, sources: Ints, limit: float | None, demand: Demand
-) -> tuple[Floats, Floats, float]:
-    """The demand that starts at each vertex, that which ends there, and its total distance."""
+) -> tuple[Floats, Floats, float, float]:
+    """The demand that starts and that ends at each vertex, its total distance, and the greatest."""
     source_weights, target_weights = demand.arrays(graph.num_vertices)
     starting = np.zeros(graph.num_vertices)
     ending = np.zeros(graph.num_vertices)
-    total = 0.0
+    total = farthest = 0.0
     for source, row in zip(sources, certified_rows(graph, sources, limit), strict=True):
         reached = row < np.inf
         reached[source] = False
@@ -49,4 +55,5 @@ def _ends_and_length_of_all_pairs(
         starting[source] = trips.sum()
         ending[reached] += trips
         total += trips @ row[reached]
-    return starting, ending, total
+        farthest = max(farthest, row[reached].max(initial=0))
+    return starting, ending, total, farthest

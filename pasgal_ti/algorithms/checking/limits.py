@@ -16,6 +16,7 @@ from ...runtime import Array
 # Float lengths that are relatively this close count as the same.
 EQUAL = 1e-10
 # For betweenness two lengths tie if they differ by 1e-10 of their sum, which is igraph's rule.
+# igraph first adds 1 to each length. That is left out, so that the unit of length does not matter.
 TIE = 2 * EQUAL
 
 
