@@ -1,0 +1,153 @@
+"""Stored maps, and bad or empty input."""
+
+import gzip
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+
+import pasgal_ti as pg
+from pasgal_ti.graph import hierarchy
+from pasgal_ti.streets import storing
+
+from ..conftest import ROOT
+from .towns import at
+
+pytestmark = pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
+STORED = ROOT / "tests" / "fixtures" / "version-1.streets"
+POINTS = [at(20, 10), at(430, 590), at(600, 150)]
+SECONDS = [[0, 162.797, 131.75], [194.551, 0, 110.26], [86.718, 110.259, 0]]
+METRES = [[0, 1070.906, 919.693], [1254.571, 0, 606.546], [734.449, 606.546, 0]]
+
+
+@pytest.fixture(scope="module")
+def streets():
+    return pg.Streets.read(STORED)
+
+
+def test_version_1_opens_whole_and_is_never_ordered_again(monkeypatch):
+    monkeypatch.setattr(hierarchy, "dissected", None)
+    pickled = pickle.loads(STORED.with_name("version-1-streets.pickle").read_bytes())
+    for streets in (pg.Streets.read(STORED), pickled["streets"]):
+        for table in (streets.table(POINTS), streets.table(pickled["places"]), pickled["table"]):
+            assert (table.seconds.tolist(), table.metres.tolist()) == (SECONDS, METRES)
+            assert table.to_arrow()["origin"].to_pylist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+        assert (streets.network, streets.edges["name"][0].as_py()) == ("drive", "Königstraße")
+        assert streets.routes(POINTS[0], POINTS[1])["seconds"].to_pylist() == [SECONDS[0][1]]
+        assert (streets.with_speeds(10).table(POINTS, by="metres").metres <= METRES).all()
+
+
+def test_damage_anywhere_is_noticed_or_harmless(tmp_path):
+    content, path, refused = STORED.read_bytes(), tmp_path / "damaged.streets", 0
+    for place in range(0, len(content), 197):
+        path.unlink(missing_ok=True)
+        path.write_bytes(content[:place] + bytes([content[place] ^ 0x10]) + content[place + 1 :])
+        try:
+            assert pg.Streets.read(path).table(POINTS).seconds.tolist() == SECONDS
+        except pg.GraphFormatError:
+            refused += 1
+    assert refused > 100
+
+
+def test_files_of_the_wrong_kind(streets, tmp_path, monkeypatch):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(STORED.read_bytes()))
+    assert pg.Streets.read(tmp_path / "a.gz").edges == streets.edges
+    (tmp_path / "cut").write_bytes(STORED.read_bytes()[:5000])
+    (tmp_path / "empty").touch()
+    (tmp_path / "a.csv").write_text("1,2\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(storing, "VERSION", 2)
+        streets.write(tmp_path / "newer")
+    for path, keywords, message in [
+        (tmp_path / "cut", {}, "truncated or corrupt"),
+        (tmp_path / "empty", {}, "no map of streets"),
+        (tmp_path / "a.csv", {}, "no map of streets"),
+        (tmp_path / "newer", {}, "version 2.*upgrade"),
+        (STORED.with_name("version-2.arrow"), {}, "holds no stored streets"),
+        (STORED, {"network": "walk"}, "holds the network 'drive'"),
+        (STORED, {"speed": 5}, "speed.* does not apply"),
+    ]:
+        with pytest.raises(pg.GraphFormatError, match=message):
+            pg.Streets.read(path, **keywords)
+    with pytest.raises(pg.GraphFormatError, match=r"Streets\.read"):
+        pg.read(STORED)
+
+
+def test_lost_points_get_one_warning_and_no_routes(streets):
+    origins, destinations = [POINTS[0], POINTS[1][::-1], (np.nan, np.nan)], [POINTS[1], (0, 0)]
+    pattern = "2 of the 3 origins .*missing for 1.*look swapped.*1 of the 2 destinations"
+    with pytest.warns(pg.GraphWarning, match=pattern) as warnings:
+        table = streets.table(origins, destinations)
+    assert len(warnings) == 1
+    assert table.seconds.tolist() == [[SECONDS[0][1], np.inf], [np.inf] * 2, [np.inf] * 2]
+    places = table.origins, table.destinations
+    assert streets.nearest(*places, 2).select([0, 1]).to_pydict() == {
+        "origin": [0],
+        "destination": [0],
+    }
+    assert streets.accessibility(*places, limit=np.inf).tolist() == [1, 0, 0]
+    assert streets.snap([(0, 0), (-168.5, -48)], within=np.inf).found.all()
+
+
+@pytest.mark.parametrize(("origins", "destinations"), [([], POINTS), (POINTS, []), ([], [])])
+def test_no_points(streets, origins, destinations):
+    table = streets.table(origins, destinations)
+    assert table.seconds.shape == (len(origins), len(destinations))
+    assert len(table.to_arrow()) == len(streets.nearest(origins, destinations, 2)) == 0
+    assert streets.accessibility(origins, destinations, limit=9).tolist() == [0] * len(origins)
+    assert len(streets.routes([], [])) == len(streets.isochrones([], [60])) == 0
+
+
+def test_a_closed_map_has_no_routes(streets):
+    places, closed = streets.snap(POINTS), streets.with_speeds(0)
+    assert np.isinf(closed.table(places).seconds).all()
+    assert closed.routes(places, places)["geometry"].null_count == 3
+    with pytest.warns(pg.GraphWarning, match="3 of the 3 points"):
+        closed.snap(POINTS)
+
+
+@pytest.mark.parametrize("by", ["seconds", "metres"])
+def test_routes_too_long_to_add_exactly_are_refused(streets, by):
+    with pytest.raises(ValueError, match="cannot be added exactly"):
+        streets.with_speeds(1e-12).table(POINTS, by=by)
+    slow = streets.with_speeds(0.01).table(POINTS, by=by)
+    np.testing.assert_allclose(slow.seconds, slow.metres * 360, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda s: s.table([1, 2, 3]), "n × 2"),
+        (lambda s: s.table([(690_000, 5_330_000)]), "no longitude and latitude"),
+        (lambda s: s.table({"a": [1], "b": [2]}), "no columns for latitude"),
+        (lambda s: s.table("stops.csv"), "as numbers"),
+        (lambda s: s.table(POINTS, by="hours"), "'seconds' or 'metres'"),
+        (lambda s: s.table(POINTS, limit=-1), "0 or more"),
+        (lambda s: s.table(POINTS, executor=2), "Executor"),
+        (lambda s: s.snap(POINTS, within=-1), "0 or more"),
+        (lambda s: s.routes(POINTS, POINTS[:2]), "3 and 2"),
+        (lambda s: s.nearest(POINTS, POINTS, -1), "k"),
+        (lambda s: s.accessibility(POINTS, POINTS, [1, 2], limit=9), "each of 3"),
+        (
+            lambda s: s.accessibility(POINTS, POINTS, [1, None, 3], limit=9),
+            "destination 1 is missing",
+        ),
+        (lambda s: s.accessibility(POINTS, POINTS, limit=9, decay="fast"), "decay"),
+        (lambda s: s.isochrones(POINTS, []), "at least one limit"),
+        (lambda s: s.isochrones(POINTS, [np.nan]), "0 or more"),
+        (lambda s: s.with_speeds([30]), "51 edges"),
+        (lambda s: s.with_speeds(np.nan), "edge 0 has the speed nan"),
+        (lambda s: pg.Streets(), "Streets.read"),
+    ],
+)
+def test_bad_arguments(streets, call, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        call(streets)
+
+
+def test_a_table_on_other_processes(streets):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        table = streets.table(POINTS * 11, POINTS, executor=pool)
+    assert table.seconds.tolist() == SECONDS * 11
