@@ -18,6 +18,8 @@ nav:
       - guide/first-graph.md
       - guide/comparison.md
       - guide/many-searches.md
+      - guide/delivery.md
+      - guide/fifteen-minutes.md
       - guide/centrality.md
       - guide/other-libraries.md
       - example.md

@@ -17,14 +17,20 @@ from .conftest import ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
 MODULES = ["", *(f".api.{name}" for name in CALLS), ".comparison", ".generators", ".graph.graph"]
+# These pages read a sample city.
+EXTRACTS = {
+    "example.md": "porto-alegre.osm.pbf",
+    "delivery.md": "munchen.osm.pbf",
+    "fifteen-minutes.md": "munchen.osm.pbf",
+}
 
 
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
 )
 def test_examples_in_the_manual(page, tmp_path, request):
-    if page.name == "example.md":
-        extract = request.getfixturevalue("data") / "streets" / "porto-alegre.osm.pbf"
+    if page.name in EXTRACTS:
+        extract = request.getfixturevalue("data") / "streets" / EXTRACTS[page.name]
         (tmp_path / extract.name).symlink_to(extract)
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
