@@ -19,6 +19,7 @@ from . import (
     practical,
     report,
     scale,
+    streets,
     suite,
     whole,
     wide,
@@ -39,6 +40,7 @@ EXPERIMENTS = (
     "scale",
     "many",
     "choices",
+    "streets",
     "centrality",
     "structure",
     "conveniences",
@@ -77,6 +79,13 @@ def jobs_of(
             yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING)
     elif experiment == "choices":
         yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
+    elif experiment == "streets":
+        if reason := streets.why_osrm_is_skipped():
+            print(f"streets beside OSRM: skipped, as {reason}", file=sys.stderr)
+        else:
+            yield from (("osrm", e, streets.beside_osrm, (e,)) for e in own or graphs.EXTRACTS)
+        if not own:
+            yield from (("towns", e, streets.growth, (e,)) for e in graphs.TOWNS)
     elif experiment == "centrality":
         yield from (("centrality", e, whole.centrality, (e,)) for e in own or graphs.CENTRAL)
         yield from (("all sources", e, whole.all_sources, (e,)) for e in own or [graphs.NEW_YORK])

@@ -12,6 +12,10 @@ CAPTIONS = {
         "The time of `auto` divided by that of the faster of `dijkstra` and `hierarchy`, for "
         "tables of origins × destinations. Lower is better."
     ),
+    "streets": (
+        f"{_BESIDE_THE_FIRST} The rows with percentiles are ratios over all pairs of points. The "
+        "rows named `MiB` are the rise in resident memory, in units of 2^20 bytes."
+    ),
     "whole": f"{_BESIDE_THE_FIRST} {_SAMPLED}",
     "ratios": (
         "Speed-ups: the other's time divided by ours, as the geometric mean over a class of "

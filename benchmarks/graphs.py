@@ -120,6 +120,17 @@ RINGS = tuple(
     for n in (3_600_000, 36_000_000)
 )
 STREET_FILE = Entry("Porto Alegre", "city", str(DATA.with_name("streets") / "porto-alegre.osm.pbf"))
+EXTRACTS = (
+    STREET_FILE,
+    *(
+        Entry(name, "city", str(DATA.with_name("streets") / f"{stem}.osm.pbf"))
+        for name, stem in (("Helsinki", "helsinki"), ("Monaco", "monaco"), ("Munich", "munchen"))
+    ),
+)
+TOWNS = tuple(
+    Entry(f"town, {side**2:,}", "city", f"gen:grid,rows={side},columns={side},missing=0.3")
+    for side in (150, 474)
+)
 STREETS = Entry(
     "Porto Alegre", "city", str(DATA.with_name("streets") / "porto-alegre.osmnx.graphml.xz")
 )

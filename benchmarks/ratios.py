@@ -67,7 +67,7 @@ def _beside_the_first(results: Results, *experiments: str) -> str:
                     cells = results.where(experiment, graph=graph, problem=problem)
                     name = (
                         problem
-                        if experiment in ("many", "centrality", "structure")
+                        if experiment in ("many", "centrality", "structure", "osrm", "towns")
                         else f"{experiment}: {problem}"
                     )
                     yield [name, graph, ", ".join(spelt(row, cells[0]) for row in cells)]
@@ -77,6 +77,10 @@ def _beside_the_first(results: Results, *experiments: str) -> str:
 
 def many(results: Results) -> str:
     return _beside_the_first(results, "many", "growth")
+
+
+def streets(results: Results) -> str:
+    return _beside_the_first(results, "osrm", "towns")
 
 
 def whole(results: Results) -> str:

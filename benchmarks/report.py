@@ -13,6 +13,7 @@ SECTIONS = (
     tables.machine,
     ratios.many,
     ratios.choices,
+    ratios.streets,
     ratios.whole,
     ratios.ratios,
     tables.graphs,

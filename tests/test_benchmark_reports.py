@@ -1,13 +1,17 @@
 """The benchmarks say how far they have come, and what their figures are."""
 
 import re
+import sys
 
-from benchmarks import report
-from benchmarks.__main__ import run_jobs
+import pytest
+
+from benchmarks import report, streets
+from benchmarks.__main__ import jobs_of, run_jobs
 from benchmarks.captions import CAPTIONS
 from benchmarks.graphs import Entry
 from benchmarks.progress import announced
 from benchmarks.store import FINISHED, Log, read_rows
+from benchmarks.timing import Plan
 
 
 def test_every_table_has_a_caption():
@@ -39,3 +43,19 @@ def test_jobs_and_problems_are_counted(tmp_path, capsys):
         "  problem 1 of 2: bfs",
         "  problem 2 of 2: scc",
     ]
+
+
+def test_streets_skip_osrm_with_a_reason_where_it_is_absent(monkeypatch, capsys):
+    monkeypatch.setattr(streets, "find_spec", lambda name: None)
+    assert {job[0] for job in jobs_of("streets", [], Plan(), [])} == {"towns"}
+    assert "skipped, as osrm-bindings is absent" in capsys.readouterr().err
+
+
+def test_a_generated_town_is_measured_and_reported(tmp_path, capsys):
+    pytest.importorskip("osmium")
+    if sys.platform != "linux":
+        pytest.skip("peak memory is read from /proc")
+    log = Log(tmp_path / "runs.csv", "job", "towns", "town")
+    streets.growth(log, Entry("town", "city", "gen:grid,rows=20,columns=20,missing=0.3"))
+    report.write(read_rows(log.path), log.path, None)
+    assert "| extract to table | town | ours " in capsys.readouterr().out
