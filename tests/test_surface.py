@@ -16,6 +16,7 @@ import pasgal_ti as pg
 from pasgal_ti.cli import app_for, main
 
 from .conftest import ROOT
+from .streets.towns import random_town
 
 PINNED = Path(__file__).parent / "fixtures" / "surface.txt"
 RUNS = {
@@ -33,6 +34,14 @@ RUNS = {
     "convert": "{graph} {folder}/g.adj",
     "generate": "{graph} {folder}/g.adj",
     "methods": "cc",
+}
+STREET_RUNS = {
+    "route": "lat=48.1,lon=11.5 lat=48.102,lon=11.503",
+    "table": "{points} {points}",
+    "nearest": "{points} {points}",
+    "access": "{points} {points} --limit 60",
+    "isochrones": "{points} --limits 60",
+    "prepare": "{folder}/town.streets",
 }
 LAYERS = [
     "runtime",
@@ -95,22 +104,43 @@ def keys_of(value, path):
         yield from keys_of(item, f"{path}.{key}")
 
 
+def usage_of(name, command):
+    flags = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
+    places = [p for p in command.params if p.opts[0][0] != "-"]
+    for count in range(sum(p.required for p in places) or len(places), len(places) + 1):
+        yield f"pasgal-ti {name} {' '.join(p.opts[0].upper() for p in places[:count])}"
+    yield from (f"pasgal-ti {name} {flag}" for flag in flags if flag[0] == "-")
+
+
+def json_of(name, arguments):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert main([*name.split(), *arguments, "--json"]) == 0
+    yield from keys_of(json.loads(printed.getvalue()), f"json {name}")
+
+
+def streets_surface(group, folder):
+    town = random_town(0).write(folder / "town.osm")
+    points = folder / "points.csv"
+    points.write_text("id,lat,lon\na,48.1,11.5\nb,48.102,11.503\n")
+    for name, command in group.commands.items():
+        yield from usage_of(f"streets {name}", command)
+        words = [word.format(points=points, folder=folder) for word in STREET_RUNS[name].split()]
+        yield from json_of(f"streets {name}", [str(town), *words])
+
+
 def command_surface(folder):
     (folder / "pairs.csv").write_text("0,1\n")
     for name, command in typer.main.get_command(app_for()).commands.items():
-        flags = [flag for p in command.params for flag in (*p.opts, *p.secondary_opts)]
-        places = [p for p in command.params if p.opts[0][0] != "-"]
-        for count in range(sum(p.required for p in places) or len(places), len(places) + 1):
-            yield f"pasgal-ti {name} {' '.join(p.opts[0].upper() for p in places[:count])}"
-        yield from (f"pasgal-ti {name} {flag}" for flag in flags if flag[0] == "-")
+        if name == "streets":
+            yield from streets_surface(command, folder)
+            continue
+        yield from usage_of(name, command)
         if name == "compile":  # It has no --json.
             continue
         arguments = [
             word.format(graph="gen:path,n=3", folder=folder) for word in RUNS[name].split()
         ]
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            assert main([name, *arguments, "--json", "--verify"]) == 0
-        yield from keys_of(json.loads(printed.getvalue()), f"json {name}")
+        yield from json_of(name, [*arguments, "--verify"])
 
 
 def surface(folder):

@@ -32,8 +32,17 @@ def app_for(word: str = "") -> typer.Typer:
     else:
         names = [word] if word in COMMANDS else list(summaries())
         for name in names:
-            app.command(cls=PlainCommand, rich_help_panel=heading_of(name))(command_named(name))
+            _add_command(app, name)
     return app
+
+
+def _add_command(app: typer.Typer, name: str) -> None:
+    if name == "streets":
+        from .streets import group
+
+        app.add_typer(group(COMMANDS[name][1], heading_of(name)))
+    else:
+        app.command(cls=PlainCommand, rich_help_panel=heading_of(name))(command_named(name))
 
 
 def _without_a_command(

@@ -34,6 +34,10 @@ GROUPS = {
             "distances",
             "Add up, for each vertex, the values of the places within a limit.",
         ),
+        "streets": (
+            "streets",
+            "Find routes, tables and isochrones between any points of a street map, with turns.",
+        ),
     },
     "Centrality": {
         "closeness": (

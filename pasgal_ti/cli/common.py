@@ -1,6 +1,7 @@
 """The arguments and flags that commands share."""
 
 import inspect
+import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +19,7 @@ from ..io.reading import graph_at
 from ..io.source import protecting_inputs, suffix_of
 from ..runtime import meter, set_num_threads
 from .help import graph_flag, method_flag, output_flag
+from .points import noting_snaps
 from .progress import showing_progress
 from .report import Report, gathering_doubts
 from .rows import check_picture_path, check_table_path
@@ -194,21 +196,12 @@ def command(
 ) -> Callable[..., None]:
     """Turn a function that returns a `Report` into a command that saves and prints it.
 
-    Each parameter that is a dataclass, such as `Flags`, becomes one flag for each of its fields.
     `maps` says whether the result can be put on a map, and `plots_itself` whether the function
     handles --plot on its own.
     """
-    own = inspect.signature(function).parameters
-    bundles: dict[str, Any] = {
-        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
-    }
-    fields = {name: inspect.signature(kind).parameters for name, kind in bundles.items()}
-    writes_graph = "out" in own
+    writes_graph = "out" in inspect.signature(function).parameters
 
-    def run(**arguments: Any) -> None:
-        for name, bundle in bundles.items():
-            values = {key: arguments.pop(key) for key in fields[name]}
-            arguments[name] = bundle(**values)
+    def run(arguments: dict[str, Any]) -> None:
         flags = arguments["flags"]
         if flags.threads is not None:
             set_num_threads(flags.threads)
@@ -230,11 +223,39 @@ def command(
             protecting_inputs(*filter(None, outputs)),
             gathering_doubts() as doubts,
         ):
-            report = function(**arguments)
+            with noting_snaps() as snaps:
+                report = function(**arguments)
+            if snaps:
+                from .strays import warn_of_strays
+
+                distance = report.facts.get("distance")
+                warn_of_strays(snaps, has_route=distance is not None and 0 <= distance < math.inf)
             report.save(flags.output, raw_labels=flags.raw_labels)
             if map_file and flags.plot:
                 report.draw(flags.plot, f"{function.__name__} on {Path(arguments['graph']).name}")
         report.show(doubts, as_json=flags.json, quiet="-" in outputs)
+
+    return with_flags_of(function, run)
+
+
+def with_flags_of(
+    function: Callable[..., Report], action: Callable[[dict[str, Any]], None]
+) -> Callable[..., None]:
+    """Make a command that collects the arguments of `function`, and gives them to `action`.
+
+    Each parameter that is a dataclass, such as `Flags`, becomes one flag for each of its fields.
+    """
+    own = inspect.signature(function).parameters
+    bundles: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
+    }
+    fields = {name: inspect.signature(kind).parameters for name, kind in bundles.items()}
+
+    def run(**arguments: Any) -> None:
+        for name, bundle in bundles.items():
+            values = {key: arguments.pop(key) for key in fields[name]}
+            arguments[name] = bundle(**values)
+        action(arguments)
 
     # Typer learns a command's name, help and flags from these attributes.
     parameters = [p for name, p in own.items() if name not in bundles]

@@ -20,6 +20,7 @@ from ..graph.frames import BATCH
 from ..graph.inner import afresh
 from ..graph.unsuited import UnsuitedError
 from ..registry.catalogue import HOMES, problem_named
+from ..streets import Streets
 
 # These count vertices. A large graph is built and searched in parallel, by kernels of its own.
 SMALL = 3_000
@@ -29,12 +30,15 @@ SOURCES = 40
 WEIGHTS = "uniform", "float", "none"
 # Skewed degrees and shuffled ids lead to kernels that road networks do not need.
 OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"
+# A town has so many streets each way. Its tables are large enough to be worth a hierarchy.
+TOWN = 40
 _WITH_TREES = "bfs", "sssp"
 
 
 def everyday_calls() -> list[Callable[[], None]]:
     road = cache(_road)  # The graphs live as long as the calls.
     calls: list[Callable[[], None]] = [_number_ids]
+    calls += [partial(_ask_streets, mode) for mode in ("drive", "walk")]
     for directed, weights in product((True, False), WEIGHTS):
         small, large = (partial(road, size, directed, weights) for size in (SMALL, LARGE))
         calls += [partial(_build_and_store, graph) for graph in (small, large)]
@@ -87,6 +91,35 @@ def _build_and_store(make: Callable[[], Graph]) -> None:
         for name in ("graph.arrow", "graph.csv", "graph.gr"):
             io.write(prepared, Path(folder, name), lossy=True)
             io.read(Path(folder, name), memory_map=False)
+
+
+def _ask_streets(network: str) -> None:
+    """Put each question to a town. Isochrones run no kernels beyond those of accessibility."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "town.osm")
+        path.write_text(_town(), encoding="utf-8")
+        streets = Streets.read(path, network=network)
+    points = np.random.default_rng(0).uniform(0, (TOWN - 1) / 1000, (10 * SOURCES, 2))
+    for by, count in product(("seconds", "metres"), (1, SOURCES, len(points))):
+        origins = points[:count]
+        streets.table(origins, points, by=by)
+        streets.table(origins, points, by=by, limit=300)
+        streets.routes(origins, points[-count:], by=by)
+        streets.nearest(origins, points, 3, by=by)
+        streets.accessibility(origins, points, limit=300, by=by)
+    streets.with_speeds(20).table(points)
+
+
+def _town() -> str:
+    """Return a grid of streets as OpenStreetMap's XML, which needs no extra to be read."""
+    ids = 1 + np.arange(TOWN * TOWN).reshape(TOWN, TOWN)
+    lines = ['<osm version="0.6">']
+    for (row, column), id in np.ndenumerate(ids):
+        lines.append(f'<node id="{id}" lat="{row / 1000}" lon="{column / 1000}"/>')
+    for way, nodes in enumerate([*ids, *ids.T], 1):
+        members = "".join(f'<nd ref="{node}"/>' for node in nodes)
+        lines.append(f'<way id="{way}">{members}<tag k="highway" v="residential"/></way>')
+    return "\n".join([*lines, "</osm>"])
 
 
 def _number_ids() -> None:

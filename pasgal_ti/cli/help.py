@@ -17,7 +17,8 @@ OUTPUT = "Output and checking"
 PLACES = "Reading the places"
 PAIRS = "Reading the pairs"
 GRAPH = "Reading the graph"
-FLAG_GROUPS = (ARGUMENTS, OWN, METHOD, OUTPUT, PLACES, PAIRS, GRAPH)
+MAP = "Reading the map"
+FLAG_GROUPS = (ARGUMENTS, OWN, METHOD, OUTPUT, PLACES, PAIRS, GRAPH, MAP)
 
 # Each of these declares a flag of one group. A plain `Option` is listed as the command's own.
 method_flag = partial(Option, rich_help_panel=METHOD)
@@ -25,6 +26,7 @@ output_flag = partial(Option, rich_help_panel=OUTPUT)
 places_flag = partial(Option, rich_help_panel=PLACES)
 pairs_flag = partial(Option, rich_help_panel=PAIRS)
 graph_flag = partial(Option, rich_help_panel=GRAPH)
+map_flag = partial(Option, rich_help_panel=MAP)
 
 # A command's summary is wrapped, and is cut short only beyond this many characters.
 LONGEST_SUMMARY = 200

@@ -11,7 +11,7 @@ from ..io.tables.places import PlaceTable, refuse_degrees
 from ..io.tables.sample import SAMPLE_ROWS
 from ..runtime import Ints
 from .labels import is_a_vertex, placing, vertices_of
-from .points import snapped
+from .points import noting_snaps, snapped
 
 # A key is a column's name or position, or None if the user gave neither.
 Key = str | int | None
@@ -68,7 +68,8 @@ def _at_labels_or_points(
         say = table.source.doubt if some_fit else table.source.assume
         say(f"the points are used, as {table.title(column)!r} has labels that the graph lacks")
         return _at_points(table, graph, points)
-    with suppress(GraphFormatError):  # Points that are not used need not be valid.
+    # Points that are not used need not be valid, nor near their vertices.
+    with suppress(GraphFormatError), noting_snaps():
         if (_at_points(table, graph, points)[0] != vertices).any():
             table.source.doubt(
                 f"the places are the vertices in {table.title(column)!r}, though their points "

@@ -1,6 +1,10 @@
 """Points, where a command takes a label: lat=-30.03,lon=-51.23, or x=3,y=4 in a plane."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,6 +26,29 @@ class EntryError(ValueError):
     def __init__(self, reason: str, position: int) -> None:
         super().__init__(reason)
         self.position = position
+
+
+@dataclass(frozen=True)
+class Snap:
+    """Points, and the vertices that they were taken to."""
+
+    graph: Graph
+    points: Floats
+    vertices: Ints
+
+
+_snaps: ContextVar[list[Snap]] = ContextVar("snaps")
+
+
+@contextmanager
+def noting_snaps() -> Iterator[list[Snap]]:
+    """Collect what `snapped` does within the block, so that one warning can cover it all."""
+    snaps: list[Snap] = []
+    token = _snaps.set(snaps)
+    try:
+        yield snaps
+    finally:
+        _snaps.reset(token)
 
 
 def axis_named(word: str) -> str | None:
@@ -79,4 +106,6 @@ def snapped(graph: Graph, points: Floats) -> Ints:
             f"spans {y}={low[1]:.5g} to {high[1]:.5g} and {x}={low[0]:.5g} to {high[0]:.5g}",
             at,
         )
-    return graph.nearest_vertex(*points.T)
+    vertices = graph.nearest_vertex(*points.T)
+    _snaps.get([]).append(Snap(graph, points, vertices))
+    return vertices

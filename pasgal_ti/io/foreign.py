@@ -7,9 +7,8 @@ from pathlib import PurePosixPath
 from .errors import GraphFormatError
 
 _OF_LINES = (
-    ", which holds shapes and no edges; for lines that meet at their ends, use "
-    "Graph.from_networkx(momepy.gdf_to_nx(geopandas.read_file(path).explode()), weight='mm_len'), "
-    "after to_crs if they are in degrees"
+    ", which holds shapes and no edges; to route along its lines, use Streets.read(path) or the "
+    "`pasgal-ti streets` commands"
 )
 _SHAPEFILE = f"a Shapefile{_OF_LINES}"
 _GTFS = "a GTFS timetable; routing by timetable is not supported"

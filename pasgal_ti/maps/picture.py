@@ -31,7 +31,7 @@ LEAST_VIEW = 0.15
 LINES_PER_PATH = 20_000
 
 
-def _trace(axes: Any, lines: Any, colour: str, width: float, **style: Any) -> None:
+def trace(axes: Any, lines: Any, colour: str, width: float, **style: Any) -> None:
     """Draw lines of one colour as one path with gaps, which is far quicker than a collection."""
     gap = np.full((1, 2), np.nan)
     if isinstance(lines, np.ndarray):
@@ -42,7 +42,7 @@ def _trace(axes: Any, lines: Any, colour: str, width: float, **style: Any) -> No
     axes.plot(*joined.T, color=colour, linewidth=width, solid_capstyle="round", **style)
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Spell out control characters, which no font has and SVG forbids."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
 
@@ -67,7 +67,7 @@ def _draw_plain(axes: Any, graph: Graph, layer: Layer, colour: str, width: float
     """Draw a layer in one colour, and return the vertices that it shows."""
     if len(layer.ends) == 2:
         thickness = 2.5 if layer.is_one_line else 2 * width
-        _trace(axes, lines_between(graph, *layer.ends), colour, thickness, label=layer.name)
+        trace(axes, lines_between(graph, *layer.ends), colour, thickness, label=layer.name)
     else:
         x, y = np.asarray(graph.coordinates)[layer.ends[0]].T
         size = 45 if len(x) < 20 else 6 * width**2
@@ -108,12 +108,12 @@ def _draw_shaded(axes: Any, graph: Graph, layer: Layer, name: str, width: float)
         drawn = axes.scatter(x, y, size, shades, linewidths=0, zorder=2, **style)
     if not are_classes:
         bar = axes.figure.colorbar(drawn, ax=axes, shrink=0.5, aspect=30, pad=0.02)
-        bar.set_label(_as_text(name), parse_math=False)
+        bar.set_label(as_text(name), parse_math=False)
         bar.outline.set_visible(False)
     return np.concatenate(ends)
 
 
-def _frame(axes: Any, shown: Array, points: Array, geographic: bool) -> None:
+def frame(axes: Any, shown: Array, points: Array, geographic: bool) -> None:
     """Centre the view on the points that are `shown`, with a margin, within the whole network."""
     low, high = shown.min(axis=0), shown.max(axis=0)
     whole = np.ptp(points, axis=0)
@@ -138,7 +138,7 @@ def draw_map(graph: Graph, layers: Sequence[Layer], title: str, path: str) -> No
     width = min(max(70 / math.sqrt(len(points)), 0.15), 1.2)
     streets = lines_between(graph, *graph.to_undirected().edges())
     for first in range(0, len(streets), LINES_PER_PATH):
-        _trace(axes, streets[first : first + LINES_PER_PATH], NETWORK_COLOUR, width, zorder=1)
+        trace(axes, streets[first : first + LINES_PER_PATH], NETWORK_COLOUR, width, zorder=1)
     drawn = []
     for layer, accent in zip(layers, cycle(ACCENTS)):
         column = next(iter(layer.columns), "")
@@ -147,15 +147,20 @@ def draw_map(graph: Graph, layers: Sequence[Layer], title: str, path: str) -> No
         else:
             drawn.append(_draw_plain(axes, graph, layer, accent, width))
     shown = points[np.concatenate(drawn)] if sum(map(len, drawn)) else points
-    _frame(axes, shown, points, extras.geographic)
-    axes.set_axis_off()
-    axes.set_title(_as_text(title), loc="left", fontsize=11, parse_math=False)
+    frame(axes, shown, points, extras.geographic)
     if len(axes.get_legend_handles_labels()[1]) > 1:
         axes.legend(loc="upper left", bbox_to_anchor=(0, 0), frameon=False, fontsize=9)
+    save_picture(axes, title, extras.credit, path)
+
+
+def save_picture(axes: Any, title: str, credit: str, path: str) -> None:
+    """Put the title above a map and the credit below it, and save it whole or not at all."""
+    axes.set_axis_off()
+    axes.set_title(as_text(title), loc="left", fontsize=11, parse_math=False)
     axes.text(
         1,
         -0.01,
-        extras.credit,
+        credit,
         transform=axes.transAxes,
         ha="right",
         va="top",
@@ -163,4 +168,4 @@ def draw_map(graph: Graph, layers: Sequence[Layer], title: str, path: str) -> No
         color="#555",
     )
     with replacing(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower(), bbox_inches="tight")
+        axes.figure.savefig(file, format=Path(path).suffix[1:].lower(), bbox_inches="tight")

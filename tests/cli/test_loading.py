@@ -19,7 +19,8 @@ def test_each_of_our_problems_is_listed_with_its_folder():
 def test_the_list_of_commands_is_whole_and_true():
     assert {name for name in HOMES if not parameters_of(problem_named(name))} <= COMMANDS.keys()
     for name, (_, summary) in COMMANDS.items():
-        assert command_named(name).__doc__.startswith(summary)
+        if name != "streets":  # This is a group of commands.
+            assert command_named(name).__doc__.startswith(summary)
 
 
 @pytest.mark.parametrize("axes", [2, 3])

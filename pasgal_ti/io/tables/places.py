@@ -34,6 +34,7 @@ from .sheet import (
     is_columnar,
     opened_table,
     sheet_layout,
+    table_within,
     text_sheet,
 )
 from .weights import MISSING, WeightParser, decimal_marks_in
@@ -53,11 +54,20 @@ def opened_places(
     Among the options, `source` names the column of labels, and `default_weight` fills in values.
     """
     with opened_table(path, replace(options, weight=False, holds_a_graph=False)) as source:
-        if is_columnar(source):
-            sheet = columnar_sheet(source)
-        else:
-            sheet = text_sheet(source, sheet_layout(source, is_label), is_label)
-        yield PlaceTable(source, sheet)
+        yield _place_table(source, is_label)
+
+
+@contextmanager
+def places_in(source: Source) -> Iterator["PlaceTable"]:
+    """Read a file that is open already, and whose places are no labels of a graph."""
+    with table_within(source) as table:
+        yield _place_table(table, lambda text: False)
+
+
+def _place_table(source: Source, is_label: IsLabel) -> "PlaceTable":
+    if is_columnar(source):
+        return PlaceTable(source, columnar_sheet(source))
+    return PlaceTable(source, text_sheet(source, sheet_layout(source, is_label), is_label))
 
 
 class PlaceTable:
@@ -81,6 +91,10 @@ class PlaceTable:
 
     def texts(self, column: int) -> list[str]:
         return list(self._cells(column).values.to_pylist())
+
+    def type_of(self, column: int) -> Any:
+        """Return a column's Arrow type, or None if the file states none."""
+        return self._sheet.types[column] if self._sheet.types else None
 
     def vertex_column(self) -> int | None:
         """Find the column whose name says that it holds a graph's labels, such as node_id."""

@@ -37,6 +37,7 @@ class Sheet:
     names: Row  # These are blank if there is no header.
     rows: Rows
     delimiter: str | None = None
+    types: list[Any] | None = None  # Only Parquet and Arrow files state the columns' types.
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,21 @@ class SheetLayout:
 def opened_table(path: Any, options: Options) -> Iterator[Source]:
     """Open a table, within any archive or workbook. Its doubts become warnings at the end."""
     with opened(path, checked(options)) as source:
-        if archive_format(source):
-            from ..archives import unpacked
-
-            with unpacked(source) as member:
-                yield member
-        else:
-            yield source
+        with table_within(source) as table:
+            yield table
         source.warn()
+
+
+@contextmanager
+def table_within(source: Source) -> Iterator[Source]:
+    """Give the table in an archive or a workbook, or else the source itself."""
+    if archive_format(source):
+        from ..archives import unpacked
+
+        with unpacked(source) as member:
+            yield member
+    else:
+        yield source
 
 
 def is_columnar(source: Source) -> bool:
@@ -77,7 +85,8 @@ def columnar_sheet(source: Source) -> Sheet:
         raise GraphFormatError("the table has no columns")
     count, width = table.num_rows, table.num_columns
     cells = pa.concat_arrays([_as_text(column) for column in table.columns])
-    return Sheet(table.column_names, fields.rows_of_columns(cells, width, 1 + np.arange(count)))
+    rows = fields.rows_of_columns(cells, width, 1 + np.arange(count))
+    return Sheet(table.column_names, rows, types=table.schema.types)
 
 
 def _arrow_table(source: Source) -> Any:

@@ -1,0 +1,186 @@
+"""Writing an Arrow table whose column `geometry` is GeoArrow in longitude and latitude.
+
+Points and lines need no other library, except in a GeoPackage. Areas come as well-known binary,
+which shapely reads.
+"""
+
+import json
+import math
+import shutil
+import struct
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..graph.arrow_arrays import arrow_of, arrow_texts
+from ..runtime import Floats, meter
+from .gis import geometries_of, library, wkb_of
+from .roads import geometry_field
+from .writing import replacing
+
+# So many rows become Python's objects at a time. More take more memory, and fewer more calls.
+ROWS_AT_ONCE = 1 << 14
+_KINDS = {"point": "Point", "linestring": "LineString", "wkb": "MultiPolygon"}
+
+
+def with_points(table: pa.Table, points: Floats) -> pa.Table:
+    """Add a point to each row."""
+    shapes = _arrow_points(points)
+    return table.append_column(geometry_field(shapes, "point"), shapes)
+
+
+def with_straight_lines(table: pa.Table, starts: Floats, stops: Floats) -> pa.Table:
+    """Add a line from its start to its stop to each row."""
+    points = _arrow_points(np.stack([starts, stops], axis=1))
+    offsets = arrow_of(2 * np.arange(len(starts) + 1, dtype=np.int64))
+    shapes = pa.LargeListArray.from_arrays(offsets, points)
+    return table.append_column(geometry_field(shapes, "linestring"), shapes)
+
+
+def as_plain_columns(table: pa.Table) -> dict[str, Any]:
+    """Return columns for a format without lists or geometry, in which both become text."""
+    columns = _attributes(table)
+    if "geometry" in table.column_names:
+        columns["geometry"] = arrow_texts(_wkt(table))
+    return columns
+
+
+def write_geojson(table: pa.Table, path: str, credit: str) -> None:
+    collection = {"type": "FeatureCollection"} | ({"attribution": credit} if credit else {})
+    # The object is left open, so that the features can be written one at a time.
+    opening = json.dumps(collection).removesuffix("}")
+    with replacing(path) as file:
+        file.write(f'{opening}, "features": ['.encode())
+        separator = "\n"
+        for part in _parts(table):
+            rows = part.drop_columns("geometry").to_pylist()
+            for row, shape in zip(rows, _geojson_shapes(part), strict=True):
+                properties = {name: _finite(value) for name, value in row.items()}
+                feature = {"type": "Feature", "geometry": shape, "properties": properties}
+                file.write((separator + json.dumps(feature)).encode())
+                separator = ",\n"
+        file.write(b"\n]}\n")
+
+
+def write_geoparquet(table: pa.Table, path: str) -> None:
+    from pyarrow import parquet
+
+    # Without a projection GeoParquet means longitude and latitude, and without types any type.
+    column = {"encoding": "WKB", "geometry_types": []}
+    about = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    stored = table.drop_columns("geometry").append_column("geometry", _wkb(table))
+    with replacing(path) as file:
+        parquet.write_table(stored.replace_schema_metadata({"geo": json.dumps(about)}), file)
+
+
+def write_geopackage(table: pa.Table, path: str, layer: str, credit: str) -> None:
+    pyogrio = library("pyogrio")
+    columns = _attributes(table)
+    columns["geometry"] = _wkb(table)
+    # SQLite needs a file of its own, which is copied into place when it is complete.
+    with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
+        draft = Path(folder, "draft.gpkg")
+        try:
+            pyogrio.write_arrow(
+                pa.Table.from_arrays(list(columns.values()), list(columns)),
+                draft,
+                layer=layer,
+                driver="GPKG",
+                geometry_name="geometry",
+                geometry_type=_KINDS[_encoding_of(table)],
+                crs="EPSG:4326",
+                layer_options={"DESCRIPTION": credit},
+            )
+        except RuntimeError as error:
+            raise ValueError(f"cannot write {path!r}: {error}") from None
+        with open(draft, "rb") as content, replacing(path) as file:
+            shutil.copyfileobj(content, file)
+
+
+def _arrow_points(points: Floats) -> Any:
+    return pa.FixedSizeListArray.from_arrays(arrow_of(points.ravel()), 2)
+
+
+def _encoding_of(table: pa.Table) -> str:
+    name = table.schema.field("geometry").metadata[b"ARROW:extension:name"]
+    return str(name.decode().removeprefix("geoarrow."))
+
+
+def _parts(table: pa.Table) -> Iterator[pa.Table]:
+    for start in range(0, len(table), ROWS_AT_ONCE):
+        meter.report("writing", start, len(table))
+        yield table.slice(start, ROWS_AT_ONCE)
+
+
+def _attributes(table: pa.Table) -> dict[str, Any]:
+    """Return all columns but the geometry. A list becomes text, with spaces between its items."""
+    columns = {}
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if name == "geometry":
+            continue
+        if pa.types.is_nested(column.type):
+            columns[name] = arrow_texts([" ".join(map(str, items)) for items in column.to_pylist()])
+        else:
+            columns[name] = column.combine_chunks()
+    return columns
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so that becomes None."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _coordinates(table: pa.Table) -> Iterator[Any]:
+    """Yield each point or line as lists. It is None if it is missing, wholly or in part."""
+    is_line = _encoding_of(table) == "linestring"
+    for part in _parts(table):
+        for shape in part["geometry"].to_pylist():
+            ends = (shape[0][0] + shape[-1][0] if is_line else shape[0]) if shape else math.nan
+            yield None if math.isnan(ends) else shape
+
+
+def _areas(table: pa.Table) -> Any:
+    """Return multipolygons whose outlines run anticlockwise, with None for the empty ones."""
+    shapely = library("shapely")
+    areas = shapely.reverse(shapely.normalize(geometries_of(table["geometry"], "wkb")))
+    for row, area in enumerate(areas):
+        areas[row] = None if area.is_empty else shapely.multipolygons(shapely.get_parts(area))
+    return areas
+
+
+def _geojson_shapes(table: pa.Table) -> list[Any]:
+    encoding = _encoding_of(table)
+    if encoding == "wkb":
+        return [area and area.__geo_interface__ for area in _areas(table)]
+    kind = _KINDS[encoding]
+    return [shape and {"type": kind, "coordinates": shape} for shape in _coordinates(table)]
+
+
+def _wkt(table: pa.Table) -> list[str | None]:
+    encoding = _encoding_of(table)
+    if encoding == "wkb":
+        return list(library("shapely").to_wkt(_areas(table), rounding_precision=-1))
+
+    def spell(shape: Any) -> str:
+        points = [shape] if encoding == "point" else shape
+        return f"{encoding.upper()} ({', '.join(f'{x!r} {y!r}' for x, y in points)})"
+
+    return [shape and spell(shape) for shape in _coordinates(table)]
+
+
+def _wkb(table: pa.Table) -> Any:
+    encoding = _encoding_of(table)
+    if encoding == "wkb":
+        return wkb_of(_areas(table))
+
+    def pack(shape: Any) -> bytes:
+        """The first byte says little-endian, and the next number is 1 for a point, 2 for a line."""
+        if encoding == "point":
+            return struct.pack("<BI2d", 1, 1, *shape)
+        return struct.pack("<BII", 1, 2, len(shape)) + np.array(shape, "<f8").tobytes()
+
+    return pa.array([shape and pack(shape) for shape in _coordinates(table)], pa.large_binary())
