@@ -129,7 +129,7 @@ EXTRACTS = (
 )
 TOWNS = tuple(
     Entry(f"town, {side**2:,}", "city", f"gen:grid,rows={side},columns={side},missing=0.3")
-    for side in (150, 474)
+    for side in (100, 316)
 )
 STREETS = Entry(
     "Porto Alegre", "city", str(DATA.with_name("streets") / "porto-alegre.osmnx.graphml.xz")

@@ -171,7 +171,7 @@ def growth(log: Log, entry: Entry) -> None:
         call = partial(_our_first_table, town, _write_town(entry.origin, town))
         table, _, peak = with_peak(call)
         assert np.isfinite(table.seconds).mean() > 0.9
-        log.add_times("extract to table", medians({"ours": call}, None, 3))
+        log.add_times("extract to table", medians({"ours": call}, None, 2))
         log.add(problem="MiB", method="peak", value=peak / 2**20)
 
 
