@@ -99,6 +99,8 @@ def _ask_streets(network: str) -> None:
         path = Path(folder, "town.osm")
         path.write_text(_town(), encoding="utf-8")
         streets = Streets.read(path, network=network)
+        streets.write(path.with_suffix(".streets"))
+        Streets.read(path.with_suffix(".streets"))
     points = np.random.default_rng(0).uniform(0, (TOWN - 1) / 1000, (10 * SOURCES, 2))
     for by, count in product(("seconds", "metres"), (1, SOURCES, len(points))):
         origins = points[:count]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.registry.catalogue import HOMES
 
 HEAVY = {"taichi", "pandas", "scipy.spatial", "importlib.metadata", "pyarrow.dataset", "pydantic"}
 REPORTING = """
@@ -53,7 +54,7 @@ def warm_facts_of(folder, script, *arguments):
 
 def algorithms_in(modules):
     folders = {name.split(".")[2] for name in modules if name.startswith("pasgal_ti.algorithms.")}
-    return folders - {"shared"}
+    return folders & set(HOMES.values())  # The other folders hold what problems share.
 
 
 @pytest.mark.parametrize(
