@@ -3,8 +3,9 @@
 import json
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -89,7 +90,8 @@ def holds_features(source: Source) -> bool:
         with source.on_disk() as path:
             return b"geo" in _parquet_metadata(path)
     if source.head.startswith(b"PK\3\4"):
-        return bool(re.search(rb"\.(shp|shx|dbf|prj|cpg|gpkg)", source.head, re.I))
+        with source.on_disk() as path, suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as file:
+            return any(name.lower().endswith((".shp", ".gpkg")) for name in file.namelist())
     return bool(_OPENINGS.match(source.head))
 
 
@@ -123,12 +125,22 @@ def _read_by_gdal(source: Source, path: str, kind: str, layer: str | int | None)
         # GDAL complains of a temporary copy's suffix, and of measures, which are not needed.
         warnings.filterwarnings("ignore", ".*(non conformant file extension|Measured)")
         layers = {name: shape or "" for name, shape in pyogrio.list_layers(path)}
-        about, table = pyogrio.read_arrow(path, layer=_chosen_layer(source, layers, kind, layer))
+        chosen = _chosen_layer(source, layers, kind, layer)
+        about, table = pyogrio.read_arrow(path, layer=chosen, return_fids=True)
         name = about["geometry_name"] or "wkb_geometry"
         if name not in table.column_names:
             raise GraphFormatError("its layer has no geometry")
         geometries = shapely.from_wkb(_binary(table[name]))
-    return Features(geometries, about["crs"], table.drop_columns(name))
+    return Features(geometries, about["crs"], _with_ids_last(table.drop_columns(name)))
+
+
+def _with_ids_last(table: pa.Table) -> pa.Table:
+    """Move the features' own numbers behind the attributes, or drop them if they are positions."""
+    ids, attributes = table.column(0), table.remove_column(0)
+    are_positions = np.array_equal(numpy_of(ids), np.arange(len(ids)))
+    if are_positions or "fid" in attributes.column_names:
+        return attributes
+    return attributes.append_column("fid", ids)
 
 
 def _chosen_layer(

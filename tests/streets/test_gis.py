@@ -36,7 +36,7 @@ def metres(streets, start, stop):
 def test_lengths_are_true_in_any_projection(crs):
     streets = pg.Streets.from_lines(lines(*SQUARE).to_crs(crs), speed=36)
     np.testing.assert_allclose(streets.edges["metres"], 100, atol=0.02)
-    table = streets.table(points((20, -5)).to_crs(crs), points((105, 50)))
+    table = streets.table(points((20, -5)).to_crs(crs), points((105, 50)).to_crs(crs))
     np.testing.assert_allclose([table.metres.item(), table.seconds.item()], [130, 13], atol=0.05)
 
 
