@@ -61,6 +61,9 @@ WIDE_MARGIN = 10
 # If more than this share of a small ball is its border, the graph is far from planar, and the
 # triangles of its largest separator dominate the build.
 PLANAR_BORDER = 0.2
+# If a separator has more than this share of the vertices, as in a dense graph, the hierarchy is
+# nearly a clique, and its sweeps are no quicker than plain searches.
+MOST_WIDTH = 1 / 6
 # A command suggests a hierarchy that changes last digits only for a speedup of at least this.
 LARGE_GAIN = 10
 
@@ -209,9 +212,16 @@ def _repays_build(graph: Graph, saving: float) -> bool:
     # The build reuses the core, so the cost of peeling is no longer to come.
     core = cached(graph, peeled_core).links
     rest: float = (LEAST_BUILDING_STEP - PEELING_STEP) * elements + DISSECTION_STEP * core.num_arcs
-    if saving > rest and np.median(borders(core, BALL, BALLS)) > PLANAR_BORDER * BALL:
-        rest += TRIANGLE * width_of(core) ** 3 / working_threads()
-    return saving > rest
+    if saving <= rest:
+        return False
+    # A small core has no room for the balls that tell whether it is flat.
+    is_small = core.num_vertices < 4 * BALL
+    if not is_small and np.median(borders(core, BALL, BALLS)) <= PLANAR_BORDER * BALL:
+        return True
+    width = width_of(core)
+    if width > MOST_WIDTH * graph.num_vertices:
+        return False
+    return saving > rest + TRIANGLE * width**3 / working_threads()
 
 
 def _is_possible(graph: Graph, plain: PlainSearches) -> bool:
