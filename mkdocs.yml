@@ -26,6 +26,7 @@ nav:
   - Reference:
       - api.md
       - streets.md
+      - csgraph.md
       - reference/graphs.md
       - reference/streets.md
       - reference/algorithms.md

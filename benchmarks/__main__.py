@@ -12,6 +12,7 @@ from pasgal_ti.registry.catalogue import problem_named
 
 from . import (
     ablations,
+    adapter,
     clock,
     conveniences,
     graphs,
@@ -41,6 +42,7 @@ EXPERIMENTS = (
     "many",
     "choices",
     "streets",
+    "csgraph",
     "centrality",
     "structure",
     "conveniences",
@@ -79,6 +81,10 @@ def jobs_of(
             yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING)
     elif experiment == "choices":
         yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
+    elif experiment == "csgraph":
+        yield "csgraph", Entry("Swiss roll of 10,000", "", "gen:"), adapter.isomap, ()
+        yield from (("csgraph", e, adapter.all_pairs, (e,)) for e in own or graphs.CITIES[:1])
+        yield "csgraph", Entry("matrices of all kinds", "", "gen:"), adapter.worst_cases, ()
     elif experiment == "streets":
         if reason := streets.why_osrm_is_skipped():
             print(f"streets beside OSRM: skipped, as {reason}", file=sys.stderr)

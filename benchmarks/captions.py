@@ -16,6 +16,10 @@ CAPTIONS = {
         f"{_BESIDE_THE_FIRST} The rows with percentiles are ratios over all pairs of points. The "
         "rows named `MiB` are the rise in resident memory, in units of 2^20 bytes."
     ),
+    "csgraph": (
+        f"{_BESIDE_THE_FIRST} {_SAMPLED} A worst ratio is our time, less 50 microseconds, divided "
+        "by SciPy's, on the matrix where that is greatest."
+    ),
     "whole": f"{_BESIDE_THE_FIRST} {_SAMPLED}",
     "ratios": (
         "Speed-ups: the other's time divided by ours, as the geometric mean over a class of "

@@ -50,6 +50,10 @@ def ratios(results: Results) -> str:
     return markdown(["method", "against", *classes], rows)
 
 
+# The jobs of these experiments need no prefix to be understood.
+_NAMED_BY_JOB = "many", "centrality", "structure", "osrm", "towns", "csgraph"
+
+
 def _beside_the_first(results: Results, *experiments: str) -> str:
     def spelt(row: Row, first: Row) -> str:
         if not row["seconds"]:
@@ -65,11 +69,7 @@ def _beside_the_first(results: Results, *experiments: str) -> str:
             for problem in results.distinct("problem", experiment):
                 for graph in results.distinct("graph", experiment, problem=problem) or [""]:
                     cells = results.where(experiment, graph=graph, problem=problem)
-                    name = (
-                        problem
-                        if experiment in ("many", "centrality", "structure", "osrm", "towns")
-                        else f"{experiment}: {problem}"
-                    )
+                    name = problem if experiment in _NAMED_BY_JOB else f"{experiment}: {problem}"
                     yield [name, graph, ", ".join(spelt(row, cells[0]) for row in cells)]
 
     return markdown(["job", "on", "result"], rows())
@@ -81,6 +81,10 @@ def many(results: Results) -> str:
 
 def streets(results: Results) -> str:
     return _beside_the_first(results, "osrm", "towns")
+
+
+def csgraph(results: Results) -> str:
+    return _beside_the_first(results, "csgraph")
 
 
 def whole(results: Results) -> str:

@@ -14,6 +14,7 @@ SECTIONS = (
     ratios.many,
     ratios.choices,
     ratios.streets,
+    ratios.csgraph,
     ratios.whole,
     ratios.ratios,
     tables.graphs,

@@ -10,6 +10,7 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from . import csgraph as csgraph
     from . import registry
     from .api import (
         accessibility,
@@ -127,8 +128,8 @@ _HOMES = {  # of all but the calls, which are in `api`
 
 def __getattr__(name: str) -> object:
     """Import at first use: NetworkX imports this package in every process, to list its backends."""
-    if name == "registry":
-        return _importlib.import_module(".registry", __name__)
+    if name in ("registry", "csgraph"):
+        return _importlib.import_module(f".{name}", __name__)
     if name in __all__:
         home = _importlib.import_module(f".{_HOMES.get(name, 'api')}", __name__)
         globals()[name] = getattr(home, name)

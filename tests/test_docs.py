@@ -16,7 +16,14 @@ from .conftest import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
-MODULES = ["", *(f".api.{name}" for name in CALLS), ".comparison", ".generators", ".graph.graph"]
+MODULES = [
+    "",
+    *(f".api.{name}" for name in CALLS),
+    ".comparison",
+    ".csgraph",
+    ".generators",
+    ".graph.graph",
+]
 # These pages read a sample city.
 EXTRACTS = {
     "example.md": "porto-alegre.osm.pbf",

@@ -14,6 +14,7 @@ import typer
 
 import pasgal_ti as pg
 from pasgal_ti.cli import app_for, main
+from pasgal_ti.interop.csgraph.functions import OURS
 
 from .conftest import ROOT
 from .streets.towns import random_town
@@ -53,7 +54,7 @@ LAYERS = [
     "results streaming",
     "api comparison maps",
     "interop streets",
-    "cli",
+    "cli csgraph",
     "__init__ __main__",
 ]
 
@@ -87,6 +88,8 @@ def python_surface():
                         full = f"{prefix}{name}.{member}"
                         is_call = inspect.isfunction(attribute) or inspect.ismethod(attribute)
                         yield from parameters_of(full, attribute) if is_call else [full]
+    for name in ("accelerate", *(function.__name__ for function in OURS)):
+        yield from parameters_of(f"csgraph.{name}", getattr(pg.csgraph, name))
     for problem in pg.registry.problems():
         for method in pg.registry.methods(problem, unavailable=True):
             yield f"method {problem} {method}"
@@ -196,7 +199,10 @@ def test_imports_point_one_way():
         for top, *rest in imports_of(path):
             assert top not in ("baselines", "pasgal_ti_baselines", "benchmarks"), path
             assert top != "taichi" or own == "runtime", path
-            assert "csgraph" not in rest, path
+            # Only the adapter may leave a call to SciPy's graph algorithms.
+            is_adapter = path.name in ("csgraph.py", "scipy_proper.py") or "csgraph" in path.parts
+            is_scipys = "scipy_proper" in rest or (top == "scipy" and "csgraph" in rest)
+            assert is_adapter or not is_scipys, path
             if top == "pasgal_ti" and rest[0] not in (own, "__version__"):
                 assert heights[rest[0]] < heights[own], (path, rest)
 

@@ -111,7 +111,9 @@ def labels_of_groups(groups: Sequence[Collection[int]], graph: Graph) -> Ints:
 
 def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
     """Root the forest in which each block is adjacent to its vertices."""
-    from scipy.sparse import coo_array, csgraph
+    from scipy.sparse import coo_array
+
+    from pasgal_ti.interop import scipy_proper as csgraph
 
     numbers = np.unique(numbers, return_inverse=True)[1]
     count = int(numbers.max(initial=-1)) + 1
@@ -133,7 +135,7 @@ def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
 
 def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> Floats:
     """A peer's one call gives the totals. The other columns are SciPy's."""
-    from scipy.sparse import csgraph
+    from pasgal_ti.interop import scipy_proper as csgraph
 
     matrix = graph.to_scipy().astype(float)
     bound = np.inf if limit is None else limit

@@ -17,7 +17,9 @@ DISTANCES_AT_ONCE = 1 << 24
 
 
 def _with_values(graph: Graph, weights: Array | None) -> tuple[Any, Any]:
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csr_array
+
+    from pasgal_ti.interop import scipy_proper as csgraph
 
     rows = out_rows(graph)
     values = np.ones(rows.num_arcs) if weights is None else weights.astype(np.float64)

@@ -35,7 +35,7 @@ def _ranked_edges(graph: Graph) -> list[Any]:
 
 
 def _forest(matrices: list[Any], maximum: bool) -> Any:
-    from scipy.sparse import csgraph
+    from pasgal_ti.interop import scipy_proper as csgraph
 
     return csgraph.minimum_spanning_tree(matrices[maximum])
 

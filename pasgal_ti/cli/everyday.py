@@ -37,7 +37,7 @@ _WITH_TREES = "bfs", "sssp"
 
 def everyday_calls() -> list[Callable[[], None]]:
     road = cache(_road)  # The graphs live as long as the calls.
-    calls: list[Callable[[], None]] = [_number_ids]
+    calls: list[Callable[[], None]] = [_ask_as_scipy_does, _number_ids]
     calls += [partial(_ask_streets, mode) for mode in ("drive", "walk")]
     for directed, weights in product((True, False), WEIGHTS):
         small, large = (partial(road, size, directed, weights) for size in (SMALL, LARGE))
@@ -122,6 +122,15 @@ def _town() -> str:
         members = "".join(f'<nd ref="{node}"/>' for node in nodes)
         lines.append(f'<way id="{way}">{members}<tag k="highway" v="residential"/></way>')
     return "\n".join([*lines, "</osm>"])
+
+
+def _ask_as_scipy_does() -> None:
+    from ..interop.csgraph.functions import shortest_path
+
+    for directed, weights in product((True, False), WEIGHTS):
+        matrix = _road(SMALL, True, weights).to_scipy()
+        for sources in (SOURCES, SMALL):
+            shortest_path(matrix, "D", directed, return_predecessors=True, indices=range(sources))
 
 
 def _number_ids() -> None:

@@ -1,1 +1,1 @@
-"""Working with other libraries: the NetworkX backend, and executors."""
+"""Working with other libraries: the NetworkX backend, and SciPy's csgraph."""
