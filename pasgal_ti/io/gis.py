@@ -81,7 +81,7 @@ class Features:
 
 def is_frame(value: Any) -> bool:
     """Tell a GeoDataFrame or a GeoSeries, without importing GeoPandas."""
-    return hasattr(type(value), "crs") and hasattr(type(value), "to_crs")
+    return all(hasattr(type(value), name) for name in ("crs", "to_crs", "geometry"))
 
 
 def holds_features(source: Source) -> bool:

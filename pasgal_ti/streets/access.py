@@ -14,7 +14,7 @@ from .ends import Ends
 from .entrances import Entrances, Frontages
 from .metric import Metric, Scale
 from .places import Places
-from .points import arrow_ids
+from .points import floats_of, spelt_id, warn_of_another_order
 from .reach import reaches
 
 
@@ -140,7 +140,7 @@ def _checked_values(given: Any, destinations: Places) -> Floats:
     if given is None:
         return np.ones(len(destinations))
     try:
-        values = np.array(given, np.float64)
+        values = floats_of(given)
     except (TypeError, ValueError) as error:
         raise TypeError(f"values must be numbers ({error})") from None
     if values.ndim not in (1, 2) or len(values) != len(destinations):
@@ -150,6 +150,7 @@ def _checked_values(given: Any, destinations: Places) -> Floats:
         )
     bad = np.argwhere(~np.isfinite(values))
     if len(bad):
-        id = arrow_ids(destinations.ids)[int(bad[0, 0])].as_py()
-        raise ValueError(f"the value of the destination {id!r} is missing or infinite")
+        id = spelt_id(destinations.ids, bad[0, 0])
+        raise ValueError(f"the value of the destination {id} is missing or infinite")
+    warn_of_another_order(given, destinations.ids, "values", "the destinations")
     return values

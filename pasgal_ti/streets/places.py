@@ -14,7 +14,7 @@ from ..io.roads import geometry_field
 from ..runtime import Array, Floats, Ints
 from .atlas import Atlas
 from .network import NONE
-from .points import Points, arrow_ids, points_of
+from .points import Points, arrow_ids, points_of, spelt_id
 from .polylines import between
 
 WITHIN = 1000
@@ -154,9 +154,9 @@ def _nearest_spots(atlas: Atlas, degrees: Floats, within: float) -> tuple[Floats
 
 def _about_lost(atlas: Atlas, places: Places, what: str) -> str:
     lost = places._degrees[~places.found]
-    first = places.ids[~places.found][:1].tolist()[0]
+    first = spelt_id(places.ids, int(places.found.argmin()))
     message = (
-        f"{len(lost):,} of the {len(places):,} {what} (first {first!r}) cannot be routed, with no "
+        f"{len(lost):,} of the {len(places):,} {what} (first {first}) cannot be routed, with no "
         f"street within {places._within:,.10g} m"
     )
     if missing := int(np.isnan(lost).any(axis=1).sum()):

@@ -36,15 +36,15 @@ def points_of(given: Any) -> Points:
         return given
     if is_frame(given):
         degrees = degrees_of(Features.of_frame(given))
+    elif _is_one_row(given):
+        return Points(_degrees_in_table(given, list(given.index)), np.arange(1))
     elif (names := _column_names(given)) is not None:
         degrees = _degrees_in_table(given, names)
     else:
         degrees = _degrees_in_array(given)
         return Points(degrees, np.arange(len(degrees)))
-    has_index = hasattr(given, "iloc")
-    return Points(
-        degrees, given.index.to_numpy(copy=True) if has_index else np.arange(len(degrees))
-    )
+    ids = _ids_in(given.index) if _is_of_pandas(given) else np.arange(len(degrees))
+    return Points(degrees, ids)
 
 
 def degrees_of(features: Features) -> Floats:
@@ -68,6 +68,34 @@ def column_of(table: Any, name: str) -> Any:
     return table[names[find_column(names, name)]]
 
 
+def warn_of_another_order(values: Any, ids: Array, what: str, ids_name: str) -> None:
+    """Warn if `values` is a Series or DataFrame whose index has these ids in another order."""
+    if not _is_of_pandas(values):
+        return
+    from pandas import Index
+
+    index, expected = values.index, Index(ids.tolist() if ids.dtype == object else ids)
+    if not index.equals(expected) and set(index) == set(expected):
+        warn(
+            f"the rows of {what} are taken by position, but its index is not in the order of "
+            f"{ids_name}; reindex it to go by label, or pass {what}.to_numpy() to go by position"
+        )
+
+
+def floats_of(values: Any) -> Floats:
+    """Return a copy in doubles, with NaN for masked entries."""
+    floats = np.array(values, np.float64)
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        floats[values.mask] = np.nan
+    return floats
+
+
+def spelt_id(ids: Array, position: int) -> str:
+    """Return one id as a message shows it."""
+    id = ids[position]
+    return repr(str(id)) if isinstance(id, str) else str(id)
+
+
 def arrow_ids(ids: Array) -> Any:
     """Return ids as an Arrow array. Those of mixed or unusual types become text."""
     if ids.dtype.kind in "biufU":
@@ -81,6 +109,23 @@ def arrow_ids(ids: Array) -> Any:
     if converted is None or pa.types.is_nested(converted.type):
         return arrow_of(np.array([str(id) for id in ids], object))
     return converted
+
+
+def _is_of_pandas(value: Any) -> bool:
+    return hasattr(value, "iloc")
+
+
+def _is_one_row(value: Any) -> bool:
+    """Tell a row of a DataFrame, whose index names the columns."""
+    is_a_series = _is_of_pandas(value) and value.ndim == 1
+    return is_a_series and bool(usable_points(list(map(str, value.index)), geographic=True))
+
+
+def _ids_in(index: Any) -> Array:
+    """Nullable integers with a gap stay integers, as doubles would round the long ones."""
+    if index.dtype.kind in "iu" and index.hasnans:
+        return index.to_numpy(object, na_value=None)
+    return index.to_numpy(copy=True)
 
 
 def _column_names(table: Any) -> list[Any] | None:
@@ -118,7 +163,7 @@ def _degrees_in_array(given: Any) -> Floats:
 
 def _numbers(values: Any, what: str) -> Floats:
     try:
-        return np.array(values, np.float64)
+        return floats_of(values)
     except (TypeError, ValueError) as error:
         raise TypeError(
             f"{what} must hold longitudes and latitudes as numbers, or be a GeoDataFrame ({error})"

@@ -14,6 +14,7 @@ from ..runtime.once import once_property
 from . import storing, tables
 from .atlas import Atlas
 from .places import WITHIN, Places, snapped
+from .points import column_of, floats_of, warn_of_another_order
 from .sources import TOLERANCE, UNSAID, atlas_at
 from .tables import StreetTable
 
@@ -182,7 +183,7 @@ class Streets:
         Parameters
         ----------
         kmh : array of float, or one number
-            A speed for each row of `edges`. 0 closes the edge.
+            A speed for each row of `edges`, by position. 0 closes the edge.
 
         Returns
         -------
@@ -316,7 +317,7 @@ class Streets:
         origins, destinations : points
         values : array or str, optional
             A number for each destination, or a row of them, or the name of a column of
-            `destinations`. By default each counts 1.
+            `destinations`. They go by position, not by a pandas index. By default each counts 1.
         limit : float
             Inclusive.
         by : str
@@ -329,7 +330,6 @@ class Streets:
             One sum for each origin, or a row of sums if `values` has rows.
         """
         from .access import accessibility
-        from .points import column_of
 
         if isinstance(values, str):
             values = column_of(destinations, values)
@@ -393,9 +393,10 @@ def _checked_speeds(kmh: Any, count: int) -> Floats:
         raise TypeError(f"speeds must be numbers, not {speeds.dtype}")
     if speeds.shape not in ((), (count,)):
         raise ValueError(f"there are {count:,} edges, but the speeds have shape {speeds.shape}")
-    speeds = np.broadcast_to(speeds, count).astype(np.float64)
+    speeds = np.broadcast_to(floats_of(kmh), count)
     is_bad = ~((speeds >= 0) & (speeds < np.inf))
     if is_bad.any():
         edge = is_bad.argmax()
         raise ValueError(f"edge {edge} has the speed {speeds[edge]:g}; it must be 0 or more km/h")
+    warn_of_another_order(kmh, np.arange(count), "kmh", "the edges")
     return speeds

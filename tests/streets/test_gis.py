@@ -229,3 +229,75 @@ def test_a_graph_of_osmnx():
 def test_bad_keywords(keywords, message):
     with pytest.raises((ValueError, KeyError), match=message):
         pg.Streets.from_lines(lines(*SQUARE, kmh=[30, None, 30, 30]), **keywords)
+
+
+@pytest.fixture(scope="module")
+def square():
+    return pg.Streets.from_lines(lines(*SQUARE))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(2),
+        pd.Index(["a", "b"]),
+        pd.CategoricalIndex(["a", "b"]),
+        pd.date_range("2020", periods=2, unit="ns"),
+        pd.date_range("2020", periods=2, tz="UTC"),
+        pd.MultiIndex.from_tuples([(1, "a"), (1, "b")]),
+    ],
+)
+def test_values_in_another_order_get_a_warning(square, index):
+    places = points((10, 0), (90, 100), index=index)
+    jobs = pd.Series([1, 10], index)
+    assert square.accessibility(places, places, jobs, limit=1).tolist() == [1, 10]
+    square.accessibility(places, places, jobs.reset_index(drop=True), limit=1)
+    for values in (jobs.iloc[::-1], jobs.iloc[::-1].to_frame()):
+        with pytest.warns(pg.GraphWarning, match="not in the order of the destinations"):
+            totals = square.accessibility(places, places, values, limit=1)
+        assert totals.ravel().tolist() == [10, 1]
+
+
+def test_speeds_in_another_order_get_a_warning(square):
+    kmh = pd.Series(np.arange(len(square.edges)) + 10)
+    square.with_speeds(kmh)
+    with pytest.warns(pg.GraphWarning, match="not in the order of the edges"):
+        square.with_speeds(kmh.sort_values(ascending=False))
+
+
+def test_masked_entries_are_missing(square):
+    spots = square.snap(points((10, 0), (90, 100))).coordinates
+    with pytest.warns(pg.GraphWarning, match="missing for 1"):
+        assert square.snap(np.ma.array(spots, mask=[[0, 0], [1, 1]])).found.tolist() == [1, 0]
+    with pytest.raises(ValueError, match="destination 1 is missing"):
+        square.accessibility(spots, spots, np.ma.masked_equal([1, -9999], -9999), limit=1)
+    with pytest.raises(ValueError, match="edge 2 has the speed nan"):
+        square.with_speeds(np.ma.masked_equal(np.arange(len(square.edges)), 2))
+
+
+def test_a_row_of_a_table_goes_by_its_names(square):
+    stops = pd.DataFrame({"name": ["depot"], "lat": [50.0], "lon": [14.0]})
+    for row in (stops.iloc[0], stops[["lat", "lon"]].iloc[0], pd.Series([14, 50])):
+        np.testing.assert_allclose(square.snap(row).coordinates, [[14, 50]])
+
+
+def test_unusual_ids_stay_recognisable(square):
+    index = pd.Index([2**60 + 1, None], dtype="Int64")
+    places = square.snap(points((10, 0), (90, 100), index=index))
+    assert places.to_arrow()["id"].to_pylist() == [2**60 + 1, None]
+    with pytest.warns(pg.GraphWarning, match="first 2020-01-01"):
+        square.snap(points((9000, 0), index=pd.date_range("2020", periods=1, unit="ns")))
+
+
+def test_parts_of_a_frame_are_refused_in_one_line(square):
+    with pytest.raises(TypeError, match="or be a GeoDataFrame"):
+        square.snap(points((10, 0)).values)
+    frame = lines(*SQUARE, kmh=[30] * 4)
+    with pytest.raises(TypeError, match="the name of a column"):
+        pg.Streets.from_lines(frame, speed=frame["kmh"])
+
+
+def test_directions_that_may_be_true_and_false_get_a_warning():
+    with pytest.warns(pg.GraphWarning, match="only T and F"):
+        pg.Streets.from_lines(lines(*SQUARE, oneway=[*"ffft"]), oneway="oneway")
+    pg.Streets.from_lines(lines(*SQUARE, oneway=[*"FBBT"]), oneway="oneway")

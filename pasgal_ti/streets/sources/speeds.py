@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...graph.warning import warn
 from ...io.gis import Features
 from ...io.osm.profiles import CYCLING
 from ...io.osm.speeds import WALKING
@@ -21,6 +22,8 @@ _DIRECTIONS = {
 
 
 def checked_speed(speed: Any) -> float:
+    if np.ndim(speed):
+        raise TypeError("speed must be one number of km/h, or the name of a column of the lines")
     is_number = isinstance(speed, numbers.Real) and not isinstance(speed, bool)
     if not (is_number and 0 < speed < np.inf):
         raise ValueError(f"speed must be a number of km/h above 0 here, not {speed!r}")
@@ -67,4 +70,9 @@ def _directions_in(features: Features, name: str) -> Array:
                 f"{name!r} needs yes, no or -1 (against the line), and row {row} has "
                 f"{values[row]!r}"
             )
+    if words and set(words) <= {"t", "f"}:
+        warn(
+            f"{name!r} has only T and F, so every line is one-way: F along it, and T against it; "
+            "if they mean true and false, write yes and no"
+        )
     return np.array([meanings[word] for word in words]).reshape(-1, 2)
