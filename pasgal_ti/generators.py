@@ -149,24 +149,36 @@ def _knn(
     return np.repeat(ids, k), nearest.ravel(), n
 
 
-def _rec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.5) -> Drawn:
-    """A torus whose links point one way or the other with probability p each, else are absent."""
+def _rec(
+    random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.5, draws: int = 1
+) -> Drawn:
+    """A torus whose links point one way or the other with probability p each, else are absent.
+
+    Each link is drawn `draws` times, and keeps every direction that it gets. The paper's graphs
+    draw it twice, once from each end.
+    """
     if p > 0.5:
         raise ValueError(f"p is the chance of each of two directions, so at most 0.5, not {p}")
-    ids = _vertices(rows * columns, 2 * rows * columns)
+    arcs_a_vertex = max(2, 4 * (1 - (1 - p) ** draws))
+    ids = _vertices(rows * columns, int(arcs_a_vertex * rows * columns))
     sources, targets = [], []
     for axis in (0, 1):
         beside = np.roll(ids.reshape(rows, columns), -1, axis).ravel()
-        draw = random.random(len(ids), np.float32)
-        out, back = draw < p, draw >= 1 - p
+        out, back = np.zeros((2, len(ids)), bool)
+        for _ in range(draws):
+            draw = random.random(len(ids), np.float32)
+            out |= draw < p
+            back |= draw >= 1 - p
         sources += [ids[out], beside[back]]
         targets += [beside[out], ids[back]]
     return np.concatenate(sources), np.concatenate(targets), len(ids)
 
 
-def _srec(random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.3) -> Drawn:
+def _srec(
+    random: Generator, rows: int = 200, columns: int = 20_000, p: float = 0.3, draws: int = 1
+) -> Drawn:
     """The sparser torus."""
-    return _rec(random, rows, columns, p)
+    return _rec(random, rows, columns, p, draws)
 
 
 def _grid(
