@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pasgal_ti as pg
+from pasgal_ti.generators import PREFIX
 from pasgal_ti.registry.catalogue import problem_named
 
 from . import (
@@ -17,7 +18,10 @@ from . import (
     conveniences,
     graphs,
     many,
+    paper,
+    peers,
     practical,
+    programs,
     report,
     scale,
     streets,
@@ -39,6 +43,8 @@ EXPERIMENTS = (
     "shapes",
     "practical",
     "scale",
+    "programs",
+    "paper",
     "many",
     "choices",
     "streets",
@@ -92,6 +98,17 @@ def jobs_of(
             yield from (("osrm", e, streets.beside_osrm, (e,)) for e in own or graphs.EXTRACTS)
         if not own:
             yield from (("towns", e, streets.growth, (e,)) for e in graphs.TOWNS)
+    elif experiment == "programs":
+        if found := _programs_for("programs"):
+            chosen = [program for program in found if program.problem in problems]
+            yield from (
+                ("programs", e, programs.beside_programs, (e, plan, chosen)) for e in entries
+            )
+    elif experiment == "paper":
+        found = _programs_for("paper beside the C++")
+        generated = [entry for entry in own if entry.origin.startswith(PREFIX)]
+        tori = generated if own else graphs.PAPER
+        yield from (("paper", e, paper.full_size, (e, found)) for e in tori)
     elif experiment == "centrality":
         yield from (("centrality", e, whole.centrality, (e,)) for e in own or graphs.CENTRAL)
         yield from (("all sources", e, whole.all_sources, (e,)) for e in own or [graphs.NEW_YORK])
@@ -129,8 +146,6 @@ def jobs_of(
             yield "reading", lines, practical.reading, (millions * 10**6,)
         yield "backend", graphs.CITIES[-1], practical.backend, (graphs.CITIES[-1],)
     else:
-        rec = Entry("REC, full size", "synthetic", "gen:rec,rows=1000,columns=100000")
-        yield "scale", rec, scale.large_graph, (rec, ("scc", "bfs"), "sequential", False)
         for entry in (*(e for e in graphs.SUITE if e.name in ("road", "RMAT")), *graphs.TEN_TIMES):
             modelled = entry in graphs.TEN_TIMES[:2]
             yield (
@@ -139,6 +154,14 @@ def jobs_of(
                 scale.large_graph,
                 (entry, ("scc", "bfs", "sssp", "cc", "bcc"), "scipy", modelled),
             )
+
+
+def _programs_for(purpose: str) -> list[peers.Program]:
+    """Find the C++ programs, and say what is skipped if there are none."""
+    found = peers.find_programs()
+    if not found:
+        print(f"{purpose}: skipped, as {peers.why_none_are_found()}", file=sys.stderr)
+    return found
 
 
 def single_problems() -> list[str]:

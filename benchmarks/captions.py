@@ -32,6 +32,14 @@ CAPTIONS = {
         "Counts of rounds. `times fewer` is those of `frontier` divided by those of `vgc`, and "
         "`visits a vertex` is how often `vgc` visits each vertex that it reaches."
     ),
+    "programs": (
+        "Median times in milliseconds, with the best setting found in brackets. The speed-up is "
+        "the time of the faster program divided by ours. Higher is better."
+    ),
+    "paper": (
+        "Arcs in millions (M), and times of single runs in seconds. The speed-up is the time of "
+        "the faster C++ program divided by ours. Higher is better."
+    ),
     "shapes": (
         "Ratios of times: `auto` over `sequential` / our parallel method over `sequential` / "
         "`sequential` over SciPy. Lower is better."

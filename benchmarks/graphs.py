@@ -104,6 +104,11 @@ TEN_TIMES = (
     Entry("k-NN ×10", "k-NN", "gen:knn,n=30000000,k=5"),
     Entry("RMAT ×10", "social", "gen:rmat,scale=24,degree=20"),
 )
+# These have the paper's 297 and 204 million arcs. With p = 0.5, REC would have 300 million.
+PAPER = (
+    Entry("REC", "synthetic", "gen:rec,rows=1000,columns=100000,draws=2,p=0.4926"),
+    Entry("SREC", "synthetic", "gen:srec,rows=1000,columns=100000,draws=2"),
+)
 HARD_SHAPES = (
     *(
         Entry(name, "shape", f"gen:{name},n=10000000")

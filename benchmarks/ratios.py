@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .peers import SUITES
 from .results import Results, geometric_mean, markdown, number
 from .store import Row
 
@@ -115,6 +116,49 @@ def choices(results: Results) -> str:
         for graph in results.graphs(experiment="choices")
     )
     return markdown(["graph", *sizes], rows)
+
+
+def _over_the_faster_program(results: Results, experiment: str, graph: str, problem: str) -> str:
+    speedups = (results.speedup(graph, problem, "auto", suite, experiment) for suite in SUITES)
+    return number(min((ratio for ratio in speedups if ratio > 0), default=float("nan")), "×")
+
+
+def programs(results: Results) -> str:
+    def cell(**where: str) -> str:
+        time = number(1e3 * results.get("seconds", "programs", **where))
+        settings = [f"({setting})" for setting in results.distinct("value", "programs", **where)]
+        return " ".join([time, *settings]) if time else results.mishap("programs", **where)
+
+    def row(graph: str, problem: str) -> list[str]:
+        times = [cell(graph=graph, problem=problem, method=method) for method in ("auto", *SUITES)]
+        speedup = _over_the_faster_program(results, "programs", graph, problem)
+        return [graph, problem, *times, speedup]
+
+    rows = (
+        row(graph, problem)
+        for graph in results.graphs(experiment="programs")
+        for problem in results.distinct("problem", "programs", graph=graph)
+    )
+    return markdown(["graph", "problem", "ours", *SUITES, "speed-up"], rows)
+
+
+def paper(results: Results) -> str:
+    def cell(**where: str) -> str:
+        return number(results.get("seconds", "paper", **where)) or results.mishap("paper", **where)
+
+    def row(graph: str, problem: str) -> list[str]:
+        arcs = results.get("value", "paper", graph=graph, problem=problem, setting="arcs")
+        methods = "auto", "sequential", *SUITES
+        times = [cell(graph=graph, problem=problem, method=method) for method in methods]
+        speedup = _over_the_faster_program(results, "paper", graph, problem)
+        return [graph, problem, number(arcs / 1e6, " M"), *times, speedup]
+
+    rows = (
+        row(graph, problem)
+        for graph in results.graphs(experiment="paper")
+        for problem in results.distinct("problem", "paper", graph=graph)
+    )
+    return markdown(["graph", "problem", "arcs", "ours", "`sequential`", *SUITES, "speed-up"], rows)
 
 
 def wide(results: Results) -> str:

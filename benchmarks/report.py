@@ -21,6 +21,8 @@ SECTIONS = (
     tables.times,
     tables.losses,
     tables.rounds,
+    ratios.programs,
+    ratios.paper,
     tables.shapes,
     ratios.wide,
     ratios.conveniences,
