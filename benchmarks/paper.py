@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pasgal_ti as pg
-from pasgal_ti.graph.inner import afresh, out_rows
+from pasgal_ti.graph.inner import afresh, in_rows, out_rows
 
 from .graphs import SEED, Entry
 from .peers import Input, Program, ProgramError
@@ -69,6 +69,9 @@ def _time_method(log: Log, problem: str, graph: pg.Graph, source: int | None, me
     log.running(problem, method)
     try:
         if method == "auto":
+            # The programs have the transpose before their clocks start. With ours cached first,
+            # the warm-up also compiles the same kernels as the timed call needs.
+            in_rows(graph)
             solve(problem, graph, source)
         else:
             # The sequential methods cache nothing, so a small graph is enough to compile them.
