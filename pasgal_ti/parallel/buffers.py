@@ -13,8 +13,8 @@ WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
 # The floor is kept as the bits of a double, since non-negative doubles order as their bits do.
 NO_FLOOR = int(np.array(np.inf).view(np.int64))
 
-# So many items are sorted out together. More would push their cache lines out of the L1 cache.
-BATCH = 128
+# So many items are sorted out together. More would push their pages out of the TLB.
+BATCH = 64
 # So many arcs are copied in one step, which covers most rows of a road, mesh or k-NN graph.
 WIDTH = 8
 # The queue, and likewise the parked items, never take more than so many quarters.

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Variables, func, ti
+from ..runtime import Array, Bundle, Variables, func, prefetch, ti
 from .words import least, lower
 
 
@@ -76,6 +76,14 @@ class Rules(Bundle):
         """
         return offer
 
+    @func
+    def prefetch_vertex(self, vertex: int) -> None:
+        """Start to load what `admits` will read of a vertex."""
+
+    @func
+    def prefetch_arc(self, arc: int) -> None:
+        """Start to load what `along` will read of an arc."""
+
     def admits(self, label: int, target: int) -> Any:
         """Whether an arc is worth following. It only reads, and should not branch."""
         raise NotImplementedError
@@ -116,6 +124,10 @@ class Lowering(Rules):
     @func
     def is_current(self, vertex: int, label: int) -> bool:
         return (label <= self.words[vertex]) & (label <= self.as_label(self.horizon))
+
+    @func
+    def prefetch_vertex(self, vertex: int) -> None:
+        prefetch(self.words, vertex)
 
     @func
     def admits(self, label: int, target: int) -> bool:

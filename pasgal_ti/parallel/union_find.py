@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..runtime import Bundle, Ints, Longs, func, ti
+from ..runtime import Bundle, Ints, Longs, func, prefetch, ti
 from .primitives import fill, spread, starts_of
 from .sweep import Chunks, Span, sweep
-from .words import pick
+from .words import READ_AHEAD, pick
 
 # In a `Forest`, a root's edge is FREE until a thread has CLAIMED the right to link that root.
 FREE, CLAIMED = -2, -1
@@ -69,6 +69,7 @@ class UnionFind(Bundle):
     def _flatten(self, span: Span) -> None:
         roots = 0
         for member in range(span.begin, span.end):
+            prefetch(self.parents, self.parents[ti.min(member + READ_AHEAD, span.end - 1)])
             # Unlike in `find`, only a member's own chunk writes its link, so no other thread can
             # replace the root with a member on the way to it.
             root = self.parents[self.parents[member]]

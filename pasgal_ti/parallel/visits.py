@@ -8,7 +8,7 @@ the one before it, so their cache misses overlap as well.
 
 from typing import Any
 
-from ..runtime import func, ti
+from ..runtime import func, prefetch, ti
 from ..runtime.wide import adjacent
 from .buffers import BATCH, WIDTH, Buffer
 from .items import ItemList, Queue, SameLabelList
@@ -73,17 +73,28 @@ class Visits(PacedSearch):
     @func
     def visit_together(self, task: Task, buffer: Buffer, arcs: ItemList) -> None:
         """Copy the rows of due items, keep the arcs that are admitted, and follow those."""
+        for place in range(buffer.due.head, buffer.due.tail):
+            self.prefetch_row(self.buffers.items.vertices[place])
         end = self.copy_rows(buffer, arcs)
         admitted = Queue.at(buffer.arcs)
         task.work += end - buffer.arcs
+        for place in range(buffer.arcs, end):
+            self.rules.prefetch_vertex(arcs.vertices[place])
         for place in range(buffer.arcs, end):
             target, label = arcs.get(place)
             arcs.push(admitted, target, label, self.rules.admits(label, target))
         for place in range(buffer.arcs, admitted.tail):
             target, label = arcs.get(place)
+            prefetch(self.graph.offsets, target)
             self.buffers.items.push(
                 buffer.queue, target, label, self.rules.follow(label, target, task)
             )
+
+    @func
+    def prefetch_row(self, vertex: int) -> None:
+        arc = self.graph.offsets[vertex]
+        prefetch(self.graph.targets, arc)
+        self.rules.prefetch_arc(arc)
 
     @func
     def copy_rows(self, buffer: Buffer, arcs: ItemList) -> int:

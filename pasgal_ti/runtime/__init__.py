@@ -12,6 +12,7 @@ from . import checks, memory, meter, sources
 from .errors import CompilerError
 from .language import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
 from .launching import ALONE, Launcher, launch
+from .prefetching import prefetch
 from .threads import get_num_threads, set_num_threads, usable_cpus
 from .vectors import Vectors, vectors
 
@@ -32,6 +33,7 @@ __all__ = [
     "launch",
     "memory",
     "meter",
+    "prefetch",
     "set_num_threads",
     "sources",
     "ti",

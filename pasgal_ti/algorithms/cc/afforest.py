@@ -5,11 +5,14 @@ from ...graph.inner import has_in_rows, in_rows, out_rows
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import Forest, UnionFind
-from ...parallel.words import pick
-from ...runtime import func, meter, ti
+from ...parallel.words import READ_AHEAD, pick
+from ...runtime import func, meter, prefetch, ti
+from ..choosing import is_scattered
 
 # From this mean degree on, a second sampled arc saves more than it costs.
 SAMPLED_DEGREE = 8
+# Where ids are scattered, each skipped arc saves a cache miss, so it pays from a lower degree.
+SCATTERED_DEGREE = 4
 # A set with less than this share of the vertices is not worth reading the others' arcs twice.
 GIANT_SHARE = 0.25
 NO_GIANT = -1
@@ -39,6 +42,8 @@ def _link_downwards(rows: Csr, sets: UnionFind, nearest: bool, span: Span) -> No
 @func
 def _unite_with_last(rows: Csr, sets: UnionFind, span: Span) -> None:
     for vertex in range(span.begin, span.end):
+        ahead = ti.min(vertex + READ_AHEAD, span.end)
+        prefetch(sets.parents, rows.targets[ti.max(rows.offsets[ahead] - 1, 0)])
         if rows.degree(vertex) > 0:
             sets.unite(vertex, rows.targets[rows.offsets[vertex + 1] - 1])
 
@@ -76,7 +81,8 @@ def connect(graph: Graph, sets: UnionFind) -> None:
     sweep(_link_downwards, Chunks.even(size, cost=2), rows, sets, nearest)
     meter.count(visits=size)
     giant = NO_GIANT
-    if rows.num_arcs > SAMPLED_DEGREE * size and has_in_rows(graph):
+    least_degree = SCATTERED_DEGREE if is_scattered(graph) else SAMPLED_DEGREE
+    if rows.num_arcs > least_degree * size and has_in_rows(graph):
         sets.flatten()
         sweep(_unite_with_last, Chunks.even(size, cost=2), rows, sets)
         sets.flatten()

@@ -5,7 +5,7 @@ from typing import ClassVar
 from ...parallel.csr import Csr
 from ...parallel.rules import Rules, Task
 from ...parallel.sweep import Span
-from ...runtime import Bundle, Ints, func, ti
+from ...runtime import Bundle, Ints, func, prefetch, ti
 from .sifting import NO_DEGREE, sift
 
 
@@ -13,6 +13,10 @@ class Peeling(Rules):
     in_step: ClassVar[bool] = True
     degrees: Ints
     k: int
+
+    @func
+    def prefetch_vertex(self, vertex: int) -> None:
+        prefetch(self.degrees, vertex)
 
     @func
     def admits(self, label: int, target: int) -> bool:

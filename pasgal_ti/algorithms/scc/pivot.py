@@ -15,7 +15,7 @@ from ...parallel.primitives import equals, pack
 from ...parallel.rules import Rules, Task
 from ...parallel.search import NEVER, Search
 from ...parallel.sweep import Chunks, Span, sweep
-from ...runtime import Array, Ints, func, meter, ti
+from ...runtime import Array, Ints, func, meter, prefetch, ti
 from ..one_search.direction import bottom_up_pays, dense_weight
 from .state import UNSETTLED, Components, settled_as
 
@@ -39,6 +39,10 @@ class Reach(Rules):
     marks: Array
     old: int
     new: int
+
+    @func
+    def prefetch_vertex(self, vertex: int) -> None:
+        prefetch(self.marks, vertex)
 
     @func
     def admits(self, label: int, target: int) -> bool:

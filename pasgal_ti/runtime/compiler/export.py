@@ -13,6 +13,7 @@ from typing import Any
 from .. import machine
 from ..errors import CompilerError
 from ..language import taichi, ti
+from ..prefetching import with_prefetches
 from ..shapes import Blueprint, Parameter
 from .tracing import new_function, new_kernel, program, settings_for, trace_body
 
@@ -24,7 +25,7 @@ _C_LIBRARY = {"exp", "log", "pow", "sqrt", "sin", "cos", "asin", "atan2", "fmod"
 
 def machine_code(blueprint: Blueprint, name: str) -> bytes:
     """An object file in which the kernel is the function `name`."""
-    ir = _exported(blueprint)
+    ir = with_prefetches(_exported(blueprint))
     _require_layout(ir, blueprint.parameters)
     if re.search(r"= load %struct\.LLVMRuntime", ir):
         raise CompilerError("a kernel needs Taichi's runtime, as `print` and `ti.random` do")
