@@ -203,7 +203,7 @@ def command(
 
     def run(arguments: dict[str, Any]) -> None:
         flags = arguments["flags"]
-        if flags.threads is not None:
+        if isinstance(flags.threads, int):
             set_num_threads(flags.threads)
         if flags.output and not writes_graph:
             check_table_path(flags.output, flags.json)

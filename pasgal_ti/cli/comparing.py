@@ -1,6 +1,7 @@
 """The commands that list and compare methods."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +14,7 @@ from ..graph.inner import labels_of
 from ..registry.call import Call
 from ..registry.catalogue import problem_named
 from ..registry.problem import Columns, counted, parameters_of
-from ..runtime import get_num_threads
+from ..runtime import get_num_threads, set_num_threads, usable_cpus
 from .common import (
     Flags,
     GraphName,
@@ -28,13 +29,14 @@ from .common import (
 from .help import method_flag
 from .labels import vertices_of
 from .report import Report
+from .thread_counts import ComparingFlags, cells_by_threads, thread_counts
 
 
 @partial(command, maps=False, plots_itself=True)
 def compare(
     problem: Annotated[str, Argument(help=f"One of {', '.join(registry.problems())}.")],
     graph: GraphName,
-    flags: Flags,
+    flags: ComparingFlags,
     reading: Reading,
     source: Sources = None,
     target: Annotated[
@@ -60,6 +62,7 @@ def compare(
     """Time every method side by side, and check that they agree."""
     kind = problem_named(problem)  # An unknown problem is refused before the graph is read.
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
+    counts = thread_counts(flags.threads)
     g = reading.load(graph)
     if random_weights:
         g = comparison.randomly_weighted(g)
@@ -73,9 +76,11 @@ def compare(
                 given[name] = vertices if len(vertices) > 1 else vertices[0]
     arguments = {key: value for key, value in given.items() if value is not None}
     arguments |= options_of(option)
-    table, question = comparison.compare_and_ask(
-        g, problem, names, repeats, timeout, queries, arguments
+    tables, question = comparison.compare_and_ask(
+        g, problem, names, repeats, timeout, queries, arguments, counts
     )
+    set_num_threads(counts[-1])
+    table = tables[-1]
     report = Report.on(g)
     if table.picked:
         report.say("picked", table.picked, picked=table.picked)
@@ -83,13 +88,16 @@ def compare(
         report.facts["sources"] = [
             labels_of(g).at(vertex) for vertex in np.atleast_1d(table.source)
         ]
-    timing = (
-        f"{problem}, median of {counted(repeats, 'run')} on {counted(get_num_threads(), 'thread')}"
-    )
-    if table.baseline:
-        timing += f"; speed-up over {table.baseline}"
+    timing = f"{problem}, median of {counted(repeats, 'run')}"
+    if len(counts) > 1:
+        timing += f"; speed-up over the same method on {counted(counts[0], 'thread')}"
+    else:
+        timing += f" on {counted(counts[0], 'thread')}"
+        timing += f"; speed-up over {table.baseline}" if table.baseline else ""
     report.say("timing", timing)
     _describe(report, table)
+    if len(counts) > 1:
+        _describe_by_threads(report, dict(zip(counts, tables, strict=True)))
     finished = [row.method for row in table if row.status == "ok"]
     if finished and (flags.verify or not parameters_of(kind)):
         result = Call(question, finished[0]).solve()
@@ -98,9 +106,13 @@ def compare(
         if flags.verify:
             report.say_verdict(question.fault_in(result))
     if plot := flags.plot:
-        from ..comparison.charts import draw_comparison
+        from ..comparison.charts import draw_by_threads, draw_comparison
 
-        draw_comparison(table, f"{problem} on {Path(graph).name}", plot)
+        title = f"{problem} on {Path(graph).name}"
+        if len(counts) > 1:
+            draw_by_threads(dict(zip(counts, tables, strict=True)), title, plot)
+        else:
+            draw_comparison(table, title, plot)
     return report
 
 
@@ -128,6 +140,25 @@ def _describe(report: Report, table: comparison.Comparison) -> None:
         report.fault = "no method finished"
     elif finished > 1:
         report.footer.append(f"All {finished} methods that finished agree.")
+
+
+def _describe_by_threads(report: Report, tables: dict[int, comparison.Comparison]) -> None:
+    """Show a column for each count. What `_describe` has noted of the last count stays in JSON."""
+    report.facts["agree"] = all(table.agree for table in tables.values())
+    report.facts["by_threads"] = [
+        {"threads": count, "methods": table.to_dicts()} for count, table in tables.items()
+    ]
+    report.table = cells_by_threads(tables)
+    report.optional_columns = []
+    runs = [(count, row) for count, table in tables.items() for row in table]
+    report.rows = lambda: _columns([{"threads": count, **asdict(row)} for count, row in runs])
+    if wrong := {row.method for _, row in runs if row.status in ("disagrees", "failed")}:
+        report.fault = f"{', '.join(sorted(wrong))} failed or disagreed"
+        report.footer = [
+            f"{row.method}, {count}: {row.message}" for count, row in runs if row.message
+        ]
+    if max(tables) > usable_cpus():
+        report.footer.append(f"This process has only {counted(usable_cpus(), 'CPU')}.")
 
 
 @partial(command, maps=False)

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -194,7 +195,7 @@ def compare(
     """
     if random_weights:
         g = randomly_weighted(as_graph(g, weights=False))
-    return compare_and_ask(g, problem, methods, repeats, timeout, queries, arguments)[0]
+    return compare_and_ask(g, problem, methods, repeats, timeout, queries, arguments)[0][0]
 
 
 def randomly_weighted(graph: Graph) -> Graph:
@@ -209,8 +210,12 @@ def compare_and_ask(
     timeout: float | None,
     queries: int | None,
     arguments: dict[str, Any],
-) -> tuple[Comparison, Problem]:
-    """Compare as `compare` does, and also return the question that the methods answered."""
+    thread_counts: Sequence[int | None] = (None,),
+) -> tuple[list[Comparison], Problem]:
+    """Compare as `compare` does, and also return the question that the methods answered.
+
+    There is a table for each count of threads. All their runs take turns, and must all agree.
+    """
     kind = problem_named(problem)
     graph = as_graph(g, weights=kind.weighted)
     chosen = registry.methods(problem) if methods is None else methods
@@ -225,7 +230,11 @@ def compare_and_ask(
     picked, words = kind.pick(graph, 0, given, queries)
     parameters = given | picked
     question = kind(graph, **parameters)
-    trials = [Trial(problem, name, graph, arguments, timeout) for name in names]
+    groups = [
+        [Trial(problem, name, graph, arguments, timeout, count) for name in names]
+        for count in thread_counts
+    ]
+    trials = list(chain(*groups))
     for trial in trials:
         trial.take_options(question)
     unknown = arguments.keys() - {key for trial in trials for key in trial.options}
@@ -238,9 +247,10 @@ def compare_and_ask(
         for trial in in_turn(trials, repeat):
             with meter.stage(f"{trial.name}, run {repeat + 1} of {repeats + 1}"):
                 trial.run(parameters, warm_up=not repeat)
-    table = tabulate(problem, trials)
+    _mark_disagreements(trials)
     notes = _departures_from_the_paper(question, trials)
-    return replace(table, source=parameters.get("source"), picked=words, notes=notes), question
+    about: dict[str, Any] = {"source": parameters.get("source"), "picked": words, "notes": notes}
+    return [replace(tabulate(problem, group), **about) for group in groups], question
 
 
 def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[str, ...]:
@@ -262,8 +272,7 @@ def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[
 
 def tabulate(problem: str, trials: list[Trial]) -> Comparison:
     """Check the trials' answers against each other, and put their figures into a table."""
-    finished = [trial for trial in trials if trial.status == "ok"]
-    finished.sort(key=lambda trial: trial.name not in YARDSTICKS)
+    finished = [trial for trial in trials if trial.status in ("ok", "disagrees")]
     _mark_disagreements(finished)
     medians = {trial.name: statistics.median(trial.times) for trial in finished}
     yardsticks = (*FIRST_YARDSTICKS.get(problem, ()), *YARDSTICKS)
@@ -292,7 +301,9 @@ def tabulate(problem: str, trials: list[Trial]) -> Comparison:
 
 
 def _mark_disagreements(trials: list[Trial]) -> None:
-    """Judge each answer by the majority. In a tie, the earliest trial's answer wins."""
+    """Judge each answer by the majority. In a tie, a yardstick's wins, or else the earliest."""
+    trials = [trial for trial in trials if trial.status in ("ok", "disagrees")]
+    trials.sort(key=lambda trial: trial.name not in YARDSTICKS)
     for question in {question for trial in trials for question in trial.verdicts}:
         votes = [verdict for trial in trials for verdict in trial.verdicts.get(question, ())]
         support = [sum(map(vote.agrees_with, votes)) for vote in votes]

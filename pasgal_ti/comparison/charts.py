@@ -70,3 +70,18 @@ def draw_comparison(table: Comparison, title: str, path: str) -> None:
     axes.set_title(title, parse_math=False)
     axes.set_xlabel(f"speed-up over {baseline}")
     save(figure, path)
+
+
+def draw_by_threads(tables: Mapping[int, Comparison], title: str, path: str) -> None:
+    """Draw each method's time against the number of threads, both on log scales."""
+    figure = Figure((6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for rows in zip(*tables.values(), strict=True):
+        seconds = [row.seconds if row.status == "ok" else math.nan for row in rows]
+        axes.loglog(list(tables), seconds, marker="o", label=rows[0].method)
+    axes.set_xticks(list(tables), map(str, tables))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel="threads", ylabel="seconds")
+    axes.set_title(title, parse_math=False)
+    axes.legend()
+    save(figure, path)

@@ -19,7 +19,7 @@ from ..registry import Problem, Stats
 from ..registry.call import Call
 from ..registry.catalogue import problem_named, resolve
 from ..registry.method import checked_options, prepared_for
-from ..runtime import meter
+from ..runtime import meter, set_num_threads
 
 # After a run, another library's threads get this many seconds to stop spinning. A shorter rest
 # would let them slow the next method.
@@ -70,6 +70,8 @@ class Trial:
     graph: Graph
     options: Mapping[str, Any]
     timeout: float | None
+    # If this is given, each run sets that many threads for the whole process.
+    threads: int | None = None
     times: list[float] = field(default_factory=list)
     # For each question, named by its parameters, these are the distinct answers that runs gave.
     verdicts: dict[str, list[Verdict]] = field(default_factory=dict)
@@ -117,6 +119,8 @@ class Trial:
             self.status, self.message = "failed", f"{type(error).__name__}: {error}"
 
     def _run(self, parameters: Mapping[str, Any], warm_up: bool) -> None:
+        if self.threads:
+            set_num_threads(self.threads)
         with _time_limit(self.timeout):
             started = time.perf_counter()
             question = problem_named(self.problem)(self.graph, **parameters)

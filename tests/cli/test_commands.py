@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -87,6 +88,28 @@ def test_compare_prints_every_method_and_draws_them(run):
     assert run("methods cc --verify --json")["verified"]
     listed = {(m["problem"], m["method"]) for m in run("methods --json")["methods"]}
     assert listed == {(p, m) for p in pg.registry.problems() for m in pg.registry.methods(p)}
+
+
+def test_compare_on_several_numbers_of_threads(run, monkeypatch):
+    seen = set()
+
+    def wrong_on_three(graph):
+        seen.add(pg.get_num_threads())
+        return np.arange(5, dtype=np.int32) * (pg.get_num_threads() != 3)
+
+    pg.registry.methods("scc")
+    method = pg.registry.Method("scc", "odd", "", wrong_on_three)
+    monkeypatch.setitem(catalogue._methods["scc"], "odd", method)
+    line = "compare scc gen:path,n=5 -m odd --repeats 1 --threads"
+    text = run(f"{line} 4,1,2 -o rows.csv --plot curves.png")
+    assert re.search(r"method +1 thread +2 threads +4 threads\nodd .*×.*×", text)
+    assert ([row[0] for row in rows_of("rows.csv")], seen) == (["threads", *"124"], {1, 2, 4})
+    facts = run(f"{line} 1,2,3 --json", status=1)
+    statuses = [each["methods"][0]["status"] for each in facts["by_threads"]]
+    assert (facts["agree"], statuses) == (False, ["ok", "ok", "disagrees"])
+    assert run(f"{line} 3 --json")["threads"] == 3
+    assert "whole numbers" in run(f"{line} 1,x", status=2)
+    assert "between 1 and" in run(f"{line} 0,2", status=2)
 
 
 def test_a_wrong_answer_is_exit_status_1(run, monkeypatch):
