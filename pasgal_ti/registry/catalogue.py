@@ -97,7 +97,7 @@ def get(problem: str, name: str) -> Method:
 
 
 def register(method: Entry) -> Entry:
-    """Add a `Method` under a name that its problem does not have yet, or a subclass of `Problem`.
+    """Add a `method` under a name that its problem does not have yet, or a subclass of `Problem`.
 
     Returns
     -------
