@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..parallel.arrays import copied
 from ..parallel.csr import Csr
 from ..parallel.primitives import counters, counts_to_places, starts_of
 from ..parallel.sweep import Chunks, Span, sweep
@@ -20,6 +21,9 @@ from ..runtime.wide import MOST_ELEMENTS, offset_type
 # More buckets fit the cache better, and fewer mean fewer streams to write at once.
 MOST_BUCKETS = 512
 ARCS_PER_BUCKET = 1 << 14
+# Each chunk has a counter for each bucket, and one thread adds those up. So where there are many
+# chunks, as for many threads, several are merged into one.
+MANY_CHUNKS, MERGED = 512, 4
 # NumPy sorts up to so many arcs and vertices in less time than four kernel launches take.
 SMALL_INPUT = 1 << 12
 # A window of more arcs takes more memory, and one of fewer means more passes over the input.
@@ -141,7 +145,7 @@ def build_rows(
         return _build_small(*edges.ends(), weights, num_vertices, forward, backward)
 
     if isinstance(edges, EdgeList) and not backward and edges.is_in_order():
-        kept_weights = None if weights is None else weights.copy()
+        kept_weights = None if weights is None else copied(weights, weights.dtype)
         return Built(edges.as_rows(num_vertices), kept_weights, loops=0, dropped_heavier=False)
 
     wanted = min(MOST_BUCKETS * max(windows, 1), 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
@@ -172,6 +176,8 @@ class _Buckets:
         self._shift = shift
         self._bounds = np.append(np.arange(0, size, 1 << shift), size).astype(np.int32)
         self._chunks = edges.chunks()
+        if len(self._chunks) > MANY_CHUNKS:
+            self._chunks = self._chunks.merged(MERGED)
         self.offsets = np.empty(size + 1, np.int32)
         self._places = counters(len(self._chunks), len(self._bounds) - 1)
         sweep(type(edges).offer, self._chunks, edges, _Counter(self._places, shift), *ways)

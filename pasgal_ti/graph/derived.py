@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
-from ..parallel.primitives import inverse, starts_of
+from ..parallel.primitives import starts_of
 from ..runtime import Array, Ints, memory
 from .banded import transpose_if_banded
 from .build import Built, RowList, build_rows

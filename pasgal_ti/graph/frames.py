@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..parallel.primitives import distinct, inverse
+from ..parallel.arrays import copy_into, extremes, gathered, inverse
+from ..parallel.primitives import distinct, scan
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, get_num_threads, memory, ti
 from . import validate
@@ -198,10 +199,12 @@ def _number(pieces: Ids) -> tuple[Ints, range | Array]:
         sweep(_mark, len(vertices), vertices, occurs.view(np.uint8))
     if occurs.all() and high < 2**63 - 1:
         return vertices, range(low, high + 1)
-    ranks = np.cumsum(occurs, dtype=np.int32) - 1
-    for start in range(0, len(vertices), BATCH):
-        vertices[start : start + BATCH] = ranks[vertices[start : start + BATCH]]
-    return vertices, np.flatnonzero(occurs) + low
+    if len(vertices) < BATCH:
+        return np.cumsum(occurs, dtype=np.int32)[vertices] - 1, np.flatnonzero(occurs) + low
+    marks, ranks = occurs.view(np.uint8), np.empty(len(occurs), np.int32)
+    labels = np.empty(scan(marks, ranks), np.int64)
+    sweep(_list_ids, len(marks), marks, ranks, np.int64(low), labels)
+    return gathered(ranks, vertices, out=vertices), labels
 
 
 @func
@@ -210,6 +213,13 @@ def _mark(vertices: Ints, occurs: Array, span: Span) -> None:
     for i in range(span.begin, span.end):
         if not occurs[vertices[i]]:  # a store would take the line from the other workers
             occurs[vertices[i]] = ti.u8(1)
+
+
+@func
+def _list_ids(occurs: Array, ranks: Ints, low: int, labels: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        if occurs[i]:
+            labels[ranks[i]] = low + i
 
 
 def _number_by_sorting(pieces: Ids) -> tuple[Ints, Array]:
@@ -242,8 +252,8 @@ def _number_by_hashing(pieces: Ids, kind: Any) -> tuple[Ints, Array]:
 
 
 def _extremes(pieces: Ids) -> tuple[int, int]:
-    low = min((int(piece.min()) for piece in pieces), default=0)
-    return low, max((int(piece.max()) for piece in pieces), default=-1)
+    bounds = [int(bound) for piece in pieces for bound in extremes(piece)]
+    return min(bounds, default=0), max(bounds, default=-1)
 
 
 def _shifted(pieces: Ids, low: int) -> Ints:
@@ -251,6 +261,6 @@ def _shifted(pieces: Ids, low: int) -> Ints:
     end = len(joined)
     while pieces:
         piece = pieces.pop()
-        joined[end - len(piece) : end] = piece.astype(np.int64) - low if low else piece
+        copy_into(joined[end - len(piece) : end], piece, less=low)
         end -= len(piece)
     return joined

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
-from ..parallel.primitives import inverse
 from ..runtime import Array, Ints, Longs
 from .derived import (
     edge_positions,

@@ -4,15 +4,17 @@ One search numbers a ball of vertices at a time, and starts the next ball on the
 Any later search then finds what it needs in few cache lines, from whichever side it comes.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..parallel.csr import Csr
+from ..parallel.primitives import offsets_for
 from ..parallel.serial import Progress, run_in_slices
 from ..parallel.sweep import Span, sweep
-from ..parallel.words import LINE, scalar_sum
-from ..runtime import Array, Bundle, Ints, checks, func, ti
+from ..parallel.words import LINE
+from ..runtime import Array, Bundle, Ints, checks, func, prefetch, ti
 
 # A ball of more vertices has a smaller share on its border, but takes more cache.
 BALL = 4096
@@ -52,14 +54,12 @@ class _Balls(Bundle):
 
     @func
     def grow(self, at: _BallProgress) -> None:
-        rows, end, sink = self.rows, ti.min(at.head + BATCH, at.tail), 0
+        rows, end = self.rows, ti.min(at.head + BATCH, at.tail)
         # These loops only read ahead, so that the cache misses of the batch overlap.
         for i in range(at.head, end):
-            sink = scalar_sum(sink, rows.degree(self.order[i]))
+            prefetch(rows.offsets, self.order[i])
         for i in range(at.head, end):
-            if rows.degree(self.order[i]) > 0:
-                sink = scalar_sum(sink, rows.targets[rows.offsets[self.order[i]]])
-        self.order[at.tail] = sink
+            prefetch(rows.targets, rows.offsets[self.order[i]])
         for i in range(at.head, end):
             self.expand(at, self.order[i])
         at.head = end
@@ -145,10 +145,10 @@ class _Renumbering(Bundle):
 
 def renumbered(rows: Csr, order: Ints, numbers: Ints, values: Array | None) -> tuple[Csr, Any]:
     """Return the rows in which `order[v]` is v, and `values` moved with their arcs."""
-    new = Csr(np.zeros(len(order) + 1, np.int32), np.empty_like(rows.targets))
+    new = Csr(np.empty(len(order) + 1, np.int32), np.empty_like(rows.targets))
     moved = None if values is None else np.empty_like(values)
     job = _Renumbering(rows, new, order, numbers, values, moved, values is not None)
     sweep(_Renumbering.count, len(order), job)
-    np.cumsum(np.append(np.int32(0), new.offsets[:-1]), out=new.offsets)
-    sweep(_Renumbering.copy, new, job)
+    new = Csr(offsets_for(new.offsets[:-1]), new.targets)
+    sweep(_Renumbering.copy, new, replace(job, new=new))
     return new, moved

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..parallel.arrays import copied, ever_falls, extremes
 from ..parallel.csr import Csr
 from ..parallel.primitives import distinct
 from ..parallel.sweep import Chunks, Span, sweep
@@ -89,9 +90,8 @@ def require_below(array: Array, bound: int, what: str, hint: str = "") -> int:
     """Raise unless all of `array` lies in 0..bound-1. Return its greatest value, or -1."""
     if not array.size:
         return -1
-    # Seen as unsigned, a negative number is a large one, so one pass finds both faults.
-    largest = int(array.view(array.dtype.str.replace("i", "u")).max())
-    if largest >= min(bound, np.iinfo(array.dtype).max + 1):
+    smallest, largest = map(int, extremes(array))
+    if smallest < 0 or largest >= bound:
         at = int(np.argmax((array < 0) | (array > min(bound - 1, np.iinfo(array.dtype).max))))
         place = f"{what}[{at}] = " if array.size > 1 else f"{what} "
         allowed = f"0 to {bound - 1:,}" if bound else "none: the graph has no vertices"
@@ -165,7 +165,8 @@ def weights_of(values: Any, size: int, *, copy: bool) -> Array | None:
     if array.dtype.kind != "f":
         dtype = np.int32
         if size and not np.can_cast(array.dtype, np.int32):
-            extreme = max(int(array.max()), -1 - int(array.min()))
+            smallest, largest = map(int, extremes(array))
+            extreme = max(largest, -1 - smallest)
             if extreme >= 2**63:
                 raise ValueError(f"the weight {extreme} does not fit a 64-bit integer")
             dtype = np.int32 if extreme < 2**31 else np.int64
@@ -175,14 +176,14 @@ def weights_of(values: Any, size: int, *, copy: bool) -> Array | None:
 def first_nan(weights: Array | None) -> int | None:
     if weights is None or weights.dtype.kind != "f" or not weights.size:
         return None
-    return int(np.argmax(np.isnan(weights))) if np.isnan(weights.min()) else None
+    return int(np.argmax(np.isnan(weights))) if np.isnan(extremes(weights)[0]) else None
 
 
 def owned(array: Array, dtype: type, *, copy: bool) -> Array:
     """An aligned, contiguous array of `dtype`: a copy if asked for or needed, else a view."""
     if copy or array.dtype != dtype:
         memory.require(array.size * np.dtype(dtype).itemsize, "copying the edges")
-        return np.array(array, dtype, order="C")
+        return copied(array, dtype)
     return np.require(array, dtype, ["C", "A", "E"]).view()
 
 
@@ -208,8 +209,8 @@ def _checked_offsets(offsets: Array, num_arcs: int, *, copy: bool) -> Ints:
     memory.require_indexable(num_arcs, "arcs", MOST_ELEMENTS)
     if offsets[0] != 0:
         raise ValueError(f"offsets must start at 0, not {offsets[0]}")
-    if (falls := offsets[1:] < offsets[:-1]).any():
-        at = int(np.argmax(falls))
+    if ever_falls(offsets):
+        at = int(np.argmax(offsets[1:] < offsets[:-1]))
         raise ValueError(f"offsets fall from {offsets[at]} to {offsets[at + 1]} at vertex {at}")
     if offsets[-1] != num_arcs:
         raise ValueError(f"offsets end at {offsets[-1]}, but there are {num_arcs} targets")

@@ -21,6 +21,7 @@ Loops without a frontier:
     sweep           A parallel loop over the chunks of a range.
     serial          A sequential kernel, run in slices so that it can be interrupted.
     primitives      Scan, pack and fill.
+    arrays          Copying, gathering and extremes, where NumPy would take one thread.
 
 Data structures and small tools:
 

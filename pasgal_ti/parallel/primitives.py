@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Bundle, Ints, Longs, checks, func, ti
-from .sweep import MOST_CHUNK, Chunks, Span, sweep
+from .sweep import Chunks, Span, sweep
 from .words import LINE
+
+# NumPy fills or joins fewer elements than this sooner than threads would.
+LEAST_SHARED = 1 << 19
 
 
 def starts_of(counts: Array) -> Ints:
@@ -34,12 +37,6 @@ def distinct(values: Array) -> Array:
         return np.array(values)
     ordered = np.sort(values)
     return ordered[np.append(True, ordered[1:] != ordered[:-1])]
-
-
-def inverse(permutation: Array) -> Array:
-    places = np.empty_like(permutation)
-    places[permutation] = np.arange(len(permutation), dtype=np.int32)
-    return places
 
 
 def scan(values: Array, out: Ints) -> int:
@@ -78,8 +75,20 @@ def pack(test: Callable[..., Any], among: Ints | int, *arguments: Any) -> Ints:
 
 def closed_up(room: Ints, chunks: Chunks, ends: Array) -> Ints:
     """Join what each chunk listed in `room`, from its own start up to its entry of `ends`."""
-    spans = zip(chunks.bounds.tolist(), ends.tolist(), strict=False)
-    return np.concatenate([room[:0], *(room[begin:end] for begin, end in spans)])
+    if len(room) < checks.sized(LEAST_SHARED, 16):
+        spans = zip(chunks.bounds.tolist(), ends.tolist(), strict=False)
+        return np.concatenate([room[:0], *(room[begin:end] for begin, end in spans)])
+    starts = starts_of(ends - chunks.bounds[:-1])
+    joined = np.empty(starts[-1], room.dtype)
+    sweep(_close_up, Chunks(chunks.bounds, starts.astype(np.int64)), room, starts, joined)
+    return joined
+
+
+@func
+def _close_up(room: Ints, starts: Ints, joined: Ints, span: Span) -> None:
+    first = starts[span.index]
+    for i in range(starts[span.index + 1] - first):
+        joined[first + i] = room[span.begin + i]
 
 
 class Items(Bundle):
@@ -141,7 +150,7 @@ def counts_to_places(counts: Ints, groups: int) -> Ints:
 
 def fill(array: Array, value: float) -> Array:
     """Set all of an array in parallel, which also shares out its page faults."""
-    if len(array) < checks.sized(MOST_CHUNK, 0):
+    if len(array) < checks.sized(LEAST_SHARED, 0):
         array.fill(value)
     else:
         # Filling by bit pattern lets all types of one width share a kernel.

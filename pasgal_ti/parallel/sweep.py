@@ -1,5 +1,6 @@
 """Parallel loops over chunks of a range."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -26,9 +27,13 @@ CHUNKS_PER_WORKER = 16
 # A chunk with less work than this would not repay waking a thread.
 LEAST_CHUNK = 1 << 13
 # A chunk cannot be interrupted, so a long range is cut into chunks of about this much work.
-MOST_CHUNK = 1 << 19
+MOST_CHUNK = 1 << 18
 # Each CPU does this much work in a launch. More delays Ctrl-C, and less costs more launches.
 LAUNCH_WORK = 1 << 22
+# Threads idle at the end of each launch. So where the work proves quick, later launches take more
+# of it: enough for so many seconds, but at most MOST_GROWTH times as much as the first.
+LAUNCH_SECONDS = 0.05
+MOST_GROWTH = 8
 
 
 class Span(Variables):
@@ -111,13 +116,18 @@ def sweep(
     chunks = over if isinstance(over, Chunks) else Chunks.even(over)
     results = np.zeros(len(chunks), np.int64)
     threads = min(get_num_threads(), most_workers or get_num_threads())
-    allowance = LAUNCH_WORK * min(threads, usable_cpus())
+    cpus = min(threads, usable_cpus())
+    least_allowance = allowance = LAUNCH_WORK * cpus
     first = 0
     while first < len(chunks):
         last = int(np.searchsorted(chunks.work, chunks.work[first] + allowance))
-        last = min(max(last, first + 1), len(chunks))
+        # Large chunks come in whole sets, one for each thread, so that none is left to run alone.
+        last = min(first + -(-max(last - first, 1) // cpus) * cpus, len(chunks))
         board = _Board(chunks.bounds, results, np.array([first], np.int32), last)
+        started = time.perf_counter()
         launch(_take_chunks, min(threads, last - first), board, step, arguments)
+        wanted = int(allowance * LAUNCH_SECONDS / max(time.perf_counter() - started, 1e-6))
+        allowance = min(max(wanted, least_allowance), MOST_GROWTH * least_allowance)
         if activity:
             meter.advance(activity, int(chunks.bounds[last]), int(chunks.bounds[-1]))
         else:

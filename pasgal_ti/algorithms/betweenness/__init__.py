@@ -14,7 +14,7 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import localised, out_rows, require_32_bit_arcs
-from ...parallel.primitives import inverse
+from ...parallel.arrays import inverse
 from ...registry import Method
 from ...runtime import Floats, Ints, checks
 from ..hierarchy.choice import ranked

@@ -8,19 +8,9 @@ Where degrees are low and ids are local, `chunks` does better.
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import has_in_rows as has_in_rows
 from ...graph.inner import has_undirected_rows, out_rows, scratch_for
-from ...graph.inner import in_rows as in_rows
-from ...parallel.csr import Csr as Csr
-from ...parallel.sweep import Chunks as Chunks
-from ...parallel.sweep import Span as Span
-from ...parallel.sweep import sweep as sweep
-from ...parallel.union_find import Forest as Forest
 from ...parallel.union_find import UnionFind
-from ...parallel.words import pick as pick
 from ...runtime import Ints, meter
-from ...runtime import func as func
-from ...runtime import ti as ti
 from ..choosing import is_scattered
 from .afforest import SAMPLED_DEGREE, connect
 from .chunks import connect_by_chunks

@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...graph import Graph
+from ...parallel.arrays import inverse
 from ...parallel.outbox import Lists, Outbox
-from ...parallel.primitives import distinct, inverse
+from ...parallel.primitives import distinct
 from ...registry.catalogue import resolve
 from ...runtime import Array, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
 from ..hierarchy.tables import BLOCK

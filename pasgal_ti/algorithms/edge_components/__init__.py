@@ -18,22 +18,11 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
-from ...parallel.csr import Csr as Csr
 from ...parallel.primitives import fill, pack
 from ...parallel.signatures import accumulate, find_leaders
 from ...parallel.sweep import Chunks, sweep
-from ...parallel.sweep import Span as Span
 from ...parallel.union_find import UnionFind
-from ...parallel.words import mix as mix
-from ...parallel.words import pick as pick
-from ...parallel.words import unmix as unmix
-from ...runtime import Array as Array
-from ...runtime import Bundle as Bundle
 from ...runtime import Ints
-from ...runtime import func as func
-from ...runtime import ti as ti
-from ..bcc.euler_tour import NO_PARENT as NO_PARENT
-from ..bcc.euler_tour import Tree as Tree
 from ..bcc.euler_tour import rooted_forest
 from ..bcc.first_cc import spanning_forest
 from .cuts import WHOLE, Cuts

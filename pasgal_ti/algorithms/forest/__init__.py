@@ -11,18 +11,10 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows
-from ...parallel.csr import Csr as Csr
 from ...parallel.primitives import fill, pack
-from ...parallel.primitives import spread as spread
 from ...parallel.sweep import Chunks, sweep
-from ...parallel.sweep import Span as Span
 from ...parallel.union_find import UnionFind
-from ...parallel.words import pick as pick
 from ...runtime import Array, Ints, checks, memory
-from ...runtime import Bundle as Bundle
-from ...runtime import Longs as Longs
-from ...runtime import func as func
-from ...runtime import ti as ti
 from .problem import SpanningForest
 from .rounds import NO_SLOT, NOTHING, Keys, Rounds
 from .sequential import kruskal
@@ -67,7 +59,7 @@ def boruvka(graph: Graph, maximum: bool) -> Array:
         nearest=np.empty(size, np.int32),
         chosen=np.zeros(rows.num_arcs, np.uint8),
         least=fill(np.empty(size, np.int64), NOTHING),
-        slots=np.full(size if wide else 0, NO_SLOT, np.int32),
+        slots=fill(np.empty(size if wide else 0, np.int32), NO_SLOT),
         edges=np.empty(3 * rows.num_arcs + 3, np.int32),
         counts=np.empty(len(chunks), np.int32),
     )

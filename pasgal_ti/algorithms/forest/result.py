@@ -7,6 +7,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import arc_weights, changed, extras_of, labels_of, out_rows
+from ...parallel.arrays import gathered
 from ...parallel.csr import Csr
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import starts_of
@@ -87,5 +88,5 @@ def forest_of(whole: Graph, chosen: Array, stats: Callable[[], Stats]) -> Forest
     arcs = np.empty(starts[-1], np.int32)
     sweep(_list_chosen, chunks, rows, chosen, starts, ends, arcs)
     weights = arc_weights(whole)
-    weight = len(arcs) if weights is None else _total(weights.take(arcs))
+    weight = len(arcs) if weights is None else _total(gathered(weights, arcs))
     return ForestResult(ends, weight, stats(), _whole=whole, _arcs=arcs)

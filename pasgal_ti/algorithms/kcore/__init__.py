@@ -13,17 +13,10 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
-from ...parallel.csr import Csr as Csr
 from ...parallel.primitives import closed_up, starts_of
-from ...parallel.rules import Rules as Rules
-from ...parallel.rules import Task as Task
 from ...parallel.search import Search
 from ...parallel.sweep import Chunks, sweep
-from ...parallel.sweep import Span as Span
-from ...runtime import Bundle as Bundle
 from ...runtime import Ints, meter
-from ...runtime import func as func
-from ...runtime import ti as ti
 from ..choosing import degree_along_arcs
 from ..one_search.options import LOCAL_SEARCH
 from .owners import peel_by_owners
@@ -31,7 +24,6 @@ from .peeling import Peeling, Remaining
 from .problem import HIGH_DEGREE, Cores
 from .sequential import bucket_peeling
 from .sifting import NO_DEGREE
-from .sifting import sift as sift
 
 # Peeling a vertex costs this many times as much as recounting its neighbours.
 RECOUNT_SHARE = 1.5

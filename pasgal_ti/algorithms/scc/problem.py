@@ -9,13 +9,15 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import cached, has_in_rows, is_cached, labels_of, out_rows
 from ...registry import Stats
-from ...runtime import Ints, get_num_threads
+from ...runtime import Ints, get_num_threads, usable_cpus
 from ..checking.certificates import reach_along
 from ..choosing import degree_along_arcs, is_scattered, shape_of, size_of
 from ..partition import ComponentsResult, Partition
 
 # Below this `size_of`, the launches of `vgc` take longer than its threads save.
 LEAST_SIZE = 1 << 19
+# On so many cores, `vgc` and the transpose together are expected to beat one thread's search.
+MANY_CORES = 4
 # From this degree on, the pivot's searches go bottom-up and skip most arcs.
 BOTTOM_UP_DEGREE = 32
 
@@ -38,8 +40,9 @@ class StrongComponents(Partition):
         graph = self.graph
         if size_of(graph) < LEAST_SIZE:
             return "sequential"
-        # The transpose costs more than one call saves, so it is built only for a second call.
-        if not (has_in_rows(graph) or is_cached(graph, _solved_before)):
+        # On few cores the transpose costs more than one call saves, so it waits for a second call.
+        has_many_cores = min(get_num_threads(), usable_cpus()) >= MANY_CORES
+        if not (has_many_cores or has_in_rows(graph) or is_cached(graph, _solved_before)):
             return "sequential"
         shape = shape_of(graph)
         suited = (shape.cyclic or not shape.deep) and not shape.starlike

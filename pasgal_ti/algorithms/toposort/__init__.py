@@ -9,17 +9,9 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows
-from ...parallel.csr import Csr as Csr
 from ...parallel.primitives import equals, fill, pack
-from ...parallel.rules import Rules as Rules
-from ...parallel.rules import Task as Task
 from ...parallel.search import Search
-from ...parallel.sweep import Span as Span
-from ...parallel.sweep import sweep as sweep
 from ...runtime import Ints
-from ...runtime import func as func
-from ...runtime import get_num_threads as get_num_threads
-from ...runtime import ti as ti
 from ..one_search.options import LOCAL_SEARCH
 from .peeling import Freeing, in_degrees
 from .problem import TopologicalOrder

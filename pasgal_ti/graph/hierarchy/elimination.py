@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...parallel.arrays import inverse
 from ...parallel.csr import Csr
-from ...parallel.primitives import inverse
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.sweep import Span, sweep
 from ...runtime import ALONE, Ints, func, launch, ti

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...parallel.arrays import gathered
 from ...parallel.csr import Csr
 from ...parallel.outbox import gather_lists
-from ...parallel.primitives import offsets_for, scan
+from ...parallel.primitives import equals, offsets_for, pack, scan
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.words import pick
 from ...runtime import Array, Bundle, Ints, checks, func, memory, meter, ti
@@ -133,10 +134,10 @@ def peeled(rows: Csr) -> Core:
         meter.report("peeling", rows.num_vertices - len(vertices), rows.num_vertices)
         stays = np.empty(len(vertices), np.uint8)
         sweep(_mark_staying, links, links, stays)
-        staying = np.flatnonzero(stays).astype(np.int32)
+        staying = pack(equals, len(stays), stays, 1)
         if len(staying) > (1 - LEAST_YIELD) * len(vertices):
             break
-        gone.append(vertices[stays == 0])
-        vertices = vertices[staying]
+        gone.append(gathered(vertices, pack(equals, len(stays), stays, 0)))
+        vertices = gathered(vertices, staying)
         links = _without(links, stays, staying)
     return Core(np.concatenate(gone), vertices, links)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...parallel.primitives import inverse
+from ...parallel.arrays import inverse
 from ...parallel.sweep import Chunks, Span, sweep
 from ...runtime import ALONE, Array, Bundle, Ints, func, launch, ti
 
