@@ -13,7 +13,7 @@ UNPINNED = --quiet --no-compile --editable '.[networkx]' hypothesis pandas polar
 VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py \
 	-k 'not (threads or any_index_type or generators)'
 
-.PHONY: demo docs test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all
+.PHONY: demo docs test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all bench-against
 
 demo: $(VENV)/has-library
 	@$(BIN)/python -m benchmarks.demo
@@ -54,6 +54,9 @@ bench-quick: $(VENV)/has-tools
 
 bench-all: $(VENV)/has-tools
 	$(BIN)/python -m benchmarks all $(ARGS)
+
+bench-against: $(VENV)/has-tools
+	$(BIN)/python -m benchmarks.against $(or $(REF),HEAD) $(ARGS)
 
 $(BIN)/pip:
 	$(if $(PYTHON),,$(error Taichi needs Python 3.10 to 3.13: install python3.13, or name one with make PYTHON=...))

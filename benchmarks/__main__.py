@@ -18,12 +18,14 @@ from . import (
     conveniences,
     graphs,
     many,
+    model,
     paper,
     peers,
     practical,
     programs,
     report,
     scale,
+    serial,
     streets,
     suite,
     whole,
@@ -43,6 +45,8 @@ EXPERIMENTS = (
     "shapes",
     "practical",
     "scale",
+    "serial",
+    "model",
     "programs",
     "paper",
     "many",
@@ -87,6 +91,12 @@ def jobs_of(
             yield from (("growth", e, many.growth, (e,)) for e in graphs.GROWING)
     elif experiment == "choices":
         yield from (("choices", e, many.choices, (e,)) for e in own or graphs.CHOICES)
+    elif experiment == "serial":
+        yield from (("serial", e, serial.algorithms, (e,)) for e in own or graphs.LARGE)
+        yield from (("builders", e, serial.builders, (e,)) for e in own or graphs.LARGE[:1])
+        yield from (("hierarchies", e, serial.hierarchies, (e,)) for e in own or graphs.ROADS[1:])
+    elif experiment == "model":
+        yield from (("model", e, model.cores, (e,)) for e in own or graphs.MODELLED)
     elif experiment == "csgraph":
         yield "csgraph", Entry("Swiss roll of 10,000", "", "gen:"), adapter.isomap, ()
         yield from (("csgraph", e, adapter.all_pairs, (e,)) for e in own or graphs.CITIES[:1])
@@ -147,13 +157,8 @@ def jobs_of(
         yield "backend", graphs.CITIES[-1], practical.backend, (graphs.CITIES[-1],)
     else:
         for entry in (*(e for e in graphs.SUITE if e.name in ("road", "RMAT")), *graphs.TEN_TIMES):
-            modelled = entry in graphs.TEN_TIMES[:2]
-            yield (
-                "scale",
-                entry,
-                scale.large_graph,
-                (entry, ("scc", "bfs", "sssp", "cc", "bcc"), "scipy", modelled),
-            )
+            problems_at_scale = "scc", "bfs", "sssp", "cc", "bcc"
+            yield "scale", entry, scale.large_graph, (entry, problems_at_scale, "scipy")
 
 
 def _programs_for(purpose: str) -> list[peers.Program]:

@@ -56,8 +56,12 @@ CAPTIONS = {
         "in bytes a vertex (B)."
     ),
     "model": (
-        "Speed-ups over one thread, for the number of threads in each heading. The last column is "
-        "a ratio of two counts of work."
+        "Speed-ups over one thread, for the number of threads in each heading. The error is that "
+        "of the modelled time on two threads."
+    ),
+    "serial": (
+        "Times in milliseconds on two threads, the serial share in per cent, and the greatest "
+        "speed-up that this share allows."
     ),
     "practical": "Times in milliseconds (ms), and memory in bytes (B).",
     "clock": _BESIDE_THE_FIRST,

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 import pasgal_ti as pg
 from pasgal_ti.comparison.charts import save, speedup_bars
 
+from .model import WORKERS
 from .results import Results, geometric_mean
+from .tables import speedups_by_cores
 from .timing import OURS
 
 
@@ -76,4 +78,21 @@ def by_threads(results: Results, path: Path) -> None:
         axes.set(title=graph, xlabel="threads", xticks=threads)
     row[0].set_ylabel("speed-up over one thread")
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside right center")
+    save(figure, path)
+
+
+def scc_by_cores(results: Results, path: Path) -> None:
+    figure = Figure((6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for index, graph in enumerate(results.distinct("graph", "model", problem="scc")):
+        for method, style in (("modelled", "--"), ("measured", "o")):
+            speedups = speedups_by_cores(results, graph, "scc", method)
+            axes.loglog(WORKERS, speedups, style, color=f"C{index}", label=f"{graph}: {method}")
+    axes.plot(WORKERS, WORKERS, "k:", linewidth=0.8, label="ideal")
+    axes.set_xticks(WORKERS, map(str, WORKERS))
+    axes.set_yticks(WORKERS, map(str, WORKERS))
+    axes.minorticks_off()
+    axes.set(xlabel="cores", ylabel="speed-up over one thread")
+    axes.set_title("SCC against cores: MODELLED beyond two")
+    axes.legend()
     save(figure, path)

@@ -99,6 +99,11 @@ CHOICES = (
     Entry("10-D k-NN", "k-NN", "gen:knn,n=50000,k=10,dimensions=10"),
     Entry("RMAT", "social", "gen:rmat,scale=17,degree=16"),
 )
+LARGE = (
+    Entry("road, 12M", "road", "gen:road,n=12000000"),
+    Entry("REC, 10M", "synthetic", "gen:rec,rows=1000,columns=10000"),
+)
+MODELLED = (LARGE[0], Entry("k-NN, 3M", "k-NN", "gen:knn,n=3000000,k=5"))
 TEN_TIMES = (
     Entry("road ×10", "road", "gen:road,n=40000000"),
     Entry("k-NN ×10", "k-NN", "gen:knn,n=30000000,k=5"),

@@ -29,6 +29,7 @@ SECTIONS = (
     tables.ablations,
     tables.memory,
     tables.scale,
+    tables.serial,
     tables.model,
     tables.practical,
     ratios.clock,
@@ -47,6 +48,7 @@ def write(rows: list[Row], csv: Path, docs: Path | None) -> None:
     drawings = (
         ("headline", figures.headline, results.large_diameter()),
         ("classes", figures.by_class, results.graphs()),
+        ("cores", figures.scc_by_cores, results.where("model", problem="scc")),
         ("threads", figures.by_threads, results.where("threads")),
     )
     for name, draw, material in drawings:

@@ -1,7 +1,6 @@
-"""Larger graphs than the suite's, and a model of more cores than the machine has."""
+"""Larger graphs than the suite's."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pasgal_ti as pg
 from pasgal_ti import registry
@@ -17,18 +16,9 @@ from .progress import announced
 from .store import Log
 from .timing import OURS, parameters_for, with_peak
 
-WORKERS = (1, 2, 8, 32, 96)
-# Beside its tasks, a round costs about a microsecond, which is as much as this many arcs.
-ROUND_WORK = 100
 
-
-def modelled_time(work: float, critical_path: float, rounds: float, workers: int) -> float:
-    """Model a run's time in units of work, ignoring memory bandwidth and contention."""
-    return max(work / workers, critical_path) + ROUND_WORK * rounds
-
-
-def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, model: bool) -> None:
-    """Run each problem once with nothing cached, for its time, memory and counts of work."""
+def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str) -> None:
+    """Run each problem once with nothing cached, for its time and memory."""
     graph = pg.generate(entry.origin, seed=SEED, weights="none")
     # Callers list scc first, so that the directed graph can be freed after it.
     for problem in announced(problems):
@@ -37,14 +27,13 @@ def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str, m
             graph = graph.to_undirected()
         if not log.has(problem=problem, method=against):
             view = with_random_weights(graph, SEED) if kind.weighted else afresh(graph)
-            _measure(log, problem, view, against, model)
+            _measure(log, problem, view, against)
             del view
 
 
-def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool) -> None:
+def _measure(log: Log, problem: str, graph: pg.Graph, against: str) -> None:
     [parameters] = parameters_for(problem, afresh(graph), 1)
     ours = OURS[problem]
-    threads = pg.get_num_threads()
     size = {"vertices": graph.num_vertices, "arcs": out_rows(graph).num_arcs}
     for name, value in size.items():
         log.add(problem=problem, setting=name, value=value)
@@ -66,20 +55,4 @@ def _measure(log: Log, problem: str, graph: pg.Graph, against: str, model: bool)
         expected = expected or digest
         status = "ok" if digest.agrees_with(expected) else "disagrees"
         log.add(problem=problem, method=method, seconds=seconds, value=peak, status=status)
-        modelled_workers = WORKERS if model and method == ours else ()
-        for workers in modelled_workers:
-            pg.set_num_threads(workers)
-            log.running(problem, method)
-            result = registry.solve(problem, view, method, **parameters)
-            counts = {
-                key: getattr(result.stats, key)
-                for key in ("rounds", "visits", "work", "critical_path", "seconds")
-            }
-            status = (
-                "ok" if Verdict.on(call.question, result).agrees_with(expected) else "disagrees"
-            )
-            replace(log, experiment="model").add(
-                problem=problem, method=method, setting=workers, status=status, **counts
-            )
-        pg.set_num_threads(threads)
         del view, call, answer

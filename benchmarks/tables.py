@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from .model import WORKERS
 from .results import Results, markdown, number
-from .scale import WORKERS, modelled_time
 from .timing import OURS
 
 
@@ -139,26 +139,47 @@ def scale(results: Results) -> str:
     return markdown(["graph", "problem", "arcs", "ours", "beside"], rows())
 
 
+def serial(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for experiment in ("serial", "builders", "hierarchies"):
+            for row in results.where(experiment, status="ok"):
+                share = float(row["value"])
+                ceiling = 1 / (share + (1 - share) / WORKERS[-1])
+                figures = 1e3 * float(row["seconds"]), 100 * share, ceiling
+                yield [row["graph"], f"`{row['problem']}`", *map(number, figures)]
+
+    return markdown(["graph", "call", "time", "serial share", f"at most, on {WORKERS[-1]}"], rows())
+
+
+def speedups_by_cores(results: Results, graph: str, problem: str, method: str) -> list[float]:
+    """Return the "measured" or "modelled" speed-ups for all WORKERS, with NaN for any missing."""
+
+    def seconds(method: str, workers: int) -> float:
+        cell = {"graph": graph, "problem": problem, "method": method, "setting": str(workers)}
+        return results.get("seconds", "model", **cell)
+
+    return [seconds("measured", 1) / seconds(method, workers) for workers in WORKERS]
+
+
 def model(results: Results) -> str:
+    shown = 2, 8, 32, 96
+
     def rows() -> Iterator[list[str]]:
         for graph in results.graphs(experiment="model"):
-            for problem in results.distinct("problem", "model", graph=graph):
-                counts = {
-                    k: [
-                        results.get(c, "model", graph=graph, problem=problem, setting=str(k))
-                        for c in ("work", "critical_path", "rounds", "seconds")
-                    ]
-                    for k in WORKERS
-                }
-                modelled = {k: modelled_time(c[0], c[1], c[2], k) for k, c in counts.items()}
-                speedups = [modelled[1] / modelled[k] for k in WORKERS[1:]]
-                ratios = counts[1][3] / counts[2][3], *speedups, counts[96][0] / counts[96][1]
-                yield [graph, problem, *map(number, ratios)]
+            for problem in results.distinct("problem", "model", graph=graph, method="measured"):
+                measured = speedups_by_cores(results, graph, problem, "measured")[1]
+                modelled = speedups_by_cores(results, graph, problem, "modelled")
+                error = f"{measured / modelled[1] - 1:+.0%}"
+                speedups = (number(modelled[WORKERS.index(workers)]) for workers in shown)
+                yield [graph, problem, number(measured), error, *speedups]
 
-    projected = [f"model, {k}" for k in WORKERS[1:]]
-    return markdown(
-        ["graph", "problem", "measured, 2", *projected, "work / critical path, 96"], rows()
+    headings = ["graph", "problem", "measured, 2", "error, 2", *(f"model, {k}" for k in shown)]
+    table = markdown(headings, rows())
+    launch, each_round = (
+        number(1e6 * results.get("seconds", "model", problem=cost)) for cost in ("launch", "round")
     )
+    costs = f"Each further thread costs a launch {launch} µs, and a round {each_round} µs."
+    return table and f"{table}\n\n{costs}"
 
 
 def memory(results: Results) -> str:

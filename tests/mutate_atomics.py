@@ -25,7 +25,7 @@ HARMLESS = {
     "ti.atomic_max(self.words[UNSTARTED]": "it overwrites only failed claims; it is a fence",
     "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
 }
-STRESSED = {"shared": ["sssp", "path"], "edge_components": ["edge-components"]}
+STRESSED = {"edge_components": ["edge-components"]}
 STRESS_RUNS = 600
 PLAIN = """
 

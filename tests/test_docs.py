@@ -35,6 +35,7 @@ EXTRACTS = {
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_examples_in_the_manual(page, tmp_path, request):
     if page.name in EXTRACTS:
         extract = request.getfixturevalue("data") / "streets" / EXTRACTS[page.name]
@@ -77,6 +78,7 @@ def test_the_drawing_of_rounds_can_be_made_again(tmp_path):
     assert (tmp_path / "rounds.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
     (tmp_path / "g.txt").write_text("".join(f"{v} {v * 7 % 500}\n" for v in range(500)))
     command = [sys.executable, "-m", "benchmarks", "--quick", "--problem", "cc"]

@@ -64,6 +64,7 @@ def succeeds_in_a_child(job):
 
 
 @pytest.mark.parametrize("problem", pg.registry.problems())
+@pytest.mark.slow
 def test_callers_share_a_graph_while_the_number_of_workers_changes(problem, contention):
     calls = [(problem, method, seed) for method in our_methods(problem) for seed in range(2)]
     assert check_callers(pg.generate("road,n=400"), calls, COUNTS) >= 4

@@ -162,6 +162,7 @@ def test_dask_on_a_cluster_that_must_grow_with_an_executors_options():
     assert {task["worker"] for task in stream.data} == {chosen}
 
 
+@pytest.mark.slow
 def test_dask_survives_the_loss_of_a_worker():
     from distributed import Client, LocalCluster
 

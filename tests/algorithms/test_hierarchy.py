@@ -142,6 +142,7 @@ def test_auto_builds_only_where_sums_are_exact_and_it_pays(usual_buffers):
 
 
 @pytest.mark.parametrize("spec", ["rmat,scale=16", "knn,n=60000,k=10,dimensions=10"])
+@pytest.mark.slow
 def test_graphs_without_separators_are_refused(spec, usual_buffers):
     graph = pg.generate(spec)
     with pytest.raises(ValueError, match="separators"):

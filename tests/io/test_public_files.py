@@ -25,6 +25,7 @@ pytestmark = pytest.mark.usefixtures("usual_buffers")
 
 
 @pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.slow
 def test_expected_answers(name, data):
     with open(data / "graphs" / "expected.tsv") as file:
         [row] = (row for row in csv.DictReader(file, delimiter="\t") if row.pop("file") == name)

@@ -3,7 +3,7 @@
 import os
 import signal
 
-from pasgal_ti.runtime import func, ti
+from pasgal_ti.runtime import func, prefetch, ti
 
 
 @func
@@ -57,3 +57,20 @@ def _die():
 def _interrupt_and_hang():
     os.kill(os.getppid(), signal.SIGINT)
     signal.pause()
+
+
+@func
+def prefetch_all(array, worker: int):
+    for i in range(array.shape[0] + 1000):
+        prefetch(array, i)
+
+
+@func
+def meet(words, worker: int):
+    """Wait for a second worker, and then stay for as long as the first."""
+    ti.atomic_add(words[0], 1)
+    while ti.atomic_or(words[0], 0) < 2:
+        pass
+    ti.atomic_add(words[1], 1)
+    while ti.atomic_or(words[1], 0) < 2:
+        pass

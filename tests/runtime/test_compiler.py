@@ -89,6 +89,7 @@ def test_ctrl_c_ends_the_compiler_and_the_next_call_starts_another(run, tmp_path
     assert run(CHILDREN + script, PASGAL_TI_CACHE=tmp_path / "cache") == "compiling kernels []\n"
 
 
+@pytest.mark.slow
 def test_one_compiler_serves_many_kernels_and_another_follows_it_when_it_retires(run, tmp_path):
     script = """
     from pasgal_ti.runtime.compiler import client

@@ -69,6 +69,7 @@ def test_first_calls_from_several_threads(run):
 
 
 @pytest.mark.parametrize("we_start", [False, True], ids=["host first", "we first"])
+@pytest.mark.slow
 def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
     script = f"""
     if {we_start}:
@@ -112,10 +113,13 @@ def test_multiprocessing(start, run):
     assert run(script, "-W", "ignore::DeprecationWarning") == ""
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(run):
     script = """
     import signal
+    from pasgal_ti.parallel import sweep
     from pasgal_ti.runtime import meter
+    sweep.LAUNCH_SECONDS = 0  # The number of launches must not depend on the machine's speed.
     graph = pg.generate("grid,rows=2000,columns=2000")
     small = pg.generate("grid,rows=220,columns=220")
     calls = [
@@ -253,6 +257,7 @@ def test_many_workers_on_one_cpu_and_a_thousand_calls(run):
     assert run(script, PASGAL_TI_NUM_THREADS=None) == ""
 
 
+@pytest.mark.slow
 def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
     (tmp_path / "huge.gr").write_text(f"p sp {2**40} 1\na 1 2 3\n")
     (tmp_path / "large.gr").write_text(f"p sp {2**30} 1\na 1 2 3\n")

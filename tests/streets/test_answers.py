@@ -118,6 +118,7 @@ def test_accessibility(case_of, seed, network, by, threads, monkeypatch):
 
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES[:6])
+@pytest.mark.slow
 def test_isochrones(case_of, seed, network, by):
     streets, places, router, (seconds, metres) = case_of(seed, network, by)
     limits = np.sort(seconds if by == "seconds" else metres, axis=None)[[200, 40, 100]]

@@ -195,6 +195,7 @@ def extract_of(data, name):
 
 @pytest.mark.parametrize("network", VEHICLES)
 @pytest.mark.parametrize("name", CITIES)
+@pytest.mark.slow
 def test_no_route_makes_a_banned_turn(data, name, network):
     traffic = traffic_in(extract_of(data, name), network)
     assert len(traffic.rules) >= RESTRICTIONS.get(name, 0)
@@ -255,6 +256,7 @@ def test_a_district_from_a_geopackage_has_its_published_figures(data):
     assert table.metres[0, 0] == pytest.approx(672.5, abs=0.05)
 
 
+@pytest.mark.slow
 def test_an_osmnx_graph_has_the_distances_of_networkx(data, tmp_path):
     nx, ox = pytest.importorskip("networkx"), pytest.importorskip("osmnx")
     packed = data / "streets" / "porto-alegre.osmnx.graphml.xz"

@@ -1,0 +1,95 @@
+"""A model of more cores than the machine has. docs/evaluation.md says what it leaves out."""
+
+import timeit
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pasgal_ti as pg
+from pasgal_ti.runtime import Launcher, func
+
+from .graphs import Entry
+from .serial import watched
+from .store import Log
+from .timing import OURS, medians, parameters_for, view_for
+
+WORKERS = 1, 2, 8, 16, 32, 96
+PROBLEMS = "scc", "bfs", "sssp", "cc", "bcc"
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The seconds that each thread beyond the first adds to a launch, and to a round."""
+
+    launch: float
+    round: float
+
+
+@dataclass(frozen=True)
+class Model:
+    costs: Costs
+    # These are the seconds outside the launches that have several workers, and those launches.
+    serial: float
+    launches: int
+    # A thread takes so many seconds for an arc or a vertex, while the other core is as busy.
+    pace: float
+
+    def seconds(self, stats: pg.Stats, workers: int) -> float:
+        """`stats` are the counts of a run whose tasks were sized for that many workers."""
+        meeting = self.launches * self.costs.launch + stats.rounds * self.costs.round
+        working = self.pace * max(stats.work / workers, stats.critical_path)
+        return self.serial + (workers - 1) * meeting + working
+
+
+@func
+def _do_nothing(worker: int) -> None:
+    pass
+
+
+def _measured_costs() -> Costs:
+    """A round's cost is the time that a search loses for each round that a tiny τ adds."""
+    pg.set_num_threads(2)
+    launch = min(timeit.repeat(Launcher(_do_nothing, 2), number=1000, repeat=5)) / 1000
+    strip = pg.generate("grid", rows=10_000, columns=100, directed=False)
+    calls = {str(tau): partial(pg.bfs, strip, 0, method="vgc", tau=tau) for tau in (1, 4096)}
+    many, few = medians(calls, None).values()
+    most, least = (call().stats.rounds for call in calls.values())
+    return Costs(launch, max(many - few, 0) / (most - least))
+
+
+def _on(workers: int, problem: str, graph: pg.Graph, parameters: dict[str, Any]) -> pg.Stats:
+    pg.set_num_threads(workers)
+    stats: pg.Stats = pg.registry.solve(problem, graph, OURS[problem], **parameters).stats
+    return stats
+
+
+def _twice_at_once(call: Callable[[], Any]) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        for future in [pool.submit(call), pool.submit(call)]:
+            future.result()
+
+
+def cores(log: Log, entry: Entry) -> None:
+    """Time one and two threads. The model's pace comes from one-thread calls alone."""
+    graph, costs = entry.load(), _measured_costs()
+    log.add(problem="launch", method="cost", seconds=costs.launch)
+    log.add(problem="round", method="cost", seconds=costs.round)
+    for problem in PROBLEMS:
+        if (view := view_for(problem, graph)) is None:
+            continue
+        [parameters] = parameters_for(problem, view, 1)
+        runs = {str(count): partial(_on, count, problem, view, parameters) for count in WORKERS}
+        calls = {"1": runs["1"], "2": runs["2"], "pair": partial(_twice_at_once, runs["1"])}
+        measured = medians(calls, None, 3)
+        side_by_side = measured.pop("pair")
+        for count, seconds in measured.items():
+            log.add(problem=problem, method="measured", setting=count, seconds=seconds)
+        watch = watched(runs["2"])
+        serial = watch.wall - watch.in_launches
+        counted = {count: run() for count, run in runs.items()}
+        model = Model(costs, serial, watch.launches, (side_by_side - serial) / counted["1"].work)
+        for count, stats in counted.items():
+            seconds = measured["1"] if count == "1" else model.seconds(stats, int(count))
+            log.add(problem=problem, method="modelled", setting=count, seconds=seconds)
