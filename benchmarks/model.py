@@ -21,7 +21,7 @@ PROBLEMS = "scc", "bfs", "sssp", "cc", "bcc"
 
 @dataclass(frozen=True)
 class Costs:
-    """The seconds that each thread beyond the first adds to a launch, and to a round."""
+    """The seconds that each further thread adds to a launch, and those of a round on two."""
 
     launch: float
     round: float
@@ -38,9 +38,11 @@ class Model:
 
     def seconds(self, stats: pg.Stats, workers: int) -> float:
         """`stats` are the counts of a run whose tasks were sized for that many workers."""
-        meeting = self.launches * self.costs.launch + stats.rounds * self.costs.round
+        meeting = (
+            self.launches * self.costs.launch * (workers - 1) + stats.rounds * self.costs.round
+        )
         working = self.pace * max(stats.work / workers, stats.critical_path)
-        return self.serial + (workers - 1) * meeting + working
+        return self.serial + meeting + working
 
 
 @func
@@ -81,7 +83,8 @@ def cores(log: Log, entry: Entry) -> None:
             continue
         [parameters] = parameters_for(problem, view, 1)
         runs = {str(count): partial(_on, count, problem, view, parameters) for count in WORKERS}
-        calls = {"1": runs["1"], "2": runs["2"], "pair": partial(_twice_at_once, runs["1"])}
+        calls: dict[str, Any] = {count: runs[count] for count in "12"}
+        calls["pair"] = partial(_twice_at_once, runs["1"])
         measured = medians(calls, None, 3)
         side_by_side = measured.pop("pair")
         for count, seconds in measured.items():

@@ -178,7 +178,7 @@ def model(results: Results) -> str:
     launch, each_round = (
         number(1e6 * results.get("seconds", "model", problem=cost)) for cost in ("launch", "round")
     )
-    costs = f"Each further thread costs a launch {launch} µs, and a round {each_round} µs."
+    costs = f"Each further thread costs a launch {launch} µs. A round costs {each_round} µs."
     return table and f"{table}\n\n{costs}"
 
 

@@ -102,6 +102,11 @@ class Buffers(Bundle):
     def collect(self, last: Round) -> None:
         """Add up the tallies in `last`, and clear them. No task may be running."""
         for worker in range(self.tallies.shape[0]):
+            # A store to an idle worker's tallies would only move their cache line to this core.
+            if self.tallies[worker, LONGEST] == 0 and self.tallies[worker, FLOOR] == ti.i64(
+                NO_FLOOR
+            ):
+                continue
             last.work += self.tallies[worker, WORK]
             last.rework += self.tallies[worker, REWORK]
             last.cut_short += self.tallies[worker, CUT_SHORT]

@@ -38,8 +38,8 @@ class Limits(Bundle):
     tasks_wanted: int
     # Less weight than this is not worth a task of its own.
     least_grain: int
-    # A race needs a further round for mending, which pays only after a task with this much work.
-    least_race: int
+    # Each task adds about so much work to the step between two rounds.
+    task_cost: int
     # The search halts between two rounds once it passes one of the next three limits.
     frontier_weight: np.int64
     work: np.int64
@@ -101,24 +101,34 @@ class PacedSearch(Bundle):
             weight += self.run_weight(run)
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
-        tasks = self.cut_into_tasks(weight, lightest)
+        tasks = self.cut_into_tasks(weight, lightest, self.useful_workers(last, weight))
         if ti.static(self.rules.mends):
-            # In a race, each task needs a buffer of its own for its log.
-            races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.least_race
+            # In a race, each task needs a buffer of its own for its log. Mending takes a further
+            # round, which pays only if the tasks are long.
+            races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.task_cost * tasks
             frontier.words[MODE] = ti.select(races, RACING, CAREFUL)
         self.keys[FLOOR] = last.floor
         if frontier.words[SIZE] > 0:
             self.keys[THRESHOLD] = self.policy.threshold(last, frontier)
-        self.add_to_totals(last, runs)
+        self.add_to_totals(last, runs + limits.task_cost * ti.max(tasks - 2, 0))
         dense = weight >= limits.frontier_weight
         if dense or self.totals[WORK] >= limits.work or self.totals[BACKLOG] >= limits.backlog:
             tasks = 0
         return tasks
 
     @func
-    def cut_into_tasks(self, weight: int, lightest: int) -> int:
+    def useful_workers(self, last: Round, weight: int) -> int:
+        """Return how many workers the next round can use, if it is about as large as the last.
+
+        With k tasks, a round takes work / k + k · task_cost, which is least at the square root.
+        """
+        work = ti.max(last.work + last.carried, weight)
+        best = ti.sqrt(ti.f64(work) / ti.max(ti.f64(self.limits.task_cost), 1e-9))
+        return ti.i32(ti.min(ti.max(best, 2.0), ti.f64(self.limits.tasks_wanted)))
+
+    @func
+    def cut_into_tasks(self, weight: int, lightest: int, workers: int) -> int:
         """Cut the frontier into equal tasks whose seeds fit a buffer, and return their number."""
-        workers = self.limits.tasks_wanted
         weight_that_fits = workers * ti.i64(self.buffers.quarter) * lightest
         # Each worker gets the same number of tasks.
         wanted = workers * ti.max((weight + weight_that_fits - 1) // weight_that_fits, 1)
@@ -130,11 +140,12 @@ class PacedSearch(Bundle):
         return tasks
 
     @func
-    def add_to_totals(self, last: Round, runs: int) -> None:
+    def add_to_totals(self, last: Round, step: int) -> None:
+        """`step` is the work between this round and the next."""
         totals = self.totals
         totals[ROUNDS] = totals[ROUNDS] + 1
         totals[VISITS] = totals[VISITS] + last.visits
         totals[WORK] = totals[WORK] + last.work + last.carried
-        totals[CRITICAL_PATH] = totals[CRITICAL_PATH] + last.longest + runs
+        totals[CRITICAL_PATH] = totals[CRITICAL_PATH] + last.longest + step
         excused = ti.min(last.work, self.graph.offsets.shape[0] // CARRIED_SHARE + FEW_CARRIED)
         totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - excused, 0)

@@ -22,8 +22,8 @@ LEAST_CAPACITY, MOST_CAPACITY = 1 << 10, 1 << 14
 LEAST_ROWS = 16
 # A task with fewer arcs and vertices than this costs more to hand out than to do.
 LEAST_GRAIN = 96
-# A further round costs about as much as so many arcs and vertices for each worker.
-RACE_GRAIN = 128
+# A round costs about as much as so many arcs and vertices for each of its tasks.
+TASK_COST = 128
 # This limit on τ keeps one task well within the time that Ctrl-C may wait.
 MOST_TAU = 1 << 20
 NEVER = sys.maxsize
@@ -71,7 +71,7 @@ class Search:
             # More tasks would even out the load, but cause more rework along their borders.
             tasks_wanted=workers,
             least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
-            least_race=checks.sized(RACE_GRAIN * workers, 0),
+            task_cost=checks.sized(TASK_COST, 0),
             frontier_weight=np.int64(NEVER),
             work=np.int64(NEVER),
             backlog=np.int64(NEVER),

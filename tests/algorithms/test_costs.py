@@ -12,7 +12,9 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.algorithms.choosing import degree_along_arcs
 from pasgal_ti.algorithms.kcore.problem import HIGH_DEGREE
-from pasgal_ti.runtime import memory
+from pasgal_ti.parallel import rounds
+from pasgal_ti.parallel.search import TASK_COST
+from pasgal_ti.runtime import launch, memory
 
 from ..oracles import OURS, check
 
@@ -224,3 +226,12 @@ def test_the_index_limit_is_refused_before_allocating(monkeypatch):
         with pytest.raises(ValueError, match="exceed the limit of 200,000"):
             pg.bcc(graph, method=method)
     assert graph._workspace.size == 0
+
+
+def test_narrow_rounds_are_not_cut_for_every_one_of_many_workers(monkeypatch):
+    graph = generated("grid,rows=400,columns=400,weights=uniform")
+    monkeypatch.setattr(rounds, "launch", lambda body, _, *rest: launch(body, 1, *rest))
+    pg.set_num_threads(96)
+    stats = check("sssp", graph, "delta").stats
+    assert stats.critical_path < stats.rounds * 48 * TASK_COST
+    assert stats.critical_path < stats.work / 2

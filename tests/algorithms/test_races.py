@@ -55,7 +55,7 @@ def test_one_worker_brings_a_degree_down_to_k_and_none_below():
 @pytest.mark.parametrize(("problem", "unit"), [("bfs", 1), ("sssp", 1), ("sssp", 0.1)])
 def test_what_racing_tasks_lose_is_mended(problem, unit, usual_buffers, monkeypatch):
     """Layers so narrow that both tasks keep lowering the same few words."""
-    monkeypatch.setattr(search, "RACE_GRAIN", 0)
+    monkeypatch.setattr(search, "TASK_COST", 0)
     monkeypatch.setattr(search, "LEAST_GRAIN", 1)
     random, size = np.random.default_rng(0), 30_000
     sources = np.arange(size).repeat(3)

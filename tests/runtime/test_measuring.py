@@ -43,7 +43,7 @@ def test_only_overlapping_workers_share_time():
 def test_the_model_adds_its_three_parts():
     model = Model(Costs(launch=2, round=1), serial=100, launches=5, pace=0.5)
     stats = pg.Stats("", rounds=10, visits=0, seconds=0, work=8000, critical_path=1000)
-    assert [model.seconds(stats, workers) for workers in (1, 2, 11)] == [4100, 2120, 800]
+    assert [model.seconds(stats, workers) for workers in (1, 2, 11)] == [4110, 2120, 710]
 
 
 @pytest.mark.slow
