@@ -28,7 +28,7 @@ _OPENINGS = re.compile(
 
 
 def library(name: str) -> Any:
-    return optional(name, "gis", "working with a GIS's geometry")
+    return optional(name, "gis", "working with a GIS's geometry", "shapely pyogrio pyproj")
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ import importlib
 from typing import Any
 
 
-def optional(module: str, extra: str, purpose: str) -> Any:
-    """Import a module, or raise an ImportError that says which extra installs it."""
+def optional(module: str, extra: str, purpose: str, packages: str = "") -> Any:
+    """Import a module, or raise an ImportError that says which extra or `packages` install it."""
     try:
         return importlib.import_module(module)
     except ImportError:
         command = (
             f"pip install '.[{extra}]' in a clone of pasgal-ti, or pip install "
-            f"{module.partition('.')[0]}"
+            f"{packages or module.partition('.')[0]}"
         )
         raise ImportError(f"{purpose} needs the extra {extra!r}: {command}", name=module) from None
 

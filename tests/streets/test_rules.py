@@ -101,6 +101,7 @@ def test_a_restriction_that_an_editor_has_deleted(tmp_path):
         ({"barrier": "bollard"}, {"drive"}),
         ({"barrier": "bollard", "motor_vehicle": "yes"}, set()),
         ({"barrier": "bollard", "access": "no", "foot": "yes"}, {"drive", "bike"}),
+        ({"barrier": "bollard", "access": "yes"}, set()),
         ({"barrier": "gate"}, set()),
         ({"barrier": "gate", "access": "private"}, {"drive", "bike", "walk"}),
         ({"barrier": "gate", "locked": "yes"}, {"drive", "bike", "walk"}),

@@ -69,6 +69,8 @@ class Profile:
             return not self._admits(tags, "forward")
         if tags.get("locked") == "yes" or not self._admits(tags, "forward"):
             return True
+        if tags.get("access") in ("yes", "permissive"):
+            return False
         if self.speed is None:
             return tags["barrier"] not in _OPEN_TO_CARS
         return tags["barrier"] in (_WALLS if self.speed == WALKING else (*_WALLS, *_STILES))
