@@ -143,8 +143,10 @@ def test_distances_that_other_libraries_get_wrong(problem, method):
             solved(rounded)
     with pytest.raises(ValueError, match="2 -> 1 has the negative weight -4"):
         solved("0>1:1, 0>2:3, 2>1:-4")
+    # It is made from its bits, since a thread on Taichi's own runtime would read it as zero.
+    subnormal = pg.Graph.from_edges([0, 1], [1, 2], np.array([0, 1], np.int64).view(np.float64))
     with pytest.raises(ValueError, match="1 -> 2 has the subnormal weight"):
-        solved("0>1:0, 1>2:5e-324")
+        pg.sssp(subnormal, 0, method=method)
 
 
 @pytest.mark.parametrize(("problem", "method"), every_method("bfs"))
