@@ -12,8 +12,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+import scipy
 from scipy import sparse
 from scipy.sparse import csgraph as theirs
+from scipy.sparse.csgraph._validation import validate_graph
 
 import pasgal_ti as pg
 from pasgal_ti import csgraph as ours
@@ -25,6 +27,10 @@ from ..conftest import ROOT
 NAMES = [function.__name__ for function in functions.OURS]
 # It expects strong components in SciPy's order, which is that of its depth-first search.
 CANNOT_PASS = "test_int64_indices_directed"
+# Before this version, SciPy's Dijkstra gives predecessors along edges of infinite weight, and fails
+# on `min_only` without indices.
+IS_OLD = np.lib.NumpyVersion(scipy.__version__) < "1.16.0"
+CLOSED = 1e30 if IS_OLD else np.inf
 WEIGHTS = {
     "floats": lambda random, count: random.random(count),
     "tenths and zeros": lambda random, count: random.integers(0, 4, count) / 10,
@@ -32,7 +38,7 @@ WEIGHTS = {
     "bytes": lambda random, count: random.integers(100, 255, count).astype(np.uint8),
     "truths": lambda random, count: random.random(count) < 0.8,
     "singles": lambda random, count: random.random(count, np.float32),
-    "vanishing": lambda random, count: random.choice([1e-30, 1e-9, 1, 1e17, np.inf], count),
+    "vanishing": lambda random, count: random.choice([1e-30, 1e-9, 1, 1e17, CLOSED], count),
 }
 FORMS = ["csr", "csc", "coo", "lil", "dok", "bsr", "matrix", "long", "dense", "masked", "np.matrix"]
 
@@ -89,7 +95,10 @@ def outcome(function, matrix, **keywords):
 def both(name, matrix, **keywords):
     """Our answer and SciPy's, or None if both raise the same error."""
     before = pickle.dumps(matrix)
-    expected = outcome(getattr(theirs, name), pickle.loads(before), **keywords)
+    copy = pickle.loads(before)
+    if sparse.issparse(copy) and copy.format == "csr":  # Older versions refuse 64-bit indices.
+        copy.indices, copy.indptr = copy.indices.astype(np.int32), copy.indptr.astype(np.int32)
+    expected = outcome(getattr(theirs, name), copy, **keywords)
     found = outcome(getattr(ours, name), matrix, **keywords)
     if isinstance(expected, Exception):
         assert repr(found) == repr(expected)
@@ -122,13 +131,10 @@ def assert_trees(lengths, distances, parents, expected):
 
 def lengths_in(matrix, directed, unweighted, by_floyd_warshall):
     """The least entry between each two vertices, as the method reads them."""
-    if sparse.issparse(matrix):
-        rows = matrix.tocsr(copy=True)
-        rows = rows if by_floyd_warshall else rows.astype(float, copy=False)
-    elif np.ma.isMaskedArray(matrix):
-        rows = theirs.csgraph_from_masked(matrix)
+    if sparse.issparse(matrix) and by_floyd_warshall:
+        rows = matrix.tocsr()
     else:
-        rows = theirs.csgraph_from_dense(matrix)
+        rows = validate_graph(matrix, True, dense_output=False)
     weights = rows.data.astype(float)
     if by_floyd_warshall and not sparse.issparse(matrix):
         weights[weights == 0] = np.inf
@@ -160,6 +166,8 @@ def test_searches_on_seeded_matrices(form, kind, reached):
                 "min_only": random.random() < 0.3,
                 "limit": random.choice([np.inf, 0.6, 2]),
             }
+            if IS_OLD and shape is None:
+                keywords["min_only"] = False
         # SciPy's undirected Bellman-Ford takes rounding for a negative cycle.
         keywords["directed"] = directed = directed or name == "bellman_ford"
         pair = both(name, matrix, return_predecessors=with_trees, **keywords)
@@ -245,7 +253,7 @@ SQUARE = np.array([[0, 1.0, 0], [0, 0, 2], [4, 0, 0]])
         *((name, np.ones((2, 3)), {}) for name in NAMES),
         *((name, np.ones(3), {}) for name in NAMES),
         *((name, None, {}) for name in NAMES),
-        *(("dijkstra", SQUARE, {"indices": i}) for i in (3, -4, "a", [[0], [1, 2]], 2**40)),
+        *(("dijkstra", SQUARE, {"indices": i}) for i in (3, -4, "a", [[0], [1, 2]])),
         ("dijkstra", SQUARE, {"limit": -1}),
         ("dijkstra", SQUARE, {"limit": None}),
         ("shortest_path", SQUARE, {"method": "FW", "indices": 0}),

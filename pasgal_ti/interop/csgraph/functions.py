@@ -124,7 +124,6 @@ def _searched(name: str, matrix: Any, search: Search) -> Any:
         matrix = inputs.rows_of(matrix, search.directed)
         relaxations = {"bellman_ford": sources.size, "johnson": int(not search.unweighted)}
         if gains.searching(matrix, sources, search, relaxations.get(name, 0)):
-            matrix = inputs.in_doubles(matrix)
             inputs.require_lengths(matrix.data)
             graph = answers.graph_of(matrix, search.directed, weighted=not search.unweighted)
             ask = answers.from_the_nearest if search.min_only else answers.from_each
@@ -143,7 +142,7 @@ def floyd_warshall(
 ) -> Any:
     with suppress(UnusualError):
         is_large = gains.may_beat_floyd_warshall(csgraph)
-        if is_large and gains.over_floyd_warshall(rows := inputs.rows_of(csgraph)):
+        if is_large and gains.over_floyd_warshall(rows := inputs.rows_for_floyd_warshall(csgraph)):
             rows = inputs.as_floyd_warshall_reads(csgraph, rows, unweighted)
             graph = answers.graph_of(rows, directed, weighted=True)
             everyone = inputs.sources_of(None, rows.shape[0])
@@ -174,5 +173,5 @@ def minimum_spanning_tree(csgraph: Any, overwrite: bool = False) -> Any:
             # The kind of the answer follows that of the matrix, also where SciPy gives it.
             csgraph = csr_matrix(rows) if isinstance(csgraph, (spmatrix, np.matrix)) else rows
             if gains.spanning(rows):
-                return answers.spanning_tree(inputs.in_doubles(csgraph))
+                return answers.spanning_tree(csgraph)
     return scipy_proper.minimum_spanning_tree(csgraph)

@@ -1,8 +1,8 @@
 """Reading a matrix and its indices as SciPy does.
 
-SciPy's own conversions do the work, so that its conventions hold in every version: a stored zero is
-an edge, a dense entry within 1e-8 of zero is none, and repeated entries are added up wherever
-converting to CSR or to doubles does so. Of those that remain, the lightest counts.
+SciPy's own conversion does the work, since its conventions differ between versions: whether the
+repeated entries of an integer matrix are added up, and whether the zeros in a block are edges. Of
+the repeated entries that remain, the lightest counts.
 """
 
 from typing import Any
@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
-
-from .. import scipy_proper
 
 INDEX_LIMIT = 2**31 - 2**20
 
@@ -29,29 +27,34 @@ def order_of(matrix: Any) -> int:
 
 
 def rows_of(matrix: Any, directed: bool = True) -> Any:
-    """Return the entries as a CSR matrix, which may be the caller's own."""
-    if issparse(matrix):
-        rows = (matrix.T if matrix.format == "csc" and not directed else matrix).tocsr()
-    elif np.ma.isMaskedArray(matrix):
-        if np.shape(matrix.mask) != matrix.shape:
-            raise UnusualError
-        rows = scipy_proper.csgraph_from_masked(matrix)
-    else:
-        rows = scipy_proper.csgraph_from_dense(matrix)
+    """Return the entries as a CSR matrix of doubles, which may share the caller's arrays."""
+    try:
+        # This step is not public. Should it ever move, all calls are left to SciPy.
+        from scipy.sparse.csgraph._validation import validate_graph
+
+        rows = validate_graph(matrix, directed, dense_output=False)
+    except (ImportError, TypeError, ValueError, IndexError):
+        raise UnusualError from None
+    return _checked(rows)
+
+
+def rows_for_floyd_warshall(matrix: Any) -> Any:
+    """It reads a sparse matrix in its own way, and adds up no repeated entries."""
+    if not issparse(matrix):
+        return rows_of(matrix)
+    if matrix.format not in ("csr", "csc", "lil"):
+        raise UnusualError
+    return _checked(matrix.tocsr())
+
+
+def _checked(rows: Any) -> Any:
     if not rows.nnz == len(rows.data) <= INDEX_LIMIT:
         raise UnusualError
     return rows
 
 
-def in_doubles(rows: Any) -> Any:
-    """Some versions of SciPy sort a matrix in place when they change its type, hence the copy."""
-    return rows if rows.dtype == np.float64 else rows.copy().astype(np.float64)
-
-
 def as_floyd_warshall_reads(matrix: Any, rows: Any, unweighted: bool) -> Any:
-    """It adds up no repeated entries, and takes neither inf nor an unmasked zero for an edge."""
-    if issparse(matrix) and matrix.format not in ("csr", "csc", "lil"):
-        raise UnusualError
+    """It takes neither inf nor an unmasked zero for an edge."""
     weights = rows.data.astype(np.float64)
     require_lengths(weights)
     if not issparse(matrix):
