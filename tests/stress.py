@@ -13,6 +13,7 @@ from functools import cache
 import numpy as np
 
 import pasgal_ti as pg
+from pasgal_ti.graph.cells import order_by_cells
 from pasgal_ti.graph.hierarchy import tree_of
 from pasgal_ti.graph.id_table import IdTable
 from pasgal_ti.graph.inner import out_rows
@@ -95,6 +96,16 @@ def order_alike(random):
     assert np.array_equal(found, tree_of(rows).order)
 
 
+def reorder_alike(random):
+    """Seeds race for the vertices between them, and the first of the nearest must win."""
+    rows = out_rows(large_graph(LARGE[random.integers(len(LARGE))], 0))
+    found, expected = np.empty((2, rows.num_vertices), np.int32)
+    order_by_cells(rows, 64, found)
+    pg.set_num_threads(1)
+    order_by_cells(rows, 64, expected)
+    assert np.array_equal(found, expected)
+
+
 def share_a_graph(random, methods):
     """Callers come in pairs of one method, which want the same facts and the same scratch."""
     chosen = [methods[place] for place in random.integers(len(methods), size=PAIRS_OF_CALLERS)]
@@ -112,6 +123,8 @@ def run(seed, methods):
         return number_ids(random)
     if seed % 50 == 3:
         return order_alike(random)
+    if seed % 100 in (4, 5):
+        return reorder_alike(random)
     if seed % 20 == 2:
         return share_a_graph(random, methods)
     if not seed % 5:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..parallel.arrays import copy_into
 from ..runtime import Array, Ints
 from ..runtime.once import once_property
 from .id_table import MOST_IDS, IdTable
@@ -75,7 +76,10 @@ class Labels:
 
     def among(self, vertices: Ints) -> "Labels":
         if isinstance(self.values, range):
-            return Labels(np.add(vertices, self.values.start, dtype=np.int64))
+            values = np.empty(len(vertices), np.int64)
+            # Unlike Python's minus, this wraps around for the least int64, as the subtraction does.
+            copy_into(values, vertices, less=np.negative(self.values.start, dtype=np.int64))
+            return Labels(values)
         return Labels(self.values[vertices])
 
     def at(self, vertex: int) -> Any:

@@ -1,7 +1,9 @@
 """Numbering vertices so that neighbours lie close in memory.
 
-One search numbers a ball of vertices at a time, and starts the next ball on the border of the last.
-Any later search then finds what it needs in few cache lines, from whichever side it comes.
+Vertices are numbered a ball at a time, each from its centre outwards. Any later search then finds
+what it needs in few cache lines, from whichever side it comes. The balls of a large graph are its
+Voronoi cells. For a small graph, and for what no cell covers, one thread grows a ball at a time and
+starts the next on the border of the last.
 """
 
 from dataclasses import replace
@@ -10,14 +12,17 @@ from typing import Any
 import numpy as np
 
 from ..parallel.csr import Csr
-from ..parallel.primitives import offsets_for
+from ..parallel.primitives import Items, fill, offsets_for
 from ..parallel.serial import Progress, run_in_slices
 from ..parallel.sweep import Span, sweep
 from ..parallel.words import LINE
 from ..runtime import Array, Bundle, Ints, checks, func, prefetch, ti
+from .cells import order_by_cells
 
 # A ball of more vertices has a smaller share on its border, but takes more cache.
 BALL = 4096
+# With fewer vertices than this, one thread is done about as soon as the cells are.
+LEAST_FOR_CELLS = 1 << 20
 # So many vertices are expanded together, so that their cache misses overlap.
 BATCH = 64
 
@@ -28,13 +33,15 @@ class _BallProgress(Progress):
     tail: int
     start: int
     waiting: int
-    # All vertices below this one have been seen.
+    # All centres before this one have been seen.
     unseen: int
 
 
 class _Balls(Bundle):
     rows: Csr
     ball: int
+    # These are all the vertices to number, in the order in which they may start a ball.
+    centres: Items
     seen: Array
     order: Ints
     # This is a stack of the vertices that are numbered but not yet expanded.
@@ -66,7 +73,7 @@ class _Balls(Bundle):
 
     @func
     def run(self, at: _BallProgress, worker: int) -> None:
-        while at.work_left > 0 and at.tail < self.seen.shape[0]:
+        while at.work_left > 0 and at.tail < self.centres.count:
             if at.head < at.tail and at.tail - at.start < self.ball:
                 self.grow(at)
             else:
@@ -78,19 +85,35 @@ class _Balls(Bundle):
                     at.waiting -= 1
                     self.expand(at, self.border[at.waiting])
                 else:
-                    self.add(at, at.unseen)
+                    self.add(at, self.centres.at(at.unseen))
                     at.unseen, at.work_left = at.unseen + 1, at.work_left - 1
-        at.done = ti.i32(at.tail == self.seen.shape[0])
+        at.done = ti.i32(at.tail == self.centres.count)
+
+
+def _grow_balls(rows: Csr, ball: int, centres: Items, seen: Array, order: Ints) -> None:
+    border = np.empty(len(centres), np.int32)
+    run_in_slices(_Balls.run, _BallProgress, _Balls(rows, ball, centres, seen, order, border))
+
+
+@func
+def _mark_unseen(vertices: Ints, seen: Array, span: Span) -> None:
+    for i in range(span.begin, span.end):
+        seen[vertices[i]] = ti.u8(0)
 
 
 def local_order(rows: Csr) -> Ints:
     size = rows.num_vertices
-    order, border = np.empty(size + LINE, np.int32), np.empty(size, np.int32)
-    run_in_slices(
-        _Balls.run,
-        _BallProgress,
-        _Balls(rows, checks.sized(BALL, 4), np.zeros(size, np.uint8), order, border),
-    )
+    ball = checks.sized(BALL, 4)
+    # Branch-free code stores one vertex beyond the end.
+    order = np.empty(size + LINE, np.int32)
+    if size < checks.sized(LEAST_FOR_CELLS, 64):
+        _grow_balls(rows, ball, Items.of(size), np.zeros(size, np.uint8), order)
+    else:
+        covered = order_by_cells(rows, ball, order)
+        rest = order[covered:size].copy()
+        seen = fill(np.empty(size, np.uint8), 1)
+        sweep(_mark_unseen, len(rest), rest, seen)
+        _grow_balls(rows, ball, Items.of(rest), seen, order[covered:])
     return order[:size]
 
 
