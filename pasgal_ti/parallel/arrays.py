@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Ints, checks, func, ti
+from .primitives import add_up
 from .sweep import Chunks, Span, sweep
 from .vectors import greatest
 from .words import least
@@ -78,6 +79,13 @@ def _find_extremes(values: Array, lows: Array, highs: Array, span: Span) -> None
     lows[span.index] = low
     highs[span.index] = high
     span.result = ti.i64(has_nan)
+
+
+def total(values: Ints) -> int:
+    """Add up 32-bit integers, whose sum cannot overflow 64 bits."""
+    if not is_shared_out(values):
+        return int(values.sum(dtype=np.int64))
+    return int(sweep(add_up, len(values), values).sum())
 
 
 def ever_falls(values: Array) -> bool:

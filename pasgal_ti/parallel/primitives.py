@@ -42,13 +42,13 @@ def distinct(values: Array) -> Array:
 def scan(values: Array, out: Ints) -> int:
     """Write the exclusive prefix sums of `values` to `out`, and return their total."""
     chunks = Chunks.even(len(values))
-    starts = starts_of(sweep(_add_up, chunks, values))
+    starts = starts_of(sweep(add_up, chunks, values))
     sweep(_write_sums, chunks, values, starts, out)
     return int(starts[-1])
 
 
 @func
-def _add_up(values: Array, span: Span) -> None:
+def add_up(values: Array, span: Span) -> None:
     for i in range(span.begin, span.end):
         span.result += ti.i64(values[i])
 

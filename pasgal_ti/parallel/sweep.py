@@ -26,7 +26,8 @@ from .csr import Csr
 CHUNKS_PER_WORKER = 16
 # A chunk with less work than this would not repay waking a thread.
 LEAST_CHUNK = 1 << 13
-# A chunk cannot be interrupted, so a long range is cut into chunks of about this much work.
+# A long range is cut into chunks of about this much work. A launch's last chunk runs alone, but
+# smaller ones lose more at their borders than they save there.
 MOST_CHUNK = 1 << 18
 # Each CPU does this much work in a launch. More delays Ctrl-C, and less costs more launches.
 LAUNCH_WORK = 1 << 22
@@ -61,6 +62,14 @@ class Chunks:
     def merged(self, count: int) -> "Chunks":
         """Join every `count` neighbouring chunks into one."""
         kept = np.append(np.arange(0, len(self), count), len(self))
+        return Chunks(self.bounds[kept], self.work[kept])
+
+    def tapered(self, count: int) -> "Chunks":
+        """Join up to `count` neighbours, but ever fewer towards the end, where threads run out."""
+        kept = [0]
+        shares = 2 * get_num_threads()
+        while left := len(self) - kept[-1]:
+            kept.append(kept[-1] + min(max(left // shares, 1), count))
         return Chunks(self.bounds[kept], self.work[kept])
 
     @staticmethod

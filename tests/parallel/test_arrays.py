@@ -31,6 +31,11 @@ def test_against_numpy(dtype, threads):
         assert arrays.ever_falls(np.where(np.arange(50_000) == place, dtype(-10), rising))
 
 
+def test_a_total_may_exceed_32_bits(threads):
+    values = np.resize(np.array([2**31 - 1, -5], np.int32), 50_000)
+    assert arrays.total(values) == sum(values.tolist())
+
+
 @pytest.mark.parametrize("place", [0, 777, 49_999])
 def test_nan_and_odd_floats_survive(place):
     values = np.resize([-0.0, np.inf, 5e-324, -np.inf], 50_000)

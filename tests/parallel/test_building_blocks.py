@@ -282,6 +282,16 @@ def test_a_sweep_runs_each_chunk_once(threads):
     assert (runs == 1).all()
 
 
+@pytest.mark.parametrize(
+    ("count", "lengths"), [(0, []), (3, [1, 1, 1]), (24, [4, 4, 4, 3, 2, 1, 1, 1, 1, 1, 1, 1])]
+)
+def test_tapered_chunks_shrink_towards_the_end(count, lengths):
+    pg.set_num_threads(2)
+    chunks = Chunks.at(np.arange(count + 1, dtype=np.int32), 10).tapered(4)
+    assert np.diff(chunks.bounds).tolist() == lengths
+    assert np.array_equal(chunks.work, 10 * chunks.bounds)
+
+
 @pytest.mark.parametrize("size", [0, 1, 33, 100_003])
 def test_scan_pack_and_fill(size, threads, buffers):
     values = np.random.default_rng(size).integers(0, 4, size).astype(np.int32)

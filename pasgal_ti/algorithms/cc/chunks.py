@@ -3,9 +3,9 @@
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
 from ...parallel.union_find import UnionFind
-from ...runtime import Bundle, Ints, Longs, func, get_num_threads, ti
+from ...runtime import Bundle, Ints, Longs, func, ti
 
-# This many usual chunks make one. Larger chunks have fewer borders, but balance the load worse.
+# Up to this many usual chunks make one, since larger chunks have fewer borders.
 MERGED = 4
 
 
@@ -53,8 +53,6 @@ class _Edges(Bundle):
 
 def connect_by_chunks(rows: Csr, directed: bool, sets: UnionFind, border: Ints) -> None:
     edges = _Edges(rows, directed, sets, border)
-    chunks = Chunks.of_rows(rows.offsets)
-    if len(chunks) > MERGED * get_num_threads():
-        chunks = chunks.merged(MERGED)
+    chunks = Chunks.of_rows(rows.offsets).tapered(MERGED)
     border_ends = sweep(_Edges.unite_inside, chunks, edges)
     sweep(_Edges.unite_across, chunks, edges, border_ends)

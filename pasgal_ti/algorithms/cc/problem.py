@@ -5,7 +5,7 @@ from ..choosing import size_of
 from ..partition import ComponentsResult, Partition
 
 # Below this `size_of`, the launches of `union-find` take longer than its threads save.
-LEAST_SIZE = 1 << 20
+LEAST_SIZE = 1 << 19
 
 
 @registry.register

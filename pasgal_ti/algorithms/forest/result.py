@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import arc_weights, changed, extras_of, labels_of, out_rows
-from ...parallel.arrays import gathered
+from ...parallel.arrays import gathered, total
 from ...parallel.csr import Csr
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import starts_of
@@ -76,7 +76,7 @@ def _total(weights: Array) -> float:
     if weights.dtype.kind == "f":
         with np.errstate(invalid="ignore", over="ignore"):
             return float(weights.sum())
-    return sum(weights.tolist()) if weights.itemsize == 8 else int(weights.sum(dtype=np.int64))
+    return sum(weights.tolist()) if weights.itemsize == 8 else total(weights)
 
 
 def forest_of(whole: Graph, chosen: Array, stats: Callable[[], Stats]) -> ForestResult:
