@@ -17,6 +17,8 @@ from .timing import OURS, medians, parameters_for, view_for
 
 WORKERS = 1, 2, 8, 16, 32, 96
 PROBLEMS = "scc", "bfs", "sssp", "cc", "bcc"
+# With fewer runs, the noise of a shared machine is greater than the errors to be measured.
+REPEATS = 9
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def cores(log: Log, entry: Entry) -> None:
         runs = {str(count): partial(_on, count, problem, view, parameters) for count in WORKERS}
         calls: dict[str, Any] = {count: runs[count] for count in "12"}
         calls["pair"] = partial(_twice_at_once, runs["1"])
-        measured = medians(calls, None, 3)
+        measured = medians(calls, None, REPEATS)
         side_by_side = measured.pop("pair")
         for count, seconds in measured.items():
             log.add(problem=problem, method="measured", setting=count, seconds=seconds)
