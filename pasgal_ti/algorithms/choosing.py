@@ -32,6 +32,8 @@ CHAIN_WIDTH = 8
 LEAST_WIDTH = 20
 # A graph is leafy if more than this share of its edges end at leaves.
 MOST_LEAVES = 0.75
+# In a lattice, more than this share of the arcs repeat from one row to the next.
+LEAST_REPEATING = 0.95
 # These are the columns of a probe's outcome.
 FOUND, LEVELS, RETURNED = range(3)
 
@@ -82,6 +84,22 @@ def _scattered_share(graph: Graph) -> float:
 def _sampled_arcs(rows: Csr, count: int) -> tuple[Ints, Ints]:
     arcs = spread(count, rows.num_arcs).astype(rows.offsets.dtype)
     return arcs, (np.searchsorted(rows.offsets, arcs, "right") - 1).astype(np.int32)
+
+
+def is_lattice(graph: Graph) -> bool:
+    """Say whether nearly every row is the row before it, moved on by one, as in a full grid."""
+    return cached(graph, _repeating_share) > LEAST_REPEATING
+
+
+def _repeating_share(graph: Graph) -> float:
+    """Sample arcs, and see how many the next vertex has too, in the same place of its row."""
+    rows = out_rows(graph)
+    if not rows.num_arcs:
+        return 0.0
+    arcs, sources = _sampled_arcs(rows, 64)
+    degrees = rows.offsets[sources + 1] - rows.offsets[sources]
+    next_arcs = np.minimum(arcs.astype(np.int64) + degrees, rows.num_arcs - 1)
+    return float(np.mean(rows.targets[next_arcs] == rows.targets[arcs] + 1))
 
 
 def is_leafy(graph: Graph) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..parallel.arrays import copied, extremes
 from ..parallel.sweep import Chunks, Span, sweep
-from ..runtime import Array, Bundle, Floats, func, ti
+from ..runtime import Array, Bundle, Floats, func, prefetch, ti
 from ..runtime.wide import offset_type
 
 SAMPLE_SIZE = 1024
@@ -31,6 +31,11 @@ class Lengths(Bundle):
     @property
     def listed(self) -> bool:
         return self.values is not None
+
+    @func
+    def prefetch(self, arc: int) -> None:
+        if ti.static(self.listed):
+            prefetch(self.values, arc)
 
     @func
     def of(self, arc: int) -> float:

@@ -40,6 +40,8 @@ class Limits(Bundle):
     least_grain: int
     # Each task adds about so much work to the step between two rounds.
     task_cost: int
+    # This is 1 if one visit goes much like the last, so that the processor guesses its branches.
+    predictable: int
     # The search halts between two rounds once it passes one of the next three limits.
     frontier_weight: np.int64
     work: np.int64

@@ -41,7 +41,7 @@ class Search:
     """A parallel search that follows `rules`, in rounds whose thresholds `policy` sets.
 
     `tau` is the budget τ of each local search, and `run_length` is the most items in one entry of
-    the hash bag.
+    the hash bag. A search is `predictable` if each visit admits the same arcs as the one before.
     """
 
     def __init__(
@@ -52,6 +52,7 @@ class Search:
         *,
         tau: int | None = None,
         run_length: int | None = None,
+        predictable: int = False,
     ) -> None:
         workers = get_num_threads()
         capacity = _buffer_capacity(graph, workers)
@@ -72,6 +73,7 @@ class Search:
             tasks_wanted=workers,
             least_grain=checks.sized(min(LEAST_GRAIN, tau), 1),
             task_cost=checks.sized(TASK_COST, 0),
+            predictable=int(predictable),
             frontier_weight=np.int64(NEVER),
             work=np.int64(NEVER),
             backlog=np.int64(NEVER),

@@ -3,7 +3,8 @@
 Among low degrees, the branch predictor cannot guess the length of a row, or whether an arc leads
 anywhere new. So one pass sorts out the items that are due, one copies their rows end to end with
 SIMD loads, one keeps the arcs that are admitted, and one follows those. No step of a pass waits for
-the one before it, so their cache misses overlap as well.
+the one before it, so their cache misses overlap as well. Where the branches can be guessed, as in a
+BFS of a lattice, the passes only add work, and the items are visited in turn.
 """
 
 from typing import Any
@@ -17,6 +18,8 @@ from .rules import Task
 
 # Fewer items than this are quicker to visit one by one than in passes.
 SMALL_BATCH = 4
+# In a long row that is not copied, the target so many arcs ahead is prefetched.
+ARCS_AHEAD = 32
 
 
 class Visits(PacedSearch):
@@ -52,18 +55,32 @@ class Visits(PacedSearch):
         hubs = 0
         vertex, label = self.buffers.items.get(first)
         if buffer.due.size() >= SMALL_BATCH:
-            self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
-        # If the batch was too small, or its first row did not fit, one item is visited alone.
+            for place in range(first, buffer.due.tail):
+                self.prefetch_row(self.buffers.items.vertices[place])
+            if not self.limits.predictable:
+                self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
+        if buffer.due.head == first:
+            self.visit_in_turn(task, buffer)
+        # A row that neither way could take is a hub's.
         if buffer.due.head == first:
             buffer.due.head += 1
-            begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
-            if end - begin > self.buffers.quarter:
-                self.buffers.items.push(buffer.parked, vertex, label, 1)
-                hubs = 1
-            else:
-                self.expand(task, buffer, self.rules.offer(vertex, label), begin, end)
+            self.buffers.items.push(buffer.parked, vertex, label, 1)
+            hubs = 1
         task.visits += buffer.due.head - first
         return hubs
+
+    @func
+    def visit_in_turn(self, task: Task, buffer: Buffer) -> None:
+        """Visit due items one by one, while their rows fit into one step."""
+        room = self.buffers.quarter
+        while buffer.due.size() > 0:
+            vertex, label = self.buffers.items.get(buffer.due.head)
+            begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
+            if end - begin > room:
+                break
+            room -= ti.i32(end - begin)
+            buffer.due.head += 1
+            self.expand(task, buffer, self.rules.offer(vertex, label), begin, end)
 
     def arcs_for(self, offer: Any) -> ItemList:
         """Return the list into which a batch's arcs are copied, as targets with their offers."""
@@ -73,8 +90,6 @@ class Visits(PacedSearch):
     @func
     def visit_together(self, task: Task, buffer: Buffer, arcs: ItemList) -> None:
         """Copy the rows of due items, keep the arcs that are admitted, and follow those."""
-        for place in range(buffer.due.head, buffer.due.tail):
-            self.prefetch_row(self.buffers.items.vertices[place])
         end = self.copy_rows(buffer, arcs)
         admitted = Queue.at(buffer.arcs)
         task.work += end - buffer.arcs
@@ -86,15 +101,18 @@ class Visits(PacedSearch):
         for place in range(buffer.arcs, admitted.tail):
             target, label = arcs.get(place)
             prefetch(self.graph.offsets, target)
+            prefetch(self.graph.offsets, target + 1)
             self.buffers.items.push(
                 buffer.queue, target, label, self.rules.follow(label, target, task)
             )
 
     @func
     def prefetch_row(self, vertex: int) -> None:
-        arc = self.graph.offsets[vertex]
-        prefetch(self.graph.targets, arc)
-        self.rules.prefetch_arc(arc)
+        """Prefetch both ends of the row's first vector, which often straddles two cache lines."""
+        first = self.graph.offsets[vertex]
+        for lane in ti.static((0, WIDTH - 1)):
+            prefetch(self.graph.targets, first + lane)
+            self.rules.prefetch_arc(first + lane)
 
     @func
     def copy_rows(self, buffer: Buffer, arcs: ItemList) -> int:
@@ -128,6 +146,8 @@ class Visits(PacedSearch):
         """Send an offer along the arcs from `begin` to `end`, one at a time."""
         task.work += ti.i32(end - begin)
         for arc in range(begin, end):
+            if end - arc > ARCS_AHEAD:
+                self.rules.prefetch_vertex(self.graph.targets[arc + ARCS_AHEAD])
             target = self.graph.targets[arc]
             label = self.rules.along(offer, arc, target)
             if self.rules.admits(label, target):

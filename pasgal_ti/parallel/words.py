@@ -62,15 +62,6 @@ def least(first: float, second: float) -> float:
 
 
 @func
-def scalar_sum(total: int, value: int) -> int:
-    """Fold in a value that is loaded only to prefetch it.
-
-    LLVM would turn a plain sum into gather instructions, which are slower than plain loads.
-    """
-    return 2 * total + value
-
-
-@func
 def mix(value: int) -> int:
     """Hash to 64 well-mixed bits, by SplitMix64's finaliser. Zero stays zero."""
     bits = ti.u64(value)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.choosing import degree_along_arcs
+from pasgal_ti.algorithms.choosing import degree_along_arcs, is_lattice
 from pasgal_ti.algorithms.kcore.problem import HIGH_DEGREE
 from pasgal_ti.parallel import rounds
 from pasgal_ti.parallel.search import TASK_COST
@@ -41,6 +41,23 @@ def test_hard_shapes_take_linear_work(problem, method, threads):
         assert result.stats.rounds <= size // 100, shape
         if problem == "scc":
             assert result.count == strong
+
+
+@pytest.mark.parametrize(
+    ("spec", "expected"),
+    [
+        ("grid,rows=300,columns=300", True),
+        ("path,n=9000", True),
+        ("grid,rows=300,columns=300,missing=0.2", False),
+        ("grid,rows=300,columns=300,shuffle=1", False),
+        ("knn,n=9000", False),
+        ("path,n=1", False),
+    ],
+)
+def test_only_a_lattice_is_searched_without_passes(spec, expected, threads):
+    graph = generated(spec)
+    assert is_lattice(graph) == expected
+    check("bfs", graph, "vgc", graph.num_vertices // 2)
 
 
 def test_long_outputs_need_no_recursion():

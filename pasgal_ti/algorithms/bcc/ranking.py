@@ -7,8 +7,8 @@ adds up their lengths. A half-edge lies on just one leg, so no two tasks touch t
 import numpy as np
 
 from ...parallel.sweep import Chunks, Span, sweep
-from ...parallel.words import LINE, scalar_sum
-from ...runtime import ALONE, Bundle, Ints, checks, func, launch, meter, ti
+from ...parallel.words import LINE
+from ...runtime import ALONE, Bundle, Ints, checks, func, launch, meter, prefetch, ti
 
 # Reading runs this many half-edges ahead of the walks. A longer lead would not fit the cache.
 LEAD = 1 << 15
@@ -84,14 +84,12 @@ class _Cycle(Bundle):
         return block << self.sample_bits | ti.i32(spot)
 
     @func
-    def read_ahead(self, block: int) -> int:
+    def read_ahead(self, block: int) -> None:
         """Load links early. With local ids, walks stay near their samples and find them cached."""
         begin = (block << self.sample_bits) + LEAD
-        sink = 0
         end = ti.min(begin + (1 << self.sample_bits), self.links.shape[0])
         for line in range(begin >> 4, end >> 4):
-            sink = scalar_sum(sink, self.links[16 * line])
-        return sink
+            prefetch(self.links, 16 * line)
 
     @func
     def walk(self, legs: Legs, cursors: Ints, span: Span) -> None:
@@ -107,8 +105,7 @@ class _Cycle(Bundle):
                 if self.sample(block) < self.links.shape[0]:
                     cursors[end], cursors[end + 1] = self.sample(block), block << legs.step_bits
                     end += 2
-                # The sum is used, so that the compiler keeps the loads.
-                span.result += self.read_ahead(block)
+                self.read_ahead(block)
                 block += 1
             k = base
             while k < end:

@@ -24,7 +24,7 @@ from ...parallel.rules import Lowering
 from ...parallel.search import Search
 from ...parallel.stepping import Window
 from ...runtime import Array, Ints, func, ti
-from ..choosing import degree_along_arcs
+from ..choosing import degree_along_arcs, is_lattice
 from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .dense_levels import least_dense_weight, search_densely
 from .problem import Hops
@@ -92,7 +92,9 @@ def breadth_first(
     rules = Levels.of(graph, sources, depth)
     hops = rules.words
     window = window or steered_levels(graph)
-    search = Search(rows, rules, window, tau=tau, run_length=run_length)
+    search = Search(
+        rows, rules, window, tau=tau, run_length=run_length, predictable=is_lattice(graph)
+    )
     search.seed(sources if depth else sources[:0])
 
     @cache

@@ -16,8 +16,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows
 from ...parallel.csr import Csr
 from ...parallel.sweep import Chunks, Span, sweep
-from ...parallel.words import scalar_sum
-from ...runtime import Array, Bundle, Ints, checks, func, meter, ti
+from ...runtime import Array, Bundle, Ints, checks, func, meter, prefetch, ti
 from ..choosing import is_scattered
 from ..one_search.direction import bottom_up_cost
 
@@ -100,15 +99,11 @@ class _DenseLevel(Bundle):
         for group in range((span.end - span.begin + GROUP - 1) // GROUP):
             begin = span.begin + group * GROUP
             end = base
-            sink = 0
             for vertex in range(begin, ti.min(begin + GROUP, span.end)):
                 self.waiting[end] = vertex
                 end += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
             for i in range(base, end):
-                sink = scalar_sum(sink, arcs.targets[arcs.offsets[self.waiting[i]]])
-            # Storing the sum in a free place keeps the compiler from dropping the prefetching
-            # loads.
-            self.waiting[end] = sink
+                prefetch(arcs.targets, arcs.offsets[self.waiting[i]])
             for i in range(base, self.try_first_arcs(arcs, base, end, span)):
                 vertex = self.waiting[i]
                 for arc in range(arcs.offsets[vertex] + FIRST_ARCS, arcs.offsets[vertex + 1]):

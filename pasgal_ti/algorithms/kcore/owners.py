@@ -11,8 +11,8 @@ import numpy as np
 from ...graph.workspace import Scratch
 from ...parallel.csr import Csr
 from ...parallel.rounds import Team
-from ...parallel.words import LINE, scalar_sum
-from ...runtime import Bundle, Ints, Longs, checks, func, get_num_threads, meter, ti
+from ...parallel.words import LINE
+from ...runtime import Bundle, Ints, Longs, checks, func, get_num_threads, meter, prefetch, ti
 from .sifting import NO_DEGREE, sift
 
 # Every owner looks at every peeled vertex, so more owners would gain nothing.
@@ -92,12 +92,9 @@ class _Owners(Bundle):
         shared = self.places[other, SHARED]
         while at < ti.select(other == owner, tail, shared) and work < TASK_WORK:
             end = ti.min(at + BATCH, ti.select(other == owner, tail, shared))
-            sink = 0
             for i in range(at, end):
                 middle = rows.offsets[self.peeled[i]] + (rows.degree(self.peeled[i]) >> 1)
-                sink = scalar_sum(sink, rows.targets[ti.min(middle, rows.targets.shape[0] - 1)])
-            # Storing the sum in a free place keeps the compiler from dropping the loads.
-            self.peeled[tail] = sink
+                prefetch(rows.targets, middle)
             for i in range(at, end):
                 begin = rows.first_from(self.peeled[i], low)
                 stop = rows.first_from(self.peeled[i], high)

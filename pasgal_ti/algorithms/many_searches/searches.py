@@ -20,8 +20,8 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.stepping import MOST_STRIDE
-from ...parallel.words import LINE, READ_AHEAD, pick, scalar_sum, take_next
-from ...runtime import Array, Bundle, Floats, Ints, func, meter, ti
+from ...parallel.words import LINE, READ_AHEAD, pick, take_next
+from ...runtime import Array, Bundle, Floats, Ints, func, meter, prefetch, ti
 from ..choosing import degree_along_arcs
 from ..one_search.coding import UNREACHED, WAITING, distance_in, visited, word_of
 from ..one_search.relaxation import steered_window
@@ -166,14 +166,10 @@ class _SteppingSearches(Bundle):
         """Visit the last few vertices of `near`."""
         rows, words = self.rows, self.words
         first = ti.max(at.near - READ_AHEAD, 0)
-        # Reading each vertex's first arc beforehand overlaps their cache misses. The sum is stored
-        # in a free place, only so that the compiler keeps the reads.
-        checksum = 0
         for i in range(base + first, base + at.near):
-            if rows.degree(self.near[i]) > 0:
-                arc = rows.offsets[self.near[i]]
-                checksum = scalar_sum(checksum, rows.targets[arc] ^ self.lengths.whole(arc))
-        self.waiting[base + at.waiting] = checksum
+            first_arc = rows.offsets[self.near[i]]
+            prefetch(rows.targets, first_arc)
+            self.lengths.prefetch(first_arc)
         least = word_of(self.window[worker, FLOOR])
         beyond = word_of(self.limit) + 1
         for i in range(base + first, base + at.near):

@@ -9,7 +9,7 @@ from ...graph.inner import weight_facts
 from ...graph.weights import Lengths
 from ...parallel.rules import Lowering
 from ...parallel.stepping import MOST_STRIDE, Window
-from ...runtime import func, prefetch, ti
+from ...runtime import func, ti
 from ..choosing import degree_along_arcs
 
 # This share of a round's work may be rework. More buys fewer, fuller rounds.
@@ -33,8 +33,7 @@ class Relaxation(Lowering):
 
     @func
     def prefetch_arc(self, arc: int) -> None:
-        if ti.static(self.lengths.listed):
-            prefetch(self.lengths.values, arc)
+        self.lengths.prefetch(arc)
 
     @func
     def along(self, offer: Any, arc: int, target: int) -> Any:

@@ -5,8 +5,8 @@ from ...graph.inner import out_rows, scratch_for
 from ...parallel.csr import Csr
 from ...parallel.primitives import equals, pack
 from ...parallel.serial import Progress, run_in_slices
-from ...parallel.words import READ_AHEAD, scalar_sum
-from ...runtime import Ints, func, ti
+from ...parallel.words import READ_AHEAD
+from ...runtime import Ints, func, prefetch, ti
 from .peeling import in_degrees
 
 
@@ -21,17 +21,13 @@ class _Queue(Progress):
 def _peel(rows: Csr, words: Ints, queue: Ints, free: int, at: _Queue, worker: int) -> None:
     """A vertex's word is its in-arcs that are not yet followed, and then its level."""
     at.tail = ti.max(at.tail, free)
-    last_arc = rows.targets.shape[0] - 1
     while at.head < at.tail and at.work_left > 0:
         if at.head == at.level_end:
             at.level_end = at.tail
             at.levels += 1
         end = ti.min(at.head + READ_AHEAD, at.level_end)
-        sink = 0
-        if last_arc >= 0:
-            for i in range(at.head + 1, end):  # This reads ahead, as a local search does.
-                sink = scalar_sum(sink, rows.targets[ti.min(rows.offsets[queue[i]], last_arc)])
-        queue[at.tail] = sink
+        for i in range(at.head + 1, end):
+            prefetch(rows.targets, rows.offsets[queue[i]])
         for i in range(at.head, end):
             vertex = queue[i]
             words[vertex] = at.levels - 1
