@@ -136,18 +136,22 @@ def test_ctrl_c_ends_a_method_between_short_launches_and_the_next_call_is_right(
         lambda: pg.closeness(small, sources=range(300), weighted=False, method="bitwise").total,
         lambda: pg.betweenness(small, samples=60).scores.astype(np.float32) > 0,
     ]
+    def is_interrupted(call, turn):
+        left = iter(range(turn, -1, -1))
+        with meter.listening(lambda *_: next(left) or signal.raise_signal(signal.SIGINT)):
+            try:
+                call()
+            except KeyboardInterrupt:
+                return True
+        assert list(left), "the signal was sent, and the call went on"
+        return False
     for call in calls:
         expected, turns = call(), []
         with meter.listening(lambda *_: turns.append(1)):
             call()
         assert len(turns) >= 3
-        left = iter(range(len(turns) // 2, -1, -1))
-        with meter.listening(lambda *_: next(left) or signal.raise_signal(signal.SIGINT)):
-            try:
-                call()
-                sys.exit("not interrupted")
-            except KeyboardInterrupt:
-                pass
+        # A search launches again for each worker that has left, so the next run may be shorter.
+        assert is_interrupted(call, len(turns) // 2) or is_interrupted(call, 1)
         assert np.array_equal(call(), expected)
     """
     assert run(script) == ""
