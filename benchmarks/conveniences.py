@@ -19,7 +19,7 @@ from .graphs import DATA, SEED, Entry
 from .store import Log
 from .timing import medians
 
-# The cap is set as by `ulimit -d`, which also counts the 1 GiB that Taichi only reserves.
+# The cap is set as by `ulimit -d`.
 MEMORY_CAP = 2 << 30
 
 _STREAMED = """
