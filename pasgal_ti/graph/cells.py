@@ -43,6 +43,7 @@ class _NearestSeed(Lowering):
 
 
 def _labels(rows: Csr, cell_size: int) -> Array:
+    """Return each vertex's label, which has two digits: its hops, and its nearest seed."""
     size = rows.num_vertices
     seeds = distinct(spread(min(size // cell_size, MOST_SEEDS), size)).astype(np.int32)
     labels = fill(np.empty(size, np.uint32), UNREACHED)
@@ -66,6 +67,7 @@ class _SortingPass(Bundle):
 
     @func
     def digit(self, i: int, span: Span) -> int:
+        """Return the digit of the i-th vertex, and prefetch that of a later one."""
         prefetch(self.labels, self.vertices.at(ti.min(i + READ_AHEAD, span.end - 1)))
         return ti.i32(self.labels[self.vertices.at(i)] >> ti.u32(self.shift)) & (HOP - 1)
 

@@ -17,11 +17,10 @@ from ..parallel.serial import Progress, run_in_slices
 from ..parallel.sweep import Span, sweep
 from ..parallel.words import LINE
 from ..runtime import Array, Bundle, Ints, checks, func, prefetch, ti
-from .cells import order_by_cells
 
 # A ball of more vertices has a smaller share on its border, but takes more cache.
 BALL = 4096
-# With fewer vertices than this, one thread is done about as soon as the cells are.
+# One thread orders fewer vertices than this in some tens of milliseconds.
 LEAST_FOR_CELLS = 1 << 20
 # So many vertices are expanded together, so that their cache misses overlap.
 BATCH = 64
@@ -91,6 +90,7 @@ class _Balls(Bundle):
 
 
 def _grow_balls(rows: Csr, ball: int, centres: Items, seen: Array, order: Ints) -> None:
+    """Fill `order` with the centres, which must be exactly the vertices not yet seen."""
     border = np.empty(len(centres), np.int32)
     run_in_slices(_Balls.run, _BallProgress, _Balls(rows, ball, centres, seen, order, border))
 
@@ -109,6 +109,9 @@ def local_order(rows: Csr) -> Ints:
     if size < checks.sized(LEAST_FOR_CELLS, 64):
         _grow_balls(rows, ball, Items.of(size), np.zeros(size, np.uint8), order)
     else:
+        # The cells need the local search, which a program that only holds a graph need not import.
+        from .cells import order_by_cells
+
         covered = order_by_cells(rows, ball, order)
         rest = order[covered:size].copy()
         seen = fill(np.empty(size, np.uint8), 1)

@@ -100,6 +100,7 @@ class Visits(PacedSearch):
             arcs.push(admitted, target, label, self.rules.admits(label, target))
         for place in range(buffer.arcs, admitted.tail):
             target, label = arcs.get(place)
+            # A row's two offsets may lie on different cache lines.
             prefetch(self.graph.offsets, target)
             prefetch(self.graph.offsets, target + 1)
             self.buffers.items.push(
