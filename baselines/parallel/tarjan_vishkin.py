@@ -11,9 +11,10 @@ from pasgal_ti.algorithms.bcc.first_cc import spanning_forest
 from pasgal_ti.algorithms.bcc.skeleton import groups_of, link_tree_edges, name_blocks
 from pasgal_ti.algorithms.bcc.tags import tag_subtrees
 from pasgal_ti.graph.inner import out_rows, scratch_for
+from pasgal_ti.parallel.chunks import Chunks
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.primitives import starts_of
-from pasgal_ti.parallel.sweep import Chunks, Span, sweep
+from pasgal_ti.parallel.sweep import Span, sweep
 from pasgal_ti.parallel.union_find import UnionFind
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Ints, func, memory, ti

@@ -6,8 +6,9 @@ is dealt into buckets first, which halves the traffic.
 
 import numpy as np
 
+from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Bundle, Ints, func, get_num_threads, memory, ti
 
 # Longer ranges have fewer borders, where arcs are read twice and branches are mispredicted.

@@ -12,9 +12,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..parallel.arrays import copied
+from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
 from ..parallel.primitives import counters, counts_to_places, starts_of
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
 from ..runtime.wide import MOST_ELEMENTS, offset_type
 

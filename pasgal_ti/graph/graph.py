@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..parallel.arrays import gathered
 from ..parallel.csr import Csr
 from ..runtime import Array, Floats, Ints, Longs
 from ..runtime.threads import with_fixed_workers
@@ -391,7 +392,7 @@ class Graph(GraphParts):
         if (at := validate.first_nan(weights)) is not None:
             raise ValueError(f"the edge at position {at} has the weight NaN")
         if weights is not None and not self._directed:
-            weights = weights[self._cached(edge_positions)]
+            weights = gathered(weights, self._cached(edge_positions))
         graph = self._but(weights=weights, origin=replace(self._origin, dropped_heavier=False))
         if self._hierarchy is None:
             return graph

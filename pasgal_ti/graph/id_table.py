@@ -5,8 +5,9 @@ Arrow's and NumPy's ways take twice as long.
 
 import numpy as np
 
+from ..parallel.chunks import Chunks
 from ..parallel.primitives import fill
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.sweep import Span, sweep
 from ..parallel.words import mix, scaled
 from ..runtime import Array, Bundle, Ints, Longs, func, ti
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..parallel.arrays import copied, ever_falls, extremes
+from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
 from ..parallel.primitives import distinct
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.sweep import Span, sweep
 from ..parallel.words import mix
 from ..runtime import Array, Bundle, Ints, Longs, func, memory, ti
 from ..runtime.wide import MOST_ELEMENTS, offset_type

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..parallel.arrays import copied, extremes
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.chunks import Chunks
+from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Bundle, Floats, func, prefetch, ti
 from ..runtime.wide import offset_type
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Ints, checks, func, ti
+from .chunks import Chunks
 from .primitives import add_up
-from .sweep import Chunks, Span, sweep
+from .sweep import Span, sweep
 from .vectors import greatest
 from .words import least
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..runtime import Array, Bundle, Ints, Variables, func, ti
 from ..runtime.wide import adjacent
+from .arrays import copy_into
+from .primitives import fill
 
 
 class Queue(Variables):
@@ -45,8 +47,13 @@ class ItemList(Bundle):
         return ItemList(self.vertices[places], self.labels[places])
 
     def write(self, start: int, items: "ItemList") -> None:
-        self.vertices[start : start + len(items)] = items.vertices
-        self.labels[start : start + len(items)] = items.labels
+        """Copy items to the places from `start` on. A single label stands for all of them."""
+        places = slice(start, start + len(items))
+        copy_into(self.vertices[places], items.vertices)
+        if len(items.labels) == 1:
+            fill(self.labels[places], items.labels[0])
+        else:
+            copy_into(self.labels[places], items.labels)
 
     @func
     def get(self, place: int) -> tuple[int, Any]:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..runtime import Array, Ints, func
+from .chunks import Chunks
 from .csr import Csr
-from .sweep import Chunks, Span, sweep
+from .sweep import Span, sweep
 
 
 def arcs_between(rows: Csr, sources: Array, targets: Array) -> Array:

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Bundle, Ints, Longs, checks, func, memory, ti
+from .chunks import Chunks
 from .primitives import starts_of
-from .sweep import Chunks, Span, sweep
+from .sweep import Span, sweep
 from .words import LINE
 
 # A worker has room for so many entries beyond the longest list. More cost memory, but save

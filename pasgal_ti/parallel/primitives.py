@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Bundle, Ints, Longs, checks, func, ti
-from .sweep import Chunks, Span, sweep
+from .chunks import Chunks
+from .sweep import Span, sweep
 from .words import LINE
 
 # NumPy fills or joins fewer elements than this sooner than threads would.

@@ -23,7 +23,7 @@ UNSTARTED, UNFINISHED, PAUSED, ABSENT, IDLE_SINK, TAKEN = range(0, 6 * LINE, LIN
 ROUND, TASKS = UNSTARTED + 1, UNSTARTED + 2
 
 # A launch ends when one worker has done this much. More delays Ctrl-C, and less costs launches.
-LAUNCH_WORK = 1 << 22
+LAUNCH_WORK = 1 << 23
 # After so many idle steps, about a millisecond, a worker leaves the launch and frees its CPU.
 PATIENCE = 1 << 19
 # More idle steps between two looks at the counter mean less contention, but a later start.

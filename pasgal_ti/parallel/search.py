@@ -1,7 +1,6 @@
 """A whole search as its driver sees it: seed it, run it, look at what is left."""
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 
@@ -104,11 +103,11 @@ class Search:
         frontier.words[GRAIN] = grain
         frontier.words[TASKS] = -(-weight // grain)
         frontier.words[MODE] = CAREFUL
-        job.keys[[FLOOR, THRESHOLD]] = items.labels.min() if len(items) else np.inf
-        self._job = replace(job, frontier=frontier)
+        job.keys[FLOOR] = job.keys[THRESHOLD] = items.labels.min() if len(items) else np.inf
+        job.frontier = frontier
 
     def change_rules(self, rules: Rules) -> None:
-        self._job = replace(self._job, rules=rules)
+        self._job.rules = rules
 
     def hold_at_floor(self) -> None:
         """Let the next round visit only the items with the least label."""
@@ -128,13 +127,10 @@ class Search:
         were carried over unvisited, and on those that one round lists. That last one halts in the
         middle of the round, so the search must be run on before it is seeded again.
         """
-        limits = replace(
-            self._job.limits,
-            frontier_weight=np.int64(min(frontier_weight, NEVER)),
-            work=np.int64(work),
-            backlog=np.int64(backlog),
-        )
-        job = replace(self._job, limits=limits)
+        job = self._job
+        job.limits.frontier_weight = np.int64(min(frontier_weight, NEVER))
+        job.limits.work = np.int64(work)
+        job.limits.backlog = np.int64(backlog)
         job.totals.fill(0)
         counted = job.totals.copy()
         if self._team.finished:
@@ -148,7 +144,7 @@ class Search:
             meter.count(rounds=rounds, visits=visits, work=done, critical_path=critical_path)
             frontier = job.frontier.uncrowded()
             if frontier is not job.frontier:
-                self._job = job = replace(job, frontier=frontier)
+                job.frontier = frontier
                 if frontier.listed > listed:
                     return False
         return not job.frontier.words[SIZE]

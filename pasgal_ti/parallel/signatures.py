@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..runtime import Array, Ints, func, memory, ti
+from .chunks import Chunks
 from .primitives import pack
-from .sweep import Chunks, Span, sweep
+from .sweep import Span, sweep
 from .words import mix, scaled
 
 

@@ -1,10 +1,13 @@
 """Concurrent union-find without compare-and-swap. A set's root is its least member."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..runtime import Bundle, Ints, Longs, func, prefetch, ti
+from .chunks import Chunks
 from .primitives import fill, spread, starts_of
-from .sweep import Chunks, Span, sweep
+from .sweep import Span, sweep
 from .words import READ_AHEAD, pick
 
 # In a `Forest`, a root's edge is FREE until a thread has CLAIMED the right to link that root.
@@ -86,9 +89,9 @@ class UnionFind(Bundle):
 
     def commonest_root(self) -> tuple[int, float]:
         """Estimate the largest set's root, and its share of the members. `flatten` comes first."""
-        spots = spread(SAMPLE_SIZE, len(self.parents))
-        roots, counts = np.unique(self.parents[spots], return_counts=True)
-        return int(roots[counts.argmax()]), counts.max() / SAMPLE_SIZE
+        roots = self.parents[spread(SAMPLE_SIZE, len(self.parents))]
+        [(root, count)] = Counter(roots.tolist()).most_common(1)
+        return root, count / SAMPLE_SIZE
 
     def labels(self) -> Ints:
         """Number the sets in the order of their least members."""

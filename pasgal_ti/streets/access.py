@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.checking.limits import EQUAL, decay_terms
+from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, memory, ti
 from ..runtime.threads import with_fixed_workers

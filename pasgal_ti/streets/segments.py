@@ -7,7 +7,8 @@ and the map may be of any size. The tree is two arrays, which a stored map opens
 import numpy as np
 
 from ..graph.extras import EARTH_RADIUS
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.chunks import Chunks
+from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Bundle, Floats, Ints, Variables, func, memory, ti
 from .network import NONE
 from .polylines import Polylines

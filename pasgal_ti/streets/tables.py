@@ -10,7 +10,8 @@ import pyarrow as pa
 from .. import api
 from ..graph import Graph
 from ..graph.arrow_arrays import table_of, taken
-from ..parallel.sweep import Chunks, Span, sweep
+from ..parallel.chunks import Chunks
+from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..registry.executors import MOST_PARTS, require_executor, share_out
 from ..runtime import Floats, func, memory, ti

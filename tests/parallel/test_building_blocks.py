@@ -8,6 +8,7 @@ from scipy.sparse import coo_array, csgraph
 
 import pasgal_ti as pg
 from pasgal_ti.parallel import hash_bag, rounds
+from pasgal_ti.parallel.chunks import MOST_CHUNK, Chunks
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.frontier import RESERVED, Frontier
 from pasgal_ti.parallel.hash_bag import HashBag
@@ -16,7 +17,7 @@ from pasgal_ti.parallel.primitives import equals, fill, pack, scan
 from pasgal_ti.parallel.rounds import Team
 from pasgal_ti.parallel.rules import Lowering, Rules, Task
 from pasgal_ti.parallel.search import Search
-from pasgal_ti.parallel.sweep import Chunks, sweep
+from pasgal_ti.parallel.sweep import sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
 from pasgal_ti.parallel.words import claim, load, lower, mix, take_next
 from pasgal_ti.runtime import Bundle, func, launch, meter, ti, usable_cpus
@@ -290,6 +291,28 @@ def test_tapered_chunks_shrink_towards_the_end(count, lengths):
     chunks = Chunks.at(np.arange(count + 1, dtype=np.int32), 10).tapered(4)
     assert np.diff(chunks.bounds).tolist() == lengths
     assert np.array_equal(chunks.work, 10 * chunks.bounds)
+
+
+@pytest.mark.parametrize("workers", [1, 2, 96])
+@pytest.mark.parametrize("size", [0, 1, 31, 8191, 1_000_003, 400_000_007])
+@pytest.mark.parametrize(("cost", "multiple"), [(1, 1), (4, 32), (1 << 17, 1), (1 << 20, 16)])
+def test_even_chunks_cover_their_range_in_small_whole_multiples(workers, size, cost, multiple):
+    pg.set_num_threads(workers)
+    size = size if cost < 100 else size % 10_000
+    chunks = Chunks.even(size, cost, multiple)
+    assert (chunks.bounds[0], chunks.bounds[-1]) == (0, size)
+    assert (np.diff(chunks.bounds) > 0).all()
+    assert not (chunks.bounds[:-1] % multiple).any()
+    assert chunks.largest_work == np.diff(chunks.work).max(initial=0)
+    assert chunks.largest_work <= 2 * MOST_CHUNK + cost * multiple
+
+
+@pytest.mark.parametrize("workers", [2, 5])
+def test_a_long_sweep_ends_in_a_small_chunk_for_each_worker(workers):
+    pg.set_num_threads(workers)
+    offsets = np.arange(0, 24_000_001, 6, dtype=np.int32)
+    for chunks in (Chunks.even(24_000_000), Chunks.of_rows(offsets)):
+        assert np.diff(chunks.work)[-workers:].max() * 6 < chunks.largest_work
 
 
 @pytest.mark.parametrize("size", [0, 1, 33, 100_003])

@@ -12,8 +12,9 @@ vertex's list until it is closed into a ring.
 import numpy as np
 
 from ...graph.workspace import Scratch
+from ...parallel.chunks import Chunks
 from ...parallel.primitives import pack, scan
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import FREE
 from ...parallel.words import pick
 from ...runtime import Array, Bundle, Ints, func, ti

@@ -6,7 +6,8 @@ adds up their lengths. A half-edge lies on just one leg, so no two tasks touch t
 
 import numpy as np
 
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
 from ...parallel.words import LINE
 from ...runtime import ALONE, Bundle, Ints, checks, func, launch, meter, prefetch, ti
 

@@ -9,8 +9,9 @@ since they change no test of phase 4.
 import numpy as np
 
 from ...graph.workspace import Scratch
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Bundle, Ints, Variables, checks, func, meter, ti
 from .euler_tour import NO_PARENT, Tree
 

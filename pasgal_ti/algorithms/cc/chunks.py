@@ -1,7 +1,8 @@
 """Where ids are local, nearly all edges lie within one task's chunk, and need no atomics."""
 
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import UnionFind
 from ...runtime import Bundle, Ints, Longs, func, ti
 

@@ -5,9 +5,10 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.primitives import starts_of
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...runtime import Ints, func, memory, ti
 from .problem import Condensation
 

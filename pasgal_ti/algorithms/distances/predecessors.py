@@ -11,8 +11,9 @@ import numpy as np
 from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows, weight_facts
 from ...graph.weights import Lengths
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...runtime import Bundle, Floats, Ints, Vectors, func, get_num_threads, memory, ti, vectors
 from ...runtime.threads import with_fixed_workers
 

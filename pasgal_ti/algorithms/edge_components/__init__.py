@@ -18,9 +18,10 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
+from ...parallel.chunks import Chunks
 from ...parallel.primitives import fill, pack
 from ...parallel.signatures import accumulate, find_leaders
-from ...parallel.sweep import Chunks, sweep
+from ...parallel.sweep import sweep
 from ...parallel.union_find import UnionFind
 from ...runtime import Ints
 from ..bcc.euler_tour import rooted_forest

@@ -11,8 +11,9 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import arc_weights, out_rows
+from ...parallel.chunks import Chunks
 from ...parallel.primitives import fill, pack
-from ...parallel.sweep import Chunks, sweep
+from ...parallel.sweep import sweep
 from ...parallel.union_find import UnionFind
 from ...runtime import Array, Ints, checks, memory
 from .problem import SpanningForest

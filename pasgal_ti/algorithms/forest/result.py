@@ -8,10 +8,11 @@ import numpy as np
 from ...graph import Graph
 from ...graph.inner import arc_weights, changed, extras_of, labels_of, out_rows
 from ...parallel.arrays import gathered, total
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import starts_of
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints, func, ti

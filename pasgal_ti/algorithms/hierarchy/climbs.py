@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...graph.hierarchy.structure import NO_PARENT, Hierarchy, Shortcuts
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
 from ...parallel.words import LINE, least
 from ...runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, ti
 

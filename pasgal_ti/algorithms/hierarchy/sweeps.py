@@ -14,7 +14,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...graph.hierarchy.structure import NARROW, NO_PARENT, Hierarchy, Shortcuts
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
 from ...parallel.vectors import lanes_for
 from ...parallel.words import LINE, least
 from ...runtime import (

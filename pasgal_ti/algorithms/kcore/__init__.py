@@ -13,9 +13,10 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
+from ...parallel.chunks import Chunks
 from ...parallel.primitives import closed_up, starts_of
 from ...parallel.search import Search
-from ...parallel.sweep import Chunks, sweep
+from ...parallel.sweep import sweep
 from ...runtime import Ints, meter
 from ..choosing import degree_along_arcs
 from ..one_search.options import LOCAL_SEARCH

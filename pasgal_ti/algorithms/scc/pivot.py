@@ -10,11 +10,12 @@ from typing import ClassVar
 import numpy as np
 
 from ...graph.workspace import Scratch
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.primitives import equals, pack
 from ...parallel.rules import Rules, Task
 from ...parallel.search import NEVER, Search
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Ints, func, meter, prefetch, ti
 from ..one_search.direction import bottom_up_pays, dense_weight
 from .state import UNSETTLED, Components, settled_as

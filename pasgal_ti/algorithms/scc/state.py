@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...graph.workspace import Scratch
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.primitives import pack
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import number_by_first
 from ...runtime import Array, Bundle, Ints, func, meter, ti
 

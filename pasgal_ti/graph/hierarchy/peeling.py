@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...parallel.arrays import gathered
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.outbox import gather_lists
 from ...parallel.primitives import equals, offsets_for, pack, scan
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...parallel.words import pick
 from ...runtime import Array, Bundle, Ints, checks, func, memory, meter, ti
 from ..build import RowList, build_rows

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...parallel.chunks import Chunks
 from ...parallel.primitives import offsets_for
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Bundle, Ints, func, ti
 from ..weights import WeightFacts
 from .metric import Metric

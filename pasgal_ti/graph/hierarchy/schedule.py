@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
 from ...runtime import ALONE, Array, Bundle, Ints, Longs, checks, func, get_num_threads, launch, ti
 from .structure import NO_PARENT, Tree
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...parallel.arrays import inverse
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
 from ...runtime import ALONE, Array, Bundle, Ints, func, launch, ti
 
 NO_PARENT, NO_VIA = -1, -1

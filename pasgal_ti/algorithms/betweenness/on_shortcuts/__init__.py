@@ -20,7 +20,8 @@ import numpy as np
 from ....graph import Graph
 from ....graph.hierarchy.structure import NARROW
 from ....graph.inner import cached
-from ....parallel.sweep import Chunks, sweep
+from ....parallel.chunks import Chunks
+from ....parallel.sweep import sweep
 from ....runtime import Floats, Ints, memory, meter
 from ...many_searches.sinks import affordable_workers
 from ..demand import Demand

@@ -21,9 +21,10 @@ from ....graph.hierarchy.structure import Tree
 from ....graph.hierarchy.topology import topology_of
 from ....graph.inner import out_rows, stored_hierarchy, weight_facts
 from ....graph.weights import Lengths
+from ....parallel.chunks import Chunks
 from ....parallel.csr import Csr
 from ....parallel.primitives import fill
-from ....parallel.sweep import Chunks, Span, sweep
+from ....parallel.sweep import Span, sweep
 from ....parallel.words import LINE, least
 from ....runtime import Array, Bundle, Floats, Ints, func, get_num_threads, meter, ti
 from ...checking.limits import TIE

@@ -15,8 +15,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....parallel.chunks import Chunks
 from ....parallel.csr import Csr
-from ....parallel.sweep import Chunks, sweep
+from ....parallel.sweep import sweep
 from ....runtime import Ints, Longs, checks, meter
 from ..width import TooWideError
 from .axes import Axes

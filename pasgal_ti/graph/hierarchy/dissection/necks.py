@@ -8,8 +8,9 @@ treating it alike does no harm.
 
 import numpy as np
 
+from ....parallel.chunks import Chunks
 from ....parallel.csr import Csr
-from ....parallel.sweep import Chunks, Span, sweep
+from ....parallel.sweep import Span, sweep
 from ....parallel.words import LINE
 from ....runtime import Array, Bundle, Ints, func, get_num_threads, ti
 
