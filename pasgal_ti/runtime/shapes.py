@@ -6,7 +6,7 @@ the same in a form that the compiler's process can take, and is made once for ea
 
 import ctypes
 import struct
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,23 +35,28 @@ _DATA_OFFSET = object.__basicsize__
 _word_at = ctypes.c_size_t.from_address
 
 
-def flatten(value: Any, numbers: list[Any]) -> Hashable:
-    """Return the shape of `value`, and append its scalars, extents and addresses to `numbers`."""
-    if isinstance(value, np.ndarray):
-        assert value.flags.c_contiguous
-        if type(value) is Vectors or value.size > INDEX_LIMIT or checks.wide:
-            return _flatten_in_lanes(value, numbers)
-        numbers += value.shape
-        numbers.append(_word_at(id(value) + _DATA_OFFSET).value)
-        return value.dtype, value.ndim
-    if scalar := _SCALARS.get(type(value)):
-        numbers.append(value)
-        return scalar
-    if isinstance(value, Bundle):
-        return type(value), *[flatten(field, numbers) for field in vars(value).values()]
-    if isinstance(value, tuple):
-        return tuple([flatten(item, numbers) for item in value])
-    return value
+def flatten(values: Iterable[Any], numbers: list[Any]) -> Hashable:
+    """Return the shape of `values`, and add their scalars, extents and addresses to `numbers`."""
+    shape: list[Any] = []
+    for value in values:
+        if scalar := _SCALARS.get(type(value)):
+            numbers.append(value)
+            shape.append(scalar)
+        elif isinstance(value, np.ndarray):
+            assert value.flags.c_contiguous
+            if type(value) is Vectors or value.size > INDEX_LIMIT or checks.wide:
+                shape.append(_flatten_in_lanes(value, numbers))
+            else:
+                numbers += value.shape
+                numbers.append(_word_at(id(value) + _DATA_OFFSET).value)
+                shape.append((value.dtype, value.ndim))
+        elif isinstance(value, Bundle):
+            shape.append((type(value), flatten(vars(value).values(), numbers)))
+        elif isinstance(value, tuple):
+            shape.append(flatten(value, numbers))
+        else:
+            shape.append(value)
+    return tuple(shape)
 
 
 def _flatten_in_lanes(array: Array, numbers: list[Any]) -> Hashable:

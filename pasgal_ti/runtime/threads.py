@@ -146,8 +146,14 @@ def cpu_quota(root: Path = Path("/")) -> int:
 
 def cgroup_folders(controller: str, root: Path = Path("/")) -> list[Path]:
     """This process's cgroup and all above it: a limit at any level binds."""
+    return _folders_of(tuple(read_words(root / "proc/self/cgroup")), controller, root)
+
+
+# Each large allocation asks, and joining the paths takes longer than reading the files.
+@lru_cache(maxsize=4)
+def _folders_of(memberships: tuple[str, ...], controller: str, root: Path) -> list[Path]:
     folders = []
-    for line in read_words(root / "proc/self/cgroup"):
+    for line in memberships:
         controllers, _, path = line.partition(":")[2].partition(":")
         if not controllers or controller in controllers.split(","):
             group = Path(path.lstrip("/"))
