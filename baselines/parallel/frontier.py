@@ -2,8 +2,9 @@
 
 from pasgal_ti import Graph, registry
 from pasgal_ti.algorithms.bfs import breadth_first
+from pasgal_ti.algorithms.one_search.direction import with_transpose
 from pasgal_ti.algorithms.one_search.options import DIRECTION
-from pasgal_ti.algorithms.scc import strong_components, with_transpose
+from pasgal_ti.algorithms.scc import strong_components
 from pasgal_ti.parallel.stepping import Window
 from pasgal_ti.runtime import Ints
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.scc import with_transpose
+from pasgal_ti.algorithms.one_search.direction import with_transpose
 from pasgal_ti.algorithms.scc.pivot import settle_giant
 from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
 from pasgal_ti.algorithms.scc.tarjan import run_tarjan

@@ -7,7 +7,8 @@ longer path than the shortest. The vertex is then corrected and visited again wh
 reaches it. The window widens and narrows, like the Δ of Δ*-stepping, to keep that rework small.
 
 A level that holds a good part of the graph is searched by sweeps instead, top-down or bottom-up.
-That direction optimisation is in `dense_levels`.
+That direction optimisation is in `dense_levels`. On a small social graph, one thread does it sooner
+than several can meet, which is the method `hybrid`.
 """
 
 from functools import cache
@@ -25,8 +26,10 @@ from ...parallel.search import Search
 from ...parallel.stepping import Window
 from ...runtime import Array, Ints, func, ti
 from ..choosing import degree_along_arcs, is_lattice
+from ..one_search.direction import with_transpose
 from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .dense_levels import least_dense_weight, search_densely
+from .hybrid import hybrid_search
 from .problem import Hops
 from .sequential import queue_search
 
@@ -132,6 +135,15 @@ registry.register(
         "local searches from a hash bag, direction-optimising",
         breadth_first,
         options=(*LOCAL_SEARCH, DIRECTION),
+    )
+)
+registry.register(
+    registry.Method(
+        Hops.name,
+        "hybrid",
+        "one queue on one thread, direction-optimising",
+        hybrid_search,
+        prepare=with_transpose,
     )
 )
 registry.register(registry.Method(Hops.name, "sequential", "one queue on one thread", queue_search))

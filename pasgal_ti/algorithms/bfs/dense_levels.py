@@ -14,21 +14,19 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import out_rows
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
-from ...runtime import Array, Bundle, Ints, checks, func, meter, prefetch, ti
+from ...parallel.sweep import Span, sweep
+from ...runtime import Array, checks, func, meter, ti
 from ..choosing import is_scattered
 from ..one_search.direction import bottom_up_cost
+from .bottom_up import Level, waiting_room
 
 # A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
 # vertices where ids are scattered, and through a number of arcs for the launches.
 SCATTERED_SHARE, LAUNCHES_WEIGHT = 8, 1 << 15
 # An arc costs this much top-down, if it costs 1 bottom-up.
 TOUCH_COST = 0.75
-# The first arcs of so many vertices are read together, so that their cache misses overlap.
-GROUP = 1024
-# So many arcs of each vertex are tried without a branch. They find most parents.
-FIRST_ARCS = 2
 
 
 def least_dense_weight(graph: Graph) -> int:
@@ -39,17 +37,13 @@ def least_dense_weight(graph: Graph) -> int:
     return rows.num_vertices // (SCATTERED_SHARE if is_scattered(graph) else 1) + LAUNCHES_WEIGHT
 
 
-class _DenseLevel(Bundle):
-    """The level at `depth`, with the scratch for finding the next."""
+class _DenseLevel(Level):
+    """A level that all threads sweep, with the scratch for finding the next."""
 
-    hops: Array
     # This byte map is never cleared: what an earlier level touched is no deeper than this one.
     touched: Array
     # This bitmap has a bit for each vertex, which is set if it is in the level.
     members: Array
-    # Each chunk lists here the vertices of a group that still look for a parent.
-    waiting: Ints
-    depth: int
 
     @func
     def gather(self, rows: Csr, span: Span) -> None:
@@ -69,16 +63,13 @@ class _DenseLevel(Bundle):
         span.result = ti.i64(weight)
 
     @func
-    def is_open(self, vertex: int) -> bool:
-        return self.hops[vertex] > ti.u32(self.depth + 1)
-
-    @func
-    def is_parent(self, vertex: int) -> bool:
-        return self.hops[vertex] == ti.u32(self.depth)
-
-    @func
     def has(self, vertex: int) -> int:
         return (self.members[vertex >> 5] >> (vertex & 31)) & 1
+
+    @func
+    def reach(self, vertex: int, found: int, span: Span) -> None:
+        self.touched[vertex] = ti.u8(found)
+        span.result += found
 
     @func
     def top_down(self, rows: Csr, span: Span) -> None:
@@ -91,42 +82,6 @@ class _DenseLevel(Bundle):
                 span.result += 1
                 for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
                     self.touched[rows.targets[arc]] = ti.u8(1)
-
-    @func
-    def bottom_up(self, arcs: Csr, span: Span) -> None:
-        """Touch each open vertex that has a parent in the level. The result is their number."""
-        base = span.index * (GROUP + 1)
-        for group in range((span.end - span.begin + GROUP - 1) // GROUP):
-            begin = span.begin + group * GROUP
-            end = base
-            for vertex in range(begin, ti.min(begin + GROUP, span.end)):
-                self.waiting[end] = vertex
-                end += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
-            for i in range(base, end):
-                prefetch(arcs.targets, arcs.offsets[self.waiting[i]])
-            for i in range(base, self.try_first_arcs(arcs, base, end, span)):
-                vertex = self.waiting[i]
-                for arc in range(arcs.offsets[vertex] + FIRST_ARCS, arcs.offsets[vertex + 1]):
-                    if self.has(arcs.targets[arc]):
-                        self.touched[vertex] = ti.u8(1)
-                        span.result += 1
-                        break
-
-    @func
-    def try_first_arcs(self, arcs: Csr, begin: int, end: int, span: Span) -> int:
-        """Keep waiting only the vertices with no parent yet and more arcs. Return their end."""
-        kept = begin
-        for i in range(begin, end):
-            vertex = self.waiting[i]
-            found = 0
-            first, last = arcs.offsets[vertex], arcs.offsets[vertex + 1] - 1
-            for k in ti.static(range(FIRST_ARCS)):
-                found |= self.has(arcs.targets[ti.min(first + k, last)])
-            self.touched[vertex] = ti.u8(found)
-            self.waiting[kept] = vertex
-            kept += (1 - found) & ti.i32(first + FIRST_ARCS <= last)
-            span.result += found
-        return kept
 
 
 def search_densely(
@@ -147,7 +102,7 @@ def search_densely(
         hops=hops,
         touched=np.zeros(size, np.uint8),
         members=np.empty(size // 32 + 1, np.int32),
-        waiting=np.empty(len(chunks) * (GROUP + 1), np.int32),
+        waiting=waiting_room(len(chunks)),
         depth=depth,
     )
     while True:

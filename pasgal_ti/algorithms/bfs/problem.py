@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph import validate
+from ...graph import Graph, validate
+from ...graph.inner import cached, has_in_rows, is_cached, out_rows
 from ...graph.weights import Lengths
 from ...registry import Stats
-from ..choosing import is_scattered, is_shallow, is_worth_a_team, size_of
+from ..choosing import is_scattered, is_shallow, is_worth_a_team, shape_of, size_of
+from ..one_search.direction import has_arcs_to_skip
 from ..one_search.problem import OneSearch
 from ..one_search.result import SearchResult
 
@@ -18,6 +20,24 @@ from ..one_search.result import SearchResult
 LEAST_SIZE = 1 << 20
 # A web graph has long rows of near ids, which make one queue quick, so it must be larger still.
 LEAST_WEB_SIZE = 1 << 22
+# Below the first size, probing costs more than `hybrid` saves. From the second on, threads pay.
+LEAST_HYBRID_SIZE, MOST_HYBRID_SIZE = 1 << 17, 1 << 21
+
+
+def _searched_before(graph: Graph) -> bool:
+    """A mark, which is in a directed graph's cache once it has been searched."""
+    return True
+
+
+def _suits_hybrid(graph: Graph) -> bool:
+    """Say whether this is a small social graph, whose in-arcs are at hand or worth building."""
+    is_small = LEAST_HYBRID_SIZE <= size_of(graph) < MOST_HYBRID_SIZE
+    if not is_small or not has_arcs_to_skip(out_rows(graph)):
+        return False
+    # Transposing costs more than one search saves, so it waits for a second call.
+    if not (has_in_rows(graph) or is_cached(graph, _searched_before)):
+        return False
+    return is_shallow(graph) and not shape_of(graph).starlike
 
 
 @registry.register
@@ -39,9 +59,13 @@ class Hops(OneSearch):
 
     def choose(self) -> str:
         graph = self.graph
+        if _suits_hybrid(graph):
+            return "hybrid"
         is_weblike = size_of(graph) >= LEAST_SIZE and is_shallow(graph) and not is_scattered(graph)
         least_size = LEAST_WEB_SIZE if is_weblike else LEAST_SIZE
         return "vgc" if is_worth_a_team(graph, least_size) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> SearchResult:
+        if not has_in_rows(self.graph):
+            cached(self.graph, _searched_before)
         return self._with_parents(self._per_vertex(answer, np.int32), Lengths.ones(), stats)

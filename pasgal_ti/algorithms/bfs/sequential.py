@@ -13,13 +13,36 @@ from ...runtime import Ints, func, ti
 TOSS_UP_DEGREES = 2, 3.5
 
 
-class _BfsProgress(Progress):
+class BfsProgress(Progress):
     head: int
     tail: int
     # The current level ends at this place in the queue.
     level_end: int
     # The vertices that the current level finds are so many hops away.
     deeper: int
+
+
+@func
+def visit_next(rows: Csr, hops: Ints, queue: Ints, branch_free: bool, at: BfsProgress) -> None:
+    """Take a vertex off the queue, and add its unreached targets. The queue needs a spare place."""
+    vertex = queue[at.head]
+    at.head += 1
+    arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
+    at.visits += 1
+    at.work_left -= 1 + rows.degree(vertex)
+    while arc < end:
+        target = rows.targets[arc]
+        if ti.static(branch_free):
+            known = hops[target]
+            # As an unsigned number, the -1 of an unreached vertex is the greatest.
+            hops[target] = ti.i32(ti.min(ti.u32(known), ti.u32(at.deeper)))
+            queue[at.tail] = target
+            at.tail += ti.i32(known < 0)
+        elif hops[target] < 0:
+            hops[target] = at.deeper
+            queue[at.tail] = target
+            at.tail += 1
+        arc += 1
 
 
 @func
@@ -30,7 +53,7 @@ def _search(
     sources: int,
     max_depth: int,
     branch_free: bool,
-    at: _BfsProgress,
+    at: BfsProgress,
     worker: int,
 ) -> None:
     at.tail = max(at.tail, sources)
@@ -41,24 +64,7 @@ def _search(
                 break
             at.level_end = at.tail
             at.deeper += 1
-        vertex = queue[at.head]
-        at.head += 1
-        arc, end = rows.offsets[vertex], rows.offsets[vertex + 1]
-        at.visits += 1
-        at.work_left -= 1 + rows.degree(vertex)
-        while arc < end:
-            target = rows.targets[arc]
-            if ti.static(branch_free):
-                known = hops[target]
-                # As an unsigned number, the -1 of an unreached vertex is the greatest.
-                hops[target] = ti.i32(ti.min(ti.u32(known), ti.u32(at.deeper)))
-                queue[at.tail] = target
-                at.tail += ti.i32(known < 0)
-            elif hops[target] < 0:
-                hops[target] = at.deeper
-                queue[at.tail] = target
-                at.tail += 1
-            arc += 1
+        visit_next(rows, hops, queue, branch_free, at)
     at.done = int(at.head == at.tail)
 
 
@@ -74,5 +80,5 @@ def queue_search(graph: Graph, sources: Ints, max_depth: int | None) -> Ints:
         queue = scratch.empty(size + 1)
         queue[: len(sources)] = sources
         depth = size if max_depth is None else min(size, max_depth)
-        run_in_slices(_search, _BfsProgress, rows, hops, queue, len(sources), depth, branch_free)
+        run_in_slices(_search, BfsProgress, rows, hops, queue, len(sources), depth, branch_free)
     return hops

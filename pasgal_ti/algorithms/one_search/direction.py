@@ -9,10 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
+from ...graph import Graph
+from ...graph.inner import in_rows
 from ...parallel.csr import Csr
 from ...parallel.search import NEVER
 from ...parallel.words import mix, scaled
-from ...runtime import ALONE, Ints, checks, func, launch, ti
+from ...runtime import ALONE, Floats, Ints, checks, func, launch, ti
 
 # A larger sample estimates the costs better, but is taken on one thread.
 SAMPLE_SIZE = 256
@@ -47,20 +49,30 @@ class TwoWayState(BottomUpState, Protocol):
         """Whether a top-down step would read this vertex's arcs."""
 
 
+def with_transpose(graph: Graph) -> Graph:
+    """Build the graph's in-arcs ahead of a run, so that comparisons time that apart."""
+    in_rows(graph)
+    return graph
+
+
+def has_arcs_to_skip(rows: Csr) -> bool:
+    return rows.num_arcs >= LEAST_DEGREE * rows.num_vertices
+
+
 def dense_weight(rows: Csr) -> int:
     """Return the arcs and vertices of a frontier from which on bottom-up is worth considering."""
     if checks.small_buffers:
         return 1 + rows.num_arcs // 8
-    if rows.num_arcs < LEAST_DEGREE * rows.num_vertices:
+    if not has_arcs_to_skip(rows):
         return NEVER
     return max(rows.num_vertices, rows.num_arcs // DENSE_SHARE)
 
 
 def bottom_up_cost(state: BottomUpState, in_arcs: Csr) -> float:
     """Estimate the cost of one bottom-up step, in arcs."""
-    read = np.zeros(1, np.int32)
-    launch(_sample_vertices, ALONE, state, in_arcs, read)
-    return (1 + int(read[0]) / SAMPLE_SIZE) * in_arcs.num_vertices
+    cost = np.zeros(1)
+    launch(_note_cost, ALONE, state, in_arcs, cost)
+    return float(cost[0])
 
 
 def bottom_up_pays(state: TwoWayState, in_arcs: Csr, frontier_weight: int | None = None) -> bool:
@@ -76,17 +88,25 @@ def bottom_up_pays(state: TwoWayState, in_arcs: Csr, frontier_weight: int | None
 
 
 @func
-def _sample_vertices(state: BottomUpState, in_arcs: Csr, read: Ints, worker: int) -> None:
-    """Add up in `read` what a bottom-up step would spend on a sample of the vertices."""
+def _note_cost(state: BottomUpState, in_arcs: Csr, cost: Floats, worker: int) -> None:
+    cost[0] = sampled_bottom_up_cost(state, in_arcs)
+
+
+@func
+def sampled_bottom_up_cost(state: BottomUpState, in_arcs: Csr) -> float:
+    """Scale up what a bottom-up step would spend on a sample of the vertices."""
+    size = in_arcs.offsets.shape[0] - 1
+    read = 0
     for draw in range(1, SAMPLE_SIZE + 1):
-        vertex = scaled(mix(draw), in_arcs.offsets.shape[0] - 1)
+        vertex = scaled(mix(draw), size)
         if state.is_open(vertex) and in_arcs.degree(vertex) > 0:
             steps = min(in_arcs.degree(vertex), MOST_READ)
             for step in range(steps):
                 if state.is_parent(in_arcs.targets[in_arcs.offsets[vertex] + step]):
                     steps = step + 1
                     break
-            read[0] += VERTEX_COST + steps
+            read += VERTEX_COST + ti.i32(steps)
+    return (1 + ti.f64(read) / SAMPLE_SIZE) * size
 
 
 @func

@@ -23,6 +23,7 @@ from ...graph import Graph
 from ...graph.inner import in_rows, out_rows, scratch_for
 from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
+from ..one_search.direction import with_transpose
 from ..one_search.options import DIRECTION, LOCAL_SEARCH
 from .batches import Batches
 from .pivot import settle_giant
@@ -85,12 +86,6 @@ def _task_count(vertices: Ints) -> int:
 def _batches_pay(batches: Batches, unsettled: int) -> bool:
     enough_threads = get_num_threads() > checks.sized(BATCH_COST, 2)
     return enough_threads and batches.parallel and unsettled > checks.sized(LEAST_SPLIT, 20)
-
-
-def with_transpose(graph: Graph) -> Graph:
-    """Build the graph's in-arcs ahead of a run, so that comparisons time that apart."""
-    in_rows(graph)
-    return graph
 
 
 registry.register(
