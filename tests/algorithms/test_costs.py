@@ -136,6 +136,26 @@ def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(thread
         assert check("sssp", graph, "delta", source).stats.visits <= graph.num_vertices
 
 
+@pytest.mark.parametrize("directed", [0, 1])
+def test_hybrid_skips_most_arcs_of_a_social_graph(directed):
+    graph = generated(f"rmat,scale=14,degree=32,directed={directed}")
+    source = int(graph.edges()[0][graph.num_edges // 2])
+    plain, hybrid = (check("bfs", graph, name, source).stats for name in ("sequential", "hybrid"))
+    assert hybrid.visits == plain.visits
+    assert hybrid.work < plain.work / 2
+
+
+def test_components_of_a_crawl_need_no_second_sample_of_arcs():
+    size, random = 50_000, np.random.default_rng(0)
+    later = np.repeat(np.arange(1, size), 6)
+    ends = np.array([later, random.integers(0, later)])
+    crawl, shuffled = (
+        check("cc", pg.Graph.from_edges(*numbers[ends], directed=False), "union-find").stats
+        for numbers in (np.arange(size), random.permutation(size))
+    )
+    assert crawl.rounds == shuffled.rounds - 2
+
+
 def test_owners_peel_a_chain_beside_a_dense_core_in_few_rounds(threads):
     core, size = generated("rmat,scale=12,directed=0"), 50_000
     chain = np.random.default_rng(0).permutation(size) + core.num_vertices

@@ -13,7 +13,7 @@ from ..oracles import graph_of
 
 GRAPH = pg.generate("road,n=900")
 REQUIRED = {
-    "bfs": "vgc frontier graphblas sequential scipy",
+    "bfs": "vgc hybrid frontier graphblas sequential scipy",
     "sssp": "rho delta bellman-ford graphblas sequential scipy",
     "scc": "vgc frontier multistep graphblas sequential scipy",
     "cc": "union-find graphblas sequential scipy",
@@ -149,10 +149,26 @@ def test_auto_sees_a_long_thread_beside_a_dense_core():
         ("path,n=300000,shuffle=1", "bcc", "fast"),
         ("grid,rows=30000,columns=10", "bfs", "sequential"),
         ("road,n=400000", "bfs", "vgc"),
+        ("star,n=300000,directed=0", "bfs", "sequential"),
+        ("rmat,scale=10,degree=16,directed=0", "bfs", "sequential"),
+        ("rmat,scale=15,degree=16,directed=0", "bfs", "hybrid"),
+        ("rmat,scale=18,degree=16,directed=0", "bfs", "vgc"),
+        ("knn,n=50000,k=8,directed=0", "bfs", "sequential"),
     ],
 )
 def test_auto_on_hard_shapes(spec, problem, method):
     assert chosen(problem, pg.generate(spec)) == method
+
+
+@pytest.mark.parametrize(
+    ("spec", "problem", "arguments", "later"),
+    [("rmat,scale=15,degree=16", "bfs", (0,), "hybrid"), ("road,n=300000", "scc", (), "vgc")],
+)
+def test_auto_builds_the_transpose_only_for_a_second_call(spec, problem, arguments, later):
+    pg.set_num_threads(2)
+    graph = pg.generate(spec)
+    methods = [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)]
+    assert methods == ["sequential", later]
 
 
 @pytest.mark.parametrize("problem", ["bfs", "sssp"])

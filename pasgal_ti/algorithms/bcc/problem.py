@@ -17,7 +17,7 @@ from .sequential import hopcroft_tarjan
 LEAST_SIZE = 1 << 20
 # A DFS waits on memory if more than this share of the arcs join distant ids. A map in a few
 # interleaved parts has fewer such arcs, and there a DFS is quick.
-SCATTERED_SHARE = 0.7
+SCATTERED_SHARE = 0.5
 
 
 @registry.register

@@ -2,8 +2,9 @@
 
 from ...graph import Graph
 from ...graph.inner import has_in_rows, in_rows, out_rows
+from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
-from ...parallel.sweep import Chunks, Span, sweep
+from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import Forest, UnionFind
 from ...parallel.words import READ_AHEAD, pick
 from ...runtime import func, meter, prefetch, ti
@@ -15,6 +16,8 @@ SAMPLED_DEGREE = 8
 SCATTERED_DEGREE = 4
 # A set with less than this share of the vertices is not worth reading the others' arcs twice.
 GIANT_SHARE = 0.25
+# Where ids follow a crawl, the first links make a set of this share, and a second arc adds little.
+GROWN_SHARE = 0.9
 NO_GIANT = -1
 # A vertex picks its first link among this many arcs. More would find a nearer one, at more loads.
 LOOKED_AT = 3
@@ -73,6 +76,17 @@ def _unite_outside(rows: Csr, sets: UnionFind, giant: int, span: Span) -> None:
             span.result += rows.degree(vertex)
 
 
+def _sampled_giant(rows: Csr, sets: UnionFind) -> int:
+    """Grow the first links' largest set by one more arc a vertex. Return its root, if a giant."""
+    sets.flatten()
+    root, share = sets.commonest_root()
+    if share < GROWN_SHARE:
+        sweep(_unite_with_last, Chunks.even(rows.num_vertices, cost=2), rows, sets)
+        sets.flatten()
+        root, share = sets.commonest_root()
+    return root if share >= GIANT_SHARE else NO_GIANT
+
+
 def connect(graph: Graph, sets: UnionFind) -> None:
     """Unite the ends of every edge. `sets` may be a `Forest`, and need not be initialised."""
     rows, size = out_rows(graph), graph.num_vertices
@@ -83,11 +97,7 @@ def connect(graph: Graph, sets: UnionFind) -> None:
     giant = NO_GIANT
     least_degree = SCATTERED_DEGREE if is_scattered(graph) else SAMPLED_DEGREE
     if rows.num_arcs > least_degree * size and has_in_rows(graph):
-        sets.flatten()
-        sweep(_unite_with_last, Chunks.even(size, cost=2), rows, sets)
-        sets.flatten()
-        root, share = sets.commonest_root()
-        giant = root if share >= GIANT_SHARE else NO_GIANT
+        giant = _sampled_giant(rows, sets)
     if giant != NO_GIANT:
         sweep(_unite_outside, rows, rows, sets, giant)
         if graph.directed:

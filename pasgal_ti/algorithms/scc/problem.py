@@ -16,6 +16,8 @@ from ..partition import ComponentsResult, Partition
 
 # Below this `size_of`, the launches of `vgc` take longer than its threads save.
 LEAST_SIZE = 1 << 19
+# Where ids are local, a sequential search is quick, and a few threads need a larger graph.
+LEAST_LOCAL_SIZE = 1 << 20
 # On so many cores, `vgc` and the transpose together are expected to beat one thread's search.
 MANY_CORES = 4
 # From this degree on, the pivot's searches go bottom-up and skip most arcs.
@@ -48,7 +50,7 @@ class StrongComponents(Partition):
         suited = (shape.cyclic or not shape.deep) and not shape.starlike
         pays = (
             is_scattered(graph)
-            or size_of(graph) >= 8 * LEAST_SIZE
+            or size_of(graph) >= LEAST_LOCAL_SIZE
             or get_num_threads() > 3
             or degree_along_arcs(graph) >= BOTTOM_UP_DEGREE
         )
