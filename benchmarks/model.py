@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import pasgal_ti as pg
+from pasgal_ti.graph.inner import afresh
 from pasgal_ti.runtime import Launcher, func
 
 from .graphs import Entry
@@ -69,10 +70,12 @@ def _on(workers: int, problem: str, graph: pg.Graph, parameters: dict[str, Any])
     return stats
 
 
-def _twice_at_once(call: Callable[[], Any]) -> None:
-    with ThreadPoolExecutor(2) as pool:
-        for future in [pool.submit(call), pool.submit(call)]:
-            future.result()
+def _side_by_side(
+    helper: ThreadPoolExecutor, ours: Callable[[], Any], theirs: Callable[[], Any]
+) -> None:
+    future = helper.submit(theirs)
+    ours()
+    future.result()
 
 
 def cores(log: Log, entry: Entry) -> None:
@@ -86,8 +89,11 @@ def cores(log: Log, entry: Entry) -> None:
         [parameters] = parameters_for(problem, view, 1)
         runs = {str(count): partial(_on, count, problem, view, parameters) for count in WORKERS}
         calls: dict[str, Any] = {count: runs[count] for count in "12"}
-        calls["pair"] = partial(_twice_at_once, runs["1"])
-        measured = medians(calls, None, REPEATS)
+        # Each of the pair keeps its thread and its scratch, or page faults would slow the pace.
+        twin = partial(_on, 1, problem, afresh(view), parameters)
+        with ThreadPoolExecutor(1) as helper:
+            calls["pair"] = partial(_side_by_side, helper, runs["1"], twin)
+            measured = medians(calls, None, REPEATS)
         side_by_side = measured.pop("pair")
         for count, seconds in measured.items():
             log.add(problem=problem, method="measured", setting=count, seconds=seconds)
