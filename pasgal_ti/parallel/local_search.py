@@ -91,7 +91,7 @@ class LocalSearch(Visits):
             hubs = 0
             if not stopping:
                 if buffer.due.size() == 0:
-                    budget -= self.sort_out(task, buffer, budget)
+                    budget -= self.take_from_queue(task, buffer, budget)
                 if buffer.due.size() > 0:
                     hubs = self.visit_due(task, buffer)
                 if not keeps_log:

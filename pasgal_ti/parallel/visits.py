@@ -4,7 +4,7 @@ Among low degrees, the branch predictor cannot guess the length of a row, or whe
 anywhere new. So one pass sorts out the items that are due, one copies their rows end to end with
 SIMD loads, one keeps the arcs that are admitted, and one follows those. No step of a pass waits for
 the one before it, so their cache misses overlap as well. Where the branches can be guessed, as in a
-BFS of a lattice, the passes only add work, and the items are visited in turn.
+BFS of a lattice, the passes only add work, and the items are visited straight from the queue.
 """
 
 from typing import Any
@@ -20,17 +20,48 @@ from .rules import Task
 SMALL_BATCH = 4
 # In a long row that is not copied, the target so many arcs ahead is prefetched.
 ARCS_AHEAD = 32
+# In a lattice, the row of the item so many places further down the queue is prefetched.
+ITEMS_AHEAD = 16
 
 
 class Visits(PacedSearch):
     """The inner loops of `LocalSearch`."""
 
     @func
-    def sort_out(self, task: Task, buffer: Buffer, most: int) -> int:
-        """Take up to `most` items off the queue, and return how many were taken.
+    def take_from_queue(self, task: Task, buffer: Buffer, most: int) -> int:
+        """Visit or sort out up to `most` items of the queue, and return how many were taken."""
+        first = buffer.queue.head
+        if ti.static(self.rules.can_be_predictable):
+            if self.limits.predictable:
+                self.visit_straight(task, buffer, most)
+        if buffer.queue.head == first:
+            self.sort_out(task, buffer, most)
+        return buffer.queue.head - first
 
-        Stale items are dropped, those beyond the threshold are parked, and the others become due.
-        """
+    @func
+    def visit_straight(self, task: Task, buffer: Buffer, most: int) -> None:
+        """Visit the queue's items, until one is beyond the threshold or its row does not fit."""
+        items = self.buffers.items
+        room = self.buffers.quarter
+        last = ti.min(buffer.queue.head + ti.min(most, room), buffer.queue.tail)
+        while buffer.queue.head < last:
+            vertex, label = items.get(buffer.queue.head)
+            begin, end = self.graph.offsets[vertex], self.graph.offsets[vertex + 1]
+            if (label > task.threshold) | (end - begin > room):
+                break
+            ahead = ti.min(buffer.queue.head + ITEMS_AHEAD, buffer.queue.tail - 1)
+            prefetch(self.graph.targets, self.graph.offsets[items.vertices[ahead]])
+            buffer.queue.head += 1
+            if self.rules.is_current(vertex, label):
+                room -= ti.i32(end - begin)
+                task.visits += 1
+                for arc in range(begin, end):
+                    self.send(task, buffer, self.rules.offer(vertex, label), arc)
+        task.work += self.buffers.quarter - room
+
+    @func
+    def sort_out(self, task: Task, buffer: Buffer, most: int) -> None:
+        """Drop stale items, park those beyond the threshold, and make the others due."""
         items = self.buffers.items
         first = buffer.queue.head
         end = ti.min(first + ti.min(most, BATCH, self.buffers.quarter), buffer.queue.tail)
@@ -46,7 +77,6 @@ class Visits(PacedSearch):
             far = label > task.threshold
             items.push(buffer.parked, vertex, label, current & far)
             items.push(buffer.due, vertex, label, current & (not far))
-        return buffer.queue.head - first
 
     @func
     def visit_due(self, task: Task, buffer: Buffer) -> int:
@@ -57,8 +87,7 @@ class Visits(PacedSearch):
         if buffer.due.size() >= SMALL_BATCH:
             for place in range(first, buffer.due.tail):
                 self.prefetch_row(self.buffers.items.vertices[place])
-            if not self.limits.predictable:
-                self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
+            self.visit_together(task, buffer, self.arcs_for(self.rules.offer(vertex, label)))
         if buffer.due.head == first:
             self.visit_in_turn(task, buffer)
         # A row that neither way could take is a hub's.
@@ -149,8 +178,12 @@ class Visits(PacedSearch):
         for arc in range(begin, end):
             if end - arc > ARCS_AHEAD:
                 self.rules.prefetch_vertex(self.graph.targets[arc + ARCS_AHEAD])
-            target = self.graph.targets[arc]
-            label = self.rules.along(offer, arc, target)
-            if self.rules.admits(label, target):
-                followed = self.rules.follow(label, target, task)
-                self.buffers.items.push(buffer.queue, target, label, followed)
+            self.send(task, buffer, offer, arc)
+
+    @func
+    def send(self, task: Task, buffer: Buffer, offer: int, arc: int) -> None:
+        target = self.graph.targets[arc]
+        label = self.rules.along(offer, arc, target)
+        if self.rules.admits(label, target):
+            followed = self.rules.follow(label, target, task)
+            self.buffers.items.push(buffer.queue, target, label, followed)

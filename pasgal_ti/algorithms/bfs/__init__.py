@@ -49,6 +49,7 @@ class Levels(Lowering):
 
     default_tau: ClassVar[int] = 1 << 16
     in_step: ClassVar[bool] = True
+    can_be_predictable: ClassVar[bool] = True
 
     @staticmethod
     def of(graph: Graph, sources: Ints, max_depth: int) -> "Levels":
