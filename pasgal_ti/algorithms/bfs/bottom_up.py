@@ -6,8 +6,10 @@ from ...parallel.csr import Csr
 from ...parallel.sweep import Span
 from ...runtime import Array, Bundle, Ints, func, prefetch, ti
 
-# The first arcs of so many vertices are read together, so that their cache misses overlap.
+# So many vertices go through each pass together. The first two passes do not branch.
 GROUP = 1024
+# Rows are prefetched so many vertices ahead, so that a miss overlaps with the work on the others.
+ROWS_AHEAD = 24
 # So many arcs of each vertex are tried without a branch. They find most parents.
 FIRST_ARCS = 2
 
@@ -52,8 +54,6 @@ class Level(Bundle):
             for vertex in range(begin, ti.min(begin + GROUP, span.end)):
                 self.waiting[end] = vertex
                 end += ti.i32(self.is_open(vertex) & (arcs.degree(vertex) > 0))
-            for i in range(base, end):
-                prefetch(arcs.targets, arcs.offsets[self.waiting[i]])
             for i in range(base, self.try_first_arcs(arcs, base, end, span)):
                 vertex = self.waiting[i]
                 for arc in range(arcs.offsets[vertex] + FIRST_ARCS, arcs.offsets[vertex + 1]):
@@ -66,6 +66,8 @@ class Level(Bundle):
         """Keep waiting only the vertices with no parent yet and more arcs. Return their end."""
         kept = begin
         for i in range(begin, end):
+            upcoming = self.waiting[ti.min(i + ROWS_AHEAD, end - 1)]
+            prefetch(arcs.targets, arcs.offsets[upcoming])
             vertex = self.waiting[i]
             found = 0
             first, last = arcs.offsets[vertex], arcs.offsets[vertex + 1] - 1

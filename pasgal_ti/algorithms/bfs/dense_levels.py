@@ -25,8 +25,8 @@ from .bottom_up import Level, waiting_room
 # A level's sweeps cost as much as local searches through one arc a vertex, or one for every few
 # vertices where ids are scattered, and through a number of arcs for the launches.
 SCATTERED_SHARE, LAUNCHES_WEIGHT = 8, 1 << 15
-# An arc costs this much top-down, if it costs 1 bottom-up.
-TOUCH_COST = 0.75
+# An arc, and starting on a row, cost this much top-down, if an arc costs 1 bottom-up.
+TOUCH_COST, ROW_COST = 0.75, 12
 
 
 def least_dense_weight(graph: Graph) -> int:
@@ -105,17 +105,21 @@ def search_densely(
         waiting=waiting_room(len(chunks)),
         depth=depth,
     )
+    # Only a bottom-up step counts the next level's vertices. Such a level often has short rows.
+    counted_rows = 0
     while True:
         weight = int(sweep(_DenseLevel.gather, Chunks.even(size, multiple=32), level, rows).sum())
         if weight < dense or level.depth == max_depth:
             return level.depth
-        top_down = weight * TOUCH_COST * checks.sized(1, 12)
+        top_down = (weight * TOUCH_COST + counted_rows * ROW_COST) * checks.sized(1, 12)
         arcs = in_arcs() if top_down > size else None
         if arcs and bottom_up_cost(level, arcs) < top_down:
             visits = sweep(_DenseLevel.bottom_up, chunks, level, arcs)
+            counted_rows = int(visits.sum())
         else:
             by_weight = Chunks.even(size, cost=1 + weight // size, multiple=32)
             visits = sweep(_DenseLevel.top_down, by_weight, level, rows)
+            counted_rows = 0
         # A level takes two sweeps, but counts as one round.
         meter.count(rounds=-1, visits=visits.sum())
         level = replace(level, depth=level.depth + 1)
