@@ -71,6 +71,7 @@ def ablations(log: Log, entry: Entry, plan: Plan) -> None:
         "scc": [*taus, ("no Tarjan tasks", "vgc", {"tarjan": False})],
     }
     graph = entry.load()
+    log.add(setting="vertices", value=graph.num_vertices)
     for problem in announced(variants):
         listed = variants[problem]
         if view := view_for(problem, graph):

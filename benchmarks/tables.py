@@ -56,6 +56,8 @@ def _times_of(results: Results, problem: str) -> str:
 
 def losses(results: Results) -> str:
     """List where `auto` is over a fifth slower than another method, or ours loses to a rival."""
+    if not results.where("suite"):
+        return ""
     rivals = {"scc": ("frontier", "multistep", "graphblas"), "bcc": ("tarjan-vishkin", "graphblas")}
     rows = []
     for cell in results.where("suite", status="ok"):
@@ -91,7 +93,7 @@ def ablations(results: Results) -> str:
         def get(column: str) -> float:
             return results.get(column, "ablations", graph=graph, problem=problem, setting=setting)
 
-        vertices = results.get("value", "graphs", graph=graph, setting="vertices")
+        vertices = results.get("value", "ablations", graph=graph, setting="vertices")
         counts = f"{get('rounds'):,.0f} / {number(get('visits') / vertices)}"
         if math.isnan(get("seconds")):
             return results.mishap("ablations", graph=graph, problem=problem, setting=setting)

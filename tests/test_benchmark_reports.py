@@ -30,6 +30,24 @@ def test_a_caption_is_printed_and_written_with_its_table(tmp_path, capsys):
     assert page.read_text() == f"<!-- wide -->\n{expected}<!-- end -->"
 
 
+def test_a_report_leaves_the_tables_of_experiments_that_did_not_run(tmp_path):
+    log = Log(tmp_path / "runs.csv", "job", "wide", "ring")
+    log.add(problem="bfs", value=1.5)
+    others = "".join(f"<!-- {name} -->\nold\n<!-- end -->\n" for name in CAPTIONS.keys() - {"wide"})
+    page = tmp_path / "evaluation.md"
+    page.write_text(others)
+    report.write(read_rows(log.path), log.path, tmp_path)
+    assert page.read_text() == others
+
+
+def test_ablations_count_visits_a_vertex_without_the_suite(tmp_path, capsys):
+    log = Log(tmp_path / "runs.csv", "job", "ablations", "path")
+    log.add(setting="vertices", value=200)
+    log.add(problem="bfs", setting="default", seconds=0.002, rounds=7, visits=300)
+    report.write(read_rows(log.path), log.path, None)
+    assert "| bfs | default | 2.00 / 7 / 1.50 |" in capsys.readouterr().out
+
+
 def test_jobs_and_problems_are_counted(tmp_path, capsys):
     path = tmp_path / "runs.csv"
     Log(path, "suite road", "suite").add(status=FINISHED)
