@@ -42,7 +42,8 @@ class Rules(Bundle):
     # Rules are in step if an offer depends on the label alone and arrives unchanged, as in BFS.
     # Items with equal labels are then visited together, with no label stored for each arc.
     in_step: ClassVar[bool] = False
-    # Whether all visits of a lattice admit the same arcs. Only such rules compile a loop for that.
+    # Under some rules, such as BFS's, each visit in a lattice admits the same arcs as the last.
+    # Only those rules compile the plain loop that a `predictable` search takes.
     can_be_predictable: ClassVar[bool] = False
 
     @property
