@@ -19,6 +19,7 @@ from .extras import in_space
 from .locality import renumbered
 from .nearest import Extent, PointIndex
 from .parts import G, GraphParts
+from .undecided import UndecidedWeightsError
 from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
@@ -42,7 +43,18 @@ def name_arc(graph: GraphParts, arc: int) -> str:
     return f"{ends[0]} {'->' if graph._directed else '-'} {ends[1]}"
 
 
+def require_decided_weights(graph: GraphParts) -> None:
+    if graph._extras.undecided:
+        raise UndecidedWeightsError(graph._extras.undecided)
+
+
+def reweighted(graph: G, weights: Array | None, undecided: str = "") -> G:
+    """Return the same edges with these weights, of which there is one for each arc."""
+    return graph._but(weights=weights, extras=replace(graph._extras, undecided=undecided))
+
+
 def facts_of_weights(graph: GraphParts) -> WeightFacts:
+    require_decided_weights(graph)
     return examine(graph._weights, graph._rows.num_vertices, partial(name_arc, graph))
 
 

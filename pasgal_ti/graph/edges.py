@@ -19,6 +19,10 @@ class Edges:
     labels: Labels
     # These are the rows of the input, if the graph is to remember them.
     ids: Longs | None = None
+    # If this is true, rows that repeat both ends and the weight are still parallel edges.
+    distinct: bool = False
+    # This numbers the street of each row. Different streets neither merge nor pair off.
+    ways: Longs | None = None
 
     def numbered(self, wanted: bool = True) -> "Edges":
         return replace(self, ids=np.arange(len(self.sources))) if wanted else self

@@ -26,6 +26,8 @@ class Extras:
     credit: str = ""
     # This is an Arrow list of points for each edge id. Only commands that draw ask for it.
     shapes: Any = None
+    # Unless this is empty, it says why the input leaves the weights open.
+    undecided: str = ""
 
     def following(
         self,

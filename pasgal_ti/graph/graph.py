@@ -22,7 +22,9 @@ from .derived import (
     in_order,
     point_tree,
     require_32_bit_arcs,
+    require_decided_weights,
     reversed_graph,
+    reweighted,
     subgraph_of,
     undirected_graph,
     with_hierarchy_on,
@@ -393,7 +395,7 @@ class Graph(GraphParts):
             raise ValueError(f"the edge at position {at} has the weight NaN")
         if weights is not None and not self._directed:
             weights = gathered(weights, self._cached(edge_positions))
-        graph = self._but(weights=weights, origin=replace(self._origin, dropped_heavier=False))
+        graph = reweighted(self, weights)._but(origin=replace(self._origin, dropped_heavier=False))
         if self._hierarchy is None:
             return graph
         try:
@@ -458,6 +460,7 @@ class Graph(GraphParts):
         """
         from scipy.sparse import csr_array
 
+        require_decided_weights(self)
         rows = self._rows
         data = np.ones(rows.num_arcs) if self._weights is None else self._weights.copy()
         parts = data, rows.targets.copy(), rows.offsets.copy()
@@ -475,6 +478,7 @@ class Graph(GraphParts):
         """
         import networkx
 
+        require_decided_weights(self)
         G = networkx.DiGraph() if self._directed else networkx.Graph()
         G.add_nodes_from(self.labels.tolist())
         if self.coordinates is not None:
@@ -507,6 +511,8 @@ class Graph(GraphParts):
     def __repr__(self) -> str:
         kind = "directed" if self._directed else "undirected"
         weights = "weighted" if self.weighted else "unweighted"
+        if self._extras.undecided:
+            weights = "weights undecided"
         size = f"{self.num_vertices:,} vertices, {self.num_edges:,} edges"
         return f"<Graph: {size}, {kind}, {weights}>"
 

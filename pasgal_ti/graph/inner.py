@@ -15,12 +15,14 @@ from .derived import (
     facts_of_weights,
     in_order,
     reversed_graph,
+    reweighted,
     transposed_rows,
     undirected_graph,
 )
 from .derived import name_arc as name_arc
 from .derived import peeled_core as peeled_core
 from .derived import require_32_bit_arcs as require_32_bit_arcs
+from .derived import require_decided_weights as require_decided_weights
 from .extras import Extras
 from .graph import Graph, Origin
 from .graph import as_graph as as_graph
@@ -102,11 +104,21 @@ def described(graph: Graph, labels: Labels | None = None, **origin: Any) -> Grap
 
 
 def unweighted(graph: Graph) -> Graph:
-    return graph._cached(_without_weights) if graph.weighted else graph
+    """Return the graph in which each edge counts 1, also if its weights were undecided."""
+    is_plain = not graph.weighted and not graph._extras.undecided
+    return graph if is_plain else graph._cached(_without_weights)
 
 
 def _without_weights(graph: Graph) -> Graph:
-    return graph._but(weights=None)
+    return reweighted(graph, None)
+
+
+def with_undecided_weights(graph: Graph, reason: str) -> Graph:
+    """Return the graph without weights, so that each call that needs them is refused.
+
+    The `reason` names the columns, and completes "this needs weights, but ...".
+    """
+    return reweighted(graph, None, undecided=reason)
 
 
 def afresh(graph: Graph) -> Graph:
@@ -167,7 +179,7 @@ def asked_before(graph: Graph, question: Hashable) -> bool:
 def _with_local_ids(graph: Graph) -> tuple[Graph, Ints, Longs]:
     order = local_order(graph._rows)
     # Edge ids follow their arcs, so they tell where each arc came from.
-    marked = Extras(np.arange(graph._rows.num_arcs))
+    marked = Extras(np.arange(graph._rows.num_arcs), undecided=graph._extras.undecided)
     local = in_order(graph._but(extras=marked), order)
     return local, inverse(order), np.asarray(local._extras.edge_ids)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.inner import arc_weights, origin_of
+from ...graph.inner import arc_weights, origin_of, require_decided_weights
 from ...graph.warning import warn
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
@@ -26,6 +26,9 @@ class SpanningForest(Problem):
 
     name = "forest"
     weighted = True
+
+    def __post_init__(self) -> None:
+        require_decided_weights(self.graph)
 
     def arguments(self) -> tuple[Any, ...]:
         return (bool(self.maximum),)

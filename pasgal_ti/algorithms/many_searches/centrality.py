@@ -46,9 +46,10 @@ def as_measured(graph: Graph, weighted: bool) -> Graph:
     """The graph to search: this one if `weighted`, and otherwise one that counts hops."""
     if weighted not in (False, True):
         raise TypeError(f"weighted must be true or false, not {weighted!r}")
-    if graph.weighted and not weighted:
+    if not weighted:
         # Only `with_weights` carries a hierarchy's order over to the new lengths.
-        graph = cached(graph, _counting_hops) if graph.has_hierarchy else unweighted(graph)
+        has_lengths = graph.has_hierarchy and graph.weighted
+        graph = cached(graph, _counting_hops) if has_lengths else unweighted(graph)
     # This refuses weights that no search can take.
     weight_facts(graph)
     return graph

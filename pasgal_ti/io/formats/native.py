@@ -25,6 +25,7 @@ VERSION_KEY = b"pasgal_ti.version"
 DIRECTED_KEY = b"pasgal_ti.directed"
 GEOGRAPHIC_KEY = b"pasgal_ti.geographic"
 CREDIT_KEY = b"pasgal_ti.credit"
+UNDECIDED_KEY = b"pasgal_ti.undecided"
 CHECKSUM_KEY = b"pasgal_ti.checksum"
 STREETS_KEY = b"pasgal_ti.streets"  # Stored streets are an Arrow file too, with their own layout.
 TRUTH = {b"true": True, b"false": False}
@@ -75,7 +76,8 @@ def graph_of_native(table: Any) -> Graph:
         points = checked_coordinates(xy, rows.num_vertices, geographic)
     ids = _by_arc(columns.get("edge_ids"), offsets, pa.int64())
     credit = metadata.get(CREDIT_KEY, b"").decode()
-    extras = Extras(ids, points, geographic, credit)
+    undecided = metadata.get(UNDECIDED_KEY, b"").decode()
+    extras = Extras(ids, points, geographic, credit, undecided=undecided)
     graph = assemble(rows, weights, directed, _labels(columns["label"]), None, extras)
     if not has_hierarchy:
         return graph
@@ -162,6 +164,8 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
             GEOGRAPHIC_KEY: str(extras.geographic).lower().encode(),
             CREDIT_KEY: extras.credit.encode(),
         }
+    if extras.undecided:
+        metadata[UNDECIDED_KEY] = extras.undecided.encode()
     if graph.has_hierarchy:
         arrays = stored_hierarchy(graph).arrays()
         metadata[CHECKSUM_KEY] = _checksum(graph, arrays)
