@@ -71,12 +71,19 @@ def least_ids(
     return least
 
 
-def checked_coordinates(xy: Any, size: int, geographic: bool) -> Floats:
+def checked_coordinates(xy: Any, size: int, geographic: bool | None) -> Floats:
     points = np.array(xy, np.float64, order="C")
     if points.shape != (size, 2) and (size or points.size):
         raise ValueError(f"expected coordinates of shape ({size}, 2), not {points.shape}")
     points = points.reshape(size, 2)
-    require_on_map(points, geographic)
+    require_on_map(points, bool(geographic))
+    # Degrees with the latitude first are no points of a plane either.
+    sizes = np.sort(np.abs(points).max(axis=0, initial=0)) if geographic is None else None
+    if sizes is not None and size and (sizes <= (90, 360)).all():
+        raise ValueError(
+            "these coordinates may be degrees or points of a plane; say geographic=True for "
+            "longitude and latitude, or geographic=False"
+        )
     return points
 
 

@@ -14,7 +14,7 @@ from ..parallel.csr import Csr
 from ..runtime import Array, Floats, Ints, Longs
 from ..runtime.threads import with_fixed_workers
 from . import constructors, pickling, validate
-from .by_vertex import warn_of_another_order
+from .by_label import aligned, by_vertex, edge_names, has_index
 from .derived import (
     edge_positions,
     extent_of,
@@ -298,27 +298,28 @@ class Graph(GraphParts):
         """A row for each vertex: longitude and latitude, or x and y in a plane. Or None."""
         return self._extras.coordinates
 
-    def with_coordinates(self, xy: ArrayLike | None, *, geographic: bool = True) -> Graph:
+    def with_coordinates(self, xy: ArrayLike | None, *, geographic: bool | None = None) -> Graph:
         """The same graph with coordinates.
 
         Parameters
         ----------
         xy : array of shape (n, 2), or None
+            A DataFrame whose index is the labels may be in any order.
         geographic : bool
-            Whether these are longitude and latitude, in degrees, rather than points of a plane.
+            Whether these are longitude and latitude, in degrees, rather than points of a plane. It
+            may be left out only if the numbers are too large for degrees.
 
         Returns
         -------
         Graph
             A graph that shares this one's edges.
         """
-        points = None if xy is None else checked_coordinates(xy, self.num_vertices, geographic)
-        warn_of_another_order(xy, self._labels, "xy")
-        return self._but(
-            extras=replace(
-                self._extras, coordinates=points, geographic=bool(geographic) and xy is not None
-            )
-        )
+        if xy is None:
+            return self._but(extras=replace(self._extras, coordinates=None, geographic=False))
+        rows = aligned(xy, lambda: self.labels, "xy")
+        points = checked_coordinates(rows, self.num_vertices, geographic)
+        extras = replace(self._extras, coordinates=points, geographic=bool(geographic))
+        return self._but(extras=extras)
 
     def nearest_vertex(self, x: ArrayLike, y: ArrayLike) -> Any:
         """The vertex nearest to a point, or an array of them for several.
@@ -333,9 +334,9 @@ class Graph(GraphParts):
         int or array of int
             The nearest vertex of each point.
 
-        Warns
-        -----
-        GraphWarning
+        Raises
+        ------
+        ValueError
             If a point is far off the map, as when latitude and longitude are swapped.
         """
         if self._extras.coordinates is None or not self.num_vertices:
@@ -343,7 +344,7 @@ class Graph(GraphParts):
         points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), -1)
         require_on_map(points, self._extras.geographic)
         gaps, found = self._cached(point_tree).query(in_space(points, self._extras.geographic))
-        self._cached(extent_of).warn_of_far(points.reshape(-1, 2), np.ravel(gaps))
+        self._cached(extent_of).refuse_far(points.reshape(-1, 2), np.ravel(gaps))
         return found.astype(np.int32) if points.ndim > 1 else int(found)
 
     @with_fixed_workers
@@ -358,7 +359,7 @@ class Graph(GraphParts):
             The chosen vertices and all edges between them.
         """
         if validate.is_mask(vertices):
-            warn_of_another_order(vertices, self._labels, "vertices")
+            vertices = by_vertex(self, vertices, "the mask")
         return subgraph_of(self, validate.chosen(vertices, self.num_vertices))
 
     @with_fixed_workers
@@ -384,12 +385,15 @@ class Graph(GraphParts):
         values : array of numbers, or None
             One for each edge, in the order of `edges()`; inf closes an edge. None drops the
             weights. Weights that no search can take, such as negative ones, drop the hierarchy.
+            A Series may be in any order if its index is `edge_ids`, or the labels of both ends.
 
         Returns
         -------
         Graph
             A graph that shares this one's edges.
         """
+        if has_index(values):
+            values = aligned(values, edge_names(self, values.index), "values")
         weights = validate.weights_of(values, self.num_edges, copy=True)
         if (at := validate.first_nan(weights)) is not None:
             raise ValueError(f"the edge at position {at} has the weight NaN")

@@ -7,7 +7,6 @@ import numpy as np
 from ..runtime import Floats, Longs
 from ..runtime.once import once_property
 from .extras import great_circle
-from .warning import warn
 
 # So many pairs of points are compared in about the time that SciPy's tree takes to import.
 MOST_PAIRS = 1 << 25
@@ -66,7 +65,7 @@ class Extent:
         diagonal = float(self._apart(self.low, self.high))
         self._margin = max(MARGIN_SHARE * diagonal, LEAST_MARGIN if geographic else 0)
 
-    def warn_of_far(self, points: Floats, gaps: Floats) -> None:
+    def refuse_far(self, points: Floats, gaps: Floats) -> None:
         """`gaps` are distances to the nearest vertices. Unlike the box, they wrap at 180°."""
         lonely = points[gaps > self._margin]
         if not len(lonely):
@@ -76,7 +75,7 @@ class Extent:
             return
         (x, y), low, high = far[0], self.low, self.high
         others = f", like {len(far) - 1:,} more" if len(far) > 1 else ""
-        warn(
+        raise ValueError(
             f"the point x={x:g}, y={y:g} is far off the map{others}; the graph spans x={low[0]:g} "
             f"to {high[0]:g} and y={low[1]:g} to {high[1]:g}{self._likely_cause(far[0])}"
         )

@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and columns as lines of text."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import os
@@ -34,22 +35,43 @@ def replacing(path: Any) -> Iterator[BinaryIO]:
         with open(path, "wb") as stream:
             yield stream
         return
-    temporary = final.with_name(f".{os.urandom(6).hex()}.part")
+    with (
+        replacing_path(path) as draft,
+        open(draft, "wb") as file,
+        _compressing(file, Path(path).suffix.lower()) as stream,
+    ):
+        yield stream
+
+
+@contextmanager
+def replacing_path(path: Any) -> Iterator[Path]:
+    """Give the path of an empty file, which replaces `path` once it is complete and closed."""
+    final = Path(os.path.realpath(path))
+    require_writable(path)
+    # Some libraries go by a file's suffix, so the draft has the same one.
+    draft = final.with_name(f".{os.urandom(6).hex()}.part{final.suffix}")
     try:
-        with ExitStack() as stack:
-            try:
-                file = stack.enter_context(open(temporary, "xb"))
-            except OSError as error:
-                raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-            with suppress(FileNotFoundError):
-                shutil.copymode(final, temporary)
-            with _compressing(file, Path(path).suffix.lower()) as stream:
-                yield stream
-            file.flush()
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+    try:
+        with suppress(FileNotFoundError):
+            shutil.copymode(final, draft)
+        yield draft
+        with open(draft, "r+b") as file:
             os.fsync(file.fileno())
-        os.replace(temporary, final)
+        os.replace(draft, final)
     finally:
-        temporary.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
+
+
+def require_writable(path: Any) -> None:
+    """Refuse a read-only file, which a rename would replace all the same."""
+    if not os.path.exists(path):
+        return
+    # An administrator has access to any file, so its mode is looked at too.
+    if not os.access(path, os.W_OK) or not os.stat(path).st_mode & 0o222:
+        raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
 
 
 @contextmanager

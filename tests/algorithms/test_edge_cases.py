@@ -1,11 +1,9 @@
-"""Huge weights and path counts, samples, repeated vertices, and values with an index."""
+"""Huge weights and path counts, samples, and repeated vertices."""
 
-import warnings
 from contextlib import suppress
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
 
 import pasgal_ti as pg
@@ -76,30 +74,6 @@ def test_vertices_that_are_listed_twice():
         assert pg.nearest_targets(graph, [0], [1, 2, 1], 2).targets.tolist() == [[1, 2]]
     with pytest.warns(pg.GraphWarning, match="sources list 0 more than once"):
         assert pg.betweenness(graph, sources=[0, 0]).scores.tolist() == [0, 1, 0]
-
-
-@pytest.mark.parametrize("labels", [["a", "b", "c"], [2, 0, 1], [(0, 1), (0, 0), (1, 1)]])
-@pytest.mark.parametrize("form", [pd.Series, lambda values: pd.Series(values).to_frame()])
-def test_values_indexed_by_label(labels, form):
-    graph = pg.Graph.from_networkx(nx.path_graph(labels))
-    by_label = dict(zip(graph.labels.tolist(), [1, 10, 100], strict=True))
-    values = form(by_label).iloc[[1, 2, 0]]
-    with pytest.warns(pg.GraphWarning, match=r"values\.reindex\(g\.labels\)"):
-        pg.accessibility(graph, values, 0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", pg.GraphWarning)
-        assert pg.accessibility(graph, values.reindex(graph.labels), 0).ravel().tolist() == [
-            1,
-            10,
-            100,
-        ]
-        assert pg.accessibility(graph, values.to_numpy(), 0).ravel().tolist() == [10, 100, 1]
-
-
-@pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
-def test_values_with_the_default_index():
-    graph = pg.Graph.from_networkx(nx.path_graph("abc"))
-    assert pg.accessibility(graph, pd.Series([1, 2, 3]), 0).tolist() == [1, 2, 3]
 
 
 @pytest.mark.parametrize("method", ["dijkstra", "hierarchy"])

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import polars as pl
 import pytest
 import scipy.sparse as sp
@@ -73,16 +72,6 @@ def test_the_forests_verifier_checks_the_weight():
     assert "weight" in question.fault_in(replace(forest, weight=6))
 
 
-def test_coordinates_and_masks_in_another_order():
-    graph = Graph.from_table({"source": ["a"], "target": ["b"]})
-    frame = pd.DataFrame({"x": [2, 1], "y": [0, 0]}, index=["b", "a"])
-    with pytest.warns(GraphWarning, match=r"xy\.reindex"):
-        graph.with_coordinates(frame)
-    with pytest.warns(GraphWarning, match=r"vertices\.reindex"):
-        graph.subgraph(frame.x > 1)
-    assert graph.subgraph((frame.x > 1).reindex(graph.labels)).labels.tolist() == ["b"]
-
-
 def test_an_order_warns_of_loops():
     graph, matrix = Graph.from_edges([0, 1], [1, 1]), np.array([[0, 1], [0, 1]])
     for looped in (graph, graph.reverse().reverse(), sp.csr_array(matrix), sp.csc_array(matrix)):
@@ -107,16 +96,16 @@ def test_an_osmnx_graph_there_and_back():
 
 def test_points_far_off_the_map():
     pair = Graph.from_edges([0], [1])
-    city = pair.with_coordinates([[13.3, 52.4], [13.5, 52.6]])
+    city = pair.with_coordinates([[13.3, 52.4], [13.5, 52.6]], geographic=True)
     assert city.nearest_vertex([13.29, 13.3, 13.51], [52.4, 52.59, 52.6]).tolist() == [0, 1, 1]
-    with pytest.warns(GraphWarning, match=r"x=52.5, y=13.4 is far off the map;.*swapped"):
+    with pytest.raises(ValueError, match=r"x=52.5, y=13.4 is far off the map;.*swapped"):
         city.nearest_vertex(52.5, 13.4)
-    with pytest.warns(GraphWarning, match="x=0, y=0 is far off the map, like 1 more"):
+    with pytest.raises(ValueError, match="x=0, y=0 is far off the map, like 1 more"):
         city.nearest_vertex([[13.3, 0, 1]], [[52.4, 0, 1]])
     projected = pair.with_coordinates([[39e4, 581e4], [40e4, 582e4]], geographic=False)
-    with pytest.warns(GraphWarning, match="degrees must be projected"):
+    with pytest.raises(ValueError, match="degrees must be projected"):
         projected.nearest_vertex(13.4, 52.5)
-    assert pair.with_coordinates([[350, 0], [351, 1]]).nearest_vertex(-9, 1) == 1
+    assert pair.with_coordinates([[350, 0], [351, 1]], geographic=True).nearest_vertex(-9, 1) == 1
 
 
 def test_a_label_in_place_of_a_vertex():

@@ -17,7 +17,7 @@ POINTS = [[179.9, 0], [10, 50], [11, 50], [10, 50.9], [0, -90]]
 
 def remembering():
     graph = pg.Graph.from_table(ROWS, weight="weight", vertices=["e"], edge_ids=True)
-    return graph.with_coordinates(POINTS).with_hierarchy()
+    return graph.with_coordinates(POINTS, geographic=True).with_hierarchy()
 
 
 def check_whole(graph):

@@ -66,7 +66,7 @@ def test_labels_that_are_containers_or_dates():
         grid.index((9, 8))
     assert caught.value.args == ((9, 8),)
     for call in (pg.bfs, pg.sssp, pg.distance_matrix):
-        with pytest.warns(pg.GraphWarning, match=r"g\.index"):
+        with pytest.raises(ValueError, match=r"g\.index"):
             call(grid, (2, 3))
 
 

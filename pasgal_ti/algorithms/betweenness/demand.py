@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...graph import Graph
-from ...graph.by_vertex import warn_of_another_order
+from ...graph.by_label import by_vertex
 from ...graph.inner import labels_of
 from ...runtime import Bundle, Floats, Ints, func, ti
 
@@ -65,7 +65,7 @@ def _checked(graph: Graph, values: Any, what: str) -> Floats:
         return np.ones(size)
     if np.ma.is_masked(values):
         raise ValueError(f"{what} have masked entries")
-    given = np.asarray(values)
+    given = np.asarray(by_vertex(graph, values, what))
     if given.dtype.kind not in "biuf":
         raise TypeError(f"{what} must be numbers, not {given.dtype}")
     if given.shape != (size,):
@@ -80,5 +80,4 @@ def _checked(graph: Graph, values: Any, what: str) -> Floats:
             f"{what} must be finite and not negative, but {labels_of(graph).at(vertex)} has "
             f"{weights[vertex]:g}"
         )
-    warn_of_another_order(values, labels_of(graph), what)
     return weights

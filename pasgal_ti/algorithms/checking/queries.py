@@ -22,9 +22,9 @@ COMPARED_ARCS = 1 << 25
 def vertices_in(graph: Graph, values: Any, what: str) -> Ints:
     """The argument `what` as an array of vertices."""
     if isinstance(values, (tuple, frozenset)) and labels_of(graph).has(values):
-        warn(
-            f"{what} {values!r} is taken as {len(values)} vertices, though it is also a label; "
-            "g.index turns a label into its vertex"
+        raise ValueError(
+            f"{what} {values!r} may be {len(values)} vertices, or one label; give vertices as a "
+            "list, and turn a label into its vertex with g.index"
         )
     return validate.vertices(values, graph.num_vertices, what)
 

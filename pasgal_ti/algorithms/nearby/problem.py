@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.by_vertex import warn_of_another_order
+from ...graph.by_label import by_vertex
 from ...graph.inner import labels_of
 from ...parallel.primitives import spread
 from ...registry import Problem, Stats, Summary
@@ -225,7 +225,7 @@ class Nearest(Nearby):
 
 def _checked_columns(graph: Graph, given: Any) -> Floats:
     """The values as a matrix of finite doubles, with a row for each vertex."""
-    values = np.asarray(given)
+    values = np.asarray(by_vertex(graph, given, "values"))
     size = graph.num_vertices
     if values.dtype.kind not in "biuf":
         raise TypeError(f"values must be numbers, not {values.dtype}")
@@ -233,7 +233,6 @@ def _checked_columns(graph: Graph, given: Any) -> Floats:
         raise ValueError(
             f"values needs a row for each of {size:,} vertices, and has shape {values.shape}"
         )
-    warn_of_another_order(given, labels_of(graph), "values")
     columns = np.array(values if values.ndim == 2 else values[:, None], np.float64, order="C")
     is_bad = ~np.isfinite(columns).all(axis=1)
     if is_bad.any():
