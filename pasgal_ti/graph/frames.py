@@ -21,38 +21,69 @@ BATCH = 1 << 20
 
 Ids = list[Any]
 """A column in pieces: NumPy arrays of integers, or Arrow arrays of text."""
+Key = str | int
+"""A column's name, or its position from 0."""
+
+
+class Frame:
+    """A pandas, Polars or Arrow table, or a dict, whose columns become Arrow's as they are used."""
+
+    def __init__(self, table: Any, *keys: Key | None) -> None:
+        """The `keys` may name levels of the table's index, which then count as columns."""
+        if not hasattr(table, "columns") and not isinstance(table, dict):
+            if not hasattr(table, "__arrow_c_stream__"):
+                raise TypeError(f"expected a table, not {type(table).__name__}")
+            table = pa.table(table)
+        self._table = table = _with_index_as_columns(table, *keys)
+        self.names = list(getattr(table, "column_names", None) or getattr(table, "columns", table))
+
+    def column(self, place: int) -> Any:
+        name = self.names[place]
+        if self.names.count(name) > 1:
+            raise ValueError(f"the table has more than one column {name!r}")
+        return arrow_column(self._table[name], name)
+
+    def cells(self, place: int) -> Any:
+        """Return a column, or else its values as a list, if they are not of one type."""
+        try:
+            return self.column(place)
+        except ValueError:
+            return list(self._table[self.names[place]])
+
+    def holds_numbers(self, place: int) -> bool:
+        cells = self.cells(place)
+        return not isinstance(cells, list) and (is_numeric(cells.type) or not len(cells))
+
+
+def is_numeric(kind: Any) -> bool:
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
+    return any(test(kind) for test in tests)
+
+
+def listed_ids(vertices: Any) -> Ids:
+    if isinstance(vertices, (set, frozenset, range)) or hasattr(vertices, "__next__"):
+        vertices = list(vertices)
+    return [] if vertices is None else ids_in(arrow_column(vertices, "vertices"), "vertices")
 
 
 def edges_of_table(
     table: Any,
-    source: str | int,
-    target: str | int,
-    weight: str | int | None,
+    source: Key,
+    target: Key,
+    weight: Key | None,
     *,
     relabel: bool = True,
     vertices: Any = None,
 ) -> Edges:
-    if not hasattr(table, "columns") and not isinstance(table, dict):
-        if not hasattr(table, "__arrow_c_stream__"):
-            raise TypeError(f"expected a table, not {type(table).__name__}")
-        table = pa.table(table)
-    table = _with_index_as_columns(table, source, target, weight)
-    names = list(getattr(table, "column_names", None) or getattr(table, "columns", table))
-
-    def column(key: str | int) -> tuple[Any, Any]:
-        name = names[find_column(names, key)]
-        if names.count(name) > 1:
-            raise ValueError(f"the table has more than one column {name!r}")
-        return name, _arrow_column(table[name], name)
-
-    if find_column(names, source) == find_column(names, target):
+    frame = Frame(table, source, target, weight)
+    places = [find_column(frame.names, key) for key in (source, target)]
+    if places[0] == places[1]:
         raise ValueError("source and target name the same column")
-    sources, targets = _ids(*column(source)), _ids(*column(target))
-    weights = None if weight is None else _weights(*column(weight))
-    if isinstance(vertices, (set, frozenset, range)) or hasattr(vertices, "__next__"):
-        vertices = list(vertices)
-    extra = None if vertices is None else _ids("vertices", _arrow_column(vertices, "vertices"))
-    return edges_of_ids(sources, targets, weights, relabel=relabel, extra=extra)
+    sources, targets = (ids_in(frame.column(i), frame.names[i]) for i in places)
+    weights = (
+        None if weight is None else _weights(weight, frame.column(find_column(frame.names, weight)))
+    )
+    return edges_of_ids(sources, targets, weights, relabel=relabel, extra=listed_ids(vertices))
 
 
 def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:
@@ -86,7 +117,7 @@ class _NoColumnError(KeyError, ValueError):
         return str(self.args[0])
 
 
-def _arrow_column(values: Any, name: Any) -> Any:
+def arrow_column(values: Any, name: Any) -> Any:
     try:
         if hasattr(values, "to_arrow"):
             values = values.to_arrow()
@@ -108,9 +139,6 @@ def _arrow_column(values: Any, name: Any) -> Any:
             words.take(piece.indices) for words, piece in zip(plain, values.chunks, strict=True)
         ]
         values = pa.chunked_array(pieces, None if pieces else pa.int64())
-    if values.null_count:
-        row = int(np.argmax(numpy_of(values.is_null())))
-        raise ValueError(f"column {name!r} has no value (null or NaN) in row {row}")
     return values
 
 
@@ -123,7 +151,11 @@ def _is_text(values: Any) -> bool:
     return values.type in (pa.string(), pa.large_string(), pa.string_view())
 
 
-def _ids(name: Any, values: Any) -> Ids:
+def ids_in(values: Any, name: Any) -> Ids:
+    """Take a chunked Arrow column of text or whole numbers."""
+    if values.null_count:
+        row = int(np.argmax(numpy_of(values.is_null())))
+        raise ValueError(f"column {name!r} has no value (null or NaN) in row {row}")
     if not len(values):
         return []
     if _is_text(values):
@@ -163,6 +195,8 @@ def edges_of_ids(
 ) -> Edges:
     """`extra` has further vertices. The lists are emptied, so that their memory can go early."""
     edges = sum(map(len, sources))
+    if edges != sum(map(len, targets)):
+        raise ValueError("the table's columns differ in length")
     pieces = [piece for piece in (*sources, *targets, *(extra or ())) if len(piece)]
     sources.clear()
     targets.clear()
