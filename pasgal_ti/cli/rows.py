@@ -14,8 +14,16 @@ def check_table_path(path: str, as_json: bool) -> None:
         raise ValueError("--json and -o - would both write to standard output")
     if suffix_of(path) not in _SUFFIXES:
         raise ValueError(f"-o takes a .csv, .tsv, .parquet, .npy or .geojson file, not {path!r}")
+    check_writable(path)
+
+
+def check_writable(path: str) -> None:
     if not Path(path).parent.is_dir():
         raise ValueError(f"cannot write {path!r}: there is no such folder")
+    if Path(path).is_dir():
+        raise ValueError(f"cannot write {path!r}: it is a folder")
+    if Path(path).is_file() and not Path(path).stat().st_mode & 0o222:
+        raise ValueError(f"cannot write {path!r}: it is read-only")
 
 
 def check_picture_path(path: str) -> None:
@@ -23,6 +31,7 @@ def check_picture_path(path: str) -> None:
         raise ValueError(
             f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {path!r}"
         )
+    check_writable(path)
     optional("matplotlib", "plot", "--plot")
 
 

@@ -7,9 +7,12 @@ which shapely reads.
 import json
 import math
 import shutil
+import sqlite3
 import struct
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +27,7 @@ from .writing import replacing
 
 # So many rows become Python's objects at a time. More take more memory, and fewer more calls.
 ROWS_AT_ONCE = 1 << 14
+SQLITE_BUSY = 5
 _KINDS = {"point": "Point", "linestring": "LineString", "wkb": "MultiPolygon"}
 
 
@@ -78,27 +82,59 @@ def write_geoparquet(table: pa.Table, path: str) -> None:
 
 
 def write_geopackage(table: pa.Table, path: str, layer: str, credit: str) -> None:
-    pyogrio = library("pyogrio")
-    columns = _attributes(table)
-    columns["geometry"] = _wkb(table)
-    # SQLite needs a file of its own, which is copied into place when it is complete.
+    """Write one layer. The other layers of a file that exists stay."""
+    has_layers = Path(path).is_file() and Path(path).stat().st_size > 0
+    # The layer is added to a draft, which is copied into place when it is complete.
     with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
         draft = Path(folder, "draft.gpkg")
         try:
-            pyogrio.write_arrow(
-                pa.Table.from_arrays(list(columns.values()), list(columns)),
-                draft,
-                layer=layer,
-                driver="GPKG",
-                geometry_name="geometry",
-                geometry_type=_KINDS[_encoding_of(table)],
-                crs="EPSG:4326",
-                layer_options={"DESCRIPTION": credit},
-            )
-        except RuntimeError as error:
-            raise ValueError(f"cannot write {path!r}: {error}") from None
-        with open(draft, "rb") as content, replacing(path) as file:
-            shutil.copyfileobj(content, file)
+            if has_layers:
+                _copy_geopackage(path, draft)
+            _write_layer(table, draft, layer, credit)
+            if has_layers:
+                _copy_geopackage(draft, path)
+            else:
+                with open(draft, "rb") as content, replacing(path) as file:
+                    shutil.copyfileobj(content, file)
+        except (RuntimeError, sqlite3.Error) as error:
+            raise ValueError(f"cannot write the GeoPackage {path!r}: {error}") from None
+
+
+def _copy_geopackage(source: str | Path, target: str | Path) -> None:
+    """SQLite copies in one transaction, which is safe while a GIS has either file open."""
+
+    def refuse_waiting(status: int, *_: int) -> None:
+        if status == SQLITE_BUSY:
+            raise RuntimeError("another program has locked it")
+
+    with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
+        original.execute("SELECT count(*) FROM gpkg_contents").fetchall()  # Only these have it.
+        original.backup(copy, progress=refuse_waiting)
+
+
+def _write_layer(table: pa.Table, path: Path, layer: str, credit: str) -> None:
+    # The names of columns must differ by more than their letter case.
+    columns: dict[str, Any] = {}
+    for name, column in _attributes(table).items():
+        columns[_unused(name, columns)] = column
+    own_names = {"FID": _unused("fid", columns), "GEOMETRY_NAME": _unused("geom", columns)}
+    columns[own_names["GEOMETRY_NAME"]] = _wkb(table)
+    library("pyogrio").write_arrow(
+        pa.Table.from_arrays(list(columns.values()), list(columns)),
+        path,
+        layer=layer,
+        driver="GPKG",
+        geometry_name=own_names["GEOMETRY_NAME"],
+        geometry_type=_KINDS[_encoding_of(table)],
+        crs="EPSG:4326",
+        layer_options={"DESCRIPTION": credit, **own_names},
+    )
+
+
+def _unused(name: str, others: Iterable[str]) -> str:
+    taken = {other.lower() for other in others}
+    spellings = chain([name], (f"{name}_{number}" for number in count(2)))
+    return next(spelling for spelling in spellings if spelling.lower() not in taken)
 
 
 def _arrow_points(points: Floats) -> Any:

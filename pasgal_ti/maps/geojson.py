@@ -8,7 +8,6 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.inner import extras_of
-from ..graph.warning import warn
 from ..io.writing import replacing
 from ..registry.drawing import Layer
 from ..runtime import Array
@@ -44,9 +43,9 @@ def _features(graph: Graph, layer: Layer) -> Iterator[dict[str, Any]]:
 
 def write_geojson(graph: Graph, layers: Sequence[Layer], path: str) -> None:
     if not extras_of(graph).geographic:
-        warn(
-            f"{path}: GeoJSON is in degrees of longitude and latitude, but this has the graph's "
-            "own x and y; set their coordinate system in the program that opens it"
+        raise ValueError(
+            f"cannot write {path!r}: GeoJSON is in longitude and latitude, and the graph's x and y "
+            "are in a plane; write a .csv or draw it with --plot"
         )
     collection = {"type": "FeatureCollection"}
     if credit := extras_of(graph).credit:

@@ -82,3 +82,6 @@ def test_maps(run):
     assert "far off the map" in run("path a.osm lat=40,lon=0 1", 2)
     assert "no coordinates" in run("scc links.csv --plot x.png", 2)
     assert "no coordinates" in run("scc links.csv -o x.geojson", 2)
+    planar = pg.Graph.from_edges([0], [1]).with_coordinates([[5e5, 0], [6e5, 0]], geographic=False)
+    pg.write(planar, "planar.arrow")
+    assert "in a plane" in run("cc planar.arrow -o x.geojson", 2)

@@ -66,7 +66,7 @@ def algorithms_in(modules):
         "cc links.csv --stream -o out.csv",
         "bcc city.arrow -m fast",
         "kcore city.arrow --json",
-        "forest city.arrow -o out.geojson",
+        "forest city.arrow -o out.csv",
         "condensation links.csv",
         "toposort links.csv -o out.npy",
         "edge-components city.arrow -k 2",

@@ -209,6 +209,33 @@ def test_each_result_is_drawn_with_its_credit(run, gpd, question):
     assert "OpenStreetMap" in Path("map.svg").read_text(encoding="utf-8")
 
 
+def test_a_geopackage_keeps_its_other_layers(run, gpd):
+    own = gpd.GeoDataFrame({"name": ["a"]}, geometry=gpd.points_from_xy([1], [2]), crs=4326)
+    own.to_file("project.gpkg", layer="parcels")
+    write_points("shops.csv", "id,lat,lon,fid,geom,Origin", SHOPS, [1, 1], [2, 2], [3, 3])
+    values = "--value-column fid --value-column geom --value-column Origin"
+    for question in (ROUTE, ROUTE, f"access town.osm homes.csv shops.csv --limit 999 {values}"):
+        run(f"streets {question} -o project.gpkg")
+    assert set(gpd.list_layers("project.gpkg")["name"]) == {"parcels", "route", "access"}
+    assert gpd.read_file("project.gpkg", layer="parcels").equals(own)
+    assert len(gpd.read_file("project.gpkg", layer="route")) == 1
+    assert gpd.read_file("project.gpkg", layer="access").iloc[0, :4].tolist() == ["007", 2, 4, 6]
+
+
+def test_other_data_is_never_replaced(run, gpd):
+    run("streets prepare town.osm town.streets")
+    run("streets prepare town.osm town.streets")
+    for name in ("other.osm", "other.gpkg", "locked.csv"):
+        Path(name).write_text("precious", encoding="utf-8")
+    Path("locked.csv").chmod(0o444)
+    assert "not replaced" in run("streets prepare town.osm other.osm", status=2)
+    assert "GeoPackage" in run(f"streets {ROUTE} -o other.gpkg", status=2)
+    for line in (f"streets {ROUTE}", "cc links.csv"):
+        assert "read-only" in run(f"{line} -o locked.csv", status=2)
+    for name in ("other.osm", "other.gpkg", "locked.csv"):
+        assert Path(name).read_text(encoding="utf-8") == "precious"
+
+
 def test_routes_and_tables_need_no_gis(run, monkeypatch):
     pytest.importorskip("matplotlib")
     for name in ("shapely", "pyogrio", "pyproj"):

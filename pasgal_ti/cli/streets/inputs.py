@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...graph.warning import warn
 from ...io.errors import GraphFormatError, spelling_flags
+from ...io.formats.native import STREETS_KEY
 from ...io.options import Options, checked
 from ...io.point_files import Choices, read_points
+from ...io.source import opened, protecting_inputs
 from ...runtime import Array
 from ...streets import Places, Streets
 from ...streets.points import Points, degrees_of
@@ -55,6 +58,15 @@ def read_map(path: str, reading: MapReading) -> Streets:
             crs=reading.crs,
             max_expansion=reading.max_expansion,
         )
+
+
+def refuse_replacing_other_data(path: str) -> None:
+    """Only prepared streets are replaced, as a pattern such as *.osm names a map in their place."""
+    if not Path(path).is_file():
+        return
+    with protecting_inputs(), opened(path, Options()) as source:
+        if source.head and not (source.head.startswith(b"ARROW1") and STREETS_KEY in source.head):
+            raise GraphFormatError("it holds no prepared streets, so it is not replaced")
 
 
 def typed_point(text: str, name: str) -> Listed:

@@ -1,7 +1,6 @@
 """What happens around each command: checks before the work, and the report after it."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from ...io.source import protecting_inputs, suffix_of
@@ -10,7 +9,7 @@ from ...runtime.optional import optional
 from ..common import with_flags_of
 from ..progress import showing_progress
 from ..report import Report, gathering_doubts
-from ..rows import check_picture_path
+from ..rows import check_picture_path, check_writable
 from .flags import Outputs
 
 _SUFFIXES = ".csv", ".tsv", ".txt", ".parquet", ".arrow", ".npy", ".geojson", ".gpkg", ""
@@ -49,10 +48,7 @@ def _check_outputs(outputs: Outputs, paths: list[str], as_json: bool) -> None:
     for path in paths:
         if path == "-" and as_json:
             raise ValueError("--json and the output - would both write to standard output")
-        if not Path(path).parent.is_dir():
-            raise ValueError(f"cannot write {path!r}: there is no such folder")
-        if Path(path).is_dir():
-            raise ValueError(f"cannot write {path!r}: it is a folder")
+        check_writable(path)
 
 
 def _check_numbers(arguments: dict[str, Any]) -> None:
