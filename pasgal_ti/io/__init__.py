@@ -10,26 +10,20 @@ A file is read in this order:
 - `roads` cuts ways into the edges of a street network, and `gis` has the files of a GIS.
 - `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
 
-`writing` has what the writers share, and `errors` the exceptions and the wording of options.
+`saving` writes a graph, and `writing` has what the writers share. `errors` has the exceptions and
+the wording of options.
 """
 
-import os
-import re
 import sys
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..graph import Graph
-from ..graph.graph import as_graph, assemble
-from ..graph.inner import arc_weights, labels_of, out_rows, unweighted
-from .errors import GraphFormatError, option
-from .formats import FORMATS, format_named, format_of_suffix
-from .formats.binary import is_named_symmetric
-from .options import Options, Style, checked
+from .errors import GraphFormatError
+from .options import Options, checked
 from .reading import graph_at
-from .source import opened, suffix_of
+from .saving import format_to_write as format_to_write
+from .saving import write
+from .source import opened
 
 __all__ = ["GraphFormatError", "osm_tables", "read", "write"]
 
@@ -47,7 +41,7 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    memory_map: bool = True,
+    memory_map: bool = False,
     default_weight: float | str | None = None,
     edge_ids: bool = False,
     network: str = "drive",
@@ -158,90 +152,3 @@ def osm_tables(
 
     with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
         return tables_of(roads_in(source))
-
-
-def write(
-    g: Graph, path: Any, *, format: str | None = None, lossy: bool = False, raw_labels: bool = False
-) -> None:
-    """Write a graph, whole or not at all.
-
-    Parameters
-    ----------
-    g : Graph or SciPy sparse matrix
-    path : path-like
-        Its suffixes name the format and the compression. "-" is standard output.
-    format : str, optional
-        In place of what the suffix says.
-    lossy : bool
-        Drop weights or labels that the format cannot hold, instead of raising ValueError. Labels
-        that merely count from 0 or 1 are no loss: the format numbers the vertices in its own way.
-    raw_labels : bool
-        In a .csv or .tsv file, put no apostrophe before labels that a spreadsheet would run.
-
-    Returns
-    -------
-    None
-        The file is complete when the call returns. After an error, any older file is unchanged.
-    """
-    from .writing import replacing
-
-    graph = as_graph(g)
-    name, suffix = format_to_write(path, format)
-    chosen = FORMATS[name]
-    assert chosen.writer
-    losses = []
-    if graph.weighted and not _holds_weights(name, graph):
-        losses.append("weights (it takes whole ones above 0)" if chosen.weights else "weights")
-        graph = unweighted(graph)
-    if not _holds_labels(name, graph):
-        losses.append("labels")
-        graph = assemble(out_rows(graph), arc_weights(graph), graph.directed)
-    if losses and not lossy:
-        raise ValueError(
-            f"the {name} format cannot hold this graph's {' and '.join(losses)}; "
-            f"{option('lossy', True)} drops them, and .arrow holds all but Python objects"
-        )
-    if name in ("bin", "adj") and graph.directed and is_named_symmetric(os.fsdecode(path)):
-        raise ValueError("_sym in the name marks an undirected graph, and this one is directed")
-    with replacing(path) as file:
-        chosen.function(chosen.writer)(graph, file, Style(suffix, raw_labels))
-
-
-def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
-    """Return the name of the format to write, and the suffix that picks its dialect."""
-    suffix = suffix_of(os.fsdecode(path))
-    name = format_of_suffix(suffix) if format is None else format_named(format)
-    if format is not None and f".{format.lower()}" in FORMATS[format_named(format)].suffixes:
-        suffix = f".{format.lower()}"
-    # KONECT calls its edge lists out.NAME.
-    if name is None and Path(os.fsdecode(path)).name.startswith("out."):
-        name = "edgelist"
-    if name is None:
-        raise ValueError(
-            f"the suffix of {os.fspath(path)!r} names no format; give {option('format')}"
-        )
-    if not FORMATS[name].writer:
-        raise ValueError(f"the {name} format can be read but not written")
-    return name, suffix
-
-
-def _holds_labels(name: str, graph: Graph) -> bool:
-    from .writing import has_plain_labels
-
-    if not FORMATS[name].labels:
-        return labels_of(graph).counts_from(0) or labels_of(graph).counts_from(1)
-    if name != "edgelist" or labels_of(graph).numeric or not has_plain_labels(graph):
-        return has_plain_labels(graph)
-    # A reader trims a field, and makes line breaks and byte-order marks uniform.
-    unsafe = re.compile("[\0-\x1f\x7f-\x9f\ufeff\ud800-\udfff]")
-    return all(
-        label and label == label.strip() and not unsafe.search(label) for label in graph.labels
-    )
-
-
-def _holds_weights(name: str, graph: Graph) -> bool:
-    if name != "metis":
-        return FORMATS[name].weights
-    # METIS takes only positive integers.
-    weights = np.asarray(arc_weights(graph))
-    return bool(((weights > 0) & (weights < 2**63) & (weights == np.floor(weights))).all())
