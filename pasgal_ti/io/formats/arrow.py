@@ -17,6 +17,7 @@ from ...runtime import memory
 from ..errors import GraphFormatError
 from ..foreign import refuse_foreign_columns
 from ..options import Style
+from ..sealed import require_intact
 from ..source import Source
 from ..tables.columns import columns_by_name
 from ..tables.directions import COST, REVERSE_COST, direction_columns, with_directions
@@ -40,7 +41,10 @@ def read_arrow(source: Source) -> Graph:
     with _parsing("Arrow"):
         is_stream = source.head.startswith(ARROW_STREAM)
         reader = pa.ipc.open_stream if is_stream else pa.ipc.open_file
-        table = reader(pa.py_buffer(source.whole())).read_all()
+        content = source.whole()
+        if not is_stream:
+            require_intact(content)
+        table = reader(pa.py_buffer(content)).read_all()
         table.validate()
         metadata = table.schema.metadata or {}
         if STREETS_KEY in metadata:
