@@ -9,6 +9,8 @@
 import importlib as _importlib
 import typing as _typing
 
+from .lazy import importing as _importing
+
 if _typing.TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import registry
@@ -129,10 +131,12 @@ _HOMES = {  # of all but the calls, which are in `api`
 def __getattr__(name: str) -> object:
     """Import at first use: NetworkX imports this package in every process, to list its backends."""
     if name in ("registry", "csgraph"):
-        return _importlib.import_module(f".{name}", __name__)
+        with _importing:
+            return _importlib.import_module(f".{name}", __name__)
     if name in __all__:
-        home = _importlib.import_module(f".{_HOMES.get(name, 'api')}", __name__)
-        globals()[name] = getattr(home, name)
+        with _importing:
+            home = _importlib.import_module(f".{_HOMES.get(name, 'api')}", __name__)
+            globals()[name] = getattr(home, name)
         return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

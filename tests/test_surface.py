@@ -45,6 +45,7 @@ STREET_RUNS = {
     "prepare": "{folder}/town.streets",
 }
 LAYERS = [
+    "lazy",
     "runtime",
     "parallel",
     "graph",
@@ -198,7 +199,7 @@ def test_imports_point_one_way():
         own = path.relative_to(ROOT).parts[1].removesuffix(".py")
         for top, *rest in imports_of(path):
             assert top not in ("baselines", "pasgal_ti_baselines", "benchmarks"), path
-            assert top != "taichi" or own == "runtime", path
+            assert top not in ("taichi", "quadrants") or own == "runtime", path
             # Only the adapter may leave a call to SciPy's graph algorithms.
             is_adapter = path.name in ("csgraph.py", "scipy_proper.py") or "csgraph" in path.parts
             is_scipys = "scipy_proper" in rest or (top == "scipy" and "csgraph" in rest)

@@ -34,10 +34,6 @@ MOST_CHUNKS = 256
 class _NearestSeed(Lowering):
     default_tau: ClassVar[int] = 1 << 16
 
-    @property
-    def label_type(self) -> type:
-        return np.uint32
-
     @func
     def offer(self, vertex: int, label: int) -> int:
         return label + ti.u32(HOP)

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..runtime import Array, Bundle, Variables, func, prefetch, ti
+from ..runtime import Array, Bundle, Variables, converted, func, prefetch, ti
 from .words import least, lower
 
 
@@ -48,7 +48,8 @@ class Rules(Bundle):
 
     @property
     def label_type(self) -> type:
-        return np.int32
+        """Rules that have `words` keep labels in them, so the two have one type."""
+        return self.words.dtype.type if hasattr(self, "words") else np.int32
 
     @property
     def mends(self) -> bool:
@@ -59,7 +60,7 @@ class Rules(Bundle):
     def as_label(self, value: float) -> Any:
         """Return the greatest label that is at most `value`."""
         greatest = ti.static(_greatest(self.label_type))
-        return ti.cast(least(value, greatest), ti.lang.util.to_taichi_type(self.label_type))
+        return converted(least(value, greatest), self.label_type)
 
     @func
     def is_current(self, vertex: int, label: int) -> bool:
@@ -104,7 +105,7 @@ class Rules(Bundle):
 
 
 def _greatest(label_type: type) -> float:
-    return np.inf if label_type is np.float64 else float(np.iinfo(label_type).max)
+    return np.inf if issubclass(label_type, np.floating) else float(np.iinfo(label_type).max)
 
 
 class Lowering(Rules):

@@ -1,16 +1,15 @@
 """The table of problems and their methods, filled at first use."""
 
 import importlib.util
-import os
 import pkgutil
 import sys
-import threading
 import warnings
 from collections.abc import Mapping
 from types import ModuleType
 from typing import Any, TypeVar
 
 from ..graph.unsuited import UnsuitedError
+from ..lazy import importing
 from .method import Method, prepared_for
 from .problem import Problem
 
@@ -31,14 +30,6 @@ _problems: dict[str, type[Problem]] = {}
 _methods: dict[str, dict[str, Method]] = {}
 _imported_homes: set[str] = set()
 _discovered = False
-_importing = threading.RLock()
-# A fork waits for imports, since the child could never finish one that another thread began.
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_importing.acquire,
-        after_in_parent=_importing.release,
-        after_in_child=_importing.release,
-    )
 
 
 def problems() -> list[str]:
@@ -197,7 +188,7 @@ def _import_home(problem: str) -> None:
     """Import the package that registers one of our problems, with all its methods."""
     home = HOMES.get(problem)
     if home is not None and home not in _imported_homes:
-        with _importing:
+        with importing:
             importlib.import_module(f"pasgal_ti.algorithms.{home}")
         _imported_homes.add(home)
 
@@ -205,7 +196,7 @@ def _import_home(problem: str) -> None:
 def _discover() -> None:
     """Load all our problems and methods, and those of other packages, once."""
     global _discovered
-    with _importing:
+    with importing:
         if _discovered:
             return
         _discovered = True

@@ -10,7 +10,7 @@ A launch goes through these modules:
 
 from . import checks, memory, meter, sources
 from .errors import CompilerError
-from .language import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
+from .language import Array, Bundle, Floats, Ints, Longs, Variables, converted, func, ti
 from .launching import ALONE, Launcher, launch
 from .prefetching import prefetch
 from .threads import get_num_threads, set_num_threads, usable_cpus
@@ -28,6 +28,7 @@ __all__ = [
     "Variables",
     "Vectors",
     "checks",
+    "converted",
     "func",
     "get_num_threads",
     "launch",

@@ -2,14 +2,14 @@
 
 import dataclasses
 import functools
-import os
 import types
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .compiler import dialect
 
 if TYPE_CHECKING:
     from typing_extensions import dataclass_transform
@@ -26,22 +26,9 @@ Floats = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@functools.cache
 def taichi() -> Any:
-    """Import Taichi, which only the compiler does. The user's TI_ settings would override ours."""
-    for name in [name for name in os.environ if name.startswith("TI_")]:
-        del os.environ[name]
-    os.environ.update(
-        ENABLE_TAICHI_HEADER_PRINT="0",
-        TI_ENABLE_PYBUF="0",
-        TI_MANYLINUX2014_OK="1",
-        TI_SKIP_VERSION_CHECK="ON",  # Otherwise `ti.init` posts an id to a server.
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        import taichi
-
-    return taichi
+    """Import Taichi, or Quadrants in its place. Only the compiler does."""
+    return dialect().ti
 
 
 class _LazyTaichi:
@@ -52,6 +39,11 @@ class _LazyTaichi:
 
 
 ti: Any = _LazyTaichi()
+
+
+def converted(value: Any, dtype: Any) -> Any:
+    """Cast a kernel's value to one of NumPy's types."""
+    return ti.cast(value, dialect().element_type(np.dtype(dtype)))
 
 
 @dataclass_transform(field_specifiers=(dataclasses.field,))
@@ -97,7 +89,7 @@ def func(function: Function) -> Function:
             for name in code.co_varnames[: code.co_argcount]
             if function.__annotations__.get(name) not in (int, float, "int", "float")
         }
-        return ti.lang.kernel_impl.Func(copy)
+        return dialect().inlinable(copy)
 
     @functools.wraps(function)
     def inline(*arguments: Any) -> Any:

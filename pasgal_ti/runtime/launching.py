@@ -4,7 +4,9 @@ import functools
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from ..lazy import importing
 from . import checks
+from .constants import Constants, reads_any
 from .once import once
 from .shapes import Blueprint, Kernel, flatten
 
@@ -38,14 +40,29 @@ def _bound(body: Callable[..., None], workers: int, arguments: tuple[Any, ...]) 
 
 
 def _prepared(body: Callable[..., None], arguments: tuple[Any, ...]) -> Kernel:
-    # Neither LLVM nor Taichi is imported by a program that launches nothing.
     blueprint = Blueprint.of(body, arguments)
+    if not reads_any(blueprint):
+        return _loaded(blueprint, Constants())
+    versions: dict[Constants, Kernel] = {}
+
+    # Another package's constants may be set anew between any two launches.
+    def current(numbers: list[Any], workers: int) -> Callable[[], None]:
+        constants = Constants.of(blueprint)
+        return once(versions, constants, lambda: _loaded(blueprint, constants))(numbers, workers)
+
+    return current
+
+
+def _loaded(blueprint: Blueprint, constants: Constants) -> Kernel:
+    # Neither LLVM nor Taichi is imported by a program that launches nothing.
     if checks.bounds:
-        from .compiler.checked import checked_kernel
+        with importing:
+            from .compiler.checked import checked_kernel
 
         return checked_kernel(blueprint)
-    from . import loader, pool
+    with importing:
+        from . import loader, pool
 
-    address = loader.kernel_address(blueprint)
+    address = loader.kernel_address(blueprint, constants)
     pack = blueprint.layout.pack
     return lambda numbers, workers: functools.partial(pool.run, address, pack(*numbers), workers)

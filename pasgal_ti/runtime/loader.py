@@ -7,7 +7,9 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import cache, checks, machine, meter, sources
+from ..lazy import importing
+from . import cache, checks, compiler, machine, meter, sources
+from .constants import Constants
 from .shapes import Blueprint
 
 
@@ -21,20 +23,22 @@ counts = LoadCounts()
 """The kernels that this process has had compiled, and all that it has loaded."""
 
 
-def kernel_address(blueprint: Blueprint) -> int:
-    name = name_of(blueprint)
-    code = cached_code(name, lambda: _compiled(blueprint, name))
+def kernel_address(blueprint: Blueprint, constants: Constants) -> int:
+    name = name_of(blueprint, constants)
+    code = cached_code(name, lambda: _compiled(blueprint, constants, name))
     counts.loaded += 1
     return machine.load(code, name)[0]
 
 
-def name_of(blueprint: Blueprint) -> str:
+def name_of(blueprint: Blueprint, constants: Constants) -> str:
     """A digest of all that a kernel's machine code depends on, which takes no tracing to find."""
-    return name_for(blueprint.spelling, sources.digest_for(blueprint.modules), f"{checks.wide}")
+    source = sources.digest_for(blueprint.modules | constants.modules)
+    return name_for(blueprint.spelling, source, f"{constants.values}", f"{checks.wide}")
 
 
 def name_for(*facts: str) -> str:
-    everything = *facts, machine.description(), _version("taichi"), _version("llvmlite")
+    versions = _version(compiler.installed()), _version("llvmlite")
+    everything = *facts, machine.description(), *versions
     return "k" + hashlib.sha256("\n".join(everything).encode()).hexdigest()[:32]
 
 
@@ -45,12 +49,13 @@ def cached_code(name: str, make: Callable[[], bytes]) -> bytes:
     return code
 
 
-def _compiled(blueprint: Blueprint, name: str) -> bytes:
-    from .compiler import client  # With a warm cache, `subprocess` need not be imported.
+def _compiled(blueprint: Blueprint, constants: Constants, name: str) -> bytes:
+    with importing:  # With a warm cache, `subprocess` need not be imported.
+        from .compiler import client
 
     report = functools.partial(meter.report, "compiling kernels", counts.compiled)
     with meter.off_the_clock():
-        code = client.compiled(blueprint, name, report)
+        code = client.compiled(blueprint, constants, name, report)
     counts.compiled += 1
     return code
 

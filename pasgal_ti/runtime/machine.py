@@ -2,11 +2,10 @@
 
 import ctypes
 import functools
-import os
 import sys
-import threading
 from typing import Any
 
+from ..lazy import importing
 from . import memory
 
 # LLVM's library is large, and under a cap on addresses it may load and then abort.
@@ -19,7 +18,8 @@ if (_left := memory.address_space()) < _ADDRESS_SPACE:
 
 import llvmlite.binding as llvm  # noqa: E402
 
-_lock = threading.RLock()
+# A fork waits for this lock, so no child inherits an engine that is halfway through a change.
+_lock = importing
 
 
 @functools.cache
@@ -86,10 +86,3 @@ def _system_functions() -> dict[str, Any]:
     else:
         functions["pasgal_yield"] = ctypes.CDLL(None).sched_yield
     return functions
-
-
-if hasattr(os, "register_at_fork"):
-    # A child must not inherit an engine that another thread is halfway through changing.
-    os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
-    )

@@ -3,11 +3,14 @@
 import importlib
 from typing import Any
 
+from ..lazy import importing
+
 
 def optional(module: str, extra: str, purpose: str, packages: str = "") -> Any:
     """Import a module, or raise an ImportError that says which extra or `packages` install it."""
     try:
-        return importlib.import_module(module)
+        with importing:
+            return importlib.import_module(module)
     except ImportError:
         command = (
             f"pip install '.[{extra}]' in a clone of pasgal-ti, or pip install "
@@ -25,4 +28,5 @@ class LazyModule:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):  # These are probes by doctest, pickle and the like.
             raise AttributeError(name)
-        return getattr(importlib.import_module(self._name), name)
+        with importing:
+            return getattr(importlib.import_module(self._name), name)

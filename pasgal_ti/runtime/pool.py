@@ -15,7 +15,7 @@ from typing import Any
 
 from . import loader, machine, sources
 from .once import once
-from .threads import MAX_THREADS, unbind
+from .threads import MAX_THREADS, allowed_cpus, bind
 
 _SLOT_WORDS = 16
 _WORD = ctypes.sizeof(ctypes.c_void_p)
@@ -46,6 +46,8 @@ class _Pool:
         room = _allocate(MAX_THREADS + 1, _SLOT_BYTES)
         self.slots = room + -room % _SLOT_BYTES
         self.helpers = 0
+        self.cpus: set[int] = set()
+        self._threads: list[int] = []
         self._started: dict[int, bool] = {}
 
     def grow(self, helpers: int) -> None:
@@ -53,6 +55,11 @@ class _Pool:
         for helper in range(self.helpers, helpers):
             if not once(self._started, helper, lambda: self._start(helper)):  # noqa: B023
                 break
+
+    def move_to(self, cpus: set[int]) -> None:
+        self.cpus = cpus
+        for thread in self._threads:
+            bind(thread, cpus)
 
     def _start(self, helper: int) -> bool:
         slot = self.slots + helper * _SLOT_BYTES
@@ -64,7 +71,8 @@ class _Pool:
         thread = _start_thread(self._serve, slot)
         if thread == -1:
             return False
-        unbind(thread)
+        self._threads.append(thread)
+        bind(thread, allowed_cpus())
         self.helpers = helper + 1
         return True
 
@@ -88,11 +96,13 @@ def run_unwatched(kernel: int, arguments: bytes, workers: int) -> None:
     pool = _pools.get(None) or once(_pools, None, _Pool)
     if workers > pool.helpers + 1:
         pool.grow(min(workers, MAX_THREADS) - 1)
+    if workers > 1 and (cpus := allowed_cpus()) != pool.cpus:
+        pool.move_to(cpus)
     pool.run(pool.slots, pool.helpers, kernel, arguments, workers)
 
 
 def _machine_code() -> bytes:
-    return machine.emitted(machine.parsed(Path(__file__).with_suffix(".ll").read_text()))
+    return machine.emitted(machine.parsed(Path(__file__).with_suffix(".ll").read_text("ascii")))
 
 
 if hasattr(os, "register_at_fork"):

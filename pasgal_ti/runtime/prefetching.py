@@ -2,35 +2,49 @@
 
 import re
 import struct
+from typing import Any
 
 from . import checks
 from .errors import CompilerError
 from .language import Array, func, ti
 
-_MARK = 0x5EED1E55
-# LLVM writes this as an integer, which may be cut short, or as the bits of a double.
+_MARK = 0x5EED1E00  # A float32 holds this exactly.
+# A kernel might really use any mark that fits a byte, but never in two xors that cancel.
+_SHORT_MARK = 107
+# LLVM writes the mark as an integer, or as the bits of a double.
 _SPELT = f"(?:{_MARK}|0x{struct.pack('>d', _MARK).hex().upper()})"
-_CUT_SHORT = f"(?<=i8 ){_MARK & 0xFF}|(?<=i16 ){_MARK & 0xFFFF}"
-_MARKED = re.compile(
-    rf"(%[\w.]+) = atomicrmw f?add [\w*]+ (%[\w.]+), (\w+) (?:{_SPELT}|{_CUT_SHORT}) .*"
-)
+_ATOMIC = r"(%[\w.]+) = atomicrmw {} [\w*]+ (%[\w.]+), (\w+) {} .*"
+_MARKED = re.compile(_ATOMIC.format("f?add", _SPELT))
+_AGAIN = rf"\s+(%[\w.]+) = atomicrmw xor [\w*]+ \2, \3 {_SHORT_MARK} .*"
+_MARKED_TWICE = re.compile(_ATOMIC.format("xor", _SHORT_MARK) + _AGAIN)
+_SURVIVOR = re.compile(rf"\b{_SPELT}\b|atomicrmw xor .*, i(?:8|16) {_SHORT_MARK} ")
+# The unused values stay, since LLVM numbers its values in order.
+_PREFETCH = r"call void @llvm.prefetch.p0(ptr \2, i32 0, i32 3, i32 1)\n  \1 = freeze \3 undef"
 _DECLARATION = "\ndeclare void @llvm.prefetch.p0(ptr, i32, i32, i32)\n"
 
 
 @func
 def prefetch(array: Array, index: int) -> None:
-    """Start to load an integer or a double. The index may be out of range."""
+    """Start to load an element. The index may be out of range."""
     # Taichi's own runtime would really add the mark.
     if ti.static(not checks.bounds):
-        ti.atomic_add(array[index], _MARK)
+        if ti.static(array.lanes):
+            _mark(array[index][0], array.dtype)
+        else:
+            _mark(array[index], array.dtype)
+
+
+def _mark(element: Any, dtype: Any) -> None:
+    if dtype.itemsize >= 4:
+        ti.atomic_add(element, _MARK)
+    elif dtype.kind in "iu":  # Taichi has no plain atomic for a bool or a float16.
+        ti.atomic_xor(element, _SHORT_MARK)
+        ti.atomic_xor(element, _SHORT_MARK)
 
 
 def with_prefetches(ir: str) -> str:
-    # The unused value stays, since LLVM numbers its values in order.
-    prefetching = (
-        r"call void @llvm.prefetch.p0(ptr \2, i32 0, i32 3, i32 1)\n  \1 = freeze \3 undef"
-    )
-    replaced, count = _MARKED.subn(prefetching, ir)
-    if re.search(rf"\b{_SPELT}\b", replaced):
-        raise CompilerError("this Taichi writes an atomic addition in an unknown way")
-    return replaced + _DECLARATION if count else ir
+    replaced = _MARKED.sub(_PREFETCH, ir)
+    replaced = _MARKED_TWICE.sub(_PREFETCH + r"\n  \4 = freeze \3 undef", replaced)
+    if _SURVIVOR.search(replaced):
+        raise CompilerError("a kernel's atomic cannot be told from the mark of a prefetch")
+    return ir if replaced == ir else replaced + _DECLARATION

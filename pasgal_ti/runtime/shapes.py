@@ -123,9 +123,13 @@ class Blueprint:
         return struct.Struct("".join(codes))
 
     @property
+    def compiled_in(self) -> list[Any]:
+        """The functions and classes."""
+        return [part for part in _parts((self.body, self.arguments)) if callable(part)]
+
+    @property
     def modules(self) -> set[str]:
-        """The modules that define the functions and classes which are compiled in."""
-        return {part.__module__ for part in _parts((self.body, self.arguments)) if callable(part)}
+        return {part.__module__ for part in self.compiled_in}
 
     @property
     def spelling(self) -> str:

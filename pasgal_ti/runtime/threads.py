@@ -10,7 +10,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, lru_cache, wraps
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -19,7 +19,7 @@ _VARIABLE = "PASGAL_TI_NUM_THREADS"
 _OPENMP_BINDING = "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"
 _chosen: int | None = None
 # The running call keeps here what it has looked up, under the function that looks it up.
-_fixed: ContextVar[dict[Callable[[], int], int] | None] = ContextVar("fixed", default=None)
+_fixed: ContextVar[dict[Callable[[], Any], Any] | None] = ContextVar("fixed", default=None)
 
 
 def set_num_threads(count: int) -> None:
@@ -70,7 +70,7 @@ def with_fixed_workers(function: Callable[P, T]) -> Callable[P, T]:
     return call
 
 
-def _once_a_call(look_up: Callable[[], int]) -> int:
+def _once_a_call(look_up: Callable[[], T]) -> T:
     fixed = _fixed.get()
     if fixed is None:
         return look_up()
@@ -93,15 +93,19 @@ def _count_cpus() -> int:
 
 
 def allowed_cpus() -> set[int]:
-    """The CPUs that the process was given, even if OpenMP has since bound this thread to a few."""
+    """The CPUs that the process was given, even if this thread has since been bound to a few."""
+    return _once_a_call(_cpus_of_process)
+
+
+def _cpus_of_process() -> set[int]:
     if not hasattr(os, "sched_getaffinity"):
         return set(range(os.cpu_count() or 1))
-    cpus = os.sched_getaffinity(0)
+    cpus = os.sched_getaffinity(os.getpid())  # These are the main thread's.
     if any(name in os.environ for name in _OPENMP_BINDING):
         places = _openmp_places(len(sys.modules))
         if cpus in places[:1]:
-            return set().union(*places)
-    return cpus
+            cpus = set().union(*places)
+    return cpus | os.sched_getaffinity(0)
 
 
 @lru_cache(maxsize=1)
@@ -121,9 +125,9 @@ def _openmp_places(modules_loaded: int) -> list[set[int]]:
     return found
 
 
-def unbind(thread: int) -> None:
-    """Let a new system thread use all our CPUs, although OpenMP has bound the one that made it."""
-    if sys.platform == "linux" and (cpus := allowed_cpus()) != os.sched_getaffinity(0):
+def bind(thread: int, cpus: set[int]) -> None:
+    """Let a system thread use these CPUs, whichever the thread that made it was bound to."""
+    if sys.platform == "linux":
         size = 8 * (max(cpus) // 64 + 1)
         mask = sum(1 << cpu for cpu in cpus).to_bytes(size, "little")
         with suppress(AttributeError):
@@ -152,12 +156,16 @@ def cgroup_folders(controller: str, root: Path = Path("/")) -> list[Path]:
 # Each large allocation asks, and joining the paths takes longer than reading the files.
 @lru_cache(maxsize=4)
 def _folders_of(memberships: tuple[str, ...], controller: str, root: Path) -> list[Path]:
-    folders = []
+    top, folders = root / "sys/fs/cgroup", []
     for line in memberships:
         controllers, _, path = line.partition(":")[2].partition(":")
         if not controllers or controller in controllers.split(","):
             group = Path(path.lstrip("/"))
-            folders += [root / "sys/fs/cgroup" / controllers / p for p in (group, *group.parents)]
+            # A hierarchy's controllers may be mounted in another order than they are listed in.
+            mounts = [top] if not controllers else top.glob(f"*{controller}*")
+            for mount in mounts:
+                if mount == top or set(mount.name.split(",")) == set(controllers.split(",")):
+                    folders += [mount / level for level in (group, *group.parents)]
     return folders
 
 

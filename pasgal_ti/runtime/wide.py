@@ -31,9 +31,10 @@ class LongArray:
     """What a kernel gets in place of a long array. It splits each subscript into two."""
 
     _data_oriented = True
+    lanes = 0
 
     def __init__(self, groups: Any, size: Any) -> None:
-        self._groups, self.shape = groups, (size,)
+        self._groups, self.shape, self.dtype = groups, (size,), groups.dtype
 
     def __getitem__(self, index: Any) -> Any:
         impl = ti.lang.impl

@@ -35,7 +35,7 @@ def right():
 @pytest.fixture
 def run(tmp_path):
     def run(script, *flags, **variables):
-        (tmp_path / "host.py").write_text(PRELUDE + textwrap.dedent(script))
+        (tmp_path / "host.py").write_text(PRELUDE + textwrap.dedent(script), "utf-8")
         merged = {**os.environ, "PASGAL_TI_CHECKS": "", "PYTHONPATH": ROOT, **variables}
         environment = {name: str(value) for name, value in merged.items() if value is not None}
         command = [sys.executable, *flags, "host.py"]

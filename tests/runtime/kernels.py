@@ -41,6 +41,18 @@ def prints(counts, worker: int):
 
 
 @func
+def draws(counts, worker: int):
+    counts[worker] = ti.random(ti.i32)
+
+
+@func
+def add_and_xor(array, worker: int):
+    ti.atomic_add(array[0], 107)
+    ti.atomic_add(array[1], 0x55)
+    ti.atomic_xor(array[2], 0x55)
+
+
+@func
 def kills_the_compiler(counts, worker: int):
     counts[worker] = _die()
 
@@ -51,7 +63,7 @@ def interrupts_its_caller(counts, worker: int):
 
 
 def _die():
-    os.kill(os.getpid(), signal.SIGKILL)
+    os._exit(9)
 
 
 def _interrupt_and_hang():

@@ -3,17 +3,15 @@
 import errno
 import os
 import shutil
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pasgal_ti.runtime import cache, loader, machine, sources
+from pasgal_ti.runtime import cache, compiler, loader, machine, sources
 
 from ..conftest import ROOT
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses modes and owners")
+from ..systems import linux, posix
 
 CODE = bytes(range(200))
 
@@ -32,7 +30,7 @@ def stored(top):
 
 
 def test_a_second_process_compiles_nothing_and_a_damaged_file_is_replaced(run, top):
-    script = "small(); print(compiled(), 'taichi' in sys.modules)"
+    script = "small(); print(compiled(), bool({'taichi', 'quadrants'} & set(sys.modules)))"
     assert run(script) == "1 False\n"
     assert run(script) == "0 False\n"
     for path in top.glob("*/*"):
@@ -71,9 +69,58 @@ def test_an_edit_is_compiled_and_a_running_program_is_told_to_restart(run, top, 
     assert run(imports + call, "-B") == "120.0 1\n"
 
 
+OUTSIDE = """
+import settings
+from settings import TABLE
+from pasgal_ti.runtime import Bundle, func, ti
+
+def adding(step):
+    def plain(value, more=settings.DEFAULT):
+        return value + step + more
+    return plain
+
+plus = adding(settings.CLOSED)
+
+class Putter(Bundle):
+    SCALE = 1
+
+    @func
+    def put(self, out):
+        out[0], out[1], out[2] = settings.STEP, ti.static(TABLE[0]), self.SCALE
+        out[3], out[4] = plus(0), settings.nested.depth
+
+@func
+def put(putter, out, worker: int):
+    putter.put(out)
+"""
+
+
+def test_the_key_covers_every_value_that_a_kernel_outside_the_package_reads(run, top, tmp_path):
+    (tmp_path / "outside.py").write_text(OUTSIDE)
+    settings = "import types; nested = types.SimpleNamespace(depth=1, odd=lambda: 0)\n"
+    (tmp_path / "settings.py").write_text(settings + "STEP = CLOSED = DEFAULT = 1; TABLE = [1]")
+    script = """
+    import outside, settings
+    def show():
+        launch(outside.put, 1, outside.Putter(), out := np.zeros(5, int))
+        print(*out, "after", compiled())
+    show()
+    """
+    changes = """
+    settings.STEP, settings.TABLE[0], outside.Putter.SCALE, settings.nested.depth = 2, 3, 4, 5
+    show(), show()
+    """
+    assert run(script + changes, "-B") == "1 1 1 2 1 after 1\n" + "2 3 4 2 5 after 2\n" * 2
+    assert run(script + changes, "-B") == "1 1 1 2 1 after 0\n" + "2 3 4 2 5 after 0\n" * 2
+    (tmp_path / "settings.py").write_text(settings + "STEP = CLOSED = 1; DEFAULT = 7; TABLE = [1]")
+    assert run(script, "-B") == "1 1 1 8 1 after 1\n"
+    early = "\n    import settings; settings.CLOSED = 10"
+    assert run(early + script, "-B") == "1 1 1 17 1 after 1\n"
+
+
 def test_all_our_kernels_are_in_the_folders_that_the_version_digests():
     package = ROOT / "pasgal_ti"
-    with_kernels = [path for path in package.rglob("*.py") if "@func\n" in path.read_text()]
+    with_kernels = [path for path in package.rglob("*.py") if "@func\n" in path.read_text("utf-8")]
     folders = {path.relative_to(package).parts[0] for path in with_kernels}
     assert {"parallel", "algorithms"} <= folders <= set(sources.KERNEL_FOLDERS)
 
@@ -83,7 +130,7 @@ def test_another_processor_or_library_gives_another_name(monkeypatch):
     monkeypatch.setattr(machine, "description", lambda: "another processor")
     names.add(loader.name_for("kernel"))
     version = loader._version
-    for upgraded in ("taichi", "llvmlite"):
+    for upgraded in (compiler.installed(), "llvmlite"):
         assert version(upgraded).startswith(upgraded)
         monkeypatch.setattr(loader, "_version", lambda p, u=upgraded: version(p) + "1" * (p == u))
         names.add(loader.name_for("kernel"))
@@ -99,7 +146,10 @@ def test_one_changed_bit_is_a_miss(stored, place):
     assert cache.read("name") is None
 
 
-@pytest.mark.parametrize("make", [os.mkdir, os.mkfifo, lambda path: path.write_bytes(b"")])
+@posix
+@pytest.mark.parametrize(
+    "make", [os.mkdir, lambda path: os.mkfifo(path), lambda path: path.write_bytes(b"")]
+)
 def test_something_else_in_a_files_place_is_a_miss(stored, make):
     stored.unlink()
     make(stored)
@@ -115,6 +165,7 @@ def test_a_file_under_another_name_is_a_miss(stored):
 
 @pytest.mark.parametrize("level", [0, 1, 2], ids=["file", "version", "top"])
 @pytest.mark.parametrize("bit", [0o020, 0o002], ids=["group", "all"])
+@posix
 def test_what_others_can_write_is_never_read(stored, level, bit):
     path = [stored, *stored.parents][level]
     path.chmod(path.stat().st_mode | bit)
@@ -123,6 +174,7 @@ def test_what_others_can_write_is_never_read(stored, level, bit):
     assert (f"others can write to {path}" in cache.failures) == bool(level)
 
 
+@posix
 def test_another_users_files_are_never_read(stored, monkeypatch):
     if os.geteuid() == 0:
         os.chown(stored, 12345, -1)
@@ -131,6 +183,7 @@ def test_another_users_files_are_never_read(stored, monkeypatch):
     assert cache.read("name") is None
 
 
+@posix
 def test_a_generous_umask_does_not_spoil_the_cache(tmp_path, monkeypatch):
     monkeypatch.delenv("PASGAL_TI_CACHE", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
@@ -155,10 +208,12 @@ def test_a_full_or_read_only_cache_is_still_read(stored, monkeypatch, number):
     assert list(stored.parent.iterdir()) == [stored]
 
 
+@linux
 def test_a_cache_that_cannot_exist_costs_only_a_compilation(run):
     assert run("small(); print(compiled())", PASGAL_TI_CACHE="/proc/no/such/folder") == "1\n"
 
 
+@posix
 def test_a_command_tells_a_person_why_its_kernels_are_not_kept(run, top):
     top.mkdir()
     top.chmod(0o775)

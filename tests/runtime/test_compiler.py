@@ -1,17 +1,14 @@
 """The compiler's process: its failures, its end, and what it is told."""
 
-import sys
-
 import numpy as np
 import pytest
 
-from pasgal_ti.runtime import CompilerError, checks, func, launch
-from pasgal_ti.runtime.compiler.export import _require_layout
-from pasgal_ti.runtime.shapes import Blueprint, Parameter
+from pasgal_ti.runtime import CompilerError, checks, func, launch, vectors
+from pasgal_ti.runtime.shapes import Blueprint
 
+from ..systems import forks, linux
 from . import kernels
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
 natively = pytest.mark.skipif(checks.bounds, reason="bounds checks need no compiler's process")
 
 CHILDREN = """
@@ -44,16 +41,82 @@ def test_blueprints_that_nest_differently_are_spelt_differently():
     assert len(spellings) == len(variants)
 
 
-def test_another_layout_of_arguments_is_refused():
-    ir = """
-    %struct.RuntimeContext.2 = type { i8*, %struct.LLVMRuntime.1*, i32, i64* }
-    %2 = getelementptr { { { i32 }, <8 x i32>* }, i64 }, { { { i32 }, <8 x i32>* }, i64 }* %1
+@natively
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        ("probe._CONTEXT = probe.struct.Struct('PiiP')", "lays out a kernel's arguments"),
+        ("probe._CONTEXT = probe.struct.Struct('8xPPiP')", ""),
+        ("probe.export.with_prefetches = str", "writes an atomic"),
+        ("sys.modules['taichi'] = sys.modules['quadrants'] = None", "is installed"),
+    ],
+    ids=["worker", "crash", "prefetch", "absent"],
+)
+def test_a_compiler_that_does_not_work_is_one_error(damage, cause, run, tmp_path):
+    start = f"from pasgal_ti.runtime.compiler import probe; {damage}; s.serve()"
+    script = f"""
+    from pasgal_ti.cli import main
+    from pasgal_ti.runtime.compiler import client
+    client._BOOTSTRAP = client._BOOTSTRAP.replace("s.serve()", {start!r})
+    assert main(["bfs", "gen:path,n=3", "--source", "0"]) == 2
     """
-    parameters = [Parameter("int32", 1, 8), Parameter("int64")]
-    _require_layout(ir, parameters)
-    for other in (ir.replace("* }, i64", "*, i32* }, i64"), ir.replace("*, i32, i64*", "*, i64*")):
-        with pytest.raises(CompilerError, match="unknown way"):
-            _require_layout(other, parameters)
+    [line] = run(script, PASGAL_TI_CACHE=tmp_path / "cache").splitlines()
+    assert "does not work here" in line
+    assert cause in line
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i1", "i2", "u4", "i8", "f4", "f8"])
+def test_a_prefetch_changes_nothing_and_no_atomic_is_taken_for_one(dtype):
+    array = np.arange(3, dtype=dtype)
+    launch(kernels.prefetch_all, 1, array)
+    assert array.tolist() == [0, 1, 2]
+    if array.itemsize < 4:
+        launch(kernels.add_and_xor, 1, array)
+        assert array.tolist() == [107, 0x56, 0x57]
+
+
+def test_a_prefetch_changes_no_vector():
+    array = vectors(3, 8, np.float32)
+    array[:] = 1
+    launch(kernels.prefetch_all, 1, array)
+    assert (array == 1).all()
+
+
+@linux
+def test_a_full_temporary_folder_is_named(run, tmp_path):
+    script = """
+    import resource
+    from pasgal_ti.runtime import CompilerError
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+    try:
+        small()
+    except CompilerError as error:
+        print(error)
+    """
+    said = run(
+        script, "-B", PASGAL_TI_CACHE=tmp_path / "cache", TMPDIR=tmp_path, PYTHONDONTWRITEBYTECODE=1
+    )
+    assert f"cannot write to the temporary folder {tmp_path}:" in said
+
+
+@linux
+def test_a_compiler_that_has_gone_is_replaced_whatever_the_program_does_with_signals(run, tmp_path):
+    script = """
+    import signal, time
+    from pasgal_ti.runtime.compiler import client
+    from tests.runtime.kernels import count_turn
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    small()
+    for dtype in np.int32, np.int16:
+        os.kill(int(*children()), signal.SIGKILL)
+        while children():
+            time.sleep(0.01)
+        launch(count_turn, 1, counts := np.zeros(1, dtype))
+        print(counts)
+        client._running._process.poll = lambda: None  # The next one ends just after the look.
+    """
+    assert run(CHILDREN + script, PASGAL_TI_CACHE=tmp_path / "cache") == "[1]\n[1]\n"
 
 
 @natively
@@ -62,10 +125,11 @@ def test_another_layout_of_arguments_is_refused():
     [
         (kernels.misspelt, 'kernels.py", line .* "no_such_name" is not defined'),
         (kernels.prints, "needs Taichi's runtime"),
-        (kernels.kills_the_compiler, "killed by signal 9"),
+        (kernels.draws, "needs Taichi's runtime"),
+        (kernels.kills_the_compiler, "ended with status 9"),
         (func(lambda counts, worker: None), "top level"),
     ],
-    ids=["fault", "runtime", "killed", "lambda"],
+    ids=["fault", "print", "random", "ended", "lambda"],
 )
 def test_a_failure_is_one_line_with_its_cause(kernel, cause):
     with pytest.raises(CompilerError, match=cause) as raised:
@@ -73,6 +137,7 @@ def test_a_failure_is_one_line_with_its_cause(kernel, cause):
     assert "\n" not in str(raised.value)
 
 
+@linux
 def test_ctrl_c_ends_the_compiler_and_the_next_call_starts_another(run, tmp_path):
     script = """
     from pasgal_ti.runtime import meter
@@ -90,6 +155,7 @@ def test_ctrl_c_ends_the_compiler_and_the_next_call_starts_another(run, tmp_path
 
 
 @pytest.mark.slow
+@linux
 def test_one_compiler_serves_many_kernels_and_another_follows_it_when_it_retires(run, tmp_path):
     script = """
     from pasgal_ti.runtime.compiler import client
@@ -107,6 +173,7 @@ def test_one_compiler_serves_many_kernels_and_another_follows_it_when_it_retires
     assert run(CHILDREN + script, PASGAL_TI_CACHE=tmp_path / "cache") == "True [1.] 3\n"
 
 
+@forks
 def test_both_sides_of_a_fork_compile(run, tmp_path):
     script = """
     import atexit

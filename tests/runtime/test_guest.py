@@ -11,16 +11,16 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.runtime import launch, threads
 
+from ..systems import forks, linux, needs, posix
 from .kernels import count_turn
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc and rlimits")
 
 
 def test_importing_and_help_load_nothing_heavy(run):
     script = """
     from pasgal_ti.cli import main
     main(["--help"]), main(["methods"])
-    assert not {"taichi", "graphblas", "scipy", "pyarrow", "networkx"} & sys.modules.keys()
+    heavy = {"taichi", "quadrants", "graphblas", "scipy", "pyarrow", "networkx"}
+    assert not heavy & sys.modules.keys()
     """
     assert "Usage: pasgal-ti" in run(script)
 
@@ -30,6 +30,7 @@ def test_importing_networkx_does_not_load_us_beyond_a_list_of_names(tmp_path):
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
 
 
+@linux
 def test_it_is_silent_and_leaves_the_process_as_it_was(run, tmp_path):
     script = """
     import random, signal, warnings
@@ -68,8 +69,62 @@ def test_first_calls_from_several_threads(run):
     assert run(script) == ""
 
 
+@pytest.mark.parametrize("forking", [False, pytest.param(True, marks=forks)])
+def test_first_calls_that_enter_the_packages_at_different_modules(forking, run):
+    script = f"""
+    import threading, time
+
+    class Slowly:  # Each thread then gets its turn between any two of another's imports.
+        def find_spec(self, *_):
+            time.sleep(0.001)
+
+    sys.meta_path.insert(0, Slowly())
+    names = "shortest_path", "nearest_targets", "Streets", "scc", "read", "betweenness"
+    found = []
+    threads = [threading.Thread(target=lambda n=n: found.append(getattr(pg, n))) for n in names]
+    for thread in threads:
+        thread.start()
+    if {forking}:
+        if not os.fork():
+            __import__("signal").alarm(60)
+            os._exit(all(getattr(pg, name) for name in names))
+        assert os.waitstatus_to_exitcode(os.wait()[1]) == 1
+    for thread in threads:
+        thread.join()
+    assert len(found) == len(names)
+    """
+    assert run(script, "-W", "ignore::DeprecationWarning") == ""
+
+
+@linux
+def test_helpers_use_all_cpus_after_a_first_call_from_a_pinned_thread(run):
+    script = """
+    from concurrent.futures import ThreadPoolExecutor
+    from pasgal_ti.runtime import usable_cpus
+    cpus, usable, before = os.sched_getaffinity(0), usable_cpus(), os.listdir("/proc/self/task")
+
+    def pinned():
+        os.sched_setaffinity(0, [min(cpus)])
+        small()
+        return usable_cpus()
+
+    def helpers_cpus():
+        small()
+        return os.sched_getaffinity(max(map(int, set(os.listdir("/proc/self/task")) - set(before))))
+
+    with ThreadPoolExecutor(1) as pool:
+        assert (pool.submit(pinned).result(), helpers_cpus()) == (usable, cpus)
+    assert (pinned(), helpers_cpus()) == (1, {min(cpus)})
+    os.sched_setaffinity(0, cpus)
+    assert helpers_cpus() == cpus
+    """
+    assert run(script) == ""
+
+
 @pytest.mark.parametrize("we_start", [False, True], ids=["host first", "we first"])
 @pytest.mark.slow
+@forks
+@needs("taichi")
 def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
     script = f"""
     if {we_start}:
@@ -99,7 +154,7 @@ def test_a_host_that_uses_taichi_keeps_its_fields(we_start, run, tmp_path):
     )
 
 
-@pytest.mark.parametrize("start", ["spawn", "fork"])
+@pytest.mark.parametrize("start", ["spawn", pytest.param("fork", marks=forks)])
 def test_multiprocessing(start, run):
     script = f"""
     import multiprocessing
@@ -208,6 +263,7 @@ def test_exit_while_daemon_threads_are_in_calls(run):
     assert run(script) == ""
 
 
+@forks
 def test_forks_while_another_thread_is_in_calls(run):
     script = """
     import signal, threading
@@ -243,6 +299,7 @@ def test_each_worker_runs_once_for_each_of_several_callers(workers):
         assert list(callers.map(call, range(4))) == [[100] * workers + [0]] * 4
 
 
+@linux
 def test_many_workers_on_one_cpu_and_a_thousand_calls(run):
     script = """
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
@@ -262,6 +319,7 @@ def test_many_workers_on_one_cpu_and_a_thousand_calls(run):
 
 
 @pytest.mark.slow
+@linux
 def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
     (tmp_path / "huge.gr").write_text(f"p sp {2**40} 1\na 1 2 3\n")
     (tmp_path / "large.gr").write_text(f"p sp {2**30} 1\na 1 2 3\n")
@@ -293,6 +351,14 @@ def test_too_much_is_refused_under_a_memory_cap(run, tmp_path):
             {"cpu,cpuacct/cpu.cfs_quota_us": "50000", "cpu,cpuacct/cpu.cfs_period_us": "100000"},
             1,
         ),
+        (
+            "3:cpuacct,cpu:/a",
+            {
+                "cpu,cpuacct/a/cpu.cfs_quota_us": "200000",
+                "cpu,cpuacct/a/cpu.cfs_period_us": "100000",
+            },
+            2,
+        ),
         ("0::/", {"cpu.max": "max 100000"}, threads.MAX_THREADS),
     ],
 )
@@ -313,6 +379,7 @@ def test_the_thread_count_from_the_environment(monkeypatch):
         threads.get_num_threads()
 
 
+@needs("taichi")
 def test_the_bounds_check_can_fail(run):
     script = """
     from tests.runtime.kernels import overrun
@@ -328,11 +395,13 @@ def test_the_bounds_check_can_fail(run):
 @pytest.mark.parametrize(
     "setting",
     [
-        "os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')",
+        pytest.param("os.mkdir('gone'); os.chdir('gone'); os.rmdir('../gone')", marks=posix),
         "os.environ['LC_ALL'] = 'en_DE'",
         "sys.executable = '/bin/sh'",
-        "os.mkdir('é'); os.environ['TMPDIR'] = os.path.abspath('é')",
-        "open('/proc/self/comm', 'wb').write('маршруты.py'.encode()[:15])",
+        "os.mkdir('é街'); os.environ['TMPDIR'] = os.path.abspath('é街')",
+        pytest.param(
+            "open('/proc/self/comm', 'wb').write('маршруты.py'.encode()[:15])", marks=linux
+        ),
     ],
     ids=[
         "deleted folder",
@@ -347,6 +416,7 @@ def test_odd_surroundings(setting, run, tmp_path):
 
 
 @pytest.mark.parametrize("gibibytes", [0.8, 1.5, 2.1, 3])
+@linux
 def test_a_command_under_an_address_limit_works_or_says_why(gibibytes, tmp_path):
     (tmp_path / "g.csv").write_text("source,target\n1,2\n")
     line = f"ulimit -v {int(gibibytes * 2**20)}; exec {sys.executable} -m pasgal_ti cc g.csv"
@@ -356,6 +426,8 @@ def test_a_command_under_an_address_limit_works_or_says_why(gibibytes, tmp_path)
     assert (done.returncode, done.stderr.count("\n")) in ((0, 0), (2, 1)), done.stderr
 
 
+@linux
+@needs("graphblas")
 def test_graphblas_keeps_the_hosts_settings_and_works_after_a_fork(run):
     script = """
     cpus = len(os.sched_getaffinity(0))

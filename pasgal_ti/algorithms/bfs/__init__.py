@@ -58,10 +58,6 @@ class Levels(Lowering):
         # Vertices at `max_depth` get their hops, but lie beyond the horizon and are not visited.
         return Levels(hops, max(max_depth - 1.0, 0.0))
 
-    @property
-    def label_type(self) -> type:
-        return np.uint32
-
     @func
     def offer(self, vertex: int, label: int) -> int:
         return label + ti.u32(1)

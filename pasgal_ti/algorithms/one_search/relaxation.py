@@ -2,8 +2,6 @@
 
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ...graph import Graph
 from ...graph.inner import weight_facts
 from ...graph.weights import Lengths
@@ -26,10 +24,6 @@ class Relaxation(Lowering):
     lengths: Lengths
     # Short labels are whole numbers in 32 bits. No sum from within the horizon may overflow them.
     short: bool
-
-    @property
-    def label_type(self) -> type:
-        return np.uint32 if self.short else np.float64
 
     @func
     def prefetch_arc(self, arc: int) -> None:

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from .. import meter
+from ..errors import CompilerError
 from ..language import func, ti
 from ..shapes import Blueprint, Kernel, Parameter
+from . import installed
 from .tracing import new_kernel, program, settings_for, trace_body
 
 _STRIDE = 512  # Taichi gives no thread fewer iterations than this.
@@ -21,6 +23,8 @@ _lock = threading.RLock()
 
 
 def checked_kernel(blueprint: Blueprint) -> Kernel:
+    if installed() != "taichi":
+        raise CompilerError("PASGAL_TI_CHECKS=bounds needs Taichi, which is not installed")
     parameters = [*blueprint.parameters, Parameter("int32")]
 
     # Taichi checks no bounds inside a function, so the body is inlined.

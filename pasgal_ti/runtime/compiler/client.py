@@ -13,14 +13,16 @@ from contextlib import suppress
 from typing import Any
 
 from .. import checks, sources
+from ..constants import Constants
 from ..errors import CompilerError
 from ..interpreter import python_executable
 from ..once import in_turn
 from ..shapes import Blueprint
+from . import installed
 
 POLL_SECONDS = 0.1
-IDLE_STATUS = 75  # The compiler ends with this status when it has had no request for a while.
 GREETING = b"\0pasgal-ti compiler\0"
+PROBE = b"probe"  # This is the first request, and the reply if all is well.
 _BOOTSTRAP = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.server as s; s.serve()"
 
 
@@ -48,11 +50,16 @@ class _Compiler:
         replies: list[Any] = [None]
 
         def exchange() -> None:
+            # Writing to a process that has just ended must not end a program that heeds SIGPIPE.
+            if sys.platform != "win32":
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
             with suppress(OSError, EOFError, ValueError):
                 self._await_greeting()
                 send(self._process.stdin, request)
                 replies[0] = pickle.loads(receive(self._process.stdout))
 
+        if self._process.poll() is not None:
+            return None
         # Waiting on the pipe itself would allow no progress, and on Windows no Ctrl-C.
         thread = threading.Thread(target=exchange, daemon=True)
         thread.start()
@@ -67,9 +74,6 @@ class _Compiler:
         while not self._has_greeted:
             heard = (heard + _read(self._process.stdout, 1))[-len(GREETING) :]
             self._has_greeted = heard == GREETING
-
-    def has_retired(self) -> bool:
-        return self._process.wait() == IDLE_STATUS
 
     def cause_of_death(self) -> str:
         status = self._process.wait()
@@ -99,37 +103,45 @@ class _Compiler:
 _running: _Compiler | None = None
 
 
-def compiled(blueprint: Blueprint, name: str, report: Callable[[], None]) -> bytes:
+def compiled(
+    blueprint: Blueprint, constants: Constants, name: str, report: Callable[[], None]
+) -> bytes:
     """An object file that defines the function `name`. `report` is called during the wait."""
     try:
-        request = pickle.dumps((_search_path(), checks.wide, name, pickle.dumps(blueprint)))
+        kernel = pickle.dumps((blueprint, constants, name))
     except (pickle.PicklingError, AttributeError) as error:
         raise CompilerError(f"a kernel must be defined at a module's top level: {error}") from None
-    reply = in_turn(_Compiler, lambda: _reply_to(request, report))
-    if isinstance(reply, str):
-        raise CompilerError(f"the kernel compiler failed: {reply}")
+    request = pickle.dumps((_search_path(), checks.wide, kernel))
+    return in_turn(_Compiler, lambda: _reply_to(request, report))
+
+
+def _reply_to(request: bytes, report: Callable[[], None]) -> bytes:
+    try:
+        # A compiler that has retired, or was killed while it waited, gives no reply.
+        reply = _running.ask(request, report) if _running else None
+        if reply is None:
+            compiler = _started(report)
+            reply = compiler.ask(request, report) or compiler.cause_of_death()
+        if isinstance(reply, str):
+            raise CompilerError(f"the kernel compiler failed: {reply}")
+    except BaseException:  # After Ctrl-C, the child would go on with a request that is stale.
+        _stop()
+        raise
     return reply
 
 
-def _reply_to(request: bytes, report: Callable[[], None]) -> bytes | str:
+def _started(report: Callable[[], None]) -> _Compiler:
+    """A new compiler, whose probe has passed."""
     global _running
-    for _ in range(2):  # A compiler that has just retired is replaced once.
-        try:
-            compiler = _running = _running or _Compiler()
-        except OSError as error:
-            return f"it could not be started: {error}"
-        try:
-            reply = compiler.ask(request, report)
-        except BaseException:  # After Ctrl-C, the child would go on with a request that is stale.
-            _stop()
-            raise
-        if reply is None and not compiler.has_retired():
-            reply = compiler.cause_of_death()
-        if not isinstance(reply, bytes):
-            _stop()
-        if reply is not None:
-            return reply
-    return "it ended without an answer"
+    _stop()
+    try:
+        compiler = _running = _Compiler()
+    except OSError as error:
+        raise CompilerError(f"the kernel compiler could not be started: {error}") from None
+    reply = compiler.ask(PROBE, report) or compiler.cause_of_death()
+    if reply != PROBE:
+        raise CompilerError(f"the kernel compiler ({installed()}) does not work here: {reply!s}")
+    return compiler
 
 
 def send(pipe: Any, message: bytes) -> None:

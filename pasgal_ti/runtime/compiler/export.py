@@ -1,12 +1,13 @@
-"""Machine code for a blueprint, by Taichi's ahead-of-time export and llvmlite.
+"""Machine code for a blueprint, from Taichi's LLVM IR by llvmlite.
 
-The export is LLVM IR for one C function. It takes Taichi's context, of which it reads only the
+That IR is one C function. It takes Taichi's context, of which it reads only the
 address of the arguments and the number of the worker. So it runs without Taichi.
 """
 
 import os
 import re
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,46 +16,73 @@ from ..errors import CompilerError
 from ..language import taichi, ti
 from ..prefetching import with_prefetches
 from ..shapes import Blueprint, Parameter
+from . import dialect
 from .tracing import new_function, new_kernel, program, settings_for, trace_body
 
 _WORKER = Parameter("int32")
-_LLVM_TYPES = {"int32": "i32", "int64": "i64", "float64": "double"}
+_BLOCK = 1 << 16  # A full disk may still take a few bytes.
 # Every Python process has these. A call of anything else would abort the one that loads it.
 _C_LIBRARY = {"exp", "log", "pow", "sqrt", "sin", "cos", "asin", "atan2", "fmod"}
 
 
-def machine_code(blueprint: Blueprint, name: str) -> bytes:
-    """An object file in which the kernel is the function `name`."""
-    ir = with_prefetches(_exported(blueprint))
-    _require_layout(ir, blueprint.parameters)
-    if re.search(r"= load %struct\.LLVMRuntime", ir):
-        raise CompilerError("a kernel needs Taichi's runtime, as `print` and `ti.random` do")
-    module = machine.parsed(ir)
-    for function in module.functions:
-        if function.is_declaration:
-            if not function.name.startswith("llvm.") and function.name not in _C_LIBRARY:
-                raise CompilerError(f"a kernel calls {function.name}, which a process may lack")
-        elif function.name.endswith("_serial"):
-            function.name = name
-        else:
-            function.linkage = "internal"
-    if not any(function.name == name for function in module.functions):
-        raise CompilerError("Taichi's export has no function for the kernel")
-    return machine.emitted(module)
+@dataclass(frozen=True)
+class Exporter:
+    # These are the fields of Taichi's context that a launch fills in, as this LLVM spells them.
+    provided: set[str]
+
+    def machine_code(self, ir: str, name: str) -> bytes:
+        """An object file in which the kernel is the function `name`."""
+        if not context_fields(ir) <= self.provided:
+            raise CompilerError("a kernel needs Taichi's runtime, as `print` and `ti.random` do")
+        module = machine.parsed(ir)
+        for function in module.functions:
+            if function.is_declaration:
+                if not function.name.startswith("llvm.") and function.name not in _C_LIBRARY:
+                    raise CompilerError(f"a kernel calls {function.name}, which a process may lack")
+            elif function.name.endswith("_serial"):
+                function.name = name
+            else:
+                function.linkage = "internal"
+        if not any(function.name == name for function in module.functions):
+            raise CompilerError("Taichi's export has no function for the kernel")
+        return machine.emitted(module)
 
 
-def _exported(blueprint: Blueprint) -> str:
+def context_fields(ir: str) -> set[str]:
+    """The indices by which a kernel reaches into its context, but for those of the first field."""
+    indices = re.findall(r"getelementptr .* %context((?:, i\d+ \d+)+)", ir)
+    return {each for each in indices if not each.endswith(" 0")}
+
+
+def ir_of(blueprint: Blueprint) -> str:
     with settings_for(blueprint), tempfile.TemporaryDirectory() as folder:
-        builder = program().make_aot_module_builder(ti.cpu, [])
-        builder.add("kernel", _kernel_for(blueprint))
+        kernel = _kernel_for(blueprint)
         # Taichi reads a path in the local code page, which may lack the letters of this one.
         home = os.getcwd()
         os.chdir(folder)
         try:
-            builder.dump(".", "")
+            dialect().dump(program(), kernel)
         finally:
             os.chdir(home)
-        return Path(folder, "kernel.ll").read_text()
+        ir = _whole_dump(Path(folder))
+    # On Windows the IR has options for a linker, which end the process in LLVM's ELF writer.
+    ir = re.sub(r"(?m)^!llvm\.linker\.options = .*$", "", ir)
+    return with_prefetches(ir)
+
+
+def _whole_dump(folder: Path) -> str:
+    """Taichi ignores a write that fails. If one did, there is no room for ours either."""
+    path = next(folder.glob("*.ll"), folder / "absent.ll")
+    try:
+        ir = path.read_bytes() if path.exists() else b""
+        with path.open("ab") as file:
+            file.write(bytes(_BLOCK))
+    except OSError as error:
+        raise CompilerError(
+            f"it cannot write to the temporary folder {folder.parent}: {error.strerror}; "
+            "TMPDIR can name another"
+        ) from None
+    return ir.decode().replace("\r\n", "\n")
 
 
 def _kernel_for(blueprint: Blueprint) -> Any:
@@ -80,19 +108,3 @@ def _kernel_for(blueprint: Blueprint) -> Any:
         kernel.ast_builder().insert_func_call(function, group, nowhere)
 
     return new_kernel(parameters, call_function)
-
-
-def _require_layout(ir: str, parameters: list[Parameter]) -> None:
-    """Check that the kernel reads the structs that `Blueprint.layout` and pool.ll write."""
-    fields = [
-        f"{{ {{ {', '.join(['i32'] * each.axes)} }}, ptr }}"
-        if each.axes
-        else _LLVM_TYPES[each.dtype]
-        for each in parameters
-    ]
-    untyped = re.sub(r"(?:<\d+ x \w+>|\[\d+ x \w+\]|[%\w.]+)\*+", "ptr", ir)
-    has_context = re.search(r"RuntimeContext[.\d]* = type \{ ptr, ptr, i32, ptr \}", untyped)
-    reads_struct = "getelementptr {" in untyped
-    has_arguments = f"getelementptr {{ {', '.join(fields)} }}," in untyped
-    if not has_context or (reads_struct and not has_arguments):
-        raise CompilerError("this Taichi lays out a kernel's arguments in an unknown way")

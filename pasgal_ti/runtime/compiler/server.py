@@ -1,5 +1,6 @@
 """The compiler's process: it reads blueprints from its input and writes machine code back."""
 
+import functools
 import gc
 import os
 import pickle
@@ -11,10 +12,11 @@ from typing import Any
 
 from .. import checks, loader
 from ..errors import CompilerError
-from . import export
-from .client import GREETING, IDLE_STATUS, receive, send
+from . import export, probe
+from .client import GREETING, PROBE, receive, send
 
 IDLE_SECONDS = 20  # Taichi holds some hundred megabytes, and takes half a second to start again.
+_exporter = functools.cache(probe.tried_exporter)
 
 
 def serve() -> None:
@@ -26,13 +28,14 @@ def serve() -> None:
     pipe = open(os.dup(0), "rb", buffering=0)  # noqa: SIM115
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     gc.set_threshold(200_000)
+    checks.bounds = checks.wide = False
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
     with suppress(queue.Empty):
         while True:
             request = requests.get(timeout=IDLE_SECONDS)
-            send(replies, pickle.dumps(_reply_to(*pickle.loads(request))))
-    os._exit(IDLE_STATUS)
+            send(replies, pickle.dumps(_reply_to(request)))
+    os._exit(0)
 
 
 def _listen(pipe: Any, requests: Any) -> None:
@@ -43,14 +46,22 @@ def _listen(pipe: Any, requests: Any) -> None:
     os._exit(0)
 
 
-def _reply_to(search_path: list[str], wide: bool, name: str, pickled: bytes) -> bytes | str:
-    sys.path[:] = search_path
-    checks.bounds, checks.wide = False, wide
+def _reply_to(request: bytes) -> bytes | str:
     try:
-        blueprint = pickle.loads(pickled)
-        if loader.name_of(blueprint) != name:
-            raise CompilerError("the package has changed since this program started; restart it")
-        return export.machine_code(blueprint, name)
+        exporter = _exporter()
+        return PROBE if request == PROBE else _machine_code(exporter, *pickle.loads(request))
     except Exception as error:
         kind = "" if isinstance(error, CompilerError) else f"{type(error).__name__}: "
         return kind + " ".join(str(error).split())
+
+
+def _machine_code(
+    exporter: export.Exporter, search_path: list[str], wide: bool, kernel: bytes
+) -> bytes:
+    sys.path[:] = search_path
+    checks.wide = wide
+    blueprint, constants, name = pickle.loads(kernel)
+    with constants.in_force(blueprint):
+        if loader.name_of(blueprint, constants) != name:
+            raise CompilerError("the package has changed since this program started; restart it")
+        return exporter.machine_code(export.ir_of(blueprint), name)

@@ -5,9 +5,7 @@ bundles of a launch, and can be more than the 64 that it allows.
 """
 
 import functools
-import inspect
 import itertools
-import textwrap
 import types
 import warnings
 from collections.abc import Callable, Iterator
@@ -18,9 +16,11 @@ import numpy as np
 
 from .. import checks, memory
 from ..language import taichi, ti
+from ..patching import patched
 from ..shapes import Blueprint, LongParameter, Parameter, with_leaves
 from ..threads import get_num_threads, usable_cpus
 from ..wide import LongArray, build_range_for
+from . import dialect
 
 # Taichi reserves a gigabyte of addresses and LLVM takes more. Running out there would abort.
 _ADDRESS_SPACE = 1400 << 20
@@ -52,23 +52,8 @@ def program() -> Any:
             cache_loop_invariant_global_vars=False,
             make_cpu_multithreading_loop=False,
         )
-    _adjust_tracer()
+    dialect().adjust_tracer(_position)
     return ti.lang.impl.get_runtime().prog
-
-
-def _adjust_tracer() -> None:
-    # This lets a kernel give an array a local name.
-    ti.lang.any_array.AnyArray._data_oriented = True
-    # Most of tracing would go into finding source and quoting it for error messages.
-    ti.lang.ast.ast_transformer_utils.ASTTransformerContext.get_pos_info = _position
-    vars(ti.lang.kernel_impl).update(
-        getsourcelines=functools.cache(inspect.getsourcelines),
-        getsourcefile=lambda function: function.__code__.co_filename,
-        textwrap=types.SimpleNamespace(
-            fill=lambda line, **_: line.rstrip(), dedent=textwrap.dedent
-        ),
-        _inside_class=lambda **_: False,
-    )
 
 
 def _position(context: Any, node: Any) -> str:
@@ -81,10 +66,9 @@ def settings_for(blueprint: Blueprint) -> Iterator[None]:
     has_vectors = any(parameter.lanes for parameter in blueprint.parameters)
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Taichi takes our lazy funcs for plain Python.
-        # In debug mode, Taichi would also report each wrap-around in a hash.
-        stack.enter_context(
-            patched(program().config(), debug=False, real_matrix_scalarize=not has_vectors)
-        )
+        stack.enter_context(patched(program().config(), real_matrix_scalarize=not has_vectors))
+        if checks.bounds:  # In debug mode, Taichi would also report each wrap-around in a hash.
+            stack.enter_context(patched(program().config(), debug=False))
         if blueprint.has_long_array:
             builders = ti.lang.ast.ast_transformer.ASTTransformer
             stack.enter_context(patched(builders, build_range_for=build_range_for))
@@ -135,7 +119,7 @@ def _tracing(target: Any, parameters: list[Parameter]) -> Iterator[list[Any]]:
     no_gradients = taichi()._lib.core.AutodiffMode.NONE
     current = types.SimpleNamespace(ast_builder=target.ast_builder, autodiff_mode=no_gradients)
     with (
-        patched(runtime, inside_kernel=True, current_kernel=current, compiling_callable=target),
+        patched(runtime, inside_kernel=True, **dialect().tracing_state(current, target)),
         runtime.src_info_guard(""),
     ):
         target.finalize_rets()
@@ -145,28 +129,14 @@ def _tracing(target: Any, parameters: list[Parameter]) -> Iterator[list[Any]]:
 
 
 def _declared(parameter: Parameter, name: str) -> Any:
-    declarations = ti.lang.kernel_arguments
-    element = ti.lang.util.to_taichi_type(np.dtype(parameter.dtype))
+    dtype = np.dtype(parameter.dtype)
+    element = dialect().element_type(dtype)
     if not parameter.axes:
-        return declarations.decl_scalar_arg(element, name, 0)
+        return dialect().declared_scalar(element, name)
     if parameter.lanes:
         element = ti.types.vector(parameter.lanes, element).tensor_type
     unclamped = taichi()._lib.core.BoundaryMode.UNSAFE
-    return declarations.decl_ndarray_arg(element, parameter.axes, name, False, unclamped)
-
-
-@contextmanager
-def patched(target: Any, **attributes: Any) -> Iterator[None]:
-    """Set attributes of `target` for a while."""
-    absent = object()
-    before = {name: getattr(target, name, absent) for name in attributes}
-    try:
-        for name, value in attributes.items():
-            setattr(target, name, value)
-        yield
-    finally:
-        for name, value in before.items():
-            if value is absent:
-                delattr(target, name)
-            else:
-                setattr(target, name, value)
+    declare = ti.lang.kernel_arguments.decl_ndarray_arg
+    array = declare(element, parameter.axes, name, False, unclamped)
+    array.dtype, array.lanes = dtype, parameter.lanes
+    return array
