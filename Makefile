@@ -1,6 +1,6 @@
-# The first Python that Taichi has a release for.
-SUPPORTED = import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))
-CANDIDATES = python3 python3.13 python3.12 python3.11 python3.10 python $(wildcard $(HOME)/.pyenv/versions/*/bin/python)
+# The first Python for which there is a kernel compiler.
+SUPPORTED = import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 14))
+CANDIDATES = python3 python3.14 python3.13 python3.12 python3.11 python3.10 python $(wildcard $(HOME)/.pyenv/versions/*/bin/python)
 PYTHON ?= $(shell for python in $(CANDIDATES); do $$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 VENV ?= .venv
 BIN = $(VENV)/bin
@@ -12,8 +12,10 @@ UNPINNED = --quiet --no-compile --editable '.[networkx]' hypothesis pandas polar
 # These meet other libraries' objects, and so depend most on their versions.
 VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py \
 	-k 'not (threads or any_index_type or generators)'
+# Each has a script in tests/platforms. Add arm for Linux on ARM, whose emulation is slow.
+PLATFORMS ?= windows macos python3.14
 
-.PHONY: demo docs test test-slow test-newest test-oldest lint test-checked stress mutate bench bench-quick bench-all bench-against
+.PHONY: demo docs test test-slow test-newest test-oldest test-platforms lint test-checked stress mutate bench bench-quick bench-all bench-against
 
 demo: $(VENV)/has-library
 	@$(BIN)/python -m benchmarks.demo
@@ -30,6 +32,12 @@ test-slow: $(VENV)/has-tools
 
 test-newest test-oldest: test-%: $(VENV)/%/has-tools
 	$(VENV)/$*/bin/pytest -q -p no:cacheprovider $(VERSION_TESTS)
+
+test-platforms: $(PLATFORMS:%=test-on-%)
+
+test-on-%: $(VENV)/wheel
+	tests/platforms/$*.sh $(VENV)/$* "$$(realpath $</*.whl)[osm]"
+	timeout 1200 $(VENV)/$*/python tests/platforms/calls.py
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
@@ -59,8 +67,13 @@ bench-against: $(VENV)/has-tools
 	$(BIN)/python -m benchmarks.against $(or $(REF),HEAD) $(ARGS)
 
 $(BIN)/pip:
-	$(if $(PYTHON),,$(error Taichi needs Python 3.10 to 3.13: install python3.13, or name one with make PYTHON=...))
+	$(if $(PYTHON),,$(error pasgal-ti needs Python 3.10 to 3.14: install one, or name one with make PYTHON=...))
 	$(PYTHON) -m venv $(VENV)
+
+.PHONY: $(VENV)/wheel
+$(VENV)/wheel: | $(BIN)/pip
+	rm -rf $@ build/lib
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir $@ .
 
 $(VENV)/has-library: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) .

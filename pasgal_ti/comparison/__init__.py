@@ -23,6 +23,9 @@ from .trial import Trial, in_turn
 YARDSTICKS = ("sequential", "scipy", "igraph")
 # These come before the others, since programs read the speed-ups of `cc` as over SciPy.
 FIRST_YARDSTICKS = {"cc": ("scipy",)}
+WITHOUT_GRAPHBLAS = (
+    "GraphBLAS is left out: python-graphblas is not installed, and needs Python 3.13 or older."
+)
 HEADINGS = ("method", "time", "spread", "speed-up", "rounds", "prepare", "result")
 # A preparation of fewer seconds than this is only the cost of the call, and is not shown.
 LEAST_PREPARATION = 1e-4
@@ -84,7 +87,8 @@ class Comparison:
     picked : str
         In words, the queries that were picked because the caller gave none.
     notes : tuple of str
-        Where the run differs from the PASGAL paper's, and how to ask for the paper's.
+        Where the run differs from the PASGAL paper's, and how to ask for the paper's; and why
+        GraphBLAS is left out, if it is.
     """
 
     problem: str
@@ -249,6 +253,8 @@ def compare_and_ask(
                 trial.run(parameters, warm_up=not repeat)
     _mark_disagreements(trials)
     notes = _departures_from_the_paper(question, trials)
+    if methods is None and "graphblas" in registry.methods(problem, unavailable=True):
+        notes += () if "graphblas" in names else (WITHOUT_GRAPHBLAS,)
     about: dict[str, Any] = {"source": parameters.get("source"), "picked": words, "notes": notes}
     return [replace(tabulate(problem, group), **about) for group in groups], question
 

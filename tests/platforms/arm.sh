@@ -15,4 +15,5 @@ export PASGAL_TI_CACHE='$folder/cache' PYTHONHOME='$folder/py'
 exec qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu -0 "\$0" '$folder/py/bin/python' "\$@"
 END
 chmod +x python
-./python -m pip install -q --no-compile --only-binary :all: "$@"
+./python -m pip uninstall -q -y pasgal-ti
+./python -m pip install -q --no-compile --no-warn-script-location --only-binary :all: "$@"

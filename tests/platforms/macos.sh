@@ -6,7 +6,8 @@ mkdir -p "$1" && folder=$(realpath "$1") && shift
 cd "$folder"
 
 [ -d py ] || micromamba create -y -q -c conda-forge -p "$folder/py" python=3.13 pip
-py/bin/python -m pip install -q --no-compile "$@"
+py/bin/python -m pip uninstall -q -y pasgal-ti
+py/bin/python -m pip install -q --no-compile --no-warn-script-location "$@"
 version=$(py/bin/python -c 'from importlib.metadata import version; print(version("taichi"))')
 py/bin/python -m pip download -q --no-deps --platform macosx_14_0_arm64 "taichi==$version"
 py/bin/python -m zipfile -e taichi-*macosx*.whl mac

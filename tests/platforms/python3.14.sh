@@ -5,7 +5,8 @@ mkdir -p "$1" && folder=$(realpath "$1") && shift
 cd "$folder"
 
 [ -d py ] || micromamba create -y -q -c conda-forge -p "$folder/py" python=3.14 pip
-py/bin/python -m pip install -q --no-compile --only-binary :all: "$@"
+py/bin/python -m pip uninstall -q -y pasgal-ti
+py/bin/python -m pip install -q --no-compile --no-warn-script-location --only-binary :all: "$@"
 
 printf '#!/bin/sh\nPASGAL_TI_CACHE="%s/cache" exec "%s/py/bin/python" "$@"\n' "$folder" "$folder" >python
 chmod +x python
