@@ -9,8 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .graph import Graph
-from .graph.graph import assemble
-from .graph.inner import labels_of, origin_of, out_rows
+from .graph.inner import changed, out_rows, reweighted
 from .runtime import Array, memory
 
 MAX_WEIGHT = 1 << 18
@@ -63,6 +62,8 @@ def generate(spec: str, **parameters: Any) -> Graph:
         sources, targets = order[sources], order[targets]
     graph = Graph.from_edges(sources, targets, num_vertices=size, directed=bool(chosen["directed"]))
     del sources, targets
+    # Loops arise by chance, and are no part of any of these families.
+    graph = changed(graph, aside=None)
     if chosen["weights"] == "none":
         return graph
     return with_random_weights(graph, chosen["seed"], chosen["weights"])
@@ -86,7 +87,7 @@ def with_random_weights(graph: Graph, seed: int, kind: str = "uniform") -> Graph
             bits = (bits ^ bits >> np.uint64(31)) * np.uint64(factor)
         fraction = (bits >> np.uint64(11)) / 2**53
         weights[part] = 10 ** (12 * fraction - 6) if kind == "wide" else 1 + fraction * MAX_WEIGHT
-    return assemble(out_rows(graph), weights, graph.directed, labels_of(graph), origin_of(graph))
+    return reweighted(graph, weights)
 
 
 def _parse(key: str, value: Any, default: Any) -> Any:

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csgraph
+from scipy.sparse import csgraph, csr_array
 
 import pasgal_ti as pg
+from pasgal_ti.graph.inner import open_part, parallel_pairs
 
 OURS = {
     "bfs": ["vgc"],
@@ -72,17 +73,24 @@ def table_of(graph, sources=None):
     return csgraph.dijkstra(graph.to_scipy().astype(float), indices=sources)
 
 
+def open_matrix(graph):
+    entries = graph.to_scipy().astype(float).tocoo()
+    is_open = entries.data < np.inf
+    ends = entries.row[is_open], entries.col[is_open]
+    return csr_array((entries.data[is_open], ends), shape=entries.shape)
+
+
 def distances(graph, sources, *, hops=False, limit=None):
-    matrix = graph.to_scipy().astype(float)
+    matrix = open_matrix(graph)
     if hops:
         matrix.data[:] = 1
     found = csgraph.dijkstra(matrix, indices=np.unique(sources), min_only=True)
-    return found if limit is None else np.where(found <= limit, found, np.inf)
+    return found if limit is None else np.where(found <= limit * (1 + 1e-10), found, np.inf)
 
 
 def _whole_graph_answer(problem, graph):
     if problem in ("scc", "cc"):
-        matrix = graph.to_scipy().astype(float)
+        matrix = open_matrix(graph)
         kind = "strong" if problem == "scc" else "weak"
         return (
             by_first(csgraph.connected_components(matrix, connection=kind)[1])
@@ -90,18 +98,23 @@ def _whole_graph_answer(problem, graph):
             else []
         )
     G = nx.empty_graph(graph.num_vertices)
-    G.add_edges_from(zip(*(side.tolist() for side in graph.edges()), strict=True))
+    entries = open_matrix(graph).tocoo()
+    G.add_edges_from(zip(entries.row.tolist(), entries.col.tolist(), strict=True))
     if problem == "kcore":
         return list(nx.core_number(G).values())
     blocks = sorted(sorted(tuple(sorted(e)) for e in b) for b in nx.biconnected_component_edges(G))
     numbers = {edge: number for number, block in enumerate(blocks) for edge in block}
-    bridges = [list(block[0]) for block in blocks if len(block) == 1]
+    # tests/graph/test_multigraphs.py checks these pairs against the input's rows.
+    doubled = set(zip(*parallel_pairs(open_part(graph).to_undirected())[:2], strict=True))
+    bridges = [list(block[0]) for block in blocks if len(block) == 1 and block[0] not in doubled]
     points = sorted(nx.articulation_points(G))
     G.remove_edges_from(bridges)
     least = {vertex: min(part) for part in nx.connected_components(G) for vertex in part}
     return {
         "count": len(blocks),
-        "edge_labels": [numbers[edge] for edge in sorted(numbers)],
+        "edge_labels": [
+            numbers.get(edge, -1) for edge in zip(*graph.to_undirected().edges(), strict=True)
+        ],
         "articulation_points": points,
         "bridges": bridges,
         "blocks": [sorted({vertex for edge in block for vertex in edge}) for block in blocks],
@@ -166,6 +179,10 @@ def check_parents(graph, result, source, expected, weighted):
         tops = tops[tops]
     assert np.isin(tops[children], source).all(), "the parents form a cycle"
     np.testing.assert_array_equal(result.nearest_source, np.where(expected < np.inf, tops, -1))
+    arcs = open_matrix(graph).tocoo()
+    offers = expected[arcs.row] + (arcs.data if weighted else 1)
+    is_tie = (offers == expected[arcs.col]) & has_parent[arcs.col]
+    assert (tops[arcs.col] <= tops[arcs.row])[is_tie].all(), "a lower source is as near"
 
 
 def check_route(graph, source, target, method="bidirectional", rounding=0):

@@ -67,11 +67,14 @@ def meet(random, problem, method):
         graph = large_graph(RING, 1)
     source, target = random.integers(0, graph.num_vertices, 2)
     if problem in ("bfs", "sssp"):
-        expected = oracles.check(problem, graph, method, source, parents=True).distances
+        # Of several sources, the lowest must win each tie.
+        source = random.integers(0, graph.num_vertices, random.choice([1, 50]))
+        expected = oracles.check(problem, graph, method, source, parents=True)
         for _ in range(REPEATS):
             result = pg.registry.solve(problem, graph, method, source=source, parents=True)
-            assert np.array_equal(result.distances, expected)
+            assert np.array_equal(result.distances, expected.distances)
             assert is_a_forest(result.parents), "the parents form a cycle"
+            assert np.array_equal(result.nearest_source, expected.nearest_source)
     elif problem in oracles.OURS:
         question = problem_named(problem)(graph)
         for _ in range(REPEATS // 4):

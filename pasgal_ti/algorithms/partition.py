@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.inner import open_part
 from ..registry import Problem, Stats, Summary
 from ..registry.problem import Columns, counted
 from ..registry.stats import stored
@@ -57,6 +58,9 @@ class ComponentsResult:
 @dataclass(eq=False)
 class Partition(Problem):
     """A problem whose answer is a label for each vertex, in the order of first vertices."""
+
+    def __post_init__(self) -> None:
+        self.graph = open_part(self.graph)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ComponentsResult:
         return ComponentsResult(self._per_vertex(answer, np.int32), stats())

@@ -75,7 +75,7 @@ def betweenness(
     ----------
     g : Graph or SciPy sparse matrix
     sources : sequence of int, optional
-        Count only the paths from these, each once.
+        Count only the paths from these. None may be listed twice.
     samples : int, optional
         Draw so many of the sources, and scale up.
     seed : int

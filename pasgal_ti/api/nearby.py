@@ -65,7 +65,7 @@ def nearest_targets(
     ----------
     g : Graph or SciPy sparse matrix
     sources, targets : sequence of int
-        A target that is listed twice counts once, with a warning.
+        A target that is listed twice counts twice, as two shops at one vertex do.
     k : int
     limit : float, optional
         Targets farther away are left out. A float sum within 1e-10 of it, relatively, is inside.

@@ -17,7 +17,7 @@ def bfs(
     method: str = "auto",
     **options: Any,
 ) -> SearchResult:
-    """Count the hops from a source to every vertex. Weights are ignored.
+    """Count the hops from a source to every vertex. Weights matter only where inf closes an edge.
 
     Parameters
     ----------
@@ -65,7 +65,7 @@ def sssp(
     source : int or sequence of int
         With several, each distance is to the nearest.
     limit : float, optional
-        Vertices farther away than this count as unreached.
+        Vertices farther away are unreached. A float sum within 1e-10 of it, relatively, is inside.
     parents : bool
         Also find a shortest-path forest, for `parents`, `path_to` and `nearest_source`.
     method : str

@@ -12,13 +12,13 @@ from ..graph import Graph
 def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> ForestResult:
     """Find a minimum spanning forest of the undirected view.
 
-    Ties go to the lesser edge position, so it is unique. Weights may be negative or infinite.
+    Ties go to the lesser edge position, so it is unique. Weights may be negative.
 
     Parameters
     ----------
     g : Graph or SciPy sparse matrix
     maximum : bool
-        Find the heaviest forest instead.
+        Find the heaviest forest instead. Of parallel or opposite edges it takes the heaviest.
     method : str
         One of `registry.methods("forest")`, or "auto".
 
@@ -26,12 +26,6 @@ def spanning_forest(g: Any, *, maximum: bool = False, method: str = "auto") -> F
     -------
     ForestResult
         The `edges` of the forest and their total `weight`.
-
-    Warns
-    -----
-    GraphWarning
-        With `maximum`, if edges between the same two vertices had different weights. Only the
-        lightest was kept. The minimum forest of the input with negated weights counts the heaviest.
 
     Examples
     --------
@@ -83,12 +77,7 @@ def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderR
     Raises
     ------
     ValueError
-        If there is a cycle. It names one.
-
-    Warns
-    -----
-    GraphWarning
-        If the input had self loops. They are cycles, but a graph does not keep them.
+        If there is a cycle, such as a loop. It names one.
 
     Examples
     --------
@@ -102,7 +91,7 @@ def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderR
 def edge_components(g: Any, k: int, *, method: str = "auto") -> EdgeComponentsResult:
     """Find the groups of vertices that no k - 1 edges of the undirected view separate.
 
-    The method is randomised: the chance of a wrong answer is below 2^-56.
+    Parallel edges each count. The method is randomised, and errs with a chance below 2^-56.
 
     Parameters
     ----------

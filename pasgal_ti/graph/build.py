@@ -1,8 +1,8 @@
 """Sorting arcs into compressed rows, in parallel and without atomics.
 
 Arcs are first dealt into buckets of consecutive sources, each chunk into places of its own. Then
-each bucket, small enough for a cache, is sorted into rows by one task. Loops are dropped, and of
-repeated arcs the lightest stays.
+each bucket, small enough for a cache, is sorted into rows by one task. Of repeated arcs the
+lightest stays. The heavier ones and the loops are set aside.
 
 Past 2^31 arcs this is done for one window of buckets at a time, each in 32 bits and little memory.
 """
@@ -16,8 +16,9 @@ from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
 from ..parallel.primitives import counters, counts_to_places, starts_of
 from ..parallel.sweep import Span, sweep
-from ..runtime import Array, Bundle, Ints, checks, func, memory, ti
+from ..runtime import Array, Bundle, Ints, Longs, checks, func, memory, ti
 from ..runtime.wide import MOST_ELEMENTS, offset_type
+from .aside import SetAside
 
 # More buckets fit the cache better, and fewer mean fewer streams to write at once.
 MOST_BUCKETS = 512
@@ -34,11 +35,13 @@ SHORT_ROW = 32
 # The number of passes is even, so that a row ends in the array where it began.
 RADIX_PASSES = 4
 DIGITS = 256
+# While weighted arcs are sorted, a target's sign bit says that the input ran only the other way.
+TARGET_BITS = (1 << 31) - 1
 
 
 class Visitor(Protocol):
-    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
-        """Handle one arc. `origin` is the index of its weight."""
+    def take(self, chunk: int, source: int, target: int, origin: int, turned: int) -> None:
+        """Handle one arc. `origin` is its row of the input, which is `turned` if it ran back."""
 
 
 class EdgeList(Bundle):
@@ -108,18 +111,23 @@ class RowList(Csr):
 def _offer(
     visitor: Visitor, forward: bool, backward: bool, span: Span, u: int, v: int, origin: int
 ) -> None:
+    """Count the loops in the span's result. A visitor that asks for no direction gets them."""
     if u != v:
         if ti.static(forward):
-            visitor.take(span.index, u, v, origin)
+            visitor.take(span.index, u, v, origin, 0)
         if ti.static(backward):
-            visitor.take(span.index, v, u, origin)
+            visitor.take(span.index, v, u, origin, ti.static(int(forward)))
+    else:
+        span.result += 1
+        if ti.static(not forward and not backward):
+            visitor.take(span.index, u, v, origin, 0)
 
 
 class Built(NamedTuple):
     rows: Csr
     weights: Array | None
-    loops: int
-    dropped_heavier: bool  # Some repeated arc was heavier than the one that stayed.
+    loops: int = 0
+    aside: SetAside | None = None
 
 
 def build_rows(
@@ -147,17 +155,17 @@ def build_rows(
 
     if isinstance(edges, EdgeList) and not backward and edges.is_in_order():
         kept_weights = None if weights is None else copied(weights, weights.dtype)
-        return Built(edges.as_rows(num_vertices), kept_weights, loops=0, dropped_heavier=False)
+        return Built(edges.as_rows(num_vertices), kept_weights)
 
     wanted = min(MOST_BUCKETS * max(windows, 1), 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
     buckets = _Buckets(edges, weights, (forward, backward), num_vertices, shift)
     loops = (most_arcs - int(buckets.ends[-1])) // directions
     if windows > 1:
-        return Built(*buckets.sorted_by_windows(window), loops, buckets.dropped_heavier)
+        return Built(*buckets.sorted_by_windows(window), loops, buckets.set_aside())
     rows = buckets.sorted(0, len(buckets.ends) - 1)
     buckets.offsets[-1] = len(rows.ends)
-    return Built(Csr(buckets.offsets, rows.ends), rows.weights, loops, buckets.dropped_heavier)
+    return Built(Csr(buckets.offsets, rows.ends), rows.weights, loops, buckets.set_aside())
 
 
 class _Buckets:
@@ -181,9 +189,23 @@ class _Buckets:
             self._chunks = self._chunks.merged(MERGED)
         self.offsets = np.empty(size + 1, np.int32)
         self._places = counters(len(self._chunks), len(self._bounds) - 1)
-        sweep(type(edges).offer, self._chunks, edges, _Counter(self._places, shift), *ways)
+        counter = _Counter(self._places, shift)
+        self._loops = sweep(type(edges).offer, self._chunks, edges, counter, *ways)
         self.ends = np.append(0, np.cumsum(self._places.sum(axis=0)[: len(self._bounds) - 1]))
-        self.dropped_heavier = False
+        self._heavier: list[SetAside] = []
+
+    def set_aside(self) -> SetAside | None:
+        """Return the loops, and the unequal repeats of the buckets that have been sorted."""
+        parts = [*self._heavier, self._listed_loops()] if self._loops.any() else self._heavier
+        return SetAside.joined(parts) if parts else None
+
+    def _listed_loops(self) -> SetAside:
+        ends = np.cumsum(self._loops)
+        vertices, origins = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int64)
+        lister = _LoopLister(ends - self._loops, ends, vertices, origins)
+        sweep(_LoopLister.list_loops, self._chunks, lister, self._edges)
+        weights = None if self._weights is None else self._weights[origins]
+        return SetAside(vertices, vertices, weights)
 
     def sorted(self, first: int, end: int) -> "_Arcs":
         """Return the rows of these buckets. Their `offsets` count from the first."""
@@ -203,10 +225,12 @@ class _Buckets:
         buckets = Chunks(bounds, 4 * starts.astype(np.int64) + bounds)
         digit_bits = -(-max(len(self.offsets) - 1, 2).bit_length() // RADIX_PASSES)
         digits = np.empty((len(buckets), DIGITS + 1), np.int32)
-        unequal = np.zeros(len(buckets), np.int32)
-        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits, unequal)
+        spilled = np.zeros(len(buckets), np.int32)
+        both_ways = int(all(self._ways))
+        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits, both_ways, spilled)
         kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
-        self.dropped_heavier |= bool(unequal.any())
+        if spilled.any():
+            self._heavier.append(sorter.heavier(buckets, kept))
         del dealt, sorter
         if kept[-1] < starts[-1]:
             gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
@@ -241,14 +265,17 @@ def _build_small(
     keys = sources.astype(np.int64) << 32 | targets
     order = np.lexsort([keys] if lengths is None else [lengths, keys])
     is_first = np.diff(keys[order], prepend=-1) != 0
-    dropped_heavier = False
-    if lengths is not None:
-        in_order = lengths[order]
-        dropped_heavier = bool((in_order[1:] > in_order[:-1])[~is_first[1:]].any())
+    is_aside = u == v
+    if lengths is not None and not is_first.all():
+        runs = np.cumsum(is_first) - 1
+        is_heavier = lengths[order] > lengths[order[is_first]][runs]
+        is_unequal = np.bincount(runs, is_heavier) > 0
+        is_aside[proper[order[is_unequal[runs]] % len(proper)]] = True
+    aside = SetAside(u, v, weights).where(is_aside) if is_aside.any() else None
     order = order[is_first]
     rows = Csr(starts_of(np.bincount(sources[order], minlength=num_vertices)), targets[order])
     kept_weights = None if lengths is None else lengths[order]
-    return Built(rows, kept_weights, len(u) - len(proper), dropped_heavier)
+    return Built(rows, kept_weights, len(u) - len(proper), aside)
 
 
 class _Arcs(Bundle):
@@ -270,6 +297,13 @@ class _Arcs(Bundle):
             self.weights[to] = other.weights[at]
 
     @func
+    def target(self, at: int) -> int:
+        target = ti.i32(self.ends[at])
+        if ti.static(self.weighted):
+            target &= TARGET_BITS
+        return target
+
+    @func
     def append(self, start: int, other: "_Arcs", span: Span) -> None:
         for i in range(span.begin, span.end):
             self.copy(start + i, other, i)
@@ -280,7 +314,7 @@ class _Counter(Bundle):
     shift: int
 
     @func
-    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+    def take(self, chunk: int, source: int, target: int, origin: int, turned: int) -> None:
         self.places[chunk, source >> self.shift] = self.places[chunk, source >> self.shift] + 1
 
 
@@ -292,27 +326,60 @@ class _Dealer(_Counter):
     high: int
 
     @func
-    def take(self, chunk: int, source: int, target: int, origin: int) -> None:
+    def take(self, chunk: int, source: int, target: int, origin: int, turned: int) -> None:
         if ti.u32(source - self.low) < ti.u32(self.high - self.low):
-            self.deal(chunk, source, target, origin)
+            self.deal(chunk, source, target, origin, turned)
 
     @func
-    def deal(self, chunk: int, source: int, target: int, origin: int) -> None:
+    def deal(self, chunk: int, source: int, target: int, origin: int, turned: int) -> None:
         place = self.places[chunk, source >> self.shift]
         self.places[chunk, source >> self.shift] = place + 1
-        self.dealt.ends[place] = ti.i64(source) << 32 | target
+        mark = ti.i64(turned & ti.static(int(self.dealt.weighted))) << 31
+        self.dealt.ends[place] = ti.i64(source) << 32 | mark | target
         if ti.static(self.dealt.weighted):
             self.dealt.weights[place] = self.weights[origin]  # type: ignore[index]
 
 
+class _LoopLister(Bundle):
+    """Each chunk lists its loops from its place up to its end."""
+
+    places: Longs
+    ends: Longs
+    vertices: Ints
+    origins: Longs
+
+    @func
+    def list_loops(self, edges: EdgeList | RowList, span: Span) -> None:
+        if self.places[span.index] < self.ends[span.index]:
+            edges.offer(self, False, False, span)
+
+    @func
+    def take(self, chunk: int, source: int, target: int, origin: int, turned: int) -> None:
+        place = self.places[chunk]
+        self.places[chunk] = place + 1
+        self.vertices[place] = source
+        self.origins[place] = origin
+
+
 class _Sorter(Bundle):
+    """The heavier repeats of a bucket are spilled to its part of `dealt`, behind what is read."""
+
     starts: Ints
     dealt: _Arcs
     offsets: Ints
     rows: _Arcs
     digits: Ints
     digit_bits: int
-    unequal: Ints  # Each bucket's task notes here that it merged arcs of different weights.
+    both_ways: int
+    spilled: Ints
+
+    def heavier(self, buckets: Chunks, kept: Ints) -> SetAside:
+        """List each spilled arc, and beside it the arc that stayed in its place."""
+        places = 2 * starts_of(self.spilled).astype(np.int64)
+        sources = np.empty(places[-1], np.int32)
+        listed = _Arcs.empty(len(sources), np.int32, self.rows.weights)
+        sweep(_Sorter.list_spilled, buckets, self, kept, places, sources, listed)
+        return SetAside(sources, listed.ends, listed.weights)
 
     @func
     def sort_bucket(self, span: Span) -> None:
@@ -334,7 +401,7 @@ class _Sorter(Bundle):
             offsets[source] = place
             rows.copy(place, self.dealt, last - 1 - back)
 
-        kept = last
+        kept, spill = last, first
         if not self.is_simple(span, first, last):
             kept = first
             for vertex in range(span.begin, span.end):
@@ -344,50 +411,109 @@ class _Sorter(Bundle):
                 if end - begin > SHORT_ROW:
                     self.radix_sort(span.index, begin, end)
                 offsets[vertex] = kept
-                kept = self.insert_row(span.index, begin, end, kept)
+                kept, spill = self.insert_row(vertex, begin, end, kept, spill)
+        if spill > first:
+            self.spilled[span.index] = spill - first
+        elif self.both_ways:
+            self.unmark(first, kept)
         span.result = ti.i64(kept - first)
+
+    @func
+    def unmark(self, begin: int, end: int) -> None:
+        if ti.static(self.rows.weighted):
+            for i in range(begin, end):
+                self.rows.ends[i] = self.rows.target(i)
+
+    @func
+    def list_spilled(
+        self, kept: Ints, places: Longs, sources: Ints, listed: _Arcs, span: Span
+    ) -> None:
+        first = self.starts[span.index]
+        last = first + kept[span.index + 1] - kept[span.index]
+        for i in range(self.spilled[span.index]):
+            source, target = ti.i32(self.dealt.ends[first + i] >> 32), self.dealt.target(first + i)
+            end = last
+            if source + 1 < span.end:
+                end = self.offsets[source + 1]
+            arc = self.arc_to(target, self.offsets[source], end)
+            is_turned = self.rows.ends[arc] < 0
+            place = places[span.index] + 2 * i
+            sources[place] = source
+            listed.copy(place, self.dealt, first + i)
+            sources[place + 1] = ti.select(is_turned, target, source)
+            listed.ends[place + 1] = ti.select(is_turned, source, target)
+            listed.weights[place + 1] = self.rows.weights[arc]
+        if self.spilled[span.index]:
+            self.unmark(first, last)
+
+    @func
+    def arc_to(self, target: int, begin: int, end: int) -> int:
+        """Find a target that the sorted row is known to have."""
+        arc, count = begin, end - begin
+        while count > 1:
+            half = count >> 1
+            arc += half & -ti.i32(self.rows.target(arc + half) <= target)
+            count -= half
+        return arc
 
     @func
     def is_simple(self, span: Span, first: int, last: int) -> bool:
         """Whether targets fail to rise only where a row starts, as in any transpose."""
         falls = 0
         for i in range(first + 1, last):
-            falls += ti.i32(self.rows.ends[i] <= self.rows.ends[i - 1])
+            falls += ti.i32(self.rows.target(i) <= self.rows.target(i - 1))
         previous = first
         for vertex in range(span.begin, span.end):
             begin = self.offsets[vertex]
             if begin > previous and begin < last:
-                falls -= ti.i32(self.rows.ends[begin] <= self.rows.ends[begin - 1])
+                falls -= ti.i32(self.rows.target(begin) <= self.rows.target(begin - 1))
             previous = begin
         return falls == 0
 
     @func
-    def insert_row(self, bucket: int, begin: int, end: int, row: int) -> int:
-        """Sort the row by insertion, moving it to `row` and merging repeats. Return its end."""
+    def insert_row(
+        self, source: int, begin: int, end: int, row: int, spill: int
+    ) -> tuple[int, int]:
+        """Sort the row by insertion, moving it to `row` and merging repeats.
+
+        Return its end, and that of the spilled arcs.
+        """
         rows = self.rows
-        filled = row
-        unequal = 0
+        filled, spill_end = row, spill
         for i in range(begin, end):
-            target = rows.ends[i]
+            target = rows.target(i)
             at = filled
-            while at > row and rows.ends[ti.max(at - 1, 0)] > target:
+            while at > row and rows.target(ti.max(at - 1, 0)) > target:
                 at -= 1
-            if at > row and rows.ends[ti.max(at - 1, 0)] == target:
+            if at > row and rows.target(ti.max(at - 1, 0)) == target:
                 if ti.static(rows.weighted):
-                    unequal |= ti.i32(rows.weights[i] != rows.weights[at - 1])
-                    if rows.weights[i] < rows.weights[at - 1]:
-                        rows.weights[at - 1] = rows.weights[i]
+                    spill_end += self.merge(source, at - 1, i, spill_end)
             else:
-                # The arc is set aside, since shifting the row may overwrite it.
+                # The arc is saved, since shifting the row may overwrite it.
                 self.dealt.copy(i, rows, i)
                 for back in range(filled - at):
                     rows.copy(filled - back, rows, filled - back - 1)
                 rows.copy(at, self.dealt, i)
                 filled += 1
-        if unequal:
-            if not self.unequal[bucket]:  # A store would take the cache line from other threads.
-                self.unequal[bucket] = 1
-        return filled
+        return filled, spill_end
+
+    @func
+    def merge(self, source: int, kept: int, repeat: int, spill: int) -> int:
+        """Keep the lighter of two arcs, and return 1 if the heavier was spilled.
+
+        A turned arc is not, since the row of its other end spills it.
+        """
+        rows, spills = self.rows, 0
+        if rows.weights[repeat] == rows.weights[kept]:
+            rows.ends[kept] = rows.ends[kept] & rows.ends[repeat]
+        else:
+            is_lighter = rows.weights[repeat] < rows.weights[kept]
+            heavier = ti.select(is_lighter, kept, repeat)
+            spills = ti.i32(rows.ends[heavier] >= 0)
+            self.dealt.ends[spill] = ti.i64(source) << 32 | rows.target(heavier)
+            self.dealt.weights[spill] = rows.weights[heavier]
+            rows.copy(kept, rows, ti.select(is_lighter, repeat, kept))
+        return spills
 
     @func
     def radix_sort(self, bucket: int, begin: int, end: int) -> None:
@@ -404,14 +530,14 @@ class _Sorter(Bundle):
         for value in range(mask + 2):
             counts[bucket, value] = 0
         for i in range(begin, end):
-            value = ti.i32(read.ends[i]) >> shift & mask
+            value = read.target(i) >> shift & mask
             counts[bucket, value + 1] = counts[bucket, value + 1] + 1
         total = begin
         for value in range(mask + 1):
             total += counts[bucket, value]
             counts[bucket, value] = total
         for i in range(begin, end):
-            value = ti.i32(read.ends[i]) >> shift & mask
+            value = read.target(i) >> shift & mask
             place = counts[bucket, value]
             counts[bucket, value] = place + 1
             write.copy(place, read, i)

@@ -14,7 +14,7 @@ def aligned(values: Any, ids: Any, what: str, *, numbers_are_ids: bool = False) 
     index of several levels, or a function that gives either. Rows that were sorted still have the
     numbers 0..n-1 that pandas gave them, so those count as ids only if `numbers_are_ids`.
     """
-    if not has_index(values) or _counts_rows(values.index):
+    if not _has_index(values) or _counts_rows(values.index):
         return values
     import pandas
 
@@ -42,7 +42,12 @@ def by_vertex(graph: GraphParts, values: Any, what: str) -> Any:
     return aligned(values, lambda: graph._labels.array, what, numbers_are_ids=True)
 
 
-def edge_names(graph: GraphParts, index: Any) -> Any:
+def by_edge(graph: GraphParts, values: Any, what: str) -> Any:
+    """Return the argument `what` with a row for each edge in turn."""
+    return aligned(values, lambda: _edge_names(graph, values.index), what)
+
+
+def _edge_names(graph: GraphParts, index: Any) -> Any:
     """Return the ids that this index would have for the edges: their ends, or their rows."""
     sources, arcs = graph._edge_arcs()
     if index.nlevels == 1:
@@ -57,7 +62,7 @@ def edge_names(graph: GraphParts, index: Any) -> Any:
     return [np.where(is_turned, heads, tails), np.where(is_turned, tails, heads)]
 
 
-def has_index(values: Any) -> bool:
+def _has_index(values: Any) -> bool:
     return hasattr(values, "iloc") and hasattr(values, "reindex")
 
 

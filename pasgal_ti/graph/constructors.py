@@ -4,16 +4,19 @@
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..runtime import Array, Longs, memory
+from ..runtime import Array, memory
 from . import validate
+from .aside import SetAside
 from .build import EdgeList, RowList, build_rows
 from .edges import Edges
 from .extras import Extras, least_ids
-from .parts import G, Origin
+from .multigraph import looped_vertices
+from .parts import G, GraphParts, Origin
 
 
 def from_edges(
@@ -45,7 +48,9 @@ def from_edges(
     edges = EdgeList(*(validate.owned(ends, np.int32, copy=False) for ends in (tails, heads)))
     size = largest + 1 if num_vertices is None else bound
     graph = _build(kind, edges, lengths, size, directed)
-    return _with_ids(graph, edges, lengths, np.arange(len(tails))) if edge_ids else graph
+    if not edge_ids:
+        return graph
+    return _knowing_rows(graph, Edges(*edges.ends(), lengths, graph._labels).numbered())
 
 
 def from_csr(
@@ -63,13 +68,38 @@ def from_csr(
     return _build(kind, RowList(rows.offsets, rows.targets), lengths, rows.num_vertices, directed)
 
 
+def from_matrix(kind: type[G], matrix: Any, directed: bool, copy: bool) -> G:
+    """Build from a CSR, CSC or COO matrix, in which repeated entries add up."""
+    graph = _of_entries(kind, matrix, directed, copy)
+    # Building has checked the indices, which SciPy's own passes take on trust.
+    may_repeat = graph._origin.repeats or graph._origin.loops > len(looped_vertices(graph))
+    if may_repeat and not matrix.has_canonical_format:
+        summed = matrix.asformat("csc" if matrix.format == "csc" else "csr", copy=True)
+        summed.sum_duplicates()
+        if summed.nnz < matrix.nnz:
+            return _of_entries(kind, summed, directed, copy=False)
+    return graph
+
+
+def _of_entries(kind: type[G], matrix: Any, directed: bool, copy: bool) -> G:
+    if matrix.format == "coo":
+        size = matrix.shape[0]
+        return from_edges(kind, matrix.row, matrix.col, matrix.data, size, directed, edge_ids=False)
+    stored = slice(max(int(matrix.indptr[-1]), 0))
+    return from_csr(
+        kind, matrix.indptr, matrix.indices[stored], matrix.data[stored], directed, copy
+    )
+
+
 def from_labelled_edges(kind: type[G], edges: Edges, directed: bool, extras: Extras | None) -> G:
     size = len(edges.labels.values)
     graph = from_edges(
         kind, edges.sources, edges.targets, edges.weights, size, directed, edge_ids=False
     )
     graph = graph._but(labels=edges.labels, extras=extras)
-    return graph if edges.ids is None else _with_ids(graph, edges, edges.weights, edges.ids)
+    if edges.ids is None and edges.ways is None and not edges.distinct:
+        return graph
+    return _knowing_rows(graph, edges)
 
 
 def _build(
@@ -79,12 +109,52 @@ def _build(
     built = build_rows(edges, weights, size, backward=not directed)
     kept = built.rows.num_arcs if directed else built.rows.num_arcs // 2
     repeats = len(edges.targets) - built.loops - kept
-    origin = Origin(built.loops, repeats, dropped_heavier=built.dropped_heavier)
-    return kind._assembled(built.rows, built.weights, bool(directed), origin=origin)
+    origin = Origin(built.loops, repeats)
+    return kind._assembled(
+        built.rows, built.weights, bool(directed), origin=origin, aside=built.aside
+    )
 
 
-def _with_ids(graph: G, edges: Edges | EdgeList, weights: Array | None, ids: Longs) -> G:
-    """Give each arc the id of the input edge that it came from."""
-    ways = [False] if graph._directed else [False, True]
-    found = least_ids(graph._rows, graph._weights, edges.sources, edges.targets, weights, ids, ways)
-    return graph._but(extras=replace(graph._extras, edge_ids=found))
+def _knowing_rows(graph: G, edges: Edges) -> G:
+    """Add what the builder does not see of the input's rows: their ids, and which are distinct."""
+    weights = validate.weights_of(edges.weights, len(edges.sources), copy=False)
+    sources, targets = (np.asarray(side, np.int32) for side in (edges.sources, edges.targets))
+    listed = SetAside(sources, targets, weights, edges.ids)
+    extras = graph._extras
+    if edges.ids is not None:
+        ways = [False] if graph._directed else [False, True]
+        given = sources, targets, weights, edges.ids
+        extras = replace(extras, edge_ids=least_ids(graph._rows, graph._weights, *given, ways))
+    if not graph._aside and edges.ways is None and not edges.distinct:
+        return graph._but(extras=extras)
+    is_concerned = _are_concerned(graph, listed, edges)
+    aside = listed.where(is_concerned)
+    if edges.ways is not None:
+        aside = aside.stranded_by(edges.ways[is_concerned])
+    elif edges.distinct:
+        aside = aside.in_order().each_a_strand()
+    return graph._but(extras=extras, aside=aside)
+
+
+def _are_concerned(graph: GraphParts, listed: SetAside, edges: Edges) -> Array:
+    """Mark the loops, and all rows between two vertices that more than one edge may join."""
+    rows = graph._rows
+    arcs = listed.arcs_in(rows)
+    # A pair goes by the later of its arcs. Loops have -1, and so the spare place at the end.
+    pairs = np.maximum(arcs, listed.turned().arcs_in(rows))
+    is_marked = np.zeros(rows.num_arcs + 1, bool)
+    is_marked[-1] = True
+    if aside := graph._aside:
+        is_marked[np.maximum(aside.arcs_in(rows), aside.turned().arcs_in(rows))] = True
+    if edges.ways is not None:
+        is_marked[pairs[_differ_within(pairs, edges.ways, len(is_marked))]] = True
+    elif edges.distinct:
+        is_marked[pairs[_differ_within(arcs, np.arange(len(arcs)), len(is_marked))]] = True
+    return is_marked[pairs]
+
+
+def _differ_within(groups: Array, values: Array, size: int) -> Array:
+    """Mark some rows of each group whose values are not all equal."""
+    any_one = np.empty(size, values.dtype)
+    any_one[groups] = values
+    return any_one[groups] != values

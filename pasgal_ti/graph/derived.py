@@ -13,6 +13,7 @@ from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
 from ..parallel.primitives import starts_of
 from ..runtime import Array, Ints, memory
+from .aside import SetAside
 from .banded import transpose_if_banded
 from .build import Built, RowList, build_rows
 from .extras import in_space
@@ -50,7 +51,27 @@ def require_decided_weights(graph: GraphParts) -> None:
 
 def reweighted(graph: G, weights: Array | None, undecided: str = "") -> G:
     """Return the same edges with these weights, of which there is one for each arc."""
-    return graph._but(weights=weights, extras=replace(graph._extras, undecided=undecided))
+    aside = graph._aside and _reweighted_aside(graph, graph._aside.parallel, weights)
+    extras = replace(graph._extras, undecided=undecided)
+    return graph._but(weights=weights, extras=extras, aside=aside)
+
+
+def _reweighted_aside(graph: GraphParts, aside: SetAside, weights: Array | None) -> SetAside:
+    """Parallel edges all take their edge's new weight, and loops, which are given none, weigh 0.
+
+    A closed row for which no weight is given must not open, so it goes.
+    """
+    if weights is None:
+        return replace(aside, weights=None)
+    arcs = aside.arcs_in(graph._rows)
+    is_edge = arcs >= 0
+    own = np.zeros(len(aside), weights.dtype)
+    own[is_edge] = weights[arcs[is_edge]]
+    if graph._weights is None or aside.weights is None:
+        return replace(aside, weights=own)
+    stays = aside.weights < np.inf
+    stays[is_edge] |= graph._weights[arcs[is_edge]] == np.inf
+    return replace(aside, weights=own).where(stays)
 
 
 def facts_of_weights(graph: GraphParts) -> WeightFacts:
@@ -78,7 +99,7 @@ def extent_of(graph: GraphParts) -> Extent:
 
 def _rebuilt(graph: GraphParts, weights: Array | None, *, forward: bool) -> Built:
     if not forward and (transpose := transpose_if_banded(graph._rows, weights)):
-        return Built(*transpose, loops=0, dropped_heavier=False)
+        return Built(*transpose)
     arcs = RowList(graph._rows.offsets, graph._rows.targets)
     return build_rows(arcs, weights, graph._rows.num_vertices, forward=forward, backward=True)
 
@@ -93,15 +114,32 @@ def reversed_graph(graph: G) -> G:
     rows, weights, *_ = _rebuilt(graph, graph._weights, forward=False)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [True])
     hierarchy = graph._hierarchy and graph._hierarchy.turned()
-    origin = graph._origin.inherited()
-    return graph._but(rows=rows, weights=weights, origin=origin, extras=extras, hierarchy=hierarchy)
+    return graph._but(
+        rows=rows,
+        weights=weights,
+        origin=graph._origin.inherited(),
+        extras=extras,
+        hierarchy=hierarchy,
+        aside=graph._aside and graph._aside.turned(),
+    )
 
 
 def undirected_graph(graph: G) -> G:
-    rows, weights, _, dropped_heavier = _rebuilt(graph, graph._weights, forward=True)
+    rows, weights, _, opposites = _rebuilt(graph, graph._weights, forward=True)
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
-    origin = graph._origin.inherited(dropped_heavier)
-    return graph._but(rows=rows, weights=weights, directed=False, origin=origin, extras=extras)
+    if opposites and (ids := graph._extras.edge_ids) is not None:
+        opposites = replace(opposites, ids=ids[opposites.arcs_in(graph._rows)])
+    aside = graph._aside or opposites
+    if graph._aside and opposites:
+        aside = graph._aside.with_opposites(opposites)
+    return graph._but(
+        rows=rows,
+        weights=weights,
+        directed=False,
+        origin=graph._origin.inherited(),
+        extras=extras,
+        aside=aside,
+    )
 
 
 def subgraph_of(graph: G, kept: Ints) -> G:
@@ -113,12 +151,16 @@ def subgraph_of(graph: G, kept: Ints) -> G:
     arcs = np.flatnonzero(inside[sources] & inside[targets])
     numbers = np.cumsum(inside, dtype=np.int32) - 1
     offsets = starts_of(np.bincount(numbers[sources[arcs]], minlength=len(kept)))
+    aside = graph._aside
+    if aside:
+        aside = aside.where(inside[aside.sources] & inside[aside.targets]).renumbered(numbers)
     return graph._but(
         rows=Csr(offsets, numbers[targets[arcs]]),
         weights=None if graph._weights is None else graph._weights[arcs],
         labels=graph._labels.among(kept),
         origin=graph._origin.inherited(),
         extras=graph._extras.among(kept, arcs),
+        aside=aside,
     )
 
 
@@ -137,8 +179,14 @@ def in_order(graph: G, order: Ints) -> G:
         hierarchy = replace(
             hierarchy, tree=replace(tree, order=numbers[tree.order], ranks=tree.ranks[order])
         )
-    labels = graph._labels.among(order)
-    return graph._but(rows=rows, weights=weights, labels=labels, extras=extras, hierarchy=hierarchy)
+    return graph._but(
+        rows=rows,
+        weights=weights,
+        labels=graph._labels.among(order),
+        extras=extras,
+        hierarchy=hierarchy,
+        aside=graph._aside and graph._aside.renumbered(numbers),
+    )
 
 
 # The calls below import the hierarchy's modules at first need, for a quicker first answer.

@@ -28,6 +28,8 @@ class Extras:
     shapes: Any = None
     # Unless this is empty, it says why the input leaves the weights open.
     undecided: str = ""
+    # Another library's rules hold: an infinite weight closes no edge, and limits are exact.
+    literal: bool = False
 
     def following(
         self,
@@ -45,7 +47,7 @@ class Extras:
             self, edge_ids=least_ids(new, weights, *ends, old_weights, self.edge_ids, ways)
         )
 
-    def among(self, vertices: Ints, arcs: Array | slice) -> "Extras":
+    def among(self, vertices: Ints | slice, arcs: Array | slice) -> "Extras":
         return replace(
             self,
             edge_ids=None if self.edge_ids is None else self.edge_ids[arcs],

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..parallel.arrays import gathered
+from ..parallel.arrays import extremes, gathered
 from ..parallel.csr import Csr
 from ..runtime import Array, Floats, Ints, Longs
 from ..runtime.threads import with_fixed_workers
 from . import constructors, pickling, validate
-from .by_label import aligned, by_vertex, edge_names, has_index
+from .by_label import aligned, by_edge, by_vertex
 from .derived import (
     edge_positions,
     extent_of,
@@ -47,8 +47,9 @@ Origin.__module__ = __name__
 class Graph(GraphParts):
     """An immutable simple graph on the vertices 0..n-1.
 
-    Make one with `pasgal_ti.read` or a `from_*` constructor. Self loops are dropped, and of
-    parallel edges the lightest stays. A weight of zero is an edge; NaN is refused.
+    Make one with `pasgal_ti.read` or a `from_*` constructor. Of parallel edges, `edges()` has the
+    lightest. The others and any loops are set aside, for bridges, cuts, forests, cycles and files.
+    A weight of zero is an edge, inf closes one, and NaN is refused.
 
     Examples
     --------
@@ -90,7 +91,7 @@ class Graph(GraphParts):
         Returns
         -------
         Graph
-            The graph of these edges, without self loops or repeats.
+            The graph of these edges. Rows that repeat both ends and the weight are one edge.
         """
         return constructors.from_edges(
             Graph, sources, targets, weights, num_vertices, directed, edge_ids
@@ -136,9 +137,9 @@ class Graph(GraphParts):
         Parameters
         ----------
         matrix : SciPy sparse matrix, or NumPy array
-            Each stored entry is an edge, zeros included, and of repeated entries the lightest
-            stays, where SciPy would add them up. A dense array, and the formats BSR and DIA, store
-            zeros as padding, so there a zero is no edge.
+            Each stored entry is an edge, zeros included, and repeated entries add up, as in SciPy.
+            A dense array, and the formats BSR and DIA, store zeros as padding, so there a zero is
+            no edge.
         directed : bool
             If false, u -> v and v -> u are one edge.
         copy : bool
@@ -150,15 +151,8 @@ class Graph(GraphParts):
             A graph in which the entry in row u and column v is the edge u -> v.
         """
         matrix = validate.sparse_matrix(matrix)
-        if matrix.format not in ("csr", "csc"):
-            return cls.from_edges(
-                matrix.row, matrix.col, matrix.data, num_vertices=matrix.shape[0], directed=directed
-            )
-        stored = slice(max(int(matrix.indptr[-1]), 0))
-        graph = cls.from_csr(
-            matrix.indptr, matrix.indices[stored], matrix.data[stored], directed=directed, copy=copy
-        )
-        return graph if matrix.format == "csr" else graph.reverse()
+        graph = constructors.from_matrix(Graph, matrix, directed, copy)
+        return graph.reverse() if matrix.format == "csc" else graph
 
     @classmethod
     def from_table(
@@ -168,7 +162,8 @@ class Graph(GraphParts):
         target: str | int = "target",
         weight: str | int | None = None,
         *,
-        directed: bool = True,
+        directed: bool | None = None,
+        default_weight: float | str | None = None,
         vertices: Any = None,
         edge_ids: bool = False,
     ) -> Graph:
@@ -179,10 +174,15 @@ class Graph(GraphParts):
         Parameters
         ----------
         table : data frame or dict
-        source, target, weight : str or int
+        source, target : str or int
             Columns, by name in any letter case or by position, or named levels of an index.
-        directed : bool
-            If false, u -> v and v -> u are one edge.
+        weight : str, int or False, optional
+            By default the column with a weight's name, such as weight or length. False takes none.
+        directed : bool, optional
+            By default columns such as oneway and reverse_cost say, as in `read`, or else edges are
+            directed. True takes each row as listed, and with False u -> v and v -> u are one edge.
+        default_weight : number or "skip", optional
+            The weight of rows that have none, or "skip" to leave those rows out.
         vertices : sequence of ids, optional
             Further labels, for vertices that no edge has.
         edge_ids : bool
@@ -193,10 +193,13 @@ class Graph(GraphParts):
         Graph
             A graph whose `labels` are the ids.
         """
-        from .frames import edges_of_table
+        from .table_edges import table_edges
 
-        edges = edges_of_table(table, source, target, weight, vertices=vertices)
-        return graph_of(edges.numbered(edge_ids), directed)
+        found = table_edges(
+            table, source, target, weight, directed, default_weight, vertices, edge_ids
+        )
+        graph = graph_of(found.edges, found.directed is not False)
+        return reweighted(graph, None, found.undecided) if found.undecided else graph
 
     @classmethod
     def from_networkx(cls, G: Any, *, weight: Any = "weight", edge_ids: bool = False) -> Graph:
@@ -385,6 +388,7 @@ class Graph(GraphParts):
         values : array of numbers, or None
             One for each edge, in the order of `edges()`; inf closes an edge. None drops the
             weights. Weights that no search can take, such as negative ones, drop the hierarchy.
+            Parallel edges take their edge's weight.
             A Series may be in any order if its index is `edge_ids`, or the labels of both ends.
 
         Returns
@@ -392,14 +396,12 @@ class Graph(GraphParts):
         Graph
             A graph that shares this one's edges.
         """
-        if has_index(values):
-            values = aligned(values, edge_names(self, values.index), "values")
-        weights = validate.weights_of(values, self.num_edges, copy=True)
+        weights = validate.weights_of(by_edge(self, values, "values"), self.num_edges, copy=True)
         if (at := validate.first_nan(weights)) is not None:
             raise ValueError(f"the edge at position {at} has the weight NaN")
         if weights is not None and not self._directed:
             weights = gathered(weights, self._cached(edge_positions))
-        graph = reweighted(self, weights)._but(origin=replace(self._origin, dropped_heavier=False))
+        graph = reweighted(self, weights)
         if self._hierarchy is None:
             return graph
         try:
@@ -505,6 +507,8 @@ class Graph(GraphParts):
             self._weights,
             *vars(self._extras).values(),
         ]
+        if self._aside:
+            arrays += self._aside.columns().values()
         if self._hierarchy:
             tree = self._hierarchy.tree
             arrays += [*self._hierarchy.arrays().values(), tree.ranks, tree.depths]
@@ -546,7 +550,7 @@ def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Grap
 def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
     """Return `g` if it is a graph, or else the graph of the matrix `g`.
 
-    Without `weights`, a matrix's values may be anything, such as complex.
+    Without `weights`, a matrix's values may be anything, such as complex, and only inf counts.
 
     A graph that is not `kept` beyond the call shares the matrix's arrays where it can.
     """
@@ -556,6 +560,10 @@ def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
         hint = "; Graph.from_networkx converts it" if hasattr(g, "adjacency") else ""
         raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
     matrix = validate.sparse_matrix(g)
+    if not weights and (is_closed := _closed_entries(matrix)) is not None:
+        matrix = copy.copy(matrix)
+        matrix.data = np.where(is_closed, np.inf, 0.0)
+        return Graph.from_scipy(matrix, copy=kept)
     if not weights and not kept and matrix.format == "csr":
         targets = matrix.indices[: max(int(matrix.indptr[-1]), 0)]
         return Graph.from_csr(matrix.indptr, targets, copy=False)
@@ -563,6 +571,14 @@ def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
         matrix = copy.copy(matrix)
         matrix.data = np.ones(len(matrix.data), bool)
     return Graph.from_scipy(matrix, copy=kept)
+
+
+def _closed_entries(matrix: Any) -> Array | None:
+    """Mark the entries that are inf, if there are any."""
+    if matrix.dtype.kind != "f" or not matrix.data.size or extremes(matrix.data)[1] < np.inf:
+        return None
+    is_closed: Array = matrix.data == np.inf
+    return is_closed if is_closed.any() else None
 
 
 def _unpickled(
@@ -573,5 +589,6 @@ def _unpickled(
     origin: Origin,
     extras: dict[str, Any] | None = None,
     stored: dict[str, Array] | None = None,
+    aside: dict[str, Array] | None = None,
 ) -> Graph:
-    return pickling.restored(Graph, rows, weights, directed, labels, origin, extras, stored)
+    return pickling.restored(Graph, rows, weights, directed, labels, origin, extras, stored, aside)

@@ -10,12 +10,12 @@ import numpy as np
 from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
 from ..runtime import Array, Ints, Longs
+from .aside import SetAside
 from .derived import (
     edge_positions,
     facts_of_weights,
     in_order,
     reversed_graph,
-    reweighted,
     transposed_rows,
     undirected_graph,
 )
@@ -23,6 +23,7 @@ from .derived import name_arc as name_arc
 from .derived import peeled_core as peeled_core
 from .derived import require_32_bit_arcs as require_32_bit_arcs
 from .derived import require_decided_weights as require_decided_weights
+from .derived import reweighted as reweighted
 from .extras import Extras
 from .graph import Graph, Origin
 from .graph import as_graph as as_graph
@@ -30,6 +31,17 @@ from .graph import assemble as assemble
 from .graph import graph_of as graph_of
 from .labels import Labels
 from .locality import local_order
+from .multigraph import as_directed as as_directed
+from .multigraph import every_arc as every_arc
+from .multigraph import every_edge as every_edge
+from .multigraph import for_all_edges as for_all_edges
+from .multigraph import has_equal_parallels as has_equal_parallels
+from .multigraph import has_parallel_edges as has_parallel_edges
+from .multigraph import looped_vertices as looped_vertices
+from .multigraph import open_part as open_part
+from .multigraph import parallel_pairs as parallel_pairs
+from .multigraph import with_heaviest as with_heaviest
+from .multigraph import without_parallel_edges as without_parallel_edges
 from .weights import WeightFacts
 from .workspace import Scratch
 
@@ -76,6 +88,10 @@ def extras_of(graph: Graph) -> Extras:
     return graph._extras
 
 
+def set_aside(graph: Graph) -> SetAside | None:
+    return graph._aside
+
+
 def changed(graph: Graph, **parts: Any) -> Graph:
     """Return a graph that shares all other parts, as `assemble` names them."""
     return graph._but(**parts)
@@ -119,6 +135,11 @@ def with_undecided_weights(graph: Graph, reason: str) -> Graph:
     The `reason` names the columns, and completes "this needs weights, but ...".
     """
     return reweighted(graph, None, undecided=reason)
+
+
+def taken_literally(graph: Graph) -> Graph:
+    """Return the graph under other libraries' rules: inf closes no edge, and limits are exact."""
+    return graph._but(extras=replace(graph._extras, literal=True))
 
 
 def afresh(graph: Graph) -> Graph:
@@ -179,8 +200,8 @@ def asked_before(graph: Graph, question: Hashable) -> bool:
 def _with_local_ids(graph: Graph) -> tuple[Graph, Ints, Longs]:
     order = local_order(graph._rows)
     # Edge ids follow their arcs, so they tell where each arc came from.
-    marked = Extras(np.arange(graph._rows.num_arcs), undecided=graph._extras.undecided)
-    local = in_order(graph._but(extras=marked), order)
+    marked = replace(graph._extras, edge_ids=np.arange(graph._rows.num_arcs), coordinates=None)
+    local = in_order(graph._but(extras=marked, aside=None), order)
     return local, inverse(order), np.asarray(local._extras.edge_ids)
 
 

@@ -15,6 +15,7 @@ from ..runtime import Array, Ints, memory
 from ..runtime.once import once
 from ..runtime.threads import with_fixed_workers
 from ..runtime.wide import offset_type
+from .aside import SetAside
 from .extras import Extras
 from .labels import Labels
 from .workspace import Workspace
@@ -40,12 +41,10 @@ class Origin:
     repeats: int = 0
     format: str | None = None
     assumptions: tuple[str, ...] = ()
-    # This is true if some repeated edge was heavier than the one that stayed.
-    dropped_heavier: bool = False
 
-    def inherited(self, dropped_heavier: bool = False) -> Origin:
+    def inherited(self) -> Origin:
         """Return the origin of a derived graph, which lacks the same edges of the input."""
-        return Origin(loops=self.loops, dropped_heavier=self.dropped_heavier or dropped_heavier)
+        return Origin(loops=self.loops)
 
 
 class GraphParts:
@@ -59,6 +58,7 @@ class GraphParts:
     _origin: Origin
     _extras: Extras
     _hierarchy: Hierarchy | None
+    _aside: SetAside | None
     _cache: dict[Hashable, Any]
     _workspace: Workspace
 
@@ -72,6 +72,7 @@ class GraphParts:
         origin: Origin | None = None,
         extras: Extras | None = None,
         hierarchy: Hierarchy | None = None,
+        aside: SetAside | None = None,
     ) -> G:
         """Make a graph of these parts, unchecked, and make its arrays read-only."""
         offsets: Array = rows.offsets.astype(offset_type(rows.num_arcs), copy=False)
@@ -83,6 +84,7 @@ class GraphParts:
         graph._origin = origin or Origin()
         graph._extras = extras or Extras()
         graph._hierarchy = hierarchy
+        graph._aside = aside or None
         graph._cache = {}
         graph._workspace = Workspace(WORKSPACE_BYTES * rows.num_vertices)
         for array in (offsets, rows.targets, weights, graph._extras.coordinates):
@@ -93,9 +95,9 @@ class GraphParts:
     def _but(self: G, **changes: Any) -> G:
         """Return a graph that shares all parts but `changes`, and has nothing cached."""
         names = ["rows", "weights", "directed", "labels", "origin", "extras"]
-        # A hierarchy holds only for the arcs and weights that it was built from.
+        # These hold only for the arcs and weights that they were made with.
         if "rows" not in changes and "weights" not in changes:
-            names.append("hierarchy")
+            names += ["hierarchy", "aside"]
         parts = {name: getattr(self, f"_{name}") for name in names}
         return self._assembled(**parts | changes)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..parallel.csr import Csr
 from ..runtime import Array
+from .aside import SetAside
 from .extras import Extras
 from .labels import Labels
 from .parts import G, GraphParts, Origin
@@ -23,6 +24,7 @@ def state_of(graph: GraphParts) -> tuple[Any, ...]:
         graph._origin,
         extras,
         stored,
+        graph._aside and graph._aside.columns(),
     )
 
 
@@ -35,6 +37,7 @@ def restored(
     origin: Origin,
     extras: dict[str, Any] | None,
     stored: dict[str, Array] | None,
+    set_aside: dict[str, Array] | None,
 ) -> G:
     """Make a graph of an unpickled state, in which `stored` has the arrays of the hierarchy."""
     rows = Csr(_owned(rows.offsets), _owned(rows.targets))
@@ -44,7 +47,10 @@ def restored(
         from .hierarchy.structure import Hierarchy
 
         hierarchy = Hierarchy.of_arrays(_all_owned(stored), rows.num_vertices)
-    return kind._assembled(rows, _owned(weights), directed, labels, origin, owned_extras, hierarchy)
+    aside = SetAside(**_all_owned(set_aside)) if set_aside else None
+    return kind._assembled(
+        rows, _owned(weights), directed, labels, origin, owned_extras, hierarchy, aside
+    )
 
 
 def _owned(value: Any) -> Any:

@@ -8,13 +8,28 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..graph.graph import as_graph, assemble
-from ..graph.inner import arc_weights, labels_of, out_rows, unweighted
+from ..graph.graph import as_graph
+from ..graph.inner import (
+    arc_weights,
+    changed,
+    extras_of,
+    has_equal_parallels,
+    has_parallel_edges,
+    labels_of,
+    looped_vertices,
+    unweighted,
+    without_parallel_edges,
+)
 from .errors import option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
 from .options import Style
 from .source import suffix_of
+
+# These formats cannot say that labels count from 1, or that edges are undirected.
+_WITHOUT_COMMENTS = "bin", "adj"
+# METIS forbids repeated edges, and the repeated entries of a matrix add up.
+_WITHOUT_REPEATS = "metis", "mtx"
 
 
 def write(
@@ -30,8 +45,8 @@ def write(
     format : str, optional
         In place of what the suffix says.
     lossy : bool
-        Drop weights or labels that the format cannot hold, instead of raising ValueError. Labels
-        that merely count from 0 or 1 are no loss: the format numbers the vertices in its own way.
+        Drop the weights, labels, parallel edges or loops that the format cannot hold, instead of
+        raising ValueError.
     raw_labels : bool
         In a .csv or .tsv file, put no apostrophe before labels that a spreadsheet would run.
 
@@ -46,19 +61,13 @@ def write(
     name, suffix = format_to_write(path, format)
     chosen = FORMATS[name]
     assert chosen.writer
-    losses = []
-    if graph.weighted and not _holds_weights(name, graph):
-        losses.append("weights (it takes whole ones above 0)" if chosen.weights else "weights")
-        graph = unweighted(graph)
-    if not _holds_labels(name, graph):
-        losses.append("labels")
-        graph = assemble(out_rows(graph), arc_weights(graph), graph.directed)
+    graph, losses = _as_held_by(name, graph)
     if losses and not lossy:
         raise ValueError(
             f"the {name} format cannot hold this graph's {' and '.join(losses)}; "
             f"{option('lossy', True)} drops them, and .arrow holds all but Python objects"
         )
-    if name in ("bin", "adj") and graph.directed and is_named_symmetric(os.fsdecode(path)):
+    if name in _WITHOUT_COMMENTS and graph.directed and is_named_symmetric(os.fsdecode(path)):
         raise ValueError("_sym in the name marks an undirected graph, and this one is directed")
     with replacing(path) as file:
         chosen.function(chosen.writer)(graph, file, Style(suffix, raw_labels))
@@ -82,11 +91,36 @@ def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
     return name, suffix
 
 
+def _as_held_by(name: str, graph: Graph) -> tuple[Graph, list[str]]:
+    """Return what the format can hold of the graph, and words for what it cannot."""
+    losses = []
+    if not _holds_labels(name, graph):
+        losses.append("labels")
+        graph = changed(graph, labels=None)
+    if name == "arrow":
+        return graph, losses
+    if extras_of(graph).undecided:
+        losses.append("undecided weights")
+    if graph.weighted and not _holds_weights(name, graph):
+        losses.append("weights (it takes whole ones above 0)" if name == "metis" else "weights")
+        graph = unweighted(graph)
+    if name == "metis" and len(looped_vertices(graph)):
+        losses.append("loops")
+    if name in _WITHOUT_REPEATS:
+        if has_parallel_edges(graph):
+            losses.append("parallel edges")
+        graph = without_parallel_edges(graph)
+    elif has_equal_parallels(graph):
+        losses.append("parallel edges of equal weight")
+    return graph, losses
+
+
 def _holds_labels(name: str, graph: Graph) -> bool:
     from .writing import has_plain_labels
 
     if not FORMATS[name].labels:
-        return labels_of(graph).counts_from(0) or labels_of(graph).counts_from(1)
+        firsts = (0,) if name in _WITHOUT_COMMENTS else (0, 1)
+        return any(map(labels_of(graph).counts_from, firsts))
     if name != "edgelist" or labels_of(graph).numeric or not has_plain_labels(graph):
         return has_plain_labels(graph)
     # A reader trims a field, and makes line breaks and byte-order marks uniform.

@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse import csgraph
 
 import pasgal_ti as pg
 from pasgal_ti.algorithms.betweenness.problem import Betweenness
 from pasgal_ti.graph.unsuited import UnsuitedError
 from tests.cases import random_graph
-from tests.oracles import graph_of, table_of
+from tests.oracles import graph_of, open_matrix, table_of
 
 OURS = {
     "closeness": ["auto", "dijkstra", "hierarchy", "bitwise"],
@@ -81,7 +82,7 @@ def test_betweenness(method, threads):
 
 
 @pytest.mark.parametrize("method", OURS["betweenness"])
-@pytest.mark.parametrize("keywords", [{"limit": 2}, {"limit": 0.6}, {"sources": [0, 1, 1]}, {}])
+@pytest.mark.parametrize("keywords", [{"limit": 2}, {"limit": 0.6}, {"sources": [1, 0]}, {}])
 @pytest.mark.kernels
 def test_betweenness_in_part_and_with_rounded_ties(method, keywords, threads):
     for graph in small_graphs(threads, 6, most=200):
@@ -165,7 +166,7 @@ def test_diameter(method, threads):
     for graph in (*drawn, *map(pg.generate, shapes), graph_of("", 3)):
         for weighted in (True, False):
             if result := solved("diameter", graph, method, weighted=weighted):
-                table = table_of(graph if weighted else graph.with_weights(None))
+                table = csgraph.dijkstra(open_matrix(graph), unweighted=not weighted)
                 close([result.value, table[result.ends]], table[table < np.inf].max())
 
 

@@ -8,6 +8,8 @@ import pytest
 
 import pasgal_ti as pg
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.registry.catalogue import problem_named
+from tests.oracles import graph_of, table_of
 
 
 @pytest.mark.parametrize("problem", ["betweenness", "closeness", "access", "diameter"])
@@ -70,10 +72,12 @@ def test_a_normalized_sample_of_a_star(samples):
 
 def test_vertices_that_are_listed_twice():
     graph = pg.Graph.from_edges([0, 1], [1, 2])
-    with pytest.warns(pg.GraphWarning, match="targets list 1 more than once"):
-        assert pg.nearest_targets(graph, [0], [1, 2, 1], 2).targets.tolist() == [[1, 2]]
-    with pytest.warns(pg.GraphWarning, match="sources list 0 more than once"):
-        assert pg.betweenness(graph, sources=[0, 0]).scores.tolist() == [0, 1, 0]
+    for k, expected in ((1, [1]), (2, [1, 1]), (5, [1, 1, 2, 2, -1])):
+        found = pg.nearest_targets(graph, [0, 0], [2, 1, 2, 1], k)
+        assert found.targets.tolist() == [expected] * 2
+        assert problem_named("nearest")(graph, [0, 0], [2, 1, 2, 1], k=k).fault_in(found) is None
+    with pytest.raises(ValueError, match="sources list 0 more than once"):
+        pg.betweenness(graph, sources=[0, 0])
 
 
 @pytest.mark.parametrize("method", ["dijkstra", "hierarchy"])
@@ -96,3 +100,18 @@ def test_igraph_with_tiny_weights(problem):
         pg.registry.solve(problem, graph, "igraph")
     scaled = graph.with_weights(graph.edge_weights() * 1e13)
     assert pg.registry.solve(problem, scaled, "igraph").stats.method == "igraph"
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("problem", ["bfs", "sssp"])
+def test_the_lowest_source_wins_a_tie(problem, threads):
+    graph = pg.generate("grid,rows=60,columns=60,shuffle=1,weights=none")
+    sources = np.sort(np.random.default_rng(0).choice(3600, 40, replace=False))
+    result = pg.registry.solve(problem, graph, source=sources[::-1], parents=True)
+    assert np.array_equal(result.nearest_source, sources[table_of(graph, sources).argmin(axis=0)])
+
+
+def test_a_source_is_its_own_nearest():
+    result = pg.sssp(graph_of("0>1:0, 1>2:1, 0>3:2, 2>3:1"), [0, 1], parents=True)
+    assert result.nearest_source.tolist() == [0, 1, 1, 0]
+    assert result.path_to(2).tolist() == [1, 2]

@@ -108,7 +108,7 @@ def test_nearby_calls(method, threads):
         assert np.array_equal(near.data, rows[:, targets][near.coords])
         nearest = pg.nearest_targets(graph, sources, targets, 3, limit=5, method=method)
         for row, found, lengths in zip(rows, nearest.targets, nearest.distances, strict=True):
-            best = sorted({(row[v], v) for v in targets if row[v] <= 5}) + [(np.inf, -1)] * 3
+            best = sorted((row[v], v) for v in targets if row[v] <= 5) + [(np.inf, -1)] * 3
             assert list(zip(lengths, found, strict=True)) == best[:3]
         short = np.minimum(rows, 5)
         for decay, share in ((None, 1), ("linear", 1 - short / 4), (0.5, np.exp(-0.5 * short))):

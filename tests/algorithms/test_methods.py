@@ -160,7 +160,7 @@ def test_distances_that_other_libraries_get_wrong(problem, method):
 
 @pytest.mark.parametrize(("problem", "method"), every_method("bfs"))
 def test_hops_ignore_weights(problem, method):
-    graph = graph_of("0>1:inf, 1>2:-1, 0>3:0")
+    graph = graph_of("0>1:1e300, 1>2:-1, 0>3:0, 0>2:inf")
     assert pg.bfs(graph, 0, method=method).distances.tolist() == [0, 1, 2, 1]
     assert pg.bfs(graph, [0, 0, 2], method=method).distances.tolist() == [0, 1, 0, 1]
 

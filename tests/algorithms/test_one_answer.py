@@ -111,10 +111,12 @@ def test_a_limit_in_tenths_is_that_in_whole_numbers(method, limit, threads):
     assert np.array_equal((nearest.targets >= 0).sum(axis=1), counts)
     expected = pg.betweenness(whole, limit=limit, method="igraph").scores
     np.testing.assert_allclose(pg.betweenness(graph, **asked).scores, expected, 1e-9)
-    scipys = csgraph.dijkstra(graph.to_scipy(), limit=limit / 10)
+    assert np.array_equal(pg.sssp(graph, 0, limit=limit / 10).distances < np.inf, inside[0])
+    pairs = np.indices(table.shape).reshape(2, -1)
+    assert np.array_equal(pg.pair_distances(graph, *pairs, **asked) < np.inf, inside.ravel())
     for dtype in (np.float32, np.float64):
         found = pg.distance_matrix(graph, everyone, dtype=dtype, **asked)
-        assert np.array_equal(np.isinf(found), np.isinf(scipys))
+        assert np.array_equal(found < np.inf, inside)
 
 
 @pytest.mark.parametrize("method", pg.registry.methods("access"))

@@ -10,7 +10,7 @@ import pasgal_ti as pg
 from pasgal_ti.algorithms.edge_components.verifier import components_by_search
 from pasgal_ti.registry.catalogue import problem_named
 from tests.cases import random_graph
-from tests.oracles import by_first, graph_of
+from tests.oracles import by_first, graph_of, open_matrix
 
 pytestmark = pytest.mark.kernels
 WEIGHTS = [
@@ -42,11 +42,14 @@ def test_spanning_forest(method, maximum, threads, buffers):
         graph = random_graph(random)
         if i % 2:
             graph = graph.with_weights(random.choice(WEIGHTS[i // 2 % 4], graph.num_edges))
-        view, sets = graph.to_undirected(), nx.utils.UnionFind()
+        # tests/graph/test_multigraphs.py has the parallel edges.
+        view = graph.to_undirected()
+        view = graph = pg.Graph.from_edges(*view.edges(), view.edge_weights(), directed=False)
+        sets = nx.utils.UnionFind()
         weights = view.edge_weights().tolist() if view.weighted else [1] * view.num_edges
         edges, expected = zip(weights, *(side.tolist() for side in view.edges()), strict=True), {}
         for weight, u, v in sorted(edges, key=lambda edge: -edge[0] if maximum else edge[0]):
-            if sets[u] != sets[v]:
+            if sets[u] != sets[v] and weight < np.inf:
                 sets.union(u, v)
                 expected[u, v] = weight
         forest = pg.spanning_forest(graph, maximum=maximum, method=method)
@@ -80,7 +83,7 @@ def test_condensation(method, threads):
     for graph in (graph for _ in range(15) if (graph := random_graph(random)).directed):
         labels = pg.scc(graph).labels
         groups = [set(np.flatnonzero(labels == label)) for label in range(labels.max() + 1)]
-        expected = nx.condensation(graph.to_networkx(), groups)
+        expected = nx.condensation(nx.DiGraph(open_matrix(graph)), groups)
         found = pg.condensation(graph, method=method).to_networkx()
         assert (len(found), set(found.edges)) == (len(expected), set(expected.edges))
 
@@ -130,6 +133,8 @@ def test_edge_components(k, threads, buffers):
     random = np.random.default_rng(threads)
     for i in range(25):
         graph = random_graph(random, 40 if i < 4 else 2000)
+        if i < 4:  # NetworkX takes only simple graphs here.
+            graph = pg.Graph.from_edges(*graph.edges(), num_vertices=graph.num_vertices)
         result = pg.edge_components(graph, k)
         assert problem_named("edge-components")(graph, k).fault_in(result) is None
         if i < 4:

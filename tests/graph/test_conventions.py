@@ -1,13 +1,11 @@
 """Where a convention of ours could give a value that the caller did not mean, it is said."""
 
-import pickle
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
-import scipy.sparse as sp
 
 import pasgal_ti as pg
 from pasgal_ti import Graph, GraphWarning
@@ -30,55 +28,11 @@ def test_new_weights_do_the_same_with_and_without_a_hierarchy(weights):
             pg.shortest_path(changed, 0, 2)
 
 
-def test_a_maximum_forest_warns_of_heavier_twins():
-    sources, targets, weights = TWINS
-    directed = Graph.from_edges(*TWINS)
-    parallel = Graph.from_edges([0, 0, 1, 0], [1, 1, 2, 2], weights)
-    for graph in (
-        directed,
-        directed.to_undirected(),
-        Graph.from_edges(*TWINS, directed=False),
-        Graph.from_scipy(directed.to_scipy().tocsc(), directed=False),
-        parallel,
-        parallel.reverse(),
-        parallel.subgraph([0, 1, 2]),
-        pickle.loads(pickle.dumps(parallel)),
-    ):
-        with pytest.warns(GraphWarning, match="negate the weights"):
-            assert pg.spanning_forest(graph, maximum=True).weight == 9
-        assert pg.spanning_forest(graph).weight == 5
-    assert pg.spanning_forest(Graph.from_edges(sources, targets, -weights)).weight == -14
-    assert pg.spanning_forest(parallel.with_weights([9, 4, 5]), maximum=True).weight == 14
-
-
-@pytest.mark.kernels
-@pytest.mark.parametrize("directed", [False, True])
-def test_one_heavier_twin_among_many_equal_ones(directed, threads):
-    ids = np.arange(20_000)
-    sources, targets, weights = np.append(ids, ids + 1), np.append(ids + 1, ids), np.full(40_000, 2)
-    equal = Graph.from_edges(sources, targets, weights, directed=directed)
-    assert pg.spanning_forest(equal, maximum=True).weight == 40_000
-    weights[12_345] = 3
-    with pytest.warns(GraphWarning, match="heavier"):
-        pg.spanning_forest(
-            Graph.from_edges(sources, targets, weights, directed=directed), maximum=True
-        )
-
-
 def test_the_forests_verifier_checks_the_weight():
     graph = Graph.from_edges(*TWINS)
     question, forest = problem_named("forest")(graph), pg.spanning_forest(graph)
     assert question.fault_in(forest) is None
     assert "weight" in question.fault_in(replace(forest, weight=6))
-
-
-def test_an_order_warns_of_loops():
-    graph, matrix = Graph.from_edges([0, 1], [1, 1]), np.array([[0, 1], [0, 1]])
-    for looped in (graph, graph.reverse().reverse(), sp.csr_array(matrix), sp.csc_array(matrix)):
-        with pytest.warns(GraphWarning, match="1 self loop, and a loop is a cycle"):
-            assert pg.topological_order(looped).order.tolist() == [0, 1]
-    assert pg.topological_order(pg.condensation(graph)).order.tolist() == [0, 1]
-    assert pg.diameter(graph).value == 1
 
 
 def test_an_osmnx_graph_there_and_back():

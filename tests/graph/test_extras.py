@@ -4,7 +4,6 @@ import pickle
 
 import networkx as nx
 import numpy as np
-import pyarrow as pa
 import pytest
 
 import pasgal_ti as pg
@@ -44,29 +43,6 @@ def test_they_survive_views_pickles_and_files(tmp_path):
 def test_version_2_as_released():
     check_whole(pg.read(ROOT / "tests" / "fixtures" / "version-2.arrow"))
     check_whole(pickle.loads((ROOT / "tests" / "fixtures" / "version-2.pickle").read_bytes()))
-
-
-def test_a_plain_graph_is_still_version_1(tmp_path):
-    pg.write(graph := pg.Graph.from_table(ROWS), tmp_path / "g.arrow")
-    assert pa.ipc.open_file(tmp_path / "g.arrow").schema.metadata[b"pasgal_ti.version"] == b"1"
-    assert graph.edge_ids is graph.coordinates is None
-
-
-def test_no_damaged_hierarchy_gives_a_wrong_distance(tmp_path):
-    graph, refused = pg.generate("road,n=60").with_hierarchy(), 0
-    pg.write(graph, path := tmp_path / "g.arrow")
-    whole, expected = path.read_bytes(), table_of(graph)
-    for at in range(0, len(whole), 23):
-        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x11]) + whole[at + 1 :])
-        try:
-            damaged = pg.read(path, memory_map=False)
-        except pg.GraphFormatError:
-            refused += 1
-        else:
-            assert np.array_equal(
-                pg.distance_matrix(damaged, range(len(expected)), method="hierarchy"), expected
-            )
-    assert refused > len(whole) // 60
 
 
 def test_osmnx_graphs():

@@ -77,13 +77,14 @@ def test_the_transpose_of_a_banded_graph(spec, threads, usual_buffers):
 
 def test_zero_weights_and_repeats_through_every_constructor():
     u, v, w = [0, 1, 1, 1], [1, 2, 2, 2], [0, 7, 1, 5]
-    coo = sp.coo_array((w, (u, v)), shape=(3, 3))
+    summed = [0, 7, -11, 5]
+    coo = sp.coo_array((summed, (u, v)), shape=(3, 3))
     plain = graph_of("0>1:0, 1>2:1").to_scipy()
     for graph in (
         Graph.from_edges(u, v, w),
         Graph.from_csr([0, 1, 4, 4], v, w),
         Graph.from_scipy(coo),
-        Graph.from_scipy(sp.csr_matrix((w, v, [0, 1, 4, 4]), shape=(3, 3))),
+        Graph.from_scipy(sp.csr_matrix((summed, v, [0, 1, 4, 4]), shape=(3, 3))),
         Graph.from_scipy(plain.tocsc()),
         Graph.from_table({"source": u, "target": v, "w": w}, weight="w"),
         Graph.from_networkx(

@@ -1,10 +1,13 @@
 """Biconnected components as a problem."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ... import registry
+from ...graph.inner import open_part, out_rows, parallel_pairs, positions_of
+from ...parallel.lookup import arcs_between
 from ...registry import Problem, Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
@@ -21,10 +24,15 @@ SCATTERED_SHARE = 0.5
 
 
 @registry.register
+@dataclass(eq=False)
 class BiconnectedComponents(Problem):
     """Find the blocks, articulation points and bridges."""
 
     name = "bcc"
+
+    def __post_init__(self) -> None:
+        self._whole = self.graph
+        self.graph = open_part(self.graph)
 
     def choose(self) -> str:
         """FAST-BCC does a few times the work of one DFS, unless that keeps waiting on memory."""
@@ -36,7 +44,9 @@ class BiconnectedComponents(Problem):
         return "fast" if pays else "sequential"
 
     def result(self, answer: Blocks | None, stats: Callable[[], Stats]) -> BlocksResult:
-        return BlocksResult(self.graph.to_undirected(), answer or Blocks.edgeless(0), stats())
+        whole = None if self._whole is self.graph else self._whole
+        blocks = answer or Blocks.edgeless(0)
+        return BlocksResult(self.graph.to_undirected(), blocks, stats(), whole)
 
     def essence(self, result: BlocksResult) -> Array:
         return result._fingerprints()
@@ -46,9 +56,15 @@ class BiconnectedComponents(Problem):
         answer = hopcroft_tarjan(view) if view.num_vertices else None
         expected = self.result(answer, lambda: result.stats)
         same_count = result.count == expected.count
-        if same_count and np.array_equal(result.edge_labels, expected.edge_labels):
-            return None
-        return "the blocks differ from the sequential method's"
+        if not same_count or not np.array_equal(result.edge_labels, expected.edge_labels):
+            return "the blocks differ from the sequential method's"
+        labels = result.edge_labels[result.edge_labels >= 0]
+        is_alone = np.bincount(labels)[labels] == 1
+        u, v, _ = parallel_pairs(view)
+        is_alone[positions_of(view, arcs_between(out_rows(view), u, v))] = False
+        if not np.array_equal(result.bridges, np.column_stack(view.edges())[is_alone]):
+            return "the bridges are not the blocks of a single edge"
+        return None
 
     def describe(self, result: BlocksResult, summary: Summary) -> None:
         points, bridges = len(result.articulation_points), len(result.bridges)

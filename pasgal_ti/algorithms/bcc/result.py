@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...graph import Graph
+from ...graph.inner import for_all_edges, parallel_pairs
 from ...parallel.union_find import number_by_first
 from ...registry import Stats
 from ...registry.stats import stored
@@ -73,10 +74,16 @@ class BlocksResult:
         How the result came about.
     """
 
-    def __init__(self, graph: Graph, blocks: Blocks, stats: Stats) -> None:
+    # This is the graph that was asked about, if `_graph` lacks its closed edges.
+    _whole: Graph | None = None
+
+    def __init__(
+        self, graph: Graph, blocks: Blocks, stats: Stats, whole: Graph | None = None
+    ) -> None:
         self.count = blocks.count
         self.stats = stats
         self._graph = graph
+        self._whole = whole
         self._block_of, self._head_of = blocks.block_of, blocks.head_of
 
     @once_property
@@ -88,7 +95,7 @@ class BlocksResult:
 
     @once_property
     def bridges(self) -> Ints:
-        """The edges that are blocks by themselves, as sorted rows (u, v) with u < v."""
+        """The edges on no cycle, as sorted rows (u, v) with u < v. Parallel edges are a cycle."""
         lower = np.flatnonzero(self._below_bridge)
         upper = self._heads[lower]
         keys = np.sort(np.minimum(lower, upper) << 32 | np.maximum(lower, upper))
@@ -96,8 +103,12 @@ class BlocksResult:
 
     @once_property
     def edge_labels(self) -> Ints:
-        """The block of each edge, in the order of `graph.to_undirected().edges()`."""
-        return self._numbers[self._edge_blocks()]
+        """The block of each edge, in the order of `graph.to_undirected().edges()`.
+
+        A closed edge has -1.
+        """
+        labels = self._numbers[self._edge_blocks()]
+        return for_all_edges(self._whole.to_undirected(), labels, -1) if self._whole else labels
 
     def blocks(self) -> list[Ints]:
         """List the vertices of each block.
@@ -141,7 +152,10 @@ class BlocksResult:
 
     @property
     def _below_bridge(self) -> Array:
-        return (np.bincount(self._block_of)[self._block_of] == 1) & (self._heads >= 0)
+        is_below = (np.bincount(self._block_of)[self._block_of] == 1) & (self._heads >= 0)
+        u, v, _ = parallel_pairs(self._graph)
+        is_below[np.where(self._heads[v] == u, v, u)] = False
+        return is_below
 
     def _edge_blocks(self) -> Ints:
         """Both ends of an edge are in its block, and at most one of them as its head."""

@@ -8,15 +8,24 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import arc_weights, name_arc, out_rows, positions_of, weight_facts
+from ...graph.inner import (
+    arc_weights,
+    for_all_edges,
+    labels_of,
+    name_arc,
+    out_rows,
+    positions_of,
+    weight_facts,
+)
 from ...graph.unsuited import UnsuitedError
+from ...parallel.primitives import distinct
 from ...registry import Stats, Summary
 from ...registry.drawing import Layer
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ..checking.lengths import require_exact_searches
-from ..checking.queries import slices, without_repeats
+from ..checking.queries import slices
 from ..many_searches.centrality import Centrality
 from ..many_searches.sinks import affordable_workers
 from .choice import quickest_method
@@ -59,6 +68,17 @@ def workers_for(graph: Graph, sources: Ints, vertex_bytes: int, arc_bytes: int) 
     return min(affordable_workers(graph, len(sources), each // size), memory.INDEX_LIMIT // words)
 
 
+def _each_once(graph: Graph, sources: Ints) -> Ints:
+    rising = distinct(sources)
+    if len(rising) < len(sources):
+        repeated = labels_of(graph).at(int(np.bincount(sources).argmax()))
+        raise ValueError(
+            f"the sources list {repeated} more than once; list it once to count its paths once, or "
+            "give source_weights to count them more often"
+        )
+    return rising
+
+
 @registry.register
 @dataclass(eq=False)
 class Betweenness(Centrality):
@@ -73,11 +93,13 @@ class Betweenness(Centrality):
     name = "betweenness"
 
     def __post_init__(self) -> None:
+        # Where hops are counted, `graph` becomes one without the closed edges.
+        self._whole = self.graph
         super().__post_init__()
         if weight_facts(self.graph).least == 0:
             edge = name_arc(self.graph, int(np.asarray(arc_weights(self.graph)).argmin()))
             raise UnsuitedError(f"the edge {edge} has the weight 0, so paths cannot be counted")
-        self.sources = without_repeats(self.graph, self.sources, "sources")
+        self.sources = _each_once(self.graph, self.sources)
         self._demand = Demand.checked(self.graph, self.source_weights, self.target_weights)
         if not self._demand.is_even:
             self.sources = self.sources[self._demand.source_weights[self.sources] > 0]
@@ -141,6 +163,8 @@ class Betweenness(Centrality):
         # An undirected edge gets the flows of both its arcs.
         if len(flows) > self.graph.num_edges:
             flows = np.bincount(positions_of(self.graph, slice(None)), flows)
+        if len(flows) < self._whole.num_edges:
+            flows = for_all_edges(self._whole, flows, closed=0)
         return BetweennessResult(by_vertex * per_vertex, flows * per_edge, stats())
 
     def essence(self, result: BetweennessResult) -> Array:
@@ -149,11 +173,13 @@ class Betweenness(Centrality):
     def fault_in(self, result: BetweennessResult) -> str | None:
         graph = self.graph
         shapes = result.scores.shape, result.edge_scores.shape
-        if shapes != ((graph.num_vertices,), (graph.num_edges,)):
+        if shapes != ((graph.num_vertices,), (self._whole.num_edges,)):
             return "there is not one score for each vertex and edge"
         per_vertex, per_edge = self._factors()
         passing = result.scores / per_vertex
         flows = result.edge_scores / per_edge
+        if len(flows) > graph.num_edges:
+            flows = flows[np.asarray(self._whole.edge_weights()) < np.inf]
         return fault_in_flows(graph, self.sources, self.limit, self._demand, passing, flows)
 
     def describe(self, result: BetweennessResult, summary: Summary) -> None:
@@ -163,8 +189,8 @@ class Betweenness(Centrality):
         return {"label": self.graph.labels, "betweenness": result.scores}
 
     def edge_rows(self, result: BetweennessResult) -> Columns:
-        source, target = (self.graph.labels[side] for side in self.graph.edges())
+        source, target = (self.graph.labels[side] for side in self._whole.edges())
         return {"source": source, "target": target, "betweenness": result.edge_scores}
 
     def layers(self, result: BetweennessResult) -> list[Layer]:
-        return [Layer("street", self.graph.edges(), {"betweenness": result.edge_scores})]
+        return [Layer("street", self._whole.edges(), {"betweenness": result.edge_scores})]

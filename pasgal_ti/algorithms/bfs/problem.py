@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import cached, has_in_rows, is_cached, out_rows
+from ...graph.inner import cached, has_in_rows, is_cached, open_part, out_rows
 from ...graph.weights import Lengths
 from ...registry import Stats
 from ..choosing import is_scattered, is_shallow, is_worth_a_team, shape_of, size_of
@@ -50,6 +50,7 @@ class Hops(OneSearch):
     name = "bfs"
 
     def __post_init__(self) -> None:
+        self.graph = open_part(self.graph)
         super().__post_init__()
         if self.max_depth is not None:
             self.max_depth = validate.count(self.max_depth, "max_depth")

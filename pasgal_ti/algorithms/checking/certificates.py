@@ -55,6 +55,20 @@ def fault_in_parents(
     return None
 
 
+def fault_in_nearest(
+    graph: Graph, lengths: Array | None, distances: Array, sources: Ints, nearest: Ints
+) -> str | None:
+    """Given right parents, ties are right if no arc that fits exactly brings a lower source."""
+    tails, heads = out_rows(graph).sources(), out_rows(graph).targets
+    with np.errstate(over="ignore"):
+        offers = distances[tails] + (1 if lengths is None else lengths)
+    tight = (offers == distances[heads]) & (offers < np.inf)
+    lower = tight & (nearest[tails] < nearest[heads]) & ~np.isin(heads, sources)
+    if lower.any():
+        return f"a lower source is as near to {labels_of(graph).at(heads[lower.argmax()])}"
+    return None
+
+
 def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
     """The distances from one vertex, checked by their certificate."""
     # The problems of a single search import this module, so their methods are imported late.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import weight_facts
+from ...graph.inner import extras_of, weight_facts
 from ...runtime import Array
 
 # Float lengths that are relatively this close count as the same.
@@ -23,7 +23,7 @@ TIE = 2 * EQUAL
 def widened_limit(graph: Graph, limit: float | None) -> float | None:
     """A bound that takes in every float sum that is equal to `limit` but for rounding."""
     facts = weight_facts(graph)
-    if limit is None or facts.integers or facts.whole:
+    if limit is None or facts.integers or facts.whole or extras_of(graph).literal:
         return limit
     return limit * (1 + EQUAL)
 

@@ -11,8 +11,6 @@ import numpy as np
 from ... import registry
 from ...graph import Graph, validate
 from ...graph.inner import labels_of, out_rows
-from ...graph.warning import warn
-from ...parallel.primitives import distinct
 from ...runtime import Ints
 
 # A comparison picks searches that cover about this many arcs, which takes SciPy a second or two.
@@ -34,15 +32,6 @@ def all_or(graph: Graph, values: Any, what: str) -> Ints:
     if values is None:
         return np.arange(graph.num_vertices, dtype=np.int32)
     return vertices_in(graph, values, what)
-
-
-def without_repeats(graph: Graph, vertices: Ints, what: str) -> Ints:
-    """The distinct vertices, rising, with a warning if that leaves some out."""
-    kept = distinct(vertices)
-    if len(kept) < len(vertices):
-        repeated = labels_of(graph).at(int(np.bincount(vertices).argmax()))
-        warn(f"{what} list {repeated} more than once, and each vertex counts only once")
-    return kept
 
 
 def checked_limit(limit: Any) -> float | None:

@@ -1,12 +1,14 @@
 """The condensation as a problem. Its answer, and its result, is a graph."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ... import registry
 from ...graph import Graph
+from ...graph.inner import open_part
 from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
 from ...registry.drawing import Layer
@@ -16,11 +18,15 @@ from ..scc.sequential import sequential_tarjan
 
 
 @registry.register
+@dataclass(eq=False)
 class Condensation(Problem):
     """Contract each strong component to a vertex."""
 
     name = "condensation"
     about_directions = True
+
+    def __post_init__(self) -> None:
+        self.graph = open_part(self.graph)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Graph:
         return answer or Graph.from_edges([], [])

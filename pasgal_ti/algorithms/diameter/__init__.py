@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import arc_weights, out_rows, weight_facts
+from ...graph.inner import open_part, out_rows
 from ...registry import Method
 from ...runtime import Ints, meter
 from ..checking.lengths import may_overflow
@@ -37,23 +37,8 @@ def by_all(graph: Graph, among: Ints | None = None) -> Answer:
     return farthest_in(row_from(graph, source), source)
 
 
-def _without_infinite_edges(graph: Graph) -> Graph:
-    if weight_facts(graph).greatest < np.inf:
-        return graph
-    rows = out_rows(graph)
-    weights = np.asarray(arc_weights(graph))
-    finite = weights < np.inf
-    return Graph.from_edges(
-        rows.sources()[finite],
-        rows.targets[finite],
-        weights[finite],
-        num_vertices=rows.num_vertices,
-        directed=graph.directed,
-    )
-
-
 def by_bounds(graph: Graph) -> Answer:
-    graph = _without_infinite_edges(graph)
+    graph = open_part(graph)
     if may_overflow(graph):  # A sum that overflows looks like no path, and so bounds nothing.
         return by_all(graph)
     bounds = Bounds(graph)

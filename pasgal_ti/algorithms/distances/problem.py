@@ -14,6 +14,7 @@ from ...registry.problem import Columns, counted
 from ...runtime import Array, Floats, Ints, Longs, memory
 from ..checking.distances import are_close, certified_rows, distance_tolerance, fault_in_pairs
 from ..checking.lengths import require_exact_pairs
+from ..checking.limits import widened_limit
 from ..checking.queries import affordable_searches, slices
 from ..hierarchy.choice import PlainSearches, Workload, advice_on_rounding, quicker_method
 from ..many_searches.weighted import SHOWN, Weighted
@@ -63,6 +64,7 @@ class Paired(Problem):
         self.sources, self.targets, self.limit = checked_ends(
             self.name, self.graph, self.sources, self.targets, self.limit
         )
+        self.limit = widened_limit(self.graph, self.limit)
         if len(self.sources) != len(self.targets):
             raise ValueError(
                 f"there are {len(self.sources):,} sources but {len(self.targets):,} targets"
@@ -169,6 +171,7 @@ class Table(Weighted):
         self.sources, self.targets, self.limit = checked_ends(
             self.name, self.graph, self.sources, self.targets, self.limit
         )
+        self.limit = widened_limit(self.graph, self.limit)
         shape = len(self.sources), len(self.targets)
         # The type of `out` decides. A `dtype` of float64 may be just the default, so it yields.
         wanted = np.dtype(self.dtype)

@@ -1,7 +1,8 @@
 """Edge-connected components as a problem.
 
 An answer is the labels, and a row for each edge of a cut pair: its ends, and those of the edge that
-leads its class, which need not have a row itself.
+leads its class, which need not have a row itself. Methods see the simple graph, and the problem
+then takes parallel edges into account.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import out_rows, positions_of
+from ...graph.inner import for_all_edges, out_rows, positions_of
 from ...parallel.lookup import arcs_between
 from ...parallel.union_find import number_by_first
 from ...registry import Stats, Summary
@@ -21,6 +22,7 @@ from ...registry.stats import stored
 from ...runtime import Ints
 from ...runtime.once import once_property
 from ..partition import ComponentsResult, Partition
+from .parallel_edges import with_parallel_edges
 from .verifier import components_by_search
 
 Answer = tuple[Ints, Ints]
@@ -33,12 +35,15 @@ class EdgeComponentsResult(ComponentsResult):
 
     _graph: Graph = field(kw_only=True)
     _classes: Ints | None = field(kw_only=True)
+    # This is the graph that was asked about, if `_graph` lacks its closed edges.
+    _whole: Graph | None = field(default=None, kw_only=True)
 
     @once_property
     def cut_classes(self) -> Ints | None:
         """For k = 3, a class for each of the undirected view's `edges()`, numbered by first edge.
 
-        Any two edges of one class are a cut. Bridges, and edges in no such pair, have -1.
+        Any two edges of one class are a cut, and an edge that is alone in its class is a cut with
+        its parallel twin. Bridges, closed edges and edges in no such pair have -1.
         """
         if self._classes is None:
             return None
@@ -52,7 +57,7 @@ class EdgeComponentsResult(ComponentsResult):
         classes[members] = number_by_first(
             np.searchsorted(members, classes[members]).astype(np.int32)
         )
-        return classes
+        return for_all_edges(self._whole.to_undirected(), classes, -1) if self._whole else classes
 
 
 @registry.register
@@ -65,6 +70,8 @@ class EdgeComponents(Partition):
     name = "edge-components"
 
     def __post_init__(self) -> None:
+        self._whole = self.graph
+        super().__post_init__()
         if validate.count(self.k, "k") not in (1, 2, 3):
             raise ValueError(f"k must be 1, 2 or 3, not {self.k}")
 
@@ -73,10 +80,15 @@ class EdgeComponents(Partition):
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> EdgeComponentsResult:
         labels, classes = answer or (None, np.empty((0, 4), np.int32))
+        view = self.graph.to_undirected()
+        labels, classes = with_parallel_edges(
+            view, self.k, self._per_vertex(labels, np.int32), classes
+        )
         return EdgeComponentsResult(
-            self._per_vertex(labels, np.int32),
+            labels,
             stats(),
-            _graph=self.graph.to_undirected(),
+            _graph=view,
+            _whole=None if self._whole is self.graph else self._whole,
             _classes=classes if self.k == 3 else None,
         )
 
@@ -86,7 +98,7 @@ class EdgeComponents(Partition):
             return "the components are not those of a depth-first search"
         classes = getattr(result, "cut_classes", None)
         if classes is not None:
-            again = registry.solve(self.name, self.graph, k=self.k)
+            again = registry.solve(self.name, self._whole, k=self.k)
             if not np.array_equal(classes, again.cut_classes):
                 return "the cut classes differ from those under other random bits"
         return None
@@ -99,6 +111,6 @@ class EdgeComponents(Partition):
             summary.say("cut classes", f"{count:,}, with {edges:,} edges", cut_classes=count)
 
     def edge_rows(self, result: EdgeComponentsResult) -> Columns:
-        source, target = (self.graph.labels[side] for side in self.graph.to_undirected().edges())
+        source, target = (self.graph.labels[side] for side in self._whole.to_undirected().edges())
         classes = np.ma.masked_less(np.asarray(result.cut_classes), 0)
         return {"source": source, "target": target, "cut_class": classes}

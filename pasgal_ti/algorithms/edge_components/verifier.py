@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import out_rows
+from ...graph.inner import out_rows, parallel_pairs
 from ...runtime import Ints, meter
 
 END = -1
@@ -58,6 +58,18 @@ class _Absorbing:
 
 
 def components_by_search(graph: Graph, k: int) -> Ints:
+    """Each further edge between two vertices becomes a path through a new vertex."""
+    u, v, counts = parallel_pairs(graph)
+    if not len(counts):
+        return _of_simple_graph(graph, k)
+    ends = np.repeat(u, counts - 1), np.repeat(v, counts - 1)
+    new = graph.num_vertices + np.arange(len(ends[0]))
+    sources, targets = graph.edges()
+    paths = np.concatenate([sources, *ends]), np.concatenate([targets, new, new])
+    return _of_simple_graph(Graph.from_edges(*paths, directed=False), k)[: graph.num_vertices]
+
+
+def _of_simple_graph(graph: Graph, k: int) -> Ints:
     if k == 1:
         # Only this case needs SCC, so a plain call does not import it.
         from ..scc.sequential import sequential_tarjan

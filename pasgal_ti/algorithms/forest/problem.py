@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.inner import arc_weights, origin_of, require_decided_weights
-from ...graph.warning import warn
+from ...graph.inner import arc_weights, cached, open_part, require_decided_weights, with_heaviest
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...runtime import Array
@@ -29,18 +28,15 @@ class SpanningForest(Problem):
 
     def __post_init__(self) -> None:
         require_decided_weights(self.graph)
+        self.graph = open_part(self.graph)
+        if self.maximum:
+            self.graph = cached(self.graph.to_undirected(), with_heaviest)
 
     def arguments(self) -> tuple[Any, ...]:
         return (bool(self.maximum),)
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> ForestResult:
         whole = self.graph.to_undirected()
-        if self.maximum and whole.weighted and origin_of(whole).dropped_heavier:
-            warn(
-                "the input joins some vertices by edges of different weights, and only the "
-                "lightest of those was kept, so a heavier forest may exist; to find it, negate "
-                "the weights in the input and ask for the minimum forest"
-            )
         chosen = np.empty(0, np.uint8) if answer is None else answer
         return forest_of(whole, chosen, stats)
 

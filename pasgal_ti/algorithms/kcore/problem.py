@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import registry
+from ...graph.inner import open_part
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...registry.stats import stored
@@ -53,11 +54,15 @@ class CoresResult:
 
 
 @registry.register
+@dataclass(eq=False)
 class Cores(Problem):
     """Find each vertex's core number."""
 
     name = "kcore"
     _result_keeps_graph = False
+
+    def __post_init__(self) -> None:
+        self.graph = open_part(self.graph)
 
     def choose(self) -> str:
         view = self.graph.to_undirected()

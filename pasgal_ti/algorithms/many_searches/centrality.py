@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import cached, labels_of, out_rows, unweighted, weight_facts
+from ...graph.inner import cached, labels_of, open_part, out_rows, unweighted, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...parallel.primitives import spread
 from ...registry.problem import Problem, Summary
@@ -48,6 +48,7 @@ def as_measured(graph: Graph, weighted: bool) -> Graph:
         raise TypeError(f"weighted must be true or false, not {weighted!r}")
     if not weighted:
         # Only `with_weights` carries a hierarchy's order over to the new lengths.
+        graph = open_part(graph)
         has_lengths = graph.has_hierarchy and graph.weighted
         graph = cached(graph, _counting_hops) if has_lengths else unweighted(graph)
     # This refuses weights that no search can take.

@@ -10,7 +10,7 @@ from ... import registry
 from ...graph import Graph, validate
 from ...graph.by_label import by_vertex
 from ...graph.inner import labels_of
-from ...parallel.primitives import spread
+from ...parallel.primitives import distinct, spread
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
@@ -18,7 +18,7 @@ from ...runtime import Array, Floats, Ints, memory
 from ..checking.distances import are_close, certified_rows, distance_tolerance
 from ..checking.lengths import may_be_rounded, require_exact_pairs, require_exact_searches
 from ..checking.limits import decay_terms, decayed, widened_limit
-from ..checking.queries import all_or, answers_in_order, central_vertices, slices, without_repeats
+from ..checking.queries import all_or, answers_in_order, central_vertices, slices
 from ..distances.ends import checked_ends, picked_ends, searches_for_table, starts_from_targets
 from ..hierarchy.choice import PlainSearches, Workload, quicker_method
 from .sinks import NOT_A_TARGET
@@ -181,7 +181,9 @@ class Nearest(Nearby):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.k = validate.count(self.k, "k")
-        self.targets = without_repeats(self.graph, self.targets, "targets")
+        # Methods get each target once, and `result` repeats it as often as it was listed.
+        self._listed = np.sort(self.targets)
+        self.targets = distinct(self._listed)
         memory.require(
             12 * len(self.sources) * self.k, f"{len(self.sources):,} × {self.k:,} targets"
         )
@@ -196,14 +198,27 @@ class Nearest(Nearby):
     def result(self, answer: Any, stats: Callable[[], Stats]) -> NearestResult:
         targets, distances = answer or (np.empty((0, self.k), np.int32), np.empty((0, self.k)))
         require_exact_pairs(self.graph, distances, self.sources[:, None], targets)
+        if len(self._listed) > len(self.targets):
+            targets, distances = self._as_often_as_listed(targets, distances)
         return NearestResult(targets, distances, stats())
+
+    def _as_often_as_listed(self, targets: Ints, distances: Floats) -> tuple[Ints, Floats]:
+        listed = self._listed
+        counts = np.searchsorted(listed, targets, "right") - np.searchsorted(listed, targets)
+        # The padding counts once, so each row fills its k places.
+        ends = np.minimum(np.cumsum(np.maximum(counts, 1), axis=1), self.k)
+        copies = np.diff(ends, prepend=0).ravel()
+        shape = targets.shape
+        return np.repeat(targets, copies).reshape(shape), np.repeat(distances, copies).reshape(
+            shape
+        )
 
     def essence(self, result: NearestResult) -> Array:
         return np.append(result.distances, result.targets)
 
     def fault_in(self, result: NearestResult) -> str | None:
         for number, row in self._rows():
-            reached = self.targets[row[self.targets] < np.inf]
+            reached = self._listed[row[self._listed] < np.inf]
             best = reached[np.argsort(row[reached], kind="stable")[: self.k]]
             missing = 0, self.k - len(best)
             targets = np.pad(best, missing, constant_values=NOT_A_TARGET)

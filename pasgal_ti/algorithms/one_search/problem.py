@@ -13,7 +13,7 @@ from ...parallel.primitives import distinct
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns, counted
 from ...runtime import Array
-from ..checking.certificates import fault_in_distances, fault_in_parents
+from ..checking.certificates import fault_in_distances, fault_in_nearest, fault_in_parents
 from ..checking.queries import central_vertices, vertices_in
 from .parents import parents_of
 from .result import SearchResult
@@ -64,7 +64,9 @@ class OneSearch(Problem):
         fault = fault_in_distances(self.graph, lengths, distances, sources, bound)
         if fault or not self.parents:
             return fault
-        return fault_in_parents(self.graph, lengths, distances, sources, result.parents)
+        search = self.graph, lengths, distances, sources
+        fault = fault_in_parents(*search, result.parents)
+        return fault or fault_in_nearest(*search, result.nearest_source)
 
     def describe(self, result: SearchResult, summary: Summary) -> None:
         label_at = labels_of(self.graph).at

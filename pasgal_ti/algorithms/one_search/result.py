@@ -65,7 +65,10 @@ class SearchResult:
 
     @once_property
     def nearest_source(self) -> Ints:
-        """The source at which each vertex's path starts; -1 where unreached."""
+        """The source at which each vertex's path starts; -1 where unreached.
+
+        Among equally near sources it is the lowest, but a source is its own nearest.
+        """
         own = np.arange(len(self.parents), dtype=np.int32)
         roots = np.where(self.parents < 0, own, self.parents)
         roots = roots_of(roots)

@@ -10,6 +10,7 @@ from ... import registry
 from ...graph.inner import weight_facts
 from ...registry import Stats
 from ..checking.lengths import require_unrounded
+from ..checking.limits import widened_limit
 from ..checking.queries import checked_limit
 from ..choosing import is_leafy, shape_of, size_of
 from ..one_search.problem import OneSearch
@@ -31,9 +32,8 @@ class Distances(OneSearch):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        # This refuses bad weights, whichever method is to run.
-        weight_facts(self.graph)
-        self.limit = checked_limit(self.limit)
+        # This also refuses bad weights, whichever method is to run.
+        self.limit = widened_limit(self.graph, checked_limit(self.limit))
 
     def arguments(self) -> tuple[Any, ...]:
         return self.source, self.limit

@@ -8,11 +8,10 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import labels_of, origin_of, out_rows, unweighted
+from ...graph.inner import labels_of, looped_vertices, open_part, out_rows, unweighted
 from ...graph.unsuited import UnsuitedError
-from ...graph.warning import warn
 from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns, counted
+from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
 from ..choosing import is_worth_a_team
@@ -53,6 +52,8 @@ def _sort_by_level(levels: Ints, places: Ints, order: Ints, worker: int) -> None
 
 
 def _a_cycle(graph: Graph) -> list[int]:
+    if len(looped := looped_vertices(graph)):
+        return [looped[0], looped[0]]
     rows = out_rows(graph)
     components = registry.solve("scc", graph)
     start = int(components.largest()[0])
@@ -62,11 +63,15 @@ def _a_cycle(graph: Graph) -> list[int]:
 
 
 @registry.register
+@dataclass(eq=False)
 class TopologicalOrder(Problem):
     """Order the vertices so that every edge leads forward."""
 
     name = "toposort"
     about_directions = True
+
+    def __post_init__(self) -> None:
+        self.graph = open_part(self.graph)
 
     @classmethod
     def example(cls, graph: Graph) -> Graph:
@@ -78,16 +83,11 @@ class TopologicalOrder(Problem):
         return "vgc" if pays and is_worth_a_team(self.graph, LEAST_SIZE) else "sequential"
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> OrderResult:
-        if answer is None and self.graph.num_vertices:
+        if (answer is None and self.graph.num_vertices) or len(looped_vertices(self.graph)):
             names = [str(labels_of(self.graph).at(vertex)) for vertex in _a_cycle(self.graph)]
             shown = names if len(names) <= NAMED else [*names[: NAMED - 2], "...", names[-1]]
             why = "" if self.graph.directed else "; in an undirected graph each edge is one"
             raise UnsuitedError(f"the graph has the cycle {' -> '.join(shown)}{why}")
-        if loops := origin_of(self.graph).loops:
-            warn(
-                f"the input had {counted(loops, 'self loop')}, and a loop is a cycle; "
-                "this order is of the graph without loops"
-            )
         levels = self._per_vertex(answer, np.int32)
         order, places = np.empty_like(levels), np.zeros(levels.max(initial=0) + 1, np.int32)
         launch(_sort_by_level, ALONE, levels, places, order)
@@ -97,6 +97,8 @@ class TopologicalOrder(Problem):
         return result.levels
 
     def fault_in(self, result: OrderResult) -> str | None:
+        if len(looped_vertices(self.graph)):
+            return "the graph has a loop, and so no order"
         sources, targets = self.graph.edges()
         expected = np.zeros_like(result.levels)
         np.maximum.at(expected, targets, result.levels[sources] + 1)

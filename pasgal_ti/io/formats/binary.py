@@ -9,7 +9,7 @@ import numpy as np
 
 from ...graph import Graph, validate
 from ...graph.graph import assemble
-from ...graph.inner import described, origin_of, out_rows
+from ...graph.inner import described, every_arc, origin_of, out_rows
 from ...runtime import Array
 from ..errors import GraphFormatError
 from ..options import Style
@@ -75,7 +75,7 @@ def read_gbbs(source: Source) -> Graph:
 
 
 def write_gbbs(graph: Graph, file: BinaryIO, style: Style) -> None:
-    rows = out_rows(graph)
+    rows, _ = every_arc(graph)
     counts = rows.num_vertices, rows.num_arcs
     file.write(_GBBS.pack(*counts, _gbbs_size(*counts)))
     file.write(rows.offsets.astype("<u8").data)

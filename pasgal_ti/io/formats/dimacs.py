@@ -8,16 +8,17 @@ from typing import BinaryIO
 import numpy as np
 
 from ...graph import Graph
+from ...graph.edges import Edges
 from ...graph.extras import OSM_CREDIT
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
-from ...graph.inner import changed, extras_of
+from ...graph.inner import changed, every_arc, extras_of
 from ..errors import GraphFormatError, excerpt
 from ..options import Options, Style
 from ..source import COMPRESSIONS, Source, check_promise, opened
 from ..text import blocks, head_lines
 from ..writing import write_lines
-from .numbered import EdgeLines, arcs_of, counted_from_one, require_count
+from .numbered import EdgeLines, labels_in, require_count, write_about_labels
 
 COMMENT = r"^\s*([cC#%]|$)"
 NO_EDGE = r"^\s*([cC#%]|[nN]\s|$)"
@@ -61,8 +62,8 @@ def read(source: Source) -> Graph:
     if UNWEIGHTED in lines[:line] and np.all(weights == 1):
         weights = None
     directed = source.directed(layout.tag == "a" and UNDIRECTED not in lines[:line])
-    graph = counted_from_one(sources, targets, weights, size, directed, source.options.edge_ids)
-    return _with_coordinates(graph, source)
+    edges = Edges(sources, targets, weights, labels_in(lines[:line], size))
+    return _with_coordinates(graph_of(edges.numbered(source.options.edge_ids), directed), source)
 
 
 def _with_coordinates(graph: Graph, source: Source) -> Graph:
@@ -78,7 +79,7 @@ def _with_coordinates(graph: Graph, source: Source) -> Graph:
             # A line "v id x y" has the form of a weighted edge.
             layout = EdgeLines(tag="v", weighted=True, comment=r"^\s*([cCpP#%]|$)", size=None)
             ids, x, y = layout.read(blocks(beside, from_line=_after_header(beside)))
-        if not np.array_equal(np.sort(ids), graph.labels):
+        if not np.array_equal(np.sort(ids), np.arange(1, graph.num_vertices + 1)):
             raise GraphFormatError(f"{paths[0]} does not list each of the vertices once")
     except GraphFormatError as error:
         source.doubt(f"it gets no coordinates, as {error}")
@@ -99,10 +100,12 @@ def _after_header(source: Source) -> int:
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    arcs = arcs_of(graph)
+    rows, weights = every_arc(graph)
+    write_about_labels(graph, file, "c")
     if not graph.directed:
         file.write(f"{UNDIRECTED}\n".encode())
     if not graph.weighted:
         file.write(f"{UNWEIGHTED}\n".encode())
-    file.write(f"p sp {graph.num_vertices} {len(arcs[0])}\n".encode())
-    write_lines(file, ["a", *arcs] if graph.weighted else ["a", *arcs, "1"], " ")
+    file.write(f"p sp {graph.num_vertices} {rows.num_arcs}\n".encode())
+    ends = rows.sources() + np.int32(1), rows.targets + np.int32(1)
+    write_lines(file, ["a", *ends, "1" if weights is None else weights], " ")

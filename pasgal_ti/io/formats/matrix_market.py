@@ -11,7 +11,7 @@ import numpy as np
 from ...graph import Graph
 from ...graph.edges import Edges
 from ...graph.graph import graph_of
-from ...graph.labels import Labels
+from ...graph.inner import every_arc
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt
@@ -19,7 +19,7 @@ from ..options import Style
 from ..source import Source, check_promise
 from ..text import Block, blocks, head_lines
 from ..writing import write_lines
-from .numbered import EdgeLines, require_count
+from .numbered import EdgeLines, labels_in, require_count, write_about_labels
 
 COMMENT = r"^\s*([%#]|$)"
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.I)
@@ -69,7 +69,7 @@ def read(source: Source) -> Graph:
             sign = 1 if header.symmetry == "symmetric" else -1
             mirrored = sign * weights[off].astype(np.result_type(weights, np.int64))
             weights = np.append(weights, mirrored)
-    labels = Labels(range(1, header.size + 1))
+    labels = labels_in(head_lines(source)[: header.line], header.size)
     return graph_of(Edges(sources, targets, weights, labels, ids), directed)
 
 
@@ -162,14 +162,22 @@ def _dense(header: _MatrixHeader, body: list[Block]) -> tuple[Array, Array, Arra
     return sources[values != 0], targets[values != 0], values[values != 0]
 
 
+def _entries(graph: Graph) -> tuple[Array, Array, Array | None]:
+    """List the edges and the loops. An undirected edge comes once, with its lesser end first."""
+    rows, weights = every_arc(graph)
+    sources = rows.sources()
+    arcs = slice(None) if graph.directed else sources <= rows.targets
+    return sources[arcs], rows.targets[arcs], None if weights is None else weights[arcs]
+
+
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     # SciPy's writer would need a matrix of its own, and a file that can seek.
-    sources, targets = graph.edges()
-    weights = graph.edge_weights()
+    sources, targets, weights = _entries(graph)
     field = "pattern" if weights is None else "real" if weights.dtype.kind == "f" else "integer"
     symmetry = "general" if graph.directed else "symmetric"
     size = graph.num_vertices
     file.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n".encode())
+    write_about_labels(graph, file, "%")
     file.write(f"{size} {size} {len(sources)}\n".encode())
     ends = [sources + 1, targets + 1]
     if not graph.directed:

@@ -11,7 +11,6 @@ import pyarrow as pa
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, pc, scalar_of
 from ...graph.inner import arc_weights, described, origin_of, out_rows
-from ...graph.labels import Labels
 from ...parallel.primitives import starts_of
 from ...runtime import Array, memory
 from .. import fields
@@ -21,6 +20,7 @@ from ..options import Style
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
 from ..writing import ROWS_AT_ONCE, texts_of, write_lines
+from .numbered import labels_in, write_about_labels
 
 COMMENT = r"^\s*[%#]"
 DIRECTED = "% directed: the header counts arcs, as the GAP suite does"
@@ -96,11 +96,11 @@ def read(source: Source) -> Graph:
     graph = Graph.from_csr(offsets, all_targets, all_weights, directed=directed, copy=False)
     kept = out_rows(graph).num_arcs + origin_of(graph).loops
     if kept > arcs and not one_way and source.options.directed is None:
-        source.doubt(
-            "some edges are listed at one end only, and are taken as undirected all the same; "
-            f"{option('directed', True)} takes them as listed"
+        raise GraphFormatError(
+            f"some edges are listed at one end only; {option('directed', True)} takes them as "
+            f"listed, and {option('directed', False)} both ways"
         )
-    return described(graph, Labels(range(1, header.size + 1)))
+    return described(graph, labels_in(lines[: header.line], header.size))
 
 
 def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
@@ -118,6 +118,7 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows, weights = out_rows(graph), arc_weights(graph)
     if graph.directed:
         file.write(f"{DIRECTED}\n".encode())
+    write_about_labels(graph, file, "%")
     fmt = " 1" if graph.weighted else ""
     file.write(f"{graph.num_vertices} {graph.num_edges}{fmt}\n".encode())
     for start in range(0, graph.num_vertices, ROWS_AT_ONCE):

@@ -10,22 +10,26 @@ import pyarrow as pa
 
 from ...graph import Graph, validate
 from ...graph.arrow_arrays import arrow_of, numpy_of
+from ...graph.aside import SetAside
 from ...graph.extras import Extras, checked_coordinates
 from ...graph.graph import assemble
 from ...graph.hierarchy.structure import SIDES, Hierarchy
-from ...graph.inner import arc_weights, changed, extras_of, out_rows, stored_hierarchy
+from ...graph.inner import arc_weights, changed, extras_of, out_rows, set_aside, stored_hierarchy
 from ...graph.labels import Labels
+from ...parallel.csr import Csr
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..options import Style
+from ..sealed import SEAL_KEY, write_sealed
 from ..writing import label_column
 
-NEWEST = 2
+NEWEST = 3
 VERSION_KEY = b"pasgal_ti.version"
 DIRECTED_KEY = b"pasgal_ti.directed"
 GEOGRAPHIC_KEY = b"pasgal_ti.geographic"
 CREDIT_KEY = b"pasgal_ti.credit"
 UNDECIDED_KEY = b"pasgal_ti.undecided"
+# Version 2 has this checksum of its hierarchy and edges. From version 3 on, the file is sealed.
 CHECKSUM_KEY = b"pasgal_ti.checksum"
 STREETS_KEY = b"pasgal_ti.streets"  # Stored streets are an Arrow file too, with their own layout.
 TRUTH = {b"true": True, b"false": False}
@@ -38,7 +42,10 @@ _GROUPS = (
     ["x", "y"],
     ["order", "parents", *(f"up_{name}" for name in _SHORTCUTS)],
     [f"down_{name}" for name in _SHORTCUTS],
+    ["aside"],
 )
+# Each version has so many of the groups.
+_GROUPS_OF_VERSION = {"1": 2, "2": 6, "3": 7}
 
 
 def graph_of_native(table: Any) -> Graph:
@@ -47,16 +54,17 @@ def graph_of_native(table: Any) -> Graph:
     names = table.column_names
     version = metadata[VERSION_KEY].decode()
     directed = TRUTH.get(metadata.get(DIRECTED_KEY, b""))
-    if version not in ("1", "2"):
+    if version not in _GROUPS_OF_VERSION:
         raise GraphFormatError(
             f"it has format version {version}, and this release reads up to version {NEWEST}; "
             "upgrade pasgal-ti"
         )
-    groups = [group for group in _GROUPS[: 2 if version == "1" else None] if group[0] in names]
-    has_hierarchy = CHECKSUM_KEY in metadata
-    fits = (
-        names == list(chain(*groups)) and "label" in names and has_hierarchy == ("order" in names)
+    groups = [group for group in _GROUPS[: _GROUPS_OF_VERSION[version]] if group[0] in names]
+    has_hierarchy = "order" in names
+    has_checksum = (
+        SEAL_KEY in metadata if version == "3" else has_hierarchy == (CHECKSUM_KEY in metadata)
     )
+    fits = names == list(chain(*groups)) and "label" in names and has_checksum
     if directed is None or not fits or ("down_vias" in names and not has_hierarchy):
         raise GraphFormatError("its columns or metadata are not those of a pasgal-ti graph")
     columns = {
@@ -79,12 +87,32 @@ def graph_of_native(table: Any) -> Graph:
     undecided = metadata.get(UNDECIDED_KEY, b"").decode()
     extras = Extras(ids, points, geographic, credit, undecided=undecided)
     graph = assemble(rows, weights, directed, _labels(columns["label"]), None, extras)
-    if not has_hierarchy:
-        return graph
-    return changed(graph, hierarchy=_hierarchy(graph, columns, metadata[CHECKSUM_KEY]))
+    hierarchy = _hierarchy(graph, columns, metadata.get(CHECKSUM_KEY)) if has_hierarchy else None
+    aside = _aside(graph, columns["aside"]) if "aside" in names else None
+    return changed(graph, hierarchy=hierarchy, aside=aside)
 
 
-def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierarchy:
+def _aside(graph: Graph, column: Any) -> SetAside:
+    """Load the rows that were set aside. Each is a loop, or lies beside an edge of the graph."""
+    weights = arc_weights(graph)
+    kinds = {"targets": pa.int32(), "ids": pa.int64(), "strands": pa.int32()}
+    if weights is not None:
+        kinds["weights"] = pa.from_numpy_dtype(weights.dtype)
+    offsets = _offsets(column)
+    fields = column.values
+    names = {field.name for field in fields.type} if pa.types.is_struct(fields.type) else set()
+    if names | {"ids", "strands"} != kinds.keys() or offsets[0] or offsets[-1] != len(fields):
+        raise GraphFormatError("its column aside is not that of a pasgal-ti graph")
+    values = {name: _plain(fields.field(name), kinds[name]) for name in names}
+    validate.require_below(values["targets"], graph.num_vertices, "targets")
+    aside = SetAside(Csr(offsets, values["targets"]).sources(), **values)
+    has_edge = (aside.arcs_in(out_rows(graph)) >= 0) | aside.is_loop()
+    if not has_edge.all() or validate.first_nan(aside.weights) is not None:
+        raise GraphFormatError("it is corrupt: a parallel edge lies beside no edge, or weighs NaN")
+    return aside
+
+
+def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes | None) -> Hierarchy:
     """Load the hierarchy. Checking its structure protects the kernels, and its sum the answers."""
     arrays = {name: _plain(columns[name], pa.int32()) for name in ("order", "parents")}
     for side in (side for side in SIDES if f"{side}_vias" in columns):
@@ -93,7 +121,7 @@ def _hierarchy(graph: Graph, columns: dict[str, Any], checksum: bytes) -> Hierar
             arrays[f"{side}_{name}"] = np.asarray(
                 _by_arc(columns[f"{side}_{name}"], offsets, *kinds)
             )
-    if _checksum(graph, arrays) != checksum:
+    if checksum is not None and _checksum(graph, arrays) != checksum:
         raise GraphFormatError("it is corrupt: its hierarchy and edges do not match their checksum")
     return Hierarchy.of_arrays(arrays, graph.num_vertices)
 
@@ -118,13 +146,16 @@ def _plain(column: Any, *kinds: Any) -> Array:
 
 
 def _lists(column: Any, *kinds: Any) -> tuple[Array, Array]:
+    return _offsets(column), _plain(column.values, *kinds)
+
+
+def _offsets(column: Any) -> Array:
     if (
         not (pa.types.is_list(column.type) or pa.types.is_large_list(column.type))
         or column.null_count
     ):
         raise GraphFormatError(f"a column has the type {column.type}, or missing values")
-    offsets = numpy_of(column.offsets) if len(column) else np.zeros(1, np.int32)
-    return offsets, _plain(column.values, *kinds)
+    return numpy_of(column.offsets) if len(column) else np.zeros(1, np.int32)
 
 
 def _by_arc(column: Any, offsets: Array, *kinds: Any) -> Array | None:
@@ -150,7 +181,10 @@ def _labels(column: Any) -> Labels:
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
     rows, extras = out_rows(graph), extras_of(graph)
     columns = {"label": label_column(graph)}
-    metadata = {DIRECTED_KEY: str(graph.directed).lower().encode()}
+    metadata = {
+        VERSION_KEY: str(NEWEST).encode(),
+        DIRECTED_KEY: str(graph.directed).lower().encode(),
+    }
     for name, values in (
         ("targets", rows.targets),
         ("weights", arc_weights(graph)),
@@ -168,27 +202,24 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
         metadata[UNDECIDED_KEY] = extras.undecided.encode()
     if graph.has_hierarchy:
         arrays = stored_hierarchy(graph).arrays()
-        metadata[CHECKSUM_KEY] = _checksum(graph, arrays)
         for name, values in arrays.items():
             side, _, part = name.partition("_")
             if part != "offsets":
                 columns[name] = _as_lists(arrays[f"{side}_offsets"], values) if part else values
-    # A file that needs nothing of version 2 is marked as version 1, so older releases read it.
-    is_plain = (
-        columns.keys() <= {"label", "targets", "weights"} and rows.num_arcs <= memory.INDEX_LIMIT
-    )
-    batch = pa.RecordBatch.from_arrays(
-        list(map(arrow_of, columns.values())),
-        list(columns),
-        metadata={VERSION_KEY: b"1" if is_plain else b"2", **metadata},
-    )
-    with pa.ipc.new_file(
-        file, batch.schema, options=pa.ipc.IpcWriteOptions(allow_64bit=True)
-    ) as writer:
-        writer.write_batch(batch)
+    if aside := set_aside(graph):
+        columns["aside"] = _by_source(aside, graph.num_vertices)
+    arrow_columns = list(map(arrow_of, columns.values()))
+    write_sealed(file, pa.RecordBatch.from_arrays(arrow_columns, list(columns), metadata=metadata))
 
 
-def _as_lists(offsets: Array, values: Array) -> Any:
+def _by_source(aside: SetAside, size: int) -> Any:
+    fields = aside.where(np.argsort(aside.sources, kind="stable")).columns()
+    offsets = np.append(0, np.cumsum(np.bincount(fields.pop("sources"), minlength=size)))
+    rows = pa.StructArray.from_arrays(list(map(arrow_of, fields.values())), list(fields))
+    return _as_lists(offsets, rows)
+
+
+def _as_lists(offsets: Array, values: Any) -> Any:
     if len(values) > memory.INDEX_LIMIT:
         return pa.LargeListArray.from_arrays(
             arrow_of(offsets.astype(np.int64, copy=False)), arrow_of(values)

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import BinaryIO
 
-import numpy as np
 import pyarrow as pa
 
 from ...graph import Graph
 from ...graph.arrow_arrays import numpy_of, pc
-from ...graph.inner import arc_weights, described, out_rows
+from ...graph.inner import labels_of
 from ...graph.labels import Labels
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError
 from ..fields import matches, narrowed
 from ..text import Block
+
+# These formats count from 1, so we write this comment for labels from 0, and know it again.
+FROM_ZERO = "labels: each is its vertex's number less 1"
 
 
 @dataclass(frozen=True)
@@ -85,21 +88,12 @@ def require_count(found: int, promised: int, line: int) -> None:
         raise GraphFormatError(reason, line=line)
 
 
-def counted_from_one(
-    sources: Array,
-    targets: Array,
-    weights: Array | None,
-    size: int,
-    directed: bool,
-    edge_ids: bool = False,
-) -> Graph:
-    graph = Graph.from_edges(
-        sources, targets, weights, num_vertices=size, directed=directed, edge_ids=edge_ids
-    )
-    return described(graph, Labels(range(1, size + 1)))
+def labels_in(header: list[str], size: int) -> Labels:
+    """Return the labels of a file that starts with these lines."""
+    first = 0 if any(line[2:] == FROM_ZERO for line in header) else 1
+    return Labels(range(first, first + size))
 
 
-def arcs_of(graph: Graph) -> list[Array]:
-    """List all arcs, two for an undirected edge, with ids from 1 and any weights."""
-    ends = [out_rows(graph).sources() + np.int32(1), out_rows(graph).targets + np.int32(1)]
-    return ends if (weights := arc_weights(graph)) is None else [*ends, weights]
+def write_about_labels(graph: Graph, file: BinaryIO, comment: str) -> None:
+    if graph.num_vertices and labels_of(graph).counts_from(0):
+        file.write(f"{comment} {FROM_ZERO}\n".encode())

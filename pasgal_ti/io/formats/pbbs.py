@@ -5,7 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...graph import Graph
-from ...graph.inner import arc_weights, out_rows
+from ...graph.inner import every_arc
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError
@@ -60,9 +60,9 @@ def read(source: Source) -> Graph:
 
 
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    rows = out_rows(graph)
+    rows, weights = every_arc(graph)
     word = "WeightedAdjacencyGraph" if graph.weighted else "AdjacencyGraph"
     file.write(f"{word}\n{rows.num_vertices}\n{rows.num_arcs}\n".encode())
-    for column in (rows.offsets[:-1], rows.targets, arc_weights(graph)):
+    for column in (rows.offsets[:-1], rows.targets, weights):
         if column is not None:
             write_lines(file, [column], " ")
