@@ -16,6 +16,7 @@ import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
 import pasgal_ti as pg
+from pasgal_ti.io.options import Options
 from pasgal_ti.runtime import memory
 from pasgal_ti.streaming import fault_in_components
 from tests.conftest import LOCAL
@@ -45,21 +46,51 @@ class Pickling(ThreadPoolExecutor):
         ("id,from,to\n9,a,b\n", {"a": 0, "b": 0}),
         ("% bip unweighted\n1 2\n2 1\n", {"L1": 0, "L2": 1, "R1": 1, "R2": 0}),
         ("source,target\n", {}),
+        ("u,v,oneway\n1,2,Y\n2,3,N\n", {1: 0, 2: 0, 3: 0}),
     ],
 )
 def test_text_is_read_as_by_read(text, expected, tmp_path):
     (path := tmp_path / "a.csv").write_text(text)
     assert components(path) == expected
     assert pg.read(path).labels.tolist() == list(expected)
-    assert fault_in_components(pg.cc_of_table(path), path, "source", "target") is None
+    assert fault_in_components(pg.cc_of_table(path), path, "source", "target", Options()) is None
 
 
 def test_columns_by_position(tmp_path):
     (path := tmp_path / "a.csv").write_text("-1,2\n3,4\n")
     assert components(path, 0, 1) == {-1: 0, 2: 0, 3: 1, 4: 1}
     path.write_text("caller,callee\nAnn Lee,Bob Ray\nCy Young,Bob Ray\n")
-    with pytest.warns(pg.GraphWarning, match="taken as a header"):
-        assert components(path, 0, 1) == {"Ann Lee": 0, "Bob Ray": 0, "Cy Young": 0}
+    with pytest.raises(pg.GraphFormatError, match="header=True"):
+        components(path, 0, 1)
+    assert components(path, header=True) == {"Ann Lee": 0, "Bob Ray": 0, "Cy Young": 0}
+    assert len(components(path, header=False)) == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,cost,reverse_cost\n1,2,1,-1\n2,3,-1,-1\n3,4,-1,2.5\n",
+        "source,target,weight\n1,2,1\n2,3,inf\n3,4,2\n",
+        "source,target,oneway\n1,2,\n2,3,N\n3,4,FT\n",
+    ],
+)
+def test_a_closed_row_joins_nothing(text, tmp_path, monkeypatch):
+    monkeypatch.setattr("pasgal_ti.streaming.batches.BATCH_ROWS", 1)
+    (path := tmp_path / "a.csv").write_text(text)
+    frame = pd.read_csv(path)
+    frame.to_parquet(tmp_path / "a.parquet", row_group_size=1)
+    tables = path, tmp_path / "a.parquet", frame, ds.dataset(tmp_path / "a.parquet")
+    for table in (*tables, dd.from_pandas(frame, 3)):
+        assert components(table) == {1: 0, 2: 0, 3: 1, 4: 1}
+    assert fault_in_components(pg.cc_of_table(path), path, "source", "target", Options()) is None
+
+
+def test_what_read_refuses_is_refused(tmp_path):
+    for text, cause in (("4 2\n1 2\n3 4\n", "header="), ("1,2\n2,NULL\n", "stray_ids=")):
+        (path := tmp_path / "a.csv").write_text(text)
+        with pytest.raises(pg.GraphFormatError, match=cause):
+            components(path)
+    assert components(path, stray_ids="skip") == {1: 0, 2: 0}
 
 
 def test_another_format_is_not_taken_for_edges(tmp_path):

@@ -59,6 +59,11 @@ def cc_of_table(
     source: str | int = "source",
     target: str | int = "target",
     *,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    comments: bool | None = None,
+    stray_ids: str | None = None,
     executor: Any = None,
     method: str = "auto",
 ) -> Any:
@@ -71,6 +76,9 @@ def cc_of_table(
         files. The data frame may be Dask's.
     source, target : str or int
         The columns, of whole numbers or text. With the defaults, a file's are found as by `read`.
+        A row that is closed both ways, as by negative costs, joins nothing.
+    header, delimiter, encoding, comments, stray_ids : optional
+        How to read files, as in `read`.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the parts out to. Its workers must see the files.
     method : str
@@ -86,6 +94,14 @@ def cc_of_table(
     >>> pg.cc_of_table({"source": ["b", "c"], "target": ["a", "d"]}).to_pydict()
     {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
     """
+    from ..io.options import Options
     from ..streaming import components_of
 
-    return components_of(table, source, target, executor, method)
+    options = Options(
+        header=header,
+        delimiter=delimiter,
+        encoding=encoding,
+        comments=comments,
+        stray_ids=stray_ids,
+    )
+    return components_of(table, source, target, executor, method, options)

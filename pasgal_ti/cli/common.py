@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
@@ -122,8 +121,19 @@ class Reading:
     default_weight: Annotated[
         str | None, graph_flag(metavar="NUMBER|skip", help="The weight of rows that have none.")
     ] = None
+    sheet: Annotated[
+        str | None, graph_flag(help="A workbook's sheet, by name or position from 0.")
+    ] = None
+    comments: Annotated[
+        bool | None, graph_flag(help="Whether lines that start with #, % or // are comments.")
+    ] = None
+    stray_ids: Annotated[
+        str | None,
+        graph_flag(metavar="keep|skip", help="What to do with ids such as NULL or Total."),
+    ] = None
     network: Annotated[
-        str | None, graph_flag(help="The streets to take from an OSM file: drive, bike or walk.")
+        str | None,
+        graph_flag(help="Of an OSM file: drive, bike or walk. Of a Pajek project: its name."),
     ] = None
     label: Annotated[
         str | None, graph_flag(metavar="NAME", help="The node attribute to take as the label.")
@@ -143,7 +153,7 @@ class Reading:
         graph = (
             self._generated(name, weights)
             if name.startswith(generators.PREFIX)
-            else self._read(name)
+            else graph_at(name, self.format, self.options())
         )
         map_file = _map_file.get()
         if map_file and (graph.coordinates is None or not graph.num_vertices):
@@ -157,9 +167,11 @@ class Reading:
             settings["weights"] = "none"
         return generators.generate(spec, **settings)
 
-    def _read(self, name: str) -> Graph:
-        options = Options(
-            memory_map=sys.platform != "win32",
+    def options(self) -> Options:
+        return Options(
+            sheet=column_key(self.sheet),
+            comments=self.comments,
+            stray_ids=self.stray_ids,
             network=self.network,
             label=self.label,
             split_zones=self.split_zones,
@@ -176,7 +188,6 @@ class Reading:
             encoding=self.encoding,
             default_weight=number_or_word(self.default_weight),
         )
-        return graph_at(name, self.format, options)
 
 
 def column_key(text: str | None) -> str | int | None:

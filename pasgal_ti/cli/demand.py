@@ -21,8 +21,8 @@ class DemandReading:
         str | None,
         Option(
             metavar="FILE",
-            help="Places with their weights: one column for both ends of a trip, or two for its "
-            "start and its end.",
+            help="Places with their weights: one column for both ends of a trip, unless "
+            "--value-column names two.",
         ),
     ] = None
     value_column: Annotated[
@@ -43,10 +43,10 @@ class DemandReading:
         listed = places.with_values(self.demand, graph, reading, keys, self.default_value)
         if not len(listed.vertices):
             raise ValueError(f"{self.demand} lists no places")
-        if len(listed.values) > 2:
+        if len(listed.values) > (2 if keys else 1):
             raise ValueError(
-                f"{self.demand} has weights in {', '.join(listed.values)}; name those of the "
-                "starts and of the ends with --value-column, twice"
+                f"{self.demand} has numbers in {', '.join(listed.values)}; name the weights with "
+                "--value-column, or with it twice those of the starts and of the ends"
             )
         for name, column in listed.values.items():
             if (column < 0).any():

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from ..graph import Graph
 from ..graph.inner import extras_of
 from ..io.errors import GraphFormatError, option
@@ -9,9 +11,9 @@ from ..io.tables.axes import PointColumns
 from ..io.tables.pairs import Listed
 from ..io.tables.places import PlaceTable, refuse_degrees
 from ..io.tables.sample import SAMPLE_ROWS
-from ..runtime import Ints
+from ..runtime import Floats, Ints
 from .labels import is_a_vertex, placing, vertices_of
-from .points import noting_snaps, snapped
+from .points import EntryError, noting_snaps, snapped
 
 # A key is a column's name or position, or None if the user gave neither.
 Key = str | int | None
@@ -20,7 +22,7 @@ Key = str | int | None
 def vertices_listed(graph: Graph, listed: Listed) -> Ints:
     with placing(listed.path, listed.lines):
         if listed.points is not None:
-            return snapped(graph, listed.points)
+            return snapped(graph, _complete(listed.points))
         return vertices_of(graph, listed.labels or [])
 
 
@@ -43,7 +45,13 @@ def located(table: PlaceTable, graph: Graph, label: Key, x: Key, y: Key) -> tupl
         return _at_points(table, graph, points)
     if labels is None:
         refuse_degrees(table.names, has_coordinates=graph.coordinates is not None)
-    return _at_labels(table, graph, table.id_column() if labels is None else labels)
+    return _at_labels(table, graph, table.label_column())
+
+
+def _complete(points: Floats) -> Floats:
+    if (lacking := np.isnan(points[:, 0])).any():
+        raise EntryError("its coordinates are missing", int(lacking.argmax()))
+    return points
 
 
 def _at_labels(table: PlaceTable, graph: Graph, column: int) -> tuple[Ints, list[int]]:
@@ -54,7 +62,7 @@ def _at_labels(table: PlaceTable, graph: Graph, column: int) -> tuple[Ints, list
 def _at_points(table: PlaceTable, graph: Graph, columns: PointColumns) -> tuple[Ints, list[int]]:
     points = table.points(columns, geographic=extras_of(graph).geographic)
     with placing(table.source.name, table.lines):
-        return snapped(graph, points), [columns.x, columns.y]
+        return snapped(graph, _complete(points)), [columns.x, columns.y]
 
 
 def _at_labels_or_points(

@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from ..io.tables.places import PlaceTable
 
 # A reader's error may advise an option. These give the flag that sets it for each kind of file.
-_TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal")
+_TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal", "sheet", "comments")
 _PLACE_FLAGS = {
     "source": "label-column",
     "default_weight": "default-value",
+    "stray_ids": "places-stray-ids",
     **{name: f"places-{name}" for name in _TEXT_OPTIONS},
 }
 _PAIR_FLAGS = {
@@ -57,6 +58,10 @@ class PairsReading:
     pairs_decimal: Annotated[
         str | None, pairs_flag(help="The coordinates' decimal mark: . or ,")
     ] = None
+    pairs_sheet: Annotated[str | None, pairs_flag(help="A workbook's sheet.")] = None
+    pairs_comments: Annotated[
+        bool | None, pairs_flag(help="Whether lines that start with # are comments.")
+    ] = None
 
     def vertices(self, path: str, graph: Graph, reading: Reading) -> list[Ints]:
         """Read the file, and return the vertices of its origins and of its destinations."""
@@ -70,6 +75,8 @@ class PairsReading:
             delimiter=self.pairs_delimiter,
             encoding=self.pairs_encoding,
             decimal=self.pairs_decimal,
+            sheet=column_key(self.pairs_sheet),
+            comments=self.pairs_comments,
             max_expansion=reading.max_expansion,
         )
         geographic = None if graph.coordinates is None else extras_of(graph).geographic
@@ -108,6 +115,11 @@ class PlacesReading:
     places_decimal: Annotated[str | None, places_flag(help="The numbers' decimal mark: . or ,")] = (
         None
     )
+    places_sheet: Annotated[str | None, places_flag(help="A workbook's sheet.")] = None
+    places_stray_ids: Annotated[
+        str | None,
+        places_flag(metavar="keep|skip", help="What to do with a last row called Total."),
+    ] = None
 
     def vertices(self, path: str, graph: Graph, reading: Reading) -> Ints:
         with self._opened(path, graph, reading) as table:
@@ -121,7 +133,8 @@ class PlacesReading:
 
         with self._opened(path, graph, reading, default) as table:
             vertices, taken = self._located(table, graph)
-            found = table.values([column_key(key) or 0 for key in keys], taken)
+            columns = [column_key(key) or 0 for key in keys]
+            found = table.values(columns or table.amount_columns(taken))
         values: dict[str, Array] = {}
         for name, column in (found or {"places": np.ones(len(vertices))}).items():
             values[unlike(name, ["label", *values])] = column  # The result has a column "label".
@@ -141,6 +154,8 @@ class PlacesReading:
             delimiter=self.places_delimiter,
             encoding=self.places_encoding,
             decimal=self.places_decimal,
+            sheet=column_key(self.places_sheet),
+            stray_ids=self.places_stray_ids,
             default_weight=default,
             max_expansion=reading.max_expansion,
         )

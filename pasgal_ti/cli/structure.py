@@ -1,6 +1,5 @@
 """The commands for components, forests and cuts that take more than a graph."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -46,14 +45,12 @@ def _streamed(
 
     source = column_key(reading.source_column or "source")
     target = column_key(reading.target_column or "target")
-    # Directions and weights do not matter to components, so their flags do no harm.
-    other_flags = replace(
-        reading, source_column=None, target_column=None, directed=None, no_weight=False
-    )
-    if other_flags != Reading():
-        raise ValueError("of the flags for reading, --stream takes only the two columns")
+    options = reading.options()
+    unsuited = reading.format, options.default_weight, options.network, options.label, options.sheet
+    if any(flag is not None for flag in unsuited) or not options.relabel:
+        raise ValueError("of the flags for reading, --stream takes only those for a table's layout")
     with executor_at(dask) as executor:
-        table = components_of(files, source, target, executor, method)
+        table = components_of(files, source, target, executor, method, options)
     columns = {name: numpy_of(table[name]) for name in table.column_names}
     sizes = np.bincount(columns["component"])
     largest = int(sizes.max(initial=0))
@@ -63,7 +60,7 @@ def _streamed(
     report.say("largest", f"{largest:,}", largest=largest)
     report.rows = lambda: columns
     if flags.verify:
-        report.say_verdict(fault_in_components(table, files, source, target))
+        report.say_verdict(fault_in_components(table, files, source, target, options))
     return report
 
 

@@ -11,7 +11,6 @@ from ..parallel.arrays import copy_into, extremes, gathered, inverse
 from ..parallel.primitives import distinct, scan
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, get_num_threads, memory, ti
-from . import validate
 from .arrow_arrays import arrow_of, numpy_of, pc, taken
 from .edges import Edges
 from .labels import MANY, Labels
@@ -36,23 +35,28 @@ class Frame:
             table = pa.table(table)
         self._table = table = _with_index_as_columns(table, *keys)
         self.names = list(getattr(table, "column_names", None) or getattr(table, "columns", table))
+        self._columns: dict[int, Any] = {}
 
     def column(self, place: int) -> Any:
         name = self.names[place]
         if self.names.count(name) > 1:
             raise ValueError(f"the table has more than one column {name!r}")
-        return arrow_column(self._table[name], name)
+        if place not in self._columns:
+            self._columns[place] = arrow_column(self._table[name], name)
+            if len(set(map(len, self._columns.values()))) > 1:
+                raise ValueError("the table's columns differ in length")
+        return self._columns[place]
 
     def cells(self, place: int) -> Any:
         """Return a column, or else its values as a list, if they are not of one type."""
         try:
             return self.column(place)
-        except ValueError:
+        except _MixedTypesError:
             return list(self._table[self.names[place]])
 
     def holds_numbers(self, place: int) -> bool:
         cells = self.cells(place)
-        return not isinstance(cells, list) and (is_numeric(cells.type) or not len(cells))
+        return not isinstance(cells, list) and (is_numeric(cells.type) or cells.type == pa.null())
 
 
 def is_numeric(kind: Any) -> bool:
@@ -64,26 +68,6 @@ def listed_ids(vertices: Any) -> Ids:
     if isinstance(vertices, (set, frozenset, range)) or hasattr(vertices, "__next__"):
         vertices = list(vertices)
     return [] if vertices is None else ids_in(arrow_column(vertices, "vertices"), "vertices")
-
-
-def edges_of_table(
-    table: Any,
-    source: Key,
-    target: Key,
-    weight: Key | None,
-    *,
-    relabel: bool = True,
-    vertices: Any = None,
-) -> Edges:
-    frame = Frame(table, source, target, weight)
-    places = [find_column(frame.names, key) for key in (source, target)]
-    if places[0] == places[1]:
-        raise ValueError("source and target name the same column")
-    sources, targets = (ids_in(frame.column(i), frame.names[i]) for i in places)
-    weights = (
-        None if weight is None else _weights(weight, frame.column(find_column(frame.names, weight)))
-    )
-    return edges_of_ids(sources, targets, weights, relabel=relabel, extra=listed_ids(vertices))
 
 
 def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:
@@ -117,6 +101,10 @@ class _NoColumnError(KeyError, ValueError):
         return str(self.args[0])
 
 
+class _MixedTypesError(ValueError):
+    pass
+
+
 def arrow_column(values: Any, name: Any) -> Any:
     try:
         if hasattr(values, "to_arrow"):
@@ -129,12 +117,14 @@ def arrow_column(values: Any, name: Any) -> Any:
             except OverflowError:
                 values = pa.array(values, pa.uint64())
     except (pa.ArrowException, OverflowError) as error:
-        raise ValueError(f"column {name!r} does not hold values of one type: {error}") from None
+        raise _MixedTypesError(
+            f"column {name!r} does not hold values of one type: {error}"
+        ) from None
     if isinstance(values, pa.Array):
         values = pa.chunked_array([values])
     if pa.types.is_dictionary(values.type):
         plain = [piece.dictionary for piece in values.chunks]
-        plain = [words.cast(pa.large_string()) if _is_text(words) else words for words in plain]
+        plain = [words.cast(pa.large_string()) if is_text(words) else words for words in plain]
         pieces = [
             words.take(piece.indices) for words, piece in zip(plain, values.chunks, strict=True)
         ]
@@ -147,7 +137,7 @@ def _holds_plain_numbers(values: Any) -> bool:
     return is_column and values.dtype.isnative and values.dtype.char in "bhilqBHILQfd"
 
 
-def _is_text(values: Any) -> bool:
+def is_text(values: Any) -> bool:
     return values.type in (pa.string(), pa.large_string(), pa.string_view())
 
 
@@ -158,7 +148,7 @@ def ids_in(values: Any, name: Any) -> Ids:
         raise ValueError(f"column {name!r} has no value (null or NaN) in row {row}")
     if not len(values):
         return []
-    if _is_text(values):
+    if is_text(values):
         return list(values.cast(pa.large_string()).chunks)
     if pa.types.is_integer(values.type):
         return [numpy_of(piece) for piece in values.chunks]
@@ -174,17 +164,6 @@ def ids_in(values: Any, name: Any) -> Ids:
     return [floats.astype(np.int64)]
 
 
-def _weights(name: Any, values: Any) -> Array:
-    if pa.types.is_decimal(values.type) or not len(values):
-        values = values.cast(pa.float64())
-    weights = numpy_of(values)
-    if weights.dtype.kind not in "biuf":
-        raise TypeError(f"column {name!r} holds {values.type}, and weights are numbers")
-    if (row := validate.first_nan(weights)) is not None:
-        raise ValueError(f"column {name!r} has the weight NaN in row {row}")
-    return weights
-
-
 def edges_of_ids(
     sources: Ids,
     targets: Ids,
@@ -195,8 +174,6 @@ def edges_of_ids(
 ) -> Edges:
     """`extra` has further vertices. The lists are emptied, so that their memory can go early."""
     edges = sum(map(len, sources))
-    if edges != sum(map(len, targets)):
-        raise ValueError("the table's columns differ in length")
     pieces = [piece for piece in (*sources, *targets, *(extra or ())) if len(piece)]
     sources.clear()
     targets.clear()

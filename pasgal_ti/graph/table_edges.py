@@ -271,15 +271,15 @@ def columns_of_frame(frame: Frame, source: Key, target: Key, weight: Key | None)
     return EdgeColumns.of(frame.names, ends, place)
 
 
-def rows_of_frame(frame: Frame, columns: EdgeColumns) -> tuple[Ids, Ids, EdgeRows]:
+def rows_of_frame(
+    frame: Frame, columns: EdgeColumns, rows: slice = slice(None)
+) -> tuple[Ids, Ids, EdgeRows]:
     """Return the sources, the targets, and the rest of the rows."""
     names = frame.names
-    numbers = {i: Numbers.of(frame.column(i), names[i]) for i in columns.of_numbers}
-    words = {i: Words(frame.cells(i), names[i]) for i in columns.of_words}
-    sources, targets = frame.column(columns.source), frame.column(columns.target)
+    numbers = {i: Numbers.of(frame.column(i)[rows], names[i]) for i in columns.of_numbers}
+    words = {i: Words(frame.cells(i)[rows], names[i]) for i in columns.of_words}
+    sources, targets = frame.column(columns.source)[rows], frame.column(columns.target)[rows]
     lone = np.zeros(len(sources), bool)
-    if any(len(column.values) != len(sources) for column in numbers.values()):
-        raise ValueError("the table's columns differ in length")
     if Role.ISOLATED in columns.roles and targets.null_count:
         lone = words[columns.roles[Role.ISOLATED]].among(["true"]) & numpy_of(targets.is_null())
         targets = pc.if_else(arrow_of(lone), sources, targets.cast(sources.type))

@@ -48,6 +48,9 @@ def read(
     label: str | None = None,
     split_zones: bool | None = None,
     max_expansion: float | None = None,
+    sheet: str | int | None = None,
+    comments: bool | None = None,
+    stray_ids: str | None = None,
 ) -> Graph:
     """Read a graph from a path, from "-" (standard input) or from an open binary file.
 
@@ -77,34 +80,36 @@ def read(
         the graph lives; replacing it, as `write` does, is safe. Windows cannot replace a mapped
         file, so there it is always copied.
     default_weight : number or "skip", optional
-        The weight of a table's rows that have none, or "skip" to leave those rows out.
+        The weight of edges that have none, or "skip" to leave those out.
     edge_ids : bool
         Remember for each edge the row that it came from, counting the file's edges from 0. Of an
         OSM file, these are rows of `osm_tables`.
     network : str
-        The streets to take from an OSM file: "drive", "bike" or "walk".
+        The streets to take from an OSM file: "drive", "bike" or "walk". Of a Pajek project, the
+        name of its network.
     label : str, optional
         The node attribute of a GraphML, GEXF or GML file to take as the label, or "id".
     split_zones : bool, optional
         Keep routes from passing through a TNTP file's zones. Links into zone z then end at a
-        vertex of their own, with the label -z. False lets routes pass, without a warning.
+        vertex of their own, with the label -z. False lets routes pass.
     max_expansion : float, optional
         How many times its size a compressed file may swell; docs/limits.md has the default.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    comments : bool, optional
+        Whether an edge list's lines that start with #, % or // are comments, or else rows.
+    stray_ids : "keep" or "skip", optional
+        Whether ids such as NULL among numbers, or a matrix's Total, are vertices or are left out.
 
     Returns
     -------
     Graph
         The graph, with the file's ids as its `labels`.
 
-    Warns
-    -----
-    GraphWarning
-        For each guess that could be wrong. `Graph.assumptions` lists all guesses.
-
     Raises
     ------
     GraphFormatError
-        If the file is no graph, is damaged or is ambiguous, with its name and the place.
+        If the file is no graph, is damaged or has two readings, with its name and the place.
     """
     options = Options(
         directed=directed,
@@ -123,6 +128,9 @@ def read(
         label=label,
         split_zones=split_zones,
         max_expansion=max_expansion,
+        sheet=sheet,
+        comments=comments,
+        stray_ids=stray_ids,
     )
     return graph_at(path, format, options)
 

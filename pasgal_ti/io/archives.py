@@ -16,7 +16,7 @@ from .errors import GraphFormatError
 from .foreign import refuse_foreign_archive
 from .formats import format_of_suffix
 from .source import Source, suffix_of
-from .workbooks import sheet_as_csv
+from .workbooks import rows_of_sheet
 
 # These members are never the graph: hidden files, notes, licences and KONECT's metadata.
 _ASIDE = re.compile(
@@ -48,17 +48,16 @@ def unzipping(source: Source) -> Iterator[zipfile.ZipFile]:
 
 @contextmanager
 def zip_member(source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
-    """Open the file that the archive holds. A workbook gives its sheet, as CSV."""
-    file: Any
+    """Open the file that the archive holds. A workbook gives the cells of its sheet."""
     if is_workbook(archive):
         source.check_expansion(sum(member.file_size for member in archive.infolist()))
-        name = "sheet.csv"
-        file = io.BytesIO(sheet_as_csv(source, archive))
-    else:
-        name = _main_file(source, files_in(archive))
-        source.check_expansion(archive.getinfo(name).file_size)
-        file = archive.open(name)
-    with file, _member(source, file, name) as member:
+        with _member(source, io.BytesIO(), "sheet") as member:
+            member.sheet = rows_of_sheet(source, archive)
+            yield member
+        return
+    name = _main_file(source, files_in(archive))
+    source.check_expansion(archive.getinfo(name).file_size)
+    with archive.open(name) as file, _member(source, file, name) as member:
         yield member
 
 

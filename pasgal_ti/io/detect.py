@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from . import foreign
-from .errors import GraphFormatError, option
+from .errors import GraphFormatError, either
 from .formats import ARROW_FILE, ARROW_STREAM, PARQUET, binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text
@@ -75,7 +75,13 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     if by_suffix == "gml" and re.search(r"^graph\s*\[", opening, re.M):
         return "gml"
     options = source.options
-    table_options = options.source, options.target, options.header, options.delimiter
+    table_options = (
+        options.source,
+        options.target,
+        options.header,
+        options.delimiter,
+        options.comments,
+    )
     is_told_a_table = any(value is not None for value in table_options)
     if by_suffix == "sif" and not is_told_a_table:
         return "sif"
@@ -128,17 +134,18 @@ def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> 
     if first.startswith("#") and re.fullmatch(r"# GMT \w{3} \w{3} [ \d:]+", second):
         source.assume("each line is a vertex and its neighbours, as NetworkX writes them")
         return "adjlist"
-    if re.fullmatch(r"p \d+ \d+ u u 0", first) and source.options.directed is None:
-        source.doubt(f"NetworKit's first line calls it undirected; say {option('directed', False)}")
     rows = [line.split() for line in lines[:_SAMPLE_LINES] if line.strip()]
     if rows and rows[0][0] == "#" and all(len(row) <= 2 for row in rows):
         # Each line becomes one character: "#" for a vertex of LGL, else its number of fields.
         marks = "".join("#" if row[0] == "#" else str(len(row)) for row in rows)
         if by_suffix == "lgl" or (by_suffix is None and "1#" in marks and "2" not in marks):
             return "lgl"
-        if by_suffix is None and "2#" in marks and ["#"] not in rows:
-            source.doubt(
-                f"it is read as edges, but may be LGL; if so, say {option('format', 'lgl')}"
+        headings = {row[-1] for row in rows if row[0] == "#"}
+        may_be_lgl = by_suffix is None or not headings.isdisjoint(row[0] for row in rows)
+        if may_be_lgl and "2#" in marks and ["#"] not in rows:
+            raise GraphFormatError(
+                "the lines that start with # may be the vertices of LGL, or comments among edges; "
+                + either("format", "lgl", "edgelist")
             )
     return None
 

@@ -62,6 +62,11 @@ def option(name: str, value: object = "...") -> str:
     return f"{name}={shown} ({flag})"
 
 
+def either(name: str, one: object, other: object) -> str:
+    """Advise the two values of an option that pick between two readings."""
+    return f"say {option(name, one)} or {option(name, other)}"
+
+
 def _flag(name: str, value: object, own_flags: Mapping[str, str]) -> str:
     if name in own_flags:
         word = own_flags[name]

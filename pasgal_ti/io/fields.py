@@ -3,15 +3,15 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from ..graph.arrow_arrays import arrow_texts, numpy_of, pc, taken
-from ..runtime import Array, Longs
+from ..graph.arrow_arrays import arrow_texts, numpy_of, pc, scalar_of, taken
+from ..runtime import Array, Floats, Longs
 from .arrow_csv import read_csv
 from .errors import GraphFormatError, excerpt
 from .text import Block
@@ -19,7 +19,9 @@ from .text import Block
 INTEGER = r"^[+-]?\d+$"
 NUMBER = r"(?i)^[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 # This matches a number with either decimal mark, grouped digits, or a true minus sign.
-WRITTEN_NUMBER = r"^[-+\x{2212}]?[.,]?\d[\d.,' \x{a0}\x{202f}]*([eE][+-]?\d+)?$"
+WRITTEN_NUMBER = "^[-+\N{MINUS SIGN}]?[.,]?\\d[\\d.,' \xa0\u202f]*([eE][+-]?\\d+)?$"
+GAP = r"(?i)^(|na|nan|#?n/a|null|none|\\n|<na>|-|\?)$"
+NO_WEIGHT = "a weight must be a number, not {}"
 # A spreadsheet saves an empty row as a line of delimiters, perhaps with empty quotations.
 BLANK_ROW = r'^[\s\x{a0},;|]*$|^""([,;\t]("")?)*\s*$'
 # Arrow's CSV reader spends time on each column, even one that it skips, so wider tables avoid it.
@@ -36,10 +38,12 @@ def matches(values: Any, pattern: str) -> Array:
 
 @dataclass(frozen=True)
 class Fields:
-    """An Arrow array of text fields, with the line that each came from."""
+    """An Arrow array of fields, with the line that each came from."""
 
     values: Any
     lines: Longs
+    # A workbook's cells are text, and have their numbers here, or NaN if they are none.
+    numbers: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -47,7 +51,7 @@ class Fields:
     def where(self, chosen: Array) -> "Fields":
         """Select fields by a mask or by their positions."""
         places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return Fields(taken(self.values, places), self.lines[places])
+        return _taken(self, places, self.lines[places])
 
     def refuse(self, bad: Array, reason: str) -> None:
         """Raise at the first field that is `bad`. Its text replaces `{}` in the reason."""
@@ -80,7 +84,7 @@ class Fields:
                 return numpy_of(values.cast(pa.int64()))
             except pa.ArrowInvalid:
                 pass
-        self.refuse(~matches(values, NUMBER), "a weight must be a number, not {}")
+        self.refuse(~matches(values, NUMBER), NO_WEIGHT)
         return numpy_of(values.cast(pa.float64()))
 
 
@@ -92,15 +96,23 @@ class Rows:
     starts: Array
     widths: Array
     lines: Longs
+    numbers: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def where(self, chosen: Array) -> "Rows":
-        return Rows(self.values, self.starts[chosen], self.widths[chosen], self.lines[chosen])
+        starts, widths, lines = self.starts[chosen], self.widths[chosen], self.lines[chosen]
+        return Rows(self.values, starts, widths, lines, self.numbers)
+
+    def row(self, index: int) -> Fields:
+        width = self.widths[index]
+        return _taken(
+            self, self.starts[index] + np.arange(width), np.full(width, self.lines[index])
+        )
 
     def column(self, index: int) -> Fields:
-        return Fields(taken(self.values, self.starts + index), self.lines)
+        return _taken(self, self.starts + index, self.lines)
 
     def column_or_blank(self, index: int) -> Fields:
         """Return a column, with an empty field for each row that ends before it."""
@@ -134,6 +146,29 @@ class Rows:
         cells.refuse((longer.positions() >= width) & matches(cells.values, "."), reason)
 
 
+def _taken(fields: Fields | Rows, places: Array, lines: Longs) -> Fields:
+    numbers = None if fields.numbers is None else fields.numbers[places]
+    return Fields(taken(fields.values, places), lines, numbers)
+
+
+def as_text(values: Any) -> Any:
+    """Spell a column of any type. Gaps are blank, and so are lists and geometries."""
+    try:
+        texts = values.cast(pa.large_string())
+    except pa.ArrowException:
+        texts = pa.nulls(len(values), pa.large_string())
+    texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+    return texts.fill_null(scalar_of("")) if texts.null_count else texts
+
+
+def filled_lines(block: Block, count: int) -> Longs:
+    """Return the numbers of the `count` lines that are not empty."""
+    if count == block.num_lines:
+        return np.arange(block.first_line, block.first_line + count)
+    ends = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n"))
+    return block.first_line + np.flatnonzero(np.diff(ends, prepend=-1) > 1)
+
+
 def lines_of(block: Block, *, whole: bool = False) -> Fields:
     """View each line, with its line feed, as a field. With `whole`, the block is one field."""
     ends = np.array([len(block.data)])
@@ -159,24 +194,41 @@ def split(lines: Fields, delimiter: str | None = None) -> Rows:
     return Rows(lists.values, offsets[:-1], widths, lines.lines)
 
 
-def rows_of_columns(values: Any, width: int, lines: Longs) -> Rows:
-    """Make rows of `width` columns that stand one after another in `values`."""
-    order = np.arange(len(values)).reshape(width, len(lines)).T.ravel()
-    starts = np.arange(len(lines)) * width
-    return Rows(taken(values, order), starts, np.full(len(lines), width), lines)
-
-
 def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
     """Split lines whose fields may be in quotation marks. Most rows have `width` fields."""
     offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
     data = lines.values.buffers()[2][: offsets[-1]].to_pybytes()
-    if delimiter and 1 < width <= MOST_REGULAR_WIDTH and f'{delimiter} "'.encode() not in data:
-        table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
-        if table is not None and table.num_rows == len(lines):
-            chunks = [chunk for column in table.columns for chunk in column.chunks]
-            values = pc.utf8_trim_whitespace(pa.concat_arrays(chunks))
-            return rows_of_columns(values, width, lines.lines)
-    return _split_in_python(data.decode(), lines, delimiter)
+    if not delimiter:
+        return _split_in_python(data.decode(), lines, None)
+    unpadded = _without_padding(data, delimiter)
+    rows = _split_by_arrow(unpadded or data, lines, delimiter, width)
+    if rows is None:
+        rows = _split_in_python((unpadded or data).decode(), lines, delimiter)
+    return rows if unpadded else replace(rows, values=pc.utf8_trim_whitespace(rows.values))
+
+
+def _without_padding(data: bytes, delimiter: str) -> bytes | None:
+    """Remove the spaces round each field, if any are within quotation marks and so must stay."""
+    mark = rf"\x{ord(delimiter):02x}"
+    space = r"\p{Zs}" if delimiter == "\t" else r"[\t\p{Zs}]"
+    text = lines_of(Block(data, 1, 1), whole=True).values
+    is_padded = rf'(?m)(^|{mark}){space}*"{space}|{space}"{space}*({mark}|$)'
+    if not matches(text, is_padded)[0]:
+        return None
+    field = rf'{space}*("(?:[^"]|"")*"|[^{mark}\n]*?){space}*([{mark}\n])'
+    return str(pc.replace_substring_regex(text, field, r"\1\2")[0].as_py()).encode()
+
+
+def _split_by_arrow(data: bytes, lines: Fields, delimiter: str, width: int) -> Rows | None:
+    if not 1 < width <= MOST_REGULAR_WIDTH or f'{delimiter} "'.encode() in data:
+        return None
+    table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
+    if table is None or table.num_rows != len(lines):
+        return None
+    values = pa.concat_arrays([chunk for column in table.columns for chunk in column.chunks])
+    order = np.arange(len(values)).reshape(width, len(lines)).T.ravel()
+    starts = np.arange(len(lines)) * width
+    return Rows(taken(values, order), starts, np.full(len(lines), width), lines.lines)
 
 
 def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> Rows:
@@ -188,7 +240,7 @@ def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> Rows:
     start = 0
     try:
         for row in reader:
-            rows.append([field.strip() for field in row if delimiter or field])
+            rows.append(row if delimiter else list(filter(None, row)))
             numbers.append(lines.lines[start])
             start = reader.line_num
     except csv.Error as error:

@@ -18,13 +18,16 @@ class Options:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    memory_map: bool = True
+    memory_map: bool = False
     default_weight: float | str | None = None
     edge_ids: bool = False
     network: str | None = None
     label: str | None = None
     split_zones: bool | None = None
     max_expansion: float | None = None
+    sheet: str | int | None = None
+    comments: bool | None = None
+    stray_ids: str | None = None
     # Keep the line that each edge follows, for drawing it on a map.
     shapes: bool = False
     # This is False for a table of pairs or places.
@@ -45,6 +48,8 @@ def checked(options: Options) -> Options:
     default = options.default_weight
     if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
         raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")
+    if options.stray_ids not in (None, "keep", "skip"):
+        raise ValueError(f"stray_ids must be 'keep' or 'skip', not {options.stray_ids!r}")
     expansion = options.max_expansion
     if expansion is not None and not (isinstance(expansion, Real) and expansion >= 1):
         raise ValueError(f"max_expansion must be a number of at least 1, not {expansion!r}")

@@ -16,9 +16,9 @@ from .gis import Features, features_in, holds_features
 from .options import Options
 from .source import Source, opened
 from .tables.axes import PointColumns
-from .tables.columns import column_of_key
-from .tables.own_ids import id_candidates, typed_ids
+from .tables.own_ids import id_candidates
 from .tables.places import PlaceTable, places_in, unlike
+from .tables.table import column_of_key
 
 Key = str | int
 _WKT_POINT = re.compile(r"POINT ?Z? ?\( ?([-+.\de]+) ([-+.\de]+)( [-+.\de]+)? ?\)", re.I)
@@ -104,11 +104,8 @@ def _of_table(table: PlaceTable, choices: Choices, value_keys: Sequence[Key]) ->
         points = _wkt_points(table, taken[0])
     degrees = _in_degrees(points, crs, table.lines)
 
-    def cells(column: int) -> list[Any]:
-        return typed_ids(table.texts(column), table.type_of(column))
-
     taken += [table.column(key) for key in value_keys]
-    ids, title = _ids(table.source, choices, table.names, cells, taken, len(table))
+    ids, title = _ids(table.source, choices, table.names, table.cells, taken, len(table))
     values = table.values(value_keys) if value_keys else {}
     return PointFile(degrees, None, ids, title, values)
 

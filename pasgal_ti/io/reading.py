@@ -6,7 +6,7 @@ from ..graph import Graph
 from ..graph.inner import described, extras_of, unweighted
 from . import detect
 from .errors import GraphFormatError
-from .formats import FORMATS, format_named
+from .formats import FORMATS, NPY, format_named
 from .options import Options, checked
 from .source import Source, opened
 
@@ -23,6 +23,8 @@ _FORMAT_OPTIONS = (
     "network",
     "label",
     "split_zones",
+    "comments",
+    "stray_ids",
 )
 
 
@@ -32,15 +34,19 @@ def graph_in(source: Source, format: str | None) -> tuple[Graph, str]:
         archive = FORMATS[kind]  # The format that the caller names is that of the file within.
         return archive.function(archive.reader)(source, format), format
     name = format or ("adjlist" if source.suffix == ".adjlist" else detect.format_of(source))
-    chosen = FORMATS[name]
+    # An array of NumPy's may be laid out as a matrix or an edge index, as text may.
+    layout = [name] if name in ("matrix", "edge-index") and source.head.startswith(NPY) else []
+    chosen = FORMATS["npy" if layout else name]
     options = source.options
+    if options.sheet is not None and source.sheet is None and name not in detect.ARCHIVES:
+        raise GraphFormatError("the option sheet applies only to a workbook")
     for key in _FORMAT_OPTIONS:
         value = getattr(options, key)
         drops_weights = key == "weight" and value is False  # Every format allows that.
         is_given = value is not None and not drops_weights
         if is_given and key not in chosen.options:
             raise GraphFormatError(f"the option {key} does not apply to the {name} format")
-    graph: Graph = chosen.function(chosen.reader)(source)
+    graph: Graph = chosen.function(chosen.reader)(source, *layout)
     if options.edge_ids and extras_of(graph).edge_ids is None:
         raise GraphFormatError(
             f"the option edge_ids needs a list of edges, which this {name} file is not"

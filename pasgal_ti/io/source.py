@@ -1,6 +1,7 @@
 """An input: a file or standard input, unpacked as it is read, and what the caller said about it."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -14,6 +15,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,7 @@ import numpy as np
 from ..graph.warning import warn
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
-from .errors import GraphFormatError, TooLargeError
+from .errors import GraphFormatError, TooLargeError, option
 from .expansion import check_expansion, may_meet_the_limit
 from .options import Options
 
@@ -88,12 +90,14 @@ class Source:
         The first `HEAD` bytes, decompressed.
     is_small : bool
         Whether `head` is the whole content.
+    sheet : Rows or None
+        A workbook's cells, which stand in place of any content.
     depth : int
         The number of archives around this source.
     assumptions : list of str
-        All guesses, which become `Graph.assumptions`.
+        What was worked out from the file, which becomes `Graph.assumptions`.
     doubts : dict
-        The guesses that could well be wrong, by their kind. They become warnings.
+        Those that the user should hear of, by their kind. They become warnings.
     """
 
     def __init__(
@@ -114,6 +118,7 @@ class Source:
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
         self.doubts: dict[str, str] = {}
+        self.sheet: Any = None
         self._file = file
         self._size = _size_of(file)
         self._unpacked = 0
@@ -138,6 +143,24 @@ class Source:
         member.assumptions = self.assumptions
         member.doubts = self.doubts
         return member
+
+    @cached_property
+    def encoding(self) -> str | None:
+        """The encoding of text. It is None while plain ASCII leaves that open, or for no text."""
+        # The head may end within a character.
+        head = self.head if self.is_small else self.head[: self.head.rfind(b"\n") + 1] or self.head
+        is_plain = head.isascii() and b"\0" not in head
+        return self.options.encoding or (None if is_plain else self.detect_encoding(head))
+
+    def detect_encoding(self, data: bytes) -> str | None:
+        import chardet
+
+        encoding = chardet.detect(data, max_bytes=len(data), prefer_superset=True)["encoding"]
+        if encoding and not encoding.lower().startswith("utf"):
+            self.assume(
+                f"the text is {encoding}; if labels look garbled, name its {option('encoding')}"
+            )
+        return encoding
 
     def check_expansion(self, unpacked: int) -> None:
         """Refuse a file that as a whole unpacks to so many bytes, if they are too many for it."""
@@ -200,9 +223,14 @@ class Source:
         return self._packed.bytes_read
 
     def whole(self) -> Array:
-        """Return the whole content, memory-mapped if the file allows it."""
+        """Return the whole content, which is mapped only if the caller asks for that."""
         if self.options.memory_map and self._size and not self._compressed:
             return np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), "u1")
+        if self._size and not self._compressed:
+            memory.require(self._size, "holding the file")
+            copy = np.empty(self._size, "u1")
+            self._file.seek(0)
+            return copy[: self._file.readinto(copy.data)]
         content = bytearray()
         for piece in self.pieces():
             memory.require(2 * len(content), "holding the file")
@@ -260,6 +288,8 @@ def opened(path: Any, options: Options, *, streamed: bool = False) -> Iterator[S
         elif path == "-":
             file = sys.stdin.buffer
             name = "<stdin>"
+        elif os.path.isdir(path):  # Windows would only say that permission is denied.
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
         else:
             file = stack.enter_context(open(os.fspath(path), "rb"))
             name = os.fsdecode(path)

@@ -10,12 +10,6 @@ from ..runtime import memory
 from .errors import GraphFormatError, option
 from .source import Source
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Parsing may take so many bytes of memory for each byte of one endless line.
 _LINE_COST = 16
 
@@ -26,42 +20,23 @@ class Block:
 
     data: bytes
     first_line: int
+    num_lines: int
 
     def from_line(self, line: int) -> "Block":
         """Drop the lines before `line`."""
         skipped = max(line - self.first_line, 0)
         parts = self.data.split(b"\n", skipped)
-        return Block(parts[-1] if len(parts) > skipped else b"", self.first_line + skipped)
-
-
-def declared_encoding(source: Source) -> str | None:
-    """Return the encoding, if the caller or the first bytes settle it."""
-    if source.options.encoding:
-        return source.options.encoding
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if source.head.startswith(mark):
-            return encoding
-    # In UTF-16 without a mark, the high byte of most characters is zero, and the low one is not.
-    start = source.head[:256]
-    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if len(start) >= 4 and 0 not in start[low::2] and start[high::2].count(0) > len(start) / 4:
-            return encoding
-    return None
+        rest = parts[-1] if len(parts) > skipped else b""
+        return Block(rest, self.first_line + skipped, self.num_lines - skipped)
 
 
 def is_text(source: Source) -> bool:
-    return bool(declared_encoding(source)) or b"\0" not in source.head[:4096]
+    return b"\0" not in source.head[:4096] or source.encoding is not None
 
 
 def head_lines(source: Source) -> list[str]:
     """Return the whole lines at the start, decoded leniently, to tell a format or layout from."""
-    encoding = declared_encoding(source)
-    try:
-        # An incremental decoder accepts a head that ends within a character.
-        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-        text = decoder.decode(source.head)
-    except UnicodeError:
-        text = source.head.decode(encoding or "cp1252", "replace")
+    text = source.head.decode(source.encoding or "utf-8", "replace")
     # Windows programs may add byte-order marks, and Ctrl-Z at the end.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
@@ -69,29 +44,31 @@ def head_lines(source: Source) -> list[str]:
     return lines if keeps_last else lines[:-1]
 
 
-def blocks(
-    source: Source, *, from_line: int = 1, quoted: bool = False, ids_as_text: bool = False
-) -> Iterator[Block]:
+def blocks(source: Source, *, from_line: int = 1, quoted: bool = False) -> Iterator[Block]:
     """Yield the text in blocks of whole lines, starting at `from_line`.
 
-    With `quoted`, no block ends inside quotation marks. Without `ids_as_text`, only comments can
-    hold more than ASCII, so bytes that cannot be decoded are replaced.
+    With `quoted`, no block ends inside quotation marks.
     """
     line = 1
-    converter = _Utf8Converter(source)
+    # If the head is plain ASCII, the first block with more than that tells the encoding.
+    encoding = "utf-8" if source.encoding else None
     for data in _whole_lines(source, quoted):
-        if ids_as_text:
-            data = converter.convert(data, line)
-        elif not data.isascii():
-            data = data.decode("utf-8", "replace").replace("\ufeff", "").encode()
+        if not data.isascii():
+            encoding = encoding or source.detect_encoding(data) or "utf-8"
+            try:
+                data = data.decode(encoding).replace("\ufeff", "").encode()
+            except UnicodeDecodeError as error:
+                at = line + data.count(b"\n", 0, error.start)
+                raise _undecodable(encoding, at) from None
         if b"\0" in data:
             at = line + data.count(b"\n", 0, data.index(b"\0"))
             raise GraphFormatError("there is a zero byte, so this is not text", line=at)
-        block = Block(data, line)
+        # NumPy counts the line feeds more quickly than `bytes.count` does.
+        count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        block = Block(data, line, count)
         if line < from_line:
             block = block.from_line(from_line)
-        # NumPy counts the line feeds more quickly than `bytes.count` does.
-        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        line += count
         if block.data:
             yield block
 
@@ -140,44 +117,15 @@ def _end_outside_quotes(piece: bytes, end: int, starts_inside: bool) -> int:
 
 
 def _transcoded(source: Source) -> Iterator[bytes]:
-    if not (encoding := declared_encoding(source)):
+    if source.encoding in (None, "utf-8"):
         yield from source.pieces()
         return
     try:
-        for text in codecs.iterdecode(source.pieces(), encoding):
+        for text in codecs.iterdecode(source.pieces(), source.encoding):
             yield text.encode()
-    except UnicodeError as error:
-        raise GraphFormatError(f"the text is not {encoding} ({error})") from None
+    except UnicodeError:
+        raise _undecodable(source.encoding) from None
 
 
-class _Utf8Converter:
-    """Converts text of unknown encoding to UTF-8.
-
-    The first block with more than ASCII settles whether the text is UTF-8 already, or else
-    Windows-1252, which includes Latin-1.
-    """
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._encoding: str | None = None
-
-    def convert(self, data: bytes, line: int) -> bytes:
-        if data.isascii():
-            return data
-        if self._encoding is None:
-            lenient = data.decode("utf-8", "ignore")
-            valid_bytes = len(lenient.encode())
-            stray_bytes = len(data) - valid_bytes
-            # Stray bytes beside several true characters are damage, not another encoding.
-            is_damaged = valid_bytes - len(lenient) > stray_bytes
-            self._encoding = "utf-8" if not stray_bytes or is_damaged else "cp1252"
-            if self._encoding != "utf-8":
-                self._source.doubt(
-                    "the text is not UTF-8, and is taken as Latin-1 (Windows-1252); "
-                    f"if labels look garbled, name its {option('encoding')}"
-                )
-        try:
-            return data.decode(self._encoding).replace("\ufeff", "").encode()
-        except UnicodeDecodeError as error:
-            reason = f"the text is neither UTF-8 nor Latin-1; name its {option('encoding')}"
-            raise GraphFormatError(reason, line=line + data.count(b"\n", 0, error.start)) from None
+def _undecodable(encoding: str, line: int | None = None) -> GraphFormatError:
+    return GraphFormatError(f"the text is not {encoding}; name its {option('encoding')}", line=line)

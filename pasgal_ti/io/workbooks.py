@@ -1,7 +1,5 @@
-"""A workbook's sheet, as the CSV file that it would be saved as."""
+"""A workbook's sheet, as rows of cells in which numbers stay numbers."""
 
-import csv
-import io
 import re
 import warnings
 import zipfile
@@ -9,9 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import numpy as np
+
+from ..graph.arrow_arrays import arrow_texts
+from ..graph.frames import listing
 from ..runtime import memory
 from ..runtime.optional import optional
-from .errors import GraphFormatError
+from .errors import GraphFormatError, option
+from .fields import Rows
 from .source import Source
 
 MOST_ROWS = 1 << 20  # Excel has no more.
@@ -19,16 +22,14 @@ MOST_ROWS = 1 << 20  # Excel has no more.
 # FREE_CELLS cells, and MOST_CELLS_PER_VALUE more for each that is filled.
 FREE_CELLS = 1 << 23
 MOST_CELLS_PER_VALUE = 1000
-# A number with three decimals gets a fourth, so that they are not read as thousands.
-THREE_DECIMALS = r"^(-?\d+\.\d{3})$"
 _EDGE_SHEETS = ("edges", "links")
 _PLACE_SHEETS = ("places", "points", "pairs", "trips")
 
 Cells = dict[int, Any]  # This maps a row's filled columns to their values.
 
 
-def sheet_as_csv(source: Source, archive: zipfile.ZipFile) -> bytes:
-    """Convert a sheet to CSV. Each row keeps its number as a line; empty columns are dropped."""
+def rows_of_sheet(source: Source, archive: zipfile.ZipFile) -> Rows:
+    """Read a sheet. Each row has its number as its line, and empty columns are dropped."""
     openpyxl = optional("openpyxl", "excel", "reading .xlsx")
     memory.require(4 * sum(member.file_size for member in archive.infolist()), "unpacking it")
     with open(str(archive.filename), "rb") as file, _ignoring_openpyxl():
@@ -43,23 +44,39 @@ def sheet_as_csv(source: Source, archive: zipfile.ZipFile) -> bytes:
     size = sum(len(cell) for row in rows for cell in row.values() if isinstance(cell, str))
     source.check_expansion(size)
     memory.require(8 * size, "the sheet's text")
-    text = io.StringIO()
-    csv.writer(text).writerows([_spelt(row.get(i)) for i in used] if row else [] for row in rows)
-    return text.getvalue().encode()
+    lines = np.flatnonzero([bool(row) for row in rows]) + 1
+    cells = [row.get(column, "") for row in rows if row for column in used]
+    numbers = np.array([cell if type(cell) in (int, float) else np.nan for cell in cells], float)
+    starts, widths = np.arange(len(lines)) * len(used), np.full(len(lines), len(used))
+    return Rows(arrow_texts(list(map(_spelt, cells))), starts, widths, lines, numbers)
 
 
 def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
-    holds_edges = source.options.holds_a_graph
-    titles = _EDGE_SHEETS if holds_edges else _PLACE_SHEETS
-    named = [sheet for sheet in sheets if sheet.title.lower() in titles]
-    sheet = (named or sheets)[0]
-    if len(sheets) > 1:
-        note = f"the {'edges' if holds_edges else 'rows'} are on its sheet {sheet.title!r}"
-        if named:
-            source.assume(note)
-        else:
-            source.doubt(f"{note}; to use another, call it {titles[0]!r}")
-    return sheet
+    titles = [sheet.title for sheet in sheets]
+    if (asked := source.options.sheet) is not None:
+        found = [sheet for sheet in sheets if sheet.title.casefold() == str(asked).casefold()]
+        if isinstance(asked, int) and asked >= 0:  # A number beyond the positions may be a year.
+            found = sheets[asked : asked + 1] or found
+        if not found:
+            raise GraphFormatError(f"it has no sheet {asked!r}; there are {listing(titles)}")
+        return found[0]
+    if len(sheets) == 1:
+        return sheets[0]
+    usual = _EDGE_SHEETS if source.options.holds_a_graph else _PLACE_SHEETS
+    named = [sheet for sheet in sheets if sheet.title.strip().casefold() in usual]
+    found = named or list(filter(_is_in_use, sheets)) or sheets[:1]
+    if len(found) > 1:
+        raise GraphFormatError(
+            f"the table may be on any of its sheets {listing([sheet.title for sheet in found])}; "
+            f"name one, as {option('sheet', found[0].title)}"
+        )
+    source.assume(f"the table is on its sheet {found[0].title!r}")
+    return found[0]
+
+
+def _is_in_use(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    return sheet.sheet_state == "visible" and any(set(row) - {None} for row in sheet.values)
 
 
 def _filled_cells(sheet: Any) -> list[Cells]:
@@ -69,11 +86,15 @@ def _filled_cells(sheet: Any) -> list[Cells]:
     for row in sheet.values:
         if len(rows) == MOST_ROWS:
             raise GraphFormatError(f"the workbook is corrupt (it has over {MOST_ROWS:,} rows)")
-        rows.append({column: cell for column, cell in enumerate(row) if cell is not None})
+        rows.append({column: cell for column, cell in enumerate(row) if not _is_empty(cell)})
         cells += len(row)
         values += len(rows[-1])
         _check_density(cells, values, len(row))
     return rows
+
+
+def _is_empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
 def _check_density(cells: int, values: int, width: int) -> None:
@@ -84,8 +105,9 @@ def _check_density(cells: int, values: int, width: int) -> None:
         )
 
 
-def _spelt(cell: Any) -> Any:
-    return re.sub(THREE_DECIMALS, r"\g<1>0", repr(cell)) if isinstance(cell, float) else cell
+def _spelt(cell: Any) -> str:
+    """Spell a cell as an id or a name. A column of numbers never goes by this text."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
 
 
 @contextmanager

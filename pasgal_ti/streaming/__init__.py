@@ -12,12 +12,14 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import table_of
-from ..io.tables.ids import whole_numbers_as_integers
+from ..graph.labels import Labels
+from ..io.options import Options
+from ..io.tables.ids import refuse_stray_ids, whole_numbers_as_integers
 from ..registry.tasks import as_finished, dask_of, merged_by_dask
 from ..runtime import meter
 from .batches import Batch, batches_of_table
 from .forests import components_in, forest_of, merged, reduced
-from .parts import Parts, column_names, parts_of, read_here
+from .parts import Parts, needed_columns, parts_of, read_here
 from .verify import fault_in_components
 
 __all__ = ["components_of", "fault_in_components"]
@@ -26,7 +28,7 @@ IN_FLIGHT = 8  # More parts at once keep more workers busy, and fewer take less 
 
 
 def _forest_of_partition(method: str, executor: Any, partition: Any) -> Batch | None:
-    part = partial(batches_of_table, partition, 0, 1)
+    part = partial(batches_of_table, partition, *partition.columns[:2])
     if executor is None:
         return forest_of(method, part)
     forest: Batch | None = executor.submit(forest_of, method, part).result()
@@ -50,8 +52,6 @@ def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
         forest = merged_by_dask(tasks, partial(merged, method), cluster)
     else:
         forest = reduced(method, _forests_from_executor(executor, parts, method))
-    if forest and parts.ids_may_be_floats:  # Only all ids together show whether 2.0 is 2.
-        whole_numbers_as_integers(forest.sources, forest.targets)
     return forest
 
 
@@ -68,16 +68,26 @@ def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | Non
     return forest
 
 
-def components_of(table: Any, source: Any, target: Any, executor: Any, method: str) -> pa.Table:
+def components_of(
+    table: Any, source: Any, target: Any, executor: Any, method: str, options: Options
+) -> pa.Table:
     """Return a table with each label of the edges, and its component."""
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be an Executor or a Dask client, not {executor!r}")
+    ids_are_written = False
     if hasattr(table, "to_delayed"):
-        ends = table[column_names(list(table.columns), source, target)]
-        forest = _forest_of_dask_frame(ends, executor, method)
+        needed = table[needed_columns(table._meta, source, target)]
+        forest = _forest_of_dask_frame(needed, executor, method)
     else:
-        forest = _forest_of_parts(parts_of(table, source, target), executor, method)
+        parts = parts_of(table, source, target, options)
+        ids_are_written = parts.ids_are_written
+        forest = _forest_of_parts(parts, executor, method)
     if not forest:
         return table_of({"label": np.empty(0, np.int64), "component": np.empty(0, np.int32)})
-    labels, components = components_in(method, [forest])
+    forests = [forest, forest.marked_n] if forest.marked_n and not forest.is_of_arcgis else [forest]
+    if ids_are_written:  # Only all ids together show whether 2.0 is 2, or NULL a name.
+        whole_numbers_as_integers(*(side for own in forests for side in (own.sources, own.targets)))
+    labels, components = components_in(method, forests)
+    if ids_are_written and options.stray_ids is None:
+        refuse_stray_ids(Labels(labels))
     return table_of({"label": labels, "component": components})

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import pyarrow as pa
+import numpy as np
 
-from ..graph.arrow_arrays import arrow_of, numpy_of, taken
-from ..graph.frames import Ids, edges_of_table, find_column
+from ..graph.arrow_arrays import arrow_of, taken
+from ..graph.directions import Role
+from ..graph.frames import Frame, Ids, Key
+from ..graph.table_edges import EdgeRows, columns_of_frame, rows_of_frame
 from ..runtime import Array
 
 BATCH_ROWS = 1 << 19  # Larger batches take more memory, and smaller ones more calls.
@@ -19,6 +21,9 @@ class Batch:
 
     sources: Ids
     targets: Ids
+    # A one-way column says N of these further edges. That closes them if any batch is of ArcGIS.
+    marked_n: "Batch | None" = None
+    is_of_arcgis: bool = False
 
     def __len__(self) -> int:
         return sum(map(len, self.sources))
@@ -35,33 +40,31 @@ def ids_at(labels: Array, vertices: Array) -> Ids:
     return [taken(arrow_of(labels), vertices)]
 
 
-def batches_of_table(table: Any, source: Any, target: Any) -> Iterator[Batch]:
-    """Cut a table into batches, taking its ids as `Graph.from_table` does."""
-    sources, targets = _plain_ids(table, source, target) or _numbered_ids(table, source, target)
-    for first in range(0, len(sources), BATCH_ROWS):
-        rows = slice(first, first + BATCH_ROWS)
-        yield Batch([sources[rows]], [targets[rows]])
+def batch_of_rows(sources: Ids, targets: Ids, rows: EdgeRows) -> Batch:
+    """Take the rows that are open. Each end of the others becomes a loop, and so stays a vertex."""
+    are_open = rows.are_open()
+    one_way = rows.said(Role.ONE_WAY) if Role.COST not in rows.columns.roles else None
+    marked_n = None
+    if one_way and (marked := are_open & one_way.among(["n"])).any():
+        marked_n = Batch(_where(sources, marked), _where(targets, marked))
+        are_open &= ~marked
+    if not are_open.all():
+        ends = [*_where(sources, ~are_open), *_where(targets, ~are_open)]
+        sources, targets = _where(sources, are_open) + ends, _where(targets, are_open) + ends
+    return Batch(sources, targets, marked_n, bool(one_way and one_way.are_of_arcgis))
 
 
-def _plain_ids(table: Any, source: Any, target: Any) -> list[Any]:
-    """Return the two columns if they are ids as they stand, and otherwise an empty list.
-
-    That spares numbering the ids twice.
-    """
-    if not isinstance(table, pa.RecordBatch):
-        return []
-    columns = [table.column(find_column(table.schema.names, key)) for key in (source, target)]
-    if any(column.null_count for column in columns):
-        return []
-    if all(pa.types.is_integer(column.type) for column in columns):
-        return [numpy_of(column) for column in columns]
-    if all(column.type in (pa.string(), pa.large_string()) for column in columns):
-        return [column.cast(pa.large_string()) for column in columns]
-    return []
+def _where(ids: Ids, chosen: Array) -> Ids:
+    masks = np.split(chosen, np.cumsum([len(piece) for piece in ids[:-1]], dtype=np.int64))
+    return [
+        piece[mask] if isinstance(piece, np.ndarray) else piece.filter(arrow_of(mask))
+        for piece, mask in zip(ids, masks, strict=False)
+    ]
 
 
-def _numbered_ids(table: Any, source: Any, target: Any) -> list[Any]:
-    """Return the two columns of ids by way of `Graph.from_table`'s checks and conversions."""
-    edges = edges_of_table(table, source, target, None)
-    labels = edges.labels.array
-    return [*ids_at(labels, edges.sources), *ids_at(labels, edges.targets)]
+def batches_of_table(table: Any, source: Key, target: Key) -> Iterator[Batch]:
+    """Cut a table into batches, taking its columns as `Graph.from_table` does."""
+    frame = Frame(table, source, target)
+    columns = columns_of_frame(frame, source, target, None)
+    for first in range(0, len(frame.column(columns.source)), BATCH_ROWS):
+        yield batch_of_rows(*rows_of_frame(frame, columns, slice(first, first + BATCH_ROWS)))

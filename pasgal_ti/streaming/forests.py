@@ -29,7 +29,12 @@ def merged(method: str, *batches: Batch | None) -> Batch | None:
     highest_so_far = np.maximum.accumulate(components)
     roots = np.flatnonzero(np.diff(highest_so_far, prepend=-1))
     vertices = np.arange(len(labels))
-    return Batch(sources=ids_at(labels, vertices), targets=ids_at(labels, roots[components]))
+    return Batch(
+        sources=ids_at(labels, vertices),
+        targets=ids_at(labels, roots[components]),
+        marked_n=merged(method, *(batch.marked_n for batch in present)),
+        is_of_arcgis=any(batch.is_of_arcgis for batch in present),
+    )
 
 
 def reduced(method: str, batches: Iterable[Batch | None]) -> Batch | None:

@@ -4,37 +4,30 @@ import errno
 import glob
 import math
 import os
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
-from ..graph.arrow_arrays import arrow_of, pc
-from ..graph.frames import Ids, find_column
+from ..graph.directions import RowError
+from ..graph.frames import Frame, Key
+from ..graph.table_edges import EdgeRows, columns_of_frame
 from ..io import detect
-from ..io.errors import GraphFormatError, option
-from ..io.options import Options
-from ..io.source import Source, opened
-from ..io.tables.columns import columns_by_name
-from ..io.tables.layout import Layout, layout_of
-from ..io.tables.rows import Pieces
-from ..io.text import blocks
+from ..io.errors import GraphFormatError
+from ..io.options import Options, checked
+from ..io.source import opened
+from ..io.tables.columnar import ColumnarTable
+from ..io.tables.columns import of_edges
+from ..io.tables.delimited import DelimitedTable
+from ..io.tables.edges import EdgeTable
+from ..io.tables.numbers import signs_of
 from ..runtime import meter
-from .batches import BATCH_ROWS, Batch, Part, batches_of_table
+from .batches import BATCH_ROWS, Batch, Part, batch_of_rows, batches_of_table
 
 # A Parquet file is cut into parts of about this many rows, as far as its row groups allow.
 # Smaller parts keep more workers busy, and larger ones leave fewer forests to merge.
 PART_ROWS = 1 << 24
-
-_OPTION_OF_READ = re.compile(r"\(--(?!(source|target)-column)")
-_ONLY_FOR_READ = (
-    " (with read; a table in parts takes only source and target, so save it as plain CSV)"
-)
 
 
 @dataclass(frozen=True)
@@ -42,7 +35,8 @@ class Parts:
     """The parts of a table of edges, which can be read in any order and in any process."""
 
     readers: list[Part]
-    ids_may_be_floats: bool = False  # In text files, 2.0 may stand for the id 2.
+    # The ids come from text, in which 2.0 may stand for 2, and NULL for none.
+    ids_are_written: bool = False
 
 
 def read_here(parts: Parts) -> Iterator[Batch]:
@@ -53,70 +47,50 @@ def read_here(parts: Parts) -> Iterator[Batch]:
             yield batch
 
 
-def column_names(names: Sequence[Any], source: Any, target: Any) -> list[Any]:
-    found = [names[find_column(names, key)] for key in (source, target)]
-    if found[0] == found[1]:
-        raise ValueError(f"source and target are both the column {found[0]!r}")
-    return found
+def needed_columns(empty_table: Any, source: Key, target: Key) -> list[Any]:
+    """Name the two ends, and then the columns that can close an edge."""
+    frame = Frame(empty_table)
+    columns = columns_of_frame(frame, source, target, None)
+    places = columns.source, columns.target, *columns.of_numbers, *columns.of_words
+    return [frame.names[place] for place in places]
 
 
-def _with_usable_advice(message: str) -> str:
-    """Add a caveat to a message that advises an option which only `read` has."""
-    return message + _ONLY_FOR_READ if _OPTION_OF_READ.search(message) else message
+def _batches_of(edges: EdgeTable) -> Iterator[Batch]:
+    count = 0
+    for chunk in edges.chunks(needs_weights=False):
+        names, columns = edges.table.names, edges.columns
+        signs = {i: signs_of(names[i], chunk.cells[i]) for i in columns.of_numbers}
+        rows = EdgeRows(columns, signs, edges.words([chunk]), chunk.lone)
+        try:
+            yield batch_of_rows(chunk.sources, chunk.targets, rows)
+        except RowError as error:
+            raise GraphFormatError(error.reason, line=chunk.lines[error.row]) from None
+        yield Batch(chunk.isolated, chunk.isolated)
+        count += len(chunk.lone)
+    counted = edges.preamble.counted_vertices(count)
+    yield Batch(counted, counted)
 
 
-@contextmanager
-def _streamed(path: str, options: Options) -> Iterator[Source]:
-    """Open a file to be read in blocks, and pass on its errors and warnings."""
-    try:
-        with opened(path, options, streamed=True) as source:
-            yield source
-    except GraphFormatError as error:
-        error.reason = _with_usable_advice(error.reason)
-        raise
-    source.doubts = {kind: _with_usable_advice(doubt) for kind, doubt in source.doubts.items()}
-    source.warn()
+def _read_parquet(path: str, options: Options, groups: range) -> Iterator[Batch]:
+    with opened(path, options, streamed=True) as source:
+        yield from _batches_of(EdgeTable(ColumnarTable.of_parquet(source, path, groups)))
 
 
-def _read_parquet(path: str, groups: range, names: list[str]) -> Iterator[Batch]:
-    import pyarrow.parquet as pq
-
-    try:
-        with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as file:
-            for batch in file.iter_batches(BATCH_ROWS, groups, names, use_threads=False):
-                yield from batches_of_table(batch, names[0], names[1])
-    except ValueError as error:
-        raise GraphFormatError(str(error), path) from None
-
-
-def _read_text(path: str, options: Options, layout: Layout) -> Iterator[Batch]:
-    with _streamed(path, options) as source:
-        quoted = bool(layout.delimiter)
-        for block in blocks(source, from_line=layout.first_line, quoted=quoted, ids_as_text=True):
-            rows = Pieces(source, layout)
-            if not block.data.isspace() and not rows.take_regular(block):
-                rows.take_any(block)
-            if layout.bipartite:
-                yield Batch(_on_side("L", rows.sources), _on_side("R", rows.targets))
-            else:
-                yield Batch(rows.sources, rows.targets)
-
-
-def _on_side(side: str, ids: Ids) -> Ids:
-    """Prefix ids with their side, as the two sides of a bipartite graph may share numbers."""
-    return [pc.utf8_replace_slice(arrow_of(i).cast(pa.large_string()), 0, 0, side) for i in ids]
+def _read_text(path: str, options: Options) -> Iterator[Batch]:
+    with opened(path, options, streamed=True) as source:
+        yield from _batches_of(EdgeTable(DelimitedTable(source, of_edges(options))))
 
 
 def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> Iterator[Batch]:
     sparing = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "use_threads": False}
     for batch in fragment.to_batches(schema=schema, columns=names, filter=kept, **sparing):
-        yield from batches_of_table(batch, 0, 1)
+        yield from batches_of_table(batch, names[0], names[1])
 
 
-def _parts_of_dataset(dataset: Any, source: Any, target: Any) -> Parts:
+def _parts_of_dataset(dataset: Any, source: Key, target: Key) -> Parts:
     from pyarrow.dataset import FileFragment
 
-    names = column_names(dataset.schema.names, source, target)
+    names = needed_columns(dataset.schema.empty_table(), source, target)
     # A filtered dataset shows neither its filter nor its fragments in public.
     kept = getattr(dataset, "_scan_options", {}).get("filter")
     readers: list[Part] = []
@@ -125,7 +99,7 @@ def _parts_of_dataset(dataset: Any, source: Any, target: Any) -> Parts:
             readers.append(partial(_read_fragment, fragment, dataset.schema, names, kept))
         else:  # It is in memory already, where only a table can be pickled.
             table = fragment.to_table(schema=dataset.schema, columns=names, filter=kept)
-            readers.append(partial(batches_of_table, table, 0, 1))
+            readers.append(partial(batches_of_table, table, names[0], names[1]))
     return Parts(readers)
 
 
@@ -143,64 +117,51 @@ def _files_at(name: str) -> list[str]:
     return sorted(found)
 
 
-def _parts_of_parquet(path: str, source: Source) -> Parts:
+def _parts_of_parquet(path: str, options: Options) -> Parts:
     import pyarrow.parquet as pq
 
     metadata = pq.read_metadata(path)
-    names = metadata.schema.to_arrow_schema().names
-    columns = columns_by_name(source, names)
-    ends = [names[columns.source], names[columns.target]]
     count = metadata.num_row_groups
     step = max(PART_ROWS * count // max(metadata.num_rows, 1), 1)
     groups = (range(first, min(first + step, count)) for first in range(0, count, step))
-    return Parts([partial(_read_parquet, path, own, ends) for own in groups])
-
-
-def _parts_of_text(path: str, source: Source) -> Parts:
-    try:
-        layout = layout_of(source)
-    except GraphFormatError as error:
-        if option("header", True) not in error.reason:
-            raise
-        source.options = replace(source.options, header=True)  # The caller has no way to say it.
-        layout = layout_of(source)
-        source.doubt("the first row is taken as a header; if it is an edge, put a header above it")
-    reader = partial(_read_text, path, source.options, layout)
-    return Parts([reader], ids_may_be_floats=not layout.dialect.is_exact)
+    return Parts([partial(_read_parquet, path, options, own) for own in groups])
 
 
 def _parts_of_file(path: str, options: Options) -> Parts:
+    """Choosing the columns here refuses a file before the work on any has started."""
     if not Path(path).is_file():
         raise ValueError(f"{path} is not a regular file")
-    with _streamed(path, options) as source:
+    with opened(path, options, streamed=True) as source:
         format = "adjlist" if source.suffix == ".adjlist" else detect.format_of(source)
         if format == "parquet":
-            return _parts_of_parquet(path, source)
+            EdgeTable(ColumnarTable.of_parquet(source, path))
+            return _parts_of_parquet(path, options)
         if format == "edgelist":
-            return _parts_of_text(path, source)
+            table = EdgeTable(DelimitedTable(source, of_edges(options))).table
+            return Parts([partial(_read_text, path, options)], not table.has_exact_ids)
         raise GraphFormatError(
             f"only edge lists and Parquet files are read in parts, and its format is {format}"
         )
 
 
-def _parts_of_files(names: Sequence[Any], source: Any, target: Any) -> Parts:
+def _parts_of_files(names: Sequence[Any], source: Key, target: Key, options: Options) -> Parts:
     # Only a block of a file is held at a time, so it may unpack to any size.
-    options = Options(weight=False, max_expansion=math.inf)
+    options = checked(replace(options, max_expansion=math.inf))
     # With the default names, the columns are found as `read` finds them.
     if (source, target) != ("source", "target"):
         options = replace(options, source=source, target=target)
     paths = (os.path.abspath(path) for name in names for path in _files_at(os.fspath(name)))
     files = [_parts_of_file(path, options) for path in paths]
     readers = [reader for file in files for reader in file.readers]
-    return Parts(readers, ids_may_be_floats=all(file.ids_may_be_floats for file in files))
+    return Parts(readers, ids_are_written=all(file.ids_are_written for file in files))
 
 
-def parts_of(table: Any, source: Any, target: Any) -> Parts:
-    """Cut files, an Arrow dataset or a data frame into parts."""
+def parts_of(table: Any, source: Key, target: Key, options: Options) -> Parts:
+    """Cut files, an Arrow dataset or a data frame into parts. The `options` are for files."""
     if isinstance(table, (str, os.PathLike)):
-        return _parts_of_files([table], source, target)
+        return _parts_of_files([table], source, target, options)
     if isinstance(table, (list, tuple)):
-        return _parts_of_files(table, source, target)
+        return _parts_of_files(table, source, target, options)
     if hasattr(table, "get_fragments"):
         return _parts_of_dataset(table, source, target)
     if hasattr(table, "columns") or isinstance(table, dict):

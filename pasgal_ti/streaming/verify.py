@@ -1,5 +1,6 @@
 """Checking streamed components by a second pass over the edges."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,26 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, numpy_of
 from ..graph.labels import Labels
+from ..io.options import Options
 from ..io.tables.ids import whole_numbers_as_integers
-from .parts import parts_of, read_here
+from .batches import Batch
+from .parts import Parts, parts_of, read_here
 
 
-def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) -> str | None:
+def _open_edges(parts: Parts) -> Iterator[Batch]:
+    marked_n = []
+    is_of_arcgis = False
+    for batch in filter(None, read_here(parts)):
+        marked_n.append(batch.marked_n)
+        is_of_arcgis |= batch.is_of_arcgis
+        yield batch
+    if not is_of_arcgis:
+        yield from filter(None, marked_n)
+
+
+def fault_in_components(
+    result: pa.Table, table: Any, source: Any, target: Any, options: Options
+) -> str | None:
     """Read the edges again, and say what is wrong with their components, or return None.
 
     No edge may join two components, and a plain union-find must find no more of them.
@@ -32,7 +48,7 @@ def fault_in_components(result: pa.Table, table: Any, source: Any, target: Any) 
         pieces = [arrow_of(piece).cast(label_type) for piece in ids]
         return np.asarray(known.index(numpy_of(pa.chunked_array(pieces, label_type))))
 
-    for batch in filter(None, read_here(parts_of(table, source, target))):
+    for batch in _open_edges(parts_of(table, source, target, options)):
         if pa.types.is_integer(label_type):
             whole_numbers_as_integers(batch.sources, batch.targets)
         sources, targets = vertices(batch.sources), vertices(batch.targets)

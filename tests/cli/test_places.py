@@ -1,8 +1,6 @@
 """Files of places and of pairs, as people save them."""
 
 import io
-import json
-import re
 import shlex
 import zipfile
 from pathlib import Path
@@ -93,14 +91,14 @@ VALUED = {
 
 
 @pytest.mark.parametrize("name", VALUED)
-def test_values_are_read_and_a_guess_is_named(name, ask):
+def test_values_are_read(name, ask):
     content, expected = VALUED[name]
-    assert re.search("warning .* the values are those in 'v'", ask("access", content))
+    ask("access", content, "--value-column v")
     assert totals() == {"v": expected}
 
 
 def test_money_is_not_dropped_in_silence(ask):
-    assert "'sales' is not added up" in ask("access", "label,sales\n1,$5\n3,$7\n")
+    assert "'sales' needs a number" in ask("access", "label,sales\n1,$5\n3,$7\n", status=2)
 
 
 def test_columns_named_like_numbers_or_like_others(ask):
@@ -138,9 +136,11 @@ def test_pairs(name, ask):
         ("lat,lon,v\n0,0.001,4\n0,0.003,\n", 2, "--default-value 0", [4, 0, 0]),
         ("label,v\n1,4\n3,NA\n", 2, "--default-value 0", [4, 0, 0]),
         ('label,v\n1,"1,250"\n', 2, "--places-decimal ,", [1.25, 0, 0]),
-        ("label;v\n1;1.250\n", 0, "--places-decimal ,", [1250, 0, 0]),
+        ("shop_id,junction,v\n1,3,4\n", 2, "--label-column junction", [0, 0, 4]),
+        ("name,lat,lon,v\na,0,0.001,4\nTotal,0,0,4\n", 2, "--places-stray-ids skip", [4, 0, 0]),
+        ("label;v\n1;1.250\n", 2, "--places-decimal ,", [1250, 0, 0]),
         ("label,lat,lon,v\n1,0,0.003,4\n", 0, "--x-column lon --y-column lat", [0, 0, 4]),
-        ("a_x,a_y,b_x,b_y,v\n0,0,.003,0,4\n", 0, "--x-column b_x --y-column b_y", [0, 0, 4]),
+        ("a_x,a_y,b_x,b_y,v\n0,0,.003,0,4\n", 2, "--x-column b_x --y-column b_y", [0, 0, 4]),
     ],
 )
 def test_advice_works_when_followed(content, status, advice, expected, ask):
@@ -149,13 +149,6 @@ def test_advice_works_when_followed(content, status, advice, expected, ask):
     assert "weight " not in said
     ask("access", content, advice)
     assert totals() == {"v": expected}
-
-
-def test_advice_on_an_encoding_works(ask):
-    content = "name,lat1,lon1,lat2,lon2\nЃ,0,0.001,0,0.003\n".encode("cp1251")
-    assert "--pairs-encoding" in ask("distances", content, status=2)
-    ask("distances", content, "--pairs-encoding cp1251")
-    assert rows_of("out.csv")[1][:2] == ["1", "3"]
 
 
 @pytest.mark.parametrize(
@@ -167,6 +160,8 @@ def test_advice_on_an_encoding_works(ask):
         ('{"type": "FeatureCollection"}', "JSON"),
         (b"PAR1\x15\0\0", "truncated"),
         ("", "no rows"),
+        ("X1\n2\n3\n", "'X1', is a header or a place"),
+        ("lat,lon,name\n0,0.001,a\n,,b\n", "line 3: its coordinates are missing"),
     ],
 )
 def test_bad_places_are_refused(content, words, ask):
@@ -190,15 +185,14 @@ def test_a_graph_in_a_plane(run):
     assert rows_of("out.csv")[1][0] == "b"
     Path("p.csv").write_text("lat,lon\n1,2\n")
     assert "not degrees" in run("table g.graphml p.csv", 2)
-    assert "GeoJSON is in degrees" in run("cc g.graphml -o m.geojson")
-    assert json.loads(Path("m.geojson").read_text())["features"]
+    assert "in a plane" in run("cc g.graphml -o m.geojson", 2)
 
 
 @pytest.mark.parametrize(
     ("content", "flags", "passing"),
     [
         ("node,people\n1,2\n3,5\n1,1\n", "", 3 * 5 + 5 * 3),
-        ("node,people,jobs\n1,2,0\n3,7,5\n", "", 2 * 5),
+        ("node,people,jobs\n1,2,0\n3,7,5\n", "--value-column people --value-column jobs", 2 * 5),
         (
             "node,cars,people,jobs\n1,9,2,0\n3,9,7,\n",
             "--value-column people --value-column cars --default-value 0",
@@ -221,7 +215,7 @@ def test_demand_for_betweenness(ask, content, flags, passing):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--demand d.csv", "with --value-column, twice"),
+        ("--demand d.csv", "name the weights with --value-column"),
         ("--demand d.csv --value-column debts", "the weight -1 in 'debts'"),
         ("--demand header.csv", "lists no places"),
         ("--value-column jobs", "need --demand FILE"),

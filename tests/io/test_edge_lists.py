@@ -32,7 +32,7 @@ SAME_WEIGHTED = [
     "1 2 1.5\n2\t3  2 # a note\n% another\n  3 10 +1000\n",
     "1 2 1,5\n2 3 2\n3 10 1000\n",
     "1\t2\t1.5\n2\t3\t2\n3 10 1000\n",
-    "A small network\n1 2 1.5\n2 3 2\n3 10 1000\n",
+    "A network of roads\n1 2 1.5\n2 3 2\n3 10 1000\n",
     "# target source weight\n2 1 1.5\n3 2 2\n10 3 1000\n",
     "1.0e+00 2.0e+00 1.5e+00\n2.0e+00 3.0e+00 2.0e+00\n3.0e+00 1.0e+01 1.0e+03\n",
     "1 2 {'weight': 1.5}\n2 3 {'kind': 'x', 'weight': 2}\n3 10 {'weight': 1000}\n",
@@ -82,7 +82,6 @@ def test_the_same_graph_however_it_was_saved(content, expected, read):
         ),
         ("source,since\n1,2\n", "--target-column", {"source": 0, "target": 1}, {(1, 2): None}),
         ("x,y,z\n1,2,3\n", "--source-column", {"source": "z", "target": 0}, {(3, 1): None}),
-        ("from,to,cost,length\n1,2,3,4\n", "--weight-column", {"weight": "LENGTH"}, {(1, 2): 4}),
         ('from,to,weight\n1,2,"1,234"\n', "--decimal", {"decimal": "."}, {(1, 2): 1234}),
         ("1:2\n", "--delimiter", {"delimiter": ":"}, {(1, 2): None}),
         (
@@ -96,12 +95,6 @@ def test_the_same_graph_however_it_was_saved(content, expected, read):
             "line 2.*--format adjlist",
             {"format": "adjlist"},
             dict.fromkeys([(1, 2), (2, 3), (2, 4), (5, 6)]),
-        ),
-        (
-            b"from,to\n\x81\xa0,b\n",
-            "--encoding",
-            {"encoding": "cp866"},
-            {("\u0411\u0430", "b"): None},
         ),
     ],
 )
@@ -117,14 +110,15 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
     ("row", "cause"),
     [
         ("7,,1", "an id is missing"),
-        ("7,8,", "must be a number"),
-        ("7,8,NaN", "must be a number"),
+        ("7,8,", "has no value"),
+        ("7,8,NaN", "has no value"),
+        ("7,8,many", "needs a number"),
         ("7", "expected 3"),
     ],
 )
 def test_a_bad_row_far_down_gets_its_line(row, cause, read):
     with pytest.raises(pg.GraphFormatError, match=f"line 1005: .*{cause}"):
-        read(CSV + "4,5,6\n" * 1000 + row + "\n4,5,6\n")
+        read(CSV + "4,5,6\n" * 1000 + row + "\n4,5,6\n", weight="weight")
 
 
 def test_ids_are_neither_rounded_nor_merged(read):
@@ -151,7 +145,7 @@ def test_an_edge_is_never_taken_for_a_header(read):
         ["a b", "c d"],
         ["u v", "v w"],
         ["node1 node2", "node3 node4"],
-        ["NA 1", "1 2"],
+        ["s 1", "1 2"],
         ["source sink"],
     ):
         for between in " ,":

@@ -139,7 +139,7 @@ BAD_FILES = [
     ("a.bin", struct.pack("<6Q", 2, 1, 52, 0, 1, 1), None, "byte 48: the file is truncated"),
     ("a.bin", struct.pack("<6QI", 2, 1, 99, 0, 1, 1, 1), None, "the header's size, 99"),
     ("a.bin", struct.pack("<3Q", 2**40, 0, 32 + 2**43), None, "the limit is"),
-    ("a.txt", "", None, "there are no edges"),
+    ("a.txt", "", None, "there are no rows"),
     ("a.xlsx", b"PK\x03\x04\0\0", None, "archive is truncated"),
 ]
 
@@ -165,7 +165,7 @@ def test_a_bad_file_gets_its_name_place_and_cause(name, content, line, cause, tm
         ("a.gr", b"c \x81\x8d\np tw 2 1\n1 2\n", "0-1", 2),
         ("a.graph", "2 1 10 0\n7 2\n7 1\n", "0-1", 2),
         ("a.col", "p edge 3 1\nn 1 5\nn 2 5\ne 1 3\n", "0-2", 3),
-        ("a.in", "9 2\n1 2\n2 3\n", "0>1, 1>2, 3>1", 4),
+        ("a.in", "9 3\n1 2\n2 3\n", "0>1, 1>2, 3>2", 4),
         ("a.zst", b"\x50\x2a\x4d\x18\1\0\0\0x" + pa.compress(b"1 2\n", "zstd", True), "0>1", 2),
         ("a.gr", "a 0 5 2\na 5 0 1\n", "0>1:2, 1>0:1", 2),
         (

@@ -54,7 +54,7 @@ def test_graphml_attributes(tmp_path):
     graph = read(declared.encode("utf-16"), tmp_path, edge_ids=True)
     assert listed(graph) == (True, [1, 2], {(1, 2): 7, (2, 1): 2})
     assert (graph.coordinates.tolist(), graph.edge_ids.tolist()) == ([[3, 4], [5, 6]], [1, 0])
-    with pytest.warns(pg.GraphWarning, match="1 edges have no weight"):
+    with pytest.raises(pg.GraphFormatError, match="line 7: this edge has no weight"):
         read(GRAPHML, tmp_path, weight="time")
     assert listed(read(GRAPHML, tmp_path, weight="time", default_weight="skip"))[2] == {(2, 1): 9}
 

@@ -70,14 +70,26 @@ def test_networkit(kind, tmp_path):
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf])
 def test_numbers_are_not_dropped_in_silence(write, tmp_path):
     write(nx.DiGraph([("a", "b", {"kind": "road", "time": 2.5})]), path := tmp_path / "g")
-    with pytest.warns(pg.GraphWarning, match="numbers in 'time'; say weight='time'"):
-        assert not pg.read(path).weighted
+    graph = pg.read(path)
+    with pytest.raises(ValueError, match="numbers in 'time'"):
+        graph.to_scipy()
     assert edges_in(path, weight="time") == {("a", "b"): 2.5}
     assert not pg.read(path, weight=False).weighted
     write(nx.MultiDiGraph([("a", "b", {"kind": "road"})]), path)
     assert not pg.read(path).weighted
-    write(nx.DiGraph([("a", "b", {"length": 4})]), path)
-    assert edges_in(path) == {("a", "b"): 4}
+    for attributes in ({"length": 4, "cost": 1}, {"travel_time": 4, "length": "long", "lanes": 2}):
+        write(nx.DiGraph([("a", "b", attributes)]), path)
+        assert edges_in(path) == {("a", "b"): 4}
+    write(nx.DiGraph([("a", "b", {"length": 4}), ("b", "c", {})]), path)
+    graph = pg.read(path)
+    with pytest.raises(ValueError, match="some of its edges have none"):
+        graph.to_scipy()
+
+
+def test_relations_that_are_numbers_leave_the_weights_undecided(read):
+    assert read("1 10 2\n", "g.sif") == {(1, 2): None}
+    with pytest.raises(ValueError, match="relations are numbers"):
+        read.graph.to_scipy()
 
 
 def test_networkx_lists_of_one_width_are_no_weighted_edges(tmp_path):
@@ -124,6 +136,10 @@ CORNERS = [
     (gexf('<attribute id="0" title="weight"><default>7</default></attribute>', "/>"), {(1, 2): 7}),
     (GML.format('label "two\n# lines ]" weight 1e-05 # why\n'), {(1, 2): 1e-05}),
     ("*Vertices 2\n01 a\n2 b\n*Arcs\n01 2 Inf", {("a", "b"): math.inf}),
+    (
+        '*Vertices 2\n1 "say \\"hi\\" c\\\\d" 0 0\n2 "to say "hi" c\\d" 0 0\n*Arcs\n1 2',
+        {('say "hi" c\\d', 'to say "hi" c\\d'): None},
+    ),
     ("*Vertices 2\n*Arcs\n1: 1 2", {(1, 2): None}),
     ('*Vertices 2\n*Arcs :1 "likes"\n1 2 c Red', {(1, 2): None}),
     ("*Vertices 3 1\n*Matrix\n1 4", {(1, 2): 1, (1, 3): 4}),
@@ -164,8 +180,10 @@ def test_an_attribute_as_the_label(read):
 def test_zones(read):
     content = "<NUMBER OF NODES> 3\n<FIRST THRU NODE> 3\n<NUMBER OF LINKS> 3\n"
     content += "1 2 9 1 ;\n2 3 9 1 ;\n1 3 9 5 ;"
-    with pytest.warns(pg.GraphWarning, match="split_zones=True"):
-        assert read(content, "g") == read(content, "g", split_zones=False)
+    with pytest.raises(pg.GraphFormatError, match=r"zones such as 2.*split_zones=True"):
+        read(content, "g")
+    assert len(read(content, "g", split_zones=False)) == 3
+    assert len(read(content.replace("NODE> 3", "NODE> 2"), "g")) == 3
     assert read(content, "g", split_zones=True) == {(1, -2): 1, (2, 3): 1, (1, 3): 5}
     assert read.graph.labels.tolist() == [-2, -1, 1, 2, 3]
 

@@ -99,7 +99,7 @@ def test_an_array_that_is_only_promised(kind):
 
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize(
-    "names", ["source target weight", "weight target source", "u v metres", "cost x y", "x y z"]
+    "names", ["source target weight", "weight target source", "u v length", "cost x y"]
 )
 def test_records_are_read_by_their_names(names, index, tmp_path):
     sources, targets, weights = [5, 6], [6, 7], [0.5, 2.5]

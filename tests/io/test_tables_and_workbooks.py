@@ -11,7 +11,7 @@ import pasgal_ti as pg
 from pasgal_ti.io.options import Options
 from pasgal_ti.io.tables.places import opened_places
 
-from .test_more_formats import workbook
+from .test_more_formats import saved, workbook
 
 
 def read(content, **options):
@@ -38,14 +38,24 @@ def test_the_direction_of_a_bus_turns_no_edge():
     assert arcs(read("from,to,direction\n1,2,0\n2,3,1\n", weight=False)) == [(1, 2), (2, 3)]
 
 
-@pytest.mark.parametrize(
-    "content",
-    ["1,near,2\n2,far,3\n3,by,1\n", workbook([[1, "near", 2], [2, "far", 3], [3, "by", 1]])],
-    ids=["csv", "xlsx"],
-)
-def test_a_relation_between_the_ends(content):
-    with pytest.warns(pg.GraphWarning, match="names a relation"):
-        assert arcs(read(content)) == [(1, 2), (2, 3), (3, 1)]
+def test_the_sheet_is_the_only_one_or_is_named():
+    book = openpyxl.Workbook()
+    for title, row in (("2023", [1, 2]), ("Later", [3, 4])):
+        book.create_sheet(title).append(row)
+    with pytest.raises(pg.GraphFormatError, match=r"'2023', 'Later'.*sheet="):
+        read(saved(book.save))
+    for sheet, expected in ((2023, (1, 2)), ("later", (3, 4)), (2, (3, 4))):
+        assert arcs(read(saved(book.save), sheet=sheet)) == [expected]
+    book["Later"].sheet_state = "hidden"
+    assert arcs(read(saved(book.save))) == [(1, 2)]
+    with pytest.raises(pg.GraphFormatError, match="only to a workbook"):
+        read("1 2\n", sheet=0)
+
+
+def test_cells_keep_their_types():
+    rows = [["Roads"], [], ["from", "to", "length"], ["007", 7, 1.125], [7, 1e15, "2,5"]]
+    assert arcs(read(workbook(rows))) == [("007", "7", 1.125), ("7", str(10**15), 2.5)]
+    assert read(workbook([[1, 2, 3], [2, 3, 4.0]])).edge_weights().dtype.kind == "i"
 
 
 def test_a_header_below_names_of_groups():
@@ -61,13 +71,6 @@ def test_a_matrix_in_a_workbook():
 
 def test_a_column_named_for_a_year():
     assert arcs(read("source,target,2020\n1,2,5\n", weight=2020)) == [(1, 2, 5)]
-
-
-@pytest.mark.parametrize("text", ["source,target,foo\n1,2,0.5\n", "1 2 {'foo': 0.5}\n"])
-def test_numbers_that_are_not_taken_as_weights_are_named(text):
-    with pytest.warns(pg.GraphWarning, match="weight='foo'"):
-        assert not read(text).weighted
-    assert arcs(read(text, weight="foo")) == [(1, 2, 0.5)]
 
 
 def test_a_sheet_of_empty_cells_is_refused():

@@ -16,12 +16,14 @@ from typing import Any
 # Such files start with these bytes.
 ARROW_FILE = b"ARROW1\0"
 ARROW_STREAM = b"\xff\xff\xff\xff"
+NPY = b"\x93NUMPY"
 PARQUET = b"PAR1\x15"
 
-_TABLE = ("source", "target", "weight", "default_weight")
+_TABLE = ("source", "target", "weight", "default_weight", "stray_ids")
 _TEXT = ("encoding",)
 _ATTRIBUTES = (*_TEXT, "weight", "default_weight", "label")
-_ANY = (*_TABLE, *_TEXT, "header", "delimiter", "decimal", "network", "label", "split_zones")
+_LAYOUT = ("header", "delimiter", "decimal", "comments")
+_ANY = (*_TABLE, *_TEXT, *_LAYOUT, "network", "label", "split_zones")
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,11 @@ FORMATS = {
         (".txt", ".el", ".wel", ".edges", ".edgelist", ".e", ".csv", ".tsv", ".konect"),
         "edge_list.read",
         "edge_list.write",
-        (*_TABLE, *_TEXT, "header", "delimiter", "decimal"),
+        (*_TABLE, *_TEXT, *_LAYOUT),
         labels=True,
     ),
     "adjlist": Format((".adjlist",), "lists.read_adjacency_lists", None, (*_TEXT, "delimiter")),
-    "matrix": Format((), "lists.read_matrix", None, (*_TEXT, "delimiter", "decimal")),
+    "matrix": Format((), "lists.read_matrix", None, (*_TEXT, "delimiter", "decimal", "stray_ids")),
     "edge-index": Format((), "lists.read_edge_index", None, (*_TEXT, "delimiter", "decimal")),
     "parquet": Format(
         (".parquet",), "arrow.read_parquet", "arrow.write_parquet", _TABLE, labels=True
@@ -70,11 +72,11 @@ FORMATS = {
     "graphml": Format((".graphml",), "xml.read_graphml", None, _ATTRIBUTES),
     "gexf": Format((".gexf",), "xml.read_gexf", None, _ATTRIBUTES),
     "gml": Format((".gml",), "gml.read", None, _ATTRIBUTES),
-    "pajek": Format((".net", ".paj"), "pajek.read", None, (*_TEXT, "label")),
+    "pajek": Format((".net", ".paj"), "pajek.read", None, (*_TEXT, "label", "network")),
     "sif": Format((".sif",), "networks.read_sif", None, _TEXT),
     "tntp": Format((".tntp",), "tntp.read", None, (*_TEXT, "weight", "split_zones")),
     "lgl": Format((".lgl",), "networks.read_lgl", None, (*_TEXT, "default_weight")),
-    "npy": Format((".npy",), "arrays.read_npy", None, ("source", "target", "weight")),
+    "npy": Format((".npy",), "arrays.read_npy", None, _TABLE),
     "zip": Format((".zip", ".npz", ".xlsx"), "containers.read_zip", None, _ANY),
     "tar": Format((".tar", ".tgz"), "containers.read_tar", None, _ANY),
 }

@@ -2,26 +2,24 @@
 
 import io
 import math
-import re
 import tokenize
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ...graph import Graph
-from ...graph.frames import edges_of_table, listing
-from ...graph.graph import graph_of
+from ...graph.frames import arrow_column, listing
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..source import Source, check_promise
-from ..tables.columns import Columns, chosen_columns, columns_by_name
-from ..tables.names import named_ends, names_a_weight
-
-_FRAME_INDEX = re.compile(r"index|level_\d+")  # These are the names that `to_records` gives it.
+from ..tables.columnar import ColumnarTable
+from ..tables.edges import EdgeTable
+from ..tables.unnamed import other_layout
 
 
 @contextmanager
@@ -69,7 +67,8 @@ def _loaded(file: Any) -> Array:
         return np.lib.format.read_array(file, allow_pickle=False)
 
 
-def read_npy(source: Source) -> Graph:
+def read_npy(source: Source, layout: str | None = None) -> Graph:
+    """The `layout` is "matrix" or "edge-index", if the caller says so."""
     header = _header_of(io.BytesIO(source.head))
     if source.is_small:
         header.check_size(len(source.head))
@@ -78,70 +77,48 @@ def read_npy(source: Source) -> Graph:
         source.expect(header.file_size)
     content = source.whole()
     header.check_size(len(content))
-    return _graph_of_array(source, _loaded(io.BytesIO(content.data)))
+    return _graph_of_array(source, _loaded(io.BytesIO(content.data)), layout)
 
 
-def _graph_of_array(source: Source, array: Array) -> Graph:
-    options, shape = source.options, array.shape
-    names = array.dtype.names or ()
-    if len(names) > 1 and len(shape) == 1:
-        columns = [array[name] for name in names]
-    elif len(shape) == 2 and shape[1] in (2, 3):
-        columns = list(array.T)
-        if shape[0] in (2, 3):
-            source.doubt(f"each row of this {shape[0]} × {shape[1]} array is an edge")
-    elif len(shape) == 2 and shape[0] in (2, 3):
-        columns = list(array)
-    elif len(shape) == 2 and shape[0] == shape[1]:
-        if _names_columns(source):
+def _graph_of_array(source: Source, array: Array, layout: str | None) -> Graph:
+    options = source.options
+    if array.dtype.names and array.ndim == 1:
+        return _graph_of_columns(source, {name: array[name] for name in array.dtype.names})
+    layout = layout if layout in ("matrix", "edge-index") else _layout_of(source, array)
+    if layout == "matrix":
+        if options.source is not None or options.target is not None or options.weight:
             raise GraphFormatError("it is an adjacency matrix, which has no columns to choose")
         source.assume("it is an adjacency matrix, in which 0 is no edge")
         return Graph.from_scipy(array, directed=source.directed(None))
-    else:
+    columns = array if layout == "edge-index" else array.T
+    if array.ndim != 2 or len(columns) not in (2, 3):
         raise GraphFormatError(
-            f"expected 2 or 3 columns of edges, or a square, not the shape {shape}"
+            f"expected 2 or 3 columns of edges, or a square, not the shape {array.shape}"
         )
-    if names:
-        chosen = _chosen_fields(source, array)
-    else:
-        chosen = _by_place(source, [""] * len(columns), range(len(columns)))
-    native = {i: np.ascontiguousarray(c, c.dtype.newbyteorder("=")) for i, c in enumerate(columns)}
-    edges = edges_of_table(
-        native, chosen.source, chosen.target, chosen.weight, relabel=options.relabel
-    )
-    return graph_of(edges.numbered(options.edge_ids), source.directed(None))
+    return _graph_of_columns(source, {str(i): column for i, column in enumerate(columns)})
 
 
-def _names_columns(source: Source) -> bool:
-    options = source.options
-    keys = options.source, options.target, options.weight
-    return any(key is not None and key is not False for key in keys)
+def _layout_of(source: Source, array: Array) -> str:
+    if array.ndim != 2:
+        return "edgelist"
+    rows, columns = array.shape
+    if columns not in (2, 3):
+        return "matrix" if rows == columns else "edge-index"
+    if source.options.source is None and rows == columns:
+        raise other_layout("an adjacency matrix", "matrix")
+    has_fractions = array.dtype.kind == "f" and (array[:2] != np.rint(array[:2])).any()
+    if source.options.source is None and rows == 2 and not has_fractions:
+        raise other_layout("a row of sources above a row of targets", "edge-index")
+    return "edgelist"
 
 
-def _by_place(source: Source, names: Sequence[str], places: Sequence[int]) -> Columns:
-    weight = places[2] if len(places) > 2 else None
-    return chosen_columns(source, names, (places[0], places[1]), weight)
-
-
-def _chosen_fields(source: Source, records: Array) -> Columns:
-    """Choose fields by their names, as a table's columns are, or else by their order."""
-    names = records.dtype.names or ()
-    places = [i for i, name in enumerate(names) if not _FRAME_INDEX.fullmatch(name)]
-    if sum(not names_a_weight(names[i]) for i in places) < 2:  # The index is one of the ends.
-        places = list(range(len(names)))
-    if not named_ends(names):
-        weights = [i for i in places if names_a_weight(names[i])]
-        ends = [i for i in places if i not in weights][:2]
-        if len(ends) == 2 and weights:
-            places = [*ends, *weights, *(i for i in places if i not in ends + weights)]
-        chosen = _by_place(source, names, places)
-        say = source.doubt if len(places) > 3 and not _names_columns(source) else source.assume
-        say(f"edges go from field {names[chosen.source]!r} to {names[chosen.target]!r}")
-        return chosen
-    if len(places) == 3 and named_ends(names) == (places[0], places[1]):
-        if records.dtype[places[2]].kind in "biuf":  # A third number is the weight by any name.
-            return _by_place(source, names, places)
-    return columns_by_name(source, names)
+def _graph_of_columns(source: Source, columns: dict[str, Array]) -> Graph:
+    arrays = [
+        arrow_column(np.ascontiguousarray(column, column.dtype.newbyteorder("=")), name)
+        for name, column in columns.items()
+    ]
+    table = pa.Table.from_arrays(arrays, list(columns))
+    return EdgeTable(ColumnarTable.in_memory(source, table)).graph()
 
 
 def _check_members(source: Source, archive: zipfile.ZipFile) -> None:
@@ -158,13 +135,13 @@ def _check_members(source: Source, archive: zipfile.ZipFile) -> None:
         source.check_expansion(size)
 
 
-def graph_in_npz(source: Source, archive: zipfile.ZipFile) -> Graph:
+def graph_in_npz(source: Source, archive: zipfile.ZipFile, layout: str | None) -> Graph:
     from scipy import sparse
 
     _check_members(source, archive)
     names = archive.namelist()
     if len(names) == 1:
-        return _graph_of_array(source, _loaded(archive.open(names[0])))
+        return _graph_of_array(source, _loaded(archive.open(names[0])), layout)
     if not {"format.npy", "shape.npy"} <= set(names):
         raise GraphFormatError(f"expected a SciPy matrix or one array, not {listing(names)}")
     check_promise(int(_loaded(archive.open("shape.npy")).max(initial=0)), 0)

@@ -7,13 +7,13 @@ that could matter are kept while reading, and the choice is made at the end.
 from collections.abc import Collection, Sequence
 from itertools import chain
 
+from ...graph.column_names import names_ids, none_is_the_weight, weight_names
 from ...graph.frames import listing
 from ..errors import GraphFormatError, option
 from ..source import Source
 
 USUAL_WEIGHTS = "weight", "length"
 USUAL_LABELS = "label", "name"
-_IDENTIFIERS = "id", "key", "networkx_key", "osmid", "edge id"
 
 
 def is_number(text: str) -> bool:
@@ -31,6 +31,8 @@ class Attributes:
         self.names: dict[str, None] = {}
         self.defaults: dict[str, str] = {}
         self.values: dict[str, dict[int, str]] = {}
+        # Some element has several values of these, each for its own time.
+        self.changing: set[str] = set()
         self._kept = {name.lower() for name in kept}
 
     def declare(self, name: str, default: str | None = None) -> None:
@@ -68,24 +70,31 @@ class Attributes:
 
 
 class EdgeAttributes(Attributes):
+    """Of the names that could be the weight's, the `usual` ones win, in their order."""
+
     def __init__(self, source: Source, usual: Sequence[str] = USUAL_WEIGHTS) -> None:
-        wanted = source.options.weight
-        kept = usual
-        if wanted is not None:
-            kept = [] if wanted is False else [str(wanted)]
-        super().__init__(kept)
+        self._wanted = source.options.weight
+        super().__init__(
+            [] if self._wanted is None or self._wanted is False else [str(self._wanted)]
+        )
         self._source = source
         self._usual = usual
         self._is_numeric: dict[str, bool] = {}
         self._has_weight = False
 
+    def declare(self, name: str, default: str | None = None) -> None:
+        if name not in self.names and self._wanted is None and weight_names([name], self._usual):
+            self._kept.add(name.lower())
+        super().declare(name, default)
+
     def wants(self, name: str) -> bool:
-        # Until a weight turns up, other attributes are watched, in order to warn of numbers.
+        # Until a weight turns up, other attributes are watched, as numbers leave it undecided.
         return super().wants(name) or (not self._has_weight and self._is_numeric.get(name, True))
 
     def put(self, place: int, name: str, text: str) -> None:
-        if not text.strip():
+        if name not in self.names:
             self.declare(name)
+        if not text.strip():
             return
         super().put(place, name, text)
         if not self._has_weight:
@@ -93,43 +102,38 @@ class EdgeAttributes(Attributes):
         if not self._has_weight and self._is_numeric.get(name, True):
             self._is_numeric[name] = is_number(text)
 
-    def weight(self) -> str | None:
-        """Choose the weight's name. A guess is noted, and numbers left out get a warning."""
-        wanted = self._source.options.weight
-        if wanted is False:
-            return None
-        if wanted is not None:
-            if not self.spellings(str(wanted)):
+    def weight(self) -> tuple[str | None, str]:
+        """Choose the weight's name, or else say why it is undecided, if the edges have numbers."""
+        if self._wanted is False:
+            return None, ""
+        if self._wanted is not None:
+            name = str(self._wanted)
+            if not self.spellings(name):
                 there = listing(list(self.names)) or "none"
-                raise GraphFormatError(f"its edges have no attribute {wanted!r}; there are {there}")
-            return str(wanted)
-        found = next(filter(self._may_be_the_weight, self._usual), None)
-        if found is None:
-            self._report_unused()
-        elif found != "weight":
-            name = self.spellings(found)[0]
-            self._source.assume(f"the weight is {name!r}; {option('weight')} names another")
-        return found
+                raise GraphFormatError(f"its edges have no attribute {name!r}; there are {there}")
+        else:
+            found = weight_names(list(filter(self._may_be_the_weight, self.names)), self._usual)
+            if len({name.lower() for name in found}) != 1:
+                numbers = found or self._with_numbers()
+                return None, none_is_the_weight(numbers) if numbers else ""
+            name = max(found)  # This prefers the spelling in lower case.
+            if name != "weight":
+                self._source.assume(f"the weight is {name!r}; {option('weight')} names another")
+        if self.changing.intersection(self.spellings(name)):
+            return None, f"its edges' {name!r} changes over time"
+        return name, ""
 
     def _may_be_the_weight(self, name: str) -> bool:
         """A length that is only ever a word, such as "long", describes an edge and weighs none."""
-        if name != "length":
+        if name.lower() == "weight":
             return self.is_used(name)
-        columns = (self.values.get(own, {}).values() for own in self.spellings(name))
-        texts = chain([self.default(name) or ""], *columns)
+        texts = chain([self.defaults.get(name, "")], self.values.get(name, {}).values())
         return any(is_number(text) or any(map(str.isdigit, text)) for text in texts)
 
-    def _report_unused(self) -> None:
+    def _with_numbers(self) -> list[str]:
         is_numeric = {name: is_number(text) for name, text in self.defaults.items()}
         is_numeric |= self._is_numeric
-        numbers = [n for n in is_numeric if is_numeric[n] and n.lower() not in _IDENTIFIERS]
-        if numbers:
-            self._source.doubt(
-                f"no weights, though its edges have numbers in {listing(numbers)}; "
-                f"say {option('weight', numbers[0])} or {option('weight', False)}"
-            )
-        elif is_numeric:
-            self._source.assume(f"no attribute is the weight; {option('weight')} names one")
+        return [name for name in is_numeric if is_numeric[name] and not names_ids(name)]
 
 
 class NodeAttributes(Attributes):

@@ -12,7 +12,7 @@ def read_zip(source: Source, format: str | None = None) -> Graph:
     with unzipping(source) as archive:
         names = files_in(archive)
         if names and all(name.endswith(".npy") for name in names):
-            return graph_in_npz(source, archive)
+            return graph_in_npz(source, archive, format)
         if format is None and is_workbook(archive):
             format = "edgelist"
         with zip_member(source, archive) as member:

@@ -4,60 +4,30 @@ import re
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
 import pyarrow as pa
 
 from ...graph import Graph
-from ...graph.arrow_arrays import arrow_of, pc
-from ...graph.frames import Ids, edges_of_ids
-from ...graph.graph import graph_of
-from ...graph.inner import labels_of
+from ...graph.arrow_arrays import arrow_of, pc, taken
+from ...graph.frames import Ids
+from ...graph.inner import every_edge, labels_of
+from ...runtime import Ints
 from .. import fields
 from ..fields import matches
 from ..options import Options, Style
 from ..source import Source, opened
-from ..tables.dialect import FORMULA, Dialect, guarded
-from ..tables.directions import COST, REVERSE_COST, with_directions
-from ..tables.doubts import doubts_about, doubts_about_ids
-from ..tables.ids import ids_of, whole_numbers_as_integers
-from ..tables.layout import layout_of
-from ..tables.rows import read_rows
-from ..tables.weights import without_gaps
+from ..tables.columns import of_edges
+from ..tables.delimited import DelimitedTable
+from ..tables.dialect import FORMULA, ISOLATED_COMMENT, Dialect, guarded
+from ..tables.edges import EdgeTable
+from ..tables.ids import STRAY_ID, ids_of, look_alikes
 from ..text import blocks
-from ..writing import edge_columns, label_column, quoted, write_lines
+from ..writing import label_column, quoted, write_lines
 
 
 def read(source: Source) -> Graph:
-    layout = layout_of(source)
-    table = read_rows(source, layout)
-    extra = _vertex_file(source)
-    sources, targets = table.sources, table.targets
-    if layout.bipartite:
-        source.assume("the two sides have ids of their own, so labels start with L or R")
-        sources, targets = _prefixed("L", sources), _prefixed("R", targets)
-    elif not layout.dialect.is_exact:
-        whole_numbers_as_integers(sources, targets, extra)
-    weights = None if layout.columns.weight is None else fields.joined(table.weights)
-    pa.default_memory_pool().release_unused()
-    edges = edges_of_ids(sources, targets, weights, relabel=source.options.relabel, extra=extra)
-    if not layout.dialect.is_exact:
-        for doubt in doubts_about(edges, layout):
-            source.doubt(doubt)
-    said: dict[str, Any] = {}
-    for role, pieces in table.said.items():
-        if role in (COST, REVERSE_COST):
-            said[role] = fields.joined(pieces)
-        else:
-            said[role] = pa.chunked_array(pieces, pa.large_string())
-    edges = edges.numbered(source.options.edge_ids)
-    edges, said = without_gaps(source, edges, said, fields.joined(table.missing))
-    costs_are_weights = table.roles.get(COST, -1) == layout.columns.weight
-    edges, directed = with_directions(source, edges, said, costs_are_weights)
-    return graph_of(edges, source.directed(layout.directed if directed is None else directed))
-
-
-def _prefixed(prefix: str, ids: Ids) -> Ids:
-    texts = [arrow_of(piece).cast(pa.large_string()) for piece in ids]
-    return [pc.utf8_replace_slice(text, 0, 0, prefix) for text in texts]
+    table = DelimitedTable(source, of_edges(source.options))
+    return EdgeTable(table).graph(_vertex_file(source))
 
 
 def _vertex_file(source: Source) -> Ids:
@@ -69,18 +39,61 @@ def _vertex_file(source: Source) -> Ids:
     source.assume(f"{Path(paths[0]).name} lists the vertices")
     ids = []
     with opened(paths[0], Options(encoding=source.options.encoding)) as vertices:
-        for block in blocks(vertices, ids_as_text=True):
+        for block in blocks(vertices):
             lines = fields.lines_of(block)
             rows = fields.split(lines.where(~matches(lines.values, r"^\s*([#%]|$)")))
             ids.append(ids_of(rows.column(0)))
     return ids
 
 
+def _edges_and_isolated(graph: Graph) -> tuple[dict[str, Any], Any]:
+    """Return the columns of all edges, and the labels of the vertices without a neighbour."""
+    sources, targets, weights = every_edge(graph)
+    labels = label_column(graph)
+    columns = {"source": taken(labels, sources), "target": taken(labels, targets)}
+    if weights is not None:
+        columns["weight"] = weights
+    return columns, taken(labels, _without_neighbours(graph, sources, targets))
+
+
+def _without_neighbours(graph: Graph, sources: Ints, targets: Ints) -> Ints:
+    """A vertex with only a loop counts too, since such a loop once stood for an isolated one."""
+    alone = np.ones(graph.num_vertices, bool)
+    joins = sources != targets
+    alone[sources[joins]] = alone[targets[joins]] = False
+    return np.flatnonzero(alone).astype(np.int32)
+
+
+def table_columns(graph: Graph) -> dict[str, Any]:
+    """List the edges, and then each isolated vertex as a row that has no target and says so."""
+    columns, isolated = _edges_and_isolated(graph)
+    if not len(isolated):
+        return columns
+    edges = len(columns["source"])
+    for name, column in columns.items():
+        own = arrow_of(column)
+        below = isolated if name == "source" else pa.nulls(len(isolated), own.type)
+        columns[name] = pa.concat_arrays([own, below])
+    return columns | {"isolated": np.arange(edges + len(isolated)) >= edges}
+
+
 def write(graph: Graph, file: BinaryIO, style: Style) -> None:
-    columns = edge_columns(graph)
+    if style.suffix in (".csv", ".tsv") or not labels_of(graph).numeric:
+        _write_table(graph, file, style)
+        return
+    columns, isolated = _edges_and_isolated(graph)
+    # The GAP suite and Graphalytics take no comments, so theirs get one only where needed.
+    is_bare = style.suffix in (".el", ".wel", ".e") and graph.directed
+    if not is_bare or not len(columns["source"]):
+        kind = "directed" if graph.directed else "undirected"
+        file.write(f"# {kind}\n# {' '.join(columns)}\n".encode())
+    write_lines(file, list(columns.values()), " ")
+    write_lines(file, [ISOLATED_COMMENT, isolated], " ")
+
+
+def _write_table(graph: Graph, file: BinaryIO, style: Style) -> None:
+    columns = table_columns(graph)
     dialect = Dialect.COMMON
-    is_table = style.suffix in (".csv", ".tsv") or not labels_of(graph).numeric
-    delimiter = "," if style.suffix == ".csv" else "\t" if is_table else " "
     if not labels_of(graph).numeric:
         if not _are_ordinary(label_column(graph)):
             for_spreadsheets = style.suffix in (".csv", ".tsv") and not style.raw_labels
@@ -88,18 +101,19 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
         for name in ("source", "target"):
             labels = columns[name]
             columns[name] = quoted(guarded(labels) if dialect is Dialect.GUARDED else labels)
-    if is_table:
-        if not graph.directed:
-            columns["type"] = "Undirected"
-        file.write(dialect.header(list(columns), delimiter))
-    elif style.suffix not in (".el", ".wel", ".e") or not graph.directed or not graph.num_vertices:
-        # The GAP suite and Graphalytics take no comments, so theirs get one only where needed.
-        kind = "directed" if graph.directed else "undirected"
-        file.write(f"# {kind}\n# {' '.join(columns)}\n".encode())
+    weights = columns.get("weight")
+    if isinstance(weights, pa.Array) and pa.types.is_floating(weights.type):
+        # A whole float keeps a point, and so its type.
+        texts = weights.cast(pa.large_string())
+        columns["weight"] = pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
+    if not graph.directed:
+        columns["type"] = "Undirected"
+    delimiter = "," if style.suffix == ".csv" else "\t"
+    file.write(dialect.header(list(columns), delimiter))
     write_lines(file, list(columns.values()), delimiter)
 
 
 def _are_ordinary(labels: Any) -> bool:
-    """Tell whether the labels would read back unchanged and without a warning from any table."""
-    odd = matches(labels, f"^({FORMULA}|source$)").any() or matches(labels, r"^[\d.]").all()
-    return not odd and not any(doubts_about_ids(labels))
+    """Tell whether the labels would read back unchanged and without a question from any table."""
+    are_odd = matches(labels, f"^({FORMULA}|source$)|{STRAY_ID}").any()
+    return not (are_odd or matches(labels, r"^[\d.]").all() or look_alikes(labels))

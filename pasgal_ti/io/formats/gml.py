@@ -28,7 +28,7 @@ def _tokens(records: Records) -> Iterator[tuple[int, str]]:
     """Yield each token with its line. A string keeps its quotation marks, and may span blocks."""
     line = 1
     unfinished = ""
-    for block in blocks(records.source, ids_as_text=True):
+    for block in blocks(records.source):
         text = unfinished + block.data.decode()
         unfinished = ""
         for token in _TOKEN.findall(text):

@@ -1,5 +1,6 @@
 """Graphs as rows of unlike meaning: adjacency lists, a dense matrix, or a row for each end."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,15 +10,15 @@ from ...graph.arrow_arrays import pc
 from ...graph.edges import Edges
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
-from ...runtime import memory
+from ...runtime import Array, memory
 from .. import fields
-from ..errors import GraphFormatError
+from ..errors import GraphFormatError, excerpt, option
 from ..fields import Fields, Rows, matches
 from ..foreign import refuse_multiline_lists
 from ..source import Source
-from ..tables.ids import ids_of, whole_numbers_as_integers
+from ..tables.ids import TOTAL, ids_of, whole_numbers_as_integers
+from ..tables.numbers import Notation
 from ..tables.sample import Sample
-from ..tables.weights import WeightParser
 from ..text import Block, blocks, head_lines
 
 
@@ -35,7 +36,7 @@ def _delimiter(source: Source) -> str | None:
 
 def _rows(block: Block, delimiter: str | None) -> Rows:
     lines = fields.lines_of(block)
-    lines = lines.where(~matches(lines.values, r"^\s*([#%]|$)"))
+    lines = lines.where(~matches(lines.values, rf"^\s*[#%]|{fields.BLANK_ROW}"))
     if b": " in block.data:  # A colon may follow the vertex, as in "0: 1 2".
         head = pc.replace_substring_regex(
             lines.values, r"^(\s*\d+) ?:\s", rf"\1{delimiter or ' '} "
@@ -47,8 +48,11 @@ def _rows(block: Block, delimiter: str | None) -> Rows:
 
 
 def _blocks_of_rows(source: Source) -> Iterator[Rows]:
+    if source.sheet is not None:
+        yield source.sheet
+        return
     delimiter = _delimiter(source)
-    for block in blocks(source, ids_as_text=True):
+    for block in blocks(source):
         rows = _rows(block, delimiter)
         yield rows.where(rows.widths > 0)
 
@@ -73,9 +77,8 @@ def read_adjacency_lists(source: Source) -> Graph:
 def _all_rows(source: Source) -> list[Fields]:
     found: list[Fields] = []
     for rows in _blocks_of_rows(source):
-        for start, width, line in zip(rows.starts, rows.widths, rows.lines, strict=True):
-            found.append(Fields(rows.values[start : start + width], np.full(width, line)))
-        memory.require(32 * sum(map(len, found)), "holding the table")
+        found += map(rows.row, range(len(rows)))
+        memory.require(48 * sum(map(len, found)), "holding the table")
     if not found:
         raise GraphFormatError("it is empty, or has only comments")
     for row in found:
@@ -83,6 +86,15 @@ def _all_rows(source: Source) -> list[Fields]:
             reason = f"expected {len(found[-1])} fields, found {len(row)}"
             raise GraphFormatError(reason, line=row.lines[0])
     return found
+
+
+def _weights(source: Source, rows: list[Fields], *, may_be_blank: bool) -> Array:
+    """Parse rows of weights, one after another. A blank is 0."""
+    for row in rows:
+        is_gap = matches(row.values, fields.GAP)
+        row.refuse(is_gap & (matches(row.values, ".") | (not may_be_blank)), fields.NO_WEIGHT)
+    delimiter = _delimiter(source)
+    return Notation(source.options.decimal, delimiter).numbers("weight", rows).values
 
 
 def read_matrix(source: Source) -> Graph:
@@ -99,25 +111,38 @@ def read_matrix(source: Source) -> Graph:
     size = len(rows)
     if width - size not in (0, has_header) or len(rows[0]) != width:
         raise GraphFormatError(f"a matrix of {size:,} rows of {width:,} fields is not square")
-    parser = WeightParser(source, _delimiter(source))
-    entries = []
-    for vertex, row in enumerate(rows):
-        values = pc.replace_substring_regex(row.values[width - size :], "^$", "0")
-        weights = parser.parse(Fields(values, row.lines[width - size :]))[0]
-        targets = np.flatnonzero(weights)
-        entries.append((np.full(len(targets), vertex), targets, weights[targets]))
-    sources, targets, weights = map(np.concatenate, zip(*entries, strict=True))
+    entries = [row.where(np.arange(width - size, width)) for row in rows]
+    matrix = _weights(source, entries, may_be_blank=True).reshape(size, size)
     ids = np.arange(size)
     if has_header:
-        ids = ids_of(first.where(np.arange(len(first) - size, len(first))))
+        names = first.where(np.arange(len(first) - size, len(first)))
+        size -= _ends_in_totals(source, matrix, names.values[-1].as_py())
+        ids = ids_of(names.where(np.arange(size)))
     # A loop at each id gives the columns the vertices that they would have in an edge list.
     numbered = edges_of_ids([ids], [ids], None)
     if len(numbered.labels.values) < size:
         raise GraphFormatError("two columns have the same label", line=first.lines[0])
     source.assume("a zero is no edge")
+    sources, targets = np.nonzero(matrix[:size, :size])
     vertices = numbered.sources
-    edges = Edges(vertices[sources], vertices[targets], weights, numbered.labels)
+    edges = Edges(vertices[sources], vertices[targets], matrix[sources, targets], numbered.labels)
     return graph_of(edges, source.directed(None))
+
+
+def _ends_in_totals(source: Source, matrix: Array, last_label: str) -> bool:
+    """Tell whether the last row and column are to be left out, as sums of the others."""
+    inner = matrix[:-1, :-1]
+    margins = np.concatenate([matrix[-1], matrix[:-1, -1]])
+    sums = np.concatenate([inner.sum(axis=0), [inner.sum()], inner.sum(axis=1)])
+    are_sums = len(inner) > 1 and inner.any() and np.allclose(margins, sums)
+    if not are_sums and not re.match(TOTAL, last_label):
+        return False
+    if source.options.stray_ids is None:
+        raise GraphFormatError(
+            f"{excerpt(last_label)} may be a vertex, or a row of sums; say "
+            f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to leave it out"
+        )
+    return source.options.stray_ids == "skip"
 
 
 def _labels_match(rows: list[Fields]) -> bool:
@@ -133,6 +158,6 @@ def read_edge_index(source: Source) -> Graph:
         raise GraphFormatError("expected two or three rows of the same length")
     sources, targets = [ids_of(rows[0])], [ids_of(rows[1])]
     whole_numbers_as_integers(sources, targets)
-    weights = WeightParser(source, None).parse(rows[2])[0] if rows[2:] else None
+    weights = _weights(source, rows[2:], may_be_blank=False) if rows[2:] else None
     edges = edges_of_ids(sources, targets, weights, relabel=source.options.relabel)
     return graph_of(edges, source.directed(None))

@@ -26,10 +26,10 @@ def read_sif(source: Source) -> Graph:
         relations.update(rest[:1])
         for other in rest[1:]:
             records.add(first, other, True, number)
-    if relations and all(map(is_number, relations)) and source.options.weight is None:
-        source.doubt(
-            f"no weights, though its relations are numbers; {option('format', 'edgelist')} with "
-            f"{option('source', 0)}, {option('target', 2)} and {option('weight', 1)} takes them"
+    if relations and all(map(is_number, relations)):
+        records.undecided = (
+            f"its relations are numbers, which become weights with {option('format', 'edgelist')}, "
+            f"{option('source', 0)}, {option('target', 2)} and {option('weight', 1)}"
         )
     source.directed(None)
     records.nodes = list(nodes)

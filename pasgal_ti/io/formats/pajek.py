@@ -1,19 +1,23 @@
-"""Pajek's networks (.net), and the first network of its projects (.paj).
+"""Pajek's networks (.net), and one network of its projects (.paj).
 
 NetworkX's reader takes the *Edges after *Arcs for arcs, so this one is ours.
 """
 
 import re
+from collections.abc import Iterator
 
 from ...graph import Graph
-from ..errors import GraphFormatError, excerpt
+from ...graph.frames import listing
+from ..errors import GraphFormatError, excerpt, option
 from ..source import Source
 from .records import Records, numbered_nodes, plain_integer, unescaped
 
 _LINKS = "arcs", "edges", "arcslist", "edgeslist", "matrix"
 _WITH_OWN_VERTICES = "partition", "vector", "permutation", "cluster", "hierarchy"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-# NetworkX does not escape the quotation marks within a label, so pairs of them are passed over.
+# NetworkX escapes the quotation marks and backslashes within a label, from its version 3.7.
+_ESCAPED_LABEL = re.compile(r'\S+\s+"((?:[^"\\]|\\["\\])*)"(?:\s|$)')
+# Other writers do not, so pairs of quotation marks are passed over.
 _QUOTED_LABEL = re.compile(r'\S+\s+"([^"]*(?:"[^"]*"[^"]*)*?)"(?:\s|$)')
 # In place of a weight there may be a word on how to draw the line, or the times when it exists.
 _NO_WEIGHT = re.compile(r"(?!(inf|infinity|nan|na|none|null)$)[a-z]+[12]?|\[.*", re.I)
@@ -34,7 +38,7 @@ class _Network:
         section, source = words[0][1:].lower().partition(":")[0], self.records.source
         if self.is_elsewhere and self.has_vertices:
             if section in _LINKS:
-                source.doubt("it holds several networks, and only the first is read")
+                raise GraphFormatError("these links follow no line *Network", line=line)
         elif section == "network":
             self.is_elsewhere = self.has_vertices
         elif section == "vertices":
@@ -72,8 +76,7 @@ class _Network:
         size = len(records.nodes)
         if section == "vertices" and ids[0].isdecimal() and 0 < int(ids[0]) <= size:
             if len(words) > 1:
-                quoted = _QUOTED_LABEL.match(text)
-                label = unescaped(quoted[1] if quoted else words[1], named=False)
+                label = unescaped(_label(text, words), named=False)
                 records.of_nodes.put(int(ids[0]) - 1, "label", label)
         elif section in ("arcs", "edges") and len(words) > 1:
             weight = words[2] if len(words) > 2 and not _NO_WEIGHT.fullmatch(words[2]) else None
@@ -93,9 +96,37 @@ class _Network:
             raise GraphFormatError(reason, line=line)
 
 
+def _label(text: str, words: list[str]) -> str:
+    if escaped := _ESCAPED_LABEL.match(text):
+        return re.sub(r"\\(.)", r"\1", escaped[1])
+    quoted = _QUOTED_LABEL.match(text)
+    return quoted[1] if quoted else words[1]
+
+
+def _lines_of_network(records: Records) -> Iterator[tuple[int, str]]:
+    """Yield the lines of the network that the caller names, or of the only one."""
+    asked = records.source.options.network
+    names: list[str] = []
+    is_chosen = asked is None
+    for line, text in records.text_lines("[%#]|//"):
+        if found := re.match(r"\*network\b(.*)", text, re.I) if text[0] == "*" else None:
+            names.append(found[1].strip(' \t"') or str(len(names)))
+            is_chosen = len(names) == 1 if asked is None else names[-1] == asked
+        if is_chosen:
+            yield line, text
+    if asked is None and len(names) > 1:
+        raise GraphFormatError(
+            f"it holds the networks {listing(names)}; name one, as {option('network', names[0])}"
+        )
+    if asked is not None and names.count(asked) != 1:
+        raise GraphFormatError(
+            f"{asked!r} must name one of its networks: {listing(names) or 'none'}"
+        )
+
+
 def read(source: Source) -> Graph:
     network, line = _Network(source), 1
-    for line, text in network.records.text_lines("[%#]|//"):
+    for line, text in _lines_of_network(network.records):
         words = [quoted or bare for quoted, bare in _WORD.findall(text)]
         if text[0] == "*":
             network.open_section(words, line)

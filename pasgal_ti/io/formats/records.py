@@ -15,10 +15,12 @@ from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of
 from ...graph.extras import Extras, extras_at
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
+from ...graph.table_edges import ABOUT_GAPS
 from ...runtime import Array, memory
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, lines_of, matches
 from ..source import Source, check_promise
+from ..tables.edges import marked_if_undecided
 from ..text import blocks
 from .attributes import EdgeAttributes, NodeAttributes
 
@@ -72,6 +74,8 @@ class Records:
     about: dict[str, Any] = field(default_factory=dict)
     # This counts only if there are no edges to say.
     directed: bool | None = None
+    # This says why the edges have no weights, though they have numbers.
+    undecided: str = ""
 
     def __post_init__(self) -> None:
         self.of_nodes = NodeAttributes(self.source)
@@ -79,7 +83,7 @@ class Records:
 
     def text_lines(self, comment: str) -> Iterator[tuple[int, str]]:
         """Yield the source's trimmed lines with their numbers, skipping blanks and comments."""
-        for block in blocks(self.source, ids_as_text=True):
+        for block in blocks(self.source):
             lines = lines_of(block)
             lines = lines.where(~matches(lines.values, rf"^\s*({comment}|$)"))
             for number, line in zip(lines.lines.tolist(), lines.values.to_pylist(), strict=True):
@@ -101,7 +105,7 @@ class Records:
 
     def take_weights(self) -> str | None:
         """Fill `weights` from the edges' attributes. Returns the file's default for the rest."""
-        name = self.of_edges.weight()
+        name, self.undecided = self.of_edges.weight()
         if name is None:
             return None
         self.weights = self.of_edges.column(name, len(self.tails))
@@ -131,7 +135,8 @@ class Records:
         if directions.any() and not directions.all():
             edges = edges.joined(edges.where(~directions).turned())
         file_says = bool(directions.any()) if len(directions) else self.directed
-        return graph_of(edges, self.source.directed(file_says), extras)
+        graph = graph_of(edges, self.source.directed(file_says), extras)
+        return marked_if_undecided(self.source, graph, self.undecided)
 
     def _points(self) -> list[tuple[str | None, str | None]]:
         x, y = (self.of_nodes.values.get(axis, {}) for axis in "xy")
@@ -166,10 +171,11 @@ class Records:
             return None, slice(None)
         kept: Any = numpy_of(texts.is_valid()) if filler == "skip" else slice(None)
         if texts.null_count and default is None and filler is None:
-            self.source.doubt(
-                f"{texts.null_count:,} edges have no weight, and count 1; "
-                f"{option('default_weight')} says otherwise"
-            )
+            if self.source.options.weight is not None:
+                line = self.lines[self.weights.index(None)]
+                raise GraphFormatError(f"this edge has no weight; {ABOUT_GAPS}", line=line)
+            self.undecided = f"some of its edges have none; {ABOUT_GAPS}"
+            return None, kept
         substitute = (default or 1) if filler in (None, "skip") else filler
         filled = texts.fill_null(scalar_of(str(substitute)))
         return Fields(pc.utf8_trim_whitespace(filled), np.array(self.lines)).weights(), kept

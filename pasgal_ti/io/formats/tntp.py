@@ -1,11 +1,12 @@
 """TNTP, the format of the Transportation Networks for Research."""
 
 import re
+from collections import defaultdict
 
 from ...graph import Graph
 from ..errors import GraphFormatError, excerpt, option
 from ..source import Source
-from .attributes import USUAL_WEIGHTS, EdgeAttributes
+from .attributes import EdgeAttributes
 from .numbered import require_count
 from .records import Records, numbered_nodes, plain_integer
 
@@ -14,6 +15,7 @@ _USUAL_COLUMNS = "capacity", "length", "free_flow_time", "b", "power", "speed", 
 
 def read(source: Source) -> Graph:
     records = Records(source, directed=True)
+    records.of_edges = EdgeAttributes(source, ("weight", "length( .+)?"))
     about: dict[str, str] = {}
     names = list(_USUAL_COLUMNS)
     for line, text in records.text_lines("#|//"):
@@ -23,8 +25,6 @@ def read(source: Source) -> Graph:
             _add_link(records, names, text, line)
         elif not records.tails and (heading := _heading(text)):
             names = heading[2:]
-            with_units = [name for name in names if re.match(r"length_?\(", name)]
-            records.of_edges = EdgeAttributes(source, (*USUAL_WEIGHTS, *with_units))
     if "NUMBER OF LINKS" not in about:
         raise GraphFormatError("it has no <NUMBER OF LINKS>, so it is no TNTP network")
     require_count(len(records.tails), _count(about, "NUMBER OF LINKS"), 1)
@@ -70,9 +70,21 @@ def _treat_zones(records: Records, first_through: int) -> None:
         arrivals = {node: f"-{node}" for node in nodes if 0 < int(node) < first_through}
         records.heads = [arrivals.get(head, head) for head in records.heads]
         records.nodes = [*nodes, *arrivals.values()]
-    elif split is None and first_through > 1:
-        records.source.doubt(
-            f"paths may pass through the zones, the nodes below {first_through}, which the file "
-            f"forbids, so distances can be too short; with {option('split_zones', True)}, trips "
-            "leave zone z at the label z and arrive at -z"
+    elif split is None and (zone := _zone_on_a_path(records, first_through)):
+        raise GraphFormatError(
+            f"paths could pass through zones such as {zone}, which the file forbids; with "
+            f"{option('split_zones', True)}, trips leave zone z at the label z and arrive at -z, "
+            f"and {option('split_zones', False)} lets them pass"
         )
+
+
+def _zone_on_a_path(records: Records, first_through: int) -> str | None:
+    """Find a zone that leads from one node to another."""
+    before: dict[str, set[str]] = defaultdict(set)
+    after: dict[str, set[str]] = defaultdict(set)
+    for tail, head in zip(records.tails, records.heads, strict=True):
+        if tail != head and 0 < int(head) < first_through:
+            before[head].add(tail)
+        if tail != head and 0 < int(tail) < first_through:
+            after[tail].add(head)
+    return next((z for z in before if after[z] and len(before[z] | after[z]) > 1), None)

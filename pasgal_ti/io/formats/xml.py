@@ -13,7 +13,6 @@ from xml.parsers import expat
 from ...graph import Graph
 from ..errors import GraphFormatError, option
 from ..source import Source
-from ..text import declared_encoding
 from .records import Records
 
 XmlAttributes = dict[str, str]
@@ -22,11 +21,11 @@ DEEPEST = 1000
 
 
 def _encoding(source: Source) -> str:
-    """Choose the encoding. A byte-order mark outranks the declaration, which editors leave."""
-    if source.head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        return "utf-32" if source.head.startswith(codecs.BOM_UTF32_LE) else "utf-16"
+    """Take the declared encoding. Editors leave that in place, so it must be readable as ASCII."""
     declared = re.match(rb"<\?xml[^>]*encoding\s*=\s*.([-\w.]+)", source.head[:200])
-    return declared_encoding(source) or (declared[1].decode() if declared else "utf-8")
+    if declared and not source.options.encoding:
+        return declared[1].decode()
+    return source.encoding or "utf-8"
 
 
 class _Document:
@@ -245,7 +244,7 @@ class _Gexf(_Document):
             graph.get("defaultedgetype", "undirected"), self.kinds
         )
         if graph.get("mode") == "dynamic":
-            self.source.doubt("it changes over time, and all times are taken together")
+            self.source.assume("it changes over time, and all times are taken together")
 
     def on_attributes(self, group: XmlAttributes) -> None:
         self.declared_for = group.get("class", "node")
@@ -287,7 +286,11 @@ class _Gexf(_Document):
         kind, place = self.owner()
         if kind:
             key = value.get("for") or value["id"]
-            self.tables[kind].put(place, self.titles.get((kind, key), key), value.get("value", ""))
+            name, text = self.titles.get((kind, key), key), value.get("value", "")
+            is_timed = not {"start", "end", "timestamp"}.isdisjoint(value)
+            if is_timed and self.tables[kind].values.get(name, {}).get(place, text) != text:
+                self.tables[kind].changing.add(name)
+            self.tables[kind].put(place, name, text)
 
 
 def read_graphml(source: Source) -> Graph:

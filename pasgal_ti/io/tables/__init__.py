@@ -1,13 +1,15 @@
-"""Tables as people save them: working out their layout, and reading their rows.
+"""The one reader of tables, as people save them, for edges, places and pairs.
 
-For a table of edges, `layout` runs these steps:
+`opening.table_in` gives a `table.Table`: its columns' names, and its rows a chunk at a time.
 
-- `sample` takes the first records, and `readings` tries each delimiter on them.
-- `heading` finds the titles and the header, and `dialect` recognises the files that we wrote.
-- `columns` chooses the ends and the weight by their `names`, and `unnamed` by their values.
+- `delimited` reads text and workbooks. Their `layout` is worked out from a `sample` of the first
+  rows, and `dialect` recognises the files that we wrote.
+- `columnar` reads Parquet and Arrow, whose columns have types.
+- `ids` and `numbers` convert a column, whichever of those it comes from.
 
-Then `rows` reads the whole table, with `ids` and `weights` for those columns. `directions` applies
-columns such as oneway, and `doubts` warns of what only the whole table shows.
+On top of that, `edges` reads a graph. `columns` chooses its ends and weight by their `names`, and
+`unnamed` by their places. `places` and `pairs` read labels, or points in the columns that `axes`
+finds, and `own_ids` finds the column that names each place.
 
-Tables of `places` and of `pairs` are read as a `sheet` of text, in which `axes` finds coordinates.
+What has one sensible reading is read. What has two is refused, with the option that picks one.
 """

@@ -1,121 +1,107 @@
-"""Telling from their names which columns of a table hold the edges."""
+"""Choosing the columns of a table that hold the edges."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 
-from ...graph.frames import find_column, listing
+from ...graph.column_names import folded, names_ids, none_is_the_weight, weight_names
+from ...graph.directions import direction_columns
+from ...graph.frames import listing
+from ...graph.table_edges import EdgeColumns, weight_by_name
 from ..errors import GraphFormatError, option
-from ..source import Source
-from .axes import point_columns
-from .directions import REVERSE_COST, direction_columns
-from .names import (
-    folded,
-    named_ends,
-    names_a_measure,
-    names_a_weight,
-    names_no_amount,
-    names_no_end,
-)
-from .sample import MOST_COLUMNS, Row, are_numerals, column_of
+from ..options import Options
+from .names import named_ends, names_no_end
+from .sample import MOST_COLUMNS, Row
+from .table import Subject, Table, column_of_key
+from .unnamed import ends_by_place, weight_by_place
 
-_FRACTION = re.compile(r"[.,]0*[1-9]|[eE]-")
-# So many candidates for the weight are searched for a reverse cost. With more, the caller is asked.
-MOST_WEIGHTS = 4
+# Programs give such names to columns that have none. A line of counts looks the same.
+_DEFAULT_NAME = re.compile(r"|(f|v|x|_c|col|column)?[ _]?\d+", re.I)
+# Such a name without its partner does not say which of the other columns that is.
+_ONE_END = "source", "target", "origin", "destination"
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The positions of the columns that make an edge."""
+def of_edges(options: Options) -> Subject:
+    """A table of edges has a header if a row names their ends, or the columns that are asked."""
+    asked = {folded(key) for key in (options.source, options.target) if isinstance(key, str)}
 
-    source: int
-    target: int
-    weight: int | None
+    def is_header(row: Row) -> bool:
+        has_asked = bool(asked) and asked <= set(map(folded, row))
+        return has_asked or named_ends(row, plain=True) is not None
 
-
-def column_of_key(names: Sequence[str], key: str | int) -> int:
-    """Find a column by name or position. A number beyond the positions may be a name: a year."""
-    is_name = isinstance(key, int) and key >= len(names) and str(key) in names
-    return find_column(names, str(key) if is_name else key)
+    return Subject(is_header)
 
 
-def columns_by_name(source: Source, names: Sequence[str], body: Sequence[Row] = ()) -> Columns:
-    """Choose the ends and the weight by the columns' names.
-
-    `body` has the first rows, in which to look for numbers that might be weights.
-    """
-    options = source.options
-    weight = _weight_by_name(source, names)
-    ends = named_ends(names)
-    spoken_for = {weight, *direction_columns(names, weight).values()}
-    if ends is None and (options.source is None or options.target is None):
-        others = [i for i in range(len(names)) if i not in spoken_for and names[i].strip()]
-        for is_no_end in (names_no_end, names_a_measure):
-            if len(others) > 2:
-                others = [i for i in others if not is_no_end(names[i])]
-        if len(others) != 2 or any(folded(names[i]) in ("source", "target") for i in others):
-            raise GraphFormatError(
-                f"cannot tell which of the columns {listing(names)} hold the edges; "
-                f"name them with {option('source')} and {option('target')}"
-            )
-        ends = others[0], others[1]
-        source.assume(f"edges go from column {names[ends[0]]!r} to {names[ends[1]]!r}")
-    columns = chosen_columns(source, names, ends or (0, 1), weight)
-    spoken_for |= {columns.source, columns.target}
-    unused = [name for i, name in enumerate(names) if name and i not in spoken_for]
-    if unused and columns.weight is None and options.weight is None:
-        assumption = f"no weights: none of {listing(unused)} is plainly one"
-        measures = [name for name in unused if names_a_measure(name)]
-        measures = measures or [name for name in _fractional(names, body) if name in unused]
-        if measures:
-            advice = f"say {option('weight', measures[0])} or {option('weight', False)}"
-            source.doubt(f"{assumption}; {advice}")
-        else:
-            source.assume(assumption)
-    return columns
+def has_names(table: Table) -> bool:
+    return not all(map(_DEFAULT_NAME.fullmatch, table.names))
 
 
-def _fractional(names: Sequence[str], body: Sequence[Row]) -> list[str]:
-    """Name the columns that hold fractions, other than codes, times and coordinates."""
-    axes = {axis for point in point_columns(names) for axis in (point.x, point.y)}
-    found = []
-    for column, name in enumerate(names[:MOST_COLUMNS]):
-        cells = column_of(list(body), column)
-        is_other = column in axes or names_no_end(name) or names_no_amount(name)
-        if are_numerals(cells) and any(map(_FRACTION.search, cells)) and not is_other:
-            found.append(name)
-    return found
-
-
-def chosen_columns(
-    source: Source, names: Sequence[str], ends: tuple[int, int], weight: int | None
-) -> Columns:
-    """Return the columns that the caller chose, with `ends` and `weight` as the defaults."""
-    options = source.options
-    first = ends[0] if options.source is None else column_of_key(names, options.source)
-    second = ends[1] if options.target is None else column_of_key(names, options.target)
-    if options.weight is not None:
-        weight = None if options.weight is False else column_of_key(names, options.weight)
-    elif weight in (first, second):
-        weight = None
-    if first == second or weight in (first, second):
+def edge_columns(table: Table, is_weighted: bool | None = None) -> EdgeColumns:
+    """Choose the ends and the weight. `is_weighted` is what the file says of a third column."""
+    asked = table.source.options.weight
+    weight = None if asked is None or asked is False else column_of_key(table.names, asked)
+    ends = ends_of(table, weight, is_plain=is_weighted is not None)
+    if weight in ends:
         raise GraphFormatError("source, target and weight must be different columns")
-    return Columns(first, second, weight)
+    undecided = ""
+    if asked is None and has_names(table):
+        weight, undecided = _weight_by_name(table, ends)
+    elif asked is None and is_weighted is not False:
+        weight, undecided = weight_by_place(table, ends, is_stated=bool(is_weighted))
+    return EdgeColumns.of(table.names, ends, weight, undecided)
 
 
-def _weight_by_name(source: Source, names: Sequence[str]) -> int | None:
-    asked = source.options.weight
-    if asked is False:
-        return None
-    if asked is not None:
-        return column_of_key(names, asked)
-    found = [i for i, name in enumerate(names) if names_a_weight(name)]
-    found = [i for i in found if folded(names[i]) == "weight"] or found
-    reverses = {direction_columns(names, i).get(REVERSE_COST) for i in found[:MOST_WEIGHTS]}
-    found = [i for i in found if i not in reverses]
-    if len(found) > 1:
+def ends_of(table: Table, weight: int | None = None, *, is_plain: bool = False) -> tuple[int, int]:
+    """Choose the ends. Without names, they come first if the file `is_plain` about that."""
+    options = table.source.options
+    keys = options.source, options.target
+    ends = 0, 1
+    if None in keys:
+        ends = _ends_by_name(table, weight) if has_names(table) else ends_by_place(table, is_plain)
+    source, target = (
+        end if key is None else column_of_key(table.names, key)
+        for key, end in zip(keys, ends, strict=True)
+    )
+    return source, target
+
+
+def _ends_by_name(table: Table, weight: int | None) -> tuple[int, int]:
+    names = table.names
+    if ends := named_ends(names):
+        return ends
+    spoken_for = {weight, *direction_columns(names, weight).values()}
+    others = [i for i, name in enumerate(names[:MOST_COLUMNS]) if name and i not in spoken_for]
+    if len(others) > 2:
+        others = [i for i in others if not names_no_end(names[i])]
+    if len(others) > 2:
+        others = [i for i in others if not weight_names([names[i]])]
+    if len(others) > 2 and all(_is_no_end(table, i, *others[:2]) for i in others[2:]):
+        others = others[:2]
+    if len(others) != 2 or any(folded(names[i]) in _ONE_END for i in others):
         raise GraphFormatError(
-            f"any of the columns {listing([names[i] for i in found])} could be the weight; "
-            f"name one with {option('weight')}, or none with {option('weight', False)}"
+            f"cannot tell which of the columns {listing(names)} hold the edges; "
+            f"name them with {option('source')} and {option('target')}"
         )
-    return found[0] if found else None
+    table.source.assume(f"edges go from column {names[others[0]]!r} to {names[others[1]]!r}")
+    return others[0], others[1]
+
+
+def _is_no_end(table: Table, column: int, source: int, target: int) -> bool:
+    """Tell whether a column has numbers, and shares fewer with the two ends than they do."""
+    sources, targets, own = (set(table.first_cells(i)) for i in (source, target, column))
+    shared = max(len(own & sources), len(own & targets))
+    return table.holds_numbers(column) and len(sources & targets) > shared
+
+
+def _weight_by_name(table: Table, ends: tuple[int, int]) -> tuple[int | None, str]:
+    names = table.names
+    weight, undecided = weight_by_name(names, ends, table.holds_numbers)
+    if weight is not None or undecided:
+        return weight, undecided
+    taken = {*ends, *EdgeColumns.of(names, ends, None).of_words}
+    measures = [
+        table.title(i)
+        for i, name in enumerate(names[:MOST_COLUMNS])
+        # A first column without a name is a data frame's index.
+        if i not in taken and (name or i) and not names_ids(name)
+        if table.first_values(i) and table.holds_numbers(i)
+    ]
+    return None, none_is_the_weight(measures) if measures else ""

@@ -5,14 +5,23 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...graph.arrow_arrays import numpy_of, pc
+from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...graph.frames import Ids
+from ...graph.labels import Labels
+from ..errors import GraphFormatError, excerpt, option
 from ..fields import Fields, matches, narrowed
+from .sample import SPREADSHEET_ERROR
 
 # So many bytes are searched at a time, so that NumPy's temporary arrays stay in the CPU's cache.
 _CACHED_BYTES = 1 << 17
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d*)$"
 _WHOLE_NUMBER = r"^[+-]?(0|[1-9]\d*)(\.0*|\.\d+[eE]\+?\d+|[eE]\+\d+)?$"
+TOTAL = r"(?i)^((grand |sub)?totals?|totale|sum|summe|suma|soma|somme|gesamt|all|mean|average):?$"
+# This is no id, whatever the others are.
+_NEVER_AN_ID = rf"^({SPREADSHEET_ERROR}|\\N|<NA>)$"
+# Among integers, these stand for a gap or a row of sums.
+_NO_NUMBER = rf"(?i)^(na|nan|n/a|null|none|nil|unknown|missing|[-?.]+)$|{TOTAL[4:]}"
+STRAY_ID = f"{_NO_NUMBER}|{_NEVER_AN_ID}"
 
 
 def ids_of(column: Fields) -> Any:
@@ -52,6 +61,34 @@ def whole_numbers_as_integers(*columns: Ids) -> None:
         converted.append(integers)
     for (ids, i), integers in zip(texts, converted, strict=True):
         ids[i] = integers
+
+
+def stray_among(texts: Any) -> str | None:
+    """Find an id that may stand for a gap, such as NULL among numbers. The ids are distinct."""
+    suspects = matches(texts, STRAY_ID)
+    if not suspects.any():
+        return None
+    if suspects.all() or not (suspects | matches(texts, _WHOLE_NUMBER)).all():
+        suspects = matches(texts, _NEVER_AN_ID)
+    return texts[int(suspects.argmax())].as_py() if suspects.any() else None
+
+
+def refuse_stray_ids(labels: Labels) -> None:
+    if not labels.numeric and (stray := stray_among(arrow_of(labels.values))):
+        raise GraphFormatError(
+            f"the id {excerpt(stray)} may be a vertex, or stand for none; say "
+            f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to drop its edges"
+        )
+
+
+def look_alikes(texts: Any) -> list[str]:
+    """Find two distinct ids that differ only in letter case, Unicode form or a last point."""
+    folded = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
+    codes = numpy_of(pc.utf8_rtrim(folded, ".").dictionary_encode().indices)
+    counts = np.bincount(codes)
+    if counts.max(initial=0) < 2:
+        return []
+    return [texts[int(i)].as_py() for i in np.flatnonzero(codes == counts.argmax())[:2]]
 
 
 def has_padded_number(data: bytes) -> bool:

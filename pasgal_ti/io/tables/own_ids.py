@@ -4,15 +4,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-import pyarrow as pa
-
+from ...graph.column_names import words_of
 from .axes import point_columns
-from .names import names_a_label, words_of
+from .names import names_a_label
 
 _ID = re.compile("(object|feature|osm|geo|node|place|stop|site|uu|gu|[fgo])?id")
 _NAME = re.compile("name|nome|nombre|nom|naam|nimi|title|label|code|ref|key|no|nr")
 _COORDINATE = re.compile("lat|latitude|lon|lng|long|longitude|x|y|coords?|coordinates|geom.*|wkt")
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WITHOUT_LETTERS = re.compile(r"[\W\d]*")
 
 
@@ -40,14 +38,6 @@ def id_candidates(
         is_index = not column and not names[0] and all(type(value) is int for value in values)
         if (is_index or all(map(_is_a_word, values))) and _are_distinct(values):
             yield column
-
-
-def typed_ids(texts: list[str], stored_as: Any) -> list[Any]:
-    """Make integers of texts if that loses nothing, unless their file has stored them as text."""
-    may_be_whole = stored_as is None or pa.types.is_integer(stored_as)
-    if may_be_whole and all(map(_WHOLE.fullmatch, texts)):
-        return list(map(int, texts))
-    return texts
 
 
 def _rank_of(name: str) -> int:

@@ -8,39 +8,39 @@
 The table knows no graph. Errors that are raised within the block get the file's name.
 """
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
-from ...graph.frames import listing
-from ...runtime import Array, Floats
-from ..errors import GraphFormatError, option
-from ..fields import NUMBER, WRITTEN_NUMBER, Fields, matches
-from ..options import Options
-from ..source import Source
+from ...graph.column_names import folded
+from ...graph.frames import Key, is_text, listing
+from ...graph.table_edges import Numbers
+from ...runtime import Array, Floats, memory
+from ..errors import GraphFormatError, excerpt, option
+from ..fields import Fields, as_text, joined, matches
+from ..options import Options, checked
+from ..source import Source, opened
 from .axes import PointColumns, point_columns
-from .columns import column_of_key
+from .dialect import labels_as_meant
+from .ids import TOTAL
 from .names import names_a_label, names_a_vertex, names_no_amount
-from .sample import SAMPLE_ROWS
-from .sheet import (
-    IsLabel,
-    Sheet,
-    columnar_sheet,
-    is_columnar,
-    opened_table,
-    sheet_layout,
-    table_within,
-    text_sheet,
-)
-from .weights import MISSING, WeightParser, decimal_marks_in
+from .numbers import Notation
+from .opening import table_in
+from .sample import MOST_COLUMNS, Row
+from .table import Subject, Table, column_of_key
 
-_CODE = r"^(0\d[\d ]*|\+\d[\d ]{7,}|\d+(-\d+)+)$"  # Postcodes, phone numbers and dates look so.
-_WITH_A_UNIT = r"^[A-Z]{0,2}\p{Sc} ?\d[\d., ]*$|^\d[\d., ]*(\p{Sc}|%)$"
+IsLabel = Callable[[str], bool]  # This tells whether a text names a vertex of the caller's graph.
+
+_CODE = re.compile(r"0\d[\d ]*|\+\d[\d ]{7,}|\d+(-\d+)+")  # Postcodes, phones and dates look so.
+_WITH_A_UNIT = re.compile(r"[A-Z]{0,2}[$€£¥] ?\d[\d., ]*|\d[\d., ]*[$€£¥%]")
+_CELL_BYTES = 48  # A cell takes so much memory on its way to a value.
+_MOST_TOTALS = 3  # So many of the last rows may be sums or means.
 
 
 @contextmanager
@@ -53,181 +53,180 @@ def opened_places(
 
     Among the options, `source` names the column of labels, and `default_weight` fills in values.
     """
-    with opened_table(path, replace(options, weight=False, holds_a_graph=False)) as source:
-        yield _place_table(source, is_label)
+    with opened(path, checked(replace(options, holds_a_graph=False))) as source:
+        with places_in(source, is_label) as table:
+            yield table
+        source.warn()
 
 
 @contextmanager
-def places_in(source: Source) -> Iterator["PlaceTable"]:
-    """Read a file that is open already, and whose places are no labels of a graph."""
-    with table_within(source) as table:
-        yield _place_table(table, lambda text: False)
+def places_in(source: Source, is_label: IsLabel = lambda text: False) -> Iterator["PlaceTable"]:
+    """Read the places in a file that is open already."""
+    asked = source.options.source
 
+    def is_header(row: Row) -> bool:
+        has_asked = isinstance(asked, str) and folded(asked) in map(folded, row)
+        has_vertices = any(names_a_vertex(name) and not is_label(name) for name in row)
+        return has_asked or has_vertices or bool(point_columns(row))
 
-def _place_table(source: Source, is_label: IsLabel) -> "PlaceTable":
-    if is_columnar(source):
-        return PlaceTable(source, columnar_sheet(source))
-    return PlaceTable(source, text_sheet(source, sheet_layout(source, is_label), is_label))
+    with table_in(source, Subject(is_header, is_label)) as table:
+        yield PlaceTable(table, is_label)
 
 
 class PlaceTable:
     """A row for each place. Columns are given by their positions, which `column` finds."""
 
-    def __init__(self, source: Source, sheet: Sheet) -> None:
-        self.source = source
-        self.names = sheet.names
-        self.lines = sheet.rows.lines
-        self._sheet = sheet
+    def __init__(self, table: Table, is_label: IsLabel = lambda text: False) -> None:
+        self.source = table.source
+        self.names = table.names
+        self.title = table.title
+        self._table = table
+        self._is_label = is_label
+        self._chunks = []
+        cells = 0
+        for chunk in table.chunks(None):
+            self._chunks.append(chunk)
+            cells += len(chunk.lines) * min(len(self.names), MOST_COLUMNS)
+            memory.require(_CELL_BYTES * cells, "holding the table")
+        self.lines = joined([chunk.lines for chunk in self._chunks], np.int64)
+        self.lines = self.lines[: len(self.lines) - self._count_totals()]
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    def column(self, key: str | int) -> int:
+    def column(self, key: Key) -> int:
         """Find a column by name, or by position from 0."""
         return column_of_key(self.names, key)
 
-    def title(self, column: int) -> str:
-        return self.names[column] or f"column_{column}"
-
     def texts(self, column: int) -> list[str]:
-        return list(self._cells(column).values.to_pylist())
+        return list(self._texts(column).to_pylist())
 
-    def type_of(self, column: int) -> Any:
-        """Return a column's Arrow type, or None if the file states none."""
-        return self._sheet.types[column] if self._sheet.types else None
+    def cells(self, column: int) -> list[Any]:
+        """Return integers if that loses nothing and the file does not call them text, else text."""
+        texts = self._texts(column)
+        is_exact = self._table.has_exact_ids and is_text(self._cells(column).values)
+        if not is_exact and matches(texts, r"^(0|-?[1-9]\d{0,17})$").all():
+            texts = texts.cast(pa.int64())
+        return list(texts.to_pylist())
 
     def vertex_column(self) -> int | None:
         """Find the column whose name says that it holds a graph's labels, such as node_id."""
         return next((i for i, name in enumerate(self.names) if names_a_vertex(name)), None)
 
-    def id_column(self) -> int:
-        """Find the column that is likeliest to name each place."""
-        likely = (i for i, name in enumerate(self.names) if names_a_label(name))
+    def label_column(self) -> int:
+        """Find the column of the graph's labels, or raise if there are two that could be it."""
+        if (plain := self.vertex_column()) is not None:
+            return plain
         has_index = len(self.names) > 1 and not self.names[0] and any(self.names)
-        return next(likely, int(has_index))
+        first = int(has_index)
+        likely = [i for i, name in enumerate(self.names) if names_a_label(name)] or [first]
+        # A column such as shop_id has the places' own ids, unless no other has labels.
+        is_own = len(self.names[likely[0]]) > 2 and folded(self.names[likely[0]]).endswith("id")
+        rivals = range(first, min(len(self.names), MOST_COLUMNS)) if is_own else likely
+        fitting = [i for i in rivals if all(map(self._is_label, self._table.first_cells(i)))]
+        fitting = [i for i in fitting if self._table.first_cells(i)]
+        if len(fitting) > 1:
+            raise GraphFormatError(
+                f"any of the columns {listing([self.title(i) for i in fitting])} could hold the "
+                f"graph's labels; name one, as {option('source', self.title(fitting[1]))}"
+            )
+        return fitting[0] if fitting and fitting[0] in likely else likely[0]
 
     def point_columns(self, *, geographic: bool) -> PointColumns | None:
-        """Find the columns of each place's point. Of several, the plainest names win."""
+        """Find the columns of each place's point. Plain names, such as lat, win over others."""
         points = usable_points(self.names, geographic=geographic)
-        plain = [point for point in points if not point.subject]
-        points = plain or points
+        points = [point for point in points if not point.subject] or points
         if len(points) > 1:
-            x, y = self.names[points[0].x], self.names[points[0].y]
-            self.source.doubt(
-                f"the points are in {x!r} and {y!r}; for others, say "
-                f"{option('x_column', self.names[points[1].x])} "
-                f"{option('y_column', self.names[points[1].y])}"
+            x, y = (self.names[axis] for axis in (points[0].x, points[0].y))
+            other_x, other_y = (self.names[axis] for axis in (points[1].x, points[1].y))
+            raise GraphFormatError(
+                f"the points may be in {x!r} and {y!r}, or in {other_x!r} and {other_y!r}; name "
+                f"them, as {option('x_column', other_x)} {option('y_column', other_y)}"
             )
         return points[0] if points else None
 
     def points(self, columns: PointColumns, *, geographic: bool) -> Floats:
-        """Return a row of x and y, or of longitude and latitude, for each place."""
-        axes = []
-        for column in (columns.x, columns.y):
-            cells = self._cells(column)
-            cells.refuse(matches(cells.values, MISSING), f"{self.title(column)!r} is missing")
-            if geographic:  # Degrees have no thousands, so either mark is the decimal one.
-                texts = pc.replace_substring_regex(cells.values, r"^([^.,]*),(\d*)$", r"\1.\2")
-                texts = pc.replace_substring_regex(texts, "°$", "")
-                axes.append(self._parsed(column, Fields(texts, cells.lines), "."))
-            else:
-                axes.append(self._parsed(column, cells, self._decimal_mark(column)))
-        return np.column_stack(axes).astype(float)
+        """Return a row of x and y, or of longitude and latitude, for each place.
+
+        A place that lacks both has NaN. To lack only one is an error.
+        """
+        x, y = (self._axis(column, geographic) for column in (columns.x, columns.y))
+        for axis, other in ((x, y), (y, x)):
+            self._refuse(axis.gaps & ~other.gaps, f"{axis.name!r} is missing")
+        points = np.column_stack([x.values, y.values]).astype(float)
+        points[x.gaps] = np.nan
+        return points
 
     def numbers(self, column: int) -> Array:
-        cells, default = self._cells(column), self.source.options.default_weight
-        missing = matches(cells.values, MISSING)
-        if default is None:
-            advice = f"{option('default_weight', 0)} fills such gaps"
-            cells.refuse(missing, f"{self.title(column)!r} has no value; {advice}")
-        numbers = np.full(len(cells), default or 0, float)
-        numbers[~missing] = self._parsed(column, cells.where(~missing), self._decimal_mark(column))
-        return numbers
+        numbers = self._table.notation.numbers(self.title(column), [self._cells(column)])
+        numbers = numbers.filled(self.source.options.default_weight)
+        advice = f"{option('default_weight', 0)} fills such gaps"
+        self._refuse(numbers.gaps, f"{numbers.name!r} has no value; {advice}")
+        return numbers.values.astype(float)
 
-    def values(self, keys: Sequence[str | int] = (), taken: Sequence[int] = ()) -> dict[str, Array]:
-        """Read the columns `keys`, or else, with a warning, all amounts that are not `taken`."""
-        columns = [self.column(key) for key in keys] or self._guess_amounts(taken)
+    def values(self, keys: Sequence[Key]) -> dict[str, Array]:
+        """Read these columns of numbers, by distinct names."""
         values: dict[str, Array] = {}
-        for column in dict.fromkeys(columns):
+        for column in dict.fromkeys(map(self.column, keys)):
             values[unlike(self.title(column), list(values))] = self.numbers(column)
         return values
 
-    def _guess_amounts(self, taken: Sequence[int]) -> list[int]:
+    def amount_columns(self, taken: Sequence[int] = ()) -> list[int]:
+        """Find the columns of numbers that could be added up, other than those `taken`."""
         axes = {axis for point in point_columns(self.names) for axis in (point.x, point.y)}
-        numeric = [i for i in self._numeric_columns if i not in axes and i not in taken]
-        amounts = [i for i in numeric if self._holds_amounts(i)]
-        if others := [self.names[i] for i in numeric if i not in amounts and self.names[i]]:
-            self.source.assume(f"the numbers in {listing(others)} are ids or codes, not values")
-        for column, name in enumerate(self.names):
-            if column not in numeric and matches(self._sample(column), _WITH_A_UNIT).any():
-                self.source.doubt(f"{name!r} is not added up, as its numbers have units")
-        if amounts:
-            titles = listing([self.title(i) for i in amounts])
-            self.source.doubt(f"the values are those in {titles}; {option('value_column')} chooses")
-        return amounts
+        free = (i for i in range(len(self.names)) if i not in axes and i not in taken)
+        return [column for column in free if self._holds_amounts(column)]
 
     def _holds_amounts(self, column: int) -> bool:
-        name = self.names[column]
-        if not name and any(self.names):  # This is a data frame's index.
+        name, cells = self.names[column], self._table.first_values(column)
+        is_index = not name and any(self.names)
+        if not cells or is_index or names_no_amount(name) or any(map(_CODE.fullmatch, cells)):
             return False
-        return not names_no_amount(name) and not matches(self._sample(column), _CODE).any()
+        return self._table.holds_numbers(column) or any(map(_WITH_A_UNIT.fullmatch, cells))
 
-    @cached_property
-    def _numeric_columns(self) -> list[int]:
-        """The columns in which numbers are at least as common as words."""
-        columns = []
-        for column in range(len(self.names)):
-            sample = self._sample(column)
-            if len(sample) and 2 * matches(sample, WRITTEN_NUMBER).sum() >= len(sample):
-                columns.append(column)
-        return columns
+    def _count_totals(self) -> int:
+        """Count the last rows that are to be left out, since they are called Total or the like."""
+        choice = self.source.options.stray_ids
+        if choice == "keep" or self._table.is_typed or len(self) < 2:
+            return 0
+        start = max(len(self) - _MOST_TOTALS, 1)
+        words = np.full(len(self) - start, "", object)
+        for column in range(min(len(self.names), MOST_COLUMNS)):
+            for row, text in enumerate(self._cells(column).values[start:].to_pylist()):
+                is_unique = self._table.first_cells(column).count(text) < 2
+                if re.match(TOTAL, text) and is_unique and not self._is_label(text):
+                    words[row] = text
+        count = len(words) - len(np.trim_zeros(words == "", "b"))
+        if count and choice is None:
+            raise GraphFormatError(
+                f"the row {excerpt(words[-count])} may be a place, or sum up the others; say "
+                f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to leave it out",
+                line=self.lines[-count],
+            )
+        return count
 
-    def _decimal_mark(self, column: int) -> str | None:
-        """Take the decimal mark from the caller, else from this column, else from the others."""
-        if self.source.options.decimal:
-            return self.source.options.decimal
-        cells = self._cells(column)
-        if own := decimal_marks_in(cells.values):
-            return max(own)  # With both, the point is taken and the comma is refused.
-        marks = self._marks_shown
-        unclear = matches(cells.values, r"\.")
-        advice = f"say {option('decimal', ',')} or {option('decimal', '.')}"
-        if len(marks) > 1:
-            cells.refuse(unclear, f"the point in {{}} may mark decimals or thousands; {advice}")
-        if unclear.any() and (marks == {","} or (not marks and self._sheet.delimiter == ";")):
-            example = cells.values[int(unclear.argmax())].as_py()
-            meaning = "thousands" if marks else "decimals"
-            self.source.doubt(f"the point in {example!r} is taken to mark {meaning}; {advice}")
-        return min(marks) if len(marks) == 1 else None
+    def _axis(self, column: int, geographic: bool) -> Numbers:
+        cells, notation = self._cells(column), self._table.notation
+        if geographic and is_text(cells.values):
+            # Degrees have no thousands, so either mark is the decimal one.
+            texts = pc.replace_substring_regex(cells.values, r"^([^.,]*),(\d*)°?$", r"\1.\2")
+            cells = replace(cells, values=pc.replace_substring_regex(texts, "°$", ""))
+            notation = Notation(".")
+        return notation.numbers(self.title(column), [cells])
 
-    @cached_property
-    def _marks_shown(self) -> set[str]:
-        marks: set[str] = set()
-        for column in self._numeric_columns:
-            if not names_no_amount(self.names[column]):
-                marks |= decimal_marks_in(self._sample(column))
-        for point in point_columns(self.names):
-            for column in (point.x, point.y) if point.in_degrees else ():
-                sample = self._sample(column)
-                marks |= {mark for mark in ".," if matches(sample, rf"\d[{mark}]\d").any()}
-        return marks
+    def _refuse(self, bad: Array, reason: str) -> None:
+        if bad.any():
+            raise GraphFormatError(reason, line=self.lines[bad.argmax()])
 
-    def _parsed(self, column: int, cells: Fields, decimal: str | None) -> Array:
-        reason = f"column {self.title(column)!r} needs a number, not {{}}"
-        cells.refuse(~matches(cells.values, WRITTEN_NUMBER), reason)
-        parser = WeightParser(self.source, self._sheet.delimiter, "value")
-        parser.decimal = decimal
-        plain = parser.with_points(cells)
-        plain.refuse(~matches(plain.values, NUMBER), reason)
-        return plain.weights()
+    def _texts(self, column: int) -> Any:
+        return labels_as_meant(as_text(self._cells(column).values), self._table.dialect)
 
     def _cells(self, column: int) -> Fields:
-        return self._sheet.rows.column_or_blank(column)
-
-    def _sample(self, column: int) -> Any:
-        """Return the first cells that are not missing."""
-        cells = self._cells(column)
-        return cells.where(np.flatnonzero(~matches(cells.values, MISSING))[:SAMPLE_ROWS]).values
+        pieces = [chunk.column(column) for chunk in self._chunks]
+        if len(pieces) != 1:  # Only text comes in several chunks, or in none.
+            texts = pa.chunked_array([piece.values for piece in pieces], pa.large_string())
+            return Fields(texts[: len(self)], self.lines)
+        return pieces[0].where(np.arange(len(self)))
 
 
 def usable_points(names: Sequence[str], *, geographic: bool) -> list[PointColumns]:

@@ -5,20 +5,27 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from ..fields import GAP, WRITTEN_NUMBER
 from ..source import Source
 from ..text import head_lines
 
-# So many records are looked into. More make the guesses surer, and small files slower to read.
+# So many records are looked into. More tell the layout more surely, and slow small files down.
 SAMPLE_ROWS = 500
 # Only so many columns are looked into, so that the time stays linear in a line's length.
 MOST_COLUMNS = 64
 # A quotation mark that stays open for more lines than this is taken for a stray one.
 MOST_FIELD_LINES = 100
 NUMERAL = re.compile(r"[+-]?((\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I)
-COMMENT = re.compile(r"\s*(#|%|//)")
+SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|NV)"
+COMMENT = r"^\s*(#|%|//)"
+# A header may call its first column "#", and a row may start with a spreadsheet's error.
+NO_COMMENT = rf"^(#[,;\x01]|\s*{SPREADSHEET_ERROR}([^\w]|$))"
 TRAILING_COMMENT = r"[ \t][#%]([ \t].*)?$"
 # This field stands for the dictionary that NetworkX's write_edgelist appends to a row.
 ATTRIBUTES = "{}"
+# As delimiters, these stand between a workbook's cells, and leave each line whole.
+BETWEEN_CELLS = "\x01"
+UNSPLIT = "\x02"
 
 Row = list[str]
 
@@ -31,8 +38,8 @@ class Sample:
     records: list[str]
     # Each record starts at the line with this number.
     numbers: list[int]
-    # These comments stand above the first record.
-    comments: list[str]
+    # These comments stand above the first record, by the numbers of their lines.
+    comments: dict[int, str]
     # These are all lines of the source's head.
     lines: list[str]
     # The delimiter is known here only if the caller or the file names it.
@@ -40,29 +47,43 @@ class Sample:
 
     @staticmethod
     def of(source: Source) -> "Sample":
-        lines = head_lines(source)
-        delimiter = source.options.delimiter
-        # Excel takes a first line such as sep=; for the delimiter.
-        if lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0])):
-            delimiter = delimiter or declared[1]
-            lines[0] = ""
+        lines, delimiter = _lines_and_delimiter(source)
         records: list[str] = []
         numbers = []
+        comments = {}
         at = 0
         while at < len(lines) and len(records) < SAMPLE_ROWS:
             end = at + 1
-            if lines[at].strip(' \t,;|"\xa0') and not is_comment(lines[at]):
-                end = _end_of_record(lines, at)
+            if is_comment(lines[at], source.options.comments):
+                if not records:
+                    comments[end] = lines[at]
+            elif lines[at].strip(' \t,;|"\xa0\x01'):
+                end = _end_of_record(lines, at) if source.sheet is None else end
                 records.append(" ".join(lines[at:end]))
                 numbers.append(at + 1)
             at = end
-        comments = [line for line in lines[: min(numbers, default=None)] if COMMENT.match(line)]
         return Sample(records, numbers, comments, lines, delimiter)
 
+    def rows(self, delimiter: str | None) -> list[Row]:
+        return [split_line(record, delimiter) for record in self.records]
 
-def is_comment(line: str) -> bool:
-    """Tell whether a line is a comment. A header may call its first column "#", and is none."""
-    return bool(COMMENT.match(line)) and line[:2] not in ("#,", "#;")
+
+def _lines_and_delimiter(source: Source) -> tuple[list[str], str | None]:
+    if source.sheet is not None:
+        rows = map(source.sheet.row, range(min(len(source.sheet), 2 * SAMPLE_ROWS)))
+        texts = {row.lines[0]: BETWEEN_CELLS.join(row.values.to_pylist()) for row in rows}
+        return [texts.get(line + 1, "") for line in range(max(texts, default=0))], BETWEEN_CELLS
+    lines = head_lines(source)
+    # Excel takes a first line such as sep=; for the delimiter.
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0])):
+        return ["", *lines[1:]], source.options.delimiter or declared[1]
+    return lines, source.options.delimiter
+
+
+def is_comment(line: str, caller_says: bool | None) -> bool:
+    if caller_says is False or not re.match(COMMENT, line):
+        return False
+    return caller_says or not re.match(NO_COMMENT, line)
 
 
 def _end_of_record(lines: list[str], start: int) -> int:
@@ -79,7 +100,7 @@ def split_line(line: str, delimiter: str | None) -> Row:
         line = re.sub(TRAILING_COMMENT, "", line).replace("\t", " ").rstrip()
         if line.endswith("}") and " {" in line:
             line = f"{line.partition(' {')[0]} {ATTRIBUTES}"
-    if '"' not in line:
+    if '"' not in line or delimiter == BETWEEN_CELLS:
         return [field.strip() for field in line.split(delimiter)]
     try:
         row = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
@@ -106,6 +127,14 @@ def are_numerals(fields: Row) -> bool:
     return all(map(NUMERAL.fullmatch, fields))
 
 
+def is_written_number(field: str) -> bool:
+    return bool(NUMERAL.fullmatch(field) or re.match(WRITTEN_NUMBER, field))
+
+
+def is_gap(field: str) -> bool:
+    return bool(re.match(GAP, field))
+
+
 def is_count(field: str) -> bool:
     """Tell whether a field is a whole number without a sign, and short enough for 64 bits."""
     return field.isdecimal() and len(field) < 20
@@ -116,9 +145,3 @@ def counts_up(fields: Row) -> bool:
     if not fields or not all(map(is_count, fields)):
         return False
     return all(int(field) == number for number, field in enumerate(fields, int(fields[0])))
-
-
-def overlap(first: Row, second: Row) -> float:
-    """Return the share of values that two columns have in common, which is high for two ends."""
-    ones, others = set(first), set(second)
-    return len(ones & others) / max(len(ones), len(others), 1)

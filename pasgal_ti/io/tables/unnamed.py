@@ -1,167 +1,86 @@
-"""Telling from their values which columns of a table without names hold the edges.
+"""The columns of a table without names: the first two are the ends, and a third the weight.
 
-The first two are the ends and a third is the weight, unless the values speak against that. Where
-they could still mean it, that reading stays, with a warning.
+Where the values suggest another reading, the table is refused, or its weights stay undecided.
 """
 
 import re
 from itertools import combinations
 
 from ..errors import GraphFormatError, excerpt, option
-from ..source import Source
-from .columns import Columns, chosen_columns
-from .sample import (
-    MOST_COLUMNS,
-    NUMERAL,
-    Row,
-    are_numerals,
-    column_of,
-    counts_up,
-    is_count,
-    overlap,
-)
+from .sample import MOST_COLUMNS, Row, are_numerals, counts_up, is_count
+from .table import Table
 
 # These are the Unix times from 1989 to 2033, in seconds and in milliseconds.
 EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))
-# A third column that counts up for so many rows numbers the edges. Fewer may do so by chance.
+# A third column that counts up for so many rows may number the edges. Fewer do so by chance.
 LEAST_SERIAL_RUN = 20
-# A first column needs to count up for only so many rows, if the next two look like ends.
-LEAST_NUMBERED_ROWS = 8
 # Two columns that share this much of their values look like ends.
 CLEAR_OVERLAP = 0.3
-# Columns that share more of their values are the ends, whatever is between.
-MOST_SHARED = 0.6
 ARROW = re.compile("[-=]+>|--+|<[-=]+>?|[→↔←]")
 
-Values = dict[int, Row]  # This maps the position of each filled column to its fields.
+
+def _filled_columns(table: Table) -> dict[int, Row]:
+    """Map the position of each column with values to those. A data frame's index is left out."""
+    has_index = not table.names[0] and any(table.names)
+    places = range(has_index, min(len(table.names), MOST_COLUMNS))
+    return {place: cells for place in places if (cells := table.first_cells(place))}
 
 
-def columns_by_place(
-    source: Source, body: list[Row], names: Row, konect_kind: str | None, first: int = 0
-) -> tuple[Columns, bool | None]:
-    """Choose among the columns from `first` on. Also return whether arrows make edges directed."""
-    options = source.options
-    values: Values = {}
-    for position in range(first, min(len(names), MOST_COLUMNS)):
-        if fields := column_of(body, position):
-            values[position] = fields
-    if len(values) < 2:
-        raise GraphFormatError("an edge needs two ids, and only one column is filled")
-    # The columns are put in the order source, target, and candidates for the weight.
-    used = list(values)
-    directed = None
-    if options.source is not None and options.target is not None:
-        chosen = chosen_columns(source, names, (0, 1), None)
-        ends = [chosen.source, chosen.target]
-        later = [i for i in used if i > max(ends)]
-        earlier = [i for i in used if i < max(ends)]
-        used = [*ends, *later, *(i for i in earlier if later and i not in ends)]
-    elif len(used) > 2 and all(map(ARROW.fullmatch, values[used[1]])):
-        directed = _direction_of_arrows(values[used.pop(1)])
-    elif len(used) > 2 and not konect_kind and source.suffix != ".wel":
-        if options.holds_a_graph:
-            _check_for_a_matrix(source, body, len(names))
-        used = _ends_first(source, values)
-    weight = None
-    if len(used) > 2 and options.weight is None:
-        weight = used[2] if _is_weight(source, values, used, konect_kind) else None
-    columns = chosen_columns(source, names, (used[0], used[1]), weight)
-    for column, asked in ((columns.source, options.source), (columns.target, options.target)):
-        if asked is None and _holds_fractions(values.get(column, [])):
-            raise GraphFormatError(
-                f"column {column} holds fractions, which are unlikely ids; {_choose()}"
-            )
-    return columns, directed
-
-
-def _choose() -> str:
-    return f"choose the columns with {option('source')} and {option('target')}, counting from 0"
-
-
-def _taking(ends: tuple[int, ...]) -> str:
+def _taking(ends: tuple[int, int]) -> str:
     return f"{option('source', ends[0])} and {option('target', ends[1])}"
 
 
-def _direction_of_arrows(arrows: Row) -> bool:
-    kinds = {(arrow[0] in "<←↔", arrow[-1] in ">→↔") for arrow in arrows}
-    if kinds == {(False, True)} or all(left == right for left, right in kinds):
-        return kinds == {(False, True)}
-    raise GraphFormatError(f"its arrows point backwards, or differ; to ignore them, {_choose()}")
+def ends_by_place(table: Table, is_plain: bool) -> tuple[int, int]:
+    values = _filled_columns(table)
+    if not values:
+        return 0, 1
+    if len(values) < 2:
+        [cells] = values.values()
+        reason = f"an edge needs two ids, and this has one: {excerpt(cells[0])}"
+        if marks := re.findall(r"(?<=\w)[^\w\s.\"](?=\w)", cells[0][:1000]):
+            reason += f"; if {marks[0]!r} parts them, say {option('delimiter', marks[0])}"
+        raise GraphFormatError(reason)
+    first, second, *rest = values
+    if rest and all(map(ARROW.fullmatch, values[second])):
+        return first, rest[0]
+    if rest and not is_plain and (rival := _rival_ends(values)):
+        raise GraphFormatError(
+            f"the edges may be in columns {rival[0]} and {rival[1]}, or in the first two; say "
+            f"{_taking(rival)}, or {_taking((first, second))}"
+        )
+    for column in (first, second):
+        if _holds_fractions(values[column]):
+            raise GraphFormatError(
+                f"column {column} holds fractions, which are unlikely ids; choose the columns "
+                f"with {option('source')} and {option('target')}, counting from 0"
+            )
+    return first, second
 
 
-def _check_for_a_matrix(source: Source, body: list[Row], width: int) -> None:
-    """Ask where rows of numbers are far likelier a matrix, or one row for each end."""
-    rows = [row[:width] for row in body]
-    if not all(len(row) == width and are_numerals(row[:MOST_COLUMNS]) for row in rows):
-        return
-    diagonal = {row[i].strip("0.") for i, row in enumerate(rows[:width])}
-    if len(rows) == width or (len(rows) < width and width > MOST_COLUMNS and len(rows) > 3):
-        binary = all(field.strip("0.") in ("", "1") for row in rows for field in row[:MOST_COLUMNS])
-        name = "matrix"
-        what = "an adjacency matrix"
-        fits = diagonal == {""} or binary or width > 4
-        certain = width > 3
-    else:
-        name = "edge-index"
-        what = "a row of sources and a row of targets"
-        fits = 1 < len(rows) <= min(3, width - 2) and not _holds_fractions([*rows[0], *rows[1]])
-        certain = width > 4
-    advice = f"this looks like {what}; say {option('format', name)}, or {_taking((0, 1))}"
-    if fits and certain:
-        raise GraphFormatError(advice)
-    if fits:
-        source.doubt(f"each row is taken as an edge, though {advice}")
-
-
-def _ends_first(source: Source, values: Values) -> list[int]:
-    """Return the columns that matter, in the order source, target, others."""
-    used = list(values)
-    a, b, c, *rest = used
-    numeric = {i: are_numerals(column) for i, column in values.items()}
+def _rival_ends(values: dict[int, Row]) -> tuple[int, int] | None:
+    """Find two columns that look more like an edge's ends than the first two do."""
+    a, b, c = list(values)[:3]
+    numeric = {i: are_numerals(cells) for i, cells in values.items()}
 
     def kinship(pair: tuple[int, int]) -> float:
         """Return the share of values that two columns have in common, or -1 if they are no ends."""
         if numeric[pair[0]] != numeric[pair[1]] or any(_holds_fractions(values[i]) for i in pair):
             return -1
-        return overlap(values[pair[0]], values[pair[1]])
+        ones, others = (set(values[i]) for i in pair)
+        return len(ones & others) / max(len(ones), len(others))
 
-    def instead(ends: list[int], why: str) -> list[int]:
-        source.doubt(
-            f"edges go from column {ends[0]} to {ends[1]}, as {why}; "
-            f"{_taking((a, b))} take the first two"
-        )
-        return ends
-
-    rival = max(combinations(used[:8], 2), key=kinship)
-    only_outer_alike = kinship((a, c)) > MOST_SHARED and max(kinship((a, b)), kinship((b, c))) <= 0
-    if only_outer_alike and not numeric[b] and len(values[a]) > 2 and len(rest) < 2:
-        return instead([a, c, *rest], "the one between them names a relation")
-    if counts_up(values[a]) and len(values[a]) > 1 and not counts_up(values[b]):
-        alike = kinship((b, c)) >= CLEAR_OVERLAP
-        long = len(values[a]) >= LEAST_NUMBERED_ROWS
-        are_names = not (numeric[b] or numeric[c])
-        are_weighted_ends = rest and alike and (long or _holds_fractions(values[rest[0]]))
-        if are_names or are_weighted_ends:
-            return instead(used[1:], "the first numbers the rows")
-        rival = (b, c) if alike and long else (a, b)
-    elif kinship((a, b)) > 0:
-        return used
-    elif not numeric[b] and kinship((a, c)) >= 0 and len(rest) < 2:
-        variety = {i: len(set(values[i])) for i in (a, b, c)}
-        recurs = kinship((a, c)) > 0 or numeric[a]
-        # There are fewer kinds of relation than there are vertices.
-        middle_varies_less = variety[b] < max(variety[a], variety[c])
-        if recurs and middle_varies_less and (variety[a] > 1 or not numeric[c]):
-            return instead([a, c, *rest], "the one between them names a relation")
-    if rival != (a, b) and kinship(rival) >= CLEAR_OVERLAP:
-        likelier = (
-            f"columns {rival[0]} and {rival[1]} look more like an edge's ends than the first two"
-        )
-        if len(rest) > 1 and numeric[a] != numeric[b]:
-            raise GraphFormatError(f"{likelier}; {_choose()}")
-        if len(values[a]) >= (LEAST_NUMBERED_ROWS if numeric[rival[1]] else 2):
-            source.doubt(f"{likelier}, which are taken; {_taking(rival)} take those")
-    return used
+    if len(values[a]) > 1 and counts_up(values[a]) and not counts_up(values[b]):
+        are_names = not numeric[b] and not numeric[c]
+        are_kin = kinship((b, c)) > max(kinship((a, b)), CLEAR_OVERLAP) and len(values[a]) > 2
+        if are_names or are_kin:
+            return b, c  # The first column may number the rows.
+    if kinship((a, b)) > 0 or (numeric[a] and numeric[b]):
+        return None
+    is_one_word = not numeric[b] and len(set(values[b])) == 1 < len(values[b])
+    if is_one_word and kinship((a, c)) >= 0 and len(set(values[c])) > 1:
+        return a, c  # The second column may name a relation.
+    rival = max(combinations(list(values)[:8], 2), key=kinship)
+    return rival if kinship(rival) >= CLEAR_OVERLAP and len(values[a]) > 1 else None
 
 
 def _holds_fractions(fields: Row) -> bool:
@@ -174,30 +93,72 @@ def _holds_fractions(fields: Row) -> bool:
     return are_numerals(fields) and any(map(is_fraction, fields))
 
 
-def _is_weight(source: Source, values: Values, used: list[int], konect_kind: str | None) -> bool:
-    """Decide whether the third of the `used` columns is the weight, and record why if it is not."""
-    third = values[used[2]]
-    if konect_kind:
-        if konect_kind != "unweighted" and konect_kind.endswith(("weighted", "signed")):
-            return True
-        source.assume(f"no weights: the file calls itself {konect_kind}")
-        return False
-    if source.suffix == ".wel":
-        return True
-    if not any(map(NUMERAL.fullmatch, third)) and "nan" not in map(str.lower, third):
-        source.assume(f"no weights: column {used[2]} holds words such as {excerpt(third[0])}")
-        return False
-    whole = [int(value) for value in third if is_count(value)]
-    if len(used) > 3:
-        objection = "is one of several without a name"
-    elif len(whole) == len(third) and any(all(n in epoch for n in whole) for epoch in EPOCHS):
-        objection = "looks like timestamps"
-    elif len(third) >= LEAST_SERIAL_RUN and counts_up(third):
-        objection = "counts the rows"
+def weight_by_place(
+    table: Table, ends: tuple[int, int], *, is_stated: bool
+) -> tuple[int | None, str]:
+    """Return the column of weights, or else why they are undecided, if there are any numbers."""
+    values = _filled_columns(table)
+    # A column that counts up before the ends numbers the rows.
+    others = [i for i in values if i not in ends and (i > min(ends) or not counts_up(values[i]))]
+    numeric = [i for i in others if table.holds_numbers(i)]
+    if not numeric:
+        return None, ""
+    column = numeric[0]
+    cells = values[column]
+    if is_stated:
+        return column, ""
+    if len(numeric) > 1:
+        objection = "is one of several columns of numbers without a name"
+    elif column < max(ends) and len(values) > 3:
+        objection = "has numbers, and no name"
+    elif all(map(is_count, cells)) and any(all(int(c) in era for c in cells) for era in EPOCHS):
+        objection = "may hold timestamps"
+    elif len(cells) >= LEAST_SERIAL_RUN and counts_up(cells):
+        objection = "may number the rows"
+    elif any(not all(map(ARROW.fullmatch, values[i])) for i in others if i != column):
+        objection = "is one of several columns without a name"
     else:
-        return True
-    source.doubt(
-        f"no weights: column {used[2]} {objection}; "
-        f"say {option('weight', used[2])} or {option('weight', False)}"
+        return column, ""
+    return None, f"its column {column}, counting from 0, {objection}"
+
+
+def direction_of_arrows(table: Table, ends: tuple[int, int]) -> bool | None:
+    """Tell whether arrows between the ends, as in a -> b, make the edges directed."""
+    arrows = table.first_cells(ends[0] + 1) if ends[1] == ends[0] + 2 else []
+    options = table.source.options
+    if not arrows or not all(map(ARROW.fullmatch, arrows)) or options.source is not None:
+        return None
+    kinds = {(arrow[0] in "<←↔", arrow[-1] in ">→↔") for arrow in arrows}
+    if kinds == {(False, True)} or all(left == right for left, right in kinds):
+        return kinds == {(False, True)}
+    raise GraphFormatError(f"its arrows point backwards, or differ; {_taking(ends)} ignore them")
+
+
+def refuse_a_matrix(names: Row, body: list[Row]) -> None:
+    """Raise if the rows may as well be those of a matrix, or one row for each end."""
+    width = len(names)
+    labels = [row[0] for row in body]
+    if len(body) > 2 and names[1 : len(body) + 1] == labels:
+        diagonal = (field for i, row in enumerate(body) for field in row[i + 1 : i + 2])
+        if len(body) > 3 or not counts_up(names[1:]) or not any(f.strip("0.") for f in diagonal):
+            raise GraphFormatError(
+                f"its rows are labelled as its columns are; for an adjacency matrix, say "
+                f"{option('format', 'matrix')}, and for edges {_taking((0, 1))}"
+            )
+    are_numbers = all(len(row) == width and are_numerals(row[:MOST_COLUMNS]) for row in body)
+    if any(names) or width < 3 or not are_numbers:
+        return
+    if len(body) == width or 3 < len(body) < width > MOST_COLUMNS:
+        has_no_loops = not any(row[i].strip("0.") for i, row in enumerate(body))
+        is_binary = all(f.strip("0.") in ("", "1") for row in body for f in row[:MOST_COLUMNS])
+        if has_no_loops or is_binary or width > 4:
+            raise other_layout("an adjacency matrix", "matrix")
+    elif 1 < len(body) <= min(3, width - 2) and not _holds_fractions([*body[0], *body[1]]):
+        raise other_layout("a row of sources above a row of targets", "edge-index")
+
+
+def other_layout(what: str, format: str) -> GraphFormatError:
+    return GraphFormatError(
+        f"this may be {what}, or have an edge in each row; "
+        f"say {option('format', format)}, or {_taking((0, 1))}"
     )
-    return False

@@ -1,0 +1,146 @@
+"""What a table of edges says about its graph, outside its rows."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...graph.frames import Ids
+from ...graph.table_edges import EdgeColumns
+from ..errors import GraphFormatError, either, excerpt
+from ..formats.native import DIRECTED_KEY
+from ..source import check_promise
+from .columnar import ColumnarTable
+from .delimited import DelimitedTable
+from .sample import Row, are_numerals, column_of, counts_up, is_count
+from .table import Table
+from .unnamed import direction_of_arrows, refuse_a_matrix
+
+_KONECT = re.compile(r"%\s*(sym|asym|bip|directed|undirected)\s+(\w+)\s*", re.I)
+_DIRECTION = re.compile(r"\W*(sym|bip|undirected|asym|directed)\b", re.I)
+_NETWORKIT = re.compile(r"p (\d{1,19}) (\d{1,19}) ([ud]) \w ([01])\s*")
+# These suffixes say that each line is an edge.
+_BARE_EDGES = ".el", ".wel", ".e"
+
+
+class FirstRow:
+    """A first row of whole numbers, which only all other rows can show to be an edge."""
+
+    def __init__(self, row: Row, *, may_be_names: bool) -> None:
+        self._row = row
+        self._ends = int(row[0]), int(row[1])
+        self._may_be_counts = True
+        self._may_be_names = may_be_names
+        self._others = -1
+
+    def note(self, sources: Ids, targets: Ids) -> None:
+        """Take in the next rows, of which the very first is the one in question."""
+        skipped = int(self._others < 0)
+        self._others += sum(map(len, sources))
+        for piece in (*sources, *targets):
+            if not isinstance(piece, np.ndarray):
+                self._may_be_counts = False
+                self._may_be_names = self._may_be_names and not {"0", "1"} & set(
+                    piece[skipped:].to_pylist()
+                )
+                continue
+            ids = piece[skipped:]
+            self._may_be_counts = self._may_be_counts and ids.max(initial=0) <= self._ends[0]
+            self._may_be_names = self._may_be_names and not np.isin(ids, self._ends).any()
+
+    def check(self) -> None:
+        if self._others < 2:
+            return
+        if self._may_be_counts and self._others == self._ends[1]:
+            rival = "the numbers of vertices and edges"
+        elif self._may_be_names:
+            rival = "the header that pandas gives to columns without names"
+        else:
+            return
+        raise GraphFormatError(
+            f"the first row, {excerpt(' '.join(self._row))}, may be {rival}, or an edge; "
+            f"{either('header', True, False)}"
+        )
+
+
+@dataclass
+class Preamble:
+    table: Table
+    states_direction: bool | None = None
+    # This says whether a third column without a name is the weight.
+    is_weighted: bool | None = None
+    is_bipartite: bool = False
+    # NetworKit's first line counts these vertices and edges.
+    vertices: range | None = None
+    edges: int = 0
+    # The file has the form in which earlier releases wrote isolated vertices as loops.
+    may_have_placeholders: bool = False
+    first_row: FirstRow | None = None
+
+    @staticmethod
+    def of(table: Table) -> "Preamble":
+        preamble = Preamble(table)
+        if isinstance(table, DelimitedTable):
+            preamble._read_text(table)
+        elif isinstance(table, ColumnarTable) and DIRECTED_KEY in table.metadata:
+            preamble.states_direction = table.metadata[DIRECTED_KEY] != b"false"
+            preamble.may_have_placeholders = "isolated" not in table.names
+        return preamble
+
+    def directed(self, columns: EdgeColumns) -> bool | None:
+        arrows = direction_of_arrows(self.table, (columns.source, columns.target))
+        return self.states_direction if arrows is None else arrows
+
+    def counted_vertices(self, edges: int) -> Ids:
+        """Return the vertices that the file counts, having found so many of its edges."""
+        if self.vertices is None:
+            return []
+        if edges != self.edges:
+            raise GraphFormatError(
+                f"the header promises {self.edges:,} edges, but there are {edges:,}"
+            )
+        return [np.arange(self.vertices.start, self.vertices.stop)]
+
+    def _read_text(self, table: DelimitedTable) -> None:
+        source, sample, layout = table.source, table.sample, table.layout
+        comments = list(sample.comments.values())
+        if word := next(filter(None, map(_DIRECTION.match, comments)), None):
+            self.states_direction = word[1].lower() in ("asym", "directed")
+        if source.suffix == ".wel":
+            self.is_weighted = True
+        if konect := _KONECT.fullmatch(comments[0]) if comments else None:
+            kind = konect[2].lower()
+            self.is_weighted = kind != "unweighted" and kind.endswith(("weighted", "signed"))
+            self.is_bipartite = konect[1].lower() == "bip"
+        if self.is_bipartite:
+            source.assume("the two sides have ids of their own, so labels start with L or R")
+        if counts := _NETWORKIT.fullmatch(sample.records[0]) if sample.records else None:
+            size, self.edges, first = int(counts[1]), int(counts[2]), int(counts[4])
+            check_promise(size, self.edges, sample.numbers[0])
+            self.vertices = range(first, first + size)
+            self.states_direction = counts[3] == "d"
+        is_bare = source.suffix in _BARE_EDGES
+        self.may_have_placeholders = _has_our_header(table) or (is_bare and not layout.names)
+        if source.options.source is None and not is_bare and not konect:
+            refuse_a_matrix(table.names, layout.body)
+        is_told = source.options.header is not None or layout.names or is_bare or konect
+        if (
+            not is_told
+            and layout.first_line == sample.numbers[0]
+            and len(layout.body) == len(sample.records)
+        ):
+            self.first_row = _doubtful_first_row(layout.body[0], layout.delimiter)
+
+
+def _has_our_header(table: DelimitedTable) -> bool:
+    """We have always put text labels in quotation marks."""
+    if table.layout.names[:2] != ["source", "target"] or set(table.names[2:]) - {"weight", "type"}:
+        return False
+    are_quoted = all(record.startswith('"') for record in table.sample.records[1:])
+    return are_quoted or are_numerals(column_of(table.layout.body, 0))
+
+
+def _doubtful_first_row(row: Row, delimiter: str | None) -> FirstRow | None:
+    if len(row) < 2 or not all(map(is_count, row)):
+        return None
+    return FirstRow(row, may_be_names=bool(delimiter) and row[0] == "0" and counts_up(row))
