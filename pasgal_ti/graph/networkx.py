@@ -1,52 +1,158 @@
 """The edges of a NetworkX graph."""
 
-import math
 import numbers
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
 
 from ..runtime import Array, Longs
+from .column_names import names_ids, none_is_the_weight, weight_names
 from .edges import Edges
 from .extras import Extras, extras_at
 from .frames import listing
 from .labels import Labels
-from .warning import warn
+from .table_edges import DefaultWeight, check_default_weight
+from .undecided import UndecidedWeightsError
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None
-_EXACT = (int, float, np.integer, np.float32)  # whose sums we can make as NetworkX does
-SAMPLED_EDGES = 1000  # whose attributes are searched for numbers that could be weights
-LIKELY_WEIGHTS = ("length", "travel_time", "distance", "cost")
+_EXACT = (int, float, np.integer, np.float32)  # We can add these as NetworkX does.
 
 
-def converted(G: Any, weight: Weight, edge_ids: bool) -> tuple[Edges, bool, Extras]:
+def converted(
+    G: Any, weight: Weight, edge_ids: bool, default_weight: DefaultWeight = None
+) -> tuple[Edges, bool, Extras]:
     """What `Graph.from_networkx` builds from."""
-    edges = edges_of_networkx(G, weight)
-    lopsided = is_lopsided(G, edges, weight)
-    if edges.weights is None and weight not in (None, "weight") and len(edges.sources):
-        there_are = attribute_names(G) or "none"
-        warn(f"no edge has the attribute {weight!r}, so each counts 1; there are {there_are}")
-    elif edges.weights is None and weight == "weight" and (names := _numeric_attributes(G)):
-        warn(
-            f"no edge has the attribute 'weight', so each counts 1, though edges carry numbers in "
-            f"{listing(names)}; pass weight={names[0]!r} to take that, or weight=None for none"
-        )
-    if lopsided and not callable(weight):
-        warn("this view gives some edges another weight each way, and the lighter is kept")
+    check_default_weight(default_weight)
+    edges, attributes = arcs_of(G)
     if edge_ids:
         edges = replace(edges, ids=_rows_of(G, edges))
-    if not G.is_directed() and not lopsided:
-        edges = edges.where(edges.sources <= edges.targets)
-    points = (
-        [(data.get("x"), data.get("y")) for data in G._node.values()]
-        if "x" in next(iter(G._node.values()), ())
-        else []
-    )
-    return edges, G.is_directed() or (lopsided and callable(weight)), extras_at(points, G.graph)
+    extras, directed = extras_at(_points_of(G), G.graph), G.is_directed()
+    if callable(weight):
+        values = _called(G, weight)
+        shown = edges.where(np.array([value is not None for value in values], bool))
+        edges = _with_numbers(shown, [v for v in values if v is not None], "the weight function")
+        directed = directed or is_lopsided(edges)
+    elif weight is not None and weight is not False:
+        try:
+            edges = _by_attribute(G, edges, attributes, weight, default_weight)
+        except UndecidedWeightsError as error:
+            extras = replace(extras, undecided=error.reason)
+    return (edges if directed else edges.where(edges.sources <= edges.targets)), directed, extras
+
+
+def arcs_of(G: Any) -> tuple[Edges, list[Any]]:
+    """Each entry of the adjacency, so two for an undirected edge, and their attributes."""
+    if not hasattr(G, "adjacency"):
+        raise TypeError(f"expected a NetworkX graph, not {type(G).__name__}")
+    nodes, rows = list(G), _adjacency(G)
+    vertices = {node: vertex for vertex, node in enumerate(nodes)}
+    degrees = np.fromiter(map(len, rows), np.int64, len(rows))
+    sources = np.repeat(np.arange(len(nodes), dtype=np.int32), degrees)
+    targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(rows)), np.int32)
+    edges = Edges(sources, targets, None, Labels.of_objects(nodes), distinct=G.is_multigraph())
+    attributes = list(chain.from_iterable(row.values() for row in rows))
+    if G.is_multigraph():
+        counts = np.fromiter(map(len, attributes), np.int64, len(attributes))
+        edges = edges.where(np.repeat(np.arange(len(attributes)), counts))
+        attributes = list(chain.from_iterable(bundle.values() for bundle in attributes))
+    return edges, attributes
+
+
+def _adjacency(G: Any) -> list[Any]:
+    return list(map(dict(G.adjacency()).__getitem__, G))
+
+
+def _points_of(G: Any) -> list[tuple[Any, Any]]:
+    if "x" not in next(iter(G._node.values()), ()):
+        return []
+    return [(data.get("x"), data.get("y")) for data in G._node.values()]
+
+
+def _called(G: Any, weight: Callable[[Any, Any, Any], Any]) -> list[Any]:
+    """As in NetworkX, the function gets all parallel edges at once. They share its answer."""
+    values, is_multigraph = [], G.is_multigraph()
+    for tail, row in zip(G, _adjacency(G), strict=True):
+        for head, data in row.items():
+            values += [weight(tail, head, data)] * (len(data) if is_multigraph else 1)
+    return values
+
+
+def _by_attribute(
+    G: Any, edges: Edges, attributes: list[Any], weight: Hashable, default: DefaultWeight
+) -> Edges:
+    name = "weight" if weight is True else weight
+    values = [data.get(name) for data in attributes]
+    if all(value is None for value in values):
+        name = _in_place_of(weight, attributes)
+        if name is None:
+            return edges
+        values = [data.get(name) for data in attributes]
+    edges = _with_numbers(*_filled(edges, values, name, default), f"the edge attribute {name!r}")
+    if hasattr(G, "_graph") and not G.is_directed() and is_lopsided(edges):
+        raise UndecidedWeightsError("this undirected view gives an edge another weight each way")
+    return edges
+
+
+def _in_place_of(weight: Hashable, attributes: list[Any]) -> Hashable | None:
+    """The attribute that is plainly the weight, where no edge has the usual or the named one."""
+    names = list(dict.fromkeys(chain.from_iterable(attributes)))
+    best = weight_names(names, preferred=("weight", "length"))
+    measures = [
+        name
+        for name in best or names
+        if not names_ids(name) and any(_is_number(data.get(name)) for data in attributes)
+    ]
+    # General programs name NetworkX's usual attribute also for graphs that have no numbers.
+    is_a_slip = weight is not True and (weight != "weight" or measures or best)
+    if is_a_slip and attributes:
+        raise ValueError(
+            f"no edge has the attribute {weight!r}; there are {listing(names) or 'none'}, and "
+            "weight=False takes none"
+        )
+    if len(best) == len(measures) == 1:
+        return best[0]
+    if measures:
+        raise UndecidedWeightsError(none_is_the_weight(measures))
+    if best:
+        raise UndecidedWeightsError(f"its attribute {best[0]!r} holds no plain numbers")
+    return None
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, (numbers.Real, Decimal)) and not isinstance(value, bool)
+
+
+def _filled(
+    edges: Edges, values: list[Any], name: Hashable, default: DefaultWeight
+) -> tuple[Edges, list[Any]]:
+    """Deal with the edges that lack the attribute. With a default, NaN is such a gap too."""
+    if default is None:
+        if type(None) in map(type, values):
+            first = next(arc for arc, value in enumerate(values) if value is None)
+            raise UndecidedWeightsError(
+                f"{_arc_name(edges, first)} has no {name!r} (default_weight= fills such gaps)"
+            )
+        return edges, values
+    is_given = [value is not None and value == value for value in values]
+    if default == "skip":
+        return edges.where(np.array(is_given, bool)), list(compress(values, is_given))
+    return edges, [v if given else default for v, given in zip(values, is_given, strict=True)]
+
+
+def _with_numbers(edges: Edges, values: list[Any], origin: str) -> Edges:
+    weights = numbers_of(values, origin, exact_types=False)
+    if (is_nan := weights != weights).any():
+        raise ValueError(f"{_arc_name(edges, int(is_nan.argmax()))} has the weight NaN")
+    return replace(edges, weights=weights)
+
+
+def _arc_name(edges: Edges, arc: int) -> str:
+    tail, head = (edges.labels.at(ends[arc]) for ends in (edges.sources, edges.targets))
+    return f"the edge {tail!r} -> {head!r}"
 
 
 def _rows_of(G: Any, edges: Edges) -> Longs:
@@ -63,88 +169,14 @@ def _rows_of(G: Any, edges: Edges) -> Longs:
     return order[np.searchsorted(keys[order], arcs[:, 0] << 32 | arcs[:, 1]) + places - firsts]
 
 
-def edges_of_networkx(G: Any, weight: Weight, *, exact_types: bool = False) -> Edges:
-    """One arc for each entry of the adjacency, so two for an undirected edge.
-
-    With `exact_types`, refuse weights whose own arithmetic is not an int's or a float's.
-    """
-    if not hasattr(G, "adjacency"):
-        raise TypeError(f"expected a NetworkX graph, not {type(G).__name__}")
-    nodes, adjacency = list(G), dict(G.adjacency())
-    vertices = {node: vertex for vertex, node in enumerate(nodes)}
-    rows = [adjacency[node] for node in nodes]
-    degrees = np.fromiter(map(len, rows), np.int64, len(rows))
-    sources = np.repeat(np.arange(len(nodes), dtype=np.int32), degrees)
-    targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(rows)), np.int32)
-    edges = Edges(sources, targets, None, Labels.of_objects(nodes))
-    attributes: Any = chain.from_iterable(row.values() for row in rows)
-    weights: Array | None
-    if callable(weight):  # as in NetworkX, it gets all parallel edges at once
-        values = [
-            weight(u, v, data)
-            for u, row in zip(nodes, rows, strict=True)
-            for v, data in row.items()
-        ]
-        edges = edges.where(np.array([value is not None for value in values], bool))
-        weights = numbers_of(
-            [v for v in values if v is not None], "the weight function", exact_types
-        )
-    else:
-        if G.is_multigraph():
-            bundles = list(attributes)
-            counts = np.fromiter(map(len, bundles), np.int64, len(bundles))
-            edges = edges.where(np.repeat(np.arange(len(bundles)), counts))
-            attributes = chain.from_iterable(bundle.values() for bundle in bundles)
-        weights = None if weight is None else _values_of(attributes, weight, exact_types)
-    if weights is not None and (nan := weights != weights).any():
-        u, v = nodes[edges.sources[nan.argmax()]], nodes[edges.targets[nan.argmax()]]
-        raise ValueError(f"the edge {u!r} -> {v!r} has the weight NaN")
-    return Edges(edges.sources, edges.targets, weights, edges.labels)
-
-
-def is_lopsided(G: Any, edges: Edges, weight: Weight) -> bool:
+def is_lopsided(edges: Edges) -> bool:
     """Whether the two arcs of an undirected edge differ, as under a function or in a view."""
-    if G.is_directed() or not (callable(weight) or hasattr(G, "_graph")):
-        return False
     weights = np.zeros(len(edges.sources)) if edges.weights is None else edges.weights
     there, back = edges.keys(), edges.turned().keys()
     one, other = np.lexsort([weights, there]), np.lexsort([weights, back])
     return not (
         np.array_equal(there[one], back[other]) and np.array_equal(weights[one], weights[other])
     )
-
-
-def attribute_names(G: Any) -> str:
-    names = dict.fromkeys(name for *_, data in islice(G.edges(data=True), 10_000) for name in data)
-    return listing(list(names))
-
-
-def _numeric_attributes(G: Any) -> list[Hashable]:
-    """The edge attributes that hold only numbers, with the likeliest weights first."""
-    is_numeric: dict[Hashable, bool] = {}
-    for *_, data in islice(G.edges(data=True), SAMPLED_EDGES):
-        for name, value in data.items():
-            is_numeric[name] = is_numeric.get(name, True) and _is_number(value)
-    names = [name for name in is_numeric if is_numeric[name]]
-    likely: list[Hashable] = [name for name in LIKELY_WEIGHTS if name in names]
-    return likely + [name for name in names if name not in likely]
-
-
-def _is_number(value: Any) -> bool:
-    if isinstance(value, numbers.Integral):
-        return not isinstance(value, bool)
-    return isinstance(value, (numbers.Real, Decimal)) and not math.isnan(value)
-
-
-def _values_of(attributes: Any, weight: Hashable, exact_types: bool) -> Array | None:
-    absent = object()
-    values = [data.get(weight, absent) for data in attributes]
-    kinds = set(map(type, values))
-    if kinds <= {object}:
-        return None
-    if object in kinds:
-        values = [1 if value is absent else value for value in values]
-    return numbers_of(values, f"the edge attribute {weight!r}", exact_types)
 
 
 def numbers_of(values: list[Any], origin: str, exact_types: bool) -> Array:

@@ -181,17 +181,27 @@ def test_under_priority_short_searches_launch_nothing():
             assert (len(call()), bool(turns)) == (size, launches)
 
 
-def test_under_priority_a_streak_of_short_searches_is_left_alone_for_a_while(monkeypatch):
-    G, taken, within_budget = nx.path_graph(20_000), [], priority.within_budget
-    nx.number_connected_components(G, backend="pasgal_ti")
-    monkeypatch.setattr(priority, "within_budget", lambda *a: taken.append(1) or within_budget(*a))
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("by_name", [True, False])
+def test_an_edit_of_any_one_weight_is_seen(kind, by_name):
+    G = nx.path_graph(5000, kind)
+    nx.set_edge_attributes(G, 1, "weight")
+    edges = [data for *_, data in G.edges(data=True)]
+    backend = {"backend": "pasgal_ti"} if by_name else {}
+    assert nx.dijkstra_path_length(G, 0, 4999, backend="pasgal_ti") == 4999
+    edits = [(1, 100, 5098), (4001, 1.0, 5098.0), (1, None, 4999.0), (4001, None, 4999)]
     with nx.config.backend_priority(algos=["pasgal_ti"]):
-        for _ in range(priority.STREAK + priority.REST + 1):
-            assert nx.shortest_path(G, 5, 7) == [5, 6, 7]
-        assert len(taken) == priority.STREAK
-        for _ in range(3):
-            assert len(nx.shortest_path(G, 0, 19_999)) == 20_000
-        assert len(taken) == priority.STREAK + 3
+        for edge, weight, expected in edits:
+            edges[edge].clear() if weight is None else edges[edge].update(weight=weight)
+            route = nx.dijkstra_path_length(G, 0, 4999, **backend)
+            found = nx.single_source_dijkstra_path_length(G, 0, **backend)[4999]
+            assert (route, found, type(found)) == (expected, expected, type(expected))
+
+
+def test_a_cutoff_is_exact_as_in_networkx():
+    G = nx.Graph([(0, 1, {"weight": 0.1}), (1, 2, {"weight": 0.2})])
+    assert list(nx.single_source_dijkstra_path_length(G, 0, 0.3, backend="pasgal_ti")) == [0, 1]
+    assert list(dict(nx.all_pairs_dijkstra_path_length(G, 0.3, backend="pasgal_ti"))[0]) == [0, 1]
 
 
 def test_it_converts_only_where_that_pays_and_only_once(monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pasgal_ti import api
-from pasgal_ti.interop.networkx import backend, priority
+from pasgal_ti.interop.networkx import backend
 from pasgal_ti.interop.networkx.info import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
@@ -106,8 +106,7 @@ def test_weights_that_are_edited_in_a_loop_are_converted_again(kind):
 
 @pytest.mark.parametrize(("scale", "last"), [(1, "hierarchy"), (0.1, "bidirectional")])
 def test_repeated_routes_build_a_hierarchy_where_sums_are_exact(scale, last, monkeypatch):
-    G, methods, budgets = city(nx.MultiDiGraph, scale), [], []
-    shortest_path, within_budget = api.shortest_path, priority.within_budget
+    G, methods, shortest_path = city(nx.MultiDiGraph, scale), [], api.shortest_path
 
     def noted(*arguments):
         found = shortest_path(*arguments)
@@ -115,15 +114,9 @@ def test_repeated_routes_build_a_hierarchy_where_sums_are_exact(scale, last, mon
         return found
 
     monkeypatch.setattr(api, "shortest_path", noted)
-    monkeypatch.setattr(
-        priority, "within_budget", lambda *given: budgets.append(1) or within_budget(*given)
-    )
     expected = nx.single_source_dijkstra_path_length(G, 0, weight="length")
-    nx.number_weakly_connected_components(G, backend="pasgal_ti")
-    with nx.config.backend_priority(algos=["pasgal_ti"]):
-        for target in range(1600, 3600, 20):
-            path = nx.shortest_path(G, 0, target, weight="length")
-            assert (path[0], path[-1]) == (0, target)
-            assert nx.path_weight(G, path, "length") == pytest.approx(expected[target], rel=1e-12)
+    for target in range(1600, 3600, 20):
+        path = nx.shortest_path(G, 0, target, weight="length", backend="pasgal_ti")
+        assert (path[0], path[-1]) == (0, target)
+        assert nx.path_weight(G, path, "length") == pytest.approx(expected[target], rel=1e-12)
     assert (methods[0], methods[-1]) == ("bidirectional", last)
-    assert len(budgets) < 20

@@ -108,11 +108,12 @@ def _entry(name: str) -> Any:
         original = arguments["G"].original
         if not len(original):  # What the null graph gives or raises differs between versions.
             return _their_function(name)(**arguments | {"G": original})
-        if by_priority and priority.networkx_goes_first(name, original, arguments):
+        if by_priority and priority.networkx_goes_first(name, arguments):
             with suppress(priority.OverBudgetError):
                 return priority.within_budget(name, original, arguments)
         if priority.is_view(original):
             arguments["G"] = BackendGraph(original)
+        arguments["G"].checked.clear()
         if inspect.isgeneratorfunction(function):  # once it runs, NetworkX cannot take over
             _ = arguments["G"].graph
         for _place, key, _default in _unknown_parameters(name):

@@ -1,49 +1,48 @@
 """A NetworkX graph as the backend holds it, and our arrays as NetworkX's containers."""
 
+import operator
 from collections.abc import Hashable, Iterable
-from itertools import chain, islice, pairwise
-from operator import methodcaller
+from dataclasses import replace
+from itertools import compress, pairwise
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from ...graph import Graph
+from ...graph.edges import Edges
 from ...graph.graph import graph_of
-from ...graph.inner import unweighted, weight_facts
-from ...graph.networkx import edges_of_networkx, is_lopsided
+from ...graph.inner import taken_literally, unweighted, weight_facts
+from ...graph.networkx import arcs_of, is_lopsided, numbers_of
 from ...runtime import Array, Ints
 from ...runtime.once import once, once_property
 from .priority import is_view
 from .routes import Router
 
-SAMPLED_ARCS = 256  # More would notice smaller edits, and slow every call.
+_ABSENT = object()
 
 
 class _Conversion:
-    """The graph under one weight attribute, with a sample of the values that it was made from."""
+    """The graph under one weight attribute, with the values that it was made from."""
 
     def __init__(self, original: Any, weight: Hashable) -> None:
-        self._read = methodcaller("get", weight)
-        # A view is converted afresh for each call.
-        self._sample = [] if weight is None or is_view(original) else _sampled_data(original)
-        self._values = list(map(self._read, self._sample))
-        self.graph = _weighted(original, weight)
+        edges, attributes = arcs_of(original)
+        if not original.is_directed() and not is_view(original):
+            # The two arcs of an edge share their attributes, so one is enough to watch.
+            is_first = edges.sources <= edges.targets
+            edges, attributes = edges.where(is_first), list(compress(attributes, is_first.tolist()))
+        self._weight = weight
+        self._attributes = [] if weight is None else attributes
+        self._values = self._read()
+        self.graph = _graph_of(original, edges, self._values)
+
+    def _read(self) -> list[Any]:
+        weight = self._weight
+        return [data.get(weight, _ABSENT) for data in self._attributes]
 
     def is_stale(self) -> bool:
         """NetworkX clears its cache when edges change, but cannot see an edit of their data."""
-        try:
-            return list(map(self._read, self._sample)) != self._values
-        except ValueError:  # A value has become an array.
-            return True
-
-
-def _sampled_data(original: Any) -> list[Any]:
-    """The attribute dicts of evenly spaced arcs."""
-    rows, values_of = original._adj.values(), methodcaller("values")
-    step = sum(map(len, rows)) // SAMPLED_ARCS | 1  # odd, so as not to keep step with a grid
-    sample = islice(chain.from_iterable(map(values_of, rows)), 0, None, step)
-    return list(chain.from_iterable(map(values_of, sample)) if original.is_multigraph() else sample)
+        return not all(map(operator.is_, self._read(), self._values))
 
 
 class BackendGraph:
@@ -54,6 +53,8 @@ class BackendGraph:
     def __init__(self, original: Any) -> None:
         self.original = original
         self._conversions: dict[Hashable, _Conversion] = {}
+        # The running call has compared these attributes with the original's.
+        self.checked: set[Hashable] = set()
         self._routers: dict[Hashable, Router] = {}
 
     @once_property
@@ -83,9 +84,11 @@ class BackendGraph:
         return isinstance(node, Hashable) and node in self._vertices
 
     def weighted(self, weight: Hashable) -> Graph:
-        if (known := self._conversions.get(weight)) and known.is_stale():
+        known = None if weight in self.checked else self._conversions.get(weight)
+        if known and known.is_stale():
             self._conversions.pop(weight, None)
         graph = once(self._conversions, weight, lambda: _Conversion(self.original, weight)).graph
+        self.checked.add(weight)
         if graph is None:
             # On this, NetworkX runs its own code if the backend was not asked for by name.
             raise NotImplementedError(
@@ -120,16 +123,18 @@ class BackendGraph:
         return (names[begin:end] for begin, end in pairwise(bounds))
 
 
-def _weighted(original: Any, weight: Hashable) -> Graph | None:
+def _graph_of(original: Any, edges: Edges, values: list[Any]) -> Graph | None:
     """None where NetworkX's arithmetic would give another answer than ours."""
+    directed = original.is_directed()
     try:
-        edges = edges_of_networkx(original, weight, exact_types=True)
-        if is_lopsided(original, edges, weight):
-            return None
-        directed = original.is_directed()
-        graph = graph_of(
-            edges if directed else edges.where(edges.sources <= edges.targets), directed
-        )
+        if any(value is not _ABSENT for value in values):
+            given = [1 if value is _ABSENT else value for value in values]
+            edges = replace(edges, weights=numbers_of(given, "the weight", exact_types=True))
+        if not directed and is_view(original):
+            if is_lopsided(edges):
+                return None
+            edges = edges.where(edges.sources <= edges.targets)
+        graph = taken_literally(graph_of(edges, directed))
         facts = weight_facts(graph)
     except (TypeError, ValueError):
         return None

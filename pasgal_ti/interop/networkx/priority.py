@@ -1,14 +1,12 @@
 """Which calls are worth taking when NetworkX merely gives the backend priority.
 
 A search may end after a few nodes, sooner than a kernel starts, and nothing tells beforehand. So
-NetworkX's own code goes first, on a graph that stops it after a budget of nodes. Setting that up
-costs more than a very short search, so after a streak of those the backend stands aside a while.
-Where routes keep turning out long, it takes them at once, and lets NetworkX try only now and then.
+NetworkX's own code goes first, on a graph that stops it after a budget of nodes. A search that
+gets past that also repays the look at every weight with which each of our calls begins.
 """
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
@@ -19,11 +17,6 @@ LEAST_NODES = 2_000  # below this, a launch costs more than NetworkX's whole run
 LEAST_NODES_TO_CONVERT = 100_000  # below this, so do converting and our imports
 BUDGET, BUDGET_SHARE = 3_000, 16  # nodes; more waste more on large searches, fewer on middling ones
 FEW_HOPS = 8
-SHORT = 300  # nodes, which NetworkX searches in about twice the time that the budget's set-up takes
-STREAK, REST = 4, 64  # calls
-_SHORT_SEARCHES = "pasgal_ti short searches"  # in the graph's cache: each function's streak
-_LONG_ROUTES = "pasgal_ti long routes"  # likewise: each function's `_Routes`
-ROUTED_SHARE = 2  # Once NetworkX's routes have covered one node in so many, converting is repaid.
 # NetworkX spends more on these than on walking the graph once, which is what converting costs.
 _DEAR = {
     name
@@ -58,18 +51,6 @@ class OverBudgetError(Exception):
     pass
 
 
-@dataclass
-class _Routes:
-    nodes: int = 0  # that NetworkX has searched on long routes
-    taken: int = 0  # by the backend, at once
-
-    def note(self, searched: int) -> None:
-        if searched >= SHORT:
-            self.nodes += searched
-        elif self.taken:  # The routes may have turned short, so the count starts again.
-            self.nodes = self.taken = 0
-
-
 class _Rationed(Mapping[Any, Any]):
     """An adjacency that gives out only so many rows."""
 
@@ -101,9 +82,6 @@ def objection_at_a_glance(name: str, G: Any) -> str | None:
     cache = getattr(G, "__networkx_cache__", None)
     if not cache:
         return None if name in _DEAR and len(G) >= LEAST_NODES_TO_CONVERT else _NOT_WORTH_CONVERTING
-    if _SHORT_SEARCHES in cache and (streaks := cache[_SHORT_SEARCHES]).get(name, 0) >= STREAK:
-        streaks[name] = streaks[name] + 1 if streaks[name] < STREAK + REST else STREAK - 1
-        return "the last searches were too short to gain"
     return None
 
 
@@ -162,24 +140,9 @@ def _stays_near(name: str, arguments: dict[str, Any]) -> bool:
         return False
 
 
-def networkx_goes_first(name: str, G: Any, arguments: dict[str, Any]) -> bool:
+def networkx_goes_first(name: str, arguments: dict[str, Any]) -> bool:
     """Whether the call is a search that may end early."""
-    if name in _FROM_EACH or all(arguments.get(key) is None for key in _STARTS):
-        return False
-    routes = _routes_like(name, G, arguments)
-    if routes is None or routes.nodes < max(BUDGET, len(G) // ROUTED_SHARE):
-        return True
-    routes.taken += 1
-    return routes.taken % REST == 0
-
-
-def _routes_like(name: str, G: Any, arguments: dict[str, Any]) -> _Routes | None:
-    """The record of this function's routes, if the call asks for one between two nodes."""
-    cache = getattr(G, "__networkx_cache__", None)
-    has_ends = arguments.get("source") is not None and arguments.get("target") is not None
-    if cache is None or not has_ends or arguments.get("cutoff") is not None or is_view(G):
-        return None
-    return cache.setdefault(_LONG_ROUTES, {}).setdefault(name, _Routes())
+    return name not in _FROM_EACH and any(arguments.get(key) is not None for key in _STARTS)
 
 
 def within_budget(name: str, G: Any, arguments: dict[str, Any]) -> Any:
@@ -189,14 +152,4 @@ def within_budget(name: str, G: Any, arguments: dict[str, Any]) -> Any:
     rationed._adj = _Rationed(G._adj, budget)
     if G.is_directed():
         rationed._pred = _Rationed(G._pred, budget)
-    try:
-        return getattr(nx, name).orig_func(**arguments | {"G": rationed})
-    finally:
-        if (cache := getattr(G, "__networkx_cache__", None)) is not None:
-            streaks = cache.setdefault(_SHORT_SEARCHES, {})
-            sides = rationed._adj, getattr(rationed, "_pred", rationed._adj)
-            searched = budget - min(side.left for side in sides)
-            is_short = searched < SHORT
-            streaks[name] = streaks.get(name, 0) + 1 if is_short else 0
-            if routes := _routes_like(name, G, arguments):
-                routes.note(searched)
+    return getattr(nx, name).orig_func(**arguments | {"G": rationed})

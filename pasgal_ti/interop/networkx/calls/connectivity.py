@@ -68,9 +68,7 @@ def bridges(G: BackendGraph, root: Node = None) -> Iterator[tuple[Node, Node]]:
     found = api.bcc(G.graph).bridges
     if root is not None:
         found = found[api.bfs(G.graph, G.vertex(root, "Root node")).distances[found[:, 0]] >= 0]
-    for edge in zip(G.names(found[:, 0]), G.names(found[:, 1]), strict=True):
-        if not G.is_multigraph() or G.original.number_of_edges(*edge) == 1:
-            yield edge
+    yield from zip(G.names(found[:, 0]), G.names(found[:, 1]), strict=True)
 
 
 def has_bridges(G: BackendGraph, root: Node = None) -> bool:

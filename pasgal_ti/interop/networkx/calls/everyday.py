@@ -81,8 +81,6 @@ def _all_lengths(G: BackendGraph, graph: Graph, limit: Any) -> Iterator[tuple[No
         )
         for source, begin, end in zip(sources, near.indptr, near.indptr[1:], strict=False):
             order = begin + np.argsort(near.data[begin:end], kind="stable")
-            if limit is not None:  # Our limit allows for rounding, and NetworkX's cutoff does not.
-                order = order[near.data[order] <= limit]
             lengths = near.data[order].astype(np.int64 if facts.integers else float)
             yield (
                 nodes[source],
