@@ -1,5 +1,6 @@
 """The command `pasgal-ti`."""
 
+import errno
 import gc
 import os
 import sys
@@ -76,15 +77,15 @@ def main(arguments: list[str] | None = None) -> int:
         app = app_for(arguments[0] if arguments else "--help")
         status = app(arguments, prog_name="pasgal-ti", standalone_mode=False)
         sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has gone, as `| head` does. Python would fail again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except CheckFailedError as error:
         return _fail(f"check failed: {error}", 1)
     except OSError as error:
+        if _is_closed_pipe(error):
+            # Python would fail again when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
         return _fail(str(error) or type(error).__name__, 2)
@@ -106,6 +107,12 @@ def __getattr__(name: str) -> typer.Typer:
     if name == "app":
         return app_for()
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader has gone, as `| head` does. Windows calls that an invalid argument."""
+    is_windows_way = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_windows_way
 
 
 def _complain(message: str) -> None:

@@ -13,7 +13,7 @@ def optional(module: str, extra: str, purpose: str, packages: str = "") -> Any:
             return importlib.import_module(module)
     except ImportError:
         command = (
-            f"pip install '.[{extra}]' in a clone of pasgal-ti, or pip install "
+            f'pip install ".[{extra}]" in a clone of pasgal-ti, or pip install '
             f"{packages or module.partition('.')[0]}"
         )
         raise ImportError(f"{purpose} needs the extra {extra!r}: {command}", name=module) from None

@@ -3,6 +3,7 @@
 import platform
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -57,8 +58,9 @@ def streets(folder):
 def command(folder):
     """Its output goes to a pipe, which on Windows has a code page without these letters."""
     (folder / "города.csv").write_text("from,to\n東京,大阪\n", "utf-8")
-    words = "-m", "pasgal_ti", "path", "города.csv", "東京", "大阪", "--verify"
-    subprocess.run([sys.executable, *words], cwd=folder, check=True, stdout=subprocess.PIPE)
+    launcher = Path(sysconfig.get_path("scripts"), "pasgal-ti")
+    words = "path", "города.csv", "東京", "大阪", "--verify"
+    subprocess.run([launcher, *words], cwd=folder, check=True, stdout=subprocess.PIPE)
 
 
 @func

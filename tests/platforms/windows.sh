@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# windows.sh FOLDER REQUIREMENT...: makes FOLDER/python, a Windows Python that runs under Wine.
+# windows.sh FOLDER WHEEL [REQUIREMENT...]: makes FOLDER/python, a Windows Python that runs under Wine.
 # FOLDER/wine runs other programs there. This needs micromamba, binutils, wine and wine64.
 set -euo pipefail
 mkdir -p "$1/prefix" && folder=$(realpath "$1") && shift
@@ -25,6 +25,8 @@ END
 printf '#!/bin/sh\nexec "%s/wine" python "$@"\n' "$folder" >python
 chmod +x wine python
 ./wine winecfg -v win10
+# Only Windows's own pip makes the launcher, pasgal-ti.exe.
+./python -m pip install -q --no-deps --no-index --force-reinstall "Z:$1"
 
 # Extensions that are written in Rust import this library, which Wine 8 lacks.
 printf 'LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n' >prng.def
