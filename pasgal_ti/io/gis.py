@@ -1,21 +1,26 @@
 """The features of a GIS file or a GeoDataFrame. pyogrio, shapely and pyproj do the work."""
 
 import json
+import os
 import re
+import shutil
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..graph.arrow_arrays import arrow_of, numpy_of
+from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
 from ..graph.frames import find_column, listing
 from ..runtime import Array, Floats
 from ..runtime.optional import optional
+from .archives import files_in, unzipping
 from .errors import GraphFormatError, option
 from .source import Source
 
@@ -25,6 +30,9 @@ _OPENINGS = re.compile(
     rb'(\xef\xbb\xbf)?\s*\x1e?\{.*"type"\s*:\s*"(Feature|(Multi)?(Point|LineString|Polygon))',
     re.S,
 )
+_OF_A_SHAPEFILE = ".shp", ".shx", ".dbf", ".prj", ".cpg"
+# pyogrio reads a path as a URI, and would open another file for one with these characters.
+_SPECIAL_IN_URIS = re.compile(r"[!;?#]")
 
 
 def library(name: str) -> Any:
@@ -57,6 +65,11 @@ class Features:
             return list(self.attributes.column(place).to_pylist())
         values = self.attributes.iloc[:, place]
         return list(values.astype(object).where(values.notna(), None))
+
+    def any_column(self, name: str) -> list[Any]:
+        """Return the column of this name in any letter case, or else gaps."""
+        names = [str(own).strip().lower() for own in self.names]
+        return self.column(names.index(name)) if name in names else [None] * len(self.geometries)
 
     def in_degrees(self, points: Floats) -> Floats:
         """Convert some of the features' coordinates to longitude and latitude."""
@@ -100,14 +113,60 @@ def features_in(source: Source, kind: str, layer: str | int | None, crs: Any) ->
 
     A `crs` overrides the file's own projection.
     """
-    with source.on_disk() as path:
-        if not source.head.startswith(b"PAR1"):
+    if not source.head.startswith(b"PAR1"):
+        with _staged(source) as path:
             found = _read_by_gdal(source, path, kind, layer)
-        elif layer is None:
+    elif layer is None:
+        with source.on_disk() as path:
             found = _read_parquet(path)
-        else:
-            raise GraphFormatError("a GeoParquet file has no layers")
+    else:
+        raise GraphFormatError("a GeoParquet file has no layers")
     return Features(found.geometries, crs or found.crs, found.attributes)
+
+
+@contextmanager
+def _staged(source: Source) -> Iterator[str]:
+    """Give a path that GDAL takes literally. It opens a folder's Shapefiles as layers."""
+    with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
+        if source.head.startswith(b"PK"):
+            yield _unzipped(source, Path(folder))
+            return
+        with source.on_disk() as path:
+            if not _SPECIAL_IN_URIS.search(path):
+                yield path
+                return
+            for file in Path(path).parent.iterdir():
+                is_companion = file.suffix.lower() in (*_OF_A_SHAPEFILE, ".gpkg-wal")
+                if file == Path(path) or (is_companion and file.stem == Path(path).stem):
+                    shutil.copyfile(file, Path(folder, _SPECIAL_IN_URIS.sub("_", file.name)))
+        yield os.path.join(folder, _SPECIAL_IN_URIS.sub("_", Path(path).name))
+
+
+def _unzipped(source: Source, folder: Path) -> str:
+    """Unpack the Shapefiles of an archive, from any of its folders, or else its GeoPackage."""
+    with unzipping(source) as archive:
+        members = [PurePosixPath(name.replace("\\", "/")) for name in files_in(archive)]
+        names = dict(zip(members, files_in(archive), strict=True))
+        visible = [member for member in members if not member.name.startswith(".")]
+        has_shapefiles = any(member.suffix.lower() == ".shp" for member in visible)
+        suffixes = _OF_A_SHAPEFILE if has_shapefiles else (".gpkg",)
+        wanted = [member for member in visible if member.suffix.lower() in suffixes]
+        mains = [member for member in wanted if member.suffix.lower() == suffixes[0]]
+        stems = [member.with_suffix("") for member in mains]
+        are_layers = has_shapefiles and len({stem.name.lower() for stem in stems}) == len(stems)
+        if len(mains) != 1 and not are_layers:
+            raise GraphFormatError(
+                f"it holds {listing(list(map(str, mains)))}; unpack the one you need"
+            )
+        wanted = [member for member in wanted if member.with_suffix("") in stems]
+        source.check_expansion(sum(archive.getinfo(names[member]).file_size for member in wanted))
+        for member in wanted:
+            name = member.name.replace(":", "_") if has_shapefiles else "map.gpkg"
+            with archive.open(names[member]) as packed, open(folder / name, "wb") as file:
+                if member in mains and not packed.peek(16).startswith((b"SQLite", b"\0\0\x27\x0a")):
+                    raise GraphFormatError(f"its member {member} is truncated or corrupt")
+                shutil.copyfileobj(packed, file)
+    return str(folder if has_shapefiles else folder / "map.gpkg")
 
 
 @contextmanager
@@ -126,21 +185,37 @@ def _read_by_gdal(source: Source, path: str, kind: str, layer: str | int | None)
         warnings.filterwarnings("ignore", ".*(non conformant file extension|Measured)")
         layers = {name: shape or "" for name, shape in pyogrio.list_layers(path)}
         chosen = _chosen_layer(source, layers, kind, layer)
-        about, table = pyogrio.read_arrow(path, layer=chosen, return_fids=True)
-        name = about["geometry_name"] or "wkb_geometry"
-        if name not in table.column_names:
+        # Unlike the reader for Arrow, this one turns curves into lines, and decodes old texts.
+        about, ids, blobs, columns = pyogrio.raw.read(
+            path, layer=chosen, return_fids=True, datetime_as_string=True
+        )
+        if blobs is None:
             raise GraphFormatError("its layer has no geometry")
-        geometries = shapely.from_wkb(_binary(table[name]))
-    return Features(geometries, about["crs"], _with_ids_last(table.drop_columns(name)))
+        geometries = shapely.from_wkb(blobs)
+    attributes = {
+        name: _arrow_column(column, about["encoding"])
+        for name, column in zip(about["fields"], columns, strict=True)
+    }
+    # The features' own numbers are of use as ids, unless they are positions.
+    if not np.array_equal(ids, np.arange(len(ids))):
+        attributes.setdefault("fid", arrow_of(ids))
+    return Features(geometries, about["crs"], table_of(attributes))
 
 
-def _with_ids_last(table: pa.Table) -> pa.Table:
-    """Move the features' own numbers behind the attributes, or drop them if they are positions."""
-    ids, attributes = table.column(0), table.remove_column(0)
-    are_positions = np.array_equal(numpy_of(ids), np.arange(len(ids)))
-    if are_positions or "fid" in attributes.column_names:
-        return attributes
-    return attributes.append_column("fid", ids)
+def _arrow_column(values: Array, encoding: str) -> Any:
+    if values.dtype != object:
+        return arrow_of(np.ma.masked_invalid(values) if values.dtype.kind == "f" else values)
+    texts = [_text_of(value) for value in values]
+    if encoding == "ISO-8859-1":  # A Shapefile that states no encoding may well be in UTF-8.
+        with suppress(UnicodeError):
+            texts = [text and text.encode(encoding).decode() for text in texts]
+    return arrow_texts(texts)
+
+
+def _text_of(value: Any) -> str | None:
+    if isinstance(value, (list, np.ndarray)):
+        return ";".join(map(str, value))
+    return None if value is None else str(value)
 
 
 def _chosen_layer(

@@ -1,6 +1,6 @@
 """Cutting ways at their junctions into the edges of a street network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,12 @@ def geometry_field(shapes: Any, encoding: str) -> pa.Field:
         "ARROW:extension:metadata": IN_DEGREES,
     }
     return pa.field("geometry", shapes.type, metadata=metadata)
+
+
+def column_for_tag(key: str) -> str:
+    """Name the column of a tag. `source`, for one, is both a tag and a column of the edges."""
+    is_taken = key in ("source", "target", "metres", "seconds", "way", "line", "geometry")
+    return f"tag:{key}" if is_taken else key
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,50 @@ class Roads:
     def travel_times(self) -> Floats:
         """The seconds that each edge takes, from its length in metres and its speed in km/h."""
         return self.lengths / self.speeds * 3.6
+
+    @property
+    def stretches(self) -> Longs:
+        """The number of each edge's stretch. The edges of one stretch follow each other."""
+        return np.cumsum(np.diff(np.minimum(self.firsts, self.lasts), prepend=-1) != 0) - 1
+
+    @property
+    def sides(self) -> Array:
+        """For each edge, 0 if it runs along its way, and 1 if against it."""
+        return (self.lasts < self.firsts).astype(np.int32)
+
+    def of_ways(self, name: str) -> Array:
+        """Return a column of `ways`, with an entry for each edge."""
+        return numpy_of(self.ways[name])[self.way_rows]
+
+    def severed_at(self, barriers: Any) -> "Roads":
+        """Give each stretch that ends at a barrier a vertex of its own, with the same label."""
+        ends = np.stack([self.sources, self.targets])
+        is_severed = np.isin(self.labels, barriers)[ends]
+        points = np.stack([self.firsts, self.lasts])
+        # An end of a stretch is told by its point, and by the side on which the stretch lies.
+        tips = (2 * points + (points > points[::-1]))[is_severed]
+        _, firsts, tip_of = np.unique(tips, return_index=True, return_inverse=True)
+        vertices = ends[is_severed][firsts]
+        is_copy = np.ones(len(vertices), bool)
+        is_copy[np.unique(vertices, return_index=True)[1]] = False
+        originals = np.append(np.arange(len(self.labels)), vertices[is_copy])
+        vertices[is_copy] = np.arange(len(self.labels), len(originals))
+        ends[is_severed] = vertices[tip_of]
+        return replace(
+            self,
+            labels=self.labels[originals],
+            coordinates=self.coordinates[originals],
+            sources=ends[0],
+            targets=ends[1],
+        )
+
+    def with_distinct_labels(self) -> "Roads":
+        """Give the further vertices of each barrier negative labels, which no node has."""
+        # The nodes come first, in the order of their ids.
+        is_copy = np.append(False, self.labels[1:] <= np.maximum.accumulate(self.labels)[:-1])
+        labels = self.labels.copy()
+        labels[is_copy] = min(labels.min(), 0) - 1 - np.arange(is_copy.sum())
+        return replace(self, labels=labels)
 
     def shapes(self) -> Any:
         """Return each edge's points from its source to its target, as an Arrow list."""

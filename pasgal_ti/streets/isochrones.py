@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..runtime import Array, Floats, get_num_threads, meter
 from .ends import Ends, fractions_by_side
 from .metric import Metric
 from .network import NONE, Network
-from .places import Places
+from .places import Places, doors_of
 from .points import arrow_ids
 from .polylines import Polylines
 from .reach import Reach, reaches
@@ -31,8 +32,14 @@ NESTING = 0.1
 
 @dataclass(frozen=True)
 class _Entries:
-    """One origin gets onto `edges[i]` at the fraction `starts[i]`, after `spent[i]`."""
+    """One origin gets onto `edges[i]` at the fraction `starts[i]`, after `spent[i]`.
 
+    On the way from its `door` to its `spot`, it spends the `approach`.
+    """
+
+    door: Floats
+    spot: Floats
+    approach: float
     edges: Array
     starts: Floats
     spent: Floats
@@ -46,16 +53,23 @@ class _Painter:
     limits: Floats
     # This is shapely's tree of all streets, in degrees.
     streets: Any
+    is_inbound: bool
 
-    def areas(self, entries: _Entries, centre: Floats) -> list[Any]:
-        """Return an area for each limit. They are drawn in metres around the centre."""
+    def areas(self, entries: _Entries) -> list[Any]:
+        """Return an area for each limit. They are drawn in metres around the door."""
         shapely = library("shapely")
-        if np.isnan(centre).any():
+        centre = entries.door
+        if np.isnan(entries.spot).any():
             return [shapely.Polygon()] * len(self.limits)
         scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(centre[1])), 1])
 
         def to_degrees(shapes: Any) -> Any:
             return shapely.transform(shapes, lambda points: points / scale + centre)
+
+        def to_metres(points: Floats) -> Floats:
+            steps = points - centre
+            steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
+            return steps * scale
 
         area = shapely.Point(0, 0).buffer(MARGIN, quad_segs=2)
         areas = {}
@@ -63,12 +77,16 @@ class _Painter:
             [-1, *np.unique(self.limits)], np.unique(self.limits), strict=False
         ):
             parts = self._new_parts(entries, earlier, limit)
-            steps = parts.points - centre
-            steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
+            points = to_metres(parts.points)
+            offsets = parts.offsets
+            if earlier < entries.approach > 0:
+                tip = to_metres(entries.spot[None]) * min(limit / entries.approach, 1)
+                points = np.vstack([points, (0, 0), tip])
+                offsets = np.append(offsets, len(points))
             wider = area.buffer(NESTING, join_style="mitre")
-            area = shapely.union(wider, _margins(Polylines(parts.offsets, steps * scale)))
+            area = shapely.union(wider, _margins(Polylines(offsets, points)))
             area = self._filled(area, to_degrees)
-            areas[limit] = _valid(to_degrees(area))
+            areas[limit] = _cut_at_180(_valid(to_degrees(area)))
         return [areas[limit] for limit in self.limits]
 
     def _new_parts(self, entries: _Entries, earlier: float, limit: float) -> Polylines:
@@ -76,7 +94,7 @@ class _Painter:
         measures = self.measures[entries.edges]
         at_the_end = entries.spent + (1 - entries.starts) * measures
         is_new = (entries.spent <= limit) & (at_the_end > earlier)
-        is_new &= (measures < np.inf) & ~self.network.is_ferry[
+        is_new &= (measures < np.inf) & ~self.network.is_sealed[
             self.network.stretches[entries.edges]
         ]
         edges, starts = entries.edges[is_new], entries.starts[is_new]
@@ -87,7 +105,10 @@ class _Painter:
         whole, firsts = np.unique(np.where((starts == 0) & (stops >= 1), stretches, NONE), True)
         is_drawn = ~np.isin(stretches, whole)
         is_drawn[firsts[whole != NONE]] = True
-        return self.network.parts(edges[is_drawn], starts[is_drawn], np.minimum(stops[is_drawn], 1))
+        edges, starts, stops = edges[is_drawn], starts[is_drawn], np.minimum(stops[is_drawn], 1)
+        if self.is_inbound:
+            starts, stops = 1 - starts, 1 - stops
+        return self.network.parts(edges, starts, stops)
 
     def _filled(self, area: Any, to_degrees: Any) -> Any:
         shapely = library("shapely")
@@ -105,21 +126,24 @@ def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
     if not bounds:
         raise ValueError("isochrones need at least one limit")
     limits = np.ravel(given_limits).astype(float)
-    streets = shapely.STRtree(_linestrings(network.lines)[~network.is_ferry])
+    streets = shapely.STRtree(_linestrings(network.lines)[~network.is_sealed])
     measures = network.seconds if metric.scale.by_time else network.metres
     painter = _Painter(
-        network, np.where(network.seconds < np.inf, measures, np.inf), limits, streets
+        network,
+        np.where(network.seconds < np.inf, measures, np.inf),
+        limits,
+        streets,
+        metric.is_inbound,
     )
 
     areas = np.empty((len(origins), len(limits)), object)
-    arrivals = metric.moves.arrivals[: network.num_edges]
-    fractions = fractions_by_side(origins)
+    joints = metric.moves.departures if metric.is_inbound else metric.moves.arrivals
+    starts = Ends.starting(metric, origins)
     # shapely works without the GIL.
     pool = ThreadPoolExecutor(get_num_threads())
     try:
-        for reach in reaches(metric, Ends.departing(metric, origins), arrivals, max(bounds)):
-            entries = _entries(metric, reach, fractions[reach.origins])
-            drawn = pool.map(painter.areas, entries, origins.coordinates[reach.origins])
+        for reach in reaches(metric, starts, joints[: network.num_edges], max(bounds)):
+            drawn = pool.map(painter.areas, _entries(metric, reach, origins[reach.origins]))
             for origin, own in zip(reach.origins, drawn, strict=True):
                 areas[origin] = own
                 meter.report("drawing")
@@ -132,18 +156,26 @@ def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
     return table.append_column(geometry_field(shapes, "wkb"), shapes)
 
 
-def _entries(metric: Metric, reach: Reach, fractions: Floats) -> Iterator[_Entries]:
+def _entries(metric: Metric, reach: Reach, places: Places) -> Iterator[_Entries]:
+    """For an inbound question, fractions count from the edges' targets."""
     starts, costs, scale = reach.starts, reach.costs, metric.scale
+    fractions = 1 - fractions_by_side(places) if metric.is_inbound else fractions_by_side(places)
+    # A place on a closed street does not set out.
+    approaches = np.where(starts.stretches == NONE, 0, starts.firsts / scale.first_units)
     for origin in range(len(starts)):
         is_within = starts.edges[origin] != NONE
-        edges, spent = [starts.edges[origin, is_within]], [np.zeros(is_within.sum())]
+        edges = [starts.edges[origin, is_within]]
+        spent = [np.full(is_within.sum(), approaches[origin])]
         for row, offset in zip(starts.vertices[origin], starts.offsets[origin], strict=True):
             own = slice(costs.indptr[row], costs.indptr[row + 1] if offset < np.inf else 0)
             edges.append(costs.indices[own])
             spent.append((costs.data[own] + offset) // scale.base / scale.first_units)
         at = np.zeros(sum(map(len, edges)))
         at[: is_within.sum()] = fractions[origin, is_within]
-        yield _Entries(np.concatenate(edges), at, np.concatenate(spent))
+        door, spot = doors_of(places)[origin], places.coordinates[origin]
+        yield _Entries(
+            door, spot, approaches[origin], np.concatenate(edges), at, np.concatenate(spent)
+        )
 
 
 def _linestrings(lines: Polylines) -> Array:
@@ -161,3 +193,15 @@ def _margins(lines: Polylines) -> Any:
 def _valid(area: Any) -> Any:
     """Converting to degrees rounds, which can make a thin sliver cross itself."""
     return area if area.is_valid else area.buffer(0)
+
+
+def _cut_at_180(area: Any) -> Any:
+    """Move what lies beyond 180° to the other side of the map."""
+    shapely = library("shapely")
+    west, _, east, _ = area.bounds
+    if west >= -180 and east <= 180:
+        return area
+    world = shapely.box(-180, -90, 180, 90)
+    moved = [shapely.transform(area, partial(np.add, (turn, 0))) for turn in (-360, 0, 360)]
+    parts = shapely.get_parts(shapely.intersection(list(map(_valid, moved)), world))
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])

@@ -5,7 +5,7 @@ ties. Doubles add such numbers exactly below 2^53, as long as the second does no
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,18 +38,26 @@ class Scale(Bundle):
     reach: float
 
     def packed(self, seconds: Any, metres: Any) -> Floats:
-        first, second = (seconds, metres) if self.by_time else (metres, seconds)
-        return np.rint(first * self.first_units) * self.base + np.rint(second * self.second_units)
+        first, second = self.in_units(seconds, metres)
+        return first * self.base + second
 
-    def unpacked(self, costs: Floats, bound: float = np.inf) -> tuple[Floats, Floats]:
-        """Return the seconds and the metres. Both are inf for a cost above the bound."""
+    def in_units(self, seconds: Any, metres: Any) -> tuple[Floats, Floats]:
+        """Return the first measure and the second, in whole units."""
+        first, second = (seconds, metres) if self.by_time else (metres, seconds)
+        return np.rint(first * self.first_units), np.rint(second * self.second_units)
+
+    def unpacked(self, costs: Floats, rests: Floats) -> tuple[Floats, Floats]:
+        """Return the seconds and the metres. `rests` are further units of the second measure."""
         seconds, metres = np.empty(costs.shape), np.empty(costs.shape)
-        self.unpack_into(seconds, metres, costs, bound)
+        self.unpack_into(seconds, metres, costs, rests, np.inf)
         return seconds, metres
 
-    def unpack_into(self, seconds: Floats, metres: Floats, costs: Floats, bound: float) -> None:
+    def unpack_into(
+        self, seconds: Floats, metres: Floats, costs: Floats, rests: Floats, bound: float
+    ) -> None:
+        """Both measures are inf for a cost above the bound."""
         first, second = (seconds, metres) if self.by_time else (metres, seconds)
-        arrays = costs.ravel(), first.reshape(-1), second.reshape(-1)
+        arrays = costs.ravel(), rests.ravel(), first.reshape(-1), second.reshape(-1)
         if sweep(Scale._unpack, costs.size, self, float(bound), *arrays).any():
             raise self._too_far()
 
@@ -78,7 +86,13 @@ class Scale(Bundle):
 
     @func
     def _unpack(
-        self, bound: float, costs: Floats, firsts: Floats, seconds: Floats, span: Span
+        self,
+        bound: float,
+        costs: Floats,
+        rests: Floats,
+        firsts: Floats,
+        seconds: Floats,
+        span: Span,
     ) -> None:
         """The result says whether a cost is beyond the reach."""
         per_base = 1 / self.base  # The base is a power of two, so this is exact.
@@ -87,7 +101,7 @@ class Scale(Bundle):
             if costs[i] <= bound and costs[i] < np.inf:
                 whole = ti.f64(ti.i64(ti.min(costs[i], float(EXACT_LIMIT)) * per_base))
                 first = whole / self.first_units
-                second = (costs[i] - whole * self.base) / self.second_units
+                second = (costs[i] - whole * self.base + rests[i]) / self.second_units
                 span.result |= ti.i64(first > self.reach)
             firsts[i] = first
             seconds[i] = second
@@ -101,6 +115,8 @@ class Metric:
     moves: Moves
     scale: Scale
     graph: Graph
+    # For routes that lead to the origins, the graph is reversed.
+    is_inbound: bool = False
 
     @staticmethod
     def of(network: Network, moves: Moves, by: str, like: Graph | None = None) -> "Metric":
@@ -115,6 +131,9 @@ class Metric:
         else:
             graph = like.with_weights(_least_by_arc(like, moves, costs)[1])
         return Metric(network, moves, scale, graph)
+
+    def facing(self, inbound: bool) -> "Metric":
+        return replace(self, graph=self.graph.reverse(), is_inbound=True) if inbound else self
 
     @once_property
     def edges_along(self) -> Ints:
@@ -142,8 +161,7 @@ def checked_measure(by: str) -> str:
 
 def _costs(network: Network, moves: Moves, scale: Scale) -> Floats:
     travelling = scale.packed(network.seconds, network.metres)[moves.along]
-    costs = np.where(moves.along == NONE, scale.packed(moves.delays, 0), travelling)
-    return np.where(moves.are_allowed(network.seconds < np.inf), costs, np.inf)
+    return np.where(moves.along == NONE, scale.packed(moves.delays, 0), travelling)
 
 
 def _least_by_arc(graph: Graph, moves: Moves, costs: Floats) -> tuple[Array, Floats]:

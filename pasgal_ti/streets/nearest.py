@@ -4,7 +4,7 @@ The nearest vertices need not lead to the nearest places, since offsets differ. 
 can be nearer than the farthest vertex found. An origin for which that leaves doubt asks for more.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow as pa
 from .. import api
 from ..graph.arrow_arrays import table_of
 from ..runtime import Array, Floats, Longs, memory
-from .ends import Ends
+from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
 from .metric import Metric
 from .places import Places
@@ -28,6 +28,7 @@ class _Pairs:
     origins: Longs
     destinations: Array
     costs: Floats
+    rests: Floats
 
     @staticmethod
     def joined(groups: list["_Pairs"]) -> "_Pairs":
@@ -35,24 +36,26 @@ class _Pairs:
         return _Pairs(*map(np.concatenate, columns))
 
     def taken(self, chosen: Array) -> "_Pairs":
-        return _Pairs(self.origins[chosen], self.destinations[chosen], self.costs[chosen])
+        return _Pairs(*(column[chosen] for column in vars(self).values()))
 
     def ranks(self) -> Longs:
         """Return each pair's place among those of its origin, which must follow each other."""
         return np.arange(len(self.origins)) - offsets_of(np.bincount(self.origins))[self.origins]
 
-    def best(self, k: int) -> "_Pairs":
+    def best(self, k: int, base: float) -> "_Pairs":
         """Keep each origin's k cheapest destinations, each once. Ties go to the earlier one."""
         pairs = self.origins << 32 | self.destinations
         order = np.lexsort((self.costs, pairs))
         once = self.taken(order[np.diff(pairs[order], prepend=-1) != 0])
-        ranked = once.taken(np.lexsort((once.costs, once.origins)))
+        firsts, seconds = np.divmod(once.costs, base)
+        ranked = once.taken(np.lexsort((seconds + once.rests, firsts, once.origins)))
         return ranked.taken(ranked.ranks() < k)
 
 
 @dataclass(frozen=True)
 class _Question:
     metric: Metric
+    stops: Ends
     entrances: Entrances
     frontages: Frontages
     k: int
@@ -75,37 +78,43 @@ class _Question:
         counts = np.minimum(np.diff(entrances.offsets)[doors], self.k)
         slots = runs(entrances.offsets[doors], counts)
         totals = np.repeat(costs[origins, sides, ranks], counts) + entrances.costs[slots]
-        return _Pairs(np.repeat(origins, counts), entrances.places[slots], totals), horizons
+        origins, destinations = np.repeat(origins, counts), entrances.places[slots]
+        rests = Trips(starts, self.stops, self.metric.scale.base).listed(origins, destinations)[1]
+        return _Pairs(origins, destinations, totals, rests), horizons
 
-    def along_own_edges(self, starts: Ends) -> _Pairs:
-        firsts, ends = self.frontages.ahead_of(starts)
-        counts = np.minimum(ends - firsts, self.k).ravel()
-        slots = runs(firsts.ravel(), counts)
-        costs = self.frontages.positions[slots] - np.repeat(starts.positions.ravel(), counts)
-        origins = np.repeat(np.arange(counts.size) // 2, counts)
-        return _Pairs(origins, self.frontages.places[slots], costs)
+    def beside_own_stretches(self, starts: Ends) -> _Pairs:
+        firsts, ends = self.frontages.beside(starts)
+        origins = np.repeat(np.arange(len(starts)), ends - firsts)
+        destinations = self.frontages.places[runs(firsts, ends - firsts)]
+        trips = Trips(starts, self.stops, self.metric.scale.base)
+        return _Pairs(origins, destinations, *trips.listed(origins, destinations))
 
     def attempt(self, starts: Ends, count: int) -> tuple[_Pairs, Array]:
         """Return the best pairs among `count` vertices, and for which origins they are certain."""
         through, horizons = self.through_the_graph(starts, count)
-        pairs = _Pairs.joined([through, self.along_own_edges(starts)])
-        pairs = pairs.taken(pairs.costs <= self.bound).best(self.k)
+        pairs = _Pairs.joined([through, self.beside_own_stretches(starts)])
+        base = self.metric.scale.base
+        pairs = pairs.taken((pairs.costs <= self.bound) & (pairs.costs < np.inf)).best(self.k, base)
         kth_costs = np.full(len(starts), self.bound)
         last = pairs.taken(pairs.ranks() == self.k - 1)
         kth_costs[last.origins] = last.costs
-        return pairs, (kth_costs < horizons) | (horizons == np.inf)
+        # Only the first measure is certain, as the rests are not in the costs.
+        return pairs, (np.floor(kth_costs / base) < np.floor(horizons / base)) | (
+            horizons == np.inf
+        )
 
 
 def nearest(
     metric: Metric, origins: Places, destinations: Places, k: int, bound: float
 ) -> pa.Table:
-    stops = Ends.arriving(metric, destinations)
+    stops = Ends.stopping(metric, destinations)
     k = min(k, len(destinations))
     memory.require(100 * len(origins) * k, f"{len(origins):,} × {k:,} nearest places")
-    question = _Question(metric, Entrances.of(stops), Frontages.of(stops), k, bound)
-    pairs = _answer(question, Ends.departing(metric, origins))
+    entrances = Entrances.of(stops, metric.scale.base)
+    question = _Question(metric, stops, entrances, Frontages.of(stops), k, bound)
+    pairs = _answer(question, Ends.starting(metric, origins))
     pairs = pairs.taken(np.argsort(pairs.origins, kind="stable"))
-    seconds, metres = metric.scale.unpacked(pairs.costs)
+    seconds, metres = metric.scale.unpacked(pairs.costs, pairs.rests)
     ids = pair_ids(origins, pairs.origins, destinations, pairs.destinations)
     return table_of({**ids, "rank": pairs.ranks() + 1, "seconds": seconds, "metres": metres})
 
@@ -113,18 +122,19 @@ def nearest(
 def _answer(question: _Question, starts: Ends) -> _Pairs:
     most = len(question.entrances.vertices)
     most_behind_one = min(np.diff(question.entrances.offsets).max(initial=0), question.k)
-    answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))]
+    most_beside = np.bincount(question.frontages.stretches).max(initial=0)
+    answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0))]
     left = np.arange(len(starts) if most_behind_one else 0)
     # A place has two vertices, so twice k are needed, and a few more mostly settle the doubt.
     count = 3 * question.k + 3
     while len(left):
         count = min(count, most)
-        step = max(BLOCK // (2 * count * most_behind_one), 1)
+        step = max(BLOCK // (2 * count * most_behind_one + most_beside), 1)
         doubtful = []
         for block in np.split(left, range(step, len(left), step)):
             pairs, is_certain = question.attempt(starts.taken(block), count)
             pairs = pairs.taken(is_certain[pairs.origins])
-            answers.append(_Pairs(block[pairs.origins], pairs.destinations, pairs.costs))
+            answers.append(replace(pairs, origins=block[pairs.origins]))
             doubtful.append(block[~is_certain])
         left = np.concatenate(doubtful)
         count *= 4

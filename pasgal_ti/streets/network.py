@@ -16,6 +16,7 @@ from .polylines import MeasuredLines, Polylines, offsets_of, runs
 
 NONE = -1
 MODES = "drive", "bike", "walk"
+APPROACH_SPEED = 15.0
 
 
 @dataclass(frozen=True)
@@ -30,20 +31,22 @@ class Network:
     # These have an entry for each stretch. `ends` has the junctions at which its sides start.
     lines: MeasuredLines
     ends: Ints
-    is_ferry: Array
+    # One gets on or off a ferry or a tunnel only at its ends.
+    is_sealed: Array
     # These have an entry for each edge. A closed edge takes infinitely many seconds.
     stretches: Ints
     sides: Ints
     metres: Floats
     seconds: Floats
     details: dict[str, Any]
+    # This is the usual km/h on the way between a point and its street.
+    approach_speed: float = APPROACH_SPEED
 
     @staticmethod
     def of(roads: Roads, mode: str, details: dict[str, Any], credit: str = "") -> "Network":
-        sides = (roads.lasts < roads.firsts).astype(np.int32)
+        sides, stretches = roads.sides, roads.stretches
         starts = np.minimum(roads.firsts, roads.lasts)
-        # The edges of one stretch follow each other.
-        is_new = np.diff(starts, prepend=-1) != 0
+        is_new = np.diff(stretches, prepend=-1) != 0
         counts = np.abs(roads.lasts - roads.firsts)[is_new] + 1
         lines = Polylines(offsets_of(counts), roads.points[runs(starts[is_new], counts)])
         ends = np.column_stack([roads.sources, roads.targets])
@@ -53,8 +56,8 @@ class Network:
             labels=arrow_of(roads.labels),
             lines=MeasuredLines.of(lines.unwrapped()),
             ends=np.where(sides[:, None], ends[:, ::-1], ends)[is_new],
-            is_ferry=np.zeros(len(lines), bool),
-            stretches=np.cumsum(is_new, dtype=np.int32) - 1,
+            is_sealed=np.zeros(len(lines), bool),
+            stretches=stretches.astype(np.int32),
             sides=sides,
             metres=roads.lengths,
             seconds=roads.travel_times,
@@ -90,6 +93,25 @@ class Network:
         return np.where(self.seconds[edges] < np.inf, edges, np.int32(NONE))
 
     @once_property
+    def has_an_open_edge(self) -> Array:
+        """For each junction, whether an open edge starts or ends there."""
+        ends = self.ends[self.stretches[self.seconds < np.inf]]
+        return np.bincount(ends.ravel(), minlength=self.num_junctions) > 0
+
+    @once_property
+    def bearings(self) -> Floats:
+        """For each side of each stretch, the radians from north in which one sets off."""
+        points, offsets = self.lines.points, self.lines.offsets
+        outer = np.column_stack([offsets[:-1], offsets[1:] - 1])
+        steps = points[outer + np.array([1, -1])] - points[outer]
+        return np.arctan2(steps[..., 0] * np.cos(np.radians(points[outer, 1])), steps[..., 1])
+
+    def turn_angles(self, edges: Any, onto: Any) -> Floats:
+        """Return the radians by which one turns to the right, give or take full circles."""
+        back = self.bearings[self.stretches[edges], 1 - self.sides[edges]]
+        return self.bearings[self.stretches[onto], self.sides[onto]] - back - np.pi
+
+    @once_property
     def opposites(self) -> Ints:
         """For each edge, that on the other side of its stretch, or NONE."""
         return self.edges_by_side[self.stretches, 1 - self.sides]
@@ -110,14 +132,18 @@ class Network:
         starts, stops = (np.where(is_against, 1 - at, at) for at in (starts, stops))
         return self.lines.cut(self.stretches[edges], starts, stops)
 
-    def severed_at(self, is_barrier: Array) -> "Network":
-        """Give each stretch that ends at a barrier a junction of its own, which is a dead end."""
-        ends = self.ends.copy()
-        is_severed = is_barrier[ends]
-        copied = ends[is_severed]
-        ends[is_severed] = self.num_junctions + np.arange(len(copied))
-        labels = pa.concat_arrays([self.labels, taken(self.labels, copied)])
-        return replace(self, labels=labels, ends=ends)
+    def sealed(self, is_sealed: Array) -> "Network":
+        """Mark the stretches of these edges as ferries or tunnels."""
+        return replace(self, is_sealed=np.bincount(self.stretches, is_sealed) > 0)
+
+    def with_own_pace(self) -> "Network":
+        """Let walkers approach a street as fast as they go along most of them."""
+        is_usual = (self.seconds > 0) & (self.seconds < np.inf) & ~self.is_sealed[self.stretches]
+        is_usual &= self.metres > 0
+        if self.mode != "walk" or not is_usual.any():
+            return self
+        speeds = 3.6 * self.metres[is_usual] / self.seconds[is_usual]
+        return replace(self, approach_speed=float(np.median(speeds)))
 
     def to_arrow(self) -> pa.Table:
         columns = {

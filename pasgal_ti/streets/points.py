@@ -68,20 +68,6 @@ def column_of(table: Any, name: str) -> Any:
     return table[names[find_column(names, name)]]
 
 
-def warn_of_another_order(values: Any, ids: Array, what: str, ids_name: str) -> None:
-    """Warn if `values` is a Series or DataFrame whose index has these ids in another order."""
-    if not _is_of_pandas(values):
-        return
-    from pandas import Index
-
-    index, expected = values.index, Index(ids.tolist() if ids.dtype == object else ids)
-    if not index.equals(expected) and set(index) == set(expected):
-        warn(
-            f"the rows of {what} are taken by position, but its index is not in the order of "
-            f"{ids_name}; reindex it to go by label, or pass {what}.to_numpy() to go by position"
-        )
-
-
 def floats_of(values: Any) -> Floats:
     """Return a copy in doubles, with NaN for masked entries."""
     floats = np.array(values, np.float64)

@@ -56,22 +56,37 @@ class Polylines:
         is_kept[self.offsets[groups[:-1][np.diff(groups) > 0]]] = True
         return Polylines(offsets_of(is_kept)[self.offsets[groups]], self.points[is_kept])
 
+    def extended(
+        self, firsts: Floats, is_before: Array, lasts: Floats, is_after: Array
+    ) -> "Polylines":
+        """Put a point before some of the lines, and one after some."""
+        is_added = np.column_stack([is_before, is_after])
+        places = np.column_stack([self.offsets[:-1], self.offsets[1:]])[is_added]
+        points = np.insert(self.points, places, np.stack([firsts, lasts], axis=1)[is_added], axis=0)
+        return Polylines(self.offsets + offsets_of(is_added.sum(axis=1)), points)
+
     def unwrapped(self) -> "Polylines":
         """Let a line that crosses 180° go on beyond it, so that no segment spans the globe."""
         jumps = np.rint(np.diff(self.points[:, 0], prepend=0) / 360)
-        jumps[self.offsets[:-1]] = 0
+        counts = self.counts[self.counts > 0]
+        starts = offsets_of(counts)[:-1]
+        jumps[starts] = 0
         if not jumps.any():
             return self
         turns = np.cumsum(jumps)
-        turns -= np.repeat(turns[self.offsets[:-1]], self.counts)
+        turns -= np.repeat(turns[starts], counts)
         return Polylines(self.offsets, self.points - np.outer(turns, (360, 0)))
 
     def to_arrow(self) -> Any:
         """Return GeoArrow lines, with null for one without points."""
-        points = pa.FixedSizeListArray.from_arrays(arrow_of(self.points.ravel()), 2)
+        offsets, coordinates = self.offsets, self.points.ravel()
+        if len(self) and not len(coordinates):
+            # GeoPandas fails on an array without any point, so the first null hides two.
+            offsets, coordinates = np.append(0, offsets[1:] + 2), np.zeros(4)
+        points = pa.FixedSizeListArray.from_arrays(arrow_of(coordinates), 2)
         is_missing = self.counts == 0
         mask = arrow_of(is_missing) if is_missing.any() else None
-        return pa.LargeListArray.from_arrays(arrow_of(self.offsets), points, mask=mask)
+        return pa.LargeListArray.from_arrays(arrow_of(offsets), points, mask=mask)
 
 
 @dataclass(frozen=True)

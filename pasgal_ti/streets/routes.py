@@ -7,20 +7,21 @@ import pyarrow as pa
 
 from .. import api
 from ..algorithms.distances.paths import steps_of
-from ..graph.arrow_arrays import arrow_of
+from ..graph.arrow_arrays import arrow_of, table_of
 from ..runtime import Array, Floats, Longs
-from .ends import Ends, fractions_by_side
+from .ends import Ends, Trips, fractions_by_side
 from .metric import Metric
 from .network import NONE, with_lines
-from .places import Places, spots_of
+from .places import Places, doors_of, spots_of
 from .polylines import Polylines, offsets_of
 from .tables import pair_ids
 
-# A pair has six ways. The first two stay within one edge, and the others go through the graph.
+# A pair has seven ways. Two stay within one edge, one is straight, and four go through the graph.
 # These are the sides on which each way leaves the origin, and arrives at the destination.
-LEAVING = np.array([0, 1, 0, 0, 1, 1])
-ARRIVING = np.array([0, 1, 0, 1, 0, 1])
-DIRECT_WAYS = 2
+LEAVING = np.array([0, 1, 0, 0, 0, 1, 1])
+ARRIVING = np.array([0, 1, 0, 0, 1, 0, 1])
+STRAIGHT = 2
+ON_THE_STREET = 1e-3  # An approach of fewer metres is not drawn.
 
 
 @dataclass(frozen=True)
@@ -47,19 +48,21 @@ class _Legs:
         return _Legs(routes[order], *(column[order] for column in others))
 
 
-def routes(metric: Metric, origins: Places, destinations: Places) -> pa.Table:
+def routes(metric: Metric, origins: Places, destinations: Places, geometry: bool) -> pa.Table:
     rows, columns = _pairs(len(origins), len(destinations))
-    starts = Ends.departing(metric, origins).taken(rows)
-    stops = Ends.arriving(metric, destinations).taken(columns)
-    costs = _costs_of_ways(metric, starts, stops)
-    seconds, metres = metric.scale.unpacked(costs.min(axis=1))
+    ids = pair_ids(origins, rows, destinations, columns)
+    origins, destinations = origins[rows], destinations[columns]
+    starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
+    costs, rests = _costs_of_ways(metric, starts, stops)
+    seconds, metres = metric.scale.unpacked(costs.min(axis=1), rests)
 
-    pairs = np.flatnonzero(seconds < np.inf)
-    ways = costs[pairs].argmin(axis=1)
-    leaving, arriving = (pairs, LEAVING[ways]), (pairs, ARRIVING[ways])
-    first = fractions_by_side(origins)[rows][leaving]
-    last = fractions_by_side(destinations)[columns][arriving]
-    is_direct = ways < DIRECT_WAYS
+    ways = costs.argmin(axis=1)
+    has_route = seconds < np.inf
+    pairs = np.flatnonzero(has_route & (ways != STRAIGHT))
+    leaving, arriving = (pairs, LEAVING[ways[pairs]]), (pairs, ARRIVING[ways[pairs]])
+    first = fractions_by_side(origins)[leaving]
+    last = fractions_by_side(destinations)[arriving]
+    is_direct = ways[pairs] < STRAIGHT
     sources, targets = starts.vertices[leaving][~is_direct], stops.vertices[arriving][~is_direct]
     arcs, paths = steps_of(api.shortest_paths(metric.graph, sources, targets))
     legs = _Legs.in_turn(
@@ -70,10 +73,17 @@ def routes(metric: Metric, origins: Places, destinations: Places) -> pa.Table:
 
     offsets = offsets_of(np.bincount(legs.routes, minlength=len(rows)))
     edges = pa.LargeListArray.from_arrays(arrow_of(offsets), arrow_of(legs.edges))
-    standing = pairs[np.diff(offsets)[pairs] == 0]
-    lines = _lines(metric, legs, _standing_legs(metric, origins, rows, standing), len(rows))
-    ids = pair_ids(origins, rows, destinations, columns)
-    return with_lines({**ids, "seconds": seconds, "metres": metres, "edges": edges}, lines)
+    found = {**ids, "seconds": seconds, "metres": metres, "edges": edges}
+    if not geometry:
+        return table_of(found)
+    standing = _standing_legs(metric, origins, pairs[np.diff(offsets)[pairs] == 0])
+    lines = _lines(metric, _Legs.in_turn(legs, standing), len(rows))
+    is_straight = has_route & (ways == STRAIGHT)
+    is_before, is_after = (
+        is_straight | has_route & (ends.metres > ON_THE_STREET) for ends in (starts, stops)
+    )
+    lines = lines.extended(doors_of(origins), is_before, doors_of(destinations), is_after)
+    return with_lines(found, lines.unwrapped())
 
 
 def _pairs(origins: int, destinations: int) -> tuple[Longs, Longs]:
@@ -86,25 +96,30 @@ def _pairs(origins: int, destinations: int) -> tuple[Longs, Longs]:
     return rows.copy(), columns.copy()
 
 
-def _costs_of_ways(metric: Metric, starts: Ends, stops: Ends) -> Floats:
+def _costs_of_ways(metric: Metric, starts: Ends, stops: Ends) -> tuple[Floats, Floats]:
+    """Return a row of costs for each pair, and its rest."""
+    base, pairs = metric.scale.base, np.arange(len(starts))
     ahead = stops.positions - starts.positions
-    is_direct = (starts.edges == stops.edges) & (starts.edges != NONE) & (ahead >= 0)
-    leaving, arriving = LEAVING[DIRECT_WAYS:], ARRIVING[DIRECT_WAYS:]
+    is_ahead = (starts.edges == stops.edges) & (starts.edges != NONE) & (ahead >= 0)
+    along = np.where(is_ahead, ahead + base * (starts.firsts + stops.firsts)[:, None], np.inf)
+    # This is the least of the first three ways, so it wins only where the straight one does.
+    direct, rests = Trips(starts, stops, base).listed(pairs, pairs)
+
+    leaving, arriving = LEAVING[STRAIGHT + 1 :], ARRIVING[STRAIGHT + 1 :]
     through = starts.offsets[:, leaving] + stops.offsets[:, arriving]
     is_way = through < np.inf
     sources, targets = starts.vertices[:, leaving][is_way], stops.vertices[:, arriving][is_way]
     through[is_way] += api.pair_distances(metric.graph, sources, targets)
-    return np.hstack([np.where(is_direct, ahead, np.inf), through])
+    return np.column_stack([along, direct, through]), rests
 
 
-def _standing_legs(metric: Metric, origins: Places, rows: Longs, pairs: Longs) -> _Legs:
+def _standing_legs(metric: Metric, origins: Places, pairs: Longs) -> _Legs:
     """A route from a junction to itself has no edge, and is drawn as a leg without length."""
-    edges = origins.edge[rows[pairs]]
-    fractions = np.abs(spots_of(origins).fractions[rows[pairs]] - metric.network.sides[edges])
+    edges = origins.edge[pairs]
+    fractions = np.abs(spots_of(origins).fractions[pairs] - metric.network.sides[edges])
     return _Legs.of(pairs, edges, fractions, fractions)
 
 
-def _lines(metric: Metric, moving: _Legs, standing: _Legs, count: int) -> Polylines:
-    legs = _Legs.in_turn(moving, standing)
+def _lines(metric: Metric, legs: _Legs, count: int) -> Polylines:
     parts = metric.network.parts(legs.edges, legs.starts, legs.stops)
     return parts.joined(offsets_of(np.bincount(legs.routes, minlength=count)))

@@ -6,6 +6,7 @@ docs/formats.md has the layout. Every later release must open it, so no name her
 import json
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -17,18 +18,20 @@ from ..graph.hierarchy.structure import Hierarchy
 from ..graph.inner import arc_weights, changed, out_rows, stored_hierarchy
 from ..io.errors import GraphFormatError
 from ..io.formats.native import STREETS_KEY
+from ..io.sealed import require_intact, write_sealed
 from ..runtime import Array
 from .atlas import Atlas
 from .metric import Metric, Scale
 from .moves import Moves
-from .network import NONE, Network
+from .network import APPROACH_SPEED, NONE, Network
 from .polylines import MeasuredLines
 from .segments import SegmentTree
+from .soundness import require_sound
 
-VERSION = 1
+VERSION = 2
 ABOUT_KEY = b"pasgal_ti.about"
-CHECKSUM_KEY = b"pasgal_ti.checksum"
-_OF_NETWORK = "ends", "is_ferry", "stretches", "sides", "metres", "seconds"
+CHECKSUM_KEY = b"pasgal_ti.checksum"  # Version 1 has this in place of a seal.
+_OF_NETWORK = "ends", "is_sealed", "stretches", "sides", "metres", "seconds"
 _OF_SEGMENTS = "starts", "lines", "boxes"
 
 Arrays = Mapping[str, Array]
@@ -44,6 +47,7 @@ def write_atlas(atlas: Atlas, file: BinaryIO) -> None:
         **{f"details.{name}": _encoded(column) for name, column in network.details.items()},
         "moves": vars(metric.moves),
         "segments": {name: getattr(atlas.segments, name) for name in _OF_SEGMENTS},
+        "stretches": {"is_mainland": atlas.is_mainland},
         "graph": {"offsets": rows.offsets, "targets": rows.targets, "weights": arc_weights(graph)},
         "hierarchy": stored_hierarchy(graph).arrays() if graph.has_hierarchy else {},
     }
@@ -55,36 +59,37 @@ def write_atlas(atlas: Atlas, file: BinaryIO) -> None:
     about = {
         "network": network.mode,
         "credit": network.credit,
+        "approach_speed": network.approach_speed,
         "details": list(network.details),
         "scale": vars(metric.scale),
         "shapes": {name: array.shape for name, array in arrays.items()},
     }
     metadata = {STREETS_KEY: str(VERSION).encode(), ABOUT_KEY: json.dumps(about).encode()}
-    metadata[CHECKSUM_KEY] = _checksum(metadata[ABOUT_KEY], arrays)
     columns = [
         pa.LargeListArray.from_arrays(arrow_of(np.array([0, array.size])), arrow_of(array.ravel()))
         for array in arrays.values()
     ]
-    batch = pa.RecordBatch.from_arrays(columns, list(arrays), metadata=metadata)
-    options = pa.ipc.IpcWriteOptions(allow_64bit=True)
-    with pa.ipc.new_file(file, batch.schema, options=options) as writer:
-        writer.write_batch(batch)
+    write_sealed(file, pa.RecordBatch.from_arrays(columns, list(arrays), metadata=metadata))
 
 
 def read_atlas(content: Any) -> Atlas:
     """Check the bytes of a file, and make an atlas of arrays that lie within them."""
     try:
-        table = pa.ipc.open_file(pa.py_buffer(content)).read_all()
-        metadata = table.schema.metadata or {}
-        _require_our_version(metadata)
+        reader = pa.ipc.open_file(pa.py_buffer(content))
+        metadata = reader.schema.metadata or {}
+        version = _version_in(metadata)
+        if not require_intact(content) and version > 1:
+            raise ValueError("it lacks its checksum")
+        table = reader.read_all()
         table.validate()
         arrays = {name: numpy_of(table[name].chunk(0).values) for name in table.column_names}
-        if _checksum(metadata[ABOUT_KEY], arrays) != metadata[CHECKSUM_KEY]:
+        if version == 1 and _checksum(metadata[ABOUT_KEY], arrays) != metadata[CHECKSUM_KEY]:
             raise ValueError("it does not match its checksum")
         about = json.loads(metadata[ABOUT_KEY])
         shapes = about["shapes"]
         aligned = {name: np.require(array, requirements="A") for name, array in arrays.items()}
-        return _atlas_of({name: aligned[name].reshape(shapes[name]) for name in shapes}, about)
+        arrays = {name: aligned[name].reshape(shapes[name]) for name in shapes}
+        return _atlas_of_version_1(arrays, about) if version == 1 else _atlas_of(arrays, about)
     except (GraphFormatError, MemoryError):
         raise
     except (
@@ -98,41 +103,70 @@ def read_atlas(content: Any) -> Atlas:
         raise GraphFormatError(f"the stored streets are truncated or corrupt ({error})") from None
 
 
-def _require_our_version(metadata: Mapping[bytes, bytes]) -> None:
+def _version_in(metadata: Mapping[bytes, bytes]) -> int:
     if STREETS_KEY not in metadata:
         raise GraphFormatError(
             "this Arrow file holds no stored streets; a graph lacks their turns and lines, so "
             "prepare them from the map itself"
         )
-    if (version := int(metadata[STREETS_KEY])) != VERSION:
+    if not 1 <= (version := int(metadata[STREETS_KEY])) <= VERSION:
         raise GraphFormatError(
             f"it has format version {version}, and this release reads up to version {VERSION}; "
             "upgrade pasgal-ti"
         )
+    return version
 
 
 def _atlas_of(arrays: Arrays, about: Mapping[str, Any]) -> Atlas:
-    def group(name: str) -> dict[str, Array]:
-        members = (key for key in arrays if key.startswith(f"{name}."))
-        return {key.removeprefix(f"{name}."): arrays[key] for key in members}
+    metric = _metric_of(arrays, about)
+    segments = SegmentTree(metric.network.lines.points, **_group(arrays, "segments"))
+    segments.require_sound(len(metric.network.ends))
+    is_mainland = arrays["stretches.is_mainland"]
+    if is_mainland.dtype != bool or is_mainland.shape != metric.network.is_sealed.shape:
+        raise ValueError("its islands do not fit its stretches")
+    return Atlas(metric, segments, is_mainland)
 
-    lines = MeasuredLines(**group("lines"))
+
+def _atlas_of_version_1(arrays: Arrays, about: Mapping[str, Any]) -> Atlas:
+    """It lists each way to turn round, though that is allowed only where nothing else leads on."""
+    moves = _group(arrays, "moves")
+    tails, turns_round = moves["tails"], moves.pop("turns_round")
+    leads_on = (moves.pop("onto") != NONE) & ~turns_round
+    is_allowed = ~(turns_round & np.isin(tails, tails[leads_on]))
+    moves |= {name: moves[name][is_allowed] for name in ("tails", "heads", "along", "delays")}
+    current = {name: array for name, array in arrays.items() if not name.startswith("moves.")}
+    current |= {f"moves.{name}": array for name, array in moves.items()}
+    current["network.is_sealed"] = current.pop("network.is_ferry")
+
+    metric = _metric_of(current, {"approach_speed": APPROACH_SPEED, **about})
+    network = metric.network.with_own_pace()
+    atlas = Atlas.around(replace(metric, network=network))
+    # Its costs let one turn round before a closed street.
+    return atlas.with_changed(network) if (network.seconds == np.inf).any() else atlas
+
+
+def _metric_of(arrays: Arrays, about: Mapping[str, Any]) -> Metric:
     network = Network(
         about["network"],
         about["credit"],
-        labels=_decoded(group("labels")),
-        lines=lines,
-        details={name: _decoded(group(f"details.{name}")) for name in about["details"]},
-        **group("network"),
+        labels=_decoded(_group(arrays, "labels")),
+        lines=MeasuredLines(**_group(arrays, "lines")),
+        details={name: _decoded(_group(arrays, f"details.{name}")) for name in about["details"]},
+        approach_speed=float(about["approach_speed"]),
+        **_group(arrays, "network"),
     )
-    rows = group("graph")
+    rows = _group(arrays, "graph")
     graph = Graph.from_csr(rows["offsets"], rows["targets"], rows["weights"], copy=False)
-    if hierarchy := group("hierarchy"):
+    if hierarchy := _group(arrays, "hierarchy"):
         graph = changed(graph, hierarchy=Hierarchy.of_arrays(hierarchy, graph.num_vertices))
-    metric = Metric(network, Moves(**group("moves")), Scale(**about["scale"]), graph)
-    segments = SegmentTree(lines.points, **group("segments"))
-    segments.require_sound(len(network.ends))
-    return Atlas(metric, segments)
+    metric = Metric(network, Moves(**_group(arrays, "moves")), Scale(**about["scale"]), graph)
+    require_sound(metric)
+    return metric
+
+
+def _group(arrays: Arrays, name: str) -> dict[str, Array]:
+    members = (key for key in arrays if key.startswith(f"{name}."))
+    return {key.removeprefix(f"{name}."): arrays[key] for key in members}
 
 
 def _checksum(about: bytes, arrays: Arrays) -> bytes:
@@ -156,4 +190,7 @@ def _decoded(arrays: Arrays) -> Any:
     if "numbers" in arrays:
         return arrow_of(arrays["numbers"])
     texts = arrow_texts([*json.loads(arrays["texts"].tobytes()), None]).cast(pa.string())
-    return texts.take(arrow_of(arrays["codes"] % len(texts)))
+    codes = arrays["codes"]
+    if not ((codes >= NONE) & (codes < len(texts) - 1)).all():
+        raise ValueError("the code of a text is out of range")
+    return texts.take(arrow_of(codes % len(texts)))

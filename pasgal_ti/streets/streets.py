@@ -1,6 +1,8 @@
 """The public calls on a map of streets."""
 
 import io
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +10,15 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from ..graph import validate
+from ..graph.by_label import aligned
 from ..io.writing import replacing
 from ..runtime import Floats
 from ..runtime.once import once_property
 from . import storing, tables
 from .atlas import Atlas
-from .places import WITHIN, Places, snapped
-from .points import column_of, floats_of, warn_of_another_order
-from .sources import TOLERANCE, UNSAID, atlas_at
+from .places import WITHIN, Places, Snapping, about_lost, snapped
+from .points import Points, column_of, floats_of
+from .sources import TOLERANCE, UNSAID, atlas_at, checked_tags
 from .tables import StreetTable
 
 
@@ -46,7 +49,9 @@ class Streets:
         network: str = UNSAID,
         layer: str | int | None = None,
         speed: float | str | None = None,
-        oneway: str | None = None,
+        oneway: str | bool | None = None,
+        level: str | None = None,
+        tags: Sequence[str] = (),
         tolerance: float | None = None,
         crs: Any = None,
         max_expansion: float | None = None,
@@ -64,8 +69,10 @@ class Streets:
             The layer of a GIS file. By default it is the only one with lines.
         speed : float or str, optional
             As in `from_lines`. For OpenStreetMap, a number replaces the speeds of all streets.
-        oneway, tolerance : optional
+        oneway, level, tolerance : optional
             As in `from_lines`.
+        tags : sequence of str
+            These tags of OpenStreetMap, or columns of a GIS file, become text columns of `edges`.
         crs : optional
             The projection of a GIS file that states none or a wrong one, as "EPSG:32633".
         max_expansion : float, optional
@@ -86,8 +93,10 @@ class Streets:
         GraphFormatError
             If the file holds no streets, is damaged or is ambiguous.
         """
-        for_lines = {"layer": layer, "oneway": oneway, "tolerance": tolerance, "crs": crs}
-        return _streets_of(atlas_at(path, network, max_expansion, speed=speed, **for_lines))
+        given = {"layer": layer, "crs": crs, "speed": speed, "oneway": oneway, "level": level}
+        return _streets_of(
+            atlas_at(path, network, tags, max_expansion, tolerance=tolerance, **given)
+        )
 
     @classmethod
     def from_lines(
@@ -96,7 +105,9 @@ class Streets:
         *,
         network: str = "drive",
         speed: float | str | None = None,
-        oneway: str | None = None,
+        oneway: str | bool | None = None,
+        level: str | None = None,
+        tags: Sequence[str] = (),
         tolerance: float = TOLERANCE,
     ) -> "Streets":
         """Build from lines, which join where they share a point. A mere crossing is a bridge.
@@ -104,15 +115,21 @@ class Streets:
         Parameters
         ----------
         lines : GeoDataFrame or GeoSeries
-            In any projection.
+            In any projection. Points and areas among them are left out.
         network : str
             "drive", "bike" or "walk". Only walkers may turn round anywhere.
         speed : float or str, optional
-            In km/h, or the column that has them, in which 0 closes a line. By default it is 30 for
-            driving, 15 for cycling and 5 for walking. No time is added for junctions.
-        oneway : str, optional
+            In km/h, or the column that has them, in which 0 closes a line. By default cars go
+            by a column `maxspeed` or else at 30, bicycles at 15 and walkers at 5. No time is added
+            for junctions.
+        oneway : str or False, optional
             The column that says whether a line is open only along its direction (True, 1, "yes" or
-            "FT") or only against it (-1 or "TF").
+            "FT") or only against it (-1 or "TF"). By default, a column called `oneway` binds cars
+            and bicycles. False ignores it.
+        level : str, optional
+            A column. Lines then join at inner points only if they are on the same level.
+        tags : sequence of str
+            These columns become text columns of `edges`.
         tolerance : float
             An end also joins another end, or else another line, within so many metres.
 
@@ -126,12 +143,13 @@ class Streets:
         GraphWarning
             If the lines fall into many pieces.
         """
-        from .sources.lines import atlas_of_frame
+        from .sources.lines import LinesReading, atlas_of_frame
 
-        return _streets_of(atlas_of_frame(lines, network, speed, oneway, tolerance))
+        reading = LinesReading(network, checked_tags(tags), speed, oneway, level, tolerance)
+        return _streets_of(atlas_of_frame(lines, reading))
 
     @classmethod
-    def from_osmnx(cls, G: Any, *, network: str = "drive") -> "Streets":
+    def from_osmnx(cls, G: Any, *, network: str = "drive", tags: Sequence[str] = ()) -> "Streets":
         """Build from an OSMnx graph, with its geometry, its lengths and any travel times.
 
         Such a graph has no turn restrictions, and no time is added for junctions.
@@ -141,7 +159,10 @@ class Streets:
         G : networkx.MultiDiGraph
             It may be projected.
         network : str
-            As in `from_lines`. It also gives the speed of edges without a time or a speed.
+            As in `from_lines`. It also gives the speed of edges without a time, a speed or,
+            for cars, a `maxspeed`.
+        tags : sequence of str
+            These attributes become text columns of `edges`.
 
         Returns
         -------
@@ -150,7 +171,7 @@ class Streets:
         """
         from .sources.osmnx import atlas_of_osmnx
 
-        return _streets_of(atlas_of_osmnx(G, network))
+        return _streets_of(atlas_of_osmnx(G, network, checked_tags(tags)))
 
     def write(self, path: Any) -> None:
         """Store the map as it is prepared, whole or not at all. `read` opens it at once.
@@ -173,7 +194,8 @@ class Streets:
         """A row for each direction of each stretch between two junctions.
 
         The columns are `source`, `target`, `metres`, `seconds` and `geometry`, and from
-        OpenStreetMap `way`, `name` and `highway`. The seconds leave out the waits at junctions.
+        OpenStreetMap `way`, `name` and `highway`, and any `tags`. The seconds leave out the waits
+        at junctions.
         """
         return self._atlas.network.to_arrow()
 
@@ -183,38 +205,59 @@ class Streets:
         Parameters
         ----------
         kmh : array of float, or one number
-            A speed for each row of `edges`, by position. 0 closes the edge.
+            A speed for each row of `edges`. 0 closes the edge, and a point on it then has no
+            routes. On foot, one number is also the speed of the approach.
 
         Returns
         -------
         Streets
             A map on which this one's `Places` stay valid.
         """
-        metres = self._atlas.network.metres
+        network = self._atlas.network
+        metres = network.metres
         speeds = _checked_speeds(kmh, len(metres))
         seconds = np.divide(3.6 * metres, speeds, np.full(len(metres), np.inf), where=speeds > 0)
-        return _streets_of(self._atlas.with_seconds(seconds))
+        network = replace(network, seconds=seconds)
+        is_uniform = np.ndim(kmh) == 0
+        return _streets_of(
+            self._atlas.with_changed(network.with_own_pace() if is_uniform else network)
+        )
 
-    def snap(self, points: Any, *, within: float = WITHIN) -> Places:
-        """Find the nearest spot on an open street that is not on a small island of the network.
+    def snap(
+        self,
+        points: Any,
+        *,
+        within: float = WITHIN,
+        approach: bool | float = True,
+        open_only: bool = False,
+    ) -> Places:
+        """Find each point's nearest spot on the streets as they were read, outside tunnels.
+
+        A point leaves a small island of the network for a street at most 100 m farther away.
 
         Parameters
         ----------
         points : points
         within : float
             A point with no street within so many metres is not found, and has no routes.
+        approach : bool or float
+            The straight way between a point and its spot counts in every answer: at the map's
+            walking speed on foot, and otherwise at 15 km/h. A number is another speed, and False
+            leaves the way out.
+        open_only : bool
+            Whether to pass over the streets that `with_speeds` has closed or cut off.
 
         Returns
         -------
         Places
-            The spots. The way from a point to its spot is no part of any route.
+            The spots.
 
         Warns
         -----
         GraphWarning
             Once, with their number, if points are not found.
         """
-        return snapped(self._atlas, within, points=points)[0]
+        return snapped(self._atlas, Snapping(within, approach, open_only), points=points)[0]
 
     def table(
         self,
@@ -248,7 +291,9 @@ class Streets:
         places = self._both(origins, origins if destinations is None else destinations)
         return tables.table(metric, *places, bound, executor)
 
-    def routes(self, origins: Any, destinations: Any, *, by: str = "seconds") -> pa.Table:
+    def routes(
+        self, origins: Any, destinations: Any, *, by: str = "seconds", geometry: bool = True
+    ) -> pa.Table:
         """Find the best route from `origins[i]` to `destinations[i]` for each i.
 
         Parameters
@@ -256,6 +301,8 @@ class Streets:
         origins, destinations : points
             A single point goes with all on the other side.
         by : str
+        geometry : bool
+            False leaves out the lines, which take most of the time and memory.
 
         Returns
         -------
@@ -266,7 +313,7 @@ class Streets:
         """
         from .routes import routes
 
-        return routes(self._atlas.metric(by), *self._both(origins, destinations))
+        return routes(self._atlas.metric(by), *self._both(origins, destinations), geometry)
 
     def nearest(
         self,
@@ -276,6 +323,7 @@ class Streets:
         *,
         by: str = "seconds",
         limit: float | None = None,
+        inbound: bool = False,
     ) -> pa.Table:
         """Find the k nearest destinations of each origin. Two places at one spot are two places.
 
@@ -287,6 +335,8 @@ class Streets:
             Ties go by the other measure, and then to the earlier destination.
         limit : float, optional
             Destinations beyond it are left out.
+        inbound : bool
+            Whether the routes lead from the destinations to the origins.
 
         Returns
         -------
@@ -296,7 +346,7 @@ class Streets:
         """
         from .nearest import nearest
 
-        metric = self._atlas.metric(by)
+        metric = self._atlas.metric(by).facing(inbound)
         bound = metric.scale.bound_for(limit)
         return nearest(metric, *self._both(origins, destinations), validate.count(k, "k"), bound)
 
@@ -306,9 +356,10 @@ class Streets:
         destinations: Any,
         values: Any = None,
         *,
-        limit: float,
+        limit: float | Sequence[float],
         by: str = "seconds",
-        decay: str | float | None = None,
+        decay: str | float | Callable[[Floats], ArrayLike] | None = None,
+        inbound: bool = False,
     ) -> Floats:
         """For each origin, add up the values of the destinations within a limit.
 
@@ -317,26 +368,32 @@ class Streets:
         origins, destinations : points
         values : array or str, optional
             A number for each destination, or a row of them, or the name of a column of
-            `destinations`. They go by position, not by a pandas index. By default each counts 1.
-        limit : float
+            `destinations`. A pandas index is aligned with their ids. By default each counts 1.
+        limit : float or sequence of float
             Inclusive.
         by : str
-        decay : "linear" or float, optional
+        decay : "linear", float or function, optional
             A value that is d away counts 1 - d / limit times, or for a number β, exp(-β d) times.
+            A function takes an array of such d, and gives their factors.
+        inbound : bool
+            Whether the routes lead from the destinations to the origins.
 
         Returns
         -------
         array of float
-            One sum for each origin, or a row of sums if `values` has rows.
+            One sum for each origin, which is NaN if the origin is not found. Rows of values add an
+            axis, and so does a sequence of limits, which comes last.
         """
         from .access import accessibility
 
         if isinstance(values, str):
             values = column_of(destinations, values)
         places = self._both(origins, destinations)
-        return accessibility(self._atlas.metric(by), *places, values, limit, decay)
+        return accessibility(self._atlas.metric(by).facing(inbound), *places, values, limit, decay)
 
-    def isochrones(self, origins: Any, limits: ArrayLike, *, by: str = "seconds") -> pa.Table:
+    def isochrones(
+        self, origins: Any, limits: ArrayLike, *, by: str = "seconds", inbound: bool = False
+    ) -> pa.Table:
         """Draw the area that is within each limit of each origin. This needs the extra `gis`.
 
         An area covers the reached parts of streets, 25 m around them, and the blocks that they
@@ -347,6 +404,8 @@ class Streets:
         origins : points
         limits : sequence of float
         by : str
+        inbound : bool
+            Whether the routes lead to the origins, as for a clinic's catchment.
 
         Returns
         -------
@@ -356,7 +415,7 @@ class Streets:
         """
         from .isochrones import isochrones
 
-        metric = self._atlas.metric(by)
+        metric = self._atlas.metric(by).facing(inbound)
         return isochrones(metric, snapped(self._atlas, origins=origins)[0], limits)
 
     def _both(self, origins: Any, destinations: Any) -> tuple[Places, Places]:
@@ -381,6 +440,13 @@ def credit_of(streets: Streets) -> str:
     return streets._atlas.network.credit
 
 
+def places_on(streets: Streets, points: Points, snapping: Snapping) -> tuple[Places, str]:
+    """Snap points whose axes have names. In place of a warning, return what was not found."""
+    places = Places(streets._atlas, points, snapping)
+    what = "points" if len(places) > 1 else ""
+    return places, "" if places.found.all() else about_lost(streets._atlas, places, what)
+
+
 def _streets_of(atlas: Atlas) -> Streets:
     streets = object.__new__(Streets)
     streets._atlas = atlas
@@ -388,6 +454,7 @@ def _streets_of(atlas: Atlas) -> Streets:
 
 
 def _checked_speeds(kmh: Any, count: int) -> Floats:
+    kmh = aligned(kmh, np.arange(count), "kmh")
     speeds = np.asarray(kmh)
     if speeds.dtype.kind not in "iuf":
         raise TypeError(f"speeds must be numbers, not {speeds.dtype}")
@@ -398,5 +465,4 @@ def _checked_speeds(kmh: Any, count: int) -> Floats:
     if is_bad.any():
         edge = is_bad.argmax()
         raise ValueError(f"edge {edge} has the speed {speeds[edge]:g}; it must be 0 or more km/h")
-    warn_of_another_order(kmh, np.arange(count), "kmh", "the edges")
     return speeds

@@ -15,7 +15,7 @@ from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..registry.executors import MOST_PARTS, require_executor, share_out
 from ..runtime import Floats, func, memory, ti
-from .ends import Ends
+from .ends import Ends, Trips
 from .metric import Metric
 from .places import Places
 from .points import arrow_ids
@@ -76,17 +76,18 @@ def table(
     shape = len(origins), len(destinations)
     memory.require(16 * shape[0] * shape[1], "a table of {:,} × {:,} routes".format(*shape))
     seconds, metres = np.empty(shape), np.empty(shape)
-    starts, stops = Ends.departing(metric, origins), Ends.arriving(metric, destinations)
+    starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
     blocks = _blocks(shape, 1 if executor is None else MOST_PARTS)
-    parts = [(starts.taken(rows), stops, bound) for rows in blocks]
-    answers: Iterator[tuple[int, Floats]]
+    parts = [(Trips(starts.taken(rows), stops, metric.scale.base), bound) for rows in blocks]
+    answers: Iterator[tuple[int, tuple[Floats, Floats]]]
     if executor is None:
         answers = enumerate(_costs(metric.graph, part) for part in parts)
     else:
         require_executor(executor)
         answers = share_out(executor, metric.graph, _costs, parts)
-    for block, costs in answers:
-        metric.scale.unpack_into(seconds[blocks[block]], metres[blocks[block]], costs, bound)
+    for block, (costs, rests) in answers:
+        rows = blocks[block]
+        metric.scale.unpack_into(seconds[rows], metres[rows], costs, rests, bound)
     return StreetTable(seconds, metres, origins, destinations)
 
 
@@ -96,21 +97,26 @@ def _blocks(shape: tuple[int, int], wanted: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, rows if columns else 0, step)]
 
 
-def _costs(graph: Graph, part: tuple[Ends, Ends, float]) -> Floats:
-    sources, starts = part[0].renumbered()
-    targets, stops = part[1].renumbered()
+def _costs(graph: Graph, part: tuple[Trips, float]) -> tuple[Floats, Floats]:
+    """Return the costs and their rests."""
+    trips, bound = part
+    sources, starts = trips.starts.renumbered()
+    targets, stops = trips.stops.renumbered()
     memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
-    between = api.distance_matrix(graph, sources, targets, limit=part[2])
-    costs = np.empty((len(starts), len(stops)))
-    sweep(_combine, Chunks.even(len(starts), 2 * len(stops)), starts, stops, between, costs)
-    return costs
+    between = api.distance_matrix(graph, sources, targets, limit=bound)
+    costs, rests = np.empty((2, len(starts), len(stops)))
+    chunks = Chunks.even(len(starts), 2 * len(stops))
+    sweep(_combine, chunks, Trips(starts, stops, trips.base), between, costs, rests)
+    return costs, rests
 
 
 @func
-def _combine(starts: Ends, stops: Ends, between: Floats, costs: Floats, span: Span) -> None:
+def _combine(trips: Trips, between: Floats, costs: Floats, rests: Floats, span: Span) -> None:
+    starts, stops = trips.starts, trips.stops
     for origin in range(span.begin, span.end):
         for destination in range(ti.i32(costs.shape[1])):
-            best = starts.directly(origin, stops, destination)
+            rests[origin, destination] = trips.rest(origin, destination)
+            best = trips.directly(origin, destination)
             for leaving, arriving in ti.static(ti.ndrange(2, 2)):
                 cost = between[
                     starts.vertices[origin, leaving], stops.vertices[destination, arriving]

@@ -74,7 +74,7 @@ QUESTIONS = {
 
 def test_a_route(run):
     found = run(f"streets {ROUTE} --json")
-    assert (found["metres"], found["seconds"]) == pytest.approx((500, 500 * PACE), abs=0.1)
+    assert (found["metres"], found["seconds"]) == pytest.approx((505, 505 * PACE), abs=0.1)
     assert found["offsets"] == pytest.approx([5, 0], abs=0.1)
     assert "High Street" in run(f"streets {ROUTE} -o r.csv")
     assert rows_of("r.csv")[1][-1].startswith("LINESTRING (11.5")
@@ -93,7 +93,7 @@ def test_a_table_keeps_the_ids(run):
     header, *rows = rows_of("t.csv")
     assert header == ["origin", "destination", "seconds", "metres"]
     assert [row[0] for row in rows[::2]] == ["007", "008", "'=x"]
-    assert numbers_in("t.csv", "metres") == pytest.approx([100, 600, 200, 300, 700, 200], abs=0.1)
+    assert numbers_in("t.csv", "metres") == pytest.approx([110, 610, 210, 310, 700, 200], abs=0.1)
     assert "Kiosk" in run(f"streets table {BOTH}")
 
 
@@ -113,7 +113,7 @@ def test_nearest_with_ids_that_repeat(run):
     )
     text = run(f"streets nearest {BOTH} -k 2 --id-column id --id-column shop -o n.csv")
     assert "'Kiosk' more than once" in text
-    assert numbers_in("n.csv", "metres") == pytest.approx([100, 600, 200, 300, 200, 700], abs=0.1)
+    assert numbers_in("n.csv", "metres") == pytest.approx([110, 610, 210, 310, 200, 700], abs=0.1)
     assert numbers_in("n.csv", "rank") == [1, 2] * 3
 
 
@@ -122,7 +122,7 @@ def test_access(run):
     run(line)
     assert numbers_in("a.csv", "places") == [1, 2, 1]
     run(f"{line} --value-column staff --decay linear")
-    assert numbers_in("a.csv", "staff") == pytest.approx([2.25, 2.625, 2.25], abs=0.01)
+    assert numbers_in("a.csv", "staff") == pytest.approx([2.175, 2.4375, 2.25], abs=0.01)
     write_points("shops.csv", "shop,Breite,Laenge,staff", SHOPS, [3, ""])
     assert "--default-value 0" in run(f"{line} --value-column staff", status=2)
     run(f"{line} --value-column staff --default-value 1")
@@ -172,7 +172,7 @@ def test_points_in_a_projection(run, gpd, suffix):
         (frame.to_parquet if suffix == "parquet" else frame.to_file)(f"p.{suffix}")
     run(line)
     assert rows_of("t.csv")[2][:2] == ["007", "008"]
-    assert numbers_in("t.csv", "metres")[:3] == pytest.approx([0, 300, 800], abs=0.1)
+    assert numbers_in("t.csv", "metres")[:3] == pytest.approx([0, 320, 810], abs=0.1)
 
 
 def test_layers_of_points(run, gpd):
@@ -253,7 +253,7 @@ def test_a_point_off_the_map(run):
     )
     features = json.loads(Path("t.geojson").read_text())["features"]
     assert [feature["properties"]["metres"] for feature in features] == [0, None, None, None]
-    assert run("streets table town.osm p.csv --within 9001 --json")["routes"] == 4
+    assert run("streets table town.osm p.csv --within 9001 --json")["routes"] == 2
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ import shapely
 
 import pasgal_ti as pg
 from pasgal_ti.io.gis import geometries_of
-from pasgal_ti.streets import nearest, reach, tables
+from pasgal_ti.streets import access, nearest, reach, tables
 
 from .towns import LAT, LON, METRE, PlainRouter, metres_between, random_town
 
@@ -19,9 +20,16 @@ pytestmark = pytest.mark.kernels
 CLOSE = {"rtol": 0, "atol": 0.02}
 CASES = [
     (seed, network, by)
-    for seed, network in [(0, "walk"), *((seed, "drive") for seed in range(1, 7))]
+    for seed, network in [(0, "walk"), (7, "walk"), *((seed, "drive") for seed in range(1, 7))]
     for by in ("seconds", "metres")
 ]
+
+
+def points_of(town, seed):
+    """Some lie on junctions, some share a street, and two share a spot."""
+    points = (LON, LAT) + METRE * np.random.default_rng(seed).uniform(-220, 650, (14, 2))
+    junctions = [town.nodes[node] for node in (1, 6, 11)]
+    return np.vstack([points, junctions, points[0] + METRE * [[0, 0], [9, 7], [-8, -11]]])
 
 
 @pytest.fixture(scope="module")
@@ -31,13 +39,10 @@ def case_of(tmp_path_factory):
         town = random_town(seed)
         path = town.write(tmp_path_factory.mktemp("town") / "town.osm")
         streets = pg.Streets.read(path, network=network)
-        points = (LON, LAT) + METRE * np.random.default_rng(seed).uniform(-220, 650, (14, 2))
-        # Some lie on junctions, some share a street, and two share a spot.
-        junctions = [town.nodes[node] for node in (1, 6, 11)]
-        neighbours = points[0] + METRE * [[0, 0], [9, 7], [-8, -11]]
-        places = streets.snap(np.vstack([points, junctions, neighbours]))
+        points = points_of(town, seed)
+        places = streets.snap(points)
         router = PlainRouter(town, network == "walk")
-        return streets, places, router, router.table(places.coordinates, places.coordinates, by)
+        return streets, places, router, router.door_to_door(points, places, streets.edges, by)
 
     return case
 
@@ -59,32 +64,38 @@ def test_tables(case_of, seed, network, by, threads):
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES)
 def test_routes(case_of, seed, network, by):
-    streets, places, _, (seconds, metres) = case_of(seed, network, by)
-    spots = places.coordinates
+    streets, places, router, (seconds, metres) = case_of(seed, network, by)
+    spots = points_of(router.town, seed)
     rows, columns = np.indices(seconds.shape).reshape(2, -1)
-    routes = streets.routes(spots[rows], spots[columns], by=by)
+    routes = streets.routes(places[rows], places[columns], by=by)
+    bare = streets.routes(spots[rows], spots[columns], by=by, geometry=False)
+    assert bare.columns[2:] == routes.columns[2:-1]
     np.testing.assert_allclose(routes["seconds"], seconds.ravel(), **CLOSE)
     np.testing.assert_allclose(routes["metres"], metres.ravel(), **CLOSE)
     sources, targets = (streets.edges[end].to_numpy() for end in ("source", "target"))
     lengths = streets.edges["metres"].to_numpy()
-    for route, start, stop in zip(routes.to_pylist(), spots[rows], spots[columns], strict=True):
+    for route, i, j in zip(routes.to_pylist(), rows, columns, strict=True):
         line, edges = route["geometry"], route["edges"]
         if route["metres"] == np.inf:
             assert (line, edges) == (None, [])
             continue
-        np.testing.assert_allclose([line[0], line[-1]], [start, stop], rtol=0, atol=1e-6)
+        np.testing.assert_allclose([line[0], line[-1]], spots[[i, j]], rtol=0, atol=1e-6)
         drawn = sum(metres_between(*segment) for segment in pairwise(line))
         assert drawn == pytest.approx(route["metres"], abs=0.02)
         assert targets[edges[:-1]].tolist() == sources[edges[1:]].tolist()
-        assert lengths[edges[1:-1]].sum() - 0.02 <= drawn <= lengths[edges].sum() + 0.02
+        most = lengths[edges].sum() + places.offset[[i, j]].sum()
+        assert lengths[edges[1:-1]].sum() - 0.02 <= drawn <= most + 0.02
 
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES)
 @pytest.mark.parametrize(("k", "limit"), [(1, None), (3, None), (4, 60), (99, None)])
-def test_nearest(case_of, seed, network, by, k, limit, monkeypatch):
+@pytest.mark.parametrize("inbound", [False, True])
+def test_nearest(case_of, seed, network, by, k, limit, inbound, monkeypatch):
     monkeypatch.setattr(nearest, "BLOCK", 200)
     streets, places, _, _ = case_of(seed, network, by)
     table = streets.table(places, by=by, limit=limit)
+    if inbound:
+        table = replace(table, seconds=table.seconds.T, metres=table.metres.T)
     measures = (table.seconds, table.metres) if by == "metres" else (table.metres, table.seconds)
     expected = [
         (
@@ -98,52 +109,71 @@ def test_nearest(case_of, seed, network, by, k, limit, monkeypatch):
         for rank, destination in enumerate(order[:k], 1)
         if table.seconds[origin, destination] < np.inf
     ]
-    found = streets.nearest(places, places, k, by=by, limit=limit)
+    found = streets.nearest(places, places, k, by=by, limit=limit, inbound=inbound)
     assert [tuple(row.values()) for row in found.to_pylist()] == expected
 
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES)
 def test_accessibility(case_of, seed, network, by, threads, monkeypatch):
     monkeypatch.setattr(reach, "BLOCK", 100)
+    monkeypatch.setattr(access, "BLOCK", 50)
     streets, places, _, (seconds, metres) = case_of(seed, network, by)
-    distances = seconds if by == "seconds" else metres
-    limit = np.sort(distances, axis=None)[150] + 0.05
+    outbound = seconds if by == "seconds" else metres
+    limits = np.sort(outbound, axis=None)[[150, 60]] + 0.05
     values = np.random.default_rng(seed).random((len(places), 2))
-    near = np.minimum(distances, limit)
-    for decay, shares in [(None, 1), ("linear", 1 - near / limit), (0.01, np.exp(-0.01 * near))]:
-        totals = streets.accessibility(places, places, values, limit=limit, by=by, decay=decay)
-        np.testing.assert_allclose(totals, (shares * (distances <= limit)) @ values, atol=2e-3)
-    counts = streets.accessibility(places, places, limit=limit, by=by)
-    assert counts.tolist() == (distances <= limit).sum(axis=1).tolist()
+    for inbound, distances in [(False, outbound[..., None]), (True, outbound.T[..., None])]:
+        near = np.minimum(distances, limits)
+        for decay, shares in [
+            (None, 1),
+            ("linear", 1 - near / limits),
+            (0.01, np.exp(-0.01 * near)),
+            (lambda costs: 50 / (50 + costs), 50 / (50 + near)),
+        ]:
+            totals = streets.accessibility(
+                places, places, values, limit=limits, by=by, decay=decay, inbound=inbound
+            )
+            expected = np.einsum("odl,dv->ovl", shares * (distances <= limits), values)
+            np.testing.assert_allclose(totals, expected, atol=2e-3)
+    counts = streets.accessibility(places, places, limit=limits[0], by=by)
+    assert counts.tolist() == (outbound <= limits[0]).sum(axis=1).tolist()
 
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES[:6])
+@pytest.mark.parametrize("inbound", [False, True])
 @pytest.mark.slow
-def test_isochrones(case_of, seed, network, by):
+def test_isochrones(case_of, seed, network, by, inbound):
     streets, places, router, (seconds, metres) = case_of(seed, network, by)
     limits = np.sort(seconds if by == "seconds" else metres, axis=None)[[200, 40, 100]]
-    origins = places.coordinates[[0, 3, 14]]
-    found = streets.isochrones(origins, limits, by=by)
+    origins = places[[0, 3, 14]]
+    found = streets.isochrones(origins, limits, by=by, inbound=inbound)
     assert found["limit"].to_pylist() == [*limits] * 3
     areas = geometries_of(found["geometry"], "wkb").reshape(3, 3)
     assert shapely.is_valid(areas).all()
     assert shapely.covers(areas[:, [0, 2]], areas[:, [2, 1]]).all()
 
-    segments = {tuple(sorted(arc)) for arc in router.costs}
+    segments = {tuple(sorted(arc)) for arc, cost in router.costs.items() if cost[0] != 40}
     ends = np.array([[router.town.nodes[node] for node in arc] for arc in segments])
     probes = np.vstack([ends[:, 0] * t + ends[:, 1] * (1 - t) for t in np.linspace(0.02, 0.98, 7)])
-    distances = router.table(origins, probes, by)[int(by == "metres")]
+    measure, spots = int(by == "metres"), origins.coordinates
+    inward, outward = (probes, spots, by), (spots, probes, by)
+    distances = router.table(*inward)[measure].T if inbound else router.table(*outward)[measure]
+    distances += origins.offset[:, None] * (1 if measure else 3.6 / (5 if router.walking else 15))
+    approaches = np.stack([points_of(router.town, seed)[[0, 3, 14]], spots], axis=1)
     for origin, column in np.ndindex(areas.shape):
         is_reached = distances[origin] <= limits[column]
         is_covered = shapely.intersects_xy(areas[origin, column], *probes.T)
         assert is_covered[is_reached].all()
-        reached = in_metres(shapely.multipoints([origins[origin], *probes[is_reached]]))
+        reached = in_metres(
+            shapely.union(
+                shapely.linestrings(approaches[origin]), shapely.multipoints(probes[is_reached])
+            )
+        )
         assert (shapely.distance(in_metres(shapely.points(probes[is_covered])), reached) < 65).all()
 
 
-@pytest.mark.parametrize("seed", range(1, 5))
-def test_closed_streets_make_dead_ends(case_of, seed):
-    streets, places, router, _ = case_of(seed, "drive", "seconds")
+@pytest.mark.parametrize(("seed", "network", "by"), CASES)
+def test_a_closure_never_shortens_a_trip(case_of, seed, network, by):
+    streets, places, router, _ = case_of(seed, network, by)
     edges = streets.edges.to_pylist()
     speeds = np.array([3.6 * edge["metres"] / edge["seconds"] for edge in edges])
     speeds[np.random.default_rng(seed).random(len(edges)) < 0.15] = 0
@@ -154,9 +184,12 @@ def test_closed_streets_make_dead_ends(case_of, seed):
         for arc in pairwise(node_at[tuple(point)] for point in edge["geometry"])
     ]
     changed = streets.with_speeds(speeds)
-    spots = changed.snap(places).coordinates
-    seconds, metres = PlainRouter(router.town, closed=closed).table(spots, spots, "seconds")
-    table = changed.table(spots)
+    points = points_of(router.town, seed)
+    seconds, metres = PlainRouter(router.town, router.walking, closed).door_to_door(
+        points, places, streets.edges, by
+    )
+    table = changed.table(points, by=by)
+    assert (getattr(table, by) >= getattr(streets.table(points, by=by), by) - 0.002).all()
     np.testing.assert_allclose(table.seconds, seconds, **CLOSE)
     np.testing.assert_allclose(table.metres, metres, **CLOSE)
     assert changed.table(places).origins is places
@@ -169,7 +202,8 @@ def test_points_snap_to_the_nearest_spot(case_of, seed, threads):
     with pytest.warns(pg.GraphWarning, match="of the 500 points .* within 150 m"):
         places = streets.snap(points, within=150)
     lines = in_metres(geometries_of(streets.edges["geometry"], "linestring"))
-    gaps = shapely.distance(in_metres(shapely.points(points))[:, None], lines)
+    is_ashore = streets.edges["highway"].is_valid().to_numpy()
+    gaps = shapely.distance(in_metres(shapely.points(points))[:, None], lines[is_ashore])
     np.testing.assert_allclose(
         places.offset, np.where(gaps.min(1) <= 150, gaps.min(1), np.inf), 1e-3
     )

@@ -1,5 +1,6 @@
 """Lines and points from a GIS or OSMnx, and results that go back."""
 
+import struct
 import zipfile
 
 import geopandas
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyogrio
 import pytest
 import shapely
 from shapely import LineString, MultiLineString, Point
@@ -37,7 +39,7 @@ def test_lengths_are_true_in_any_projection(crs):
     streets = pg.Streets.from_lines(lines(*SQUARE).to_crs(crs), speed=36)
     np.testing.assert_allclose(streets.edges["metres"], 100, atol=0.02)
     table = streets.table(points((20, -5)).to_crs(crs), points((105, 50)).to_crs(crs))
-    np.testing.assert_allclose([table.metres.item(), table.seconds.item()], [130, 13], atol=0.05)
+    np.testing.assert_allclose([table.metres.item(), table.seconds.item()], [140, 15.4], atol=0.05)
 
 
 def test_lines_join_at_shared_points_and_not_at_crossings():
@@ -81,7 +83,7 @@ def test_oneway_columns(value, along, against):
 def test_a_street_with_a_row_for_each_direction(oneway):
     frame = lines(*SQUARE, *(line[::-1] for line in SQUARE), oneway=[True] * 8)
     east = np.linspace(3, 97, 20)
-    table = pg.Streets.from_lines(frame, oneway=oneway).table(points(*((x, 2) for x in east)))
+    table = pg.Streets.from_lines(frame, oneway=oneway).table(points(*((x, 0) for x in east)))
     np.testing.assert_allclose(table.metres, abs(east - east[:, None]), atol=0.02)
 
 
@@ -99,8 +101,10 @@ def test_across_the_180th_meridian():
     )
     streets = pg.Streets.from_lines(frame)
     ends = [(179.9995, 1e-4), (-179.9985, 1e-4)]
-    assert streets.table(ends).metres[0, 1] == pytest.approx(222.64, abs=0.01)
+    assert streets.table(ends).metres[0, 1] == pytest.approx(222.64 + 22.24, abs=0.01)
     assert streets.snap(ends).offset.round().tolist() == [11, 11]
+    area = geopandas.GeoDataFrame.from_arrow(streets.isochrones(ends[0], [60])).geometry[0]
+    assert (area.bounds[::2], len(area.geoms)) == ((-180, 180), 2)
 
 
 @pytest.mark.parametrize(
@@ -210,6 +214,9 @@ def test_a_graph_of_osmnx():
     }
     table = streets.table(points((0, 0), (50, 50), (100, 0)))
     assert table.seconds.round(1).tolist() == [[0, 3.5, 7], [4.5, 0, 3.5], [9, 4.5, 0]]
+    G.add_edge(8, 7, length=100, maxspeed=["30", "42"], tunnel="yes", osmid=4)
+    last = pg.Streets.from_osmnx(G, tags=["tunnel"]).edges.to_pylist()[-1]
+    assert (last["seconds"], last["tunnel"]) == (10, "yes")
     del G.nodes[7]["x"]
     with pytest.raises(ValueError, match="coordinates x and y"):
         pg.Streets.from_osmnx(G)
@@ -221,7 +228,7 @@ def test_a_graph_of_osmnx():
         ({"speed": 0}, "above 0"),
         ({"speed": "kmh"}, "row 1 has None"),
         ({"speed": "limit"}, "limit"),
-        ({"oneway": "kmh"}, "row 0 has 30"),
+        ({"oneway": "kmh"}, "row 0: .*30.*oneway=False"),
         ({"network": "fly"}, "drive, bike or walk"),
         ({"tolerance": -1}, "tolerance"),
     ],
@@ -247,21 +254,23 @@ def square():
         pd.MultiIndex.from_tuples([(1, "a"), (1, "b")]),
     ],
 )
-def test_values_in_another_order_get_a_warning(square, index):
+def test_values_in_another_order_are_aligned_or_refused(square, index):
     places = points((10, 0), (90, 100), index=index)
     jobs = pd.Series([1, 10], index)
     assert square.accessibility(places, places, jobs, limit=1).tolist() == [1, 10]
     square.accessibility(places, places, jobs.reset_index(drop=True), limit=1)
     for values in (jobs.iloc[::-1], jobs.iloc[::-1].to_frame()):
-        with pytest.warns(pg.GraphWarning, match="not in the order of the destinations"):
-            totals = square.accessibility(places, places, values, limit=1)
-        assert totals.ravel().tolist() == [10, 1]
+        if isinstance(index, pd.RangeIndex):
+            with pytest.raises(ValueError, match="to_numpy"):
+                square.accessibility(places, places, values, limit=1)
+        else:
+            assert square.accessibility(places, places, values, limit=1).ravel().tolist() == [1, 10]
 
 
-def test_speeds_in_another_order_get_a_warning(square):
+def test_speeds_in_another_order_are_refused(square):
     kmh = pd.Series(np.arange(len(square.edges)) + 10)
     square.with_speeds(kmh)
-    with pytest.warns(pg.GraphWarning, match="not in the order of the edges"):
+    with pytest.raises(ValueError, match="sort_index"):
         square.with_speeds(kmh.sort_values(ascending=False))
 
 
@@ -297,7 +306,86 @@ def test_parts_of_a_frame_are_refused_in_one_line(square):
         pg.Streets.from_lines(frame, speed=frame["kmh"])
 
 
-def test_directions_that_may_be_true_and_false_get_a_warning():
-    with pytest.warns(pg.GraphWarning, match="only T and F"):
-        pg.Streets.from_lines(lines(*SQUARE, oneway=[*"ffft"]), oneway="oneway")
-    pg.Streets.from_lines(lines(*SQUARE, oneway=[*"FBBT"]), oneway="oneway")
+def test_directions_that_may_be_true_and_false_are_refused():
+    with pytest.raises(ValueError, match="only T and F"):
+        pg.Streets.from_lines(lines(*SQUARE, oneway=[*"ffft"]))
+    assert len(pg.Streets.from_lines(lines(*SQUARE, oneway=[*"FBBT"])).edges) == 6
+
+
+def test_known_columns_are_used_unasked():
+    limits = ["72", "45 mph", None, 0]
+    tunnels = ["no", None, "yes", "F"]
+    frame = lines(*SQUARE, OneWay=["yes", "no", None, "no"], MAXSPEED=limits, tunnel=tunnels)
+    streets = pg.Streets.from_lines(frame, tags=["maxspeed"])
+    np.testing.assert_allclose(streets.edges["seconds"], [5, 4.97, 4.97, 12, 12, 12, 12], atol=0.01)
+    assert streets.edges["maxspeed"].to_pylist() == ["72", "45 mph", "45 mph", None, None, "0", "0"]
+    assert streets.snap(points((30, 100))).offset.round() == 30
+    assert len(pg.Streets.from_lines(frame, oneway=False).edges) == 8
+    walking = pg.Streets.from_lines(frame, network="walk")
+    np.testing.assert_allclose(walking.edges["seconds"], [72] * 8, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("height", "level", "expected"), [(8, None, 600), (0.5, None, 200), (0, "layer", 600)]
+)
+def test_heights_and_levels_keep_an_overpass_apart(height, level, expected):
+    frame = lines(
+        [(-100, 0, 0), (0, 0, 0), (100, 0, 0)],
+        [(0, -100, height), (0, 0, height), (0, 100, height)],
+        [(100, 0, 0), (100, 100, 0), (0, 100, height)],
+        layer=[None, 1, 0],
+    )
+    assert metres(pg.Streets.from_lines(frame, level=level), (-100, 0), (0, -100)) == expected
+
+
+def test_a_ramp_ends_on_a_line_of_another_level():
+    frame = lines([(-100, 0), (0, 0), (100, 0)], [(0, 0), (0, 100)], layer=[0, 1])
+    assert metres(pg.Streets.from_lines(frame, level="layer"), (-100, 0), (0, 100)) == 200
+
+
+def test_points_and_areas_among_the_lines_are_left_out():
+    shapes = [Point(0, 0), LineString(SQUARE[0]), Point(0, 0).buffer(9)]
+    frame = geopandas.GeoDataFrame({"kmh": [None, 36, None]}, geometry=shapes, crs=METRIC)
+    assert pg.Streets.from_lines(frame, speed="kmh").edges["line"].to_pylist() == [1, 1]
+
+
+def test_curves_become_lines(tmp_path):
+    arc = struct.pack("<BII6d", 1, 8, 3, -100, 0, 0, 100, 100, 0)
+    pyogrio.raw.write(
+        tmp_path / "a.gpkg", np.array([arc], object), [], [], geometry_type="Unknown", crs=METRIC
+    )
+    edges = pg.Streets.read(tmp_path / "a.gpkg").edges
+    np.testing.assert_allclose(edges["metres"], 100 * np.pi, atol=0.2)
+
+
+@pytest.mark.parametrize("encoding", ["ISO-8859-1", "UTF-8"])
+def test_a_shapefile_in_a_folder_of_an_archive_without_its_encoding(tmp_path, encoding):
+    lines(SQUARE[0], name=["Straße"]).to_file(tmp_path / "a.shp", encoding=encoding)
+    with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
+        archive.writestr("__MACOSX/data/._a.shp", "")
+        for suffix in ("shp", "shx", "dbf", "prj"):
+            archive.write(tmp_path / f"a.{suffix}", f"data/a.{suffix}")
+    assert pg.Streets.read(tmp_path / "b.zip", tags="name").edges["name"][0].as_py() == "Straße"
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+@pytest.mark.parametrize("name", ["new!roads", "roads;2", "roads#2"])
+def test_a_file_is_never_taken_for_another(tmp_path, monkeypatch, name, suffix):
+    monkeypatch.chdir(tmp_path)
+    lines(*SQUARE).to_file(f"roads.{suffix}")
+    lines(SQUARE[0]).to_file(f"own.{suffix}")
+    for part in list(tmp_path.glob("own.*")):
+        part.rename(name + part.suffix)
+    assert len(pg.Streets.read(f"{name}.{suffix}").edges) == 2
+
+
+def test_shapes_that_would_take_cubic_time_are_refused():
+    with pytest.raises(ValueError, match=r"200 edges leave the junction at lat=50.*limit is 100"):
+        pg.Streets.from_lines(lines(*[SQUARE[0]] * 200))
+    with pytest.raises(ValueError, match=r"tolerance=1000 .* more than 30"):
+        pg.Streets.from_lines(lines(*([(x, 0), (x, 9)] for x in range(50))), tolerance=1000)
+
+
+def test_routes_that_all_fail_go_back_too(square):
+    routes = square.with_speeds(0).routes(points((10, 0), (20, 0)), points((50, 0)))
+    assert geopandas.GeoDataFrame.from_arrow(routes).geometry.isna().all()

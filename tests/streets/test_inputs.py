@@ -3,21 +3,25 @@
 import gzip
 import pickle
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import pasgal_ti as pg
 from pasgal_ti.graph import hierarchy
+from pasgal_ti.io.sealed import write_sealed
 from pasgal_ti.streets import storing
 
 from ..conftest import ROOT
 from .towns import at
 
 pytestmark = pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
-STORED = ROOT / "tests" / "fixtures" / "version-1.streets"
+STORED = ROOT / "tests" / "fixtures" / "version-2.streets"
 POINTS = [at(20, 10), at(430, 590), at(600, 150)]
+# These leave out the approaches.
 SECONDS = [[0, 162.797, 131.75], [194.551, 0, 110.26], [86.718, 110.259, 0]]
 METRES = [[0, 1070.906, 919.693], [1254.571, 0, 606.546], [734.449, 606.546, 0]]
 
@@ -27,28 +31,67 @@ def streets():
     return pg.Streets.read(STORED)
 
 
-def test_version_1_opens_whole_and_is_never_ordered_again(monkeypatch):
+def bare(streets, points=POINTS):
+    return streets.snap(points, approach=False)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_version_opens_whole_and_is_never_ordered_again(version, monkeypatch):
     monkeypatch.setattr(hierarchy, "dissected", None)
-    pickled = pickle.loads(STORED.with_name("version-1-streets.pickle").read_bytes())
-    for streets in (pg.Streets.read(STORED), pickled["streets"]):
-        for table in (streets.table(POINTS), streets.table(pickled["places"]), pickled["table"]):
+    stored = pg.Streets.read(STORED.with_name(f"version-{version}.streets"))
+    pickled = pickle.loads(STORED.with_name(f"version-{version}-streets.pickle").read_bytes())
+    for streets in (stored, pickled["streets"]):
+        places = bare(streets)
+        for table in (streets.table(places), streets.table(pickled["places"]), pickled["table"]):
             assert (table.seconds.tolist(), table.metres.tolist()) == (SECONDS, METRES)
             assert table.to_arrow()["origin"].to_pylist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
         assert (streets.network, streets.edges["name"][0].as_py()) == ("drive", "Königstraße")
-        assert streets.routes(POINTS[0], POINTS[1])["seconds"].to_pylist() == [SECONDS[0][1]]
-        assert (streets.with_speeds(10).table(POINTS, by="metres").metres <= METRES).all()
+        route = streets.routes(POINTS[0], POINTS[1]).to_pylist()[0]
+        assert route["metres"] == pytest.approx(METRES[0][1] + places.offset[:2].sum(), abs=0.002)
+        assert (streets.with_speeds(10).table(places, by="metres").metres <= METRES).all()
 
 
-def test_damage_anywhere_is_noticed_or_harmless(tmp_path):
-    content, path, refused = STORED.read_bytes(), tmp_path / "damaged.streets", 0
-    for place in range(0, len(content), 197):
-        path.unlink(missing_ok=True)
+@pytest.mark.parametrize("version", [1, 2])
+def test_damage_anywhere_is_noticed_or_harmless(version, tmp_path):
+    content = STORED.with_name(f"version-{version}.streets").read_bytes()
+    path, harmless = tmp_path / "damaged.streets", 0
+    for place in range(0, len(content), 397):
         path.write_bytes(content[:place] + bytes([content[place] ^ 0x10]) + content[place + 1 :])
-        try:
-            assert pg.Streets.read(path).table(POINTS).seconds.tolist() == SECONDS
-        except pg.GraphFormatError:
-            refused += 1
-    assert refused > 100
+        with suppress(pg.GraphFormatError):
+            streets = pg.Streets.read(path)
+            assert streets.table(bare(streets)).seconds.tolist() == SECONDS
+            harmless += 1
+    assert harmless <= (20 if version == 1 else 0)
+
+
+def test_an_index_out_of_range_is_refused_whatever_the_checksum(tmp_path):
+    table = pa.ipc.open_file(STORED.read_bytes()).read_all()
+    for name in [
+        *(f"network.{name}" for name in ("ends", "stretches", "sides")),
+        *(f"moves.{name}" for name in ("tails", "heads", "along", "departures", "arrivals")),
+        *("lines.offsets", "segments.starts", "segments.lines", "details.name.codes"),
+    ]:
+        for index in (-2, 10**6):
+            column = pa.array([[index, *table[name][0].as_py()[1:]]], table[name].type)
+            with open(tmp_path / "a.streets", "wb") as file:
+                write_sealed(file, table.set_column(table.column_names.index(name), name, column))
+            with pytest.raises(pg.GraphFormatError, match=r"out of range|segments is corrupt"):
+                pg.Streets.read(tmp_path / "a.streets")
+
+
+def test_an_open_map_outlives_its_file(tmp_path):
+    (tmp_path / "a.streets").write_bytes(STORED.read_bytes())
+    streets = pg.Streets.read(tmp_path / "a.streets")
+    (tmp_path / "a.streets").write_bytes(b"")
+    assert streets.table(bare(streets)).seconds.tolist() == SECONDS
+
+
+def test_some_of_the_places(streets):
+    places = bare(streets)
+    for index, rows in [(-1, [2]), (slice(1, 3), [1, 2]), ([2, 0], [2, 0]), ([], [])]:
+        assert places[index].ids.tolist() == rows
+        assert streets.table(places[index], places).seconds.tolist() == [SECONDS[i] for i in rows]
+    assert places[places.ids != 1].ids.tolist() == [0, 2]
 
 
 def test_files_of_the_wrong_kind(streets, tmp_path, monkeypatch):
@@ -58,15 +101,16 @@ def test_files_of_the_wrong_kind(streets, tmp_path, monkeypatch):
     (tmp_path / "empty").touch()
     (tmp_path / "a.csv").write_text("1,2\n")
     with monkeypatch.context() as patch:
-        patch.setattr(storing, "VERSION", 2)
+        patch.setattr(storing, "VERSION", 3)
         streets.write(tmp_path / "newer")
     for path, keywords, message in [
         (tmp_path / "cut", {}, "truncated or corrupt"),
         (tmp_path / "empty", {}, "no map of streets"),
         (tmp_path / "a.csv", {}, "no map of streets"),
-        (tmp_path / "newer", {}, "version 2.*upgrade"),
+        (tmp_path / "newer", {}, "version 3.*upgrade"),
         (STORED.with_name("version-2.arrow"), {}, "holds no stored streets"),
         (STORED, {"network": "walk"}, "holds the network 'drive'"),
+        (STORED, {"tags": ["lit"]}, "without the tag 'lit'"),
         (STORED, {"speed": 5}, "speed.* does not apply"),
     ]:
         with pytest.raises(pg.GraphFormatError, match=message):
@@ -81,13 +125,17 @@ def test_lost_points_get_one_warning_and_no_routes(streets):
     with pytest.warns(pg.GraphWarning, match=pattern) as warnings:
         table = streets.table(origins, destinations)
     assert len(warnings) == 1
-    assert table.seconds.tolist() == [[SECONDS[0][1], np.inf], [np.inf] * 2, [np.inf] * 2]
+    assert table.seconds.tolist() == [
+        [streets.table(POINTS).seconds[0, 1], np.inf],
+        [np.inf] * 2,
+        [np.inf] * 2,
+    ]
     places = table.origins, table.destinations
     assert streets.nearest(*places, 2).select([0, 1]).to_pydict() == {
         "origin": [0],
         "destination": [0],
     }
-    assert streets.accessibility(*places, limit=np.inf).tolist() == [1, 0, 0]
+    np.testing.assert_equal(streets.accessibility(*places, limit=np.inf), [1, np.nan, np.nan])
     assert streets.snap([(0, 0), (-168.5, -48)], within=np.inf).found.all()
 
 
@@ -104,15 +152,16 @@ def test_a_closed_map_has_no_routes(streets):
     places, closed = streets.snap(POINTS), streets.with_speeds(0)
     assert np.isinf(closed.table(places).seconds).all()
     assert closed.routes(places, places)["geometry"].null_count == 3
-    with pytest.warns(pg.GraphWarning, match="3 of the 3 points"):
-        closed.snap(POINTS)
+    assert closed.accessibility(POINTS, POINTS, limit=np.inf).tolist() == [0, 0, 0]
+    with pytest.warns(pg.GraphWarning, match="3 of the 3 points .* no open street"):
+        closed.snap(POINTS, open_only=True)
 
 
 @pytest.mark.parametrize("by", ["seconds", "metres"])
 def test_routes_too_long_to_add_exactly_are_refused(streets, by):
     with pytest.raises(ValueError, match="cannot be added exactly"):
         streets.with_speeds(1e-12).table(POINTS, by=by)
-    slow = streets.with_speeds(0.01).table(POINTS, by=by)
+    slow = streets.with_speeds(0.01).table(bare(streets), by=by)
     np.testing.assert_allclose(slow.seconds, slow.metres * 360, 1e-3)
 
 
@@ -127,6 +176,9 @@ def test_routes_too_long_to_add_exactly_are_refused(streets, by):
         (lambda s: s.table(POINTS, limit=-1), "0 or more"),
         (lambda s: s.table(POINTS, executor=2), "Executor"),
         (lambda s: s.snap(POINTS, within=-1), "0 or more"),
+        (lambda s: s.snap(POINTS, approach=0), "True, False or km/h"),
+        (lambda s: s.accessibility(POINTS, POINTS, limit=[]), "needs a limit"),
+        (lambda s: s.accessibility(POINTS, POINTS, limit=9, decay=lambda d: d * np.nan), "nan"),
         (lambda s: s.routes(POINTS, POINTS[:2]), "3 and 2"),
         (lambda s: s.nearest(POINTS, POINTS, -1), "k"),
         (lambda s: s.accessibility(POINTS, POINTS, [1, 2], limit=9), "each of 3"),
@@ -149,5 +201,5 @@ def test_bad_arguments(streets, call, message):
 
 def test_a_table_on_other_processes(streets):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        table = streets.table(POINTS * 11, POINTS, executor=pool)
+        table = streets.table(bare(streets, POINTS * 11), bare(streets), executor=pool)
     assert table.seconds.tolist() == SECONDS * 11

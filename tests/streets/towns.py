@@ -6,6 +6,7 @@ import random
 from dataclasses import dataclass, field
 from itertools import count, pairwise, product
 
+import networkx as nx
 import numpy as np
 
 RADIUS = 6_371_009
@@ -65,12 +66,12 @@ class Town:
         for id, (members, tags) in enumerate(self.relations, 901):
             refs = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*m) for m in members)
             lines.append(f'<relation id="{id}">{refs}{tagged(tags)}</relation>')
-        path.write_text("\n".join([*lines, "</osm>"]))
+        path.write_text("\n".join([*lines, "</osm>"]), encoding="utf-8")
         return path
 
 
 def random_town(seed, side=4):
-    """A grid of bent streets, with one-way ones, barriers, signals and overlapping restrictions."""
+    """A grid of bent streets, with one-way and local ones, barriers, a ferry and restrictions."""
     chance, town = random.Random(seed), Town()
     corners = {
         (i, j): town.node(200 * i + chance.uniform(-30, 30), 200 * j + chance.uniform(-30, 30))
@@ -82,7 +83,9 @@ def random_town(seed, side=4):
         oneway = chance.choice(["no"] * 6 + ["yes", "-1"])
         if chance.random() < 0.07:
             town.node_tags[inner[0]] = {"barrier": "bollard"}
-        return town.way(first, *inner, second, oneway=oneway, maxspeed=chance.choice([20, 30, 70]))
+        access = chance.choice([None] * 5 + ["destination"])
+        limit = chance.choice([20, 30, 70])
+        return town.way(first, *inner, second, oneway=oneway, maxspeed=limit, access=access)
 
     grid = []
     for (i, j), (east, north) in product(corners, [(1, 0), (0, 1)]):
@@ -92,6 +95,10 @@ def random_town(seed, side=4):
     street(corners[0, 0], corners[1, 0], (100, -120))
     street(corners[0, 1], corners[0, 1], (-150, 150), (-150, 250))
     street(corners[0, 2], town.node(-200, 420), (-100, 440))
+    quays = [town.node(east, 700) for east in (0, 600)]
+    town.way(corners[0, 3], quays[0], maxspeed=30)
+    town.way(corners[3, 3], quays[1], maxspeed=30)
+    town.way(*quays, highway=None, route="ferry", duration="00:00:40")
     for corner in chance.sample(sorted(corners.values()), 4):
         town.node_tags[corner] = {"highway": "traffic_signals"}
     for _ in range(14):
@@ -130,29 +137,79 @@ def directions_of(nodes, tags):
 
 
 class PlainRouter:
-    """Dijkstra's algorithm, whose states are the last nodes passed. A cost is (seconds, metres)."""
+    """Dijkstra's algorithm. A cost is (seconds, metres).
+
+    A state is the last nodes passed, and whether the route has begun to arrive.
+    """
 
     def __init__(self, town, walking=False, closed=()):
         self.town, self.walking = town, walking
         self.costs, self.around = {}, {node: set() for node in town.nodes}
+        self.local, self.closed = set(), set(closed)
         for nodes, tags in town.ways.values():
-            speed = 5 if walking else 0.85 * tags["maxspeed"]
             for u, v in pairwise(nodes):
                 self.around[u].add(v)
                 self.around[v].add(u)
             for way in [nodes, nodes[::-1]] if walking else directions_of(nodes, tags):
-                for u, v in set(pairwise(way)) - set(closed):
+                for u, v in pairwise(way):
                     metres = metres_between(town.nodes[u], town.nodes[v])
-                    self.costs[u, v] = np.array([3.6 * metres / speed, metres])
+                    speed = 5 if walking else 0.85 * tags.get("maxspeed", 1)
+                    seconds = 40 if "duration" in tags else 3.6 * metres / speed
+                    self.costs[u, v] = np.array([seconds, metres])
+                    if tags.get("access"):
+                        self.local.add((u, v))
+        self.bollards = {town.nodes[n] for n, tags in town.node_tags.items() if "barrier" in tags}
+        self.moves = self._without_needless_turning(self._in_phases(self._turns()))
+
+    def _turns(self):
+        turns, waiting = nx.DiGraph(), list(self.costs)
+        turns.add_nodes_from(waiting)
+        rules = [] if self.walking else self.town.rules
+        beginnings = {rule[:n] for _, rule in rules for n in range(3, len(rule))}
+        while waiting:
+            history = waiting.pop()
+            for node in self._next_nodes(history):
+                endings = [(*history, node)[i:] for i in range(len(history))]
+                after = next((e for e in endings if e in beginnings), endings[-1])
+                waiting += [] if after in turns else [after]
+                changes = (history[-2:] in self.local) != (after[-2:] in self.local)
+                turns.add_edge(history, after, weight=int(changes))
+        return turns
+
+    def _in_phases(self, turns):
+        public = turns.subgraph(history for history in turns if history[-2:] not in self.local)
+        core = max(nx.strongly_connected_components(public), key=len)
+        way_in, way_back = (
+            dict.fromkeys(turns, math.inf) | nx.multi_source_dijkstra_path_length(graph, core)
+            for graph in (turns, turns.reverse())
+        )
+        moves = nx.DiGraph()
+        moves.add_nodes_from(product(turns, (False, True)))
+        for before, after in turns.edges:
+            moves.add_edge((before, False), (after, way_back[after] > way_back[before]))
+            if way_in[after] >= way_in[before] and before not in core:
+                moves.add_edge((before, True), (after, True))
+        return moves
+
+    def _without_needless_turning(self, moves):
+        parts = {
+            s: i for i, part in enumerate(nx.strongly_connected_components(moves)) for s in part
+        }
+        for state in [] if self.walking else moves:
+            back = [after for after in moves[state] if after[0][-1] == state[0][-2]]
+            homes = {parts[own] for own in (state, *back)}
+            if any(parts[after] in homes for after in moves[state] if after not in back):
+                moves.remove_edges_from(product([state], back))
+        return moves
 
     def splice(self, spot):
         """A node, or the arcs that the spot lies within, with its fraction of each."""
         for node, point in self.town.nodes.items():
-            if len(self.around[node]) != 2 or self._is_junction(node):
-                if metres_between(spot, point) < 0.05:
-                    return node
+            if self._is_junction(node) and metres_between(spot, point) < 0.05:
+                is_open = any(node in arc for arc in self.costs.keys() - self.closed)
+                return node if is_open else {}
         arcs = {}
-        for u, v in self.costs:
+        for u, v in self.costs.keys() - self.closed:
             first, second = self.town.nodes[u], self.town.nodes[v]
             before, after = metres_between(first, spot), metres_between(spot, second)
             if before + after < self.costs[u, v][1] + 1e-6:
@@ -165,6 +222,26 @@ class PlainRouter:
         key = (1, 1e-7) if by == "seconds" else (1e-7, 1)
         rows = [self._row(self.splice(spot), stops, key) for spot in origins]
         return np.moveaxis(np.array(rows), 2, 0)
+
+    def door_to_door(self, points, places, edges, by):
+        """The table between points, with their approaches. Only the snapping is taken on trust."""
+        # A spot at a bollard lies on one side of it, so each is moved a hair into its edge.
+        spots = places.coordinates.copy()
+        for spot, line in zip(spots, edges["geometry"].take(places.edge).to_pylist(), strict=True):
+            for end, beside in (line[:2], line[:-3:-1]):
+                if tuple(end) in self.bollards and metres_between(spot, end) < 0.05:
+                    spot += 1e-5 * np.subtract(beside, end)
+        table = self.table(spots, spots, by)
+        per_metre = np.array([3.6 / (5 if self.walking else 15), 1])
+        offsets = list(map(metres_between, points, places.coordinates))
+        for i, j in product(range(len(points)), repeat=2):
+            straight = metres_between(points[i], points[j])
+            is_open = table[0, i, i] == table[0, j, j] == 0
+            if places.edge[i] == places.edge[j] and is_open and straight < offsets[i] + offsets[j]:
+                table[:, i, j] = per_metre * straight * (i != j)
+            else:
+                table[:, i, j] += per_metre * (offsets[i] + offsets[j])
+        return table
 
     def _row(self, start, stops, key):
         best = [np.full(2, np.inf)] * len(stops)
@@ -179,21 +256,19 @@ class PlainRouter:
 
         if not isinstance(start, dict):
             best = [np.zeros(2) if stop == start else best[0] for stop in stops]
-            start = {arc: 0 for arc in self.costs if arc[0] == start}
+            start = {arc: 0 for arc in self.costs.keys() - self.closed if arc[0] == start}
         heap, settled, serial = [], set(), count()
         for arc, fraction in start.items():
             cost = travel(arc, fraction, np.zeros(2))
-            heapq.heappush(heap, (cost @ key, next(serial), arc, cost))
+            heapq.heappush(heap, (cost @ key, next(serial), (arc, False), cost))
         while heap:
-            *_, history, spent = heapq.heappop(heap)
-            if history not in settled:
-                settled.add(history)
-                for node in self._next_nodes(history):
-                    cost = travel(
-                        (history[-1], node), 0, np.add(spent, (self._delay(history, node), 0))
-                    )
-                    state = (*history, node)[-2 if self.walking else -6 :]
-                    heapq.heappush(heap, (cost @ key, next(serial), state, cost))
+            *_, state, spent = heapq.heappop(heap)
+            if state not in settled:
+                settled.add(state)
+                for after in self.moves[state]:
+                    if (arc := after[0][-2:]) not in self.closed:
+                        cost = travel(arc, 0, np.add(spent, (self._delay(state[0], arc[1]), 0)))
+                        heapq.heappush(heap, (cost @ key, next(serial), after, cost))
         return best
 
     def _next_nodes(self, history):
@@ -203,8 +278,9 @@ class PlainRouter:
             return nodes
         if "barrier" in self.town.node_tags.get(here, {}):
             nodes = [node for node in nodes if node == previous]
-        nodes = [node for node in nodes if not self._is_banned((*history, node))]
-        return [node for node in nodes if node != previous] or nodes
+        elif not self._is_junction(here):
+            nodes = [node for node in nodes if node != previous]
+        return [node for node in nodes if not self._is_banned((*history, node))]
 
     def _is_banned(self, path):
         for kind, rule in self.town.rules:

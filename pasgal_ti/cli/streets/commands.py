@@ -160,7 +160,7 @@ def prepare(
     """Store a prepared map, which the other commands then open at once."""
     from . import answers, inputs
 
-    inputs.refuse_replacing_other_data(out)
+    inputs.refuse_replacing_other_data(out, map)
     streets = inputs.read_map(map, reading)
     streets.write(out)
     report = answers.report_on(streets)

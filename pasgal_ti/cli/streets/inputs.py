@@ -60,9 +60,10 @@ def read_map(path: str, reading: MapReading) -> Streets:
         )
 
 
-def refuse_replacing_other_data(path: str) -> None:
+def refuse_replacing_other_data(path: str, map: str) -> None:
     """Only prepared streets are replaced, as a pattern such as *.osm names a map in their place."""
-    if not Path(path).is_file():
+    # That it would replace the input is said when the map is opened.
+    if not Path(path).is_file() or (Path(map).is_file() and Path(path).samefile(map)):
         return
     with protecting_inputs(), opened(path, Options()) as source:
         if source.head and not (source.head.startswith(b"ARROW1") and STREETS_KEY in source.head):

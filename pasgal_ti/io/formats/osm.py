@@ -21,7 +21,7 @@ def read(source: Source) -> Graph:
     unit = "travel times in seconds" if timed else "lengths in metres"
     source.assume(f"the network is {options.network or 'drive'!r}, with {unit}")
     weights = roads.travel_times if timed else roads.lengths
-    edges = Edges(roads.sources, roads.targets, weights, Labels(roads.labels))
+    edges = Edges(roads.sources, roads.targets, weights, Labels(roads.labels), ways=roads.stretches)
     shapes = roads.shapes() if options.shapes else None
     extras = Extras(None, roads.coordinates, True, OSM_CREDIT, shapes)
     return graph_of(

@@ -1,4 +1,4 @@
-"""What the nodes and relations of a map say to one network: barriers, signals and restrictions."""
+"""What the nodes and relations of a map say to one network: barriers, signals and the like."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from .current import marked_deleted
-from .profiles import Profile, Tags
+from .profiles import FERRY_ROUTES, MODES, Profile, Tags
 from .speeds import WALKING
 from .stream import lines_of, tags_in
 
-_WANTED_LINES = re.compile(rb"^(?:n.*(?:barrier=|highway=traffic_signals)|r.*restriction).*", re.M)
+_KEYS = "barrier", *sorted(MODES)
+_WANTED_NODE = rf"n.*(?:highway=traffic_signals|(?:{'|'.join(_KEYS)})=)"
+_WANTED_RELATION = rf"r.*(?:restriction|route=(?:{'|'.join(FERRY_ROUTES)}))"
+_WANTED_LINES = re.compile(rf"^(?:{_WANTED_NODE}|{_WANTED_RELATION}).*".encode(), re.M)
 # A restriction on turning at a red light bans no turn.
 _RULE = re.compile(r"(no|only)_(?!.*_on_red)\w+")
 
@@ -37,8 +40,19 @@ class Restriction:
 
 
 @dataclass(frozen=True)
+class FerryRoute:
+    """A relation whose tags hold for the ways of one ferry."""
+
+    tags: Tags
+    ways: list[int]
+
+
+@dataclass(frozen=True)
 class Marks:
     barriers: list[int] = field(default_factory=list)
+    # Only the start or the end of a route may pass these nodes.
+    local_gates: list[int] = field(default_factory=list)
+    ferry_routes: list[FerryRoute] = field(default_factory=list)
     # These signals face the traffic along their ways, and against them.
     signals: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
     restrictions: list[Restriction] = field(default_factory=list)
@@ -47,7 +61,7 @@ class Marks:
 @contextmanager
 def marked_lines(path: str, format: str) -> Iterator[Iterator[bytes]]:
     """Start to read the nodes and relations that may be marks."""
-    with lines_of(path, format, "marks", ("barrier", "highway", "type")) as blocks:
+    with lines_of(path, format, "marks", (*_KEYS, "highway", "type")) as blocks:
         yield blocks
 
 
@@ -64,14 +78,22 @@ def marks_in(blocks: Iterable[bytes], path: str, format: str, profile: Profile) 
             tags = tags_in(fields["T"])
             if name.startswith("n"):
                 _note_node(marks, int(name[1:]), tags, profile)
+            elif tags.get("route") in FERRY_ROUTES:
+                ways = _members(fields, "w", "(?:forward|backward|route|main)?")
+                marks.ferry_routes.append(FerryRoute(tags, ways))
             elif rule := _rule_for(tags, profile):
                 marks.restrictions.append(_restriction(int(name[1:]), rule, fields))
     return marks
 
 
 def _note_node(marks: Marks, node: int, tags: Tags, profile: Profile) -> None:
-    if "barrier" in tags and profile.is_stopped_by(tags):
-        marks.barriers.append(node)
+    # The access tags of a crossing or a stop are about who may cross or board, and not the road.
+    is_beside = {"highway", "crossing", "public_transport"} & tags.keys()
+    if "barrier" in tags or not is_beside or tags.get("highway") == "elevator":
+        if profile.is_stopped_by(tags):
+            marks.barriers.append(node)
+        elif profile.is_local(tags):
+            marks.local_gates.append(node)
     if tags.get("highway") == "traffic_signals":
         direction = tags.get("traffic_signals:direction", tags.get("direction"))
         along, against = marks.signals
@@ -94,14 +116,15 @@ def _rule_for(tags: Tags, profile: Profile) -> str | None:
 
 
 def _restriction(id: int, rule: str, fields: Mapping[str, str]) -> Restriction:
-    def members(kind: str, role: str) -> list[int]:
-        return [int(id) for id in re.findall(rf"(?:^|,){kind}(-?\d+)@{role}(?=,|$)", fields["M"])]
-
     return Restriction(
         id,
         rule,
-        from_ways=members("w", "from"),
-        via_nodes=members("n", "via"),
-        via_ways=members("w", "via"),
-        to_ways=members("w", "to"),
+        from_ways=_members(fields, "w", "from"),
+        via_nodes=_members(fields, "n", "via"),
+        via_ways=_members(fields, "w", "via"),
+        to_ways=_members(fields, "w", "to"),
     )
+
+
+def _members(fields: Mapping[str, str], kind: str, role: str) -> list[int]:
+    return [int(id) for id in re.findall(rf"(?:^|,){kind}(-?\d+)@{role}(?=,|$)", fields["M"])]

@@ -1,22 +1,21 @@
 """All that routes need from an OSM file: its roads and ferries, and the marks on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 
-from ...graph.arrow_arrays import numpy_of
+from ...graph.arrow_arrays import numpy_of, pc
 from ...runtime import Longs
 from ..roads import Roads
 from ..source import Source
-from .ferries import without_idle_service_roads
+from .ferries import at_ferry_speeds, with_ferries_decided
 from .marks import Marks, marked_lines, marks_in
-from .profiles import Profile, Tags, profile_named
-from .stream import batches, format_of, of_classes
-from .streets import located, network_of, usable_ways
+from .profiles import FERRY_ROUTES, profile_named
+from .stream import batches, format_of, with_any_of
+from .ways import located, network_of, usable_ways
 
 
 @dataclass(frozen=True)
@@ -27,8 +26,11 @@ class Routable:
     known_ways: Longs
 
 
-def routable_in(source: Source) -> Routable:
+def routable_in(source: Source, keys: Sequence[str] = (), *, for_routes: bool = True) -> Routable:
+    """Read the usable ways with these further tags, then the marks, and then the nodes."""
     profile, format = profile_named(network_of(source)), format_of(source)
+    wanted = [f"highway={kind}" for kind in profile.classes + profile.if_invited]
+    wanted += [*(f"route={route}" for route in FERRY_ROUTES), "man_made=pier"]
     known_ways = []
 
     def noted(way_batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
@@ -38,24 +40,14 @@ def routable_in(source: Source) -> Routable:
 
     with (
         source.on_disk() as path,
-        batches(path, format) as (way_batches, node_batches),
+        batches(path, format, () if for_routes else wanted) as (way_batches, node_batches),
         marked_lines(path, format) as mark_blocks,
     ):
-        classes = [*profile.classes, *profile.if_invited, "service"]
-        wanted = of_classes(noted(way_batches), classes, "route=ferry")
-        ways, nodes = usable_ways(source, wanted, partial(_speeds, profile), ["duration"])
-        if "service" not in profile.classes:
-            ways = without_idle_service_roads(ways)
+        candidates = with_any_of(noted(way_batches), wanted)
+        ways, nodes = usable_ways(source, candidates, profile, ["name", "highway", *keys])
         marks = marks_in(mark_blocks, path, format, profile)
+        ways = with_ferries_decided(ways, marks.ferry_routes, profile)
+        if not for_routes:
+            ways = ways.filter(pc.invert(ways["is_side_road"])).combine_chunks()
         roads = located(source, ways, chain(nodes, node_batches), marks.barriers)
-    return Routable(roads, marks, np.concatenate(known_ways))
-
-
-def _speeds(profile: Profile, tags: Tags) -> tuple[float, float]:
-    highway = tags.get("highway")
-    if highway is None:
-        return profile.ferry_speeds(tags)
-    if highway == "service" and highway not in profile.classes:
-        # It is kept only if it leads to a ferry, and is then driven as slowly as a living street.
-        return profile.speeds({**tags, "highway": "living_street"})
-    return profile.speeds(tags) if highway in profile.classes + profile.if_invited else (0, 0)
+    return Routable(at_ferry_speeds(roads, marks.ferry_routes), marks, np.concatenate(known_ways))

@@ -6,8 +6,9 @@ WALKING = 5
 ROAD_SPEEDS = {  # These hold where no limit is tagged.
     "motorway": 100, "motorway_link": 60, "trunk": 80, "trunk_link": 50, "primary": 60,
     "primary_link": 40, "secondary": 50, "secondary_link": 40, "tertiary": 40, "tertiary_link": 30,
-    "unclassified": 30, "residential": 30, "living_street": 10, "road": 30,
+    "unclassified": 30, "residential": 30, "living_street": 10, "road": 30, "service": 15,
 }  # fmt: skip
+OFF_ROAD = 10  # This holds on a track or a path that admits cars.
 UNLIMITED = 150  # A road without a limit must come out quicker than one with a high limit.
 
 _MILE = 1.609344
@@ -35,10 +36,15 @@ _NATIONAL_LIMITS: dict[str, dict[str, float]] = {
 
 
 def speed_limit(maxspeed: str, highway: str) -> float:
-    """Return the mean of the limits that `maxspeed` states, or else the speed of the class."""
+    """Return the limit that `maxspeed` states, or else the speed of the class."""
+    return stated_limit(maxspeed, highway) or ROAD_SPEEDS.get(highway, OFF_ROAD)
+
+
+def stated_limit(maxspeed: str, highway: str) -> float:
+    """Return the mean of the limits that `maxspeed` states, or 0."""
     parts = re.split("[;|]", maxspeed.lower())
     limits = [limit for part in parts if (limit := _limit(part.strip(), highway))]
-    return sum(limits) / len(limits) if limits else ROAD_SPEEDS[highway]
+    return sum(limits) / len(limits) if limits else 0
 
 
 def _limit(text: str, highway: str) -> float:

@@ -31,7 +31,11 @@ BLOCK = 1 << 21
 
 _CHILD = """
 import json, sys
-sys.path[:], path, format, what, keys, classes = json.loads(sys.argv[1])
+sys.path[:], format, what, keys, tags = json.loads(sys.argv[1])
+if sys.platform == "win32":
+    import msvcrt, os
+    msvcrt.setmode(0, os.O_BINARY)
+    msvcrt.setmode(1, os.O_BINARY)
 import osmium
 marks = osmium.osm.NODE | osmium.osm.RELATION
 kind = {"ways": osmium.osm.WAY, "nodes": osmium.osm.NODE, "marks": marks}[what]
@@ -40,9 +44,9 @@ is_xml = format == "osm"
 filters = []
 if keys and not (is_xml and what == "ways"):
     filters.append(osmium.filter.KeyFilter(*keys))
-if classes and not is_xml:
-    filters.append(osmium.filter.TagFilter(*(("highway", name) for name in classes)))
-with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
+if tags and not is_xml:
+    filters.append(osmium.filter.TagFilter(*(tuple(tag.split("=")) for tag in tags)))
+with osmium.io.Reader(osmium.io.File("-", format), kind) as reader:
     if reader.header().has_multiple_object_versions:
         sys.exit("it holds the map's history, and not one state of it")
     features = [reader.header().get(f"pbf_optional_feature_{i}") for i in range(8)]
@@ -51,16 +55,17 @@ with osmium.io.Reader(osmium.io.File(path, format), kind) as reader:
         output += ",locations_on_ways=true"
     with osmium.SimpleWriter(osmium.io.File("-", output)) as writer:
         osmium.apply(reader, *filters, writer)
+print("done", file=sys.stderr)
 """
 
 
 @contextmanager
 def lines_of(
-    path: str, format: str, what: str, keys: Sequence[str] = (), classes: Sequence[str] = ()
+    path: str, format: str, what: str, keys: Sequence[str] = (), tags: Sequence[str] = ()
 ) -> Iterator[Iterator[bytes]]:
     """Give blocks of OPL lines of "ways", of "nodes", or of "marks", which are nodes and relations.
 
-    With `keys`, an object must have one of them, and with `classes`, be such a highway.
+    With `keys`, an object must have one of them, and with `tags`, one such as "route=ferry".
     The child process starts at once, and waits while its pipe is full.
     """
     optional("osmium", "osm", "reading OpenStreetMap")
@@ -71,7 +76,7 @@ def lines_of(
         "-S",
         "-c",
         _CHILD,
-        json.dumps([folders, path, format, what, keys, classes]),
+        json.dumps([folders, format, what, keys, tags]),
     ]
 
     def blocks() -> Iterator[bytes]:
@@ -80,15 +85,23 @@ def lines_of(
             meter.report(f"reading {what}")
             if block.endswith(b"\n"):
                 yield block
-        if child.wait():
-            errors.seek(0)
-            cause = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise GraphFormatError(f"osmium cannot read it: {cause.removeprefix('RuntimeError: ')}")
+        # The exit status is lost in a program that ignores SIGCHLD, so the last word tells.
+        child.wait()
+        errors.seek(0)
+        last = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        if last != "done":
+            raise GraphFormatError(f"osmium cannot read it: {last.removeprefix('RuntimeError: ')}")
 
     with (
+        # On Windows, osmium cannot open a path with letters from outside the code page.
+        open(path, "rb") as content,
         tempfile.TemporaryFile() as errors,
         subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors
+            command,
+            stdin=content,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         ) as child,
     ):
         try:
@@ -109,11 +122,11 @@ def _parsed(block: bytes, columns: dict[str, Any]) -> pa.Table:
 
 @contextmanager
 def batches(
-    path: str, format: str, classes: Sequence[str] = ()
+    path: str, format: str, tags: Sequence[str] = ()
 ) -> Iterator[tuple[Iterator[pa.Table], ...]]:
-    """Give two iterators of tables: one of the ways of these `classes`, and one of all nodes.
+    """Give two iterators of tables: one of ways, and one of all nodes.
 
-    Without classes, the ways are at least all highways and ferries.
+    The ways are at least those with one of the `tags`, or else all highways, ferries and piers.
 
     A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
     Its nodes may come with their coordinates, as in Nn1x9.5y47.1,n2xy.
@@ -123,7 +136,7 @@ def batches(
     way = {"id": pa.string(), **metadata, "tags": pa.string(), "nodes": pa.string()}
     node = {"id": pa.int64(), **metadata, "tags": None, "x": pa.float64(), "y": pa.float64()}
     with (
-        lines_of(path, format, "ways", ("highway", "route"), classes) as way_lines,
+        lines_of(path, format, "ways", ("highway", "route", "man_made"), tags) as way_lines,
         lines_of(path, format, "nodes") as node_lines,
     ):
         ways: Iterator[pa.Table] = (_with_numeric_ids(_parsed(block, way)) for block in way_lines)
@@ -133,7 +146,6 @@ def batches(
         if is_xml:
             deleted = marked_deleted(path)
             ways = current(ways, "way", deleted["way"])
-            ways = of_classes(ways, classes) if classes else ways
             nodes = current(nodes, "node", deleted["node"])
         yield ways, nodes
 
@@ -142,12 +154,9 @@ def _with_numeric_ids(ways: pa.Table) -> pa.Table:
     return ways.set_column(0, "id", pc.utf8_slice_codeunits(ways["id"], 1).cast(pa.int64()))
 
 
-def of_classes(
-    batches: Iterator[pa.Table], classes: Sequence[str], *other_tags: str
-) -> Iterator[pa.Table]:
-    """Keep the highways of these classes, and the ways with one of the other tags."""
-    tags = "|".join([f"highway=({'|'.join(classes)})", *other_tags])
-    pattern = f"(^T|,)({tags})(,|$)"
+def with_any_of(batches: Iterator[pa.Table], tags: Sequence[str]) -> Iterator[pa.Table]:
+    """Keep the ways that have one of these tags."""
+    pattern = f"(^T|,)({'|'.join(tags)})(,|$)"
     for ways in batches:
         if roads := ways.filter(pc.match_substring_regex(ways["tags"], pattern)):
             yield roads.combine_chunks()
@@ -161,6 +170,17 @@ def tags_in(text: str) -> dict[str, str]:
     """Parse OPL's list of tags, as in highway=path,lit=no."""
     pairs = (pair.partition("=") for pair in text.split(","))
     return {key: unescaped(value) for key, _, value in pairs}
+
+
+def escaped(text: str) -> str:
+    """Spell a text as OPL does."""
+    plain = "!-$&-+\\--<>?A-~\xa1-\xac\xae-\u05ff"
+
+    def code(found: re.Match[str]) -> str:
+        number = ord(found[0])
+        return f"%{number:02x}%" if number < 256 else f"%{number:04x}%"
+
+    return re.sub(f"[^{plain}]", code, text)
 
 
 def unescaped(text: str) -> str:

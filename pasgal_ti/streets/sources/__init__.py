@@ -1,12 +1,13 @@
 """Where maps come from. A file's first bytes tell which source reads it."""
 
 import re
-import sys
+from collections.abc import Sequence
 from typing import Any
 
 from ...io.errors import GraphFormatError, option
 from ...io.gis import features_in, holds_features
 from ...io.options import Options, checked
+from ...io.roads import column_for_tag
 from ...io.source import Source, opened
 from ..atlas import Atlas
 from ..network import checked_mode
@@ -23,26 +24,34 @@ class _Unsaid(str):
 UNSAID = _Unsaid("drive")
 
 
-def atlas_at(path: Any, network: str, max_expansion: float | None, **given: Any) -> Atlas:
+def atlas_at(
+    path: Any, network: str, tags: Any, max_expansion: float | None, **given: Any
+) -> Atlas:
     """`given` has the other keywords of `Streets.read`."""
-    options = Options(
-        network=checked_mode(network),
-        max_expansion=max_expansion,
-        memory_map=sys.platform != "win32",
-    )
+    options = Options(network=checked_mode(network), max_expansion=max_expansion, memory_map=False)
     given = {name: value for name, value in given.items() if value is not None}
     with opened(path, checked(options)) as source:
-        atlas = _atlas_in(source, network, given)
+        atlas = _atlas_in(source, network, checked_tags(tags), given)
     source.warn()
     return atlas
 
 
-def _atlas_in(source: Source, network: str, given: dict[str, Any]) -> Atlas:
+def checked_tags(tags: Any) -> Sequence[str]:
+    keys = [tags] if isinstance(tags, str) else list(() if tags is None else tags)
+    if not all(isinstance(key, str) and key for key in keys):
+        raise TypeError(f"tags must be names such as 'bridge', not {tags!r}")
+    return keys
+
+
+def _atlas_in(source: Source, network: str, tags: Sequence[str], given: dict[str, Any]) -> Atlas:
     if source.head.startswith(b"ARROW1"):
         _refuse(given, "stored streets")
         atlas = read_atlas(source.whole())
         if network is not UNSAID and network != atlas.network.mode:
             raise GraphFormatError(f"it holds the network {atlas.network.mode!r}, not {network!r}")
+        for key in tags:
+            if column_for_tag(key) not in atlas.network.details:
+                raise GraphFormatError(f"it was prepared without the tag {key!r}")
         return atlas
     if _OSM.match(
         source.head.replace(b"\0", b"") if source.head[:1] in b"\xff\xfe" else source.head
@@ -51,13 +60,14 @@ def _atlas_in(source: Source, network: str, given: dict[str, Any]) -> Atlas:
 
         speed = given.pop("speed", None)
         _refuse(given, "OpenStreetMap")
-        return atlas_of_osm(source, speed)
+        return atlas_of_osm(source, speed, tags)
     if holds_features(source):
-        from .lines import atlas_of_lines
+        from .lines import LinesReading, atlas_of_lines
 
-        features = features_in(source, "LineString", given.get("layer"), given.get("crs"))
-        tolerance = given.get("tolerance", TOLERANCE)
-        return atlas_of_lines(features, network, given.get("speed"), given.get("oneway"), tolerance)
+        features = features_in(
+            source, "LineString", given.pop("layer", None), given.pop("crs", None)
+        )
+        return atlas_of_lines(features, LinesReading(network, tags, **given))
     raise GraphFormatError(
         "it is no map of streets: those are .osm.pbf, .osm, GeoPackage, Shapefile, GeoJSON and "
         "GeoParquet files, and stored streets; Streets.from_osmnx takes a graph from OSMnx"

@@ -1,27 +1,29 @@
 """Streets from a graph of OSMnx."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...graph.arrow_arrays import arrow_of, arrow_texts, taken
+from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.extras import OSM_CREDIT
 from ...io.gis import Features
+from ...io.osm.profiles import is_a_tunnel
 from ...runtime import Floats, Longs
 from ..atlas import Atlas
 from ..moves import TurnRules
 from ..network import Network, checked_mode
 from ..points import arrow_ids
 from ..polylines import offsets_of
-from .speeds import USUAL_SPEEDS
-from .ways import roads_of, with_opposites_paired
+from .speeds import usual_speeds
+from .ways import roads_of, tag_columns, with_opposites_paired
 
 Edge = tuple[Any, Any, dict[str, Any]]
 
 
-def atlas_of_osmnx(G: Any, mode: str) -> Atlas:
+def atlas_of_osmnx(G: Any, mode: str, tags: Sequence[str]) -> Atlas:
     mode = checked_mode(mode)
     if not hasattr(G, "adjacency"):
         raise TypeError(f"expected a graph from OSMnx, not {type(G).__name__}")
@@ -35,15 +37,17 @@ def atlas_of_osmnx(G: Any, mode: str) -> Atlas:
 
     used = [edges[row] for row in roads.way_rows]
     metres = _attribute(used, "length", roads.lengths)
-    speeds = _attribute(used, "speed_kph", np.full(len(used), USUAL_SPEEDS[mode]))
+    usual = usual_speeds(mode, _values(used, "maxspeed"), _first_values(used, "highway"))
+    speeds = _attribute(used, "speed_kph", usual)
     at_speed = np.divide(3.6 * metres, speeds, np.full(len(used), np.inf), where=speeds > 0)
     nodes = np.fromiter(G, object, len(G))
     network = replace(
-        Network.of(roads, mode, _details(used), OSM_CREDIT),
+        Network.of(roads, mode, _details(used, tags), OSM_CREDIT),
         labels=taken(arrow_ids(nodes), roads.labels),
         metres=metres,
         seconds=_attribute(used, "travel_time", at_speed),
     )
+    network = network.sealed(np.array(list(map(is_a_tunnel, _first_values(used, "tunnel")))))
     return Atlas.of(with_opposites_paired(network), TurnRules())
 
 
@@ -91,17 +95,20 @@ def _attribute(edges: list[Edge], name: str, defaults: Floats) -> Floats:
     return np.where(np.isnan(values), defaults, values)
 
 
-def _details(edges: list[Edge]) -> dict[str, Any]:
+def _values(edges: list[Edge], name: str) -> list[Any]:
+    return [data.get(name) for *_, data in edges]
+
+
+def _first_values(edges: list[Edge], name: str) -> list[Any]:
     """Where OSMnx has merged ways, an attribute is a list, and its first value is taken."""
+    return [own[0] if isinstance(own, list) and own else own for own in _values(edges, name)]
 
-    def column(name: str) -> list[Any]:
-        values = (data.get(name) for *_, data in edges)
-        return [value[0] if isinstance(value, list) and value else value for value in values]
 
+def _details(edges: list[Edge], tags: Sequence[str]) -> dict[str, Any]:
     details = {}
-    if all(isinstance(way, (int, np.integer)) for way in column("osmid")):
-        details["way"] = arrow_of(np.array(column("osmid"), np.int64))
-    for name in ("name", "highway"):
-        texts = [value if isinstance(value, str) else None for value in column(name)]
-        details[name] = arrow_texts(texts).cast("string")
-    return details
+    ways = _first_values(edges, "osmid")
+    if all(isinstance(way, (int, np.integer)) for way in ways):
+        details["way"] = arrow_of(np.array(ways, np.int64))
+    return details | tag_columns(
+        {key: _first_values(edges, key) for key in ("name", "highway", *tags)}
+    )

@@ -1,7 +1,7 @@
 """From OpenStreetMap's turn restrictions to the sequences of edges that no route may take."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
@@ -12,8 +12,14 @@ from ...runtime import Longs
 from ..moves import Edges
 from ..network import Network
 
-# The search along a restriction's via ways gives up after so many steps, as on a tangle of ways.
-MOST_STEPS = 2000
+# A restriction is left out if the search along its via ways takes more steps, as on a tangle.
+MOST_STEPS = 200
+# These are the degrees to the right that a rule's name means, and how far a turn may be from them.
+_TURNS = {"left": (-90, 90), "right": (90, 90), "straight": (0, 45), "u": (180, 45)}
+
+
+class _UnclearError(Exception):
+    """A restriction does not say which manoeuvre it means."""
 
 
 def banned_sequences(
@@ -26,14 +32,16 @@ def banned_sequences(
     banned: set[Edges] = set()
     broken = []
     for restriction in restrictions:
-        if ways.can_follow(restriction, absent):
-            banned.update(ways.banned_by(restriction))
-        else:
+        try:
+            ways.require_members(restriction, absent)
+            banned.update(list(ways.banned_by(restriction)))
+        except _UnclearError:
             broken.append(restriction.id)
     if broken:
         source.doubt(
             f"{len(broken):,} of its {len(restrictions):,} turn restrictions are left out, as "
-            f"members are missing or do not meet; the first is relation {broken[0]}"
+            "members are missing, do not meet or fit several turns; "
+            f"the first is relation {broken[0]}"
         )
     return banned
 
@@ -48,36 +56,65 @@ class _Ways:
         self._order = np.argsort(self._ways, kind="stable")
         self._sorted = self._ways[self._order]
 
-    def can_follow(self, restriction: Restriction, absent: set[int]) -> bool:
-        """Tell whether its members are in the file, and those of the network meet at its node."""
+    def require_members(self, restriction: Restriction, absent: set[int]) -> None:
+        """Raise unless its members are in the file, and those of the network meet at its node.
+
+        The only way on may lie outside the extract, since the others are still banned.
+        """
         if not restriction.is_complete or absent.intersection(restriction.via_ways):
-            return False
-        network = self._network
-        for ways in (restriction.from_ways, restriction.to_ways):
-            if absent.issuperset(ways):
-                return False
-            edges = self._edges_of(ways)
-            nodes = self._nodes[network.ends[network.stretches[edges]]]
-            if edges and restriction.via_nodes and restriction.via_nodes[0] not in nodes:
-                return False
-        return True
+            raise _UnclearError
+        if absent.issuperset(restriction.from_ways):
+            raise _UnclearError
+        if absent.issuperset(restriction.to_ways) and restriction.rule.startswith("no_"):
+            raise _UnclearError
+        for ways in (restriction.from_ways, restriction.to_ways) if restriction.via_nodes else ():
+            if self._edges_of(ways) and not self._ends_at(restriction.via_nodes[0], ways):
+                raise _UnclearError
 
     def banned_by(self, restriction: Restriction) -> Iterator[Edges]:
-        for first in self._edges_of(restriction.from_ways):
-            approaches = list(self._approaches(first, restriction))
-            named = [
+        for way in restriction.from_ways:
+            firsts = self._edges_of([way])
+            approaches = [own for first in firsts for own in self._approaches(first, restriction)]
+            turns = [
                 (*approach, edge)
                 for approach in approaches
                 for edge in self._network.successors(approach[-1])
-                if self._is_named(approach[-1], edge, restriction)
             ]
+            named = [turn for turn in turns if self._is_named(*turn[-2:], restriction)]
+            named = self._meant_among(named, way, restriction)
             if restriction.rule.startswith("no_"):
                 yield from named
             elif named:
                 yield from self._deviations(named)
-            elif restriction.via_nodes and approaches and not self._edges_of(restriction.to_ways):
-                # The only way on is one that this network may not use.
-                yield from ((first, edge) for edge in self._network.successors(first))
+            elif approaches and not self._edges_of(restriction.to_ways):
+                # The only way on is outside the extract, or one that this network may not use.
+                if len(approaches) > 1:
+                    raise _UnclearError
+                yield from chain(turns, self._deviations(approaches))
+
+    def _meant_among(self, turns: list[Edges], way: int, restriction: Restriction) -> list[Edges]:
+        """Where a member runs on through the junction, the rule's name tells which turn it is."""
+        kind = restriction.rule.split("_")[1]
+        if not turns or kind not in _TURNS:
+            return turns
+        if len(turns) == 1 and restriction.rule.startswith("only_"):
+            return turns
+        network = self._network
+        first, last = self._nodes[network.targets[[turns[0][0], turns[0][-2]]]]
+        if max(self._ends_at(first, [way]), self._ends_at(last, restriction.to_ways[:1])) < 2:
+            return turns
+        wanted, slack = _TURNS[kind]
+        angles = np.degrees(network.turn_angles(*np.array([(t[0], t[-1]) for t in turns]).T))
+        gaps = np.abs((angles - wanted + 180) % 360 - 180)
+        meant = [turn for turn, gap in zip(turns, gaps, strict=True) if gap < slack]
+        if not meant or (len(meant) > 1 and way not in restriction.to_ways):
+            raise _UnclearError
+        return meant
+
+    def _ends_at(self, node: int, ways: list[int]) -> int:
+        """Count the ends of these ways' stretches at a node."""
+        stretches = np.unique(self._network.stretches[self._edges_of(ways)])
+        return int((self._nodes[self._network.ends[stretches]] == node).sum())
 
     def _edges_of(self, ways: list[int]) -> list[int]:
         firsts, ends = (np.searchsorted(self._sorted, ways, side) for side in ("left", "right"))
@@ -91,7 +128,9 @@ class _Ways:
                 yield (first,)
             return
         vias = set(restriction.via_ways)
-        for walk in islice(self._walks(first, vias), MOST_STEPS):
+        for steps, walk in enumerate(self._walks(first, vias)):
+            if steps > MOST_STEPS:
+                raise _UnclearError
             if vias == set(self._ways[list(walk[1:])].tolist()):
                 yield walk
 

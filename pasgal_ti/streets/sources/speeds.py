@@ -1,24 +1,19 @@
 """The speeds and directions that a user gives for lines."""
 
 import numbers
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ...graph.warning import warn
+from ...graph.directions import Role, RowError, Words, direction_columns, one_way_sides
+from ...io.errors import option
 from ...io.gis import Features
 from ...io.osm.profiles import CYCLING
-from ...io.osm.speeds import WALKING
-from ...runtime import Array, Floats
+from ...io.osm.speeds import WALKING, stated_limit
+from ...runtime import Array, Floats, Longs
 
 USUAL_SPEEDS = {"drive": 30, "bike": CYCLING, "walk": WALKING}
-# These say whether a line is open along its direction, and against it. FT is "from-to", and F and
-# T are as in OSMnx.
-_DIRECTIONS = {
-    **dict.fromkeys(("", "no", "n", "false", "0", "b", "both", "none"), (True, True)),
-    **dict.fromkeys(("yes", "y", "true", "1", "ft", "f", "forward"), (True, False)),
-    **dict.fromkeys(("-1", "reverse", "tf", "t", "backward"), (False, True)),
-}
 
 
 def checked_speed(speed: Any) -> float:
@@ -30,23 +25,39 @@ def checked_speed(speed: Any) -> float:
     return float(speed)
 
 
-def speeds_by_side(features: Features, mode: str, speed: Any, oneway: str | None) -> Floats:
-    """Return a row for each line, with its km/h along it and against it."""
-    count = len(features.geometries)
+def speeds_by_side(
+    features: Features, rows: Longs, mode: str, speed: Any, oneway: str | bool | None
+) -> Floats:
+    """Return the km/h along and against the lines in these rows. Other rows may hold anything."""
     if isinstance(speed, str):
-        speeds = _speeds_in(features, speed)
+        speeds = _speeds_in(features, rows, speed)
+    elif speed is not None:
+        speeds = np.full(len(rows), checked_speed(speed))
     else:
-        speeds = np.full(count, USUAL_SPEEDS[mode] if speed is None else checked_speed(speed))
-    is_open = np.ones((count, 2)) if oneway is None else _directions_in(features, oneway)
-    return speeds[:, None] * is_open
+        limits, classes = features.any_column("maxspeed"), features.any_column("highway")
+        speeds = usual_speeds(mode, limits, classes)[rows]
+    return speeds[:, None] * _open_sides(features, rows, mode, oneway)
 
 
-def _speeds_in(features: Features, name: str) -> Floats:
+def usual_speeds(mode: str, limits: list[Any], classes: list[Any]) -> Floats:
+    """Cars go by OpenStreetMap's `maxspeed`, of which a merged edge may have several."""
+
+    @cache
+    def speed_at(limit: str, highway: str) -> float:
+        return stated_limit(limit.replace(",", "."), highway) or USUAL_SPEEDS[mode]
+
+    if mode != "drive":
+        return np.full(len(limits), float(USUAL_SPEEDS[mode]))
+    texts = (";".join(map(str, own)) if isinstance(own, list) else str(own) for own in limits)
+    return np.array(list(map(speed_at, texts, map(str, classes))), float)
+
+
+def _speeds_in(features: Features, rows: Longs, name: str) -> Floats:
     values = features.column(name)
-    speeds = np.array([_number(value) for value in values])
+    speeds = np.array([_number(values[row]) for row in rows])
     is_bad = ~((speeds >= 0) & (speeds < np.inf))
     if is_bad.any():
-        row = int(is_bad.argmax())
+        row = rows[is_bad.argmax()]
         raise ValueError(f"{name!r} needs a speed in km/h, and row {row} has {values[row]!r}")
     return speeds
 
@@ -58,21 +69,19 @@ def _number(value: Any) -> float:
         return np.nan
 
 
-def _directions_in(features: Features, name: str) -> Array:
-    values = features.column(name)
-    words = [str(value).strip().lower().removesuffix(".0") for value in values]
-    meanings = dict(_DIRECTIONS)
-    if {"ft", "tf"} & set(words):  # In ArcGIS's scheme, N means that neither direction is open.
-        meanings["n"] = False, False
-    for row, word in enumerate(words):
-        if word not in meanings:
-            raise ValueError(
-                f"{name!r} needs yes, no or -1 (against the line), and row {row} has "
-                f"{values[row]!r}"
-            )
-    if words and set(words) <= {"t", "f"}:
-        warn(
-            f"{name!r} has only T and F, so every line is one-way: F along it, and T against it; "
-            "if they mean true and false, write yes and no"
-        )
-    return np.array([meanings[word] for word in words]).reshape(-1, 2)
+def _open_sides(features: Features, rows: Longs, mode: str, oneway: str | bool | None) -> Array:
+    """Walkers heed a column of one-way streets only if it is named."""
+    names = [str(name) for name in features.names]
+    if oneway is True:
+        raise TypeError("oneway must be the name of a column of the lines, or False")
+    if oneway is None and mode != "walk":
+        found = direction_columns(names, None).get(Role.ONE_WAY)
+        oneway = None if found is None else names[found]
+    if oneway is None or oneway is False:
+        return np.ones((len(rows), 2))
+    values = features.column(oneway)
+    try:
+        return np.column_stack(one_way_sides(Words([values[row] for row in rows], oneway)))
+    except RowError as error:
+        advice = f"{option('oneway', False)} ignores the column"
+        raise ValueError(f"row {rows[error.row]}: {error.reason}; {advice}") from None

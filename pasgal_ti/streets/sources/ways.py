@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...graph.arrow_arrays import arrow_of, table_of
-from ...io.roads import Roads, cut
+from ...graph.arrow_arrays import arrow_of, arrow_texts, table_of
+from ...io.roads import Roads, column_for_tag, cut
 from ...runtime import Array, Floats, Longs
 from ..network import NONE, Network
 from ..polylines import MeasuredLines, Polylines
@@ -26,6 +26,22 @@ def roads_of(offsets: Longs, node_of: Longs, coordinates: Floats, speeds: Floats
     if not len(roads.sources):
         raise ValueError("there is no open street with a length")
     return roads
+
+
+def tag_columns(values: dict[str, list[Any]]) -> dict[str, Any]:
+    """Make a text column for each tag."""
+    return {
+        column_for_tag(key): arrow_texts(list(map(text_of, own))).cast(pa.string())
+        for key, own in values.items()
+    }
+
+
+def text_of(value: Any) -> str | None:
+    """Spell a cell. Whole numbers become floats where their column has gaps, which is undone."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    is_missing = value is None or (isinstance(value, float) and np.isnan(value))
+    return None if is_missing else str(value)
 
 
 def with_opposites_paired(network: Network) -> Network:
@@ -54,7 +70,7 @@ def with_opposites_paired(network: Network) -> Network:
         network,
         lines=MeasuredLines.of(network.lines.taken(left, np.zeros(len(left), bool))),
         ends=network.ends[left],
-        is_ferry=network.is_ferry[left],
+        is_sealed=network.is_sealed[left],
         stretches=renumbered.astype(np.int32),
         sides=sides,
     )
