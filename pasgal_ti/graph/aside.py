@@ -81,8 +81,7 @@ class SetAside:
         # Most rows are the only one of their direction, and those need no sorting.
         keys = self.arc_keys()
         is_shared = is_among(keys, _repeated(keys))
-        alone = self.where(~is_shared)
-        alone = replace(alone, strands=np.zeros(len(alone), np.int32))
+        alone = self.where(~is_shared).in_first_strand()
         return SetAside.joined([alone, self.where(is_shared).without_repeats().each_a_strand()])
 
     def in_order(self) -> "SetAside":
@@ -98,6 +97,9 @@ class SetAside:
             is_first |= _starts_a_run(rows.weights)
         return rows.where(is_first)
 
+    def in_first_strand(self) -> "SetAside":
+        return replace(self, strands=np.zeros(len(self), np.int32))
+
     def each_a_strand(self) -> "SetAside":
         """Number the sorted rows of each direction, so that even equal ones are parallel."""
         return replace(self, strands=_count_within(self.arc_keys(), np.ones(len(self), bool)))
@@ -112,8 +114,9 @@ class SetAside:
     def parallel(self) -> "SetAside":
         """The settled rows of the loops, and of the pairs that have several strands."""
         rows = self.settled()
-        keys = rows.pair_keys()
-        is_wanted = is_among(keys, distinct(keys[rows.strands != 0])) | rows.is_loop()
+        is_wanted = rows.is_loop()
+        if further := rows.where(rows.strands != 0):
+            is_wanted |= is_among(rows.pair_keys(), distinct(further.pair_keys()))
         return rows.where(is_wanted)
 
     @once_property
@@ -134,7 +137,7 @@ class SetAside:
         if self.strands is None:
             return SetAside.joined([self, opposites])
         new = opposites.where(~is_among(opposites.arc_keys(), distinct(self.arc_keys())))
-        return SetAside.joined([self, replace(new, strands=np.zeros(len(new), np.int32))])
+        return SetAside.joined([self, new.in_first_strand()])
 
     def both_ways(self) -> "SetAside":
         """Give each strand the direction that it lacks."""

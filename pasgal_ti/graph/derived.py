@@ -129,9 +129,9 @@ def undirected_graph(graph: G) -> G:
     extras = graph._extras.following(graph._rows, graph._weights, rows, weights, [False, True])
     if opposites and (ids := graph._extras.edge_ids) is not None:
         opposites = replace(opposites, ids=ids[opposites.arcs_in(graph._rows)])
-    aside = graph._aside or opposites
-    if graph._aside and opposites:
-        aside = graph._aside.with_opposites(opposites)
+    aside = graph._aside
+    if opposites:
+        aside = aside.with_opposites(opposites) if aside else opposites.in_first_strand()
     return graph._but(
         rows=rows,
         weights=weights,

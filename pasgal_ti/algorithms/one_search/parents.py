@@ -17,9 +17,11 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import fill, pack
 from ...parallel.rules import Lowering, Rules, Task
 from ...parallel.search import Search
+from ...parallel.stepping import Window
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import UNCLAIMED, claim
 from ...runtime import Array, Bundle, Ints, func, ti
+from .relaxation import REWORK_TOLERANCE
 
 # `parents` is unsigned while it is filled, so there -1 is UNCLAIMED, a word that can be claimed.
 NO_PARENT = -1
@@ -63,7 +65,9 @@ class _LowestSource(Lowering):
 def _lowest_sources(rows: Csr, arcs: _Arcs, sources: Ints) -> Ints:
     nearest = fill(np.empty(rows.num_vertices, np.int32), NO_SOURCE)
     nearest[sources] = sources
-    search = Search(rows, _LowestSource(nearest, np.inf, arcs))
+    # Lower sources go first, since what a higher one takes before them is searched twice.
+    policy = Window.steered(rows.num_vertices / len(sources), 1, REWORK_TOLERANCE)
+    search = Search(rows, _LowestSource(nearest, np.inf, arcs), policy)
     search.seed(sources, sources)
     search.run()
     return nearest
@@ -82,7 +86,8 @@ class _Adoption(Rules):
     def is_tight(self, source: int, arc: int, target: int) -> bool:
         fits = self.arcs.is_tight(source, arc, target)
         if ti.static(self.several):
-            fits &= self.nearest[source] == self.nearest[target]
+            if fits:
+                fits = self.nearest[source] == self.nearest[target]
         return fits
 
     @func
