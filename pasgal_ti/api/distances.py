@@ -53,7 +53,7 @@ def pair_distances(
     g : Graph or SciPy sparse matrix
     sources, targets : sequence of int
     limit : float, optional
-        Distances above it are inf too.
+        Distances above it are inf too. A float sum within 1e-10 of it, relatively, is inside.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the searches out to.
     method : str
@@ -94,7 +94,7 @@ def distance_matrix(
     targets : sequence of int, optional
         By default all vertices.
     limit : float, optional
-        Distances above it are inf too.
+        Distances above it are inf too. A float sum within 1e-10 of it, relatively, is inside.
     executor : concurrent.futures.Executor or Dask client, optional
         To share the searches out to.
     method : str

@@ -105,7 +105,7 @@ def accessibility(
     ----------
     g : Graph or SciPy sparse matrix
     values : array
-        One number for each vertex, or a row of them, in the order of `g.labels`.
+        One number for each vertex, or a row of them. A pandas index of labels may be in any order.
     limit : float
         Inclusive. A float sum within 1e-10 of it, relatively, is inside.
     sources : sequence of int, optional

@@ -69,6 +69,7 @@ def _solve(problem: str, make: Callable[[], Graph]) -> None:
             question.describe(result, registry.Summary())
     if problem in _WITH_TREES:
         registry.solve(problem, graph, parents=True, **given)
+        registry.solve(problem, graph, parents=True, source=[0, 1])
 
 
 def _is_everyday(problem: str, name: str) -> bool:
@@ -80,17 +81,23 @@ def _is_everyday(problem: str, name: str) -> bool:
 def _build_and_store(make: Callable[[], Graph]) -> None:
     """Build a graph from edges, a matrix and files, and derive its other forms."""
     graph = make()
+    # The rows gain a loop and a heavier repeat, which the builder sets aside.
+    sources, targets = graph.edges()
+    ends = np.append(sources, [0, sources[0]]), np.append(targets, [0, targets[0]])
     weights = graph.edge_weights()
-    if weights is not None:
+    if weights is None:
+        Graph.from_edges(*ends, directed=graph.directed)
+    else:
+        weights = np.append(weights, [0, weights[0] + 1])
         for dtype in (np.int64, np.float64):
-            Graph.from_edges(*graph.edges(), np.asarray(weights, dtype), directed=graph.directed)
+            Graph.from_edges(*ends, weights.astype(dtype), directed=graph.directed)
     Graph.from_scipy(graph.to_scipy())
     graph.reordered()
     prepared = afresh(graph).with_hierarchy()
     with tempfile.TemporaryDirectory() as folder:
         for name in ("graph.arrow", "graph.csv", "graph.gr"):
             io.write(prepared, Path(folder, name), lossy=True)
-            io.read(Path(folder, name), memory_map=False)
+            io.read(Path(folder, name))
 
 
 def _ask_streets(network: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ..graph import Graph
 from ..registry import Problem
 from ..registry.call import Call
 from ..registry.problem import Columns, layer_of
@@ -18,10 +19,15 @@ def solve(
     option: list[str] | None,
     flags: Flags,
     rows: Callable[[Any], Columns] | None = None,
+    given: Graph | None = None,
 ) -> Report:
-    """Answer a question, and report on it. `rows` replaces the problem's own rows for -o."""
+    """Answer a question, and report on it.
+
+    `rows` replaces the problem's own rows for -o. `given` is the graph to describe, if the question
+    has made another of it.
+    """
     with meter.heeding() as hints:
-        report = Report.on(question.graph)
+        report = Report.on(given or question.graph)
         call = Call(question, method, options_of(option))
     result = call.solve()
     report.brief = bool(flags.output)

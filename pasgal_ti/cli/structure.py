@@ -73,7 +73,8 @@ def forest(
     method: MethodName = "auto",
 ) -> Report:
     """Find a minimum spanning forest."""
-    return solve(SpanningForest(reading.load(graph), maximum), method, None, flags)
+    g = reading.load(graph)
+    return solve(SpanningForest(g, maximum), method, None, flags, given=g)
 
 
 @command

@@ -202,18 +202,27 @@ class Graph(GraphParts):
         return reweighted(graph, None, found.undecided) if found.undecided else graph
 
     @classmethod
-    def from_networkx(cls, G: Any, *, weight: Any = "weight", edge_ids: bool = False) -> Graph:
+    def from_networkx(
+        cls,
+        G: Any,
+        *,
+        weight: Any = True,
+        default_weight: float | str | None = None,
+        edge_ids: bool = False,
+    ) -> Graph:
         """Build from a NetworkX graph, whose nodes become the labels, in its order.
 
         Parameters
         ----------
         G : NetworkX graph
             If all nodes have the attributes x and y, as from OSMnx, those are the coordinates.
-        weight : hashable, function or None
-            The graph is weighted if any edge has this attribute; the others then count 1. If none
-            has it and the edges carry other numbers, a warning names those; None takes none. A
-            function of two nodes and their edge's data gives the weight, or None to hide the edge.
-            If it tells the two ways of an undirected edge apart, the graph is directed.
+        weight : hashable, function or bool
+            An attribute's name. By default it is "weight", "length" or another name of a weight,
+            and other numbers leave the weights undecided. False or None takes none. A function of
+            two nodes and their edge's data gives the weight, or None to hide the edge. If it tells
+            the two ways of an undirected edge apart, the graph is directed.
+        default_weight : number or "skip", optional
+            The weight of edges that lack the attribute, or "skip" to leave those edges out.
         edge_ids : bool
             Remember for each edge its position in `G.edges`.
 
@@ -224,7 +233,7 @@ class Graph(GraphParts):
         """
         from .networkx import converted
 
-        edges, directed, extras = converted(G, weight, edge_ids)
+        edges, directed, extras = converted(G, weight, edge_ids, default_weight)
         return graph_of(edges, directed, extras)
 
     @property
@@ -254,7 +263,7 @@ class Graph(GraphParts):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """What was guessed about the graph's file. The doubtful ones were also warned of."""
+        """How the graph's file was read, where it did not say so itself."""
         return self._origin.assumptions
 
     def index(self, label: Any) -> Any:
@@ -473,8 +482,9 @@ class Graph(GraphParts):
         return csr_array(parts, shape=(self.num_vertices, self.num_vertices))
 
     def to_networkx(self) -> Any:
-        """A new `networkx.Graph` or `DiGraph` on the labels, with any weights as "weight".
+        """A new `networkx.Graph` or `DiGraph` of `edges()`, with any weights as "weight".
 
+        The labels are the nodes.
         Coordinates become the nodes' "x" and "y", and geographic ones give the graph a "crs".
 
         Returns

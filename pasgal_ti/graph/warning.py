@@ -1,4 +1,4 @@
-"""The warning for a guess that could be wrong."""
+"""The warning for something odd in an input, after which the answer is still right."""
 
 import sys
 import warnings
@@ -9,7 +9,7 @@ _PACKAGE = str(Path(__file__).parent.parent)
 
 
 class GraphWarning(UserWarning):
-    """An input was taken in one of several ways that it could have been meant."""
+    """Something about an input is worth knowing, such as a part of it that could not be used."""
 
 
 def warn(message: str) -> None:

@@ -123,11 +123,9 @@ def _holds_labels(name: str, graph: Graph) -> bool:
         return any(map(labels_of(graph).counts_from, firsts))
     if name != "edgelist" or labels_of(graph).numeric or not has_plain_labels(graph):
         return has_plain_labels(graph)
-    # A reader trims a field, and makes line breaks and byte-order marks uniform.
+    # A reader makes line breaks and byte-order marks uniform.
     unsafe = re.compile("[\0-\x1f\x7f-\x9f\ufeff\ud800-\udfff]")
-    return all(
-        label and label == label.strip() and not unsafe.search(label) for label in graph.labels
-    )
+    return all(label and not unsafe.search(label) for label in graph.labels)
 
 
 def _holds_weights(name: str, graph: Graph) -> bool:

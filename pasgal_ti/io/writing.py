@@ -16,9 +16,9 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph import Graph
-from ..graph.arrow_arrays import arrow_of, pc, scalar_of, taken
+from ..graph.arrow_arrays import arrow_of, pc, scalar_of
 from ..graph.inner import labels_of
-from ..runtime import Array, meter
+from ..runtime import meter
 
 # So many rows are turned into text at a time. More take more memory, and fewer more calls.
 ROWS_AT_ONCE = 1 << 19
@@ -130,20 +130,3 @@ def has_plain_labels(graph: Graph) -> bool:
 
 def label_column(graph: Graph) -> Any:
     return arrow_of(graph.labels)
-
-
-def edge_columns(graph: Graph) -> dict[str, Any]:
-    """List the edges by label. An isolated vertex becomes a loop, which a reader drops again."""
-    sources, targets = graph.edges()
-    weights = graph.edge_weights()
-    alone = np.ones(graph.num_vertices, bool)
-    alone[sources] = alone[targets] = False
-    isolated = np.flatnonzero(alone).astype(np.int32)
-    labels = label_column(graph)
-    columns: dict[str, Array] = {
-        "source": taken(labels, np.append(sources, isolated)),
-        "target": taken(labels, np.append(targets, isolated)),
-    }
-    if weights is not None:
-        columns["weight"] = np.append(weights, np.zeros(len(isolated), weights.dtype))
-    return columns

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti import Graph, GraphWarning
+from pasgal_ti import Graph
 from pasgal_ti.graph.graph import assemble
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.registry.catalogue import problem_named
@@ -39,11 +39,9 @@ def test_an_osmnx_graph_there_and_back():
     G = nx.MultiDiGraph(crs="epsg:4326")
     G.add_nodes_from([(7, {"x": 13.4, "y": 52.5}), (5, {"x": 13.5, "y": 52.6})])
     G.add_edge(7, 5, osmid=1, oneway=True, name="High Street", length=12.5)
-    with pytest.warns(GraphWarning, match="in 'length', 'osmid'; pass weight='length'"):
-        assert not Graph.from_networkx(G).weighted
     assert not Graph.from_networkx(G, weight=None).weighted
     assert not Graph.from_networkx(nx.Graph([(0, 1, {"name": "a", "oneway": True})])).weighted
-    back = Graph.from_networkx(G, weight="length").to_networkx()
+    back = Graph.from_networkx(G).to_networkx()
     assert (dict(back.nodes), back.graph) == (dict(G.nodes), G.graph)
     assert back[7][5] == {"weight": 12.5}
 

@@ -75,7 +75,9 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("suffix", [".arrow", ".gr", "_sym.adj", ".mtx", ".graph"])
+@pytest.mark.parametrize(
+    "suffix", [".arrow", ".csv", ".txt", ".parquet", ".gr", "_sym.adj", ".mtx", ".graph"]
+)
 @pytest.mark.parametrize("text", ["0-1:1, 0-1:9, 1-2:2", "0-1:1, 1-1:4", "0>1:1, 0>1:9, 1>0:2"])
 def test_loops_and_parallel_edges_are_kept_or_refused(text, suffix, tmp_path):
     graph = graph_of(text)

@@ -43,11 +43,6 @@ def test_weights_of_a_networkx_graph():
         Graph.from_networkx(G, weight=lambda u, v, d: v if u < v else None),
         graph_of("0>1:1, 1>2:2"),
     )
-    with pytest.warns(pg.GraphWarning, match="'travel_time'.*there are 'length'"):
-        Graph.from_networkx(G, weight="travel_time")
-    view = graph_of("0>1:5, 1>0:2").to_networkx().to_undirected(as_view=True)
-    with pytest.warns(pg.GraphWarning, match="lighter"):
-        same_graph(Graph.from_networkx(view), graph_of("0-1:2"))
 
 
 def test_numpy_integers_are_integer_labels(tmp_path):

@@ -34,15 +34,19 @@ def _list_crossing(
 
 
 def contracted(graph: Graph) -> Graph:
-    """Build the graph of the strong components. The builder drops repeated arcs."""
-    rows = out_rows(graph)
     components = registry.solve("scc", graph)
+    return between_classes(graph, components.labels, components.count)
+
+
+def between_classes(graph: Graph, labels: Ints, count: int) -> Graph:
+    """Build the graph that has a vertex for each label. The builder drops repeated arcs."""
+    rows = out_rows(graph)
     chunks = Chunks.of_rows(rows.offsets)
-    counts = sweep(_count_crossing, chunks, rows, components.labels)
+    counts = sweep(_count_crossing, chunks, rows, labels)
     memory.require_indexable(int(counts.sum()), "edges between components")
     tails, heads = (np.empty(counts.sum(), np.int32) for _ in range(2))
-    sweep(_list_crossing, chunks, rows, components.labels, starts_of(counts), tails, heads)
-    return Graph.from_edges(tails, heads, num_vertices=components.count)
+    sweep(_list_crossing, chunks, rows, labels, starts_of(counts), tails, heads)
+    return Graph.from_edges(tails, heads, num_vertices=count)
 
 
 registry.register(
