@@ -376,6 +376,7 @@ class _Sorter(Bundle):
     def heavier(self, buckets: Chunks, kept: Ints) -> SetAside:
         """List each spilled arc, and beside it the arc that stayed in its place."""
         places = 2 * starts_of(self.spilled).astype(np.int64)
+        memory.require(int(places[-1]) * (8 + self.rows.weights.itemsize), "the parallel edges")
         sources = np.empty(places[-1], np.int32)
         listed = _Arcs.empty(len(sources), np.int32, self.rows.weights)
         sweep(_Sorter.list_spilled, buckets, self, kept, places, sources, listed)

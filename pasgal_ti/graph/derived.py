@@ -76,7 +76,17 @@ def _reweighted_aside(graph: GraphParts, aside: SetAside, weights: Array | None)
 
 def facts_of_weights(graph: GraphParts) -> WeightFacts:
     require_decided_weights(graph)
+    _refuse_negative_loops(graph)
     return examine(graph._weights, graph._rows.num_vertices, partial(name_arc, graph))
+
+
+def _refuse_negative_loops(graph: GraphParts) -> None:
+    """A path could go round such a loop for ever, and so none is the shortest."""
+    aside = graph._aside
+    if aside and aside.weights is not None:
+        if negative := aside.where(aside.is_loop() & (aside.weights < 0)):
+            label = graph._labels.at(int(negative.sources[0]))
+            raise ValueError(f"the loop at {label} has a negative weight")
 
 
 def edge_positions(graph: GraphParts) -> Ints:

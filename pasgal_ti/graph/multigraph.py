@@ -110,8 +110,8 @@ def _merged(kept: SetAside, listed: Longs, aside: SetAside) -> SetAside:
     kept = kept.where(~is_among(kept.arc_keys(), distinct(listed)))
     others = replace(aside, ids=None, strands=None).without_repeats()
     places = np.searchsorted(kept.arc_keys(), others.arc_keys())
-    columns = kept.columns().items()
-    return replace(kept, **{n: np.insert(own, places, getattr(others, n)) for n, own in columns})
+    ours, theirs = kept.columns(), others.columns()
+    return SetAside(**{name: np.insert(ours[name], places, theirs[name]) for name in ours})
 
 
 def has_parallel_edges(graph: GraphParts) -> bool:

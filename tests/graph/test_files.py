@@ -103,3 +103,8 @@ def test_other_losses_are_refused(tmp_path):
     ):
         with pytest.raises(ValueError, match=f"{loss}.*lossy"):
             pg.write(graph, tmp_path / name)
+
+
+def test_a_parallel_edge_far_heavier_than_those_kept(tmp_path):
+    pg.write(graph_of(f"0>1:1, 0>1:{2**40}"), tmp_path / "g.arrow")
+    assert pg.spanning_forest(pg.read(tmp_path / "g.arrow"), maximum=True).weight == 2**40

@@ -232,7 +232,7 @@ def test_categorical_and_unsigned_ids():
 def test_networkx_there_and_back():
     G = nx.Graph([((0, 1), "b", {"weight": 2.5}), ("b", 7), (7, 7)])
     G.add_node("alone")
-    graph = Graph.from_networkx(G)
+    graph = Graph.from_networkx(G, default_weight=1)
     assert (graph.labels.tolist(), graph.index((0, 1)), graph.directed) == (list(G), 0, False)
     back = graph.to_networkx()
     assert list(back) == list(G)

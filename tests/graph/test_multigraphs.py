@@ -182,6 +182,8 @@ def test_a_loop_is_a_cycle():
     assert pg.topological_order(graph.subgraph([0])).order.tolist() == [0]
     assert pg.topological_order(pg.condensation(graph)).order.tolist() == [0, 1]
     assert pg.topological_order(graph_of("0>1:1, 1>1:inf, 1>0:inf")).order.tolist() == [0, 1]
+    with pytest.raises(ValueError, match="loop at 1 has a negative weight"):
+        pg.sssp(graph_of("0>1:1, 1>1:-1"), 0)
 
 
 @pytest.mark.parametrize("form", [lambda graph: graph, Graph.to_scipy])

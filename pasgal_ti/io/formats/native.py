@@ -72,8 +72,11 @@ def graph_of_native(table: Any) -> Graph:
         for name, column in zip(names, table.columns, strict=True)
     }
     offsets, targets = _lists(columns["targets"], pa.int32())
-    weights = _by_arc(columns.get("weights"), offsets, pa.int32(), pa.int64(), pa.float64())
-    rows, weights = validate.checked_rows(offsets, targets, weights, copy=False)
+    stored = _by_arc(columns.get("weights"), offsets, pa.int32(), pa.int64(), pa.float64())
+    rows, weights = validate.checked_rows(offsets, targets, stored, copy=False)
+    if "aside" in names:
+        # Checking narrows whole weights, but those set aside may need all the bits.
+        weights = stored
     facts = validate.inspect_rows(rows, weights, symmetry=not directed)
     if not facts.simple or not (directed or facts.symmetric):
         raise GraphFormatError("it is corrupt: its rows are unsorted, or an edge lacks its reverse")
