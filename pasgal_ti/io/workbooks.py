@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ FREE_CELLS = 1 << 23
 MOST_CELLS_PER_VALUE = 1000
 _EDGE_SHEETS = ("edges", "links")
 _PLACE_SHEETS = ("places", "points", "pairs", "trips")
+_NOTES = re.compile(r"read[ _]?me|notes?|about|info(rmation)?|meta(data)?|legend", re.I)
+_FIRST_ROWS = 1000  # A table starts within so many rows.
 
 Cells = dict[int, Any]  # This maps a row's filled columns to their values.
 
@@ -64,7 +67,7 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
         return sheets[0]
     usual = _EDGE_SHEETS if source.options.holds_a_graph else _PLACE_SHEETS
     named = [sheet for sheet in sheets if sheet.title.strip().casefold() in usual]
-    found = named or list(filter(_is_in_use, sheets)) or sheets[:1]
+    found = named or [sheet for sheet in sheets if _may_hold_the_table(source, sheet)] or sheets
     if len(found) > 1:
         raise GraphFormatError(
             f"the table may be on any of its sheets {listing([sheet.title for sheet in found])}; "
@@ -74,9 +77,14 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
     return found[0]
 
 
-def _is_in_use(sheet: Any) -> bool:
+def _may_hold_the_table(source: Source, sheet: Any) -> bool:
+    """A sheet of notes does not, and edges need two columns."""
+    if sheet.sheet_state != "visible" or _NOTES.fullmatch(sheet.title.strip()):
+        return False
     sheet.reset_dimensions()
-    return sheet.sheet_state == "visible" and any(set(row) - {None} for row in sheet.values)
+    least = 2 if source.options.holds_a_graph else 1
+    first_rows = islice(sheet.values, _FIRST_ROWS)
+    return any(len(row) - sum(map(_is_empty, row)) >= least for row in first_rows)
 
 
 def _filled_cells(sheet: Any) -> list[Cells]:

@@ -34,7 +34,7 @@ from .sample import (
 )
 from .table import Chunk, Kind, Subject, Table
 
-_PROSE = r"^\s*(#+|%+|//)(\s|$)"
+_PROSE = r"^\s*(#+|%+|//|```\w*)(\s|$)"
 _KEY = re.compile(r"[{,] ?'([^'\\]{1,100})': ")
 
 
@@ -174,8 +174,10 @@ class DelimitedTable(Table):
         rows = self._without_repeated_header(rows)
         expected = f"expected {self.width} fields"
         advice = self._advice_on_ragged_rows()
-        gaps = f"; {option('default_weight', 1)} fills in a missing weight" * (least_width > 2)
-        rows.refuse(rows.widths < least_width, f"{expected}, found {{}}{gaps}{advice}")
+        is_short = rows.widths < least_width
+        if least_width > 2 and (rows.widths[is_short] > 1).any():
+            advice = f"; {option('default_weight', 1)} fills in a missing weight{advice}"
+        rows.refuse(is_short, f"{expected}, found {{}}{advice}")
         width = 2 if self._has_dictionaries else self.width
         rows.refuse_extra_fields(width, f"{expected}, and {{}} is one more{advice}")
         return Chunk(rows.lines, rows.column_or_blank)

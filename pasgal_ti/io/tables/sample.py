@@ -17,7 +17,7 @@ MOST_COLUMNS = 64
 MOST_FIELD_LINES = 100
 NUMERAL = re.compile(r"[+-]?((\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.I)
 SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|NV)"
-COMMENT = r"^\s*(#|%|//)"
+COMMENT = r"^\s*(#|%|//|```)"
 # A header may call its first column "#", and a row may start with a spreadsheet's error.
 NO_COMMENT = rf"^(#[,;\x01]|\s*{SPREADSHEET_ERROR}([^\w]|$))"
 TRAILING_COMMENT = r"[ \t][#%]([ \t].*)?$"
