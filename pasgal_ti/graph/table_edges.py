@@ -115,7 +115,10 @@ class EdgeColumns:
     ) -> "EdgeColumns":
         if ends[0] == ends[1]:
             raise ValueError("source and target name the same column")
-        roles = direction_columns(["" if i in ends else n for i, n in enumerate(names)], weight)
+        found = direction_columns(names, weight)
+        roles = {role: place for role, place in found.items() if place not in ends}
+        if not all(role in roles for role in COSTS):
+            roles = {role: place for role, place in roles.items() if role not in COSTS}
         return EdgeColumns(*ends, weight, roles, undecided)
 
     @property

@@ -106,6 +106,9 @@ ASKED = [
         {"decimal": ","},
         "1>2:1250 2>3:900",
     ),
+    ("1\t2\t1.250\n2\t3\t900\n", "decimal='.'", {"decimal": "."}, "1>2:1.25 2>3:900"),
+    (",A,B\nA,0,1\nB,2,0\n", "format='matrix'", {"format": "matrix"}, "A>B:1 B>A:2"),
+    ("A,B,C\n0,1,0\n0,0,1\n0,0,0\n", "format='matrix'", {"format": "matrix"}, "A>B:1 B>C:1"),
     ("from;to;w\n1;2;1,250\n", "decimal=','", {"decimal": ","}, "1>2:1.25"),
     ("1 2 5\n2 3\n3 1 4\n", "--default-weight 1", {"default_weight": 1}, "1>2:5 2>3:1 3>1:4"),
     ("u,v,oneway\n1,2,T\n2,3,F\n", "only T and F", {"directed": True}, "1>2 2>3"),
@@ -147,6 +150,7 @@ DIRECTED = [
     ("u,v,oneway\n1,2,Y\n2,3,N\n", None, "1>2 2>3 3>2"),
     ("u,v,cost,reverse_cost\n1,2,1,2\n2,3,-1,-1\n3,4,-1,3\n", None, "1>2:1 2>1:2 4>3:3"),
     (LINKS + "1,2,0,3,4\n2,3,-1,,6\n", "time_ab", "1>2:3 2>1:4 3>2:6"),
+    ("a_node,b_node,direction,distance\n1,2,0,5\n2,3,-1,6\n", None, "1>2:5 2>1:5 3>2:6"),
     ("a_node,b_node,direction\n1,2,N\n2,3,S\n", None, "1>2 2>3"),
     ("u,v,direction,p_ab\n1,2,-1,3\n", False, "1>2"),
 ]
@@ -271,7 +275,7 @@ def test_isolated_vertices_and_loops_read_back_as_such(suffix, tmp_path):
 
 
 def test_adjacency_lists_are_advised_only_where_they_fit(read):
-    for content in ("from,to\n1,2\n2,3,4\n", "1 2\n1 3 0.5\n1 4\n"):
+    for content in ("from,to\n1,2\n2,3,4\n", "from,to\n1,2,7\n2,3,8\n", "1 2\n1 3 0.5\n1 4\n"):
         with pytest.raises(pg.GraphFormatError, match=r"one more$"):
             read(content)
 

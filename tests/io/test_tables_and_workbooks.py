@@ -46,6 +46,7 @@ def test_the_sheet_is_the_only_one_or_is_named():
         read(saved(book.save))
     for sheet, expected in ((2023, (1, 2)), ("later", (3, 4)), (2, (3, 4))):
         assert arcs(read(saved(book.save), sheet=sheet)) == [expected]
+    book.create_sheet("Sources").append(["Counted in May"])
     book["Later"].sheet_state = "hidden"
     assert arcs(read(saved(book.save))) == [(1, 2)]
     with pytest.raises(pg.GraphFormatError, match="only to a workbook"):

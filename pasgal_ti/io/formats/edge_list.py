@@ -83,8 +83,8 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
         return
     columns, isolated = _edges_and_isolated(graph)
     # The GAP suite and Graphalytics take no comments, so theirs get one only where needed.
-    is_bare = style.suffix in (".el", ".wel", ".e") and graph.directed
-    if not is_bare or not len(columns["source"]):
+    says_it_all = style.suffix in (".wel", ".e") or (style.suffix == ".el" and not graph.weighted)
+    if not says_it_all or not graph.directed or not len(columns["source"]):
         kind = "directed" if graph.directed else "undirected"
         file.write(f"# {kind}\n# {' '.join(columns)}\n".encode())
     write_lines(file, list(columns.values()), " ")

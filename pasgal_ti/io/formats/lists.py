@@ -93,8 +93,8 @@ def _weights(source: Source, rows: list[Fields], *, may_be_blank: bool) -> Array
     for row in rows:
         is_gap = matches(row.values, fields.GAP)
         row.refuse(is_gap & (matches(row.values, ".") | (not may_be_blank)), fields.NO_WEIGHT)
-    delimiter = _delimiter(source)
-    return Notation(source.options.decimal, delimiter).numbers("weight", rows).values
+    notation = Notation.of(source.options.decimal, _delimiter(source), ())
+    return notation.numbers("weight", rows).values
 
 
 def read_matrix(source: Source) -> Graph:

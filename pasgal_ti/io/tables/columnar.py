@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...graph.frames import arrow_column, is_numeric
+from ...graph.frames import arrow_column, is_numeric, is_text
 from ...runtime import Longs, memory
 from ..errors import GraphFormatError
 from ..fields import Fields, as_text
@@ -84,7 +84,8 @@ class ColumnarTable(Table):
         return list(filter(None, as_text(self._first_rows.column(column)).to_pylist()))
 
     def holds_numbers(self, column: int) -> bool:
-        return is_numeric(self._first_rows.column(column).type) or super().holds_numbers(column)
+        cells = self._first_rows.column(column)
+        return super().holds_numbers(column) if is_text(cells) else is_numeric(cells.type)
 
     def chunks(self, wanted: Mapping[int, Kind] | None, least_width: int = 0) -> Iterator[Chunk]:
         picks = wanted is not None and len(set(self.names)) == len(self.names)

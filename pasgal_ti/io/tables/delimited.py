@@ -19,7 +19,7 @@ from ..text import Block, blocks, is_text
 from .dialect import Dialect
 from .ids import has_padded_number
 from .layout import layout_of
-from .numbers import Notation, marks_shown
+from .numbers import Notation
 from .sample import (
     ATTRIBUTES,
     COMMENT,
@@ -59,9 +59,7 @@ class DelimitedTable(Table):
         if source.sheet is None and not self._has_dictionaries:
             columns = range(min(self.width, MOST_COLUMNS))
             measures = (self.first_values(i) for i in columns if not names_ids(self.names[i]))
-            self.notation = Notation(
-                source.options.decimal, layout.delimiter, marks_shown(measures)
-            )
+            self.notation = Notation.of(source.options.decimal, layout.delimiter, measures)
         # These types are tried in order, until a block does not fit the first.
         self._id_types = [pa.int32(), pa.int64()]
 

@@ -61,7 +61,9 @@ def layout_of(source: Source, sample: Sample, subject: Subject) -> Layout:
     if found or header:
         body = rows[titles + 1 :]
         last_line = sample.numbers[titles] + _line_breaks(sample, titles)
-        return Layout(delimiter, _aligned(rows[titles], body), True, last_line + 1, body)
+        is_quoted = sample.records[titles].startswith('"')  # R writes its header so.
+        names = _aligned(rows[titles], body) if is_quoted else rows[titles]
+        return Layout(delimiter, names, True, last_line + 1, body)
     body = rows[titles:]
     names = _commented_names(sample, delimiter, body, subject)
     # Comments above text may turn out to be rows, as those that start with a hashtag do.

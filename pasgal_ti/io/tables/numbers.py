@@ -31,32 +31,35 @@ def _shows(mark: str, other: str) -> str:
 _SHOWS = {".": _shows(".", ","), ",": _shows(",", ".")}
 
 
-def marks_shown(columns: Iterable[list[str]]) -> frozenset[str]:
-    """Find the decimal marks that the columns of numbers among these samples show."""
-    marks = set()
-    for cells in columns:
-        marked = [cell for cell in cells if not cell.isdecimal()]
-        if all(re.match(WRITTEN_NUMBER, cell) for cell in marked):
-            marks |= {mark for mark in ".," if any(map(re.compile(_SHOWS[mark]).match, marked))}
-    return frozenset(marks)
-
-
 @dataclass(frozen=True)
 class Notation:
     """What is known of a table's decimal mark, apart from the column at hand."""
 
     # The caller says this.
     decimal: str | None
-    delimiter: str | None = None
     # The table's first rows show these.
     marks: frozenset[str] = frozenset()
+    # This holds for a column that shows no mark of its own.
+    points_are_decimal: bool = True
 
-    @property
-    def points_are_decimal(self) -> bool:
-        """Semicolons come from countries where a point may well group thousands."""
-        if self.decimal or self.delimiter == ",":
-            return self.decimal != ","
-        return self.marks == {"."} or (not self.marks and self.delimiter != ";")
+    @staticmethod
+    def of(decimal: str | None, delimiter: str | None, samples: Iterable[list[str]]) -> "Notation":
+        """Look at a sample of each column."""
+        marks = set()
+        # Semicolons come from countries where a point groups thousands.
+        may_group = delimiter == ";"
+        for cells in samples:
+            marked = [cell for cell in cells if not cell.isdecimal()]
+            if all(map(re.compile(WRITTEN_NUMBER).match, marked)):
+                marks |= {mark for mark in ".," if any(map(re.compile(_SHOWS[mark]).match, marked))}
+                # A program that writes 1.250 would write 900.000, and not 900.
+                may_group |= len(marked) < len(cells) and any(
+                    cell[-1] == "0" for cell in marked if "." in cell
+                )
+        points_are_decimal = marks == {"."} or not (marks or may_group)
+        if decimal or delimiter == ",":
+            points_are_decimal = decimal != ","
+        return Notation(decimal, frozenset(marks), points_are_decimal)
 
     def numbers(self, name: str, pieces: list[Fields]) -> Numbers:
         """Join the pieces of a column, which are text or numbers already."""
@@ -119,6 +122,8 @@ def _written_numbers(name: str, cells: Fields, mark: str) -> Array:
     """Remove digit grouping, make the decimal mark a point, and parse the numbers."""
     if mark == "." and matches(cells.values, NUMBER).all():
         return cells.weights()
+    if mark == "," and matches(cells.values, r"^-?\d+(,\d+)?$").all():
+        return Fields(pc.replace_substring(cells.values, ",", "."), cells.lines).weights()
     values = pc.replace_substring(cells.values, "\N{MINUS SIGN}", "-")
     no_number = f"column {name!r} needs a number, not {{}}"
     cells.refuse(~matches(values, WRITTEN_NUMBER) & ~matches(values, NUMBER), no_number)

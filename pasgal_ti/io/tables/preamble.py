@@ -106,7 +106,7 @@ class Preamble:
         comments = list(sample.comments.values())
         if word := next(filter(None, map(_DIRECTION.match, comments)), None):
             self.states_direction = word[1].lower() in ("asym", "directed")
-        if source.suffix == ".wel":
+        if source.suffix in (".wel", ".e"):
             self.is_weighted = True
         if konect := _KONECT.fullmatch(comments[0]) if comments else None:
             kind = konect[2].lower()

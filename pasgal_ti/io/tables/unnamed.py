@@ -6,13 +6,15 @@ Where the values suggest another reading, the table is refused, or its weights s
 import re
 from itertools import combinations
 
+from ...graph.column_names import weight_names
 from ..errors import GraphFormatError, excerpt, option
+from .names import named_ends
 from .sample import MOST_COLUMNS, Row, are_numerals, counts_up, is_count
 from .table import Table
 
 # These are the Unix times from 1989 to 2033, in seconds and in milliseconds.
 EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))
-# A third column that counts up for so many rows may number the edges. Fewer do so by chance.
+# A column that counts up for so many rows may number the edges. Fewer do so by chance.
 LEAST_SERIAL_RUN = 20
 # Two columns that share this much of their values look like ends.
 CLEAR_OVERLAP = 0.3
@@ -72,7 +74,8 @@ def _rival_ends(values: dict[int, Row]) -> tuple[int, int] | None:
     if len(values[a]) > 1 and counts_up(values[a]) and not counts_up(values[b]):
         are_names = not numeric[b] and not numeric[c]
         are_kin = kinship((b, c)) > max(kinship((a, b)), CLEAR_OVERLAP) and len(values[a]) > 2
-        if are_names or are_kin:
+        is_long = len(values[a]) >= LEAST_SERIAL_RUN and kinship((a, b)) < 1 - CLEAR_OVERLAP
+        if are_names or are_kin or (is_long and _span_alike(values[b], values[c])):
             return b, c  # The first column may number the rows.
     if kinship((a, b)) > 0 or (numeric[a] and numeric[b]):
         return None
@@ -81,6 +84,13 @@ def _rival_ends(values: dict[int, Row]) -> tuple[int, int] | None:
         return a, c  # The second column may name a relation.
     rival = max(combinations(list(values)[:8], 2), key=kinship)
     return rival if kinship(rival) >= CLEAR_OVERLAP and len(values[a]) > 1 else None
+
+
+def _span_alike(first: Row, second: Row) -> bool:
+    if not all(map(is_count, first + second)):
+        return False
+    least, most = sorted(max(map(int, cells)) for cells in (first, second))
+    return most <= 2 * least
 
 
 def _holds_fractions(fields: Row) -> bool:
@@ -107,16 +117,12 @@ def weight_by_place(
     cells = values[column]
     if is_stated:
         return column, ""
-    if len(numeric) > 1:
-        objection = "is one of several columns of numbers without a name"
-    elif column < max(ends) and len(values) > 3:
-        objection = "has numbers, and no name"
+    if column < max(ends) or sum(not ARROW.fullmatch(values[i][0]) for i in others) > 1:
+        objection = "has numbers, and is not the last of three"
     elif all(map(is_count, cells)) and any(all(int(c) in era for c in cells) for era in EPOCHS):
         objection = "may hold timestamps"
     elif len(cells) >= LEAST_SERIAL_RUN and counts_up(cells):
         objection = "may number the rows"
-    elif any(not all(map(ARROW.fullmatch, values[i])) for i in others if i != column):
-        objection = "is one of several columns without a name"
     else:
         return column, ""
     return None, f"its column {column}, counting from 0, {objection}"
@@ -138,7 +144,7 @@ def refuse_a_matrix(names: Row, body: list[Row]) -> None:
     """Raise if the rows may as well be those of a matrix, or one row for each end."""
     width = len(names)
     labels = [row[0] for row in body]
-    if len(body) > 2 and names[1 : len(body) + 1] == labels:
+    if len(body) > 1 and names[1 : len(body) + 1] == labels:
         diagonal = (field for i, row in enumerate(body) for field in row[i + 1 : i + 2])
         if len(body) > 3 or not counts_up(names[1:]) or not any(f.strip("0.") for f in diagonal):
             raise GraphFormatError(
@@ -146,14 +152,14 @@ def refuse_a_matrix(names: Row, body: list[Row]) -> None:
                 f"{option('format', 'matrix')}, and for edges {_taking((0, 1))}"
             )
     are_numbers = all(len(row) == width and are_numerals(row[:MOST_COLUMNS]) for row in body)
-    if any(names) or width < 3 or not are_numbers:
+    if named_ends(names, plain=True) or weight_names(names) or width < 3 or not are_numbers:
         return
     if len(body) == width or 3 < len(body) < width > MOST_COLUMNS:
         has_no_loops = not any(row[i].strip("0.") for i, row in enumerate(body))
         is_binary = all(f.strip("0.") in ("", "1") for row in body for f in row[:MOST_COLUMNS])
         if has_no_loops or is_binary or width > 4:
             raise other_layout("an adjacency matrix", "matrix")
-    elif 1 < len(body) <= min(3, width - 2) and not _holds_fractions([*body[0], *body[1]]):
+    elif 1 < len(body) <= min(3, width - 2) and not any(names):
         raise other_layout("a row of sources above a row of targets", "edge-index")
 
 
