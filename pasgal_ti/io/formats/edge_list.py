@@ -18,9 +18,10 @@ from ..options import Options, Style
 from ..source import Source, opened
 from ..tables.columns import of_edges
 from ..tables.delimited import DelimitedTable
-from ..tables.dialect import FORMULA, ISOLATED_COMMENT, Dialect, guarded
+from ..tables.dialect import FORMULA, Dialect, guarded
 from ..tables.edges import EdgeTable
 from ..tables.ids import STRAY_ID, ids_of, look_alikes
+from ..tables.isolated import ISOLATED_COMMENT
 from ..text import blocks
 from ..writing import label_column, quoted, write_lines
 

@@ -8,8 +8,11 @@
 - `ids` and `numbers` convert a column, whichever of those it comes from.
 
 On top of that, `edges` reads a graph. `columns` chooses its ends and weight by their `names`, and
-`unnamed` by their places. `places` and `pairs` read labels, or points in the columns that `axes`
-finds, and `own_ids` finds the column that names each place.
+`unnamed` by their places. The `preamble` has what the file says outside its rows, and `isolated`
+its vertices without edges.
+
+`places` and `pairs` read labels, or points in the columns that `axes` finds, and `own_ids` finds
+the column that names each place.
 
 What has one sensible reading is read. What has two is refused, with the option that picks one.
 """

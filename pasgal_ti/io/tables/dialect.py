@@ -18,8 +18,6 @@ from ...graph.arrow_arrays import pc
 FORMULA = "'*[=+\\-@\t\r\n\uff1d\uff0b\uff0d\uff20]"
 AWKWARD = '[",;\t\r\n]|^$|^[#% ]|^//| $'  # Such a field needs quotation marks.
 _RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")
-# In a list of numbers, which has no room for a column that says so, this comment lists a vertex.
-ISOLATED_COMMENT = "# isolated"
 
 
 class Dialect(Enum):

@@ -19,8 +19,9 @@ from ..errors import GraphFormatError, option
 from ..fields import Fields, as_text, joined, matches, narrowed
 from ..source import Source
 from .columns import edge_columns
-from .dialect import ISOLATED_COMMENT, labels_as_meant
+from .dialect import labels_as_meant
 from .ids import STRAY_ID, ids_of, look_alikes, refuse_stray_ids, whole_numbers_as_integers
+from .isolated import isolated_in, placeholder_loops
 from .preamble import Preamble
 from .table import Chunk, Kind, Table
 
@@ -76,10 +77,8 @@ class EdgeTable:
             no_source, no_target = (self._are_strays(side) for side in (sources, targets))
             lone |= no_source | no_target
             kept = ~(no_source & no_target)
-            sources, targets = (
-                _replaced(sources, no_source, targets),
-                _replaced(targets, no_target, sources),
-            )
+            sources = _replaced(sources, no_source, targets)
+            targets = _replaced(targets, no_target, sources)
             sources, targets, lone = sources.where(kept), targets.where(kept), lone[kept]
             cells = {column: values.where(kept) for column, values in cells.items()}
         return EdgeChunk(
@@ -88,7 +87,7 @@ class EdgeTable:
             lone,
             _compact(sources.lines),
             cells,
-            _isolated_in(chunk.comments),
+            isolated_in(chunk.comments),
         )
 
     def _are_strays(self, ids: Fields) -> Array:
@@ -115,9 +114,8 @@ class EdgeTable:
         found = {}
         for column in self.columns.of_words:
             pieces = [as_text(chunk.cells[column].values) for chunk in chunks]
-            found[column] = Words(
-                pa.chunked_array(pieces, pa.large_string()), self.table.names[column]
-            )
+            texts = pa.chunked_array(pieces, pa.large_string())
+            found[column] = Words(texts, self.table.names[column])
         return found
 
     def graph(self, vertices: Ids | None = None) -> Graph:
@@ -133,11 +131,11 @@ class EdgeTable:
                 needs_weights=options.weight is not None,
             )
         except RowError as error:
-            raise GraphFormatError(error.reason, line=line_of_row(lines, error.row)) from None
+            raise GraphFormatError(error.reason, line=_line_of_row(lines, error.row)) from None
         del rows, ends
-        directed = (
-            self.preamble.directed(self.columns) if found.directed is None else found.directed
-        )
+        directed = found.directed
+        if directed is None:
+            directed = self.preamble.directed(self.columns)
         graph = graph_of(found.edges, source.directed(directed))
         return marked_if_undecided(source, graph, found.undecided)
 
@@ -153,9 +151,8 @@ class EdgeTable:
             column: table.notation.numbers(table.title(column), [c.cells[column] for c in chunks])
             for column in self.columns.of_numbers
         }
-        rows = EdgeRows(
-            self.columns, numbers, self.words(chunks), joined([c.lone for c in chunks], bool)
-        )
+        lone = joined([chunk.lone for chunk in chunks], bool)
+        rows = EdgeRows(self.columns, numbers, self.words(chunks), lone)
         sources = [piece for chunk in chunks for piece in chunk.sources]
         targets = [piece for chunk in chunks for piece in chunk.targets]
         isolated = [piece for chunk in chunks for piece in chunk.isolated]
@@ -169,7 +166,7 @@ class EdgeTable:
         if not table.has_exact_ids and not ends.labels.numeric:
             self._check_labels(ends)
         if self.preamble.may_have_placeholders and not isolated:
-            rows = replace(rows, lone=rows.lone | _placeholders(ends, rows))
+            rows = replace(rows, lone=rows.lone | placeholder_loops(ends, rows))
         return rows, ends, lines
 
     def _check_labels(self, ends: Edges) -> None:
@@ -189,7 +186,7 @@ def marked_if_undecided(source: Source, graph: Graph, reason: str) -> Graph:
     return with_undecided_weights(graph, reason)
 
 
-def line_of_row(lines: list[Longs | range], row: int) -> int:
+def _line_of_row(lines: list[Longs | range], row: int) -> int:
     for piece in lines:
         if row < len(piece):
             break
@@ -214,29 +211,3 @@ def _replaced(cells: Fields, mask: Array, others: Fields) -> Fields:
         return cells
     own = cells.values.cast(others.values.type) if mask.all() else cells.values
     return Fields(pc.if_else(arrow_of(mask), others.values, own), cells.lines)
-
-
-def _isolated_in(comments: Fields | None) -> Ids:
-    if comments is None or not len(comments):
-        return []
-    listed = comments.where(matches(comments.values, rf"^{ISOLATED_COMMENT} -?\d+\s*$"))
-    ids = pc.replace_substring_regex(listed.values, r"[^-\d]", "")
-    return [ids_of(Fields(ids, listed.lines))] if len(listed) else []
-
-
-def _placeholders(ends: Edges, rows: EdgeRows) -> Array:
-    """Mark the loops that earlier releases wrote for isolated vertices.
-
-    They are the last rows, weigh 0, and are all that the file has of their vertices. It has no
-    other loops.
-    """
-    none = np.zeros_like(rows.lone)
-    if not len(none) or ends.sources[-1] != ends.targets[-1]:
-        return none
-    loops = ends.sources == ends.targets
-    first = len(loops) - np.count_nonzero(loops)
-    if not loops[first:].all() or any(own.values[first:].any() for own in rows.numbers.values()):
-        return none
-    size = len(ends.labels.values)
-    uses = np.bincount(ends.sources, minlength=size) + np.bincount(ends.targets, minlength=size)
-    return loops if (uses[ends.sources[first:]] == 2).all() else none

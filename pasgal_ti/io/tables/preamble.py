@@ -8,11 +8,12 @@ import numpy as np
 from ...graph.frames import Ids
 from ...graph.table_edges import EdgeColumns
 from ..errors import GraphFormatError, either, excerpt
+from ..fields import matches
 from ..formats.native import DIRECTED_KEY
 from ..source import check_promise
 from .columnar import ColumnarTable
 from .delimited import DelimitedTable
-from .sample import Row, are_numerals, column_of, counts_up, is_count
+from .sample import Row, Sample, are_numerals, column_of, counts_up, is_count
 from .table import Table
 from .unnamed import direction_of_arrows, refuse_a_matrix
 
@@ -38,15 +39,13 @@ class FirstRow:
         skipped = int(self._others < 0)
         self._others += sum(map(len, sources))
         for piece in (*sources, *targets):
-            if not isinstance(piece, np.ndarray):
-                self._may_be_counts = False
-                self._may_be_names = self._may_be_names and not {"0", "1"} & set(
-                    piece[skipped:].to_pylist()
-                )
-                continue
             ids = piece[skipped:]
-            self._may_be_counts = self._may_be_counts and ids.max(initial=0) <= self._ends[0]
-            self._may_be_names = self._may_be_names and not np.isin(ids, self._ends).any()
+            if isinstance(ids, np.ndarray):
+                self._may_be_counts = self._may_be_counts and ids.max(initial=0) <= self._ends[0]
+                self._may_be_names = self._may_be_names and not np.isin(ids, self._ends).any()
+            else:
+                self._may_be_counts = False
+                self._may_be_names = self._may_be_names and not matches(ids, "^[01]$").any()
 
     def check(self) -> None:
         if self._others < 2:
@@ -65,6 +64,8 @@ class FirstRow:
 
 @dataclass
 class Preamble:
+    """What the comments, a first line, the suffix or the metadata state."""
+
     table: Table
     states_direction: bool | None = None
     # This says whether a third column without a name is the weight.
@@ -102,34 +103,36 @@ class Preamble:
         return [np.arange(self.vertices.start, self.vertices.stop)]
 
     def _read_text(self, table: DelimitedTable) -> None:
-        source, sample, layout = table.source, table.sample, table.layout
-        comments = list(sample.comments.values())
-        if word := next(filter(None, map(_DIRECTION.match, comments)), None):
-            self.states_direction = word[1].lower() in ("asym", "directed")
+        source, layout = table.source, table.layout
+        is_bare = source.suffix in _BARE_EDGES
         if source.suffix in (".wel", ".e"):
             self.is_weighted = True
-        if konect := _KONECT.fullmatch(comments[0]) if comments else None:
+        self._read_comments(list(table.sample.comments.values()))
+        self._read_counts(table.sample)
+        self.may_have_placeholders = _has_our_header(table) or (is_bare and not layout.names)
+        if is_bare or self.is_weighted is not None or self.vertices is not None:
+            return  # The file says that each row is an edge.
+        if source.options.source is None:
+            refuse_a_matrix(table.names, layout.body)
+        if source.options.header is None and not layout.names:
+            self.first_row = _doubtful_first_row(layout.body[0], layout.delimiter)
+
+    def _read_comments(self, comments: list[str]) -> None:
+        if word := next(filter(None, map(_DIRECTION.match, comments)), None):
+            self.states_direction = word[1].lower() in ("asym", "directed")
+        if comments and (konect := _KONECT.fullmatch(comments[0])):
             kind = konect[2].lower()
             self.is_weighted = kind != "unweighted" and kind.endswith(("weighted", "signed"))
             self.is_bipartite = konect[1].lower() == "bip"
         if self.is_bipartite:
-            source.assume("the two sides have ids of their own, so labels start with L or R")
-        if counts := _NETWORKIT.fullmatch(sample.records[0]) if sample.records else None:
+            self.table.source.assume("each side has its own ids, so labels start with L or R")
+
+    def _read_counts(self, sample: Sample) -> None:
+        if sample.records and (counts := _NETWORKIT.fullmatch(sample.records[0])):
             size, self.edges, first = int(counts[1]), int(counts[2]), int(counts[4])
             check_promise(size, self.edges, sample.numbers[0])
             self.vertices = range(first, first + size)
             self.states_direction = counts[3] == "d"
-        is_bare = source.suffix in _BARE_EDGES
-        self.may_have_placeholders = _has_our_header(table) or (is_bare and not layout.names)
-        if source.options.source is None and not is_bare and not konect:
-            refuse_a_matrix(table.names, layout.body)
-        is_told = source.options.header is not None or layout.names or is_bare or konect
-        if (
-            not is_told
-            and layout.first_line == sample.numbers[0]
-            and len(layout.body) == len(sample.records)
-        ):
-            self.first_row = _doubtful_first_row(layout.body[0], layout.delimiter)
 
 
 def _has_our_header(table: DelimitedTable) -> bool:
