@@ -7,6 +7,7 @@ import io
 import lzma
 import mmap
 import os
+import re
 import stat
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,8 @@ from .options import Options
 BLOCK = 1 << 22
 # The format and the layout are told from so many bytes. More are surer, and slower.
 HEAD = 1 << 20
+# The encoding is told from so many words that have more than ASCII.
+_SAMPLE_WORDS = 10_000
 
 
 def _unzstd(file: Any) -> Any:
@@ -155,6 +159,10 @@ class Source:
     def detect_encoding(self, data: bytes) -> str | None:
         import chardet
 
+        if b"\0" not in data:  # Among thousands of numbers, a few accents would count for nothing.
+            lines = (line for line in data.splitlines() if not line.isascii())
+            words = (word for line in lines for word in re.split(rb"[\s,;]", line))
+            data = b" ".join(islice((word for word in words if not word.isascii()), _SAMPLE_WORDS))
         encoding = chardet.detect(data, max_bytes=len(data), prefer_superset=True)["encoding"]
         if encoding and not encoding.lower().startswith("utf"):
             self.assume(

@@ -241,9 +241,9 @@ def test_quoted_spaces_stay(read):
 
 def test_an_accent_far_down(read, monkeypatch):
     monkeypatch.setattr("pasgal_ti.io.source.HEAD", 64)
-    content = "from,to\n" + "a,b\n" * 20 + "München,Köln\n"
-    for encoding in ("utf-8", "cp1252"):
-        assert ("München", "Köln") in read(content.encode(encoding))
+    for encoding, ends in (("utf-8", "é,b"), ("cp1252", "café,Orléans"), ("cp1251", "Тверь,Сочи")):
+        content = "from,to\n" + "1,2\n" * 3000 + f"{ends}\n"
+        assert tuple(ends.split(",")) in read(content.encode(encoding))
 
 
 @pytest.mark.parametrize(

@@ -101,12 +101,12 @@ def split_line(line: str, delimiter: str | None) -> Row:
         if line.endswith("}") and " {" in line:
             line = f"{line.partition(' {')[0]} {ATTRIBUTES}"
     if '"' not in line or delimiter == BETWEEN_CELLS:
-        return [field.strip() for field in line.split(delimiter)]
+        return [field.strip() for field in line.split(delimiter)] or [""]
     try:
         row = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
     except csv.Error:  # A field is longer than the csv module allows.
         row = line.split(delimiter)
-    return [field.strip() for field in row if delimiter or field]
+    return [field.strip() for field in row if delimiter or field] or [""]
 
 
 def usual_width(rows: list[Row]) -> int:
