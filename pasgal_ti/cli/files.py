@@ -33,7 +33,7 @@ OutFormat = Annotated[
     str | None, output_flag("--to", metavar="FORMAT", help="The format to write.")
 ]
 Lossy = Annotated[
-    bool, output_flag("--lossy", help="Drop weights or labels that the format cannot hold.")
+    bool, output_flag("--lossy", help="Drop what the format cannot hold.")
 ]
 
 
@@ -173,7 +173,8 @@ def _write(
         _describe_hierarchy(report, graph)
     report.say("written", f"{path}, as {format}", output=path, format=format)
     first = 0 if format in ("bin", "adj") else 1
-    if not FORMATS[format].labels and not labels_of(graph).counts_from(first):
+    keeps_labels = FORMATS[format].labels or any(map(labels_of(graph).counts_from, (0, first)))
+    if not keeps_labels:
         report.say("note", f"this format numbers the vertices from {first}, in their order")
     if format in ("bin", "adj") and not graph.directed and not is_named_symmetric(path):
         report.say(
