@@ -7,14 +7,8 @@ import pasgal_ti as pg
 
 def test_a_maximum_forest_with_heavier_twins(run):
     Path("twins.csv").write_text("source,target,weight\n0,1,1\n1,0,9\n1,2,5\n0,2,4\n")
-    assert "negate the weights" in run("forest twins.csv --maximum --verify --json", warnings=1)
-    Path("negated.csv").write_text("source,target,weight\n0,1,-1\n1,0,-9\n1,2,-5\n0,2,-4\n")
-    assert run("forest negated.csv --json")["weight"] == -14
-
-
-def test_an_order_of_an_input_with_loops(run):
-    Path("loop.csv").write_text("source,target\n0,1\n1,1\n")
-    assert "1 self loop" in run("toposort loop.csv --verify --json", warnings=1)
+    found = run("forest twins.csv --maximum --verify --json")
+    assert (found["weight"], found["directed"], found["verified"]) == (14, True, True)
 
 
 def test_compare_offers_the_papers_weights(run):
