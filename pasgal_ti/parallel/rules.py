@@ -104,7 +104,7 @@ class Rules(Bundle):
         raise NotImplementedError
 
 
-def _greatest(label_type: type) -> float:
+def _greatest(label_type: type[Any]) -> float:
     return np.inf if issubclass(label_type, np.floating) else float(np.iinfo(label_type).max)
 
 
