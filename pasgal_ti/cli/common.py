@@ -1,7 +1,6 @@
 """The arguments and flags that commands share."""
 
 import inspect
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
@@ -13,15 +12,15 @@ from typer import Argument, Option
 
 from .. import generators
 from ..graph import Graph
+from ..graph.inner import extras_of
 from ..io.options import Options
 from ..io.reading import graph_at
 from ..io.source import protecting_inputs, suffix_of
 from ..runtime import meter, set_num_threads
 from .help import graph_flag, method_flag, output_flag
-from .points import noting_snaps
 from .progress import showing_progress
 from .report import Report, gathering_doubts
-from .rows import check_picture_path, check_table_path
+from .rows import MAP_SUFFIXES, check_picture_path, check_table_path, check_writable
 
 GraphName = Annotated[
     str,
@@ -46,13 +45,25 @@ MaxDepth = Annotated[int | None, Option(help="Go no more hops than this.")]
 Limit = Annotated[float | None, Option(help="Go no farther than this.")]
 
 
-# This names the picture or GeoJSON file that the running command is to make, if any.
+# This names the picture or file for a GIS that the running command is to make, if any.
 _map_file = ContextVar("map_file", default="")
 
 
 @dataclass(frozen=True)
-class Flags:
-    """The flags that every command takes, apart from `compile`."""
+class Running:
+    """The flags of every command, apart from `compile`."""
+
+    json: Annotated[
+        bool, output_flag("--json", help="Print one JSON object, and nothing else.")
+    ] = False
+    threads: Annotated[
+        int | None, method_flag(help="How many threads; by default, one for each usable CPU.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Outputs(Running):
+    """The flags of a command whose answer has rows."""
 
     output: Annotated[
         str | None,
@@ -60,26 +71,26 @@ class Flags:
             "--output",
             "-o",
             metavar="FILE",
-            help="Write the rows as CSV, Parquet, .npy or GeoJSON.",
+            help="Write the rows as CSV, Parquet, Arrow, .npy, GeoJSON or GeoPackage.",
         ),
     ] = None
     plot: Annotated[
         str | None,
         output_flag(metavar="FILE", help="Draw the result as a map; for compare, as bars."),
     ] = None
-    json: Annotated[
-        bool, output_flag("--json", help="Print one JSON object, and nothing else.")
-    ] = False
-    verify: Annotated[bool, output_flag("--verify", help="Check the result; exit 1 if wrong.")] = (
-        False
-    )
-    threads: Annotated[
-        int | None, method_flag(help="How many threads; by default, one for each usable CPU.")
-    ] = None
     raw_labels: Annotated[
         bool,
         output_flag("--raw-labels", help="In a CSV, do not guard labels that look like formulas."),
     ] = False
+
+
+@dataclass(frozen=True)
+class Flags(Outputs):
+    """The flags of a command on a graph."""
+
+    verify: Annotated[bool, output_flag("--verify", help="Check the result; exit 1 if wrong.")] = (
+        False
+    )
 
 
 @dataclass(frozen=True)
@@ -158,6 +169,11 @@ class Reading:
         map_file = _map_file.get()
         if map_file and (graph.coordinates is None or not graph.num_vertices):
             raise ValueError(f"{name} has no coordinates, so {map_file} cannot be made")
+        if suffix_of(map_file) in MAP_SUFFIXES and not extras_of(graph).geographic:
+            raise ValueError(
+                f"{map_file} would be in longitude and latitude, and the x and y of {name} are in "
+                "a plane; write a .csv, or draw it with --plot"
+            )
         return graph
 
     def _generated(self, spec: str, weights: bool) -> Graph:
@@ -213,43 +229,37 @@ def command(
     writes_graph = "out" in inspect.signature(function).parameters
 
     def run(arguments: dict[str, Any]) -> None:
-        flags = arguments["flags"]
+        given = arguments["flags"]
+        flags = given if isinstance(given, Outputs) else Outputs(**vars(given))
         if isinstance(flags.threads, int):
             set_num_threads(flags.threads)
         if flags.output and not writes_graph:
-            check_table_path(flags.output, flags.json)
+            check_table_path(flags.output)
         if flags.plot:
             check_picture_path(flags.plot)
+        outputs = [path for path in (flags.output, arguments.get("out"), flags.plot) if path]
+        for path in outputs:
+            check_writable(path, flags.json)
 
-        geojson = flags.output if suffix_of(flags.output or "") == ".geojson" else ""
+        layers = flags.output if suffix_of(flags.output or "") in MAP_SUFFIXES else ""
         picture = "" if plots_itself else flags.plot
-        map_file = geojson or picture or ""
-        if map_file and (not maps or arguments.get("stream") or (writes_graph and geojson)):
+        map_file = layers or picture or ""
+        if map_file and (not maps or arguments.get("stream") or (writes_graph and layers)):
             raise ValueError(f"this command has nothing to put on the map {map_file}")
         _map_file.set(map_file)
 
-        outputs = flags.output, arguments.get("out"), flags.plot
-        with (
-            showing_progress(),
-            protecting_inputs(*filter(None, outputs)),
-            gathering_doubts() as doubts,
-        ):
-            with noting_snaps() as snaps:
-                report = function(**arguments)
-            if snaps:
-                from .strays import warn_of_strays
-
-                distance = report.facts.get("distance")
-                warn_of_strays(snaps, has_route=distance is not None and 0 <= distance < math.inf)
+        with showing_progress(), protecting_inputs(*outputs), gathering_doubts() as doubts:
+            report = function(**arguments)
             report.save(flags.output, raw_labels=flags.raw_labels)
-            if map_file and flags.plot:
-                report.draw(flags.plot, f"{function.__name__} on {Path(arguments['graph']).name}")
+            if picture:
+                network = Path(arguments.get("graph") or arguments["map"]).name
+                report.draw(picture, f"{function.__name__} on {network}")
         report.show(doubts, as_json=flags.json, quiet="-" in outputs)
 
-    return with_flags_of(function, run)
+    return _with_flags_of(function, run)
 
 
-def with_flags_of(
+def _with_flags_of(
     function: Callable[..., Report], action: Callable[[dict[str, Any]], None]
 ) -> Callable[..., None]:
     """Make a command that collects the arguments of `function`, and gives them to `action`.

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
 from typer import Option
 
 from ..graph import Graph
 from ..runtime import Array
 from .common import Reading
 from .help import places_flag
-from .places import PlacesReading
+from .locating import Locator
+from .places import PlacesReading, ValuesReading, words_of
 
 
 @dataclass(frozen=True)
@@ -36,24 +36,24 @@ class DemandReading:
     def weights(self, graph: Graph, places: PlacesReading, reading: Reading) -> list[Array]:
         """Return the weights of sources and of targets by vertex, or nothing without a file."""
         if self.demand is None:
-            if self.value_column or self.default_value is not None or places != PlacesReading():
+            if self.value_column or self.default_value is not None or words_of(places):
                 raise ValueError("the flags for reading places need --demand FILE")
             return []
-        keys = self.value_column or ()
-        listed = places.with_values(self.demand, graph, reading, keys, self.default_value)
-        if not len(listed.vertices):
+        locator = Locator(graph, reading)
+        values = ValuesReading(self.value_column, self.default_value)
+        [file] = locator.files([self.demand], places, values)
+        if not len(file.ids):
             raise ValueError(f"{self.demand} lists no places")
-        if len(listed.values) > (2 if keys else 1):
+        if len(file.values) > 2 or (not file.values and len(file.amounts) > 1):
             raise ValueError(
-                f"{self.demand} has numbers in {', '.join(listed.values)}; name the weights with "
-                "--value-column, or with it twice those of the starts and of the ends"
+                f"{self.demand} has numbers in {', '.join(file.values or file.amounts)}; name the "
+                "weights with --value-column, or with it twice those of the starts and of the ends"
             )
-        for name, column in listed.values.items():
+        if not file.values and file.amounts:
+            values = ValuesReading(list(file.amounts), self.default_value)
+            [file] = locator.files([self.demand], places, values)
+        for name, column in file.values.items():
             if (column < 0).any():
                 raise ValueError(f"{self.demand} has the weight {column.min():g} in {name!r}")
-        # Several places may lie at one vertex, which then has the sum of their weights.
-        sums = [
-            np.bincount(listed.vertices, column, graph.num_vertices)
-            for column in listed.values.values()
-        ]
+        sums = list(locator.sums(file).values())
         return [sums[0], sums[-1]]

@@ -1,5 +1,6 @@
 """The commands for routes, and for distances between many vertices."""
 
+import shlex
 from typing import Annotated
 
 import numpy as np
@@ -10,9 +11,9 @@ from ..algorithms.nearby.problem import Accessibility
 from ..algorithms.path.problem import OnePath
 from ..io.source import suffix_of
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
-from .help import output_flag, places_flag
-from .labels import vertices_of
-from .places import PairsReading, PlacesReading
+from .help import output_flag
+from .locating import Locator
+from .places import PairsReading, PlacesReading, ValuesReading, words_of
 from .points import SPELLING
 from .report import Report
 from .sharing import Dask, executor_at
@@ -31,9 +32,9 @@ def path(
     method: MethodName = "auto",
 ) -> Report:
     """Find a shortest path between two vertices."""
-    g = reading.load(graph)
-    source, target = vertices_of(g, [start, end])
-    return solve(OnePath(g, source, target), method, None, flags)
+    locator = Locator.for_routes(graph, reading, "route", [start, end, *_words(flags)])
+    source, target = locator.typed([start, end])
+    return solve(OnePath(locator.graph, source, target), method, None, flags)
 
 
 @command
@@ -50,8 +51,10 @@ def distances(
     dask: Dask = None,
 ) -> Report:
     """Find the distance for each origin and destination in a table."""
-    g = reading.load(graph)
-    origins, destinations = pairs_reading.vertices(pairs, g, reading)
+    words = [pairs, *words_of(pairs_reading), *_words(flags)]
+    locator = Locator.for_routes(graph, reading, "routes", words)
+    g = locator.graph
+    origins, destinations = locator.pairs(pairs, pairs_reading)
     with executor_at(dask) as executor:
         return solve(Pairs(g, origins, destinations, limit, executor=executor), method, None, flags)
 
@@ -77,9 +80,12 @@ def table(
     """Find the distance from each origin to each destination."""
     if matrix and suffix_of(flags.output or "") != ".npy":
         raise ValueError("--matrix needs -o FILE.npy")
-    g = reading.load(graph)
-    sources = places.vertices(origins, g, reading)
-    targets = places.vertices(destinations, g, reading) if destinations else sources
+    paths = [origins, destinations] if destinations else [origins]
+    words = [*paths, *words_of(places), *_words(flags, limit=limit)]
+    locator = Locator.for_routes(graph, reading, "table", words)
+    g = locator.graph
+    ends = [locator.vertices(file) for file in locator.files(paths, places)]
+    sources, targets = ends[0], ends[-1]
     with executor_at(dask) as executor:
         question = Table(
             g, sources, targets, limit, np.float32 if float32 else np.float64, executor=executor
@@ -100,13 +106,7 @@ def access(
     flags: Flags,
     reading: Reading,
     places: PlacesReading,
-    value_column: Annotated[
-        list[str] | None,
-        places_flag(help="A column of values; by default, all numbers that are not ids."),
-    ] = None,
-    default_value: Annotated[
-        float | None, places_flag(help="The value of places that have none.")
-    ] = None,
+    values: ValuesReading,
     decay: Annotated[
         str | None, Option(metavar="linear|RATE", help="Count far places less.")
     ] = None,
@@ -115,27 +115,46 @@ def access(
     dask: Dask = None,
 ) -> Report:
     """Add up, for each vertex, the values of the places within a limit."""
-    g = reading.load(graph)
-    listed = places.with_values(places_file, g, reading, value_column or (), default_value)
-    # Several places may lie at one vertex, which then has the sum of their values.
-    sums = [
-        np.bincount(listed.vertices, column, g.num_vertices) for column in listed.values.values()
-    ]
-    values = np.column_stack(sums)
-    sources = vertices_of(g, source) if source else None
+    from ..io.tables.places import unlike
+
+    words = [places_file, places_file, *words_of(places, values)]
+    words += _words(flags, limit=limit, decay=decay)
+    locator = Locator.for_routes(graph, reading, "access", words)
+    [file] = locator.files([places_file], places, values)
+    sums = locator.sums(file)
+    if file.amounts and not file.values and not values.count:
+        raise ValueError(
+            f"{places_file} has numbers in {', '.join(file.amounts)}; add them up with "
+            f"--value-column {shlex.quote(file.amounts[0])}, or count the places with --count"
+        )
+    names: list[str] = []
+    for name in sums:
+        names.append(unlike(name, ["label", *names]))  # The result has a column "label".
+    sources = locator.typed(source) if source else None
     with executor_at(dask) as executor:
         question = Accessibility(
-            g,
+            locator.graph,
             sources,
             None,
             limit,
-            values,
+            np.column_stack(list(sums.values())),
             number_or_word(decay),
-            list(listed.values),
+            names,
             executor=executor,
         )
         report = solve(question, method, None, flags)
-    report.say("places", f"{len(listed.vertices):,}", places=len(listed.vertices))
-    for assumption in listed.assumptions:
+    report.say("places", f"{len(file.ids):,}", places=len(file.ids))
+    for assumption in file.assumptions:
         report.say("assumed", f"{places_file}: {assumption}")
     return report
+
+
+def _words(flags: Flags, **own: object) -> list[str]:
+    """Spell the flags that a `streets` command takes too."""
+    given = {**own, "output": flags.output, "plot": flags.plot}
+    return [
+        word
+        for name, value in given.items()
+        if value is not None
+        for word in (f"--{name}", str(value))
+    ]

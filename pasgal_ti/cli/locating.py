@@ -1,87 +1,118 @@
-"""The vertices that the rows of a table of places or pairs stand for."""
+"""The vertices of a graph that places stand for."""
 
+import shlex
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..graph import Graph
-from ..graph.inner import extras_of
-from ..io.errors import GraphFormatError, option
-from ..io.tables.axes import PointColumns
-from ..io.tables.pairs import Listed
-from ..io.tables.places import PlaceTable, refuse_degrees
-from ..io.tables.sample import SAMPLE_ROWS
-from ..runtime import Floats, Ints
+from ..graph.extras import OSM_CREDIT
+from ..graph.inner import extras_of, origin_of
+from ..io.errors import GraphFormatError
+from ..runtime import Floats, Ints, Longs
+from .common import Reading
 from .labels import is_a_vertex, placing, vertices_of
-from .points import EntryError, noting_snaps, snapped
+from .places import PairsReading, PlacesReading, ValuesReading
+from .points import EntryError, point_in, snapped
 
-# A key is a column's name or position, or None if the user gave neither.
-Key = str | int | None
+if TYPE_CHECKING:
+    from ..io.point_files import PlaceFile
 
-
-def vertices_listed(graph: Graph, listed: Listed) -> Ints:
-    with placing(listed.path, listed.lines):
-        if listed.points is not None:
-            return snapped(graph, _complete(listed.points))
-        return vertices_of(graph, listed.labels or [])
+# If none of so many labels is the graph's, they are names of another kind.
+SAMPLE = 1000
 
 
-def located(table: PlaceTable, graph: Graph, label: Key, x: Key, y: Key) -> tuple[Ints, list[int]]:
-    """Return the vertex of each place, and the columns that gave it."""
-    geographic = extras_of(graph).geographic
-    if x is not None or y is not None:
-        if x is None or y is None or label is not None:
-            raise ValueError("--x-column and --y-column go together, without --label-column")
-        if graph.coordinates is None:
-            raise ValueError("the graph has no coordinates, so it takes labels and no points")
-        return _at_points(table, graph, PointColumns(table.column(x), table.column(y), geographic))
-    if label is not None:
-        return _at_labels(table, graph, table.column(label))
-    labels = table.vertex_column()
-    points = None if graph.coordinates is None else table.point_columns(geographic=geographic)
-    if labels is not None and points:
-        return _at_labels_or_points(table, graph, labels, points)
-    if points:
-        return _at_points(table, graph, points)
-    if labels is None:
-        refuse_degrees(table.names, has_coordinates=graph.coordinates is not None)
-    return _at_labels(table, graph, table.label_column())
+@dataclass(frozen=True)
+class Locator:
+    """Finds vertices. With a `refusal`, it takes only labels, and says that of points."""
 
+    graph: Graph
+    reading: Reading
+    refusal: str = ""
 
-def _complete(points: Floats) -> Floats:
-    if (lacking := np.isnan(points[:, 0])).any():
-        raise EntryError("its coordinates are missing", int(lacking.argmax()))
-    return points
+    @staticmethod
+    def for_routes(name: str, reading: Reading, command: str, words: Sequence[str]) -> "Locator":
+        """Load a graph. On a street map, points are left to this `streets` command."""
+        graph = reading.load(name)
+        format = origin_of(graph).format
+        # OSMnx's graphs and DIMACS's have the credit too, but `streets` cannot read their files.
+        if extras_of(graph).credit != OSM_CREDIT or format in ("graphml", "dimacs"):
+            return Locator(graph, reading)
+        line = ["pasgal-ti", "streets", command, name if format == "osm" else "MAP.osm.pbf", *words]
+        if reading.network:
+            line += ["--network", reading.network]
+        if format == "osm" and reading.weight_column != "travel_time":
+            line += ["--by", "metres"]
+        reason = "a graph of junctions knows no turns, so on a street map it takes only labels"
+        return Locator(graph, reading, f"{reason}; for points, run: {shlex.join(line)}")
 
+    def typed(self, labels: Sequence[Any]) -> Ints:
+        if self.refusal and any(map(point_in, labels)):
+            raise ValueError(self.refusal)
+        return vertices_of(self.graph, labels)
 
-def _at_labels(table: PlaceTable, graph: Graph, column: int) -> tuple[Ints, list[int]]:
-    with placing(table.source.name, table.lines):
-        return vertices_of(graph, table.texts(column)), [column]
+    def pairs(self, path: str, pairs: PairsReading) -> list[Ints]:
+        ends = pairs.read(path, self._geographic, self.reading.max_expansion)
+        return [self._listed(end.path, end.lines, end.labels, end.points) for end in ends]
 
+    def files(
+        self, paths: Sequence[str], places: PlacesReading, values: ValuesReading | None = None
+    ) -> list["PlaceFile"]:
+        from ..io.point_files import Ground
 
-def _at_points(table: PlaceTable, graph: Graph, columns: PointColumns) -> tuple[Ints, list[int]]:
-    points = table.points(columns, geographic=extras_of(graph).geographic)
-    with placing(table.source.name, table.lines):
-        return snapped(graph, _complete(points)), [columns.x, columns.y]
+        ground = Ground(partial(is_a_vertex, self.graph), self._geographic)
+        return places.read(paths, ground, self.reading.max_expansion, values)
 
+    def vertices(self, file: "PlaceFile") -> Ints:
+        """Places with both labels and points go by the labels, if those are the graph's."""
+        labels, points = file.labels, file.points
+        if labels is not None and points is not None:
+            if not any(is_a_vertex(self.graph, label) for label in labels[:SAMPLE]):
+                labels = None
+            elif self._disagree(labels, points):
+                raise GraphFormatError(
+                    f"the places may be the vertices in {file.id_column!r}, or those nearest to "
+                    f"their points; say --label-column {shlex.quote(str(file.id_column))}, or name "
+                    "the coordinates with --x-column and --y-column",
+                    file.name,
+                )
+        return self._listed(file.name, file.lines, labels, points)
 
-def _at_labels_or_points(
-    table: PlaceTable, graph: Graph, column: int, points: PointColumns
-) -> tuple[Ints, list[int]]:
-    """Locate places by their labels if the graph has them all, and otherwise by their points."""
-    try:
-        vertices, taken = _at_labels(table, graph, column)
-    except GraphFormatError:
-        some_fit = any(is_a_vertex(graph, text) for text in table.texts(column)[:SAMPLE_ROWS])
-        say = table.source.doubt if some_fit else table.source.assume
-        say(f"the points are used, as {table.title(column)!r} has labels that the graph lacks")
-        return _at_points(table, graph, points)
-    # Points that are not used need not be valid, nor near their vertices.
-    with suppress(GraphFormatError), noting_snaps():
-        if (_at_points(table, graph, points)[0] != vertices).any():
-            table.source.doubt(
-                f"the places are the vertices in {table.title(column)!r}, though their points "
-                f"are nearer to others; for those, say {option('x_column', table.names[points.x])} "
-                f"{option('y_column', table.names[points.y])}"
+    def sums(self, file: "PlaceFile") -> dict[str, Floats]:
+        """Add up each column of values by vertex. Without any, each place counts 1."""
+        vertices, size = self.vertices(file), self.graph.num_vertices
+        values = file.values or {"places": np.ones(len(vertices))}
+        return {
+            name: np.bincount(vertices, own, size).astype(float) for name, own in values.items()
+        }
+
+    @property
+    def _geographic(self) -> bool | None:
+        return None if self.graph.coordinates is None else extras_of(self.graph).geographic
+
+    def _disagree(self, labels: list[Any], points: Floats) -> bool:
+        """Points that cannot be used, or that lie where their vertices do, raise no doubt."""
+        try:
+            named = vertices_of(self.graph, labels)
+        except EntryError:
+            return True
+        spots = np.asarray(self.graph.coordinates)
+        with suppress(EntryError):
+            return not self.refusal and bool(
+                (spots[named] != spots[snapped(self.graph, points)]).any()
             )
-    return vertices, taken
+        return False
+
+    def _listed(
+        self, path: str, lines: Longs, labels: list[Any] | None, points: Floats | None
+    ) -> Ints:
+        with placing(path, lines):
+            if labels is not None or points is None:
+                return self.typed(labels or [])
+            if self.refusal:
+                raise ValueError(self.refusal)
+            return snapped(self.graph, points)

@@ -3,25 +3,21 @@
 The readers are imported when they are needed, as they load Arrow and `path` has no use for them.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
-
-from ..graph import Graph
-from ..graph.inner import extras_of
 from ..io.errors import spelling_flags
-from ..io.options import Options
-from ..runtime import Array, Ints
-from .common import Reading, column_key
+from ..io.options import Options, checked
+from .common import column_key
 from .help import pairs_flag, places_flag
-from .labels import is_a_vertex
 
 if TYPE_CHECKING:
-    from ..io.tables.places import PlaceTable
+    from ..io.point_files import Choices, Ground, PlaceFile
+    from ..io.tables.pairs import Listed
+
+# Such a flag is given once for both files, or twice: for the origins, and then the destinations.
+PerFile = list[str] | None
 
 # A reader's error may advise an option. These give the flag that sets it for each kind of file.
 _TEXT_OPTIONS = ("header", "delimiter", "encoding", "decimal", "sheet", "comments")
@@ -29,13 +25,15 @@ _PLACE_FLAGS = {
     "source": "label-column",
     "default_weight": "default-value",
     "stray_ids": "places-stray-ids",
-    **{name: f"places-{name}" for name in _TEXT_OPTIONS},
+    **{name: f"places-{name}" for name in (*_TEXT_OPTIONS, "layer", "crs")},
 }
+_AXES_IN_DEGREES = {"x_column": "lon-column", "y_column": "lat-column"}
 _PAIR_FLAGS = {
     "source": "origin-column",
     "target": "destination-column",
     **{name: f"pairs-{name}" for name in _TEXT_OPTIONS},
 }
+_CHOICES = "id_column", "lat_column", "lon_column", "layer", "crs"
 
 
 @dataclass(frozen=True)
@@ -63,10 +61,11 @@ class PairsReading:
         bool | None, pairs_flag(help="Whether lines that start with # are comments.")
     ] = None
 
-    def vertices(self, path: str, graph: Graph, reading: Reading) -> list[Ints]:
-        """Read the file, and return the vertices of its origins and of its destinations."""
+    def read(
+        self, path: str, geographic: bool | None, max_expansion: float | None
+    ) -> list["Listed"]:
+        """Read the origins and the destinations. `geographic` is None if points are of no use."""
         from ..io.tables.pairs import read_pairs
-        from .locating import vertices_listed
 
         options = Options(
             source=column_key(self.origin_column),
@@ -77,99 +76,153 @@ class PairsReading:
             decimal=self.pairs_decimal,
             sheet=column_key(self.pairs_sheet),
             comments=self.pairs_comments,
-            max_expansion=reading.max_expansion,
+            max_expansion=max_expansion,
         )
-        geographic = None if graph.coordinates is None else extras_of(graph).geographic
         with spelling_flags(_PAIR_FLAGS):
-            ends = read_pairs(path, options, geographic=geographic)
-        return [vertices_listed(graph, listed) for listed in ends]
+            return read_pairs(path, options, geographic=geographic)
 
 
 @dataclass(frozen=True)
-class Places:
-    """The vertex of each place, its values by column, and what was assumed in reading them."""
+class ValuesReading:
+    """What each place counts."""
 
-    vertices: Ints
-    values: dict[str, Array]
-    assumptions: list[str]
+    value_column: Annotated[
+        list[str] | None, places_flag(help="A column of values; by default, each place counts 1.")
+    ] = None
+    default_value: Annotated[
+        float | None, places_flag(help="The value of places that have none.")
+    ] = None
+    count: Annotated[
+        bool, places_flag("--count", help="Count each place as 1, though they have numbers.")
+    ] = False
+
+    def __post_init__(self) -> None:
+        if self.count and self.value_column:
+            raise ValueError("--count and --value-column rule each other out")
 
 
 @dataclass(frozen=True)
 class PlacesReading:
     """How to read the files of places."""
 
-    label_column: Annotated[
-        str | None, places_flag(help="The column of vertex labels, by name or position from 0.")
+    id_column: Annotated[
+        PerFile,
+        places_flag(
+            "--id-column",
+            "--label-column",
+            help="The column of ids, or of a graph's labels, by name or position from 0. Give this "
+            "or a flag below twice for the origins and then the destinations.",
+        ),
     ] = None
-    x_column: Annotated[str | None, places_flag(help="The column of longitudes, or of x.")] = None
-    y_column: Annotated[str | None, places_flag(help="The column of latitudes, or of y.")] = None
-    places_header: Annotated[
-        bool | None, places_flag(help="Whether the first row names the columns.")
+    lat_column: Annotated[
+        PerFile, places_flag("--lat-column", "--y-column", help="The column of latitudes, or of y.")
     ] = None
+    lon_column: Annotated[
+        PerFile,
+        places_flag("--lon-column", "--x-column", help="The column of longitudes, or of x."),
+    ] = None
+    places_layer: Annotated[
+        PerFile, places_flag(help="The layer of points, by name or position.")
+    ] = None
+    places_crs: Annotated[
+        PerFile, places_flag(help="The points' projection, such as EPSG:32633.")
+    ] = None
+    places_sheet: Annotated[PerFile, places_flag(help="A workbook's sheet.")] = None
     places_delimiter: Annotated[
-        str | None, places_flag(help="What separates columns: one character, or 'tab'.")
+        PerFile, places_flag(help="What separates columns: one character, or 'tab'.")
     ] = None
     places_encoding: Annotated[
-        str | None, places_flag(help="The text's encoding, such as cp1251.")
+        PerFile, places_flag(help="The text's encoding, such as cp1251.")
     ] = None
-    places_decimal: Annotated[str | None, places_flag(help="The numbers' decimal mark: . or ,")] = (
-        None
-    )
-    places_sheet: Annotated[str | None, places_flag(help="A workbook's sheet.")] = None
+    places_decimal: Annotated[PerFile, places_flag(help="The numbers' decimal mark: . or ,")] = None
     places_stray_ids: Annotated[
-        str | None,
-        places_flag(metavar="keep|skip", help="What to do with a last row called Total."),
+        PerFile, places_flag(metavar="keep|skip", help="What to do with a last row called Total.")
+    ] = None
+    places_header: Annotated[
+        bool | None, places_flag(help="Whether the first row names the columns, in both files.")
+    ] = None
+    places_comments: Annotated[
+        bool | None, places_flag(help="Whether lines that start with # are comments.")
     ] = None
 
-    def vertices(self, path: str, graph: Graph, reading: Reading) -> Ints:
-        with self._opened(path, graph, reading) as table:
-            return self._located(table, graph)[0]
+    def read(
+        self,
+        paths: Sequence[str],
+        ground: "Ground",
+        max_expansion: float | None,
+        values: ValuesReading | None = None,
+    ) -> list["PlaceFile"]:
+        """Read the origins and any destinations. The values are those of the last file."""
+        from ..io.point_files import read_places
 
-    def with_values(
-        self, path: str, graph: Graph, reading: Reading, keys: Sequence[str], default: float | None
-    ) -> Places:
-        """Read places with the values in the columns `keys`. Without any, each place counts 1."""
-        from ..io.tables.places import unlike
+        values = values or ValuesReading()
+        found = []
+        unused = set(_CHOICES)
+        for side, path in enumerate(paths):
+            choices = self._choices(side, len(paths))
+            options = self._options(side, len(paths), values.default_value, max_expansion)
+            if ground.is_label:
+                options = replace(options, source=choices.said.get("id_column"))
+            names = values.value_column if side == len(paths) - 1 else None
+            keys = [column_key(name) or 0 for name in names or ()]
+            with spelling_flags(_PLACE_FLAGS | ({} if ground.is_label else _AXES_IN_DEGREES)):
+                found.append(read_places(path, checked(options), choices, ground, keys))
+            unused &= choices.unused
+        for name in sorted(unused):
+            value = self._said(name, 0, len(paths))
+            raise ValueError(f"{_flag_of(name)} {value} fits neither {' nor '.join(paths)}")
+        return found
 
-        with self._opened(path, graph, reading, default) as table:
-            vertices, taken = self._located(table, graph)
-            columns = [column_key(key) or 0 for key in keys]
-            found = table.values(columns or table.amount_columns(taken))
-        values: dict[str, Array] = {}
-        for name, column in (found or {"places": np.ones(len(vertices))}).items():
-            values[unlike(name, ["label", *values])] = column  # The result has a column "label".
-        source = table.source
-        notes = [note for note in source.assumptions if note not in source.doubts.values()]
-        return Places(vertices, values, notes)
-
-    @contextmanager
-    def _opened(
-        self, path: str, graph: Graph, reading: Reading, default: float | None = None
-    ) -> Iterator["PlaceTable"]:
-        from ..io.tables.places import opened_places
-
-        options = Options(
-            source=column_key(self.label_column),
+    def _options(
+        self, side: int, files: int, default: float | None, max_expansion: float | None
+    ) -> Options:
+        return Options(
+            weight=False,
+            holds_a_graph=False,
             header=self.places_header,
-            delimiter=self.places_delimiter,
-            encoding=self.places_encoding,
-            decimal=self.places_decimal,
-            sheet=column_key(self.places_sheet),
-            stray_ids=self.places_stray_ids,
+            comments=self.places_comments,
+            delimiter=self._said("delimiter", side, files),
+            encoding=self._said("encoding", side, files),
+            decimal=self._said("decimal", side, files),
+            sheet=column_key(self._said("sheet", side, files)),
+            stray_ids=self._said("stray_ids", side, files),
             default_weight=default,
-            max_expansion=reading.max_expansion,
+            max_expansion=max_expansion,
         )
-        is_label = partial(is_a_vertex, graph)
-        with spelling_flags(_PLACE_FLAGS), opened_places(path, options, is_label) as table:
-            yield table
 
-    def _located(self, table: "PlaceTable", graph: Graph) -> tuple[Ints, list[int]]:
-        from .locating import located
+    def _choices(self, side: int, files: int) -> "Choices":
+        from ..io.point_files import Choices
 
-        return located(
-            table,
-            graph,
-            label=column_key(self.label_column),
-            x=column_key(self.x_column),
-            y=column_key(self.y_column),
-        )
+        said: dict[str, Any] = {}
+        for name in _CHOICES:
+            if value := self._said(name, side, files):
+                said[name] = value if name == "crs" else column_key(value)
+        return Choices(said, frozenset(name for name in said if len(self._given(name)) < files))
+
+    def _given(self, name: str) -> Sequence[str]:
+        return getattr(self, _PLACE_FLAGS.get(name, name).replace("-", "_")) or ()
+
+    def _said(self, name: str, side: int, files: int) -> str | None:
+        """Return a flag's value for one of the files. An empty text leaves the choice open."""
+        values = self._given(name)
+        if len(values) > files:
+            raise ValueError(f"{_flag_of(name)} is given more often than there are files of places")
+        return (values[side % len(values)] or None) if values else None
+
+
+def words_of(*readings: Any) -> list[str]:
+    """Spell the flags that were given, as a command line has them."""
+    words = []
+    for reading in readings:
+        for own in fields(reading):
+            flag, value = own.name.replace("_", "-"), getattr(reading, own.name)
+            if isinstance(value, bool):
+                words += [] if value == own.default else [f"--{'' if value else 'no-'}{flag}"]
+            elif value is not None:
+                each = value if isinstance(value, (list, tuple)) else [value]
+                words += [word for one in each for word in (f"--{flag}", str(one))]
+    return words
+
+
+def _flag_of(name: str) -> str:
+    return "--" + _PLACE_FLAGS.get(name, name).replace("_", "-")

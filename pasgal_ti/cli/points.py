@@ -1,10 +1,6 @@
 """Points, where a command takes a label: lat=-30.03,lon=-51.23, or x=3,y=4 in a plane."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,29 +22,6 @@ class EntryError(ValueError):
     def __init__(self, reason: str, position: int) -> None:
         super().__init__(reason)
         self.position = position
-
-
-@dataclass(frozen=True)
-class Snap:
-    """Points, and the vertices that they were taken to."""
-
-    graph: Graph
-    points: Floats
-    vertices: Ints
-
-
-_snaps: ContextVar[list[Snap]] = ContextVar("snaps")
-
-
-@contextmanager
-def noting_snaps() -> Iterator[list[Snap]]:
-    """Collect what `snapped` does within the block, so that one warning can cover it all."""
-    snaps: list[Snap] = []
-    token = _snaps.set(snaps)
-    try:
-        yield snaps
-    finally:
-        _snaps.reset(token)
 
 
 def axis_named(word: str) -> str | None:
@@ -76,6 +49,8 @@ def xy_of(graph: Graph, point: dict[str | None, float], position: int) -> list[f
         raise EntryError(
             "this graph has no coordinates, so it takes labels and no points", position
         )
+    if point.keys() == {"x", "y"}:
+        return [point["x"], point["y"]]
     if point.keys() != set(axes_of(graph)):
         example = (
             SPELLING
@@ -90,6 +65,8 @@ def snapped(graph: Graph, points: Floats) -> Ints:
     """Return the vertex nearest to each point. One far off the map is refused as a mistake."""
     if not len(points):
         return np.empty(0, np.int32)
+    if (is_missing := np.isnan(points).any(axis=1)).any():
+        raise EntryError("its coordinates are missing", int(is_missing.argmax()))
     geographic = extras_of(graph).geographic
     bounds = (360, 90) if geographic else np.finfo(float).max
     invalid = ~(np.abs(points) <= bounds).all(axis=1)
@@ -106,6 +83,4 @@ def snapped(graph: Graph, points: Floats) -> Ints:
             f"spans {y}={low[1]:.5g} to {high[1]:.5g} and {x}={low[0]:.5g} to {high[0]:.5g}",
             at,
         )
-    vertices = graph.nearest_vertex(*points.T)
-    _snaps.get([]).append(Snap(graph, points, vertices))
-    return vertices
+    return graph.nearest_vertex(*points.T)

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -16,11 +16,26 @@ from ..graph.inner import origin_of
 from ..io.source import suffix_of
 from ..registry import Stats, Summary
 from ..registry.drawing import Layer
-from ..registry.problem import Columns, counted
+from ..registry.problem import counted
 from ..registry.spelling import spell_seconds
 from ..runtime import get_num_threads
 from .printing import print_summary
-from .rows import printable
+from .rows import MAP_SUFFIXES, printable
+
+if TYPE_CHECKING:
+    from ..maps.picture import Picture
+
+
+class Mapped(Protocol):
+    """A result that has a place on a map."""
+
+    @property
+    def credit(self) -> str: ...
+
+    def tables(self) -> dict[str, Any]:
+        """Return its layers by name, as Arrow tables with geometry."""
+
+    def picture(self) -> "Picture": ...
 
 
 class CheckFailedError(Exception):
@@ -36,21 +51,24 @@ class Report(Summary):
     optional_columns
         The columns of `table` that are left out, in this order, when the terminal is too narrow.
     rows
-        Makes the rows for -o.
+        Makes the rows for -o, as columns or as an Arrow table.
     fault
         What a check found wrong. No file is written for a wrong result.
     hints
         Advice that is shown as notes.
     graph, layers
         The graph of a map, and what makes the layers to draw over it.
+    mapped
+        The result on a map of streets, in place of those two.
     """
 
     optional_columns: Sequence[int] = ()
-    rows: Callable[[], Columns] | None = None
+    rows: Callable[[], Any] | None = None
     fault: str | None = None
     hints: Sequence[str] = ()
     graph: Graph | None = None
     layers: Callable[[], list[Layer]] = list
+    mapped: Mapped | None = None
 
     @staticmethod
     def on(graph: Graph) -> "Report":
@@ -89,22 +107,28 @@ class Report(Summary):
     def save(self, path: str | None, *, raw_labels: bool) -> None:
         if not path or not self.rows or self.fault:
             return
-        if self.graph and suffix_of(path) == ".geojson":
-            from ..maps.geojson import write_geojson
+        from .saving import write_layers, write_rows
 
-            write_geojson(self.graph, self.layers(), path)
+        if suffix_of(path) in MAP_SUFFIXES:
+            mapped = self._on_its_map()
+            write_layers(mapped.tables(), path, mapped.credit)
         else:
-            from .saving import write_table
-
-            write_table(self.rows(), path, raw_labels=raw_labels)
+            write_rows(self.rows(), path, raw_labels=raw_labels)
         self.say("written", path, output=path)
 
     def draw(self, path: str, title: str) -> None:
-        if self.graph and not self.fault:
-            from ..maps.picture import draw_map
-
-            draw_map(self.graph, self.layers(), title, path)
+        if not self.fault:
+            mapped = self._on_its_map()
+            mapped.picture().save(title, mapped.credit, path)
             self.say("drawn", path, plot=path)
+
+    def _on_its_map(self) -> Mapped:
+        from ..maps.layers import GraphLayers
+
+        if self.mapped:
+            return self.mapped
+        assert self.graph is not None
+        return GraphLayers(self.graph, self.layers())
 
     def show(self, doubts: list[str], *, as_json: bool, quiet: bool) -> None:
         """Print the report, and raise if a check failed.

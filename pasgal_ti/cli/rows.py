@@ -5,25 +5,30 @@ from pathlib import Path
 from ..io.source import suffix_of
 from ..runtime.optional import optional
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".npy", ".geojson", "")
+MAP_SUFFIXES = ".geojson", ".gpkg"
+_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".arrow", ".npy", *MAP_SUFFIXES, "")
 
 
-def check_table_path(path: str, as_json: bool) -> None:
-    """Refuse a bad -o before the work starts, so that none is lost to a typing error."""
-    if path == "-" and as_json:
-        raise ValueError("--json and -o - would both write to standard output")
+def check_table_path(path: str) -> None:
     if suffix_of(path) not in _SUFFIXES:
-        raise ValueError(f"-o takes a .csv, .tsv, .parquet, .npy or .geojson file, not {path!r}")
-    check_writable(path)
+        raise ValueError(
+            f"-o takes a .csv, .tsv, .parquet, .arrow, .npy, .geojson or .gpkg file, not {path!r}"
+        )
+    if suffix_of(path) == ".gpkg":
+        optional("pyogrio", "gis", "writing a GeoPackage")
 
 
-def check_writable(path: str) -> None:
+def check_writable(path: str, as_json: bool) -> None:
+    """Refuse a bad path before the work starts, so that none is lost to a typing error."""
+    from ..io.writing import require_writable
+
+    if path == "-" and as_json:
+        raise ValueError("--json and the output - would both write to standard output")
     if not Path(path).parent.is_dir():
-        raise ValueError(f"cannot write {path!r}: there is no such folder")
+        raise ValueError(f"{path}: No such file can be written, as there is no such folder")
     if Path(path).is_dir():
         raise ValueError(f"cannot write {path!r}: it is a folder")
-    if Path(path).is_file() and not Path(path).stat().st_mode & 0o222:
-        raise ValueError(f"cannot write {path!r}: it is read-only")
+    require_writable(path)
 
 
 def check_picture_path(path: str) -> None:
@@ -31,7 +36,6 @@ def check_picture_path(path: str) -> None:
         raise ValueError(
             f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {path!r}"
         )
-    check_writable(path)
     optional("matplotlib", "plot", "--plot")
 
 

@@ -6,7 +6,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from ..graph.arrow_arrays import arrow_of, arrow_texts, pc, table_of
+from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, table_of
+from ..io import gis_writing
 from ..io.source import suffix_of
 from ..io.tables.dialect import AWKWARD, Dialect, guarded, unguarded
 from ..io.writing import quoted, replacing, write_lines
@@ -15,8 +16,33 @@ from ..runtime import Array
 from .rows import printable
 
 
-def write_table(columns: Columns, path: str, *, raw_labels: bool) -> None:
-    """Write columns in the format that the path's suffix names."""
+def write_layers(layers: dict[str, pa.Table], path: str, credit: str) -> None:
+    """Write tables with geometry as GeoJSON or as a GeoPackage."""
+    if suffix_of(path) == ".geojson":
+        gis_writing.write_geojson(layers.values(), path, credit)
+    else:
+        gis_writing.write_geopackage(layers, path, credit)
+
+
+def write_rows(rows: Columns | pa.Table, path: str, *, raw_labels: bool) -> None:
+    """Write rows in the format that the path's suffix names. An Arrow table may have geometry."""
+    suffix = suffix_of(path)
+    if suffix == ".arrow":
+        table = rows if isinstance(rows, pa.Table) else table_of(rows)
+        with replacing(path) as file, pa.ipc.new_file(file, table.schema) as writer:
+            writer.write_table(table)
+    elif not isinstance(rows, pa.Table):
+        _write_columns(rows, path, raw_labels)
+    elif suffix == ".parquet" and "geometry" in rows.column_names:
+        gis_writing.write_geoparquet(rows, path)
+    else:
+        columns = gis_writing.as_plain_columns(rows)
+        if suffix == ".npy":
+            columns = {name: numpy_of(column) for name, column in columns.items()}
+        _write_columns(columns, path, raw_labels)
+
+
+def _write_columns(columns: Columns, path: str, raw_labels: bool) -> None:
     suffix = suffix_of(path)
     with replacing(path) as file:
         if suffix == ".npy":

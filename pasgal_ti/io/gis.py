@@ -18,6 +18,7 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
 from ..graph.frames import find_column, listing
+from ..graph.warning import warn
 from ..runtime import Array, Floats
 from ..runtime.optional import optional
 from .archives import files_in, unzipping
@@ -70,6 +71,17 @@ class Features:
         """Return the column of this name in any letter case, or else gaps."""
         names = [str(own).strip().lower() for own in self.names]
         return self.column(names.index(name)) if name in names else [None] * len(self.geometries)
+
+    def points(self) -> Floats:
+        """Return each feature's point in degrees. A shape stands for a point within it."""
+        shapely = library("shapely")
+        if shapes := int((shapely.get_num_coordinates(self.geometries) > 1).sum()):
+            warn(f"{shapes:,} of the places are lines or areas; a point on each is taken")
+        inner = shapely.point_on_surface(self.geometries)
+        coordinates, owners = shapely.get_coordinates(inner, return_index=True)
+        points = np.full((len(self.geometries), 2), np.nan)
+        points[owners] = coordinates
+        return self.in_degrees(points)
 
     def in_degrees(self, points: Floats) -> Floats:
         """Convert some of the features' coordinates to longitude and latitude."""

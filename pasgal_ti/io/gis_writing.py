@@ -23,7 +23,7 @@ from ..graph.arrow_arrays import arrow_of, arrow_texts
 from ..runtime import Floats, meter
 from .gis import geometries_of, library, wkb_of
 from .roads import geometry_field
-from .writing import replacing
+from .writing import replacing, require_writable
 
 # So many rows become Python's objects at a time. More take more memory, and fewer more calls.
 ROWS_AT_ONCE = 1 << 14
@@ -37,11 +37,11 @@ def with_points(table: pa.Table, points: Floats) -> pa.Table:
     return table.append_column(geometry_field(shapes, "point"), shapes)
 
 
-def with_straight_lines(table: pa.Table, starts: Floats, stops: Floats) -> pa.Table:
-    """Add a line from its start to its stop to each row."""
-    points = _arrow_points(np.stack([starts, stops], axis=1))
-    offsets = arrow_of(2 * np.arange(len(starts) + 1, dtype=np.int64))
-    shapes = pa.LargeListArray.from_arrays(offsets, points)
+def with_lines(table: pa.Table, lines: Any) -> pa.Table:
+    """Add a line to each row. The lines are a list of arrays of points, or one array of all."""
+    offsets = np.cumsum([0, *map(len, lines)], dtype=np.int64)
+    points = lines if isinstance(lines, np.ndarray) else np.concatenate([np.empty((0, 2)), *lines])
+    shapes = pa.LargeListArray.from_arrays(arrow_of(offsets), _arrow_points(points))
     return table.append_column(geometry_field(shapes, "linestring"), shapes)
 
 
@@ -53,14 +53,14 @@ def as_plain_columns(table: pa.Table) -> dict[str, Any]:
     return columns
 
 
-def write_geojson(table: pa.Table, path: str, credit: str) -> None:
+def write_geojson(tables: Iterable[pa.Table], path: str, credit: str) -> None:
     collection = {"type": "FeatureCollection"} | ({"attribution": credit} if credit else {})
     # The object is left open, so that the features can be written one at a time.
     opening = json.dumps(collection).removesuffix("}")
     with replacing(path) as file:
         file.write(f'{opening}, "features": ['.encode())
         separator = "\n"
-        for part in _parts(table):
+        for part in chain.from_iterable(map(_parts, tables)):
             rows = part.drop_columns("geometry").to_pylist()
             for row, shape in zip(rows, _geojson_shapes(part), strict=True):
                 properties = {name: _finite(value) for name, value in row.items()}
@@ -81,16 +81,18 @@ def write_geoparquet(table: pa.Table, path: str) -> None:
         parquet.write_table(stored.replace_schema_metadata({"geo": json.dumps(about)}), file)
 
 
-def write_geopackage(table: pa.Table, path: str, layer: str, credit: str) -> None:
-    """Write one layer. The other layers of a file that exists stay."""
+def write_geopackage(layers: dict[str, pa.Table], path: str, credit: str) -> None:
+    """Write these layers. The other layers of a file that exists stay."""
     has_layers = Path(path).is_file() and Path(path).stat().st_size > 0
-    # The layer is added to a draft, which is copied into place when it is complete.
+    # They are added to a draft, which is copied into place when it is complete.
     with tempfile.TemporaryDirectory(prefix="pasgal-ti-") as folder:
         draft = Path(folder, "draft.gpkg")
         try:
             if has_layers:
+                require_writable(path)
                 _copy_geopackage(path, draft)
-            _write_layer(table, draft, layer, credit)
+            for name, table in layers.items():
+                _write_layer(table, draft, name, credit)
             if has_layers:
                 _copy_geopackage(draft, path)
             else:

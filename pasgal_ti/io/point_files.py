@@ -1,23 +1,24 @@
-"""A file of points with their ids and values, which is a table or the layer of a GIS."""
+"""A file of places with their values, which is a table or the layer of a GIS."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ..graph.frames import listing
-from ..runtime import Array, Floats
+from ..runtime import Array, Floats, Longs
 from .errors import GraphFormatError, excerpt, option
 from .gis import Features, features_in, holds_features
 from .options import Options
 from .source import Source, opened
 from .tables.axes import PointColumns
+from .tables.names import names_no_amount
 from .tables.own_ids import id_candidates
-from .tables.places import PlaceTable, places_in, unlike
+from .tables.places import PlaceTable, places_in, refuse_degrees, unlike
 from .tables.table import column_of_key
 
 Key = str | int
@@ -62,77 +63,154 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class PointFile:
-    """A file has either `degrees`, which are longitudes and latitudes, or else `features`."""
+class Ground:
+    """What the places are to lie on. The defaults are those of streets."""
 
-    degrees: Floats | None
-    features: Features | None
+    # This tells the labels of a graph.
+    is_label: Callable[[str], bool] | None = None
+    # This is None for a graph without coordinates.
+    geographic: bool | None = True
+
+
+@dataclass(frozen=True)
+class PlaceFile:
+    """Places have points, or a graph's labels, or both."""
+
+    name: str
+    lines: Longs
+    points: Floats | None
+    labels: list[Any] | None
     ids: Array
-    # This is None where the ids are positions.
-    id_column: str | None
-    values: dict[str, Array]
+    # This names the column of the ids, which is None where those are positions.
+    id_column: str | None = None
+    values: dict[str, Array] = field(default_factory=dict)
+    # These are the names of the columns of numbers that could be added up.
+    amounts: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
 
 
-def read_points(
-    path: Any, options: Options, choices: Choices, value_keys: Sequence[Key] = ()
-) -> PointFile:
-    """Read a file of points, with the numbers in the columns `value_keys`."""
+def read_places(
+    path: Any, options: Options, choices: Choices, ground: Ground, value_keys: Sequence[Key] = ()
+) -> PlaceFile:
+    """Read a file of places, with the numbers in the columns `value_keys`."""
     with opened(path, options) as source:
         if source.suffix != ".xlsx" and holds_features(source):
-            found = _of_layer(source, choices, value_keys)
+            found = _of_layer(source, choices, ground, value_keys)
         else:
-            with places_in(source) as table:
-                found = _of_table(table, choices, value_keys)
-        if not len(found.ids):
+            with places_in(source, ground.is_label or (lambda text: False)) as table:
+                found = _of_table(table, choices, ground, value_keys)
+        if not len(found.ids) and not ground.is_label:
             raise GraphFormatError("it has no points")
     source.warn()
-    return found
+    notes = [note for note in source.assumptions if note not in source.doubts.values()]
+    return replace(found, assumptions=notes)
 
 
-def _of_table(table: PlaceTable, choices: Choices, value_keys: Sequence[Key]) -> PointFile:
+def _of_table(
+    table: PlaceTable, choices: Choices, ground: Ground, value_keys: Sequence[Key]
+) -> PlaceFile:
     if choices.take("layer", fits=False) is not None:
         raise GraphFormatError(f"{option('layer')} does not apply to a table")
     named = _named_axes(choices, table.names)
-    columns = named or table.point_columns(geographic=True)
-    if columns:
-        taken = [columns.x, columns.y]
+    labelled = choices.column("id_column", table.names) if ground.is_label else None
+    if named and (labelled is not None or ground.geographic is None):
+        raise GraphFormatError(
+            f"{option('x_column')} {option('y_column')} need a graph with coordinates, and no "
+            f"{option('source')}"
+        )
+    points, taken = (
+        (None, []) if labelled is not None else _points_in(table, named, choices, ground)
+    )
+    taken += [table.column(key) for key in value_keys]
+
+    labels = None
+    if not ground.is_label:
+        ids, title = _ids(table.source, choices, table.names, table.cells, taken, len(table))
+    else:
+        if labelled is None and not named:
+            labelled = table.vertex_column() if points is not None else _label_column(table, ground)
+        ids, title = np.arange(len(table)), None
+        if labelled is not None:
+            labels, title = table.texts(labelled), table.title(labelled)
+            taken.append(labelled)
+    amounts = [table.title(column) for column in table.amount_columns(taken)]
+    values = table.values(value_keys)
+    return PlaceFile(table.source.name, table.lines, points, labels, ids, title, values, amounts)
+
+
+def _points_in(
+    table: PlaceTable, named: PointColumns | None, choices: Choices, ground: Ground
+) -> tuple[Floats | None, list[int]]:
+    """Return any points, and the columns that have them."""
+    if ground.geographic is None:
+        return None, []
+    columns = named or table.point_columns(geographic=ground.geographic)
+    if not ground.geographic:
+        if columns:
+            return table.points(columns, geographic=False), [columns.x, columns.y]
+    elif columns:
         crs = choices.take("crs", fits=bool(named) or not columns.in_degrees)
         points = table.points(columns, geographic=crs is None)
-    else:
-        taken = [_wkt_column(table)]
-        crs = choices.take("crs")
-        points = _wkt_points(table, taken[0])
-    degrees = _in_degrees(points, crs, table.lines)
+        return _in_degrees(points, crs, table.lines), [columns.x, columns.y]
+    elif (column := _wkt_column(table)) is not None:
+        return _in_degrees(_wkt_points(table, column), choices.take("crs"), table.lines), [column]
+    if ground.is_label:
+        return None, []
+    among = f"among {listing(table.names)}" if any(table.names) else "as it has no header"
+    raise GraphFormatError(
+        f"no columns are called latitude and longitude, {among}; give their names, or positions "
+        f"from 0, with {option('y_column')} {option('x_column')}"
+    )
 
-    taken += [table.column(key) for key in value_keys]
-    ids, title = _ids(table.source, choices, table.names, table.cells, taken, len(table))
-    values = table.values(value_keys) if value_keys else {}
-    return PointFile(degrees, None, ids, title, values)
+
+def _label_column(table: PlaceTable, ground: Ground) -> int:
+    if table.vertex_column() is None:
+        refuse_degrees(table.names, has_coordinates=ground.geographic is not None)
+    return table.label_column()
 
 
-def _of_layer(source: Source, choices: Choices, value_keys: Sequence[Key]) -> PointFile:
+def _of_layer(
+    source: Source, choices: Choices, ground: Ground, value_keys: Sequence[Key]
+) -> PlaceFile:
     layer = choices.take("layer", fits=source.head.startswith(_WITH_LAYERS))
     features = features_in(source, "Point", layer, None)
-    crs = choices.take("crs", fits=features.crs is None)
-    names = features.names
-    degrees = None
-    if axes := _named_axes(choices, names):
-        points = np.column_stack([_numbers(features, at, np.nan) for at in (axes.x, axes.y)])
-        degrees = _in_degrees(points, crs, None)
-    elif not (crs or features.crs):
-        raise GraphFormatError(
-            f"it states no projection; give one, as {option('crs', 'EPSG:4326')}"
-        )
-    features = Features(features.geometries, crs or features.crs, features.attributes)
-
+    names, count = features.names, len(features.geometries)
     taken = [column_of_key(names, key) for key in value_keys]
     values: dict[str, Array] = {}
     for column in dict.fromkeys(taken):
         numbers = _numbers(features, column, source.options.default_weight)
         values[unlike(names[column], list(values))] = numbers
+    axes = _named_axes(choices, names)
     taken += [axes.x, axes.y] if axes else []
-    ids, title = _ids(source, choices, names, features.column, taken, len(features.geometries))
-    return PointFile(degrees, None if axes else features, ids, title, values)
+
+    points = labels = None
+    ids, title = _ids(source, choices, names, features.column, taken, count)
+    if ground.is_label and choices.column("id_column", names) is not None:
+        labels = ids.tolist()
+    elif not ground.geographic:
+        raise GraphFormatError(
+            f"the graph is not in degrees; name its labels with {option('source')}"
+        )
+    else:
+        points = _points_of_layer(features, axes, choices.take("crs", fits=features.crs is None))
+    amounts = [
+        name
+        for column, name in enumerate(names)
+        if column not in taken and name != title and not names_no_amount(name)
+        if any(type(cell) in (int, float) for cell in features.column(column))
+    ]
+    return PlaceFile(source.name, np.arange(count) + 1, points, labels, ids, title, values, amounts)
+
+
+def _points_of_layer(features: Features, axes: PointColumns | None, crs: str | None) -> Floats:
+    if axes:
+        points = np.column_stack([_numbers(features, at, np.nan) for at in (axes.x, axes.y)])
+        return _in_degrees(points, crs, None)
+    if not (crs or features.crs):
+        raise GraphFormatError(
+            f"it states no projection; give one, as {option('crs', 'EPSG:4326')}"
+        )
+    return replace(features, crs=crs or features.crs).points()
 
 
 def _named_axes(choices: Choices, names: Sequence[str]) -> PointColumns | None:
@@ -142,26 +220,24 @@ def _named_axes(choices: Choices, names: Sequence[str]) -> PointColumns | None:
         return None
     if x is None or y is None or x == y:
         raise GraphFormatError(
-            f"{option('lat_column')} and {option('lon_column')} must name two of its columns, "
+            f"{option('y_column')} and {option('x_column')} must name two of its columns, "
             f"which are {listing(names)}"
         )
     return PointColumns(x, y, in_degrees=True)
 
 
-def _wkt_column(table: PlaceTable) -> int:
+def _wkt_column(table: PlaceTable) -> int | None:
     for column in range(len(table.names)):
-        if any(map(_WKT_POINT.fullmatch, table.texts(column)[:1])):
+        if _WKT_POINT.fullmatch(next(filter(None, table.texts(column)), "")):
             return column
-    among = f"among {listing(table.names)}" if any(table.names) else "as it has no header"
-    raise GraphFormatError(
-        f"no columns are called latitude and longitude, {among}; give their names, or positions "
-        f"from 0, with {option('lat_column')} {option('lon_column')}"
-    )
+    return None
 
 
 def _wkt_points(table: PlaceTable, column: int) -> Floats:
-    points = np.empty((len(table), 2))
+    points = np.full((len(table), 2), np.nan)
     for row, text in enumerate(table.texts(column)):
+        if text.upper() in ("", "POINT EMPTY"):
+            continue
         found = _WKT_POINT.fullmatch(text)
         if not found:
             raise GraphFormatError(f"{excerpt(text)} is no POINT (x y)", line=table.lines[row])

@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of
 from ..graph.frames import find_column, listing
-from ..graph.warning import warn
-from ..io.gis import Features, is_frame, library
+from ..io.gis import Features, is_frame
 from ..io.tables.places import usable_points
 from ..runtime import Array, Floats
 
@@ -35,7 +34,7 @@ def points_of(given: Any) -> Points:
     if isinstance(given, Points):
         return given
     if is_frame(given):
-        degrees = degrees_of(Features.of_frame(given))
+        degrees = Features.of_frame(given).points()
     elif _is_one_row(given):
         return Points(_degrees_in_table(given, list(given.index)), np.arange(1))
     elif (names := _column_names(given)) is not None:
@@ -45,20 +44,6 @@ def points_of(given: Any) -> Points:
         return Points(degrees, np.arange(len(degrees)))
     ids = _ids_in(given.index) if _is_of_pandas(given) else np.arange(len(degrees))
     return Points(degrees, ids)
-
-
-def degrees_of(features: Features) -> Floats:
-    """Return each feature's point. A shape, such as a building, stands for a point within it."""
-    shapely = library("shapely")
-    geometries = features.geometries
-    if shapes := int((shapely.get_num_coordinates(geometries) > 1).sum()):
-        warn(f"{shapes:,} of the places are lines or areas; a point on each is taken")
-    coordinates, owners = shapely.get_coordinates(
-        shapely.point_on_surface(geometries), return_index=True
-    )
-    points = np.full((len(geometries), 2), np.nan)
-    points[owners] = coordinates
-    return features.in_degrees(points)
 
 
 def column_of(table: Any, name: str) -> Any:

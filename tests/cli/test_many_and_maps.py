@@ -24,7 +24,7 @@ def test_prepare_table_and_access(run):
     assert [row[2] for row in rows_of("t.csv")] == ["distance", "0", "6", "2", "0"]
     run("table g.arrow places.csv --matrix --float32 -o t.npy")
     assert np.load("t.npy").tolist() == [[0, 6], [2, 0]]
-    run("access g.arrow places.csv --limit 3 --verify -o a.csv")
+    run("access g.arrow places.csv --limit 3 --value-column jobs --verify -o a.csv")
     assert rows_of("a.csv") == [["label", "jobs"], ["1", "10"], ["2", "11"], ["3", "11"]]
 
 
@@ -64,7 +64,7 @@ def features(path):
 
 def test_maps(run):
     osm(Path("a.osm"), ([1, 2, 3], "highway=primary"), ([3, 4, 5], "highway=primary & oneway=-1"))
-    found = run("path a.osm lat=0,lon=0.0049 lon=0.001,lat=0.0001 --json -o r.geojson --plot r.png")
+    found = run("path a.osm 5 1 --json -o r.geojson --plot r.png")
     assert found["distance"] == pytest.approx(4 * STEP)
     route = features("r.geojson")[0]["geometry"]
     assert route == {"type": "LineString", "coordinates": [[i / 1000, 0] for i in (5, 4, 3, 2, 1)]}
@@ -79,7 +79,7 @@ def test_maps(run):
         run(f"{line} -o m.geojson --plot m.svg")
         assert first == {key: features("m.geojson")[0]["properties"][key] for key in first}
         assert "OpenStreetMap" in Path("m.svg").read_text()
-    assert "far off the map" in run("path a.osm lat=40,lon=0 1", 2)
+    assert "far off the map" in run("sssp a.osm -s lat=40,lon=0", 2)
     assert "no coordinates" in run("scc links.csv --plot x.png", 2)
     assert "no coordinates" in run("scc links.csv -o x.geojson", 2)
     planar = pg.Graph.from_edges([0], [1]).with_coordinates([[5e5, 0], [6e5, 0]], geographic=False)

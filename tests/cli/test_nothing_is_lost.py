@@ -6,6 +6,7 @@ import pytest
 
 import pasgal_ti as pg
 
+from ..systems import posix
 from .conftest import LINKS, rows_of
 
 
@@ -20,6 +21,7 @@ from .conftest import LINKS, rows_of
         "distances gen:path,n=3 links.csv -o links.csv",
     ],
 )
+@posix
 def test_a_result_never_replaces_its_input(line, run, monkeypatch):
     os.symlink("links.csv", "soft.csv")
     os.link("links.csv", "hard.csv")
@@ -50,10 +52,10 @@ def test_escape_codes_are_spelt_out_on_a_terminal(run, monkeypatch):
 
 
 def test_a_doubtful_guess_is_always_shown(run):
-    Path("g.csv").write_bytes("from,to\nЯ,Ж\n".encode("cp1251"))
+    Path("g.csv").write_text("from,to\nBob,BOB\n")
     for flags in ("--json", "-o -"):
-        assert "warning: g.csv: the text is not UTF-8" in run(f"cc g.csv {flags}", warnings=1)
-    assert run("cc g.csv").count("the text is not UTF-8") == 1
+        assert "ids that look alike" in run(f"cc g.csv {flags}", warnings=1)
+    assert run("cc g.csv").count("ids that look alike") == 1
 
 
 @pytest.mark.parametrize(
@@ -66,7 +68,6 @@ def test_a_doubtful_guess_is_always_shown(run):
         ),
         (b"origin,b2,b3\nb,b,1\n", "--origin-column", "--origin-column 0 --destination-column 1"),
         (b"b:b\n", "--pairs-delimiter :", "--pairs-delimiter :"),
-        (b"from,to,note\nb,b,\x81\n", "--pairs-encoding", "--pairs-encoding cp866"),
         (
             b"from,to\nb,b\n\nb,nobody\n",
             "pairs.csv, line 4: no vertex has the label 'nobody'",

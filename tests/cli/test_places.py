@@ -3,6 +3,7 @@
 import io
 import shlex
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -10,7 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import pasgal_ti as pg
 from pasgal_ti.cli import main
+from pasgal_ti.graph.inner import changed, extras_of
 from tests.io.test_more_formats import workbook
 from tests.io.test_osm import STEP, osm
 
@@ -22,11 +25,14 @@ def ask(capsys, tmp_path, monkeypatch):
     """Runs a command on a street of the vertices 1 to 3, at longitudes 0.001 to 0.003."""
     monkeypatch.chdir(tmp_path)
     osm(Path("a.osm"), ([1, 2], "highway=primary"), ([2, 3], "highway=residential"))
+    street = pg.read("a.osm")
+    # Points are refused on OpenStreetMap's graphs, so this one does not say where it is from.
+    pg.write(changed(street, extras=replace(extras_of(street), credit="")), "a.arrow")
 
     def ask(command, content, flags="", status=0):
         Path("p").write_bytes(content if isinstance(content, bytes) else content.encode())
         limit = ["--limit", "1"] if command == "access" else []
-        found = main([command, "a.osm", "p", *limit, "-o", "out.csv", *shlex.split(flags)])
+        found = main([command, "a.arrow", "p", *limit, "-o", "out.csv", *shlex.split(flags)])
         printed = capsys.readouterr()
         assert found == status, printed.err
         return printed.out + printed.err
@@ -98,7 +104,11 @@ def test_values_are_read(name, ask):
 
 
 def test_money_is_not_dropped_in_silence(ask):
-    assert "'sales' needs a number" in ask("access", "label,sales\n1,$5\n3,$7\n", status=2)
+    content = "label,sales\n1,$5\n3,$7\n"
+    assert "--value-column sales, or count" in ask("access", content, status=2)
+    assert "'sales' needs a number" in ask("access", content, "--value-column sales", status=2)
+    ask("access", content, "--count")
+    assert totals() == {"places": [1, 0, 1]}
 
 
 def test_columns_named_like_numbers_or_like_others(ask):
@@ -106,8 +116,10 @@ def test_columns_named_like_numbers_or_like_others(ask):
     assert totals() == {"2020": [4, 0, 0]}
     ask("access", "label,lat,lon,v,v\n7.5,0,0.001,1,2\n", "--value-column 0 --value-column 3")
     assert totals() == {"label_2": [7.5, 0, 0], "v": [1, 0, 0]}
-    ask("access", "lat,lon,v,v,number_of_beds\n0,0.001,1,2,3\n")
-    assert list(totals()) == ["v", "v_2", "number_of_beds"]
+    ask(
+        "access", "lat,lon,v,v,number_of_beds\n0,0.001,1,2,3\n", "--value-column 2 --value-column 3"
+    )
+    assert list(totals()) == ["v", "v_2"]
 
 
 PAIRS = {
@@ -139,15 +151,15 @@ def test_pairs(name, ask):
         ("shop_id,junction,v\n1,3,4\n", 2, "--label-column junction", [0, 0, 4]),
         ("name,lat,lon,v\na,0,0.001,4\nTotal,0,0,4\n", 2, "--places-stray-ids skip", [4, 0, 0]),
         ("label;v\n1;1.250\n", 2, "--places-decimal ,", [1250, 0, 0]),
-        ("label,lat,lon,v\n1,0,0.003,4\n", 0, "--x-column lon --y-column lat", [0, 0, 4]),
+        ("label,lat,lon,v\n1,0,0.003,4\n", 2, "--label-column label", [4, 0, 0]),
         ("a_x,a_y,b_x,b_y,v\n0,0,.003,0,4\n", 2, "--x-column b_x --y-column b_y", [0, 0, 4]),
     ],
 )
 def test_advice_works_when_followed(content, status, advice, expected, ask):
-    said = ask("access", content, status=status)
+    said = ask("access", content, "--value-column v", status=status)
     assert advice in said
     assert "weight " not in said
-    ask("access", content, advice)
+    ask("access", content, f"--value-column v {advice}")
     assert totals() == {"v": expected}
 
 
@@ -165,13 +177,15 @@ def test_advice_works_when_followed(content, status, advice, expected, ask):
     ],
 )
 def test_bad_places_are_refused(content, words, ask):
-    assert words in ask("access", content, status=2)
+    assert words in ask("access", content, "--value-column v" * ("many" in str(content)), status=2)
 
 
 @pytest.mark.parametrize("name", ['beds, "total"', "=1+2", "\x1b[31mred", "US$_2020_$"])
 def test_a_column_name_is_text(name, ask):
     content = 'lat,lon,"' + name.replace('"', '""') + '"\n0,0.001,4\n'
-    assert "\x1b" not in ask("access", content, "--plot map.svg" * ("," not in name))
+    assert "\x1b" not in ask(
+        "access", content, "--value-column 2" + " --plot map.svg" * ("," not in name)
+    )
     assert totals() == {"'" * name.startswith("=") + name: [4, 0, 0]}
     assert "," in name or "\x1b" not in Path("map.svg").read_text()
 

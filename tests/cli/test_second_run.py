@@ -73,7 +73,7 @@ def algorithms_in(modules):
         "path city.arrow x=1,y=2 x=9,y=9",
         "distances city.arrow pairs.csv -o out.csv",
         "table city.arrow places.csv -o out.csv",
-        "access city.arrow places.csv --limit 500000",
+        "access city.arrow places.csv --limit 500000 --count",
         "closeness city.arrow -m hierarchy -o out.csv",
         "betweenness city.arrow -m dijkstra",
         "diameter city.arrow --hops",

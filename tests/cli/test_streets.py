@@ -13,7 +13,7 @@ import pytest
 import typer
 
 import pasgal_ti as pg
-from pasgal_ti.cli import app_for, everyday, strays
+from pasgal_ti.cli import app_for, everyday
 from pasgal_ti.cli.streets.flags import WITHIN
 from pasgal_ti.streets import places
 
@@ -290,16 +290,42 @@ def test_bad_limits(run, gpd, limits):
     assert "--limits" in run(f"streets isochrones town.osm homes.csv --limits {limits}", status=2)
 
 
-@pytest.mark.parametrize("most_edges", [strays.MOST_EDGES, 0])
-def test_the_commands_on_graphs_warn_once_of_strays(run, monkeypatch, most_edges):
-    monkeypatch.setattr(strays, "MOST_EDGES", most_edges)
-    monkeypatch.setattr(strays, "LEAST_REACH", 3)
-    assert "warning" not in run(f"path town.osm {spelt(at(0, 20))} {spelt(at(990, 0))}")
-    assert "island" in run(f"path town.osm {spelt(at(0, 0))} {spelt(at(0, 500))}")
-    write_points("p.csv", "id,lat,lon", {"far": at(500, 0), "stranded": at(0, 490)})
-    warning = run("table town.osm p.csv homes.csv --json", warnings=1)
-    for part in ("moved over 300 m", "up to 400 m", "1 landed on an island", "pasgal-ti streets"):
-        assert part in warning
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"path town.osm {spelt(at(0, 20))} {spelt(at(990, 0))}",
+        "distances town.osm trips.csv",
+        "table town.osm homes.csv shops.csv --y-column Breite --x-column Laenge --limit 900",
+        "access town.osm shops.csv --lat-column 1 --lon-column 2 --limit 9 --value-column staff",
+    ],
+)
+def test_the_commands_on_graphs_leave_points_to_streets(run, line):
+    Path("trips.csv").write_text("from_lat,from_lon,to_lat,to_lon\n48.1,11.5,48.1,11.51\n")
+    advice = run(f"{line} --network walk -o out.csv", status=2).partition("run: pasgal-ti ")[2]
+    assert advice.startswith("streets ")
+    assert run(f"{advice} --json")["by"] == "metres"
+    assert len(rows_of("out.csv")) > 1
+
+
+def test_stored_junctions_take_labels_and_no_points(run):
+    run("convert town.osm town.arrow")
+    assert "streets table MAP.osm.pbf homes.csv" in run("table town.arrow homes.csv", status=2)
+    assert run("path town.arrow 1 4 --json")["distance"] == pytest.approx(1000, abs=0.1)
+
+
+def test_approaches_limits_and_inbound_routes(run):
+    line = f"streets {ROUTE} --json"
+    assert run(f"{line} --no-approach")["metres"] == pytest.approx(500, abs=0.1)
+    assert run(f"{line} --approach 1")["seconds"] == pytest.approx(500 * PACE + 18, abs=0.1)
+    found = run(f"streets access {BOTH} --by metres --limit 150,650 --inbound --json")
+    assert found["first_rows"][0] == {"origin": "007", "places_150": 1, "places_650": 2}
+
+
+def test_a_place_without_coordinates_has_no_routes(run):
+    Path("p.csv").write_text("name,lat,lon\na,48.1,11.5\nb,,\n")
+    assert "missing for 1" in run("streets table town.osm p.csv --json", warnings=1)
+    run("streets access town.osm p.csv p.csv --limit 9 -o a.csv")
+    np.testing.assert_equal(numbers_in("a.csv", "places"), [1, np.nan])
 
 
 def test_a_file_of_shapes_is_referred_to_streets(run):

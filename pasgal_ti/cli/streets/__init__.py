@@ -20,7 +20,7 @@ def group(summary: str, heading: str) -> typer.Typer:
     # A bare point such as -30,-51 is no flag, and gets the advice on how to write a point.
     settings = {"ignore_unknown_options": True}
     app.command(cls=PlainCommand, context_settings=settings)(commands.route)
-    for name in ("table", "nearest", "access", "isochrones", "prepare"):
+    for name in ("routes", "table", "nearest", "access", "isochrones", "prepare"):
         app.command(cls=PlainCommand)(getattr(commands, name))
     return app
 

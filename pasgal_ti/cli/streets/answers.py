@@ -1,30 +1,32 @@
 """Putting each question to the streets, and saying, saving and drawing its answer."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import groupby
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import numpy_of, table_of, taken
-from ...io.gis_writing import with_points, with_straight_lines
+from ...io.gis import geometries_of
+from ...io.gis_writing import with_lines, with_points
+from ...io.point_files import PlaceFile
 from ...io.tables.places import unlike
+from ...maps import BLUE, ORANGE, RED
 from ...registry.problem import counted
 from ...runtime import Array, Floats
 from ...streets import Places, Streets, StreetTable
 from ...streets.points import arrow_ids
 from ...streets.streets import credit_of
 from ...streets.tables import pair_ids
-from ..report import Report, gathering_doubts
-from .flags import MapReading, Outputs
-from .inputs import Listed, on_streets, read_map
-from .saving import save_rows
+from ..common import Outputs
+from ..report import Report
+from .flags import MapReading, Routing
+from .inputs import on_streets, points_of, read_map
 
 if TYPE_CHECKING:
-    from ...maps.streets import StreetPicture
+    from ...maps.picture import Picture
 
 # Without -o, a person is shown so many rows.
 FIRST_ROWS = 10
@@ -40,22 +42,50 @@ def report_on(streets: Streets) -> Report:
     return report
 
 
+@dataclass(frozen=True)
+class _OnStreets:
+    """An answer on its map. Only the function that the flags ask for is called."""
+
+    streets: Streets
+    name: str
+    features: Callable[[], pa.Table]
+    draw: Callable[["Picture"], None]
+
+    @property
+    def credit(self) -> str:
+        return credit_of(self.streets)
+
+    def tables(self) -> dict[str, Any]:
+        return {self.name: self.features()}
+
+    def picture(self) -> "Picture":
+        from ...maps.picture import Picture
+
+        picture = Picture(_lines_in(self.streets.edges), geographic=True)
+        self.draw(picture)
+        return picture
+
+
 class Scene:
     """A map with the origins and destinations on it, and the report that grows about them."""
 
     def __init__(
-        self, path: str, reading: MapReading, files: list[Listed], by: str, within: float
+        self,
+        path: str,
+        reading: MapReading,
+        files: list[PlaceFile],
+        routing: Routing,
+        flags: Outputs,
     ) -> None:
-        self.name = Path(path).name
-        self.by = by
-        self.within = within
+        self.by = routing.by
+        self.flags = flags
         self.files = files
         self.streets = read_map(path, reading)
-        self.places = [on_streets(self.streets, listed, within) for listed in files]
+        self.places = [on_streets(self.streets, file, routing) for file in files]
         self.origins = self.places[0]
         self.destinations = self.places[-1]
         self.report = report_on(self.streets)
-        self.report.facts["by"] = by
+        self.report.facts["by"] = self.by
 
     def say_places(self) -> None:
         for role, listed, places in zip(
@@ -76,49 +106,49 @@ class Scene:
 
     def points(self, side: int, *, found_only: bool = False) -> Floats:
         """Return the points of the origins, for side 0, or of the destinations, for side -1."""
-        degrees = self.files[side].points.degrees
+        degrees = points_of(self.files[side])
         return degrees[self.places[side].found] if found_only else degrees
 
     def deliver(
         self,
         question: str,
         rows: pa.Table,
-        outputs: Outputs,
-        add_geometry: Callable[[pa.Table], pa.Table] | None = None,
+        draw: Callable[["Picture"], None],
+        features: Callable[[], pa.Table] | None = None,
         count: int | None = None,
-    ) -> None:
-        """Save the rows, or else show the first. `count` is their number, if some are left out."""
+    ) -> Report:
+        """Finish the report, which without -o shows the first rows.
+
+        `features` gives the rows with geometry if they lack it, and `count` their number if some
+        are left out.
+        """
+        report = self.report
         count = len(rows) if count is None else count
         shown = [name for name in rows.column_names if name not in ("geometry", "edges")]
         first = rows.select(shown).slice(0, FIRST_ROWS).to_pylist()
-        self.report.facts.update(rows=count, first_rows=first)
-        if outputs.output:
-            save_rows(
-                rows,
-                outputs.output,
-                add_geometry=add_geometry,
-                layer=question,
-                credit=credit_of(self.streets),
-                raw_labels=outputs.raw_labels,
-            )
-            self.report.say("written", outputs.output, output=outputs.output)
-        elif first and question != "route":
-            self.report.table = [shown, *([_spelt(*cell) for cell in row.items()] for row in first)]
+        report.facts.update(rows=count, first_rows=first)
+        report.rows = lambda: rows
+        report.mapped = _OnStreets(self.streets, question, features or report.rows, draw)
+        if first and not self.flags.output and question != "route":
+            report.table = [shown, *([_spelt(*cell) for cell in row.items()] for row in first)]
             if count > len(first):
-                self.report.footer.append(f"-o FILE writes all {count:,} rows.")
+                report.footer.append(f"-o FILE writes all {count:,} rows.")
+        return report
 
-    @contextmanager
-    def drawing(self, subject: str, path: str) -> Iterator["StreetPicture"]:
-        from ...maps.streets import StreetPicture
+    def draw_ends(self, picture: "Picture", names: tuple[str, str]) -> None:
+        picture.points(self.points(0, found_only=True), names[0], BLUE)
+        picture.points(self.points(-1, found_only=True), names[1], ORANGE, "^")
 
-        picture = StreetPicture(self.streets.edges)
-        yield picture
-        title = f"{subject} on {self.name} ({self.streets.network})"
-        picture.save(title, credit_of(self.streets), path)
-        self.report.say("drawn", path, plot=path)
+    def draw_origins(self, picture: "Picture", values: Array, meaning: str) -> None:
+        """Mark the origins in the colours of their values. Those without one are crosses."""
+        points, values = self.points(0, found_only=True), values[self.origins.found]
+        picture.shaded(points, values, meaning)
+        picture.points(points[~np.isfinite(values)], "no route", RED, "X")
+        if len(self.files) > 1:
+            picture.points(self.points(-1, found_only=True), "destinations", ORANGE, "^")
 
 
-def route(scene: Scene, outputs: Outputs) -> Report:
+def route(scene: Scene) -> Report:
     rows = scene.streets.routes(scene.origins, scene.destinations, by=scene.by)
     found = rows.drop_columns("geometry").to_pylist()[0]
     seconds, metres = found["seconds"], found["metres"]
@@ -132,112 +162,140 @@ def route(scene: Scene, outputs: Outputs) -> Report:
     if names:
         more = [f"and {len(names) - MOST_NAMES} more"] if len(names) > MOST_NAMES else []
         report.say("via", ", ".join(names[:MOST_NAMES] + more))
-    scene.deliver("route", rows, outputs)
-    if outputs.plot:
-        with scene.drawing("route", outputs.plot) as picture:
-            picture.routes(rows)
-            picture.places(scene.points(0), "origins", "from")
-            picture.places(scene.points(-1), "destinations", "to")
-    return report
+
+    def draw(picture: "Picture") -> None:
+        picture.lines(_lines_in(rows), "route", RED, is_route=True)
+        scene.draw_ends(picture, ("from", "to"))
+
+    return scene.deliver("route", rows, draw)
 
 
-def table(scene: Scene, outputs: Outputs, limit: float | None, executor: Any) -> Report:
+def routes(scene: Scene) -> Report:
+    has_lines = bool(scene.flags.output or scene.flags.plot)
+    rows = scene.streets.routes(scene.origins, scene.destinations, by=scene.by, geometry=has_lines)
+    scene.say_places()
+    _say_routes(scene, numpy_of(rows[scene.by]))
+
+    def draw(picture: "Picture") -> None:
+        picture.lines(_lines_in(rows), "routes", RED)
+        scene.draw_ends(picture, ("origins", "destinations"))
+
+    return scene.deliver("routes", rows, draw)
+
+
+def table(scene: Scene, limit: float | None, executor: Any) -> Report:
     found = scene.streets.table(
         scene.origins, scene.destinations, by=scene.by, limit=limit, executor=executor
     )
     measures = getattr(found, scene.by)
-    has_route = measures < np.inf
     scene.say_places()
-    routes = int(has_route.sum())
-    scene.report.say("routes", f"for {routes:,} of {counted(measures.size, 'pair')}", routes=routes)
-    _say_spread(scene.report, scene.by, measures[has_route])
+    _say_routes(scene, measures)
+    rows = found.to_arrow() if scene.flags.output else _first_cells(found)
 
-    def add_lines(rows: pa.Table) -> pa.Table:
+    def features() -> pa.Table:
         origins, destinations = np.indices(measures.shape).reshape(2, -1)
-        return with_straight_lines(rows, scene.points(0)[origins], scene.points(-1)[destinations])
+        return with_lines(rows, _straight_lines(scene, origins, destinations))
 
-    rows = found.to_arrow() if outputs.output else _first_cells(found)
-    scene.deliver("table", rows, outputs, add_lines, measures.size)
-    if outputs.plot:
+    def draw(picture: "Picture") -> None:
+        has_route = measures < np.inf
         with np.errstate(invalid="ignore"):
             means = measures.sum(axis=1, where=has_route) / has_route.sum(axis=1)
-        with scene.drawing("table", outputs.plot) as picture:
-            _draw_origins(scene, picture, means, f"mean {scene.by} to the destinations")
-    return scene.report
+        scene.draw_origins(picture, means, f"mean {scene.by} to the destinations")
+
+    return scene.deliver("table", rows, draw, features, measures.size)
 
 
-def nearest(scene: Scene, outputs: Outputs, k: int, limit: float | None) -> Report:
+def nearest(scene: Scene, k: int, limit: float | None, inbound: bool) -> Report:
     # The question is put by position, because ids may repeat and the lines need their ends.
-    numbered = [_numbered(scene, listed) for listed in scene.files]
-    found = scene.streets.nearest(numbered[0], numbered[1], k, by=scene.by, limit=limit)
+    starts, stops = map(_numbered, scene.places)
+    found = scene.streets.nearest(starts, stops, k, by=scene.by, limit=limit, inbound=inbound)
     origins = numpy_of(found["origin"])
     destinations = numpy_of(found["destination"])
     columns = dict(zip(found.column_names, found.columns, strict=True))
     rows = table_of(columns | pair_ids(scene.origins, origins, scene.destinations, destinations))
-    starts = scene.points(0)[origins]
-    stops = scene.points(-1)[destinations]
+    lines = _straight_lines(scene, origins, destinations)
 
     scene.say_places()
     is_first = numpy_of(found["rank"]) == 1
+    least = np.full(len(scene.origins), np.inf)
+    least[origins[is_first]] = numpy_of(found[scene.by])[is_first]
     served = int(is_first.sum())
     text = f"for {served:,} of {counted(len(scene.origins), 'origin')}"
     scene.report.say("nearest", text, k=k, served=served)
-    _say_spread(scene.report, f"{scene.by} to it", numpy_of(found[scene.by])[is_first])
-    scene.deliver("nearest", rows, outputs, lambda rows: with_straight_lines(rows, starts, stops))
-    if outputs.plot:
-        least = np.full(len(scene.origins), np.inf)
-        least[origins[is_first]] = numpy_of(found[scene.by])[is_first]
-        with scene.drawing("nearest", outputs.plot) as picture:
-            name = "to the nearest" if k == 1 else f"to the {k} nearest"
-            picture.lines(np.stack([starts, stops], axis=1), name, 0.6)
-            _draw_origins(scene, picture, least, f"{scene.by} to the nearest destination")
-    return scene.report
+    way = "from" if inbound else "to"
+    _say_spread(scene.report, f"{scene.by} {way} it", least[least < np.inf])
+
+    def draw(picture: "Picture") -> None:
+        picture.lines(lines, f"{way} the nearest" if k == 1 else f"{way} the {k} nearest", RED)
+        scene.draw_origins(picture, least, f"{scene.by} {way} the nearest destination")
+
+    return scene.deliver("nearest", rows, draw, lambda: with_lines(rows, lines))
 
 
-def access(scene: Scene, outputs: Outputs, limit: float, decay: str | float | None) -> Report:
+def access(scene: Scene, limits: list[float], decay: str | float | None, inbound: bool) -> Report:
     values = scene.files[-1].values or {"places": np.ones(len(scene.destinations))}
     totals = scene.streets.accessibility(
         scene.origins,
         scene.destinations,
         np.column_stack(list(values.values())),
-        limit=limit,
+        limit=limits,
         by=scene.by,
         decay=decay,
+        inbound=inbound,
     )
+    endings = [f"_{limit:.10g}" for limit in limits] if len(limits) > 1 else [""]
+    names = [name + ending for name in values for ending in endings]
     columns = {"origin": arrow_ids(scene.origins.ids)}
-    for name, column in zip(values, totals.T, strict=True):
-        columns[unlike(name, [*columns, "geometry"])] = column
-    first = next(iter(values))
+    for name, column in zip(names, totals.reshape(len(totals), -1).T, strict=True):
+        columns[unlike(name, [*columns, "geometry", "edges"])] = column
+    rows = table_of(columns)
 
     scene.say_places()
-    scene.report.say("limit", f"{limit:,.10g} {scene.by}", limit=limit)
-    _say_spread(scene.report, first, totals[scene.origins.found, 0])
-    rows = table_of(columns)
-    scene.deliver("access", rows, outputs, lambda rows: with_points(rows, scene.points(0)))
-    if outputs.plot:
-        with scene.drawing("access", outputs.plot) as picture:
-            _draw_origins(scene, picture, totals[:, 0], f"{first} within {limit:,.10g} {scene.by}")
-    return scene.report
+    spelt = ", ".join(f"{limit:.10g}" for limit in limits)
+    scene.report.say("limit", f"{spelt} {scene.by}", limit=limits if len(limits) > 1 else limits[0])
+    _say_spread(scene.report, names[0], totals[scene.origins.found, 0, 0])
+
+    def draw(picture: "Picture") -> None:
+        meaning = f"{next(iter(values))} within {limits[0]:,.10g} {scene.by}"
+        scene.draw_origins(picture, totals[:, 0, 0], meaning)
+
+    return scene.deliver("access", rows, draw, lambda: with_points(rows, scene.points(0)))
 
 
-def isochrones(scene: Scene, outputs: Outputs, limits: list[float]) -> Report:
-    rows = scene.streets.isochrones(scene.origins, limits, by=scene.by)
+def isochrones(scene: Scene, limits: list[float], inbound: bool) -> Report:
+    rows = scene.streets.isochrones(scene.origins, limits, by=scene.by, inbound=inbound)
     scene.say_places()
     spelt = ", ".join(f"{limit:.10g}" for limit in limits)
     scene.report.say("areas", f"{len(rows):,}, within {spelt} {scene.by}", limits=limits)
-    scene.deliver("isochrones", rows, outputs)
-    if outputs.plot:
-        with scene.drawing("isochrones", outputs.plot) as picture:
-            picture.areas(rows, scene.by)
-            picture.places(scene.points(0, found_only=True), "origins")
-    return scene.report
+
+    def draw(picture: "Picture") -> None:
+        picture.areas(geometries_of(rows["geometry"], "wkb"), numpy_of(rows["limit"]), scene.by)
+        picture.points(scene.points(0, found_only=True), "origins", BLUE)
+
+    return scene.deliver("isochrones", rows, draw)
 
 
-def _numbered(scene: Scene, listed: Listed) -> Places:
-    """Return the places of a file with their positions as ids."""
-    degrees = listed.points.degrees
-    with gathering_doubts():  # The scene has warned of these points already.
-        return scene.streets.snap(degrees, within=scene.within)
+def _numbered(places: Places) -> Places:
+    numbered = places[:]
+    numbered.ids = np.arange(len(places))
+    return numbered
+
+
+def _straight_lines(scene: Scene, origins: Array, destinations: Array) -> Floats:
+    return np.stack([scene.points(0)[origins], scene.points(-1)[destinations]], axis=1)
+
+
+def _lines_in(table: pa.Table) -> list[Floats]:
+    shapes = table["geometry"].combine_chunks().drop_null()
+    points = numpy_of(shapes.values.values).reshape(-1, 2)
+    return np.split(points, numpy_of(shapes.offsets)[1:-1]) if len(shapes) else []
+
+
+def _say_routes(scene: Scene, measures: Floats) -> None:
+    found = measures[measures < np.inf]
+    text = f"for {len(found):,} of {counted(measures.size, 'pair')}"
+    scene.report.say("routes", text, routes=len(found))
+    _say_spread(scene.report, scene.by, found)
 
 
 def _first_cells(found: StreetTable) -> pa.Table:
@@ -261,12 +319,6 @@ def _say_spread(report: Report, heading: str, values: Array) -> None:
         median, greatest = np.median(values), values.max()
         text = f"median {median:,.1f}, greatest {greatest:,.1f}"
         report.say(heading, text, median=median, greatest=greatest)
-
-
-def _draw_origins(scene: Scene, picture: "StreetPicture", values: Array, meaning: str) -> None:
-    picture.shaded_origins(scene.points(0, found_only=True), values[scene.origins.found], meaning)
-    if len(scene.files) > 1:
-        picture.places(scene.points(-1, found_only=True), "destinations")
 
 
 def _spelt(name: str, value: Any) -> str:

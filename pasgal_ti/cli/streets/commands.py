@@ -6,24 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...runtime.optional import optional
-from ..common import Limit, number_or_word
-from ..help import places_flag
+from ..common import Limit, Outputs, Running, command, number_or_word
+from ..places import PairsReading, PlacesReading, ValuesReading
 from ..points import SPELLING
 from ..report import Report
 from ..sharing import Dask, executor_at
-from .flags import (
-    WITHIN,
-    By,
-    Destinations,
-    MapName,
-    MapReading,
-    Origins,
-    Outputs,
-    PointsReading,
-    Running,
-    Within,
-)
-from .running import command
+from .flags import Destinations, Inbound, MapName, MapReading, Origins, Routing
 
 
 @command
@@ -31,44 +19,55 @@ def route(
     map: MapName,
     start: Annotated[str, Argument(metavar="FROM", help=f"A point such as {SPELLING}.")],
     end: Annotated[str, Argument(metavar="TO", help="Another point.")],
-    running: Running,
-    outputs: Outputs,
+    routing: Routing,
+    flags: Outputs,
     reading: MapReading,
-    by: By = "seconds",
-    within: Within = WITHIN,
 ) -> Report:
     """Find the best route between two points."""
     from . import answers, inputs
 
     ends = [inputs.typed_point(start, "FROM"), inputs.typed_point(end, "TO")]
-    scene = answers.Scene(map, reading, ends, by, within)
-    return answers.route(scene, outputs)
+    return answers.route(answers.Scene(map, reading, ends, routing, flags))
+
+
+@command
+def routes(
+    map: MapName,
+    pairs: Annotated[str, Argument(help="A table with an origin's and a destination's point.")],
+    routing: Routing,
+    flags: Outputs,
+    reading: MapReading,
+    pairs_reading: PairsReading,
+) -> Report:
+    """Find the best route for each pair of points in a table."""
+    from . import answers, inputs
+
+    ends = inputs.read_pairs(pairs, pairs_reading, reading)
+    return answers.routes(answers.Scene(map, reading, ends, routing, flags))
 
 
 @command
 def table(
     map: MapName,
     origins: Origins,
-    running: Running,
-    outputs: Outputs,
+    routing: Routing,
+    flags: Outputs,
     reading: MapReading,
-    points: PointsReading,
+    places: PlacesReading,
     destinations: Annotated[
         str | None, Argument(help="A file like that of the origins; by default, the same.")
     ] = None,
-    by: By = "seconds",
     limit: Limit = None,
-    within: Within = WITHIN,
     dask: Dask = None,
 ) -> Report:
     """Find the time and the length from each origin to each destination."""
     from . import answers, inputs
 
+    _check_limit(limit)
     paths = [origins] if destinations is None else [origins, destinations]
-    files = inputs.read_files(paths, points, reading.max_expansion)
+    files = inputs.read_files(paths, places, reading)
     with executor_at(dask) as executor:
-        scene = answers.Scene(map, reading, files, by, within)
-        return answers.table(scene, outputs, limit, executor)
+        return answers.table(answers.Scene(map, reading, files, routing, flags), limit, executor)
 
 
 @command
@@ -76,21 +75,22 @@ def nearest(
     map: MapName,
     origins: Origins,
     destinations: Destinations,
-    running: Running,
-    outputs: Outputs,
+    routing: Routing,
+    flags: Outputs,
     reading: MapReading,
-    points: PointsReading,
+    places: PlacesReading,
     k: Annotated[int, Option("-k", help="How many destinations for each origin.")] = 1,
-    by: By = "seconds",
     limit: Limit = None,
-    within: Within = WITHIN,
+    inbound: Inbound = False,
 ) -> Report:
     """Find the k nearest destinations of each origin."""
     from . import answers, inputs
 
-    files = inputs.read_files([origins, destinations], points, reading.max_expansion)
-    scene = answers.Scene(map, reading, files, by, within)
-    return answers.nearest(scene, outputs, k, limit)
+    _check_limit(limit)
+    if k < 1:
+        raise ValueError(f"-k must be 1 or more, not {k}")
+    files = inputs.read_files([origins, destinations], places, reading)
+    return answers.nearest(answers.Scene(map, reading, files, routing, flags), k, limit, inbound)
 
 
 @command
@@ -98,34 +98,28 @@ def access(
     map: MapName,
     origins: Origins,
     destinations: Destinations,
-    limit: Annotated[float, Option(help="Count the destinations no farther than this.")],
-    running: Running,
-    outputs: Outputs,
+    limit: Annotated[
+        str, Option(metavar="L,L,...", help="Count the destinations within each of these limits.")
+    ],
+    routing: Routing,
+    flags: Outputs,
     reading: MapReading,
-    points: PointsReading,
-    value_column: Annotated[
-        list[str] | None,
-        places_flag(help="A column of the destinations' values; by default, each counts 1."),
-    ] = None,
-    default_value: Annotated[
-        float | None, places_flag(help="The value of destinations that have none.")
-    ] = None,
+    places: PlacesReading,
+    values: ValuesReading,
     decay: Annotated[
         str | None, Option(metavar="linear|RATE", help="Count far destinations less.")
     ] = None,
-    by: By = "seconds",
-    within: Within = WITHIN,
+    inbound: Inbound = False,
 ) -> Report:
     """Add up, for each origin, the values of the destinations within a limit."""
     from . import answers, inputs
 
-    if default_value is not None and not value_column:
+    if values.default_value is not None and not values.value_column:
         raise ValueError("--default-value fills the gaps of a --value-column, and none is given")
-    files = inputs.read_files(
-        [origins, destinations], points, reading.max_expansion, value_column or (), default_value
-    )
-    scene = answers.Scene(map, reading, files, by, within)
-    return answers.access(scene, outputs, limit, number_or_word(decay))
+    limits = [math.inf] if limit == "inf" else _limits_in(limit, "--limit")
+    files = inputs.read_files([origins, destinations], places, reading, values)
+    scene = answers.Scene(map, reading, files, routing, flags)
+    return answers.access(scene, limits, number_or_word(decay), inbound)
 
 
 @command
@@ -133,28 +127,26 @@ def isochrones(
     map: MapName,
     origins: Origins,
     limits: Annotated[str, Option(metavar="L,L,...", help="The limits, such as 300,600.")],
-    running: Running,
-    outputs: Outputs,
+    routing: Routing,
+    flags: Outputs,
     reading: MapReading,
-    points: PointsReading,
-    by: By = "seconds",
-    within: Within = WITHIN,
+    places: PlacesReading,
+    inbound: Inbound = False,
 ) -> Report:
     """Draw the area that is within each limit of each origin."""
     from . import answers, inputs
 
     optional("shapely", "gis", "drawing isochrones")
-    numbers = _limits_in(limits)
-    files = inputs.read_files([origins], points, reading.max_expansion)
-    scene = answers.Scene(map, reading, files, by, within)
-    return answers.isochrones(scene, outputs, numbers)
+    numbers = _limits_in(limits, "--limits")
+    files = inputs.read_files([origins], places, reading)
+    return answers.isochrones(answers.Scene(map, reading, files, routing, flags), numbers, inbound)
 
 
 @command
 def prepare(
     map: MapName,
     out: Annotated[str, Argument(help="The file to write, such as city.streets.")],
-    running: Running,
+    flags: Running,
     reading: MapReading,
 ) -> Report:
     """Store a prepared map, which the other commands then open at once."""
@@ -168,7 +160,13 @@ def prepare(
     return report
 
 
-def _limits_in(text: str) -> list[float]:
+def _check_limit(limit: float | None) -> None:
+    """Refuse what is wrong on any map, as a large one takes long to prepare."""
+    if limit is not None and not limit >= 0:
+        raise ValueError(f"--limit must be 0 or more, not {limit:g}")
+
+
+def _limits_in(text: str, flag: str) -> list[float]:
     limits = []
     for part in text.split(","):
         word = part.strip()
@@ -176,6 +174,6 @@ def _limits_in(text: str) -> list[float]:
         # A part such as 000 shows that the comma was meant to mark thousands.
         is_padded = word[:1] == "0" and word[1:2].isdecimal()
         if not isinstance(limit, (int, float)) or not 0 <= limit < math.inf or is_padded:
-            raise ValueError(f"--limits takes numbers from 0 up, such as 300,600, not {text!r}")
+            raise ValueError(f"{flag} takes numbers from 0 up, such as 300,600, not {text!r}")
         limits.append(float(limit))
     return limits
