@@ -20,6 +20,7 @@ nav:
       - guide/many-searches.md
       - guide/delivery.md
       - guide/fifteen-minutes.md
+      - guide/flood.md
       - guide/centrality.md
       - guide/other-libraries.md
       - example.md

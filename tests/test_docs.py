@@ -26,9 +26,14 @@ MODULES = [
 ]
 # These pages read a sample city.
 EXTRACTS = {
-    "example.md": "porto-alegre.osm.pbf",
-    "delivery.md": "munchen.osm.pbf",
-    "fifteen-minutes.md": "munchen.osm.pbf",
+    "example.md": ["streets/porto-alegre.osm.pbf"],
+    "delivery.md": ["streets/munchen.osm.pbf"],
+    "fifteen-minutes.md": ["streets/munchen.osm.pbf"],
+    "flood.md": [
+        "streets/porto-alegre.osm.pbf",
+        "streets/porto-alegre-hexgrid.csv",
+        "rasters/porto-alegre-elevation.tif",
+    ],
 }
 
 
@@ -37,8 +42,8 @@ EXTRACTS = {
 )
 @pytest.mark.slow
 def test_examples_in_the_manual(page, tmp_path, request):
-    if page.name in EXTRACTS:
-        extract = request.getfixturevalue("data") / "streets" / EXTRACTS[page.name]
+    for name in EXTRACTS.get(page.name, ()):
+        extract = request.getfixturevalue("data") / name
         (tmp_path / extract.name).symlink_to(extract)
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")

@@ -32,9 +32,7 @@ Out = Annotated[str | None, Argument(help="The file to write; its suffix picks t
 OutFormat = Annotated[
     str | None, output_flag("--to", metavar="FORMAT", help="The format to write.")
 ]
-Lossy = Annotated[
-    bool, output_flag("--lossy", help="Drop what the format cannot hold.")
-]
+Lossy = Annotated[bool, output_flag("--lossy", help="Drop what the format cannot hold.")]
 
 
 @command

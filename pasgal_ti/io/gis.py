@@ -150,35 +150,43 @@ def _staged(source: Source) -> Iterator[str]:
             for file in Path(path).parent.iterdir():
                 is_companion = file.suffix.lower() in (*_OF_A_SHAPEFILE, ".gpkg-wal")
                 if file == Path(path) or (is_companion and file.stem == Path(path).stem):
-                    shutil.copyfile(file, Path(folder, _SPECIAL_IN_URIS.sub("_", file.name)))
-        yield os.path.join(folder, _SPECIAL_IN_URIS.sub("_", Path(path).name))
+                    shutil.copyfile(file, Path(folder, _plain(file.name)))
+        yield os.path.join(folder, _plain(Path(path).name))
 
 
 def _unzipped(source: Source, folder: Path) -> str:
     """Unpack the Shapefiles of an archive, from any of its folders, or else its GeoPackage."""
     with unzipping(source) as archive:
-        members = [PurePosixPath(name.replace("\\", "/")) for name in files_in(archive)]
-        names = dict(zip(members, files_in(archive), strict=True))
-        visible = [member for member in members if not member.name.startswith(".")]
-        has_shapefiles = any(member.suffix.lower() == ".shp" for member in visible)
-        suffixes = _OF_A_SHAPEFILE if has_shapefiles else (".gpkg",)
-        wanted = [member for member in visible if member.suffix.lower() in suffixes]
-        mains = [member for member in wanted if member.suffix.lower() == suffixes[0]]
-        stems = [member.with_suffix("") for member in mains]
-        are_layers = has_shapefiles and len({stem.name.lower() for stem in stems}) == len(stems)
-        if len(mains) != 1 and not are_layers:
-            raise GraphFormatError(
-                f"it holds {listing(list(map(str, mains)))}; unpack the one you need"
-            )
-        wanted = [member for member in wanted if member.with_suffix("") in stems]
-        source.check_expansion(sum(archive.getinfo(names[member]).file_size for member in wanted))
-        for member in wanted:
-            name = member.name.replace(":", "_") if has_shapefiles else "map.gpkg"
-            with archive.open(names[member]) as packed, open(folder / name, "wb") as file:
-                if member in mains and not packed.peek(16).startswith((b"SQLite", b"\0\0\x27\x0a")):
-                    raise GraphFormatError(f"its member {member} is truncated or corrupt")
+        members = {PurePosixPath(name.replace("\\", "/")): name for name in files_in(archive)}
+        wanted = _parts_of_layers(list(members))
+        source.check_expansion(sum(archive.getinfo(members[part]).file_size for part in wanted))
+        for part in wanted:
+            path = folder / _plain(part.name)
+            with archive.open(members[part]) as packed, open(path, "wb") as file:
+                head = packed.read(16)
+                if part.suffix.lower() in (".shp", ".gpkg") and not _OPENINGS.match(head):
+                    raise GraphFormatError(f"its member {part} is truncated or corrupt")
+                file.write(head)
                 shutil.copyfileobj(packed, file)
-    return str(folder if has_shapefiles else folder / "map.gpkg")
+    return str(path if path.suffix.lower() == ".gpkg" else folder)
+
+
+def _parts_of_layers(members: list[PurePosixPath]) -> list[PurePosixPath]:
+    visible = [member for member in members if not member.name.startswith(".")]
+    shapes = [member.with_suffix("") for member in visible if member.suffix.lower() == ".shp"]
+    packages = [member for member in visible if member.suffix.lower() == ".gpkg"]
+    if shapes and len({shape.name.lower() for shape in shapes}) == len(shapes):
+        parts = (member for member in visible if member.suffix.lower() in _OF_A_SHAPEFILE)
+        return [part for part in parts if part.with_suffix("") in shapes]
+    if shapes or len(packages) != 1:
+        names = listing([str(member) for member in shapes or packages or members])
+        raise GraphFormatError(f"it holds {names}; unpack the one that you need")
+    return packages
+
+
+def _plain(name: str) -> str:
+    """On Windows, a colon would name a drive."""
+    return _SPECIAL_IN_URIS.sub("_", name).replace(":", "_")
 
 
 @contextmanager

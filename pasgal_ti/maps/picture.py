@@ -48,7 +48,8 @@ class Picture:
 
     def points(self, points: Floats, name: str, colour: str, marker: str = "o") -> None:
         if len(points):
-            self._legend.append(self._scatter(points, colour, marker=marker, label=name, zorder=4))
+            marks = self._scatter(points, colour, 6000, marker=marker, label=name, zorder=4)
+            self._legend.append(marks)
 
     def shaded(
         self, shapes: Any, values: Array, meaning: str, *, are_classes: bool = False
@@ -65,10 +66,10 @@ class Picture:
         order = np.argsort(shades, kind="stable")
         shown, shades = shown[order], shades[order]
         if np.ndim(shapes[0]) == 1:
-            drawn = self._scatter(shapes[shown], shades, zorder=3.5, **style)
+            drawn = self._scatter(shapes[shown], shades, 30_000, zorder=5, **style)
         else:
             lines = [shapes[line] for line in shown]
-            widths = self._width * (0.6 + 3 * np.asarray(style["norm"](shades)))
+            widths = self._width * (0.6 + 3 * np.asarray(style["norm"](shades)).clip(0, 1))
             drawn = LineCollection(
                 lines, array=shades, linewidths=widths, capstyle="round", **style
             )
@@ -135,9 +136,10 @@ class Picture:
                 joined = np.concatenate([part for line in some for part in (line, gap)])
             self._axes.plot(*joined.T, color=colour, lw=width, solid_capstyle="round", **style)
 
-    def _scatter(self, points: Floats, colours: Any, **style: Any) -> Any:
+    def _scatter(self, points: Floats, colours: Any, ink: float, **style: Any) -> Any:
+        """The marks share so many square points of `ink`."""
         self._shown.append(points)
-        size = min(20_000 / len(points), 45)
+        size = min(ink / len(points), 45)
         rim = 0.6 if size == 45 else 0
         return self._axes.scatter(*points.T, size, colours, edgecolors="white", lw=rim, **style)
 
@@ -165,5 +167,5 @@ def _scale_of(values: Array) -> dict[str, Any]:
     """Choose a colour scale. Where most values are small, a square root spreads them out."""
     low, high = np.percentile(values, [0, 99.9])
     is_skewed = np.median(values) - low < 0.1 * (high - low)
-    norm = PowerNorm(0.5 if is_skewed else 1, low, high if high > low else low + 1, clip=True)
+    norm = PowerNorm(0.5 if is_skewed else 1, low, high if high > low else low + 1)
     return {"cmap": colormaps["plasma_r" if is_skewed else "viridis"], "norm": norm}

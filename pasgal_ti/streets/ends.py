@@ -4,6 +4,8 @@ The first measure of an approach is part of the offset. The second is kept apart
 it may be of any size, and the map's base has room only for its streets.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..graph.extras import in_space
@@ -51,7 +53,7 @@ class Ends(Bundle):
     def renumbered(self) -> tuple[Ints, "Ends"]:
         """Return the distinct vertices, and ends that name a vertex by its place among those."""
         vertices, places = np.unique(self.vertices, return_inverse=True)
-        return vertices, Ends(**vars(self) | {"vertices": places.reshape(-1, 2).astype(np.int32)})
+        return vertices, replace(self, vertices=places.reshape(-1, 2).astype(np.int32))
 
 
 class Trips(Bundle):

@@ -80,7 +80,7 @@ class _Ways:
                 for approach in approaches
                 for edge in self._network.successors(approach[-1])
             ]
-            named = [turn for turn in turns if self._is_named(*turn[-2:], restriction)]
+            named = [turn for turn in turns if self._is_named(turn[-2], turn[-1], restriction)]
             named = self._meant_among(named, way, restriction)
             if restriction.rule.startswith("no_"):
                 yield from named
