@@ -145,7 +145,7 @@ class Streets:
         """
         from .sources.lines import LinesReading, atlas_of_frame
 
-        reading = LinesReading(network, checked_tags(tags), speed, oneway, level, tolerance)
+        reading = LinesReading(network, checked_tags(tags), tolerance, speed, oneway, level)
         return _streets_of(atlas_of_frame(lines, reading))
 
     @classmethod

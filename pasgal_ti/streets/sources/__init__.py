@@ -67,7 +67,8 @@ def _atlas_in(source: Source, network: str, tags: Sequence[str], given: dict[str
         features = features_in(
             source, "LineString", given.pop("layer", None), given.pop("crs", None)
         )
-        return atlas_of_lines(features, LinesReading(network, tags, **given))
+        tolerance = given.pop("tolerance", TOLERANCE)
+        return atlas_of_lines(features, LinesReading(network, tags, tolerance, **given))
     raise GraphFormatError(
         "it is no map of streets: those are .osm.pbf, .osm, GeoPackage, Shapefile, GeoJSON and "
         "GeoParquet files, and stored streets; Streets.from_osmnx takes a graph from OSMnx"

@@ -19,7 +19,6 @@ from ..atlas import Atlas
 from ..moves import TurnRules
 from ..network import Network, checked_mode
 from ..polylines import Polylines, offsets_of
-from . import TOLERANCE
 from .joining import joined
 from .speeds import speeds_by_side
 from .ways import roads_of, tag_columns, text_of, with_opposites_paired
@@ -34,10 +33,10 @@ class LinesReading:
 
     mode: str
     tags: Sequence[str]
+    tolerance: float
     speed: Any = None
     oneway: str | bool | None = None
     level: str | None = None
-    tolerance: float = TOLERANCE
 
     def __post_init__(self) -> None:
         checked_mode(self.mode)
