@@ -210,6 +210,9 @@ def test_components_and_trees_on_seeded_matrices(form, kind, reached):
             == len({*zip(labels, expected[1], strict=True)})
             == labels.max() + 1
         )
+        tails, heads = validate_graph(simple, True, dense_output=False).nonzero()
+        for each in labels, expected[1]:
+            assert (each[tails] >= each[heads]).all(), "sinks come first"
 
         tree, expected = both("minimum_spanning_tree", matrix)
         assert sorted(tree.data) == sorted(expected.data)

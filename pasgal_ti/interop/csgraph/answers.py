@@ -8,12 +8,14 @@ import numpy as np
 from scipy.sparse import csr_array, csr_matrix, spmatrix
 
 from ... import api
+from ...algorithms.condensation import between_classes
 from ...algorithms.distances.ends import searches_for_table
 from ...algorithms.distances.predecessors import predecessors
 from ...algorithms.hierarchy.choice import Workload, quicker_method
 from ...graph import Graph
 from ...graph.hierarchy.width import TooWideError
-from ...graph.inner import arc_weights, out_rows, weight_facts
+from ...graph.inner import arc_weights, out_rows, taken_literally, weight_facts
+from ...parallel.arrays import gathered, inverse
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import spread
 from ...runtime import Floats, Ints
@@ -34,6 +36,7 @@ def graph_of(rows: Any, directed: bool, weighted: bool, searched: bool = True) -
     weights = rows.data if weighted else None
     try:
         graph = Graph.from_csr(rows.indptr, rows.indices, weights, directed=directed, copy=False)
+        graph = taken_literally(graph)
         if searched:
             weight_facts(graph)
     except ValueError:  # The matrix is damaged, or has weights such as NaN or subnormal ones.
@@ -99,7 +102,16 @@ def _in_scipys_way(vertices: Ints) -> Ints:
 def components(rows: Any, is_strong: bool) -> tuple[int, Ints]:
     graph = graph_of(rows, directed=True, weighted=False)
     found = api.scc(graph) if is_strong else api.cc(graph)
-    return int(found.count), np.require(found.labels, requirements="W")
+    labels = _sinks_first(graph, found.labels, found.count) if is_strong else found.labels
+    return int(found.count), np.require(labels, requirements="W")
+
+
+def _sinks_first(graph: Graph, labels: Ints, count: int) -> Ints:
+    """No arc leads to a greater label than its tail's. Programs rely on that order of SciPy's."""
+    if count == 1:
+        return labels
+    order = api.topological_order(between_classes(graph, labels, count)).order
+    return gathered(inverse(order[::-1].copy()), labels)
 
 
 def spanning_tree(rows: Any) -> Any:
