@@ -93,11 +93,11 @@ class Trial:
         """Build the method's own form of the graph, and time that."""
         with self._noting_failure():
             method = resolve(question, self.name, self.options)
-            if self.graph.num_vertices:
+            if question.graph.num_vertices:
                 # A tiny graph goes first, so that importing and compiling are not timed.
-                prepared_for(method, _tiny_graph_like(self.graph))
+                prepared_for(method, _tiny_graph_like(question.graph))
                 started = time.perf_counter()
-                prepared_for(method, self.graph)
+                prepared_for(method, question.graph)
                 self.prepare_seconds = time.perf_counter() - started
 
     def run(self, parameters: Mapping[str, Any], *, warm_up: bool = False) -> None:
