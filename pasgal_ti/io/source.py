@@ -7,7 +7,6 @@ import io
 import lzma
 import mmap
 import os
-import re
 import stat
 import sys
 import tempfile
@@ -34,8 +33,8 @@ from .options import Options
 BLOCK = 1 << 22
 # The format and the layout are told from so many bytes. More are surer, and slower.
 HEAD = 1 << 20
-# The encoding is told from so many words that have more than ASCII.
-_SAMPLE_WORDS = 10_000
+# The encoding is told from the first line, and from so many others that have more than ASCII.
+_SAMPLE_LINES = 2_000
 
 
 def _unzstd(file: Any) -> Any:
@@ -160,9 +159,9 @@ class Source:
         import chardet
 
         if b"\0" not in data:  # Among thousands of numbers, a few accents would count for nothing.
-            lines = (line for line in data.splitlines() if not line.isascii())
-            words = (word for line in lines for word in re.split(rb"[\s,;]", line))
-            data = b" ".join(islice((word for word in words if not word.isascii()), _SAMPLE_WORDS))
+            first, *others = data.splitlines()
+            telling = islice((line for line in others if not line.isascii()), _SAMPLE_LINES)
+            data = b"\n".join([first, *telling])
         encoding = chardet.detect(data, max_bytes=len(data), prefer_superset=True)["encoding"]
         if encoding and not encoding.lower().startswith("utf"):
             self.assume(
