@@ -8,6 +8,7 @@ import sys
 import typer
 
 from .. import __version__
+from ..graph.undecided import UndecidedWeightsError
 from ..runtime import CompilerError, cache, memory
 from .catalogue import COMMANDS, command_named, heading_of, summaries
 from .parsing import PlainCommand, PlainGroup
@@ -87,6 +88,9 @@ def main(arguments: list[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+    except UndecidedWeightsError as error:
+        advice = "name them with --weight, or count each edge as 1 with --no-weight"
+        return _fail(f"this needs weights, but {error.reason}; {advice}", 2)
     except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
         return _fail(str(error) or type(error).__name__, 2)
     except Exception as error:
