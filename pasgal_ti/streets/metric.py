@@ -27,6 +27,7 @@ MEASURES = "seconds", "metres"
 UNITS = (1000, 1000), (100, 100), (100, 10)
 # A route is taken to wait at junctions for at most so many seconds in all.
 MOST_WAITING = 86_400
+MOST_CELLS = 1 << 28  # A kernel counts in 32 bits, so a larger table is unpacked in parts.
 
 
 class Scale(Bundle):
@@ -46,20 +47,18 @@ class Scale(Bundle):
         first, second = (seconds, metres) if self.by_time else (metres, seconds)
         return np.rint(first * self.first_units), np.rint(second * self.second_units)
 
-    def unpacked(self, costs: Floats, rests: Floats) -> tuple[Floats, Floats]:
-        """Return the seconds and the metres. `rests` are further units of the second measure."""
-        seconds, metres = np.empty(costs.shape), np.empty(costs.shape)
-        self.unpack_into(seconds, metres, costs, rests, np.inf)
-        return seconds, metres
+    def unpacked(
+        self, costs: Floats, rests: Floats, bound: float = np.inf
+    ) -> tuple[Floats, Floats]:
+        """Turn costs, and further units of the second measure, into seconds and metres in place.
 
-    def unpack_into(
-        self, seconds: Floats, metres: Floats, costs: Floats, rests: Floats, bound: float
-    ) -> None:
-        """Both measures are inf for a cost above the bound."""
-        first, second = (seconds, metres) if self.by_time else (metres, seconds)
-        arrays = costs.ravel(), rests.ravel(), first.reshape(-1), second.reshape(-1)
-        if sweep(Scale._unpack, costs.size, self, float(bound), *arrays).any():
-            raise self._too_far()
+        Both are inf for a cost above the bound.
+        """
+        for first in range(0, costs.size, MOST_CELLS):
+            arrays = [own.reshape(-1)[first : first + MOST_CELLS] for own in (costs, rests)]
+            if sweep(Scale._unpack, len(arrays[0]), self, float(bound), *arrays).any():
+                raise self._too_far()
+        return (costs, rests) if self.by_time else (rests, costs)
 
     def bound_for(self, limit: Any) -> float:
         """Return the greatest cost whose first measure is within the limit."""
@@ -85,15 +84,7 @@ class Scale(Bundle):
         return ti.f64(ti.i64(cost / self.base)) / self.first_units
 
     @func
-    def _unpack(
-        self,
-        bound: float,
-        costs: Floats,
-        rests: Floats,
-        firsts: Floats,
-        seconds: Floats,
-        span: Span,
-    ) -> None:
+    def _unpack(self, bound: float, costs: Floats, rests: Floats, span: Span) -> None:
         """The result says whether a cost is beyond the reach."""
         per_base = 1 / self.base  # The base is a power of two, so this is exact.
         for i in range(span.begin, span.end):
@@ -103,8 +94,8 @@ class Scale(Bundle):
                 first = whole / self.first_units
                 second = (costs[i] - whole * self.base + rests[i]) / self.second_units
                 span.result |= ti.i64(first > self.reach)
-            firsts[i] = first
-            seconds[i] = second
+            costs[i] = first
+            rests[i] = second
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,24 @@ class _Pairs:
         """Return each pair's place among those of its origin, which must follow each other."""
         return np.arange(len(self.origins)) - offsets_of(np.bincount(self.origins))[self.origins]
 
+    def of_origins(self, chosen: Longs) -> "_Pairs":
+        """Keep the pairs of these origins, which get their places among them as numbers."""
+        firsts, ends = (np.searchsorted(self.origins, chosen, side) for side in ("left", "right"))
+        own = self.taken(runs(firsts, ends - firsts))
+        return replace(own, origins=np.repeat(np.arange(len(chosen)), ends - firsts))
+
+    def thinned(self, k: int, base: float) -> "_Pairs":
+        """Drop most pairs that are not among their origin's k best, without sorting.
+
+        An origin's pairs are dealt into k piles. No pair that costs more than the cheapest of
+        every pile can be among the best.
+        """
+        origins = self.origins - self.origins.min() if len(self.origins) else self.origins
+        firsts = np.floor(self.costs / base)
+        least = np.full((origins.max(initial=0) + 1, k), np.inf)
+        np.minimum.at(least.reshape(-1), k * origins + np.arange(len(origins)) % k, firsts)
+        return self.taken((firsts <= least.max(axis=1)[origins]) & (firsts < np.inf))
+
     def best(self, k: int, base: float) -> "_Pairs":
         """Keep each origin's k cheapest destinations, each once. Ties go to the earlier one."""
         pairs = self.origins << 32 | self.destinations
@@ -83,18 +101,25 @@ class _Question:
         return _Pairs(origins, destinations, totals, rests), horizons
 
     def beside_own_stretches(self, starts: Ends) -> _Pairs:
+        """Return each origin's k best among the destinations on its own stretch."""
         firsts, ends = self.frontages.beside(starts)
-        origins = np.repeat(np.arange(len(starts)), ends - firsts)
-        destinations = self.frontages.places[runs(firsts, ends - firsts)]
-        trips = Trips(starts, self.stops, self.metric.scale.base)
-        return _Pairs(origins, destinations, *trips.listed(origins, destinations))
+        blocks = offsets_of(ends - firsts)[:-1] // BLOCK
+        found = []
+        for block in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(blocks)) + 1):
+            counts = ends[block] - firsts[block]
+            origins, slots = np.repeat(block, counts), runs(firsts[block], counts)
+            destinations = self.frontages.places[slots]
+            trips = Trips(starts, self.stops, self.metric.scale.base)
+            pairs = _Pairs(origins, destinations, *trips.listed(origins, destinations))
+            found.append(pairs.thinned(self.k, trips.base).best(self.k, trips.base))
+        return _Pairs.joined(found)
 
-    def attempt(self, starts: Ends, count: int) -> tuple[_Pairs, Array]:
+    def attempt(self, starts: Ends, beside: _Pairs, count: int) -> tuple[_Pairs, Array]:
         """Return the best pairs among `count` vertices, and for which origins they are certain."""
         through, horizons = self.through_the_graph(starts, count)
-        pairs = _Pairs.joined([through, self.beside_own_stretches(starts)])
+        pairs = _Pairs.joined([through, beside])
         base = self.metric.scale.base
-        pairs = pairs.taken((pairs.costs <= self.bound) & (pairs.costs < np.inf)).best(self.k, base)
+        pairs = pairs.taken(pairs.costs <= self.bound).best(self.k, base)
         kth_costs = np.full(len(starts), self.bound)
         last = pairs.taken(pairs.ranks() == self.k - 1)
         kth_costs[last.origins] = last.costs
@@ -122,17 +147,19 @@ def nearest(
 def _answer(question: _Question, starts: Ends) -> _Pairs:
     most = len(question.entrances.vertices)
     most_behind_one = min(np.diff(question.entrances.offsets).max(initial=0), question.k)
-    most_beside = np.bincount(question.frontages.stretches).max(initial=0)
     answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0))]
     left = np.arange(len(starts) if most_behind_one else 0)
+    beside = question.beside_own_stretches(starts) if len(left) else answers[0]
     # A place has two vertices, so twice k are needed, and a few more mostly settle the doubt.
     count = 3 * question.k + 3
     while len(left):
         count = min(count, most)
-        step = max(BLOCK // (2 * count * most_behind_one + most_beside), 1)
+        step = max(BLOCK // (2 * count * most_behind_one), 1)
         doubtful = []
         for block in np.split(left, range(step, len(left), step)):
-            pairs, is_certain = question.attempt(starts.taken(block), count)
+            pairs, is_certain = question.attempt(
+                starts.taken(block), beside.of_origins(block), count
+            )
             pairs = pairs.taken(is_certain[pairs.origins])
             answers.append(replace(pairs, origins=block[pairs.origins]))
             doubtful.append(block[~is_certain])

@@ -1,6 +1,5 @@
 """Tables between places. A cell is the least of four between vertices, or the direct way."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,19 +74,18 @@ def table(
 ) -> StreetTable:
     shape = len(origins), len(destinations)
     memory.require(16 * shape[0] * shape[1], "a table of {:,} × {:,} routes".format(*shape))
-    seconds, metres = np.empty(shape), np.empty(shape)
+    costs, rests = np.empty(shape), np.empty(shape)
     starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
     blocks = _blocks(shape, 1 if executor is None else MOST_PARTS)
     parts = [(Trips(starts.taken(rows), stops, metric.scale.base), bound) for rows in blocks]
-    answers: Iterator[tuple[int, tuple[Floats, Floats]]]
     if executor is None:
-        answers = enumerate(_costs(metric.graph, part) for part in parts)
+        for rows, part in zip(blocks, parts, strict=True):
+            _fill(metric.graph, *part, costs[rows], rests[rows])
     else:
         require_executor(executor)
-        answers = share_out(executor, metric.graph, _costs, parts)
-    for block, (costs, rests) in answers:
-        rows = blocks[block]
-        metric.scale.unpack_into(seconds[rows], metres[rows], costs, rests, bound)
+        for block, found in share_out(executor, metric.graph, _costs, parts):
+            costs[blocks[block]], rests[blocks[block]] = found
+    seconds, metres = metric.scale.unpacked(costs, rests, bound)
     return StreetTable(seconds, metres, origins, destinations)
 
 
@@ -100,27 +98,37 @@ def _blocks(shape: tuple[int, int], wanted: int) -> list[slice]:
 def _costs(graph: Graph, part: tuple[Trips, float]) -> tuple[Floats, Floats]:
     """Return the costs and their rests."""
     trips, bound = part
+    costs, rests = np.empty((2, len(trips.starts), len(trips.stops)))
+    _fill(graph, trips, bound, costs, rests)
+    return costs, rests
+
+
+def _fill(graph: Graph, trips: Trips, bound: float, costs: Floats, rests: Floats) -> None:
     sources, starts = trips.starts.renumbered()
     targets, stops = trips.stops.renumbered()
     memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
     between = api.distance_matrix(graph, sources, targets, limit=bound)
-    costs, rests = np.empty((2, len(starts), len(stops)))
     chunks = Chunks.even(len(starts), 2 * len(stops))
     sweep(_combine, chunks, Trips(starts, stops, trips.base), between, costs, rests)
-    return costs, rests
 
 
 @func
 def _combine(trips: Trips, between: Floats, costs: Floats, rests: Floats, span: Span) -> None:
     starts, stops = trips.starts, trips.stops
     for origin in range(span.begin, span.end):
+        # The origin's own numbers are read once, and the few neighbours are left to the end.
+        rows = starts.vertices[origin, 0], starts.vertices[origin, 1]
+        offsets = starts.offsets[origin, 0], starts.offsets[origin, 1]
+        rest, stretch = starts.rests[origin], starts.stretches[origin]
         for destination in range(ti.i32(costs.shape[1])):
-            rests[origin, destination] = trips.rest(origin, destination)
-            best = trips.directly(origin, destination)
+            best = np.inf
             for leaving, arriving in ti.static(ti.ndrange(2, 2)):
-                cost = between[
-                    starts.vertices[origin, leaving], stops.vertices[destination, arriving]
-                ]
-                cost += starts.offsets[origin, leaving] + stops.offsets[destination, arriving]
-                best = least(best, cost)
+                cost = between[rows[leaving], stops.vertices[destination, arriving]]
+                best = least(best, cost + offsets[leaving] + stops.offsets[destination, arriving])
             costs[origin, destination] = best
+            rests[origin, destination] = rest + stops.rests[destination]
+        for destination in range(ti.i32(costs.shape[1])):
+            if stops.stretches[destination] == stretch:
+                direct = trips.directly(origin, destination)
+                costs[origin, destination] = least(costs[origin, destination], direct)
+                rests[origin, destination] = trips.rest(origin, destination)
