@@ -3,9 +3,10 @@
 This floor makes graphs and asks the public calls, which know nothing of turns or points.
 
 1. `sources/` makes a `network` of stretches and edges, from OpenStreetMap, lines or OSMnx.
-2. `moves` turns that into a graph whose arcs are the allowed moves.
+2. `moves` turns that into a graph whose arcs are the allowed moves, in two `phases`.
 3. `metric` gives each arc one whole number that holds both its time and its length.
-4. `atlas` holds all of these, prepared, and `storing` keeps it in a file.
+4. `atlas` holds all of these, prepared, and `storing` keeps it in a file, whose
+   `soundness` is checked.
 5. `points` reads what a user gives, and `places` snaps that to the `segments` of the streets.
 6. `ends` says how each place is joined to the graph.
 7. `tables`, `routes`, `nearest`, `access` and `isochrones` answer the questions, with the help of

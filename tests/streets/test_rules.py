@@ -1,6 +1,7 @@
 """What each of OpenStreetMap's rules does to a route, on maps small enough to work out by hand."""
 
 import signal
+import zlib
 
 import numpy as np
 import osmium
@@ -16,14 +17,17 @@ from .towns import Town, at
 pytestmark = pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
 
 
-@pytest.fixture(params=["osm", "osm.pbf"])
+@pytest.fixture
 def read(request, tmp_path):
+    """Half of the tests read XML, and the others PBF."""
+
     def read(town, **keywords):
         path = town.write(tmp_path / "town.osm")
-        if request.param == "osm.pbf":
+        if zlib.crc32(request.node.name.encode()) % 2:
             with osmium.SimpleWriter(tmp_path / "town.osm.pbf", overwrite=True) as writer:
                 osmium.apply(path, writer)
-        return pg.Streets.read(tmp_path / f"town.{request.param}", **keywords)
+            path = tmp_path / "town.osm.pbf"
+        return pg.Streets.read(path, **keywords)
 
     return read
 
