@@ -11,16 +11,16 @@ MOST_NAMES = 1000
 LONGEST_NAME = 100
 
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
-_UNIT = (
+UNIT = (
     "[ck]?m|kms|(kilo)?met(re|er)s?|mi|miles?|nm|ft|feet|yd|m?s|secs?|seconds?|mins?|minutes?|"
     "h|hrs?|hours?|days?|k?g|lbs?|t|eur|euros?|usd|gbp|chf|dollars?|cents?"
 )
 # A name of an earlier rank wins over one of a later rank.
 _WEIGHT_RANKS = (
     "weight",
-    f"(edge ?)?(weights?|wt|w|cost|length|len|distance)( (in )?({_UNIT}))?",
-    f"(edge ?)?dist( (in )?({_UNIT}))?",
-    f"(edge ?)?(travel ?time|duration|minutes|seconds)( (in )?({_UNIT}))?",
+    f"(edge ?)?(weights?|wt|w|cost|length|len|distance)( (in )?({UNIT}))?",
+    f"(edge ?)?dist( (in )?({UNIT}))?",
+    f"(edge ?)?(travel ?time|duration|minutes|seconds)( (in )?({UNIT}))?",
 )
 _ID_WORD = re.compile(
     "(object|feature|osm|geo|node|edge|link|way|place|stop|site|row|uu|gu|[efgopu])?ids?|"

@@ -15,7 +15,7 @@ from .column_names import MOST_NAMES, folded
 Ways = tuple[bool, bool]  # Whether a row is open along its direction, and against it.
 BOTH, ALONG, AGAINST, CLOSED = (True, True), (True, False), (False, True), (False, False)
 
-_BLANK = "", "none", "null", "nan"
+_BLANK = "", "none", "null", "nan", "na", "n/a", "#n/a", "\\n"
 _YES = "yes", "y", "true", "1"
 _NO = "no", "n", "false", "0"
 # FT is ArcGIS's "from-to". F, T and B are Geofabrik's.
@@ -29,7 +29,8 @@ ONE_WAY_WORDS: dict[str, Ways] = {
 class Role(Enum):
     """What a column says. Most values are patterns for the column's name."""
 
-    DIRECTION = "direction"  # A transport model has 0 for both ways, 1 along and -1 against.
+    DIRECTION = "dir(ection)?"  # A transport model has 0 for both ways, 1 along and -1 against.
+    HEADING = "dir|direction"  # In any other table, it counts only if it says both, FT or TF.
     DIRECTED = "(is_?)?directed"
     TWO_WAY = "(is_?)?(undirected|bidirectional|bidirected|two_?way|both_?ways)"
     TYPE = "type"
@@ -39,6 +40,9 @@ class Role(Enum):
     REVERSE_COST = "reverse cost"
 
 
+COSTS = Role.COST, Role.REVERSE_COST
+# Of several columns, the first that says anything decides.
+DECIDING_ROLES = Role.DIRECTION, Role.DIRECTED, Role.TWO_WAY, Role.TYPE, Role.ONE_WAY, Role.HEADING
 _WORDS_OF_ROLE: dict[Role, dict[str, Ways]] = {
     Role.DIRECTION: {"0": BOTH, "1": ALONG, "-1": AGAINST},
     Role.DIRECTED: {
@@ -80,7 +84,7 @@ class Words:
         self.name = name
         self._codes = numpy_of(pc.index_in(texts, distinct))
         self._spelt: list[str] = distinct.to_pylist()
-        self.distinct = [folded(word).removesuffix(".0") for word in self._spelt]
+        self.distinct = [re.sub("[.,]0+$", "", folded(word)) for word in self._spelt]
 
     @property
     def are_of_arcgis(self) -> bool:
@@ -117,6 +121,9 @@ def sides_by_role(role: Role, words: Words) -> tuple[Array, Array] | None:
     """Like `one_way_sides`, for any role. Return None if the column is about something else."""
     if role is Role.ONE_WAY:
         return one_way_sides(words)
+    if role is Role.HEADING:
+        is_plain = words.are_of_arcgis or "both" in words.distinct
+        return one_way_sides(words) if is_plain else None
     if role is Role.TYPE:
         both = words.among(("undirected", "mutual"))
         tells = both.any() or "directed" in words.distinct
@@ -130,12 +137,11 @@ def sides_by_role(role: Role, words: Words) -> tuple[Array, Array] | None:
 def direction_columns(names: Sequence[Any], weight: int | None) -> dict[Role, int]:
     """Map each role that a column has to that column's position."""
     keys = [re.sub(r"\W", "_", folded(name)) for name in names[:MOST_NAMES]]
-    anywhere = Role.DIRECTED, Role.TWO_WAY, Role.TYPE, Role.ONE_WAY, Role.ISOLATED
-    patterns = {role: role.value for role in anywhere}
+    patterns = {role: role.value for role in (*DECIDING_ROLES, Role.ISOLATED)}
     # Outside a transport model, a column "direction" may hold a bearing or a bus's destination.
     has_ends = {"anode", "bnode"} <= {key.replace("_", "") for key in keys}
-    if has_ends or not set(keys).isdisjoint(map(_twin, keys)):
-        patterns[Role.DIRECTION] = "dir|direction"
+    is_a_model = has_ends or not set(keys).isdisjoint(map(twin_of, keys))
+    del patterns[Role.HEADING if is_a_model else Role.DIRECTION]
     found = {
         role: place
         for role, pattern in patterns.items()
@@ -144,15 +150,16 @@ def direction_columns(names: Sequence[Any], weight: int | None) -> dict[Role, in
     }
     own = [] if weight is None else keys[weight : weight + 1]
     for cost in (*own, "cost"):
-        reverse = re.compile(f"(r|rev_?|reverse_?){cost}|{cost}_?(rev|reverse)")
-        backs = [i for i, key in enumerate(keys) if key == _twin(cost) or reverse.fullmatch(key)]
+        stem = cost if "cost" in keys else f"({cost}|cost)"
+        reverse = re.compile(f"(r|rev_?|reverse_?){stem}|{stem}_?(rev|reverse)")
+        backs = [i for i, key in enumerate(keys) if key == twin_of(cost) or reverse.fullmatch(key)]
         # A reverse cost that the caller names as the weight is taken as it stands.
         if cost and cost in keys and backs and weight not in backs:
             return found | {Role.COST: keys.index(cost), Role.REVERSE_COST: backs[0]}
     return found
 
 
-def _twin(key: str) -> str | None:
+def twin_of(key: str) -> str | None:
     """Return the name of a column's twin for the way back, as time_ba is for time_ab."""
     twin = re.sub("^ab_", "ba_", re.sub("_ab$", "_ba", key))
     return None if twin == key else twin

@@ -136,8 +136,9 @@ def has_equal_parallels(graph: GraphParts) -> bool:
         return False
     aside = graph._aside.where(~graph._aside.is_loop())
     listed = replace(aside, strands=None)
-    if graph._directed:
-        return len(listed.without_repeats()) < len(aside)
+    if graph._directed and len(listed.without_repeats()) < len(aside):
+        return True
+    # Opposite arcs of different streets would pair off.
     return not np.array_equal(listed.multiplicities, aside.multiplicities)
 
 

@@ -14,8 +14,17 @@ import pyarrow as pa
 
 from ..runtime import Array
 from .arrow_arrays import arrow_of, numpy_of, pc, scalar_of
-from .column_names import none_is_the_weight, weight_names
-from .directions import Role, RowError, Words, direction_columns, sides_by_role
+from .column_names import MOST_NAMES, folded, none_is_the_weight, weight_names
+from .directions import (
+    COSTS,
+    DECIDING_ROLES,
+    Role,
+    RowError,
+    Words,
+    direction_columns,
+    sides_by_role,
+    twin_of,
+)
 from .edges import Edges
 from .frames import (
     Frame,
@@ -30,11 +39,7 @@ from .frames import (
 )
 from .validate import first_nan
 
-COSTS = Role.COST, Role.REVERSE_COST
-ABOUT_GAPS = (
-    "default_weight=1 (--default-weight 1) fills such gaps, and "
-    "default_weight='skip' (--default-weight skip) leaves their edges out"
-)
+ABOUT_GAPS = "default_weight= or --default-weight takes a number for such gaps, or 'skip'"
 
 DefaultWeight = float | str | None
 
@@ -81,8 +86,8 @@ def weight_by_name(
 ) -> tuple[int | None, str]:
     """Find the column that is plainly the weight, or else the reason why that is undecided."""
     # Of the twins time_ab and time_ba, the first stands for both.
-    stems = [_without_side(name, names) for name in names]
-    free = [place for place in range(len(names)) if place not in taken]
+    stems = [_without_side(name, names) for name in names[:MOST_NAMES]]
+    free = [place for place in range(len(stems)) if place not in taken]
     best = weight_names([stems[place] for place in free])
     found = [place for place in free if stems[place] in best]
     if not found:
@@ -95,8 +100,9 @@ def weight_by_name(
 
 
 def _without_side(name: Any, names: Sequence[Any]) -> Any:
-    sided = re.fullmatch("(.+)_(ab)", str(name), re.I)
-    return sided[1] if sided and f"{sided[1]}_{sided[2][::-1]}" in names else name
+    twin = twin_of(folded(name))
+    has_twin = twin and twin in map(folded, names[:MOST_NAMES])
+    return re.sub("^ab_|_ab$", "", name, flags=re.I) if has_twin else name
 
 
 @dataclass(frozen=True)
@@ -168,7 +174,7 @@ class EdgeRows:
                 if (lacking := column.gaps & is_open).any():
                     if needs_weights:
                         raise _gap_error(column, lacking)
-                    undecided = f"some of its edges have no {column.name!r}; {ABOUT_GAPS}"
+                    undecided = f"some of its edges have no {column.name!r} ({ABOUT_GAPS})"
             if not undecided:
                 forward = replace(forward, weights=there.values)
                 backward = replace(backward, weights=back.values)
@@ -185,7 +191,11 @@ class EdgeRows:
             against &= weights[1].values < np.inf
         return (along | against) & ~self.lone
 
-    def said(self, role: Role) -> Words | None:
+    def one_way_words(self) -> Words | None:
+        """Return the column in which N may close a row. Beside costs, none does."""
+        return None if self._costs() else self._said(Role.ONE_WAY) or self._said(Role.HEADING)
+
+    def _said(self, role: Role) -> Words | None:
         return self.words.get(self.columns.roles.get(role, -1))
 
     def _costs(self) -> list[Numbers]:
@@ -205,23 +215,24 @@ class EdgeRows:
     ) -> tuple[Array, Array, bool | None]:
         """Mark the rows that give an edge as listed and turned round, and say if it is directed."""
         along, against = self._opened_by_costs(default, either_way=directed is False)
-        one_way = self.said(Role.ONE_WAY)
+        one_way = self.one_way_words()
         if self._costs():
             directed = directed is not False
         elif directed is False and one_way and one_way.are_of_arcgis:
             along = ~one_way.among(["n"])
         elif directed is None and (told := self._sides_by_words()):
             role, along, against = told
-            directed = role is Role.ONE_WAY or not (along & against).all()
-            if role is Role.ONE_WAY:
+            is_of_streets = role in (Role.ONE_WAY, Role.HEADING)
+            directed = is_of_streets or not (along & against).all()
+            if is_of_streets:
                 against = against & ~_have_opposites(ends, along & against)
             elif not directed:
                 against = np.zeros_like(along)
         return along & ~self.lone, against & ~self.lone, directed
 
     def _sides_by_words(self) -> tuple[Role, Array, Array] | None:
-        for role in (Role.DIRECTION, Role.DIRECTED, Role.TWO_WAY, Role.TYPE, Role.ONE_WAY):
-            words = self.said(role)
+        for role in DECIDING_ROLES:
+            words = self._said(role)
             if words and words.distinct and (sides := sides_by_role(role, words)):
                 return role, *sides
         return None
@@ -232,7 +243,7 @@ class EdgeRows:
             return np.ones_like(self.lone), np.zeros_like(self.lone)
         there, back = (cost.filled(default) for cost in self._costs())
         along, against = there.values >= 0, back.values >= 0
-        direction = self.said(Role.DIRECTION)
+        direction = self._said(Role.DIRECTION)
         if direction and (sides := sides_by_role(Role.DIRECTION, direction)):
             return along & sides[0], against & sides[1]
         # Only the costs say which ways are open, so a gap leaves that unknown.

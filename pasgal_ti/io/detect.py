@@ -5,7 +5,7 @@ from itertools import islice
 
 from . import foreign
 from .errors import GraphFormatError, either
-from .formats import ARROW_FILE, ARROW_STREAM, PARQUET, binary, format_of_suffix
+from .formats import ARROW_FILE, ARROW_STREAM, NPY, PARQUET, binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text
 
@@ -14,8 +14,11 @@ _SAMPLE_LINES = 2000
 ARCHIVES = "zip", "tar"
 _BINARY_FORMATS = "bin", "sg", "arrow", "parquet"
 _BY_FIRST_BYTES = {
+    ARROW_FILE: "arrow",
+    ARROW_STREAM: "arrow",
+    PARQUET: "parquet",
     rb"PK\x03\x04|PK\x05\x06": "zip",
-    rb"\x93NUMPY": "npy",
+    NPY: "npy",
     rb".{6}OSMHeader": "osm",
     rb".{257}ustar(\0|  \0)": "tar",
 }
@@ -42,10 +45,8 @@ def format_of(source: Source) -> str:
     """Return the name of the file's format, or raise if it is none that can be read."""
     head = source.head
     by_suffix = format_of_suffix(source.suffix)
-    if head.startswith((ARROW_FILE, ARROW_STREAM)):
-        return "arrow"
-    if head.startswith(PARQUET):
-        return "parquet"
+    if by_suffix == "adjlist":
+        return by_suffix
     for pattern, name in _BY_FIRST_BYTES.items():
         if re.match(pattern, head, re.S):
             return name
@@ -75,14 +76,8 @@ def _text_format(source: Source, by_suffix: str | None) -> str:
     if by_suffix == "gml" and re.search(r"^graph\s*\[", opening, re.M):
         return "gml"
     options = source.options
-    table_options = (
-        options.source,
-        options.target,
-        options.header,
-        options.delimiter,
-        options.comments,
-    )
-    is_told_a_table = any(value is not None for value in table_options)
+    told = options.source, options.target, options.header, options.delimiter, options.comments
+    is_told_a_table = any(value is not None for value in told)
     if by_suffix == "sif" and not is_told_a_table:
         return "sif"
     foreign.refuse_foreign_text(opening, root)
@@ -130,7 +125,6 @@ def _library_format(source: Source, lines: list[str], by_suffix: str | None) -> 
     """Recognise the files of other libraries that could be mistaken for an edge list."""
     first, second = [*lines[:2], "", ""][:2]
     foreign.refuse_foreign_columns([name.strip('" ') for name in first[:2000].split(",")])
-    foreign.refuse_multiline_lists(lines)
     if first.startswith("#") and re.fullmatch(r"# GMT \w{3} \w{3} [ \d:]+", second):
         source.assume("each line is a vertex and its neighbours, as NetworkX writes them")
         return "adjlist"
@@ -172,15 +166,9 @@ def _untagged_format(source: Source, lines: list[str], by_suffix: str | None) ->
     plainly_edges = not ragged and beyond_header and len(first) <= 3 and body_lines != first[0]
     if by_suffix in ("metis", "mtx") and not plainly_edges:
         return by_suffix if by_suffix == "metis" or len(first) == 3 else "edgelist"
-    if ragged or by_suffix != "edgelist":
-        is_square = len(first) == 3 and first[0] == first[1]
-        if is_square and not beyond_header:
-            # The entries can be counted only if the whole file is at hand.
-            entries_fit = body_lines == first[2] if source.is_small else widths == {2, 3}
-            if entries_fit:
-                return "mtx"
-        if 2 <= len(first) <= 4 and _fits_metis(source, first, kept[1:], body_lines, len(widths)):
-            return "metis"
+    may_be_metis = (ragged or by_suffix != "edgelist") and 2 <= len(first) <= 4
+    if may_be_metis and _fits_metis(source, first, kept[1:], body_lines, len(widths)):
+        return "metis"
 
     heads = [row[0] for row in rows if row]
     all_integers = all(field.isdecimal() for row in rows for field in row)

@@ -98,13 +98,6 @@ def refuse_foreign_archive(members: Collection[str]) -> None:
 
 
 def refuse_multiline_lists(lines: list[str]) -> None:
-    """Raise if the lines are NetworkX's multiline adjacency list.
-
-    That has a line for a vertex and its degree, then one for each edge, which ends in a dict.
-    """
-    content = [line.rstrip() for line in lines[:200] if line.strip() and line[0] != "#"]
-    first_edge = next((i for i, line in enumerate(content) if line.endswith("}")), 0)
-    if first_edge and " {" in content[first_edge]:
-        degrees = [line.split()[-1] for line in content[:first_edge]]
-        if degrees[-1].isdecimal() and set(degrees[:-1]) <= {"0"} and lines[1].startswith("# GMT"):
-            raise _refusal(_by_networkx("a multiline adjacency list", "read_multiline_adjlist"))
+    """Raise if adjacency lists are NetworkX's multiline ones, whose edges end in a dictionary."""
+    if any(line.endswith("}") and " {" in line for line in lines[:1000]):
+        raise _refusal(_by_networkx("a multiline adjacency list", "read_multiline_adjlist"))

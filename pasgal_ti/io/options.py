@@ -4,6 +4,8 @@ import codecs
 from dataclasses import dataclass, replace
 from numbers import Real
 
+from ..graph.table_edges import check_default_weight
+
 
 @dataclass(frozen=True)
 class Options:
@@ -45,9 +47,7 @@ def checked(options: Options) -> Options:
         raise ValueError(f"decimal must be '.' or ',', not {options.decimal!r}")
     if options.weight is True:
         raise ValueError("weight must be a column's name or position, or False")
-    default = options.default_weight
-    if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
-        raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")
+    check_default_weight(options.default_weight)
     if options.stray_ids not in (None, "keep", "skip"):
         raise ValueError(f"stray_ids must be 'keep' or 'skip', not {options.stray_ids!r}")
     expansion = options.max_expansion

@@ -33,7 +33,7 @@ def graph_in(source: Source, format: str | None) -> tuple[Graph, str]:
     if format and format not in detect.ARCHIVES and (kind := detect.archive_format(source)):
         archive = FORMATS[kind]  # The format that the caller names is that of the file within.
         return archive.function(archive.reader)(source, format), format
-    name = format or ("adjlist" if source.suffix == ".adjlist" else detect.format_of(source))
+    name = format or detect.format_of(source)
     # An array of NumPy's may be laid out as a matrix or an edge index, as text may.
     layout = [name] if name in ("matrix", "edge-index") and source.head.startswith(NPY) else []
     chosen = FORMATS["npy" if layout else name]

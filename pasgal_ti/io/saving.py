@@ -28,7 +28,7 @@ from .source import suffix_of
 
 # These formats cannot say that labels count from 1, or that edges are undirected.
 _WITHOUT_COMMENTS = "bin", "adj"
-# METIS forbids repeated edges, and the repeated entries of a matrix add up.
+# METIS forbids repeated edges, and SciPy adds up the repeated entries of a matrix.
 _WITHOUT_REPEATS = "metis", "mtx"
 
 
@@ -106,12 +106,10 @@ def _as_held_by(name: str, graph: Graph) -> tuple[Graph, list[str]]:
         graph = unweighted(graph)
     if name == "metis" and len(looped_vertices(graph)):
         losses.append("loops")
+    if has_equal_parallels(graph) or (name in _WITHOUT_REPEATS and has_parallel_edges(graph)):
+        losses.append("parallel edges")
     if name in _WITHOUT_REPEATS:
-        if has_parallel_edges(graph):
-            losses.append("parallel edges")
         graph = without_parallel_edges(graph)
-    elif has_equal_parallels(graph):
-        losses.append("parallel edges of equal weight")
     return graph, losses
 
 

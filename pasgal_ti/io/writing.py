@@ -12,7 +12,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
 import pyarrow as pa
 
 from ..graph import Graph
@@ -93,8 +92,9 @@ def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
 
 def texts_of(values: Any) -> Any:
     """Spell values so that they read back the same. A whole float keeps a point, and its type."""
-    texts = arrow_of(values).cast(pa.large_string())
-    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+    values = arrow_of(values)
+    texts = values.cast(pa.large_string())
+    if pa.types.is_floating(values.type):
         return pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
     return texts
 

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..graph.arrow_arrays import arrow_of, taken
-from ..graph.directions import Role
 from ..graph.frames import Frame, Ids, Key
 from ..graph.table_edges import EdgeRows, columns_of_frame, rows_of_frame
+from ..io.tables.columnar import BATCH_ROWS
 from ..runtime import Array
-
-BATCH_ROWS = 1 << 19  # Larger batches take more memory, and smaller ones more calls.
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ def ids_at(labels: Array, vertices: Array) -> Ids:
 def batch_of_rows(sources: Ids, targets: Ids, rows: EdgeRows) -> Batch:
     """Take the rows that are open. Each end of the others becomes a loop, and so stays a vertex."""
     are_open = rows.are_open()
-    one_way = rows.said(Role.ONE_WAY) if Role.COST not in rows.columns.roles else None
+    one_way = rows.one_way_words()
     marked_n = None
     if one_way and (marked := are_open & one_way.among(["n"])).any():
         marked_n = Batch(_where(sources, marked), _where(targets, marked))

@@ -16,14 +16,14 @@ from ..graph.table_edges import EdgeRows, columns_of_frame
 from ..io import detect
 from ..io.errors import GraphFormatError
 from ..io.options import Options, checked
-from ..io.source import opened
-from ..io.tables.columnar import ColumnarTable
+from ..io.source import Source, opened
+from ..io.tables.columnar import BATCH_ROWS, ColumnarTable
 from ..io.tables.columns import of_edges
 from ..io.tables.delimited import DelimitedTable
 from ..io.tables.edges import EdgeTable
 from ..io.tables.numbers import signs_of
 from ..runtime import meter
-from .batches import BATCH_ROWS, Batch, Part, batch_of_rows, batches_of_table
+from .batches import Batch, Part, batch_of_rows, batches_of_table
 
 # A Parquet file is cut into parts of about this many rows, as far as its row groups allow.
 # Smaller parts keep more workers busy, and larger ones leave fewer forests to merge.
@@ -55,30 +55,25 @@ def needed_columns(empty_table: Any, source: Key, target: Key) -> list[Any]:
     return [frame.names[place] for place in places]
 
 
-def _batches_of(edges: EdgeTable) -> Iterator[Batch]:
-    count = 0
-    for chunk in edges.chunks(needs_weights=False):
+def _edges_in(source: Source, groups: range | None) -> EdgeTable:
+    """Open these row groups of Parquet, or else text."""
+    if groups is None:
+        return EdgeTable(DelimitedTable(source, of_edges(source.options)))
+    return EdgeTable(ColumnarTable.of_parquet(source, source.name, groups))
+
+
+def _read_file(path: str, options: Options, groups: range | None) -> Iterator[Batch]:
+    with opened(path, options, streamed=True) as source:
+        edges = _edges_in(source, groups)
         names, columns = edges.table.names, edges.columns
-        signs = {i: signs_of(names[i], chunk.cells[i]) for i in columns.of_numbers}
-        rows = EdgeRows(columns, signs, edges.words([chunk]), chunk.lone)
-        try:
-            yield batch_of_rows(chunk.sources, chunk.targets, rows)
-        except RowError as error:
-            raise GraphFormatError(error.reason, line=chunk.lines[error.row]) from None
-        yield Batch(chunk.isolated, chunk.isolated)
-        count += len(chunk.lone)
-    counted = edges.preamble.counted_vertices(count)
-    yield Batch(counted, counted)
-
-
-def _read_parquet(path: str, options: Options, groups: range) -> Iterator[Batch]:
-    with opened(path, options, streamed=True) as source:
-        yield from _batches_of(EdgeTable(ColumnarTable.of_parquet(source, path, groups)))
-
-
-def _read_text(path: str, options: Options) -> Iterator[Batch]:
-    with opened(path, options, streamed=True) as source:
-        yield from _batches_of(EdgeTable(DelimitedTable(source, of_edges(options))))
+        for chunk in edges.chunks(needs_weights=False):
+            signs = {i: signs_of(names[i], chunk.cells[i]) for i in columns.of_numbers}
+            rows = EdgeRows(columns, signs, edges.words([chunk]), chunk.lone)
+            try:
+                yield batch_of_rows(chunk.sources, chunk.targets, rows)
+            except RowError as error:
+                raise GraphFormatError(error.reason, line=chunk.lines[error.row]) from None
+        yield Batch(edges.listed, list(edges.listed))
 
 
 def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> Iterator[Batch]:
@@ -124,7 +119,7 @@ def _parts_of_parquet(path: str, options: Options) -> Parts:
     count = metadata.num_row_groups
     step = max(PART_ROWS * count // max(metadata.num_rows, 1), 1)
     groups = (range(first, min(first + step, count)) for first in range(0, count, step))
-    return Parts([partial(_read_parquet, path, options, own) for own in groups])
+    return Parts([partial(_read_file, path, options, own) for own in groups])
 
 
 def _parts_of_file(path: str, options: Options) -> Parts:
@@ -132,13 +127,13 @@ def _parts_of_file(path: str, options: Options) -> Parts:
     if not Path(path).is_file():
         raise ValueError(f"{path} is not a regular file")
     with opened(path, options, streamed=True) as source:
-        format = "adjlist" if source.suffix == ".adjlist" else detect.format_of(source)
+        format = detect.format_of(source)
         if format == "parquet":
-            EdgeTable(ColumnarTable.of_parquet(source, path))
+            _edges_in(source, range(0))
             return _parts_of_parquet(path, options)
         if format == "edgelist":
-            table = EdgeTable(DelimitedTable(source, of_edges(options))).table
-            return Parts([partial(_read_text, path, options)], not table.has_exact_ids)
+            table = _edges_in(source, None).table
+            return Parts([partial(_read_file, path, options, None)], not table.has_exact_ids)
         raise GraphFormatError(
             f"only edge lists and Parquet files are read in parts, and its format is {format}"
         )

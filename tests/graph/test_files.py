@@ -8,6 +8,9 @@ import pytest
 
 import pasgal_ti as pg
 from pasgal_ti.graph import inner
+from pasgal_ti.graph.edges import Edges
+from pasgal_ti.graph.graph import graph_of as graph_of_edges
+from pasgal_ti.graph.labels import Labels
 from tests.conftest import ROOT
 from tests.oracles import graph_of, same_graph
 
@@ -95,7 +98,11 @@ def test_loops_and_parallel_edges_are_kept_or_refused(text, suffix, tmp_path):
 
 def test_other_losses_are_refused(tmp_path):
     parallel = graph_of("0>1:1, 0>1:9")
+    ends = np.array([0, 1], np.int32)
+    two_streets = Edges(ends, 1 - ends, None, Labels(range(2)), ways=np.arange(2))
     for graph, name, loss in (
+        (graph_of_edges(two_streets, True), "g.csv", "parallel edges"),
+        (graph_of_edges(two_streets, True), "g.mtx", "parallel edges"),
         (parallel.with_weights([4]), "g.csv", "parallel edges"),
         (parallel.to_undirected().with_weights(None), "g.bin", "parallel edges"),
         (pg.Graph.from_table({"source": [1], "target": [2]}), "g.adj", "labels"),

@@ -88,8 +88,9 @@ def test_numbers_are_not_dropped_in_silence(write, tmp_path):
 
 def test_relations_that_are_numbers_leave_the_weights_undecided(read):
     assert read("1 10 2\n", "g.sif") == {(1, 2): None}
-    with pytest.raises(ValueError, match="relations are numbers"):
+    with pytest.raises(ValueError, match="numbers in 'relation'"):
         read.graph.to_scipy()
+    assert read("1 10 2\n", "g.sif", weight="relation") == {(1, 2): 10}
 
 
 def test_networkx_lists_of_one_width_are_no_weighted_edges(tmp_path):
@@ -192,8 +193,6 @@ MATSIM = '<?xml version="1.0"?>\n<!DOCTYPE network>\n<network><links>'
 MATSIM += '<link id="1" from="a" to="b" length="2.5"/></links></network>'
 SUMO = '<!-- made -->\n<net version="1.9"><edge id=":j"/><edge id="e" from="a" to="b"/></net>'
 REFUSED = {
-    "a number, not 'NaN'": "*Vertices 2\n*Arcs\n1 2 NaN",
-    "a number, not 'NAN'": GML.format("weight NAN"),
     "a number, not '1, ...'": GML.format("weight 1 weight 2"),
     "quotation is not closed": GML.format('label "x'),
     "nested more than": "graph [ " + "a [ " * 1000,

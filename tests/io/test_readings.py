@@ -66,6 +66,10 @@ CLEAR = [
     ("from,to,duration,length_km\n1,2,3,4\n", "1>2:4"),
     ("from,to,minutes,weight_limit,cost_center\n1,2,3,40,7\n", "1>2:3"),
     ("from,to,edge_id,osmid,key,name\n1,2,3,4,0,High St\n", "1>2"),
+    ("u,v,oneway\n1,2,NA\n2,3,yes\n", "1>2 2>1 2>3"),
+    ("u;v;oneway\n1;2;0,0\n2;3;1,0\n", "1>2 2>1 2>3"),
+    ("1 2 {'length': '1,5'}\n2 3 {'length': '2,5'}\n", "1>2:1.5 2>3:2.5"),
+    ("%%MatrixMarket matrix coordinate integer general\n2 2 2\n1 2 3\n1 2 4\n", "1>2:3"),
     ('from,to,"length\n(m)"\n1,2,3\n', "1>2:3"),
 ]
 ASKED = [
@@ -91,6 +95,9 @@ ASKED = [
     ("1 7 8\n2 9 7\n3 8 9\n", "source=1", {"source": 1, "target": 2}, "7>8 8>9 9>7"),
     ("4 2\n1 2\n3 4\n", "numbers of vertices.*header=True", {"header": True}, "1>2 3>4"),
     ("# mine\n4 2\n1 2\n3 4\n", "header=False", {"header": False}, "4>2 1>2 3>4"),
+    ("4 4 2\n1 2 5\n3 4 6\n", "numbers of vertices", {"header": True}, "1>2:5 3>4:6"),
+    ("x,A,B\nB,1,0\nA,0,2\n", "format='matrix'", {"format": "matrix"}, "A>B:2 B>A:1"),
+    ("All trips\n,A,B\nA,,1\nB,2,\n", "format='matrix'", {"format": "matrix"}, "A>B:1 B>A:2"),
     ("0,1\n10,11\n11,12\n", "pandas", {"header": True}, "10>11 11>12"),
     ("citing cited\nrome milan\n", "header=True", {"header": True}, "rome>milan"),
     ("s t\na b\n", "header=False", {"header": False}, "s>t a>b"),
@@ -125,16 +132,23 @@ ASKED = [
         "2>3",
     ),
 ]
+GML = (
+    "graph [ directed 1 node [ id 1 ] node [ id 2 ] "
+    "edge [ source 1 target 2 weight {} ] edge [ source 2 target 1 weight {} ] ]"
+)
 UNDECIDED = [
     ("from,to,dauer\n1,2,5\n", "'dauer'", {"weight": "dauer"}, "1>2:5"),
     ("from,to,time\n1,2,5\n", "'time'", {"weight": False}, "1>2"),
     ("from,to,cost,length\n1,2,3,4\n", "'cost', 'length'", {"weight": "LENGTH"}, "1>2:4"),
     ("from,to,duration\n1,2,0:10\n", "'duration' holds no", {"weight": False}, "1>2"),
-    ("from,to,dist\n1,2,5\n2,3,\n", "default_weight=1", {"default_weight": 2.5}, "1>2:5 2>3:2.5"),
+    ("from,to,dist\n1,2,5\n2,3,\n", "default_weight=", {"default_weight": 2.5}, "1>2:5 2>3:2.5"),
     ("from,to,dist\n1,2,5\n2,3,NA\n", "'skip'", {"default_weight": "skip"}, "1>2:5"),
     ("citing cited year\n1 2 2001\n2 3 1999\n", "'year'", {"weight": False}, "1>2 2>3"),
     ("1 2 5 9\n2 3 6 9\n3 1 7 9\n", "column 2", {"weight": 2}, "1>2:5 2>3:6 3>1:7"),
     ("1 2 1700000000\n", "timestamps", {"weight": 2}, "1>2:1700000000"),
+    ("from,to,price\n1,2,$5\n", "'price'", {"weight": False}, "1>2"),
+    (GML.format("NAN", 2), "have none", {"default_weight": 3}, "1>2:3 2>1:2"),
+    (GML.format('"thin"', '"thick"'), "'weight' holds no", {"weight": False}, "1>2 2>1"),
     ("1 2 {'foo': 0.5}\n", "'foo'", {"weight": "foo"}, "1>2:0.5"),
     ("1 2 {'weight': 5}\n2 3 {}\n", "'weight'", {"default_weight": 1}, "1>2:5 2>3:1"),
 ]
@@ -149,6 +163,10 @@ DIRECTED = [
     ("u,v,oneway\n1,2,FT\n2,3,N\n3,4,TF\n", None, "1>2 4>3"),
     ("u,v,oneway\n1,2,Y\n2,3,N\n", None, "1>2 2>3 3>2"),
     ("u,v,cost,reverse_cost\n1,2,1,2\n2,3,-1,-1\n3,4,-1,3\n", None, "1>2:1 2>1:2 4>3:3"),
+    ("u,v,length,reverse_cost\n1,2,1,2\n2,3,4,-1\n", None, "1>2:1 2>1:2 2>3:4"),
+    ("u,v,direction\n1,2,Both\n2,3,backward\n", None, "1>2 2>1 3>2"),
+    ("u,v,dir\n1,2,FT\n2,3,N\n3,4,TF\n", None, "1>2 4>3"),
+    ("u,v,dir,AB_length,BA_length\n1,2,0,3,4\n", None, "1>2:3 2>1:4"),
     (LINKS + "1,2,0,3,4\n2,3,-1,,6\n", "time_ab", "1>2:3 2>1:4 3>2:6"),
     ("a_node,b_node,direction,distance\n1,2,0,5\n2,3,-1,6\n", None, "1>2:5 2>1:5 3>2:6"),
     ("a_node,b_node,direction\n1,2,N\n2,3,S\n", None, "1>2 2>3"),
@@ -232,6 +250,26 @@ def test_a_matrix_with_totals(read):
 def test_networkit_counts_its_vertices(read):
     assert read("p 5 2 u u 0\n1 0\n2 1\n") == edges("0>1 1>2")
     assert (read.graph.num_vertices, read.graph.directed) == (5, False)
+
+
+@pytest.mark.parametrize(
+    ("content", "header", "labels"),
+    [
+        ("4 2\n0 1 5\n1 2 7\n", None, [0, 1, 2, 3]),
+        ("4 4 2\n1 2\n2 3\n", None, [1, 2, 3, 4]),
+        ("4,2\n1,2\n2,3\n", True, [1, 2, 3, 4]),
+        ("4,2\n10,20\n20,30\n", True, [10, 20, 30]),
+    ],
+)
+def test_a_line_of_counts_is_obeyed(content, header, labels, read, tmp_path):
+    assert len(read(content, header=header)) == 2
+    assert read.graph.labels.tolist() == labels
+    assert pg.cc_of_table(tmp_path / "edges.csv", header=header)["label"].to_pylist() == labels
+
+
+def test_a_matrix_whose_labels_have_spaces(read):
+    content = ",New York,San Jose\nNew York,0,3\nSan Jose,0,0\n"
+    assert read(content, format="matrix") == {("New York", "San Jose"): 3}
 
 
 def test_quoted_spaces_stay(read):

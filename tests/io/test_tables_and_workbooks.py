@@ -9,7 +9,9 @@ import pytest
 
 import pasgal_ti as pg
 from pasgal_ti.io.options import Options
-from pasgal_ti.io.tables.places import opened_places
+from pasgal_ti.io.source import opened
+from pasgal_ti.io.tables.pairs import read_pairs
+from pasgal_ti.io.tables.places import places_in
 
 from .test_more_formats import saved, workbook
 
@@ -102,8 +104,26 @@ def test_an_archive_keeps_to_the_limit_on_expansion(kind):
 
 def test_a_table_of_places_needs_no_graph():
     file = io.BytesIO(b"Shop ID;Lat;Lon;area\nA7;-30,5;51,125;2,5\n")
-    with opened_places(file, Options()) as table:
+    with opened(file, Options()) as source, places_in(source) as table:
         columns = table.point_columns(geographic=True)
         assert table.points(columns, geographic=True).tolist() == [[51.125, -30.5]]
         assert table.texts(table.column("shop id")) == ["A7"]
         assert table.values(["area"])["area"].tolist() == [2.5]
+
+
+def labels_of_places(content):
+    file = io.BytesIO(content)
+    with opened(file, Options()) as source, places_in(source, str.isdecimal) as table:
+        return table.texts(table.label_column())
+
+
+def test_the_labels_of_places_are_in_the_one_column_that_fits():
+    assert labels_of_places(b"label,node_id\nAldi,2\nLidl,3\n") == ["2", "3"]
+    for content in (b"store_no;corner\n1;3\n2;4\n", b"node,vertex\n1,2\n"):
+        with pytest.raises(pg.GraphFormatError, match="could hold the graph's labels"):
+            labels_of_places(content)
+
+
+def test_a_matrix_is_no_list_of_pairs():
+    with pytest.raises(pg.GraphFormatError, match="may be a matrix"):
+        read_pairs(io.BytesIO(b",1,2,3\n1,0,2,1\n2,3,0,1\n3,1,1,0\n"), Options())

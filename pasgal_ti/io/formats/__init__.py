@@ -72,9 +72,13 @@ FORMATS = {
     "graphml": Format((".graphml",), "xml.read_graphml", None, _ATTRIBUTES),
     "gexf": Format((".gexf",), "xml.read_gexf", None, _ATTRIBUTES),
     "gml": Format((".gml",), "gml.read", None, _ATTRIBUTES),
-    "pajek": Format((".net", ".paj"), "pajek.read", None, (*_TEXT, "label", "network")),
-    "sif": Format((".sif",), "networks.read_sif", None, _TEXT),
-    "tntp": Format((".tntp",), "tntp.read", None, (*_TEXT, "weight", "split_zones")),
+    "pajek": Format(
+        (".net", ".paj"), "pajek.read", None, (*_TEXT, "default_weight", "label", "network")
+    ),
+    "sif": Format((".sif",), "networks.read_sif", None, (*_TEXT, "weight", "default_weight")),
+    "tntp": Format(
+        (".tntp",), "tntp.read", None, (*_TEXT, "weight", "default_weight", "split_zones")
+    ),
     "lgl": Format((".lgl",), "networks.read_lgl", None, (*_TEXT, "default_weight")),
     "npy": Format((".npy",), "arrays.read_npy", None, _TABLE),
     "zip": Format((".zip", ".npz", ".xlsx"), "containers.read_zip", None, _ANY),

@@ -11,17 +11,10 @@ from ...graph.column_names import names_ids, none_is_the_weight, weight_names
 from ...graph.frames import listing
 from ..errors import GraphFormatError, option
 from ..source import Source
+from ..tables.sample import is_gap, is_written_number
 
 USUAL_WEIGHTS = "weight", "length"
 USUAL_LABELS = "label", "name"
-
-
-def is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
 
 
 class Attributes:
@@ -98,9 +91,9 @@ class EdgeAttributes(Attributes):
             return
         super().put(place, name, text)
         if not self._has_weight:
-            self._has_weight = name in self.values and is_number(text)
-        if not self._has_weight and self._is_numeric.get(name, True):
-            self._is_numeric[name] = is_number(text)
+            self._has_weight = name in self.values and is_written_number(text.strip())
+        if not self._has_weight and self._is_numeric.get(name, True) and not is_gap(text):
+            self._is_numeric[name] = is_written_number(text.strip())
 
     def weight(self) -> tuple[str | None, str]:
         """Choose the weight's name, or else say why it is undecided, if the edges have numbers."""
@@ -117,6 +110,12 @@ class EdgeAttributes(Attributes):
                 numbers = found or self._with_numbers()
                 return None, none_is_the_weight(numbers) if numbers else ""
             name = max(found)  # This prefers the spelling in lower case.
+            if (
+                not self._has_weight
+                and not self._is_numeric.get(name, True)
+                and not self.default(name)
+            ):
+                return None, f"its attribute {name!r} holds no plain numbers"
             if name != "weight":
                 self._source.assume(f"the weight is {name!r}; {option('weight')} names another")
         if self.changing.intersection(self.spellings(name)):
@@ -128,10 +127,10 @@ class EdgeAttributes(Attributes):
         if name.lower() == "weight":
             return self.is_used(name)
         texts = chain([self.defaults.get(name, "")], self.values.get(name, {}).values())
-        return any(is_number(text) or any(map(str.isdigit, text)) for text in texts)
+        return any(is_written_number(text) or any(map(str.isdigit, text)) for text in texts)
 
     def _with_numbers(self) -> list[str]:
-        is_numeric = {name: is_number(text) for name, text in self.defaults.items()}
+        is_numeric = {name: is_written_number(text.strip()) for name, text in self.defaults.items()}
         is_numeric |= self._is_numeric
         return [name for name in is_numeric if is_numeric[name] and not names_ids(name)]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph import Graph
-from ...graph.arrow_arrays import arrow_of, pc, taken
+from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.frames import Ids
 from ...graph.inner import every_edge, labels_of
 from ...runtime import Ints
@@ -102,11 +102,6 @@ def _write_table(graph: Graph, file: BinaryIO, style: Style) -> None:
         for name in ("source", "target"):
             labels = columns[name]
             columns[name] = quoted(guarded(labels) if dialect is Dialect.GUARDED else labels)
-    weights = columns.get("weight")
-    if isinstance(weights, pa.Array) and pa.types.is_floating(weights.type):
-        # A whole float keeps a point, and so its type.
-        texts = weights.cast(pa.large_string())
-        columns["weight"] = pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
     if not graph.directed:
         columns["type"] = "Undirected"
     delimiter = "," if style.suffix == ".csv" else "\t"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 
 import numpy as np
 
@@ -12,17 +13,18 @@ from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
 from ...runtime import Array, memory
 from .. import fields
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, either, excerpt
 from ..fields import Fields, Rows, matches
 from ..foreign import refuse_multiline_lists
 from ..source import Source
 from ..tables.ids import TOTAL, ids_of, whole_numbers_as_integers
+from ..tables.layout import delimiter_of
 from ..tables.numbers import Notation
-from ..tables.sample import Sample
+from ..tables.sample import Sample, is_written_number
 from ..text import Block, blocks, head_lines
 
 
-def _delimiter(source: Source) -> str | None:
+def _delimiter_of_lists(source: Source) -> str | None:
     """Choose white space (None), unless it only ever stands beside one other delimiter."""
     sample = Sample.of(source)
     text = "\n".join(record.partition(": ")[2] or record for record in sample.records)
@@ -47,11 +49,10 @@ def _rows(block: Block, delimiter: str | None) -> Rows:
     return fields.split(lines, delimiter)
 
 
-def _blocks_of_rows(source: Source) -> Iterator[Rows]:
+def _blocks_of_rows(source: Source, delimiter: str | None) -> Iterator[Rows]:
     if source.sheet is not None:
         yield source.sheet
         return
-    delimiter = _delimiter(source)
     for block in blocks(source):
         rows = _rows(block, delimiter)
         yield rows.where(rows.widths > 0)
@@ -61,7 +62,7 @@ def read_adjacency_lists(source: Source) -> Graph:
     """Each line is a vertex and then its out-neighbours, as NetworkX and Graphalytics write."""
     refuse_multiline_lists(head_lines(source))
     sources, targets, listed = [], [], []
-    for rows in _blocks_of_rows(source):
+    for rows in _blocks_of_rows(source, _delimiter_of_lists(source)):
         heads, flat = rows.column(0), rows.flat()
         neighbours = (rows.positions() > 0) & matches(flat.values, ".")
         listed.append(ids_of(heads))
@@ -74,45 +75,52 @@ def read_adjacency_lists(source: Source) -> Graph:
     return graph_of(edges, source.directed(None))
 
 
-def _all_rows(source: Source) -> list[Fields]:
+def _all_rows(source: Source) -> tuple[list[Fields], Notation]:
+    """Read the rows below any titles. Only the first may be shorter than the others."""
+    delimiter = delimiter_of(Sample.of(source))
     found: list[Fields] = []
-    for rows in _blocks_of_rows(source):
+    for rows in _blocks_of_rows(source, delimiter):
         found += map(rows.row, range(len(rows)))
         memory.require(48 * sum(map(len, found)), "holding the table")
     if not found:
         raise GraphFormatError("it is empty, or has only comments")
-    for row in found:
-        if len(row) != len(found[-1]) and row is not found[0]:
-            reason = f"expected {len(found[-1])} fields, found {len(row)}"
-            raise GraphFormatError(reason, line=row.lines[0])
-    return found
+    width = len(found[-1])
+    found = list(dropwhile(lambda row: _is_title(row, width), found[:-1])) + found[-1:]
+    for row in found[1:]:
+        if len(row) != width:
+            raise GraphFormatError(f"expected {width} fields, found {len(row)}", line=row.lines[0])
+    return found, Notation.of(source.options.decimal, delimiter, ())
 
 
-def _weights(source: Source, rows: list[Fields], *, may_be_blank: bool) -> Array:
+def _is_title(row: Fields, width: int) -> bool:
+    first, *others = row.values.to_pylist()
+    is_misfit = not any(others) or len(row) not in (width - 1, width)
+    return is_misfit and bool(first) and not is_written_number(first)
+
+
+def _weights(notation: Notation, rows: list[Fields], *, may_be_blank: bool) -> Array:
     """Parse rows of weights, one after another. A blank is 0."""
     for row in rows:
         is_gap = matches(row.values, fields.GAP)
         row.refuse(is_gap & (matches(row.values, ".") | (not may_be_blank)), fields.NO_WEIGHT)
-    notation = Notation.of(source.options.decimal, _delimiter(source), ())
     return notation.numbers("weight", rows).values
 
 
 def read_matrix(source: Source) -> Graph:
     """Read a square table, perhaps with labels, in which a zero or a blank is no edge."""
-    rows = _all_rows(source)
+    rows, notation = _all_rows(source)
     first = rows[0]
     width = len(rows[-1])
-    has_header = (
-        len(rows) > width or len(first) < width or not matches(first.values[:1], fields.NUMBER)[0]
-    )
-    has_header = has_header and len(rows) > 1 and (len(rows) > width or _labels_match(rows))
+    has_corner = len(first) < width or not matches(first.values[:1], fields.NUMBER)[0]
+    labelled = _in_order_of_columns(rows) if has_corner else []
+    has_header = bool(labelled) or len(rows) > width
     if has_header:
-        rows = rows[1:]
+        rows = labelled or rows[1:]
     size = len(rows)
     if width - size not in (0, has_header) or len(rows[0]) != width:
         raise GraphFormatError(f"a matrix of {size:,} rows of {width:,} fields is not square")
     entries = [row.where(np.arange(width - size, width)) for row in rows]
-    matrix = _weights(source, entries, may_be_blank=True).reshape(size, size)
+    matrix = _weights(notation, entries, may_be_blank=True).reshape(size, size)
     ids = np.arange(size)
     if has_header:
         names = first.where(np.arange(len(first) - size, len(first)))
@@ -139,25 +147,26 @@ def _ends_in_totals(source: Source, matrix: Array, last_label: str) -> bool:
         return False
     if source.options.stray_ids is None:
         raise GraphFormatError(
-            f"{excerpt(last_label)} may be a vertex, or a row of sums; say "
-            f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to leave it out"
+            f"{excerpt(last_label)} may be a vertex, or a row of sums; "
+            + either("stray_ids", "keep", "skip")
         )
     return source.options.stray_ids == "skip"
 
 
-def _labels_match(rows: list[Fields]) -> bool:
-    """Tell whether the first column repeats the first row, in the same order."""
-    labels = [row.values[0].as_py() for row in rows[1:]]
-    return rows[0].values.to_pylist()[-len(labels) :] == labels
+def _in_order_of_columns(rows: list[Fields]) -> list[Fields]:
+    """Sort the rows below the first as that lists their labels. Return none if it does not."""
+    by_label = {row.values[0].as_py(): row for row in rows[1:]}
+    names = rows[0].values.to_pylist()[1 - len(rows) :]
+    return [by_label[name] for name in names] if sorted(by_label) == sorted(names) else []
 
 
 def read_edge_index(source: Source) -> Graph:
     """Read a row each of sources, targets and perhaps weights, as PyTorch Geometric has them."""
-    rows = _all_rows(source)
+    rows, notation = _all_rows(source)
     if len(rows) not in (2, 3) or len(rows[0]) != len(rows[1]):
         raise GraphFormatError("expected two or three rows of the same length")
     sources, targets = [ids_of(rows[0])], [ids_of(rows[1])]
     whole_numbers_as_integers(sources, targets)
-    weights = _weights(source, rows[2:], may_be_blank=False) if rows[2:] else None
+    weights = _weights(notation, rows[2:], may_be_blank=False) if rows[2:] else None
     edges = edges_of_ids(sources, targets, weights, relabel=source.options.relabel)
     return graph_of(edges, source.directed(None))

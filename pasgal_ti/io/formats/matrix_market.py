@@ -1,10 +1,9 @@
-"""Matrix Market. SciPy reads a well-formed file; our own reader the rest, and finds the faults."""
+"""Matrix Market. SciPy's reader is no quicker, and skips what it does not understand."""
 
-import inspect
-import io
 import re
-from dataclasses import dataclass
-from typing import Any, BinaryIO
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import BinaryIO
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ...graph import Graph
 from ...graph.edges import Edges
 from ...graph.graph import graph_of
 from ...graph.inner import every_arc
-from ...runtime import Array, memory
+from ...runtime import Array
 from .. import fields
 from ..errors import GraphFormatError, excerpt
 from ..options import Style
@@ -42,35 +41,26 @@ class _MatrixHeader:
 
 def read(source: Source) -> Graph:
     header = _header(source)
-    body = []
-    for block in blocks(source, from_line=header.line + 1):
-        body.append(block)
-        memory.require(3 * sum(len(block.data) for block in body), "holding the file")
+    body = blocks(source, from_line=header.line + 1)
     if header.entries is None:
         source.assume("a zero in a dense matrix is no edge")
         sources, targets, weights = _dense(header, body)
     else:
-        layout = EdgeLines("", header.weighted, COMMENT, header.size)
-        sources, targets, weights = _by_scipy(header, body) or layout.read(body)
+        sources, targets, weights = EdgeLines("", header.weighted, COMMENT, header.size).read(body)
         require_count(len(sources), header.entries, header.line)
-    del body
     if header.real and weights is not None:
         weights = weights.astype(np.float64, copy=False)
-    file_says = None if header.symmetry is None else header.symmetry != "symmetric"
-    directed = source.directed(file_says)
-    ids = np.arange(len(sources)) if source.options.edge_ids else None
+    labels = labels_in(head_lines(source)[: header.line], header.size)
+    entries = Edges(sources, targets, weights, labels).numbered(source.options.edge_ids)
+    directed = source.directed(None if header.symmetry is None else header.symmetry != "symmetric")
     if header.symmetry == "skew-symmetric" or (header.symmetry == "symmetric" and directed):
         # The file lists one triangle, so the entries off the diagonal are mirrored.
-        off = sources != targets
-        sources, targets = np.append(sources, targets[off]), np.append(targets, sources[off])
-        if ids is not None:
-            ids = np.append(ids, ids[off])
-        if weights is not None:
-            sign = 1 if header.symmetry == "symmetric" else -1
-            mirrored = sign * weights[off].astype(np.result_type(weights, np.int64))
-            weights = np.append(weights, mirrored)
-    labels = labels_in(head_lines(source)[: header.line], header.size)
-    return graph_of(Edges(sources, targets, weights, labels, ids), directed)
+        mirrored = entries.where(sources != targets).turned()
+        if header.symmetry == "skew-symmetric" and mirrored.weights is not None:
+            mirrored = replace(mirrored, weights=mirrored.weights * np.array([-1], np.int64))
+        entries = entries.joined(mirrored)
+    # SciPy adds repeated entries up, but the GAP suite's graphs have them for parallel edges.
+    return graph_of(entries, directed)
 
 
 def _header(source: Source) -> _MatrixHeader:
@@ -118,36 +108,7 @@ def _header(source: Source) -> _MatrixHeader:
     return _MatrixHeader(line, int(sizes[0]), entries, weighted, symmetry, real)
 
 
-def _by_scipy(header: _MatrixHeader, body: list[Block]) -> tuple[Array, Array, Array | None] | None:
-    """SciPy trusts the header and skips what it does not understand, so it gets only clean text."""
-    from scipy.io import mmread
-
-    data = b"".join(block.data for block in body)
-    entries = header.entries
-    value = r" -?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?" if header.weighted else ""
-    clean = rf"\A(\d+ \d+{value}\n)+\z"
-    texts = (fields.lines_of(block, whole=True).values for block in body)
-    if (
-        not entries
-        or data.count(b"\n") != entries
-        or not all(fields.matches(text, clean).all() for text in texts)
-    ):
-        return None
-    is_real = header.real or any(mark in data for mark in (b".", b"e", b"E"))
-    field = "real" if is_real else "integer" if header.weighted else "pattern"
-    start = (
-        f"%%MatrixMarket matrix coordinate {field} general\n{header.size} {header.size} {entries}\n"
-    )
-    # Newer releases warn unless they are told which kind of matrix to return.
-    kind = {"spmatrix": False} if "spmatrix" in inspect.signature(mmread).parameters else {}
-    try:
-        matrix: Any = mmread(io.BytesIO(start.encode() + data), **kind)
-    except (ValueError, OverflowError, RuntimeError):
-        return None
-    return matrix.row, matrix.col, matrix.data if header.weighted else None
-
-
-def _dense(header: _MatrixHeader, body: list[Block]) -> tuple[Array, Array, Array | None]:
+def _dense(header: _MatrixHeader, body: Iterable[Block]) -> tuple[Array, Array, Array | None]:
     pieces = []
     for lines in map(fields.lines_of, body):
         rows = fields.split(lines.where(~fields.matches(lines.values, COMMENT)))

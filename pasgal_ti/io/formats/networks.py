@@ -1,9 +1,8 @@
 """Lists of named nodes and their neighbours: Cytoscape's SIF, and LGL as igraph writes it."""
 
 from ...graph import Graph
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, excerpt
 from ..source import Source
-from .attributes import is_number
 from .records import Records
 
 
@@ -15,7 +14,6 @@ def read_sif(source: Source) -> Graph:
     if not lines:
         raise GraphFormatError("there are no edges: it is empty, or has only comments")
     has_tabs = any("\t" in line for _, line in lines)
-    relations: set[str] = set()
     for number, line in lines:
         first, *rest = filter(None, map(str.strip, line.split("\t" if has_tabs else None)))
         if len(rest) == 1:
@@ -23,14 +21,11 @@ def read_sif(source: Source) -> Graph:
                 f"{excerpt(line)} has a relation, and no second node", line=number
             )
         nodes[first] = None
-        relations.update(rest[:1])
         for other in rest[1:]:
+            if records.of_edges.wants("relation"):
+                records.of_edges.put(len(records.tails), "relation", rest[0])
             records.add(first, other, True, number)
-    if relations and all(map(is_number, relations)):
-        records.undecided = (
-            f"its relations are numbers, which become weights with {option('format', 'edgelist')}, "
-            f"{option('source', 0)}, {option('target', 2)} and {option('weight', 1)}"
-        )
+    records.take_weights()
     source.directed(None)
     records.nodes = list(nodes)
     return records.graph(closed=False)

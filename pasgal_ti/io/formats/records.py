@@ -18,7 +18,7 @@ from ...graph.graph import graph_of
 from ...graph.table_edges import ABOUT_GAPS
 from ...runtime import Array, memory
 from ..errors import GraphFormatError, excerpt
-from ..fields import Fields, lines_of, matches
+from ..fields import GAP, Fields, lines_of, matches
 from ..source import Source, check_promise
 from ..tables.edges import marked_if_undecided
 from ..text import blocks
@@ -169,16 +169,18 @@ class Records:
             texts.null_count == len(texts) and default in (None, "1")
         ):
             return None, slice(None)
-        kept: Any = numpy_of(texts.is_valid()) if filler == "skip" else slice(None)
-        if texts.null_count and default is None and filler is None:
+        absent = (default or "") if filler is None else ""
+        texts = pc.utf8_trim_whitespace(texts.fill_null(scalar_of(absent)))
+        gaps = matches(texts, GAP)
+        if gaps.any() and filler is None:
             if self.source.options.weight is not None:
-                line = self.lines[self.weights.index(None)]
+                line = self.lines[gaps.argmax()]
                 raise GraphFormatError(f"this edge has no weight; {ABOUT_GAPS}", line=line)
-            self.undecided = f"some of its edges have none; {ABOUT_GAPS}"
-            return None, kept
-        substitute = (default or 1) if filler in (None, "skip") else filler
-        filled = texts.fill_null(scalar_of(str(substitute)))
-        return Fields(pc.utf8_trim_whitespace(filled), np.array(self.lines)).weights(), kept
+            self.undecided = f"some of its edges have none ({ABOUT_GAPS})"
+            return None, slice(None)
+        texts = pc.if_else(arrow_of(gaps), scalar_of(str(1 if filler == "skip" else filler)), texts)
+        weights = Fields(texts, np.array(self.lines)).weights()
+        return weights, ~gaps if filler == "skip" else slice(None)
 
     def _shapes(self) -> Any:
         if not self.shapes:

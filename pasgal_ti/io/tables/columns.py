@@ -102,6 +102,6 @@ def _weight_by_name(table: Table, ends: tuple[int, int]) -> tuple[int | None, st
         for i, name in enumerate(names[:MOST_COLUMNS])
         # A first column without a name is a data frame's index.
         if i not in taken and (name or i) and not names_ids(name)
-        if table.first_values(i) and table.holds_numbers(i)
+        if table.holds_amounts(i)
     ]
     return None, none_is_the_weight(measures) if measures else ""

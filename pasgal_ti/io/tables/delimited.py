@@ -246,16 +246,18 @@ def _parsed_column(table: Any, lines: Array, column: int) -> Fields:
 
 
 def _value_of(key: str) -> str:
-    return rf"[{{,] ?'{re.escape(key)}': *(?:np\.\w+\()?'?(?P<value>[^,}})']*)"
+    return rf"[{{,] ?'{re.escape(key)}': *(?:np\.\w+\()?(?P<value>'[^']*'|[^,}})]*)"
 
 
 def _first_attributes(lines: list[str]) -> dict[str, Row]:
     """Map each key of NetworkX's dictionaries to its first values."""
     text = "\n".join(lines)
     keys = [key for key in dict.fromkeys(_KEY.findall(text)) if key not in ("source", "target")]
-    return {key: re.findall(_value_of(key), text)[:100] for key in keys[:MOST_COLUMNS]}
+    found = {key: re.findall(_value_of(key), text)[:100] for key in keys[:MOST_COLUMNS]}
+    return {key: [value.strip("'") for value in values] for key, values in found.items()}
 
 
 def _attribute(lines: Fields, key: str) -> Fields:
     found = pc.extract_regex(lines.values, _value_of(key))
-    return Fields(pc.struct_field(found, [0]).fill_null(scalar_of("")), lines.lines)
+    values = pc.struct_field(found, [0]).fill_null(scalar_of(""))
+    return Fields(pc.utf8_trim(values, "'"), lines.lines)

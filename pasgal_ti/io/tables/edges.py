@@ -39,8 +39,6 @@ class EdgeChunk:
     lines: Longs | range
     # These are the columns of numbers and of words, by their positions.
     cells: dict[int, Fields]
-    # Comments list these vertices.
-    isolated: Ids
 
 
 class EdgeTable:
@@ -50,6 +48,8 @@ class EdgeTable:
         self.table = table
         self.preamble = Preamble.of(table)
         self.columns = edge_columns(table, self.preamble.is_weighted)
+        # Comments or a line of counts list these vertices. They are known once all rows are read.
+        self.listed: Ids = []
 
     def chunks(self, *, needs_weights: bool) -> Iterator[EdgeChunk]:
         """Yield the rows. If the caller `needs_weights`, no line may end before its weight."""
@@ -59,13 +59,15 @@ class EdgeTable:
         ends = dict.fromkeys((columns.source, columns.target), Kind.IDS)
         last = max(*ends, columns.weight or 0) if needs_weights else max(ends)
         first_row = self.preamble.first_row
+        count = 0
         for chunk in self.table.chunks(wanted | ends, least_width=last + 1):
             found = self._edges_in(chunk, {column: chunk.column(column) for column in wanted})
             if first_row:
                 first_row.note(found.sources, found.targets)
+            count += len(found.lone)
+            self.listed += isolated_in(chunk.comments)
             yield found
-        if first_row:
-            first_row.check()
+        self.listed += self.preamble.counted_vertices(count)
 
     def _edges_in(self, chunk: Chunk, cells: dict[int, Fields]) -> EdgeChunk:
         sources, targets = chunk.column(self.columns.source), chunk.column(self.columns.target)
@@ -87,7 +89,6 @@ class EdgeTable:
             lone,
             _compact(sources.lines),
             cells,
-            isolated_in(chunk.comments),
         )
 
     def _are_strays(self, ids: Fields) -> Array:
@@ -155,17 +156,16 @@ class EdgeTable:
         rows = EdgeRows(self.columns, numbers, self.words(chunks), lone)
         sources = [piece for chunk in chunks for piece in chunk.sources]
         targets = [piece for chunk in chunks for piece in chunk.targets]
-        isolated = [piece for chunk in chunks for piece in chunk.isolated]
         lines = [chunk.lines for chunk in chunks]
         chunks.clear()
-        extra = [*vertices, *isolated, *self.preamble.counted_vertices(count)]
+        extra = [*vertices, *self.listed]
         if not table.has_exact_ids:
             whole_numbers_as_integers(sources, targets, extra)
         pa.default_memory_pool().release_unused()
         ends = edges_of_ids(sources, targets, None, relabel=options.relabel, extra=extra)
         if not table.has_exact_ids and not ends.labels.numeric:
             self._check_labels(ends)
-        if self.preamble.may_have_placeholders and not isolated:
+        if self.preamble.may_have_placeholders and not self.listed:
             rows = replace(rows, lone=rows.lone | placeholder_loops(ends, rows))
         return rows, ends, lines
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...graph.frames import Ids
 from ...graph.labels import Labels
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, either, excerpt
 from ..fields import Fields, matches, narrowed
 from .sample import SPREADSHEET_ERROR
 
@@ -63,21 +63,18 @@ def whole_numbers_as_integers(*columns: Ids) -> None:
         ids[i] = integers
 
 
-def stray_among(texts: Any) -> str | None:
-    """Find an id that may stand for a gap, such as NULL among numbers. The ids are distinct."""
-    suspects = matches(texts, STRAY_ID)
-    if not suspects.any():
-        return None
-    if suspects.all() or not (suspects | matches(texts, _WHOLE_NUMBER)).all():
-        suspects = matches(texts, _NEVER_AN_ID)
-    return texts[int(suspects.argmax())].as_py() if suspects.any() else None
-
-
 def refuse_stray_ids(labels: Labels) -> None:
-    if not labels.numeric and (stray := stray_among(arrow_of(labels.values))):
+    """Raise if an id may stand for a gap, such as NULL among numbers."""
+    if labels.numeric:
+        return
+    texts = arrow_of(labels.values)
+    strays = matches(texts, STRAY_ID)
+    if strays.any() and (strays.all() or not (strays | matches(texts, _WHOLE_NUMBER)).all()):
+        strays = matches(texts, _NEVER_AN_ID)
+    if strays.any():
         raise GraphFormatError(
-            f"the id {excerpt(stray)} may be a vertex, or stand for none; say "
-            f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to drop its edges"
+            f"the id {excerpt(labels.values[strays.argmax()])} may be a vertex, or stand for none; "
+            + either("stray_ids", "keep", "skip")
         )
 
 

@@ -1,6 +1,7 @@
 """A table's delimiter, titles and header, from a sample of its first records."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...graph.column_names import weight_names
@@ -50,7 +51,7 @@ def layout_of(source: Source, sample: Sample, subject: Subject) -> Layout:
         return _layout_without_rows(sample, subject)
     header = source.options.header
     found = None if header is False else _plain_header(sample, subject)
-    delimiter, titles = found or (_delimiter(sample, subject), 0)
+    delimiter, titles = found or (delimiter_of(sample, subject.is_label), 0)
     rows = sample.rows(delimiter)
     if not found and header is not False:
         titles = _count_titles(rows, subject)
@@ -60,7 +61,7 @@ def layout_of(source: Source, sample: Sample, subject: Subject) -> Layout:
         source.assume(f"what stands above line {sample.numbers[titles]} is a title")
     if found or header:
         body = rows[titles + 1 :]
-        last_line = sample.numbers[titles] + _line_breaks(sample, titles)
+        last_line = sample.numbers[titles] + sample.records[titles].count("\n")
         is_quoted = sample.records[titles].startswith('"')  # R writes its header so.
         names = _aligned(rows[titles], body) if is_quoted else rows[titles]
         return Layout(delimiter, names, True, last_line + 1, body)
@@ -79,16 +80,6 @@ def _layout_without_rows(sample: Sample, subject: Subject) -> Layout:
             return Layout(None, names, False, line + 1, [])
     advice = f"; if those are rows, say {option('comments', False)}" if sample.comments else ""
     raise GraphFormatError(f"there are no rows: it is empty, or has only comments{advice}")
-
-
-def _line_breaks(sample: Sample, index: int) -> int:
-    """Count the line breaks within a record, such as those in the names of a header."""
-    start = sample.numbers[index] - 1
-    breaks, length = 0, len(sample.lines[start])
-    while length < len(sample.records[index]):
-        breaks += 1
-        length += 1 + len(sample.lines[start + breaks])
-    return breaks
 
 
 def _candidates(sample: Sample) -> list[str | None]:
@@ -133,19 +124,19 @@ def _is_plain_header(rows: list[Row], index: int, subject: Subject) -> bool:
     return all(len(row[end]) > 1 for end in ends) and not all(above[end] for end in ends)
 
 
-def _delimiter(sample: Sample, subject: Subject) -> str | None:
+def delimiter_of(sample: Sample, is_label: Callable[[str], bool] | None = None) -> str | None:
     """Choose the delimiter that leaves the fewest rows ragged or miscut."""
     candidates = _candidates(sample)
     if sample.delimiter:
         return candidates[0]
-    if subject.is_label:  # A line that is a label by itself is not split, whatever it holds.
+    if is_label:  # A line that is a label by itself is not split, whatever it holds.
         last = sample.records[-20:]
-        if 2 * sum(subject.is_label(record.strip()) for record in last) >= len(last):
+        if 2 * sum(is_label(record.strip()) for record in last) >= len(last):
             return UNSPLIT
     readings = {mark: sample.rows(mark) for mark in candidates}
     flaws = {mark: _flaws(rows) for mark, rows in readings.items() if usual_width(rows) > 1}
     if not flaws:
-        return UNSPLIT if subject.is_label else None
+        return UNSPLIT if is_label else None
     best, *others = sorted(flaws, key=flaws.__getitem__)
     if best == "|" and flaws.get(None) == flaws[best]:  # Bars belong to ids such as gi|11.
         return None
@@ -185,14 +176,17 @@ def _count_titles(rows: list[Row], subject: Subject) -> int:
 def _is_count_line(rows: list[Row]) -> bool:
     """Tell whether the first row holds counts, as "n m" does above longer rows of edges."""
     first, rest = filled(rows[0]), rows[1:]
-    if not rest or not 0 < len(first) <= 2 or not all(map(is_count, first)):
+    if not rest or not 0 < len(first) <= 3 or not all(map(is_count, first)):
         return False
-    if any(len(filled(row)) <= len(first) for row in rest):
+    if len(first) == 3:  # A matrix has its size twice, above shorter rows.
+        if first[0] != first[1] or any(len(filled(row)) != 2 for row in rest):
+            return False
+    elif any(len(filled(row)) <= len(first) for row in rest):
         return False
     counts = [int(count) for count in first]
     has_room = len({id_ for row in rest for id_ in row[:2]}) <= counts[0]
     counts_edges = len(rest) <= counts[-1]
-    return (has_room and counts_edges) if len(counts) == 2 else (has_room or counts_edges)
+    return (has_room and counts_edges) if len(counts) > 1 else (has_room or counts_edges)
 
 
 def _is_title(rows: list[Row], subject: Subject) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...runtime import Floats, Longs
+from ..errors import GraphFormatError, option
 from ..options import Options, checked
 from ..source import opened
 from .axes import PointColumns, named_trip, point_columns
@@ -12,6 +13,7 @@ from .names import named_ends
 from .opening import table_in
 from .places import PlaceTable, usable_points
 from .table import Subject, Table
+from .unnamed import is_labelled_matrix
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -
     takes_points = geographic is not None and options.source is None and options.target is None
     options = checked(replace(options, holds_a_graph=False))
     with opened(path, options) as source, table_in(source, subject) as table:
+        if options.source is None and is_labelled_matrix(table):
+            raise GraphFormatError(
+                "its rows are labelled as its columns are, so it may be a matrix; list a pair in "
+                f"each row, or name the columns with {option('source')} and {option('target')}"
+            )
         trip = _trip_columns(table, bool(geographic)) if takes_points else None
         ends = () if trip else ends_of(table)
         rows = PlaceTable(table)

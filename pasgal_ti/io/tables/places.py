@@ -1,12 +1,4 @@
-"""A table of places: labels or coordinates, and perhaps ids and values beside them.
-
-    with opened_places("shops.xlsx", Options()) as table:
-        points = table.points(table.point_columns(geographic=True), geographic=True)
-        names = table.texts(table.column("name"))
-        values = table.values(["floor area"])
-
-The table knows no graph. Errors that are raised within the block get the file's name.
-"""
+"""A table of places: labels or coordinates, and perhaps ids and values beside them."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,14 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
-from ...graph.column_names import folded
+from ...graph.column_names import folded, names_ids
 from ...graph.frames import Key, is_text, listing
 from ...graph.table_edges import Numbers
 from ...runtime import Array, Floats, memory
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, either, excerpt, option
 from ..fields import Fields, as_text, joined, matches
-from ..options import Options, checked
-from ..source import Source, opened
+from ..source import Source
 from .axes import PointColumns, point_columns
 from .dialect import labels_as_meant
 from .ids import TOTAL
@@ -38,30 +29,17 @@ from .table import Subject, Table, column_of_key
 IsLabel = Callable[[str], bool]  # This tells whether a text names a vertex of the caller's graph.
 
 _CODE = re.compile(r"0\d[\d ]*|\+\d[\d ]{7,}|\d+(-\d+)+")  # Postcodes, phones and dates look so.
-_WITH_A_UNIT = re.compile(r"[A-Z]{0,2}[$€£¥] ?\d[\d., ]*|\d[\d., ]*[$€£¥%]")
 _CELL_BYTES = 48  # A cell takes so much memory on its way to a value.
 _MOST_TOTALS = 3  # So many of the last rows may be sums or means.
 
 
 @contextmanager
-def opened_places(
-    path: Any, options: Options, is_label: IsLabel = lambda text: False
-) -> Iterator["PlaceTable"]:
-    """Open a table of places.
+def places_in(source: Source, is_label: IsLabel = lambda text: False) -> Iterator["PlaceTable"]:
+    """Read a table of places.
 
     `is_label` helps to tell a header from a row, and a label with spaces from two fields.
-
     Among the options, `source` names the column of labels, and `default_weight` fills in values.
     """
-    with opened(path, checked(replace(options, holds_a_graph=False))) as source:
-        with places_in(source, is_label) as table:
-            yield table
-        source.warn()
-
-
-@contextmanager
-def places_in(source: Source, is_label: IsLabel = lambda text: False) -> Iterator["PlaceTable"]:
-    """Read the places in a file that is open already."""
     asked = source.options.source
 
     def is_header(row: Row) -> bool:
@@ -115,16 +93,15 @@ class PlaceTable:
 
     def label_column(self) -> int:
         """Find the column of the graph's labels, or raise if there are two that could be it."""
-        if (plain := self.vertex_column()) is not None:
-            return plain
-        has_index = len(self.names) > 1 and not self.names[0] and any(self.names)
-        first = int(has_index)
-        likely = [i for i, name in enumerate(self.names) if names_a_label(name)] or [first]
+        first = int(len(self.names) > 1 and not self.names[0] and any(self.names))
+        columns = range(first, min(len(self.names), MOST_COLUMNS))
+        plain = [i for i, name in enumerate(self.names) if names_a_vertex(name)]
+        likely = plain or [i for i, name in enumerate(self.names) if names_a_label(name)] or [first]
         # A column such as shop_id has the places' own ids, unless no other has labels.
-        is_own = len(self.names[likely[0]]) > 2 and folded(self.names[likely[0]]).endswith("id")
-        rivals = range(first, min(len(self.names), MOST_COLUMNS)) if is_own else likely
-        fitting = [i for i in rivals if all(map(self._is_label, self._table.first_cells(i)))]
-        fitting = [i for i in fitting if self._table.first_cells(i)]
+        name = self.names[likely[0]]
+        is_own = not plain and folded(name) != "id" and names_ids(name)
+        samples = {i: self._table.first_cells(i) for i in (columns if is_own else likely)}
+        fitting = [i for i, cells in samples.items() if cells and all(map(self._is_label, cells))]
         if len(fitting) > 1:
             raise GraphFormatError(
                 f"any of the columns {listing([self.title(i) for i in fitting])} could hold the "
@@ -180,9 +157,9 @@ class PlaceTable:
     def _holds_amounts(self, column: int) -> bool:
         name, cells = self.names[column], self._table.first_values(column)
         is_index = not name and any(self.names)
-        if not cells or is_index or names_no_amount(name) or any(map(_CODE.fullmatch, cells)):
+        if is_index or names_no_amount(name) or any(map(_CODE.fullmatch, cells)):
             return False
-        return self._table.holds_numbers(column) or any(map(_WITH_A_UNIT.fullmatch, cells))
+        return self._table.holds_amounts(column)
 
     def _count_totals(self) -> int:
         """Count the last rows that are to be left out, since they are called Total or the like."""
@@ -199,8 +176,8 @@ class PlaceTable:
         count = len(words) - len(np.trim_zeros(words == "", "b"))
         if count and choice is None:
             raise GraphFormatError(
-                f"the row {excerpt(words[-count])} may be a place, or sum up the others; say "
-                f"{option('stray_ids', 'keep')}, or {option('stray_ids', 'skip')} to leave it out",
+                f"the row {excerpt(words[-count])} may be a place, or sum up the others; "
+                + either("stray_ids", "keep", "skip"),
                 line=self.lines[-count],
             )
         return count

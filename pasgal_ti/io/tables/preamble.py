@@ -1,5 +1,6 @@
 """What a table of edges says about its graph, outside its rows."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from ..formats.native import DIRECTED_KEY
 from ..source import check_promise
 from .columnar import ColumnarTable
 from .delimited import DelimitedTable
-from .sample import Row, Sample, are_numerals, column_of, counts_up, is_count
+from .sample import Row, Sample, are_numerals, column_of, counts_up, filled, is_count, split_line
 from .table import Table
 from .unnamed import direction_of_arrows, refuse_a_matrix
 
@@ -25,41 +26,44 @@ _BARE_EDGES = ".el", ".wel", ".e"
 
 
 class FirstRow:
-    """A first row of whole numbers, which only all other rows can show to be an edge."""
+    """A first row of whole numbers, which only all other rows can show to be counts, or an edge."""
 
-    def __init__(self, row: Row, *, may_be_names: bool) -> None:
+    def __init__(self, row: Row, *, is_skipped: bool, may_be_names: bool = False) -> None:
         self._row = row
-        self._ends = int(row[0]), int(row[1])
-        self._may_be_counts = True
+        self._is_skipped = is_skipped
         self._may_be_names = may_be_names
-        self._others = -1
+        # These describe the other rows.
+        self._count = 0 if is_skipped else -1
+        self._least, self._greatest = math.inf, -math.inf
 
     def note(self, sources: Ids, targets: Ids) -> None:
-        """Take in the next rows, of which the very first is the one in question."""
-        skipped = int(self._others < 0)
-        self._others += sum(map(len, sources))
+        skipped = int(self._count < 0)
+        self._count += sum(map(len, sources))
         for piece in (*sources, *targets):
             ids = piece[skipped:]
-            if isinstance(ids, np.ndarray):
-                self._may_be_counts = self._may_be_counts and ids.max(initial=0) <= self._ends[0]
-                self._may_be_names = self._may_be_names and not np.isin(ids, self._ends).any()
-            else:
-                self._may_be_counts = False
+            if not isinstance(ids, np.ndarray):
+                self._greatest = math.inf
                 self._may_be_names = self._may_be_names and not matches(ids, "^[01]$").any()
+            elif len(ids):
+                self._least = min(self._least, int(ids.min()))
+                self._greatest = max(self._greatest, int(ids.max()))
 
-    def check(self) -> None:
-        if self._others < 2:
-            return
-        if self._may_be_counts and self._others == self._ends[1]:
-            rival = "the numbers of vertices and edges"
-        elif self._may_be_names:
-            rival = "the header that pandas gives to columns without names"
-        else:
-            return
-        raise GraphFormatError(
-            f"the first row, {excerpt(' '.join(self._row))}, may be {rival}, or an edge; "
-            f"{either('header', True, False)}"
-        )
+    def counted_vertices(self) -> range:
+        """Return the vertices that a skipped row counts. Raise if an edge may be no edge."""
+        size, *others = map(int, self._row)
+        # A matrix has its size twice.
+        edges = others[: 2 if others[0] == size else 1]
+        are_counts = self._count in edges and self._least >= 0 and self._greatest <= size
+        if self._is_skipped:
+            first = int(self._least > 0)
+            return range(first, first + size if are_counts else first)
+        if self._count > 1 and (are_counts or (self._may_be_names and self._least > 1)):
+            rival = "the numbers of vertices and edges" if are_counts else "the header of pandas"
+            raise GraphFormatError(
+                f"the first row, {excerpt(' '.join(self._row))}, may be {rival}, or an edge; "
+                f"{either('header', True, False)}"
+            )
+        return range(0)
 
 
 @dataclass
@@ -94,13 +98,15 @@ class Preamble:
 
     def counted_vertices(self, edges: int) -> Ids:
         """Return the vertices that the file counts, having found so many of its edges."""
-        if self.vertices is None:
-            return []
-        if edges != self.edges:
+        if self.vertices is not None and edges != self.edges:
             raise GraphFormatError(
                 f"the header promises {self.edges:,} edges, but there are {edges:,}"
             )
-        return [np.arange(self.vertices.start, self.vertices.stop)]
+        vertices = self.first_row.counted_vertices() if self.first_row else self.vertices
+        if not vertices:
+            return []
+        check_promise(vertices.stop - vertices.start, edges)
+        return [np.arange(vertices.start, vertices.stop)]
 
     def _read_text(self, table: DelimitedTable) -> None:
         source, layout = table.source, table.layout
@@ -113,9 +119,8 @@ class Preamble:
         if is_bare or self.is_weighted is not None or self.vertices is not None:
             return  # The file says that each row is an edge.
         if source.options.source is None:
-            refuse_a_matrix(table.names, layout.body)
-        if source.options.header is None and not layout.names:
-            self.first_row = _doubtful_first_row(layout.body[0], layout.delimiter)
+            refuse_a_matrix(table, layout.body)
+        self.first_row = _first_row_of_counts(table)
 
     def _read_comments(self, comments: list[str]) -> None:
         if word := next(filter(None, map(_DIRECTION.match, comments)), None):
@@ -143,7 +148,14 @@ def _has_our_header(table: DelimitedTable) -> bool:
     return are_quoted or are_numerals(column_of(table.layout.body, 0))
 
 
-def _doubtful_first_row(row: Row, delimiter: str | None) -> FirstRow | None:
+def _first_row_of_counts(table: DelimitedTable) -> FirstRow | None:
+    layout, records = table.layout, table.sample.records
+    row = filled(split_line(records[0], layout.delimiter)) if records else []
     if len(row) < 2 or not all(map(is_count, row)):
         return None
-    return FirstRow(row, may_be_names=bool(delimiter) and row[0] == "0" and counts_up(row))
+    if len(layout.body) < len(records):
+        return FirstRow(row, is_skipped=True)
+    if table.source.options.header is not None or layout.names:
+        return None
+    may_be_names = bool(layout.delimiter) and row[0] == "0" and counts_up(row)
+    return FirstRow(row, is_skipped=False, may_be_names=may_be_names)

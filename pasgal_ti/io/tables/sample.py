@@ -59,7 +59,7 @@ class Sample:
                     comments[end] = lines[at]
             elif lines[at].strip(' \t,;|"\xa0\x01'):
                 end = _end_of_record(lines, at) if source.sheet is None else end
-                records.append(" ".join(lines[at:end]))
+                records.append("\n".join(lines[at:end]))
                 numbers.append(at + 1)
             at = end
         return Sample(records, numbers, comments, lines, delimiter)
@@ -96,6 +96,7 @@ def _end_of_record(lines: list[str], start: int) -> int:
 
 def split_line(line: str, delimiter: str | None) -> Row:
     """Split a line at `delimiter`, or else at any white space."""
+    line = line.replace("\n", " ")
     if not delimiter:
         line = re.sub(TRAILING_COMMENT, "", line).replace("\t", " ").rstrip()
         if line.endswith("}") and " {" in line:

@@ -1,10 +1,12 @@
 """What every table has, whatever kind of file holds it."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ...graph.column_names import UNIT
 from ...graph.frames import Key, find_column
 from ...runtime import Longs
 from ..fields import Fields
@@ -12,6 +14,8 @@ from ..source import Source
 from .dialect import Dialect
 from .numbers import Notation
 from .sample import Row, is_gap, is_written_number
+
+_WITH_A_UNIT = re.compile(rf"[A-Z]{{0,2}}[$€£¥] ?\d[\d., ]*|\d[\d., ]*([$€£¥%]|({UNIT})(/h)?)")
 
 
 class Kind(Enum):
@@ -76,6 +80,13 @@ class Table(ABC):
         """Tell whether numbers are at least as common in a column as words."""
         cells = self.first_values(column)
         return 2 * sum(map(is_written_number, cells)) >= len(cells)
+
+    def holds_amounts(self, column: int) -> bool:
+        """Tell whether a column has any numbers, if only with a unit, as in $5 or 3 km."""
+        cells = self.first_values(column)
+        return bool(cells) and (
+            self.holds_numbers(column) or any(map(_WITH_A_UNIT.fullmatch, cells))
+        )
 
 
 def column_of_key(names: Sequence[str], key: Key) -> int:

@@ -140,17 +140,25 @@ def direction_of_arrows(table: Table, ends: tuple[int, int]) -> bool | None:
     raise GraphFormatError(f"its arrows point backwards, or differ; {_taking(ends)} ignore them")
 
 
-def refuse_a_matrix(names: Row, body: list[Row]) -> None:
+def is_labelled_matrix(table: Table) -> bool:
+    """Tell whether the first column repeats the names of the others."""
+    labels = table.first_cells(0)
+    names = table.names[1 : len(labels) + 1]
+    if len(labels) < 2 or sorted(names) != sorted(labels):
+        return False
+    if len(labels) > 3 or not counts_up(names):
+        return True
+    # A small data frame has an index, and columns called 0 and 1. A matrix has no loops.
+    columns = (table.first_cells(i + 1) for i in range(len(labels)))
+    full = ((i, cells) for i, cells in enumerate(columns) if len(cells) == len(labels))
+    return not any(cells[i].strip("0.") for i, cells in full)
+
+
+def refuse_a_matrix(table: Table, body: list[Row]) -> None:
     """Raise if the rows may as well be those of a matrix, or one row for each end."""
-    width = len(names)
-    labels = [row[0] for row in body]
-    if len(body) > 1 and names[1 : len(body) + 1] == labels:
-        diagonal = (field for i, row in enumerate(body) for field in row[i + 1 : i + 2])
-        if len(body) > 3 or not counts_up(names[1:]) or not any(f.strip("0.") for f in diagonal):
-            raise GraphFormatError(
-                f"its rows are labelled as its columns are; for an adjacency matrix, say "
-                f"{option('format', 'matrix')}, and for edges {_taking((0, 1))}"
-            )
+    if is_labelled_matrix(table):
+        raise other_layout("an adjacency matrix", "matrix")
+    names, width = table.names, len(table.names)
     are_numbers = all(len(row) == width and are_numerals(row[:MOST_COLUMNS]) for row in body)
     if named_ends(names, plain=True) or weight_names(names) or width < 3 or not are_numbers:
         return
