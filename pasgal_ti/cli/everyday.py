@@ -116,6 +116,7 @@ def _ask_streets(network: str) -> None:
         streets.routes(origins, points[-count:], by=by)
         streets.nearest(origins, points, 3, by=by)
         streets.accessibility(origins, points, limit=300, by=by)
+    streets.accessibility(points, points, limit=300, decay=np.ones_like)
     streets.with_speeds(20).table(points)
 
 
@@ -127,7 +128,9 @@ def _town() -> str:
         lines.append(f'<node id="{id}" lat="{row / 1000}" lon="{column / 1000}"/>')
     for way, nodes in enumerate([*ids, *ids.T], 1):
         members = "".join(f'<nd ref="{node}"/>' for node in nodes)
-        lines.append(f'<way id="{way}">{members}<tag k="highway" v="residential"/></way>')
+        # A local street takes further kernels to prepare.
+        kind = "service" if way == 2 else "residential"
+        lines.append(f'<way id="{way}">{members}<tag k="highway" v="{kind}"/></way>')
     return "\n".join([*lines, "</osm>"])
 
 

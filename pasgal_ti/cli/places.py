@@ -31,6 +31,7 @@ _AXES_IN_DEGREES = {"x_column": "lon-column", "y_column": "lat-column"}
 _PAIR_FLAGS = {
     "source": "origin-column",
     "target": "destination-column",
+    "stray_ids": "pairs-stray-ids",
     **{name: f"pairs-{name}" for name in _TEXT_OPTIONS},
 }
 _CHOICES = "id_column", "lat_column", "lon_column", "layer", "crs"
@@ -57,6 +58,9 @@ class PairsReading:
         str | None, pairs_flag(help="The coordinates' decimal mark: . or ,")
     ] = None
     pairs_sheet: Annotated[str | None, pairs_flag(help="A workbook's sheet.")] = None
+    pairs_stray_ids: Annotated[
+        str | None, pairs_flag(metavar="keep|skip", help="What to do with a last row called Total.")
+    ] = None
     pairs_comments: Annotated[
         bool | None, pairs_flag(help="Whether lines that start with # are comments.")
     ] = None
@@ -76,6 +80,7 @@ class PairsReading:
             decimal=self.pairs_decimal,
             sheet=column_key(self.pairs_sheet),
             comments=self.pairs_comments,
+            stray_ids=self.pairs_stray_ids,
             max_expansion=max_expansion,
         )
         with spelling_flags(_PAIR_FLAGS):

@@ -67,6 +67,7 @@ def test_a_doubtful_guess_is_always_shown(run):
             "--origin-column home --destination-column work",
         ),
         (b"origin,b2,b3\nb,b,1\n", "--origin-column", "--origin-column 0 --destination-column 1"),
+        (b"from,to\nb,b\nTotal,1\n", "--pairs-stray-ids skip", "--pairs-stray-ids skip"),
         (b"b:b\n", "--pairs-delimiter :", "--pairs-delimiter :"),
         (
             b"from,to\nb,b\n\nb,nobody\n",
