@@ -50,7 +50,7 @@ def test_many_writers_and_readers_meet_only_whole_files(top):
 
 
 def test_an_edit_is_compiled_and_a_running_program_is_told_to_restart(run, top, tmp_path):
-    shutil.copytree(ROOT / "pasgal_ti", tmp_path / "pasgal_ti")
+    shutil.copytree(ROOT / "pasgal_ti", tmp_path / "pasgal_ti", copy_function=shutil.copyfile)
     (tmp_path / "own").mkdir()
     (tmp_path / "own" / "__init__.py").write_text("STEP = 1\n")
     (tmp_path / "own" / "kernel.py").write_text(
