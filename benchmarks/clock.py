@@ -109,12 +109,11 @@ def commands(log: Log, entry: Entry) -> None:
     """Time commands on a street file, against the imports that none can do without."""
     graph = pg.read(entry.origin)
     program = Path(sys.executable).with_name("pasgal-ti")
-    coordinates = np.asarray(graph.coordinates)
-    points = coordinates[random_vertices(graph, 100, SEED)]
-    ends = [f"lat={y},lon={x}" for x, y in coordinates[central_vertices(graph, 2, SEED)]]
+    labels = graph.labels[random_vertices(graph, 100, SEED)]
+    ends = ["--", *graph.labels[central_vertices(graph, 2, SEED)]]
     with tempfile.TemporaryDirectory() as folder:
         city, places, out = (Path(folder, name) for name in ("city.arrow", "places.csv", "out.csv"))
-        np.savetxt(places, points, "%.6f", ",", header="lon,lat", comments="")
+        np.savetxt(places, labels, "%d", header="label", comments="")
         lines: dict[str, Command] = {
             "import numpy, pyarrow": [sys.executable, "-c", "import numpy, pyarrow"],
             "prepare": [program, "prepare", entry.origin, city],

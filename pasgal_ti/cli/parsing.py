@@ -33,7 +33,8 @@ class PlainGroup(_PlainHelp, TyperGroup):
 class PlainCommand(_PlainHelp, TyperCommand):
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        kinds = get_type_hints(self.callback)
+        # From Python 3.14 on, Typer's wrapper does not get the annotations that we set.
+        kinds = get_type_hints(self.callback.__wrapped__)  # type: ignore[union-attr]
         for parameter in self.params:
             kind = kinds.get(parameter.name or "")
             vars(parameter)["process_value"] = partial(_converted, kind, parameter.process_value)

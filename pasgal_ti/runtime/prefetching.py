@@ -28,7 +28,7 @@ def prefetch(array: Array, index: int) -> None:
     """Start to load an element. The index may be out of range."""
     # Taichi's own runtime would really add the mark.
     if ti.static(not checks.bounds):
-        if ti.static(array.lanes):
+        if ti.static(array.lanes):  # type: ignore[attr-defined]
             _mark(array[index][0], array.dtype)
         else:
             _mark(array[index], array.dtype)

@@ -177,7 +177,7 @@ def test_dask_survives_the_loss_of_a_worker():
 
         def kill_once(activity, done, total):
             if activity == "searching" and victims:
-                os.kill(victims.pop(), signal.SIGKILL)
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
                 killed_at.append(done / total)
 
         with meter.listening(kill_once):

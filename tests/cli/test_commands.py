@@ -86,7 +86,9 @@ def test_compare_prints_every_method_and_draws_them(run):
     assert "picked" in text
     assert os.path.getsize("bars.png") > 5000
     assert run("methods cc --verify --json")["verified"]
-    listed = {(m["problem"], m["method"]) for m in run("methods --json")["methods"]}
+    listed = {
+        (m["problem"], m["method"]) for m in run("methods --json")["methods"] if m["available"]
+    }
     assert listed == {(p, m) for p in pg.registry.problems() for m in pg.registry.methods(p)}
 
 

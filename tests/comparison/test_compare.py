@@ -1,5 +1,6 @@
 """The registry, comparisons, and the checks behind --verify."""
 
+import importlib.util
 import time
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.comparison import WITHOUT_GRAPHBLAS
 from pasgal_ti.registry import catalogue
 
 from ..oracles import graph_of
@@ -42,12 +44,11 @@ def add(monkeypatch):
 @pytest.mark.parametrize("problem", REQUIRED)
 def test_all_methods_are_there_and_agree(problem):
     table = pg.compare(GRAPH, problem, repeats=2)
-    assert {row.method for row in table} == {
-        *REQUIRED[problem].split(),
-        "igraph",
-        "networkit",
-        "rustworkx",
-    }
+    wanted = {*REQUIRED[problem].split(), "igraph", "networkit", "rustworkx"}
+    # These two have no wheels on some systems.
+    absent = {name for name in ("graphblas", "networkit") if not importlib.util.find_spec(name)}
+    assert {row.method for row in table} == wanted - absent
+    assert (WITHOUT_GRAPHBLAS in table.notes) == ("graphblas" in absent)
     assert [row.status for row in table] == ["ok"] * len(table)
     assert table.baseline == ("scipy" if problem == "cc" else "sequential")
     assert table[table.baseline].speedup == 1
@@ -90,9 +91,8 @@ def test_a_new_method_needs_only_its_registration(add):
     graph = graph_of("", 3)
     assert [pg.cc(graph, method="mine").count, pg.cc(graph, scale=2).stats.method] == [3, "mine"]
     assert prepared == [graph]
-    assert set(pg.registry.methods("cc", unavailable=True)) - set(pg.registry.methods("cc")) == {
-        "absent"
-    }
+    assert "absent" in pg.registry.methods("cc", unavailable=True)
+    assert "absent" not in pg.registry.methods("cc")
     with pytest.raises(ValueError, match="needs no_such_module"):
         pg.cc(graph, method="absent")
     with pytest.raises(ValueError, match="already has a method 'scipy'"):

@@ -12,6 +12,11 @@ def count_turn(counts, worker: int):
 
 
 @func
+def count_turn_too(counts, worker: int):
+    counts[worker] = counts[worker] + 1
+
+
+@func
 def wait_for_word(words, worker: int):
     """Count this worker in, and spin until Python sets the second word."""
     ti.atomic_add(words[0], 1)

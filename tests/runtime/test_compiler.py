@@ -192,6 +192,16 @@ def test_both_sides_of_a_fork_compile(run, tmp_path):
     assert run(script, *flags, PASGAL_TI_CACHE=tmp_path / "cache") == ""
 
 
+def test_one_compiler_makes_two_kernels_that_are_alike(run, tmp_path):
+    script = """
+    from tests.runtime.kernels import count_turn_too
+    small()
+    launch(count_turn_too, 2, counts := np.zeros(2, np.int64))
+    print(counts, compiled())
+    """
+    assert run(script, PASGAL_TI_CACHE=tmp_path / "cache") == "[1 1] 2\n"
+
+
 def test_without_an_interpreter_the_error_says_what_to_do(run, tmp_path):
     script = """
     from pasgal_ti.runtime import CompilerError

@@ -110,8 +110,8 @@ def _sinks_first(graph: Graph, labels: Ints, count: int) -> Ints:
     """No arc leads to a greater label than its tail's. Programs rely on that order of SciPy's."""
     if count == 1:
         return labels
-    order = api.topological_order(between_classes(graph, labels, count)).order
-    return gathered(inverse(order[::-1].copy()), labels)
+    order = api.topological_order(between_classes(graph, labels, count).reverse()).order
+    return gathered(inverse(order), labels)
 
 
 def spanning_tree(rows: Any) -> Any:

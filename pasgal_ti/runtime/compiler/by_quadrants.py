@@ -53,5 +53,7 @@ def tracing_state(current: Any, target: Any) -> dict[str, Any]:
 
 def dump(program: Any, kernel: Any) -> None:
     config = program.config()
+    # A kernel that equals an earlier one is not compiled or dumped, unless a setting differs.
+    config.random_seed += 1
     config.print_kernel_llvm_ir_optimized = True
     program.compile_kernel(config, program.get_device_caps(), kernel)
