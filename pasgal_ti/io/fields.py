@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -79,12 +80,11 @@ class Fields:
     def weights(self) -> Array:
         """Parse the fields as integers if all are and fit 64 bits, else as floats."""
         values = pc.utf8_ltrim(self.values, "+")
-        if matches(values, INTEGER).all():
-            try:
-                return numpy_of(values.cast(pa.int64()))
-            except pa.ArrowInvalid:
-                pass
         self.refuse(~matches(values, NUMBER), NO_WEIGHT)
+        # A cast that fails is slow, so a few are tried first.
+        with suppress(pa.ArrowInvalid):
+            values[:100].cast(pa.int64())
+            return numpy_of(values.cast(pa.int64()))
         return numpy_of(values.cast(pa.float64()))
 
 

@@ -102,7 +102,7 @@ def read_places(
         if not len(found.ids) and not ground.is_label:
             raise GraphFormatError("it has no points")
     source.warn()
-    notes = [note for note in source.assumptions if note not in source.doubts.values()]
+    notes = [note for note in source.assumptions if note not in source.doubts]
     return replace(found, assumptions=notes)
 
 

@@ -99,8 +99,8 @@ class Source:
         The number of archives around this source.
     assumptions : list of str
         What was worked out from the file, which becomes `Graph.assumptions`.
-    doubts : dict
-        Those that the user should hear of, by their kind. They become warnings.
+    doubts : list of str
+        Those that the user should hear of. They become warnings.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class Source:
         self.depth = depth
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
-        self.doubts: dict[str, str] = {}
+        self.doubts: list[str] = []
         self.sheet: Any = None
         self._file = file
         self._size = _size_of(file)
@@ -186,12 +186,14 @@ class Source:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
 
-    def doubt(self, assumption: str, once: str | None = None) -> None:
-        """Record a guess that gets a warning. Of those with the same `once`, the first is kept."""
-        self.assume(self.doubts.setdefault(once or assumption, assumption))
+    def doubt(self, assumption: str) -> None:
+        """Record something that gets a warning."""
+        if assumption not in self.doubts:
+            self.doubts.append(assumption)
+        self.assume(assumption)
 
     def warn(self) -> None:
-        for doubt in self.doubts.values():
+        for doubt in self.doubts:
             warn(f"{self.name}: {doubt}")
 
     def directed(self, file_says: bool | None) -> bool:

@@ -269,7 +269,10 @@ def test_a_line_of_counts_is_obeyed(content, header, labels, read, tmp_path):
 
 def test_a_matrix_whose_labels_have_spaces(read):
     content = ",New York,San Jose\nNew York,0,3\nSan Jose,0,0\n"
-    assert read(content, format="matrix") == {("New York", "San Jose"): 3}
+    for variant in (content, content.replace("\n", ",\n"), f"```\n{content}```\n"):
+        assert read(variant, format="matrix") == {("New York", "San Jose"): 3}
+    with pytest.raises(pg.GraphFormatError, match="the labels of its columns"):
+        read(content.replace("San Jose", "Reno", 1), format="matrix")
 
 
 def test_quoted_spaces_stay(read):

@@ -110,11 +110,8 @@ class EdgeAttributes(Attributes):
                 numbers = found or self._with_numbers()
                 return None, none_is_the_weight(numbers) if numbers else ""
             name = max(found)  # This prefers the spelling in lower case.
-            if (
-                not self._has_weight
-                and not self._is_numeric.get(name, True)
-                and not self.default(name)
-            ):
+            has_numbers = self._has_weight or self._is_numeric.get(name, True)
+            if not has_numbers and not self.default(name):
                 return None, f"its attribute {name!r} holds no plain numbers"
             if name != "weight":
                 self._source.assume(f"the weight is {name!r}; {option('weight')} names another")

@@ -38,7 +38,7 @@ def _delimiter_of_lists(source: Source) -> str | None:
 
 def _rows(block: Block, delimiter: str | None) -> Rows:
     lines = fields.lines_of(block)
-    lines = lines.where(~matches(lines.values, rf"^\s*[#%]|{fields.BLANK_ROW}"))
+    lines = lines.where(~matches(lines.values, rf"^\s*([#%]|```)|{fields.BLANK_ROW}"))
     if b": " in block.data:  # A colon may follow the vertex, as in "0: 1 2".
         head = pc.replace_substring_regex(
             lines.values, r"^(\s*\d+) ?:\s", rf"\1{delimiter or ' '} "
@@ -89,6 +89,8 @@ def _all_rows(source: Source) -> tuple[list[Fields], Notation]:
     for row in found[1:]:
         if len(row) != width:
             raise GraphFormatError(f"expected {width} fields, found {len(row)}", line=row.lines[0])
+    if len(found) != width and not any(row.values[-1].as_py() for row in found):
+        found = [row.where(np.arange(len(row) - 1)) for row in found]  # Rows end in a delimiter.
     return found, Notation.of(source.options.decimal, delimiter, ())
 
 
@@ -116,6 +118,8 @@ def read_matrix(source: Source) -> Graph:
     has_header = bool(labelled) or len(rows) > width
     if has_header:
         rows = labelled or rows[1:]
+    elif not matches(first.values, f"{fields.WRITTEN_NUMBER}|{fields.NUMBER}").any():
+        first.refuse(matches(first.values, "."), "its rows must have the labels of its columns")
     size = len(rows)
     if width - size not in (0, has_header) or len(rows[0]) != width:
         raise GraphFormatError(f"a matrix of {size:,} rows of {width:,} fields is not square")

@@ -96,9 +96,13 @@ class DelimitedTable(Table):
         if wanted.get(0) is not Kind.IDS and any(mark in data for mark in (b"#", b"%", b"//")):
             return None  # A comment could hide in a column that is not parsed.
         delimiter = self.layout.delimiter or ("\t" if b"\t" in data[:256] else " ")
-        has_floats = Kind.NUMBERS in wanted.values() and self.notation.points_are_decimal
+        number_types = [pa.int64()]
+        numbers = [column for column, kind in wanted.items() if kind is Kind.NUMBERS]
+        if numbers and self.notation.points_are_decimal:
+            has_points = all("." in "".join(self.first_cells(column)) for column in numbers)
+            number_types = [pa.float64()] if has_points else [pa.int64(), pa.float64()]
         for id_type in self._id_types:
-            for number_type in (pa.int64(), pa.float64())[: 1 + has_floats]:
+            for number_type in number_types:
                 types = {
                     Kind.IDS: id_type,
                     Kind.NUMBERS: number_type,
