@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from .graph import Graph
 from .graph.inner import changed, out_rows, reweighted
+from .lazy import importing
 from .runtime import Array, memory
 
 MAX_WEIGHT = 1 << 18
@@ -135,7 +136,8 @@ def _knn(
     random: Generator, n: int = 1_000_000, k: int = 5, dimensions: int = 2, stretch: int = 1
 ) -> Drawn:
     """Random points in a box, `stretch` times as long as wide, each pointing to its k nearest."""
-    from scipy.spatial import KDTree
+    with importing:
+        from scipy.spatial import KDTree
 
     k = max(0, min(k, n - 1))
     ids = _vertices(n, n * k)

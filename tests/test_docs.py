@@ -97,7 +97,7 @@ def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
 
     printed, rows = run()
     cells = {row["method"]: row for row in rows if row["problem"] == "cc"}
-    assert {"auto", "union-find", "graphblas", "scipy"} <= cells.keys()
+    assert {"auto", *pg.registry.methods("cc")} <= cells.keys()
     assert all(row["status"] == "ok" and "taichi" in row["versions"] for row in cells.values())
     assert "| cc | auto |" in printed
     assert run()[1] == rows

@@ -1,4 +1,4 @@
-"""What is released stays. A line may be added to fixtures/surface.txt, but never taken out."""
+"""The public names, and the layers. A line leaves fixtures/surface.txt only with the changelog."""
 
 import ast
 import contextlib
@@ -29,7 +29,7 @@ RUNS = {
     "path": "{graph} 0 1",
     "distances": "{graph} {folder}/pairs.csv",
     "table": "{graph} {folder}/pairs.csv",
-    "access": "{graph} {folder}/pairs.csv --limit 1",
+    "access": "{graph} {folder}/pairs.csv --limit 1 --count",
     "prepare": "{graph} {folder}/g.arrow",
     "compare": "cc {graph} --repeats 1 -m scipy",
     "convert": "{graph} {folder}/g.adj",
@@ -38,6 +38,7 @@ RUNS = {
 }
 STREET_RUNS = {
     "route": "lat=48.1,lon=11.5 lat=48.102,lon=11.503",
+    "routes": "{folder}/trips.csv",
     "table": "{points} {points}",
     "nearest": "{points} {points}",
     "access": "{points} {points} --limit 60",
@@ -126,6 +127,7 @@ def streets_surface(group, folder):
     town = random_town(0).write(folder / "town.osm")
     points = folder / "points.csv"
     points.write_text("id,lat,lon\na,48.1,11.5\nb,48.102,11.503\n")
+    (folder / "trips.csv").write_text("from_lat,from_lon,to_lat,to_lon\n48.1,11.5,48.102,11.503\n")
     for name, command in group.commands.items():
         yield from usage_of(f"streets {name}", command)
         words = [word.format(points=points, folder=folder) for word in STREET_RUNS[name].split()]
@@ -206,6 +208,21 @@ def test_imports_point_one_way():
             assert is_adapter or not is_scipys, path
             if top == "pasgal_ti" and rest[0] not in (own, "__version__"):
                 assert heights[rest[0]] < heights[own], (path, rest)
+
+
+def unguarded_imports(node, in_function=False):
+    for child in ast.iter_child_nodes(node):
+        if in_function and isinstance(child, (ast.Import, ast.ImportFrom)):
+            yield child.lineno
+        elif not (isinstance(child, ast.With) and "importing" in ast.unparse(child.items[0])):
+            yield from unguarded_imports(child, in_function or isinstance(child, ast.FunctionDef))
+
+
+def test_imports_in_functions_take_the_lock():
+    """Only the commands, which run on one thread, may do without it."""
+    for path in [*(ROOT / "pasgal_ti").rglob("*.py"), *(ROOT / "baselines").rglob("*.py")]:
+        if "cli" not in path.relative_to(ROOT).parts:
+            assert list(unguarded_imports(ast.parse(path.read_text("utf-8")))) == [], path
 
 
 def test_no_modules_import_each_other_in_a_circle():

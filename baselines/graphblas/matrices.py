@@ -11,6 +11,7 @@ import numpy as np
 
 from pasgal_ti import Graph, get_num_threads, registry
 from pasgal_ti.graph.inner import in_rows, out_rows
+from pasgal_ti.lazy import importing
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.runtime import Array, meter
 
@@ -24,7 +25,8 @@ _forked_with_openmp = False
 
 
 def library() -> Any:
-    import graphblas
+    with importing:
+        import graphblas
 
     return graphblas
 

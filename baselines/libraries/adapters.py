@@ -12,6 +12,7 @@ from pasgal_ti.algorithms.checking.lengths import arc_lengths
 from pasgal_ti.algorithms.closeness.problem import COLUMNS, TOTAL, sums_of
 from pasgal_ti.graph.inner import out_rows, positions_of, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.lazy import importing
 from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
@@ -111,9 +112,10 @@ def labels_of_groups(groups: Sequence[Collection[int]], graph: Graph) -> Ints:
 
 def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
     """Root the forest in which each block is adjacent to its vertices."""
-    from scipy.sparse import coo_array
+    with importing:
+        from scipy.sparse import coo_array
 
-    from pasgal_ti.interop import scipy_proper as csgraph
+        from pasgal_ti.interop import scipy_proper as csgraph
 
     numbers = np.unique(numbers, return_inverse=True)[1]
     count = int(numbers.max(initial=-1)) + 1
@@ -135,7 +137,8 @@ def blocks_of_members(numbers: Array, members: Array, size: int) -> Blocks:
 
 def closeness(totals: Any, graph: Graph, sources: Ints, limit: float | None) -> Floats:
     """A peer's one call gives the totals. The other columns are SciPy's."""
-    from pasgal_ti.interop import scipy_proper as csgraph
+    with importing:
+        from pasgal_ti.interop import scipy_proper as csgraph
 
     matrix = graph.to_scipy().astype(float)
     bound = np.inf if limit is None else limit

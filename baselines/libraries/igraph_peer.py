@@ -7,6 +7,7 @@ import numpy as np
 
 from pasgal_ti import Graph
 from pasgal_ti.graph.inner import cached
+from pasgal_ti.lazy import importing
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Ints
 
@@ -14,7 +15,8 @@ from . import adapters
 
 
 def prepare(graph: Graph) -> Any:
-    import igraph
+    with importing:
+        import igraph
 
     peer = igraph.Graph(graph.num_vertices, directed=graph.directed)
     peer.add_edges(np.column_stack(graph.edges()).astype(np.int64))

@@ -8,6 +8,7 @@ import numpy as np
 
 from pasgal_ti import Graph, get_num_threads
 from pasgal_ti.graph.inner import cached
+from pasgal_ti.lazy import importing
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Floats, Ints
 
@@ -15,7 +16,8 @@ from . import adapters
 
 
 def library() -> Any:
-    import networkit
+    with importing:
+        import networkit
 
     networkit.setNumberOfThreads(get_num_threads())
     return networkit

@@ -12,6 +12,7 @@ from pasgal_ti.graph import Graph
 from pasgal_ti.graph.hierarchy.width import expands, width_of
 from pasgal_ti.graph.inner import out_rows, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.lazy import importing
 from pasgal_ti.runtime import Ints
 
 from . import adapters
@@ -29,8 +30,9 @@ class Customized(NamedTuple):
 
 
 def prepare(graph: Graph) -> Customized:
-    import pymetis
-    import routingkit_cch
+    with importing:
+        import pymetis
+        import routingkit_cch
 
     rows = out_rows(graph)
     lengths = arc_lengths(graph)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pasgal_ti import Graph
 from pasgal_ti.graph.inner import cached
+from pasgal_ti.lazy import importing
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Floats, Ints
 
@@ -16,7 +17,8 @@ EDGES_AT_ONCE = 1 << 20
 
 
 def library() -> Any:
-    import rustworkx
+    with importing:
+        import rustworkx
 
     return rustworkx
 

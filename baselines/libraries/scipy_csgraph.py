@@ -8,6 +8,7 @@ import numpy as np
 from pasgal_ti import Graph
 from pasgal_ti.algorithms.checking.limits import decayed
 from pasgal_ti.graph.inner import arc_weights, out_rows
+from pasgal_ti.lazy import importing
 from pasgal_ti.runtime import Array, Floats, Ints
 
 from . import adapters
@@ -17,9 +18,10 @@ DISTANCES_AT_ONCE = 1 << 24
 
 
 def _with_values(graph: Graph, weights: Array | None) -> tuple[Any, Any]:
-    from scipy.sparse import csr_array
+    with importing:
+        from scipy.sparse import csr_array
 
-    from pasgal_ti.interop import scipy_proper as csgraph
+        from pasgal_ti.interop import scipy_proper as csgraph
 
     rows = out_rows(graph)
     values = np.ones(rows.num_arcs) if weights is None else weights.astype(np.float64)
@@ -110,7 +112,8 @@ def _row(prepared: tuple[Any, Any], source: int, targets: list[int]) -> Floats:
 
 
 def _within(prepared: tuple[Any, Any], sources: Ints, targets: Ints, limit: float) -> Any:
-    from scipy.sparse import csr_array, vstack
+    with importing:
+        from scipy.sparse import csr_array, vstack
 
     blocks = [csr_array((0, len(targets)))]
     for _, rows in rows_from(prepared, sources, limit):

@@ -8,6 +8,7 @@ from pasgal_ti import Graph
 from pasgal_ti.algorithms.forest.sequential import arcs_in_order
 from pasgal_ti.graph.inner import cached, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.lazy import importing
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.runtime import ALONE, Array, Ints, func, launch, ti
@@ -20,7 +21,8 @@ def _ranked_edges(graph: Graph) -> list[Any]:
 
     Ranks stand in for the weights, since SciPy drops zeros and breaks ties in its own way.
     """
-    from scipy.sparse import csr_array
+    with importing:
+        from scipy.sparse import csr_array
 
     undirected = graph.to_undirected()
     rows = out_rows(undirected)
@@ -35,7 +37,8 @@ def _ranked_edges(graph: Graph) -> list[Any]:
 
 
 def _forest(matrices: list[Any], maximum: bool) -> Any:
-    from pasgal_ti.interop import scipy_proper as csgraph
+    with importing:
+        from pasgal_ti.interop import scipy_proper as csgraph
 
     return csgraph.minimum_spanning_tree(matrices[maximum])
 
@@ -55,7 +58,8 @@ def _for_an_order(graph: Graph) -> Any:
 
 
 def _order(peer: Any) -> Any:
-    import igraph
+    with importing:
+        import igraph
 
     try:
         return peer.topological_sorting()

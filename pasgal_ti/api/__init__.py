@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from ..lazy import importing
+
 if TYPE_CHECKING:
     from .centrality import betweenness, closeness, diameter
     from .cohesion import bcc, kcore
@@ -51,6 +53,7 @@ def __getattr__(name: str) -> object:
     """Import a call at first use, and no other's algorithms."""
     for home, names in _HOMES.items():
         if name in names:
-            globals()[name] = getattr(importlib.import_module(f".{home}", __name__), name)
+            with importing:
+                globals()[name] = getattr(importlib.import_module(f".{home}", __name__), name)
             return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

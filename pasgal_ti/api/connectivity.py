@@ -4,6 +4,7 @@ from typing import Any
 
 from .. import registry
 from ..algorithms.partition import ComponentsResult
+from ..lazy import importing
 
 
 def scc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
@@ -94,8 +95,9 @@ def cc_of_table(
     >>> pg.cc_of_table({"source": ["b", "c"], "target": ["a", "d"]}).to_pydict()
     {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
     """
-    from ..io.options import Options
-    from ..streaming import components_of
+    with importing:
+        from ..io.options import Options
+        from ..streaming import components_of
 
     options = Options(
         header=header,

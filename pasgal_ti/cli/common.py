@@ -155,6 +155,10 @@ class Reading:
     max_expansion: Annotated[
         float | None, graph_flag(metavar="TIMES", help="How far a compressed file may swell.")
     ] = None
+    memory_map: Annotated[
+        bool,
+        graph_flag("--memory-map", help="Map a .arrow or .bin file that is too large to copy."),
+    ] = False
 
     def load(self, name: str, *, weights: bool = True) -> Graph:
         """Read or generate a graph.
@@ -192,6 +196,7 @@ class Reading:
             label=self.label,
             split_zones=self.split_zones,
             max_expansion=self.max_expansion,
+            memory_map=self.memory_map,
             shapes=bool(_map_file.get()),
             directed=self.directed,
             relabel=self.relabel,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from .parts import GraphParts
 
 
@@ -16,7 +17,8 @@ def aligned(values: Any, ids: Any, what: str, *, numbers_are_ids: bool = False) 
     """
     if not _has_index(values) or _counts_rows(values.index):
         return values
-    import pandas
+    with importing:
+        import pandas
 
     index = values.index
     wanted = ids() if callable(ids) else ids

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..lazy import importing
 from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
 from ..parallel.lookup import arcs_between
@@ -203,14 +204,16 @@ def in_order(graph: G, order: Ints) -> G:
 
 
 def peeled_core(graph: GraphParts) -> Core:
-    from .hierarchy.peeling import peeled
+    with importing:
+        from .hierarchy.peeling import peeled
 
     return peeled(graph._rows)
 
 
 def with_new_hierarchy(graph: G) -> G:
     """Order the vertices, and return the graph with the hierarchy of that order."""
-    from .hierarchy import tree_of
+    with importing:
+        from .hierarchy import tree_of
 
     require_32_bit_arcs(graph, "a hierarchy")
     # This refuses unsuitable weights before the costly ordering.
@@ -221,7 +224,8 @@ def with_new_hierarchy(graph: G) -> G:
 
 def with_hierarchy_on(graph: G, tree: Tree) -> G:
     """Return the graph with the hierarchy of its weights on this elimination tree."""
-    from .hierarchy import customised
+    with importing:
+        from .hierarchy import customised
 
     facts = graph._cached(facts_of_weights)
     prepared = graph._but(hierarchy=customised(graph._rows, facts, tree))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..lazy import importing
 from ..parallel.arrays import extremes, gathered
 from ..parallel.csr import Csr
 from ..runtime import Array, Floats, Ints, Longs
@@ -193,7 +194,8 @@ class Graph(GraphParts):
         Graph
             A graph whose `labels` are the ids.
         """
-        from .table_edges import table_edges
+        with importing:
+            from .table_edges import table_edges
 
         found = table_edges(
             table, source, target, weight, directed, default_weight, vertices, edge_ids
@@ -231,7 +233,8 @@ class Graph(GraphParts):
         Graph
             A graph whose `labels` are the nodes.
         """
-        from .networkx import converted
+        with importing:
+            from .networkx import converted
 
         edges, directed, extras = converted(G, weight, edge_ids, default_weight)
         return graph_of(edges, directed, extras)
@@ -473,7 +476,8 @@ class Graph(GraphParts):
         scipy.sparse.csr_array
             The edge u -> v is the entry in row u and column v.
         """
-        from scipy.sparse import csr_array
+        with importing:
+            from scipy.sparse import csr_array
 
         require_decided_weights(self)
         rows = self._rows
@@ -492,7 +496,8 @@ class Graph(GraphParts):
         networkx.Graph or networkx.DiGraph
             A copy, which is directed if this graph is.
         """
-        import networkx
+        with importing:
+            import networkx
 
         require_decided_weights(self)
         G = networkx.DiGraph() if self._directed else networkx.Graph()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from ..parallel.arrays import copy_into
 from ..runtime import Array, Ints
 from ..runtime.once import once_property
@@ -104,10 +105,11 @@ class Labels:
         return self._find(np.asarray(label) if plain else _items(label))
 
     def _find_texts(self, labels: Any) -> Ints:
-        import pyarrow as pa
-        import pyarrow.compute as pc
+        with importing:
+            import pyarrow as pa
+            import pyarrow.compute as pc
 
-        from .arrow_arrays import arrow_of, arrow_texts, numpy_of
+            from .arrow_arrays import arrow_of, arrow_texts, numpy_of
 
         is_arrow = isinstance(labels, (pa.Array, pa.ChunkedArray))
         texts = labels if is_arrow else arrow_texts(_items(labels))

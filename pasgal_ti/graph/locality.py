@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from ..parallel.csr import Csr
 from ..parallel.primitives import Items, fill, offsets_for
 from ..parallel.serial import Progress, run_in_slices
@@ -110,7 +111,8 @@ def local_order(rows: Csr) -> Ints:
         _grow_balls(rows, ball, Items.of(size), np.zeros(size, np.uint8), order)
     else:
         # The cells need the local search, which a program that only holds a graph need not import.
-        from .cells import order_by_cells
+        with importing:
+            from .cells import order_by_cells
 
         covered = order_by_cells(rows, ball, order)
         rest = order[covered:size].copy()

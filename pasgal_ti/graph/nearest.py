@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from ..runtime import Floats, Longs
 from ..runtime.once import once_property
 from .extras import great_circle
@@ -49,7 +50,8 @@ class PointIndex:
 
     @once_property
     def _tree(self) -> Any:
-        from scipy.spatial import KDTree
+        with importing:
+            from scipy.spatial import KDTree
 
         return KDTree(self._axes.T, balanced_tree=False)
 

@@ -15,8 +15,7 @@ from .edges import Edges
 from .extras import Extras, extras_at
 from .frames import listing
 from .labels import Labels
-from .table_edges import DefaultWeight, check_default_weight
-from .undecided import UndecidedWeightsError
+from .undecided import DefaultWeight, UndecidedWeightsError, check_default_weight
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None
 _EXACT = (int, float, np.integer, np.float32)  # We can add these as NetworkX does.

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from ..parallel.csr import Csr
 from ..runtime import Array
 from .aside import SetAside
@@ -44,7 +45,8 @@ def restored(
     owned_extras = Extras(**_all_owned(extras or {}))
     hierarchy = None
     if stored:
-        from .hierarchy.structure import Hierarchy
+        with importing:
+            from .hierarchy.structure import Hierarchy
 
         hierarchy = Hierarchy.of_arrays(_all_owned(stored), rows.num_vertices)
     aside = SetAside(**_all_owned(set_aside)) if set_aside else None

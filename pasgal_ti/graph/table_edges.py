@@ -6,7 +6,6 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -37,11 +36,10 @@ from .frames import (
     listed_ids,
     listing,
 )
+from .undecided import DefaultWeight, check_default_weight
 from .validate import first_nan
 
 ABOUT_GAPS = "default_weight= or --default-weight takes a number for such gaps, or 'skip'"
-
-DefaultWeight = float | str | None
 
 
 @dataclass(frozen=True)
@@ -74,11 +72,6 @@ class Numbers:
             return self
         values = np.where(self.gaps, np.array([default]), self.values)
         return Numbers(self.name, values, np.zeros_like(self.gaps))
-
-
-def check_default_weight(default: Any) -> None:
-    if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
-        raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")
 
 
 def weight_by_name(

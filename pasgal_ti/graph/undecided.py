@@ -1,4 +1,9 @@
-"""The error of a call that needs weights, where the input did not settle them."""
+"""Weights that the input did not settle: the error for them, and the option for gaps."""
+
+from numbers import Real
+from typing import Any
+
+DefaultWeight = float | str | None
 
 
 class UndecidedWeightsError(ValueError):
@@ -13,3 +18,8 @@ class UndecidedWeightsError(ValueError):
             f"this needs weights, but {self.reason}; make the graph with weight= to name them, "
             "or with weight=False to count each edge as 1"
         )
+
+
+def check_default_weight(default: Any) -> None:
+    if default not in (None, "skip") and not (isinstance(default, Real) and default == default):
+        raise ValueError(f"default_weight must be a number or 'skip', not {default!r}")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lazy import importing
 from ..parallel.arrays import copied, ever_falls, extremes
 from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
@@ -57,7 +58,8 @@ def sparse_matrix(matrix: Any) -> Any:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"the matrix of a graph is square, and this one is {matrix.shape}")
     if isinstance(matrix, np.ndarray):
-        from scipy.sparse import coo_array
+        with importing:
+            from scipy.sparse import coo_array
 
         if matrix.dtype.kind not in "biufc":
             raise TypeError(f"the matrix must hold numbers, not {matrix.dtype}")

@@ -14,10 +14,10 @@ A file is read in this order:
 the wording of options.
 """
 
-import sys
 from typing import Any
 
 from ..graph import Graph
+from ..lazy import importing
 from .errors import GraphFormatError
 from .options import Options, checked
 from .reading import graph_at
@@ -121,7 +121,7 @@ def read(
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
-        memory_map=memory_map and sys.platform != "win32",
+        memory_map=memory_map,
         default_weight=default_weight,
         edge_ids=bool(edge_ids),
         network=None if network == "drive" else network,
@@ -156,7 +156,8 @@ def osm_tables(
         A row for each direction of each stretch: source, target, way, name, highway, oneway,
         length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
     """
-    from .osm.streets import roads_in, tables_of
+    with importing:
+        from .osm.streets import roads_in, tables_of
 
     with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
         return tables_of(roads_in(source))

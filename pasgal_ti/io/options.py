@@ -4,7 +4,7 @@ import codecs
 from dataclasses import dataclass, replace
 from numbers import Real
 
-from ..graph.table_edges import check_default_weight
+from ..graph.undecided import check_default_weight
 
 
 @dataclass(frozen=True)

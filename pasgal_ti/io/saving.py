@@ -20,6 +20,7 @@ from ..graph.inner import (
     unweighted,
     without_parallel_edges,
 )
+from ..lazy import importing
 from .errors import option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
@@ -55,7 +56,8 @@ def write(
     None
         The file is complete when the call returns. After an error, any older file is unchanged.
     """
-    from .writing import replacing
+    with importing:
+        from .writing import replacing
 
     graph = as_graph(g)
     name, suffix = format_to_write(path, format)
@@ -114,7 +116,8 @@ def _as_held_by(name: str, graph: Graph) -> tuple[Graph, list[str]]:
 
 
 def _holds_labels(name: str, graph: Graph) -> bool:
-    from .writing import has_plain_labels
+    with importing:
+        from .writing import has_plain_labels
 
     if not FORMATS[name].labels:
         firsts = (0,) if name in _WITHOUT_COMMENTS else (0, 1)

@@ -23,6 +23,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.warning import warn
+from ..lazy import importing
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
 from .errors import GraphFormatError, TooLargeError, option
@@ -38,7 +39,8 @@ _SAMPLE_LINES = 2_000
 
 
 def _unzstd(file: Any) -> Any:
-    import pyarrow as pa
+    with importing:
+        import pyarrow as pa
 
     return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
 
@@ -156,7 +158,8 @@ class Source:
         return self.options.encoding or (None if is_plain else self.detect_encoding(head))
 
     def detect_encoding(self, data: bytes) -> str | None:
-        import chardet
+        with importing:
+            import chardet
 
         if b"\0" not in data:  # Among thousands of numbers, a few accents would count for nothing.
             first, *others = data.splitlines()
@@ -233,7 +236,9 @@ class Source:
 
     def whole(self) -> Array:
         """Return the whole content, which is mapped only if the caller asks for that."""
-        if self.options.memory_map and self._size and not self._compressed:
+        # Windows could not replace a file that is mapped.
+        may_map = self.options.memory_map and sys.platform != "win32"
+        if may_map and self._size and not self._compressed:
             return np.frombuffer(mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ), "u1")
         if self._size and not self._compressed:
             memory.require(self._size, "holding the file")

@@ -11,6 +11,7 @@ from ..graph import Graph
 from ..graph.arrow_arrays import numpy_of, table_of
 from ..graph.inner import extras_of, out_rows
 from ..io.gis_writing import with_lines, with_points
+from ..lazy import importing
 from ..parallel.lookup import arcs_between
 from ..registry.drawing import Layer
 from ..runtime import Array, Floats
@@ -36,7 +37,8 @@ class GraphLayers:
         return {layer.name: self._table_of(layer) for layer in self.layers}
 
     def picture(self) -> "Picture":
-        from .picture import Picture
+        with importing:
+            from .picture import Picture
 
         graph = self.graph
         network = lines_between(graph, *graph.to_undirected().edges())

@@ -210,7 +210,8 @@ def _discover() -> None:
 
 
 def _entry_points() -> Any:
-    from importlib.metadata import entry_points
+    with importing:
+        from importlib.metadata import entry_points
 
     return entry_points(group=ENTRY_POINTS)
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..graph import Graph
+from ..lazy import importing
 from ..runtime import meter
 from ..runtime.once import once
 from .tasks import dask_of
@@ -53,7 +54,8 @@ def share_out(executor: Any, graph: Graph, task: Work, parts: list[Any]) -> Answ
 def _on_dask(
     client: Any, options: dict[str, Any], graph: Graph, task: Work, parts: list[Any]
 ) -> Answers:
-    from distributed import as_completed
+    with importing:
+        from distributed import as_completed
 
     left = dict(enumerate(parts))
     for retries_left in (2, 1, 0):

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
+from ..lazy import importing
+
 # A task merges this many answers. More take more memory, and give the tree of tasks fewer levels.
 FAN_IN = 4
 
@@ -38,7 +40,8 @@ def as_finished(executor: Executor, calls: Sequence[Callable[[], Any]], most: in
 
 def merged_by_dask(tasks: list[Any], merge: Callable[..., Any], cluster: Cluster | None) -> Any:
     """Merge delayed values in a tree of tasks, of which Dask repeats those of a lost worker."""
-    from dask.delayed import delayed
+    with importing:
+        from dask.delayed import delayed
 
     if not tasks:
         return None

@@ -4,6 +4,7 @@ import mmap
 import sys
 from pathlib import Path
 
+from ..lazy import importing
 from .threads import cgroup_folders, read_words
 
 INDEX_LIMIT = 2**31 - 2**20
@@ -46,7 +47,8 @@ def address_space() -> int:
     """Bytes left under the process's own limits, which count memory that is only reserved."""
     limits = [sys.maxsize]
     if sys.platform == "linux" and (pages := read_words(Path("/proc/self/statm"))):
-        import resource
+        with importing:
+            import resource
 
         for kind, used in ((resource.RLIMIT_AS, pages[0]), (resource.RLIMIT_DATA, pages[5])):
             if (soft := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:

@@ -15,6 +15,7 @@ from ..graph.arrow_arrays import table_of
 from ..graph.labels import Labels
 from ..io.options import Options
 from ..io.tables.ids import refuse_stray_ids, whole_numbers_as_integers
+from ..lazy import importing
 from ..registry.tasks import as_finished, dask_of, merged_by_dask
 from ..runtime import meter
 from .batches import Batch, batches_of_table
@@ -46,7 +47,8 @@ def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
     if executor is None:
         forest = reduced(method, read_here(parts))
     elif cluster := dask_of(executor):
-        from dask.delayed import delayed
+        with importing:
+            from dask.delayed import delayed
 
         tasks = [delayed(partial(forest_of, method, part))() for part in parts.readers]
         forest = merged_by_dask(tasks, partial(merged, method), cluster)
@@ -57,8 +59,9 @@ def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
 
 def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | None:
     """Reduce all partitions in one computation, since they may share steps such as a shuffle."""
-    from dask.base import get_scheduler
-    from dask.delayed import delayed
+    with importing:
+        from dask.base import get_scheduler
+        from dask.delayed import delayed
 
     open_client = getattr(get_scheduler(), "__self__", None)  # type: ignore[no-untyped-call]
     cluster = dask_of(executor) or dask_of(open_client)

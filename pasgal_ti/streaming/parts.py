@@ -22,6 +22,7 @@ from ..io.tables.columns import of_edges
 from ..io.tables.delimited import DelimitedTable
 from ..io.tables.edges import EdgeTable
 from ..io.tables.numbers import signs_of
+from ..lazy import importing
 from ..runtime import meter
 from .batches import Batch, Part, batch_of_rows, batches_of_table
 
@@ -83,7 +84,8 @@ def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> I
 
 
 def _parts_of_dataset(dataset: Any, source: Key, target: Key) -> Parts:
-    from pyarrow.dataset import FileFragment
+    with importing:
+        from pyarrow.dataset import FileFragment
 
     names = needed_columns(dataset.schema.empty_table(), source, target)
     # A filtered dataset shows neither its filter nor its fragments in public.
@@ -113,7 +115,8 @@ def _files_at(name: str) -> list[str]:
 
 
 def _parts_of_parquet(path: str, options: Options) -> Parts:
-    import pyarrow.parquet as pq
+    with importing:
+        import pyarrow.parquet as pq
 
     metadata = pq.read_metadata(path)
     count = metadata.num_row_groups

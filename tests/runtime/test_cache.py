@@ -45,7 +45,9 @@ def test_many_writers_and_readers_meet_only_whole_files(top):
         return cache.read("name")
 
     with ThreadPoolExecutor(8) as pool:
-        assert set(pool.map(write_and_read, range(200))) == {CODE * 1000}
+        found = set(pool.map(write_and_read, range(200)))
+    # Windows cannot open a file while it is being replaced, which is a miss.
+    assert found - ({None} if os.name == "nt" else set()) == {CODE * 1000}
     assert [path.name for path in top.glob("*/*")] == ["name"]
 
 

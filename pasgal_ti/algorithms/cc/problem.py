@@ -1,6 +1,7 @@
 """Connected components as a problem."""
 
 from ... import registry
+from ...lazy import importing
 from ..choosing import size_of
 from ..partition import ComponentsResult, Partition
 
@@ -19,8 +20,9 @@ class ConnectedComponents(Partition):
         return "sequential" if size_of(self.graph) < LEAST_SIZE else "union-find"
 
     def fault_in(self, result: ComponentsResult) -> str | None:
-        # Only verifying needs SCC, so a plain call does not import it.
-        from ..scc.sequential import sequential_tarjan
+        with importing:
+            # Only verifying needs SCC, so a plain call does not import it.
+            from ..scc.sequential import sequential_tarjan
 
         labels = sequential_tarjan(self.graph.to_undirected())
         strong = ComponentsResult(labels, result.stats)

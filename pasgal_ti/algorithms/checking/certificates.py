@@ -4,6 +4,7 @@ import numpy as np
 
 from ...graph import Graph, validate
 from ...graph.inner import arc_weights, labels_of, name_arc, out_rows
+from ...lazy import importing
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import distinct
 from ...runtime import Array, Floats, Ints
@@ -71,8 +72,9 @@ def fault_in_nearest(
 
 def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
     """The distances from one vertex, checked by their certificate."""
-    # The problems of a single search import this module, so their methods are imported late.
-    from ..sssp.sequential import dijkstra
+    with importing:
+        # The problems of a single search import this module, so their methods are imported late.
+        from ..sssp.sequential import dijkstra
 
     sources = np.array([source], np.int32)
     row = dijkstra(graph, sources, limit)
@@ -83,7 +85,8 @@ def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
 
 def reach_along(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
     """For each of `size` vertices, whether the given arcs lead to it from one of the sources."""
-    from ..bfs.sequential import queue_search
+    with importing:
+        from ..bfs.sequential import queue_search
 
     if not size:
         return np.zeros(0, bool)

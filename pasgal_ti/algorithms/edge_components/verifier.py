@@ -10,6 +10,7 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import out_rows, parallel_pairs
+from ...lazy import importing
 from ...runtime import Ints, meter
 
 END = -1
@@ -71,8 +72,9 @@ def components_by_search(graph: Graph, k: int) -> Ints:
 
 def _of_simple_graph(graph: Graph, k: int) -> Ints:
     if k == 1:
-        # Only this case needs SCC, so a plain call does not import it.
-        from ..scc.sequential import sequential_tarjan
+        with importing:
+            # Only this case needs SCC, so a plain call does not import it.
+            from ..scc.sequential import sequential_tarjan
 
         return sequential_tarjan(graph)
     offsets = out_rows(graph).offsets.tolist()

@@ -14,6 +14,7 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import weight_facts
+from ...lazy import importing
 from ...parallel.csr import Csr
 from ...parallel.outbox import Lists
 from ...parallel.primitives import distinct, starts_of
@@ -44,7 +45,8 @@ def _by_searches(
 
 
 def within(search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float) -> Any:
-    from scipy.sparse import csr_array
+    with importing:
+        from scipy.sparse import csr_array
 
     may_turn = search is _by_searches and len(sources) > 0 and len(targets) > 0
     if may_turn and starts_from_targets(graph, sources, targets):

@@ -10,6 +10,7 @@ from ... import registry
 from ...graph import Graph, validate
 from ...graph.by_label import by_vertex
 from ...graph.inner import labels_of
+from ...lazy import importing
 from ...parallel.primitives import distinct, spread
 from ...registry import Problem, Stats, Summary
 from ...registry.problem import Columns
@@ -111,13 +112,15 @@ class Within(Nearby):
         return super()._searches()
 
     def joined(self, answers: Iterator[tuple[int, Any]], most: int) -> Any:
-        from scipy.sparse import vstack
+        with importing:
+            from scipy.sparse import vstack
 
         parts = answers_in_order(answers)
         return vstack(parts, format="csr") if parts else None
 
     def result(self, answer: Any, stats: Callable[[], Stats]) -> Any:
-        from scipy.sparse import csr_array
+        with importing:
+            from scipy.sparse import csr_array
 
         table = csr_array((len(self.sources), len(self.targets)) if answer is None else answer)
         if may_be_rounded(self.graph, table.data):

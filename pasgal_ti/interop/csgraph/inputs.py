@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
 
+from ...lazy import importing
+
 INDEX_LIMIT = 2**31 - 2**20
 
 
@@ -29,8 +31,9 @@ def order_of(matrix: Any) -> int:
 def rows_of(matrix: Any, directed: bool = True) -> Any:
     """Return the entries as a CSR matrix of doubles, which may share the caller's arrays."""
     try:
-        # This step is not public. Should it ever move, all calls are left to SciPy.
-        from scipy.sparse.csgraph._validation import validate_graph
+        with importing:
+            # This step is not public. Should it ever move, all calls are left to SciPy.
+            from scipy.sparse.csgraph._validation import validate_graph
 
         rows = validate_graph(matrix, directed, dense_output=False)
     except (ImportError, TypeError, ValueError, IndexError):

@@ -10,9 +10,13 @@ from typing import Any
 
 import networkx as nx
 
-from . import calls, priority
-from .converted import BackendGraph
+from ...lazy import importing
 from .info import FUNCTIONS
+
+# NetworkX imports this module at a first call, on any thread.
+with importing:
+    from . import calls, priority
+    from .converted import BackendGraph
 
 # NetworkX asks `should_run` just before a call that it makes by priority, and not by name.
 _by_priority: ContextVar[str | None] = ContextVar("by_priority", default=None)

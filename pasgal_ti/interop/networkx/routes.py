@@ -7,6 +7,7 @@ from ...algorithms.path.problem import PathResult
 from ...graph import Graph
 from ...graph.inner import out_rows, weight_facts
 from ...graph.unsuited import UnsuitedError
+from ...lazy import importing
 from ...runtime.once import once_property
 
 LEAST_ROUTES = 32  # A program that has asked for so many is likely to ask for many more.
@@ -40,7 +41,8 @@ class Router:
 
     @once_property
     def _prepared(self) -> Graph:
-        from ...graph.hierarchy.width import expands
+        with importing:
+            from ...graph.hierarchy.width import expands
 
         if weight_facts(self.graph).exact_sums:
             with suppress(UnsuitedError, MemoryError):

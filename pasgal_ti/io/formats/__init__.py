@@ -13,6 +13,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ...lazy import importing
+
 # Such files start with these bytes.
 ARROW_FILE = b"ARROW1\0"
 ARROW_STREAM = b"\xff\xff\xff\xff"
@@ -42,7 +44,8 @@ class Format:
     def function(self, name: str) -> Callable[..., Any]:
         """Import the reader or the writer."""
         module, _, attribute = name.partition(".")
-        return getattr(importlib.import_module(f"{__package__}.{module}"), attribute)
+        with importing:
+            return getattr(importlib.import_module(f"{__package__}.{module}"), attribute)
 
 
 FORMATS = {

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from ...graph import Graph
 from ...graph.frames import arrow_column, listing
+from ...lazy import importing
 from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..source import Source, check_promise
@@ -136,7 +137,8 @@ def _check_members(source: Source, archive: zipfile.ZipFile) -> None:
 
 
 def graph_in_npz(source: Source, archive: zipfile.ZipFile, layout: str | None) -> Graph:
-    from scipy import sparse
+    with importing:
+        from scipy import sparse
 
     _check_members(source, archive)
     names = archive.namelist()

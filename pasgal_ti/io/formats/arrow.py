@@ -9,6 +9,7 @@ import pyarrow as pa
 from ...graph import Graph
 from ...graph.arrow_arrays import table_of
 from ...graph.inner import as_directed, changed, extras_of, positions_of
+from ...lazy import importing
 from ..errors import GraphFormatError
 from ..foreign import refuse_foreign_columns
 from ..options import Style
@@ -53,7 +54,8 @@ def read_parquet(source: Source) -> Graph:
 
 
 def write_parquet(graph: Graph, file: BinaryIO, style: Style) -> None:
-    import pyarrow.parquet as pq
+    with importing:
+        import pyarrow.parquet as pq
 
     metadata = {DIRECTED_KEY: str(graph.directed).lower()}
     pq.write_table(table_of(table_columns(graph), metadata), file)

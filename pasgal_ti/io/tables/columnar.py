@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.frames import arrow_column, is_numeric, is_text
+from ...lazy import importing
 from ...runtime import Longs, memory
 from ..errors import GraphFormatError
 from ..fields import Fields, as_text
@@ -57,7 +58,8 @@ class ColumnarTable(Table):
     @staticmethod
     def of_parquet(source: Source, content: Any, groups: range | None = None) -> "ColumnarTable":
         """Open Parquet at a path or in a buffer. With row `groups`, only those are streamed."""
-        import pyarrow.parquet as pq
+        with importing:
+            import pyarrow.parquet as pq
 
         def read(names: Row | None) -> Iterator[Any]:
             with (
