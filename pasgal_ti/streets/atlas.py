@@ -7,7 +7,7 @@ import numpy as np
 from ..runtime import Array, meter
 from ..runtime.once import once_property
 from .metric import Metric, checked_measure
-from .moves import Moves, TurnRules, moves_in
+from .moves import TurnRules, moves_in
 from .network import NONE, Network
 from .phases import strong_components
 from .segments import SegmentTree
@@ -21,7 +21,8 @@ class Atlas:
     by_time: Metric
     # This has the segments to which points may snap.
     segments: SegmentTree
-    # This tells the stretches that lie on a round trip within a large strong component.
+    # This tells the stretches that lie on a round trip within a large strong component. Banned
+    # turns make no islands, since a point that left one would get round the ban.
     is_mainland: Array
     # Places are valid on all atlases that share this object, which differ only in their speeds.
     identity: object = field(default_factory=object)
@@ -36,7 +37,7 @@ class Atlas:
     def around(metric: Metric) -> "Atlas":
         network = metric.network
         segments = SegmentTree.of(network.lines, ~network.is_sealed)
-        return Atlas(metric, segments, _are_on_mainland(network, metric.moves))
+        return Atlas(metric, segments, _on_large_round_trips(network, np.arange(network.num_edges)))
 
     @property
     def network(self) -> Network:
@@ -53,13 +54,8 @@ class Atlas:
     def is_in_service(self) -> Array:
         """For each stretch, whether it is open, and closures have not cut it off."""
         network = self.network
-
-        def are_connected(edges: Array) -> Array:
-            arcs = network.sources[edges], network.targets[edges], edges
-            return _on_large_round_trips(network, *arcs, network.num_junctions)
-
         open_edges = np.flatnonzero(network.seconds < np.inf)
-        is_cut_off = are_connected(np.arange(network.num_edges)) & ~are_connected(open_edges)
+        is_cut_off = self.is_mainland & ~_on_large_round_trips(network, open_edges)
         return (network.open_edges_by_side != NONE).any(axis=1) & ~is_cut_off
 
     def with_changed(self, network: Network) -> "Atlas":
@@ -68,25 +64,14 @@ class Atlas:
         return replace(self, by_time=metric)
 
 
-def _are_on_mainland(network: Network, moves: Moves) -> Array:
-    # A trip may end on any copy of an edge, and the next one departs from the edge itself.
-    travels = moves.along != NONE
-    tails = np.append(moves.tails, moves.heads[travels])
-    heads = np.append(moves.heads, moves.departures[moves.along[travels]])
-    along = np.append(moves.along, np.full(travels.sum(), NONE))
-    return _on_large_round_trips(network, tails, heads, along, moves.num_vertices)
-
-
-def _on_large_round_trips(
-    network: Network, tails: Array, heads: Array, along: Array, size: int
-) -> Array:
-    """Tell the stretches along which an arc runs within a large strong component."""
-    labels = strong_components(tails, heads, size)
-    is_inside = (along != NONE) & (labels[tails] == labels[heads])
+def _on_large_round_trips(network: Network, edges: Array) -> Array:
+    """Tell the stretches along which one of these edges runs within a large strong component."""
+    sources, targets = network.sources[edges], network.targets[edges]
+    labels = strong_components(sources, targets, network.num_junctions)
+    is_inside = labels[sources] == labels[targets]
     if not is_inside.any():  # A map without any round trip has no islands either.
         return np.ones(len(network.ends), bool)
-    edges, firsts = np.unique(along[is_inside], return_index=True)
-    components = labels[tails[is_inside][firsts]]
+    components = labels[sources[is_inside]]
     sizes = np.bincount(components)[components]
-    is_large = sizes >= min(LEAST_MAINLAND, sizes.max() / 2)
-    return np.bincount(network.stretches[edges[is_large]], minlength=len(network.ends)) > 0
+    large = edges[is_inside][sizes >= min(LEAST_MAINLAND, sizes.max() / 2)]
+    return np.bincount(network.stretches[large], minlength=len(network.ends)) > 0

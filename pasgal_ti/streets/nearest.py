@@ -15,6 +15,7 @@ from ..runtime import Array, Floats, Longs, memory
 from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
 from .metric import Metric
+from .neighbours import best_neighbours
 from .places import Places
 from .polylines import offsets_of, runs
 from .tables import pair_ids
@@ -47,18 +48,6 @@ class _Pairs:
         firsts, ends = (np.searchsorted(self.origins, chosen, side) for side in ("left", "right"))
         own = self.taken(runs(firsts, ends - firsts))
         return replace(own, origins=np.repeat(np.arange(len(chosen)), ends - firsts))
-
-    def thinned(self, k: int, base: float) -> "_Pairs":
-        """Drop most pairs that are not among their origin's k best, without sorting.
-
-        An origin's pairs are dealt into k piles. No pair that costs more than the cheapest of
-        every pile can be among the best.
-        """
-        origins = self.origins - self.origins.min() if len(self.origins) else self.origins
-        firsts = np.floor(self.costs / base)
-        least = np.full((origins.max(initial=0) + 1, k), np.inf)
-        np.minimum.at(least.reshape(-1), k * origins + np.arange(len(origins)) % k, firsts)
-        return self.taken((firsts <= least.max(axis=1)[origins]) & (firsts < np.inf))
 
     def best(self, k: int, base: float) -> "_Pairs":
         """Keep each origin's k cheapest destinations, each once. Ties go to the earlier one."""
@@ -102,17 +91,9 @@ class _Question:
 
     def beside_own_stretches(self, starts: Ends) -> _Pairs:
         """Return each origin's k best among the destinations on its own stretch."""
-        firsts, ends = self.frontages.beside(starts)
-        blocks = offsets_of(ends - firsts)[:-1] // BLOCK
-        found = []
-        for block in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(blocks)) + 1):
-            counts = ends[block] - firsts[block]
-            origins, slots = np.repeat(block, counts), runs(firsts[block], counts)
-            destinations = self.frontages.places[slots]
-            trips = Trips(starts, self.stops, self.metric.scale.base)
-            pairs = _Pairs(origins, destinations, *trips.listed(origins, destinations))
-            found.append(pairs.thinned(self.k, trips.base).best(self.k, trips.base))
-        return _Pairs.joined(found)
+        trips = Trips(starts, self.stops, self.metric.scale.base)
+        origins, destinations = best_neighbours(trips, self.frontages, self.k)
+        return _Pairs(origins, destinations, *trips.listed(origins, destinations))
 
     def attempt(self, starts: Ends, beside: _Pairs, count: int) -> tuple[_Pairs, Array]:
         """Return the best pairs among `count` vertices, and for which origins they are certain."""

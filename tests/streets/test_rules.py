@@ -275,6 +275,14 @@ def test_an_only_way_on_outside_the_extract_bans_the_others(read):
     assert metres(read(town), (0, -50), (-50, 0)) == 1000
 
 
+def test_a_point_does_not_move_past_a_banned_turn(read):
+    town, (south, *_) = crossroads()
+    town.restrict("only_straight_on", south, 1, 999)
+    streets = read(town)
+    assert metres(streets, (0, -50), (-50, 0)) == np.inf
+    assert metres(streets, (-50, 0), (0, -50)) == 100
+
+
 @pytest.mark.parametrize(("rule", "west", "east"), [("no_left", 700, 100), ("only_left", 100, 500)])
 def test_a_restriction_onto_a_way_that_runs_on_goes_by_its_name(read, rule, west, east):
     town = Town()
@@ -314,6 +322,20 @@ def test_a_ferry_goes_by_its_relation_and_a_part_of_one_by_the_usual_speed(read)
     assert crossing(town) == [720, 720]
 
 
+@pytest.mark.parametrize("suffix", [".osm", ".osm.pbf"])
+def test_a_ferry_that_only_its_relation_names(tmp_path, suffix):
+    town = shores()
+    town.ways[106][1].clear()
+    terminal = town.way(1, 6, highway=None, amenity="ferry_terminal")
+    members = [("way", way, "") for way in (106, terminal, 999)]
+    town.relations.append((members, {"type": "route", "route": "ferry", "bicycle": "no"}))
+    path = tmp_path / f"copy{suffix}"
+    with osmium.SimpleWriter(path) as writer:
+        osmium.apply(town.write(tmp_path / "town.osm"), writer)
+    for network, expected in (("drive", 3300), ("bike", np.inf)):
+        assert metres(pg.Streets.read(path, network=network), (50, 0), (3350, 0)) == expected
+
+
 def test_nothing_snaps_into_a_tunnel_and_no_area_covers_one(read):
     streets = read(with_a_short_cut(tunnel="yes"))
     assert streets.snap(at(80, 0)).offset.round() == 80
@@ -349,6 +371,19 @@ def test_the_approach(read):
         100,
         30,
     ]
+
+
+@pytest.mark.parametrize("k", [1, 4, 7, 200])
+def test_the_nearest_of_many_on_one_stretch_are_those_of_the_table(read, k):
+    town = Town()
+    town.way(town.node(0, 0), town.node(300, 0), oneway="yes")
+    streets = read(town)
+    spots = np.random.default_rng(k).integers((1, -3), (20, 3), (120, 2)) * 15
+    places = streets.snap([at(*spot) for spot in spots])
+    table = streets.table(places)
+    best = np.lexsort((table.metres, table.seconds))[:, :k]
+    expected = best[np.take_along_axis(table.seconds, best, axis=1) < np.inf]
+    assert streets.nearest(places, places, k)["destination"].to_pylist() == expected.tolist()
 
 
 def test_a_point_on_a_closed_street_stays_unless_it_is_to_move(read):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,14 +13,31 @@ from ...runtime import Array
 from ..roads import Roads
 from .marks import FerryRoute
 from .profiles import Profile, Tags
-from .stream import tags_in
+from .stream import tags_in, ways_with_ids
 
 _CLOCK = re.compile(r"(\d+):(\d\d?)(?::(\d\d?))?")
 _ISO = re.compile(r"P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?)?")
 _MINUTES = re.compile(r"(\d+(?:\.\d+)?) ?(?:min\w*)?")
 # A ferry's approach is followed over so many ways, which is enough for the lanes of a terminal.
 MOST_APPROACHES = 30
+# A member of a ferry's relation with one of these keys is no crossing, or speaks for itself.
+_NO_CROSSING = "(^T|,)(route|highway|railway|man_made|amenity|building|public_transport|area)="
 _OF_LOCAL_WAYS = "is_local_along", "is_local_against", "is_side_road"
+
+
+def untagged_ferries(
+    path: str, format: str, routes: Sequence[FerryRoute], ways: pa.Table
+) -> Iterator[pa.Table]:
+    """Yield the ways beside these that only a relation calls a ferry, tagged as ferries."""
+    members = np.array([way for route in routes for way in route.ways], np.int64)
+    missing = np.unique(members[~np.isin(members, numpy_of(ways["way"]))])
+    for batch in ways_with_ids(path, format, missing.tolist()):
+        is_other = pc.match_substring_regex(batch["tags"], _NO_CROSSING)
+        has_nodes = pc.starts_with(batch["nodes"], "Nn")
+        if ferries := batch.filter(pc.and_not(has_nodes, is_other)):
+            tags = pc.utf8_replace_slice(ferries["tags"], 0, 1, "Troute=ferry,")
+            column = ferries.column_names.index("tags")
+            yield ferries.set_column(column, "tags", tags).combine_chunks()
 
 
 def with_ferries_decided(

@@ -11,7 +11,7 @@ from ...graph.arrow_arrays import numpy_of, pc
 from ...runtime import Longs
 from ..roads import Roads
 from ..source import Source
-from .ferries import at_ferry_speeds, with_ferries_decided
+from .ferries import at_ferry_speeds, untagged_ferries, with_ferries_decided
 from .marks import Marks, marked_lines, marks_in
 from .profiles import FERRY_ROUTES, profile_named
 from .stream import batches, format_of, with_any_of
@@ -31,6 +31,7 @@ def routable_in(source: Source, keys: Sequence[str] = (), *, for_routes: bool = 
     profile, format = profile_named(network_of(source)), format_of(source)
     wanted = [f"highway={kind}" for kind in profile.classes + profile.if_invited]
     wanted += [*(f"route={route}" for route in FERRY_ROUTES), "man_made=pier"]
+    keys = ["name", "highway", *keys]
     known_ways = []
 
     def noted(way_batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
@@ -44,8 +45,12 @@ def routable_in(source: Source, keys: Sequence[str] = (), *, for_routes: bool = 
         marked_lines(path, format) as mark_blocks,
     ):
         candidates = with_any_of(noted(way_batches), wanted)
-        ways, nodes = usable_ways(source, candidates, profile, ["name", "highway", *keys])
+        ways, nodes = usable_ways(source, candidates, profile, keys)
         marks = marks_in(mark_blocks, path, format, profile)
+        if ferries := list(untagged_ferries(path, format, marks.ferry_routes, ways)):
+            crossings, their_nodes = usable_ways(source, ferries, profile, keys)
+            ways = pa.concat_tables([ways, crossings]).combine_chunks()
+            nodes += their_nodes
         ways = with_ferries_decided(ways, marks.ferry_routes, profile)
         if not for_routes:
             ways = ways.filter(pc.invert(ways["is_side_road"])).combine_chunks()

@@ -14,10 +14,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from ...graph.arrow_arrays import pc
+from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...runtime import meter
 from ...runtime.interpreter import python_executable
 from ...runtime.optional import optional
@@ -28,10 +29,11 @@ from .current import current, marked_deleted
 
 # So many bytes of OPL are parsed at a time. More take more memory, and fewer more calls.
 BLOCK = 1 << 21
+MOST_IDS = 2000  # So many fit on a command line on Windows.
 
 _CHILD = """
 import json, sys
-sys.path[:], format, what, keys, tags = json.loads(sys.argv[1])
+sys.path[:], format, what, keys, tags, ids = json.loads(sys.argv[1])
 if sys.platform == "win32":
     import msvcrt, os
     msvcrt.setmode(0, os.O_BINARY)
@@ -46,6 +48,8 @@ if keys and not (is_xml and what == "ways"):
     filters.append(osmium.filter.KeyFilter(*keys))
 if tags and not is_xml:
     filters.append(osmium.filter.TagFilter(*(tuple(tag.split("=")) for tag in tags)))
+if ids and min(ids) >= 0:
+    filters.append(osmium.filter.IdFilter(ids))
 with osmium.io.Reader(osmium.io.File("-", format), kind) as reader:
     if reader.header().has_multiple_object_versions:
         sys.exit("it holds the map's history, and not one state of it")
@@ -61,11 +65,17 @@ print("done", file=sys.stderr)
 
 @contextmanager
 def lines_of(
-    path: str, format: str, what: str, keys: Sequence[str] = (), tags: Sequence[str] = ()
+    path: str,
+    format: str,
+    what: str,
+    keys: Sequence[str] = (),
+    tags: Sequence[str] = (),
+    ids: Sequence[int] = (),
 ) -> Iterator[Iterator[bytes]]:
     """Give blocks of OPL lines of "ways", of "nodes", or of "marks", which are nodes and relations.
 
     With `keys`, an object must have one of them, and with `tags`, one such as "route=ferry".
+    With `ids`, most other objects are left out.
     The child process starts at once, and waits while its pipe is full.
     """
     optional("osmium", "osm", "reading OpenStreetMap")
@@ -76,7 +86,7 @@ def lines_of(
         "-S",
         "-c",
         _CHILD,
-        json.dumps([folders, format, what, keys, tags]),
+        json.dumps([folders, format, what, keys, tags, ids]),
     ]
 
     def blocks() -> Iterator[bytes]:
@@ -131,26 +141,47 @@ def batches(
     A way's fields are text that starts with a letter, as in: w7 Thighway=path,lit=no Nn1,n2.
     Its nodes may come with their coordinates, as in Nn1x9.5y47.1,n2xy.
     """
-    is_xml = format == "osm"
-    metadata = {"version": pa.string(), "visible": pa.string()} if is_xml else {}
-    way = {"id": pa.string(), **metadata, "tags": pa.string(), "nodes": pa.string()}
-    node = {"id": pa.int64(), **metadata, "tags": None, "x": pa.float64(), "y": pa.float64()}
+    node = {
+        "id": pa.int64(),
+        **_metadata(format),
+        "tags": None,
+        "x": pa.float64(),
+        "y": pa.float64(),
+    }
     with (
         lines_of(path, format, "ways", ("highway", "route", "man_made"), tags) as way_lines,
         lines_of(path, format, "nodes") as node_lines,
     ):
-        ways: Iterator[pa.Table] = (_with_numeric_ids(_parsed(block, way)) for block in way_lines)
+        ways: Iterator[pa.Table] = (_ways_in(block, format) for block in way_lines)
         nodes: Iterator[pa.Table] = (
             _parsed(block.translate(None, b"nxy"), node) for block in node_lines
         )
-        if is_xml:
+        if format == "osm":
             deleted = marked_deleted(path)
             ways = current(ways, "way", deleted["way"])
             nodes = current(nodes, "node", deleted["node"])
         yield ways, nodes
 
 
-def _with_numeric_ids(ways: pa.Table) -> pa.Table:
+def ways_with_ids(path: str, format: str, ids: Sequence[int]) -> Iterator[pa.Table]:
+    """Read the file again for these ways, whatever their tags are."""
+    for first in range(0, len(ids), MOST_IDS):
+        wanted = ids[first : first + MOST_IDS]
+        with lines_of(path, format, "ways", ids=wanted) as blocks:
+            found: Iterator[pa.Table] = (_ways_in(block, format) for block in blocks)
+            if format == "osm":
+                found = current(found, "way", marked_deleted(path)["way"])
+            for ways in found:
+                yield ways.filter(arrow_of(np.isin(numpy_of(ways["id"]), wanted)))
+
+
+def _metadata(format: str) -> dict[str, Any]:
+    return {"version": pa.string(), "visible": pa.string()} if format == "osm" else {}
+
+
+def _ways_in(block: bytes, format: str) -> pa.Table:
+    columns = {"id": pa.string(), **_metadata(format), "tags": pa.string(), "nodes": pa.string()}
+    ways = _parsed(block, columns)
     return ways.set_column(0, "id", pc.utf8_slice_codeunits(ways["id"], 1).cast(pa.int64()))
 
 
