@@ -13,8 +13,9 @@ from ..parallel.chunks import Chunks
 from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..registry.executors import MOST_PARTS, require_executor, share_out
-from ..runtime import Floats, func, memory, ti
+from ..runtime import Bundle, Floats, Ints, Longs, func, memory, ti
 from .ends import Ends, Trips
+from .entrances import Frontages
 from .metric import Metric
 from .places import Places
 from .points import arrow_ids
@@ -109,26 +110,45 @@ def _fill(graph: Graph, trips: Trips, bound: float, costs: Floats, rests: Floats
     memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
     between = api.distance_matrix(graph, sources, targets, limit=bound)
     chunks = Chunks.even(len(starts), 2 * len(stops))
-    sweep(_combine, chunks, Trips(starts, stops, trips.base), between, costs, rests)
+    frontages = Frontages.of(stops)
+    combining = _Combining(
+        np.empty((len(chunks), len(targets))), frontages.places, *frontages.beside(starts)
+    )
+    sweep(_combine, chunks, Trips(starts, stops, trips.base), combining, between, costs, rests)
+
+
+class _Combining(Bundle):
+    # Each chunk has a row, with the costs from its current origin to the destinations' vertices.
+    reached: Floats
+    # Each origin has a range of the `neighbours`, which are the destinations on its own stretch.
+    neighbours: Ints
+    begins: Longs
+    ends: Longs
 
 
 @func
-def _combine(trips: Trips, between: Floats, costs: Floats, rests: Floats, span: Span) -> None:
-    starts, stops = trips.starts, trips.stops
+def _combine(
+    trips: Trips, combining: _Combining, between: Floats, costs: Floats, rests: Floats, span: Span
+) -> None:
+    starts, stops, reached = trips.starts, trips.stops, combining.reached
     for origin in range(span.begin, span.end):
-        # The origin's own numbers are read once, and the few neighbours are left to the end.
         rows = starts.vertices[origin, 0], starts.vertices[origin, 1]
         offsets = starts.offsets[origin, 0], starts.offsets[origin, 1]
-        rest, stretch = starts.rests[origin], starts.stretches[origin]
+        for vertex in range(ti.i32(between.shape[1])):
+            reached[span.index, vertex] = least(
+                between[rows[0], vertex] + offsets[0], between[rows[1], vertex] + offsets[1]
+            )
         for destination in range(ti.i32(costs.shape[1])):
             best = np.inf
-            for leaving, arriving in ti.static(ti.ndrange(2, 2)):
-                cost = between[rows[leaving], stops.vertices[destination, arriving]]
-                best = least(best, cost + offsets[leaving] + stops.offsets[destination, arriving])
+            for side in ti.static(range(2)):
+                cost = reached[span.index, stops.vertices[destination, side]]
+                best = least(best, cost + stops.offsets[destination, side])
             costs[origin, destination] = best
-            rests[origin, destination] = rest + stops.rests[destination]
+        rest = starts.rests[origin]
         for destination in range(ti.i32(costs.shape[1])):
-            if stops.stretches[destination] == stretch:
-                direct = trips.directly(origin, destination)
-                costs[origin, destination] = least(costs[origin, destination], direct)
-                rests[origin, destination] = trips.rest(origin, destination)
+            rests[origin, destination] = rest + stops.rests[destination]
+        for slot in range(ti.i32(combining.begins[origin]), ti.i32(combining.ends[origin])):
+            neighbour = combining.neighbours[slot]
+            direct = trips.directly(origin, neighbour)
+            costs[origin, neighbour] = least(costs[origin, neighbour], direct)
+            rests[origin, neighbour] = trips.rest(origin, neighbour)
