@@ -7,7 +7,7 @@ import sys
 import pytest
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's /proc, limits or affinity")
-posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX's modes, pipes or signals")
+posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX's modes, pipes, signals or clock")
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 
 

@@ -19,6 +19,7 @@ import pyarrow as pa
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
 from ..graph.frames import find_column, listing
 from ..graph.warning import warn
+from ..lazy import importing
 from ..runtime import Array, Floats
 from ..runtime.optional import optional
 from .archives import files_in, unzipping
@@ -260,14 +261,16 @@ def _chosen_layer(
 
 
 def _parquet_metadata(path: str) -> dict[bytes, bytes]:
-    from pyarrow import parquet
+    with importing:
+        from pyarrow import parquet
 
     with _corrupt_on(pa.ArrowException, OSError):
         return dict(parquet.read_metadata(path).metadata or {})
 
 
 def _read_parquet(path: str) -> Features:
-    from pyarrow import parquet
+    with importing:
+        from pyarrow import parquet
 
     shapely = library("shapely")
     with _corrupt_on(pa.ArrowException, OSError, KeyError, shapely.errors.GEOSException):

@@ -20,6 +20,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, arrow_texts
+from ..lazy import importing
 from ..runtime import Floats, meter
 from .gis import geometries_of, library, wkb_of
 from .roads import geometry_field
@@ -71,7 +72,8 @@ def write_geojson(tables: Iterable[pa.Table], path: str, credit: str) -> None:
 
 
 def write_geoparquet(table: pa.Table, path: str) -> None:
-    from pyarrow import parquet
+    with importing:
+        from pyarrow import parquet
 
     # Without a projection GeoParquet means longitude and latitude, and without types any type.
     column = {"encoding": "WKB", "geometry_types": []}

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algorithms.checking.limits import EQUAL, decay_terms
 from ..graph.by_label import aligned
+from ..lazy import importing
 from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
 from ..parallel.sweep import Span, sweep
@@ -118,7 +119,8 @@ class _Adder(Bundle):
         self, decay: Callable[[Floats], Any], finder: _Finder, block: _Block, chunks: Chunks
     ) -> Floats:
         """No kernel can call `decay`, so the costs are listed for a few origins at a time."""
-        from scipy.sparse import csr_array
+        with importing:
+            from scipy.sparse import csr_array
 
         counts = np.empty(len(block.trips.starts), np.int64)
         sweep(_count, chunks, finder, block, counts)

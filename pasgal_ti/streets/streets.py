@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..graph import validate
 from ..graph.by_label import aligned
 from ..io.writing import replacing
+from ..lazy import importing
 from ..runtime import Floats
 from ..runtime.once import once_property
 from . import storing, tables
@@ -143,7 +144,8 @@ class Streets:
         GraphWarning
             If the lines fall into many pieces.
         """
-        from .sources.lines import LinesReading, atlas_of_frame
+        with importing:
+            from .sources.lines import LinesReading, atlas_of_frame
 
         reading = LinesReading(network, checked_tags(tags), tolerance, speed, oneway, level)
         return _streets_of(atlas_of_frame(lines, reading))
@@ -169,7 +171,8 @@ class Streets:
         Streets
             The map, prepared. Its `edges` are in the order of `G.edges`.
         """
-        from .sources.osmnx import atlas_of_osmnx
+        with importing:
+            from .sources.osmnx import atlas_of_osmnx
 
         return _streets_of(atlas_of_osmnx(G, network, checked_tags(tags)))
 
@@ -311,7 +314,8 @@ class Streets:
             `edges`, of which the first and the last may be used in part) and `geometry`. Where
             there is no route, the numbers are inf, the list is empty and the geometry is null.
         """
-        from .routes import routes
+        with importing:
+            from .routes import routes
 
         return routes(self._atlas.metric(by), *self._both(origins, destinations), geometry)
 
@@ -344,7 +348,8 @@ class Streets:
             Up to k rows for each origin, nearest first: `origin`, `destination`, `rank` (from 1),
             `seconds` and `metres`.
         """
-        from .nearest import nearest
+        with importing:
+            from .nearest import nearest
 
         metric = self._atlas.metric(by).facing(inbound)
         bound = metric.scale.bound_for(limit)
@@ -384,7 +389,8 @@ class Streets:
             One sum for each origin, which is NaN if the origin is not found. Rows of values add an
             axis, and so does a sequence of limits, which comes last.
         """
-        from .access import accessibility
+        with importing:
+            from .access import accessibility
 
         if isinstance(values, str):
             values = column_of(destinations, values)
@@ -413,7 +419,8 @@ class Streets:
             A row for each origin and limit: `origin`, `limit` and `geometry`, which is a valid
             polygon or multipolygon. It is empty for an origin that is not found.
         """
-        from .isochrones import isochrones
+        with importing:
+            from .isochrones import isochrones
 
         metric = self._atlas.metric(by).facing(inbound)
         return isochrones(metric, snapped(self._atlas, origins=origins)[0], limits)

@@ -1,5 +1,7 @@
 """The prefetch, the stopwatch, and the benchmarks that rest on them."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from pasgal_ti.runtime import ALONE, launch
 from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 
 from ..conftest import ROOT
+from ..systems import posix
 from . import kernels
 
 
@@ -20,6 +23,7 @@ def test_a_prefetch_changes_nothing_even_out_of_range(dtype):
     assert np.array_equal(room, np.arange(2000).astype(dtype))
 
 
+@posix
 def test_the_stopwatch_sees_launches_of_several_workers():
     counts = np.zeros(3, np.int32)
     with stopwatch() as watch:
@@ -47,6 +51,7 @@ def test_the_model_adds_its_three_parts():
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("git"), reason="git is absent")
 def test_two_processes_take_turns(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("benchmarks.graphs.CACHE", tmp_path)
     against.main([str(ROOT), "--graph", "gen:road,n=2000", "--problem", "bfs", "--turns", "2"])

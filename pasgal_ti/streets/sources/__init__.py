@@ -9,6 +9,7 @@ from ...io.gis import features_in, holds_features
 from ...io.options import Options, checked
 from ...io.roads import column_for_tag
 from ...io.source import Source, opened
+from ...lazy import importing
 from ..atlas import Atlas
 from ..network import checked_mode
 from ..storing import read_atlas
@@ -56,13 +57,15 @@ def _atlas_in(source: Source, network: str, tags: Sequence[str], given: dict[str
     if _OSM.match(
         source.head.replace(b"\0", b"") if source.head[:1] in b"\xff\xfe" else source.head
     ):
-        from .osm import atlas_of_osm
+        with importing:
+            from .osm import atlas_of_osm
 
         speed = given.pop("speed", None)
         _refuse(given, "OpenStreetMap")
         return atlas_of_osm(source, speed, tags)
     if holds_features(source):
-        from .lines import LinesReading, atlas_of_lines
+        with importing:
+            from .lines import LinesReading, atlas_of_lines
 
         features = features_in(
             source, "LineString", given.pop("layer", None), given.pop("crs", None)

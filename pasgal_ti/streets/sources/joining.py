@@ -6,6 +6,7 @@ from ... import api
 from ...graph import Graph
 from ...graph.extras import great_circle, in_space
 from ...io.errors import option
+from ...lazy import importing
 from ...runtime import Array, Floats, Longs
 from ..network import NONE
 from ..polylines import Polylines, between
@@ -69,7 +70,8 @@ def _outer_points(lines: Polylines) -> Longs:
 
 def _with_near_ends_merged(lines: Polylines, tolerance: float) -> Polylines:
     """Move all ends that are near each other, also by way of others, to the first of them."""
-    from scipy.spatial import KDTree
+    with importing:
+        from scipy.spatial import KDTree
 
     coordinates, node_of = _nodes_of(lines)
     ends = np.flatnonzero(np.bincount(node_of[_outer_points(lines)]))
