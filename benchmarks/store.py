@@ -24,7 +24,7 @@ TIMES = ("seconds", "spread", "runs", "prepare_seconds", "warmup_seconds")
 COUNTS = ("rounds", "visits", "work", "critical_path", "value")
 COLUMNS = (*CELL, "status", *TIMES, *COUNTS, "threads", "seed", "machine", "versions", "date")
 PACKAGES = (
-    "pasgal-ti taichi numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx "
+    "pasgal-ti taichi quadrants numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx "
     "osrm-bindings"
 )
 FINISHED = "finished"
@@ -39,8 +39,10 @@ def machine() -> str:
     if (info := Path("/proc/cpuinfo")).exists():
         lines = (line for line in info.read_text().splitlines() if line.startswith("model name"))
         model = next(lines, f":{model}").partition(":")[2].strip()
-    size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return f"{model}, {usable_cpus()} CPUs, {memory.spell(size)}, {platform.system()}"
+    facts = [model, f"{usable_cpus()} CPUs"]
+    if hasattr(os, "sysconf"):  # Windows has none.
+        facts.append(memory.spell(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")))
+    return ", ".join([*facts, platform.system()])
 
 
 @cache

@@ -5,6 +5,7 @@ import doctest
 import importlib
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -44,7 +45,7 @@ EXTRACTS = {
 def test_examples_in_the_manual(page, tmp_path, request):
     for name in EXTRACTS.get(page.name, ()):
         extract = request.getfixturevalue("data") / name
-        (tmp_path / extract.name).symlink_to(extract)
+        shutil.copyfile(extract, tmp_path / extract.name)
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
     command = [sys.executable, "-m", "doctest", "page.txt"]
@@ -98,7 +99,7 @@ def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
     printed, rows = run()
     cells = {row["method"]: row for row in rows if row["problem"] == "cc"}
     assert {"auto", *pg.registry.methods("cc")} <= cells.keys()
-    assert all(row["status"] == "ok" and "taichi" in row["versions"] for row in cells.values())
+    assert all(row["status"] == "ok" and "numpy" in row["versions"] for row in cells.values())
     assert "| cc | auto |" in printed
     assert run()[1] == rows
 
