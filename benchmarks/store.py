@@ -24,8 +24,8 @@ TIMES = ("seconds", "spread", "runs", "prepare_seconds", "warmup_seconds")
 COUNTS = ("rounds", "visits", "work", "critical_path", "value")
 COLUMNS = (*CELL, "status", *TIMES, *COUNTS, "threads", "seed", "machine", "versions", "date")
 PACKAGES = (
-    "pasgal-ti taichi quadrants numpy scipy pyarrow python-graphblas igraph networkit rustworkx networkx "
-    "osrm-bindings"
+    "pasgal-ti taichi quadrants numpy scipy pyarrow python-graphblas igraph networkit rustworkx "
+    "networkx osrm-bindings"
 )
 FINISHED = "finished"
 # A process that starts no new cell for this many seconds is taken to hang, and is ended.

@@ -14,6 +14,7 @@ import pytest
 import pasgal_ti as pg
 
 from .conftest import ROOT
+from .systems import posix
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
@@ -116,6 +117,7 @@ def dies_on_one_cell(log):
             log.add(problem="cc", method=method)
 
 
+@posix
 def test_a_method_that_kills_its_process_becomes_a_cell(tmp_path):
     from benchmarks.store import Log, read_rows, run_job
 

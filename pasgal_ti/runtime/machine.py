@@ -34,6 +34,17 @@ def parsed(ir: str) -> Any:
         return llvm.parse_assembly(ir)
 
 
+def vectorise(module: Any) -> None:
+    """Optimise a parsed module, and join what it does lane by lane into steps on whole vectors."""
+    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning.slp_vectorization = True
+    tuning.loop_vectorization = tuning.loop_unrolling = False
+    with _lock:
+        target = _target_machine()
+        passes = llvm.create_pass_builder(target, tuning)
+        passes.getModulePassManager().run(module, passes)
+
+
 def emitted(module: Any) -> bytes:
     """An object file with the machine code of a parsed module."""
     with _lock:

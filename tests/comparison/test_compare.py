@@ -1,6 +1,7 @@
 """The registry, comparisons, and the checks behind --verify."""
 
 import importlib.util
+import signal
 import time
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.comparison import WITHOUT_GRAPHBLAS
 from pasgal_ti.registry import catalogue
+from pasgal_ti.runtime import meter
 
 from ..oracles import graph_of
 
@@ -67,9 +69,14 @@ def test_one_bad_method_does_not_end_the_others(add):
     def exhaust(graph):
         raise MemoryError("needs 1 TiB")
 
+    def endless(graph):
+        while True:  # Without a timer signal, as on Windows, only a checkpoint ends a method.
+            time.sleep(200 if hasattr(signal, "setitimer") else 0.01)
+            meter.check_time()
+
     add("wrong", lambda graph: np.zeros(graph.num_vertices, np.int32))
     add("broken", lambda graph: 1 / 0)
-    add("endless", lambda graph: time.sleep(200))
+    add("endless", endless)
     add("greedy", exhaust)
     names = ["wrong", "broken", "endless", "greedy", "auto", "scipy"]
     table = pg.compare(GRAPH, "cc", methods=names, timeout=2, repeats=1)

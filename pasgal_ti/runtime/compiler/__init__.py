@@ -22,6 +22,8 @@ from ..errors import CompilerError
 
 class Dialect(Protocol):
     ti: Any
+    # Whether the compiler itself puts a vector together that a kernel makes lane by lane.
+    JOINS_LANES: bool
 
     def inlinable(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """The compiler's object for a `func`."""

@@ -12,6 +12,7 @@ from quadrants.lang import _func_base, _pruning, _wrap_inspect
 from quadrants.lang.ast import ast_transformer, ast_transformer_utils
 from quadrants.lang.func import Func
 
+JOINS_LANES = False
 inlinable = Func
 element_type = ti.lang.util.to_quadrants_type
 declared_scalar = ti.lang.kernel_arguments.decl_scalar_arg

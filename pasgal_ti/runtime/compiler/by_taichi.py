@@ -9,6 +9,7 @@ from typing import Any
 
 import taichi as ti
 
+JOINS_LANES = True
 inlinable = ti.lang.kernel_impl.Func
 element_type = ti.lang.util.to_taichi_type
 

@@ -45,6 +45,8 @@ class Exporter:
                 function.linkage = "internal"
         if not any(function.name == name for function in module.functions):
             raise CompilerError("Taichi's export has no function for the kernel")
+        if not dialect().JOINS_LANES and "insertelement" in ir:
+            machine.vectorise(module)
         return machine.emitted(module)
 
 
