@@ -20,6 +20,8 @@ ARROW_FILE = b"ARROW1\0"
 ARROW_STREAM = b"\xff\xff\xff\xff"
 NPY = b"\x93NUMPY"
 PARQUET = b"PAR1\x15"
+# Our Arrow and Parquet files have this in their metadata.
+DIRECTED_KEY = b"pasgal_ti.directed"
 
 _TABLE = ("source", "target", "weight", "default_weight", "stray_ids")
 _TEXT = ("encoding",)

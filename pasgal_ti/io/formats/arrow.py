@@ -17,9 +17,9 @@ from ..sealed import require_intact
 from ..source import Source
 from ..tables.columnar import ColumnarTable, parsing
 from ..tables.edges import EdgeTable
-from . import ARROW_STREAM
+from . import ARROW_STREAM, DIRECTED_KEY
 from .edge_list import table_columns
-from .native import DIRECTED_KEY, STREETS_KEY, VERSION_KEY, graph_of_native
+from .native import STREETS_KEY, VERSION_KEY, graph_of_native
 
 
 def read_arrow(source: Source) -> Graph:

@@ -22,10 +22,10 @@ from ..errors import GraphFormatError
 from ..options import Style
 from ..sealed import SEAL_KEY, write_sealed
 from ..writing import label_column
+from . import DIRECTED_KEY
 
 NEWEST = 3
 VERSION_KEY = b"pasgal_ti.version"
-DIRECTED_KEY = b"pasgal_ti.directed"
 GEOGRAPHIC_KEY = b"pasgal_ti.geographic"
 CREDIT_KEY = b"pasgal_ti.credit"
 UNDECIDED_KEY = b"pasgal_ti.undecided"

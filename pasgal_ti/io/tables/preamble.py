@@ -10,7 +10,7 @@ from ...graph.frames import Ids
 from ...graph.table_edges import EdgeColumns
 from ..errors import GraphFormatError, either, excerpt
 from ..fields import matches
-from ..formats.native import DIRECTED_KEY
+from ..formats import DIRECTED_KEY
 from ..source import check_promise
 from .columnar import ColumnarTable
 from .delimited import DelimitedTable
