@@ -92,4 +92,4 @@ def _write_text(
         arrays[name] = pc.if_else(pc.match_substring_regex(texts, AWKWARD), quoted(texts), texts)
     names = _harmless(arrow_texts(list(arrays)), raw_labels, on_terminal)
     file.write(dialect.header(names.to_pylist(), delimiter))
-    write_lines(file, list(arrays.values()), delimiter)
+    write_lines(file, list(arrays.values()), delimiter, keeps_type=False)

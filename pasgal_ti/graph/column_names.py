@@ -4,8 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .frames import listing
-
 # Only so many names, and so much of each, are looked into, so that a huge header takes no longer.
 MOST_NAMES = 1000
 LONGEST_NAME = 100
@@ -27,6 +25,10 @@ _ID_WORD = re.compile(
     "(post|zip|geo)?code|zip|zcta|postal|plz|cep|fips|(tele)?phone|telefon[eo]?|tel|fax|"
     "housenumber|unnamed|idx|number|no|nr|ref|key|type|class|category"
 )
+
+
+def listing(names: Sequence[Any], most: int = 20) -> str:
+    return ", ".join(repr(name)[:60] for name in names[:most]) + ", ..." * (len(names) > most)
 
 
 def folded(name: Any) -> str:

@@ -12,6 +12,7 @@ from ..parallel.primitives import distinct, scan
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Ints, func, get_num_threads, memory, ti
 from .arrow_arrays import arrow_of, numpy_of, pc, taken
+from .column_names import listing
 from .edges import Edges
 from .labels import MANY, Labels
 
@@ -77,10 +78,6 @@ def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:
     wanted -= {str(name).casefold() for name in getattr(table, "columns", ()) if levels}
     found = [level for level in levels if isinstance(level, str) and level.casefold() in wanted]
     return table.assign(**{n: table.index.get_level_values(n) for n in found}) if found else table
-
-
-def listing(names: Sequence[Any], most: int = 20) -> str:
-    return ", ".join(repr(name)[:60] for name in names[:most]) + ", ..." * (len(names) > most)
 
 
 def find_column(names: Sequence[Any], key: str | int) -> int:

@@ -34,7 +34,6 @@ from .frames import (
     ids_in,
     is_numeric,
     listed_ids,
-    listing,
 )
 from .undecided import DefaultWeight, check_default_weight
 from .validate import first_nan

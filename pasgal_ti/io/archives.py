@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..graph.frames import listing
+from ..graph.column_names import listing
 from .detect import archive_format
 from .errors import GraphFormatError
 from .foreign import refuse_foreign_archive

@@ -17,7 +17,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
-from ..graph.frames import find_column, listing
+from ..graph.column_names import listing
+from ..graph.frames import find_column
 from ..graph.warning import warn
 from ..lazy import importing
 from ..runtime import Array, Floats

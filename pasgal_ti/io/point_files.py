@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..graph.frames import listing
+from ..graph.column_names import listing
 from ..runtime import Array, Floats, Longs
 from .errors import GraphFormatError, excerpt, option
 from .gis import Features, features_in, holds_features

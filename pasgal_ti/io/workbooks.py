@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.arrow_arrays import arrow_texts
-from ..graph.frames import listing
+from ..graph.column_names import listing
 from ..runtime import memory
 from ..runtime.optional import optional
 from .errors import GraphFormatError, option

@@ -90,11 +90,11 @@ def _compressing(file: BinaryIO, suffix: str) -> Iterator[Any]:
             yield file
 
 
-def texts_of(values: Any) -> Any:
-    """Spell values so that they read back the same. A whole float keeps a point, and its type."""
+def texts_of(values: Any, keeps_type: bool = True) -> Any:
+    """Spell values so that they read back the same. With `keeps_type`, 2.0 keeps its point."""
     values = arrow_of(values)
     texts = values.cast(pa.large_string())
-    if pa.types.is_floating(values.type):
+    if keeps_type and pa.types.is_floating(values.type):
         return pc.replace_substring_regex(texts, r"^(-?\d+)$", r"\1.0")
     return texts
 
@@ -106,14 +106,18 @@ def quoted(texts: Any) -> Any:
     return pc.binary_join_element_wise(quote, escaped, quote, scalar_of(""))
 
 
-def write_lines(file: BinaryIO, columns: Sequence[Any], delimiter: str) -> None:
+def write_lines(
+    file: BinaryIO, columns: Sequence[Any], delimiter: str, *, keeps_type: bool = True
+) -> None:
     """Write a line for each row. A column that is a `str` is the same in every row."""
     count = next(len(column) for column in columns if not isinstance(column, str))
     between, end, nothing = (scalar_of(text) for text in (delimiter, "\n", ""))
     for start in range(0, count, ROWS_AT_ONCE):
         meter.report("writing", start, count)
         parts = [
-            scalar_of(c) if isinstance(c, str) else texts_of(c[start : start + ROWS_AT_ONCE])
+            scalar_of(c)
+            if isinstance(c, str)
+            else texts_of(c[start : start + ROWS_AT_ONCE], keeps_type)
             for c in columns
         ]
         rows = pc.binary_join_element_wise(*parts, between, null_handling="replace")

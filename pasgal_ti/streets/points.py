@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of
-from ..graph.frames import find_column, listing
+from ..graph.column_names import listing
+from ..graph.frames import find_column
 from ..io.gis import Features, is_frame
 from ..io.tables.places import usable_points
 from ..runtime import Array, Floats

@@ -9,7 +9,7 @@ from pasgal_ti.algorithms.bcc.ranking import rank
 from pasgal_ti.algorithms.edge_components.cuts import Cuts
 from pasgal_ti.algorithms.forest.rounds import NO_SLOT, NOTHING, Keys, Rounds
 from pasgal_ti.algorithms.kcore.peeling import Peeling
-from pasgal_ti.algorithms.one_search.parents import _Adoption
+from pasgal_ti.algorithms.one_search.parents import _Adoption, _Arcs
 from pasgal_ti.algorithms.scc.batches import _split
 from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
 from pasgal_ti.algorithms.toposort.peeling import Freeing, in_degrees
@@ -35,7 +35,8 @@ def adopt(rules, taken, i: int, worker: int):
 
 def test_a_vertex_gets_one_parent_and_keeps_it():
     parents, taken = np.full(STEPS, 2**32 - 1, np.uint32), np.zeros((2, STEPS), np.int32)
-    together(adopt, _Adoption(Lengths.ones(), np.zeros(1), parents, np.inf), taken)
+    arcs = _Arcs(Lengths.ones(), np.zeros(1), np.inf)
+    together(adopt, _Adoption(arcs=arcs, parents=parents, nearest=None, several=False), taken)
     np.testing.assert_array_equal(taken, parents == np.arange(2)[:, None])
 
 

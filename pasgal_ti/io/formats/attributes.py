@@ -7,8 +7,7 @@ that could matter are kept while reading, and the choice is made at the end.
 from collections.abc import Collection, Sequence
 from itertools import chain
 
-from ...graph.column_names import names_ids, none_is_the_weight, weight_names
-from ...graph.frames import listing
+from ...graph.column_names import listing, names_ids, none_is_the_weight, weight_names
 from ..errors import GraphFormatError, option
 from ..source import Source
 from ..tables.sample import is_gap, is_written_number

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from ...graph import Graph
-from ...graph.frames import listing
+from ...graph.column_names import listing
 from ..errors import GraphFormatError, excerpt, option
 from ..source import Source
 from .records import Records, numbered_nodes, plain_integer, unescaped

@@ -2,9 +2,8 @@
 
 import re
 
-from ...graph.column_names import folded, names_ids, none_is_the_weight, weight_names
+from ...graph.column_names import folded, listing, names_ids, none_is_the_weight, weight_names
 from ...graph.directions import direction_columns
-from ...graph.frames import listing
 from ...graph.table_edges import EdgeColumns, weight_by_name
 from ..errors import GraphFormatError, option
 from ..options import Options

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
-from ...graph.column_names import folded, names_ids
-from ...graph.frames import Key, is_text, listing
+from ...graph.column_names import folded, listing, names_ids
+from ...graph.frames import Key, is_text
 from ...graph.table_edges import Numbers
 from ...runtime import Array, Floats, memory
 from ..errors import GraphFormatError, either, excerpt, option
