@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from ..runtime import Array
 from .arrow_arrays import arrow_of, numpy_of, pc, scalar_of
-from .column_names import MOST_NAMES, folded, none_is_the_weight, weight_names
+from .column_names import MOST_NAMES, folded, listing, none_is_the_weight, weight_names
 from .directions import (
     COSTS,
     DECIDING_ROLES,
