@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bfs import Levels, is_unexpanded, steered_levels
 from pasgal_ti.comparison.trial import Trial
+from pasgal_ti.frontier.search import Search
+from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.parallel.primitives import pack
-from pasgal_ti.parallel.search import Search
-from pasgal_ti.parallel.stepping import Window
 from pasgal_ti.runtime import Ints
+from pasgal_ti.search.bfs import Levels, is_unexpanded, steered_levels
 
 from .graphs import Entry
 from .progress import announced

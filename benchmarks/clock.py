@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csgraph, save_npz
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.checking.queries import central_vertices, random_vertices
+from pasgal_ti.search.arguments import central_vertices, random_vertices
 
 from .graphs import ROOT, SEED, Entry
 from .store import Log

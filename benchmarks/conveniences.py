@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.checking.queries import central_vertices
+from pasgal_ti.search.arguments import central_vertices
 
 from .graphs import DATA, SEED, Entry
 from .store import Log

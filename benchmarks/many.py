@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.checking.queries import central_vertices
-from pasgal_ti.graph.hierarchy.width import expands
 from pasgal_ti.graph.inner import afresh, out_rows
+from pasgal_ti.hierarchy.width import expands
 from pasgal_ti.runtime import Array
+from pasgal_ti.search.arguments import central_vertices
 
 from .graphs import SEED, Entry
 from .store import Log

@@ -14,12 +14,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bfs import Levels, steered_levels
 from pasgal_ti.comparison.charts import save
+from pasgal_ti.frontier.search import Search
+from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
-from pasgal_ti.parallel.search import Search
-from pasgal_ti.parallel.stepping import Window
 from pasgal_ti.runtime import Ints, meter
+from pasgal_ti.search.bfs import Levels, steered_levels
 
 ROWS, COLUMNS = 80, 128
 SPEC = f"grid,rows={ROWS},columns={COLUMNS},missing=0.25"

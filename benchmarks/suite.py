@@ -12,7 +12,6 @@ import numpy as np
 
 import pasgal_ti as pg
 from pasgal_ti import registry
-from pasgal_ti.algorithms.checking.queries import central_vertices
 from pasgal_ti.cli.files import estimate_diameter
 from pasgal_ti.comparison.trial import Trial, Verdict
 from pasgal_ti.graph.inner import afresh
@@ -20,6 +19,7 @@ from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.runtime import usable_cpus
+from pasgal_ti.search.arguments import central_vertices
 
 from .graphs import SEED, Entry
 from .progress import announced

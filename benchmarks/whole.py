@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.checking.queries import central_vertices, random_vertices
 from pasgal_ti.comparison.trial import Verdict
 from pasgal_ti.graph.inner import afresh, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
+from pasgal_ti.search.arguments import central_vertices, random_vertices
 
 from .graphs import SEED, Entry
 from .store import Log

@@ -1,19 +1,19 @@
 """The classes of results, under the name by which pickles know them."""
 
-from .algorithms.bcc.result import Blocks, BlocksResult
-from .algorithms.betweenness.problem import BetweennessResult
-from .algorithms.closeness.problem import ClosenessResult
-from .algorithms.diameter.problem import DiameterResult
-from .algorithms.distances.paths import PathsResult
-from .algorithms.edge_components.problem import EdgeComponentsResult
-from .algorithms.forest.result import ForestResult
-from .algorithms.kcore.problem import CoresResult
-from .algorithms.nearby.problem import NearestResult
-from .algorithms.one_search.result import SearchResult
-from .algorithms.partition import ComponentsResult
-from .algorithms.path.problem import PathResult
-from .algorithms.toposort.problem import OrderResult
+from .centrality.betweenness.problem import BetweennessResult
+from .centrality.closeness.problem import ClosenessResult
+from .centrality.diameter.problem import DiameterResult
+from .connectivity.bcc.result import Blocks, BlocksResult
+from .connectivity.edge_components.problem import EdgeComponentsResult
+from .connectivity.forest.result import ForestResult
+from .connectivity.kcore.problem import CoresResult
+from .connectivity.partition import ComponentsResult
+from .connectivity.toposort.problem import OrderResult
+from .distances.nearby.problem import NearestResult
+from .distances.pairs.paths import PathsResult
 from .registry import Stats
+from .search.path.problem import PathResult
+from .search.result import SearchResult
 
 __all__ = [
     "BetweennessResult",

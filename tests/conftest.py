@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pasgal_ti as pg
-from pasgal_ti.parallel import rounds
+from pasgal_ti.frontier import rounds
 from pasgal_ti.runtime import checks, launch
 
 ROOT = Path(__file__).parent.parent

@@ -14,10 +14,10 @@ import numpy as np
 
 import pasgal_ti as pg
 from pasgal_ti.graph.cells import order_by_cells
-from pasgal_ti.graph.hierarchy import tree_of
 from pasgal_ti.graph.id_table import IdTable
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.hierarchy import tree_of
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.runtime import checks

@@ -19,7 +19,7 @@ from pyarrow import csv
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.streaming import batches, parts
+from pasgal_ti.connectivity.streaming import batches, parts
 from tests.conftest import LOCAL
 from tests.oracles import by_first
 

@@ -16,9 +16,9 @@ import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
 import pasgal_ti as pg
+from pasgal_ti.connectivity.streaming import fault_in_components
 from pasgal_ti.io.options import Options
 from pasgal_ti.runtime import memory
-from pasgal_ti.streaming import fault_in_components
 from tests.conftest import LOCAL
 
 PAIRS = pd.DataFrame({"source": np.arange(0, 64, 2), "target": np.arange(1, 64, 2)})
@@ -75,7 +75,7 @@ def test_columns_by_position(tmp_path):
     ],
 )
 def test_a_closed_row_joins_nothing(text, tmp_path, monkeypatch):
-    monkeypatch.setattr("pasgal_ti.streaming.batches.BATCH_ROWS", 1)
+    monkeypatch.setattr("pasgal_ti.connectivity.streaming.batches.BATCH_ROWS", 1)
     (path := tmp_path / "a.csv").write_text(text)
     frame = pd.read_csv(path)
     frame.to_parquet(tmp_path / "a.parquet", row_group_size=1)

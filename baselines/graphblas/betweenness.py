@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.betweenness.demand import Demand
-from pasgal_ti.algorithms.many_searches.centrality import require_hops
+from pasgal_ti.centrality.betweenness.demand import Demand
+from pasgal_ti.centrality.problem import require_hops
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.runtime import Floats, Ints, meter

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.checking.lengths import arc_lengths
 from pasgal_ti.graph.inner import out_rows, weight_facts
 from pasgal_ti.runtime import Floats, Ints, meter
+from pasgal_ti.search.lengths import arc_lengths
 
 from .matrices import Pattern, bitmap_vector, levels, library, matrix_of, pattern, register
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.checking.lengths import arc_lengths
-from pasgal_ti.algorithms.closeness.problem import COLUMNS, TOTAL, sums_of
+from pasgal_ti.centrality.closeness.problem import COLUMNS, TOTAL, sums_of
 from pasgal_ti.graph.inner import out_rows, positions_of, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.lazy import importing
@@ -17,6 +16,7 @@ from pasgal_ti.parallel.lookup import arcs_between
 from pasgal_ti.parallel.union_find import number_by_first
 from pasgal_ti.results import Blocks
 from pasgal_ti.runtime import Array, Floats, Ints
+from pasgal_ti.search.lengths import arc_lengths
 
 # With n vertices, a pair has under 3^(n / 3) shortest paths. Below this n, a double holds that.
 LEAST_TO_OVERFLOW = 1900

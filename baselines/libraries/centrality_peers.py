@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.checking.lengths import may_overflow, may_round_integers
-from pasgal_ti.algorithms.closeness.problem import REACHED, TOTAL
-from pasgal_ti.algorithms.many_searches.centrality import counts_hops, require_hops
+from pasgal_ti.centrality.closeness.problem import REACHED, TOTAL
+from pasgal_ti.centrality.problem import counts_hops, require_hops
 from pasgal_ti.graph.inner import cached, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.runtime import Floats, Ints
+from pasgal_ti.search.lengths import may_overflow, may_round_integers
 
 from . import adapters, igraph_peer, networkit_peer, rustworkx_peer
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pasgal_ti import registry
-from pasgal_ti.algorithms.checking.lengths import arc_lengths
-from pasgal_ti.algorithms.checking.queries import central_vertices
 from pasgal_ti.graph import Graph
-from pasgal_ti.graph.hierarchy.width import expands, width_of
 from pasgal_ti.graph.inner import out_rows, weight_facts
 from pasgal_ti.graph.unsuited import UnsuitedError
+from pasgal_ti.hierarchy.width import expands, width_of
 from pasgal_ti.lazy import importing
 from pasgal_ti.runtime import Ints
+from pasgal_ti.search.arguments import central_vertices
+from pasgal_ti.search.lengths import arc_lengths
 
 from . import adapters
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.checking.limits import decayed
 from pasgal_ti.graph.inner import arc_weights, out_rows
 from pasgal_ti.lazy import importing
 from pasgal_ti.runtime import Array, Floats, Ints
+from pasgal_ti.search.limits import decayed
 
 from . import adapters
 

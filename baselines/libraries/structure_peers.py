@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pasgal_ti import Graph
-from pasgal_ti.algorithms.forest.sequential import arcs_in_order
+from pasgal_ti.connectivity.forest.sequential import arcs_in_order
 from pasgal_ti.graph.inner import cached, out_rows
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.lazy import importing

@@ -1,12 +1,12 @@
 """BFS and SCC one hop a round, as in GBBS and the GAP suite: our methods without local searches."""
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.bfs import breadth_first
-from pasgal_ti.algorithms.one_search.direction import with_transpose
-from pasgal_ti.algorithms.one_search.options import DIRECTION
-from pasgal_ti.algorithms.scc import strong_components
-from pasgal_ti.parallel.stepping import Window
+from pasgal_ti.connectivity.scc import strong_components
+from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.runtime import Ints
+from pasgal_ti.search.bfs import breadth_first
+from pasgal_ti.search.direction import with_transpose
+from pasgal_ti.search.options import DIRECTION
 
 
 def level_by_level(

@@ -3,17 +3,17 @@
 import numpy as np
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.algorithms.one_search.direction import with_transpose
-from pasgal_ti.algorithms.scc.pivot import settle_giant
-from pasgal_ti.algorithms.scc.state import Components, Parts, settled_as
-from pasgal_ti.algorithms.scc.tarjan import run_tarjan
+from pasgal_ti.connectivity.scc.pivot import settle_giant
+from pasgal_ti.connectivity.scc.state import Components, Parts, settled_as
+from pasgal_ti.connectivity.scc.tarjan import run_tarjan
+from pasgal_ti.frontier.rules import Rules, Task
+from pasgal_ti.frontier.search import Search
 from pasgal_ti.graph.inner import in_rows, out_rows, scratch_for
 from pasgal_ti.parallel.primitives import pack
-from pasgal_ti.parallel.rules import Rules, Task
-from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import Span, sweep
 from pasgal_ti.parallel.words import lower
 from pasgal_ti.runtime import Ints, func, ti
+from pasgal_ti.search.direction import with_transpose
 
 # As in Multistep's paper, Tarjan's algorithm finishes once only this many vertices are left.
 CUTOFF = 100_000

@@ -5,9 +5,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import registry
-from ..algorithms.betweenness.problem import BetweennessResult
-from ..algorithms.closeness.problem import ClosenessResult
-from ..algorithms.diameter.problem import DiameterResult
+from ..centrality.betweenness.problem import BetweennessResult
+from ..centrality.closeness.problem import ClosenessResult
+from ..centrality.diameter.problem import DiameterResult
 
 
 def closeness(

@@ -3,8 +3,8 @@
 from typing import Any
 
 from .. import registry
-from ..algorithms.bcc.result import BlocksResult
-from ..algorithms.kcore.problem import CoresResult
+from ..connectivity.bcc.result import BlocksResult
+from ..connectivity.kcore.problem import CoresResult
 
 
 def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import registry
-from ..algorithms.partition import ComponentsResult
+from ..connectivity.partition import ComponentsResult
 from ..lazy import importing
 
 
@@ -96,8 +96,8 @@ def cc_of_table(
     {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
     """
     with importing:
+        from ..connectivity.streaming import components_of
         from ..io.options import Options
-        from ..streaming import components_of
 
     options = Options(
         header=header,

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import registry
-from ..algorithms.distances.paths import PathsResult
-from ..algorithms.path.problem import PathResult
+from ..distances.pairs.paths import PathsResult
 from ..runtime import Array, Floats
+from ..search.path.problem import PathResult
 
 
 def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> PathResult:

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import registry
-from ..algorithms.nearby.problem import NearestResult
+from ..distances.nearby.problem import NearestResult
 from ..runtime import Floats
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import registry
-from ..algorithms.one_search.result import SearchResult
+from ..search.result import SearchResult
 
 
 def bfs(

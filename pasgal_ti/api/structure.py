@@ -3,9 +3,9 @@
 from typing import Any
 
 from .. import registry
-from ..algorithms.edge_components.problem import EdgeComponentsResult
-from ..algorithms.forest.result import ForestResult
-from ..algorithms.toposort.problem import OrderResult
+from ..connectivity.edge_components.problem import EdgeComponentsResult
+from ..connectivity.forest.result import ForestResult
+from ..connectivity.toposort.problem import OrderResult
 from ..graph import Graph
 
 

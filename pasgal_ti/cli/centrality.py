@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from ..algorithms.betweenness.problem import Betweenness
-from ..algorithms.closeness.problem import Closeness
-from ..algorithms.diameter.problem import Diameter
+from ..centrality.betweenness.problem import Betweenness
+from ..centrality.closeness.problem import Closeness
+from ..centrality.diameter.problem import Diameter
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command
 from .demand import DemandReading
 from .help import output_flag

@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from ..algorithms.distances.problem import Pairs, Table
-from ..algorithms.nearby.problem import Accessibility
-from ..algorithms.path.problem import OnePath
+from ..distances.nearby.problem import Accessibility
+from ..distances.pairs.problem import Pairs, Table
 from ..io.source import suffix_of
+from ..search.path.problem import OnePath
 from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
 from .help import output_flag
 from .locating import Locator

@@ -8,9 +8,9 @@ import numpy as np
 from typer import Argument, Option
 
 from .. import api, generators, io
-from ..algorithms.cc.problem import ConnectedComponents
-from ..algorithms.distances.paths import Paths
-from ..algorithms.scc.problem import StrongComponents
+from ..connectivity.cc.problem import ConnectedComponents
+from ..connectivity.scc.problem import StrongComponents
+from ..distances.pairs.paths import Paths
 from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, origin_of, out_rows, stored_hierarchy
 from ..io.formats import FORMATS

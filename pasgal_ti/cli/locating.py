@@ -20,7 +20,7 @@ from .places import PairsReading, PlacesReading, ValuesReading
 from .points import EntryError, point_in, snapped
 
 if TYPE_CHECKING:
-    from ..io.point_files import PlaceFile
+    from ..geo.point_files import PlaceFile
 
 # If none of so many labels is the graph's, they are names of another kind.
 SAMPLE = 1000
@@ -62,7 +62,7 @@ class Locator:
     def files(
         self, paths: Sequence[str], places: PlacesReading, values: ValuesReading | None = None
     ) -> list["PlaceFile"]:
-        from ..io.point_files import Ground
+        from ..geo.point_files import Ground
 
         ground = Ground(partial(is_a_vertex, self.graph), self._geographic)
         return places.read(paths, ground, self.reading.max_expansion, values)

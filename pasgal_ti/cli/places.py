@@ -13,7 +13,7 @@ from .common import column_key
 from .help import pairs_flag, places_flag
 
 if TYPE_CHECKING:
-    from ..io.point_files import Choices, Ground, PlaceFile
+    from ..geo.point_files import Choices, Ground, PlaceFile
     from ..io.tables.pairs import Listed
 
 # Such a flag is given once for both files, or twice: for the origins, and then the destinations.
@@ -158,7 +158,7 @@ class PlacesReading:
         values: ValuesReading | None = None,
     ) -> list["PlaceFile"]:
         """Read the origins and any destinations. The values are those of the last file."""
-        from ..io.point_files import read_places
+        from ..geo.point_files import read_places
 
         values = values or ValuesReading()
         found = []
@@ -196,7 +196,7 @@ class PlacesReading:
         )
 
     def _choices(self, side: int, files: int) -> "Choices":
-        from ..io.point_files import Choices
+        from ..geo.point_files import Choices
 
         said: dict[str, Any] = {}
         for name in _CHOICES:

@@ -23,7 +23,7 @@ from .printing import print_summary
 from .rows import MAP_SUFFIXES, printable
 
 if TYPE_CHECKING:
-    from ..maps.picture import Picture
+    from ..geo.picture import Picture
 
 
 class Mapped(Protocol):
@@ -123,7 +123,7 @@ class Report(Summary):
             self.say("drawn", path, plot=path)
 
     def _on_its_map(self) -> Mapped:
-        from ..maps.layers import GraphLayers
+        from ..geo.layers import GraphLayers
 
         if self.mapped:
             return self.mapped

@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
+from ..geo import writing as gis_writing
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, table_of
-from ..io import gis_writing
 from ..io.source import suffix_of
 from ..io.tables.dialect import AWKWARD, Dialect, guarded, unguarded
 from ..io.writing import quoted, replacing, write_lines

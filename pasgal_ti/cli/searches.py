@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from ..algorithms.bfs.problem import Hops
-from ..algorithms.sssp.problem import Distances
+from ..search.bfs.problem import Hops
+from ..search.sssp.problem import Distances
 from .common import (
     Flags,
     GraphName,

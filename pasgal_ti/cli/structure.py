@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from ..algorithms.cc.problem import ConnectedComponents
-from ..algorithms.edge_components.problem import EdgeComponents
-from ..algorithms.forest.problem import SpanningForest
+from ..connectivity.cc.problem import ConnectedComponents
+from ..connectivity.edge_components.problem import EdgeComponents
+from ..connectivity.forest.problem import SpanningForest
 from .common import Flags, GraphName, MethodName, Reading, Tuning, column_key, command
 from .help import output_flag
 from .report import Report
@@ -40,8 +40,8 @@ def cc(
 def _streamed(
     files: list[str], flags: Flags, reading: Reading, method: str, dask: str | None
 ) -> Report:
+    from ..connectivity.streaming import components_of, fault_in_components
     from ..graph.arrow_arrays import numpy_of
-    from ..streaming import components_of, fault_in_components
 
     source = column_key(reading.source_column or "source")
     target = column_key(reading.target_column or "target")

@@ -8,12 +8,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..frontier.rules import Lowering
+from ..frontier.search import Search
+from ..frontier.stepping import Window
 from ..parallel.chunks import Chunks
 from ..parallel.csr import Csr
 from ..parallel.primitives import Items, counters, counts_to_places, distinct, fill, spread
-from ..parallel.rules import Lowering
-from ..parallel.search import Search
-from ..parallel.stepping import Window
 from ..parallel.sweep import Span, sweep
 from ..parallel.words import READ_AHEAD
 from ..runtime import Array, Bundle, Ints, checks, func, get_num_threads, prefetch, ti

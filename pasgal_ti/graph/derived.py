@@ -26,8 +26,8 @@ from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
 if TYPE_CHECKING:
-    from .hierarchy.peeling import Core
-    from .hierarchy.structure import Tree
+    from ..hierarchy.peeling import Core
+    from ..hierarchy.structure import Tree
 
 
 def require_32_bit_arcs(graph: GraphParts, purpose: str) -> None:
@@ -205,7 +205,7 @@ def in_order(graph: G, order: Ints) -> G:
 
 def peeled_core(graph: GraphParts) -> Core:
     with importing:
-        from .hierarchy.peeling import peeled
+        from ..hierarchy.peeling import peeled
 
     return peeled(graph._rows)
 
@@ -213,7 +213,7 @@ def peeled_core(graph: GraphParts) -> Core:
 def with_new_hierarchy(graph: G) -> G:
     """Order the vertices, and return the graph with the hierarchy of that order."""
     with importing:
-        from .hierarchy import tree_of
+        from ..hierarchy import tree_of
 
     require_32_bit_arcs(graph, "a hierarchy")
     # This refuses unsuitable weights before the costly ordering.
@@ -225,7 +225,7 @@ def with_new_hierarchy(graph: G) -> G:
 def with_hierarchy_on(graph: G, tree: Tree) -> G:
     """Return the graph with the hierarchy of its weights on this elimination tree."""
     with importing:
-        from .hierarchy import customised
+        from ..hierarchy import customised
 
     facts = graph._cached(facts_of_weights)
     prepared = graph._but(hierarchy=customised(graph._rows, facts, tree))

@@ -39,7 +39,7 @@ from .parts import GraphParts
 from .parts import Origin as Origin
 
 if TYPE_CHECKING:
-    from .hierarchy.structure import Hierarchy
+    from ..hierarchy.structure import Hierarchy
 
 # Pickles name `Origin` and `_unpickled` in this module, so both keep this address.
 Origin.__module__ = __name__

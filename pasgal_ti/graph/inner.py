@@ -46,7 +46,7 @@ from .weights import WeightFacts
 from .workspace import Scratch
 
 if TYPE_CHECKING:
-    from .hierarchy.structure import Hierarchy
+    from ..hierarchy.structure import Hierarchy
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -22,7 +22,7 @@ from .workspace import Workspace
 
 # The hierarchy's modules load at first need, for a quicker first answer.
 if TYPE_CHECKING:
-    from .hierarchy.structure import Hierarchy
+    from ..hierarchy.structure import Hierarchy
 
 T = TypeVar("T")
 G = TypeVar("G", bound="GraphParts")

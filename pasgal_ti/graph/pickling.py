@@ -46,7 +46,7 @@ def restored(
     hierarchy = None
     if stored:
         with importing:
-            from .hierarchy.structure import Hierarchy
+            from ..hierarchy.structure import Hierarchy
 
         hierarchy = Hierarchy.of_arrays(_all_owned(stored), rows.num_vertices)
     aside = SetAside(**_all_owned(set_aside)) if set_aside else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.checking.limits import EQUAL, decay_terms
+from ..geo.points import floats_of, spelt_id
 from ..graph.by_label import aligned
 from ..lazy import importing
 from ..parallel.chunks import Chunks
@@ -14,11 +14,11 @@ from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..runtime import Bundle, Floats, Ints, Longs, func, get_num_threads, memory, ti
 from ..runtime.threads import with_fixed_workers
+from ..search.limits import EQUAL, decay_terms
 from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
 from .metric import Metric, Scale
 from .places import Places
-from .points import floats_of, spelt_id
 from .polylines import offsets_of
 from .reach import reaches
 

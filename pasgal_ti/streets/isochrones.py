@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..geo.features import library, wkb_of
+from ..geo.points import arrow_ids
 from ..graph.arrow_arrays import table_of, taken
-from ..io.gis import library, wkb_of
-from ..io.roads import geometry_field
 from ..runtime import Array, Floats, get_num_threads, meter
 from .ends import Ends, fractions_by_side
 from .metric import Metric
 from .network import NONE, Network
+from .osm.roads import geometry_field
 from .places import Places, doors_of
-from .points import arrow_ids
 from .polylines import Polylines
 from .reach import Reach, reaches
 from .segments import METRES_PER_DEGREE

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.checking.queries import checked_limit
 from ..graph import Graph
-from ..graph.hierarchy.width import TooWideError
 from ..graph.inner import out_rows
 from ..graph.weights import EXACT_LIMIT
+from ..hierarchy.width import TooWideError
 from ..parallel.lookup import arcs_between
 from ..parallel.sweep import Span, sweep
 from ..runtime import Array, Bundle, Floats, Ints, func, ti
 from ..runtime.once import once_property
+from ..search.arguments import checked_limit
 from .moves import Moves
 from .network import NONE, Network
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, table_of, taken
-from ..io.roads import Roads, geometry_field
 from ..parallel.csr import Csr
 from ..parallel.primitives import starts_of
 from ..runtime import Array, Floats, Ints
 from ..runtime.once import once_property
+from .osm.roads import Roads, geometry_field
 from .polylines import MeasuredLines, Polylines, offsets_of, runs
 
 NONE = -1

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..geo.points import Points, arrow_ids, points_of, spelt_id
 from ..graph.arrow_arrays import arrow_of, table_of
 from ..graph.by_label import aligned
 from ..graph.extras import great_circle
 from ..graph.warning import warn
-from ..io.roads import geometry_field
 from ..runtime import Array, Floats, Ints
 from .atlas import Atlas
 from .network import NONE, Network
-from .points import Points, arrow_ids, points_of, spelt_id
+from .osm.roads import geometry_field
 from .polylines import between
 
 WITHIN = 1000

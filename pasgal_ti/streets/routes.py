@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from .. import api
-from ..algorithms.distances.paths import steps_of
+from ..distances.pairs.paths import steps_of
 from ..graph.arrow_arrays import arrow_of, table_of
 from ..runtime import Array, Floats, Longs
 from .ends import Ends, Trips, fractions_by_side

@@ -14,8 +14,8 @@ import pyarrow as pa
 
 from ..graph import Graph
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of
-from ..graph.hierarchy.structure import Hierarchy
 from ..graph.inner import arc_weights, changed, out_rows, stored_hierarchy
+from ..hierarchy.structure import Hierarchy
 from ..io.errors import GraphFormatError
 from ..io.formats.native import STREETS_KEY
 from ..io.sealed import require_intact, write_sealed

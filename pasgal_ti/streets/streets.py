@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
+from ..geo.points import Points, column_of, floats_of
 from ..graph import validate
 from ..graph.by_label import aligned
 from ..io.writing import replacing
@@ -18,7 +19,6 @@ from ..runtime.once import once_property
 from . import storing, tables
 from .atlas import Atlas
 from .places import WITHIN, Places, Snapping, about_lost, snapped
-from .points import Points, column_of, floats_of
 from .sources import TOLERANCE, UNSAID, atlas_at, checked_tags
 from .tables import StreetTable
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from .. import api
+from ..geo.points import arrow_ids
 from ..graph import Graph
 from ..graph.arrow_arrays import table_of, taken
 from ..parallel.chunks import Chunks
@@ -18,7 +19,6 @@ from .ends import Ends, Trips
 from .entrances import Frontages
 from .metric import Metric
 from .places import Places
-from .points import arrow_ids
 
 # A block of rows has about so many cells. More take more memory, and fewer more preparing.
 BLOCK = 1 << 21

@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.betweenness.problem import Betweenness
+from pasgal_ti.centrality.betweenness.problem import Betweenness
 from pasgal_ti.graph.unsuited import UnsuitedError
 from tests.cases import random_graph
 from tests.oracles import graph_of, open_matrix, table_of
@@ -171,7 +171,7 @@ def test_diameter(method, threads):
 
 
 def test_the_diameter_of_roads_takes_few_searches(monkeypatch):
-    from pasgal_ti.algorithms.diameter import bounds
+    from pasgal_ti.centrality.diameter import bounds
 
     row, sources = bounds.row_from, []
     monkeypatch.setattr(

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.choosing import degree_along_arcs, is_lattice
-from pasgal_ti.algorithms.kcore.problem import HIGH_DEGREE
-from pasgal_ti.parallel import rounds
-from pasgal_ti.parallel.search import TASK_COST
+from pasgal_ti.connectivity.kcore.problem import HIGH_DEGREE
+from pasgal_ti.frontier import rounds
+from pasgal_ti.frontier.search import TASK_COST
+from pasgal_ti.graph.shape import degree_along_arcs, is_lattice
 from pasgal_ti.runtime import launch, memory
 
 from ..oracles import OURS, check

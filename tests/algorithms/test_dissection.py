@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.graph.hierarchy import dissection, schedule_of, topology_of
-from pasgal_ti.graph.hierarchy.dissection import cuts
-from pasgal_ti.graph.hierarchy.dissection.parts import Parts
-from pasgal_ti.graph.hierarchy.structure import NO_PARENT, Tree
-from pasgal_ti.graph.hierarchy.width import TooWideError
 from pasgal_ti.graph.inner import afresh, out_rows, stored_hierarchy
+from pasgal_ti.hierarchy import dissection, schedule_of, topology_of
+from pasgal_ti.hierarchy.dissection import cuts
+from pasgal_ti.hierarchy.dissection.parts import Parts
+from pasgal_ti.hierarchy.structure import NO_PARENT, Tree
+from pasgal_ti.hierarchy.width import TooWideError
 from pasgal_ti.parallel.sweep import sweep
 from tests.conftest import MANY_THREADS
 from tests.oracles import table_of

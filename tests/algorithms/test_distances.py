@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.distances.problem import Table
+from pasgal_ti.distances.pairs.problem import Table
 from pasgal_ti.registry import executors
 from pasgal_ti.registry.call import Call
 from pasgal_ti.runtime import meter

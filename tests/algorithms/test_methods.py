@@ -88,7 +88,7 @@ def test_several_sources_bounds_and_parents(problem, method):
 @pytest.mark.parametrize("options", [{}, {"tau": 1}, {"max_depth": 12}], ids=str)
 def test_any_graph_may_be_taken_for_a_lattice(options, buffers, threads, monkeypatch):
     """A sample decides, and it can miss a hub or a whole part of another kind."""
-    monkeypatch.setattr("pasgal_ti.algorithms.bfs.is_lattice", lambda graph: True)
+    monkeypatch.setattr("pasgal_ti.search.bfs.is_lattice", lambda graph: True)
     for graph in map(generated, SPECS):
         for sources in (0, np.arange(1, graph.num_vertices, 97)):
             check("bfs", graph, "vgc", sources, **options)

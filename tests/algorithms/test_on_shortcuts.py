@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.betweenness.demand import Demand
-from pasgal_ti.algorithms.betweenness.on_shortcuts import on_shortcuts
+from pasgal_ti.centrality.betweenness.demand import Demand
+from pasgal_ti.centrality.betweenness.on_shortcuts import on_shortcuts
 
 pytestmark = pytest.mark.kernels
 

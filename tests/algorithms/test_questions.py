@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.hierarchy.choice import ranked
-from pasgal_ti.graph.hierarchy.width import TooWideError
 from pasgal_ti.graph.inner import afresh, is_cached
+from pasgal_ti.hierarchy.queries.choice import ranked
+from pasgal_ti.hierarchy.width import TooWideError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import HOMES, problem_named
 from pasgal_ti.runtime import meter

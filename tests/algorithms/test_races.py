@@ -4,23 +4,23 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.bcc.euler_tour import NONE, Tree, _Tour
-from pasgal_ti.algorithms.bcc.ranking import rank
-from pasgal_ti.algorithms.edge_components.cuts import Cuts
-from pasgal_ti.algorithms.forest.rounds import NO_SLOT, NOTHING, Keys, Rounds
-from pasgal_ti.algorithms.kcore.peeling import Peeling
-from pasgal_ti.algorithms.one_search.parents import _Adoption, _Arcs
-from pasgal_ti.algorithms.scc.batches import _split
-from pasgal_ti.algorithms.scc.state import SETTLED, Components, Parts
-from pasgal_ti.algorithms.toposort.peeling import Freeing, in_degrees
+from pasgal_ti.connectivity.bcc.euler_tour import NONE, Tree, _Tour
+from pasgal_ti.connectivity.bcc.ranking import rank
+from pasgal_ti.connectivity.edge_components.cuts import Cuts
+from pasgal_ti.connectivity.forest.rounds import NO_SLOT, NOTHING, Keys, Rounds
+from pasgal_ti.connectivity.kcore.peeling import Peeling
+from pasgal_ti.connectivity.scc.batches import _split
+from pasgal_ti.connectivity.scc.state import SETTLED, Components, Parts
+from pasgal_ti.connectivity.toposort.peeling import Freeing, in_degrees
+from pasgal_ti.frontier import search
+from pasgal_ti.frontier.rules import Task
 from pasgal_ti.graph.id_table import EMPTY, IdTable
 from pasgal_ti.graph.weights import Lengths
-from pasgal_ti.parallel import search
 from pasgal_ti.parallel.csr import Csr
 from pasgal_ti.parallel.pair_table import PairTable
-from pasgal_ti.parallel.rules import Task
 from pasgal_ti.parallel.sweep import Span
 from pasgal_ti.runtime import func, ti
+from pasgal_ti.search.parents import _Adoption, _Arcs
 
 from ..oracles import check
 from ..parallel.test_building_blocks import STEPS, together

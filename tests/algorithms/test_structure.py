@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.algorithms.edge_components.verifier import components_by_search
+from pasgal_ti.connectivity.edge_components.verifier import components_by_search
 from pasgal_ti.registry.catalogue import problem_named
 from tests.cases import random_graph
 from tests.oracles import by_first, graph_of, open_matrix

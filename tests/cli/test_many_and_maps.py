@@ -8,7 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 import pasgal_ti as pg
-from tests.io.test_osm import STEP, osm
+from tests.streets.test_osm import STEP, osm
 
 from .conftest import rows_of
 

@@ -15,7 +15,7 @@ import pasgal_ti as pg
 from pasgal_ti.cli import main
 from pasgal_ti.graph.inner import changed, extras_of
 from tests.io.test_more_formats import workbook
-from tests.io.test_osm import STEP, osm
+from tests.streets.test_osm import STEP, osm
 
 from .conftest import rows_of
 

@@ -18,7 +18,7 @@ import pasgal_ti as pg
 from pasgal_ti.cli import main
 from pasgal_ti.io import expansion, source
 from pasgal_ti.io.options import Options
-from tests.io.test_osm import arcs
+from tests.streets.test_osm import arcs
 
 PADDED = b"1 2\n" + (b" " * 999 + b"\n") * 3000
 

@@ -7,16 +7,16 @@ import pytest
 from scipy.sparse import coo_array, csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.parallel import hash_bag, rounds
+from pasgal_ti.frontier import hash_bag, rounds
+from pasgal_ti.frontier.hash_bag import HashBag
+from pasgal_ti.frontier.rounds import Team
+from pasgal_ti.frontier.rules import Lowering, Rules, Task
+from pasgal_ti.frontier.runs import RESERVED, Frontier
+from pasgal_ti.frontier.search import Search
 from pasgal_ti.parallel.chunks import MOST_CHUNK, Chunks
 from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.frontier import RESERVED, Frontier
-from pasgal_ti.parallel.hash_bag import HashBag
 from pasgal_ti.parallel.pair_table import PairTable
 from pasgal_ti.parallel.primitives import equals, fill, pack, scan
-from pasgal_ti.parallel.rounds import Team
-from pasgal_ti.parallel.rules import Lowering, Rules, Task
-from pasgal_ti.parallel.search import Search
 from pasgal_ti.parallel.sweep import sweep
 from pasgal_ti.parallel.union_find import FREE, Forest, UnionFind, _find_least, number_by_first
 from pasgal_ti.parallel.words import claim, load, lower, mix, take_next

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from pasgal_ti.frontier.rules import Lowering
+from pasgal_ti.frontier.search import Search
 from pasgal_ti.parallel.csr import Csr
-from pasgal_ti.parallel.rules import Lowering
-from pasgal_ti.parallel.search import Search
 from pasgal_ti.runtime import converted, func
 
 

@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 import pasgal_ti as pg
-from pasgal_ti.io.gis import geometries_of
+from pasgal_ti.geo.features import geometries_of
 from pasgal_ti.streets import access, nearest, reach, tables
 
 from .towns import LAT, LON, METRE, PlainRouter, metres_between, random_town

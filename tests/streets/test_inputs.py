@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.graph import hierarchy
+from pasgal_ti import hierarchy
 from pasgal_ti.io.sealed import write_sealed
 from pasgal_ti.streets import storing
 

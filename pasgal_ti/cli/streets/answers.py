@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from ...geo import BLUE, ORANGE, RED
+from ...geo.features import geometries_of
+from ...geo.point_files import PlaceFile
+from ...geo.points import arrow_ids
+from ...geo.writing import with_lines, with_points
 from ...graph.arrow_arrays import numpy_of, table_of, taken
-from ...io.gis import geometries_of
-from ...io.gis_writing import with_lines, with_points
-from ...io.point_files import PlaceFile
 from ...io.tables.places import unlike
-from ...maps import BLUE, ORANGE, RED
 from ...registry.problem import counted
 from ...runtime import Array, Floats
 from ...streets import Places, Streets, StreetTable
-from ...streets.points import arrow_ids
 from ...streets.streets import credit_of
 from ...streets.tables import pair_ids
 from ..common import Outputs
@@ -26,7 +26,7 @@ from .flags import MapReading, Routing
 from .inputs import on_streets, points_of, read_map
 
 if TYPE_CHECKING:
-    from ...maps.picture import Picture
+    from ...geo.picture import Picture
 
 # Without -o, a person is shown so many rows.
 FIRST_ROWS = 10
@@ -59,7 +59,7 @@ class _OnStreets:
         return {self.name: self.features()}
 
     def picture(self) -> "Picture":
-        from ...maps.picture import Picture
+        from ...geo.picture import Picture
 
         picture = Picture(_lines_in(self.streets.edges), geographic=True)
         self.draw(picture)

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...geo.point_files import Ground, PlaceFile
+from ...geo.points import Points
 from ...graph.warning import warn
 from ...io.errors import GraphFormatError, spelling_flags
 from ...io.formats.native import STREETS_KEY
 from ...io.options import Options
-from ...io.point_files import Ground, PlaceFile
 from ...io.source import opened, protecting_inputs
 from ...runtime import Floats
 from ...streets import Places, Streets
 from ...streets.places import Snapping
-from ...streets.points import Points
 from ...streets.streets import places_on
 from ..common import column_key, number_or_word
 from ..places import PairsReading, PlacesReading, ValuesReading

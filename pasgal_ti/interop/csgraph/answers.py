@@ -8,13 +8,13 @@ import numpy as np
 from scipy.sparse import csr_array, csr_matrix, spmatrix
 
 from ... import api
-from ...algorithms.condensation import between_classes
-from ...algorithms.distances.ends import searches_for_table
-from ...algorithms.distances.predecessors import predecessors
-from ...algorithms.hierarchy.choice import Workload, quicker_method
+from ...connectivity.condensation import between_classes
+from ...distances.pairs.ends import searches_for_table
+from ...distances.pairs.predecessors import predecessors
 from ...graph import Graph
-from ...graph.hierarchy.width import TooWideError
 from ...graph.inner import arc_weights, out_rows, taken_literally, weight_facts
+from ...hierarchy.queries.choice import Workload, quicker_method
+from ...hierarchy.width import TooWideError
 from ...parallel.arrays import gathered, inverse
 from ...parallel.lookup import arcs_between
 from ...parallel.primitives import spread

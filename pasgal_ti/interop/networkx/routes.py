@@ -3,12 +3,12 @@
 from contextlib import suppress
 
 from ... import api
-from ...algorithms.path.problem import PathResult
 from ...graph import Graph
 from ...graph.inner import out_rows, weight_facts
 from ...graph.unsuited import UnsuitedError
 from ...lazy import importing
 from ...runtime.once import once_property
+from ...search.path.problem import PathResult
 
 LEAST_ROUTES = 32  # A program that has asked for so many is likely to ask for many more.
 LEAST_PASSES = 4  # over the graph, by those routes together; short ones gain too little
@@ -42,7 +42,7 @@ class Router:
     @once_property
     def _prepared(self) -> Graph:
         with importing:
-            from ...graph.hierarchy.width import expands
+            from ...hierarchy.width import expands
 
         if weight_facts(self.graph).exact_sums:
             with suppress(UnsuitedError, MemoryError):

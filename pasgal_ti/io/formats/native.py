@@ -13,9 +13,9 @@ from ...graph.arrow_arrays import arrow_of, numpy_of
 from ...graph.aside import SetAside
 from ...graph.extras import Extras, checked_coordinates
 from ...graph.graph import assemble
-from ...graph.hierarchy.structure import SIDES, Hierarchy
 from ...graph.inner import arc_weights, changed, extras_of, out_rows, set_aside, stored_hierarchy
 from ...graph.labels import Labels
+from ...hierarchy.structure import SIDES, Hierarchy
 from ...parallel.csr import Csr
 from ...runtime import Array, memory
 from ..errors import GraphFormatError

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ...geo.features import features_in, holds_features
 from ...io.errors import GraphFormatError, option
-from ...io.gis import features_in, holds_features
 from ...io.options import Options, checked
-from ...io.roads import column_for_tag
 from ...io.source import Source, opened
 from ...lazy import importing
 from ..atlas import Atlas
 from ..network import checked_mode
+from ..osm.roads import column_for_tag
 from ..storing import read_atlas
 
 TOLERANCE = 0.01  # Ends within so many metres join by default, as they differ only by rounding.

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ... import api
+from ...geo.features import Features, is_frame, library
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.warning import warn
 from ...io.errors import option
-from ...io.gis import Features, is_frame, library
-from ...io.osm.profiles import is_a_tunnel
 from ...runtime import Array, Floats, Longs
 from ..atlas import Atlas
 from ..moves import TurnRules
 from ..network import Network, checked_mode
+from ..osm.profiles import is_a_tunnel
 from ..polylines import Polylines, offsets_of
 from .joining import joined
 from .speeds import speeds_by_side

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...graph.extras import OSM_CREDIT
-from ...io.osm.routing import routable_in
-from ...io.osm.ways import details_of, network_of
-from ...io.roads import Roads
 from ...io.source import Source
 from ...runtime import Array, Longs
 from ..atlas import Atlas
 from ..moves import TurnRules
 from ..network import Network
+from ..osm.roads import Roads
+from ..osm.routing import routable_in
+from ..osm.ways import details_of, network_of
 from ..polylines import offsets_of
 from .restrictions import banned_sequences
 from .speeds import checked_speed

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ...geo.features import Features
+from ...geo.points import arrow_ids
 from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.extras import OSM_CREDIT
-from ...io.gis import Features
-from ...io.osm.profiles import is_a_tunnel
 from ...runtime import Floats, Longs
 from ..atlas import Atlas
 from ..moves import TurnRules
 from ..network import Network, checked_mode
-from ..points import arrow_ids
+from ..osm.profiles import is_a_tunnel
 from ..polylines import offsets_of
 from .speeds import usual_speeds
 from .ways import roads_of, tag_columns, with_opposites_paired

@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 
 from ...graph.arrow_arrays import numpy_of
-from ...io.osm.marks import Restriction
 from ...io.source import Source
 from ...runtime import Longs
 from ..moves import Edges
 from ..network import Network
+from ..osm.marks import Restriction
 
 # A restriction is left out if the search along its via ways takes more steps, as on a tangle.
 MOST_STEPS = 200

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...geo.features import Features
 from ...graph.directions import Role, RowError, Words, direction_columns, one_way_sides
 from ...io.errors import option
-from ...io.gis import Features
-from ...io.osm.profiles import CYCLING
-from ...io.osm.speeds import WALKING, stated_limit
 from ...runtime import Array, Floats, Longs
+from ..osm.profiles import CYCLING
+from ..osm.speeds import WALKING, stated_limit
 
 USUAL_SPEEDS = {"drive": 30, "bike": CYCLING, "walk": WALKING}
 

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import arrow_of, arrow_texts, table_of
-from ...io.roads import Roads, column_for_tag, cut
 from ...runtime import Array, Floats, Longs
 from ..network import NONE, Network
+from ..osm.roads import Roads, column_for_tag, cut
 from ..polylines import MeasuredLines, Polylines
 
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)

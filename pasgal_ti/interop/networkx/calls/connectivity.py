@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from .... import api
-from ....algorithms.scc.problem import classes_in_order
+from ....connectivity.scc.problem import classes_in_order
 from ....graph.inner import origin_of
 from ..converted import BackendGraph
 from .searches import Node

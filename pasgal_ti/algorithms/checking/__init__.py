@@ -1,1 +1,0 @@
-"""Checking a question's arguments before a method runs, and its answer afterwards."""

@@ -1,0 +1,123 @@
+"""The private buffer in which each worker runs its local searches."""
+
+import numpy as np
+
+from ..parallel.words import LINE
+from ..runtime import Bundle, Longs, Variables, func, ti
+from .items import ItemList, Queue
+from .rules import Task
+from .stepping import Round
+
+# These are the columns of a buffer's tallies. `Round` says what they count.
+WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
+# The floor is kept as the bits of a double, since non-negative doubles order as their bits do.
+NO_FLOOR = int(np.array(np.inf).view(np.int64))
+
+# So many items are sorted out together. More would push their pages out of the TLB.
+BATCH = 64
+# So many arcs are copied in one step, which covers most rows of a road, mesh or k-NN graph.
+WIDTH = 8
+# The queue, and likewise the parked items, never take more than so many quarters.
+MOST_HELD = 5
+# A gap after each part of a buffer takes the stores that branch-free code makes and does not keep.
+GAP = 5 * LINE
+
+
+class Buffer(Variables):
+    """The four parts of one worker's buffer, as places in `Buffers.items`."""
+
+    # New items wait here. In a race the queue is never rewound, so it logs all that the task
+    # stored.
+    queue: Queue
+    # These items of the current batch are about to be visited.
+    due: Queue
+    # These items will go to the next frontier.
+    parked: Queue
+    # The rows of a batch are copied to this place.
+    arcs: int
+
+
+class Buffers(Bundle):
+    """A buffer for each worker, sized so that nothing can overflow.
+
+    Sizes are in quarters of a buffer's capacity. A task's seeds take less than two. One step of a
+    search takes at most one off the queue and adds at most one, and the parked items are handed
+    over once they fill one.
+    """
+
+    items: ItemList
+    tallies: Longs
+    quarter: int
+
+    @staticmethod
+    def of(label_type: type, workers: int, quarter: int) -> "Buffers":
+        tallies = np.zeros((workers, LINE), np.int64)
+        tallies[:, FLOOR] = NO_FLOOR
+        items = ItemList.empty(workers * _buffer_size(quarter), label_type)
+        return Buffers(items, tallies, quarter)
+
+    def buffer(self, number: int) -> Buffer:
+        due = number * _buffer_size(self.quarter)
+        arcs = due + BATCH + GAP
+        queue = arcs + self.quarter + GAP
+        parked = queue + MOST_HELD * self.quarter + GAP
+        return Buffer(Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
+
+    @func
+    def is_full(self, queue: Queue) -> bool:
+        """Whether a further step might not fit."""
+        return queue.size() > 2 * self.quarter or queue.tail - queue.start > 4 * self.quarter
+
+    @func
+    def rewind(self, queue: Queue) -> None:
+        """Move the queue back to the start, which keeps it in bounds and in the cache."""
+        size = queue.size()
+        if queue.head - queue.start >= ti.min(4 * size + 256, 2 * self.quarter):
+            for i in range(size):
+                self.items.set(queue.start + i, *self.items.get(queue.head + i))
+            queue.head, queue.tail = queue.start, queue.start + size
+
+    @func
+    def record(self, task: Task, buffer: Buffer, number: int) -> None:
+        """Add a finished task's counts to its buffer's tallies, which no other task is using."""
+        work = task.work + task.visits
+        # Revisits are taken to cost as much as other visits.
+        rework = ti.i64(task.revisits) * work // ti.max(task.visits, task.revisits, 1)
+        for column, count in ti.static(
+            (
+                (WORK, work),
+                (REWORK, rework),
+                (CUT_SHORT, task.cut_short),
+                (VISITS, task.visits),
+                (CARRIED, task.carried),
+            )
+        ):
+            self.tallies[number, column] = self.tallies[number, column] + count
+        self.tallies[number, LOG_END] = buffer.queue.tail
+        self.tallies[number, LONGEST] = ti.max(self.tallies[number, LONGEST], work + task.carried)
+        floor = ti.bit_cast(task.floor, ti.i64)
+        self.tallies[number, FLOOR] = ti.min(self.tallies[number, FLOOR], floor)
+
+    @func
+    def collect(self, last: Round) -> None:
+        """Add up the tallies in `last`, and clear them. No task may be running."""
+        for worker in range(self.tallies.shape[0]):
+            # A store to an idle worker's tallies would only move their cache line to this core.
+            if self.tallies[worker, LONGEST] == 0 and self.tallies[worker, FLOOR] == ti.i64(
+                NO_FLOOR
+            ):
+                continue
+            last.work += self.tallies[worker, WORK]
+            last.rework += self.tallies[worker, REWORK]
+            last.cut_short += self.tallies[worker, CUT_SHORT]
+            last.visits += self.tallies[worker, VISITS]
+            last.carried += self.tallies[worker, CARRIED]
+            last.longest = ti.max(last.longest, self.tallies[worker, LONGEST])
+            last.floor = ti.min(last.floor, ti.bit_cast(self.tallies[worker, FLOOR], ti.f64))
+            for column in range(CARRIED + 1):
+                self.tallies[worker, column] = 0
+            self.tallies[worker, FLOOR] = ti.i64(NO_FLOOR)
+
+
+def _buffer_size(quarter: int) -> int:
+    return BATCH + (1 + 2 * MOST_HELD) * quarter + 4 * GAP

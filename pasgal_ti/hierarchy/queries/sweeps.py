@@ -1,0 +1,203 @@
+"""Distances from many sources at once, one to a SIMD lane (PHAST; Delling and others, 2011).
+
+A batch of sources climbs, and leaves its distances as seeds. The sweep then goes down the ranks,
+which is a preorder, so the ancestors of a vertex are a stack by depth: no array has a vector for
+each vertex. It visits only the ancestors of what is wanted, and hands each vector to a consumer.
+
+Whole lengths go in 32 bits, twice as many to a vector. No sum can wrap round, as all stop at FAR,
+and none stops there unseen: arcs are shorter than NARROW, so it first passes through that bit.
+"""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...parallel.chunks import Chunks
+from ...parallel.sweep import Span, sweep
+from ...parallel.vectors import lanes_for
+from ...parallel.words import LINE, least
+from ...runtime import (
+    ALONE,
+    Array,
+    Bundle,
+    Ints,
+    Longs,
+    Vectors,
+    func,
+    get_num_threads,
+    launch,
+    ti,
+    vectors,
+)
+from ..structure import NARROW, NO_PARENT, Hierarchy, Shortcuts
+
+# In 32-bit lanes this distance means that a vertex is not reached.
+FAR = 2**31 - 1
+# A vertex takes as long as this many arcs, mostly for the mispredicted end of its loop.
+VERTEX_WORK = 8
+
+
+class Consumer(Protocol):
+    """What a sweep hands its distances to."""
+
+    def begin(self, worker: int) -> None:
+        """Get ready for a batch of sources."""
+
+    def take(self, place: int, distances: Any, far: Any, worker: int) -> None:
+        """Take the distances to the vertex at this place of the visit; `far` means unreached."""
+
+    def finish(self, sources: Longs, far: Any, span: Span) -> None:
+        """End the batch. Lane k was source number `sources[span.begin + k]`."""
+
+
+class _Sweep(Bundle):
+    hierarchy: Hierarchy
+    # The ranks to visit fall, and the ranks of the sources rise.
+    visit: Ints
+    sources: Ints
+    # These are the places of the sources in the caller's list.
+    numbers: Longs
+    far: Vectors
+    stack: Vectors
+    # A seed is the vector that the climb found for a vertex, and `seeded` has that vertex's rank.
+    seeds: Vectors
+    seeded: Ints
+    # Each thread has `stride` places of the stack, and `most_seeds` seeds.
+    stride: int
+    most_seeds: int
+    narrow: bool
+
+    @property
+    def lane_type(self) -> Any:
+        return ti.u32 if self.narrow else ti.f64
+
+    @func
+    def length(self, arcs: Shortcuts, arc: int) -> Any:
+        return ti.cast(arcs.lengths[arc], self.lane_type)
+
+    @func
+    def climb(self, span: Span) -> int:
+        """Climb through all ancestors of the sources, in rising order, and return the last seed."""
+        tree = self.hierarchy.tree
+        up = self.hierarchy.up
+        far = self.far[0]
+        base = span.worker * self.stride
+        seed = span.worker * self.most_seeds
+        # This sentinel lies below every rank, and ends the sweep's scan of the seeds.
+        self.seeded[seed] = -1
+        for depth in range(tree.height):
+            self.stack[base + depth] = far
+        for i in range(span.begin, span.end):
+            vertex = self.sources[i]
+            following = tree.order.shape[0]
+            if i + 1 < span.end:
+                following = self.sources[i + 1]
+            self.stack[base + tree.depths[vertex]][i - span.begin] = 0
+            # Any higher ancestor is also one of the next source, and is left to its climb.
+            while 0 <= vertex < following:
+                here = self.stack[base + tree.depths[vertex]]
+                self.stack[base + tree.depths[vertex]] = far
+                seed += 1
+                self.seeds[seed] = here
+                self.seeded[seed] = vertex
+                for arc in range(up.offsets[vertex], up.offsets[vertex + 1]):
+                    at = base + up.depths[arc]
+                    self.stack[at] = least(self.stack[at], here + self.length(up, arc))
+                vertex = tree.parents[vertex]
+        return seed
+
+    @func
+    def run(self, consumer: Consumer, span: Span) -> None:
+        """Sweep for one batch. The span's result says whether 32 bits may have been too few."""
+        tree = self.hierarchy.tree
+        down = self.hierarchy.down
+        far = self.far[0]
+        base = span.worker * self.stride
+        last_seed = self.climb(span)
+        # This gathers the bits of all distances. Adding 1 keeps FAR from setting the bit NARROW.
+        bits = far - far
+        if ti.static(self.narrow):
+            for i in range(span.worker * self.most_seeds + 1, last_seed + 1):
+                bits |= self.seeds[i] + ti.u32(1)
+        consumer.begin(span.worker)
+        seed = last_seed
+        for place in range(self.visit.shape[0]):
+            vertex = self.visit[place]
+            best = far
+            while self.seeded[seed] >= vertex:
+                if self.seeded[seed] == vertex:
+                    best = self.seeds[seed]
+                seed -= 1
+            for arc in range(down.offsets[vertex], down.offsets[vertex + 1]):
+                best = least(best, self.stack[base + down.depths[arc]] + self.length(down, arc))
+            self.stack[base + tree.depths[vertex]] = best
+            if ti.static(self.narrow):
+                bits |= best + ti.u32(1)
+            consumer.take(place, best, far, span.worker)
+        consumer.finish(self.numbers, self.far[0][0], span)
+        if ti.static(self.narrow):
+            span.result = ti.i64((bits & ti.u32(NARROW)).max())
+
+
+@func
+def _mark_ancestors(parents: Ints, ranks: Ints, marks: Array, worker: int) -> None:
+    for i in range(ranks.shape[0]):
+        vertex = ranks[i]
+        while vertex != NO_PARENT and not marks[vertex]:
+            marks[vertex] = ti.u8(1)
+            vertex = parents[vertex]
+
+
+def visit_for(hierarchy: Hierarchy, targets: Ints | None) -> Ints:
+    """The ranks to sweep for these vertices, or for all."""
+    tree = hierarchy.tree
+    if targets is None:
+        return np.arange(len(tree.order) - 1, -1, -1, dtype=np.int32)
+    marks = np.zeros(len(tree.order), np.uint8)
+    launch(_mark_ancestors, ALONE, tree.parents, tree.ranks[targets], marks)
+    return np.flatnonzero(marks.view(bool))[::-1].astype(np.int32)
+
+
+def sweep_from(
+    hierarchy: Hierarchy,
+    sources: Ints,
+    visit: Ints,
+    consumer_for: Callable[[int, int, type], Consumer],
+    most_lanes: int = 64,
+) -> None:
+    """Sweep from all sources, in 32 bits if they suffice and otherwise again in doubles.
+
+    `consumer_for` gets the number of threads, the lanes of a vector and their type.
+    """
+    tree = hierarchy.tree
+    down = hierarchy.down
+    numbers = np.argsort(tree.ranks[sources])
+    ranks = tree.ranks[sources[numbers]]
+    cost = len(visit) * (VERTEX_WORK + len(down.depths) // len(tree.order))
+    for dtype in (np.uint32, np.float64) if hierarchy.narrow else (np.float64,):
+        lanes = min(lanes_for(len(sources), dtype), most_lanes)
+        bounds = np.append(np.arange(0, len(ranks), lanes), len(ranks))
+        batches = Chunks.at(bounds.astype(np.int32), cost)
+        workers = min(get_num_threads(), len(batches))
+        far = vectors(1, lanes, dtype)
+        far[:] = FAR if dtype is np.uint32 else np.inf
+        stride = tree.height + 4
+        most_seeds = min(lanes * tree.height, len(tree.order)) + LINE
+        job = _Sweep(
+            hierarchy=hierarchy,
+            visit=visit,
+            sources=ranks,
+            numbers=numbers,
+            far=far,
+            stack=vectors(workers * stride, lanes, dtype),
+            seeds=vectors(workers * most_seeds, lanes, dtype),
+            seeded=np.empty(workers * most_seeds, np.int32),
+            stride=stride,
+            most_seeds=most_seeds,
+            narrow=dtype is np.uint32,
+        )
+        consumer = consumer_for(workers, lanes, dtype)
+        too_long = sweep(_Sweep.run, batches, job, consumer, activity="searching", until_any=True)
+        if not too_long.any():
+            return

@@ -1,0 +1,120 @@
+"""One shortest path as a problem."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import registry
+from ...graph import Graph, validate
+from ...graph.inner import is_cached, labels_of, weight_facts
+from ...graph.weights import EXACT_LIMIT
+from ...hierarchy.queries.choice import ranked
+from ...registry import Stats, Summary
+from ...registry.drawing import Layer
+from ...registry.problem import Columns, counted
+from ...registry.stats import stored
+from ...runtime import Array, Ints
+from ..arguments import central_vertices
+from ..weighted import SHOWN, Weighted
+
+
+@stored
+@dataclass(frozen=True, eq=False, repr=False)
+class PathResult:
+    """A shortest path between two vertices.
+
+    Attributes
+    ----------
+    distance : float
+        The length of the path, or inf if there is none.
+    path : numpy.ndarray
+        Its vertices in order, both ends included. It is empty if there is no path.
+    stats : Stats
+        The method that ran, and what it cost.
+    """
+
+    distance: float
+    path: Ints
+    stats: Stats
+
+    def __repr__(self) -> str:
+        return f"<PathResult: distance {self.distance:g}, {len(self.path):,} vertices>"
+
+
+@registry.register
+@dataclass(eq=False)
+class OnePath(Weighted):
+    """Find a shortest path between two vertices."""
+
+    source: Any = None
+    target: Any = None
+
+    name = "path"
+
+    def __post_init__(self) -> None:
+        self.source = validate.vertex(self.source, self.graph.num_vertices, "source")
+        self.target = validate.vertex(self.target, self.graph.num_vertices, "target")
+        # This refuses bad weights, whichever method is to run.
+        weight_facts(self.graph)
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        ends = zip(("source", "target"), central_vertices(graph, 2, seed).tolist(), strict=True)
+        picked = {name: vertex for name, vertex in ends if given.get(name) is None}
+        label_at = labels_of(graph).at
+        phrases = [f"the {name} {label_at(vertex)}" for name, vertex in picked.items()]
+        return picked, " and ".join(phrases)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.source, self.target
+
+    def choose(self) -> str:
+        """Use a hierarchy only if there is one already, since one path never repays building it."""
+        at_hand = self.graph.has_hierarchy or (
+            is_cached(self.graph, ranked) and not self.tolerance()
+        )
+        return "hierarchy" if at_hand else "bidirectional"
+
+    def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
+        distance, path = answer
+        if distance >= EXACT_LIMIT:
+            self._require_unrounded(
+                np.array([distance]), np.array([self.source]), np.array([self.target])
+            )
+        return PathResult(float(distance), np.asarray(path, np.int32), stats())
+
+    def essence(self, result: PathResult) -> Array:
+        return np.array([result.distance])
+
+    def fault_in(self, result: PathResult) -> str | None:
+        limit = result.distance * (1 + self.tolerance())
+        sources = np.array([self.source])
+        targets = np.array([self.target])
+        fault = self._fault_in_pairs(sources, targets, self.essence(result), limit)
+        return fault or self._fault_in_path(result.path, self.source, self.target, result.distance)
+
+    def describe(self, result: PathResult, summary: Summary) -> None:
+        labels = self.graph.labels[result.path]
+        found = result.distance < math.inf
+        steps = [str(label) for label in labels]
+        if len(steps) > SHOWN:
+            steps[SHOWN // 2 : -SHOWN // 2] = ["..."]
+        summary.say("distance", f"{result.distance:,.15g}", distance=result.distance)
+        text = f"{' > '.join(steps)} ({counted(len(labels) - 1, 'edge')})"
+        summary.say("path", text if found else "there is none", path=labels)
+
+    def rows(self, result: PathResult) -> Columns:
+        return {"label": self.graph.labels[result.path], "step": np.arange(len(result.path))}
+
+    def layers(self, result: PathResult) -> list[Layer]:
+        ends = Layer("end", (np.array([self.source, self.target]),))
+        if len(result.path) <= 1:
+            return [ends]
+        steps = result.path[:-1], result.path[1:]
+        route = Layer("route", steps, {"distance": np.array([result.distance])}, is_one_line=True)
+        return [route, ends]

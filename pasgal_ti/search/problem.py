@@ -1,0 +1,91 @@
+"""What BFS and SSSP share as problems."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..graph import Graph
+from ..graph.inner import arc_weights, labels_of, out_rows
+from ..graph.weights import Lengths
+from ..parallel.primitives import distinct
+from ..registry import Problem, Stats, Summary
+from ..registry.problem import Columns, counted
+from ..runtime import Array
+from .arguments import central_vertices, vertices_in
+from .certificates import fault_in_distances, fault_in_nearest, fault_in_parents
+from .parents import parents_of
+from .result import SearchResult
+
+
+@dataclass(eq=False)
+class OneSearch(Problem):
+    """A search from one or more sources to every vertex, with the parents if they are asked for."""
+
+    source: Any = None
+    parents: bool = False
+
+    _result_keeps_graph = False
+
+    def __post_init__(self) -> None:
+        if self.source is None:
+            raise TypeError(f"{self.name} needs a source")
+        self._as_given = vertices_in(self.graph, self.source, "source")
+        self.source = distinct(self._as_given)
+        if not len(self.source):
+            raise ValueError("source is empty: give at least one vertex")
+
+    @classmethod
+    def pick(
+        cls, graph: Graph, seed: int, given: Mapping[str, Any], count: int | None
+    ) -> tuple[dict[str, Any], str]:
+        if given.get("source") is not None:
+            return {}, ""
+        source = int(central_vertices(graph, 1, seed)[0])
+        label = labels_of(graph).at(source)
+        return {"source": source}, f"the source {label}, which reaches much of the graph"
+
+    def _with_parents(
+        self, distances: Array, lengths: Lengths, stats: Callable[[], Stats]
+    ) -> SearchResult:
+        parents = None
+        if self.parents:
+            parents = parents_of(out_rows(self.graph), lengths, distances, self.source)
+        return SearchResult(distances, parents, stats())
+
+    def essence(self, result: SearchResult) -> Array:
+        return result.distances
+
+    def fault_in(self, result: SearchResult) -> str | None:
+        distances = np.where(result.distances == -1, np.inf, result.distances)
+        lengths = arc_weights(self.graph) if self.weighted else None
+        sources, bound = self.arguments()
+        fault = fault_in_distances(self.graph, lengths, distances, sources, bound)
+        if fault or not self.parents:
+            return fault
+        search = self.graph, lengths, distances, sources
+        fault = fault_in_parents(*search, result.parents)
+        return fault or fault_in_nearest(*search, result.nearest_source)
+
+    def describe(self, result: SearchResult, summary: Summary) -> None:
+        label_at = labels_of(self.graph).at
+        sources = [label_at(vertex) for vertex in self._as_given]
+        summary.say("source", ", ".join(map(str, sources)), sources=sources)
+        reached = np.flatnonzero(result._reached(slice(None)))
+        count = counted(len(reached), "vertex", "vertices")
+        share = len(reached) / self.graph.num_vertices
+        summary.say("reached", f"{count} ({share:.1%})", reached=len(reached))
+        farthest = int(reached[result.distances[reached].argmax()])
+        label = label_at(farthest)
+        distance = result.distances[farthest].item()
+        summary.say(
+            "farthest", f"{label}, at {distance:,.15g}", farthest=label, max_distance=distance
+        )
+
+    def rows(self, result: SearchResult) -> Columns:
+        labels = self.graph.labels
+        columns = {"label": labels, "distance": result.distances}
+        if self.parents:
+            columns["parent"] = np.ma.array(labels[result.parents], mask=result.parents < 0)
+        return columns

@@ -1,0 +1,91 @@
+"""Single-source shortest paths by stepping (Dong, Gu, Sun and Zhang, SPAA 2021), as in PASGAL.
+
+Returns each vertex's distance from the nearest source. Each round of a stepping algorithm picks a
+threshold, relaxes the arcs of the frontier's vertices within it, and keeps the others for later.
+The relaxing is done by local searches (vertical granularity control), and the frontier is a hash
+bag. The three algorithms differ only in the threshold:
+
+- ρ-stepping takes the ρ nearest vertices of the frontier.
+- Δ*-stepping takes those within Δ of the nearest.
+- Bellman-Ford takes them all.
+
+`parallel.stepping` computes the thresholds, `one_search.relaxation` relaxes an arc, and `driver`
+has the loop around them.
+"""
+
+import numpy as np
+
+from ... import registry
+from ...frontier.stepping import Quantile, Unbounded, Window
+from ...graph import Graph
+from ...graph.inner import weight_facts
+from ...runtime import Floats, Ints
+from ..options import LOCAL_SEARCH
+from ..relaxation import REWORK_TOLERANCE, steered_window
+from .driver import stepping
+from .problem import Distances
+from .sequential import dijkstra
+
+# Steering starts from this ρ. A larger one saves early rounds, but risks more rework in them.
+FIRST_RHO = 64.0
+
+
+def delta_stepping(
+    graph: Graph, sources: Ints, limit: float | None, *, delta: float | None = None, **tuning: int
+) -> Floats:
+    """Run Δ*-stepping. Unless `delta` is given, it is steered by the rework of each round."""
+    policy = Window.fixed(delta) if delta else steered_window(graph)
+    return stepping(graph, sources, limit, policy, **tuning)
+
+
+def rho_stepping(
+    graph: Graph, sources: Ints, limit: float | None, *, rho: int | None = None, **tuning: int
+) -> Floats:
+    """Run ρ-stepping. Unless `rho` is given, it is steered by the rework of each round."""
+    policy = Quantile(
+        stride=np.array([rho or FIRST_RHO], float),
+        least=float(rho or 1),
+        most=float(rho or graph.num_vertices),
+        tolerance=REWORK_TOLERANCE,
+        typical_step=weight_facts(graph).typical,
+    )
+    return stepping(graph, sources, limit, policy, **tuning)
+
+
+def bellman_ford(graph: Graph, sources: Ints, limit: float | None, **tuning: int) -> Floats:
+    return stepping(graph, sources, limit, Unbounded(), **tuning)
+
+
+RHO = registry.Option("rho", int, "vertices a round; steered by rework unless given")
+DELTA = registry.Option("delta", float, "distance a round; steered by rework unless given")
+
+registry.register(
+    registry.Method(
+        Distances.name,
+        "rho",
+        "ρ-stepping: each round takes about the ρ nearest vertices",
+        rho_stepping,
+        options=(RHO, *LOCAL_SEARCH),
+    )
+)
+registry.register(
+    registry.Method(
+        Distances.name,
+        "delta",
+        "Δ*-stepping: each round takes the distances within Δ of the least",
+        delta_stepping,
+        options=(DELTA, *LOCAL_SEARCH),
+    )
+)
+registry.register(
+    registry.Method(
+        Distances.name,
+        "bellman-ford",
+        "each round takes the whole frontier",
+        bellman_ford,
+        options=LOCAL_SEARCH,
+    )
+)
+registry.register(
+    registry.Method(Distances.name, "sequential", "Dijkstra on a 4-ary heap", dijkstra)
+)
