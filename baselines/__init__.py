@@ -1,11 +1,16 @@
 """The methods that pasgal_ti is measured against, each in the strongest plain form we know."""
 
 import importlib
-
-from pasgal_ti.registry.catalogue import import_all
+import pkgutil
+from types import ModuleType
 
 
 def register_all() -> None:
     """The entry point. Each module below registers its methods as it is imported."""
     for family in ("parallel", "graphblas", "libraries"):
         import_all(importlib.import_module(f"{__name__}.{family}"))
+
+
+def import_all(package: ModuleType) -> None:
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)

@@ -12,7 +12,7 @@ from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.runtime import Ints
-from pasgal_ti.search.bfs import Levels, is_unexpanded, steered_levels
+from pasgal_ti.search.bfs.vgc import BfsRules, is_unexpanded, steered_levels
 
 from .graphs import Entry
 from .progress import announced
@@ -31,7 +31,7 @@ def _round_by_round(
 
     def run(graph: pg.Graph, sources: Ints, max_depth: None) -> Ints:
         size = graph.num_vertices
-        rules = Levels.of(graph, sources, size)
+        rules = BfsRules.of(graph, sources, size)
         hops = rules.words
         search = Search(out_rows(graph), rules, window(graph))
         search.seed(sources)

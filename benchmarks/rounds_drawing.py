@@ -19,7 +19,7 @@ from pasgal_ti.frontier.search import Search
 from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
 from pasgal_ti.runtime import Ints, meter
-from pasgal_ti.search.bfs import Levels, steered_levels
+from pasgal_ti.search.bfs.vgc import BfsRules, steered_levels
 
 ROWS, COLUMNS = 80, 128
 SPEC = f"grid,rows={ROWS},columns={COLUMNS},missing=0.25"
@@ -41,7 +41,7 @@ class Trace:
 def traced_search(graph: pg.Graph, window: Window) -> Trace:
     """Run BFS from SOURCE one round at a time, with `window` as each round's range of levels."""
     sources = np.array([SOURCE], np.int32)
-    rules = Levels.of(graph, sources, graph.num_vertices)
+    rules = BfsRules.of(graph, sources, graph.num_vertices)
     search = Search(out_rows(graph), rules, window)
     search.seed(sources)
     hops = rules.words.view(np.int32)

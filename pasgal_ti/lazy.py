@@ -1,4 +1,4 @@
-"""The lock under which every import inside a function runs.
+"""Importing at first use, and the lock under which every import inside a function runs.
 
 Python locks each module apart. Two threads that enter one package at different modules then wait
 for each other, and one of them fails. A forked child could never finish another thread's import.
@@ -7,6 +7,9 @@ for each other, and one of them fails. A forked child could never finish another
 import contextlib
 import os
 import threading
+from collections.abc import Callable
+
+import lazy_loader
 
 importing = threading.RLock()
 
@@ -21,3 +24,16 @@ if hasattr(os, "register_at_fork"):
         after_in_parent=importing.release,
         after_in_child=importing.release,
     )
+
+
+def names_in_stub(
+    package: str, file: str
+) -> tuple[Callable[[str], object], Callable[[], list[str]], list[str]]:
+    """Return a package's `__getattr__`, `__dir__` and `__all__`, for the names in its .pyi file."""
+    load, listing, names = lazy_loader.attach_stub(package, file)
+
+    def load_locked(name: str) -> object:
+        with importing:
+            return load(name)
+
+    return load_locked, listing, names

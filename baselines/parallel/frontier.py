@@ -1,10 +1,10 @@
 """BFS and SCC one hop a round, as in GBBS and the GAP suite: our methods without local searches."""
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.connectivity.scc import strong_components
+from pasgal_ti.connectivity.scc.vgc import vgc_scc
 from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.runtime import Ints
-from pasgal_ti.search.bfs import breadth_first
+from pasgal_ti.search.bfs.vgc import vgc_bfs
 from pasgal_ti.search.direction import with_transpose
 from pasgal_ti.search.options import DIRECTION
 
@@ -12,13 +12,13 @@ from pasgal_ti.search.options import DIRECTION
 def level_by_level(
     graph: Graph, sources: Ints, max_depth: int | None, *, direction_optimizing: bool = True
 ) -> Ints:
-    return breadth_first(
+    return vgc_bfs(
         graph, sources, max_depth, window=Window.fixed(0), direction_optimizing=direction_optimizing
     )
 
 
 def batches_hop_by_hop(graph: Graph) -> Ints:
-    return strong_components(graph, tarjan=False, tau=1)
+    return vgc_scc(graph, tarjan=False, tau=1)
 
 
 registry.register(

@@ -5,8 +5,8 @@ edge is the node of its lower end's position; edge e of the others is node n + e
 """
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.connectivity.bcc import SCRATCH_BYTES
 from pasgal_ti.connectivity.bcc.euler_tour import Tree, rooted_forest
+from pasgal_ti.connectivity.bcc.fast_bcc import SCRATCH_BYTES
 from pasgal_ti.connectivity.bcc.first_cc import spanning_forest
 from pasgal_ti.connectivity.bcc.skeleton import groups_of, link_tree_edges, name_blocks
 from pasgal_ti.connectivity.bcc.tags import tag_subtrees

@@ -7,7 +7,8 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from .. import api, generators, io
+from .. import generators, io
+from ..connectivity.cc import cc
 from ..connectivity.cc.problem import ConnectedComponents
 from ..connectivity.scc.problem import StrongComponents
 from ..distances.pairs.paths import Paths
@@ -19,6 +20,7 @@ from ..io.source import protecting_inputs, suffix_of
 from ..registry.call import Call
 from ..registry.drawing import Layer
 from ..registry.problem import Columns, counted
+from ..search.bfs import bfs
 from .common import Flags, GraphName, Reading, command
 from .help import output_flag
 from .report import Report
@@ -92,9 +94,9 @@ def estimate_diameter(graph: Graph) -> int:
     if not graph.num_vertices:
         return 0
     view = graph.to_undirected()
-    start = int(api.cc(view).largest()[0])
+    start = int(cc(view).largest()[0])
     for _ in range(SWEEPS):
-        hops = api.bfs(view, start).distances
+        hops = bfs(view, start).distances
         start = int(hops.argmax())
     return int(hops[start])
 

@@ -40,7 +40,8 @@ def cc(
 def _streamed(
     files: list[str], flags: Flags, reading: Reading, method: str, dask: str | None
 ) -> Report:
-    from ..connectivity.streaming import components_of, fault_in_components
+    from ..connectivity.streaming.components import components_of
+    from ..connectivity.streaming.verify import fault_in_components
     from ..graph.arrow_arrays import numpy_of
 
     source = column_key(reading.source_column or "source")

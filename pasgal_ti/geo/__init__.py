@@ -1,3 +1,5 @@
-"""Results on their network: as layers for a GIS, and as pictures."""
+"""Things on the Earth: points, the files of a GIS, and pictures.
 
-RED, BLUE, ORANGE = "#d1495b", "#1d3557", "#e08e0b"
+`features` reads a GIS file or a GeoDataFrame, and `writing` writes one. `points` takes what a user
+gives in Python, and `point_files` a file of places. `layers` and `picture` put results on a map.
+"""

@@ -14,7 +14,7 @@ from ..lazy import importing
 from ..parallel.lookup import arcs_between
 from ..registry.drawing import Layer
 from ..runtime import Array, Floats
-from . import BLUE, RED
+from .colours import BLUE, RED
 from .writing import with_lines, with_points
 
 if TYPE_CHECKING:

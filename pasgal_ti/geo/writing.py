@@ -23,8 +23,8 @@ from ..graph.arrow_arrays import arrow_of, arrow_texts
 from ..io.writing import replacing, require_writable
 from ..lazy import importing
 from ..runtime import Floats, meter
-from ..streets.osm.roads import geometry_field
 from .features import geometries_of, library, wkb_of
+from .geoarrow import geometry_field
 
 # So many rows become Python's objects at a time. More take more memory, and fewer more calls.
 ROWS_AT_ONCE = 1 << 14

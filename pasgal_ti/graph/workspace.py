@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..parallel.primitives import fill
-from ..runtime import Array, memory
+from ..runtime import Array, get_num_threads, memory
 
 # Buffers are keyed by their ids, and the oldest comes first.
 Buffers = dict[int, Array]
@@ -93,3 +93,15 @@ def _taken(idle: Buffers, wanted: int) -> Array | None:
         if idle.pop(id(buffer), None) is not None:
             return buffer
     return None
+
+
+def affordable_workers(size: int, queries: int, bytes_per_vertex: int) -> int:
+    """How many threads memory and 32-bit indices allow, if each needs arrays of this size."""
+    workers = min(get_num_threads(), queries)
+    each = bytes_per_vertex * size
+    # Small needs are not worth asking the system about. Large ones may take half of what is free.
+    if workers * each > 1 << 26:
+        workers = min(workers, memory.available() // (2 * each))
+    # All threads' shares lie in one array, each with some room to spare.
+    share = size + (1 << 21)
+    return max(1, min(workers, memory.INDEX_LIMIT // share))

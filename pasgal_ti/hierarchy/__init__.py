@@ -12,7 +12,7 @@ heap. Each step is made from the one before, and only the last depends on the we
 5. `metric` gives them lengths, and `pruning` keeps those that a shortest path needs.
 
 The last two steps are the customisation. They run on all threads, by the `schedule` of the tree.
-The result is a `structure.Hierarchy`, which algorithms/hierarchy searches.
+The result is a `structure.Hierarchy`, which `queries/` searches.
 """
 
 import numpy as np

@@ -6,8 +6,7 @@ A file is read in this order:
 - `source` opens and decompresses the file, within the limit that `expansion` sets.
 - `archives` and `workbooks` take the file that matters out of a .zip, .tar or .xlsx.
 - `detect` tells the format, and `foreign` recognises those that are not read.
-- `formats/` has the readers and writers. They use `tables/` and `osm/` for the two largest jobs.
-- `roads` cuts ways into the edges of a street network, and `gis` has the files of a GIS.
+- `formats/` has the readers and writers. `tables/` is the one reader of tables.
 - `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
 
 `saving` writes a graph, and `writing` has what the writers share. `errors` has the exceptions and
@@ -17,15 +16,12 @@ the wording of options.
 from typing import Any
 
 from ..graph import Graph
-from ..lazy import importing
 from .errors import GraphFormatError
-from .options import Options, checked
+from .options import Options
 from .reading import graph_at
-from .saving import format_to_write as format_to_write
 from .saving import write
-from .source import opened
 
-__all__ = ["GraphFormatError", "osm_tables", "read", "write"]
+__all__ = ["GraphFormatError", "read", "write"]
 
 
 def read(
@@ -133,31 +129,3 @@ def read(
         stray_ids=stray_ids,
     )
     return graph_at(path, format, options)
-
-
-def osm_tables(
-    path: Any, *, network: str = "drive", max_expansion: float | None = None
-) -> tuple[Any, Any]:
-    """Read an OpenStreetMap file's street network as two Arrow tables.
-
-    Parameters
-    ----------
-    path : path-like or binary file
-    network : str
-        "drive", "bike" or "walk".
-    max_expansion : float, optional
-        As in `read`.
-
-    Returns
-    -------
-    vertices : pyarrow.Table
-        The columns label, x and y, with the vertices in the order that `read` gives them.
-    edges : pyarrow.Table
-        A row for each direction of each stretch: source, target, way, name, highway, oneway,
-        length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
-    """
-    with importing:
-        from ..streets.osm.junctions import roads_in, tables_of
-
-    with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
-        return tables_of(roads_in(source))

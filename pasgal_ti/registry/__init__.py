@@ -1,7 +1,7 @@
 """Every problem and every method, behind one table.
 
-The API, the command line, `compare`, the tests and the benchmarks all find them here. A module
-under `pasgal_ti.algorithms` registers its own as it is imported. Another package names a function
+The API, the command line, `compare`, the tests and the benchmarks all find them here. Each of
+our problems registers its own as its package is imported. Another package names a function
 that does so in the entry-point group `pasgal_ti.methods`.
 """
 

@@ -1,11 +1,9 @@
 """The table of problems and their methods, filled at first use."""
 
 import importlib.util
-import pkgutil
 import sys
 import warnings
 from collections.abc import Mapping
-from types import ModuleType
 from typing import Any, TypeVar
 
 from ..graph.unsuited import UnsuitedError
@@ -14,15 +12,29 @@ from .method import Method, prepared_for
 from .problem import Problem
 
 ENTRY_POINTS = "pasgal_ti.methods"
-# Listings start with these problems, and the others follow by name.
-FIRST = "bfs", "sssp", "scc", "cc", "bcc", "kcore"
-# Each problem is registered by this folder of `algorithms`. A call imports that and no other.
+# Each problem is registered by this package. A call imports that and no other. Listings follow
+# this order.
 HOMES = {
-    **{name: name for name in (*FIRST, "betweenness", "closeness", "condensation", "diameter")},
-    **{name: name for name in ("forest", "path", "toposort")},
-    **dict.fromkeys(("pairs", "paths", "table"), "distances"),
-    **dict.fromkeys(("access", "nearest", "within"), "nearby"),
-    "edge-components": "edge_components",
+    "bfs": "search.bfs",
+    "sssp": "search.sssp",
+    "scc": "connectivity.scc",
+    "cc": "connectivity.cc",
+    "bcc": "connectivity.bcc",
+    "kcore": "connectivity.kcore",
+    "access": "distances.nearby",
+    "betweenness": "centrality.betweenness",
+    "closeness": "centrality.closeness",
+    "condensation": "connectivity.condensation",
+    "diameter": "centrality.diameter",
+    "edge-components": "connectivity.edge_components",
+    "forest": "connectivity.forest",
+    "nearest": "distances.nearby",
+    "pairs": "distances.pairs",
+    "path": "search.path",
+    "paths": "distances.pairs",
+    "table": "distances.pairs",
+    "toposort": "connectivity.toposort",
+    "within": "distances.nearby",
 }
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
@@ -41,7 +53,7 @@ def problems() -> list[str]:
         Their names.
     """
     _discover()
-    return sorted(_problems, key=lambda name: ((*FIRST, name).index(name), name))
+    return [*HOMES, *sorted(_problems.keys() - HOMES.keys())]
 
 
 def foreign_problems() -> list[str]:
@@ -189,7 +201,7 @@ def _import_home(problem: str) -> None:
     home = HOMES.get(problem)
     if home is not None and home not in _imported_homes:
         with importing:
-            importlib.import_module(f"pasgal_ti.algorithms.{home}")
+            importlib.import_module(f"pasgal_ti.{home}")
         _imported_homes.add(home)
 
 
@@ -201,7 +213,8 @@ def _discover() -> None:
             return
         _discovered = True
         try:
-            import_all(importlib.import_module("pasgal_ti.algorithms"))
+            for problem in HOMES:
+                _import_home(problem)
             _load_entry_points()
         except BaseException:
             # After an interruption, such as Ctrl-C, the next call tries again.
@@ -223,8 +236,3 @@ def _load_entry_points() -> None:
                 registrar()
         except Exception as error:
             warnings.warn(f"the methods of {entry.value} did not load: {error}", stacklevel=1)
-
-
-def import_all(package: ModuleType) -> None:
-    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        importlib.import_module(module.name)

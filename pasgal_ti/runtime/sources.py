@@ -10,7 +10,19 @@ from .errors import CompilerError
 
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 # Our kernels and all that they read are in these, so an edit elsewhere costs no compilation.
-KERNEL_FOLDERS = "runtime", "parallel", "graph", "registry", "algorithms", "streets"
+KERNEL_FOLDERS = (
+    "runtime",
+    "parallel",
+    "frontier",
+    "graph",
+    "hierarchy",
+    "registry",
+    "search",
+    "connectivity",
+    "distances",
+    "centrality",
+    "streets",
+)
 
 Digests = dict[str, bytes]
 

@@ -1,1 +1,13 @@
-"""What breadth-first search and shortest paths share: one search from given sources."""
+"""One search through a graph: by hops, by weights, or to one target.
+
+`bfs/`, `sssp/` and `path/` each hold a public call, its problem and its methods. They share:
+
+    problem, result         A search from some sources to every vertex, and what it finds.
+    relaxation, direction   The rules of a weighted search, and when to search bottom-up.
+    parents                 A shortest-path forest from finished distances.
+    arguments, options      What a question may name, and what a method may be told.
+    limits, lengths         Where the rounding of sums matters.
+    certificates            Conditions that only the right distances meet.
+
+`verifying` and `weighted` build on these searches, for the problems that ask for many distances.
+"""

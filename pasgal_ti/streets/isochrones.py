@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from ..geo.features import library, wkb_of
+from ..geo.geoarrow import geometry_field
 from ..geo.points import arrow_ids
 from ..graph.arrow_arrays import table_of, taken
 from ..runtime import Array, Floats, get_num_threads, meter
 from .ends import Ends, fractions_by_side
 from .metric import Metric
 from .network import NONE, Network
-from .osm.roads import geometry_field
 from .places import Places, doors_of
 from .polylines import Polylines
 from .reach import Reach, reaches

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from .. import api
+from ..distances.nearby import nearest_targets
 from ..graph.arrow_arrays import table_of
 from ..runtime import Array, Floats, Longs, memory
 from .ends import Ends, Trips
@@ -73,7 +73,7 @@ class _Question:
         entrances = self.entrances
         sources, starts = starts.renumbered()
         graph = self.metric.graph
-        found = api.nearest_targets(graph, sources, entrances.vertices, count, limit=self.bound)
+        found = nearest_targets(graph, sources, entrances.vertices, count, limit=self.bound)
         costs = found.distances[starts.vertices] + starts.offsets[..., None]
         horizons = costs[..., -1].min(axis=1)
         if count == len(entrances.vertices):

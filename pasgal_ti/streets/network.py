@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..geo.geoarrow import geometry_field
 from ..graph.arrow_arrays import arrow_of, table_of, taken
 from ..parallel.csr import Csr
 from ..parallel.primitives import starts_of
 from ..runtime import Array, Floats, Ints
 from ..runtime.once import once_property
-from .osm.roads import Roads, geometry_field
+from .osm.roads import Roads
 from .polylines import MeasuredLines, Polylines, offsets_of, runs
 
 NONE = -1

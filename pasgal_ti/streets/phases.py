@@ -11,9 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import api
+from ..connectivity.cc import cc
+from ..connectivity.scc import scc
 from ..graph import Graph
 from ..runtime import Array, Floats, Longs
+from ..search.sssp import sssp
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Phased:
 
 
 def strong_components(tails: Array, heads: Array, size: int) -> Array:
-    return api.scc(Graph.from_edges(tails, heads, num_vertices=size)).labels
+    return scc(Graph.from_edges(tails, heads, num_vertices=size)).labels
 
 
 def _depths(tails: Array, heads: Array, is_local: Array) -> tuple[Floats, Floats]:
@@ -65,6 +67,6 @@ def _depths(tails: Array, heads: Array, is_local: Array) -> tuple[Floats, Floats
 
     # Each piece of the map has a core of its own, which the first of its vertices stands for.
     ranking = np.argsort(-np.bincount(networks, ~is_local)[networks], kind="stable")
-    firsts = np.unique(api.cc(graph).labels[ranking], return_index=True)[1]
+    firsts = np.unique(cc(graph).labels[ranking], return_index=True)[1]
     cores = ranking[firsts]
-    return api.sssp(graph, cores).distances, api.sssp(graph.reverse(), cores).distances
+    return sssp(graph, cores).distances, sssp(graph.reverse(), cores).distances

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..geo.geoarrow import geometry_field
 from ..geo.points import Points, arrow_ids, points_of, spelt_id
 from ..graph.arrow_arrays import arrow_of, table_of
 from ..graph.by_label import aligned
@@ -16,7 +17,6 @@ from ..graph.warning import warn
 from ..runtime import Array, Floats, Ints
 from .atlas import Atlas
 from .network import NONE, Network
-from .osm.roads import geometry_field
 from .polylines import between
 
 WITHIN = 1000

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import api
+from ..distances.nearby import distances_within
 from ..runtime import Ints, Longs, meter
 from .ends import Ends
 from .metric import Metric
@@ -34,7 +34,7 @@ def reaches(metric: Metric, starts: Ends, targets: Ints, bound: float) -> Iterat
         meter.report("searching", done, len(order))
         origins = order[done : done + step]
         sources, own = starts.taken(origins).renumbered()
-        costs = api.distances_within(metric.graph, sources, bound, targets=targets)
+        costs = distances_within(metric.graph, sources, bound, targets=targets)
         metric.scale.require_reach(costs.data)
         yield Reach(origins, own, costs)
         done += len(origins)

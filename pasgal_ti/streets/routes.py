@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from .. import api
+from ..distances.pairs import pair_distances, shortest_paths
 from ..distances.pairs.paths import steps_of
 from ..graph.arrow_arrays import arrow_of, table_of
 from ..runtime import Array, Floats, Longs
@@ -64,7 +64,7 @@ def routes(metric: Metric, origins: Places, destinations: Places, geometry: bool
     last = fractions_by_side(destinations)[arriving]
     is_direct = ways[pairs] < STRAIGHT
     sources, targets = starts.vertices[leaving][~is_direct], stops.vertices[arriving][~is_direct]
-    arcs, paths = steps_of(api.shortest_paths(metric.graph, sources, targets))
+    arcs, paths = steps_of(shortest_paths(metric.graph, sources, targets))
     legs = _Legs.in_turn(
         _Legs.of(pairs, starts.edges[leaving], first, np.where(is_direct, last, 1)),
         _Legs.of(pairs[~is_direct][paths], metric.edges_along[arcs], 0.0, 1.0),
@@ -109,7 +109,7 @@ def _costs_of_ways(metric: Metric, starts: Ends, stops: Ends) -> tuple[Floats, F
     through = starts.offsets[:, leaving] + stops.offsets[:, arriving]
     is_way = through < np.inf
     sources, targets = starts.vertices[:, leaving][is_way], stops.vertices[:, arriving][is_way]
-    through[is_way] += api.pair_distances(metric.graph, sources, targets)
+    through[is_way] += pair_distances(metric.graph, sources, targets)
     return np.column_stack([along, direct, through]), rests
 
 

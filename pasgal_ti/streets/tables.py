@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .. import api
+from ..distances.pairs import distance_matrix
 from ..geo.points import arrow_ids
 from ..graph import Graph
 from ..graph.arrow_arrays import table_of, taken
@@ -108,7 +108,7 @@ def _fill(graph: Graph, trips: Trips, bound: float, costs: Floats, rests: Floats
     sources, starts = trips.starts.renumbered()
     targets, stops = trips.stops.renumbered()
     memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
-    between = api.distance_matrix(graph, sources, targets, limit=bound)
+    between = distance_matrix(graph, sources, targets, limit=bound)
     chunks = Chunks.even(len(starts), 2 * len(stops))
     frontages = Frontages.of(stops)
     combining = _Combining(

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pasgal_ti import api
+import pasgal_ti as pg
 from pasgal_ti.interop.networkx import backend
 from pasgal_ti.interop.networkx.info import FUNCTIONS
 
@@ -106,14 +106,14 @@ def test_weights_that_are_edited_in_a_loop_are_converted_again(kind):
 
 @pytest.mark.parametrize(("scale", "last"), [(1, "hierarchy"), (0.1, "bidirectional")])
 def test_repeated_routes_build_a_hierarchy_where_sums_are_exact(scale, last, monkeypatch):
-    G, methods, shortest_path = city(nx.MultiDiGraph, scale), [], api.shortest_path
+    G, methods, shortest_path = city(nx.MultiDiGraph, scale), [], pg.shortest_path
 
     def noted(*arguments):
         found = shortest_path(*arguments)
         methods.append(found.stats.method)
         return found
 
-    monkeypatch.setattr(api, "shortest_path", noted)
+    monkeypatch.setattr(pg, "shortest_path", noted)
     expected = nx.single_source_dijkstra_path_length(G, 0, weight="length")
     for target in range(1600, 3600, 20):
         path = nx.shortest_path(G, 0, target, weight="length", backend="pasgal_ti")

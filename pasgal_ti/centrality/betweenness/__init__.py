@@ -1,82 +1,81 @@
-"""Betweenness (Brandes, 2001): for each source, count the shortest paths and pass shares back.
+"""Betweenness: `pg.betweenness` and its methods."""
 
-`bfs` and `dijkstra` give each worker one source at a time, and scores of its own. They differ in
-how they list the arcs of the shortest paths: `bfs` meets them in order, and `dijkstra` finds the
-distances first and sorts the arcs by them. `hierarchy` does all of it on the shortcuts of a
-hierarchy, for a batch of sources at once, and never looks at most arcs; see `on_shortcuts`.
-"""
+from typing import Any
 
-from collections.abc import Callable
-from functools import partial
-
-import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import registry
-from ...graph import Graph
-from ...graph.inner import localised, out_rows, require_32_bit_arcs
 from ...hierarchy.queries.choice import ranked
-from ...parallel.arrays import inverse
 from ...registry import Method
-from ...runtime import Floats, Ints, checks
-from ..problem import counts_hops
-from .by_distances import by_distances
-from .by_levels import by_levels
-from .choice import suits_shortcuts
-from .demand import Demand
-from .on_shortcuts import on_shortcuts
-
-# Renumbering takes time of its own, which only this many sources repay, and only on a graph that
-# is too large for the cache.
-LEAST_SOURCES = 64
-LEAST_VERTICES = 1 << 14
-
-Answer = tuple[Floats, Floats]
+from .brandes import by_bfs, by_hierarchy, by_searches
+from .problem import BetweennessResult
 
 
-def _locally(
-    run: Callable[..., Answer],
-    graph: Graph,
-    sources: Ints,
-    limit: float | None,
-    *weights: Floats,
-    **options: bool,
-) -> Answer:
-    """Run a method on a copy whose neighbours have close numbers, which has fewer cache misses."""
-    demand = Demand(*weights)
-    if len(sources) < LEAST_SOURCES or graph.num_vertices < checks.sized(LEAST_VERTICES, 0):
-        return run(graph, sources, limit, demand, **options)
-    require_32_bit_arcs(graph, "betweenness")
-    local, numbers, arcs = localised(graph)
-    demand = demand.in_order(inverse(numbers))
-    by_vertex, flows = run(local, np.sort(numbers[sources]), limit, demand, **options)
-    by_arc = np.empty_like(flows)
-    by_arc[arcs] = flows
-    return by_vertex[numbers], by_arc
+def betweenness(
+    g: Any,
+    *,
+    sources: ArrayLike | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    limit: float | None = None,
+    weighted: bool = True,
+    normalized: bool = False,
+    source_weights: ArrayLike | None = None,
+    target_weights: ArrayLike | None = None,
+    executor: Any = None,
+    method: str = "auto",
+) -> BetweennessResult:
+    """Find the share of shortest paths through each vertex and edge, summed over all pairs.
+
+    In an undirected graph each direction of a pair counts a half. Float lengths within 2e-10,
+    relatively, are equal. A weight of zero is an error.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources : sequence of int, optional
+        Count only the paths from these. None may be listed twice.
+    samples : int, optional
+        Draw so many of the sources, and scale up.
+    seed : int
+        Of that draw.
+    limit : float, optional
+        Leave out pairs farther apart. A float sum within 1e-10 of it, relatively, is inside.
+    weighted : bool
+        If false, count hops.
+    normalized : bool
+        Divide by the number of pairs, as NetworkX does. In a sample, a vertex's own paths are
+        not among those pairs.
+    source_weights, target_weights : array of numbers, optional
+        A value for each vertex, none negative; by default 1. The pair s, t then counts
+        `source_weights[s] * target_weights[t]`. With people and jobs, the edge scores are traffic.
+        Samples are drawn from the sources whose weight is not zero.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("betweenness")`, or "auto".
+
+    Returns
+    -------
+    BetweennessResult
+        `scores` has a number for each vertex, and `edge_scores` one for each edge.
+
+    Examples
+    --------
+    >>> result = pg.betweenness(pg.Graph.from_edges([0, 1], [1, 2]))
+    >>> result.scores.tolist(), result.edge_scores.tolist()
+    ([0.0, 1.0, 0.0], [2.0, 2.0])
+    """
+    which = {"sources": sources, "samples": samples, "seed": seed, "limit": limit}
+    how = {"weighted": weighted, "normalized": normalized, "executor": executor}
+    demand = {"source_weights": source_weights, "target_weights": target_weights}
+    return registry.solve("betweenness", g, method, **which, **how, **demand)
 
 
-_by_bfs = partial(_locally, by_levels)
-_by_searches = partial(_locally, partial(by_distances, False))
-_by_swept_rows = partial(_locally, partial(by_distances, True))
-
-
-def by_hierarchy(graph: Graph, sources: Ints, limit: float | None, *weights: Floats) -> Answer:
-    """The sources that shortcuts cannot count exactly are counted on the graph's own arcs."""
-    by_vertex, by_arc = np.zeros(graph.num_vertices), np.zeros(out_rows(graph).num_arcs)
-    if len(sources) and suits_shortcuts(graph):
-        outcome = on_shortcuts(graph, sources, limit, Demand(*weights))
-        by_vertex, by_arc, sources = outcome.by_vertex, outcome.by_arc, outcome.left
-    if len(sources):
-        on_arcs = _by_bfs if counts_hops(graph) else _by_swept_rows
-        through, along = on_arcs(graph, sources, limit, *weights)
-        by_vertex += through
-        by_arc += along
-    return by_vertex, by_arc
-
-
-_EXACT = registry.Option("exact", bool, "float lengths are equal only bit for bit, as in NetworkX")
+EXACT = registry.Option("exact", bool, "float lengths are equal only bit for bit, as in NetworkX")
 for _method in (
-    Method("betweenness", "dijkstra", "one search for each source", _by_searches, (_EXACT,)),
+    Method("betweenness", "dijkstra", "one search for each source", by_searches, (EXACT,)),
     Method("betweenness", "hierarchy", "paths counted on shortcuts", by_hierarchy, prepare=ranked),
-    Method("betweenness", "bfs", "one breadth-first search for each source", _by_bfs),
+    Method("betweenness", "bfs", "one breadth-first search for each source", by_bfs),
 ):
     registry.register(_method)

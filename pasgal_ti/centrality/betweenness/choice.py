@@ -1,4 +1,4 @@
-"""Which method `auto` takes. Costs are in the units of algorithms/hierarchy/choice.py."""
+"""Which method `auto` takes. Costs are in the units of `hierarchy.queries.choice`."""
 
 from dataclasses import dataclass
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...distances.many_searches.sinks import affordable_workers
 from ...graph import Graph, validate
 from ...graph.inner import (
     arc_weights,
@@ -19,6 +18,7 @@ from ...graph.inner import (
     weight_facts,
 )
 from ...graph.unsuited import UnsuitedError
+from ...graph.workspace import affordable_workers
 from ...parallel.primitives import distinct
 from ...registry import Stats, Summary
 from ...registry.drawing import Layer
@@ -65,7 +65,10 @@ def workers_for(graph: Graph, sources: Ints, vertex_bytes: int, arc_bytes: int) 
     words = max(4 * size, 2 * arcs) + 64
     memory.require_indexable(words, "numbers for each worker of betweenness")
     memory.require(each, "betweenness")
-    return min(affordable_workers(graph, len(sources), each // size), memory.INDEX_LIMIT // words)
+    return min(
+        affordable_workers(graph.num_vertices, len(sources), each // size),
+        memory.INDEX_LIMIT // words,
+    )
 
 
 def _each_once(graph: Graph, sources: Ints) -> Ints:

@@ -9,9 +9,9 @@ arrays, and its own rows of the answer.
 
 import numpy as np
 
-from ...distances.many_searches.sinks import affordable_workers
 from ...graph import Graph
 from ...graph.inner import out_rows
+from ...graph.workspace import affordable_workers
 from ...parallel.csr import Csr
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE, take_next
@@ -157,7 +157,7 @@ def _cleared(count: int) -> Vectors:
 
 def by_bits(graph: Graph, sources: Ints, limit: float | None) -> Floats:
     require_hops(graph, "bitwise")
-    workers = affordable_workers(graph, -(-len(sources) // 32), BYTES_PER_WORKER)
+    workers = affordable_workers(graph.num_vertices, -(-len(sources) // 32), BYTES_PER_WORKER)
     batch = min(-(-len(sources) // workers) or 1, BITS)
     stride = graph.num_vertices + 4 * LINE
     size = workers * stride

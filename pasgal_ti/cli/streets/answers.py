@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from ...geo import BLUE, ORANGE, RED
+from ...geo.colours import BLUE, ORANGE, RED
 from ...geo.features import geometries_of
 from ...geo.point_files import PlaceFile
 from ...geo.points import arrow_ids

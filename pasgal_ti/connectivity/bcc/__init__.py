@@ -1,49 +1,43 @@
-"""Biconnected components by FAST-BCC (Dong, Wang, Gu and Sun, PPoPP 2023).
+"""Biconnected components: `pg.bcc` and its methods. The paper's is in `fast_bcc`."""
 
-Returns the blocks, as the block of each vertex's edge to its parent in a spanning forest, and the
-head of each block. Any forest will do, so there is no BFS or DFS, and the number of rounds does not
-depend on the diameter. The work is O(n + m) and the extra space O(n). The paper's four phases are:
-
-1. First-CC finds a spanning forest by connectivity (`first_cc`).
-2. Rooting turns its trees into an Euler tour and ranks that, which gives each vertex its parent
-   and the range `first` to `last` of its subtree (`euler_tour`, `ranking`).
-3. Tagging finds `low` and `high`, the extremes that a subtree reaches by one edge (`tags`).
-4. Last-CC runs connectivity on the skeleton, the graph without its fence edges and back edges.
-   Each of its components, with a head, is a block (`skeleton`).
-"""
+from typing import Any
 
 from ... import registry
 from ...graph import Graph
-from ...graph.inner import out_rows, scratch_for
-from ...parallel.union_find import UnionFind
-from .euler_tour import rooted_forest
-from .first_cc import spanning_forest
-from .problem import BiconnectedComponents
-from .result import Blocks
+from .fast_bcc import fast_bcc
+from .problem import Bcc
+from .result import BlocksResult
 from .sequential import hopcroft_tarjan
-from .skeleton import blocks_of
-from .tags import tag_subtrees
-
-# The scratch memory for each vertex.
-SCRATCH_BYTES = 56
 
 
-def fast_bcc(graph: Graph) -> Blocks:
-    """Find the blocks of an undirected graph."""
-    size = graph.num_vertices
-    if not graph.num_edges:
-        return Blocks.edgeless(size)
-    with scratch_for(graph, SCRATCH_BYTES * size, "FAST-BCC") as scratch:
-        rows = out_rows(graph)
-        forest = spanning_forest(graph, scratch)
-        tree = rooted_forest(forest, scratch)
-        subtrees = tag_subtrees(rows, tree, scratch)
-        return blocks_of(rows, tree, subtrees, UnionFind(scratch.empty(size)))
+def bcc(g: Any, *, method: str = "auto", **options: Any) -> BlocksResult:
+    """Find the blocks, articulation points and bridges of the undirected view.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    method : str
+        One of `registry.methods("bcc")`, or "auto".
+    **options
+        Options of the chosen method. `pasgal-ti methods` lists them.
+
+    Returns
+    -------
+    BlocksResult
+        The blocks, with their `count`, the `articulation_points` and the `bridges`.
+
+    Examples
+    --------
+    >>> result = pg.bcc(pg.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
+    >>> result.count, result.articulation_points.tolist(), result.bridges.tolist()
+    (2, [2], [[2, 3]])
+    """
+    return registry.solve("bcc", g, method, **options)
 
 
 registry.register(
     registry.Method(
-        BiconnectedComponents.name,
+        Bcc.name,
         "fast",
         "FAST-BCC: any spanning forest, an Euler tour, connectivity on the skeleton",
         fast_bcc,
@@ -52,7 +46,7 @@ registry.register(
 )
 registry.register(
     registry.Method(
-        BiconnectedComponents.name,
+        Bcc.name,
         "sequential",
         "Hopcroft-Tarjan",
         hopcroft_tarjan,

@@ -25,7 +25,7 @@ SCATTERED_SHARE = 0.5
 
 @registry.register
 @dataclass(eq=False)
-class BiconnectedComponents(Problem):
+class Bcc(Problem):
     """Find the blocks, articulation points and bridges."""
 
     name = "bcc"

@@ -1,36 +1,36 @@
-"""Connected components by union-find, with sampling (Afforest: Sutton, Ben-Nun and Barak, 2018).
+"""Connected components: `pg.cc` and its methods."""
 
-Returns a label for each vertex. Every vertex first links to a lesser neighbour, which needs no
-atomics. Where degrees are high, one more arc a vertex then forms the giant component, and the
-rest of its members' arcs are never read: any edge that leaves it is seen from the other end.
-Where degrees are low and ids are local, `chunks` does better.
-"""
+from typing import Any
 
 from ... import registry
-from ...graph import Graph
-from ...graph.inner import has_undirected_rows, out_rows, scratch_for
-from ...graph.shape import is_scattered
-from ...parallel.union_find import UnionFind
-from ...runtime import Ints, meter
-from .afforest import SAMPLED_DEGREE, connect
-from .chunks import connect_by_chunks
+from ..partition import ComponentsResult
 from .problem import ConnectedComponents
 from .sequential import sequential_components
+from .union_find import components
 
 
-def components(graph: Graph) -> Ints:
-    """Label each vertex with its component."""
-    view = graph.to_undirected() if has_undirected_rows(graph) else graph
-    size = graph.num_vertices
-    with scratch_for(graph) as scratch:
-        sets = UnionFind(scratch.empty(size))
-        rows = out_rows(view)
-        if rows.num_arcs <= SAMPLED_DEGREE * size and not is_scattered(view):
-            connect_by_chunks(rows, view.directed, sets, scratch.empty(size))
-            meter.count(visits=size)
-        else:
-            connect(view, sets)
-        return sets.labels()
+def cc(g: Any, *, method: str = "auto", **options: Any) -> ComponentsResult:
+    """Find the connected components, ignoring directions, numbered by their first vertex.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    method : str
+        One of `registry.methods("cc")`, or "auto".
+    **options
+        Options of the chosen method. `pasgal-ti methods` lists them.
+
+    Returns
+    -------
+    ComponentsResult
+        `labels` has the component of each vertex, and `sizes` the size of each component.
+
+    Examples
+    --------
+    >>> pg.cc(pg.Graph.from_edges([0, 3], [2, 2])).sizes.tolist()
+    [3, 1]
+    """
+    return registry.solve("cc", g, method, **options)
 
 
 registry.register(

@@ -1,31 +1,42 @@
-"""Topological order by peeling (Kahn, 1962), with local searches along the vertices that come free.
+"""Topological order: `pg.topological_order` and its methods."""
 
-An answer is each vertex's level, or None if there is a cycle. A vertex's level is final when its
-last in-arc is followed, whichever worker does that and in whichever round.
-"""
-
-import numpy as np
+from typing import Any
 
 from ... import registry
-from ...frontier.search import Search
-from ...graph import Graph
-from ...graph.inner import out_rows
-from ...parallel.primitives import equals, fill, pack
-from ...runtime import Ints
 from ...search.options import LOCAL_SEARCH
-from .peeling import Freeing, in_degrees
-from .problem import TopologicalOrder
+from .problem import OrderResult, TopologicalOrder
 from .sequential import kahn
+from .vgc import levels_of
 
 
-def levels_of(graph: Graph, **tuning: int) -> Ints | None:
-    rows = out_rows(graph)
-    rules = Freeing(in_degrees(rows), fill(np.empty(rows.num_vertices, np.int32), 0))
-    search = Search(rows, rules, None, **tuning)
-    if len(free := pack(equals, rows.num_vertices, rules.waiting, 0)):
-        search.seed(free)
-        search.run()
-    return None if rules.waiting.any() else rules.levels
+def topological_order(g: Any, *, method: str = "auto", **options: Any) -> OrderResult:
+    """Order the vertices so that every edge leads forward.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    method : str
+        One of `registry.methods("toposort")`, or "auto".
+    **options
+        The method's tuning options.
+
+    Returns
+    -------
+    OrderResult
+        `order` lists the vertices, and `levels` has the level of each vertex.
+
+    Raises
+    ------
+    ValueError
+        If there is a cycle, such as a loop. It names one.
+
+    Examples
+    --------
+    >>> result = pg.topological_order(pg.Graph.from_edges([2, 2, 0], [0, 1, 1]))
+    >>> result.order.tolist(), result.levels.tolist()
+    ([2, 0, 1], [1, 2, 0])
+    """
+    return registry.solve("toposort", g, method, **options)
 
 
 registry.register(

@@ -18,6 +18,7 @@ from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for, weight_facts
 from ...graph.shape import degree_along_arcs
 from ...graph.weights import Lengths
+from ...graph.workspace import affordable_workers
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
@@ -25,7 +26,7 @@ from ...parallel.words import LINE, READ_AHEAD, pick, take_next
 from ...runtime import Array, Bundle, Floats, Ints, func, meter, prefetch, ti
 from ...search.relaxation import steered_window
 from .coding import UNREACHED, WAITING, distance_in, visited, word_of
-from .sinks import Cursor, Found, Sink, affordable_workers
+from .sinks import Cursor, Found, Sink
 
 # Each thread needs this many bytes for each vertex.
 BYTES_PER_WORKER = 24
@@ -215,7 +216,7 @@ class _SteppingSearches(Bundle):
 
 
 def searching_workers(graph: Graph, sources: Ints) -> int:
-    return affordable_workers(graph, len(sources), BYTES_PER_WORKER)
+    return affordable_workers(graph.num_vertices, len(sources), BYTES_PER_WORKER)
 
 
 def search_each(

@@ -10,7 +10,7 @@ from ...graph.inner import stored_hierarchy
 from ...hierarchy.queries.tables import BLOCK, fill_table
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import take_next
-from ...runtime import Bundle, Floats, Ints, func, get_num_threads, memory, meter, ti
+from ...runtime import Bundle, Floats, Ints, func, meter, ti
 
 
 class Found(Bundle):
@@ -62,18 +62,6 @@ class Sink(Bundle):
     def finish(self, found: Found, at: Cursor, worker: int) -> Any:
         """Take the answer to `at.query`. False means: call again once the outbox is drained."""
         raise NotImplementedError
-
-
-def affordable_workers(graph: Graph, queries: int, bytes_per_vertex: int) -> int:
-    """How many threads memory and 32-bit indices allow, if each needs arrays for all vertices."""
-    workers = min(get_num_threads(), queries)
-    each = bytes_per_vertex * graph.num_vertices
-    # Small needs are not worth asking the system about. Large ones may take half of what is free.
-    if workers * each > 1 << 26:
-        workers = min(workers, memory.available() // (2 * each))
-    # All threads' shares lie in one array, each with some room to spare.
-    share = graph.num_vertices + (1 << 21)
-    return max(1, min(workers, memory.INDEX_LIMIT // share))
 
 
 @func

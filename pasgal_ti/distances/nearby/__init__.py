@@ -1,119 +1,146 @@
-"""What lies near each of many sources: all within a limit, the k nearest, or a weighted sum.
+"""What lies near each of many sources. Memory follows the answer."""
 
-No method holds sources × targets. `dijkstra` makes one search for each source, which ends at the
-limit or at the k-th target, and wins while that is near. `hierarchy` sweeps a block of rows at a
-time. Both hand each source's distances to the same sink.
-"""
-
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import registry
-from ...graph import Graph
-from ...graph.inner import weight_facts
 from ...hierarchy.queries.choice import ranked
-from ...lazy import importing
-from ...parallel.csr import Csr
-from ...parallel.outbox import Lists
-from ...parallel.primitives import distinct, starts_of
 from ...registry import Method
-from ...runtime import Floats, Ints
-from ...search.limits import EQUAL
-from ..many_searches.searches import search_each, searching_workers
-from ..many_searches.sinks import Sink, pour_rows
-from ..pairs.ends import starts_from_targets
-from .problem import Accessibility, Nearest, Within
-from .sinks import NOT_A_TARGET, Collector, Ranking, Totals
-
-# A searcher gives a sink each source's distances. It is `_by_searches` or `pour_rows`.
-Searcher = Callable[..., None]
+from ...runtime import Floats
+from ..many_searches.sinks import pour_rows
+from .answers import by_searches, nearest, totals_within, within
+from .problem import Accessibility, Nearest, NearestResult, Within
 
 
-def _by_searches(
-    graph: Graph,
-    sources: Ints,
-    targets: Ints,
-    limit: float | None,
-    sink: Sink,
-    workers: int,
-    between: Any = None,
-) -> None:
-    search_each(graph, sources, limit, sink, workers, between)
+def distances_within(
+    g: Any,
+    sources: ArrayLike,
+    limit: float,
+    *,
+    targets: ArrayLike | None = None,
+    executor: Any = None,
+    method: str = "auto",
+) -> Any:
+    """Find just the distances up to a limit.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources : sequence of int
+    limit : float
+        Inclusive. A float sum within 1e-10 of it, relatively, is inside.
+    targets : sequence of int, optional
+        By default all vertices.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("within")`, or "auto".
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        Sources × targets. A distance of zero is stored, and what is not stored is too far.
+
+    Examples
+    --------
+    >>> near = pg.distances_within(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0], 4)
+    >>> near.indices.tolist(), near.data.tolist()
+    ([0, 1], [0.0, 2.0])
+    """
+    return registry.solve(
+        "within", g, method, sources=sources, targets=targets, limit=limit, executor=executor
+    )
 
 
-def within(search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float) -> Any:
-    with importing:
-        from scipy.sparse import csr_array
+def nearest_targets(
+    g: Any,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    k: int,
+    *,
+    limit: float | None = None,
+    executor: Any = None,
+    method: str = "auto",
+) -> NearestResult:
+    """Find the k nearest targets of each source. Ties go to the lesser vertex.
 
-    may_turn = search is _by_searches and len(sources) > 0 and len(targets) > 0
-    if may_turn and starts_from_targets(graph, sources, targets):
-        return within(search, graph.reverse(), targets, sources, limit).T.tocsr()
-    order = np.argsort(targets, kind="stable").astype(np.int32)
-    columns = Csr(starts_of(np.bincount(targets, minlength=graph.num_vertices)), order)
-    workers = searching_workers(graph, sources)
-    lists = Lists(len(sources), len(targets), workers, with_values=True)
-    if len(targets):
-        sink = Collector(columns, lists.outbox)
-        search(graph, sources, distinct(targets), limit, sink, workers, lists.drain)
-    offsets, [places, distances] = lists.gathered()
-    table = csr_array((distances, places, offsets), shape=(len(sources), len(targets)))
-    table.sort_indices()
-    return table
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources, targets : sequence of int
+        A target that is listed twice counts twice, as two shops at one vertex do.
+    k : int
+    limit : float, optional
+        Targets farther away are left out. A float sum within 1e-10 of it, relatively, is inside.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("nearest")`, or "auto".
 
+    Returns
+    -------
+    NearestResult
+        `targets` and `distances` have a row for each source, nearest first, padded with -1 and inf.
 
-def nearest(
-    search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
-) -> tuple[Ints, Floats]:
-    """Rounding could break a tie either way, so plain searches rank the rows that have one."""
-    if search is _by_searches or weight_facts(graph).exact_sums or not k:
-        return _nearest_as_summed(search, graph, sources, targets, limit, k)
-    found, distances = _nearest_as_summed(search, graph, sources, targets, limit, k + 1)
-    nearer, farther = distances[:, :-1], distances[:, 1:]
-    is_tied = (farther * (1 - EQUAL) < nearer).any(axis=1)
-    found = found[:, :k].copy()
-    distances = nearer.copy()
-    if is_tied.any():
-        again = _nearest_as_summed(_by_searches, graph, sources[is_tied], targets, limit, k)
-        found[is_tied], distances[is_tied] = again
-    return found, distances
-
-
-def _nearest_as_summed(
-    search: Searcher, graph: Graph, sources: Ints, targets: Ints, limit: float | None, k: int
-) -> tuple[Ints, Floats]:
-    wanted = distinct(targets)
-    is_target = np.zeros(graph.num_vertices, np.uint8)
-    is_target[wanted] = 1
-    found = np.full((len(sources), k), NOT_A_TARGET, np.int32)
-    distances = np.full((len(sources), k), np.inf)
-    if len(wanted) and k:
-        sink = Ranking(is_target, found, distances, min(k, len(wanted)))
-        search(graph, sources, wanted, limit, sink, searching_workers(graph, sources))
-    return found, distances
+    Examples
+    --------
+    >>> found = pg.nearest_targets(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [1, 2], 2)
+    >>> found.targets.tolist(), found.distances.tolist()
+    ([[1, 2], [2, -1]], [[2.0, 5.0], [0.0, inf]])
+    """
+    ends = {"sources": sources, "targets": targets}
+    return registry.solve("nearest", g, method, **ends, k=k, limit=limit, executor=executor)
 
 
 def accessibility(
-    search: Searcher,
-    graph: Graph,
-    sources: Ints,
-    values: Floats,
+    g: Any,
+    values: ArrayLike,
     limit: float,
-    reach: float,
-    rate: float,
+    *,
+    sources: ArrayLike | None = None,
+    decay: str | float | None = None,
+    executor: Any = None,
+    method: str = "auto",
 ) -> Floats:
-    totals = np.zeros((len(sources), values.shape[1]))
-    places = np.flatnonzero(values.any(axis=1)).astype(np.int32)
-    if len(places):
-        sink = Totals(values, totals, reach, rate, exponential=rate != 0)
-        search(graph, sources, places, limit, sink, searching_workers(graph, sources))
-    return totals
+    """For each source, add up the values of the vertices within a limit, its own included.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    values : array
+        One number for each vertex, or a row of them. A pandas index of labels may be in any order.
+    limit : float
+        Inclusive. A float sum within 1e-10 of it, relatively, is inside.
+    sources : sequence of int, optional
+        By default all vertices.
+    decay : "linear" or float, optional
+        A value at the distance d counts 1 - d / limit times, or for a number β, exp(-β d) times.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("access")`, or "auto".
+
+    Returns
+    -------
+    array of float
+        One sum for each source, or a row of sums if `values` has rows.
+
+    Examples
+    --------
+    >>> g = pg.Graph.from_edges([0, 1], [1, 2], [2, 3])
+    >>> pg.accessibility(g, [1, 10, 100], 4, decay="linear").tolist()
+    [6.0, 35.0, 100.0]
+    """
+    weighing = {"values": values, "decay": decay}
+    return registry.solve(
+        "access", g, method, **weighing, limit=limit, sources=sources, executor=executor
+    )
 
 
-for _problem, _run in ((Within, within), (Nearest, nearest), (Accessibility, accessibility)):
-    _searches = partial(_run, _by_searches)
+for _problem, _run in ((Within, within), (Nearest, nearest), (Accessibility, totals_within)):
+    _searches = partial(_run, by_searches)
     _sweeps = partial(_run, pour_rows)
     registry.register(
         Method(_problem.name, "dijkstra", "one bounded search for each source", _searches)

@@ -1,86 +1,134 @@
-"""Distances between many chosen vertices: a list of pairs, their paths, or a whole table.
+"""Distances between many chosen vertices: a list of pairs, their paths, or a whole table."""
 
-`dijkstra` gives each worker one source at a time, and starts from the targets if they are fewer.
-Rounded sums depend on their order, so only exact ones are taken from the far end. `hierarchy`
-climbs for each pair, and sweeps for a table. Where its rounding could move a distance across the
-limit, a plain search decides, so that all methods leave out the same pairs.
-"""
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from ... import registry
-from ...graph import Graph
-from ...graph.inner import stored_hierarchy, weight_facts
-from ...hierarchy.queries import climbs
 from ...hierarchy.queries.choice import ranked
-from ...hierarchy.queries.tables import BLOCK, fill_table
-from ...hierarchy.queries.unpacking import many_paths
-from ...parallel.primitives import distinct
 from ...registry import Method
-from ...runtime import Array, Floats, Ints
-from ...search.limits import EQUAL
+from ...runtime import Array, Floats
+from .by_hierarchy import pairs_by_hierarchy, paths_by_hierarchy, table_by_hierarchy
 from .by_searches import pairs_by_searches, paths_by_searches, table_by_searches
-from .paths import Paths
+from .paths import Paths, PathsResult
 from .problem import Pairs, Table
 
-# A table's cell is far cheaper than a pair's climbs. So pairs that fill at least one in this many
-# cells of their table are looked up in it.
-DENSE_PAIRS = 16
+
+def pair_distances(
+    g: Any,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    *,
+    limit: float | None = None,
+    executor: Any = None,
+    method: str = "auto",
+) -> Floats:
+    """Find the distance from `sources[i]` to `targets[i]` for each i; inf if there is no path.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources, targets : sequence of int
+    limit : float, optional
+        Distances above it are inf too. A float sum within 1e-10 of it, relatively, is inside.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("pairs")`, or "auto".
+
+    Returns
+    -------
+    array of float
+        One distance for each pair.
+
+    Examples
+    --------
+    >>> pg.pair_distances(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 2], [2, 0]).tolist()
+    [5.0, inf]
+    """
+    return registry.solve(
+        "pairs", g, method, sources=sources, targets=targets, limit=limit, executor=executor
+    )
 
 
-def _doubtful_range(graph: Graph, limit: float | None) -> tuple[float, float] | None:
-    """The sums that could lie on the other side of the limit if they were made in another order."""
-    if not limit or limit == np.inf or weight_facts(graph).exact_sums:
-        return None
-    return limit * (1 - EQUAL), limit * (1 + EQUAL)
-
-
-def _unlimited_pairs(graph: Graph, sources: Ints, targets: Ints) -> Floats:
-    origins, destinations = distinct(sources), distinct(targets)
-    if 0 < len(origins) * len(destinations) <= min(DENSE_PAIRS * len(sources), BLOCK):
-        table = table_by_hierarchy(graph, origins, destinations, None, None)
-        return table[np.searchsorted(origins, sources), np.searchsorted(destinations, targets)]
-    return climbs.pair_distances(stored_hierarchy(graph), sources, targets)
-
-
-def pairs_by_hierarchy(graph: Graph, sources: Ints, targets: Ints, limit: float | None) -> Floats:
-    distances = _unlimited_pairs(graph, sources, targets)
-    if doubtful := _doubtful_range(graph, limit):
-        low, high = doubtful
-        again = np.flatnonzero((low <= distances) & (distances <= high))
-        if len(again):
-            distances[again] = pairs_by_searches(graph, sources[again], targets[again], limit)
-    return distances if limit is None else np.where(distances <= limit, distances, np.inf)
-
-
-def paths_by_hierarchy(
-    graph: Graph, sources: Ints, targets: Ints, limit: None
-) -> tuple[Floats, Ints, Ints]:
-    return many_paths(graph, sources, targets)
-
-
-def table_by_hierarchy(
-    graph: Graph, sources: Ints, targets: Ints, limit: float | None, out: Array | None
+def distance_matrix(
+    g: Any,
+    sources: ArrayLike,
+    targets: ArrayLike | None = None,
+    *,
+    limit: float | None = None,
+    executor: Any = None,
+    method: str = "auto",
+    dtype: DTypeLike = np.float64,
+    out: Array | None = None,
 ) -> Array:
-    table = np.empty((len(sources), len(targets))) if out is None else out
-    if not table.size:
-        return table
-    doubtful = _doubtful_range(graph, limit)
-    if not doubtful:
-        fill_table(stored_hierarchy(graph), sources, targets, limit, table)
-        return table
-    low, high = doubtful
-    fill_table(stored_hierarchy(graph), sources, targets, high, table)
-    with np.errstate(over="ignore"):
-        least_doubtful = table.dtype.type(low)
-    step = max(BLOCK // len(targets), 1)
-    for first in range(0, len(sources), step):
-        block = table[first : first + step]
-        rows, columns = np.nonzero((least_doubtful <= block) & (block < np.inf))
-        if len(rows):
-            origins = sources[first + rows]
-            block[rows, columns] = pairs_by_searches(graph, origins, targets[columns], limit)
-    return table
+    """Find the distance from each source (rows) to each target (columns); inf if there is no path.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources : sequence of int
+    targets : sequence of int, optional
+        By default all vertices.
+    limit : float, optional
+        Distances above it are inf too. A float sum within 1e-10 of it, relatively, is inside.
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("table")`, or "auto".
+    dtype : float64 or float32
+        Sums are made at full width, and rounded once.
+    out : array, optional
+        To fill and return, in its own dtype. It may be a memory map, larger than memory.
+
+    Returns
+    -------
+    array of float
+        A row for each source and a column for each target. It is `out`, if that was given.
+
+    Raises
+    ------
+    MemoryError
+        Before any search, if the table does not fit.
+
+    Examples
+    --------
+    >>> pg.distance_matrix(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1]).tolist()
+    [[0.0, 2.0, 5.0], [inf, 0.0, 3.0]]
+    """
+    ends = {"sources": sources, "targets": targets}
+    return registry.solve(
+        "table", g, method, **ends, limit=limit, executor=executor, dtype=dtype, out=out
+    )
+
+
+def shortest_paths(
+    g: Any, sources: ArrayLike, targets: ArrayLike, *, executor: Any = None, method: str = "auto"
+) -> PathsResult:
+    """Find a shortest path from `sources[i]` to `targets[i]` for each i.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    sources, targets : sequence of int
+    executor : concurrent.futures.Executor or Dask client, optional
+        To share the searches out to.
+    method : str
+        One of `registry.methods("paths")`, or "auto".
+
+    Returns
+    -------
+    PathsResult
+        Item i lists the vertices of the path of pair i.
+
+    Examples
+    --------
+    >>> paths = pg.shortest_paths(pg.Graph.from_edges([0, 1], [1, 2], [2, 3]), [0, 1], [2, 2])
+    >>> paths[0].tolist(), paths.sum_along([10, 1]).tolist(), paths.edge_loads().tolist()
+    ([0, 1, 2], [11.0, 1.0], [1.0, 2.0])
+    """
+    return registry.solve("paths", g, method, sources=sources, targets=targets, executor=executor)
 
 
 for _problem, _by_searches, _by_hierarchy, _how in (

@@ -1,4 +1,4 @@
-"""Searches in a hierarchy, which several problems share. graph/hierarchy builds it.
+"""Searches in a hierarchy, which several problems share.
 
 A pair climbs the elimination tree from both ends (`climbs`), and its path is unpacked from the
 shortcuts (`unpacking`). Many sources climb together in SIMD lanes, and then one sweep down the

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...distances.many_searches.sinks import affordable_workers
 from ...graph import Graph
 from ...graph.inner import stored_hierarchy, weight_facts, with_borrowed
+from ...graph.workspace import affordable_workers
 from ...parallel.outbox import Lists, Outbox
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import take_next
@@ -179,7 +179,7 @@ def one_path(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
 
 def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints, Ints]:
     """The distances, where each path starts, and the vertices of all."""
-    workers = affordable_workers(graph, len(sources), 8)
+    workers = affordable_workers(graph.num_vertices, len(sources), 8)
     lists = Lists(len(sources), graph.num_vertices + 1, workers)
     taken = np.zeros(1, np.int32)
     distances = np.empty(len(sources))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, csr_matrix, spmatrix
 
-from ... import api
-from ...connectivity.condensation import between_classes
+import pasgal_ti as pg
+
+from ...connectivity.condensation.contraction import between_classes
 from ...distances.pairs.ends import searches_for_table
 from ...distances.pairs.predecessors import predecessors
 from ...graph import Graph
@@ -49,7 +50,7 @@ def from_each(graph: Graph, sources: Ints, limit: float, with_predecessors: bool
     shape = *sources.shape, graph.num_vertices
     flat, bound = sources.reshape(-1), None if limit == np.inf else limit
     if len(flat) == 1:
-        found = api.sssp(graph, flat, limit=bound, parents=bool(with_predecessors))
+        found = pg.sssp(graph, flat, limit=bound, parents=bool(with_predecessors))
         distances = found.distances
         parents = _in_scipys_way(found.parents) if with_predecessors else None
     else:
@@ -70,26 +71,26 @@ def _rows(graph: Graph, sources: Ints, limit: float | None) -> tuple[Floats, boo
     table = None
     if quicker_method(graph, searches, workload, may_round=True) == "hierarchy":
         with suppress(TooWideError):
-            table = api.distance_matrix(graph, sources, limit=limit, method="hierarchy")
+            table = pg.distance_matrix(graph, sources, limit=limit, method="hierarchy")
             if weight_facts(graph).exact_sums:
                 return table, False
             if not _has_drifted(graph, sources, limit, table):
                 return table, True
-    return api.distance_matrix(graph, sources, limit=limit, method="dijkstra", out=table), False
+    return pg.distance_matrix(graph, sources, limit=limit, method="dijkstra", out=table), False
 
 
 def _has_drifted(graph: Graph, sources: Ints, limit: float | None, table: Floats) -> bool:
     if graph.num_vertices <= SAFE_VERTICES:
         return False
     rows = spread(CHECKED_ROWS, len(sources))
-    plain = api.distance_matrix(graph, sources[rows], limit=limit, method="dijkstra")
+    plain = pg.distance_matrix(graph, sources[rows], limit=limit, method="dijkstra")
     return not np.allclose(table[rows], plain, rtol=MOST_DRIFT, atol=0)
 
 
 def from_the_nearest(graph: Graph, sources: Ints, limit: float, with_predecessors: bool) -> Any:
     """Return the distances from the nearest source, and maybe the tree and those sources."""
     bound = None if limit == np.inf else limit
-    found = api.sssp(graph, sources.reshape(-1), limit=bound, parents=bool(with_predecessors))
+    found = pg.sssp(graph, sources.reshape(-1), limit=bound, parents=bool(with_predecessors))
     if not with_predecessors:
         return found.distances
     return found.distances, _in_scipys_way(found.parents), _in_scipys_way(found.nearest_source)
@@ -101,7 +102,7 @@ def _in_scipys_way(vertices: Ints) -> Ints:
 
 def components(rows: Any, is_strong: bool) -> tuple[int, Ints]:
     graph = graph_of(rows, directed=True, weighted=False)
-    found = api.scc(graph) if is_strong else api.cc(graph)
+    found = pg.scc(graph) if is_strong else pg.cc(graph)
     labels = _sinks_first(graph, found.labels, found.count) if is_strong else found.labels
     return int(found.count), np.require(labels, requirements="W")
 
@@ -110,14 +111,14 @@ def _sinks_first(graph: Graph, labels: Ints, count: int) -> Ints:
     """No arc leads to a greater label than its tail's. Programs rely on that order of SciPy's."""
     if count == 1:
         return labels
-    order = api.topological_order(between_classes(graph, labels, count).reverse()).order
+    order = pg.topological_order(between_classes(graph, labels, count).reverse()).order
     return gathered(inverse(order), labels)
 
 
 def spanning_tree(rows: Any) -> Any:
     """Each edge stands where the matrix has it. One that weighs 0 is left out, as in SciPy."""
     graph = graph_of(rows, directed=True, weighted=True, searched=False)
-    lesser, greater = api.spanning_forest(graph).edges.T
+    lesser, greater = pg.spanning_forest(graph).edges.T
     # An arc that is missing is looked up as the last weight, which loses every comparison.
     weights = np.append(np.asarray(arc_weights(graph)), np.nan)
     upper = weights[arcs_between(out_rows(graph), lesser, greater)]

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from ... import api
+import pasgal_ti as pg
+
 from ...graph import Graph
 from ...graph.inner import out_rows, weight_facts
 from ...graph.unsuited import UnsuitedError
@@ -29,7 +30,7 @@ class Router:
 
     def route(self, source: int, target: int) -> PathResult:
         graph = self._prepared if self._is_busy() else self.graph
-        found = api.shortest_path(graph, source, target)
+        found = pg.shortest_path(graph, source, target)
         self._routes += 1
         self._visits += found.stats.visits
         return found

@@ -5,7 +5,7 @@
 - Numbered vertices: `metis`, `pbbs`, `binary`, and `dimacs` and `matrix_market` through `numbered`.
 - Named nodes: `xml` (GraphML and GEXF), `gml`, `pajek`, `tntp` and `networks` (SIF and LGL). They
   collect `records`, among whose `attributes` the weight and the label are chosen.
-- `osm` reads streets, and `containers` the graph within an archive or a workbook.
+- `containers` reads the graph within an archive or a workbook. OpenStreetMap is in `streets.osm`.
 """
 
 import importlib
@@ -32,7 +32,7 @@ _ANY = (*_TABLE, *_TEXT, *_LAYOUT, "network", "label", "split_zones")
 
 @dataclass(frozen=True)
 class Format:
-    """A file format. Its reader and writer are named as "module.function" within this package."""
+    """A file format. Its reader and writer are named as "module.function" from this package."""
 
     suffixes: tuple[str, ...]
     reader: str
@@ -45,9 +45,9 @@ class Format:
 
     def function(self, name: str) -> Callable[..., Any]:
         """Import the reader or the writer."""
-        module, _, attribute = name.partition(".")
+        module, _, attribute = name.rpartition(".")
         with importing:
-            return getattr(importlib.import_module(f"{__package__}.{module}"), attribute)
+            return getattr(importlib.import_module(f".{module}", __package__), attribute)
 
 
 FORMATS = {
@@ -73,7 +73,7 @@ FORMATS = {
     "mtx": Format((".mtx",), "matrix_market.read", "matrix_market.write", _TEXT),
     "metis": Format((".graph", ".mgraph"), "metis.read", "metis.write", _TEXT),
     "sg": Format((".sg", ".wsg"), "binary.read_gap", None),
-    "osm": Format((".osm", ".pbf"), "osm.read", None, ("network", "weight")),
+    "osm": Format((".osm", ".pbf"), "..streets.osm.format.read", None, ("network", "weight")),
     "graphml": Format((".graphml",), "xml.read_graphml", None, _ATTRIBUTES),
     "gexf": Format((".gexf",), "xml.read_gexf", None, _ATTRIBUTES),
     "gml": Format((".gml",), "gml.read", None, _ATTRIBUTES),

@@ -42,7 +42,7 @@ def _suits_hybrid(graph: Graph) -> bool:
 
 @registry.register
 @dataclass(eq=False)
-class Hops(OneSearch):
+class Bfs(OneSearch):
     """Count the hops from a source to every vertex."""
 
     max_depth: int | None = None

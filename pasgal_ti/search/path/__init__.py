@@ -5,13 +5,15 @@ what lies between them. `hierarchy` searches upwards from both ends in the contr
 and unpacks the shortcuts.
 """
 
+from typing import Any
+
 from ... import registry
 from ...graph import Graph
 from ...hierarchy.queries.choice import ranked
 from ...hierarchy.queries.unpacking import one_path
 from ...registry import Method
 from .bidirectional import route
-from .problem import OnePath
+from .problem import OnePath, PathResult
 
 
 def _with_reverse(graph: Graph) -> Graph:
@@ -31,3 +33,29 @@ registry.register(
         prepare=ranked,
     )
 )
+
+
+def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> PathResult:
+    """Find one shortest path.
+
+    After the first call on a graph, the cost depends on the part searched, not on the graph's size.
+
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    source, target : int
+    method : str
+        One of `registry.methods("path")`, or "auto".
+
+    Returns
+    -------
+    PathResult
+        `distance` is the length of the path, and `path` lists its vertices.
+
+    Examples
+    --------
+    >>> result = pg.shortest_path(pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 5]), 0, 2)
+    >>> result.distance, result.path.tolist()
+    (5.0, [0, 2])
+    """
+    return registry.solve("path", g, method, source=source, target=target)

@@ -1,59 +1,60 @@
-"""Single-source shortest paths by stepping (Dong, Gu, Sun and Zhang, SPAA 2021), as in PASGAL.
+"""Single-source shortest paths: `pg.sssp` and its methods. The paper's are in `stepping`."""
 
-Returns each vertex's distance from the nearest source. Each round of a stepping algorithm picks a
-threshold, relaxes the arcs of the frontier's vertices within it, and keeps the others for later.
-The relaxing is done by local searches (vertical granularity control), and the frontier is a hash
-bag. The three algorithms differ only in the threshold:
+from typing import Any
 
-- ρ-stepping takes the ρ nearest vertices of the frontier.
-- Δ*-stepping takes those within Δ of the nearest.
-- Bellman-Ford takes them all.
-
-`parallel.stepping` computes the thresholds, `one_search.relaxation` relaxes an arc, and `driver`
-has the loop around them.
-"""
-
-import numpy as np
+from numpy.typing import ArrayLike
 
 from ... import registry
-from ...frontier.stepping import Quantile, Unbounded, Window
-from ...graph import Graph
-from ...graph.inner import weight_facts
-from ...runtime import Floats, Ints
 from ..options import LOCAL_SEARCH
-from ..relaxation import REWORK_TOLERANCE, steered_window
-from .driver import stepping
-from .problem import Distances
+from ..result import SearchResult
+from .problem import Sssp
 from .sequential import dijkstra
-
-# Steering starts from this ρ. A larger one saves early rounds, but risks more rework in them.
-FIRST_RHO = 64.0
+from .stepping import bellman_ford, delta_stepping, rho_stepping
 
 
-def delta_stepping(
-    graph: Graph, sources: Ints, limit: float | None, *, delta: float | None = None, **tuning: int
-) -> Floats:
-    """Run Δ*-stepping. Unless `delta` is given, it is steered by the rework of each round."""
-    policy = Window.fixed(delta) if delta else steered_window(graph)
-    return stepping(graph, sources, limit, policy, **tuning)
+def sssp(
+    g: Any,
+    source: ArrayLike,
+    *,
+    limit: float | None = None,
+    parents: bool = False,
+    method: str = "auto",
+    **options: Any,
+) -> SearchResult:
+    """Find the shortest distance from a source to every vertex. Without weights, edges count 1.
 
+    Parameters
+    ----------
+    g : Graph or SciPy sparse matrix
+    source : int or sequence of int
+        With several, each distance is to the nearest.
+    limit : float, optional
+        Vertices farther away are unreached. A float sum within 1e-10 of it, relatively, is inside.
+    parents : bool
+        Also find a shortest-path forest, for `parents`, `path_to` and `nearest_source`.
+    method : str
+        One of `registry.methods("sssp")`, or "auto".
+    **options
+        Options of the chosen method. `pasgal-ti methods` lists them.
 
-def rho_stepping(
-    graph: Graph, sources: Ints, limit: float | None, *, rho: int | None = None, **tuning: int
-) -> Floats:
-    """Run ρ-stepping. Unless `rho` is given, it is steered by the rework of each round."""
-    policy = Quantile(
-        stride=np.array([rho or FIRST_RHO], float),
-        least=float(rho or 1),
-        most=float(rho or graph.num_vertices),
-        tolerance=REWORK_TOLERANCE,
-        typical_step=weight_facts(graph).typical,
-    )
-    return stepping(graph, sources, limit, policy, **tuning)
+    Returns
+    -------
+    SearchResult
+        `distances` is float64, with inf where unreached, and equals Dijkstra's to the last bit.
 
+    Raises
+    ------
+    ValueError
+        For a negative or subnormal weight, or if integer weights add up to more than 2^53.
 
-def bellman_ford(graph: Graph, sources: Ints, limit: float | None, **tuning: int) -> Floats:
-    return stepping(graph, sources, limit, Unbounded(), **tuning)
+    Examples
+    --------
+    >>> g = pg.Graph.from_edges([0, 1, 0], [1, 2, 2], [3, 3, 7])
+    >>> result = pg.sssp(g, 0, parents=True)
+    >>> result.distances.tolist(), result.path_to(2).tolist()
+    ([0.0, 3.0, 6.0], [0, 1, 2])
+    """
+    return registry.solve("sssp", g, method, source=source, limit=limit, parents=parents, **options)
 
 
 RHO = registry.Option("rho", int, "vertices a round; steered by rework unless given")
@@ -61,7 +62,7 @@ DELTA = registry.Option("delta", float, "distance a round; steered by rework unl
 
 registry.register(
     registry.Method(
-        Distances.name,
+        Sssp.name,
         "rho",
         "ρ-stepping: each round takes about the ρ nearest vertices",
         rho_stepping,
@@ -70,7 +71,7 @@ registry.register(
 )
 registry.register(
     registry.Method(
-        Distances.name,
+        Sssp.name,
         "delta",
         "Δ*-stepping: each round takes the distances within Δ of the least",
         delta_stepping,
@@ -79,13 +80,11 @@ registry.register(
 )
 registry.register(
     registry.Method(
-        Distances.name,
+        Sssp.name,
         "bellman-ford",
         "each round takes the whole frontier",
         bellman_ford,
         options=LOCAL_SEARCH,
     )
 )
-registry.register(
-    registry.Method(Distances.name, "sequential", "Dijkstra on a 4-ary heap", dijkstra)
-)
+registry.register(registry.Method(Sssp.name, "sequential", "Dijkstra on a 4-ary heap", dijkstra))

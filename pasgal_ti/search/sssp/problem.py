@@ -22,7 +22,7 @@ LEAST_SIZE = 1 << 17
 
 @registry.register
 @dataclass(eq=False)
-class Distances(OneSearch):
+class Sssp(OneSearch):
     """Find the distance from a source to every vertex."""
 
     limit: float | None = None

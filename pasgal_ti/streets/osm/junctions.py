@@ -2,9 +2,10 @@
 
 import pyarrow as pa
 
+from ...geo.geoarrow import geometry_field
 from ...graph.arrow_arrays import numpy_of, table_of
 from ...io.source import Source
-from .roads import Roads, geometry_field
+from .roads import Roads
 from .routing import routable_in
 from .ways import details_of
 

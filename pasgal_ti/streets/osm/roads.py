@@ -10,17 +10,6 @@ from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...graph.extras import great_circle
 from ...runtime import Array, Floats, Longs
 
-IN_DEGREES = '{"crs":"OGC:CRS84"}'
-
-
-def geometry_field(shapes: Any, encoding: str) -> pa.Field:
-    """Describe a column of GeoArrow geometry in longitude and latitude."""
-    metadata = {
-        "ARROW:extension:name": f"geoarrow.{encoding}",
-        "ARROW:extension:metadata": IN_DEGREES,
-    }
-    return pa.field("geometry", shapes.type, metadata=metadata)
-
 
 def column_for_tag(key: str) -> str:
     """Name the column of a tag. `source`, for one, is both a tag and a column of the edges."""

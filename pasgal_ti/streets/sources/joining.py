@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ... import api
+from ...connectivity.cc import cc
 from ...graph import Graph
 from ...graph.extras import great_circle, in_space
 from ...io.errors import option
@@ -83,7 +83,7 @@ def _with_near_ends_merged(lines: Polylines, tolerance: float) -> Polylines:
             "others; it is in metres, and meant for small gaps"
         )
     pairs = tree.query_pairs(tolerance, output_type="ndarray")
-    groups = api.cc(Graph.from_edges(*pairs.T, num_vertices=len(ends), directed=False)).labels
+    groups = cc(Graph.from_edges(*pairs.T, num_vertices=len(ends), directed=False)).labels
     firsts = np.unique(groups, return_index=True)[1]
     coordinates[ends] = coordinates[ends[firsts[groups]]]
     return Polylines(lines.offsets, coordinates[node_of])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import api
+from ...connectivity.cc import cc
 from ...geo.features import Features, is_frame, library
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, taken
@@ -114,7 +114,7 @@ def _lengths_on_the_ellipsoid(lines: Polylines) -> Floats:
 
 def _warn_of_pieces(network: Network) -> None:
     graph = Graph.from_edges(*network.ends.T, num_vertices=network.num_junctions, directed=False)
-    lengths = np.bincount(api.cc(graph).labels[network.sources], network.metres)
+    lengths = np.bincount(cc(graph).labels[network.sources], network.metres)
     if (share := lengths.max() / lengths.sum()) < LEAST_CONNECTED:
         warn(
             f"the lines fall into {np.count_nonzero(lengths):,} pieces, and the largest has "

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....distances.many_searches.sinks import affordable_workers
 from ....graph import Graph
 from ....graph.inner import cached
+from ....graph.workspace import affordable_workers
 from ....hierarchy.structure import NARROW
 from ....parallel.chunks import Chunks
 from ....parallel.sweep import sweep
@@ -82,7 +82,7 @@ def _room_for_flows(graph: Graph, shortcuts: Counted, sources: int) -> Floats:
     memory.require_indexable(places, "numbers for each worker of betweenness")
     memory.require(each, "betweenness")
     batches = -(-sources // LANES)
-    workers = affordable_workers(graph, batches, each // graph.num_vertices)
+    workers = affordable_workers(graph.num_vertices, batches, each // graph.num_vertices)
     return np.zeros((min(workers, memory.INDEX_LIMIT // places), places))
 
 

@@ -9,7 +9,9 @@ import networkx as nx
 import numpy as np
 from networkx.algorithms.centrality import betweenness as theirs
 
-from .... import api, registry
+import pasgal_ti as pg
+
+from .... import registry
 from ....graph import Graph
 from ....graph.inner import weight_facts
 from ....graph.unsuited import UnsuitedError
@@ -24,7 +26,7 @@ def closeness_centrality(
     G: BackendGraph, u: Node = None, distance: Any = None, wf_improved: bool = True
 ) -> Any:
     sources = None if u is None else [G.vertex(u)]
-    found = api.closeness(G.measured(distance).reverse(), sources=sources)
+    found = pg.closeness(G.measured(distance).reverse(), sources=sources)
     plain = np.divide(found.reached, found.total, np.zeros(len(found.total)), where=found.total > 0)
     scores = (found.scores if wf_improved else plain).tolist()
     return dict(zip(G.nodes, scores, strict=True)) if u is None else scores[0]
@@ -39,11 +41,11 @@ def harmonic_centrality(
 ) -> dict[Node, float]:
     graph, wanted = G.measured(distance).reverse(), _bunch(G, nbunch)
     if sources is None:
-        sums = api.closeness(graph, sources=wanted).harmonic
+        sums = pg.closeness(graph, sources=wanted).harmonic
     else:
         sums, others = np.zeros(len(wanted)), _bunch(G, sources)
         for part in np.array_split(others, len(others) * len(wanted) // (1 << 24) + 1):
-            table = api.distance_matrix(graph, wanted, part)
+            table = pg.distance_matrix(graph, wanted, part)
             sums += np.divide(1, table, np.zeros(table.shape), where=table > 0).sum(axis=1)
     return dict(zip(G.names(wanted), sums.tolist(), strict=True))
 
@@ -140,9 +142,9 @@ def _not_connected(G: BackendGraph) -> Exception:
 
 def eccentricity(G: BackendGraph, v: Any = None, sp: Any = None, weight: Any = None) -> Any:
     graph, wanted = G.measured(weight), _bunch(G, v)
-    if v is None and api.scc(graph).count > 1:
+    if v is None and pg.scc(graph).count > 1:
         raise _not_connected(G)
-    found = api.closeness(graph, sources=wanted)
+    found = pg.closeness(graph, sources=wanted)
     if (found.reached < len(G) - 1).any():
         raise _not_connected(G)
     values = found.eccentricity.astype(np.int64 if weight_facts(graph).integers else float).tolist()
@@ -151,7 +153,7 @@ def eccentricity(G: BackendGraph, v: Any = None, sp: Any = None, weight: Any = N
 
 def diameter(G: BackendGraph, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
     graph = G.measured(weight)
-    if api.scc(graph).count > 1:
+    if pg.scc(graph).count > 1:
         raise _not_connected(G)
-    value = api.diameter(graph).value
+    value = pg.diameter(graph).value
     return int(value) if weight_facts(graph).integers else value

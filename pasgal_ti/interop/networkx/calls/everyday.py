@@ -6,7 +6,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .... import api
+import pasgal_ti as pg
+
 from ....graph import Graph
 from ....graph.inner import weight_facts
 from ..converted import BackendGraph
@@ -22,7 +23,7 @@ def _require_known(method: str) -> None:
 
 
 def _from_one_end(G: BackendGraph, source: Node, target: Node, weight: Any, parents: bool) -> Any:
-    graph, search = G.measured(weight), api.bfs if weight is None else api.sssp
+    graph, search = G.measured(weight), pg.bfs if weight is None else pg.sssp
     if source is None:
         return search(graph.reverse(), G.vertex(target), parents=parents)
     return search(graph, G.vertex(source), parents=parents)
@@ -76,7 +77,7 @@ def _all_lengths(G: BackendGraph, graph: Graph, limit: Any) -> Iterator[tuple[No
     while first < len(G):
         sources = np.arange(first, min(first + step, len(G)))
         method = "auto" if facts.exact_sums else "dijkstra"
-        near = api.distances_within(
+        near = pg.distances_within(
             graph, sources, np.inf if limit is None else limit, method=method
         )
         for source, begin, end in zip(sources, near.indptr, near.indptr[1:], strict=False):
@@ -115,9 +116,9 @@ def ego_graph(
         G = BackendGraph(whole.to_undirected())
     graph = G.measured(distance).to_undirected() if undirected else G.measured(distance)
     if distance is None:
-        result = api.bfs(graph, G.vertex(n, "Source"), max_depth=searches.depth_of(radius))
+        result = pg.bfs(graph, G.vertex(n, "Source"), max_depth=searches.depth_of(radius))
     else:
-        result = api.sssp(graph, G.vertex(n), limit=searches.checked_cutoff(radius))
+        result = pg.sssp(graph, G.vertex(n), limit=searches.checked_cutoff(radius))
     ego = whole.subgraph(searches.lengths_of(G, result)).copy()
     if not center:
         ego.remove_node(n)

@@ -7,7 +7,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .... import api
+import pasgal_ti as pg
+
 from ....graph import Graph
 from ....graph.inner import weight_facts
 from ....results import SearchResult
@@ -54,25 +55,25 @@ def depth_of(cutoff: float | None) -> int | None:
 def single_source_shortest_path_length(
     G: BackendGraph, source: Node, cutoff: Any = None
 ) -> Lengths:
-    return lengths_of(G, api.bfs(G.graph, G.vertex(source, "Source"), max_depth=depth_of(cutoff)))
+    return lengths_of(G, pg.bfs(G.graph, G.vertex(source, "Source"), max_depth=depth_of(cutoff)))
 
 
 def single_target_shortest_path_length(G: BackendGraph, target: Node, cutoff: Any = None) -> Any:
     start = G.vertex(target, "Target")
-    lengths = lengths_of(G, api.bfs(G.graph.reverse(), start, max_depth=depth_of(cutoff)))
+    lengths = lengths_of(G, pg.bfs(G.graph.reverse(), start, max_depth=depth_of(cutoff)))
     return iter(lengths.items()) if nx.__version__.startswith("3.4") else lengths
 
 
 def single_source_shortest_path(G: BackendGraph, source: Node, cutoff: Any = None) -> Paths:
     start = G.vertex(source, "Source")
-    return paths_of(G, api.bfs(G.graph, start, max_depth=depth_of(cutoff), parents=True))
+    return paths_of(G, pg.bfs(G.graph, start, max_depth=depth_of(cutoff), parents=True))
 
 
 def single_target_shortest_path(G: BackendGraph, target: Node, cutoff: Any = None) -> Paths:
     if target not in G:
         raise nx.NodeNotFound(f"Target {target} not in G")
     start = G.vertex(target)
-    result = api.bfs(G.graph.reverse(), start, max_depth=depth_of(cutoff), parents=True)
+    result = pg.bfs(G.graph.reverse(), start, max_depth=depth_of(cutoff), parents=True)
     return paths_of(G, result, backwards=True)
 
 
@@ -82,7 +83,7 @@ def bfs_layers(G: BackendGraph, sources: Any) -> Iterator[list[Node]]:
         if node not in G:
             raise nx.NetworkXError(f"The node {node} is not in the graph.")
     if nodes:
-        hops = api.bfs(G.graph, [G.vertex(node) for node in nodes]).distances
+        hops = pg.bfs(G.graph, [G.vertex(node) for node in nodes]).distances
         reached = np.flatnonzero(hops >= 0)
         yield from G.groups(hops[reached], reached)
 
@@ -121,7 +122,7 @@ def _search(G: BackendGraph, sources: Any, cutoff: Any, weight: Any, parents: bo
     if not sources:
         raise ValueError("sources must not be empty")
     starts = [G.vertex(source) for source in sources]
-    return api.sssp(G.weighted(weight), starts, limit=checked_cutoff(cutoff), parents=parents)
+    return pg.sssp(G.weighted(weight), starts, limit=checked_cutoff(cutoff), parents=parents)
 
 
 def checked_cutoff(cutoff: Any) -> Any:

@@ -6,7 +6,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .... import api
+import pasgal_ti as pg
+
 from ....graph import Graph
 from ....graph.inner import origin_of
 from ....graph.networkx import numbers_of
@@ -39,7 +40,7 @@ def _spanning_tree(G: BackendGraph, weight: Any, algorithm: str, sign: int) -> A
     ranked = Graph.from_edges(
         tails, heads, np.arange(len(edges)), num_vertices=len(G), directed=False
     )
-    ranks = api.spanning_forest(ranked).graph.edge_weights()
+    ranks = pg.spanning_forest(ranked).graph.edge_weights()
     tree = type(whole)()
     tree.graph.update(whole.graph)
     tree.add_nodes_from(whole.nodes.items())
@@ -63,7 +64,7 @@ def topological_generations(G: BackendGraph) -> Iterator[list[Node]]:
     if not G.is_directed():
         raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
     try:
-        levels = None if origin_of(G.graph).loops else api.topological_order(G.graph).levels
+        levels = None if origin_of(G.graph).loops else pg.topological_order(G.graph).levels
     except UnsuitedError:
         levels = None
     if levels is None:
@@ -77,7 +78,7 @@ def topological_sort(G: BackendGraph) -> Iterator[Node]:
 
 
 def is_directed_acyclic_graph(G: BackendGraph) -> bool:
-    return G.is_directed() and not origin_of(G.graph).loops and api.scc(G.graph).count == len(G)
+    return G.is_directed() and not origin_of(G.graph).loops and pg.scc(G.graph).count == len(G)
 
 
 def condensation(G: BackendGraph, scc: Any = None) -> Any:
@@ -92,4 +93,4 @@ def condensation(G: BackendGraph, scc: Any = None) -> Any:
 
 
 def k_edge_components(G: BackendGraph, k: int) -> Iterator[set[Node]]:
-    return map(set, G.groups(api.edge_components(G.graph, k).labels))
+    return map(set, G.groups(pg.edge_components(G.graph, k).labels))

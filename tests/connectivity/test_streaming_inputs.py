@@ -16,7 +16,7 @@ import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
 import pasgal_ti as pg
-from pasgal_ti.connectivity.streaming import fault_in_components
+from pasgal_ti.connectivity.streaming.verify import fault_in_components
 from pasgal_ti.io.options import Options
 from pasgal_ti.runtime import memory
 from tests.conftest import LOCAL

@@ -1,0 +1,56 @@
+# This is the one list of public names. Each is imported at its first use.
+
+from . import csgraph as csgraph
+from . import registry as registry
+from .centrality.betweenness import betweenness as betweenness
+from .centrality.betweenness.problem import BetweennessResult as BetweennessResult
+from .centrality.closeness import closeness as closeness
+from .centrality.closeness.problem import ClosenessResult as ClosenessResult
+from .centrality.diameter import diameter as diameter
+from .centrality.diameter.problem import DiameterResult as DiameterResult
+from .comparison import Comparison as Comparison
+from .comparison import Timing as Timing
+from .comparison import compare as compare
+from .connectivity.bcc import bcc as bcc
+from .connectivity.bcc.result import BlocksResult as BlocksResult
+from .connectivity.cc import cc as cc
+from .connectivity.condensation import condensation as condensation
+from .connectivity.edge_components import edge_components as edge_components
+from .connectivity.edge_components.problem import EdgeComponentsResult as EdgeComponentsResult
+from .connectivity.forest import spanning_forest as spanning_forest
+from .connectivity.forest.result import ForestResult as ForestResult
+from .connectivity.kcore import kcore as kcore
+from .connectivity.kcore.problem import CoresResult as CoresResult
+from .connectivity.partition import ComponentsResult as ComponentsResult
+from .connectivity.scc import scc as scc
+from .connectivity.streaming import cc_of_table as cc_of_table
+from .connectivity.toposort import topological_order as topological_order
+from .connectivity.toposort.problem import OrderResult as OrderResult
+from .distances.nearby import accessibility as accessibility
+from .distances.nearby import distances_within as distances_within
+from .distances.nearby import nearest_targets as nearest_targets
+from .distances.nearby.problem import NearestResult as NearestResult
+from .distances.pairs import distance_matrix as distance_matrix
+from .distances.pairs import pair_distances as pair_distances
+from .distances.pairs import shortest_paths as shortest_paths
+from .distances.pairs.paths import PathsResult as PathsResult
+from .generators import generate as generate
+from .graph import Graph as Graph
+from .graph import GraphWarning as GraphWarning
+from .io import GraphFormatError as GraphFormatError
+from .io import read as read
+from .io import write as write
+from .registry import Stats as Stats
+from .runtime import get_num_threads as get_num_threads
+from .runtime import set_num_threads as set_num_threads
+from .search.bfs import bfs as bfs
+from .search.path import shortest_path as shortest_path
+from .search.path.problem import PathResult as PathResult
+from .search.result import SearchResult as SearchResult
+from .search.sssp import sssp as sssp
+from .streets import Places as Places
+from .streets import Streets as Streets
+from .streets import StreetTable as StreetTable
+from .streets.osm import osm_tables as osm_tables
+
+__version__: str
