@@ -21,9 +21,9 @@ from ..runtime import func, ti
 from .buffers import LOG_END, Buffer
 from .pacing import ARCS_PER_VISIT, CAREFUL, MENDING, RACING, THRESHOLD
 from .rounds import Team
+from .rows import Visits
 from .rules import Task
 from .runs import MODE, TASKS
-from .visits import Visits
 
 # Degrees count only up to this much, so that the weight of a run fits in 32 bits.
 MOST_COUNTED_DEGREE = 0x7FFF
