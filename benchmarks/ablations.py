@@ -7,6 +7,7 @@ import numpy as np
 
 import pasgal_ti as pg
 from pasgal_ti.comparison.trial import Trial
+from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.search import Search
 from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
@@ -33,7 +34,7 @@ def _round_by_round(
         size = graph.num_vertices
         rules = BfsRules.of(graph, sources, size)
         hops = rules.words
-        search = Search(out_rows(graph), rules, window(graph))
+        search = Search(Rows(out_rows(graph)), rules, window(graph))
         search.seed(sources)
         level = 0
         while not search.run(work=1):

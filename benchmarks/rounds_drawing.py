@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 import pasgal_ti as pg
 from pasgal_ti.comparison.charts import save
+from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.search import Search
 from pasgal_ti.frontier.stepping import Window
 from pasgal_ti.graph.inner import out_rows
@@ -42,7 +43,7 @@ def traced_search(graph: pg.Graph, window: Window) -> Trace:
     """Run BFS from SOURCE one round at a time, with `window` as each round's range of levels."""
     sources = np.array([SOURCE], np.int32)
     rules = BfsRules.of(graph, sources, graph.num_vertices)
-    search = Search(out_rows(graph), rules, window)
+    search = Search(Rows(out_rows(graph)), rules, window)
     search.seed(sources)
     hops = rules.words.view(np.int32)
     round_of_vertex = np.where(hops == 0, 0, -1)

@@ -6,6 +6,7 @@ from pasgal_ti import Graph, registry
 from pasgal_ti.connectivity.scc.pivot import settle_giant
 from pasgal_ti.connectivity.scc.state import Components, Parts, settled_as
 from pasgal_ti.connectivity.scc.tarjan import run_tarjan
+from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.rules import Rules, Task
 from pasgal_ti.frontier.search import Search
 from pasgal_ti.graph.inner import in_rows, out_rows, scratch_for
@@ -85,7 +86,7 @@ def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
             for rows, kind in ((found.forward, _Colouring), (found.backward, _Collecting)):
                 rules = kind(found, colours)
                 sweep(kind.start, len(seeds), rules, seeds)
-                search = Search(rows, rules, tau=1)
+                search = Search(Rows(rows), rules, tau=1)
                 search.seed(seeds)
                 search.run()
                 seeds = pack(_Colouring.is_root, left, rules)

@@ -10,12 +10,13 @@ from typer import Argument, Option
 from .. import generators, io
 from ..connectivity.cc import cc
 from ..connectivity.cc.problem import ConnectedComponents
-from ..connectivity.scc.problem import StrongComponents
+from ..connectivity.scc.problem import Scc
 from ..distances.pairs.paths import Paths
 from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, origin_of, out_rows, stored_hierarchy
 from ..io.formats import FORMATS
 from ..io.formats.binary import is_named_symmetric
+from ..io.saving import format_to_write
 from ..io.source import protecting_inputs, suffix_of
 from ..registry.call import Call
 from ..registry.drawing import Layer
@@ -54,7 +55,7 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
         _describe_hierarchy(report, g)
     calls = {"components": Call(ConnectedComponents(g))}
     if g.directed:
-        calls["strong_components"] = Call(StrongComponents(g))
+        calls["strong_components"] = Call(Scc(g))
     results = {name: call.solve() for name, call in calls.items()}
     for name, result in results.items():
         largest = result.sizes.max(initial=0)
@@ -164,7 +165,7 @@ def _write(
         raise ValueError("name the file to write once, as OUT or with -o")
     if path == "-" and (flags.json or flags.verify):
         raise ValueError("--json and --verify need a file to write, not standard output")
-    format = io.format_to_write(path, to)[0]
+    format = format_to_write(path, to)[0]
     graph = reading.load(name, weights=FORMATS[format].weights)
     report = Report.on(graph)
     graph = change(graph) if change else graph

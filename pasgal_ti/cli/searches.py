@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from ..search.bfs.problem import Hops
-from ..search.sssp.problem import Distances
+from ..search.bfs.problem import Bfs
+from ..search.sssp.problem import Sssp
 from .common import (
     Flags,
     GraphName,
@@ -39,7 +39,7 @@ def bfs(
     """Count the hops from a source to every vertex."""
     labels = _required(source)
     g = reading.load(graph)
-    return solve(Hops(g, vertices_of(g, labels), parents, max_depth), method, option, flags)
+    return solve(Bfs(g, vertices_of(g, labels), parents, max_depth), method, option, flags)
 
 
 @command
@@ -56,7 +56,7 @@ def sssp(
     """Find the distance from a source to every vertex."""
     labels = _required(source)
     g = reading.load(graph)
-    return solve(Distances(g, vertices_of(g, labels), parents, limit), method, option, flags)
+    return solve(Sssp(g, vertices_of(g, labels), parents, limit), method, option, flags)
 
 
 def _required(sources: list[str] | None) -> list[str]:

@@ -16,6 +16,6 @@ The machinery between them:
     rounds          The loop in which threads claim tasks, round after round, in one launch.
     pacing          The step between two rounds, which sets the threshold and cuts the tasks.
     runs            The frontier, as runs of items in a hash bag.
-    arcs            Where a vertex's arcs come from, and how a batch of them is followed.
+    arcs, rows      Where a vertex's arcs come from, and the inner loops over stored ones.
     buffers, items  A worker's private queues, and the (vertex, label) pairs in them.
 """

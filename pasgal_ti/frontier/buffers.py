@@ -5,8 +5,7 @@ import numpy as np
 from ..parallel.words import LINE
 from ..runtime import Bundle, Longs, Variables, func, ti
 from .items import ItemList, Queue
-from .rules import Task
-from .stepping import Round
+from .rules import Rules, Task
 
 # These are the columns of a buffer's tallies. `Round` says what they count.
 WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
@@ -15,17 +14,32 @@ NO_FLOOR = int(np.array(np.inf).view(np.int64))
 
 # So many items are sorted out together. More would push their pages out of the TLB.
 BATCH = 64
-# So many arcs are copied in one step, which covers most rows of a road, mesh or k-NN graph.
-WIDTH = 8
 # The queue, and likewise the parked items, never take more than so many quarters.
 MOST_HELD = 5
 # A gap after each part of a buffer takes the stores that branch-free code makes and does not keep.
 GAP = 5 * LINE
 
 
-class Buffer(Variables):
-    """The four parts of one worker's buffer, as places in `Buffers.items`."""
+class Round(Variables):
+    """The totals of the round that just ended. Most are sums of a `Task`'s counts."""
 
+    floor: float
+    work: int
+    # This much of the work is estimated to have gone into vertices that were visited before.
+    rework: int
+    # The longest task took this much work.
+    longest: int
+    # So many tasks ended with items left that were within the threshold.
+    cut_short: int
+    visits: int
+    carried: int
+
+
+class Buffer(Variables):
+    """The four parts of one worker's buffer, as places in `items`."""
+
+    items: ItemList
+    quarter: int
     # New items wait here. In a race the queue is never rewound, so it logs all that the task
     # stored.
     queue: Queue
@@ -35,6 +49,50 @@ class Buffer(Variables):
     parked: Queue
     # The rows of a batch are copied to this place.
     arcs: int
+
+    @func
+    def sort_out(self, rules: Rules, task: Task, most: int) -> None:
+        """Take a batch: drop stale items, park those beyond the threshold, make the others due."""
+        first = self.queue.head
+        end = ti.min(first + ti.min(most, BATCH, self.quarter), self.queue.tail)
+        first_label = self.items.labels[first]
+        self.due.clear()
+        while self.queue.head < end:
+            vertex, label = self.items.get(self.queue.head)
+            if ti.static(rules.in_step):
+                if label != first_label:
+                    break
+            self.queue.head += 1
+            current = rules.is_current(vertex, label)
+            far = label > task.threshold
+            self.items.push(self.parked, vertex, label, current & far)
+            self.items.push(self.due, vertex, label, current & (not far))
+
+    @func
+    def park_the_rest(self, rules: Rules, task: Task) -> None:
+        """Park all items that still need a visit, and note whether any was within the threshold."""
+        for queue in ti.static((self.due, self.queue)):
+            for place in range(queue.head, queue.tail):
+                vertex, label = self.items.get(place)
+                current = rules.is_current(vertex, label)
+                self.items.push(self.parked, vertex, label, current)
+                task.cut_short |= ti.i32(current & (label <= task.threshold))
+
+    @func
+    def is_full(self) -> bool:
+        """Whether a further step might not fit."""
+        queue = self.queue
+        return queue.size() > 2 * self.quarter or queue.tail - queue.start > 4 * self.quarter
+
+    @func
+    def rewind(self) -> None:
+        """Move the queue back to the start, which keeps it in bounds and in the cache."""
+        queue = self.queue
+        size = queue.size()
+        if queue.head - queue.start >= ti.min(4 * size + 256, 2 * self.quarter):
+            for i in range(size):
+                self.items.set(queue.start + i, *self.items.get(queue.head + i))
+            queue.head, queue.tail = queue.start, queue.start + size
 
 
 class Buffers(Bundle):
@@ -61,21 +119,9 @@ class Buffers(Bundle):
         arcs = due + BATCH + GAP
         queue = arcs + self.quarter + GAP
         parked = queue + MOST_HELD * self.quarter + GAP
-        return Buffer(Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
-
-    @func
-    def is_full(self, queue: Queue) -> bool:
-        """Whether a further step might not fit."""
-        return queue.size() > 2 * self.quarter or queue.tail - queue.start > 4 * self.quarter
-
-    @func
-    def rewind(self, queue: Queue) -> None:
-        """Move the queue back to the start, which keeps it in bounds and in the cache."""
-        size = queue.size()
-        if queue.head - queue.start >= ti.min(4 * size + 256, 2 * self.quarter):
-            for i in range(size):
-                self.items.set(queue.start + i, *self.items.get(queue.head + i))
-            queue.head, queue.tail = queue.start, queue.start + size
+        return Buffer(
+            self.items, self.quarter, Queue.at(queue), Queue.at(due), Queue.at(parked), arcs
+        )
 
     @func
     def record(self, task: Task, buffer: Buffer, number: int) -> None:
@@ -103,9 +149,8 @@ class Buffers(Bundle):
         """Add up the tallies in `last`, and clear them. No task may be running."""
         for worker in range(self.tallies.shape[0]):
             # A store to an idle worker's tallies would only move their cache line to this core.
-            if self.tallies[worker, LONGEST] == 0 and self.tallies[worker, FLOOR] == ti.i64(
-                NO_FLOOR
-            ):
+            left_nothing = self.tallies[worker, FLOOR] == ti.i64(NO_FLOOR)
+            if self.tallies[worker, LONGEST] == 0 and left_nothing:
                 continue
             last.work += self.tallies[worker, WORK]
             last.rework += self.tallies[worker, REWORK]

@@ -2,23 +2,18 @@
 
 import numpy as np
 
-from ..parallel.csr import Csr
 from ..runtime import Bundle, Floats, Longs, func, ti
-from .buffers import Buffers
-from .rules import Rules
+from .arcs import Arcs
+from .buffers import Buffers, Round
 from .runs import GRAIN, MODE, SIZE, TASKS, WEIGHT, Frontier
-from .stepping import Round, Unbounded
+from .stepping import Unbounded
 
 # The budget τ allows so many arcs for each visit, so that high degrees do not lengthen a task.
 ARCS_PER_VISIT = 8
-# Carrying one vertex in so many through a round costs as much as a sweep over all vertices.
-CARRIED_SHARE = 32
-# Carrying so many items costs as much as the launches of that sweep.
-FEW_CARRIED = 1 << 16
 
-# These are the places in `PacedSearch.totals`.
+# These are the places in `Pacing.totals`.
 ROUNDS, WORK, CRITICAL_PATH, VISITS, BACKLOG = range(5)
-# These are the places in `PacedSearch.keys`. The floor is the frontier's least label.
+# These are the places in `Pacing.keys`. The floor is the frontier's least label.
 THRESHOLD, FLOOR = range(2)
 
 # A round has one of three modes. In a careful round, tasks use atomics. But an atomic costs as much
@@ -40,8 +35,8 @@ class Limits(Bundle):
     least_grain: int
     # Each task adds about so much work to the step between two rounds.
     task_cost: int
-    # This is 1 if one visit goes much like the last, so that the processor guesses its branches.
-    predictable: int
+    # A round's work excuses up to so many items that it carries.
+    most_excused: int
     # The search halts between two rounds once it passes one of the next three limits.
     frontier_weight: np.int64
     work: np.int64
@@ -49,41 +44,29 @@ class Limits(Bundle):
     backlog: np.int64
 
 
-class PacedSearch(Bundle):
-    """The state of a search, and the serial step between its rounds."""
+class Pacing(Bundle):
+    """The serial step between two rounds, and what it keeps from one to the next."""
 
-    graph: Csr
-    rules: Rules
     policy: Unbounded
-    frontier: Frontier
-    buffers: Buffers
     limits: Limits
     totals: Longs
     keys: Floats
+    # Tasks may race only under rules that can mend what that loses.
+    may_race: bool
 
     @func
-    def run_weight(self, run: int) -> int:
-        """Return the number of arcs and vertices in a run. A hub's run weighs its degree."""
-        weight = ti.i64(self.frontier.run_length(run)) * self.frontier.mean_weight(run)
-        if weight == 0:
-            hub = self.frontier.items.vertices[self.frontier.run_start(run)]
-            weight = ti.i64(self.graph.degree(hub))
-        return weight
-
-    @func
-    def next_round(self) -> int:
+    def next_round(self, arcs: Arcs, frontier: Frontier, buffers: Buffers) -> int:
         """Open the next round, and return its number of tasks, or 0 to halt."""
-        tasks = ti.i32(self.frontier.words[TASKS])
-        if self.frontier.words[MODE] == RACING:
-            self.frontier.words[MODE] = MENDING
+        tasks = ti.i32(frontier.words[TASKS])
+        if frontier.words[MODE] == RACING:
+            frontier.words[MODE] = MENDING
         else:
-            tasks = self.turn()
+            tasks = self.turn(arcs, frontier, buffers)
         return tasks
 
     @func
-    def turn(self) -> int:
+    def turn(self, arcs: Arcs, frontier: Frontier, buffers: Buffers) -> int:
         """Move on to the next frontier, and return its number of tasks, or 0 to halt."""
-        frontier = self.frontier
         limits = self.limits
         zero = ti.i64(0)
         last = Round(
@@ -95,16 +78,19 @@ class PacedSearch(Bundle):
             visits=zero,
             carried=zero,
         )
-        self.buffers.collect(last)
+        buffers.collect(last)
         runs = frontier.turn()
         weight = ti.i64(0)
         lightest = 1 + ARCS_PER_VISIT
         for run in range(runs):
-            weight += self.run_weight(run)
+            weight += frontier.run_weight(arcs, run)
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
-        tasks = self.cut_into_tasks(weight, lightest, self.useful_workers(last, weight))
-        if ti.static(self.rules.mends):
+        most_for_a_task = ti.i64(buffers.quarter) * lightest
+        tasks = self.cut_into_tasks(
+            frontier, weight, most_for_a_task, self.useful_workers(last, weight)
+        )
+        if ti.static(self.may_race):
             # In a race, each task needs a buffer of its own for its log. Mending takes a further
             # round, which pays only if the tasks are long.
             races = 1 < tasks <= limits.tasks_wanted and last.longest >= limits.task_cost * tasks
@@ -129,16 +115,18 @@ class PacedSearch(Bundle):
         return ti.i32(ti.min(ti.max(best, 2.0), ti.f64(self.limits.tasks_wanted)))
 
     @func
-    def cut_into_tasks(self, weight: int, lightest: int, workers: int) -> int:
+    def cut_into_tasks(
+        self, frontier: Frontier, weight: int, most_for_a_task: int, workers: int
+    ) -> int:
         """Cut the frontier into equal tasks whose seeds fit a buffer, and return their number."""
-        weight_that_fits = workers * ti.i64(self.buffers.quarter) * lightest
+        weight_that_fits = workers * most_for_a_task
         # Each worker gets the same number of tasks.
         wanted = workers * ti.max((weight + weight_that_fits - 1) // weight_that_fits, 1)
         grain = ti.max((weight + wanted - 1) // wanted, self.limits.least_grain)
         tasks = ti.i32((weight + grain - 1) // grain)
-        self.frontier.words[WEIGHT] = weight
-        self.frontier.words[GRAIN] = grain
-        self.frontier.words[TASKS] = tasks
+        frontier.words[WEIGHT] = weight
+        frontier.words[GRAIN] = grain
+        frontier.words[TASKS] = tasks
         return tasks
 
     @func
@@ -149,5 +137,5 @@ class PacedSearch(Bundle):
         totals[VISITS] = totals[VISITS] + last.visits
         totals[WORK] = totals[WORK] + last.work + last.carried
         totals[CRITICAL_PATH] = totals[CRITICAL_PATH] + last.longest + step
-        excused = ti.min(last.work, self.graph.offsets.shape[0] // CARRIED_SHARE + FEW_CARRIED)
+        excused = ti.min(last.work, self.limits.most_excused)
         totals[BACKLOG] = ti.max(totals[BACKLOG] + last.carried - excused, 0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..parallel.words import LINE, load, mix
 from ..runtime import Bundle, Longs, func, memory, ti
+from .arcs import Arcs
 from .hash_bag import HashBag
 from .items import ItemList
 
@@ -144,9 +145,14 @@ class Frontier(Bundle):
         run = ti.i64(start) << START_SHIFT | ti.i64(length) << LENGTH_SHIFT | mean
         place = mix(run)
         if only_run:
-            # Placed in its task's order, a run stays beside those of its neighbours.
-            place = ((ti.u64(task) << 32) // ti.u64(self.words[TASKS])) << 32
+            place = self.place_of(task)
         self.bag.insert(run, place)
+
+    @func
+    def place_of(self, task: int) -> int:
+        """Return the hash that puts task i of n at i / n of the bag, beside its neighbours."""
+        share = (ti.u64(task) << 32) // ti.u64(self.words[TASKS])
+        return share << 32
 
     @func
     def turn(self) -> int:
@@ -168,6 +174,14 @@ class Frontier(Bundle):
     @func
     def mean_weight(self, run: int) -> int:
         return ti.i32(self.runs[run]) & FIELD
+
+    @func
+    def run_weight(self, arcs: Arcs, run: int) -> int:
+        """Return the number of arcs and vertices in a run. A hub's run weighs its degree."""
+        weight = ti.i64(self.run_length(run)) * self.mean_weight(run)
+        if weight == 0:
+            weight = ti.i64(arcs.degree(self.items.vertices[self.run_start(run)]))
+        return weight
 
     @func
     def least_item_weight(self, run: int) -> int:

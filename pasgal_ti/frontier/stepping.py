@@ -16,7 +16,8 @@ from dataclasses import field
 import numpy as np
 
 from ..parallel.words import mix, scaled
-from ..runtime import Bundle, Floats, Variables, func, ti
+from ..runtime import Bundle, Floats, func, ti
+from .buffers import Round
 from .runs import SIZE, Frontier
 
 # These factors change the stride. Farther from 1, they adapt sooner but overshoot more.
@@ -27,21 +28,6 @@ CARRY_COST, ROUND_COST = 0.5, 500
 MOST_STRIDE = 1e300
 # A larger sample finds the ρ-th label more exactly, but lengthens the serial step between rounds.
 SAMPLE_SIZE = 32
-
-
-class Round(Variables):
-    """The totals of the round that just ended. Most are sums of a `Task`'s counts."""
-
-    floor: float
-    work: int
-    # This much of the work is estimated to have gone into vertices that were visited before.
-    rework: int
-    # The longest task took this much work.
-    longest: int
-    # So many tasks ended with items left that were within the threshold.
-    cut_short: int
-    visits: int
-    carried: int
 
 
 class Unbounded(Bundle):

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..frontier.rows import Rows
 from ..frontier.rules import Lowering
 from ..frontier.search import Search
 from ..frontier.stepping import Window
@@ -47,7 +48,7 @@ def _labels(rows: Csr, cell_size: int) -> Array:
     labels[seeds] = np.arange(len(seeds))
     horizon = checks.sized(MOST_HOPS, 3) * HOP - 1.0
     window = Window.steered(first=HOP, least=HOP, tolerance=REWORK_TOLERANCE)
-    search = Search(rows, _NearestSeed(labels, horizon), window)
+    search = Search(Rows(rows), _NearestSeed(labels, horizon), window)
     search.seed(seeds, labels[seeds])
     search.run()
     return labels

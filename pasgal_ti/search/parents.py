@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..frontier.rows import Rows
 from ..frontier.rules import Lowering, Rules, Task
 from ..frontier.search import Search
 from ..frontier.stepping import Window
@@ -67,7 +68,7 @@ def _lowest_sources(rows: Csr, arcs: _Arcs, sources: Ints) -> Ints:
     nearest[sources] = sources
     # Lower sources go first, since what a higher one takes before them is searched twice.
     policy = Window.steered(rows.num_vertices / len(sources), 1, REWORK_TOLERANCE)
-    search = Search(rows, _LowestSource(nearest, np.inf, arcs), policy)
+    search = Search(Rows(rows), _LowestSource(nearest, np.inf, arcs), policy)
     search.seed(sources, sources)
     search.run()
     return nearest
@@ -148,7 +149,7 @@ def parents_of(rows: Csr, lengths: Lengths, distances: Array, sources: Ints) -> 
     # For now the sources are their own parents, so that nobody adopts them.
     rules.parents[sources] = sources
     if len(pack(_Adoption.is_orphan, size, rules)):
-        search = Search(rows, rules)
+        search = Search(Rows(rows), rules)
         search.seed(pack(_Adoption.has_parent, size, rules))
         search.run()
     rules.parents[sources] = UNCLAIMED

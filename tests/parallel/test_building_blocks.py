@@ -10,6 +10,7 @@ import pasgal_ti as pg
 from pasgal_ti.frontier import hash_bag, rounds
 from pasgal_ti.frontier.hash_bag import HashBag
 from pasgal_ti.frontier.rounds import Team
+from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.rules import Lowering, Rules, Task
 from pasgal_ti.frontier.runs import RESERVED, Frontier
 from pasgal_ti.frontier.search import Search
@@ -359,7 +360,7 @@ def test_local_searches_follow_each_arc_once(tau, run_length, threads, buffers):
     matrix = coo_array((np.ones(rows.num_arcs), (rows.sources(), rows.targets)), shape=(8192, 8192))
     reached = np.isin(np.arange(8192), csgraph.breadth_first_order(matrix, start)[0])
     rules = CountArrivals((np.arange(8192) == start).astype(np.int32))
-    search = Search(rows, rules, tau=tau, run_length=run_length)
+    search = Search(Rows(rows), rules, tau=tau, run_length=run_length)
     search.seed(np.array([start], np.int32))
     assert search.run()
     rules.arrivals[start] -= 1
@@ -371,7 +372,7 @@ def test_tau_bounds_a_local_search(tau):
     size = 5000
     offsets = np.minimum(np.arange(size + 1), size - 1).astype(np.int32)
     path = Csr(offsets, np.arange(1, size, dtype=np.int32))
-    search = Search(path, CountArrivals(np.zeros(size, np.int32)), tau=tau)
+    search = Search(Rows(path), CountArrivals(np.zeros(size, np.int32)), tau=tau)
     search.seed(np.zeros(1, np.int32))
     with meter.counting() as counts:
         search.run()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.rules import Lowering
 from pasgal_ti.frontier.search import Search
 from pasgal_ti.parallel.csr import Csr
@@ -20,7 +21,7 @@ def test_labels_have_the_type_of_the_words(dtype):
     path = Csr(np.minimum(np.arange(101), 99).astype(np.int32), np.arange(1, 100, dtype=np.int32))
     words = np.full(100, np.inf, dtype)
     words[0] = 0.25
-    search = Search(path, HalfSteps(words, np.inf))
+    search = Search(Rows(path), HalfSteps(words, np.inf))
     search.seed(np.zeros(1, np.int32), words[:1].copy())
     search.run()
     assert words.tolist() == [0.25 + step / 2 for step in range(100)]

@@ -10,6 +10,7 @@ Among high degrees `owners` peels, unless the local searches' options are given.
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.search import Search
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
@@ -37,7 +38,7 @@ def core_numbers(graph: Graph, **tuning: int) -> Ints:
     degrees = np.empty(size, np.int32)
     counts = np.empty(len(chunks), np.int32)
 
-    search = Search(out_rows(graph), Peeling(degrees, 0), None, **tuning)
+    search = Search(Rows(out_rows(graph)), Peeling(degrees, 0), None, **tuning)
     with scratch_for(graph) as scratch:
         left = Remaining(degrees, scratch.empty(size), counts, scratch.empty(size), counts.copy())
         k = int(sweep(Remaining.start, chunks, left, out_rows(graph)).min())

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.rules import Rules, Task
 from ...frontier.search import Search
 from ...graph.workspace import Scratch
@@ -124,7 +125,7 @@ class Batches:
         own_pairs = sources.astype(np.int64) << 32 | sources
         sweep(_add_all, len(sources), table, own_pairs)
         rules = _PairReach(self._found, self.parts, table)
-        search = Search(rows, rules, None, **self._tuning)
+        search = Search(Rows(rows), rules, None, **self._tuning)
         search.seed(sources, sources)
         search.run()
         if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:

@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.rules import Rules, Task
 from ...frontier.search import NEVER, Search
 from ...graph.workspace import Scratch
@@ -93,7 +94,7 @@ def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuni
     """
     size = along.num_vertices
     rules.marks[pivot] = rules.new
-    search = Search(along, rules, None, **tuning)
+    search = Search(Rows(along), rules, None, **tuning)
     search.seed(np.array([pivot], np.int32))
     while not search.run(frontier_weight=dense):
         dense = 2 * search.weight

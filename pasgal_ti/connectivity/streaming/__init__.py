@@ -46,8 +46,8 @@ def cc_of_table(
     {'label': ['a', 'b', 'c', 'd'], 'component': [0, 0, 1, 1]}
     """
     with importing:
-        from ..connectivity.streaming.components import components_of
-        from ..io.options import Options
+        from ...io.options import Options
+        from .components import components_of
 
     options = Options(
         header=header,

@@ -6,6 +6,7 @@ last in-arc is followed, whichever worker does that and in whichever round.
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.search import Search
 from ...graph import Graph
 from ...graph.inner import out_rows
@@ -17,7 +18,7 @@ from .peeling import Freeing, in_degrees
 def levels_of(graph: Graph, **tuning: int) -> Ints | None:
     rows = out_rows(graph)
     rules = Freeing(in_degrees(rows), fill(np.empty(rows.num_vertices, np.int32), 0))
-    search = Search(rows, rules, None, **tuning)
+    search = Search(Rows(rows), rules, None, **tuning)
     if len(free := pack(equals, rows.num_vertices, rules.waiting, 0)):
         search.seed(free)
         search.run()

@@ -11,13 +11,13 @@ from ...parallel.outbox import Lists, Outbox
 from ...parallel.primitives import distinct
 from ...registry.catalogue import resolve
 from ...runtime import Array, Floats, Ints, Longs, func, get_num_threads, memory, meter, ti
-from ...search.sssp.problem import Distances
+from ...search.sssp.problem import Sssp
 from ..many_searches.searches import search_each, searching_workers
 from ..many_searches.sinks import Cursor, Sink
 from .ends import cheaper_direction
 
 
-class _TargetDistances(Sink):
+class _TargetSssp(Sink):
     """This sink keeps the distances of search q to `targets[begins[q]:ends[q]]`."""
 
     begins: Ints
@@ -97,7 +97,7 @@ def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float |
     searched, near, far = cheaper_direction(graph, sources, targets)
     groups = _Groups(near, far)
     answers = np.empty(len(sources))
-    sink = _TargetDistances(groups.begins, groups.ends, groups.targets, answers, row_step=0)
+    sink = _TargetSssp(groups.begins, groups.ends, groups.targets, answers, row_step=0)
     search_each(searched, groups.origins, limit, sink)
     return answers[inverse(groups.order)]
 
@@ -153,11 +153,9 @@ def _fill_rows(
     if len(sources) < get_num_threads() and 2 * len(targets) > graph.num_vertices:
         # There are too few searches to occupy the threads, so all threads work on each in turn.
         for row, source in zip(rows, sources[:, None], strict=True):
-            method = resolve(Distances(graph, source), "auto", {})
+            method = resolve(Sssp(graph, source), "auto", {})
             method.run(graph, source, limit).take(targets, out=row, mode="clip")
     else:
         begins = np.zeros(len(sources), np.int32)
-        sink = _TargetDistances(
-            begins, begins + len(targets), targets, rows.reshape(-1), len(targets)
-        )
+        sink = _TargetSssp(begins, begins + len(targets), targets, rows.reshape(-1), len(targets))
         search_each(graph, sources, limit, sink)

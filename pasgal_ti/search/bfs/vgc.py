@@ -1,7 +1,7 @@
 """Breadth-first search with vertical granularity control (VGC), as in PASGAL.
 
 Returns each vertex's hops from the nearest source. A plain parallel BFS needs one round for each
-level. Here each task runs a local search (`parallel.local_search`) from its part of a hash-bag
+level. Here each task runs a local search (`frontier.local_search`) from its part of a hash-bag
 frontier, so one round covers a window of several levels. A local search may reach a vertex by a
 longer path than the shortest. The vertex is then corrected and visited again when another task
 reaches it. The window widens and narrows, like the Δ of Δ*-stepping, to keep that rework small.
@@ -16,6 +16,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.rules import Lowering
 from ...frontier.search import Search
 from ...frontier.stepping import Window
@@ -86,9 +87,8 @@ def vgc_bfs(
     rules = BfsRules.of(graph, sources, depth)
     hops = rules.words
     window = window or steered_levels(graph)
-    search = Search(
-        rows, rules, window, tau=tau, run_length=run_length, predictable=is_lattice(graph)
-    )
+    arcs = Rows(rows, predictable=int(is_lattice(graph)))
+    search = Search(arcs, rules, window, tau=tau, run_length=run_length)
     search.seed(sources if depth else sources[:0])
 
     @cache
@@ -105,7 +105,8 @@ def vgc_bfs(
         floor = int(search.floor)
         level = floor
         # A sweep gives each vertex to one thread, so huge hubs are left to the local searches.
-        if search.weight < len(search.frontier) * size // 4:
+        mostly_hubs = search.weight >= len(search.frontier) * size // 4
+        if not mostly_hubs:
             level = search_densely(rows, in_arcs, hops, floor, depth, dense)
         if level > floor:
             seeds = pack(is_unexpanded, size, hops, level, depth)

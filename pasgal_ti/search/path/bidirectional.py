@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.rules import Task
 from ...frontier.search import NEVER, Search
 from ...graph import Graph
@@ -84,7 +85,7 @@ class _Side:
             bound=bound,
             slack=slack,
         )
-        self.search = Search(self.rows, self.rules, steered_window(graph))
+        self.search = Search(Rows(self.rows), self.rules, steered_window(graph))
         self.start = start
         words[start] = 0
         self.search.seed(np.array([start], np.int32))

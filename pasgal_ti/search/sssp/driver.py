@@ -13,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...frontier.rows import Rows
 from ...frontier.search import Search
 from ...frontier.stepping import Unbounded
 from ...graph import Graph
@@ -87,7 +88,7 @@ def _relax(
     limit = rules.horizon
     if is_leafy(graph):
         rules = _PastLeaves(**vars(rules), rows=rows, leaf_degree=int(not graph.directed))
-    search = Search(rows, rules, policy, **tuning)
+    search = Search(Rows(rows), rules, policy, **tuning)
     clog = checks.sized(size // CLOG_SHARE + LEAST_CLOG, 4 + size // CLOG_SHARE)
     while True:
         search.seed(waiting, words[waiting])

@@ -9,7 +9,7 @@ bag. The three algorithms differ only in the threshold:
 - Δ*-stepping takes those within Δ of the nearest.
 - Bellman-Ford takes them all.
 
-`parallel.stepping` computes the thresholds, `one_search.relaxation` relaxes an arc, and `driver`
+`frontier.stepping` computes the thresholds, `search.relaxation` relaxes an arc, and `driver`
 has the loop around them.
 """
 

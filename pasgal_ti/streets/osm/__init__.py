@@ -35,7 +35,7 @@ def osm_tables(
         length (m), speed (km/h), travel_time (s), and geometry as a GeoArrow line.
     """
     with importing:
-        from ..streets.osm.junctions import roads_in, tables_of
+        from .junctions import roads_in, tables_of
 
     with opened(path, checked(Options(network=network, max_expansion=max_expansion))) as source:
         return tables_of(roads_in(source))
