@@ -1,5 +1,8 @@
 """Seeded random graphs and settings, for the contention tests and the stress run."""
 
+from functools import cache
+from itertools import combinations, permutations
+
 import numpy as np
 
 import pasgal_ti as pg
@@ -49,3 +52,35 @@ def check_with_tiny_settings(random, problem, method, graph):
         if random.random() < 0.2:
             keywords["max_depth" if problem == "bfs" else "limit"] = int(random.integers(0, 6))
     oracles.check(problem, graph, method, **keywords)
+
+
+SPECS = [
+    "road,n=3000",
+    "road,n=2000,shuffle=1,weights=wide",
+    "knn,n=2000",
+    "rec,rows=20,columns=80",
+    "srec,rows=20,columns=80,weights=none",
+    "grid,rows=30,columns=40",
+    "rmat,scale=11",
+    "rmat,scale=10,directed=0",
+    "path,n=150",
+    "cycle,n=150",
+    "star,n=3000,twoway=1",
+    "dag,n=400",
+    "chain,n=150",
+]
+generated = cache(pg.generate)
+
+
+@cache
+def all_graphs(size, directed):
+    """Every graph on `size` vertices, side by side. Those on fewer are among them."""
+    pairs = np.array(list((permutations if directed else combinations)(range(size), 2)))
+    graphs, chosen = np.nonzero(np.arange(2 ** len(pairs))[:, None] >> np.arange(len(pairs)) & 1)
+    ends = pairs[chosen].T + graphs * size
+    return pg.Graph.from_edges(*ends, num_vertices=size << len(pairs), directed=directed)
+
+
+def solve(problem, graph, method, **options):
+    source = [int(graph.edges()[0][0])] if problem in ("bfs", "sssp") else []
+    return getattr(pg, problem)(graph, *source, method=method, **options)

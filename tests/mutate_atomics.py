@@ -25,6 +25,7 @@ HARMLESS = {
     "ti.atomic_max(self.words[UNSTARTED]": "it overwrites only failed claims; it is a fence",
     "self.bound[0], through": "a lost bound is still a bound, and only prunes less",
 }
+RACES = "tests/problems/test_races.py"
 STRESSED = {"edge_components": ["edge-components"]}
 STRESS_RUNS = 600
 PLAIN = """
@@ -60,9 +61,10 @@ def write_mutant(copy, path, line):
 
 def is_noticed(path, line):
     folder = path.parent.name
-    tests = "tests/parallel" if folder == "parallel" else "tests/algorithms/test_races.py"
-    commands = [["pytest", "-x", "-o", "faulthandler_timeout=30", tests, "-k", "not 1threads"]]
-    if folder != "parallel":
+    is_building_block = folder in ("parallel", "frontier")
+    tests = ["tests/parallel", "tests/frontier"] if is_building_block else [RACES]
+    commands = [["pytest", "-x", "-o", "faulthandler_timeout=30", *tests, "-k", "not 1threads"]]
+    if not is_building_block:
         commands.append(["tests.mutate_atomics", "--stress", *STRESSED.get(folder, [folder])])
     with tempfile.TemporaryDirectory() as copy:
         write_mutant(Path(copy), path, line)

@@ -23,7 +23,7 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.runtime import checks
 
 from . import cases, oracles
-from .algorithms.callers import check_callers
+from .problems.callers import check_callers
 
 MANY_THREADS = 2 * (os.cpu_count() or 1) + 1
 LARGE = ["grid,rows=150,columns=150", "road,n=30000", "knn,n=20000", "rmat,scale=13"]

@@ -17,15 +17,13 @@ from .conftest import ROOT
 from .systems import posix
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-CALLS = sorted(path.stem for path in (ROOT / "pasgal_ti" / "api").glob("[!_]*.py"))
-MODULES = [
-    "",
-    *(f".api.{name}" for name in CALLS),
-    ".comparison",
-    ".csgraph",
-    ".generators",
-    ".graph.graph",
+WITH_EXAMPLES = [
+    path for path in (ROOT / "pasgal_ti").rglob("*.py") if b">>> " in path.read_bytes()
 ]
+MODULES = sorted(
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in WITH_EXAMPLES
+)
 # These pages read a sample city.
 EXTRACTS = {
     "example.md": ["streets/porto-alegre.osm.pbf"],
@@ -60,7 +58,7 @@ def test_examples_in_the_manual(page, tmp_path, request):
 @pytest.mark.parametrize("module", MODULES)
 def test_examples_in_docstrings(module):
     # The examples see only `pg`, as they do when a reader pastes them.
-    outcome = doctest.testmod(importlib.import_module(f"pasgal_ti{module}"), globs={"pg": pg})
+    outcome = doctest.testmod(importlib.import_module(module), globs={"pg": pg})
     assert outcome.attempted > 0
     assert outcome.failed == 0
 

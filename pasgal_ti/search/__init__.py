@@ -7,7 +7,7 @@
     parents                 A shortest-path forest from finished distances.
     arguments, options      What a question may name, and what a method may be told.
     limits, lengths         Where the rounding of sums matters.
+    one_queue, dijkstra     The sequential searches. `heap` is Dijkstra's.
     certificates            Conditions that only the right distances meet.
-
-`verifying` and `weighted` build on these searches, for the problems that ask for many distances.
+    verifying, weighted     What the problems that ask for many distances build on.
 """

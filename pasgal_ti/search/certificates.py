@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ..graph import Graph
-from ..graph.inner import labels_of, name_arc, out_rows
+from ..graph import Graph, validate
+from ..graph.inner import arc_weights, labels_of, name_arc, out_rows
 from ..parallel.lookup import arcs_between
-from ..runtime import Array, Ints
-from .verifying import reach_along
+from ..parallel.primitives import distinct
+from ..runtime import Array, Floats, Ints
+from .dijkstra import dijkstra
+from .one_queue import queue_search
 
 
 def fault_in_distances(
@@ -67,3 +69,21 @@ def fault_in_nearest(
     if lower.any():
         return f"a lower source is as near to {labels_of(graph).at(heads[lower.argmax()])}"
     return None
+
+
+def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
+    """The distances from one vertex, checked by their certificate."""
+    sources = np.array([source], np.int32)
+    row = dijkstra(graph, sources, limit)
+    fault = fault_in_distances(graph, arc_weights(graph), row, sources, limit)
+    assert fault is None, fault
+    return row
+
+
+def reach_along(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
+    """For each of `size` vertices, whether the given arcs lead to it from one of the sources."""
+    if not size:
+        return np.zeros(0, bool)
+    graph = Graph.from_edges(tails, heads, num_vertices=size)
+    starts = distinct(validate.vertices(sources, size, "source"))
+    return queue_search(graph, starts, None) >= 0

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..graph import Graph, validate
+from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, out_rows, weight_facts
 from ..parallel.lookup import arcs_between
 from ..parallel.primitives import distinct
 from ..runtime import Array, Floats, Ints, meter
-from .bfs.sequential import queue_search
-from .certificates import fault_in_distances
-from .sssp.sequential import dijkstra
+from .certificates import certified_row
 
 # Sums of the same float weights in another order may differ relatively by this much.
 REORDERED = 1e-12
@@ -71,21 +69,3 @@ def fault_in_path(
     if not are_close(graph, total, np.array([distance])):
         return f"the path's edges add up to {total[0]}"
     return None
-
-
-def certified_row(graph: Graph, source: int, limit: float | None) -> Floats:
-    """The distances from one vertex, checked by their certificate."""
-    sources = np.array([source], np.int32)
-    row = dijkstra(graph, sources, limit)
-    fault = fault_in_distances(graph, arc_weights(graph), row, sources, limit)
-    assert fault is None, fault
-    return row
-
-
-def reach_along(size: int, tails: Ints, heads: Ints, sources: Array) -> Array:
-    """For each of `size` vertices, whether the given arcs lead to it from one of the sources."""
-    if not size:
-        return np.zeros(0, bool)
-    graph = Graph.from_edges(tails, heads, num_vertices=size)
-    starts = distinct(validate.vertices(sources, size, "source"))
-    return queue_search(graph, starts, None) >= 0

@@ -13,7 +13,9 @@ from pasgal_ti.registry.problem import parameters_of
 
 def test_each_of_our_problems_is_listed_with_its_folder():
     homes = {name: problem_named(name).__module__.split(".") for name in pg.registry.problems()}
-    assert {name: home[2] for name, home in homes.items() if home[0] == "pasgal_ti"} == HOMES
+    assert {
+        name: ".".join(home[1:3]) for name, home in homes.items() if home[0] == "pasgal_ti"
+    } == HOMES
 
 
 def test_the_list_of_commands_is_whole_and_true():

@@ -53,8 +53,7 @@ def warm_facts_of(folder, script, *arguments):
 
 
 def algorithms_in(modules):
-    folders = {name.split(".")[2] for name in modules if name.startswith("pasgal_ti.algorithms.")}
-    return folders & set(HOMES.values())  # The other folders hold what problems share.
+    return {problem for problem, home in HOMES.items() if f"pasgal_ti.{home}" in modules}
 
 
 @pytest.mark.parametrize(

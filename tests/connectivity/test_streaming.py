@@ -20,8 +20,9 @@ from scipy.sparse import csgraph
 
 import pasgal_ti as pg
 from pasgal_ti.connectivity.streaming import batches, parts
-from tests.conftest import LOCAL
-from tests.oracles import by_first
+
+from ..conftest import LOCAL
+from ..oracles import by_first
 
 
 @pytest.fixture(params=["numbers", "text"])

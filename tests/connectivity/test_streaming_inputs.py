@@ -19,7 +19,8 @@ import pasgal_ti as pg
 from pasgal_ti.connectivity.streaming.verify import fault_in_components
 from pasgal_ti.io.options import Options
 from pasgal_ti.runtime import memory
-from tests.conftest import LOCAL
+
+from ..conftest import LOCAL
 
 PAIRS = pd.DataFrame({"source": np.arange(0, 64, 2), "target": np.arange(1, 64, 2)})
 OF_PAIRS = {vertex: vertex // 2 for vertex in range(64)}

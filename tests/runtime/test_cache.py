@@ -124,7 +124,7 @@ def test_all_our_kernels_are_in_the_folders_that_the_version_digests():
     package = ROOT / "pasgal_ti"
     with_kernels = [path for path in package.rglob("*.py") if "@func\n" in path.read_text("utf-8")]
     folders = {path.relative_to(package).parts[0] for path in with_kernels}
-    assert {"parallel", "algorithms"} <= folders <= set(sources.KERNEL_FOLDERS)
+    assert {"frontier", "search"} <= folders <= set(sources.KERNEL_FOLDERS)
 
 
 def test_another_processor_or_library_gives_another_name(monkeypatch):

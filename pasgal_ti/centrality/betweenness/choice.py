@@ -20,9 +20,9 @@ from ...parallel.csr import Csr
 from ...parallel.primitives import spread
 from ...runtime import ALONE, Floats, Ints, Longs, func, launch, ti
 from ...search.arguments import central_vertices
+from ...search.dijkstra import dijkstra
 from ...search.lengths import may_overflow, may_round_integers
 from ...search.limits import TIE
-from ...search.sssp.sequential import dijkstra
 from ..problem import counts_hops
 from .on_shortcuts.batches import LANES, MOST_PATHS
 

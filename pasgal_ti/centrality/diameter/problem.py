@@ -12,8 +12,9 @@ from ...registry import Stats, Summary
 from ...registry.problem import Columns
 from ...registry.stats import stored
 from ...runtime import Array
+from ...search.certificates import certified_row
 from ...search.lengths import require_exact_eccentricities
-from ...search.verifying import are_close, certified_row
+from ...search.verifying import are_close
 from ...search.weighted import Weighted
 from ..problem import as_measured
 

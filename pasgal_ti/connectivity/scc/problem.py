@@ -11,7 +11,7 @@ from ...graph.inner import cached, has_in_rows, is_cached, labels_of, out_rows
 from ...graph.shape import degree_along_arcs, is_scattered, shape_of, size_of
 from ...registry import Stats
 from ...runtime import Ints, get_num_threads, usable_cpus
-from ...search.verifying import reach_along
+from ...search.certificates import reach_along
 from ..partition import ComponentsResult, Partition
 
 # Below this `size_of`, the launches of `vgc` take longer than its threads save.

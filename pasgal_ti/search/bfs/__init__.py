@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 
 from ... import registry
 from ..direction import with_transpose
+from ..one_queue import queue_search
 from ..options import DIRECTION, LOCAL_SEARCH
 from ..result import SearchResult
 from .hybrid import hybrid_search
 from .problem import Bfs
-from .sequential import queue_search
 from .vgc import vgc_bfs
 
 

@@ -15,8 +15,8 @@ from ...parallel.sweep import Span
 from ...parallel.words import pick
 from ...runtime import Bundle, Ints, checks, func, ti
 from ..direction import VERTEX_COST, sampled_bottom_up_cost
+from ..one_queue import BfsProgress, visit_next
 from .bottom_up import GROUP, Level, waiting_room
-from .sequential import BfsProgress, visit_next
 
 # A level's arcs are estimated from about so many of its vertices. More would miss fewer hubs.
 SAMPLE_SIZE = 256

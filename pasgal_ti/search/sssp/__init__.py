@@ -5,10 +5,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ... import registry
+from ..dijkstra import dijkstra
 from ..options import LOCAL_SEARCH
 from ..result import SearchResult
 from .problem import Sssp
-from .sequential import dijkstra
 from .stepping import bellman_ford, delta_stepping, rho_stepping
 
 

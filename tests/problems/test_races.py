@@ -23,7 +23,7 @@ from pasgal_ti.runtime import func, ti
 from pasgal_ti.search.parents import _Adoption, _Arcs
 
 from ..oracles import check
-from ..parallel.test_building_blocks import STEPS, together
+from ..parallel.hammering import STEPS, together
 
 pytestmark = pytest.mark.kernels
 

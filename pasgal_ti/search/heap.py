@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...parallel.serial import Progress
-from ...runtime import Bundle, Ints, Longs, func, ti
+from ..parallel.serial import Progress
+from ..runtime import Bundle, Ints, Longs, func, ti
 
 VACANT = np.iinfo(np.int64).max
 # `pop` may read so many places beyond the last entry.

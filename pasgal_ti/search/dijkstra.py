@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...graph import Graph
-from ...graph.inner import out_rows, scratch_for, weight_facts
-from ...graph.weights import Lengths
-from ...parallel.csr import Csr
-from ...parallel.serial import run_in_slices
-from ...runtime import Bundle, Floats, Ints, func, ti
+from ..graph import Graph
+from ..graph.inner import out_rows, scratch_for, weight_facts
+from ..graph.weights import Lengths
+from ..parallel.csr import Csr
+from ..parallel.serial import run_in_slices
+from ..runtime import Bundle, Floats, Ints, func, ti
 from .heap import SPARE, Heap, HeapState
 
 

@@ -16,7 +16,8 @@ from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.problem import parameters_of
-from tests.oracles import table_of
+
+from ..oracles import table_of
 
 SHAPES = ["grid,rows=7,columns=8,directed=0", "road,n=70", "knn,n=50,k=3", "path,n=30,directed=0"]
 SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...graph import Graph
-from ...graph.inner import out_rows, scratch_for
-from ...parallel.csr import Csr
-from ...parallel.serial import Progress, run_in_slices
-from ...runtime import Ints, func, ti
+from ..graph import Graph
+from ..graph.inner import out_rows, scratch_for
+from ..parallel.csr import Csr
+from ..parallel.serial import Progress, run_in_slices
+from ..runtime import Ints, func, ti
 
 # At a road network's mean degree, whether an arc leads to a new vertex is a toss-up, and a branch
 # on it is often predicted wrongly. At other degrees the branch is cheaper than storing every time.

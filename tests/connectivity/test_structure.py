@@ -9,8 +9,9 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.connectivity.edge_components.verifier import components_by_search
 from pasgal_ti.registry.catalogue import problem_named
-from tests.cases import random_graph
-from tests.oracles import by_first, graph_of, open_matrix
+
+from ..cases import random_graph
+from ..oracles import by_first, graph_of, open_matrix
 
 pytestmark = pytest.mark.kernels
 WEIGHTS = [

@@ -9,7 +9,8 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.catalogue import problem_named
-from tests.oracles import graph_of, table_of
+
+from ..oracles import graph_of, table_of
 
 
 @pytest.mark.parametrize("problem", ["betweenness", "closeness", "access", "diameter"])

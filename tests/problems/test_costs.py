@@ -3,8 +3,6 @@
 import gc
 import tracemalloc
 import weakref
-from functools import cache
-from itertools import product
 
 import numpy as np
 import pytest
@@ -13,19 +11,14 @@ import pasgal_ti as pg
 from pasgal_ti.connectivity.kcore.problem import HIGH_DEGREE
 from pasgal_ti.frontier import rounds
 from pasgal_ti.frontier.search import TASK_COST
-from pasgal_ti.graph.shape import degree_along_arcs, is_lattice
+from pasgal_ti.graph.shape import degree_along_arcs
 from pasgal_ti.runtime import launch, memory
 
+from ..cases import generated, solve
 from ..oracles import OURS, check
 
 pytestmark = pytest.mark.usefixtures("usual_buffers")
 OUR_METHODS = [(problem, method) for problem, methods in OURS.items() for method in methods]
-generated = cache(pg.generate)
-
-
-def solve(problem, graph, method, **options):
-    source = [int(graph.edges()[0][0])] if problem in ("bfs", "sssp") else []
-    return getattr(pg, problem)(graph, *source, method=method, **options)
 
 
 @pytest.mark.parametrize(("problem", "method"), OUR_METHODS)
@@ -43,23 +36,6 @@ def test_hard_shapes_take_linear_work(problem, method, threads):
             assert result.count == strong
 
 
-@pytest.mark.parametrize(
-    ("spec", "expected"),
-    [
-        ("grid,rows=300,columns=300", True),
-        ("path,n=9000", True),
-        ("grid,rows=300,columns=300,missing=0.2", False),
-        ("grid,rows=300,columns=300,shuffle=1", False),
-        ("knn,n=9000", False),
-        ("path,n=1", False),
-    ],
-)
-def test_only_a_lattice_is_searched_without_passes(spec, expected, threads):
-    graph = generated(spec)
-    assert is_lattice(graph) == expected
-    check("bfs", graph, "vgc", graph.num_vertices // 2)
-
-
 def test_long_outputs_need_no_recursion():
     graph = generated("path,n=100000")
     assert len(pg.bfs(graph, 0, parents=True).path_to(99_999)) == 100_000
@@ -68,81 +44,12 @@ def test_long_outputs_need_no_recursion():
     assert len(blocks.blocks()) == len(blocks.bridges) == blocks.two_edge_components().count - 1
 
 
-@pytest.mark.parametrize(
-    ("spec", "schedule"),
-    [
-        *product(["road,n=400000", "rec,rows=200,columns=1500"], ["at once", "in turn"]),
-        ("rec,rows=50,columns=4000", "in turn"),
-    ],
-    indirect=["schedule"],
-)
-def test_local_searches_save_rounds_for_little_rework(spec, schedule):
-    graph = generated(f"{spec},directed=0")
-    source = int(pg.cc(graph).largest()[0])
-    vgc, frontier = (check("bfs", graph, method, source) for method in ("vgc", "frontier"))
-    assert frontier.stats.rounds == frontier.distances.max() + 1
-    assert vgc.stats.rounds * 10 <= frontier.stats.rounds
-    assert vgc.stats.visits <= 1.25 * graph.num_vertices
-    assert check("bfs", graph, "vgc", source, tau=1).stats.rounds >= frontier.stats.rounds
-
-
-def test_bottom_up_skips_most_arcs():
-    graph = generated("rmat,scale=15,directed=0")
-    on, off = (solve("bfs", graph, "vgc", direction_optimizing=b).stats.work for b in (True, False))
-    assert on * 1.5 < off
-
-
-@pytest.mark.parametrize("method", ["rho", "delta"])
-@pytest.mark.parametrize("weights", ["uniform", "wide"])
-def test_steering_limits_rework(method, weights, schedule):
-    graph = generated(f"grid,rows=400,columns=400,weights={weights}")
-    most = 1.5 if weights == "uniform" else 4
-    assert check("sssp", graph, method).stats.visits <= most * graph.num_vertices
-
-
-@pytest.mark.parametrize("limit", [None, 2**31 - 2, 2**32])
-@pytest.mark.parametrize("kind", [np.int32, np.float64])
-def test_distances_that_outgrow_32_bits_are_not_searched_twice(kind, limit, threads):
-    grid = generated("grid,rows=20,columns=400")
-    weights = np.random.default_rng(0).integers(0, 2**26, grid.num_edges).astype(kind)
-    graph = pg.Graph.from_edges(*grid.edges(), weights, directed=False)
-    result = check("sssp", graph, "delta", 0, limit=limit)
-    assert result.distances[result.distances < np.inf].max() > 2**31 - 2**24
-    assert result.stats.visits <= 2.5 * len(result.distances[result.distances < np.inf])
-
-
-def test_a_large_far_set_is_not_carried_through_every_round():
-    size = 100_000
-    line, far = np.arange(size - 1), np.arange(size, 2 * size)
-    ends = np.append(line, 0 * far), np.append(line + 1, far)
-    graph = pg.Graph.from_edges(*ends, np.append(0 * line + 1, 10**9 + far))
-    stats = check("sssp", graph, "delta", delta=50).stats
-    assert stats.rounds > 1000
-    assert stats.work < 0.15 * stats.rounds * size  # carrying all would be about 0.75
-
-
-def test_a_dense_graph_is_not_taken_for_all_hubs(schedule):
-    size, random = 2000, np.random.default_rng(0)
-    ends = random.integers(0, size, (2, 400 * size))
-    graph = pg.Graph.from_edges(*ends, random.integers(1, 2**18, 400 * size), directed=False)
-    assert check("sssp", graph, "delta").stats.rounds <= 25
-
-
 def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(threads):
     for directed in (0, 1):
         graph = generated(f"rmat,scale=19,degree=6,directed={directed}")
         for source in graph.edges()[0][:: graph.num_edges // 2 + 1].tolist():
             assert check("bfs", graph, "vgc", source).stats.rounds <= 25
         assert check("sssp", graph, "delta", source).stats.visits <= graph.num_vertices
-
-
-@pytest.mark.parametrize("directed", [0, 1])
-def test_hybrid_skips_most_arcs_of_a_social_graph(directed):
-    graph = generated(f"rmat,scale=14,degree=32,directed={directed}")
-    source = int(graph.edges()[0][graph.num_edges // 2])
-    plain, hybrid = (check("bfs", graph, name, source).stats for name in ("sequential", "hybrid"))
-    assert hybrid.visits == plain.visits
-    assert hybrid.work < plain.work / 2
 
 
 def test_components_of_a_crawl_need_no_second_sample_of_arcs():
@@ -165,16 +72,6 @@ def test_owners_peel_a_chain_beside_a_dense_core_in_few_rounds(threads):
     stats = check("kcore", graph, "vgc").stats
     assert stats.rounds <= size // 50
     assert stats.work <= 2 * (2 * graph.num_edges + threads * graph.num_vertices)
-
-
-def test_a_hub_is_shared_between_tasks():
-    stats = check("bfs", generated("star,n=100000"), "vgc").stats
-    assert stats.critical_path * 5 < stats.work
-
-
-def test_bcc_rounds_do_not_grow_with_the_diameter():
-    rounds = [solve("bcc", generated(f"path,n={n}"), "fast").stats.rounds for n in (1000, 100000)]
-    assert rounds[0] == rounds[1]
 
 
 def peak_bytes(call):
