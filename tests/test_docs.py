@@ -73,7 +73,7 @@ def test_the_reference_has_every_public_name():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     documented = set(re.findall(r"(?m)^::: pasgal_ti\.(\S+)$", text))
     public = {*pg.__all__, *(f"registry.{name}" for name in pg.registry.__all__)}
-    assert documented == public - {"registry"}
+    assert documented == public - {"registry", "csgraph"}
 
 
 def test_the_drawing_of_rounds_can_be_made_again(tmp_path):

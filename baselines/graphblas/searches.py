@@ -15,7 +15,7 @@ from .matrices import Pattern, bitmap_vector, levels, library, matrix_of, patter
 WIDTH = 40
 
 
-def vgc_bfs(arcs: Pattern, sources: Ints, max_depth: int | None) -> Ints:
+def breadth_first(arcs: Pattern, sources: Ints, max_depth: int | None) -> Ints:
     gb = library()
     hops = bitmap_vector(np.int32, arcs.size)
     start = gb.Vector.from_coo(sources, True, size=arcs.size)
@@ -55,5 +55,5 @@ def delta_stepping(prepared: tuple[Any, float], sources: Ints, limit: float | No
     return distances.to_dense()
 
 
-register("bfs", "masked products, switching between push and pull", vgc_bfs, pattern)
+register("bfs", "masked products, switching between push and pull", breadth_first, pattern)
 register("sssp", "Δ-stepping on the min-plus semiring", delta_stepping, weighted_matrix)

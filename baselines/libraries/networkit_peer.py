@@ -93,7 +93,7 @@ def _labels(finished: Any, graph: Graph) -> Ints:
 
 
 def _bcc(peer: Any) -> Any:
-    return library().components.Bcc(peer).run()
+    return library().components.BiconnectedComponents(peer).run()
 
 
 def _blocks(finished: Any, graph: Graph) -> Blocks:
@@ -125,7 +125,7 @@ adapters.register(
         ("table", "distance.SPSP", _table, _prepare_weighted, adapters.table),
         ("scc", "components.StronglyConnectedComponents", _scc, prepare, _labels),
         ("cc", "components.ConnectedComponents", _cc, _prepare_undirected, _labels),
-        ("bcc", "components.Bcc", _bcc, _prepare_undirected, _blocks),
+        ("bcc", "components.BiconnectedComponents", _bcc, _prepare_undirected, _blocks),
         ("kcore", "centrality.CoreDecomposition", _kcore, _prepare_undirected, _cores),
     ],
 )
