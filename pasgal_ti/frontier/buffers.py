@@ -38,8 +38,7 @@ class Round(Variables):
 class Buffer(Variables):
     """The four parts of one worker's buffer, as places in `items`."""
 
-    items: ItemList
-    quarter: int
+    buffers: "Buffers"
     # New items wait here. In a race the queue is never rewound, so it logs all that the task
     # stored.
     queue: Queue
@@ -49,6 +48,14 @@ class Buffer(Variables):
     parked: Queue
     # The rows of a batch are copied to this place.
     arcs: int
+
+    @property
+    def items(self) -> ItemList:
+        return self.buffers.items
+
+    @property
+    def quarter(self) -> int:
+        return self.buffers.quarter
 
     @func
     def sort_out(self, rules: Rules, task: Task, most: int) -> None:
@@ -119,9 +126,7 @@ class Buffers(Bundle):
         arcs = due + BATCH + GAP
         queue = arcs + self.quarter + GAP
         parked = queue + MOST_HELD * self.quarter + GAP
-        return Buffer(
-            self.items, self.quarter, Queue.at(queue), Queue.at(due), Queue.at(parked), arcs
-        )
+        return Buffer(self, Queue.at(queue), Queue.at(due), Queue.at(parked), arcs)
 
     @func
     def record(self, task: Task, buffer: Buffer, number: int) -> None:

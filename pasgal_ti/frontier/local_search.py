@@ -73,7 +73,7 @@ class LocalSearch(Bundle):
             if is_last:
                 buffer.park_the_rest(self.rules, task)
             parked = buffer.parked.size()
-            must_hand_over = hubs or parked >= buffer.quarter or (is_last and parked > 0)
+            must_hand_over = (is_last and parked > 0) or hubs or parked >= buffer.quarter
             if must_hand_over:
                 self.hand_over(task, buffer, hubs, index, is_last)
                 if self.frontier.crowded():
