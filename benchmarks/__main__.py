@@ -11,26 +11,22 @@ import pasgal_ti as pg
 from pasgal_ti.generators import PREFIX
 from pasgal_ti.registry.catalogue import problem_named
 
-from . import (
-    ablations,
-    adapter,
-    clock,
-    conveniences,
-    graphs,
-    many,
-    model,
-    paper,
-    peers,
-    practical,
-    programs,
-    report,
-    scale,
-    serial,
-    streets,
-    suite,
-    whole,
-    wide,
-)
+from . import graphs, report
+from .cpp import programs as peers
+from .experiments import ablations, streets
+from .experiments import beside_cpp as programs
+from .experiments import billions_of_arcs as wide
+from .experiments import centrality_and_structure as whole
+from .experiments import labels_and_files as conveniences
+from .experiments import large_graphs as scale
+from .experiments import many_searches as many
+from .experiments import more_cores as model
+from .experiments import overheads as practical
+from .experiments import paper_sizes as paper
+from .experiments import scipy_interface as adapter
+from .experiments import serial_share as serial
+from .experiments import single_passes as suite
+from .experiments import whole_clock as clock
 from .graphs import Entry
 from .progress import JobCounter
 from .store import FINISHED, Log, read_rows, run_job

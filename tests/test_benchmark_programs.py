@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from benchmarks import paper, peers, programs, report
+from benchmarks import report
 from benchmarks.__main__ import jobs_of
+from benchmarks.cpp import programs as peers
+from benchmarks.cpp.best_setting import best_setting
+from benchmarks.experiments import beside_cpp as programs
+from benchmarks.experiments import paper_sizes as paper
 from benchmarks.graphs import PAPER, Entry
-from benchmarks.stepping import best_setting
 from benchmarks.store import Log, read_rows
 from benchmarks.timing import Plan
 

@@ -5,11 +5,12 @@ import sys
 
 import pytest
 
-from benchmarks import report, streets
+from benchmarks import report
 from benchmarks.__main__ import jobs_of, run_jobs
-from benchmarks.captions import CAPTIONS
+from benchmarks.experiments import streets
 from benchmarks.graphs import Entry
 from benchmarks.progress import announced
+from benchmarks.report.captions import CAPTIONS
 from benchmarks.store import FINISHED, Log, read_rows
 from benchmarks.timing import Plan
 

@@ -77,7 +77,7 @@ def test_the_reference_has_every_public_name():
 
 
 def test_the_drawing_of_rounds_can_be_made_again(tmp_path):
-    from benchmarks import rounds_drawing
+    from benchmarks.report import rounds_drawing
 
     rounds_drawing.main(tmp_path / "rounds.png")
     assert (tmp_path / "rounds.png").read_bytes().startswith(b"\x89PNG")

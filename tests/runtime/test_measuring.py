@@ -7,7 +7,7 @@ import pytest
 
 import pasgal_ti as pg
 from benchmarks import against
-from benchmarks.model import Costs, Model
+from benchmarks.experiments.more_cores import Costs, Model
 from pasgal_ti.runtime import ALONE, launch
 from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 

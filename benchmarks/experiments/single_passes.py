@@ -21,10 +21,10 @@ from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.runtime import usable_cpus
 from pasgal_ti.search.arguments import central_vertices
 
-from .graphs import SEED, Entry
-from .progress import announced
-from .store import Log
-from .timing import OURS, Plan, medians, parameters_for, run_trials, time_methods, view_for
+from ..graphs import SEED, Entry
+from ..progress import announced
+from ..store import Log
+from ..timing import OURS, Plan, medians, parameters_for, run_trials, time_methods, view_for
 
 
 def all_methods(log: Log, entry: Entry, plan: Plan, problems: Sequence[str]) -> None:

@@ -20,10 +20,10 @@ from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.graph.graph import assemble
 from pasgal_ti.graph.inner import out_rows
 
-from .graphs import SEED, Entry
-from .store import Log
-from .suite import OnThreads
-from .timing import OURS, Plan, medians, parameters_for, run_trials, view_for, with_peak
+from ..graphs import SEED, Entry
+from ..store import Log
+from ..timing import OURS, Plan, medians, parameters_for, run_trials, view_for, with_peak
+from .single_passes import OnThreads
 
 
 def _same_arcs(graph: pg.Graph, other: Any) -> bool:

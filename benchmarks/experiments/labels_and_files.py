@@ -15,9 +15,9 @@ from scipy.sparse import coo_array
 import pasgal_ti as pg
 from pasgal_ti.search.arguments import central_vertices
 
-from .graphs import DATA, SEED, Entry
-from .store import Log
-from .timing import medians
+from ..graphs import DATA, SEED, Entry
+from ..store import Log
+from ..timing import medians
 
 # The cap is set as by `ulimit -d`.
 MEMORY_CAP = 2 << 30

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .peers import SUITES
+from ..cpp.programs import SUITES
+from ..store import Row
 from .results import Results, geometric_mean, markdown, number
-from .store import Row
 
 # Each row names a problem, our method, and what that is set against.
 RIVALS = (

@@ -15,12 +15,12 @@ import pasgal_ti as pg
 from pasgal_ti.generators import MAX_WEIGHT
 from pasgal_ti.graph.inner import arc_weights, changed, in_rows
 
-from .graphs import Entry
-from .peers import Input, Output, Program, ProgramError, Setting
-from .progress import announced
-from .stepping import best_setting
-from .store import Log
-from .timing import Plan, parameters_for
+from ..cpp.best_setting import best_setting
+from ..cpp.programs import Input, Output, Program, ProgramError, Setting
+from ..graphs import Entry
+from ..progress import announced
+from ..store import Log
+from ..timing import Plan, parameters_for
 
 # Each row of the table has a problem, and says whether it is on the directed graph.
 CASES = {

@@ -16,9 +16,9 @@ from scipy.sparse import csgraph, save_npz
 import pasgal_ti as pg
 from pasgal_ti.search.arguments import central_vertices, random_vertices
 
-from .graphs import ROOT, SEED, Entry
-from .store import Log
-from .timing import medians
+from ..graphs import ROOT, SEED, Entry
+from ..store import Log
+from ..timing import medians
 
 Command = Sequence[Any]
 

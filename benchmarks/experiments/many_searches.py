@@ -15,9 +15,9 @@ from pasgal_ti.hierarchy.width import expands
 from pasgal_ti.runtime import Array
 from pasgal_ti.search.arguments import central_vertices
 
-from .graphs import SEED, Entry
-from .store import Log
-from .timing import medians
+from ..graphs import SEED, Entry
+from ..store import Log
+from ..timing import medians
 
 # SciPy is timed on this many sources where all would take minutes.
 SAMPLE = 32

@@ -14,9 +14,9 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.search.arguments import central_vertices, random_vertices
 
-from .graphs import SEED, Entry
-from .store import Log
-from .timing import medians
+from ..graphs import SEED, Entry
+from ..store import Log
+from ..timing import medians
 
 # One timed run takes as many sources as scan this many arcs and vertices. More give steadier
 # figures, and take longer.

@@ -3,10 +3,9 @@
 import re
 from pathlib import Path
 
-from . import figures, ratios, tables
+from ..store import Row
 from .captions import captioned
 from .results import Results
-from .store import Row
 
 # Each makes one section. Its name is that of the section's marker in docs/evaluation.md.
 SECTIONS = (

@@ -18,8 +18,8 @@ import pasgal_ti as pg
 from pasgal_ti.graph.inner import changed, out_rows
 from pasgal_ti.runtime import Array
 
-from .graphs import CACHE, Entry
-from .store import Log
+from ..graphs import CACHE, Entry
+from ..store import Log
 
 REACH = 32
 # The files are written this many vertices at a time, which bounds the memory that it takes.

@@ -11,10 +11,10 @@ import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh
 from pasgal_ti.runtime import Launcher, func
 
-from .graphs import Entry
-from .serial import watched
-from .store import Log
-from .timing import OURS, medians, parameters_for, view_for
+from ..graphs import Entry
+from ..store import Log
+from ..timing import OURS, medians, parameters_for, view_for
+from .serial_share import watched
 
 WORKERS = 1, 2, 8, 16, 32, 96
 PROBLEMS = "scc", "bfs", "sssp", "cc", "bcc"

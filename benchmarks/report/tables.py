@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from .model import WORKERS
+from ..experiments.more_cores import WORKERS
+from ..timing import OURS
 from .results import Results, markdown, number
-from .timing import OURS
 
 
 def machine(results: Results) -> str:

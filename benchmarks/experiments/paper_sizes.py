@@ -11,11 +11,11 @@ from pathlib import Path
 import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh, in_rows, out_rows
 
-from .graphs import SEED, Entry
-from .peers import Input, Program, ProgramError
-from .programs import count_of, solve, sources_for
-from .progress import announced
-from .store import Log, read_rows
+from ..cpp.programs import Input, Program, ProgramError
+from ..graphs import SEED, Entry
+from ..progress import announced
+from ..store import Log, read_rows
+from .beside_cpp import count_of, solve, sources_for
 
 # SCC comes first, so that the directed graph can be freed after it.
 PROBLEMS = "scc", "bfs", "bcc"

@@ -4,8 +4,8 @@ import math
 import statistics
 from collections.abc import Iterable, Sequence
 
-from .graphs import LARGE_DIAMETER
-from .store import FINISHED, Row
+from ..graphs import LARGE_DIAMETER
+from ..store import FINISHED, Row
 
 
 class Results:

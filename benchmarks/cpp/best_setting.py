@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pasgal_ti as pg
 from pasgal_ti.graph.inner import arc_weights
 
-from .peers import PASGAL, Input, Program, ProgramError, Setting
+from .programs import PASGAL, Input, Program, ProgramError, Setting
 
 # A run is ended once it has taken this many times as long as the best, and a little longer. That
 # leaves room for a warm-up, which is slower than the runs after it.

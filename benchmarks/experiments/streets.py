@@ -22,9 +22,9 @@ import numpy as np
 import pasgal_ti as pg
 from pasgal_ti.runtime import Floats
 
-from .graphs import SEED, Entry
-from .store import Log
-from .timing import medians, with_peak
+from ..graphs import SEED, Entry
+from ..store import Log
+from ..timing import medians, with_peak
 
 POINTS = 1000
 # The first table is small, so that its row measures preparing.

@@ -11,10 +11,10 @@ from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 
-from .graphs import SEED, Entry
-from .progress import announced
-from .store import Log
-from .timing import OURS, parameters_for, with_peak
+from ..graphs import SEED, Entry
+from ..progress import announced
+from ..store import Log
+from ..timing import OURS, parameters_for, with_peak
 
 
 def large_graph(log: Log, entry: Entry, problems: Sequence[str], against: str) -> None:

@@ -11,9 +11,9 @@ import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh
 from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 
-from .graphs import SEED, Entry
-from .store import Log
-from .timing import OURS, parameters_for, view_for
+from ..graphs import SEED, Entry
+from ..store import Log
+from ..timing import OURS, parameters_for, view_for
 
 REPEATS = 3
 

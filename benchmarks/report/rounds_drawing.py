@@ -1,6 +1,6 @@
 """Draw what vertical granularity control (VGC) does to the rounds of a breadth-first search.
 
-`python -m benchmarks.rounds_drawing` runs the same search with and without local searches, pauses
+`python -m benchmarks.report.rounds_drawing` runs the same search with and without local searches, pauses
 it after every round, and colours each vertex by the round that gave it its final distance.
 """
 
@@ -27,7 +27,7 @@ SPEC = f"grid,rows={ROWS},columns={COLUMNS},missing=0.25"
 SOURCE = ROWS // 2 * COLUMNS + COLUMNS // 4
 # Neighbours on a mesh are one level apart, so two shades would give a chessboard instead of rings.
 STRIPES = ListedColormap(["#12385c", "#3f7cb4", "#8dbbe0", "#d3e6f5"])
-DRAWING = Path(__file__).parent.parent / "docs" / "guide" / "rounds.png"
+DRAWING = Path(__file__).parents[2] / "docs" / "guide" / "rounds.png"
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ import pasgal_ti as pg
 from pasgal_ti import csgraph
 from pasgal_ti.interop import scipy_proper
 
-from .graphs import SEED, Entry
-from .store import Log
+from ..graphs import SEED, Entry
+from ..store import Log
 
 SWISS_ROLL = 10_000
 # SciPy's all pairs are timed on so many sources, and scaled up.

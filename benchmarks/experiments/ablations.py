@@ -15,10 +15,10 @@ from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.runtime import Ints
 from pasgal_ti.search.bfs.vgc import BfsRules, is_unexpanded, steered_levels
 
-from .graphs import Entry
-from .progress import announced
-from .store import Log
-from .timing import Plan, parameters_for, run_trials, view_for
+from ..graphs import Entry
+from ..progress import announced
+from ..store import Log
+from ..timing import Plan, parameters_for, run_trials, view_for
 
 TAUS = [1, 16, 256, 4096, 65536]
 # A variant is its name in the table, a method, and that method's options.

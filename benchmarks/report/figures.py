@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 import pasgal_ti as pg
 from pasgal_ti.comparison.charts import save, speedup_bars
 
-from .model import WORKERS
+from ..experiments.more_cores import WORKERS
+from ..timing import OURS
 from .results import Results, geometric_mean
 from .tables import speedups_by_cores
-from .timing import OURS
 
 
 def _speedups(

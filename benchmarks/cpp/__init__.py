@@ -1,0 +1,1 @@
+"""Other people's C++ programs: finding them, running them, and choosing their settings."""
