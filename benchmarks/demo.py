@@ -7,8 +7,9 @@ import pasgal_ti as pg
 from pasgal_ti.comparison import WITHOUT_GRAPHBLAS, spell_seconds
 from pasgal_ti.registry.catalogue import problem_named
 
+from .timing import PAPERS_METHODS
+
 SPEC = "knn,n=1000000,k=5"
-PAPER = {"bfs": "vgc", "sssp": "delta", "scc": "vgc", "bcc": "fast"}
 OTHERS = "graphblas", "scipy"
 LINE = "{:9}{:>11}{:>19}{:>19}"
 
@@ -18,7 +19,7 @@ def main() -> int:
     print(LINE.format("problem", "pasgal_ti", "GraphBLAS", "SciPy"), flush=True)
     graph = pg.generate(SPEC)
     agree = True
-    for problem, ours in PAPER.items():
+    for problem, ours in PAPERS_METHODS.items():
         others = [name for name in OTHERS if name in pg.registry.methods(problem)]
         view = graph if problem_named(problem).about_directions else graph.to_undirected()
         table = pg.compare(view, problem, methods=[ours, *others], repeats=3)

@@ -7,11 +7,10 @@ import pytest
 
 import pasgal_ti as pg
 from benchmarks import report
-from benchmarks.__main__ import jobs_of
 from benchmarks.cpp import programs as peers
 from benchmarks.cpp.best_setting import best_setting
-from benchmarks.experiments import beside_cpp as programs
-from benchmarks.experiments import paper_sizes as paper
+from benchmarks.experiment import Request
+from benchmarks.experiments import all_experiments, beside_cpp, paper_sizes
 from benchmarks.graphs import PAPER, Entry
 from benchmarks.store import Log, read_rows
 from benchmarks.timing import Plan
@@ -52,15 +51,15 @@ def install(tmp_path, monkeypatch):
 
 
 def reported(log, capsys):
-    report.write(read_rows(log.path), log.path, None)
+    report.show(all_experiments()[log.experiment].sections, read_rows(log.path), log.path)
     return capsys.readouterr().out
 
 
 def test_without_programs_the_experiment_is_skipped_with_a_reason(monkeypatch, capsys):
     monkeypatch.delenv(peers.VARIABLE, raising=False)
-    assert not list(jobs_of("programs", PAPER, Plan(), ["bfs"]))
+    assert not list(all_experiments()["programs"].jobs(Request()))
     assert "skipped, as PASGAL_TI_PEERS is not set" in capsys.readouterr().err
-    assert [job[1] for job in jobs_of("paper", [], Plan(), [])] == list(PAPER)
+    assert [job.entry for job in all_experiments()["paper"].jobs(Request())] == list(PAPER)
 
 
 def test_programs_are_timed_checked_and_reported(install, tmp_path, capsys):
@@ -72,20 +71,27 @@ def test_programs_are_timed_checked_and_reported(install, tmp_path, capsys):
     install("other/fast-bcc", "\necho a program of neither suite")
     log = Log(tmp_path / "runs.csv", "job", "programs", "cycle")
     for _ in range(2):
-        programs.beside_programs(log, Entry("", "", CYCLE), Plan(sources=1), peers.find_programs())
+        beside_cpp.beside_programs(
+            log, Entry("", "", CYCLE), Plan(sources=1), peers.find_programs()
+        )
     assert len(log.path.read_text("utf-8").splitlines()) == 1 + len(read_rows(log.path))
     rows = [line.split("|")[2:-1] for line in reported(log, capsys).splitlines() if "cycle" in line]
     cells = {row[0].strip(): [cell.strip() for cell in row[1:]] for row in rows}
-    assert {problem: row[1:3] for problem, row in cells.items()} == {
+    assert {problem: row[2:4] for problem, row in cells.items()} == {
         "bfs": ["250", "500"],
         "bfs, directed": ["250", "500"],
         "sssp": ["", "1,000 (Δ = 4,096)"],
         "scc": ["crashed", ""],
         "cc": ["", "disagrees"],
     }
-    [ours] = [r for r in read_rows(log.path) if (r["problem"], r["method"]) == ("bfs", "auto")]
-    speedup = float(cells["bfs"][3].strip("×").replace(",", ""))
-    assert speedup == pytest.approx(0.25 / float(ours["seconds"]), rel=0.01, abs=0.01)
+    seconds = {
+        r["method"]: float(r["seconds"]) for r in read_rows(log.path) if r["problem"] == "bfs"
+    }
+    leads = [float(cell.strip("×").replace(",", "")) for cell in cells["bfs"][4:]]
+    assert leads == pytest.approx(
+        [0.25 / seconds["auto"], 0.25 / seconds["vgc"]], rel=0.01, abs=0.01
+    )
+    assert cells["cc"][1] == "", "the paper has no method for it"
 
 
 def test_a_program_that_hangs_is_ended(install, tmp_path):
@@ -114,7 +120,7 @@ def test_the_papers_graphs_record_a_lack_of_memory(install, tmp_path, capsys):
     install("scc", FAKE_PASGAL + "kill -9 $$")
     install("fast-bcc", FAKE_PASGAL + ROUNDS + "exec sleep 60")
     log = Log(tmp_path / "runs.csv", "job", "paper", "cycle")
-    paper.full_size(log, Entry("", "", CYCLE), peers.find_programs())
+    paper_sizes.full_size(log, Entry("", "", CYCLE), peers.find_programs())
     scc, bfs, bcc = (line for line in reported(log, capsys).splitlines() if "cycle" in line)
     assert "| out of memory |" in scc
     assert "|  | 0.50 |" in bfs

@@ -1,6 +1,5 @@
-"""The examples in the manual and in docstrings run, and the benchmarks measure and resume."""
+"""The examples in the manual and in docstrings run, and the manual's links lead somewhere."""
 
-import csv
 import doctest
 import importlib
 import os
@@ -14,7 +13,6 @@ import pytest
 import pasgal_ti as pg
 
 from .conftest import ROOT
-from .systems import posix
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 WITH_EXAMPLES = [
@@ -74,51 +72,3 @@ def test_the_reference_has_every_public_name():
     documented = set(re.findall(r"(?m)^::: pasgal_ti\.(\S+)$", text))
     public = {*pg.__all__, *(f"registry.{name}" for name in pg.registry.__all__)}
     assert documented == public - {"registry", "csgraph"}
-
-
-def test_the_drawing_of_rounds_can_be_made_again(tmp_path):
-    from benchmarks.report import rounds_drawing
-
-    rounds_drawing.main(tmp_path / "rounds.png")
-    assert (tmp_path / "rounds.png").read_bytes().startswith(b"\x89PNG")
-
-
-@pytest.mark.slow
-def test_the_benchmarks_record_every_cell_and_resume(tmp_path):
-    (tmp_path / "g.txt").write_text("".join(f"{v} {v * 7 % 500}\n" for v in range(500)))
-    command = [sys.executable, "-m", "benchmarks", "--quick", "--problem", "cc"]
-    command += ["--graph", tmp_path / "g.txt", "--csv", tmp_path / "runs.csv"]
-
-    def run():
-        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=200)
-        assert done.returncode == 0, done.stderr
-        with open(tmp_path / "runs.csv", encoding="utf-8") as file:
-            return done.stdout, list(csv.DictReader(file))
-
-    printed, rows = run()
-    cells = {row["method"]: row for row in rows if row["problem"] == "cc"}
-    assert {"auto", *pg.registry.methods("cc")} <= cells.keys()
-    assert all(row["status"] == "ok" and "numpy" in row["versions"] for row in cells.values())
-    assert "| cc | auto |" in printed
-    assert run()[1] == rows
-
-
-def dies_on_one_cell(log):
-    import os
-    import signal
-
-    for method in ("greedy", "modest"):
-        if not log.has(method=method):
-            log.running("cc", method)
-            if method == "greedy":
-                os.kill(os.getpid(), signal.SIGKILL)  # as the system does when memory runs out
-            log.add(problem="cc", method=method)
-
-
-@posix
-def test_a_method_that_kills_its_process_becomes_a_cell(tmp_path):
-    from benchmarks.store import Log, read_rows, run_job
-
-    assert run_job(Log(tmp_path / "runs.csv", "job", "suite"), dies_on_one_cell)
-    statuses = {row["method"]: row["status"] for row in read_rows(tmp_path / "runs.csv")}
-    assert statuses == {"greedy": "out of memory", "modest": "ok", "": "finished"}

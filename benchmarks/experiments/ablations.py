@@ -1,6 +1,7 @@
 """What each idea is worth: the same kernels with one thing changed."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,11 @@ from pasgal_ti.parallel.primitives import pack
 from pasgal_ti.runtime import Ints
 from pasgal_ti.search.bfs.vgc import BfsRules, is_unexpanded, steered_levels
 
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import Entry
 from ..progress import announced
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import Plan, parameters_for, run_trials, view_for
 
@@ -80,3 +84,37 @@ def ablations(log: Log, entry: Entry, plan: Plan) -> None:
                 Trial(problem, method, view, options, plan.timeout) for _, method, options in listed
             ]
             run_trials(log, trials, parameters_for(problem, view, 1), plan, [v[0] for v in listed])
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    return on_each("ablations", request.few, ablations, request.plan)
+
+
+def _table(results: Results) -> str:
+    names = results.graphs(experiment="ablations")
+
+    def cell(graph: str, problem: str, setting: str) -> str:
+        def get(column: str) -> float:
+            return results.get(column, "ablations", graph=graph, problem=problem, setting=setting)
+
+        vertices = results.get("value", "ablations", graph=graph, setting="vertices")
+        counts = f"{get('rounds'):,.0f} / {number(get('visits') / vertices)}"
+        if math.isnan(get("seconds")):
+            return results.mishap("ablations", graph=graph, problem=problem, setting=setting)
+        return f"{number(1e3 * get('seconds'))} / {counts}"
+
+    rows = (
+        [problem, setting, *(cell(graph, problem, setting) for graph in names)]
+        for problem in ("bfs", "sssp", "scc")
+        for setting in results.distinct("setting", "ablations", problem=problem)
+    )
+    return markdown(["problem", "variant", *names], rows)
+
+
+EXPERIMENTS = [
+    Experiment(
+        "ablations",
+        _jobs,
+        [Table("ablations", "Each cell is milliseconds / rounds / visits a vertex.", _table)],
+    )
+]

@@ -2,9 +2,10 @@
 
 import math
 import statistics
+import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,23 @@ from pasgal_ti.generators import MAX_WEIGHT
 from pasgal_ti.graph.inner import arc_weights, changed, in_rows
 
 from ..cpp.best_setting import best_setting
-from ..cpp.programs import Input, Output, Program, ProgramError, Setting
+from ..cpp.programs import (
+    SUITES,
+    Input,
+    Output,
+    Program,
+    ProgramError,
+    Setting,
+    find_programs,
+    why_none_are_found,
+)
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import Entry
 from ..progress import announced
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
-from ..timing import Plan, parameters_for
+from ..timing import PAPERS_METHODS, Plan, parameters_for
 
 # Each row of the table has a problem, and says whether it is on the directed graph.
 CASES = {
@@ -35,6 +48,8 @@ CASES = {
 RUNS_IN_A_TURN = 3
 # The GAP suite takes this distance for infinity. PASGAL's limit is higher.
 GAP_INFINITY = 2**30 - 1
+OUR_HEADINGS = "`auto`", "the paper's method"
+LEAD_HEADINGS = "lead of `auto`", "lead of the paper's method"
 
 
 def beside_programs(log: Log, entry: Entry, plan: Plan, programs: Sequence[Program]) -> None:
@@ -47,6 +62,11 @@ def beside_programs(log: Log, entry: Entry, plan: Plan, programs: Sequence[Progr
             if applies and not log.has(problem=case, method="auto"):
                 view = graph if directed else graph.to_undirected()
                 _compare(log, case, view, rivals, plan, Path(folder))
+
+
+def our_methods(problem: str) -> list[str]:
+    """List `auto`, and our implementation of the paper's method if the paper has the problem."""
+    return ["auto", PAPERS_METHODS[problem]] if problem in PAPERS_METHODS else ["auto"]
 
 
 def solve(problem: str, graph: pg.Graph, source: int | None, method: str = "auto") -> Any:
@@ -110,30 +130,36 @@ def _compare(
             log.running()
             rival.setting = best_setting(rival.program, graph, rival.file, sources[0], plan.timeout)
 
-    ours = []
+    ours: dict[str, list[float]] = {method: [] for method in our_methods(problem)}
     for source in sources:
         expected = solve(problem, graph, source)
         for rival in rivals:
             log.running()
-            ours += _our_turn(problem, graph, source)
+            _take_our_turn(ours, problem, graph, source)
             rival.take_turn(source, expected, plan.timeout)
-        ours += _our_turn(problem, graph, source)
+        _take_our_turn(ours, problem, graph, source)
 
     for rival in rivals:
         cells = _summary(rival.seconds) | {"value": str(rival.setting), "status": rival.status}
         log.add(problem=case, method=rival.program.suite, **cells)
-    # Our row comes last, since a resumed run takes it to mean that the case is complete.
-    log.add(problem=case, method="auto", value=note, **_summary(ours))
+    # The row of `auto` comes last, since a resumed run takes it to mean that the case is complete.
+    for method in reversed(ours):
+        log.add(problem=case, method=method, value=note, **_summary(ours[method]))
 
 
-def _our_turn(problem: str, graph: pg.Graph, source: int | None) -> list[float]:
-    """Time a few calls. Like each program, we begin with a warm-up."""
-    seconds = []
-    for _ in range(1 + RUNS_IN_A_TURN):
-        started = time.perf_counter()
-        solve(problem, graph, source)
-        seconds.append(time.perf_counter() - started)
-    return seconds[1:]
+def _take_our_turn(
+    times: dict[str, list[float]], problem: str, graph: pg.Graph, source: int | None
+) -> None:
+    """Time a few calls of each method. Like each program, a method begins with a warm-up."""
+    counts = set()
+    for method, seconds in times.items():
+        counts.add(count_of(problem, solve(problem, graph, source, method)))
+        for _ in range(RUNS_IN_A_TURN):
+            started = time.perf_counter()
+            solve(problem, graph, source, method)
+            seconds.append(time.perf_counter() - started)
+    if len(counts) > 1:
+        raise AssertionError(f"our methods disagree on {problem}")
 
 
 def _summary(seconds: list[float]) -> dict[str, Any]:
@@ -169,3 +195,65 @@ def _with_weights_that_fit(graph: pg.Graph, sources: Sequence[int | None]) -> tu
     factor = min(1 if is_whole else MAX_WEIGHT / heaviest, GAP_INFINITY / 2 / longest)
     scaled = np.ceil(weights * 2.0 ** math.floor(math.log2(factor)))
     return changed(graph, weights=scaled.astype(np.int32)), "weights rescaled"
+
+
+def programs_for(purpose: str) -> list[Program]:
+    """Find the C++ programs, and say what is skipped if there are none."""
+    found = find_programs()
+    if not found:
+        print(f"{purpose}: skipped, as {why_none_are_found()}", file=sys.stderr)
+    return found
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    found = programs_for("programs")
+    chosen = [p for p in found if not request.problems or p.problem in request.problems]
+    if chosen:
+        yield from on_each("programs", request.entries, beside_programs, request.plan, chosen)
+
+
+def both_columns(case: str) -> list[str]:
+    """Name the methods of a table's two columns for our side. One that does not exist is ""."""
+    return ["auto", PAPERS_METHODS.get(CASES[case][0], "")]
+
+
+def lead(results: Results, label: str, graph: str, case: str, method: str) -> float:
+    """Return the time of the faster program divided by the method's."""
+    speedups = (results.speedup(graph, case, method, suite, label) for suite in SUITES)
+    return min((ratio for ratio in speedups if ratio > 0), default=math.nan)
+
+
+def _table(results: Results) -> str:
+    def cell(**where: str) -> str:
+        time = number(1e3 * results.get("seconds", "programs", **where))
+        settings = [f"({setting})" for setting in results.distinct("value", "programs", **where)]
+        return " ".join([time, *settings]) if time else results.mishap("programs", **where)
+
+    def row(graph: str, case: str) -> list[str]:
+        ours = both_columns(case)
+        times = [cell(graph=graph, problem=case, method=method) for method in (*ours, *SUITES)]
+        leads = [number(lead(results, "programs", graph, case, method), "×") for method in ours]
+        return [graph, case, *times, *leads]
+
+    rows = (
+        row(graph, case)
+        for graph in results.graphs(experiment="programs")
+        for case in results.distinct("problem", "programs", graph=graph)
+    )
+    return markdown(["graph", "problem", *OUR_HEADINGS, *SUITES, *LEAD_HEADINGS], rows)
+
+
+EXPERIMENTS = [
+    Experiment(
+        "programs",
+        _jobs,
+        [
+            Table(
+                "programs",
+                "Median times in milliseconds, with the best setting found in brackets. A lead is "
+                "the time of the faster program divided by ours. Higher is better.",
+                _table,
+            )
+        ],
+    )
+]

@@ -7,7 +7,7 @@ ring over REACH, all is one block, and every core number is the degree.
 import os
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,10 @@ import pasgal_ti as pg
 from pasgal_ti.graph.inner import changed, out_rows
 from pasgal_ti.runtime import Array
 
-from ..graphs import CACHE, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import CACHE, RINGS, Entry
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 
 REACH = 32
@@ -101,3 +104,19 @@ def arcs(log: Log, entry: Entry) -> None:
         del directed
         build = partial(pg.Graph.from_edges, *_edges(size, folder), directed=False)
         timed("from_edges", build, is_the_same)
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    return on_each("wide", RINGS, arcs)
+
+
+def _table(results: Results) -> str:
+    graphs = results.graphs(experiment="wide")
+    rows = (
+        [problem, *(number(results.get("value", "wide", graph=g, problem=problem)) for g in graphs)]
+        for problem in results.distinct("problem", "wide")
+    )
+    return markdown(["call", *graphs], rows)
+
+
+EXPERIMENTS = [Experiment("wide", _jobs, [Table("wide", "Times in nanoseconds an arc.", _table)])]

@@ -1,6 +1,7 @@
 """Centrality and structure against the peers, each from a graph with nothing cached."""
 
 import timeit
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 from pasgal_ti.search.arguments import central_vertices, random_vertices
 
+from .. import graphs
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import SEED, Entry
+from ..report.times import times_table
 from ..store import Log
 from ..timing import medians
 
@@ -127,3 +131,20 @@ def structure(log: Log, entry: Entry) -> None:
             )
         if peers:
             _check(question, peers[0])
+
+
+def _centrality_jobs(request: Request) -> Iterator[Job]:
+    yield from on_each("centrality", request.own or graphs.CENTRAL, centrality)
+    yield from on_each("all sources", request.own or [graphs.NEW_YORK], all_sources)
+
+
+def _structure_jobs(request: Request) -> Iterator[Job]:
+    return on_each("structure", request.own or graphs.STRUCTURED, structure)
+
+
+EXPERIMENTS = [
+    Experiment(
+        "centrality", _centrality_jobs, [times_table("centrality", ["centrality"], ["all sources"])]
+    ),
+    Experiment("structure", _structure_jobs, [times_table("structure", ["structure"])]),
+]

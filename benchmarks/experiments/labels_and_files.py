@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,9 @@ from scipy.sparse import coo_array
 import pasgal_ti as pg
 from pasgal_ti.search.arguments import central_vertices
 
-from ..graphs import DATA, SEED, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import DATA, SEED, STREETS, SUITE, Entry
+from ..report.times import times_table
 from ..store import Log
 from ..timing import medians
 
@@ -163,3 +166,14 @@ def streaming(log: Log, entry: Entry) -> None:
             method="in the files",
             value=sum(p.stat().st_size for p in Path(folder).iterdir()) / 2**20,
         )
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield from on_each("labels", [Entry("3 million edges", "", "gen:")], labels)
+    yield from on_each("reordering", [SUITE[3]], reordering)
+    yield from on_each("streets", [STREETS], streets)
+    yield from on_each("streaming", [Entry("671 million edges", "", "gen:")], streaming)
+
+
+_LABELS = "labels", "reordering", "streets", "streaming"
+EXPERIMENTS = [Experiment("conveniences", _jobs, [times_table("conveniences", prefixed=_LABELS)])]

@@ -1,6 +1,6 @@
 """Larger graphs than the suite's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pasgal_ti as pg
 from pasgal_ti import registry
@@ -11,8 +11,11 @@ from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.registry.method import prepared_for
 
-from ..graphs import SEED, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import SEED, SUITE, TEN_TIMES, Entry
 from ..progress import announced
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import OURS, parameters_for, with_peak
 
@@ -56,3 +59,46 @@ def _measure(log: Log, problem: str, graph: pg.Graph, against: str) -> None:
         status = "ok" if digest.agrees_with(expected) else "disagrees"
         log.add(problem=problem, method=method, seconds=seconds, value=peak, status=status)
         del view, call, answer
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    usual = [entry for entry in SUITE if entry.name in ("road", "RMAT")]
+    problems = "scc", "bfs", "sssp", "cc", "bcc"
+    return on_each("scale", [*usual, *TEN_TIMES], large_graph, problems, "scipy")
+
+
+def _table(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for graph in sorted(results.graphs(experiment="scale")):
+            for problem in results.distinct("problem", "scale", graph=graph):
+                arcs, size = (
+                    results.get("value", "scale", graph=graph, problem=problem, setting=s)
+                    for s in ("arcs", "vertices")
+                )
+                cells = []
+                for row in results.where("scale", graph=graph, problem=problem, setting=""):
+                    text = row["status"]
+                    if row["status"] == "ok":
+                        time = 1e9 * float(row["seconds"]) / arcs
+                        peak = float(row["value"]) / size
+                        text = f"{number(time)} ns, {peak:.0f} B"
+                    cells.append(f"`{row['method']}` {text}")
+                yield [graph, problem, f"{arcs / 1e6:,.0f} M", *[*cells, "", ""][:2]]
+
+    return markdown(["graph", "problem", "arcs", "ours", "beside"], rows())
+
+
+EXPERIMENTS = [
+    Experiment(
+        "scale",
+        _jobs,
+        [
+            Table(
+                "scale",
+                "Arcs in millions (M), times in nanoseconds an arc (ns), and the rise in resident "
+                "memory in bytes a vertex (B).",
+                _table,
+            )
+        ],
+    )
+]

@@ -2,7 +2,7 @@
 
 import sys
 import tracemalloc
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,12 @@ from pasgal_ti.hierarchy.width import expands
 from pasgal_ti.runtime import Array
 from pasgal_ti.search.arguments import central_vertices
 
+from .. import graphs
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import SEED, Entry
+from ..report import Table
+from ..report.results import Results, markdown, number
+from ..report.times import times_table
 from ..store import Log
 from ..timing import medians
 
@@ -134,3 +139,39 @@ def choices(log: Log, entry: Entry) -> None:
 def growth(log: Log, entry: Entry) -> None:
     graph = entry.load()
     _add(log, "prepare", medians({"ours": lambda: afresh(graph).with_hierarchy()}, None, 2))
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield from on_each("many", request.own or graphs.ROADS, hierarchy)
+    if not request.own:
+        yield from on_each("growth", graphs.GROWING, growth)
+
+
+def _choice_jobs(request: Request) -> Iterator[Job]:
+    return on_each("choices", request.own or graphs.CHOICES, choices)
+
+
+def _choices_table(results: Results) -> str:
+    def cell(graph: str, size: str) -> str:
+        regrets = (
+            results.speedup(graph, size, other, "auto", "choices")
+            for other in ("dijkstra", "hierarchy")
+        )
+        return number(max((regret for regret in regrets if regret > 0), default=float("nan")))
+
+    sizes = results.distinct("problem", "choices")
+    rows = (
+        [graph, *(cell(graph, size) for size in sizes)]
+        for graph in results.graphs(experiment="choices")
+    )
+    return markdown(["graph", *sizes], rows)
+
+
+_TIMES = times_table("many", ["many"], ["growth"], "The rows named `bytes` are in bytes a vertex.")
+_CHOICES = Table(
+    "choices",
+    "The time of `auto` divided by that of the faster of `dijkstra` and `hierarchy`, "
+    "for tables of origins × destinations. Lower is better.",
+    _choices_table,
+)
+EXPERIMENTS = [Experiment("many", _jobs, [_TIMES]), Experiment("choices", _choice_jobs, [_CHOICES])]

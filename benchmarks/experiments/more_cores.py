@@ -1,17 +1,22 @@
 """A model of more cores than the machine has. docs/evaluation.md says what it leaves out."""
 
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from matplotlib.figure import Figure
+
 import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh
 from pasgal_ti.runtime import Launcher, func
 
-from ..graphs import Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import MODELLED, Entry
+from ..report import Drawing, Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import OURS, medians, parameters_for, view_for
 from .serial_share import watched
@@ -104,3 +109,74 @@ def cores(log: Log, entry: Entry) -> None:
         for count, stats in counted.items():
             seconds = measured["1"] if count == "1" else model.seconds(stats, int(count))
             log.add(problem=problem, method="modelled", setting=count, seconds=seconds)
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    return on_each("model", request.own or MODELLED, cores)
+
+
+def _speedups(results: Results, graph: str, problem: str, method: str) -> list[float]:
+    """Return the "measured" or "modelled" speed-ups for all WORKERS, with NaN for any missing."""
+
+    def seconds(method: str, workers: int) -> float:
+        cell = {"graph": graph, "problem": problem, "method": method, "setting": str(workers)}
+        return results.get("seconds", "model", **cell)
+
+    return [seconds("measured", 1) / seconds(method, workers) for workers in WORKERS]
+
+
+def _table(results: Results) -> str:
+    shown = 2, 8, 32, 96
+
+    def rows() -> Iterator[list[str]]:
+        for graph in results.graphs(experiment="model"):
+            for problem in results.distinct("problem", "model", graph=graph, method="measured"):
+                measured = _speedups(results, graph, problem, "measured")[1]
+                modelled = _speedups(results, graph, problem, "modelled")
+                error = f"{measured / modelled[1] - 1:+.0%}"
+                speedups = (number(modelled[WORKERS.index(workers)]) for workers in shown)
+                yield [graph, problem, number(measured), error, *speedups]
+
+    headings = ["graph", "problem", "measured, 2", "error, 2", *(f"model, {k}" for k in shown)]
+    table = markdown(headings, rows())
+    launch, each_round = (
+        number(1e6 * results.get("seconds", "model", problem=cost)) for cost in ("launch", "round")
+    )
+    costs = f"Each further thread costs a launch {launch} µs. A round costs {each_round} µs."
+    return table and f"{table}\n\n{costs}"
+
+
+def _drawing(results: Results) -> Figure | None:
+    if not results.where("model", problem="scc"):
+        return None
+    figure = Figure((6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for index, graph in enumerate(results.distinct("graph", "model", problem="scc")):
+        for method, style in (("modelled", "--"), ("measured", "o")):
+            speedups = _speedups(results, graph, "scc", method)
+            axes.loglog(WORKERS, speedups, style, color=f"C{index}", label=f"{graph}: {method}")
+    axes.plot(WORKERS, WORKERS, "k:", linewidth=0.8, label="ideal")
+    axes.set_xticks(WORKERS, map(str, WORKERS))
+    axes.set_yticks(WORKERS, map(str, WORKERS))
+    axes.minorticks_off()
+    axes.set(xlabel="cores", ylabel="speed-up over one thread")
+    axes.set_title("SCC against cores: MODELLED beyond two")
+    axes.legend()
+    return figure
+
+
+EXPERIMENTS = [
+    Experiment(
+        "model",
+        _jobs,
+        [
+            Table(
+                "model",
+                "Speed-ups over one thread, for the number of threads in each heading. The error "
+                "is that of the modelled time on two threads.",
+                _table,
+            ),
+            Drawing("cores", "The modelled speed-up of SCC against the number of cores", _drawing),
+        ],
+    )
+]

@@ -20,10 +20,13 @@ from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.graph.graph import assemble
 from pasgal_ti.graph.inner import out_rows
 
-from ..graphs import SEED, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import CITIES, SEED, Entry
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import OURS, Plan, medians, parameters_for, run_trials, view_for, with_peak
-from .single_passes import OnThreads
+from .thread_counts import OnThreads
 
 
 def _same_arcs(graph: pg.Graph, other: Any) -> bool:
@@ -167,3 +170,49 @@ def backend(log: Log, entry: Entry) -> None:
                 calls, lambda a, b: a == b or (isinstance(a, list) and sorted(a) == sorted(b)), 3
             ),
         )
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield Job("small", None, small_calls)
+    yield from on_each("one CPU", request.few[:1], one_cpu, request.plan)
+    yield from on_each("Ctrl-C", request.few[-2:], interruptions)
+    built = [entry for entry in request.entries if entry.name in ("road", "k-NN", "REC")]
+    yield from on_each("building", built, building)
+    for millions in (3, 30):
+        lines = Entry(f"{millions} million lines", "", "gen:")
+        yield Job("reading", lines, reading, (millions * 10**6,))
+    yield from on_each("backend", CITIES[-1:], backend)
+
+
+def _table(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for experiment in ("reading", "building", "backend", "small", "Ctrl-C"):
+            for graph in results.graphs(experiment=experiment):
+                for problem in results.distinct("problem", experiment, graph=graph):
+                    cells = [
+                        f"{row['method']} {number(1e3 * float(row['seconds']))} ms"
+                        if row["seconds"]
+                        else f"peak {float(row['value']):.0f} B an edge"
+                        for row in results.where(experiment, graph=graph, problem=problem)
+                        if row["method"] != "lines"
+                    ]
+                    yield [experiment, graph, problem, ", ".join(cells)]
+        for problem in results.distinct("problem", "one CPU"):
+            one, two = (results.get("seconds", "one CPU", problem=problem, setting=k) for k in "12")
+            yield [
+                "one CPU",
+                results.graphs(experiment="one CPU")[0],
+                problem,
+                f"two workers take {number(two / one)}× one's time",
+            ]
+
+    return markdown(["what", "on", "call", "result"], rows())
+
+
+EXPERIMENTS = [
+    Experiment(
+        "practical",
+        _jobs,
+        [Table("practical", "Times in milliseconds (ms), and memory in bytes (B).", _table)],
+    )
+]

@@ -5,21 +5,34 @@ import gc
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pasgal_ti as pg
+from pasgal_ti.generators import PREFIX
 from pasgal_ti.graph.inner import afresh, in_rows, out_rows
 
-from ..cpp.programs import Input, Program, ProgramError
-from ..graphs import SEED, Entry
+from ..cpp.programs import SUITES, Input, Program, ProgramError
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import PAPER, SEED, Entry
 from ..progress import announced
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log, read_rows
-from .beside_cpp import count_of, solve, sources_for
+from .beside_cpp import (
+    LEAD_HEADINGS,
+    OUR_HEADINGS,
+    both_columns,
+    count_of,
+    lead,
+    our_methods,
+    programs_for,
+    solve,
+    sources_for,
+)
 
 # SCC comes first, so that the directed graph can be freed after it.
 PROBLEMS = "scc", "bfs", "bcc"
-METHODS = "auto", "sequential"
 # One run of a program may take this many seconds.
 TIMEOUT = 200.0
 
@@ -55,7 +68,7 @@ def _time_ours_and_write(
             graph = afresh(graph.to_undirected())
         [source] = sources_for(problem, graph, 1)
         log.add(problem=problem, setting="arcs", value=out_rows(graph).num_arcs)
-        for method in METHODS:
+        for method in (*our_methods(problem), "sequential"):
             if not log.has(problem=problem, method=method):
                 _time_method(log, problem, graph, source, method)
         log.running()
@@ -68,7 +81,7 @@ def _time_ours_and_write(
 def _time_method(log: Log, problem: str, graph: pg.Graph, source: int | None, method: str) -> None:
     log.running(problem, method)
     try:
-        if method == "auto":
+        if method != "sequential":
             # The programs have the transpose before their clocks start. With ours cached first,
             # the warm-up also compiles the same kernels as the timed call needs.
             in_rows(graph)
@@ -104,3 +117,46 @@ def _record(log: Log, problem: str, method: str, seconds: float, count: int | No
     agrees = count is None or all(row["value"] in ("", str(count)) for row in rows)
     status = "ok" if agrees else "disagrees"
     log.add(problem=problem, method=method, seconds=seconds, runs=1, value=count, status=status)
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    found = programs_for("paper beside the C++")
+    generated = [entry for entry in request.own if entry.origin.startswith(PREFIX)]
+    return on_each("paper", generated if request.own else PAPER, full_size, found)
+
+
+def _table(results: Results) -> str:
+    def cell(**where: str) -> str:
+        return number(results.get("seconds", "paper", **where)) or results.mishap("paper", **where)
+
+    def row(graph: str, problem: str) -> list[str]:
+        arcs = results.get("value", "paper", graph=graph, problem=problem, setting="arcs")
+        ours = both_columns(problem)
+        methods = *ours, "sequential", *SUITES
+        times = [cell(graph=graph, problem=problem, method=method) for method in methods]
+        leads = [number(lead(results, "paper", graph, problem, method), "×") for method in ours]
+        return [graph, problem, number(arcs / 1e6, " M"), *times, *leads]
+
+    rows = (
+        row(graph, problem)
+        for graph in results.graphs(experiment="paper")
+        for problem in results.distinct("problem", "paper", graph=graph)
+    )
+    headings = ["graph", "problem", "arcs", *OUR_HEADINGS, "`sequential`", *SUITES, *LEAD_HEADINGS]
+    return markdown(headings, rows)
+
+
+EXPERIMENTS = [
+    Experiment(
+        "paper",
+        _jobs,
+        [
+            Table(
+                "paper",
+                "Arcs in millions (M), and times of single runs in seconds. A lead is the time of "
+                "the faster C++ program divided by ours. Higher is better.",
+                _table,
+            )
+        ],
+    )
+]

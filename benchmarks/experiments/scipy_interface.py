@@ -16,7 +16,9 @@ import pasgal_ti as pg
 from pasgal_ti import csgraph
 from pasgal_ti.interop import scipy_proper
 
-from ..graphs import SEED, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import CITIES, SEED, Entry
+from ..report.times import times_table
 from ..store import Log
 
 SWISS_ROLL = 10_000
@@ -139,3 +141,16 @@ def _neighbours(points: Any, k: int = 8) -> Any:
     offsets = np.arange(0, targets.size + 1, k, dtype=np.int32)
     parts = distances.ravel(), targets.ravel().astype(np.int32), offsets
     return sparse.csr_array(parts, shape=(len(points), len(points)))
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield Job("csgraph", Entry("Swiss roll of 10,000", "", "gen:"), isomap)
+    yield from on_each("csgraph", request.own or CITIES[:1], all_pairs)
+    yield Job("csgraph", Entry("matrices of all kinds", "", "gen:"), worst_cases)
+
+
+_NOTE = (
+    "A worst ratio is our time, less 50 microseconds, divided by SciPy's, on the matrix "
+    "where that is greatest."
+)
+EXPERIMENTS = [Experiment("csgraph", _jobs, [times_table("csgraph", ["csgraph"], note=_NOTE)])]

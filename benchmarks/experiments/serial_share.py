@@ -1,6 +1,6 @@
 """The share of each call's processor time during which only one thread works."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,11 +11,17 @@ import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh
 from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 
+from .. import graphs
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import SEED, Entry
+from ..report import Table
+from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import OURS, parameters_for, view_for
 
 REPEATS = 3
+# The paper's machine has so many.
+MOST_CORES = 96
 
 
 def watched(call: Callable[[], Any]) -> Stopwatch:
@@ -74,3 +80,37 @@ def hierarchies(log: Log, entry: Entry) -> None:
         "with_weights": partial(graph.with_hierarchy().with_weights, graph.edge_weights()),
     }
     _add(log, calls)
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield from on_each("serial", request.own or graphs.LARGE, algorithms)
+    yield from on_each("builders", request.own or graphs.LARGE[:1], builders)
+    yield from on_each("hierarchies", request.own or graphs.ROADS[1:], hierarchies)
+
+
+def _table(results: Results) -> str:
+    def rows() -> Iterator[list[str]]:
+        for experiment in ("serial", "builders", "hierarchies"):
+            for row in results.where(experiment, status="ok"):
+                share = float(row["value"])
+                ceiling = 1 / (share + (1 - share) / MOST_CORES)
+                figures = 1e3 * float(row["seconds"]), 100 * share, ceiling
+                yield [row["graph"], f"`{row['problem']}`", *map(number, figures)]
+
+    return markdown(["graph", "call", "time", "serial share", f"at most, on {MOST_CORES}"], rows())
+
+
+EXPERIMENTS = [
+    Experiment(
+        "serial",
+        _jobs,
+        [
+            Table(
+                "serial",
+                "Times in milliseconds on two threads, the serial share in per cent, and the "
+                "greatest speed-up that this share allows.",
+                _table,
+            )
+        ],
+    )
+]

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from importlib.util import find_spec
@@ -22,7 +23,9 @@ import numpy as np
 import pasgal_ti as pg
 from pasgal_ti.runtime import Floats
 
-from ..graphs import SEED, Entry
+from ..experiment import Experiment, Job, Request, on_each
+from ..graphs import EXTRACTS, SEED, TOWNS, Entry
+from ..report.times import times_table
 from ..store import Log
 from ..timing import medians, with_peak
 
@@ -201,3 +204,21 @@ def _write_town(spec: str, path: Path) -> Floats:
             members = [("w", edge + 1, "from"), ("n", ends[edge][0], "via"), ("w", edge + 2, "to")]
             writer.add_relation(Relation(id=id, members=members, tags=tags))
     return degrees[random.choice(pg.cc(graph).largest(), POINTS)]
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    if reason := why_osrm_is_skipped():
+        print(f"streets beside OSRM: skipped, as {reason}", file=sys.stderr)
+    else:
+        yield from on_each("osrm", request.own or EXTRACTS, beside_osrm)
+    if not request.own:
+        yield from on_each("towns", TOWNS, growth)
+
+
+_TABLES = (
+    times_table(
+        "osrm", ["osrm"], note="The rows with percentiles are ratios over all pairs of points."
+    ),
+    times_table("towns", ["towns"], note="The rows named `MiB` are the rise in resident memory."),
+)
+EXPERIMENTS = [Experiment("streets", _jobs, _TABLES)]

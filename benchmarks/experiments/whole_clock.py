@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,10 @@ from scipy.sparse import csgraph, save_npz
 import pasgal_ti as pg
 from pasgal_ti.search.arguments import central_vertices, random_vertices
 
+from .. import graphs
+from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import ROOT, SEED, Entry
+from ..report.times import times_table
 from ..store import Log
 from ..timing import medians
 
@@ -165,3 +168,16 @@ def first_demo(log: Log, released: str | None) -> None:
             started = time.perf_counter()
             _printed([python, "-m", "benchmarks.demo"], PASGAL_TI_CACHE=cache, PYTHONPATH=folder)
             log.add(problem="make demo", method=name, seconds=time.perf_counter() - started)
+
+
+def _jobs(request: Request) -> Iterator[Job]:
+    yield from on_each("one call", graphs.SUITE[:1], one_call)
+    yield from on_each("five calls", graphs.CITIES[:1], five_calls, request.released)
+    yield from on_each("commands", [graphs.STREET_FILE], commands)
+    yield from on_each("small city", graphs.CITIES[:2], small_city)
+    yield from on_each("later calls", [graphs.NEW_YORK], later_calls, request.released)
+    yield Job("first demo", None, first_demo, (request.released,))
+
+
+_LABELS = "one call", "five calls", "commands", "small city", "later calls", "first demo"
+EXPERIMENTS = [Experiment("clock", _jobs, [times_table("clock", prefixed=_LABELS)])]

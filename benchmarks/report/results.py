@@ -11,8 +11,15 @@ from ..store import FINISHED, Row
 class Results:
     def __init__(self, rows: list[Row]) -> None:
         self.rows = [row for row in rows if row["status"] != FINISHED]
+        self._asked: set[str] = set()
+
+    @property
+    def used(self) -> list[Row]:
+        """The rows of the jobs that have been looked up so far."""
+        return [row for row in self.rows if row["experiment"] in self._asked]
 
     def where(self, experiment: str, **cells: str) -> list[Row]:
+        self._asked.add(experiment)
         wanted = {"experiment": experiment, **cells}
         return [row for row in self.rows if wanted.items() <= row.items()]
 
@@ -49,10 +56,22 @@ class Results:
     def large_diameter(self, experiment: str = "suite") -> list[str]:
         return self.graphs(*LARGE_DIAMETER, experiment=experiment)
 
+    def classes(self, experiment: str) -> dict[str, list[str]]:
+        """Return all graphs of large diameter, and then those of each class."""
+        kinds = self.distinct("kind", experiment)
+        by_kind = {kind: self.graphs(kind, experiment=experiment) for kind in kinds}
+        return {"large diameter": self.large_diameter(experiment), **by_kind}
+
 
 def geometric_mean(values: Iterable[float]) -> float:
     known = [value for value in values if value > 0]
     return statistics.geometric_mean(known) if known else math.nan
+
+
+def mean_and_least(speedups: Iterable[float]) -> str:
+    known = [speedup for speedup in speedups if speedup > 0]
+    least = f" ({number(min(known))})" if len(known) > 1 else ""
+    return number(geometric_mean(known), "×") + least
 
 
 def number(value: float, unit: str = "") -> str:

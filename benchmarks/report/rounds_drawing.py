@@ -1,7 +1,8 @@
 """Draw what vertical granularity control (VGC) does to the rounds of a breadth-first search.
 
-`python -m benchmarks.report.rounds_drawing` runs the same search with and without local searches, pauses
-it after every round, and colours each vertex by the round that gave it its final distance.
+`python -m benchmarks.report.rounds_drawing` runs the same search with and without local
+searches, pauses it after every round, and colours each vertex by the round that gave it its final
+distance.
 """
 
 import sys
