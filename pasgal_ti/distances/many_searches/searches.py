@@ -84,6 +84,7 @@ class _SteppingSearches(Bundle):
     sink: Sink
     next_query: Ints
     limit: float
+    first_delta: float
     least_delta: float
     # Each thread has a row with its Δ and its floor.
     window: Floats
@@ -134,6 +135,9 @@ class _SteppingSearches(Bundle):
             at.touched = 1
             at.waiting = 1
             at.mark = 0
+            if ti.static(self.sink.is_repeatable):
+                self.window[worker, DELTA] = self.first_delta
+                at.rework = 0
 
     @func
     def pick_near(self, at: _SearchState, base: int, worker: int) -> None:
@@ -244,6 +248,7 @@ def search_each(
             sink=sink,
             next_query=taken,
             limit=np.inf if limit is None else limit,
+            first_delta=float(window.stride[0]),
             least_delta=window.least,
             window=np.full((workers, LINE), window.stride[0]),
             stride=stride,

@@ -53,6 +53,8 @@ class Sink(Bundle):
     """A sink takes each source's distances, and keeps what its problem needs of them."""
 
     needs_parents: ClassVar[bool] = False
+    # If this is true, ties among parents do not depend on what the thread has searched before.
+    is_repeatable: ClassVar[bool] = False
 
     @func
     def wants_more(self, found: Found, floor: float, at: Cursor) -> bool:

@@ -16,24 +16,11 @@ import numpy as np
 from ...parallel.chunks import Chunks
 from ...parallel.sweep import Span, sweep
 from ...parallel.vectors import lanes_for
-from ...parallel.words import LINE, least
-from ...runtime import (
-    ALONE,
-    Array,
-    Bundle,
-    Ints,
-    Longs,
-    Vectors,
-    func,
-    get_num_threads,
-    launch,
-    ti,
-    vectors,
-)
-from ..structure import NARROW, NO_PARENT, Hierarchy, Shortcuts
+from ...parallel.words import least
+from ...runtime import ALONE, Array, Ints, Longs, func, get_num_threads, launch, ti
+from ..structure import NARROW, NO_PARENT, Hierarchy
+from .ascent import Ascent
 
-# In 32-bit lanes this distance means that a vertex is not reached.
-FAR = 2**31 - 1
 # A vertex takes as long as this many arcs, mostly for the mispredicted end of its loop.
 VERTEX_WORK = 8
 
@@ -51,61 +38,11 @@ class Consumer(Protocol):
         """End the batch. Lane k was source number `sources[span.begin + k]`."""
 
 
-class _Sweep(Bundle):
-    hierarchy: Hierarchy
-    # The ranks to visit fall, and the ranks of the sources rise.
+class _Sweep(Ascent):
+    # The ranks to visit fall.
     visit: Ints
-    sources: Ints
     # These are the places of the sources in the caller's list.
     numbers: Longs
-    far: Vectors
-    stack: Vectors
-    # A seed is the vector that the climb found for a vertex, and `seeded` has that vertex's rank.
-    seeds: Vectors
-    seeded: Ints
-    # Each thread has `stride` places of the stack, and `most_seeds` seeds.
-    stride: int
-    most_seeds: int
-    narrow: bool
-
-    @property
-    def lane_type(self) -> Any:
-        return ti.u32 if self.narrow else ti.f64
-
-    @func
-    def length(self, arcs: Shortcuts, arc: int) -> Any:
-        return ti.cast(arcs.lengths[arc], self.lane_type)
-
-    @func
-    def climb(self, span: Span) -> int:
-        """Climb through all ancestors of the sources, in rising order, and return the last seed."""
-        tree = self.hierarchy.tree
-        up = self.hierarchy.up
-        far = self.far[0]
-        base = span.worker * self.stride
-        seed = span.worker * self.most_seeds
-        # This sentinel lies below every rank, and ends the sweep's scan of the seeds.
-        self.seeded[seed] = -1
-        for depth in range(tree.height):
-            self.stack[base + depth] = far
-        for i in range(span.begin, span.end):
-            vertex = self.sources[i]
-            following = tree.order.shape[0]
-            if i + 1 < span.end:
-                following = self.sources[i + 1]
-            self.stack[base + tree.depths[vertex]][i - span.begin] = 0
-            # Any higher ancestor is also one of the next source, and is left to its climb.
-            while 0 <= vertex < following:
-                here = self.stack[base + tree.depths[vertex]]
-                self.stack[base + tree.depths[vertex]] = far
-                seed += 1
-                self.seeds[seed] = here
-                self.seeded[seed] = vertex
-                for arc in range(up.offsets[vertex], up.offsets[vertex + 1]):
-                    at = base + up.depths[arc]
-                    self.stack[at] = least(self.stack[at], here + self.length(up, arc))
-                vertex = tree.parents[vertex]
-        return seed
 
     @func
     def run(self, consumer: Consumer, span: Span) -> None:
@@ -180,23 +117,8 @@ def sweep_from(
         bounds = np.append(np.arange(0, len(ranks), lanes), len(ranks))
         batches = Chunks.at(bounds.astype(np.int32), cost)
         workers = min(get_num_threads(), len(batches))
-        far = vectors(1, lanes, dtype)
-        far[:] = FAR if dtype is np.uint32 else np.inf
-        stride = tree.height + 4
-        most_seeds = min(lanes * tree.height, len(tree.order)) + LINE
-        job = _Sweep(
-            hierarchy=hierarchy,
-            visit=visit,
-            sources=ranks,
-            numbers=numbers,
-            far=far,
-            stack=vectors(workers * stride, lanes, dtype),
-            seeds=vectors(workers * most_seeds, lanes, dtype),
-            seeded=np.empty(workers * most_seeds, np.int32),
-            stride=stride,
-            most_seeds=most_seeds,
-            narrow=dtype is np.uint32,
-        )
+        ascent = Ascent.of(hierarchy, ranks, workers, lanes, dtype)
+        job = _Sweep(**vars(ascent), visit=visit, numbers=numbers)
         consumer = consumer_for(workers, lanes, dtype)
         too_long = sweep(_Sweep.run, batches, job, consumer, activity="searching", until_any=True)
         if not too_long.any():

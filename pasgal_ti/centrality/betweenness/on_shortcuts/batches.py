@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ....hierarchy.queries.sweeps import FAR
+from ....hierarchy.queries.ascent import FAR
 from ....hierarchy.structure import Tree
 from ....parallel.sweep import Span
 from ....parallel.vectors import any_lane, greatest, lane_sum
