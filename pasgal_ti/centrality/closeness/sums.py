@@ -13,7 +13,8 @@ from ...distances.many_searches.searches import search_each
 from ...distances.many_searches.sinks import Cursor, Found, Sink
 from ...graph import Graph
 from ...graph.inner import stored_hierarchy
-from ...hierarchy.queries.sweeps import FAR, sweep_from, visit_for
+from ...hierarchy.queries.ascent import FAR
+from ...hierarchy.queries.sweeps import sweep_from, visit_for
 from ...parallel.sweep import Span
 from ...parallel.vectors import greatest, widened
 from ...runtime import Bundle, Floats, Ints, Longs, Vectors, func, ti, vectors
