@@ -11,9 +11,9 @@ from .. import __version__
 from ..graph.undecided import UndecidedWeightsError
 from ..runtime import CompilerError, cache, memory
 from .catalogue import COMMANDS, command_named, heading_of, summaries
+from .outputs.report import CheckFailedError
 from .parsing import PlainCommand, PlainGroup
-from .report import CheckFailedError
-from .rows import printable
+from .wording import printable
 
 
 def app_for(word: str = "") -> typer.Typer:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from ..registry.catalogue import foreign_problems, problem_named
 from ..registry.problem import parameters_of
-from .plain import plain_command, summary_of
+from .foreign import plain_command, summary_of
 
 # Under each heading of --help are its commands, each with its module and its summary.
 GROUPS = {
     "One search": {
-        "bfs": ("searches", "Count the hops from a source to every vertex."),
-        "sssp": ("searches", "Find the distance from a source to every vertex."),
+        "bfs": ("search", "Count the hops from a source to every vertex."),
+        "sssp": ("search", "Find the distance from a source to every vertex."),
     },
     "Components and structure": {
         "scc": ("plain", "Find the strongly connected components."),
@@ -19,10 +19,10 @@ GROUPS = {
         "kcore": ("plain", "Find each vertex's core number."),
         "condensation": ("plain", "Contract each strong component to a vertex."),
         "toposort": ("plain", "Order the vertices so that every edge leads forward."),
-        "cc": ("structure", "Find the connected components, whatever the directions."),
-        "forest": ("structure", "Find a minimum spanning forest."),
+        "cc": ("connectivity", "Find the connected components, whatever the directions."),
+        "forest": ("connectivity", "Find a minimum spanning forest."),
         "edge-components": (
-            "structure",
+            "connectivity",
             "Find the groups of vertices that no k - 1 edges separate.",
         ),
     },

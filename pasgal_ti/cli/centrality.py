@@ -7,13 +7,13 @@ from typer import Option
 from ..centrality.betweenness.problem import Betweenness
 from ..centrality.closeness.problem import Closeness
 from ..centrality.diameter.problem import Diameter
-from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command
-from .demand import DemandReading
-from .help import output_flag
-from .labels import vertices_of
-from .places import PlacesReading
-from .report import Report
-from .sharing import Dask, executor_at
+from .command import command
+from .flags import Dask, Flags, Limit, MethodName, Sources, executor_at, output_flag
+from .inputs.demand import DemandReading
+from .inputs.graph import GraphName, Reading
+from .inputs.labels import vertices_of
+from .inputs.places import PlacesReading
+from .outputs.report import Report
 from .solving import solve
 
 InHops = Annotated[bool, Option("--hops", help="Count hops, whatever the weights.")]

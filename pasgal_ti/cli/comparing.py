@@ -15,20 +15,11 @@ from ..registry.call import Call
 from ..registry.catalogue import problem_named
 from ..registry.problem import Columns, counted, parameters_of
 from ..runtime import get_num_threads, set_num_threads, usable_cpus
-from .common import (
-    Flags,
-    GraphName,
-    Limit,
-    MaxDepth,
-    Reading,
-    Sources,
-    Tuning,
-    command,
-    options_of,
-)
-from .help import method_flag
-from .labels import vertices_of
-from .report import Report
+from .command import command
+from .flags import Flags, Limit, MaxDepth, Sources, Tuning, method_flag, options_of
+from .inputs.graph import GraphName, Reading
+from .inputs.labels import vertices_of
+from .outputs.report import Report
 from .thread_counts import ComparingFlags, cells_by_threads, thread_counts
 
 

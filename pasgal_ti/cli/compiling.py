@@ -6,7 +6,7 @@ from typer import Option
 
 from ..registry.problem import counted
 from ..runtime import cache, loader, meter
-from .progress import showing_progress
+from .outputs.progress import showing_progress
 
 
 def compile(

@@ -10,13 +10,13 @@ from ..distances.nearby.problem import Accessibility
 from ..distances.pairs.problem import Pairs, Table
 from ..io.source import suffix_of
 from ..search.path.problem import OnePath
-from .common import Flags, GraphName, Limit, MethodName, Reading, Sources, command, number_or_word
-from .help import output_flag
-from .locating import Locator
-from .places import PairsReading, PlacesReading, ValuesReading, words_of
-from .points import SPELLING
-from .report import Report
-from .sharing import Dask, executor_at
+from .command import command
+from .flags import Dask, Flags, Limit, MethodName, Sources, executor_at, number_or_word, output_flag
+from .inputs.graph import GraphName, Reading
+from .inputs.locating import Locator
+from .inputs.places import PairsReading, PlacesReading, ValuesReading, words_of
+from .inputs.points import SPELLING
+from .outputs.report import Report
 from .solving import solve
 
 

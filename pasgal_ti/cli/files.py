@@ -22,9 +22,10 @@ from ..registry.call import Call
 from ..registry.drawing import Layer
 from ..registry.problem import Columns, counted
 from ..search.bfs import bfs
-from .common import Flags, GraphName, Reading, command
-from .help import output_flag
-from .report import Report
+from .command import command
+from .flags import Flags, output_flag
+from .inputs.graph import GraphName, Reading
+from .outputs.report import Report
 
 # --verify checks this many paths through a written hierarchy. More are surer, and slower.
 VERIFIED_PATHS = 16

@@ -12,7 +12,7 @@ from typing import Any, get_type_hints
 
 from typer.core import TyperCommand, TyperGroup
 
-from .help import write_commands, write_flags
+from .flags import write_commands, write_flags
 
 
 class _PlainHelp:

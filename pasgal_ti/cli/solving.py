@@ -9,8 +9,8 @@ from ..registry import Problem
 from ..registry.call import Call
 from ..registry.problem import Columns, layer_of
 from ..runtime import meter
-from .common import Flags, options_of
-from .report import Report
+from .flags import Flags, options_of
+from .outputs.report import Report
 
 
 def solve(

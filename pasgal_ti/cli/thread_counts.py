@@ -6,8 +6,7 @@ from typing import Annotated
 from ..comparison import Comparison, Timing, spell_seconds
 from ..registry.problem import counted
 from ..runtime import get_num_threads, set_num_threads
-from .common import Flags
-from .help import method_flag
+from .flags import Flags, method_flag
 
 
 @dataclass(frozen=True)

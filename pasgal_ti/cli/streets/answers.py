@@ -20,8 +20,8 @@ from ...runtime import Array, Floats
 from ...streets import Places, Streets, StreetTable
 from ...streets.streets import credit_of
 from ...streets.tables import pair_ids
-from ..common import Outputs
-from ..report import Report
+from ..flags import Outputs
+from ..outputs.report import Report
 from .flags import MapReading, Routing
 from .inputs import on_streets, points_of, read_map
 

@@ -6,11 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...runtime.optional import optional
-from ..common import Limit, Outputs, Running, command, number_or_word
-from ..places import PairsReading, PlacesReading, ValuesReading
-from ..points import SPELLING
-from ..report import Report
-from ..sharing import Dask, executor_at
+from ..command import command
+from ..flags import Dask, Limit, Outputs, Running, executor_at, number_or_word
+from ..inputs.places import PairsReading, PlacesReading, ValuesReading
+from ..inputs.points import SPELLING
+from ..outputs.report import Report
 from .flags import Destinations, Inbound, MapName, MapReading, Origins, Routing
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..help import map_flag
+from ..flags import map_flag
 
 MapName = Annotated[
     str, Argument(metavar="MAP", help="An OSM extract, a GIS file of lines, or prepared streets.")

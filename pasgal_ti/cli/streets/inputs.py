@@ -17,9 +17,9 @@ from ...runtime import Floats
 from ...streets import Places, Streets
 from ...streets.places import Snapping
 from ...streets.streets import places_on
-from ..common import column_key, number_or_word
-from ..places import PairsReading, PlacesReading, ValuesReading
-from ..points import SPELLING, point_in
+from ..flags import column_key, number_or_word
+from ..inputs.places import PairsReading, PlacesReading, ValuesReading
+from ..inputs.points import SPELLING, point_in
 from .flags import MapReading, Routing
 
 

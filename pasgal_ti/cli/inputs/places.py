@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ..io.errors import spelling_flags
-from ..io.options import Options, checked
-from .common import column_key
-from .help import pairs_flag, places_flag
+from ...io.errors import spelling_flags
+from ...io.options import Options, checked
+from ..flags import column_key, pairs_flag, places_flag
 
 if TYPE_CHECKING:
-    from ..geo.point_files import Choices, Ground, PlaceFile
-    from ..io.tables.pairs import Listed
+    from ...geo.point_files import Choices, Ground, PlaceFile
+    from ...io.tables.pairs import Listed
 
 # Such a flag is given once for both files, or twice: for the origins, and then the destinations.
 PerFile = list[str] | None
@@ -69,7 +68,7 @@ class PairsReading:
         self, path: str, geographic: bool | None, max_expansion: float | None
     ) -> list["Listed"]:
         """Read the origins and the destinations. `geographic` is None if points are of no use."""
-        from ..io.tables.pairs import read_pairs
+        from ...io.tables.pairs import read_pairs
 
         options = Options(
             source=column_key(self.origin_column),
@@ -158,7 +157,7 @@ class PlacesReading:
         values: ValuesReading | None = None,
     ) -> list["PlaceFile"]:
         """Read the origins and any destinations. The values are those of the last file."""
-        from ..geo.point_files import read_places
+        from ...geo.point_files import read_places
 
         values = values or ValuesReading()
         found = []
@@ -196,7 +195,7 @@ class PlacesReading:
         )
 
     def _choices(self, side: int, files: int) -> "Choices":
-        from ..geo.point_files import Choices
+        from ...geo.point_files import Choices
 
         said: dict[str, Any] = {}
         for name in _CHOICES:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from ..runtime import meter
+from ...runtime import meter
 
 
 @contextmanager

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from ..registry import Problem
-from .common import Flags, GraphName, MethodName, Reading, Tuning, command
-from .report import Report
+from .command import command
+from .flags import Flags, MethodName, Tuning
+from .inputs.graph import GraphName, Reading
+from .outputs.report import Report
 from .solving import solve
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import Graph
-from ..graph.inner import extras_of
-from ..graph.nearest import Extent
-from ..io.tables.axes import AXES
-from ..runtime import Floats, Ints
+from ...graph import Graph
+from ...graph.inner import extras_of
+from ...graph.nearest import Extent
+from ...io.tables.axes import AXES
+from ...runtime import Floats, Ints
 
 SPELLING = "lat=-30.03,lon=-51.23"
 _PART = rf"\s*({'|'.join(AXES.values())})\s*=\s*([+-]?[\d.]+(?:e[+-]?\d+)?)\s*"

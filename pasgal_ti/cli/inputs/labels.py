@@ -8,10 +8,10 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ..graph import Graph
-from ..graph.inner import extras_of, labels_of
-from ..io.errors import GraphFormatError
-from ..runtime import Ints, Longs
+from ...graph import Graph
+from ...graph.inner import extras_of, labels_of
+from ...io.errors import GraphFormatError
+from ...runtime import Ints, Longs
 from .points import SPELLING, EntryError, point_in, snapped, xy_of
 
 

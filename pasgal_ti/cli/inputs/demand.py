@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ..graph import Graph
-from ..runtime import Array
-from .common import Reading
-from .help import places_flag
+from ...graph import Graph
+from ...runtime import Array
+from ..flags import places_flag
+from .graph import Reading
 from .locating import Locator
 from .places import PlacesReading, ValuesReading, words_of
 

@@ -11,19 +11,20 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from ..graph import Graph, GraphWarning
-from ..graph.inner import origin_of
-from ..io.source import suffix_of
-from ..registry import Stats, Summary
-from ..registry.drawing import Layer
-from ..registry.problem import counted
-from ..registry.spelling import spell_seconds
-from ..runtime import get_num_threads
+from ...graph import Graph, GraphWarning
+from ...graph.inner import origin_of
+from ...io.source import suffix_of
+from ...registry import Stats, Summary
+from ...registry.drawing import Layer
+from ...registry.problem import counted
+from ...registry.spelling import spell_seconds
+from ...runtime import get_num_threads
+from ..wording import printable
+from .paths import MAP_SUFFIXES
 from .printing import print_summary
-from .rows import MAP_SUFFIXES, printable
 
 if TYPE_CHECKING:
-    from ..geo.picture import Picture
+    from ...geo.picture import Picture
 
 
 class Mapped(Protocol):
@@ -123,7 +124,7 @@ class Report(Summary):
             self.say("drawn", path, plot=path)
 
     def _on_its_map(self) -> Mapped:
-        from ..geo.layers import GraphLayers
+        from .maps import GraphLayers
 
         if self.mapped:
             return self.mapped

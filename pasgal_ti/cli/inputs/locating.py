@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..graph import Graph
-from ..graph.extras import OSM_CREDIT
-from ..graph.inner import extras_of, origin_of
-from ..io.errors import GraphFormatError
-from ..runtime import Floats, Ints, Longs
-from .common import Reading
+from ...graph import Graph
+from ...graph.extras import OSM_CREDIT
+from ...graph.inner import extras_of, origin_of
+from ...io.errors import GraphFormatError
+from ...runtime import Floats, Ints, Longs
+from .graph import Reading
 from .labels import is_a_vertex, placing, vertices_of
 from .places import PairsReading, PlacesReading, ValuesReading
 from .points import EntryError, point_in, snapped
 
 if TYPE_CHECKING:
-    from ..geo.point_files import PlaceFile
+    from ...geo.point_files import PlaceFile
 
 # If none of so many labels is the graph's, they are names of another kind.
 SAMPLE = 1000
@@ -62,7 +62,7 @@ class Locator:
     def files(
         self, paths: Sequence[str], places: PlacesReading, values: ValuesReading | None = None
     ) -> list["PlaceFile"]:
-        from ..geo.point_files import Ground
+        from ...geo.point_files import Ground
 
         ground = Ground(partial(is_a_vertex, self.graph), self._geographic)
         return places.read(paths, ground, self.reading.max_expansion, values)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..io.source import suffix_of
-from ..runtime.optional import optional
+from ...io.source import suffix_of
+from ...runtime.optional import optional
 
 MAP_SUFFIXES = ".geojson", ".gpkg"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".arrow", ".npy", *MAP_SUFFIXES, "")
@@ -20,7 +20,7 @@ def check_table_path(path: str) -> None:
 
 def check_writable(path: str, as_json: bool) -> None:
     """Refuse a bad path before the work starts, so that none is lost to a typing error."""
-    from ..io.writing import require_writable
+    from ...io.writing import require_writable
 
     if path == "-" and as_json:
         raise ValueError("--json and the output - would both write to standard output")
@@ -37,8 +37,3 @@ def check_picture_path(path: str) -> None:
             f"--plot takes a .png, .svg or .pdf file in a folder that exists, not {path!r}"
         )
     optional("matplotlib", "plot", "--plot")
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a label cannot steer the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

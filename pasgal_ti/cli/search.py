@@ -4,20 +4,11 @@ from typing import Annotated
 
 from ..search.bfs.problem import Bfs
 from ..search.sssp.problem import Sssp
-from .common import (
-    Flags,
-    GraphName,
-    Limit,
-    MaxDepth,
-    MethodName,
-    Reading,
-    Sources,
-    Tuning,
-    command,
-)
-from .help import output_flag
-from .labels import vertices_of
-from .report import Report
+from .command import command
+from .flags import Flags, Limit, MaxDepth, MethodName, Sources, Tuning, output_flag
+from .inputs.graph import GraphName, Reading
+from .inputs.labels import vertices_of
+from .outputs.report import Report
 from .solving import solve
 
 Parents = Annotated[

@@ -8,10 +8,10 @@ from typer import Argument, Option
 from ..connectivity.cc.problem import ConnectedComponents
 from ..connectivity.edge_components.problem import EdgeComponents
 from ..connectivity.forest.problem import SpanningForest
-from .common import Flags, GraphName, MethodName, Reading, Tuning, column_key, command
-from .help import output_flag
-from .report import Report
-from .sharing import Dask, executor_at
+from .command import command
+from .flags import Dask, Flags, MethodName, Tuning, column_key, executor_at, output_flag
+from .inputs.graph import GraphName, Reading
+from .outputs.report import Report
 from .solving import solve
 
 

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from ..registry import Summary
-from .rows import printable
+from ...registry import Summary
+from ..wording import printable
 
 # Output to a pipe is laid out this wide, so that its lines stay whole.
 PIPE_WIDTH = 1000

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..graph import Graph
-from ..graph.arrow_arrays import numpy_of, table_of
-from ..graph.inner import extras_of, out_rows
-from ..lazy import importing
-from ..parallel.lookup import arcs_between
-from ..registry.drawing import Layer
-from ..runtime import Array, Floats
-from .colours import BLUE, RED
-from .writing import with_lines, with_points
+from ...geo.colours import BLUE, RED
+from ...geo.writing import with_lines, with_points
+from ...graph import Graph
+from ...graph.arrow_arrays import numpy_of, table_of
+from ...graph.inner import extras_of, out_rows
+from ...lazy import importing
+from ...parallel.lookup import arcs_between
+from ...registry.drawing import Layer
+from ...runtime import Array, Floats
 
 if TYPE_CHECKING:
-    from .picture import Picture
+    from ...geo.picture import Picture
 
 # The numbers in these columns only name classes, so they get distinct colours and no scale.
 CLASSES = ("component", "cut_class")
@@ -38,7 +38,7 @@ class GraphLayers:
 
     def picture(self) -> "Picture":
         with importing:
-            from .picture import Picture
+            from ...geo.picture import Picture
 
         graph = self.graph
         network = lines_between(graph, *graph.to_undirected().edges())
