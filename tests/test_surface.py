@@ -11,17 +11,17 @@ from pathlib import Path
 import typer
 
 import pasgal_ti as pg
-from pasgal_ti.cli import app_for, main
+from pasgal_ti.cli import main
+from pasgal_ti.cli.catalogue import COMMANDS
+from pasgal_ti.cli.parsing import app_of
 from pasgal_ti.interop.csgraph.functions import OURS
 
 from .streets.towns import random_town
 
 PINNED = Path(__file__).parent / "fixtures" / "surface.txt"
+# These are the arguments of each command that takes more than a graph. None means no --json.
 RUNS = {
     **dict.fromkeys(["bfs", "sssp"], "{graph} -s 0"),
-    **dict.fromkeys(["scc", "cc", "bcc", "kcore", "info"], "{graph}"),
-    **dict.fromkeys(["closeness", "betweenness", "diameter", "forest"], "{graph}"),
-    **dict.fromkeys(["condensation", "edge-components"], "{graph}"),
     "toposort": "gen:path,n=3",
     "path": "{graph} 0 1",
     "distances": "{graph} {folder}/pairs.csv",
@@ -32,15 +32,14 @@ RUNS = {
     "convert": "{graph} {folder}/g.adj",
     "generate": "{graph} {folder}/g.adj",
     "methods": "cc",
-}
-STREET_RUNS = {
-    "route": "lat=48.1,lon=11.5 lat=48.102,lon=11.503",
-    "routes": "{folder}/trips.csv",
-    "table": "{points} {points}",
-    "nearest": "{points} {points}",
-    "access": "{points} {points} --limit 60",
-    "isochrones": "{points} --limits 60",
-    "prepare": "{folder}/town.streets",
+    "compile": None,
+    "streets route": "{town} lat=48.1,lon=11.5 lat=48.102,lon=11.503",
+    "streets routes": "{town} {folder}/trips.csv",
+    "streets table": "{town} {points} {points}",
+    "streets nearest": "{town} {points} {points}",
+    "streets access": "{town} {points} {points} --limit 60",
+    "streets isochrones": "{town} {points} --limits 60",
+    "streets prepare": "{town} {folder}/town.streets",
 }
 
 
@@ -106,30 +105,19 @@ def json_of(name, arguments):
     yield from keys_of(json.loads(printed.getvalue()), f"json {name}")
 
 
-def streets_surface(group, folder):
+def command_surface(folder):
     town = random_town(0).write(folder / "town.osm")
     points = folder / "points.csv"
     points.write_text("id,lat,lon\na,48.1,11.5\nb,48.102,11.503\n")
     (folder / "trips.csv").write_text("from_lat,from_lon,to_lat,to_lon\n48.1,11.5,48.102,11.503\n")
-    for name, command in group.commands.items():
-        yield from usage_of(f"streets {name}", command)
-        words = [word.format(points=points, folder=folder) for word in STREET_RUNS[name].split()]
-        yield from json_of(f"streets {name}", [str(town), *words])
-
-
-def command_surface(folder):
     (folder / "pairs.csv").write_text("0,1\n")
-    for name, command in typer.main.get_command(app_for()).commands.items():
-        if name == "streets":
-            yield from streets_surface(command, folder)
-            continue
-        yield from usage_of(name, command)
-        if name == "compile":  # It has no --json.
-            continue
-        arguments = [
-            word.format(graph="gen:path,n=3", folder=folder) for word in RUNS[name].split()
-        ]
-        yield from json_of(name, [*arguments, "--verify"])
+    files = {"graph": "gen:path,n=3", "town": town, "points": points, "folder": folder}
+    for name in COMMANDS:
+        usage = list(usage_of(name, typer.main.get_command(app_of(name))))
+        yield from usage
+        if line := RUNS.get(name, "{graph}"):
+            verify = ["--verify"] if f"pasgal-ti {name} --verify" in usage else []
+            yield from json_of(name, [word.format(**files) for word in line.split()] + verify)
 
 
 def surface(folder):

@@ -4,16 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from .. import registry
 from ..graph import Graph
-from ..graph.inner import cached, labels_of, open_part, out_rows, unweighted, weight_facts
+from ..graph.inner import cached, open_part, out_rows, unweighted, weight_facts
 from ..graph.unsuited import UnsuitedError
 from ..hierarchy.queries.choice import PlainSearches, Workload, quicker_method
 from ..parallel.primitives import spread
-from ..registry.problem import Problem, Summary
-from ..runtime import Array
+from ..registry.problem import Problem
 from ..search.arguments import (
     COMPARED_ARCS,
     affordable_searches,
@@ -22,7 +19,6 @@ from ..search.arguments import (
     random_vertices,
 )
 from ..search.limits import widened_limit
-from ..search.weighted import SHOWN
 
 # The scores of two methods may differ relatively by this much, as they sum in different orders.
 SCORES_AGREE = 1e-9
@@ -100,13 +96,3 @@ class Centrality(Problem):
         plain = PlainSearches(len(self.sources), pilot)
         workload = Workload(sources=len(self.sources), targets=self.graph.num_vertices, cell=cell)
         return quicker_method(self.graph, plain, workload, may_round=True)
-
-    def _name_the_top(self, summary: Summary, vertices: Array, scores: Array) -> None:
-        best = np.argsort(-scores, kind="stable")[:SHOWN]
-        top = [(labels_of(self.graph).at(vertices[i]), float(scores[i])) for i in best]
-        summary.say("sources", f"{len(self.sources):,}", sources=len(self.sources))
-        summary.facts["top"] = [{"label": label, "score": score} for label, score in top]
-        rows = [[str(label), f"{score:,.8g}"] for label, score in top]
-        summary.table = [["vertex", self.name], *rows]
-        if len(scores) > SHOWN and not summary.brief:
-            summary.footer = ["-o FILE writes all rows."]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,20 +11,30 @@ from typer import Argument, Option
 from .. import comparison, generators, registry
 from ..graph.inner import labels_of
 from ..registry.call import Call
-from ..registry.catalogue import problem_named
-from ..registry.problem import Columns, counted, parameters_of
+from ..registry.catalogue import HOMES, problem_named
+from ..registry.problem import parameters_of
 from ..runtime import get_num_threads, set_num_threads, usable_cpus
 from .command import command
-from .flags import Flags, Limit, MaxDepth, Sources, Tuning, method_flag, options_of
+from .flags import (
+    Checking,
+    Limit,
+    MaxDepth,
+    Sources,
+    Tuning,
+    options_of,
+    refuse_a_map,
+)
 from .inputs.graph import GraphName, Reading
 from .inputs.labels import vertices_of
+from .outputs.maps import Columns
 from .outputs.report import Report
 from .thread_counts import ComparingFlags, cells_by_threads, thread_counts
+from .wording import counted
 
 
-@partial(command, maps=False, plots_itself=True)
+@command
 def compare(
-    problem: Annotated[str, Argument(help=f"One of {', '.join(registry.problems())}.")],
+    problem: Annotated[str, Argument(help=f"One of {', '.join(HOMES)}.")],
     graph: GraphName,
     flags: ComparingFlags,
     reading: Reading,
@@ -39,9 +48,7 @@ def compare(
     limit: Limit = None,
     method: Annotated[
         list[str] | None,
-        method_flag(
-            "--method", "--methods", "-m", help="Time only these; repeat it, or use commas."
-        ),
+        Option("--method", "-m", help="Time only these; repeat it, or use commas."),
     ] = None,
     option: Tuning = None,
     repeats: Annotated[int, Option(help="Timed runs of each method.")] = 5,
@@ -50,7 +57,7 @@ def compare(
         bool, Option("--random-weights", help="Give the edges random integers from 1 to 2^18.")
     ] = False,
 ) -> Report:
-    """Time every method side by side, and check that they agree."""
+    refuse_a_map(flags.gis_file)
     kind = problem_named(problem)  # An unknown problem is refused before the graph is read.
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
     counts = thread_counts(flags.threads)
@@ -94,8 +101,7 @@ def compare(
         result = Call(question, finished[0]).solve()
         if hasattr(result, "count"):
             report.facts["count"] = result.count
-        if flags.verify:
-            report.say_verdict(question.fault_in(result))
+        report.check = lambda: question.fault_in(result)
     if plot := flags.plot:
         from ..comparison.charts import draw_by_threads, draw_comparison
 
@@ -152,11 +158,11 @@ def _describe_by_threads(report: Report, tables: dict[int, comparison.Comparison
         report.footer.append(f"This process has only {counted(usable_cpus(), 'CPU')}.")
 
 
-@partial(command, maps=False)
+@command
 def methods(
-    flags: Flags, problem: Annotated[str | None, Argument(help="Only this problem's.")] = None
+    flags: Checking, problem: Annotated[str | None, Argument(help="Only this problem's.")] = None
 ) -> Report:
-    """List the methods of each problem, with their options. --verify tries each one."""
+    refuse_a_map(flags.gis_file)
     listed = [
         registry.get(name, method)
         for name in ([problem] if problem else registry.problems())
@@ -174,8 +180,7 @@ def methods(
     ]
     report = Report({"methods": entries})
     report.table = [("problem", "method", "description"), *map(_method_row, entries)]
-    if flags.verify:
-        report.say_verdict(_fault_in_methods(dict.fromkeys(method.problem for method in listed)))
+    report.check = lambda: _fault_in_methods(dict.fromkeys(method.problem for method in listed))
     report.rows = lambda: _columns([e | {"options": " ".join(e["options"])} for e in entries])
     return report
 

@@ -4,25 +4,21 @@ from typing import Annotated
 
 from typer import Option
 
-from ..registry.problem import counted
 from ..runtime import cache, loader, meter
 from .outputs.progress import showing_progress
+from .wording import about_the_cache, counted
 
 
 def compile(
     clear: Annotated[bool, Option("--clear", help="Empty the cache instead.")] = False,
 ) -> None:
-    """Compile the kernels of everyday calls ahead of time."""
     folder = cache.folder()
     if clear:
         removed = counted(cache.clear(), "kernel")
         print(f"removed {removed} from {folder}" if folder else f"removed {removed}")
         return
     if obstacle := cache.obstacle():
-        raise ValueError(
-            f"compiled kernels cannot be kept: {obstacle}; PASGAL_TI_CACHE can name a folder of "
-            "your own"
-        )
+        raise ValueError(about_the_cache(obstacle))
     from .everyday import everyday_calls
 
     compiled_before = loader.counts.compiled

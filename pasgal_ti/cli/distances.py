@@ -1,4 +1,4 @@
-"""The commands for routes, and for distances between many vertices."""
+"""The commands for distances between many vertices. Each imports only its own problem."""
 
 import shlex
 from typing import Annotated
@@ -6,35 +6,32 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from ..distances.nearby.problem import Accessibility
-from ..distances.pairs.problem import Pairs, Table
+from ..graph import Graph
+from ..graph.inner import labels_of
 from ..io.source import suffix_of
-from ..search.path.problem import OnePath
+from ..runtime import Array, Ints, memory
 from .command import command
-from .flags import Dask, Flags, Limit, MethodName, Sources, executor_at, number_or_word, output_flag
+from .flags import (
+    Dask,
+    Decay,
+    Flags,
+    Limit,
+    MethodName,
+    Sources,
+    executor_at,
+    number_or_word,
+)
 from .inputs.graph import GraphName, Reading
 from .inputs.locating import Locator
-from .inputs.places import PairsReading, PlacesReading, ValuesReading, words_of
-from .inputs.points import SPELLING
-from .outputs.report import Report
+from .inputs.places import PairsReading, PlacesReading, ValuesReading, spelt_flags, words_of
+from .outputs.maps import Columns, GraphMap, layer_of
+from .outputs.report import SHOWN, Report
 from .solving import solve
 
-
-@command
-def path(
-    graph: GraphName,
-    start: Annotated[
-        str, Argument(metavar="FROM", help=f"A label, or a point such as {SPELLING}.")
-    ],
-    end: Annotated[str, Argument(metavar="TO", help="A label or a point.")],
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-) -> Report:
-    """Find a shortest path between two vertices."""
-    locator = Locator.for_routes(graph, reading, "route", [start, end, *_words(flags)])
-    source, target = locator.typed([start, end])
-    return solve(OnePath(locator.graph, source, target), method, None, flags)
+FORGONE_HIERARCHY = (
+    "a hierarchy would be many times faster, and may change the last digits of float weights' "
+    "sums; --method hierarchy allows that"
+)
 
 
 @command
@@ -50,13 +47,24 @@ def distances(
     method: MethodName = "auto",
     dask: Dask = None,
 ) -> Report:
-    """Find the distance for each origin and destination in a table."""
-    words = [pairs, *words_of(pairs_reading), *_words(flags)]
-    locator = Locator.for_routes(graph, reading, "routes", words)
+    from ..distances.pairs.problem import Pairs
+
+    words = [pairs, *words_of(pairs_reading)]
+    locator = Locator.for_routes(graph, reading, flags, "routes", words)
     g = locator.graph
     origins, destinations = locator.pairs(pairs, pairs_reading)
     with executor_at(dask) as executor:
-        return solve(Pairs(g, origins, destinations, limit, executor=executor), method, None, flags)
+        question = Pairs(g, origins, destinations, limit, executor=executor)
+        result, report = solve(question, method)
+    if method == "auto" and question.forgoes_hierarchy():
+        report.notes.append(FORGONE_HIERARCHY)
+    unreachable = int(np.isinf(result).sum())
+    text = f"{len(result):,}, of which {unreachable:,} have no path"
+    report.say("pairs", text, pairs=len(result), unreachable=unreachable)
+    if not flags.output:
+        _show_first_rows(report, g, origins[:SHOWN], destinations[:SHOWN], result)
+    report.rows = lambda: _pair_rows(g, origins, destinations, result)
+    return report
 
 
 @command
@@ -73,16 +81,17 @@ def table(
     method: MethodName = "auto",
     float32: Annotated[bool, Option("--float32", help="Halve the table's memory.")] = False,
     matrix: Annotated[
-        bool, output_flag("--matrix", help="Write a plain 2-D array to -o FILE.npy.")
+        bool, Option("--matrix", help="Write a plain 2-D array to -o FILE.npy.")
     ] = False,
     dask: Dask = None,
 ) -> Report:
-    """Find the distance from each origin to each destination."""
+    from ..distances.pairs.problem import Table
+
     if matrix and suffix_of(flags.output or "") != ".npy":
         raise ValueError("--matrix needs -o FILE.npy")
     paths = [origins, destinations] if destinations else [origins]
-    words = [*paths, *words_of(places), *_words(flags, limit=limit)]
-    locator = Locator.for_routes(graph, reading, "table", words)
+    words = [*paths, *words_of(places), *spelt_flags(limit=limit)]
+    locator = Locator.for_routes(graph, reading, flags, "table", words)
     g = locator.graph
     ends = [locator.vertices(file) for file in locator.files(paths, places)]
     sources, targets = ends[0], ends[-1]
@@ -90,10 +99,50 @@ def table(
         question = Table(
             g, sources, targets, limit, np.float32 if float32 else np.float64, executor=executor
         )
-        report = solve(question, method, None, flags)
-    if matrix:
-        report.rows = lambda: {"": question.out}
+        result, report = solve(question, method)
+    if method == "auto" and question.forgoes_hierarchy():
+        report.notes.append(FORGONE_HIERARCHY)
+    height, width = result.shape
+    # Counting row by row needs no second array as large as the table.
+    unreachable = sum(int(np.isinf(row).sum()) for row in result)
+    text = f"{height:,} × {width:,}, of which {unreachable:,} have no path"
+    report.say("table", text, origins=height, destinations=width, unreachable=unreachable)
+    if not flags.output:
+        rows, columns = np.divmod(np.arange(min(result.size, SHOWN)), max(width, 1))
+        _show_first_rows(report, g, sources[rows], targets[columns], result)
+
+    def pairs() -> Columns:
+        memory.require(56 * result.size, f"listing {result.size:,} distances")
+        return _pair_rows(g, np.repeat(sources, width), np.tile(targets, height), result.ravel())
+
+    report.rows = (lambda: {"": result}) if matrix else pairs
+    report.mapped = GraphMap(g, lambda: [layer_of(g, "table", pairs())])
     return report
+
+
+def _pair_rows(g: Graph, origins: Ints, destinations: Ints, distances: Array) -> Columns:
+    return {
+        "origin": g.labels[origins],
+        "destination": g.labels[destinations],
+        "distance": distances,
+    }
+
+
+def _show_first_rows(
+    report: Report, g: Graph, origins: Ints, destinations: Ints, distances: Array
+) -> None:
+    """Show the first pairs to a person. JSON gets all the distances."""
+    label_at = labels_of(g).at
+    rows = [
+        [str(label_at(origin)), str(label_at(destination)), f"{distance:,.15g}"]
+        for origin, destination, distance in zip(
+            origins, destinations, distances.flat, strict=False
+        )
+    ]
+    report.table = [["origin", "destination", "distance"], *rows]
+    report.facts["distances"] = distances
+    if distances.size > len(rows):
+        report.footer = ["-o FILE writes all rows."]
 
 
 @command
@@ -107,19 +156,22 @@ def access(
     reading: Reading,
     places: PlacesReading,
     values: ValuesReading,
-    decay: Annotated[
-        str | None, Option(metavar="linear|RATE", help="Count far places less.")
-    ] = None,
+    decay: Decay = None,
     source: Sources = None,
     method: MethodName = "auto",
     dask: Dask = None,
 ) -> Report:
-    """Add up, for each vertex, the values of the places within a limit."""
+    from ..distances.nearby.problem import Accessibility
     from ..io.tables.places import unlike
 
-    words = [places_file, places_file, *words_of(places, values)]
-    words += _words(flags, limit=limit, decay=decay)
-    locator = Locator.for_routes(graph, reading, "access", words)
+    words = [
+        places_file,
+        places_file,
+        *words_of(places, values),
+        *spelt_flags(limit=limit, decay=decay),
+    ]
+    locator = Locator.for_routes(graph, reading, flags, "access", words)
+    g = locator.graph
     [file] = locator.files([places_file], places, values)
     sums = locator.sums(file)
     if file.amounts and not file.values and not values.count:
@@ -127,34 +179,25 @@ def access(
             f"{places_file} has numbers in {', '.join(file.amounts)}; add them up with "
             f"--value-column {shlex.quote(file.amounts[0])}, or count the places with --count"
         )
-    names: list[str] = []
-    for name in sums:
-        names.append(unlike(name, ["label", *names]))  # The result has a column "label".
     sources = locator.typed(source) if source else None
+    amounts = np.column_stack(list(sums.values()))
     with executor_at(dask) as executor:
         question = Accessibility(
-            locator.graph,
-            sources,
-            None,
-            limit,
-            np.column_stack(list(sums.values())),
-            number_or_word(decay),
-            names,
-            executor=executor,
+            g, sources, limit=limit, values=amounts, decay=number_or_word(decay), executor=executor
         )
-        report = solve(question, method, None, flags)
-    report.say("places", f"{len(file.ids):,}", places=len(file.ids))
+        result, report = solve(question, method)
+    report.say_count("sources", sources=len(question.sources))
+    report.say_count("places", places=len(file.ids))
     for assumption in file.assumptions:
         report.say("assumed", f"{places_file}: {assumption}")
+    totals: Columns = {}
+    for name, column in zip(sums, result.T, strict=True):
+        totals[unlike(name, ["label", *totals])] = column
+    report.facts["totals"] = []
+    for name, column in totals.items() if len(result) else ():
+        mean, most = column.mean(), column.max()
+        best = labels_of(g).at(question.sources[column.argmax()])
+        report.say(name, f"mean {mean:,.6g}; the most is {most:,.6g}, at {best}")
+        report.facts["totals"].append({"name": name, "mean": mean, "max": most, "best": best})
+    report.rows = lambda: {"label": g.labels[question.sources], **totals}
     return report
-
-
-def _words(flags: Flags, **own: object) -> list[str]:
-    """Spell the flags that a `streets` command takes too."""
-    given = {**own, "output": flags.output, "plot": flags.plot}
-    return [
-        word
-        for name, value in given.items()
-        if value is not None
-        for word in (f"--{name}", str(value))
-    ]

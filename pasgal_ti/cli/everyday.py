@@ -33,6 +33,8 @@ OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"
 # A town has so many streets each way. Its tables are large enough to be worth a hierarchy.
 TOWN = 40
 _WITH_TREES = "bfs", "sssp"
+# Results work these out when they are first asked for, by kernels of their own.
+_ON_DEMAND = "count", "articulation_points", "bridges", "cut_classes"
 
 
 def everyday_calls() -> list[Callable[[], None]]:
@@ -65,8 +67,8 @@ def _solve(problem: str, make: Callable[[], Graph]) -> None:
             continue
         with suppress(UnsuitedError):
             result = registry.solve(problem, graph, method, **given)
-            question = kind(graph, **given)
-            question.describe(result, registry.Summary())
+            for name in _ON_DEMAND:
+                getattr(result, name, None)
     if problem in _WITH_TREES:
         registry.solve(problem, graph, parents=True, **given)
         registry.solve(problem, graph, parents=True, source=[0, 1])

@@ -1,31 +1,25 @@
 """The commands that describe, convert and generate graphs."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Annotated
 
 import numpy as np
 from typer import Argument, Option
 
-from .. import generators, io
-from ..connectivity.cc import cc
-from ..connectivity.cc.problem import ConnectedComponents
-from ..connectivity.scc.problem import Scc
-from ..distances.pairs.paths import Paths
+from .. import generators, io, registry
 from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, origin_of, out_rows, stored_hierarchy
 from ..io.formats import FORMATS
 from ..io.formats.binary import is_named_symmetric
 from ..io.saving import format_to_write
 from ..io.source import protecting_inputs, suffix_of
-from ..registry.call import Call
-from ..registry.drawing import Layer
-from ..registry.problem import Columns, counted
-from ..search.bfs import bfs
+from ..registry.catalogue import problem_named
 from .command import command
-from .flags import Flags, output_flag
+from .flags import Checking, Flags
 from .inputs.graph import GraphName, Reading
+from .outputs.maps import Columns, GraphMap, Layer
 from .outputs.report import Report
+from .wording import counted
 
 # --verify checks this many paths through a written hierarchy. More are surer, and slower.
 VERIFIED_PATHS = 16
@@ -33,16 +27,13 @@ VERIFIED_PATHS = 16
 SWEEPS = 4
 
 Out = Annotated[str | None, Argument(help="The file to write; its suffix picks the format.")]
-OutFormat = Annotated[
-    str | None, output_flag("--to", metavar="FORMAT", help="The format to write.")
-]
-Lossy = Annotated[bool, output_flag("--lossy", help="Drop what the format cannot hold.")]
+OutFormat = Annotated[str | None, Option("--to", metavar="FORMAT", help="The format to write.")]
+Lossy = Annotated[bool, Option("--lossy", help="Drop what the format cannot hold.")]
 
 
 @command
 def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
-    """Describe a graph, and what was dropped or assumed in reading it."""
-    g = reading.load(graph)
+    g = reading.load(graph, flags.map_file)
     report = Report.on(g)
     origin = origin_of(g)
     report.say("format", origin.format or "generated", format=origin.format)
@@ -54,24 +45,21 @@ def info(graph: GraphName, flags: Flags, reading: Reading) -> Report:
         report.say("weights", f"{least:,} to {most:,}", weights={"min": least, "max": most})
     if g.has_hierarchy:
         _describe_hierarchy(report, g)
-    calls = {"components": Call(ConnectedComponents(g))}
+    results = {"cc": registry.solve("cc", g)}
     if g.directed:
-        calls["strong_components"] = Call(Scc(g))
-    results = {name: call.solve() for name, call in calls.items()}
-    for name, result in results.items():
+        results["scc"] = registry.solve("scc", g)
+    for result, key in zip(results.values(), ("component", "strong_component"), strict=False):
         largest = result.sizes.max(initial=0)
-        report.say(name.replace("_", " "), f"{result.count:,}; the largest has {largest:,}")
-        report.facts[name] = result.count
-        report.facts["largest_" + name.removesuffix("s")] = largest
+        report.say(f"{key.replace('_', ' ')}s", f"{result.count:,}; the largest has {largest:,}")
+        report.facts |= {f"{key}s": result.count, f"largest_{key}": largest}
     hops = estimate_diameter(g)
     report.say(
         "diameter", f"at least {counted(hops, 'hop')}, ignoring directions", diameter_at_least=hops
     )
     report.rows = lambda: {"label": g.labels, **degrees}
-    report.layers = lambda: [Layer("vertex", (np.arange(g.num_vertices),), degrees)]
-    if flags.verify:
-        faults = [calls[name].question.fault_in(result) for name, result in results.items()]
-        report.say_verdict(next(filter(None, faults), None))
+    report.mapped = GraphMap(g, lambda: [Layer("vertex", (np.arange(g.num_vertices),), degrees)])
+    faults = (problem_named(name)(g).fault_in(result) for name, result in results.items())
+    report.check = lambda: next(filter(None, faults), None)
     return report
 
 
@@ -96,9 +84,9 @@ def estimate_diameter(graph: Graph) -> int:
     if not graph.num_vertices:
         return 0
     view = graph.to_undirected()
-    start = int(cc(view).largest()[0])
+    start = int(registry.solve("cc", view).largest()[0])
     for _ in range(SWEEPS):
-        hops = bfs(view, start).distances
+        hops = registry.solve("bfs", view, source=start).distances
         start = int(hops.argmax())
     return int(hops[start])
 
@@ -113,7 +101,6 @@ def convert(
     lossy: Lossy = False,
     reorder: Annotated[bool, Option("--reorder", help="Put neighbours close in memory.")] = False,
 ) -> Report:
-    """Write a graph in another format."""
     return _write(graph, reading, out, to, lossy, flags, Graph.reordered if reorder else None)
 
 
@@ -124,7 +111,6 @@ def prepare(
     reading: Reading,
     out: Annotated[str | None, Argument(help="The .arrow file to write.")] = None,
 ) -> Report:
-    """Store a graph with its hierarchy, which makes routes and tables many times faster."""
     path = out or flags.output or ".arrow"
     if suffix_of(path) not in FORMATS["arrow"].suffixes:
         raise ValueError(f"only an .arrow file holds a hierarchy, and not {path!r}")
@@ -133,22 +119,21 @@ def prepare(
     )
 
 
-@partial(command, maps=False)
+@command
 def generate(
     spec: Annotated[
         str, Argument(help=f"NAME,KEY=VALUE,... for {', '.join(generators.GENERATORS)}.")
     ],
-    flags: Flags,
+    flags: Checking,
     out: Out = None,
-    to: Annotated[str | None, output_flag("--to", "--format", help="The format to write.")] = None,
+    to: OutFormat = None,
     directed: Annotated[
         bool | None, Option("--directed/--undirected", help="Whether edges have directions.")
     ] = None,
     lossy: Lossy = False,
 ) -> Report:
-    """Write a generated graph, such as road,n=1000000,seed=1."""
     name = generators.PREFIX + spec.removeprefix(generators.PREFIX)
-    return _write(name, Reading(directed=directed), out, to, lossy, flags)
+    return _write(name, Reading(directed=directed), out, to, lossy, Flags(**vars(flags)))
 
 
 def _write(
@@ -167,7 +152,7 @@ def _write(
     if path == "-" and (flags.json or flags.verify):
         raise ValueError("--json and --verify need a file to write, not standard output")
     format = format_to_write(path, to)[0]
-    graph = reading.load(name, weights=FORMATS[format].weights)
+    graph = reading.load(name, flags.plot, weights=FORMATS[format].weights)
     report = Report.on(graph)
     graph = change(graph) if change else graph
     io.write(graph, path, format=to, lossy=lossy, raw_labels=flags.raw_labels)
@@ -182,11 +167,14 @@ def _write(
         report.say(
             "note", "it reads back as undirected only with _sym in its name, or --undirected"
         )
-    if flags.verify:
+    report.mapped = GraphMap(graph, list)
+
+    def check() -> str | None:
         # Reading an output is refused elsewhere, but here it is meant.
         with protecting_inputs():
-            read_back = io.read(path, format=format, directed=graph.directed)
-            report.say_verdict(_difference(graph, read_back))
+            return _difference(graph, io.read(path, format=format, directed=graph.directed))
+
+    report.check = check
     return report
 
 
@@ -217,7 +205,7 @@ def _difference(written: Graph, read: Graph) -> str | None:
     if not same:
         return "the file does not read back as the same graph"
     if read.has_hierarchy and read.num_vertices:
-        pairs = Paths.pick(read, 0, {}, VERIFIED_PATHS)[0]
-        question = Paths(read, **pairs)
-        return question.fault_in(Call(question, "hierarchy").solve())
+        kind = problem_named("paths")
+        pairs = kind.pick(read, 0, {}, VERIFIED_PATHS)[0]
+        return kind(read, **pairs).fault_in(registry.solve("paths", read, "hierarchy", **pairs))
     return None

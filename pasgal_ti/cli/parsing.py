@@ -1,50 +1,107 @@
-"""Typer's classes for a program and a command, changed so that they start quickly.
+"""Finding the command that a line names, and letting Typer parse the rest."""
 
-Typer imports Pydantic to convert even a string, which takes as long as a small command's work.
-So these convert strings, numbers and switches themselves. Any other value is still left to Typer,
-and so is every error.
-"""
-
+import importlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, get_type_hints
+from typing import Annotated, Any, get_type_hints
 
-from typer.core import TyperCommand, TyperGroup
+import typer
+from typer.core import TyperCommand
 
-from .flags import write_commands, write_flags
+from .. import __version__
+from .catalogue import COMMANDS
 
-
-class _PlainHelp:
-    def get_help_option(self, context: Any) -> Any:
-        """Return the flag --help, changed to skip its conversion when it is not given."""
-        option = super().get_help_option(context)  # type: ignore[misc]
-        if option and "process_value" not in vars(option):
-            vars(option)["process_value"] = partial(_if_given, option.process_value)
-        return option
+_SETTINGS = {"help_option_names": ["-h", "--help"]}
 
 
-class PlainGroup(_PlainHelp, TyperGroup):
-    def format_options(self, context: Any, formatter: Any) -> None:
-        write_flags(self, context, formatter)
-        write_commands(self, context, formatter)
+def run_command(arguments: list[str]) -> int:
+    for length in (2, 1):
+        name = " ".join(arguments[:length])
+        if name in COMMANDS:
+            return _run(app_of(name), name, arguments[length:])
+    word = arguments[0] if arguments else ""
+    if any(name.startswith(f"{word} ") for name in COMMANDS):
+        return _run(_index(f"{word} "), word, arguments[1:])
+    if word and not word.startswith("-"):
+        from . import foreign
+
+        if summary := foreign.summaries().get(word):
+            return _run(_app(foreign.command_for(word), summary), word, arguments[1:])
+    return _run(_index(""), "", arguments)
 
 
-class PlainCommand(_PlainHelp, TyperCommand):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        # From Python 3.14 on, Typer's wrapper does not get the annotations that we set.
-        kinds = get_type_hints(self.callback.__wrapped__)  # type: ignore[union-attr]
-        for parameter in self.params:
-            kind = kinds.get(parameter.name or "")
-            vars(parameter)["process_value"] = partial(_converted, kind, parameter.process_value)
-
-    def format_options(self, context: Any, formatter: Any) -> None:
-        write_flags(self, context, formatter)
+def app_of(name: str) -> typer.Typer:
+    subject = COMMANDS[name]
+    module = importlib.import_module(f".{subject.module}", __package__)
+    function = getattr(module, name.split()[-1].replace("-", "_"))
+    # A bare point such as -30,-51 is no flag, and gets the advice on how to write a point.
+    takes_points = " " in name and {"start", "end"} <= function.__annotations__.keys()
+    return _app(function, subject.summaries[name], ignore_unknown_options=takes_points)
 
 
-def _if_given(process: Callable[[Any, Any], Any], context: Any, value: Any) -> Any:
-    return None if value is None else process(context, value)
+def _app(function: Callable[..., None], summary: str, **settings: Any) -> typer.Typer:
+    # Rich's help would cut long flags short, in a terminal of 80 columns.
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.command(cls=_QuickCommand, help=summary, context_settings=_SETTINGS | settings)(function)
+    return app
+
+
+def _run(app: typer.Typer, name: str, arguments: list[str]) -> int:
+    return app(arguments, prog_name=f"pasgal-ti {name}".strip(), standalone_mode=False) or 0
+
+
+def _index(prefix: str) -> typer.Typer:
+    """A program that only lists the commands whose names start with `prefix`."""
+    app = typer.Typer(
+        help="Parallel graph algorithms that stay fast on large-diameter graphs.",
+        epilog=f"`pasgal-ti {prefix}COMMAND --help` lists the flags of a command.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings=_SETTINGS,
+    )
+    app.callback(invoke_without_command=True)(_without_a_command)
+    listed = [(name, own.heading, own.summaries[name]) for name, own in COMMANDS.items()]
+    for name, heading, summary in listed + _foreign_commands():
+        if name.startswith(prefix):
+            app.command(name.removeprefix(prefix), help=summary, rich_help_panel=heading)(lambda: 0)
+    return app
+
+
+def _foreign_commands() -> list[tuple[str, str, str]]:
+    """The library is imported only if a package beside our baselines has an entry point."""
+    from importlib.metadata import entry_points
+
+    if all(own.module == "pasgal_ti_baselines" for own in entry_points(group="pasgal_ti.methods")):
+        return []
+    from . import foreign
+
+    return [(name, "From other packages", text) for name, text in foreign.summaries().items()]
+
+
+def _without_a_command(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    print(f"pasgal-ti {__version__}" if version else context.get_help())
+    raise typer.Exit(0 if version else 2)
+
+
+class _QuickCommand(TyperCommand):
+    """Converts plain values itself, since Typer imports Pydantic for that, which slows a short run.
+
+    Any other value is left to Typer, and so is every error.
+    """
+
+    def get_params(self, context: Any) -> Any:
+        parameters = super().get_params(context)
+        if untouched := [own for own in parameters if "process_value" not in vars(own)]:
+            # From Python 3.14 on, Typer's wrapper does not get the annotations that we set.
+            kinds = get_type_hints(self.callback.__wrapped__)  # type: ignore[union-attr]
+            for own in untouched:
+                kind = kinds.get(own.name or "", str | None)  # Only --help has no annotation.
+                vars(own)["process_value"] = partial(_converted, kind, own.process_value)
+        return parameters
 
 
 def _converted(kind: Any, fallback: Callable[[Any, Any], Any], context: Any, value: Any) -> Any:

@@ -1,45 +1,28 @@
 """Putting a question from the command line."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from ..graph import Graph
 from ..registry import Problem
 from ..registry.call import Call
-from ..registry.problem import Columns, layer_of
-from ..runtime import meter
-from .flags import Flags, options_of
+from .flags import options_of
+from .outputs.maps import GraphMap, layer_of
 from .outputs.report import Report
 
 
 def solve(
-    question: Problem,
-    method: str,
-    option: list[str] | None,
-    flags: Flags,
-    rows: Callable[[Any], Columns] | None = None,
-    given: Graph | None = None,
-) -> Report:
-    """Answer a question, and report on it.
+    question: Problem, method: str, option: list[str] | None = None, given: Graph | None = None
+) -> tuple[Any, Report]:
+    """Answer a question, and start a report, to which the command adds its words and its rows.
 
-    `rows` replaces the problem's own rows for -o. `given` is the graph to describe, if the question
-    has made another of it.
+    `given` is the graph to describe, if the question has made another of it. Unless the command
+    gives another map, that shows the rows at the vertices that they name.
     """
-    with meter.heeding() as hints:
-        report = Report.on(given or question.graph)
-        call = Call(question, method, options_of(option))
+    graph = given or question.graph
+    report = Report.on(graph)
+    call = Call(question, method, options_of(option))
     result = call.solve()
-    report.brief = bool(flags.output)
-    stats = call.stats()
-    question.describe(result, report)
-    report.say_stats(stats)
-    report.hints = hints
-    report.rows = partial(rows or question.rows, result)
-    if rows is None:
-        report.layers = partial(question.layers, result)
-    else:
-        report.layers = lambda: [layer_of(question, rows(result))]
-    if flags.verify:
-        report.say_verdict(question.fault_in(result))
-    return report
+    report.stats = call.stats()
+    report.check = lambda: question.fault_in(result)
+    report.mapped = GraphMap(graph, lambda: [layer_of(graph, question.name, report.all_rows())])
+    return result, report

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from typer import Option
+
 from ..comparison import Comparison, Timing, spell_seconds
-from ..registry.problem import counted
 from ..runtime import get_num_threads, set_num_threads
-from .flags import Flags, method_flag
+from .flags import Flags
+from .wording import counted
 
 
 @dataclass(frozen=True)
 class ComparingFlags(Flags):
     threads: Annotated[
         str | None,
-        method_flag(metavar="K,...", help="How many threads. A list such as 1,2,4 times each."),
+        Option(metavar="K,...", help="How many threads. A list such as 1,2,4 times each."),
     ] = None  # type: ignore[assignment]
 
 

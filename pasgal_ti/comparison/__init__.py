@@ -15,7 +15,6 @@ from ..graph.graph import as_graph
 from ..registry import Problem
 from ..registry.catalogue import problem_named
 from ..registry.problem import parameters_of
-from ..registry.spelling import spell_seconds as spell_seconds
 from ..runtime import meter
 from .trial import Trial, in_turn
 
@@ -132,6 +131,12 @@ class Comparison:
         notes = [f"{row.method}: {row.message}" for row in self if row.message]
         picked = [f"picked {self.picked}"] if self.picked else []
         return "\n".join(table + notes + picked + list(self.notes))
+
+
+def spell_seconds(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
 
 
 def cells_of(table: Comparison) -> list[tuple[str, ...]]:

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.inner import open_part
-from ..registry import Problem, Stats, Summary
-from ..registry.problem import Columns, counted
+from ..registry import Problem, Stats
 from ..registry.stats import stored
 from ..runtime import Array, Ints, Longs
 from ..runtime.once import once_property
@@ -67,13 +66,3 @@ class Partition(Problem):
 
     def essence(self, result: ComponentsResult) -> Array:
         return result.labels
-
-    def describe(self, result: ComponentsResult, summary: Summary) -> None:
-        largest = int(result.sizes.max(initial=0))
-        alone = np.count_nonzero(result.sizes == 1)
-        text = f"{result.count:,}, of which {alone:,} are one vertex"
-        summary.say("components", text, count=result.count)
-        summary.say("largest", counted(largest, "vertex", "vertices"), largest=largest)
-
-    def rows(self, result: ComponentsResult) -> Columns:
-        return {"label": self.graph.labels, "component": result.labels}

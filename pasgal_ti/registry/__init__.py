@@ -9,7 +9,6 @@ from .call import solve
 from .catalogue import get, methods, problems, register
 from .method import Method, Option
 from .problem import Problem
-from .problem import Summary as Summary
 from .stats import Stats as Stats
 
 __all__ = ["Method", "Option", "Problem", "get", "methods", "problems", "register", "solve"]

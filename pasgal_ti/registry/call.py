@@ -61,8 +61,6 @@ class Call:
         self.question = question
         self.method = resolve(question, method, options or {})
         self._options = checked_options(self.method, options or {})
-        if method == "auto" and meter.is_heeded() and (advice := question._advice()):
-            meter.hint(advice)
         self._counts = meter.Counts()
         # `run` keeps the arguments here if its answer has yet to be adapted. Parts come adapted.
         self._arguments: tuple[Any, ...] | None = None

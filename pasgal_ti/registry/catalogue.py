@@ -56,13 +56,6 @@ def problems() -> list[str]:
     return [*HOMES, *sorted(_problems.keys() - HOMES.keys())]
 
 
-def foreign_problems() -> list[str]:
-    """The problems of other packages. Nothing is imported unless one has an entry point."""
-    if any(not entry.value.startswith("pasgal_ti_baselines:") for entry in _entry_points()):
-        _discover()
-    return sorted(_problems.keys() - HOMES.keys())
-
-
 def problem_named(name: str) -> type[Problem]:
     _import_home(name)
     if name not in _problems:
@@ -222,15 +215,11 @@ def _discover() -> None:
             raise
 
 
-def _entry_points() -> Any:
+def _load_entry_points() -> None:
     with importing:
         from importlib.metadata import entry_points
 
-    return entry_points(group=ENTRY_POINTS)
-
-
-def _load_entry_points() -> None:
-    for entry in _entry_points():
+    for entry in entry_points(group=ENTRY_POINTS):
         try:
             if callable(registrar := entry.load()):
                 registrar()

@@ -1,7 +1,7 @@
-"""What a problem says about itself. The calls, commands, comparisons and tests ask nothing else."""
+"""What a problem says about itself. Calls, comparisons and tests ask nothing else."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
@@ -9,34 +9,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..runtime import Array
-from .drawing import Layer
 from .stats import Stats
-
-Columns = dict[str, Array]
-
-
-@dataclass
-class Summary:
-    """What a command says of a result: `lines` and `table` for a person, `facts` for --json."""
-
-    facts: dict[str, Any] = field(default_factory=dict)
-    lines: list[tuple[str, str]] = field(default_factory=list)
-    table: Sequence[Sequence[str]] = ()
-    footer: list[str] = field(default_factory=list)
-    brief: bool = False
-    """Whether the rows go to a file, so that none need be shown."""
-
-    def say(self, heading: str, text: str, **facts: Any) -> None:
-        """Add a line for a person, and the facts that it states."""
-        self.lines.append((heading, text))
-        self.facts.update(facts)
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """The number with its noun, as in "1 path" or "2 paths"."""
-    if number != 1:
-        noun = plural or f"{noun}s"
-    return f"{number:,} {noun}"
 
 
 @dataclass(eq=False)
@@ -165,38 +138,6 @@ class Problem:
         """
         raise NotImplementedError(f"{self.name} has no verifier")
 
-    def describe(self, result: Any, summary: Summary) -> None:
-        """Add to `summary` what a command prints.
-
-        Returns
-        -------
-        None
-        """
-
-    def rows(self, result: Any) -> Columns:
-        """Lay a result out as the table that a command's -o writes.
-
-        Returns
-        -------
-        dict of ndarray
-            The columns, by name.
-        """
-        return {"label": self.graph.labels, self.name: self.essence(result)}
-
-    def layers(self, result: Any) -> list[Layer]:
-        """Lay a result out for a map.
-
-        Returns
-        -------
-        list of Layer
-            By default there is one, with the rows at the vertices that they name.
-        """
-        return [layer_of(self, self.rows(result))]
-
-    def _advice(self) -> str | None:
-        """A hint for the user of a command who left the choice of method to `auto`."""
-        return None
-
     def _per_vertex(self, answer: Any, dtype: type) -> Array:
         values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)
         if values.shape != (self.graph.num_vertices,):
@@ -234,11 +175,3 @@ def _parameters_of(kind: type) -> tuple[str, ...]:
 
 # The annotation keeps the signature, which `cache` hides from a type checker.
 parameters_of: Callable[[type], tuple[str, ...]] = cache(_parameters_of)
-
-
-def layer_of(question: Problem, rows: Columns) -> Layer:
-    """The rows as features of a map, at the vertices that they name."""
-    # Rows start with the label of one vertex, or else with the two ends of a line.
-    names = list(rows)[: 1 if "label" in rows else 2]
-    ends = tuple(np.asarray(question.graph.index(rows[name]), np.int32) for name in names)
-    return Layer(question.name, ends, {name: rows[name] for name in rows if name not in names})

@@ -30,7 +30,6 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _gauge: ContextVar[Callable[[], None] | None] = ContextVar("gauge", default=None)
 # When the running activity is part of a larger one, this is the work before it and the total.
 _whole: ContextVar[tuple[float, float] | None] = ContextVar("whole", default=None)
-_hints: ContextVar[list[str] | None] = ContextVar("hints", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="")
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -64,24 +63,6 @@ def advance(activity: str, done: float, total: float) -> None:
     """Report progress, as a share of the larger activity if this is part of one."""
     before, whole = _whole.get() or (0, total)
     report(activity, before + min(done, total), whole)
-
-
-def hint(text: str) -> None:
-    """Leave advice for the user. Only a command collects it, by `heeding`."""
-    if (hints := _hints.get()) is not None and text not in hints:
-        hints.append(text)
-
-
-def is_heeded() -> bool:
-    """Whether hints are collected, so that it is worth finding out if one applies."""
-    return _hints.get() is not None
-
-
-@contextmanager
-def heeding() -> Iterator[list[str]]:
-    hints: list[str] = []
-    with _holding(_hints, hints):
-        yield hints
 
 
 def check_time() -> None:

@@ -10,8 +10,7 @@ from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, out_rows
 from ..graph.weights import Lengths
 from ..parallel.primitives import distinct
-from ..registry import Problem, Stats, Summary
-from ..registry.problem import Columns, counted
+from ..registry import Problem, Stats
 from ..runtime import Array
 from .arguments import central_vertices, vertices_in
 from .certificates import fault_in_distances, fault_in_nearest, fault_in_parents
@@ -31,8 +30,7 @@ class OneSearch(Problem):
     def __post_init__(self) -> None:
         if self.source is None:
             raise TypeError(f"{self.name} needs a source")
-        self._as_given = vertices_in(self.graph, self.source, "source")
-        self.source = distinct(self._as_given)
+        self.source = distinct(vertices_in(self.graph, self.source, "source"))
         if not len(self.source):
             raise ValueError("source is empty: give at least one vertex")
 
@@ -67,25 +65,3 @@ class OneSearch(Problem):
         search = self.graph, lengths, distances, sources
         fault = fault_in_parents(*search, result.parents)
         return fault or fault_in_nearest(*search, result.nearest_source)
-
-    def describe(self, result: SearchResult, summary: Summary) -> None:
-        label_at = labels_of(self.graph).at
-        sources = [label_at(vertex) for vertex in self._as_given]
-        summary.say("source", ", ".join(map(str, sources)), sources=sources)
-        reached = np.flatnonzero(result._reached(slice(None)))
-        count = counted(len(reached), "vertex", "vertices")
-        share = len(reached) / self.graph.num_vertices
-        summary.say("reached", f"{count} ({share:.1%})", reached=len(reached))
-        farthest = int(reached[result.distances[reached].argmax()])
-        label = label_at(farthest)
-        distance = result.distances[farthest].item()
-        summary.say(
-            "farthest", f"{label}, at {distance:,.15g}", farthest=label, max_distance=distance
-        )
-
-    def rows(self, result: SearchResult) -> Columns:
-        labels = self.graph.labels
-        columns = {"label": labels, "distance": result.distances}
-        if self.parents:
-            columns["parent"] = np.ma.array(labels[result.parents], mask=result.parents < 0)
-        return columns

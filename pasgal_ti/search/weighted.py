@@ -1,4 +1,4 @@
-"""The base of problems whose answers are distances, and how much of such an answer is shown."""
+"""The base of problems whose answers are distances."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,6 @@ from ..registry import Problem
 from ..runtime import Array, Ints
 from .lengths import require_exact_pairs
 from .verifying import distance_tolerance, fault_in_pairs, fault_in_path
-
-# A summary shows this many rows, or steps of a path.
-SHOWN = 10
 
 
 @dataclass(eq=False)

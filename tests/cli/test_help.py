@@ -1,51 +1,49 @@
-"""--help lists every command and flag once, under a heading."""
+"""--help lists every command and flag."""
 
-import re
+import subprocess
+import sys
 
 import pytest
 import typer
 
-from pasgal_ti.cli import app_for
 from pasgal_ti.cli.catalogue import COMMANDS
+from pasgal_ti.cli.parsing import app_of
 
 
-def sections_of(text):
-    """Maps each heading to the first column of its rows."""
-    sections = re.findall(r"^(\w[^\n]*):\n((?:  .*\n)+)", text, re.M)
-    return {heading: re.findall(r"^  (\S.*?)(?:  |$)", rows, re.M) for heading, rows in sections}
+def test_commands_are_listed_under_headings_with_whole_summaries(run):
+    text = " ".join(run("--help").replace("│", " ").replace("|", " ").split())
+    for name, subject in COMMANDS.items():
+        assert subject.heading in text
+        assert f"{name} {subject.summaries[name]}" in text
 
 
-def test_commands_are_listed_in_groups_with_whole_summaries(run):
-    text = run("--help")
-    sections = sections_of(text)
-    del sections["Options"]
-    assert sections["One search"] == ["bfs", "sssp"]
-    assert sections["Centrality"] == ["closeness", "betweenness", "diameter"]
-    assert [name for names in sections.values() for name in names] == list(COMMANDS)
-    for _, summary in COMMANDS.values():
-        assert summary in " ".join(text.split())
-
-
-def test_flags_are_listed_in_groups(run):
-    sections = sections_of(run("access --help"))
-    examples = {
-        "Arguments": "PLACES",
-        "Options": "--limit",
-        "Method and threads": "--threads",
-        "Output and checking": "--json",
-        "Reading the places": "--value-column",
-        "Reading the graph": "--delimiter",
-    }
-    assert list(sections) == list(examples)
-    for heading, flag in examples.items():
-        assert flag in " ".join(sections[heading]).split()
+def test_a_group_lists_only_its_own_commands(run):
+    text = run("streets --help")
+    assert "isochrones" in text
+    assert "kcore" not in text
+    assert "'rout'" in run("streets rout", status=2)
+    assert "'sc'" in run("sc links.csv", status=2)
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_each_flag_is_listed_once_and_explained(run, name):
-    rows = [row for rows in sections_of(run(f"{name} --help")).values() for row in rows]
-    listed = " ".join(rows).replace(",", " ").split()
-    for parameter in typer.main.get_command(app_for(name)).commands[name].params:
+def test_each_flag_is_listed_and_explained(run, name):
+    listed = run(f"{name} --help").replace(",", " ").split()
+    for parameter in typer.main.get_command(app_of(name)).params:
         assert parameter.help
-        for flag in parameter.opts:
-            assert listed.count(flag) == 1 or not flag.startswith("-")
+        assert all(flag in listed for flag in parameter.opts if flag.startswith("-"))
+
+
+@pytest.mark.parametrize(
+    ("line", "unused"),
+    [
+        ("--help", "pasgal_ti.graph"),
+        ("streets table --help", "pasgal_ti.streets shapely matplotlib rich pydantic"),
+        ("kcore gen:path,n=3 --json", "pasgal_ti.connectivity.scc pyarrow rich pydantic"),
+    ],
+)
+def test_a_line_imports_only_what_it_needs(line, unused):
+    code = (
+        f"import sys; from pasgal_ti.cli import main; assert main({line.split()}) == 0; "
+        f"assert not (found := sys.modules.keys() & {unused.split()}), found"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, stdout=subprocess.DEVNULL)

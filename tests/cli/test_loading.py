@@ -5,8 +5,9 @@ import pytest
 from scipy.spatial import KDTree
 
 import pasgal_ti as pg
-from pasgal_ti.cli.catalogue import COMMANDS, command_named
+from pasgal_ti.cli.catalogue import COMMANDS
 from pasgal_ti.graph import nearest
+from pasgal_ti.registry import catalogue
 from pasgal_ti.registry.catalogue import HOMES, problem_named
 from pasgal_ti.registry.problem import parameters_of
 
@@ -18,11 +19,28 @@ def test_each_of_our_problems_is_listed_with_its_folder():
     } == HOMES
 
 
-def test_the_list_of_commands_is_whole_and_true():
+def test_each_problem_without_parameters_has_a_command():
     assert {name for name in HOMES if not parameters_of(problem_named(name))} <= COMMANDS.keys()
-    for name, (_, summary) in COMMANDS.items():
-        if name != "streets":  # This is a group of commands.
-            assert command_named(name).__doc__.startswith(summary)
+
+
+def test_another_packages_problem_gets_a_command(run, monkeypatch):
+    pg.registry.problems()
+    monkeypatch.setattr(catalogue, "_problems", dict(catalogue._problems))
+    monkeypatch.setattr(catalogue, "_methods", dict(catalogue._methods))
+
+    @pg.registry.register
+    class Ones(pg.registry.Problem):
+        """Give each vertex 1."""
+
+        name = "ones"
+
+    pg.registry.register(pg.registry.Method("ones", "fill", "", lambda g: np.ones(g.num_vertices)))
+    assert "Give each vertex 1." in run("ones --help")
+    assert run("ones gen:path,n=2 -o -").split() == ["label,ones", "0,1", "1,1"]
+    Ones.describe = lambda self, result, report: report.say("sum", "two", total=result.sum())
+    Ones.rows = lambda self, result: {"twice": 2 * result}
+    assert run("ones gen:path,n=2 --json")["total"] == 2
+    assert run("ones gen:path,n=2 -o -").split() == ["twice", "2", "2"]
 
 
 @pytest.mark.parametrize("axes", [2, 3])

@@ -1,7 +1,6 @@
 """The commands on streets give the answers of the Python calls, under the files' own ids."""
 
 import json
-import subprocess
 import sys
 from itertools import pairwise
 from pathlib import Path
@@ -10,10 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-import typer
 
 import pasgal_ti as pg
-from pasgal_ti.cli import app_for, everyday
+from pasgal_ti.cli import everyday
 from pasgal_ti.cli.streets.flags import WITHIN
 from pasgal_ti.streets import places
 
@@ -338,19 +336,5 @@ def test_compile_asks_streets(monkeypatch):
     everyday._ask_streets("drive")
 
 
-def test_help_explains_each_flag(run):
+def test_the_flag_within_has_the_default_of_the_call():
     assert WITHIN == places.WITHIN
-    group = typer.main.get_command(app_for("streets")).commands["streets"]
-    for name, command in group.commands.items():
-        text = run(f"streets {name} --help")
-        for parameter in command.params:
-            assert parameter.help
-            assert all(flag in text for flag in parameter.opts if flag.startswith("-"))
-
-
-def test_help_does_not_load_the_streets():
-    code = (
-        "import sys; from pasgal_ti.cli import main; main(['streets', 'table', '--help']); "
-        "assert not {'pasgal_ti.streets', 'shapely', 'matplotlib'} & sys.modules.keys()"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

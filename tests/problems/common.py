@@ -8,7 +8,6 @@ from pasgal_ti.comparison.trial import Verdict
 from pasgal_ti.graph.unsuited import UnsuitedError
 from pasgal_ti.registry.call import Call
 from pasgal_ti.registry.catalogue import problem_named
-from pasgal_ti.registry.problem import Summary
 
 TINY = "road,n=36,directed=0,weights=none"  # asked in whole, as some peers take no sample
 SPECS = [
@@ -28,7 +27,7 @@ def asked(problem, spec):
 
 
 def check_method(problem, method):
-    """Its results pass the verifier, agree with those of `auto`, and can be shown and stored."""
+    """Its results pass the verifier, agree with those of `auto`, and can be stored."""
     taken = 0
     for spec in SPECS:
         question = asked(problem, spec)
@@ -41,8 +40,6 @@ def check_method(problem, method):
         verdict, again = Verdict.on(question, result), asked(problem, spec)
         assert verdict.agrees_with(Verdict.on(again, Call(again).solve())), spec
         assert verdict.agrees_with(Verdict.on(question, pickle.loads(pickle.dumps(result))))
-        question.describe(result, Summary())
-        assert len({len(column) for column in question.rows(result).values()}) == 1
     assert taken
 
 

@@ -50,14 +50,11 @@ def test_choosing_builds_and_reports_nothing(problem, roads, usual_buffers):
     assert (reports, counts.work, counts.visits) == ([], 0, 0)
 
 
-def test_the_call_gives_the_hint_and_choosing_does_not(roads, usual_buffers):
+def test_a_table_knows_that_rounding_kept_it_from_a_hierarchy(roads, usual_buffers):
     floats = roads.with_weights(roads.edge_weights() / 3)
     question = problem_named("table")(floats, np.arange(SIZE), MANY[::30])
-    with meter.heeding() as hints:
-        assert question.choose() == "dijkstra"
-        assert not hints
-        Call(question)
-    assert "--method hierarchy" in hints[0]
+    assert (question.choose(), question.forgoes_hierarchy()) == ("dijkstra", True)
+    assert not problem_named("table")(roads, np.arange(SIZE), MANY[::30]).forgoes_hierarchy()
 
 
 @pytest.mark.parametrize("error", [TooWideError, MemoryError])

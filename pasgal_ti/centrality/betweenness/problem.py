@@ -20,9 +20,7 @@ from ...graph.inner import (
 from ...graph.unsuited import UnsuitedError
 from ...graph.workspace import affordable_workers
 from ...parallel.primitives import distinct
-from ...registry import Stats, Summary
-from ...registry.drawing import Layer
-from ...registry.problem import Columns
+from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ...search.arguments import slices
@@ -184,16 +182,3 @@ class Betweenness(Centrality):
         if len(flows) > graph.num_edges:
             flows = flows[np.asarray(self._whole.edge_weights()) < np.inf]
         return fault_in_flows(graph, self.sources, self.limit, self._demand, passing, flows)
-
-    def describe(self, result: BetweennessResult, summary: Summary) -> None:
-        self._name_the_top(summary, np.arange(len(result.scores)), result.scores)
-
-    def rows(self, result: BetweennessResult) -> Columns:
-        return {"label": self.graph.labels, "betweenness": result.scores}
-
-    def edge_rows(self, result: BetweennessResult) -> Columns:
-        source, target = (self.graph.labels[side] for side in self._whole.edges())
-        return {"source": source, "target": target, "betweenness": result.edge_scores}
-
-    def layers(self, result: BetweennessResult) -> list[Layer]:
-        return [Layer("street", self._whole.edges(), {"betweenness": result.edge_scores})]

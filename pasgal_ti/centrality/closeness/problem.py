@@ -9,8 +9,7 @@ import numpy as np
 from ... import registry
 from ...graph.inner import labels_of
 from ...graph.shape import is_shallow
-from ...registry import Stats, Summary
-from ...registry.problem import Columns
+from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints
 from ...search.arguments import answers_in_order, slices
@@ -111,14 +110,3 @@ class Closeness(Centrality):
         if not np.allclose(result.scores, expected, rtol=SCORES_AGREE, atol=0):
             return "the scores do not follow from the sums"
         return None
-
-    def describe(self, result: ClosenessResult, summary: Summary) -> None:
-        self._name_the_top(summary, self.sources, result.scores)
-
-    def rows(self, result: ClosenessResult) -> Columns:
-        names = "harmonic", "eccentricity", "reached", "total"
-        return {
-            "label": self.graph.labels[self.sources],
-            "closeness": result.scores,
-            **{name: getattr(result, name) for name in names},
-        }

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.inner import labels_of
-from ...registry import Stats, Summary
-from ...registry.problem import Columns
+from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array
 from ...search.certificates import certified_row
@@ -76,16 +74,3 @@ class Diameter(Weighted):
         if not are_close(self.graph, found, greatest):
             return f"some pair is {greatest[0]} apart"
         return None
-
-    def describe(self, result: DiameterResult, summary: Summary) -> None:
-        ends = [labels_of(self.graph).at(vertex) for vertex in result.ends or ()]
-        where = ", from {} to {}".format(*ends) if ends else ""
-        summary.say("diameter", f"{result.value:,.15g}{where}", diameter=result.value, ends=ends)
-
-    def rows(self, result: DiameterResult) -> Columns:
-        ends = self.graph.labels[list(result.ends or ())]
-        return {
-            "source": ends[:1],
-            "target": ends[1:],
-            "distance": np.full(len(ends) // 2, result.value),
-        }

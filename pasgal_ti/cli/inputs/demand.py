@@ -7,7 +7,6 @@ from typer import Option
 
 from ...graph import Graph
 from ...runtime import Array
-from ..flags import places_flag
 from .graph import Reading
 from .locating import Locator
 from .places import PlacesReading, ValuesReading, words_of
@@ -27,11 +26,11 @@ class DemandReading:
     ] = None
     value_column: Annotated[
         list[str] | None,
-        places_flag(help="The column of weights. Give it twice for the starts and the ends."),
+        Option(help="The column of weights. Give it twice for the starts and the ends."),
     ] = None
-    default_value: Annotated[
-        float | None, places_flag(help="The weight of places that have none.")
-    ] = None
+    default_value: Annotated[float | None, Option(help="The weight of places that have none.")] = (
+        None
+    )
 
     def weights(self, graph: Graph, places: PlacesReading, reading: Reading) -> list[Array]:
         """Return the weights of sources and of targets by vertex, or nothing without a file."""

@@ -1,10 +1,9 @@
 """The argument GRAPH, and the flags for reading it."""
 
-from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from ... import generators
 from ...graph import Graph
@@ -13,7 +12,7 @@ from ...io.options import Options
 from ...io.reading import graph_at
 from ...io.source import suffix_of
 from ...runtime import meter
-from ..flags import column_key, graph_flag, number_or_word
+from ..flags import column_key, number_or_word
 from ..outputs.paths import MAP_SUFFIXES
 
 GraphName = Annotated[
@@ -23,91 +22,82 @@ GraphName = Annotated[
     ),
 ]
 
-# This names the picture or file for a GIS that the running command is to make, if any.
-_map_file = ContextVar("map_file", default="")
-
 
 @dataclass(frozen=True)
 class Reading:
     """How to read the graph. What is not given is worked out from the file."""
 
-    format: Annotated[str | None, graph_flag(help="The input's format, if it is not detected.")] = (
-        None
-    )
+    format: Annotated[str | None, Option(help="The input's format, if it is not detected.")] = None
     directed: Annotated[
         bool | None,
-        graph_flag(
+        Option(
             "--directed/--undirected",
             help="Whether edges have directions; by default, as the file says.",
         ),
     ] = None
-    relabel: Annotated[bool, graph_flag(help="--no-relabel takes a list's ids as vertices.")] = True
-    header: Annotated[bool | None, graph_flag(help="Whether the first row names the columns.")] = (
-        None
-    )
+    relabel: Annotated[bool, Option(help="--no-relabel takes a list's ids as vertices.")] = True
+    header: Annotated[bool | None, Option(help="Whether the first row names the columns.")] = None
     source_column: Annotated[
-        str | None, graph_flag(help="The column of edge sources, by name or position from 0.")
+        str | None, Option(help="The column of edge sources, by name or position from 0.")
     ] = None
-    target_column: Annotated[str | None, graph_flag(help="The column of edge targets.")] = None
+    target_column: Annotated[str | None, Option(help="The column of edge targets.")] = None
     weight_column: Annotated[
         str | None,
-        graph_flag(
+        Option(
             "--weight-column",
             "--weight",
             help="The column of weights; for an OSM file, length or travel_time.",
         ),
     ] = None
-    no_weight: Annotated[bool, graph_flag("--no-weight", help="Ignore any weights.")] = False
+    no_weight: Annotated[bool, Option("--no-weight", help="Ignore any weights.")] = False
     delimiter: Annotated[
-        str | None, graph_flag(help="What separates columns: one character, or 'tab'.")
+        str | None, Option(help="What separates columns: one character, or 'tab'.")
     ] = None
-    decimal: Annotated[str | None, graph_flag(help="The weights' decimal mark: . or ,")] = None
-    encoding: Annotated[str | None, graph_flag(help="The text's encoding, such as cp1251.")] = None
+    decimal: Annotated[str | None, Option(help="The weights' decimal mark: . or ,")] = None
+    encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = None
     default_weight: Annotated[
-        str | None, graph_flag(metavar="NUMBER|skip", help="The weight of rows that have none.")
+        str | None, Option(metavar="NUMBER|skip", help="The weight of rows that have none.")
     ] = None
-    sheet: Annotated[
-        str | None, graph_flag(help="A workbook's sheet, by name or position from 0.")
-    ] = None
+    sheet: Annotated[str | None, Option(help="A workbook's sheet, by name or position from 0.")] = (
+        None
+    )
     comments: Annotated[
-        bool | None, graph_flag(help="Whether lines that start with #, % or // are comments.")
+        bool | None, Option(help="Whether lines that start with #, % or // are comments.")
     ] = None
     stray_ids: Annotated[
         str | None,
-        graph_flag(metavar="keep|skip", help="What to do with ids such as NULL or Total."),
+        Option(metavar="keep|skip", help="What to do with ids such as NULL or Total."),
     ] = None
     network: Annotated[
         str | None,
-        graph_flag(help="Of an OSM file: drive, bike or walk. Of a Pajek project: its name."),
+        Option(help="Of an OSM file: drive, bike or walk. Of a Pajek project: its name."),
     ] = None
     label: Annotated[
-        str | None, graph_flag(metavar="NAME", help="The node attribute to take as the label.")
+        str | None, Option(metavar="NAME", help="The node attribute to take as the label.")
     ] = None
     split_zones: Annotated[
-        bool | None, graph_flag(help="In a TNTP file, keep routes from passing through zones.")
+        bool | None, Option(help="In a TNTP file, keep routes from passing through zones.")
     ] = None
     max_expansion: Annotated[
-        float | None, graph_flag(metavar="TIMES", help="How far a compressed file may swell.")
+        float | None, Option(metavar="TIMES", help="How far a compressed file may swell.")
     ] = None
     memory_map: Annotated[
         bool,
-        graph_flag("--memory-map", help="Map a .arrow or .bin file that is too large to copy."),
+        Option("--memory-map", help="Map a .arrow or .bin file that is too large to copy."),
     ] = False
 
-    def load(self, name: str, *, weights: bool = True) -> Graph:
-        """Read or generate a graph.
+    def load(self, name: str, map_file: str | None = None, *, weights: bool = True) -> Graph:
+        """Read or generate a graph, from which the picture or GIS file `map_file` is to be made.
 
         `weights` says whether a generator should make weights, where its spec leaves that open.
         """
-        graph = (
-            self._generated(name, weights)
-            if name.startswith(generators.PREFIX)
-            else graph_at(name, self.format, self.options())
-        )
-        map_file = _map_file.get()
+        if name.startswith(generators.PREFIX):
+            graph = self._generated(name, weights)
+        else:
+            graph = graph_at(name, self.format, replace(self.options(), shapes=bool(map_file)))
         if map_file and (graph.coordinates is None or not graph.num_vertices):
             raise ValueError(f"{name} has no coordinates, so {map_file} cannot be made")
-        if suffix_of(map_file) in MAP_SUFFIXES and not extras_of(graph).geographic:
+        if suffix_of(map_file or "") in MAP_SUFFIXES and not extras_of(graph).geographic:
             raise ValueError(
                 f"{map_file} would be in longitude and latitude, and the x and y of {name} are in "
                 "a plane; write a .csv, or draw it with --plot"
@@ -131,7 +121,6 @@ class Reading:
             split_zones=self.split_zones,
             max_expansion=self.max_expansion,
             memory_map=self.memory_map,
-            shapes=bool(_map_file.get()),
             directed=self.directed,
             relabel=self.relabel,
             source=column_key(self.source_column),

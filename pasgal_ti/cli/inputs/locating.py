@@ -14,9 +14,10 @@ from ...graph.extras import OSM_CREDIT
 from ...graph.inner import extras_of, origin_of
 from ...io.errors import GraphFormatError
 from ...runtime import Floats, Ints, Longs
+from ..flags import Outputs
 from .graph import Reading
 from .labels import is_a_vertex, placing, vertices_of
-from .places import PairsReading, PlacesReading, ValuesReading
+from .places import PairsReading, PlacesReading, ValuesReading, spelt_flags
 from .points import EntryError, point_in, snapped
 
 if TYPE_CHECKING:
@@ -35,16 +36,17 @@ class Locator:
     refusal: str = ""
 
     @staticmethod
-    def for_routes(name: str, reading: Reading, command: str, words: Sequence[str]) -> "Locator":
+    def for_routes(
+        name: str, reading: Reading, flags: Outputs, command: str, words: Sequence[str]
+    ) -> "Locator":
         """Load a graph. On a street map, points are left to this `streets` command."""
-        graph = reading.load(name)
+        graph = reading.load(name, flags.map_file)
         format = origin_of(graph).format
         # OSMnx's graphs and DIMACS's have the credit too, but `streets` cannot read their files.
         if extras_of(graph).credit != OSM_CREDIT or format in ("graphml", "dimacs"):
             return Locator(graph, reading)
         line = ["pasgal-ti", "streets", command, name if format == "osm" else "MAP.osm.pbf", *words]
-        if reading.network:
-            line += ["--network", reading.network]
+        line += spelt_flags(output=flags.output, plot=flags.plot, network=reading.network)
         if format == "osm" and reading.weight_column != "travel_time":
             line += ["--by", "metres"]
         reason = "a graph of junctions knows no turns, so on a street map it takes only labels"

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
+from typer import Option
+
 from ...io.errors import spelling_flags
 from ...io.options import Options, checked
-from ..flags import column_key, pairs_flag, places_flag
+from ..flags import column_key
 
 if TYPE_CHECKING:
     from ...geo.point_files import Choices, Ground, PlaceFile
@@ -41,27 +43,27 @@ class PairsReading:
     """How to read the file of pairs."""
 
     origin_column: Annotated[
-        str | None, pairs_flag(help="The column of origins, by name or position from 0.")
+        str | None, Option(help="The column of origins, by name or position from 0.")
     ] = None
-    destination_column: Annotated[str | None, pairs_flag(help="The column of destinations.")] = None
+    destination_column: Annotated[str | None, Option(help="The column of destinations.")] = None
     pairs_header: Annotated[
-        bool | None, pairs_flag(help="Whether the first row names the columns.")
+        bool | None, Option(help="Whether the first row names the columns.")
     ] = None
     pairs_delimiter: Annotated[
-        str | None, pairs_flag(help="What separates columns: one character, or 'tab'.")
+        str | None, Option(help="What separates columns: one character, or 'tab'.")
     ] = None
-    pairs_encoding: Annotated[
-        str | None, pairs_flag(help="The text's encoding, such as cp1251.")
-    ] = None
-    pairs_decimal: Annotated[
-        str | None, pairs_flag(help="The coordinates' decimal mark: . or ,")
-    ] = None
-    pairs_sheet: Annotated[str | None, pairs_flag(help="A workbook's sheet.")] = None
+    pairs_encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = (
+        None
+    )
+    pairs_decimal: Annotated[str | None, Option(help="The coordinates' decimal mark: . or ,")] = (
+        None
+    )
+    pairs_sheet: Annotated[str | None, Option(help="A workbook's sheet.")] = None
     pairs_stray_ids: Annotated[
-        str | None, pairs_flag(metavar="keep|skip", help="What to do with a last row called Total.")
+        str | None, Option(metavar="keep|skip", help="What to do with a last row called Total.")
     ] = None
     pairs_comments: Annotated[
-        bool | None, pairs_flag(help="Whether lines that start with # are comments.")
+        bool | None, Option(help="Whether lines that start with # are comments.")
     ] = None
 
     def read(
@@ -91,13 +93,13 @@ class ValuesReading:
     """What each place counts."""
 
     value_column: Annotated[
-        list[str] | None, places_flag(help="A column of values; by default, each place counts 1.")
+        list[str] | None, Option(help="A column of values; by default, each place counts 1.")
     ] = None
-    default_value: Annotated[
-        float | None, places_flag(help="The value of places that have none.")
-    ] = None
+    default_value: Annotated[float | None, Option(help="The value of places that have none.")] = (
+        None
+    )
     count: Annotated[
-        bool, places_flag("--count", help="Count each place as 1, though they have numbers.")
+        bool, Option("--count", help="Count each place as 1, though they have numbers.")
     ] = False
 
     def __post_init__(self) -> None:
@@ -111,7 +113,7 @@ class PlacesReading:
 
     id_column: Annotated[
         PerFile,
-        places_flag(
+        Option(
             "--id-column",
             "--label-column",
             help="The column of ids, or of a graph's labels, by name or position from 0. Give this "
@@ -119,34 +121,32 @@ class PlacesReading:
         ),
     ] = None
     lat_column: Annotated[
-        PerFile, places_flag("--lat-column", "--y-column", help="The column of latitudes, or of y.")
+        PerFile, Option("--lat-column", "--y-column", help="The column of latitudes, or of y.")
     ] = None
     lon_column: Annotated[
         PerFile,
-        places_flag("--lon-column", "--x-column", help="The column of longitudes, or of x."),
+        Option("--lon-column", "--x-column", help="The column of longitudes, or of x."),
     ] = None
-    places_layer: Annotated[
-        PerFile, places_flag(help="The layer of points, by name or position.")
-    ] = None
-    places_crs: Annotated[
-        PerFile, places_flag(help="The points' projection, such as EPSG:32633.")
-    ] = None
-    places_sheet: Annotated[PerFile, places_flag(help="A workbook's sheet.")] = None
+    places_layer: Annotated[PerFile, Option(help="The layer of points, by name or position.")] = (
+        None
+    )
+    places_crs: Annotated[PerFile, Option(help="The points' projection, such as EPSG:32633.")] = (
+        None
+    )
+    places_sheet: Annotated[PerFile, Option(help="A workbook's sheet.")] = None
     places_delimiter: Annotated[
-        PerFile, places_flag(help="What separates columns: one character, or 'tab'.")
+        PerFile, Option(help="What separates columns: one character, or 'tab'.")
     ] = None
-    places_encoding: Annotated[
-        PerFile, places_flag(help="The text's encoding, such as cp1251.")
-    ] = None
-    places_decimal: Annotated[PerFile, places_flag(help="The numbers' decimal mark: . or ,")] = None
+    places_encoding: Annotated[PerFile, Option(help="The text's encoding, such as cp1251.")] = None
+    places_decimal: Annotated[PerFile, Option(help="The numbers' decimal mark: . or ,")] = None
     places_stray_ids: Annotated[
-        PerFile, places_flag(metavar="keep|skip", help="What to do with a last row called Total.")
+        PerFile, Option(metavar="keep|skip", help="What to do with a last row called Total.")
     ] = None
     places_header: Annotated[
-        bool | None, places_flag(help="Whether the first row names the columns, in both files.")
+        bool | None, Option(help="Whether the first row names the columns, in both files.")
     ] = None
     places_comments: Annotated[
-        bool | None, places_flag(help="Whether lines that start with # are comments.")
+        bool | None, Option(help="Whether lines that start with # are comments.")
     ] = None
 
     def read(
@@ -216,15 +216,24 @@ class PlacesReading:
 
 def words_of(*readings: Any) -> list[str]:
     """Spell the flags that were given, as a command line has them."""
+    given = {
+        own.name: getattr(reading, own.name)
+        for reading in readings
+        for own in fields(reading)
+        if getattr(reading, own.name) != own.default
+    }
+    return spelt_flags(**given)
+
+
+def spelt_flags(**values: Any) -> list[str]:
     words = []
-    for reading in readings:
-        for own in fields(reading):
-            flag, value = own.name.replace("_", "-"), getattr(reading, own.name)
-            if isinstance(value, bool):
-                words += [] if value == own.default else [f"--{'' if value else 'no-'}{flag}"]
-            elif value is not None:
-                each = value if isinstance(value, (list, tuple)) else [value]
-                words += [word for one in each for word in (f"--{flag}", str(one))]
+    for name, value in values.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif value is not None:
+            for one in value if isinstance(value, (list, tuple)) else [value]:
+                words += [f"--{flag}", str(one)]
     return words
 
 

@@ -1,49 +1,75 @@
 """A graph's result on a map. An edge follows its own shape, if the file had one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...geo.colours import BLUE, RED
-from ...geo.writing import with_lines, with_points
 from ...graph import Graph
-from ...graph.arrow_arrays import numpy_of, table_of
 from ...graph.inner import extras_of, out_rows
-from ...lazy import importing
 from ...parallel.lookup import arcs_between
-from ...registry.drawing import Layer
 from ...runtime import Array, Floats
 
 if TYPE_CHECKING:
     from ...geo.picture import Picture
+
+Columns = dict[str, Array]
 
 # The numbers in these columns only name classes, so they get distinct colours and no scale.
 CLASSES = ("component", "cut_class")
 
 
 @dataclass(frozen=True)
-class GraphLayers:
+class Layer:
+    """Features with a value in each column. The first column, if any, gives their colours.
+
+    `ends` has one array of vertices for points, or two for lines between them. With
+    `is_one_line`, the lines follow each other and are drawn as one route.
+    """
+
+    name: str
+    ends: tuple[Array, ...]
+    columns: Columns = field(default_factory=dict)
+    is_one_line: bool = False
+
+
+def edge_rows(graph: Graph, sources: Array, targets: Array) -> Columns:
+    """The first two columns of rows that are about edges."""
+    return {"source": graph.labels[sources], "target": graph.labels[targets]}
+
+
+def layer_of(graph: Graph, name: str, rows: Columns) -> Layer:
+    """The rows as features of a map, at the vertices that they name."""
+    # Rows start with the label of one vertex, or else with the two ends of a line.
+    keys = list(rows)[: 1 if "label" in rows else 2]
+    ends = tuple(np.asarray(graph.index(rows[key]), np.int32) for key in keys)
+    return Layer(name, ends, {key: rows[key] for key in rows if key not in keys})
+
+
+@dataclass(frozen=True)
+class GraphMap:
+    """Layers over a graph. They are made, and Arrow is imported, only if a map is asked for."""
+
     graph: Graph
-    layers: Sequence[Layer]
+    layers: Callable[[], list[Layer]]
 
     @property
     def credit(self) -> str:
         return extras_of(self.graph).credit
 
     def tables(self) -> dict[str, Any]:
-        return {layer.name: self._table_of(layer) for layer in self.layers}
+        return {layer.name: self._table_of(layer) for layer in self.layers()}
 
     def picture(self) -> "Picture":
-        with importing:
-            from ...geo.picture import Picture
+        from ...geo.picture import Picture
 
         graph = self.graph
         network = lines_between(graph, *graph.to_undirected().edges())
         picture = Picture(network, geographic=extras_of(graph).geographic)
-        for layer, colour in zip(self.layers, cycle((RED, BLUE))):
+        for layer, colour in zip(self.layers(), cycle((RED, BLUE))):
             shapes = self._shapes_of(layer)
             if layer.columns and not layer.is_one_line:
                 _shade(picture, shapes, layer)
@@ -63,6 +89,9 @@ class GraphLayers:
         return [np.concatenate([lines[0][:1], *(line[1:] for line in lines)])]
 
     def _table_of(self, layer: Layer) -> Any:
+        from ...geo.writing import with_lines, with_points
+        from ...graph.arrow_arrays import table_of
+
         ends = (layer.ends[0][:1], layer.ends[1][-1:]) if layer.is_one_line else layer.ends
         names = ("source", "target") if len(ends) == 2 else ("label",)
         columns = {"kind": np.full(len(ends[0]), layer.name, object)}
@@ -75,7 +104,7 @@ def _shade(picture: "Picture", shapes: Any, layer: Layer) -> None:
     """Draw the shapes that have a value in the layer's first column."""
     name, column = next(iter(layer.columns.items()))
     values: Array = np.ma.filled(np.ma.asarray(column, float), np.nan)
-    if name == "distance":
+    if name == "distance" and column.dtype.kind == "i":
         values = np.where(values < 0, np.nan, values)  # Negative hops mean "not reached".
     # A user's column of amounts may have the name of a column of classes, so its type counts too.
     are_classes = name in CLASSES and column.dtype.kind in "iu"
@@ -84,6 +113,8 @@ def _shade(picture: "Picture", shapes: Any, layer: Layer) -> None:
 
 def lines_between(graph: Graph, tails: Array, heads: Array) -> Array | list[Floats]:
     """Return the points of the line from each tail to its head."""
+    from ...graph.arrow_arrays import numpy_of
+
     points = np.asarray(graph.coordinates)
     extras = extras_of(graph)
     straight = np.stack([points[tails], points[heads]], axis=1)

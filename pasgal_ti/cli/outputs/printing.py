@@ -1,10 +1,9 @@
-"""Printing a summary for a person. Rich is imported only then, as --json has no use for it."""
+"""Printing a report for a person. Rich is imported only then, as --json has no use for it."""
 
 import sys
 from collections.abc import Sequence
 from typing import Any
 
-from ...registry import Summary
 from ..wording import printable
 
 # Output to a pipe is laid out this wide, so that its lines stay whole.
@@ -13,20 +12,25 @@ PIPE_WIDTH = 1000
 GAP = 2
 
 
-def print_summary(summary: Summary, optional_columns: Sequence[int]) -> None:
+def print_report(
+    lines: Sequence[tuple[str, str]],
+    table: Sequence[Sequence[str]],
+    optional_columns: Sequence[int],
+    footer: Sequence[str],
+) -> None:
     """Print the lines, the table and the footer, with a blank line between them."""
     from rich.console import Console
 
     width = None if sys.stdout.isatty() else PIPE_WIDTH
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     parts = []
-    if summary.lines:
-        parts.append(_headed_lines(summary.lines))
-    if summary.table:
-        columns = _columns_that_fit(summary.table, optional_columns, console.width)
-        parts.append(_table(summary.table, columns))
-    if summary.footer:
-        parts.append("\n".join(map(printable, summary.footer)))
+    if lines:
+        parts.append(_headed_lines(lines))
+    if table:
+        columns = _columns_that_fit(table, optional_columns, console.width)
+        parts.append(_table(table, columns))
+    if footer:
+        parts.append("\n".join(map(printable, footer)))
     with console.capture() as captured:
         for index, part in enumerate(parts):
             if index:

@@ -1,10 +1,8 @@
 """The progress bar."""
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 
 from ...runtime import meter
 
@@ -16,33 +14,26 @@ def showing_progress() -> Iterator[None]:
         yield
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.markup import escape
+    from rich.progress import Progress, TaskID, TimeElapsedColumn
 
     bar = Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
+        *Progress.get_default_columns(),
         TimeElapsedColumn(),
-        TextColumn("{task.fields[left]}"),
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
     )
-    task = bar.add_task("", total=None, left="")
-    # For each activity and its total, this holds when it began and how much was done by then.
-    begun: dict[tuple[str, float | None], tuple[float, float]] = {}
+    # Each activity has a task of its own, whose time left Rich estimates. One is visible at a time.
+    tasks: dict[tuple[str, float | None], TaskID] = {}
 
     def draw(activity: str, done: float, total: float | None) -> None:
-        is_new = (activity, total) not in begun
-        since, before = begun.setdefault((activity, total), (time.monotonic(), done))
-        spent = time.monotonic() - since
-        left = ""
-        if total and done > before and spent > 1:
-            left = f"{timedelta(seconds=round(spent * (total - done) / (done - before)))} left"
-        # One task serves every activity, and `update` can neither clear its total nor restart it.
-        bar.tasks[0].total = total
-        bar.tasks[0].finished_time = None
-        bar.update(task, description=activity, completed=done, left=left, refresh=is_new)
+        key = activity, total
+        for task in bar.tasks:
+            task.visible = False
+        if key not in tasks:
+            tasks[key] = bar.add_task(escape(activity), total=total, completed=int(done))
+        bar.update(tasks[key], completed=done, visible=True)
 
     with bar, meter.listening(draw):
         yield

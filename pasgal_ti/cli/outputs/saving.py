@@ -11,9 +11,9 @@ from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, table_of
 from ...io.source import suffix_of
 from ...io.tables.dialect import AWKWARD, Dialect, guarded, unguarded
 from ...io.writing import quoted, replacing, write_lines
-from ...registry.problem import Columns
 from ...runtime import Array
 from ..wording import printable
+from .maps import Columns
 
 
 def write_layers(layers: dict[str, pa.Table], path: str, credit: str) -> None:

@@ -15,21 +15,19 @@ from ...geo.points import arrow_ids
 from ...geo.writing import with_lines, with_points
 from ...graph.arrow_arrays import numpy_of, table_of, taken
 from ...io.tables.places import unlike
-from ...registry.problem import counted
 from ...runtime import Array, Floats
 from ...streets import Places, Streets, StreetTable
 from ...streets.streets import credit_of
 from ...streets.tables import pair_ids
 from ..flags import Outputs
-from ..outputs.report import Report
+from ..outputs.report import SHOWN, Report
+from ..wording import counted
 from .flags import MapReading, Routing
 from .inputs import on_streets, points_of, read_map
 
 if TYPE_CHECKING:
     from ...geo.picture import Picture
 
-# Without -o, a person is shown so many rows.
-FIRST_ROWS = 10
 # A route is described by at most so many names of streets.
 MOST_NAMES = 12
 
@@ -125,7 +123,7 @@ class Scene:
         report = self.report
         count = len(rows) if count is None else count
         shown = [name for name in rows.column_names if name not in ("geometry", "edges")]
-        first = rows.select(shown).slice(0, FIRST_ROWS).to_pylist()
+        first = rows.select(shown).slice(0, SHOWN).to_pylist()
         report.facts.update(rows=count, first_rows=first)
         report.rows = lambda: rows
         report.mapped = _OnStreets(self.streets, question, features or report.rows, draw)
@@ -300,7 +298,7 @@ def _say_routes(scene: Scene, measures: Floats) -> None:
 
 def _first_cells(found: StreetTable) -> pa.Table:
     """List the first pairs alone, as a list of all takes three times the table's memory."""
-    cells = np.arange(min(found.seconds.size, FIRST_ROWS))
+    cells = np.arange(min(found.seconds.size, SHOWN))
     rows, columns = np.unravel_index(cells, found.seconds.shape)
     measures = {"seconds": found.seconds[rows, columns], "metres": found.metres[rows, columns]}
     return table_of(pair_ids(found.origins, rows, found.destinations, columns) | measures)

@@ -23,7 +23,6 @@ def route(
     flags: Outputs,
     reading: MapReading,
 ) -> Report:
-    """Find the best route between two points."""
     from . import answers, inputs
 
     ends = [inputs.typed_point(start, "FROM"), inputs.typed_point(end, "TO")]
@@ -39,7 +38,6 @@ def routes(
     reading: MapReading,
     pairs_reading: PairsReading,
 ) -> Report:
-    """Find the best route for each pair of points in a table."""
     from . import answers, inputs
 
     ends = inputs.read_pairs(pairs, pairs_reading, reading)
@@ -60,7 +58,6 @@ def table(
     limit: Limit = None,
     dask: Dask = None,
 ) -> Report:
-    """Find the time and the length from each origin to each destination."""
     from . import answers, inputs
 
     _check_limit(limit)
@@ -83,7 +80,6 @@ def nearest(
     limit: Limit = None,
     inbound: Inbound = False,
 ) -> Report:
-    """Find the k nearest destinations of each origin."""
     from . import answers, inputs
 
     _check_limit(limit)
@@ -111,7 +107,6 @@ def access(
     ] = None,
     inbound: Inbound = False,
 ) -> Report:
-    """Add up, for each origin, the values of the destinations within a limit."""
     from . import answers, inputs
 
     if values.default_value is not None and not values.value_column:
@@ -133,7 +128,6 @@ def isochrones(
     places: PlacesReading,
     inbound: Inbound = False,
 ) -> Report:
-    """Draw the area that is within each limit of each origin."""
     from . import answers, inputs
 
     optional("shapely", "gis", "drawing isochrones")
@@ -149,7 +143,6 @@ def prepare(
     flags: Running,
     reading: MapReading,
 ) -> Report:
-    """Store a prepared map, which the other commands then open at once."""
     from . import answers, inputs
 
     inputs.refuse_replacing_other_data(out, map)

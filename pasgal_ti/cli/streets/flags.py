@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..flags import map_flag
-
 MapName = Annotated[
     str, Argument(metavar="MAP", help="An OSM extract, a GIS file of lines, or prepared streets.")
 ]
@@ -51,30 +49,28 @@ class MapReading:
 
     network: Annotated[
         str | None,
-        map_flag(metavar="drive|bike|walk", help="By default drive, or what was prepared."),
+        Option(metavar="drive|bike|walk", help="By default drive, or what was prepared."),
     ] = None
-    layer: Annotated[str | None, map_flag(help="The layer of lines, by name or position.")] = None
+    layer: Annotated[str | None, Option(help="The layer of lines, by name or position.")] = None
     speed: Annotated[
-        str | None, map_flag(metavar="KMH|COLUMN", help="The speed of all streets, or its column.")
+        str | None, Option(metavar="KMH|COLUMN", help="The speed of all streets, or its column.")
     ] = None
     oneway: Annotated[
-        str | None, map_flag(metavar="COLUMN", help="The column that marks one-way lines.")
+        str | None, Option(metavar="COLUMN", help="The column that marks one-way lines.")
     ] = None
-    no_oneway: Annotated[bool, map_flag("--no-oneway", help="Ignore a column called oneway.")] = (
-        False
-    )
+    no_oneway: Annotated[bool, Option("--no-oneway", help="Ignore a column called oneway.")] = False
     level: Annotated[
-        str | None, map_flag(metavar="COLUMN", help="Join lines only on the same level.")
+        str | None, Option(metavar="COLUMN", help="Join lines only on the same level.")
     ] = None
     tag: Annotated[
-        list[str] | None, map_flag(help="A tag or column to keep with the edges; may be repeated.")
+        list[str] | None, Option(help="A tag or column to keep with the edges; may be repeated.")
     ] = None
     tolerance: Annotated[
-        float | None, map_flag(metavar="METRES", help="Join the ends of lines that are so near.")
+        float | None, Option(metavar="METRES", help="Join the ends of lines that are so near.")
     ] = None
-    crs: Annotated[
-        str | None, map_flag(help="The projection of the lines, such as EPSG:32633.")
-    ] = None
+    crs: Annotated[str | None, Option(help="The projection of the lines, such as EPSG:32633.")] = (
+        None
+    )
     max_expansion: Annotated[
-        float | None, map_flag(metavar="TIMES", help="How far a compressed file may swell.")
+        float | None, Option(metavar="TIMES", help="How far a compressed file may swell.")
     ] = None

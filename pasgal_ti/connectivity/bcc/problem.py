@@ -9,9 +9,7 @@ from ... import registry
 from ...graph.inner import open_part, out_rows, parallel_pairs, positions_of
 from ...graph.shape import is_scattered, shape_of, size_of
 from ...parallel.lookup import arcs_between
-from ...registry import Problem, Stats, Summary
-from ...registry.drawing import Layer
-from ...registry.problem import Columns
+from ...registry import Problem, Stats
 from ...runtime import Array, get_num_threads
 from .result import Blocks, BlocksResult
 from .sequential import hopcroft_tarjan
@@ -65,23 +63,3 @@ class Bcc(Problem):
         if not np.array_equal(result.bridges, np.column_stack(view.edges())[is_alone]):
             return "the bridges are not the blocks of a single edge"
         return None
-
-    def describe(self, result: BlocksResult, summary: Summary) -> None:
-        points, bridges = len(result.articulation_points), len(result.bridges)
-        summary.say("blocks", f"{result.count:,}", count=result.count)
-        summary.say("articulation points", f"{points:,}", articulation_points=points)
-        summary.say("bridges", f"{bridges:,}", bridges=bridges)
-
-    def rows(self, result: BlocksResult) -> Columns:
-        is_point = np.zeros(self.graph.num_vertices, bool)
-        is_point[result.articulation_points] = True
-        components = result.two_edge_components().labels
-        return {
-            "label": self.graph.labels,
-            "articulation_point": is_point,
-            "two_edge_component": components,
-        }
-
-    def layers(self, result: BlocksResult) -> list[Layer]:
-        points = Layer("articulation point", (result.articulation_points,))
-        return [Layer("bridge", tuple(result.bridges.T)), points]

@@ -10,9 +10,7 @@ from ... import registry
 from ...graph import Graph
 from ...graph.inner import open_part
 from ...parallel.primitives import distinct
-from ...registry import Problem, Stats, Summary
-from ...registry.drawing import Layer
-from ...registry.problem import Columns
+from ...registry import Problem, Stats
 from ...runtime import Array
 from ..scc.sequential import sequential_tarjan
 
@@ -42,14 +40,3 @@ class Condensation(Problem):
         expected = np.concatenate([[count], *np.divmod(pairs, count or 1)])
         same = np.array_equal(self.essence(result), expected)
         return None if same else "its edges are not those between the components"
-
-    def describe(self, result: Graph, summary: Summary) -> None:
-        summary.say("components", f"{result.num_vertices:,}", count=result.num_vertices)
-        summary.say("between them", f"{result.num_edges:,} edges", links=result.num_edges)
-
-    def rows(self, result: Graph) -> Columns:
-        return dict(zip(("source", "target"), result.edges(), strict=True))
-
-    def layers(self, result: Graph) -> list[Layer]:
-        labels = registry.solve("scc", self.graph).labels
-        return [Layer(self.name, (np.arange(len(labels)),), {"component": labels})]

@@ -16,8 +16,7 @@ from ...graph import Graph, validate
 from ...graph.inner import for_all_edges, out_rows, positions_of
 from ...parallel.lookup import arcs_between
 from ...parallel.union_find import number_by_first
-from ...registry import Stats, Summary
-from ...registry.problem import Columns
+from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Ints
 from ...runtime.once import once_property
@@ -102,15 +101,3 @@ class EdgeComponents(Partition):
             if not np.array_equal(classes, again.cut_classes):
                 return "the cut classes differ from those under other random bits"
         return None
-
-    def describe(self, result: Any, summary: Summary) -> None:
-        super().describe(result, summary)
-        if result.cut_classes is not None:
-            count = int(result.cut_classes.max(initial=-1)) + 1
-            edges = int((result.cut_classes >= 0).sum())
-            summary.say("cut classes", f"{count:,}, with {edges:,} edges", cut_classes=count)
-
-    def edge_rows(self, result: EdgeComponentsResult) -> Columns:
-        source, target = (self.graph.labels[side] for side in self._whole.to_undirected().edges())
-        classes = np.ma.masked_less(np.asarray(result.cut_classes), 0)
-        return {"source": source, "target": target, "cut_class": classes}

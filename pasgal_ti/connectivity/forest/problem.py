@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.inner import arc_weights, cached, open_part, require_decided_weights, with_heaviest
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns
+from ...graph.inner import cached, open_part, require_decided_weights, with_heaviest
+from ...registry import Problem, Stats
 from ...runtime import Array
 from .result import ForestResult, forest_of
 from .sequential import kruskal
@@ -53,16 +52,3 @@ class SpanningForest(Problem):
         both_nan = math.isnan(result.weight) and math.isnan(expected.weight)
         is_right = result.weight == expected.weight or both_nan
         return None if is_right else "its weight is not the sum of its edges' weights"
-
-    def describe(self, result: ForestResult, summary: Summary) -> None:
-        trees = self.graph.num_vertices - len(result.edges)
-        summary.say("trees", f"{trees:,}, with {len(result.edges):,} edges", trees=trees)
-        summary.say("weight", f"{result.weight:,.15g}", weight=result.weight)
-
-    def rows(self, result: ForestResult) -> Columns:
-        source, target = self.graph.labels[result.edges.T]
-        columns = {"source": source, "target": target}
-        weights = arc_weights(result._whole)
-        if weights is not None:
-            columns["weight"] = weights[result._arcs]
-        return columns

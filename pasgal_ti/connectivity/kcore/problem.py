@@ -9,8 +9,7 @@ import numpy as np
 from ... import registry
 from ...graph.inner import open_part
 from ...graph.shape import degree_along_arcs, is_worth_a_team, shape_of, size_of
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns, counted
+from ...registry import Problem, Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
 from .sequential import bucket_peeling
@@ -77,11 +76,3 @@ class Cores(Problem):
         answer = bucket_peeling(view) if view.num_vertices else None
         expected = self.result(answer, lambda: result.stats)
         return self._differs_from(result, expected, "the sequential method's")
-
-    def describe(self, result: CoresResult, summary: Summary) -> None:
-        members = int(np.count_nonzero(result.core_numbers == result.degeneracy))
-        text = f"{result.degeneracy:,}; that core has {counted(members, 'vertex', 'vertices')}"
-        summary.say("degeneracy", text, degeneracy=result.degeneracy, core_size=members)
-
-    def rows(self, result: CoresResult) -> Columns:
-        return {"label": self.graph.labels, "core_number": result.core_numbers}

@@ -11,8 +11,7 @@ from ...graph import Graph
 from ...graph.inner import labels_of, looped_vertices, open_part, out_rows, unweighted
 from ...graph.shape import is_worth_a_team
 from ...graph.unsuited import UnsuitedError
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns
+from ...registry import Problem, Stats
 from ...registry.stats import stored
 from ...runtime import ALONE, Array, Ints, func, get_num_threads, launch, usable_cpus
 
@@ -106,11 +105,3 @@ class TopologicalOrder(Problem):
             return "a level is not one more than the greatest that leads to it"
         in_order = np.array_equal(result.order, np.argsort(result.levels, kind="stable"))
         return None if in_order else "the order is not by level"
-
-    def describe(self, result: OrderResult, summary: Summary) -> None:
-        count = int(result.levels.max(initial=-1)) + 1
-        first = int((result.levels == 0).sum())
-        summary.say("levels", f"{count:,}; the first has {first:,}", levels=count, sources=first)
-
-    def rows(self, result: OrderResult) -> Columns:
-        return {"label": self.graph.labels[result.order], "level": result.levels[result.order]}

@@ -1,6 +1,6 @@
 """Distances within a limit, nearest targets and accessibility as problems."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -13,8 +13,7 @@ from ...graph.inner import labels_of
 from ...hierarchy.queries.choice import PlainSearches, Workload, quicker_method
 from ...lazy import importing
 from ...parallel.primitives import distinct, spread
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns
+from ...registry import Problem, Stats
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ...search.arguments import all_or, answers_in_order, central_vertices, slices
@@ -124,12 +123,9 @@ class Within(Nearby):
 
         table = csr_array((len(self.sources), len(self.targets)) if answer is None else answer)
         if may_be_rounded(self.graph, table.data):
-            sources, targets = self._ends(table)
-            require_exact_pairs(self.graph, table.data, sources, targets)
+            sources = np.repeat(self.sources, np.diff(table.indptr))
+            require_exact_pairs(self.graph, table.data, sources, self.targets[table.indices])
         return table
-
-    def _ends(self, table: Any) -> tuple[Ints, Ints]:
-        return np.repeat(self.sources, np.diff(table.indptr)), self.targets[table.indices]
 
     def essence(self, result: Any) -> Array:
         return np.concatenate([result.indptr, result.indices, result.data])
@@ -142,10 +138,6 @@ class Within(Nearby):
             if not are_close(self.graph, found, row[self.targets]):
                 return self._wrong_at(number)
         return None
-
-    def rows(self, result: Any) -> Columns:
-        origins, destinations = (self.graph.labels[side] for side in self._ends(result))
-        return {"origin": origins, "destination": destinations, "distance": result.data}
 
 
 @stored
@@ -231,15 +223,6 @@ class Nearest(Nearby):
                 return self._wrong_at(number)
         return None
 
-    def rows(self, result: NearestResult) -> Columns:
-        sources, ranks = np.nonzero(result.targets != NOT_A_TARGET)
-        labels = self.graph.labels
-        ends = {
-            "origin": labels[self.sources[sources]],
-            "destination": labels[result.targets[sources, ranks]],
-        }
-        return ends | {"distance": result.distances[sources, ranks], "rank": ranks + 1}
-
 
 def _checked_columns(graph: Graph, given: Any) -> Floats:
     """The values as a matrix of finite doubles, with a row for each vertex."""
@@ -266,8 +249,6 @@ class Accessibility(Nearby):
 
     values: Any = None
     decay: Any = None
-    # A command writes the columns of `values` under these names.
-    names: Sequence[str] = ()
 
     name = "access"
 
@@ -310,21 +291,3 @@ class Accessibility(Nearby):
             if not (np.abs(shares @ self._columns[near] - result[number]) <= slack).all():
                 return self._wrong_at(number)
         return None
-
-    def describe(self, result: Floats, summary: Summary) -> None:
-        summary.say("sources", f"{len(self.sources):,}", sources=len(self.sources))
-        summary.facts["totals"] = totals = []
-        if not len(result):
-            return
-        _labels, *columns = self.rows(result).items()
-        for name, column in columns:
-            best = labels_of(self.graph).at(self.sources[column.argmax()])
-            summary.say(
-                name, f"mean {column.mean():,.6g}; the most is {column.max():,.6g}, at {best}"
-            )
-            totals.append({"name": name, "mean": column.mean(), "max": column.max(), "best": best})
-
-    def rows(self, result: Floats) -> Columns:
-        columns = result.reshape(len(self.sources), self._columns.shape[1]).T
-        names = self.names or [f"access_{i}" for i in range(len(columns))]
-        return {"label": self.graph.labels[self.sources], **dict(zip(names, columns, strict=True))}

@@ -14,7 +14,6 @@ from ...parallel.lookup import arcs_between
 from ...parallel.outbox import gather_lists
 from ...parallel.primitives import starts_of
 from ...registry import Stats
-from ...registry.problem import Columns, counted
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, memory
 from ...runtime.once import once_property
@@ -101,7 +100,9 @@ class PathsResult:
         return positions_of(self._graph, arcs), paths[1:][inner]
 
     def __repr__(self) -> str:
-        return f"<PathsResult: {counted(len(self), 'path')}, {self.stats.method}>"
+        return (
+            f"<PathsResult: {len(self):,} path{'' if len(self) == 1 else 's'}, {self.stats.method}>"
+        )
 
 
 def steps_of(paths: PathsResult) -> tuple[Array, Ints]:
@@ -163,8 +164,3 @@ class Paths(Paired):
             if fault := fault_in_path(self.graph, path, source, target, distance):
                 return fault
         return None
-
-    def rows(self, result: PathsResult) -> Columns:
-        labels = self.graph.labels
-        ends = {"origin": labels[self.sources], "destination": labels[self.targets]}
-        return ends | {"distance": result.distances, "vertices": np.diff(result._offsets)}

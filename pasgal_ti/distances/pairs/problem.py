@@ -9,15 +9,19 @@ import numpy as np
 from ... import registry
 from ...graph import Graph
 from ...graph.inner import labels_of
-from ...hierarchy.queries.choice import PlainSearches, Workload, advice_on_rounding, quicker_method
-from ...registry import Problem, Stats, Summary
-from ...registry.problem import Columns, counted
-from ...runtime import Array, Floats, Ints, Longs, memory
+from ...hierarchy.queries.choice import (
+    PlainSearches,
+    Workload,
+    is_barred_by_rounding,
+    quicker_method,
+)
+from ...registry import Problem, Stats
+from ...runtime import Array, Floats, Longs, memory
 from ...search.arguments import affordable_searches, slices
 from ...search.lengths import require_exact_pairs
 from ...search.limits import widened_limit
 from ...search.verifying import are_close, certified_rows, distance_tolerance, fault_in_pairs
-from ...search.weighted import SHOWN, Weighted
+from ...search.weighted import Weighted
 from .ends import (
     checked_ends,
     picked_ends,
@@ -29,20 +33,6 @@ from .ends import (
 # A part of a table has about this many cells at most, since the whole may lie on disk and be far
 # larger than memory.
 MOST_CELLS_IN_PART = 1 << 24
-
-
-def _show_first_rows(
-    graph: Graph, summary: Summary, origins: Ints, destinations: Ints, found: Array, total: int
-) -> None:
-    label_at = labels_of(graph).at
-    shown = zip(origins[:SHOWN], destinations[:SHOWN], found[:SHOWN], strict=True)
-    rows = [
-        [str(label_at(origin)), str(label_at(destination)), f"{distance:,.15g}"]
-        for origin, destination, distance in shown
-    ]
-    summary.table = [["origin", "destination", "distance"], *rows]
-    if total > SHOWN:
-        summary.footer = ["-o FILE writes all rows."]
 
 
 @dataclass(eq=False)
@@ -78,7 +68,7 @@ class Paired(Problem):
             return {}, ""
         count = count or affordable_searches(graph)
         sources, targets = np.random.default_rng(seed).integers(0, graph.num_vertices, (2, count))
-        words = f"{counted(count, 'random pair')}, by seed {seed}"
+        words = f"{count:,} random pair{'' if count == 1 else 's'}, by seed {seed}"
         return {"sources": sources, "targets": targets}, words
 
     def arguments(self) -> tuple[Any, ...]:
@@ -90,8 +80,8 @@ class Paired(Problem):
     def choose(self) -> str:
         return quicker_method(self.graph, self._searches(), self._workload(), may_round=False)
 
-    def _advice(self) -> str | None:
-        return advice_on_rounding(self.graph, self._searches(), self._workload())
+    def forgoes_hierarchy(self) -> bool:
+        return is_barred_by_rounding(self.graph, self._searches(), self._workload())
 
     def _searches(self) -> PlainSearches:
         return searches_for_pairs(self.graph, self.sources, self.targets, self.limit)
@@ -133,22 +123,6 @@ class Pairs(Paired):
 
     def fault_in(self, result: Floats) -> str | None:
         return fault_in_pairs(self.graph, self.sources, self.targets, result, self.limit)
-
-    def describe(self, result: Floats, summary: Summary) -> None:
-        unreachable = int(np.isinf(result).sum())
-        text = f"{len(result):,}, of which {unreachable:,} have no path"
-        summary.say("pairs", text, pairs=len(result), unreachable=unreachable)
-        if not summary.brief:
-            summary.facts["distances"] = result
-            _show_first_rows(self.graph, summary, self.sources, self.targets, result, len(result))
-
-    def rows(self, result: Floats) -> Columns:
-        labels = self.graph.labels
-        return {
-            "origin": labels[self.sources],
-            "destination": labels[self.targets],
-            "distance": result,
-        }
 
 
 @registry.register
@@ -201,8 +175,8 @@ class Table(Weighted):
     def choose(self) -> str:
         return quicker_method(self.graph, self._searches(), self._workload(), may_round=False)
 
-    def _advice(self) -> str | None:
-        return advice_on_rounding(self.graph, self._searches(), self._workload())
+    def forgoes_hierarchy(self) -> bool:
+        return is_barred_by_rounding(self.graph, self._searches(), self._workload())
 
     def _searches(self) -> PlainSearches:
         return searches_for_table(self.graph, self.sources, self.targets, self.limit)
@@ -242,30 +216,3 @@ class Table(Weighted):
             if not are_close(self.graph, found, row[self.targets]):
                 return f"a distance from {labels_of(self.graph).at(source)} is wrong"
         return None
-
-    def describe(self, result: Array, summary: Summary) -> None:
-        origins, destinations = result.shape
-        # Counting row by row needs no second array as large as the table.
-        unreachable = sum(int(np.isinf(row).sum()) for row in result)
-        text = f"{origins:,} × {destinations:,}, of which {unreachable:,} have no path"
-        summary.say(
-            "table", text, origins=origins, destinations=destinations, unreachable=unreachable
-        )
-        if not summary.brief:
-            summary.facts["distances"] = result
-            rows, columns = np.divmod(np.arange(min(result.size, SHOWN)), max(destinations, 1))
-            _show_first_rows(
-                self.graph,
-                summary,
-                self.sources[rows],
-                self.targets[columns],
-                result[rows, columns],
-                result.size,
-            )
-
-    def rows(self, result: Array) -> Columns:
-        labels = self.graph.labels
-        memory.require(48 * result.size, f"listing {result.size:,} distances")
-        origins = np.repeat(labels[self.sources], len(self.targets))
-        destinations = np.tile(labels[self.targets], len(self.sources))
-        return {"origin": origins, "destination": destinations, "distance": result.ravel()}

@@ -176,19 +176,14 @@ def hierarchy_pays(
 
 
 @_unmetered()
-def advice_on_rounding(graph: Graph, plain: PlainSearches, workload: Workload) -> str | None:
-    """A hint for the user, if only the last digits keep `auto` from a much faster hierarchy."""
+def is_barred_by_rounding(graph: Graph, plain: PlainSearches, workload: Workload) -> bool:
+    """Whether only the last digits keep `auto` from a much faster hierarchy."""
     if not _is_possible(graph, plain) or _changes_no_digits(graph):
-        return None
+        return False
     least = workload.cost(graph) + _least_build(graph)
     if plain.cost_if_whole(graph) <= least:
-        return None
-    if plain.cost_by_pilot(graph) <= LARGE_GAIN * least or expands(out_rows(graph)):
-        return None
-    return (
-        "a hierarchy would be many times faster, and may change the last digits of float "
-        "weights' sums; --method hierarchy allows that"
-    )
+        return False
+    return plain.cost_by_pilot(graph) > LARGE_GAIN * least and not expands(out_rows(graph))
 
 
 def _beats_searches(graph: Graph, plain: PlainSearches, queries: float) -> bool:

@@ -1,6 +1,5 @@
 """One shortest path as a problem."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +11,11 @@ from ...graph import Graph, validate
 from ...graph.inner import is_cached, labels_of, weight_facts
 from ...graph.weights import EXACT_LIMIT
 from ...hierarchy.queries.choice import ranked
-from ...registry import Stats, Summary
-from ...registry.drawing import Layer
-from ...registry.problem import Columns, counted
+from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
 from ..arguments import central_vertices
-from ..weighted import SHOWN, Weighted
+from ..weighted import Weighted
 
 
 @stored
@@ -97,24 +94,3 @@ class OnePath(Weighted):
         targets = np.array([self.target])
         fault = self._fault_in_pairs(sources, targets, self.essence(result), limit)
         return fault or self._fault_in_path(result.path, self.source, self.target, result.distance)
-
-    def describe(self, result: PathResult, summary: Summary) -> None:
-        labels = self.graph.labels[result.path]
-        found = result.distance < math.inf
-        steps = [str(label) for label in labels]
-        if len(steps) > SHOWN:
-            steps[SHOWN // 2 : -SHOWN // 2] = ["..."]
-        summary.say("distance", f"{result.distance:,.15g}", distance=result.distance)
-        text = f"{' > '.join(steps)} ({counted(len(labels) - 1, 'edge')})"
-        summary.say("path", text if found else "there is none", path=labels)
-
-    def rows(self, result: PathResult) -> Columns:
-        return {"label": self.graph.labels[result.path], "step": np.arange(len(result.path))}
-
-    def layers(self, result: PathResult) -> list[Layer]:
-        ends = Layer("end", (np.array([self.source, self.target]),))
-        if len(result.path) <= 1:
-            return [ends]
-        steps = result.path[:-1], result.path[1:]
-        route = Layer("route", steps, {"distance": np.array([result.distance])}, is_one_line=True)
-        return [route, ends]
