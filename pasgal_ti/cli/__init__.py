@@ -44,12 +44,9 @@ def main(arguments: list[str] | None = None) -> int:
             return 141
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
-        from ..graph.undecided import UndecidedWeightsError
+        from .advice import worded
 
-        if isinstance(error, UndecidedWeightsError):
-            advice = "name them with --weight, or count each edge as 1 with --no-weight"
-            return _refuse(f"this needs weights, but {error.reason}; {advice}")
-        return _refuse(str(error) or type(error).__name__)
+        return _refuse(worded(str(error)) or type(error).__name__)
     except Exception as error:
         # Usage errors have this method. Their class depends on the version of Typer.
         if not hasattr(error, "format_message"):

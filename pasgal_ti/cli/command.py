@@ -8,10 +8,11 @@ from typing import Any
 
 from ..io.source import protecting_inputs
 from ..runtime import set_num_threads
+from .advice import gathering_doubts
 from .flags import Flags
 from .outputs.paths import check_picture_path, check_table_path, check_writable
 from .outputs.progress import showing_progress
-from .outputs.report import Report, gathering_doubts
+from .outputs.report import Report
 
 
 def command(function: Callable[..., Report]) -> Callable[..., None]:

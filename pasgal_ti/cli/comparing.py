@@ -14,6 +14,7 @@ from ..registry.call import Call
 from ..registry.catalogue import HOMES, problem_named
 from ..registry.problem import parameters_of
 from ..runtime import get_num_threads, set_num_threads, usable_cpus
+from .advice import worded
 from .command import command
 from .flags import (
     Checking,
@@ -114,20 +115,21 @@ def compare(
 
 
 def _describe(report: Report, table: comparison.Comparison) -> None:
+    notes = [worded(note) for note in table.notes]
     report.facts |= {
         "problem": table.problem,
         "threads": get_num_threads(),
         "baseline": table.baseline,
         "agree": table.agree,
         "methods": table.to_dicts(),
-        "notes": list(table.notes),
+        "notes": notes,
     }
     report.table = comparison.cells_of(table)
     report.optional_columns = [
         comparison.HEADINGS.index(h) for h in ("prepare", "spread", "rounds")
     ]
     report.footer = [f"{row.method}: {row.message}" for row in table if row.message]
-    report.footer += table.notes
+    report.footer += notes
     report.rows = lambda: _columns(table.to_dicts())
     wrong = [row.method for row in table if row.status in ("disagrees", "failed")]
     finished = sum(row.status == "ok" for row in table)

@@ -14,6 +14,7 @@ from ..io.formats.binary import is_named_symmetric
 from ..io.saving import format_to_write
 from ..io.source import protecting_inputs, suffix_of
 from ..registry.catalogue import problem_named
+from .advice import advising
 from .command import command
 from .flags import Checking, Flags
 from .inputs.graph import GraphName, Reading
@@ -151,7 +152,8 @@ def _write(
         raise ValueError("name the file to write once, as OUT or with -o")
     if path == "-" and (flags.json or flags.verify):
         raise ValueError("--json and --verify need a file to write, not standard output")
-    format = format_to_write(path, to)[0]
+    with advising({"format": "to"}):
+        format = format_to_write(path, to)[0]
     graph = reading.load(name, flags.plot, weights=FORMATS[format].weights)
     report = Report.on(graph)
     graph = change(graph) if change else graph

@@ -12,6 +12,7 @@ from .. import registry
 from ..generators import with_random_weights
 from ..graph import Graph, validate
 from ..graph.graph import as_graph
+from ..graph.messages import option
 from ..registry import Problem
 from ..registry.catalogue import problem_named
 from ..registry.problem import parameters_of
@@ -270,13 +271,15 @@ def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[
         whose = ", as the PASGAL paper does" if question.name == "sssp" else ""
         notes.append(
             "The graph has no weights, so each edge counts 1. "
-            f"random_weights=True (--random-weights) draws random ones{whose}."
+            + option("random_weights", True)
+            + f" draws random ones{whose}."
         )
     runs_our_variant = any(t.name == "vgc" and t.options.get("tarjan", True) for t in trials)
     if question.name == "scc" and runs_our_variant:
         notes.append(
             "vgc is our variant, which finishes small subproblems by Tarjan's algorithm. "
-            "tarjan=False (--option tarjan=false) runs the PASGAL paper's."
+            + option("tarjan", False)
+            + " runs the PASGAL paper's."
         )
     return tuple(notes)
 

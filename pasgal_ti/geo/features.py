@@ -19,9 +19,10 @@ import pyarrow as pa
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
 from ..graph.column_names import listing
 from ..graph.frames import find_column
+from ..graph.messages import option
 from ..graph.warning import warn
 from ..io.archives import files_in, unzipping
-from ..io.errors import GraphFormatError, option
+from ..io.errors import GraphFormatError
 from ..io.source import Source
 from ..lazy import importing
 from ..runtime import Array, Floats
@@ -89,8 +90,8 @@ class Features:
         """Convert some of the features' coordinates to longitude and latitude."""
         if self.crs is None:
             raise ValueError(
-                "the geometry has no projection; give it one, as with set_crs(4326) for longitude "
-                f"and latitude, or for a file with {option('crs', 'EPSG:4326')}"
+                "the geometry has no projection; give it one, as with set_crs(4326) for "
+                "longitude and latitude, or for a file with " + option("crs", "EPSG:4326")
             )
         pyproj = library("pyproj")
         try:
@@ -253,10 +254,11 @@ def _chosen_layer(
     fitting = [name for name, shape in layers.items() if kind in shape]
     if len(fitting) != 1:
         among = listing(fitting or names)
-        raise GraphFormatError(f"it has the layers {among}; choose one with {option('layer')}")
+        raise GraphFormatError(f"it has the layers {among}; choose one with " + option("layer"))
     source.doubt(
         f"of its {len(names)} layers, only {fitting[0]!r} holds {kind}s, and is taken; "
-        f"{option('layer')} chooses"
+        + option("layer")
+        + " chooses"
     )
     return fitting[0]
 

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.column_names import listing
-from ..io.errors import GraphFormatError, excerpt, option
+from ..graph.messages import option
+from ..io.errors import GraphFormatError, excerpt
 from ..io.options import Options
 from ..io.source import Source, opened
 from ..io.tables.axes import PointColumns
@@ -110,13 +111,16 @@ def _of_table(
     table: PlaceTable, choices: Choices, ground: Ground, value_keys: Sequence[Key]
 ) -> PlaceFile:
     if choices.take("layer", fits=False) is not None:
-        raise GraphFormatError(f"{option('layer')} does not apply to a table")
+        raise GraphFormatError(option("layer") + " does not apply to a table")
     named = _named_axes(choices, table.names)
     labelled = choices.column("id_column", table.names) if ground.is_label else None
     if named and (labelled is not None or ground.geographic is None):
         raise GraphFormatError(
-            f"{option('x_column')} {option('y_column')} need a graph with coordinates, and no "
-            f"{option('source')}"
+            option("x_column")
+            + " "
+            + option("y_column")
+            + " need a graph with coordinates, and no "
+            + option("source")
         )
     points, taken = (
         (None, []) if labelled is not None else _points_in(table, named, choices, ground)
@@ -159,7 +163,7 @@ def _points_in(
     among = f"among {listing(table.names)}" if any(table.names) else "as it has no header"
     raise GraphFormatError(
         f"no columns are called latitude and longitude, {among}; give their names, or positions "
-        f"from 0, with {option('y_column')} {option('x_column')}"
+        "from 0, with " + option("y_column") + " " + option("x_column")
     )
 
 
@@ -189,7 +193,7 @@ def _of_layer(
         labels = ids.tolist()
     elif not ground.geographic:
         raise GraphFormatError(
-            f"the graph is not in degrees; name its labels with {option('source')}"
+            "the graph is not in degrees; name its labels with " + option("source")
         )
     else:
         points = _points_of_layer(features, axes, choices.take("crs", fits=features.crs is None))
@@ -208,7 +212,7 @@ def _points_of_layer(features: Features, axes: PointColumns | None, crs: str | N
         return _in_degrees(points, crs, None)
     if not (crs or features.crs):
         raise GraphFormatError(
-            f"it states no projection; give one, as {option('crs', 'EPSG:4326')}"
+            "it states no projection; give one, as " + option("crs", "EPSG:4326")
         )
     return replace(features, crs=crs or features.crs).points()
 
@@ -220,8 +224,10 @@ def _named_axes(choices: Choices, names: Sequence[str]) -> PointColumns | None:
         return None
     if x is None or y is None or x == y:
         raise GraphFormatError(
-            f"{option('y_column')} and {option('x_column')} must name two of its columns, "
-            f"which are {listing(names)}"
+            option("y_column")
+            + " and "
+            + option("x_column")
+            + f" must name two of its columns, which are {listing(names)}"
         )
     return PointColumns(x, y, in_degrees=True)
 
@@ -252,11 +258,11 @@ def _in_degrees(points: Floats, crs: str | None, lines: Array | None) -> Floats:
     if is_beyond.any():
         row = int(is_beyond.argmax())
         x, y = points[row]
-        advice = f"projected points need their projection, as {option('crs', 'EPSG:32633')}"
+        advice = "projected points need their projection, as " + option("crs", "EPSG:32633")
         if abs(x) <= 90 and abs(y) <= 360:
             advice = "the two look swapped"
         raise GraphFormatError(
-            f"lat={y:.10g}, lon={x:.10g} is not on the Earth; {advice}",
+            f"lat={y:.10g}, lon={x:.10g} is not on the Earth; " + advice,
             line=None if lines is None else lines[row],
         )
     return points
@@ -268,8 +274,8 @@ def _numbers(features: Features, column: int, default: Any) -> Floats:
     for row, cell in enumerate(features.column(column)):
         is_missing = cell in (None, "") or cell != cell
         if is_missing and default is None:
-            advice = f"{option('default_weight', 0)} fills such gaps"
-            raise GraphFormatError(f"feature {row + 1} has no value for {name!r}; {advice}")
+            advice = option("default_weight", 0) + " fills such gaps"
+            raise GraphFormatError(f"feature {row + 1} has no value for {name!r}; " + advice)
         try:
             numbers[row] = float(default if is_missing else cell)
         except (TypeError, ValueError):
@@ -296,5 +302,7 @@ def _ids(
     counts = Counter(ids.tolist())
     if len(counts) < count or "" in counts:
         problem = "gaps" if "" in counts else f"{counts.most_common(1)[0][0]!r} more than once"
-        source.doubt(f"the ids in {title!r} have {problem}; {option('id_column')} chooses others")
+        source.doubt(
+            f"the ids in {title!r} have {problem}; " + option("id_column") + " chooses others"
+        )
     return ids, title

@@ -65,7 +65,7 @@ class RowError(ValueError):
         self.row = int(row)
 
     def __str__(self) -> str:
-        return f"row {self.row}: {self.reason}"
+        return f"row {self.row}: " + self.reason
 
 
 class Words:

@@ -15,6 +15,7 @@ from .arrow_arrays import arrow_of, numpy_of, pc, taken
 from .column_names import listing
 from .edges import Edges
 from .labels import MANY, Labels
+from .messages import option
 
 DENSE_SPAN = 4  # ids are ranked through a table if they span at most so many numbers an id
 BATCH = 1 << 20
@@ -180,11 +181,13 @@ def edges_of_ids(
 
 def _as_vertices(pieces: Ids) -> tuple[Ints, range]:
     if not all(isinstance(piece, np.ndarray) for piece in pieces):
-        raise ValueError("relabel=False takes ids as vertices, but some ids are text")
+        raise ValueError(option("relabel", False) + " takes ids as vertices, but some ids are text")
     low, high = _extremes(pieces)
     if low < 0 or high >= memory.INDEX_LIMIT:
         id_ = low if low < 0 else high
-        raise ValueError(f"relabel=False takes ids as vertices, and {id_} is out of range")
+        raise ValueError(
+            option("relabel", False) + f" takes ids as vertices, and {id_} is out of range"
+        )
     return _shifted(pieces, 0), range(high + 1)
 
 

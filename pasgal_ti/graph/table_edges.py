@@ -35,10 +35,11 @@ from .frames import (
     is_numeric,
     listed_ids,
 )
+from .messages import option
 from .undecided import DefaultWeight, check_default_weight
 from .validate import first_nan
 
-ABOUT_GAPS = "default_weight= or --default-weight takes a number for such gaps, or 'skip'"
+ABOUT_GAPS = option("default_weight") + " takes a number for such gaps, or 'skip'"
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ class EdgeRows:
                 if (lacking := column.gaps & is_open).any():
                     if needs_weights:
                         raise _gap_error(column, lacking)
-                    undecided = f"some of its edges have no {column.name!r} ({ABOUT_GAPS})"
+                    undecided = f"some of its edges have no {column.name!r} (" + ABOUT_GAPS + ")"
             if not undecided:
                 forward = replace(forward, weights=there.values)
                 backward = replace(backward, weights=back.values)
@@ -248,7 +249,7 @@ class EdgeRows:
 
 
 def _gap_error(column: Numbers, lacking: Array) -> RowError:
-    return RowError(f"{column.name!r} has no value (null or NaN); {ABOUT_GAPS}", lacking.argmax())
+    return RowError(f"{column.name!r} has no value (null or NaN); " + ABOUT_GAPS, lacking.argmax())
 
 
 def _have_opposites(ends: Edges, two_way: Array) -> Array:

@@ -3,6 +3,8 @@
 from numbers import Real
 from typing import Any
 
+from .messages import option
+
 DefaultWeight = float | str | None
 
 
@@ -15,8 +17,13 @@ class UndecidedWeightsError(ValueError):
 
     def __str__(self) -> str:
         return (
-            f"this needs weights, but {self.reason}; make the graph with weight= to name them, "
-            "or with weight=False to count each edge as 1"
+            "this needs weights, but "
+            + self.reason
+            + "; load the graph with "
+            + option("weight")
+            + " to name them, or with "
+            + option("weight", False)
+            + " to count each edge as 1"
         )
 
 

@@ -3,8 +3,9 @@
 import re
 from itertools import islice
 
+from ..graph.messages import either
 from . import foreign
-from .errors import GraphFormatError, either
+from .errors import GraphFormatError
 from .formats import ARROW_FILE, ARROW_STREAM, NPY, PARQUET, binary, format_of_suffix
 from .source import Source
 from .text import head_lines, is_text

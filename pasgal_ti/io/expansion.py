@@ -1,7 +1,8 @@
 """The limit on how far a compressed file may swell, lest a small one fill memory or the disk."""
 
+from ..graph.messages import option
 from ..runtime import memory
-from .errors import TooLargeError, option
+from .errors import TooLargeError
 
 # Graphs pack to between a third and a hundredth of their size, and padding to a thousandth.
 MAX_EXPANSION = 250
@@ -26,5 +27,5 @@ def check_expansion(packed: int, unpacked: int, limit: float | None) -> None:
         raise TooLargeError(
             f"{memory.spell(packed)} of it unpack to {memory.spell(unpacked)}, past the limit on "
             f"expansion of {limit:g} times; if you trust the file, raise the limit, as with "
-            f"{option('max_expansion', _BEYOND_ANY_FORMAT)}"
+            + option("max_expansion", _BEYOND_ANY_FORMAT)
         )

@@ -20,8 +20,8 @@ from ..graph.inner import (
     unweighted,
     without_parallel_edges,
 )
+from ..graph.messages import option
 from ..lazy import importing
-from .errors import option
 from .formats import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
 from .options import Style
@@ -67,7 +67,8 @@ def write(
     if losses and not lossy:
         raise ValueError(
             f"the {name} format cannot hold this graph's {' and '.join(losses)}; "
-            f"{option('lossy', True)} drops them, and .arrow holds all but Python objects"
+            + option("lossy", True)
+            + " drops them, and .arrow holds all but Python objects"
         )
     if name in _WITHOUT_COMMENTS and graph.directed and is_named_symmetric(os.fsdecode(path)):
         raise ValueError("_sym in the name marks an undirected graph, and this one is directed")
@@ -86,7 +87,7 @@ def format_to_write(path: Any, format: str | None) -> tuple[str, str]:
         name = "edgelist"
     if name is None:
         raise ValueError(
-            f"the suffix of {os.fspath(path)!r} names no format; give {option('format')}"
+            f"the suffix of {os.fspath(path)!r} names no format; give " + option("format")
         )
     if not FORMATS[name].writer:
         raise ValueError(f"the {name} format can be read but not written")

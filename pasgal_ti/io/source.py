@@ -22,11 +22,12 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.messages import option
 from ..graph.warning import warn
 from ..lazy import importing
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
-from .errors import GraphFormatError, TooLargeError, option
+from .errors import GraphFormatError, TooLargeError
 from .expansion import check_expansion, may_meet_the_limit
 from .options import Options
 
@@ -168,7 +169,7 @@ class Source:
         encoding = chardet.detect(data, max_bytes=len(data), prefer_superset=True)["encoding"]
         if encoding and not encoding.lower().startswith("utf"):
             self.assume(
-                f"the text is {encoding}; if labels look garbled, name its {option('encoding')}"
+                f"the text is {encoding}; if labels look garbled, name its " + option("encoding")
             )
         return encoding
 
@@ -197,7 +198,7 @@ class Source:
 
     def warn(self) -> None:
         for doubt in self.doubts:
-            warn(f"{self.name}: {doubt}")
+            warn(f"{self.name}: " + doubt)
 
     def directed(self, file_says: bool | None) -> bool:
         """Decide whether the graph is directed: as the caller says, else the file, else it is."""

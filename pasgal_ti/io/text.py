@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph.messages import option
 from ..runtime import memory
-from .errors import GraphFormatError, option
+from .errors import GraphFormatError
 from .source import Source
 
 # Parsing may take so many bytes of memory for each byte of one endless line.
@@ -128,4 +129,6 @@ def _transcoded(source: Source) -> Iterator[bytes]:
 
 
 def _undecodable(encoding: str, line: int | None = None) -> GraphFormatError:
-    return GraphFormatError(f"the text is not {encoding}; name its {option('encoding')}", line=line)
+    return GraphFormatError(
+        f"the text is not {encoding}; name its " + option("encoding"), line=line
+    )

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..graph.arrow_arrays import arrow_texts
 from ..graph.column_names import listing
+from ..graph.messages import option
 from ..runtime import memory
 from ..runtime.optional import optional
-from .errors import GraphFormatError, option
+from .errors import GraphFormatError
 from .fields import Rows
 from .source import Source
 
@@ -71,7 +72,7 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
     if len(found) > 1:
         raise GraphFormatError(
             f"the table may be on any of its sheets {listing([sheet.title for sheet in found])}; "
-            f"name one, as {option('sheet', found[0].title)}"
+            "name one, as " + option("sheet", found[0].title)
         )
     source.assume(f"the table is on its sheet {found[0].title!r}")
     return found[0]

@@ -73,17 +73,17 @@ def test_the_same_graph_however_it_was_saved(content, expected, read):
 @pytest.mark.parametrize(
     ("content", "cause", "options", "expected"),
     [
-        ("person,likes\nann,bob\n", "--no-header", {"header": True}, {("ann", "bob"): None}),
+        ("person,likes\nann,bob\n", "header=False", {"header": True}, {("ann", "bob"): None}),
         (
             "cat,mouse\nann,bob\n",
-            "--header",
+            "header=True",
             {"header": False},
             {("cat", "mouse"): None, ("ann", "bob"): None},
         ),
-        ("source,since\n1,2\n", "--target-column", {"source": 0, "target": 1}, {(1, 2): None}),
-        ("x,y,z\n1,2,3\n", "--source-column", {"source": "z", "target": 0}, {(3, 1): None}),
-        ('from,to,weight\n1,2,"1,234"\n', "--decimal", {"decimal": "."}, {(1, 2): 1234}),
-        ("1:2\n", "--delimiter", {"delimiter": ":"}, {(1, 2): None}),
+        ("source,since\n1,2\n", "target=", {"source": 0, "target": 1}, {(1, 2): None}),
+        ("x,y,z\n1,2,3\n", "source=", {"source": "z", "target": 0}, {(3, 1): None}),
+        ('from,to,weight\n1,2,"1,234"\n', "decimal=", {"decimal": "."}, {(1, 2): 1234}),
+        ("1:2\n", "delimiter=", {"delimiter": ":"}, {(1, 2): None}),
         (
             "1 2 5\n2 3\n4 5 6\n",
             "line 2: expected 3 fields",
@@ -92,7 +92,7 @@ def test_the_same_graph_however_it_was_saved(content, expected, read):
         ),
         (
             "1 2\n2 3 4\n5 6\n",
-            "line 2.*--format adjlist",
+            "line 2.*format='adjlist'",
             {"format": "adjlist"},
             dict.fromkeys([(1, 2), (2, 3), (2, 4), (5, 6)]),
         ),

@@ -51,10 +51,10 @@ def test_the_advice_on_expansion_works(suffix, tmp_path, small_allowance):
     (path := tmp_path / f"a.{suffix}").write_bytes(PACKERS[suffix](PADDED))
     with pytest.raises(pg.GraphFormatError, match="limit on expansion of 250") as refusal:
         pg.read(path)
-    number, flag = re.search(r"max_expansion=(\d+) \((.*)\)", str(refusal.value)).groups()
+    [number] = re.findall(r"max_expansion=(\d+)", str(refusal.value))
     assert arcs(pg.read(path, max_expansion=int(number))) == {(1, 2)}
     assert main(["info", str(path)]) == 2
-    assert main(["info", str(path), *flag.split()]) == 0
+    assert main(["info", str(path), "--max-expansion", number]) == 0
 
 
 @pytest.mark.parametrize("suffix", PACKERS)

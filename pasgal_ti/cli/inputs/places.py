@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ...io.errors import spelling_flags
 from ...io.options import Options, checked
+from ..advice import advising, worded
 from ..flags import column_key
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class PairsReading:
             stray_ids=self.pairs_stray_ids,
             max_expansion=max_expansion,
         )
-        with spelling_flags(_PAIR_FLAGS):
+        with advising(_PAIR_FLAGS):
             return read_pairs(path, options, geographic=geographic)
 
 
@@ -169,8 +169,10 @@ class PlacesReading:
                 options = replace(options, source=choices.said.get("id_column"))
             names = values.value_column if side == len(paths) - 1 else None
             keys = [column_key(name) or 0 for name in names or ()]
-            with spelling_flags(_PLACE_FLAGS | ({} if ground.is_label else _AXES_IN_DEGREES)):
-                found.append(read_places(path, checked(options), choices, ground, keys))
+            flags = _PLACE_FLAGS | ({} if ground.is_label else _AXES_IN_DEGREES)
+            with advising(flags):
+                file = read_places(path, checked(options), choices, ground, keys)
+            found.append(replace(file, assumptions=[worded(a, flags) for a in file.assumptions]))
             unused &= choices.unused
         for name in sorted(unused):
             value = self._said(name, 0, len(paths))

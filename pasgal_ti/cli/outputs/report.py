@@ -2,20 +2,19 @@
 
 import json
 import math
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import typer
 
-from ...graph import Graph, GraphWarning
-from ...graph.inner import extras_of, origin_of
+from ...graph import Graph
+from ...graph.inner import extras_of
 from ...io.source import suffix_of
 from ...registry import Stats
 from ...runtime import get_num_threads
+from ..advice import worded
 from ..wording import complain, counted
 from .paths import MAP_SUFFIXES
 from .printing import print_report
@@ -86,7 +85,7 @@ class Report:
         weights = "weighted" if graph.weighted else "unweighted"
         if extras_of(graph).undecided:
             weights = "weights undecided"
-        assumptions = list(origin_of(graph).assumptions)
+        assumptions = [worded(assumption) for assumption in graph.assumptions]
         report.say(
             "graph",
             f"{vertices}, {counted(graph.num_edges, 'edge')}, {kind}, {weights}",
@@ -170,24 +169,6 @@ class Report:
         if self.fault:
             complain(f"check failed: {self.fault}")
             raise typer.Exit(1)
-
-
-@contextmanager
-def gathering_doubts() -> Iterator[list[str]]:
-    """Keep our warnings for the report, whatever the filters say."""
-    doubts: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", GraphWarning)
-        show_others = warnings.showwarning
-
-        def show(message: Any, category: Any, *place: Any, **more: Any) -> None:
-            if category is not GraphWarning:
-                show_others(message, category, *place, **more)
-            elif str(message) not in doubts:
-                doubts.append(str(message))
-
-        warnings.showwarning = show
-        yield doubts
 
 
 def _for_json(value: Any) -> Any:

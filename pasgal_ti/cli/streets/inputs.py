@@ -9,7 +9,7 @@ import numpy as np
 from ...geo.point_files import Ground, PlaceFile
 from ...geo.points import Points
 from ...graph.warning import warn
-from ...io.errors import GraphFormatError, spelling_flags
+from ...io.errors import GraphFormatError
 from ...io.formats.native import STREETS_KEY
 from ...io.options import Options
 from ...io.source import opened, protecting_inputs
@@ -26,19 +26,18 @@ from .flags import MapReading, Routing
 def read_map(path: str, reading: MapReading) -> Streets:
     # Prepared streets keep their own network unless one is named.
     network: dict[str, Any] = {} if reading.network is None else {"network": reading.network}
-    with spelling_flags({"network": "network"}):
-        return Streets.read(
-            path,
-            **network,
-            layer=column_key(reading.layer),
-            speed=number_or_word(reading.speed),
-            oneway=False if reading.no_oneway else reading.oneway,
-            level=reading.level,
-            tags=reading.tag or (),
-            tolerance=reading.tolerance,
-            crs=reading.crs,
-            max_expansion=reading.max_expansion,
-        )
+    return Streets.read(
+        path,
+        **network,
+        layer=column_key(reading.layer),
+        speed=number_or_word(reading.speed),
+        oneway=False if reading.no_oneway else reading.oneway,
+        level=reading.level,
+        tags=reading.tag or (),
+        tolerance=reading.tolerance,
+        crs=reading.crs,
+        max_expansion=reading.max_expansion,
+    )
 
 
 def refuse_replacing_other_data(path: str, map: str) -> None:

@@ -8,7 +8,8 @@ from collections.abc import Collection, Sequence
 from itertools import chain
 
 from ...graph.column_names import listing, names_ids, none_is_the_weight, weight_names
-from ..errors import GraphFormatError, option
+from ...graph.messages import option
+from ..errors import GraphFormatError
 from ..source import Source
 from ..tables.sample import is_gap, is_written_number
 
@@ -113,7 +114,9 @@ class EdgeAttributes(Attributes):
             if not has_numbers and not self.default(name):
                 return None, f"its attribute {name!r} holds no plain numbers"
             if name != "weight":
-                self._source.assume(f"the weight is {name!r}; {option('weight')} names another")
+                self._source.assume(
+                    f"the weight is {name!r}; " + option("weight") + " names another"
+                )
         if self.changing.intersection(self.spellings(name)):
             return None, f"its edges' {name!r} changes over time"
         return name, ""
@@ -149,8 +152,8 @@ class NodeAttributes(Attributes):
                 "not all nodes have a label of their own, so the labels are their ids"
             )
         elif names := [name for name in self.names if name.lower() in USUAL_LABELS]:
-            advice = f"{option('label', names[0])} takes that attribute instead"
-            self._source.assume(f"the labels are the nodes' ids; {advice}")
+            advice = option("label", names[0]) + " takes that attribute instead"
+            self._source.assume("the labels are the nodes' ids; " + advice)
         return None
 
     def _chosen_labels(self, name: str, ids: list[str]) -> list[str] | None:

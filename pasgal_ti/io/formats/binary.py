@@ -10,6 +10,7 @@ import numpy as np
 from ...graph import Graph, validate
 from ...graph.graph import assemble
 from ...graph.inner import described, every_arc, origin_of, out_rows
+from ...graph.messages import either
 from ...runtime import Array
 from ..errors import GraphFormatError
 from ..options import Style
@@ -39,7 +40,7 @@ def graph_by_convention(
     if out_rows(arcs.to_undirected()).num_arcs != arcs.num_edges:
         raise GraphFormatError(
             "_sym in the name marks an undirected graph, but some arcs have no reverse; "
-            "say directed=True or False (--directed, --undirected)"
+            + either("directed", True, False)
         )
     origin = origin_of(arcs)
     return described(arcs.to_undirected(), loops=origin.loops, repeats=origin.repeats // 2)

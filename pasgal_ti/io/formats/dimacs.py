@@ -82,7 +82,7 @@ def _with_coordinates(graph: Graph, source: Source) -> Graph:
         if not np.array_equal(np.sort(ids), np.arange(1, graph.num_vertices + 1)):
             raise GraphFormatError(f"{paths[0]} does not list each of the vertices once")
     except GraphFormatError as error:
-        source.doubt(f"it gets no coordinates, as {error}")
+        source.doubt("it gets no coordinates, as " + str(error))
         return graph
     points = np.column_stack([x, np.asarray(y)]).astype(np.float64)[np.argsort(ids)]
     geographic = bool(

@@ -11,9 +11,10 @@ from ...graph.arrow_arrays import pc
 from ...graph.edges import Edges
 from ...graph.frames import edges_of_ids
 from ...graph.graph import graph_of
+from ...graph.messages import either
 from ...runtime import Array, memory
 from .. import fields
-from ..errors import GraphFormatError, either, excerpt
+from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, Rows, matches
 from ..foreign import refuse_multiline_lists
 from ..source import Source

@@ -11,10 +11,11 @@ import pyarrow as pa
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, pc, scalar_of
 from ...graph.inner import arc_weights, described, origin_of, out_rows
+from ...graph.messages import option
 from ...parallel.primitives import starts_of
 from ...runtime import Array, memory
 from .. import fields
-from ..errors import GraphFormatError, excerpt, option
+from ..errors import GraphFormatError, excerpt
 from ..fields import Rows
 from ..options import Style
 from ..source import Source, check_promise
@@ -97,8 +98,11 @@ def read(source: Source) -> Graph:
     kept = out_rows(graph).num_arcs + origin_of(graph).loops
     if kept > arcs and not one_way and source.options.directed is None:
         raise GraphFormatError(
-            f"some edges are listed at one end only; {option('directed', True)} takes them as "
-            f"listed, and {option('directed', False)} both ways"
+            "some edges are listed at one end only; "
+            + option("directed", True)
+            + " takes them as listed, and "
+            + option("directed", False)
+            + " both ways"
         )
     return described(graph, labels_in(lines[: header.line], header.size))
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from ...graph import Graph
 from ...graph.column_names import listing
-from ..errors import GraphFormatError, excerpt, option
+from ...graph.messages import option
+from ..errors import GraphFormatError, excerpt
 from ..source import Source
 from .records import Records, numbered_nodes, plain_integer, unescaped
 
@@ -116,7 +117,7 @@ def _lines_of_network(records: Records) -> Iterator[tuple[int, str]]:
             yield line, text
     if asked is None and len(names) > 1:
         raise GraphFormatError(
-            f"it holds the networks {listing(names)}; name one, as {option('network', names[0])}"
+            f"it holds the networks {listing(names)}; name one, as " + option("network", names[0])
         )
     if asked is not None and names.count(asked) != 1:
         raise GraphFormatError(

@@ -175,8 +175,8 @@ class Records:
         if gaps.any() and filler is None:
             if self.source.options.weight is not None:
                 line = self.lines[gaps.argmax()]
-                raise GraphFormatError(f"this edge has no weight; {ABOUT_GAPS}", line=line)
-            self.undecided = f"some of its edges have none ({ABOUT_GAPS})"
+                raise GraphFormatError("this edge has no weight; " + ABOUT_GAPS, line=line)
+            self.undecided = "some of its edges have none (" + ABOUT_GAPS + ")"
             return None, slice(None)
         texts = pc.if_else(arrow_of(gaps), scalar_of(str(1 if filler == "skip" else filler)), texts)
         weights = Fields(texts, np.array(self.lines)).weights()

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 
 from ...graph import Graph
-from ..errors import GraphFormatError, excerpt, option
+from ...graph.messages import option
+from ..errors import GraphFormatError, excerpt
 from ..source import Source
 from .attributes import EdgeAttributes
 from .numbered import require_count
@@ -73,8 +74,10 @@ def _treat_zones(records: Records, first_through: int) -> None:
     elif split is None and (zone := _zone_on_a_path(records, first_through)):
         raise GraphFormatError(
             f"paths could pass through zones such as {zone}, which the file forbids; with "
-            f"{option('split_zones', True)}, trips leave zone z at the label z and arrive at -z, "
-            f"and {option('split_zones', False)} lets them pass"
+            + option("split_zones", True)
+            + ", trips leave zone z at the label z and arrive at -z, and "
+            + option("split_zones", False)
+            + " lets them pass"
         )
 
 

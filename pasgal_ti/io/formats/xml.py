@@ -11,7 +11,8 @@ from typing import Any, ClassVar
 from xml.parsers import expat
 
 from ...graph import Graph
-from ..errors import GraphFormatError, option
+from ...graph.messages import option
+from ..errors import GraphFormatError
 from ..source import Source
 from .records import Records
 
@@ -61,7 +62,7 @@ class _Document:
             reason = f"its XML is truncated or malformed ({expat.ErrorString(error.code)})"
             raise GraphFormatError(reason, line=error.lineno) from None
         except UnicodeError:
-            reason = f"the text is not {self.encoding}; name its {option('encoding')}"
+            reason = f"the text is not {self.encoding}; name its " + option("encoding")
             raise GraphFormatError(reason) from None
         except KeyError as error:
             raise self.fault(f"an element lacks the attribute {error}") from None

@@ -4,8 +4,9 @@ import re
 
 from ...graph.column_names import folded, listing, names_ids, none_is_the_weight, weight_names
 from ...graph.directions import direction_columns
+from ...graph.messages import option
 from ...graph.table_edges import EdgeColumns, weight_by_name
-from ..errors import GraphFormatError, option
+from ..errors import GraphFormatError
 from ..options import Options
 from .names import named_ends, names_no_end
 from .sample import MOST_COLUMNS, Row
@@ -76,8 +77,10 @@ def _ends_by_name(table: Table, weight: int | None) -> tuple[int, int]:
         others = others[:2]
     if len(others) != 2 or any(folded(names[i]) in _ONE_END for i in others):
         raise GraphFormatError(
-            f"cannot tell which of the columns {listing(names)} hold the edges; "
-            f"name them with {option('source')} and {option('target')}"
+            f"cannot tell which of the columns {listing(names)} hold the edges; name them with "
+            + option("source")
+            + " and "
+            + option("target")
         )
     table.source.assume(f"edges go from column {names[others[0]]!r} to {names[others[1]]!r}")
     return others[0], others[1]

@@ -10,9 +10,10 @@ import pyarrow as pa
 
 from ...graph.arrow_arrays import pc, scalar_of
 from ...graph.column_names import names_ids
+from ...graph.messages import either, option
 from ...runtime import Array
 from .. import fields
-from ..errors import GraphFormatError, either, option
+from ..errors import GraphFormatError
 from ..fields import BLANK_ROW, GAP, MOST_REGULAR_WIDTH, WRITTEN_NUMBER, Fields, Rows, matches
 from ..source import Source
 from ..text import Block, blocks, is_text
@@ -178,10 +179,10 @@ class DelimitedTable(Table):
         advice = self._advice_on_ragged_rows()
         is_short = rows.widths < least_width
         if least_width > 2 and (rows.widths[is_short] > 1).any():
-            advice = f"; {option('default_weight', 1)} fills in a missing weight{advice}"
-        rows.refuse(is_short, f"{expected}, found {{}}{advice}")
+            advice = "; " + option("default_weight", 1) + " fills in a missing weight" + advice
+        rows.refuse(is_short, f"{expected}, found {{}}" + advice)
         width = 2 if self._has_dictionaries else self.width
-        rows.refuse_extra_fields(width, f"{expected}, and {{}} is one more{advice}")
+        rows.refuse_extra_fields(width, f"{expected}, and {{}} is one more" + advice)
         return Chunk(rows.lines, rows.column_or_blank)
 
     def _are_rows(self, suspects: Rows) -> Array:
@@ -205,9 +206,7 @@ class DelimitedTable(Table):
         fits &= ~is_prose
         if not self.layout.has_header:
             choices = either("comments", True, False)
-            heads.refuse(
-                fits, f"the line that starts with {{}} may be a comment or a row; {choices}"
-            )
+            heads.refuse(fits, "the line that starts with {} may be a comment or a row; " + choices)
         return fits
 
     def _without_repeated_header(self, rows: Rows) -> Rows:
@@ -230,7 +229,7 @@ class DelimitedTable(Table):
         if self.layout.names or len(set(column_of(body, 0))) != len(body):
             return ""
         are_plain = not any(re.search(r"[\s.]", field) for row in body for field in row)
-        return f"; for adjacency lists say {option('format', 'adjlist')}" if are_plain else ""
+        return "; for adjacency lists say " + option("format", "adjlist") if are_plain else ""
 
 
 def _sample_of(source: Source) -> Sample:

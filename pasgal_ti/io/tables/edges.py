@@ -13,9 +13,10 @@ from ...graph.edges import Edges
 from ...graph.frames import Ids, edges_of_ids, ids_in, is_text
 from ...graph.graph import graph_of
 from ...graph.inner import with_undecided_weights
+from ...graph.messages import option
 from ...graph.table_edges import EdgeRows
 from ...runtime import Array, Longs, memory
-from ..errors import GraphFormatError, option
+from ..errors import GraphFormatError
 from ..fields import Fields, as_text, joined, matches, narrowed
 from ..source import Source
 from .columns import edge_columns
@@ -101,8 +102,8 @@ class EdgeTable:
         if table.is_typed:
             return ids_in(cells.values, table.names[column])
         if is_text(cells.values):
-            advice = f"{option('stray_ids', 'skip')} leaves such edges out"
-            cells.refuse(_are_blank(cells), f"an id is missing; {advice}")
+            advice = option("stray_ids", "skip") + " leaves such edges out"
+            cells.refuse(_are_blank(cells), "an id is missing; " + advice)
             texts = labels_as_meant(cells.values, table.dialect)
             ids = texts if table.has_exact_ids else ids_of(Fields(texts, cells.lines))
         else:
@@ -182,7 +183,7 @@ class EdgeTable:
 def marked_if_undecided(source: Source, graph: Graph, reason: str) -> Graph:
     if not reason or source.options.weight is False:
         return graph
-    source.assume(f"no weights, as {reason}")
+    source.assume("no weights, as " + reason)
     return with_undecided_weights(graph, reason)
 
 

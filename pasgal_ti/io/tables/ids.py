@@ -8,7 +8,8 @@ import pyarrow as pa
 from ...graph.arrow_arrays import arrow_of, numpy_of, pc
 from ...graph.frames import Ids
 from ...graph.labels import Labels
-from ..errors import GraphFormatError, either, excerpt
+from ...graph.messages import either
+from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, matches, narrowed
 from .sample import SPREADSHEET_ERROR
 

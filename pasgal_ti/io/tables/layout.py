@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...graph.column_names import weight_names
-from ..errors import GraphFormatError, either, excerpt, option
+from ...graph.messages import either, option
+from ..errors import GraphFormatError, excerpt
 from ..source import Source
 from .names import named_ends, names_a_label
 from .sample import (
@@ -78,8 +79,8 @@ def _layout_without_rows(sample: Sample, subject: Subject) -> Layout:
     for line, comment in sample.comments.items():
         if subject.is_header(names := comment.lstrip("#%/").split()):
             return Layout(None, names, False, line + 1, [])
-    advice = f"; if those are rows, say {option('comments', False)}" if sample.comments else ""
-    raise GraphFormatError(f"there are no rows: it is empty, or has only comments{advice}")
+    advice = "; if those are rows, say " + option("comments", False) if sample.comments else ""
+    raise GraphFormatError("there are no rows: it is empty, or has only comments" + advice)
 
 
 def _candidates(sample: Sample) -> list[str | None]:
@@ -146,7 +147,7 @@ def delimiter_of(sample: Sample, is_label: Callable[[str], bool] | None = None) 
             choices = either("delimiter", best or " ", other or " ")
             raise GraphFormatError(
                 f"{excerpt(sample.records[-1])} may be split at {best or ' '!r} or at "
-                f"{other or ' '!r}; {choices}"
+                f"{other or ' '!r}; " + choices
             )
     return best
 
@@ -237,7 +238,7 @@ def _is_header(
     kind = "a place that the graph lacks" if subject.is_label else "an edge"
     raise GraphFormatError(
         f"cannot tell whether the first row, {excerpt(' '.join(first))}, is a header or {kind}; "
-        f"{either('header', True, False)}"
+        + either("header", True, False)
     )
 
 

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
 from ...graph.frames import is_text
+from ...graph.messages import either, option
 from ...graph.table_edges import Numbers
 from ...runtime import Array
-from ..errors import either, option
 from ..fields import GAP, NUMBER, WRITTEN_NUMBER, Fields, joined, matches, narrowed
 
 _SPACES = " '\xa0\u202f"
@@ -85,9 +85,7 @@ class Notation:
         if len(self.marks) == 1:
             return min(self.marks)
         for piece in pieces:
-            reason = (
-                f"the mark in {{}} may be for decimals or thousands; {either('decimal', *'.,')}"
-            )
+            reason = "the mark in {} may be for decimals or thousands; " + either("decimal", *".,")
             piece.refuse(matches(piece.values, r"^[^.,]?\d+[.,]\d{3}$"), reason)
         return "."
 
@@ -129,7 +127,7 @@ def _written_numbers(name: str, cells: Fields, mark: str) -> Array:
     cells.refuse(~matches(values, WRITTEN_NUMBER) & ~matches(values, NUMBER), no_number)
     group = f"[{',' if mark == '.' else '.'}{_SPACES}]"
     well_grouped = matches(values, rf"^[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d*)?$")
-    reason = f"{no_number}, with the decimal mark {mark!r}; see {option('decimal')}"
+    reason = f"{no_number}, with the decimal mark {mark!r}; see " + option("decimal")
     cells.refuse(matches(values, group) & ~well_grouped, reason)
     values = pc.replace_substring(pc.replace_substring_regex(values, group, ""), ",", ".")
     cells.refuse(~matches(values, NUMBER), no_number)

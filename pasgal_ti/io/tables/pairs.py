@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ...graph.messages import option
 from ...runtime import Floats, Longs
-from ..errors import GraphFormatError, option
+from ..errors import GraphFormatError
 from ..options import Options, checked
 from ..source import opened
 from .axes import PointColumns, named_trip, point_columns
@@ -35,8 +36,11 @@ def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -
     with opened(path, options) as source, table_in(source, subject) as table:
         if options.source is None and is_labelled_matrix(table):
             raise GraphFormatError(
-                "its rows are labelled as its columns are, so it may be a matrix; list a pair in "
-                f"each row, or name the columns with {option('source')} and {option('target')}"
+                "its rows are labelled as its columns are, so it may be a matrix; list a pair "
+                "in each row, or name the columns with "
+                + option("source")
+                + " and "
+                + option("target")
             )
         trip = _trip_columns(table, bool(geographic)) if takes_points else None
         ends = () if trip else ends_of(table)

@@ -12,9 +12,10 @@ import pyarrow as pa
 from ...graph.arrow_arrays import pc
 from ...graph.column_names import folded, listing, names_ids
 from ...graph.frames import Key, is_text
+from ...graph.messages import either, option
 from ...graph.table_edges import Numbers
 from ...runtime import Array, Floats, memory
-from ..errors import GraphFormatError, either, excerpt, option
+from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, as_text, joined, matches
 from ..source import Source
 from .axes import PointColumns, point_columns
@@ -105,7 +106,7 @@ class PlaceTable:
         if len(fitting) > 1:
             raise GraphFormatError(
                 f"any of the columns {listing([self.title(i) for i in fitting])} could hold the "
-                f"graph's labels; name one, as {option('source', self.title(fitting[1]))}"
+                "graph's labels; name one, as " + option("source", self.title(fitting[1]))
             )
         return fitting[0] if fitting and fitting[0] in likely else likely[0]
 
@@ -118,7 +119,7 @@ class PlaceTable:
             other_x, other_y = (self.names[axis] for axis in (points[1].x, points[1].y))
             raise GraphFormatError(
                 f"the points may be in {x!r} and {y!r}, or in {other_x!r} and {other_y!r}; name "
-                f"them, as {option('x_column', other_x)} {option('y_column', other_y)}"
+                "them, as " + option("x_column", other_x) + " " + option("y_column", other_y)
             )
         return points[0] if points else None
 
@@ -137,8 +138,8 @@ class PlaceTable:
     def numbers(self, column: int) -> Array:
         numbers = self._table.notation.numbers(self.title(column), [self._cells(column)])
         numbers = numbers.filled(self.source.options.default_weight)
-        advice = f"{option('default_weight', 0)} fills such gaps"
-        self._refuse(numbers.gaps, f"{numbers.name!r} has no value; {advice}")
+        advice = option("default_weight", 0) + " fills such gaps"
+        self._refuse(numbers.gaps, f"{numbers.name!r} has no value; " + advice)
         return numbers.values.astype(float)
 
     def values(self, keys: Sequence[Key]) -> dict[str, Array]:
@@ -218,7 +219,7 @@ def refuse_degrees(names: Sequence[str], *, has_coordinates: bool) -> None:
     """Raise if the table has plain latitudes and longitudes, which the graph cannot use."""
     if any(point.in_degrees and not point.subject for point in point_columns(names)):
         lack = "x and y in a plane, not degrees" if has_coordinates else "no coordinates"
-        raise GraphFormatError(f"the graph has {lack}; name the labels with {option('source')}")
+        raise GraphFormatError(f"the graph has {lack}; name the labels with " + option("source"))
 
 
 def unlike(name: str, others: Sequence[str]) -> str:

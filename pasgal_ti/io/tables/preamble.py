@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...graph.frames import Ids
+from ...graph.messages import either
 from ...graph.table_edges import EdgeColumns
-from ..errors import GraphFormatError, either, excerpt
+from ..errors import GraphFormatError, excerpt
 from ..fields import matches
 from ..formats import DIRECTED_KEY
 from ..source import check_promise
@@ -61,7 +62,7 @@ class FirstRow:
             rival = "the numbers of vertices and edges" if are_counts else "the header of pandas"
             raise GraphFormatError(
                 f"the first row, {excerpt(' '.join(self._row))}, may be {rival}, or an edge; "
-                f"{either('header', True, False)}"
+                + either("header", True, False)
             )
         return range(0)
 

@@ -7,7 +7,8 @@ import re
 from itertools import combinations
 
 from ...graph.column_names import weight_names
-from ..errors import GraphFormatError, excerpt, option
+from ...graph.messages import option
+from ..errors import GraphFormatError, excerpt
 from .names import named_ends
 from .sample import MOST_COLUMNS, Row, are_numerals, counts_up, is_count
 from .table import Table
@@ -29,7 +30,7 @@ def _filled_columns(table: Table) -> dict[int, Row]:
 
 
 def _taking(ends: tuple[int, int]) -> str:
-    return f"{option('source', ends[0])} and {option('target', ends[1])}"
+    return option("source", ends[0]) + " and " + option("target", ends[1])
 
 
 def ends_by_place(table: Table, is_plain: bool) -> tuple[int, int]:
@@ -40,7 +41,7 @@ def ends_by_place(table: Table, is_plain: bool) -> tuple[int, int]:
         [cells] = values.values()
         reason = f"an edge needs two ids, and this has one: {excerpt(cells[0])}"
         if marks := re.findall(r"(?<=\w)[^\w\s.\"](?=\w)", cells[0][:1000]):
-            reason += f"; if {marks[0]!r} parts them, say {option('delimiter', marks[0])}"
+            reason += f"; if {marks[0]!r} parts them, say " + option("delimiter", marks[0])
         raise GraphFormatError(reason)
     first, second, *rest = values
     if rest and all(map(ARROW.fullmatch, values[second])):
@@ -48,13 +49,15 @@ def ends_by_place(table: Table, is_plain: bool) -> tuple[int, int]:
     if rest and not is_plain and (rival := _rival_ends(values)):
         raise GraphFormatError(
             f"the edges may be in columns {rival[0]} and {rival[1]}, or in the first two; say "
-            f"{_taking(rival)}, or {_taking((first, second))}"
+            + _taking(rival)
+            + ", or "
+            + _taking((first, second))
         )
     for column in (first, second):
         if _holds_fractions(values[column]):
             raise GraphFormatError(
                 f"column {column} holds fractions, which are unlikely ids; choose the columns "
-                f"with {option('source')} and {option('target')}, counting from 0"
+                "with " + option("source") + " and " + option("target") + ", counting from 0"
             )
     return first, second
 
@@ -137,7 +140,9 @@ def direction_of_arrows(table: Table, ends: tuple[int, int]) -> bool | None:
     kinds = {(arrow[0] in "<←↔", arrow[-1] in ">→↔") for arrow in arrows}
     if kinds == {(False, True)} or all(left == right for left, right in kinds):
         return kinds == {(False, True)}
-    raise GraphFormatError(f"its arrows point backwards, or differ; {_taking(ends)} ignore them")
+    raise GraphFormatError(
+        "its arrows point backwards, or differ; " + _taking(ends) + " ignore them"
+    )
 
 
 def is_labelled_matrix(table: Table) -> bool:
@@ -173,6 +178,8 @@ def refuse_a_matrix(table: Table, body: list[Row]) -> None:
 
 def other_layout(what: str, format: str) -> GraphFormatError:
     return GraphFormatError(
-        f"this may be {what}, or have an edge in each row; "
-        f"say {option('format', format)}, or {_taking((0, 1))}"
+        f"this may be {what}, or have an edge in each row; say "
+        + option("format", format)
+        + ", or "
+        + _taking((0, 1))
     )

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...geo.features import features_in, holds_features
-from ...io.errors import GraphFormatError, option
+from ...graph.messages import option
+from ...io.errors import GraphFormatError
 from ...io.options import Options, checked
 from ...io.source import Source, opened
 from ...lazy import importing
@@ -80,4 +81,4 @@ def _atlas_in(source: Source, network: str, tags: Sequence[str], given: dict[str
 
 def _refuse(given: dict[str, Any], what: str) -> None:
     for name in given:
-        raise GraphFormatError(f"{option(name)} does not apply to {what}")
+        raise GraphFormatError(option(name) + f" does not apply to {what}")

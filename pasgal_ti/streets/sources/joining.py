@@ -5,7 +5,7 @@ import numpy as np
 from ...connectivity.cc import cc
 from ...graph import Graph
 from ...graph.extras import great_circle, in_space
-from ...io.errors import option
+from ...graph.messages import option
 from ...lazy import importing
 from ...runtime import Array, Floats, Longs
 from ..network import NONE
@@ -79,8 +79,9 @@ def _with_near_ends_merged(lines: Polylines, tolerance: float) -> Polylines:
     sample = tree.data[:: len(ends) // 1000 + 1]
     if tree.query_ball_point(sample, tolerance, return_length=True).mean() > MOST_NEAR_ENDS + 1:
         raise ValueError(
-            f"{option('tolerance', tolerance)} would join each end to more than {MOST_NEAR_ENDS} "
-            "others; it is in metres, and meant for small gaps"
+            option("tolerance", tolerance)
+            + f" would join each end to more than {MOST_NEAR_ENDS} others; it is in metres, and "
+            "meant for small gaps"
         )
     pairs = tree.query_pairs(tolerance, output_type="ndarray")
     groups = cc(Graph.from_edges(*pairs.T, num_vertices=len(ends), directed=False)).labels

@@ -11,8 +11,8 @@ from ...connectivity.cc import cc
 from ...geo.features import Features, is_frame, library
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, taken
+from ...graph.messages import option
 from ...graph.warning import warn
-from ...io.errors import option
 from ...runtime import Array, Floats, Longs
 from ..atlas import Atlas
 from ..moves import TurnRules
@@ -119,5 +119,6 @@ def _warn_of_pieces(network: Network) -> None:
         warn(
             f"the lines fall into {np.count_nonzero(lengths):,} pieces, and the largest has "
             f"{share:.0%} of their length; lines that merely cross do not join, and "
-            f"{option('tolerance', 1)} joins ends that are within a metre"
+            + option("tolerance", 1)
+            + " joins ends that are within a metre"
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geo.features import Features
 from ...graph.directions import Role, RowError, Words, direction_columns, one_way_sides
-from ...io.errors import option
+from ...graph.messages import option
 from ...runtime import Array, Floats, Longs
 from ..osm.profiles import CYCLING
 from ..osm.speeds import WALKING, stated_limit
@@ -83,5 +83,5 @@ def _open_sides(features: Features, rows: Longs, mode: str, oneway: str | bool |
     try:
         return np.column_stack(one_way_sides(Words([values[row] for row in rows], oneway)))
     except RowError as error:
-        advice = f"{option('oneway', False)} ignores the column"
-        raise ValueError(f"row {rows[error.row]}: {error.reason}; {advice}") from None
+        advice = option("oneway", False) + " ignores the column"
+        raise ValueError(f"row {rows[error.row]}: {error.reason}; " + advice) from None
