@@ -4,7 +4,7 @@ import numpy as np
 
 from pasgal_ti import Graph, registry
 from pasgal_ti.connectivity.scc.pivot import settle_giant
-from pasgal_ti.connectivity.scc.state import Components, Parts, settled_as
+from pasgal_ti.connectivity.scc.state import Components, Subproblems, settled_as
 from pasgal_ti.connectivity.scc.tarjan import run_tarjan
 from pasgal_ti.frontier.rows import Rows
 from pasgal_ti.frontier.rules import Rules, Task
@@ -79,7 +79,7 @@ def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
     size = graph.num_vertices
     with scratch_for(graph) as scratch:
         found = Components(out_rows(graph), in_rows(graph), scratch.empty(size, np.uint32))
-        left = found.trim(Parts(), settle_giant(found, scratch, True, {"tau": 1}))
+        left = found.trim(Subproblems(), settle_giant(found, scratch, True, {"tau": 1}))
         colours = scratch.empty(size)
         while len(left) > cutoff:
             seeds = left
@@ -90,8 +90,8 @@ def multistep(graph: Graph, *, cutoff: int = CUTOFF) -> Ints:
                 search.seed(seeds)
                 search.run()
                 seeds = pack(_Colouring.is_root, left, rules)
-            left = found.trim(Parts(), found.unsettled(left))
-        run_tarjan(found.forward, found.words, Parts(), left, scratch)
+            left = found.trim(Subproblems(), found.unsettled(left))
+        run_tarjan(found.forward, found.words, Subproblems(), left, scratch)
         return found.labels(scratch)
 
 

@@ -5,7 +5,7 @@ edge is the node of its lower end's position; edge e of the others is node n + e
 """
 
 from pasgal_ti import Graph, registry
-from pasgal_ti.connectivity.bcc.euler_tour import Tree, rooted_forest
+from pasgal_ti.connectivity.bcc.euler_tour import RootedForest, rooted_forest
 from pasgal_ti.connectivity.bcc.fast_bcc import SCRATCH_BYTES
 from pasgal_ti.connectivity.bcc.first_cc import spanning_forest
 from pasgal_ti.connectivity.bcc.skeleton import groups_of, link_tree_edges, name_blocks
@@ -31,7 +31,7 @@ def _count_edges(rows: Csr, span: Span) -> None:
 
 @func
 def _list_links(
-    rows: Csr, tree: Tree, starts: Ints, sets: UnionFind, links: Ints, span: Span
+    rows: Csr, tree: RootedForest, starts: Ints, sets: UnionFind, links: Ints, span: Span
 ) -> None:
     """A non-tree edge links to the tree edge of its later end; a cross edge to both ends'."""
     edge, size = starts[span.index], tree.first.shape[0]

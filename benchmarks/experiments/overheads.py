@@ -17,8 +17,7 @@ from scipy.sparse import coo_array
 import pasgal_ti as pg
 from pasgal_ti import registry
 from pasgal_ti.comparison.trial import Trial
-from pasgal_ti.graph.graph import assemble
-from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.graph.inner import assemble, out_rows
 
 from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import CITIES, SEED, Entry

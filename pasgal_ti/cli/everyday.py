@@ -16,8 +16,8 @@ import numpy as np
 from .. import io, registry
 from ..generators import generate
 from ..graph import Graph
-from ..graph.frames import BATCH
 from ..graph.inner import afresh
+from ..graph.tabular.numbering import BATCH
 from ..graph.unsuited import UnsuitedError
 from ..registry.catalogue import HOMES, problem_named
 from ..streets import Streets

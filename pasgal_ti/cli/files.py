@@ -9,7 +9,7 @@ from typer import Argument, Option
 from .. import generators, io, registry
 from ..graph import Graph
 from ..graph.inner import arc_weights, labels_of, origin_of, out_rows, stored_hierarchy
-from ..io.formats import FORMATS
+from ..io.catalogue import FORMATS
 from ..io.formats.binary import is_named_symmetric
 from ..io.saving import format_to_write
 from ..io.source import protecting_inputs, suffix_of

@@ -11,7 +11,7 @@ import numpy as np
 from .. import registry
 from ..generators import with_random_weights
 from ..graph import Graph, validate
-from ..graph.graph import as_graph
+from ..graph.inner import as_graph
 from ..graph.messages import option
 from ..registry import Problem
 from ..registry.catalogue import problem_named

@@ -17,9 +17,9 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, table_of
-from ..graph.column_names import listing
-from ..graph.frames import find_column
 from ..graph.messages import option
+from ..graph.tabular.column_names import listing
+from ..graph.tabular.frames import find_column
 from ..graph.warning import warn
 from ..io.archives import files_in, unzipping
 from ..io.errors import GraphFormatError

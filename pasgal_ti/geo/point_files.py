@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..graph.column_names import listing
 from ..graph.messages import option
+from ..graph.tabular.column_names import listing
 from ..io.errors import GraphFormatError, excerpt
 from ..io.options import Options
 from ..io.source import Source, opened

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of
-from ..graph.column_names import listing
-from ..graph.frames import find_column
+from ..graph.tabular.column_names import listing
+from ..graph.tabular.frames import find_column
 from ..io.tables.places import usable_points
 from ..runtime import Array, Floats
 from .features import Features, is_frame

@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime import Array, memory
+from ..runtime.threads import with_fixed_workers
 from . import validate
 from .aside import SetAside
-from .build import EdgeList, RowList, build_rows
+from .build import build_rows
+from .build.inputs import EdgeList, RowList
 from .edges import Edges
 from .extras import Extras, least_ids
 from .multigraph import looped_vertices
@@ -91,7 +93,10 @@ def _of_entries(kind: type[G], matrix: Any, directed: bool, copy: bool) -> G:
     )
 
 
-def from_labelled_edges(kind: type[G], edges: Edges, directed: bool, extras: Extras | None) -> G:
+@with_fixed_workers
+def from_labelled_edges(
+    kind: type[G], edges: Edges, directed: bool, extras: Extras | None = None
+) -> G:
     size = len(edges.labels.values)
     graph = from_edges(
         kind, edges.sources, edges.targets, edges.weights, size, directed, edge_ids=False

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..lazy import importing
-from ..parallel.arrays import extremes, gathered
-from ..parallel.csr import Csr
+from ..parallel.arrays import gathered
 from ..runtime import Array, Floats, Ints, Longs
 from ..runtime.threads import with_fixed_workers
 from . import constructors, pickling, validate
@@ -31,15 +29,10 @@ from .derived import (
     with_hierarchy_on,
     with_new_hierarchy,
 )
-from .edges import Edges
-from .extras import Extras, checked_coordinates, in_space, require_on_map
-from .labels import Labels
+from .extras import checked_coordinates, in_space, require_on_map
 from .locality import local_order
 from .parts import GraphParts
 from .parts import Origin as Origin
-
-if TYPE_CHECKING:
-    from ..hierarchy.structure import Hierarchy
 
 # Pickles name `Origin` and `_unpickled` in this module, so both keep this address.
 Origin.__module__ = __name__
@@ -195,12 +188,12 @@ class Graph(GraphParts):
             A graph whose `labels` are the ids.
         """
         with importing:
-            from .table_edges import table_edges
+            from .tabular.table_edges import table_edges
 
         found = table_edges(
             table, source, target, weight, directed, default_weight, vertices, edge_ids
         )
-        graph = graph_of(found.edges, found.directed is not False)
+        graph = constructors.from_labelled_edges(Graph, found.edges, found.directed is not False)
         return reweighted(graph, None, found.undecided) if found.undecided else graph
 
     @classmethod
@@ -237,7 +230,7 @@ class Graph(GraphParts):
             from .networkx import converted
 
         edges, directed, extras = converted(G, weight, edge_ids, default_weight)
-        return graph_of(edges, directed, extras)
+        return constructors.from_labelled_edges(Graph, edges, directed, extras)
 
     @property
     def num_vertices(self) -> int:
@@ -514,23 +507,6 @@ class Graph(GraphParts):
             G.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
         return G
 
-    def __sizeof__(self) -> int:
-        """The bytes that a copy takes, by which Dask decides what to move and to spill."""
-        arrays = [
-            self._rows.offsets,
-            self._rows.targets,
-            self._weights,
-            *vars(self._extras).values(),
-        ]
-        if self._aside:
-            arrays += self._aside.columns().values()
-        if self._hierarchy:
-            tree = self._hierarchy.tree
-            arrays += [*self._hierarchy.arrays().values(), tree.ranks, tree.depths]
-        return object.__sizeof__(self) + sum(
-            getattr(a, "nbytes", 0) for a in (*arrays, self._labels)
-        )
-
     def __repr__(self) -> str:
         kind = "directed" if self._directed else "undirected"
         weights = "weighted" if self.weighted else "unweighted"
@@ -543,67 +519,5 @@ class Graph(GraphParts):
         return _unpickled, pickling.state_of(self)
 
 
-def assemble(
-    rows: Csr,
-    weights: Array | None,
-    directed: bool,
-    labels: Labels | None = None,
-    origin: Origin | None = None,
-    extras: Extras | None = None,
-    hierarchy: Hierarchy | None = None,
-) -> Graph:
-    """Wrap rows that are known to be simple, and symmetric unless `directed`."""
-    return Graph._assembled(rows, weights, directed, labels, origin, extras, hierarchy)
-
-
-@with_fixed_workers
-def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:
-    """Build the graph of labelled edges, as a reader or a converter gives them."""
-    return constructors.from_labelled_edges(Graph, edges, directed, extras)
-
-
-def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
-    """Return `g` if it is a graph, or else the graph of the matrix `g`.
-
-    Without `weights`, a matrix's values may be anything, such as complex, and only inf counts.
-
-    A graph that is not `kept` beyond the call shares the matrix's arrays where it can.
-    """
-    if isinstance(g, Graph):
-        return g
-    if not hasattr(g, "tocoo") and not isinstance(g, np.ndarray):
-        hint = "; Graph.from_networkx converts it" if hasattr(g, "adjacency") else ""
-        raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
-    matrix = validate.sparse_matrix(g)
-    if not weights and (is_closed := _closed_entries(matrix)) is not None:
-        matrix = copy.copy(matrix)
-        matrix.data = np.where(is_closed, np.inf, 0.0)
-        return Graph.from_scipy(matrix, copy=kept)
-    if not weights and not kept and matrix.format == "csr":
-        targets = matrix.indices[: max(int(matrix.indptr[-1]), 0)]
-        return Graph.from_csr(matrix.indptr, targets, copy=False)
-    if not weights and matrix.dtype.kind in "fc":
-        matrix = copy.copy(matrix)
-        matrix.data = np.ones(len(matrix.data), bool)
-    return Graph.from_scipy(matrix, copy=kept)
-
-
-def _closed_entries(matrix: Any) -> Array | None:
-    """Mark the entries that are inf, if there are any."""
-    if matrix.dtype.kind != "f" or not matrix.data.size or extremes(matrix.data)[1] < np.inf:
-        return None
-    is_closed: Array = matrix.data == np.inf
-    return is_closed if is_closed.any() else None
-
-
-def _unpickled(
-    rows: Csr,
-    weights: Array | None,
-    directed: bool,
-    labels: Labels,
-    origin: Origin,
-    extras: dict[str, Any] | None = None,
-    stored: dict[str, Array] | None = None,
-    aside: dict[str, Array] | None = None,
-) -> Graph:
-    return pickling.restored(Graph, rows, weights, directed, labels, origin, extras, stored, aside)
+def _unpickled(*state: Any) -> Graph:
+    return pickling.restored(Graph, *state)

@@ -1,4 +1,20 @@
-"""All that the rest of this distribution may know of a graph's insides. None of it is public."""
+"""A graph's arrays, as algorithms, readers and writers see them. None of this is public.
+
+The vertices are 0..n-1. An edge is stored as an arc, and an undirected one as two. `out_rows` gives
+the arcs in compressed rows:
+
+    rows = out_rows(graph)
+    arcs = range(rows.offsets[v], rows.offsets[v + 1])  # These leave the vertex v.
+    rows.targets[arc], arc_weights(graph)[arc]
+
+- `targets` is int32. It rises within each row, and never holds the row's own vertex: `set_aside`
+  has the input's loops and parallel edges, and `every_arc` puts them back.
+- `offsets` is int32, or int64 past 2^31 arcs.
+- The weights are int32, int64 or float64, and never NaN. `open_part` leaves out those of inf.
+- All arrays are read-only, and threads share them. `changed` makes a graph with other parts.
+
+What a call derives from a graph, it keeps with `cached`. Its working memory is `scratch_for`'s.
+"""
 
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager, suppress
@@ -10,6 +26,7 @@ import numpy as np
 from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
 from ..runtime import Array, Ints, Longs
+from . import constructors
 from .aside import SetAside
 from .derived import (
     edge_positions,
@@ -24,13 +41,12 @@ from .derived import peeled_core as peeled_core
 from .derived import require_32_bit_arcs as require_32_bit_arcs
 from .derived import require_decided_weights as require_decided_weights
 from .derived import reweighted as reweighted
+from .edges import Edges
 from .extras import Extras
 from .graph import Graph, Origin
-from .graph import as_graph as as_graph
-from .graph import assemble as assemble
-from .graph import graph_of as graph_of
 from .labels import Labels
 from .locality import local_order
+from .matrices import as_graph as as_graph
 from .multigraph import as_directed as as_directed
 from .multigraph import every_arc as every_arc
 from .multigraph import every_edge as every_edge
@@ -50,6 +66,24 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+
+def assemble(
+    rows: Csr,
+    weights: Array | None,
+    directed: bool,
+    labels: Labels | None = None,
+    origin: Origin | None = None,
+    extras: Extras | None = None,
+    hierarchy: "Hierarchy | None" = None,
+) -> Graph:
+    """Wrap rows that are known to be simple, and symmetric unless `directed`."""
+    return Graph._assembled(rows, weights, directed, labels, origin, extras, hierarchy)
+
+
+def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:
+    """Build the graph of labelled edges, as a reader or a converter gives them."""
+    return constructors.from_labelled_edges(Graph, edges, directed, extras)
 
 
 def out_rows(graph: Graph) -> Csr:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..runtime import Array, Longs
-from .column_names import listing, names_ids, none_is_the_weight, weight_names
 from .edges import Edges
 from .extras import Extras, extras_at
 from .labels import Labels
+from .tabular.column_names import listing, names_ids, none_is_the_weight, weight_names
 from .undecided import DefaultWeight, UndecidedWeightsError, check_default_weight
 
 Weight = Hashable | Callable[[Any, Any, Any], Any] | None

@@ -92,6 +92,17 @@ class GraphParts:
                 array.flags.writeable = False
         return graph
 
+    def __sizeof__(self) -> int:
+        """Count the bytes that a copy takes, by which Dask decides what to move and to spill."""
+        parts = [self._rows.offsets, self._rows.targets, self._weights, self._labels]
+        parts += vars(self._extras).values()
+        if self._aside:
+            parts += self._aside.columns().values()
+        if self._hierarchy:
+            tree = self._hierarchy.tree
+            parts += [*self._hierarchy.arrays().values(), tree.ranks, tree.depths]
+        return object.__sizeof__(self) + sum(getattr(part, "nbytes", 0) for part in parts)
+
     def _but(self: G, **changes: Any) -> G:
         """Return a graph that shares all parts but `changes`, and has nothing cached."""
         names = ["rows", "weights", "directed", "labels", "origin", "extras"]

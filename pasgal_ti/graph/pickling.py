@@ -36,9 +36,9 @@ def restored(
     directed: bool,
     labels: Labels,
     origin: Origin,
-    extras: dict[str, Any] | None,
-    stored: dict[str, Array] | None,
-    set_aside: dict[str, Array] | None,
+    extras: dict[str, Any] | None = None,
+    stored: dict[str, Array] | None = None,
+    set_aside: dict[str, Array] | None = None,
 ) -> G:
     """Make a graph of an unpickled state, in which `stored` has the arrays of the hierarchy."""
     rows = Csr(_owned(rows.offsets), _owned(rows.targets))

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph.build import RowList, build_rows
+from ..graph.build import build_rows
+from ..graph.build.inputs import RowList
 from ..graph.validate import inspect_rows
 from ..parallel.arrays import gathered
 from ..parallel.chunks import Chunks

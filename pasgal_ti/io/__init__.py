@@ -5,7 +5,8 @@ A file is read in this order:
 - `options` checks what the caller says, and `reading` runs the steps below.
 - `source` opens and decompresses the file, within the limit that `expansion` sets.
 - `archives` and `workbooks` take the file that matters out of a .zip, .tar or .xlsx.
-- `detect` tells the format, and `foreign` recognises those that are not read.
+- `detect` tells the format, by `signatures` or the suffixes in the `catalogue`. `foreign`
+  recognises those that are not read.
 - `formats/` has the readers and writers. `tables/` is the one reader of tables.
 - `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
 

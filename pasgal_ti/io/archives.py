@@ -10,11 +10,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..graph.column_names import listing
-from .detect import archive_format
+from ..graph.tabular.column_names import listing
+from .catalogue import format_of_suffix
 from .errors import GraphFormatError
 from .foreign import refuse_foreign_archive
-from .formats import format_of_suffix
+from .signatures import archive_format
 from .source import Source, suffix_of
 from .workbooks import rows_of_sheet
 

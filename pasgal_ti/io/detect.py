@@ -5,24 +5,16 @@ from itertools import islice
 
 from ..graph.messages import either
 from . import foreign
+from .catalogue import format_of_suffix
 from .errors import GraphFormatError
-from .formats import ARROW_FILE, ARROW_STREAM, NPY, PARQUET, binary, format_of_suffix
+from .formats import binary
+from .signatures import format_by_first_bytes
 from .source import Source
 from .text import head_lines, is_text
 
 # So many lines are split into fields to tell the format. More are surer, and slower.
 _SAMPLE_LINES = 2000
-ARCHIVES = "zip", "tar"
 _BINARY_FORMATS = "bin", "sg", "arrow", "parquet"
-_BY_FIRST_BYTES = {
-    ARROW_FILE: "arrow",
-    ARROW_STREAM: "arrow",
-    PARQUET: "parquet",
-    rb"PK\x03\x04|PK\x05\x06": "zip",
-    NPY: "npy",
-    rb".{6}OSMHeader": "osm",
-    rb".{257}ustar(\0|  \0)": "tar",
-}
 # These patterns match the start of the text, below any comments.
 _BY_OPENING = {
     r"<(NUMBER OF|END OF METADATA)": "tntp",
@@ -34,23 +26,14 @@ _XML_PROLOGUE = re.compile(r"\s*(<\?.*?\?>|<!--.*?-->)", re.S)
 _XML_ROOT = re.compile(r"\s*<(?:!DOCTYPE\s+|\w+:)?(\w+)[\s>/]")
 
 
-def archive_format(source: Source) -> str | None:
-    """Return "zip" or "tar" if the first bytes are those of such an archive."""
-    for pattern, name in _BY_FIRST_BYTES.items():
-        if name in ARCHIVES and re.match(pattern, source.head, re.S):
-            return name
-    return None
-
-
 def format_of(source: Source) -> str:
     """Return the name of the file's format, or raise if it is none that can be read."""
     head = source.head
     by_suffix = format_of_suffix(source.suffix)
     if by_suffix == "adjlist":
         return by_suffix
-    for pattern, name in _BY_FIRST_BYTES.items():
-        if re.match(pattern, head, re.S):
-            return name
+    if found := format_by_first_bytes(source):
+        return found
     if binary.looks_like_gbbs(head):
         return "bin"
     foreign.refuse_foreign_bytes(head)

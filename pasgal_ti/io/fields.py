@@ -89,7 +89,7 @@ class Fields:
 
 
 @dataclass(frozen=True)
-class Rows:
+class FieldRows:
     """Lines split into fields. Row i has `values[starts[i]:starts[i] + widths[i]]`."""
 
     values: Any
@@ -101,9 +101,9 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def where(self, chosen: Array) -> "Rows":
+    def where(self, chosen: Array) -> "FieldRows":
         starts, widths, lines = self.starts[chosen], self.widths[chosen], self.lines[chosen]
-        return Rows(self.values, starts, widths, lines, self.numbers)
+        return FieldRows(self.values, starts, widths, lines, self.numbers)
 
     def row(self, index: int) -> Fields:
         width = self.widths[index]
@@ -146,7 +146,7 @@ class Rows:
         cells.refuse((longer.positions() >= width) & matches(cells.values, "."), reason)
 
 
-def _taken(fields: Fields | Rows, places: Array, lines: Longs) -> Fields:
+def _taken(fields: Fields | FieldRows, places: Array, lines: Longs) -> Fields:
     numbers = None if fields.numbers is None else fields.numbers[places]
     return Fields(taken(fields.values, places), lines, numbers)
 
@@ -179,22 +179,22 @@ def lines_of(block: Block, *, whole: bool = False) -> Fields:
     return Fields(values, block.first_line + np.arange(len(ends)))
 
 
-def split(lines: Fields, delimiter: str | None = None) -> Rows:
+def split(lines: Fields, delimiter: str | None = None) -> FieldRows:
     """Split lines at `delimiter`, or else at white space, where a blank line has no fields."""
     if delimiter:
         lists = pc.split_pattern(lines.values, delimiter)
         values = pc.utf8_trim_whitespace(lists.values)
         offsets = numpy_of(lists.offsets)
-        return Rows(values, offsets[:-1], np.diff(offsets), lines.lines)
+        return FieldRows(values, offsets[:-1], np.diff(offsets), lines.lines)
     trimmed = pc.utf8_trim_whitespace(lines.values)
     lists = pc.utf8_split_whitespace(trimmed)
     offsets = numpy_of(lists.offsets)
     widths = np.diff(offsets)
     widths[numpy_of(pc.binary_length(trimmed)) == 0] = 0
-    return Rows(lists.values, offsets[:-1], widths, lines.lines)
+    return FieldRows(lists.values, offsets[:-1], widths, lines.lines)
 
 
-def split_quoted(lines: Fields, delimiter: str | None, width: int) -> Rows:
+def split_quoted(lines: Fields, delimiter: str | None, width: int) -> FieldRows:
     """Split lines whose fields may be in quotation marks. Most rows have `width` fields."""
     offsets = np.frombuffer(lines.values.buffers()[1], np.int64, len(lines) + 1)
     data = lines.values.buffers()[2][: offsets[-1]].to_pybytes()
@@ -219,7 +219,7 @@ def _without_padding(data: bytes, delimiter: str) -> bytes | None:
     return str(pc.replace_substring_regex(text, field, r"\1\2")[0].as_py()).encode()
 
 
-def _split_by_arrow(data: bytes, lines: Fields, delimiter: str, width: int) -> Rows | None:
+def _split_by_arrow(data: bytes, lines: Fields, delimiter: str, width: int) -> FieldRows | None:
     if not 1 < width <= MOST_REGULAR_WIDTH or f'{delimiter} "'.encode() in data:
         return None
     table = read_columns(data, delimiter, [pa.large_string()] * width, quoted=True)
@@ -228,10 +228,10 @@ def _split_by_arrow(data: bytes, lines: Fields, delimiter: str, width: int) -> R
     values = pa.concat_arrays([chunk for column in table.columns for chunk in column.chunks])
     order = np.arange(len(values)).reshape(width, len(lines)).T.ravel()
     starts = np.arange(len(lines)) * width
-    return Rows(taken(values, order), starts, np.full(len(lines), width), lines.lines)
+    return FieldRows(taken(values, order), starts, np.full(len(lines), width), lines.lines)
 
 
-def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> Rows:
+def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> FieldRows:
     """Split what Arrow cannot: ragged rows, line breaks in a field, or spaces round quotations."""
     if not delimiter:
         text = text.replace("\t", " ")
@@ -252,7 +252,7 @@ def _split_in_python(text: str, lines: Fields, delimiter: str | None) -> Rows:
         raise GraphFormatError("a quotation is not closed", line=numbers[-1])
     widths = np.array([len(row) for row in rows], np.int64)
     values = arrow_texts([field for row in rows for field in row])
-    return Rows(values, np.cumsum(widths) - widths, widths, np.array(numbers, np.int64))
+    return FieldRows(values, np.cumsum(widths) - widths, widths, np.array(numbers, np.int64))
 
 
 def read_columns(data: bytes, delimiter: str, types: Sequence[Any], *, quoted: bool = False) -> Any:

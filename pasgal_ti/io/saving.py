@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..graph.graph import as_graph
 from ..graph.inner import (
     arc_weights,
+    as_graph,
     changed,
     extras_of,
     has_equal_parallels,
@@ -22,7 +22,7 @@ from ..graph.inner import (
 )
 from ..graph.messages import option
 from ..lazy import importing
-from .formats import FORMATS, format_named, format_of_suffix
+from .catalogue import FORMATS, format_named, format_of_suffix
 from .formats.binary import is_named_symmetric
 from .options import Style
 from .source import suffix_of

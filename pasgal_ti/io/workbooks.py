@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..graph.arrow_arrays import arrow_texts
-from ..graph.column_names import listing
 from ..graph.messages import option
+from ..graph.tabular.column_names import listing
 from ..runtime import memory
 from ..runtime.optional import optional
 from .errors import GraphFormatError
-from .fields import Rows
+from .fields import FieldRows
 from .source import Source
 
 MOST_ROWS = 1 << 20  # Excel has no more.
@@ -32,7 +32,7 @@ _FIRST_ROWS = 1000  # A table starts within so many rows.
 Cells = dict[int, Any]  # This maps a row's filled columns to their values.
 
 
-def rows_of_sheet(source: Source, archive: zipfile.ZipFile) -> Rows:
+def rows_of_sheet(source: Source, archive: zipfile.ZipFile) -> FieldRows:
     """Read a sheet. Each row has its number as its line, and empty columns are dropped."""
     openpyxl = optional("openpyxl", "excel", "reading .xlsx")
     memory.require(4 * sum(member.file_size for member in archive.infolist()), "unpacking it")
@@ -52,7 +52,7 @@ def rows_of_sheet(source: Source, archive: zipfile.ZipFile) -> Rows:
     cells = [row.get(column, "") for row in rows if row for column in used]
     numbers = np.array([cell if type(cell) in (int, float) else np.nan for cell in cells], float)
     starts, widths = np.arange(len(lines)) * len(used), np.full(len(lines), len(used))
-    return Rows(arrow_texts(list(map(_spelt, cells))), starts, widths, lines, numbers)
+    return FieldRows(arrow_texts(list(map(_spelt, cells))), starts, widths, lines, numbers)
 
 
 def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:

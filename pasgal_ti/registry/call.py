@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..graph.graph import as_graph
+from ..graph.inner import as_graph
 from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
 from .catalogue import get, problem_named, resolve

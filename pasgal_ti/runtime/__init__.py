@@ -2,9 +2,10 @@
 
 A launch goes through these modules:
 
-- `language` is what kernels are written with;
+- `language` is what kernels are written with, over one of the `dialects`;
 - `shapes` parts a launch's arguments into what is compiled in and what is passed;
-- `loader` finds the machine code for that shape in the `cache`, or has the `compiler` make it;
+- `loader` finds the machine code for that shape in the `cache`, under one of the `keys`, or has the
+  `compiler` make it;
 - `pool` runs it on the caller's thread and on helpers, without the GIL.
 """
 

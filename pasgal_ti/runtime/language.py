@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler import dialect
+from .dialects import dialect
 
 if TYPE_CHECKING:
     from typing_extensions import dataclass_transform

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from . import loader, machine, sources
+from . import keys, loader, machine, sources
 from .once import once
 from .threads import MAX_THREADS, allowed_cpus, bind
 
@@ -36,7 +36,7 @@ _start_thread = _python_call("PyThread_start_new_thread", ctypes.c_long, _POINTE
 
 class _Pool:
     def __init__(self) -> None:
-        name = loader.name_for("pool", sources.VERSION)
+        name = keys.name_for("pool", sources.VERSION)
         code = loader.cached_code(name, _machine_code)
         run, self._serve, self.timed = machine.load(
             code, "pasgal_run", "pasgal_serve", "pasgal_timed"

@@ -9,8 +9,7 @@ import pytest
 
 import pasgal_ti as pg
 from pasgal_ti import Graph
-from pasgal_ti.graph.graph import assemble
-from pasgal_ti.graph.inner import out_rows
+from pasgal_ti.graph.inner import assemble, out_rows
 from pasgal_ti.registry.catalogue import problem_named
 
 pytestmark = pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")

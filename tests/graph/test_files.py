@@ -9,7 +9,7 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.graph import inner
 from pasgal_ti.graph.edges import Edges
-from pasgal_ti.graph.graph import graph_of as graph_of_edges
+from pasgal_ti.graph.inner import graph_of as graph_of_edges
 from pasgal_ti.graph.labels import Labels
 from tests.conftest import ROOT
 from tests.oracles import graph_of, same_graph

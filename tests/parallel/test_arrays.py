@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.graph import frames
+from pasgal_ti.graph.tabular import numbering
 from pasgal_ti.graph.weights import examine
 from pasgal_ti.parallel import arrays
 
@@ -47,7 +47,7 @@ def test_nan_and_odd_floats_survive(place):
 
 @pytest.mark.parametrize("low", [0, -7, 2**62, -(2**63)])
 def test_ids_with_gaps_are_numbered(low, threads, monkeypatch):
-    monkeypatch.setattr(frames, "BATCH", 16)
+    monkeypatch.setattr(numbering, "BATCH", 16)
     ids = np.random.default_rng(0).integers(0, 5000, (2, 3000)) + low
     graph = pg.Graph.from_table({"source": ids[0], "target": ids[1]})
     assert np.array_equal(graph.labels, np.unique(ids))

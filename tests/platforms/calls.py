@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 import pasgal_ti as pg
-from pasgal_ti.runtime import CompilerError, compiler, func, launch
+from pasgal_ti.runtime import CompilerError, dialects, func, launch
 
 TOWN = """<osm version="0.6">
 <node id="1" lat="0" lon="0"/><node id="2" lat="0" lon="0.01"/><node id="3" lat="0.01" lon="0.01"/>
@@ -86,5 +86,5 @@ if __name__ == "__main__":
         streets(Path(scratch))
         command(Path(scratch))
     assert "needs Taichi's runtime" in a_kernel_that_would_crash()
-    system = sys.platform, platform.machine(), platform.python_version(), compiler.installed()
+    system = sys.platform, platform.machine(), platform.python_version(), dialects.installed()
     print("All calls are right on", *system)

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.connectivity.bcc.euler_tour import NONE, Tree, _Tour
+from pasgal_ti.connectivity.bcc.euler_tour import NONE, RootedForest, _Tour
 from pasgal_ti.connectivity.bcc.ranking import rank
 from pasgal_ti.connectivity.edge_components.cuts import Cuts
 from pasgal_ti.connectivity.forest.rounds import NO_SLOT, NOTHING, Keys, Rounds
 from pasgal_ti.connectivity.kcore.peeling import Peeling
 from pasgal_ti.connectivity.scc.batches import _split
-from pasgal_ti.connectivity.scc.state import SETTLED, Components, Parts
+from pasgal_ti.connectivity.scc.state import SETTLED, Components, Subproblems
 from pasgal_ti.connectivity.toposort.peeling import Freeing, in_degrees
 from pasgal_ti.frontier import search
 from pasgal_ti.frontier.rules import Task
@@ -111,7 +111,7 @@ def test_sources_that_reach_one_vertex_all_count(both_ways):
     together(add_pair, other, pairs, count=STEPS * both_ways)
     found, parts = (
         Components(rows, rows, np.zeros(STEPS, np.uint32)),
-        Parts(np.zeros(STEPS, np.int32), True),
+        Subproblems(np.zeros(STEPS, np.int32), True),
     )
     together(split, found, parts, PairTable(pairs, np.zeros(1, np.int32)), other)
     assert (found.words == (SETTLED | 2) * both_ways).all()
@@ -169,7 +169,9 @@ def mark_subtree(cuts, i: int, worker: int):
 
 def test_marks_on_one_subtree_all_count():
     places, sums = 2 * np.arange(STEPS, dtype=np.int32), np.zeros((2 * STEPS, 2), np.uint64)
-    together(mark_subtree, Cuts(None, Tree(None, places, places.copy()), None, sums, *[None] * 3))
+    together(
+        mark_subtree, Cuts(None, RootedForest(None, places, places.copy()), None, sums, *[None] * 3)
+    )
     assert (sums == 3).all()
 
 

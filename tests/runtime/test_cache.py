@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pasgal_ti.runtime import cache, compiler, loader, machine, sources
+from pasgal_ti.runtime import cache, dialects, keys, machine, sources
 
 from ..conftest import ROOT
 from ..systems import linux, posix
@@ -128,14 +128,14 @@ def test_all_our_kernels_are_in_the_folders_that_the_version_digests():
 
 
 def test_another_processor_or_library_gives_another_name(monkeypatch):
-    names = {loader.name_for("kernel")}
+    names = {keys.name_for("kernel")}
     monkeypatch.setattr(machine, "description", lambda: "another processor")
-    names.add(loader.name_for("kernel"))
-    version = loader._version
-    for upgraded in (compiler.installed(), "llvmlite"):
+    names.add(keys.name_for("kernel"))
+    version = keys._version
+    for upgraded in (dialects.installed(), "llvmlite"):
         assert version(upgraded).startswith(upgraded)
-        monkeypatch.setattr(loader, "_version", lambda p, u=upgraded: version(p) + "1" * (p == u))
-        names.add(loader.name_for("kernel"))
+        monkeypatch.setattr(keys, "_version", lambda p, u=upgraded: version(p) + "1" * (p == u))
+        names.add(keys.name_for("kernel"))
     assert len(names) == 4
 
 

@@ -66,7 +66,7 @@ def _lower_bounds(
         upper[vertices[i]] = least(upper[vertices[i]], through)
 
 
-class _Side:
+class _OpenSources:
     """The open sources of a graph. Those of its reverse are the open targets."""
 
     def __init__(self, graph: Graph, labels: Ints, *, is_reverse: bool) -> None:
@@ -107,14 +107,14 @@ class Bounds:
     def __init__(self, graph: Graph) -> None:
         self._labels = registry.solve("scc" if graph.directed else "cc", graph).labels
         # Without directions, one side serves as both the sources and the targets.
-        self.sides = [_Side(graph, self._labels, is_reverse=False)]
+        self.sides = [_OpenSources(graph, self._labels, is_reverse=False)]
         if graph.directed:
-            self.sides.append(_Side(graph.reverse(), self._labels, is_reverse=True))
+            self.sides.append(_OpenSources(graph.reverse(), self._labels, is_reverse=True))
         self.best: Answer = 0.0, (0, 0)
         self._centre: _Pivot | None = None
 
     @property
-    def fewest(self) -> _Side:
+    def fewest(self) -> _OpenSources:
         """The side with fewer open vertices."""
         return min(self.sides, key=lambda side: len(side.open))
 

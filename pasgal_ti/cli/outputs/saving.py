@@ -9,7 +9,7 @@ import pyarrow as pa
 from ...geo import writing as gis_writing
 from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, table_of
 from ...io.source import suffix_of
-from ...io.tables.dialect import AWKWARD, Dialect, guarded, unguarded
+from ...io.tables.dialect import AWKWARD, TableDialect, guarded, unguarded
 from ...io.writing import quoted, replacing, write_lines
 from ...runtime import Array
 from ..wording import printable
@@ -82,12 +82,12 @@ def _harmless(texts: Any, raw_labels: bool, on_terminal: bool) -> Any:
 def _write_text(
     file: BinaryIO, arrays: dict[str, Any], delimiter: str, raw_labels: bool, on_terminal: bool
 ) -> None:
-    dialect = Dialect.COMMON
+    dialect = TableDialect.COMMON
     for name, labels in arrays.items():
         if labels.type != pa.large_string():
             continue
         if raw_labels and not unguarded(labels).equals(labels):
-            dialect = Dialect.RAW
+            dialect = TableDialect.RAW
         texts = _harmless(labels, raw_labels, on_terminal)
         arrays[name] = pc.if_else(pc.match_substring_regex(texts, AWKWARD), quoted(texts), texts)
     names = _harmless(arrow_texts(list(arrays)), raw_labels, on_terminal)

@@ -26,7 +26,7 @@ NONE = 2**31 - 1
 LOCKED = -1
 
 
-class Tree(Bundle):
+class RootedForest(Bundle):
     """A rooted forest. A vertex's subtree has the positions `first` to `last` of a preorder."""
 
     parents: Ints
@@ -102,7 +102,7 @@ class _Tour(Bundle):
             marks[ti.min(there, back)] = ti.u8(1)
 
     @func
-    def number(self, descents: Array, before: Ints, tree: Tree, span: Span) -> None:
+    def number(self, descents: Array, before: Ints, tree: RootedForest, span: Span) -> None:
         """Fill in `tree`. A vertex's position is the number of descents before the one into it."""
         for edge in range(span.begin, span.end):
             there, back = self.links[2 * edge], self.links[2 * edge + 1]
@@ -148,7 +148,7 @@ def _find_descents(tour: _Tour, edges: Chunks, scratch: Scratch) -> Array:
     return descents
 
 
-def rooted_forest(ends: Ints, scratch: Scratch) -> Tree:
+def rooted_forest(ends: Ints, scratch: Scratch) -> RootedForest:
     """Root the forest that `spanning_forest` returned, and give its memory back to `scratch`."""
     size = len(ends) // 2
     tour = _Tour(ends, scratch.empty(2 * size))
@@ -159,7 +159,9 @@ def rooted_forest(ends: Ints, scratch: Scratch) -> Tree:
     sweep(_count_bits, len(descents), descents, counts)
     before = np.empty_like(counts)
     scan(counts, before)
-    tree = Tree(parents=scratch.empty(size), first=scratch.empty(size), last=scratch.empty(size))
+    tree = RootedForest(
+        parents=scratch.empty(size), first=scratch.empty(size), last=scratch.empty(size)
+    )
     sweep(_Tour.number, edges, tour, descents, before, tree)
     scratch.release(tour.links, tour.ends)
     return tree

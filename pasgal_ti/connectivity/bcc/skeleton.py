@@ -13,7 +13,7 @@ from ...parallel.sweep import Span, sweep
 from ...parallel.union_find import UnionFind
 from ...parallel.words import pick
 from ...runtime import Ints, func, ti
-from .euler_tour import NO_PARENT, Tree
+from .euler_tour import NO_PARENT, RootedForest
 from .result import Blocks
 from .tags import ABOVE, Subtrees, Tags
 
@@ -35,7 +35,7 @@ def _look_up(keys: Ints, values: Ints, out: Ints, span: Span) -> None:
 
 @func
 def _unite_cross_edges(
-    rows: Csr, tree: Tree, tags: Tags, sets: UnionFind, groups: Ints, giant: int, span: Span
+    rows: Csr, tree: RootedForest, tags: Tags, sets: UnionFind, groups: Ints, giant: int, span: Span
 ) -> None:
     """Unite the ends of each cross edge, which is one whose ends have disjoint subtrees.
 
@@ -52,7 +52,9 @@ def _unite_cross_edges(
 
 
 @func
-def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, head_of: Ints, span: Span) -> None:
+def _name_blocks(
+    tree: RootedForest, sets: UnionFind, groups: Ints, head_of: Ints, span: Span
+) -> None:
     """Name each block after its set's root, and make that vertex's parent its head."""
     count = 0
     for vertex in range(span.begin, span.end):
@@ -65,7 +67,7 @@ def _name_blocks(tree: Tree, sets: UnionFind, groups: Ints, head_of: Ints, span:
     span.result = ti.i64(count)
 
 
-def groups_of(tree: Tree, sets: UnionFind) -> Ints:
+def groups_of(tree: RootedForest, sets: UnionFind) -> Ints:
     """Return the set that each vertex is in so far."""
     groups = np.empty_like(tree.first)
     sets.flatten()
@@ -73,14 +75,14 @@ def groups_of(tree: Tree, sets: UnionFind) -> Ints:
     return groups
 
 
-def name_blocks(tree: Tree, sets: UnionFind, groups: Ints) -> Blocks:
+def name_blocks(tree: RootedForest, sets: UnionFind, groups: Ints) -> Blocks:
     """Turn the final sets into blocks. `groups` is updated, and becomes part of the result."""
     head_of = np.empty_like(groups)
     counts = sweep(_name_blocks, len(groups), tree, sets, groups, head_of)
     return Blocks(groups, head_of, int(counts.sum()))
 
 
-def blocks_of(rows: Csr, tree: Tree, subtrees: Subtrees, sets: UnionFind) -> Blocks:
+def blocks_of(rows: Csr, tree: RootedForest, subtrees: Subtrees, sets: UnionFind) -> Blocks:
     """Connect the skeleton by its plain tree edges, then by cross edges, and name the blocks."""
     sweep(link_tree_edges, rows.num_vertices, subtrees, sets)
     groups = groups_of(tree, sets)

@@ -13,7 +13,7 @@ from ...parallel.chunks import Chunks
 from ...parallel.csr import Csr
 from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Bundle, Ints, Variables, checks, func, meter, ti
-from .euler_tour import NO_PARENT, Tree
+from .euler_tour import NO_PARENT, RootedForest
 
 # These are a position's tags. ABOVE is its parent's position, or its own for a root.
 ABOVE, LAST, LOW, HIGH = range(4)
@@ -55,7 +55,7 @@ class Tags(Bundle):
         self.words[4 * position + HIGH] = ti.max(self.get(position, HIGH), high)
 
     @func
-    def start(self, rows: Csr, tree: Tree, span: Span) -> None:
+    def start(self, rows: Csr, tree: RootedForest, span: Span) -> None:
         """Tag each vertex by its own edges."""
         for vertex in range(span.begin, span.end):
             position = tree.first[vertex]
@@ -134,7 +134,7 @@ def _sparse_table(values: Ints, combine: np.ufunc) -> Ints:
     return table
 
 
-def tag_subtrees(rows: Csr, tree: Tree, scratch: Scratch) -> Subtrees:
+def tag_subtrees(rows: Csr, tree: RootedForest, scratch: Scratch) -> Subtrees:
     size = rows.num_vertices
     bits = checks.sized(SEGMENT_BITS, 2)
     tags = Tags(scratch.empty(4 * size), scratch.empty(size, np.uint8))

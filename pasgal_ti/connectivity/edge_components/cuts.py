@@ -5,7 +5,7 @@ from ...parallel.sweep import Span
 from ...parallel.union_find import UnionFind
 from ...parallel.words import mix, pick, unmix
 from ...runtime import Array, Bundle, Ints, func, ti
-from ..bcc.euler_tour import NO_PARENT, Tree
+from ..bcc.euler_tour import NO_PARENT, RootedForest
 
 # These are the kinds of tree edge. A WHOLE edge is in no cut of one or two edges. A CLOSED edge's
 # class has only tree edges, and an OPEN edge's class also has one edge off the forest.
@@ -16,7 +16,7 @@ class Cuts(Bundle):
     """A tree edge is known by its lower vertex, and a root counts as below a bridge."""
 
     rows: Csr
-    tree: Tree
+    tree: RootedForest
     key: Array
     # The 128 bits of each position of the tree are in the row after that position's.
     sums: Array

@@ -15,7 +15,7 @@ class _BucketProgress(Progress):
     peeled: int
 
 
-class _Buckets(Bundle):
+class _DegreeBuckets(Bundle):
     rows: Csr
     degrees: Ints
     # Each degree has the end of its bucket here, and its start once all vertices are placed.
@@ -59,8 +59,8 @@ def bucket_peeling(graph: Graph) -> Ints:
     degrees = np.diff(out_rows(graph).offsets).astype(np.int32, copy=False)
     bounds = starts_of(np.bincount(degrees))[1:]
     with scratch_for(graph) as scratch:
-        buckets = _Buckets(
+        buckets = _DegreeBuckets(
             out_rows(graph), degrees, bounds, scratch.empty(size), scratch.empty(size)
         )
-        run_in_slices(_Buckets.run, _BucketProgress, buckets)
+        run_in_slices(_DegreeBuckets.run, _BucketProgress, buckets)
     return degrees

@@ -19,7 +19,7 @@ from ...parallel.primitives import distinct
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import mix
 from ...runtime import Ints, Longs, checks, func, ti
-from .state import Components, Parts, settled_as
+from .state import Components, Subproblems, settled_as
 
 # Each batch is this many times as large as the last (the paper's β). Faster growth takes fewer
 # batches, but its searches overlap more.
@@ -39,7 +39,7 @@ class _PairReach(Rules):
     """
 
     found: Components
-    parts: Parts
+    parts: Subproblems
     table: PairTable
 
     @func
@@ -59,7 +59,7 @@ def _add_all(table: PairTable, pairs: Longs, span: Span) -> None:
 
 @func
 def _split(
-    found: Components, parts: Parts, table: PairTable, other: PairTable, salt: int, span: Span
+    found: Components, parts: Subproblems, table: PairTable, other: PairTable, salt: int, span: Span
 ) -> None:
     """Settle the vertices whose pair is in both tables, and hash the others into new parts.
 
@@ -83,7 +83,7 @@ class Batches:
         self._found = found
         self._scratch = scratch
         self._tuning = tuning
-        self.parts = Parts()
+        self.parts = Subproblems()
         self._size = 1.0
         self._slots_per_vertex = 0.25 if checks.small_buffers else SLOTS_PER_VERTEX
         self._number = 0
@@ -95,7 +95,7 @@ class Batches:
         if not len(vertices):
             return vertices
         if not self.parts.split:
-            self.parts = Parts(self._scratch.full(len(self._found.words), 0), True)
+            self.parts = Subproblems(self._scratch.full(len(self._found.words), 0), True)
         found, parts = self._found, self.parts
         self._number += 1
         random = np.random.default_rng(self._number)

@@ -34,7 +34,7 @@ CANDIDATES = 256
 GIANT_SHARE = 16
 
 
-class Reach(Rules):
+class Reachability(Rules):
     """The rules of single-source reachability, which change the mark `old` to `new`."""
 
     in_step: ClassVar[bool] = True
@@ -87,7 +87,9 @@ class Reach(Rules):
                         break
 
 
-def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuning: int) -> int:
+def reach(
+    rules: Reachability, along: Csr, against: Csr, pivot: int, dense: int, **tuning: int
+) -> int:
     """Mark all that `pivot` reaches, and return the work that it took.
 
     The local search pauses when its frontier weighs `dense`, to let bottom-up passes take over.
@@ -100,7 +102,7 @@ def reach(rules: Reach, along: Csr, against: Csr, pivot: int, dense: int, **tuni
         dense = 2 * search.weight
         if bottom_up_pays(rules, against, search.weight):
             while True:
-                pulled = sweep(Reach.pull, Chunks.even(size, 4), rules, against)
+                pulled = sweep(Reachability.pull, Chunks.even(size, 4), rules, against)
                 meter.count(visits=pulled.sum())
                 search.work += size
                 if not bottom_up_pays(rules, against):
@@ -155,10 +157,10 @@ def settle_giant(
         if (pivot := _pick_pivot(found, marks, attempt)) is None:
             break
         pivots[attempt] = pivot
-        forward = Reach(marks, OPEN, FORWARD + attempt)
+        forward = Reachability(marks, OPEN, FORWARD + attempt)
         work = reach(forward, ahead, behind, pivot, dense, **tuning)
         # The backward search stays within what the forward one marked, and so finds the component.
-        backward = Reach(marks, forward.new, BOTH + attempt)
+        backward = Reachability(marks, forward.new, BOTH + attempt)
         reach(backward, behind, ahead, pivot, dense, **tuning)
         if work * GIANT_SHARE > size:
             break

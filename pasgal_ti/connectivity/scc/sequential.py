@@ -5,7 +5,7 @@ import numpy as np
 from ...graph import Graph
 from ...graph.inner import out_rows, scratch_for
 from ...runtime import ALONE, Ints, func, launch
-from .state import UNSETTLED, Parts
+from .state import UNSETTLED, Subproblems
 from .tarjan import run_tarjan
 
 
@@ -28,7 +28,7 @@ def sequential_tarjan(graph: Graph) -> Ints:
         return np.empty(0, np.int32)
     words = np.full(size, UNSETTLED, np.uint32)
     with scratch_for(graph, 20 * size, "Tarjan's algorithm") as scratch:
-        run_tarjan(out_rows(graph), words, Parts(), size, scratch)
+        run_tarjan(out_rows(graph), words, Subproblems(), size, scratch)
         numbers = scratch.empty(size)
         numbers.fill(-1)
         launch(_renumber, ALONE, words.view(np.int32), numbers)

@@ -25,7 +25,7 @@ def settled_as(member: int) -> int:
     return ti.u32(member) | ti.u32(SETTLED)
 
 
-class Parts(Bundle):
+class Subproblems(Bundle):
     """The subproblem, or part, of each vertex. No component spans two parts.
 
     Until a batch has `split` the vertices, there are no `numbers` and all are in part 0.
@@ -54,11 +54,11 @@ class Components(Bundle):
         return self.words[vertex] < ti.u32(SETTLED)
 
     @func
-    def is_open_to(self, parts: Parts, part: int, vertex: int) -> bool:
+    def is_open_to(self, parts: Subproblems, part: int, vertex: int) -> bool:
         return self.is_unsettled(vertex) & (parts.of(vertex) == part)
 
     @func
-    def has_open_arc(self, rows: Csr, parts: Parts, vertex: int) -> int:
+    def has_open_arc(self, rows: Csr, parts: Subproblems, vertex: int) -> int:
         found = 0
         for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
             if self.is_open_to(parts, parts.of(vertex), rows.targets[arc]):
@@ -67,7 +67,7 @@ class Components(Bundle):
         return found
 
     @func
-    def _trim(self, parts: Parts, vertices: Ints, span: Span) -> None:
+    def _trim(self, parts: Subproblems, vertices: Ints, span: Span) -> None:
         """Settle each vertex that lacks an open arc in or out, as a component by itself.
 
         A stale read only keeps a vertex for a later pass, so plain loads and stores are safe.
@@ -80,7 +80,7 @@ class Components(Bundle):
             ):
                 self.words[vertex] = settled_as(vertex)
 
-    def trim(self, parts: Parts, vertices: Ints) -> Ints:
+    def trim(self, parts: Subproblems, vertices: Ints) -> Ints:
         """Settle vertices with no way in or out within their part, and return the others."""
         while len(vertices):
             before = len(vertices)

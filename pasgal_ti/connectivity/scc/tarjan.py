@@ -19,7 +19,7 @@ from ...parallel.serial import Progress, run_in_slices
 from ...parallel.sweep import Span, sweep
 from ...parallel.words import mix, scaled
 from ...runtime import Array, Bundle, Ints, func, meter, ti
-from .state import SETTLED, UNSETTLED, Parts, settled_as
+from .state import SETTLED, UNSETTLED, Subproblems, settled_as
 
 BLOCKED = 1
 
@@ -37,7 +37,7 @@ class _TarjanProgress(Progress):
 class _Tarjan(Bundle):
     rows: Csr
     words: Array
-    parts: Parts
+    parts: Subproblems
     members: Items
     # Each task has this many members, stack entries and visit numbers, starting at its `base`.
     share: int
@@ -148,7 +148,12 @@ def _unblock(words: Array, vertices: Ints, span: Span) -> None:
 
 
 def run_tarjan(
-    rows: Csr, words: Array, parts: Parts, members: Ints | int, scratch: Scratch, tasks: int = 1
+    rows: Csr,
+    words: Array,
+    parts: Subproblems,
+    members: Ints | int,
+    scratch: Scratch,
+    tasks: int = 1,
 ) -> None:
     """Settle `members`, which are all unsettled vertices. Several tasks may leave some BLOCKED."""
     items = Items.of(members)

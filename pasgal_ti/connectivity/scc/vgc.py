@@ -24,7 +24,7 @@ from ...graph.workspace import Scratch
 from ...runtime import Ints, checks, get_num_threads
 from .batches import Batches
 from .pivot import settle_giant
-from .state import Components, Parts
+from .state import Components, Subproblems
 from .tarjan import run_tarjan, unblock
 
 # Each vertex takes this scratch memory, without what the unsettled vertices take later.
@@ -62,7 +62,7 @@ def vgc_scc(
         return found.labels(scratch)
 
 
-def _settle_small(found: Components, parts: Parts, vertices: Ints, scratch: Scratch) -> Ints:
+def _settle_small(found: Components, parts: Subproblems, vertices: Ints, scratch: Scratch) -> Ints:
     """Run Tarjan tasks for as long as they settle a good share, and return what they leave."""
     while (tasks := _task_count(vertices)) > 1:
         before = len(vertices)

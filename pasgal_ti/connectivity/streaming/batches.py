@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...graph.arrow_arrays import arrow_of, taken
-from ...graph.frames import Frame, Ids, Key
-from ...graph.table_edges import EdgeRows, columns_of_frame, rows_of_frame
+from ...graph.tabular.frames import Frame, Ids, Key
+from ...graph.tabular.table_edges import EdgeRows, columns_of_frame, rows_of_frame
 from ...io.tables.columnar import BATCH_ROWS
 from ...runtime import Array
 

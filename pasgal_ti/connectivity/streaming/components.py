@@ -20,7 +20,7 @@ from ...registry.tasks import as_finished, dask_of, merged_by_dask
 from ...runtime import meter
 from .batches import Batch, batches_of_table
 from .forests import components_in, forest_of, merged, reduced
-from .parts import Parts, needed_columns, parts_of, read_here
+from .parts import TableParts, needed_columns, parts_of, read_here
 from .verify import fault_in_components
 
 __all__ = ["components_of", "fault_in_components"]
@@ -36,14 +36,14 @@ def _forest_of_partition(method: str, executor: Any, partition: Any) -> Batch | 
     return forest
 
 
-def _forests_from_executor(executor: Any, parts: Parts, method: str) -> Iterator[Batch | None]:
+def _forests_from_executor(executor: Any, parts: TableParts, method: str) -> Iterator[Batch | None]:
     calls = [partial(forest_of, method, part) for part in parts.readers]
     for done, forest in enumerate(as_finished(executor, calls, IN_FLIGHT), 1):
         meter.report("streaming", done, len(calls))
         yield forest
 
 
-def _forest_of_parts(parts: Parts, executor: Any, method: str) -> Batch | None:
+def _forest_of_parts(parts: TableParts, executor: Any, method: str) -> Batch | None:
     if executor is None:
         forest = reduced(method, read_here(parts))
     elif cluster := dask_of(executor):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ... import registry
-from ...graph.frames import edges_of_ids
-from ...graph.graph import graph_of
+from ...graph.inner import graph_of
+from ...graph.tabular.numbering import edges_of_ids
 from .batches import Batch, Part, ids_at
 
 

@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...graph.directions import RowError
-from ...graph.frames import Frame, Key
-from ...graph.table_edges import EdgeRows, columns_of_frame
+from ...graph.tabular.directions import RowError
+from ...graph.tabular.frames import Frame, Key
+from ...graph.tabular.table_edges import EdgeRows, columns_of_frame
 from ...io import detect
 from ...io.errors import GraphFormatError
 from ...io.options import Options, checked
@@ -32,7 +32,7 @@ PART_ROWS = 1 << 24
 
 
 @dataclass(frozen=True)
-class Parts:
+class TableParts:
     """The parts of a table of edges, which can be read in any order and in any process."""
 
     readers: list[Part]
@@ -40,7 +40,7 @@ class Parts:
     ids_are_written: bool = False
 
 
-def read_here(parts: Parts) -> Iterator[Batch]:
+def read_here(parts: TableParts) -> Iterator[Batch]:
     """Yield the batches of all parts in this process, and report the progress."""
     for done, part in enumerate(parts.readers):
         for batch in part():
@@ -83,7 +83,7 @@ def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> I
         yield from batches_of_table(batch, names[0], names[1])
 
 
-def _parts_of_dataset(dataset: Any, source: Key, target: Key) -> Parts:
+def _parts_of_dataset(dataset: Any, source: Key, target: Key) -> TableParts:
     with importing:
         from pyarrow.dataset import FileFragment
 
@@ -97,7 +97,7 @@ def _parts_of_dataset(dataset: Any, source: Key, target: Key) -> Parts:
         else:  # It is in memory already, where only a table can be pickled.
             table = fragment.to_table(schema=dataset.schema, columns=names, filter=kept)
             readers.append(partial(batches_of_table, table, names[0], names[1]))
-    return Parts(readers)
+    return TableParts(readers)
 
 
 def _files_at(name: str) -> list[str]:
@@ -114,7 +114,7 @@ def _files_at(name: str) -> list[str]:
     return sorted(found)
 
 
-def _parts_of_parquet(path: str, options: Options) -> Parts:
+def _parts_of_parquet(path: str, options: Options) -> TableParts:
     with importing:
         import pyarrow.parquet as pq
 
@@ -122,10 +122,10 @@ def _parts_of_parquet(path: str, options: Options) -> Parts:
     count = metadata.num_row_groups
     step = max(PART_ROWS * count // max(metadata.num_rows, 1), 1)
     groups = (range(first, min(first + step, count)) for first in range(0, count, step))
-    return Parts([partial(_read_file, path, options, own) for own in groups])
+    return TableParts([partial(_read_file, path, options, own) for own in groups])
 
 
-def _parts_of_file(path: str, options: Options) -> Parts:
+def _parts_of_file(path: str, options: Options) -> TableParts:
     """Choosing the columns here refuses a file before the work on any has started."""
     if not Path(path).is_file():
         raise ValueError(f"{path} is not a regular file")
@@ -136,13 +136,13 @@ def _parts_of_file(path: str, options: Options) -> Parts:
             return _parts_of_parquet(path, options)
         if format == "edgelist":
             table = _edges_in(source, None).table
-            return Parts([partial(_read_file, path, options, None)], not table.has_exact_ids)
+            return TableParts([partial(_read_file, path, options, None)], not table.has_exact_ids)
         raise GraphFormatError(
             f"only edge lists and Parquet files are read in parts, and its format is {format}"
         )
 
 
-def _parts_of_files(names: Sequence[Any], source: Key, target: Key, options: Options) -> Parts:
+def _parts_of_files(names: Sequence[Any], source: Key, target: Key, options: Options) -> TableParts:
     # Only a block of a file is held at a time, so it may unpack to any size.
     options = checked(replace(options, max_expansion=math.inf))
     # With the default names, the columns are found as `read` finds them.
@@ -151,10 +151,10 @@ def _parts_of_files(names: Sequence[Any], source: Key, target: Key, options: Opt
     paths = (os.path.abspath(path) for name in names for path in _files_at(os.fspath(name)))
     files = [_parts_of_file(path, options) for path in paths]
     readers = [reader for file in files for reader in file.readers]
-    return Parts(readers, ids_are_written=all(file.ids_are_written for file in files))
+    return TableParts(readers, ids_are_written=all(file.ids_are_written for file in files))
 
 
-def parts_of(table: Any, source: Key, target: Key, options: Options) -> Parts:
+def parts_of(table: Any, source: Key, target: Key, options: Options) -> TableParts:
     """Cut files, an Arrow dataset or a data frame into parts. The `options` are for files."""
     if isinstance(table, (str, os.PathLike)):
         return _parts_of_files([table], source, target, options)
@@ -163,5 +163,5 @@ def parts_of(table: Any, source: Key, target: Key, options: Options) -> Parts:
     if hasattr(table, "get_fragments"):
         return _parts_of_dataset(table, source, target)
     if hasattr(table, "columns") or isinstance(table, dict):
-        return Parts([partial(batches_of_table, table, source, target)])
+        return TableParts([partial(batches_of_table, table, source, target)])
     raise TypeError(f"expected files, an Arrow dataset or a data frame, not {type(table).__name__}")

@@ -11,10 +11,10 @@ from ...graph.labels import Labels
 from ...io.options import Options
 from ...io.tables.ids import whole_numbers_as_integers
 from .batches import Batch
-from .parts import Parts, parts_of, read_here
+from .parts import TableParts, parts_of, read_here
 
 
-def _open_edges(parts: Parts) -> Iterator[Batch]:
+def _open_edges(parts: TableParts) -> Iterator[Batch]:
     marked_n = []
     is_of_arcgis = False
     for batch in filter(None, read_here(parts)):

@@ -11,8 +11,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.edges import Edges
-from ...graph.graph import graph_of
-from ...graph.inner import taken_literally, unweighted, weight_facts
+from ...graph.inner import graph_of, taken_literally, unweighted, weight_facts
 from ...graph.networkx import arcs_of, is_lopsided, numbers_of
 from ...runtime import Array, Ints
 from ...runtime.once import once, once_property

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph import Graph
-from ...graph.column_names import listing
-from ...graph.frames import arrow_column
+from ...graph.tabular.column_names import listing
+from ...graph.tabular.frames import arrow_column
 from ...lazy import importing
 from ...runtime import Array, memory
 from ..errors import GraphFormatError

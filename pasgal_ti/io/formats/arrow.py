@@ -14,10 +14,10 @@ from ..errors import GraphFormatError
 from ..foreign import refuse_foreign_columns
 from ..options import Style
 from ..sealed import require_intact
+from ..signatures import ARROW_STREAM, DIRECTED_KEY
 from ..source import Source
 from ..tables.columnar import ColumnarTable, parsing
 from ..tables.edges import EdgeTable
-from . import ARROW_STREAM, DIRECTED_KEY
 from .edge_list import table_columns
 from .native import STREETS_KEY, VERSION_KEY, graph_of_native
 

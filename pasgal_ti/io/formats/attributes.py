@@ -7,8 +7,8 @@ that could matter are kept while reading, and the choice is made at the end.
 from collections.abc import Collection, Sequence
 from itertools import chain
 
-from ...graph.column_names import listing, names_ids, none_is_the_weight, weight_names
 from ...graph.messages import option
+from ...graph.tabular.column_names import listing, names_ids, none_is_the_weight, weight_names
 from ..errors import GraphFormatError
 from ..source import Source
 from ..tables.sample import is_gap, is_written_number

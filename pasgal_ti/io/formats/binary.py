@@ -8,8 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...graph import Graph, validate
-from ...graph.graph import assemble
-from ...graph.inner import described, every_arc, origin_of, out_rows
+from ...graph.inner import assemble, described, every_arc, origin_of, out_rows
 from ...graph.messages import either
 from ...runtime import Array
 from ..errors import GraphFormatError

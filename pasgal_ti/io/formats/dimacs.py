@@ -10,9 +10,8 @@ import numpy as np
 from ...graph import Graph
 from ...graph.edges import Edges
 from ...graph.extras import OSM_CREDIT
-from ...graph.frames import edges_of_ids
-from ...graph.graph import graph_of
-from ...graph.inner import changed, every_arc, extras_of
+from ...graph.inner import changed, every_arc, extras_of, graph_of
+from ...graph.tabular.numbering import edges_of_ids
 from ..errors import GraphFormatError, excerpt
 from ..options import Options, Style
 from ..source import COMPRESSIONS, Source, check_promise, opened

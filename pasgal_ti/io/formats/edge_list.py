@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, taken
-from ...graph.frames import Ids
 from ...graph.inner import every_edge, labels_of
+from ...graph.tabular.frames import Ids
 from ...runtime import Ints
 from .. import fields
 from ..fields import matches
@@ -18,7 +18,7 @@ from ..options import Options, Style
 from ..source import Source, opened
 from ..tables.columns import of_edges
 from ..tables.delimited import DelimitedTable
-from ..tables.dialect import FORMULA, Dialect, guarded
+from ..tables.dialect import FORMULA, TableDialect, guarded
 from ..tables.edges import EdgeTable
 from ..tables.ids import STRAY_ID, ids_of, look_alikes
 from ..tables.isolated import ISOLATED_COMMENT
@@ -94,14 +94,14 @@ def write(graph: Graph, file: BinaryIO, style: Style) -> None:
 
 def _write_table(graph: Graph, file: BinaryIO, style: Style) -> None:
     columns = table_columns(graph)
-    dialect = Dialect.COMMON
+    dialect = TableDialect.COMMON
     if not labels_of(graph).numeric:
         if not _are_ordinary(label_column(graph)):
             for_spreadsheets = style.suffix in (".csv", ".tsv") and not style.raw_labels
-            dialect = Dialect.GUARDED if for_spreadsheets else Dialect.RAW
+            dialect = TableDialect.GUARDED if for_spreadsheets else TableDialect.RAW
         for name in ("source", "target"):
             labels = columns[name]
-            columns[name] = quoted(guarded(labels) if dialect is Dialect.GUARDED else labels)
+            columns[name] = quoted(guarded(labels) if dialect is TableDialect.GUARDED else labels)
     if not graph.directed:
         columns["type"] = "Undirected"
     delimiter = "," if style.suffix == ".csv" else "\t"

@@ -9,13 +9,13 @@ import numpy as np
 from ...graph import Graph
 from ...graph.arrow_arrays import pc
 from ...graph.edges import Edges
-from ...graph.frames import edges_of_ids
-from ...graph.graph import graph_of
+from ...graph.inner import graph_of
 from ...graph.messages import either
+from ...graph.tabular.numbering import edges_of_ids
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt
-from ..fields import Fields, Rows, matches
+from ..fields import FieldRows, Fields, matches
 from ..foreign import refuse_multiline_lists
 from ..source import Source
 from ..tables.ids import TOTAL, ids_of, whole_numbers_as_integers
@@ -37,7 +37,7 @@ def _delimiter_of_lists(source: Source) -> str | None:
     return None
 
 
-def _rows(block: Block, delimiter: str | None) -> Rows:
+def _rows(block: Block, delimiter: str | None) -> FieldRows:
     lines = fields.lines_of(block)
     lines = lines.where(~matches(lines.values, rf"^\s*([#%]|```)|{fields.BLANK_ROW}"))
     if b": " in block.data:  # A colon may follow the vertex, as in "0: 1 2".
@@ -50,7 +50,7 @@ def _rows(block: Block, delimiter: str | None) -> Rows:
     return fields.split(lines, delimiter)
 
 
-def _blocks_of_rows(source: Source, delimiter: str | None) -> Iterator[Rows]:
+def _blocks_of_rows(source: Source, delimiter: str | None) -> Iterator[FieldRows]:
     if source.sheet is not None:
         yield source.sheet
         return

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.edges import Edges
-from ...graph.graph import graph_of
-from ...graph.inner import every_arc
+from ...graph.inner import every_arc, graph_of
 from ...runtime import Array
 from .. import fields
 from ..errors import GraphFormatError, excerpt

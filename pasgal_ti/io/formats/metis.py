@@ -16,7 +16,7 @@ from ...parallel.primitives import starts_of
 from ...runtime import Array, memory
 from .. import fields
 from ..errors import GraphFormatError, excerpt
-from ..fields import Rows
+from ..fields import FieldRows
 from ..options import Style
 from ..source import Source, check_promise
 from ..text import blocks, head_lines
@@ -107,7 +107,7 @@ def read(source: Source) -> Graph:
     return described(graph, labels_in(lines[: header.line], header.size))
 
 
-def _vertex_rows(source: Source, header: Header) -> Iterator[Rows]:
+def _vertex_rows(source: Source, header: Header) -> Iterator[FieldRows]:
     left = header.size
     for lines in map(fields.lines_of, blocks(source, from_line=header.line + 1)):
         rows = fields.split(lines.where(~fields.matches(lines.values, COMMENT)))

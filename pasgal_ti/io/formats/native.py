@@ -12,8 +12,15 @@ from ...graph import Graph, validate
 from ...graph.arrow_arrays import arrow_of, numpy_of
 from ...graph.aside import SetAside
 from ...graph.extras import Extras, checked_coordinates
-from ...graph.graph import assemble
-from ...graph.inner import arc_weights, changed, extras_of, out_rows, set_aside, stored_hierarchy
+from ...graph.inner import (
+    arc_weights,
+    assemble,
+    changed,
+    extras_of,
+    out_rows,
+    set_aside,
+    stored_hierarchy,
+)
 from ...graph.labels import Labels
 from ...hierarchy.structure import SIDES, Hierarchy
 from ...parallel.csr import Csr
@@ -21,8 +28,8 @@ from ...runtime import Array, memory
 from ..errors import GraphFormatError
 from ..options import Style
 from ..sealed import SEAL_KEY, write_sealed
+from ..signatures import DIRECTED_KEY
 from ..writing import label_column
-from . import DIRECTED_KEY
 
 NEWEST = 3
 VERSION_KEY = b"pasgal_ti.version"

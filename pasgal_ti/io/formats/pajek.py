@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator
 
 from ...graph import Graph
-from ...graph.column_names import listing
 from ...graph.messages import option
+from ...graph.tabular.column_names import listing
 from ..errors import GraphFormatError, excerpt
 from ..source import Source
 from .records import Records, numbered_nodes, plain_integer, unescaped
@@ -25,7 +25,7 @@ _NO_WEIGHT = re.compile(r"(?!(inf|infinity|nan|na|none|null)$)[a-z]+[12]?|\[.*",
 _ZERO = re.compile(r"[-+]?0*(\.0*)?")
 
 
-class _Network:
+class _PajekParser:
     def __init__(self, source: Source) -> None:
         self.records = Records(source, directed=False)
         self.section = ""
@@ -126,7 +126,7 @@ def _lines_of_network(records: Records) -> Iterator[tuple[int, str]]:
 
 
 def read(source: Source) -> Graph:
-    network, line = _Network(source), 1
+    network, line = _PajekParser(source), 1
     for line, text in _lines_of_network(network.records):
         words = [quoted or bare for quoted, bare in _WORD.findall(text)]
         if text[0] == "*":

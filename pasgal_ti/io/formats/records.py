@@ -13,9 +13,9 @@ import pyarrow as pa
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of
 from ...graph.extras import Extras, extras_at
-from ...graph.frames import edges_of_ids
-from ...graph.graph import graph_of
-from ...graph.table_edges import ABOUT_GAPS
+from ...graph.inner import graph_of
+from ...graph.tabular.numbering import edges_of_ids
+from ...graph.tabular.table_edges import ABOUT_GAPS
 from ...runtime import Array, memory
 from ..errors import GraphFormatError, excerpt
 from ..fields import GAP, Fields, lines_of, matches

@@ -1,6 +1,6 @@
 """The one reader of tables, as people save them, for edges, places and pairs.
 
-`opening.table_in` gives a `table.Table`: its columns' names, and its rows a chunk at a time.
+`opening.table_in` gives a `table.FileTable`: its columns' names, and its rows a chunk at a time.
 
 - `delimited` reads text and workbooks. Their `layout` is worked out from a `sample` of the first
   rows, and `dialect` recognises the files that we wrote.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...graph.column_names import MOST_NAMES, words_of
+from ...graph.tabular.column_names import MOST_NAMES, words_of
 
 AXES = {"lon": "lon|lng|long|longitude", "lat": "lat|latitude", "x": "x", "y": "y"}
 _ORIGIN = "origin|orig|o|from|source|src|start|pickup|pu|begin|departure|dep|home|a|1"

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...graph.frames import arrow_column, is_numeric, is_text
+from ...graph.tabular.frames import arrow_column, is_numeric, is_text
 from ...lazy import importing
 from ...runtime import Longs, memory
 from ..errors import GraphFormatError
 from ..fields import Fields, as_text
-from ..formats import ARROW_STREAM, PARQUET
+from ..signatures import ARROW_STREAM, PARQUET
 from ..source import Source
 from .numbers import Notation
 from .sample import SAMPLE_ROWS, Row
-from .table import Chunk, Kind, Table
+from .table import Chunk, FileTable, Kind
 
 Read = Callable[[Row | None], Iterable[Any]]
 
@@ -35,7 +35,7 @@ def parsing(kind: str) -> Iterator[None]:
         raise GraphFormatError(f"the {kind} file is truncated or corrupt ({error})") from None
 
 
-class ColumnarTable(Table):
+class ColumnarTable(FileTable):
     """The rows' numbers, from 1, stand for lines."""
 
     is_typed = True

@@ -2,15 +2,21 @@
 
 import re
 
-from ...graph.column_names import folded, listing, names_ids, none_is_the_weight, weight_names
-from ...graph.directions import direction_columns
 from ...graph.messages import option
-from ...graph.table_edges import EdgeColumns, weight_by_name
+from ...graph.tabular.column_names import (
+    folded,
+    listing,
+    names_ids,
+    none_is_the_weight,
+    weight_names,
+)
+from ...graph.tabular.directions import direction_columns
+from ...graph.tabular.table_edges import EdgeColumns, weight_by_name
 from ..errors import GraphFormatError
 from ..options import Options
 from .names import named_ends, names_no_end
 from .sample import MOST_COLUMNS, Row
-from .table import Subject, Table, column_of_key
+from .table import FileTable, Subject, column_of_key
 from .unnamed import ends_by_place, weight_by_place
 
 # Programs give such names to columns that have none. A line of counts looks the same.
@@ -30,11 +36,11 @@ def of_edges(options: Options) -> Subject:
     return Subject(is_header)
 
 
-def has_names(table: Table) -> bool:
+def has_names(table: FileTable) -> bool:
     return not all(map(_DEFAULT_NAME.fullmatch, table.names))
 
 
-def edge_columns(table: Table, is_weighted: bool | None = None) -> EdgeColumns:
+def edge_columns(table: FileTable, is_weighted: bool | None = None) -> EdgeColumns:
     """Choose the ends and the weight. `is_weighted` is what the file says of a third column."""
     asked = table.source.options.weight
     weight = None if asked is None or asked is False else column_of_key(table.names, asked)
@@ -49,7 +55,9 @@ def edge_columns(table: Table, is_weighted: bool | None = None) -> EdgeColumns:
     return EdgeColumns.of(table.names, ends, weight, undecided)
 
 
-def ends_of(table: Table, weight: int | None = None, *, is_plain: bool = False) -> tuple[int, int]:
+def ends_of(
+    table: FileTable, weight: int | None = None, *, is_plain: bool = False
+) -> tuple[int, int]:
     """Choose the ends. Without names, they come first if the file `is_plain` about that."""
     options = table.source.options
     keys = options.source, options.target
@@ -63,7 +71,7 @@ def ends_of(table: Table, weight: int | None = None, *, is_plain: bool = False) 
     return source, target
 
 
-def _ends_by_name(table: Table, weight: int | None) -> tuple[int, int]:
+def _ends_by_name(table: FileTable, weight: int | None) -> tuple[int, int]:
     names = table.names
     if ends := named_ends(names):
         return ends
@@ -86,14 +94,14 @@ def _ends_by_name(table: Table, weight: int | None) -> tuple[int, int]:
     return others[0], others[1]
 
 
-def _is_no_end(table: Table, column: int, source: int, target: int) -> bool:
+def _is_no_end(table: FileTable, column: int, source: int, target: int) -> bool:
     """Tell whether a column has numbers, and shares fewer with the two ends than they do."""
     sources, targets, own = (set(table.first_cells(i)) for i in (source, target, column))
     shared = max(len(own & sources), len(own & targets))
     return table.holds_numbers(column) and len(sources & targets) > shared
 
 
-def _weight_by_name(table: Table, ends: tuple[int, int]) -> tuple[int | None, str]:
+def _weight_by_name(table: FileTable, ends: tuple[int, int]) -> tuple[int | None, str]:
     names = table.names
     weight, undecided = weight_by_name(names, ends, table.holds_numbers)
     if weight is not None or undecided:

@@ -9,15 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import pc, scalar_of
-from ...graph.column_names import names_ids
 from ...graph.messages import either, option
+from ...graph.tabular.column_names import names_ids
 from ...runtime import Array
 from .. import fields
 from ..errors import GraphFormatError
-from ..fields import BLANK_ROW, GAP, MOST_REGULAR_WIDTH, WRITTEN_NUMBER, Fields, Rows, matches
+from ..fields import BLANK_ROW, GAP, MOST_REGULAR_WIDTH, WRITTEN_NUMBER, FieldRows, Fields, matches
 from ..source import Source
 from ..text import Block, blocks, is_text
-from .dialect import Dialect
+from .dialect import TableDialect
 from .ids import has_padded_number
 from .layout import layout_of
 from .numbers import Notation
@@ -33,13 +33,13 @@ from .sample import (
     column_of,
     usual_width,
 )
-from .table import Chunk, Kind, Subject, Table
+from .table import Chunk, FileTable, Kind, Subject
 
 _PROSE = r"^\s*(#+|%+|//|```\w*)(\s|$)"
 _KEY = re.compile(r"[{,] ?'([^'\\]{1,100})': ")
 
 
-class DelimitedTable(Table):
+class DelimitedTable(FileTable):
     """The keys of the dictionaries that NetworkX appends to rows count as further columns."""
 
     def __init__(self, source: Source, subject: Subject) -> None:
@@ -55,7 +55,7 @@ class DelimitedTable(Table):
             self._attributes = _first_attributes(self.sample.lines)
             self.names = ["source", "target", *self._attributes]
         if layout.has_header:
-            self.dialect = Dialect.of_header(self.sample.records[0])
+            self.dialect = TableDialect.of_header(self.sample.records[0])
         self.notation = Notation(source.options.decimal)
         if source.sheet is None and not self._has_dictionaries:
             columns = range(min(self.width, MOST_COLUMNS))
@@ -153,7 +153,7 @@ class DelimitedTable(Table):
         is_unclosed = matches(unquoted, '"')
         return is_unclosed if self._subject.is_label else is_unclosed | matches(unquoted, _PROSE)
 
-    def _split(self, block: Block, lines: Fields) -> Rows:
+    def _split(self, block: Block, lines: Fields) -> FieldRows:
         layout, values = self.layout, lines.values
         if self._has_dictionaries:
             values = pc.replace_substring_regex(values, r"(?m)[ \t]+\{.*\}[ \t]*$", "")
@@ -169,7 +169,7 @@ class DelimitedTable(Table):
             values = pc.if_else(pc.match_substring(values, "\t"), values, spaced)
         return fields.split(Fields(values, lines.lines), layout.delimiter)
 
-    def _chunk_of(self, rows: Rows, marked: Array, least_width: int) -> Chunk:
+    def _chunk_of(self, rows: FieldRows, marked: Array, least_width: int) -> Chunk:
         if marked.any():
             kept = ~marked
             kept[marked] = self._are_rows(rows.where(marked))
@@ -185,7 +185,7 @@ class DelimitedTable(Table):
         rows.refuse_extra_fields(width, f"{expected}, and {{}} is one more" + advice)
         return Chunk(rows.lines, rows.column_or_blank)
 
-    def _are_rows(self, suspects: Rows) -> Array:
+    def _are_rows(self, suspects: FieldRows) -> Array:
         """Of the rows that start as a comment does, mark those that are none."""
         if self.source.options.comments:
             return np.zeros(len(suspects), bool)
@@ -209,7 +209,7 @@ class DelimitedTable(Table):
             heads.refuse(fits, "the line that starts with {} may be a comment or a row; " + choices)
         return fits
 
-    def _without_repeated_header(self, rows: Rows) -> Rows:
+    def _without_repeated_header(self, rows: FieldRows) -> FieldRows:
         """Files that were joined end to end repeat their header."""
         names = self.layout.names[:MOST_COLUMNS]
         if not self.layout.has_header or self.dialect.is_exact or are_numerals(names[-2:]):

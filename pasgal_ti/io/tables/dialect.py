@@ -20,7 +20,7 @@ AWKWARD = '[",;\t\r\n]|^$|^[#% ]|^//| $'  # Such a field needs quotation marks.
 _RESULT = re.compile("origin[,\t]destination[,\t]distance|label[,\t]distance[,\t]parent")
 
 
-class Dialect(Enum):
+class TableDialect(Enum):
     """How a table's labels are written. A value from 0 is the position of the quoted name."""
 
     COMMON = None
@@ -29,16 +29,16 @@ class Dialect(Enum):
     RAW = 1
 
     @staticmethod
-    def of_header(line: str) -> "Dialect":
+    def of_header(line: str) -> "TableDialect":
         if re.match('"source"[,\t]target', line):
-            return Dialect.GUARDED
+            return TableDialect.GUARDED
         if re.match('(source|origin|label)[,\t]"(target|destination|distance)"', line):
-            return Dialect.RAW
-        return Dialect.RESULT if _RESULT.fullmatch(line) else Dialect.COMMON
+            return TableDialect.RAW
+        return TableDialect.RESULT if _RESULT.fullmatch(line) else TableDialect.COMMON
 
     @property
     def is_exact(self) -> bool:
-        return self in (Dialect.GUARDED, Dialect.RAW)
+        return self in (TableDialect.GUARDED, TableDialect.RAW)
 
     def header(self, names: Sequence[str], delimiter: str) -> bytes:
         spelt = []
@@ -56,5 +56,5 @@ def unguarded(texts: Any) -> Any:
     return pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")
 
 
-def labels_as_meant(texts: Any, dialect: Dialect) -> Any:
-    return unguarded(texts) if dialect in (Dialect.GUARDED, Dialect.RESULT) else texts
+def labels_as_meant(texts: Any, dialect: TableDialect) -> Any:
+    return unguarded(texts) if dialect in (TableDialect.GUARDED, TableDialect.RESULT) else texts

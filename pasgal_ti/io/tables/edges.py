@@ -8,13 +8,13 @@ import pyarrow as pa
 
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, numpy_of, pc
-from ...graph.directions import Role, RowError, Words
 from ...graph.edges import Edges
-from ...graph.frames import Ids, edges_of_ids, ids_in, is_text
-from ...graph.graph import graph_of
-from ...graph.inner import with_undecided_weights
+from ...graph.inner import graph_of, with_undecided_weights
 from ...graph.messages import option
-from ...graph.table_edges import EdgeRows
+from ...graph.tabular.directions import Role, RowError, Words
+from ...graph.tabular.frames import Ids, ids_in, is_text
+from ...graph.tabular.numbering import edges_of_ids
+from ...graph.tabular.table_edges import EdgeRows
 from ...runtime import Array, Longs, memory
 from ..errors import GraphFormatError
 from ..fields import Fields, as_text, joined, matches, narrowed
@@ -24,7 +24,7 @@ from .dialect import labels_as_meant
 from .ids import STRAY_ID, ids_of, look_alikes, refuse_stray_ids, whole_numbers_as_integers
 from .isolated import isolated_in, placeholder_loops
 from .preamble import Preamble
-from .table import Chunk, Kind, Table
+from .table import Chunk, FileTable, Kind
 
 # Building the graph takes so many bytes for each edge, beyond the ids themselves.
 BUILD_BYTES = 16
@@ -45,7 +45,7 @@ class EdgeChunk:
 class EdgeTable:
     """A table with its columns chosen."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: FileTable) -> None:
         self.table = table
         self.preamble = Preamble.of(table)
         self.columns = edge_columns(table, self.preamble.is_weighted)

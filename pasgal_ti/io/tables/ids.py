@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import arrow_of, numpy_of, pc
-from ...graph.frames import Ids
 from ...graph.labels import Labels
 from ...graph.messages import either
+from ...graph.tabular.frames import Ids
 from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, matches, narrowed
 from .sample import SPREADSHEET_ERROR

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...graph.arrow_arrays import pc
 from ...graph.edges import Edges
-from ...graph.frames import Ids
-from ...graph.table_edges import EdgeRows
+from ...graph.tabular.frames import Ids
+from ...graph.tabular.table_edges import EdgeRows
 from ...runtime import Array
 from ..fields import Fields, matches
 from .ids import ids_of

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...graph.column_names import weight_names
 from ...graph.messages import either, option
+from ...graph.tabular.column_names import weight_names
 from ..errors import GraphFormatError, excerpt
 from ..source import Source
 from .names import named_ends, names_a_label

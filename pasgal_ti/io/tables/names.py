@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...graph.column_names import MOST_NAMES, folded, names_ids, words_of
+from ...graph.tabular.column_names import MOST_NAMES, folded, names_ids, words_of
 
 _PLAIN_ENDS = (
     *(("source", end) for end in ("target", "destination", "dest")),

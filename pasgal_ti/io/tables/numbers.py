@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
-from ...graph.frames import is_text
 from ...graph.messages import either, option
-from ...graph.table_edges import Numbers
+from ...graph.tabular.frames import is_text
+from ...graph.tabular.table_edges import Numbers
 from ...runtime import Array
 from ..fields import GAP, NUMBER, WRITTEN_NUMBER, Fields, joined, matches, narrowed
 

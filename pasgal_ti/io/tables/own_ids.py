@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ...graph.column_names import words_of
+from ...graph.tabular.column_names import words_of
 from .axes import point_columns
 from .names import names_a_label
 

@@ -13,7 +13,7 @@ from .columns import ends_of, of_edges
 from .names import named_ends
 from .opening import table_in
 from .places import PlaceTable, usable_points
-from .table import Subject, Table
+from .table import FileTable, Subject
 from .unnamed import is_labelled_matrix
 
 
@@ -51,7 +51,7 @@ def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -
         return [Listed(source.name, rows.lines, rows.cells(column)) for column in ends]
 
 
-def _trip_columns(table: Table, geographic: bool) -> tuple[PointColumns, PointColumns] | None:
+def _trip_columns(table: FileTable, geographic: bool) -> tuple[PointColumns, PointColumns] | None:
     names = table.names
     points = usable_points(names, geographic=geographic)
     if trip := named_trip(points):

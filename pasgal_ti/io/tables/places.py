@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from ...graph.arrow_arrays import pc
-from ...graph.column_names import folded, listing, names_ids
-from ...graph.frames import Key, is_text
 from ...graph.messages import either, option
-from ...graph.table_edges import Numbers
+from ...graph.tabular.column_names import folded, listing, names_ids
+from ...graph.tabular.frames import Key, is_text
+from ...graph.tabular.table_edges import Numbers
 from ...runtime import Array, Floats, memory
 from ..errors import GraphFormatError, excerpt
 from ..fields import Fields, as_text, joined, matches
@@ -25,7 +25,7 @@ from .names import names_a_label, names_a_vertex, names_no_amount
 from .numbers import Notation
 from .opening import table_in
 from .sample import MOST_COLUMNS, Row
-from .table import Subject, Table, column_of_key
+from .table import FileTable, Subject, column_of_key
 
 IsLabel = Callable[[str], bool]  # This tells whether a text names a vertex of the caller's graph.
 
@@ -55,7 +55,7 @@ def places_in(source: Source, is_label: IsLabel = lambda text: False) -> Iterato
 class PlaceTable:
     """A row for each place. Columns are given by their positions, which `column` finds."""
 
-    def __init__(self, table: Table, is_label: IsLabel = lambda text: False) -> None:
+    def __init__(self, table: FileTable, is_label: IsLabel = lambda text: False) -> None:
         self.source = table.source
         self.names = table.names
         self.title = table.title

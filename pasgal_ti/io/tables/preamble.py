@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...graph.frames import Ids
 from ...graph.messages import either
-from ...graph.table_edges import EdgeColumns
+from ...graph.tabular.frames import Ids
+from ...graph.tabular.table_edges import EdgeColumns
 from ..errors import GraphFormatError, excerpt
 from ..fields import matches
-from ..formats import DIRECTED_KEY
+from ..signatures import DIRECTED_KEY
 from ..source import check_promise
 from .columnar import ColumnarTable
 from .delimited import DelimitedTable
 from .sample import Row, Sample, are_numerals, column_of, counts_up, filled, is_count, split_line
-from .table import Table
+from .table import FileTable
 from .unnamed import direction_of_arrows, refuse_a_matrix
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip|directed|undirected)\s+(\w+)\s*", re.I)
@@ -71,7 +71,7 @@ class FirstRow:
 class Preamble:
     """What the comments, a first line, the suffix or the metadata state."""
 
-    table: Table
+    table: FileTable
     states_direction: bool | None = None
     # This says whether a third column without a name is the weight.
     is_weighted: bool | None = None
@@ -84,7 +84,7 @@ class Preamble:
     first_row: FirstRow | None = None
 
     @staticmethod
-    def of(table: Table) -> "Preamble":
+    def of(table: FileTable) -> "Preamble":
         preamble = Preamble(table)
         if isinstance(table, DelimitedTable):
             preamble._read_text(table)

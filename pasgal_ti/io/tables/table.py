@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ...graph.column_names import UNIT
-from ...graph.frames import Key, find_column
+from ...graph.tabular.column_names import UNIT
+from ...graph.tabular.frames import Key, find_column
 from ...runtime import Longs
 from ..fields import Fields
 from ..source import Source
-from .dialect import Dialect
+from .dialect import TableDialect
 from .numbers import Notation
 from .sample import Row, is_gap, is_written_number
 
@@ -45,13 +45,13 @@ class Chunk:
     comments: Fields | None = None
 
 
-class Table(ABC):
+class FileTable(ABC):
     """A table whose rows are yet to be read. Its columns are given by their positions."""
 
     source: Source
     names: Row  # These are blank if there is no header.
     notation: Notation
-    dialect = Dialect.COMMON
+    dialect = TableDialect.COMMON
     # The file states each column's type, so that its text stays text.
     is_typed = False
 

@@ -6,12 +6,12 @@ Where the values suggest another reading, the table is refused, or its weights s
 import re
 from itertools import combinations
 
-from ...graph.column_names import weight_names
 from ...graph.messages import option
+from ...graph.tabular.column_names import weight_names
 from ..errors import GraphFormatError, excerpt
 from .names import named_ends
 from .sample import MOST_COLUMNS, Row, are_numerals, counts_up, is_count
-from .table import Table
+from .table import FileTable
 
 # These are the Unix times from 1989 to 2033, in seconds and in milliseconds.
 EPOCHS = (range(6 * 10**8, 2 * 10**9), range(6 * 10**11, 2 * 10**12))
@@ -22,7 +22,7 @@ CLEAR_OVERLAP = 0.3
 ARROW = re.compile("[-=]+>|--+|<[-=]+>?|[→↔←]")
 
 
-def _filled_columns(table: Table) -> dict[int, Row]:
+def _filled_columns(table: FileTable) -> dict[int, Row]:
     """Map the position of each column with values to those. A data frame's index is left out."""
     has_index = not table.names[0] and any(table.names)
     places = range(has_index, min(len(table.names), MOST_COLUMNS))
@@ -33,7 +33,7 @@ def _taking(ends: tuple[int, int]) -> str:
     return option("source", ends[0]) + " and " + option("target", ends[1])
 
 
-def ends_by_place(table: Table, is_plain: bool) -> tuple[int, int]:
+def ends_by_place(table: FileTable, is_plain: bool) -> tuple[int, int]:
     values = _filled_columns(table)
     if not values:
         return 0, 1
@@ -107,7 +107,7 @@ def _holds_fractions(fields: Row) -> bool:
 
 
 def weight_by_place(
-    table: Table, ends: tuple[int, int], *, is_stated: bool
+    table: FileTable, ends: tuple[int, int], *, is_stated: bool
 ) -> tuple[int | None, str]:
     """Return the column of weights, or else why they are undecided, if there are any numbers."""
     values = _filled_columns(table)
@@ -131,7 +131,7 @@ def weight_by_place(
     return None, f"its column {column}, counting from 0, {objection}"
 
 
-def direction_of_arrows(table: Table, ends: tuple[int, int]) -> bool | None:
+def direction_of_arrows(table: FileTable, ends: tuple[int, int]) -> bool | None:
     """Tell whether arrows between the ends, as in a -> b, make the edges directed."""
     arrows = table.first_cells(ends[0] + 1) if ends[1] == ends[0] + 2 else []
     options = table.source.options
@@ -145,7 +145,7 @@ def direction_of_arrows(table: Table, ends: tuple[int, int]) -> bool | None:
     )
 
 
-def is_labelled_matrix(table: Table) -> bool:
+def is_labelled_matrix(table: FileTable) -> bool:
     """Tell whether the first column repeats the names of the others."""
     labels = table.first_cells(0)
     names = table.names[1 : len(labels) + 1]
@@ -159,7 +159,7 @@ def is_labelled_matrix(table: Table) -> bool:
     return not any(cells[i].strip("0.") for i, cells in full)
 
 
-def refuse_a_matrix(table: Table, body: list[Row]) -> None:
+def refuse_a_matrix(table: FileTable, body: list[Row]) -> None:
     """Raise if the rows may as well be those of a matrix, or one row for each end."""
     if is_labelled_matrix(table):
         raise other_layout("an adjacency matrix", "matrix")

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from .. import meter
+from ..dialects import installed
 from ..errors import CompilerError
 from ..language import func, ti
 from ..shapes import Blueprint, Kernel, Parameter
-from . import installed
 from .tracing import new_kernel, program, settings_for, trace_body
 
 _STRIDE = 512  # Taichi gives no thread fewer iterations than this.

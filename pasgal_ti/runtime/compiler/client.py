@@ -14,11 +14,11 @@ from typing import Any
 
 from .. import checks, sources
 from ..constants import Constants
+from ..dialects import installed
 from ..errors import CompilerError
 from ..interpreter import python_executable
 from ..once import in_turn
 from ..shapes import Blueprint
-from . import installed
 
 POLL_SECONDS = 0.1
 GREETING = b"\0pasgal-ti compiler\0"

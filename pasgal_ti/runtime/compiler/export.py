@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import machine
+from ..dialects import dialect
 from ..errors import CompilerError
 from ..language import taichi, ti
 from ..prefetching import with_prefetches
 from ..shapes import Blueprint, Parameter
-from . import dialect
 from .tracing import new_function, new_kernel, program, settings_for, trace_body
 
 _WORKER = Parameter("int32")

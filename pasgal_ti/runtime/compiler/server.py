@@ -10,7 +10,7 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from .. import checks, loader
+from .. import checks, keys
 from ..errors import CompilerError
 from . import export, probe
 from .client import GREETING, PROBE, receive, send
@@ -62,6 +62,6 @@ def _machine_code(
     checks.wide = wide
     blueprint, constants, name = pickle.loads(kernel)
     with constants.in_force(blueprint):
-        if loader.name_of(blueprint, constants) != name:
+        if keys.name_of(blueprint, constants) != name:
             raise CompilerError("the package has changed since this program started; restart it")
         return exporter.machine_code(export.ir_of(blueprint), name)

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from .. import checks, memory
+from ..dialects import dialect
 from ..language import taichi, ti
 from ..patching import patched
 from ..shapes import Blueprint, LongParameter, Parameter, with_leaves
 from ..threads import get_num_threads, usable_cpus
 from ..wide import LongArray, build_range_for
-from . import dialect
 
 # Taichi reserves a gigabyte of addresses and LLVM takes more. Running out there would abort.
 _ADDRESS_SPACE = 1400 << 20

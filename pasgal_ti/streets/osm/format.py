@@ -3,7 +3,7 @@
 from ...graph import Graph
 from ...graph.edges import Edges
 from ...graph.extras import OSM_CREDIT, Extras
-from ...graph.graph import graph_of
+from ...graph.inner import graph_of
 from ...graph.labels import Labels
 from ...io.errors import GraphFormatError
 from ...io.source import Source

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...graph.directions import BOTH, ONE_WAY_WORDS
+from ...graph.tabular.directions import BOTH, ONE_WAY_WORDS
 from .speeds import ROAD_SPEEDS, WALKING, speed_limit
 
 Tags = Mapping[str, str]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...geo.features import Features
-from ...graph.directions import Role, RowError, Words, direction_columns, one_way_sides
 from ...graph.messages import option
+from ...graph.tabular.directions import Role, RowError, Words, direction_columns, one_way_sides
 from ...runtime import Array, Floats, Longs
 from ..osm.profiles import CYCLING
 from ..osm.speeds import WALKING, stated_limit

@@ -11,8 +11,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..runtime import Array
-from .arrow_arrays import arrow_of, numpy_of, pc, scalar_of
+from ...runtime import Array
+from ..arrow_arrays import arrow_of, numpy_of, pc, scalar_of
+from ..edges import Edges
+from ..messages import option
+from ..undecided import DefaultWeight, check_default_weight
+from ..validate import first_nan
 from .column_names import MOST_NAMES, folded, listing, none_is_the_weight, weight_names
 from .directions import (
     COSTS,
@@ -24,20 +28,8 @@ from .directions import (
     sides_by_role,
     twin_of,
 )
-from .edges import Edges
-from .frames import (
-    Frame,
-    Ids,
-    Key,
-    edges_of_ids,
-    find_column,
-    ids_in,
-    is_numeric,
-    listed_ids,
-)
-from .messages import option
-from .undecided import DefaultWeight, check_default_weight
-from .validate import first_nan
+from .frames import Frame, Ids, Key, find_column, ids_in, is_numeric, listed_ids
+from .numbering import edges_of_ids
 
 ABOUT_GAPS = option("default_weight") + " takes a number for such gaps, or 'skip'"
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..runtime import Array
-from .arrow_arrays import arrow_texts, numpy_of, pc, scalar_of
+from ...runtime import Array
+from ..arrow_arrays import arrow_texts, numpy_of, pc, scalar_of
 from .column_names import MOST_NAMES, folded
 
 Ways = tuple[bool, bool]  # Whether a row is open along its direction, and against it.
