@@ -1,5 +1,6 @@
 """The benchmarks beside the C++ programs, with a small fake in the place of each."""
 
+import re
 import sys
 
 import numpy as np
@@ -69,13 +70,15 @@ def test_programs_are_timed_checked_and_reported(install, tmp_path, capsys):
     install("two/deeper/bfs", FAKE_PASGAL + ROUNDS)
     install("two/scc", FAKE_PASGAL + "exit 3")
     install("other/fast-bcc", "\necho a program of neither suite")
-    log = Log(tmp_path / "runs.csv", "job", "programs", "cycle")
+    log = Log(tmp_path / "runs.csv", "job", "programs", "cycle", "road")
     for _ in range(2):
         beside_cpp.beside_programs(
             log, Entry("", "", CYCLE), Plan(sources=1), peers.find_programs()
         )
     assert len(log.path.read_text("utf-8").splitlines()) == 1 + len(read_rows(log.path))
-    rows = [line.split("|")[2:-1] for line in reported(log, capsys).splitlines() if "cycle" in line]
+    printed = reported(log, capsys)
+    assert re.search(r"\| bfs \| `vgc` \| [\d.]+ to [\d.]+× \|", printed)
+    rows = [line.split("|")[2:-1] for line in printed.splitlines() if "cycle" in line]
     cells = {row[0].strip(): [cell.strip() for cell in row[1:]] for row in rows}
     assert {problem: row[2:4] for problem, row in cells.items()} == {
         "bfs": ["250", "500"],
@@ -92,6 +95,12 @@ def test_programs_are_timed_checked_and_reported(install, tmp_path, capsys):
         [0.25 / seconds["auto"], 0.25 / seconds["vgc"]], rel=0.01, abs=0.01
     )
     assert cells["cc"][1] == "", "the paper has no method for it"
+
+
+def test_the_papers_scc_is_timed_without_tarjans_step(monkeypatch):
+    monkeypatch.setattr(pg, "scc", lambda graph, **options: options)
+    asked = [beside_cpp.solve("scc", None, None, m) for m in beside_cpp.our_methods("scc")]
+    assert asked == [{"method": "auto"}, {"method": "vgc", "tarjan": False}]
 
 
 def test_a_program_that_hangs_is_ended(install, tmp_path):

@@ -29,7 +29,7 @@ def test_the_page_has_a_place_for_every_table_and_says_where_each_was_measured()
     page = (ROOT / "docs" / "evaluation.md").read_text("utf-8")
     blocks = re.findall(r"(?s)<!-- ([^>]+) -->(.*?)<!-- end -->", page)
     assert sorted(name for name, _ in blocks) == sorted(section.name for section in SECTIONS)
-    assert all("Measured on" in text for _, text in blocks if text.strip())
+    assert all("measured on" in text.lower() for _, text in blocks if text.strip())
 
 
 def test_each_table_names_the_machine_of_its_own_rows(tmp_path, monkeypatch):

@@ -70,9 +70,10 @@ def our_methods(problem: str) -> list[str]:
 
 
 def solve(problem: str, graph: pg.Graph, source: int | None, method: str = "auto") -> Any:
-    """Make the public call."""
+    """Make the public call. The paper's SCC is without the step of Tarjan's that we add to it."""
     arguments = () if source is None else (source,)
-    return getattr(pg, problem)(graph, *arguments, method=method)
+    options = {"tarjan": False} if (problem, method) == ("scc", PAPERS_METHODS["scc"]) else {}
+    return getattr(pg, problem)(graph, *arguments, method=method, **options)
 
 
 def sources_for(problem: str, graph: pg.Graph, count: int) -> list[int | None]:
@@ -243,17 +244,32 @@ def _table(results: Results) -> str:
     return markdown(["graph", "problem", *OUR_HEADINGS, *SUITES, *LEAD_HEADINGS], rows)
 
 
-EXPERIMENTS = [
-    Experiment(
-        "programs",
-        _jobs,
-        [
-            Table(
-                "programs",
-                "Median times in milliseconds, with the best setting found in brackets. A lead is "
-                "the time of the faster program divided by ours. Higher is better.",
-                _table,
-            )
-        ],
+def _leads(results: Results) -> str:
+    kinds = results.distinct("kind", "programs")
+
+    def cell(kind: str, problem: str, method: str) -> str:
+        cases = [case for case in CASES if CASES[case][0] == problem]
+        graphs = results.graphs(kind, experiment="programs")
+        leads = [lead(results, "programs", g, case, method) for g in graphs for case in cases]
+        known = [ratio for ratio in leads if ratio > 0]
+        return f"{min(known):.1f} to {max(known):.1f}×" if known else ""
+
+    rows = (
+        [problem, f"`{method}`", *cells]
+        for problem in PAPERS_METHODS
+        for method in our_methods(problem)
+        if any(cells := [cell(kind, problem, method) for kind in kinds])
     )
-]
+    return markdown(["problem", "method", *kinds], rows)
+
+
+_LEADS = Table(
+    "leads",
+    "The least and the greatest lead in each class of graphs. A lead is the time of the faster C++ "
+    "program divided by ours.",
+    _leads,
+)
+_TIMES = Table(
+    "programs", "Median times in milliseconds, with the best setting found in brackets.", _table
+)
+EXPERIMENTS = [Experiment("programs", _jobs, [_LEADS, _TIMES])]
