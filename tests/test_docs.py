@@ -46,7 +46,8 @@ def test_examples_in_the_manual(page, tmp_path, request):
     # In a process of its own, since an example may register a method.
     (tmp_path / "page.txt").write_text(page.read_text("utf-8").replace("```", "\n```"), "utf-8")
     command = [sys.executable, "-m", "doctest", "page.txt"]
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}  # for the common tests
+    # A reader has only the installed package, so the checkout must not be on the path.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     done = subprocess.run(
         command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=200
     )
@@ -65,6 +66,20 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_files_that_the_manual_names_exist():
+    for page in PAGES:
+        for name in re.findall(r"`((?:\w+/)+(?:\w+\.pyi?)?)`", page.read_text("utf-8")):
+            assert (ROOT / name).exists() or (ROOT / "pasgal_ti" / name).exists(), (page, name)
+
+
+def test_the_readme_repeats_its_figures_from_the_manual():
+    readme = (ROOT / "README.md").read_text("utf-8").splitlines()
+    summary = (ROOT / "docs" / "performance.md").read_text("utf-8").splitlines()
+    rows = {line for line in readme if line.startswith("|") and "×" in line}
+    assert rows
+    assert rows - set(summary) == set()
 
 
 def test_the_reference_has_every_public_name():

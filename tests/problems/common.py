@@ -1,4 +1,4 @@
-"""What must hold for any problem. test_common.py runs it on all, and docs/extending.md on a toy."""
+"""What must hold for any problem. test_common.py runs it on all."""
 
 import pickle
 from functools import cache
@@ -47,9 +47,3 @@ def check_verifier(problem):
     """It rejects the result for another graph of the same size."""
     question, other = (asked(problem, f"road,n=300,seed={seed}") for seed in (1, 2))
     assert question.fault_in(Call(other).solve())
-
-
-def check_problem(problem):
-    for method in ["auto", *pg.registry.methods(problem)]:
-        check_method(problem, method)
-    check_verifier(problem)
