@@ -9,7 +9,7 @@ heap. Each step is made from the one before, and only the last depends on the we
 2. `dissection` orders the core by nested separators.
 3. `elimination` finds the tree of that order.
 4. `topology` finds the shortcuts, and counts them before it allocates.
-5. `metric` gives them lengths, and `pruning` keeps those that a shortest path needs.
+5. `weighing` gives them lengths, and `pruning` keeps those that a shortest path needs.
 
 The last two steps are the customisation. They run on all threads, by the `schedule` of the tree.
 The result is a `structure.Hierarchy`, which `queries/` searches.
@@ -23,12 +23,12 @@ from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
 from .dissection import dissected
 from .elimination import elimination_tree
-from .metric import metric_of
 from .peeling import Core, peeled
 from .pruning import pruned
 from .schedule import schedule_of
 from .structure import Hierarchy, Tree
 from .topology import topology_of
+from .weighing import weighed
 from .width import most_shortcuts, refuse_if_wide
 
 
@@ -45,5 +45,5 @@ def tree_of(rows: Csr, core: Core | None = None) -> Tree:
 def customised(rows: Csr, facts: WeightFacts, tree: Tree) -> Hierarchy:
     with meter.stage("customising"):
         schedule = schedule_of(tree)
-        metric = metric_of(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
-        return pruned(metric, schedule, facts)
+        weighing = weighed(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
+        return pruned(weighing, schedule, facts)

@@ -18,7 +18,7 @@ from .schedule import Schedule
 from .structure import NO_PARENT, Tree
 from .width import TooWideError, most_shortcuts
 
-BYTES_PER_SHORTCUT = 70  # The customisation holds so many at its peak.
+BYTES_PER_SHORTCUT = 48  # The customisation holds so many at its peak.
 MISFIT = -1
 
 
@@ -30,6 +30,11 @@ class Topology(Bundle):
     depths: Array  # These are the depths of `upper.targets`.
     lower: Csr  # These are each vertex's lower neighbours.
     edges: Ints  # This names the edge to each of `lower.targets`.
+
+    def forget_triangles(self) -> None:
+        """Free what only the passes over the triangles read."""
+        self.edges = np.empty(0, np.int32)
+        self.lower = Csr(self.edges, self.edges)
 
 
 class _Walk(Bundle):

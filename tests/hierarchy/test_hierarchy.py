@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import pasgal_ti as pg
-from pasgal_ti.graph.inner import afresh, weight_facts
+from pasgal_ti.graph.inner import afresh, stored_hierarchy, weight_facts
+from pasgal_ti.hierarchy.joints import Joints
+from pasgal_ti.hierarchy.queries.tables import fill_table
 from tests.cases import random_graph
 from tests.oracles import arc_lengths, table_of
 
@@ -148,3 +150,21 @@ def test_graphs_without_separators_are_refused(spec, usual_buffers):
     with pytest.raises(ValueError, match="separators"):
         graph.with_hierarchy()
     assert pg.shortest_paths(graph, range(40), range(40, 80)).stats.method == "dijkstra"
+
+
+@pytest.mark.parametrize("shape", [(3, 200), (200, 3), (70, 150)])
+def test_tables_between_terminals_with_several_joints(shape, threads):
+    graph, random = pg.generate("road,n=1000").with_hierarchy(), np.random.default_rng(0)
+
+    def terminals(count):
+        offsets = np.append(0, random.integers(1, 5, count).cumsum()).astype(np.int32)
+        vertices = random.integers(0, graph.num_vertices, offsets[-1], np.int32)
+        return Joints(offsets, vertices, random.choice([0, 7, 2.0**40, np.inf], offsets[-1]))
+
+    sources, targets = map(terminals, shape)
+    sums = table_of(graph, sources.vertices)[:, targets.vertices]
+    sums += sources.costs[:, None] + targets.costs
+    by_source = np.minimum.reduceat(sums, sources.offsets[:-1], axis=0)
+    found = np.empty(shape)
+    fill_table(stored_hierarchy(graph), sources, targets, None, found)
+    same(graph, found, np.minimum.reduceat(by_source, targets.offsets[:-1], axis=1))

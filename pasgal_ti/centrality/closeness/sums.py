@@ -14,7 +14,7 @@ from ...distances.many_searches.sinks import Cursor, Found, Sink
 from ...graph import Graph
 from ...graph.inner import stored_hierarchy
 from ...hierarchy.queries.ascent import FAR
-from ...hierarchy.queries.sweeps import sweep_from, visit_for
+from ...hierarchy.queries.sweeps import all_ranks, sweep_from
 from ...parallel.sweep import Span
 from ...parallel.vectors import greatest, widened
 from ...runtime import Bundle, Floats, Ints, Longs, Vectors, func, ti, vectors
@@ -94,5 +94,5 @@ def by_sweeps(graph: Graph, sources: Ints, limit: float | None) -> Floats:
         return _LaneSums(vectors(workers * STRIDE, lanes, np.float64), out, bound)
 
     if len(sources):
-        sweep_from(hierarchy, sources, visit_for(hierarchy, None), sums)
+        sweep_from(hierarchy, sources, all_ranks(hierarchy.tree), sums)
     return out

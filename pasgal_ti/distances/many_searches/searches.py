@@ -15,10 +15,11 @@ import numpy as np
 
 from ...frontier.stepping import MOST_STRIDE
 from ...graph import Graph
-from ...graph.inner import out_rows, scratch_for, weight_facts
+from ...graph.inner import out_rows, scratch_for, weight_facts, with_borrowed
 from ...graph.shape import degree_along_arcs
 from ...graph.weights import Lengths
 from ...graph.workspace import affordable_workers
+from ...hierarchy.joints import Joints, Terminals
 from ...parallel.csr import Csr
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
@@ -30,6 +31,8 @@ from .sinks import Cursor, Found, Sink
 
 # Each thread needs this many bytes for each vertex.
 BYTES_PER_WORKER = 24
+# A graph keeps the words of up to so many threads for its next call, which then fills none.
+MOST_KEPT = 8
 # These are the columns of a thread's `window`. No distance below the floor will change.
 DELTA, FLOOR = range(2)
 IDLE, SEARCHING, FINISHING = range(3)
@@ -80,7 +83,7 @@ class _SearchState(Cursor):
 class _SteppingSearches(Bundle):
     rows: Csr
     lengths: Lengths
-    sources: Ints
+    sources: Joints
     sink: Sink
     next_query: Ints
     limit: float
@@ -123,17 +126,18 @@ class _SteppingSearches(Bundle):
     @func
     def begin(self, at: _SearchState, base: int, worker: int) -> None:
         at.query = take_next(self.next_query, 1)
-        if at.query >= self.sources.shape[0]:
+        if at.query >= self.sources.offsets.shape[0] - 1:
             at.done = 1
         else:
-            source = self.sources[at.query]
-            self.words[base + source] = word_of(0.0)
             self.window[worker, FLOOR] = 0.0
-            self.touched[base] = source
-            self.waiting[base] = source
             at.phase = SEARCHING
-            at.touched = 1
-            at.waiting = 1
+            at.touched = 0
+            at.waiting = 0
+            sources, beyond = self.sources, word_of(self.limit) + 1
+            for joint in range(sources.offsets[at.query], sources.offsets[at.query + 1]):
+                source, word = sources.vertices[joint], word_of(sources.costs[joint])
+                improved = word < ti.min(self.words[base + source], beyond)
+                self.offer(at, base, source, source, word, improved)
             at.mark = 0
             if ti.static(self.sink.is_repeatable):
                 self.window[worker, DELTA] = self.first_delta
@@ -219,13 +223,25 @@ class _SteppingSearches(Bundle):
         at.phase = IDLE
 
 
-def searching_workers(graph: Graph, sources: Ints) -> int:
+class _Words:
+    """The threads' words. All are UNREACHED between two searches."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._words = np.empty(0, np.uint64)
+
+    def first(self, size: int) -> Array:
+        if len(self._words) < size:
+            self._words = fill(np.empty(size, np.uint64), UNREACHED)
+        return self._words[:size]
+
+
+def searching_workers(graph: Graph, sources: Terminals) -> int:
     return affordable_workers(graph.num_vertices, len(sources), BYTES_PER_WORKER)
 
 
 def search_each(
     graph: Graph,
-    sources: Ints,
+    sources: Terminals,
     limit: float | None,
     sink: Sink,
     workers: int | None = None,
@@ -240,26 +256,33 @@ def search_each(
     size = workers * stride
     window = steered_window(graph)
     taken = np.zeros(1, np.int32)
-    with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
-        searches = _SteppingSearches(
-            rows=out_rows(graph),
-            lengths=weight_facts(graph).lengths,
-            sources=sources,
-            sink=sink,
-            next_query=taken,
-            limit=np.inf if limit is None else limit,
-            first_delta=float(window.stride[0]),
-            least_delta=window.least,
-            window=np.full((workers, LINE), window.stride[0]),
-            stride=stride,
-            words=fill(scratch.empty(size, np.uint64), UNREACHED),
-            touched=scratch.empty(size),
-            waiting=scratch.empty(size),
-            near=scratch.empty(size),
-            parents=scratch.empty(size) if sink.needs_parents else None,
-            rarely_improves=degree_along_arcs(graph) > HIGH_DEGREE,
-        )
-        with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
+
+    def search(words: _Words) -> None:
+        with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
+            searches = _SteppingSearches(
+                rows=out_rows(graph),
+                lengths=weight_facts(graph).lengths,
+                sources=Joints.at(sources),
+                sink=sink,
+                next_query=taken,
+                limit=np.inf if limit is None else limit,
+                first_delta=float(window.stride[0]),
+                least_delta=window.least,
+                window=np.full((workers, LINE), window.stride[0]),
+                stride=stride,
+                words=words.first(size),
+                touched=scratch.empty(size),
+                waiting=scratch.empty(size),
+                near=scratch.empty(size),
+                parents=scratch.empty(size) if sink.needs_parents else None,
+                rarely_improves=degree_along_arcs(graph) > HIGH_DEGREE,
+            )
             run_in_slices(
                 _SteppingSearches.run, _SearchState, searches, workers=workers, between=between
             )
+
+    with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
+        if workers <= MOST_KEPT:
+            with_borrowed(graph, _Words, search)
+        else:
+            search(_Words(graph))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import stored_hierarchy
+from ...hierarchy.joints import Terminals
 from ...hierarchy.queries.tables import BLOCK, fill_table
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import take_next
@@ -89,7 +90,7 @@ def _pour(
 
 def pour_rows(
     graph: Graph,
-    sources: Ints,
+    sources: Terminals,
     targets: Ints,
     limit: float | None,
     sink: Sink,

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...parallel.sweep import Span
 from ...parallel.words import LINE, least
-from ...runtime import Bundle, Ints, Vectors, func, ti, vectors
+from ...runtime import Bundle, Floats, Ints, Vectors, func, ti, vectors
+from ..joints import Joints, Terminals
 from ..structure import Hierarchy, Shortcuts
 
 # In 32-bit lanes this distance means that a vertex is not reached.
@@ -15,8 +16,12 @@ FAR = 2**31 - 1
 
 class Ascent(Bundle):
     hierarchy: Hierarchy
-    # These are ranks, in rising order.
+    # The joints of a batch lie from the offset of its first source to that of the next batch's.
+    offsets: Ints
+    # These are each joint's rank, cost and lane. The ranks of a batch rise.
     sources: Ints
+    costs: Floats
+    lanes: Ints
     far: Vectors
     # This has the distances of one vertex for each depth.
     stack: Vectors
@@ -29,15 +34,24 @@ class Ascent(Bundle):
     narrow: bool
 
     @staticmethod
-    def of(hierarchy: Hierarchy, ranks: Ints, workers: int, lanes: int, dtype: type) -> "Ascent":
-        tree = hierarchy.tree
+    def of(
+        hierarchy: Hierarchy, ranks: Terminals, workers: int, lanes: int, dtype: type
+    ) -> "Ascent":
+        """Each `lanes` sources in turn are a batch. 32 bits serve only sources without costs."""
+        tree, joints = hierarchy.tree, Joints.at(ranks)
+        batches, lane_of = np.divmod(joints.owners(), lanes)
+        order = np.lexsort((joints.vertices, batches))
+        most_joints = int(np.bincount(batches).max(initial=0))
         far = vectors(1, lanes, dtype)
         far[:] = FAR if dtype is np.uint32 else np.inf
         stride = tree.height + 4
-        most_seeds = min(lanes * tree.height, len(tree.order)) + LINE
+        most_seeds = min(most_joints * tree.height, len(tree.order)) + LINE
         return Ascent(
             hierarchy=hierarchy,
-            sources=ranks,
+            offsets=joints.offsets,
+            sources=joints.vertices[order],
+            costs=joints.costs[order],
+            lanes=lane_of[order],
             far=far,
             stack=vectors(workers * stride, lanes, dtype),
             seeds=vectors(workers * most_seeds, lanes, dtype),
@@ -67,12 +81,15 @@ class Ascent(Bundle):
         self.seeded[seed] = -1
         for depth in range(tree.height):
             self.stack[base + depth] = far
-        for i in range(span.begin, span.end):
+        end = self.offsets[span.end]
+        for i in range(self.offsets[span.begin], end):
             vertex = self.sources[i]
             following = tree.order.shape[0]
-            if i + 1 < span.end:
+            if i + 1 < end:
                 following = self.sources[i + 1]
-            self.stack[base + tree.depths[vertex]][i - span.begin] = 0
+            own, lane = base + tree.depths[vertex], self.lanes[i]
+            cost = ti.cast(self.costs[i], self.lane_type)
+            self.stack[own][lane] = least(self.stack[own][lane], cost)
             # Any higher ancestor is also one of the next source, and is left to its climb.
             while 0 <= vertex < following:
                 here = self.stack[base + tree.depths[vertex]]

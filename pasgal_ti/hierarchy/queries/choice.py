@@ -117,7 +117,7 @@ class Workload:
         lanes, wanted = sorted((self.sources, self.targets))
         if lanes:
             swept = min(size, height + 30 * wanted) * (1 + degree) / 5 + climb
-            cost += max(lanes, 16) * swept * SWEEP_STEP + lanes * wanted * self.cell + 4 * size
+            cost += max(lanes, 16) * swept * SWEEP_STEP + lanes * wanted * self.cell
         return cost / working_threads()
 
 

@@ -17,8 +17,9 @@ from ...parallel.chunks import Chunks
 from ...parallel.sweep import Span, sweep
 from ...parallel.vectors import lanes_for
 from ...parallel.words import least
-from ...runtime import ALONE, Array, Ints, Longs, func, get_num_threads, launch, ti
-from ..structure import NARROW, NO_PARENT, Hierarchy
+from ...runtime import ALONE, Bundle, Ints, Longs, func, get_num_threads, launch, ti
+from ..joints import Joints, Terminals
+from ..structure import NARROW, Hierarchy, Tree
 from .ascent import Ascent
 
 # A vertex takes as long as this many arcs, mostly for the mispredicted end of its loop.
@@ -77,28 +78,52 @@ class _Sweep(Ascent):
             span.result = ti.i64((bits & ti.u32(NARROW)).max())
 
 
-@func
-def _mark_ancestors(parents: Ints, ranks: Ints, marks: Array, worker: int) -> None:
-    for i in range(ranks.shape[0]):
-        vertex = ranks[i]
-        while vertex != NO_PARENT and not marks[vertex]:
-            marks[vertex] = ti.u8(1)
-            vertex = parents[vertex]
+class Visit(Bundle):
+    """The ranks to sweep for some targets. They are found without a pass over the whole tree."""
+
+    ranks: Ints
+    # Each place of the visit has a slot. The targets have those from 1 on, and all others have 0.
+    slots: Ints
+    # This is the slot of each target.
+    columns: Ints
+
+    @staticmethod
+    def of(tree: Tree, targets: Ints) -> "Visit":
+        keys = tree.ranks[targets].astype(np.int64) << 32 | np.arange(len(targets))
+        keys.sort()
+        most = min(len(targets) * tree.height, len(tree.order))
+        room = Visit(np.empty(most, np.int32), np.empty(most, np.int32), np.empty_like(targets))
+        first = np.empty(1, np.int32)
+        launch(Visit._list_backwards, ALONE, room, tree.parents, keys, first)
+        return Visit(room.ranks[first[0] :], room.slots[first[0] :], room.columns)
+
+    @func
+    def _list_backwards(self, parents: Ints, keys: Longs, first: Ints, worker: int) -> None:
+        """A key is a target's rank, and then its number. Each climbs as far as the next."""
+        place, slot = self.ranks.shape[0], 1
+        for i in range(keys.shape[0]):
+            target, following = ti.i32(keys[i] >> 32), parents.shape[0]
+            if i + 1 < keys.shape[0]:
+                following = ti.i32(keys[i + 1] >> 32)
+            self.columns[ti.i32(keys[i])] = slot
+            vertex = target
+            while 0 <= vertex < following:
+                place -= 1
+                self.ranks[place] = vertex
+                self.slots[place] = ti.select(vertex == target, slot, 0)
+                vertex = parents[vertex]
+            slot += ti.i32(target < following)
+        first[0] = place
 
 
-def visit_for(hierarchy: Hierarchy, targets: Ints | None) -> Ints:
-    """The ranks to sweep for these vertices, or for all."""
-    tree = hierarchy.tree
-    if targets is None:
-        return np.arange(len(tree.order) - 1, -1, -1, dtype=np.int32)
-    marks = np.zeros(len(tree.order), np.uint8)
-    launch(_mark_ancestors, ALONE, tree.parents, tree.ranks[targets], marks)
-    return np.flatnonzero(marks.view(bool))[::-1].astype(np.int32)
+def all_ranks(tree: Tree) -> Ints:
+    """The ranks to sweep for all vertices."""
+    return np.arange(len(tree.order) - 1, -1, -1, dtype=np.int32)
 
 
 def sweep_from(
     hierarchy: Hierarchy,
-    sources: Ints,
+    sources: Terminals,
     visit: Ints,
     consumer_for: Callable[[int, int, type], Consumer],
     most_lanes: int = 64,
@@ -109,10 +134,14 @@ def sweep_from(
     """
     tree = hierarchy.tree
     down = hierarchy.down
-    numbers = np.argsort(tree.ranks[sources])
-    ranks = tree.ranks[sources[numbers]]
+    joints = Joints.at(sources)
+    ranks = joints.renamed(tree.ranks[joints.vertices])
+    # Sources of similar rank share most of their climb.
+    numbers = np.argsort(ranks.vertices[ranks.offsets[:-1]])
+    ranks = ranks[numbers]
+    may_be_narrow = hierarchy.narrow and not isinstance(sources, Joints)
     cost = len(visit) * (VERTEX_WORK + len(down.depths) // len(tree.order))
-    for dtype in (np.uint32, np.float64) if hierarchy.narrow else (np.float64,):
+    for dtype in (np.uint32, np.float64) if may_be_narrow else (np.float64,):
         lanes = min(lanes_for(len(sources), dtype), most_lanes)
         bounds = np.append(np.arange(0, len(ranks), lanes), len(ranks))
         batches = Chunks.at(bounds.astype(np.int32), cost)

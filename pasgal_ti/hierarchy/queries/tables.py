@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...parallel.sweep import Span
+from ...parallel.words import least
 from ...runtime import Array, Bundle, Ints, Longs, Vectors, func, memory, meter, ti, vectors
+from ..joints import Joints, Terminals
 from ..structure import Hierarchy
-from .sweeps import sweep_from, visit_for
+from .sweeps import Visit, sweep_from
 
 # The vectors of this many columns stay in the L1 cache while they are dealt to the rows.
 TILE = 128
@@ -28,10 +30,16 @@ class _Dealer(Bundle):
     slots: Ints
     # This is the slot of each target.
     columns: Ints
+    # Targets that are terminals have `Joints` to slots, and are worked out into their own.
+    joints: Any
     # The table is flat, and `steps` lead from one source, and from one target, to the next.
     out: Array
     steps: tuple[int, int]
     limit: float
+
+    @property
+    def has_joints(self) -> bool:
+        return self.joints is not None
 
     @func
     def begin(self, worker: int) -> None:
@@ -47,6 +55,9 @@ class _Dealer(Bundle):
         count = self.columns.shape[0]
         beyond = ti.select(self.limit < ti.f64(far), self.limit, ti.f64(far) - 1.0)
         for tile in range((count + TILE - 1) // TILE):
+            if ti.static(self.has_joints):
+                for target in range(tile * TILE, ti.min((tile + 1) * TILE, count)):
+                    self.join(target, base)
             for lane in range(span.end - span.begin):
                 row = ti.i32(sources[span.begin + lane]) * self.steps[0]
                 for j in range(tile * TILE, ti.min((tile + 1) * TILE, count)):
@@ -55,30 +66,42 @@ class _Dealer(Bundle):
                         distance <= beyond, distance, np.inf
                     )
 
+    @func
+    def join(self, target: int, base: int) -> None:
+        joints = self.joints
+        first = joints.offsets[target]
+        best = self.stage[base + joints.vertices[first]] + joints.costs[first]
+        for joint in range(first + 1, joints.offsets[target + 1]):
+            best = least(best, self.stage[base + joints.vertices[joint]] + joints.costs[joint])
+        self.stage[base + self.columns[target]] = best
+
 
 class _SweptTargets:
     """What a sweep needs for one list of targets."""
 
-    def __init__(self, hierarchy: Hierarchy, targets: Ints) -> None:
+    def __init__(self, hierarchy: Hierarchy, targets: Terminals) -> None:
         self._hierarchy = hierarchy
-        self._visit = visit_for(hierarchy, targets)
-        ranks = hierarchy.tree.ranks[targets]
-        by_rank = np.zeros(len(hierarchy.tree.order), np.int32)
-        by_rank[ranks] = 1
-        is_target = by_rank[self._visit]
-        # The targets are numbered from 1 in the order of the visit, and all others get 0.
-        self._slots = np.cumsum(is_target, dtype=np.int32) * is_target
-        by_rank[self._visit] = self._slots
-        self._columns = by_rank[ranks]
-        self._stride = int(self._slots.max()) + 4
+        if isinstance(targets, Joints):
+            self._visit = Visit.of(hierarchy.tree, targets.vertices)
+            self._joints: Joints | None = targets.renamed(self._visit.columns)
+            first_free = self._visit.columns.max() + 1
+            self._columns = first_free + np.arange(len(targets), dtype=np.int32) % TILE
+        else:
+            self._visit = Visit.of(hierarchy.tree, targets)
+            self._joints = None
+            self._columns = self._visit.columns
+        self._stride = int(self._columns.max()) + 4
 
-    def fill(self, sources: Ints, limit: float | None, out: Array, steps: tuple[int, int]) -> None:
+    def fill(
+        self, sources: Terminals, limit: float | None, out: Array, steps: tuple[int, int]
+    ) -> None:
         def dealer(workers: int, lanes: int, dtype: type) -> _Dealer:
             return _Dealer(
                 stage=vectors(workers * self._stride, lanes, dtype),
                 stride=self._stride,
-                slots=self._slots,
+                slots=self._visit.slots,
                 columns=self._columns,
+                joints=self._joints,
                 out=out.reshape(-1),
                 steps=steps,
                 limit=np.inf if limit is None else limit,
@@ -86,11 +109,13 @@ class _SweptTargets:
 
         fitting = MOST_STAGED // (self._stride * (4 if self._hierarchy.narrow else 8))
         most_lanes = 64 if fitting >= 64 else 16
-        sweep_from(self._hierarchy, sources, self._visit, dealer, most_lanes)
+        if self._joints:  # Their costs need doubles, as those of sources do.
+            sources = Joints.at(sources)
+        sweep_from(self._hierarchy, sources, self._visit.ranks, dealer, most_lanes)
 
 
 def fill_table(
-    hierarchy: Hierarchy, sources: Ints, targets: Ints, limit: float | None, out: Array
+    hierarchy: Hierarchy, sources: Terminals, targets: Terminals, limit: float | None, out: Array
 ) -> None:
     """Write the distances into `out`. The fewer of sources and targets take the SIMD lanes."""
     direct = out.flags.carray

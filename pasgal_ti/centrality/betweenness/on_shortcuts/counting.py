@@ -8,7 +8,7 @@ which a shortcut cannot know. So here only rounding makes a tie, and the least o
 A source is safe as long as its distances are too short to hide that gap.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,11 @@ import numpy as np
 from ....graph import Graph
 from ....graph.inner import out_rows, stored_hierarchy, weight_facts
 from ....graph.weights import Lengths
-from ....hierarchy.metric import DOWN, UP, metric_of
 from ....hierarchy.pruning import Pruning
 from ....hierarchy.schedule import Schedule, schedule_of
 from ....hierarchy.structure import Tree
 from ....hierarchy.topology import topology_of
+from ....hierarchy.weighing import DOWN, UP, lower_to_distances, weighed
 from ....parallel.chunks import Chunks
 from ....parallel.csr import Csr
 from ....parallel.primitives import fill
@@ -56,7 +56,7 @@ class Triangles(Bundle):
     @func
     def bound(self, at: int) -> float:
         """The greatest length of a way that this side of an edge stands for."""
-        length = self.pruning.metric.lengths[at]
+        length = self.pruning.weighing.lengths[at]
         return ti.select(self.pruning.kept[at], length * self.stretch, DROPPED)
 
 
@@ -72,7 +72,7 @@ class Counted:
 
     @property
     def tree(self) -> Tree:
-        return self.triangles.pruning.metric.topology.tree
+        return self.triangles.pruning.weighing.topology.tree
 
     @property
     def is_symmetric(self) -> bool:
@@ -100,63 +100,63 @@ class _Counter(Bundle):
         self.gaps[span.worker, 0] = least(self.gaps[span.worker, 0], gap)
 
     @func
-    def note_dropped(self, span: Span) -> None:
+    def note_dropped(self, distances: Floats, span: Span) -> None:
         pruning, gap = self.triangles.pruning, np.inf
         for at in range(span.begin, span.end):
-            length = pruning.metric.lengths[at]
+            length = pruning.weighing.lengths[at]
             if not pruning.kept[at] and length < np.inf:
-                gap = least(gap, length - pruning.metric.distances[at])
+                gap = least(gap, length - distances[at])
         self.note_gap(gap, span)
 
     @func
     def count_arcs(self, rows: Csr, given: Lengths, arc_edges: Ints, span: Span) -> None:
-        metric, gap = self.triangles.pruning.metric, np.inf
+        weighing, gap = self.triangles.pruning.weighing, np.inf
         for vertex in range(span.begin, span.end):
             for arc in range(rows.offsets[vertex], rows.offsets[vertex + 1]):
-                edge, side = metric.edge_of(vertex, rows.targets[arc])
-                bound = self.triangles.bound(metric.at(edge, side))
+                edge, side = weighing.edge_of(vertex, rows.targets[arc])
+                bound = self.triangles.bound(weighing.at(edge, side))
                 arc_edges[arc] = NO_EDGE
                 if given.of(arc) <= bound:
                     arc_edges[arc] = 2 * edge + side
-                    if not metric.symmetric or side == UP:
-                        self.triangles.counts[metric.at(edge, side)] = 1.0
+                    if not weighing.symmetric or side == UP:
+                        self.triangles.counts[weighing.at(edge, side)] = 1.0
                 elif bound != DROPPED:
                     gap = least(gap, given.of(arc) - bound)
         self.note_gap(gap, span)
 
     @func
     def count_triangles(self, vertices: Ints, span: Span) -> None:
-        metric, counts = self.triangles.pruning.metric, self.triangles.counts
-        upper, lower = metric.topology.upper, metric.topology.lower
+        weighing, counts = self.triangles.pruning.weighing, self.triangles.counts
+        upper, lower = weighing.topology.upper, weighing.topology.lower
         base, gap = span.worker * self.stride, np.inf
         for place in range(span.begin, span.end):
             y = vertices[place]
             for edge in range(upper.offsets[y], upper.offsets[y + 1]):
-                for side in ti.static(range(metric.sides)):
-                    slot = metric.at(base + metric.topology.depths[edge], side)
-                    self.bounds[slot] = self.triangles.bound(metric.at(edge, side))
-                    self.sums[slot] = counts[metric.at(edge, side)]
+                for side in ti.static(range(weighing.sides)):
+                    slot = weighing.at(base + weighing.topology.depths[edge], side)
+                    self.bounds[slot] = self.triangles.bound(weighing.at(edge, side))
+                    self.sums[slot] = counts[weighing.at(edge, side)]
             for arc in range(lower.offsets[y], lower.offsets[y + 1]):
                 end = upper.offsets[lower.targets[arc] + 1]
-                for side in ti.static(range(metric.sides)):
-                    gap = least(gap, self.add_ways(metric.topology.edges[arc], end, side, base))
+                for side in ti.static(range(weighing.sides)):
+                    gap = least(gap, self.add_ways(weighing.topology.edges[arc], end, side, base))
             for edge in range(upper.offsets[y], upper.offsets[y + 1]):
-                for side in ti.static(range(metric.sides)):
-                    slot = metric.at(base + metric.topology.depths[edge], side)
-                    counts[metric.at(edge, side)] = least(self.sums[slot], MOST_COUNT)
+                for side in ti.static(range(weighing.sides)):
+                    slot = weighing.at(base + weighing.topology.depths[edge], side)
+                    counts[weighing.at(edge, side)] = least(self.sums[slot], MOST_COUNT)
         self.note_gap(gap, span)
 
     @func
     def add_ways(self, xy: int, end: int, side: int, base: int) -> float:
         """Add the ways between y and each higher z through x, and return their least gap."""
         pruning, counts = self.triangles.pruning, self.triangles.counts
-        metric, gap = pruning.metric, np.inf
-        first = metric.at(xy, 1 - side)
+        weighing, gap = pruning.weighing, np.inf
+        first = weighing.at(xy, 1 - side)
         if pruning.kept[first]:
             for xz in range(xy + 1, end):
-                second = metric.at(xz, side)
-                slot = metric.at(base + metric.topology.depths[xz], side)
-                excess = metric.lengths[first] + metric.lengths[second] - self.bounds[slot]
+                second = weighing.at(xz, side)
+                slot = weighing.at(base + weighing.topology.depths[xz], side)
+                excess = weighing.lengths[first] + weighing.lengths[second] - self.bounds[slot]
                 ways = ti.select(excess <= 0, counts[first] * counts[second], 0.0)
                 self.sums[slot] = self.sums[slot] + ways
                 gap = least(gap, ti.select(excess <= 0, np.inf, excess))
@@ -168,23 +168,26 @@ def counted(graph: Graph) -> Counted:
     rows, facts, tree = out_rows(graph), weight_facts(graph), stored_hierarchy(graph).tree
     with meter.stage("counting paths"):
         schedule = schedule_of(tree)
-        metric = metric_of(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
+        weighing = weighed(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
         stretch = 1.0 if facts.whole else 1 + ROUNDING
-        pruning, are_short = Pruning.of(metric, stretch)
-        triangles = Triangles(pruning, fill(np.empty(len(metric.lengths)), 0), stretch)
+        distances = weighing.lengths.copy()
+        lower_to_distances(replace(weighing, lengths=distances), schedule)
+        is_tight = weighing.lengths <= stretch * distances
+        pruning, are_short = Pruning.of(weighing, is_tight.view(np.uint8))
+        triangles = Triangles(pruning, fill(np.empty(len(weighing.lengths)), 0), stretch)
 
         workers, stride = get_num_threads(), tree.height + LINE
         bounds, sums = np.empty((2, 2 * workers * stride))
         gaps = np.full((workers, LINE), facts.least)  # A weight that vanishes is a gap too.
         counter = _Counter(triangles, bounds, sums, stride, gaps)
         arc_edges = np.empty(rows.num_arcs, np.int32)
-        sweep(_Counter.note_dropped, len(metric.lengths), counter)
+        sweep(_Counter.note_dropped, len(weighing.lengths), counter, distances)
         sweep(_Counter.count_arcs, rows, counter, rows, facts.lengths, arc_edges)
         schedule.upwards(_Counter.count_triangles, counter)
 
         length_type = np.int32 if facts.whole and are_short else np.float64
         up = _kept_arcs(triangles, UP, length_type)
-        down = up if metric.symmetric else _kept_arcs(triangles, DOWN, length_type)
+        down = up if weighing.symmetric else _kept_arcs(triangles, DOWN, length_type)
     least_gap = 1.0 if facts.whole else float(gaps[:, 0].min())
     horizon = np.inf if facts.integers else least_gap / DOUBT
     return Counted(triangles, schedule, up, down, arc_edges, not facts.whole, horizon)
@@ -206,13 +209,13 @@ def _kept_arcs(triangles: Triangles, side: int, length_type: Any) -> CountedArcs
 
 @func
 def _copy_kept(triangles: Triangles, side: int, arcs: CountedArcs, span: Span) -> None:
-    metric, arc = triangles.pruning.metric, arcs.offsets[span.begin]
-    upper = metric.topology.upper
+    weighing, arc = triangles.pruning.weighing, arcs.offsets[span.begin]
+    upper = weighing.topology.upper
     for edge in range(upper.offsets[span.begin], upper.offsets[span.end]):
-        at = metric.at(edge, side)
+        at = weighing.at(edge, side)
         if triangles.pruning.kept[at]:
-            arcs.depths[arc] = metric.topology.depths[edge]
-            arcs.lengths[arc] = metric.lengths[at]
+            arcs.depths[arc] = weighing.topology.depths[edge]
+            arcs.lengths[arc] = weighing.lengths[at]
             arcs.counts[arc] = triangles.counts[at]
             arcs.edges[arc] = edge
             arc += 1

@@ -7,7 +7,7 @@ divided or subtracted, and a score that should be zero stays exactly zero.
 
 import numpy as np
 
-from ....hierarchy.metric import DOWN, UP
+from ....hierarchy.weighing import DOWN, UP
 from ....parallel.primitives import fill
 from ....parallel.sweep import Span, sweep
 from ....parallel.words import LINE
@@ -26,32 +26,32 @@ class _Unpacker(Bundle):
     @func
     def hand_down(self, vertices: Ints, span: Span) -> None:
         """All higher vertices have had their turn, so the loads of y's edges are complete."""
-        metric = self.triangles.pruning.metric
-        upper, lower = metric.topology.upper, metric.topology.lower
+        weighing = self.triangles.pruning.weighing
+        upper, lower = weighing.topology.upper, weighing.topology.lower
         base = span.worker * self.stride
         for back in range(span.end - span.begin):
             y = vertices[span.end - 1 - back]
             for edge in range(upper.offsets[y], upper.offsets[y + 1]):
                 for side in ti.static((UP, DOWN)):
-                    slot = 2 * (base + metric.topology.depths[edge]) + side
-                    self.row_bounds[slot] = self.triangles.bound(metric.at(edge, side))
+                    slot = 2 * (base + weighing.topology.depths[edge]) + side
+                    self.row_bounds[slot] = self.triangles.bound(weighing.at(edge, side))
                     self.row_loads[slot] = self.loads[2 * edge + side]
             for arc in range(lower.offsets[y], lower.offsets[y + 1]):
                 for side in ti.static((UP, DOWN)):
-                    self.load_ways(lower.targets[arc], metric.topology.edges[arc], side, base)
+                    self.load_ways(lower.targets[arc], weighing.topology.edges[arc], side, base)
 
     @func
     def load_ways(self, x: int, xy: int, side: int, base: int) -> None:
         """Load the ways between y and each higher z that pass through x."""
         pruning, counts = self.triangles.pruning, self.triangles.counts
-        metric = pruning.metric
-        first = metric.at(xy, 1 - side)
+        weighing = pruning.weighing
+        first = weighing.at(xy, 1 - side)
         if pruning.kept[first]:
             gained = 0.0
-            for xz in range(xy + 1, metric.topology.upper.offsets[x + 1]):
-                second = metric.at(xz, side)
-                slot = 2 * (base + metric.topology.depths[xz]) + side
-                if metric.lengths[first] + metric.lengths[second] <= self.row_bounds[slot]:
+            for xz in range(xy + 1, weighing.topology.upper.offsets[x + 1]):
+                second = weighing.at(xz, side)
+                slot = 2 * (base + weighing.topology.depths[xz]) + side
+                if weighing.lengths[first] + weighing.lengths[second] <= self.row_bounds[slot]:
                     load = self.row_loads[slot]
                     gained += load * counts[second]
                     self.loads[2 * xz + side] = self.loads[2 * xz + side] + load * counts[first]
@@ -71,7 +71,7 @@ def unpacked(shortcuts: Counted, totals: Floats, mirrored: bool) -> tuple[Floats
     if mirrored:
         downwards = upwards = (downwards + upwards) / 2
 
-    topology = shortcuts.triangles.pruning.metric.topology
+    topology = shortcuts.triangles.pruning.weighing.topology
     loads = fill(np.empty(2 * topology.upper.num_arcs), 0)
     sweep(_enter_loads, len(upwards), shortcuts.up.edges, UP, upwards, loads)
     sweep(_enter_loads, len(downwards), shortcuts.down.edges, DOWN, downwards, loads)
