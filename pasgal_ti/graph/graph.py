@@ -64,7 +64,6 @@ class Graph(GraphParts):
         *,
         num_vertices: int | None = None,
         directed: bool = True,
-        copy: bool = True,
         edge_ids: bool = False,
     ) -> Graph:
         """Build from the edges `sources[i] -> targets[i]`, in any order.
@@ -77,8 +76,6 @@ class Graph(GraphParts):
             By default one more than the greatest vertex.
         directed : bool
             If false, u -> v and v -> u are one edge.
-        copy : bool
-            Has no effect: the arrays are never kept.
         edge_ids : bool
             Remember for each edge the i that it came from.
 

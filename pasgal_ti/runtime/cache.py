@@ -77,7 +77,6 @@ def clear() -> int:
         for version in _versions(top):
             count += len(os.listdir(version))
             shutil.rmtree(version)
-        _remove_taichis_files(top)
     return count
 
 
@@ -97,8 +96,6 @@ def _store(name: str, code: bytes) -> Path:
 
 def _make_version(top: Path) -> None:
     top.mkdir(0o755, parents=True, exist_ok=True)
-    if not os.environ.get("PASGAL_TI_CACHE") and top.stat().st_mode & 0o022 == stat.S_IWGRP:
-        top.chmod(0o755)  # Older releases made this folder by the user's umask.
     _require_trusted(top)
     with suppress(FileExistsError):
         (top / f"code-{sources.VERSION}").mkdir(0o755)
@@ -140,16 +137,6 @@ def _clear_out(top: Path) -> None:
         for rank, version in enumerate(sorted(used, key=used.__getitem__, reverse=True)):
             if rank >= KEPT_VERSIONS or time.time() - used[version] > KEPT_SECONDS:
                 shutil.rmtree(version, ignore_errors=True)
-        _remove_taichis_files(top)
-
-
-def _remove_taichis_files(top: Path) -> None:
-    """Older releases kept Taichi's own cache here."""
-    with suppress(OSError):
-        (top / "kernels" / "ticache.tcb").unlink()
-        for path in (*top.glob("kernels/*.tic"), *top.glob("checked")):
-            path.unlink()
-        (top / "kernels").rmdir()
 
 
 def _versions(top: Path) -> list[Path]:

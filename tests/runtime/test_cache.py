@@ -191,7 +191,6 @@ def test_a_generous_umask_does_not_spoil_the_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     umask = os.umask(0o002)
     try:
-        (tmp_path / "pasgal-ti").mkdir()  # An older release made it so.
         cache.write("name", CODE)
     finally:
         os.umask(umask)
@@ -228,13 +227,12 @@ def test_a_command_tells_a_person_why_its_kernels_are_not_kept(run, top):
 
 
 def test_old_versions_are_cleared_out_and_nothing_else(top):
-    for name in ("kernels", "code-of-mine", *(f"code-{day:016x}" for day in (*range(10), 99))):
+    for name in ("code-of-mine", *(f"code-{day:016x}" for day in (*range(10), 99))):
         (top / name).mkdir(0o755, parents=True)
     top.chmod(0o755)
     for day in (*range(10), 99):
         os.utime(top / f"code-{day:016x}", (0, time.time() - 3600 - day * 86400))
-    for name in ("kernels/ticache.tcb", "kernels/T1.tic", "checked", "notes.txt"):
-        (top / name).touch()
+    (top / "notes.txt").touch()
     cache.write("name", CODE)
     recent = {f"code-{day:016x}" for day in range(cache.KEPT_VERSIONS - 1)}
     others = {"code-of-mine", "notes.txt"}
