@@ -9,13 +9,13 @@ import pyarrow as pa
 
 import pasgal_ti as pg
 from pasgal_ti.graph.inner import afresh
-from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 
 from .. import graphs
 from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import SEED, Entry
 from ..report import Table
 from ..report.results import Results, markdown, number
+from ..stopwatch import Stopwatch, stopwatch
 from ..store import Log
 from ..timing import OURS, parameters_for, view_for
 

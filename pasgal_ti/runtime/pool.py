@@ -8,8 +8,6 @@ nor for another caller. The loops are in pool.ll, since they must run without th
 
 import ctypes
 import os
-from collections.abc import Callable
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -38,9 +36,7 @@ class _Pool:
     def __init__(self) -> None:
         name = keys.name_for("pool", sources.VERSION)
         code = loader.cached_code(name, _machine_code)
-        run, self._serve, self.timed = machine.load(
-            code, "pasgal_run", "pasgal_serve", "pasgal_timed"
-        )
+        run, self._serve = machine.load(code, "pasgal_run", "pasgal_serve")
         self.run = _RUN(run)
         # The slots are never freed, since helpers outlive the interpreter.
         room = _allocate(MAX_THREADS + 1, _SLOT_BYTES)
@@ -78,22 +74,15 @@ class _Pool:
 
 
 _pools: dict[None, _Pool] = {}
-# While a stopwatch runs, it makes the launches that have several workers.
-watcher: ContextVar[Callable[[int, bytes, int], None] | None] = ContextVar("watcher", default=None)
+
+
+def shared() -> _Pool:
+    return _pools.get(None) or once(_pools, None, _Pool)
 
 
 def run(kernel: int, arguments: bytes, workers: int) -> None:
     """Call the machine code at `kernel` once for each worker, and return when all have ended."""
-    watched = watcher.get() if workers > 1 else None
-    (watched or run_unwatched)(kernel, arguments, workers)
-
-
-def timed_kernel() -> int:
-    return once(_pools, None, _Pool).timed
-
-
-def run_unwatched(kernel: int, arguments: bytes, workers: int) -> None:
-    pool = _pools.get(None) or once(_pools, None, _Pool)
+    pool = shared()
     if workers > pool.helpers + 1:
         pool.grow(min(workers, MAX_THREADS) - 1)
     if workers > 1 and (cpus := allowed_cpus()) != pool.cpus:

@@ -8,8 +8,8 @@ import pytest
 import pasgal_ti as pg
 from benchmarks import against
 from benchmarks.experiments.more_cores import Costs, Model
+from benchmarks.stopwatch import Stopwatch, stopwatch
 from pasgal_ti.runtime import ALONE, launch
-from pasgal_ti.runtime.stopwatch import Stopwatch, stopwatch
 
 from ..conftest import ROOT
 from ..systems import posix

@@ -6,17 +6,21 @@ worker that waits inside the round loop does not; the critical path accounts for
 """
 
 import ctypes
+import functools
 import struct
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from . import pool
+from pasgal_ti.runtime import machine, pool
+from pasgal_ti.runtime.patching import patched
 
-_WORDS = 16  # This is the size of a worker's times in pool.ll.
+_WORDS = 16  # This is the size of a worker's times in stopwatch.ll.
 
 
 @dataclass
@@ -40,14 +44,14 @@ class Stopwatch:
         """The share of the processor time during which only one thread worked."""
         return self.serial / (self.serial + self.shared_work)
 
-    def run(self, kernel: int, arguments: bytes, workers: int) -> None:
+    def run(self, launch: Callable[..., None], kernel: int, arguments: bytes, workers: int) -> None:
         times = np.zeros((workers, _WORDS), np.int64)
         clock = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
         address = ctypes.cast(ctypes.c_char_p(arguments), ctypes.c_void_p).value
         timed = struct.pack(
             "PPPPi4x", kernel, address, times.ctypes.data, clock, time.CLOCK_MONOTONIC
         )
-        pool.run_unwatched(pool.timed_kernel(), timed, workers)
+        launch(_timed_kernel(), timed, workers)
         ended = time.perf_counter()
         self._note(times)
         self.wall -= time.perf_counter() - ended  # Our own sums are no part of the call.
@@ -63,14 +67,29 @@ class Stopwatch:
         self.shared_work += (spans * busy)[busy > 1].sum()
 
 
+@functools.cache
+def _timed_kernel() -> int:
+    ir = Path(__file__).with_suffix(".ll").read_text("ascii")
+    return machine.load(machine.emitted(machine.parsed(ir)), "pasgal_timed")[0]
+
+
 @contextmanager
 def stopwatch() -> Iterator[Stopwatch]:
     """Time this thread's launches. The figures are complete when the block ends."""
-    watch = Stopwatch()
-    token = pool.watcher.set(watch.run)
-    started = time.perf_counter()
-    try:
-        yield watch
-    finally:
-        watch.wall += time.perf_counter() - started
-        pool.watcher.reset(token)
+    watch, helpers, caller = Stopwatch(), pool.shared(), threading.get_ident()
+    unwatched = helpers.run
+    _timed_kernel()
+
+    def watched(slots: int, count: int, kernel: int, arguments: bytes, workers: int) -> None:
+        launch = functools.partial(unwatched, slots, count)
+        if workers > 1 and threading.get_ident() == caller:
+            watch.run(launch, kernel, arguments, workers)
+        else:
+            launch(kernel, arguments, workers)
+
+    with patched(helpers, run=watched):
+        started = time.perf_counter()
+        try:
+            yield watch
+        finally:
+            watch.wall += time.perf_counter() - started
