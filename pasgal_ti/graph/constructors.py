@@ -13,8 +13,7 @@ from ..runtime import Array, memory
 from ..runtime.threads import with_fixed_workers
 from . import validate
 from .aside import SetAside
-from .build import build_rows
-from .build.inputs import EdgeList, RowList
+from .building import EdgeList, RowList, build_rows
 from .edges import Edges
 from .extras import Extras, least_ids
 from .multigraph import looped_vertices

@@ -15,9 +15,8 @@ from ..parallel.lookup import arcs_between
 from ..parallel.primitives import starts_of
 from ..runtime import Array, Ints, memory
 from .aside import SetAside
-from .build import Built, build_rows
-from .build.banded import transpose_if_banded
-from .build.inputs import RowList
+from .building import Built, RowList, build_rows
+from .building.banded import transpose_if_banded
 from .extras import in_space
 from .locality import renumbered
 from .nearest import Extent, PointIndex

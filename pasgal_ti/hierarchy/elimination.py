@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..graph.build import build_rows
-from ..graph.build.inputs import EdgeList
+from ..graph.building import EdgeList, build_rows
 from ..parallel.arrays import inverse
 from ..parallel.csr import Csr
 from ..parallel.serial import Progress, run_in_slices

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph.build import build_rows
-from ..graph.build.inputs import RowList
+from ..graph.building import RowList, build_rows
 from ..graph.validate import inspect_rows
 from ..parallel.arrays import gathered
 from ..parallel.chunks import Chunks

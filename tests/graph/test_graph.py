@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 import pasgal_ti as pg
 from pasgal_ti import Graph
-from pasgal_ti.graph.build.banded import transpose_if_banded
+from pasgal_ti.graph.building.banded import transpose_if_banded
 
 from ..oracles import graph_of, same_graph
 
