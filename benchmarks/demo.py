@@ -7,9 +7,9 @@ import pasgal_ti as pg
 from pasgal_ti.comparison import WITHOUT_GRAPHBLAS, spell_seconds
 from pasgal_ti.registry.catalogue import problem_named
 
-from .timing import PAPERS_METHODS
-
 SPEC = "knn,n=1000000,k=5"
+# These are the paper's four problems, with our implementations of its methods.
+PAPERS_METHODS = {"bfs": "vgc", "sssp": "delta", "scc": "vgc", "bcc": "fast"}
 OTHERS = "graphblas", "scipy"
 LINE = "{:9}{:>11}{:>19}{:>19}"
 

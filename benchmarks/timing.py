@@ -25,8 +25,6 @@ OURS = {
     "bcc": "fast",
     "kcore": "vgc",
 }
-# These are the paper's four problems, with our implementations of its methods.
-PAPERS_METHODS = {problem: OURS[problem] for problem in ("bfs", "sssp", "scc", "bcc")}
 
 
 @dataclass(frozen=True)

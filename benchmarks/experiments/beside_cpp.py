@@ -27,13 +27,14 @@ from ..cpp.programs import (
     find_programs,
     why_none_are_found,
 )
+from ..demo import PAPERS_METHODS
 from ..experiment import Experiment, Job, Request, on_each
 from ..graphs import Entry
 from ..progress import announced
 from ..report import Table
 from ..report.results import Results, markdown, number
 from ..store import Log
-from ..timing import PAPERS_METHODS, Plan, parameters_for
+from ..timing import Plan, parameters_for
 
 # Each row of the table has a problem, and says whether it is on the directed graph.
 CASES = {
