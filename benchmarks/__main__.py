@@ -70,6 +70,9 @@ def main(arguments: list[str] | None = None) -> int:
     request = Request(entries, plan, options.problem or (), options.released)
     jobs = [] if only_reports else [job for found in wanted for job in found.jobs(request)]
     if options.only:
+        offered = {job.entry.name for job in jobs if job.entry}
+        if unknown := set(options.only) - offered:
+            parser.error(f"no job has the graph {unknown.pop()!r}; there are {sorted(offered)}")
         jobs = [job for job in jobs if job.entry and job.entry.name in options.only]
     failed = run_jobs(jobs, path, request.problems)
 

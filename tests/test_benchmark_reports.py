@@ -14,7 +14,7 @@ from benchmarks import report
 from benchmarks.__main__ import main, run_jobs
 from benchmarks.experiment import Request
 from benchmarks.experiments import all_experiments, streets
-from benchmarks.graphs import Entry
+from benchmarks.graphs import RINGS, Entry
 from benchmarks.progress import announced
 from benchmarks.report import rounds_drawing
 from benchmarks.store import FINISHED, Log, read_rows, run_job
@@ -54,9 +54,28 @@ def test_only_the_tables_of_the_named_experiments_are_replaced(tmp_path, monkeyp
     page.parent.mkdir()
     page.write_text("".join(f"<!-- {s.name} -->\nold\n<!-- end -->\n" for s in SECTIONS), "utf-8")
     monkeypatch.setattr("benchmarks.graphs.ROOT", tmp_path)
-    assert main(["wide", "suite", "--only", "no graph", "--docs", "--csv", str(path)]) == 0
+    ring = RINGS[0].name
+    Log(path, f"wide {ring}", "wide").add(status=FINISHED)
+    assert main(["wide", "suite", "--only", ring, "--docs", "--csv", str(path)]) == 0
     kept = re.findall(r"<!-- (.+) -->\nold", page.read_text("utf-8"))
     assert {section.name for section in SECTIONS} - set(kept) == {"wide"}
+
+
+def test_a_misspelt_graph_is_refused(capsys):
+    with pytest.raises(SystemExit):
+        main(["suite", "--only", "raod"])
+    assert "no job has the graph 'raod'" in capsys.readouterr().err
+
+
+def test_a_figure_is_drawn_beside_the_page(tmp_path):
+    log = Log(tmp_path / "runs.csv", "job", "threads", "road")
+    for threads in (1, 2):
+        log.add(problem="bfs", setting=threads, seconds=1 / threads, threads=threads)
+    page = tmp_path / "evaluation.md"
+    page.write_text("<!-- threads -->\n<!-- end -->", "utf-8")
+    report.fill_in(SECTIONS, read_rows(log.path), page)
+    assert re.search(r"\(threads.png\)\s+<small>.* with 2 threads", page.read_text("utf-8"))
+    assert (tmp_path / "threads.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_ablations_count_visits_a_vertex_without_the_suite(tmp_path, capsys):
