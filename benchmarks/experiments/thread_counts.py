@@ -1,12 +1,9 @@
 """Our parallel methods on each number of threads that the machine has."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-import pasgal_ti as pg
 from pasgal_ti.comparison.trial import Trial
 from pasgal_ti.runtime import usable_cpus
 
@@ -26,18 +23,9 @@ def threads(log: Log, entry: Entry, plan: Plan) -> None:
     for problem in announced(OURS):
         if view := view_for(problem, graph):
             trials = [
-                OnThreads(problem, OURS[problem], view, {}, plan.timeout, threads=k) for k in counts
+                Trial(problem, OURS[problem], view, {}, plan.timeout, threads=k) for k in counts
             ]
             run_trials(log, trials, parameters_for(problem, view, 1), plan, list(map(str, counts)))
-
-
-@dataclass
-class OnThreads(Trial):
-    threads: int = 1
-
-    def _run(self, parameters: Mapping[str, Any], warm_up: bool) -> None:
-        pg.set_num_threads(self.threads)
-        super()._run(parameters, warm_up)
 
 
 def _jobs(request: Request) -> Iterator[Job]:

@@ -6,7 +6,7 @@ A command's function is called after the last word of its name.
 from typing import NamedTuple
 
 
-class Subject(NamedTuple):
+class Section(NamedTuple):
     """A module of commands, with its heading in --help and the summary of each."""
 
     module: str
@@ -14,8 +14,8 @@ class Subject(NamedTuple):
     summaries: dict[str, str]
 
 
-SUBJECTS = [
-    Subject(
+SECTIONS = [
+    Section(
         "search",
         "One search",
         {
@@ -24,7 +24,7 @@ SUBJECTS = [
             "path": "Find a shortest path between two vertices.",
         },
     ),
-    Subject(
+    Section(
         "connectivity",
         "Components and structure",
         {
@@ -38,7 +38,7 @@ SUBJECTS = [
             "toposort": "Order the vertices so that every edge leads forward.",
         },
     ),
-    Subject(
+    Section(
         "distances",
         "Many distances",
         {
@@ -47,7 +47,7 @@ SUBJECTS = [
             "access": "Add up, for each vertex, the values of the places within a limit.",
         },
     ),
-    Subject(
+    Section(
         "centrality",
         "Centrality",
         {
@@ -56,7 +56,7 @@ SUBJECTS = [
             "diameter": "Find the greatest finite distance, and a pair that has it.",
         },
     ),
-    Subject(
+    Section(
         "streets.commands",
         "Between any points of a street map, with turns",
         {
@@ -69,7 +69,7 @@ SUBJECTS = [
             "streets prepare": "Store a prepared map, which the other commands then open at once.",
         },
     ),
-    Subject(
+    Section(
         "files",
         "Graph files",
         {
@@ -79,7 +79,7 @@ SUBJECTS = [
             "generate": "Write a generated graph, such as road,n=1000000,seed=1.",
         },
     ),
-    Subject(
+    Section(
         "comparing",
         "Methods and kernels",
         {
@@ -87,10 +87,10 @@ SUBJECTS = [
             "methods": "List the methods of each problem, with their options.",
         },
     ),
-    Subject(
+    Section(
         "compiling",
         "Methods and kernels",
         {"compile": "Compile the kernels of everyday calls ahead of time."},
     ),
 ]
-COMMANDS = {name: subject for subject in SUBJECTS for name in subject.summaries}
+COMMANDS = {name: section for section in SECTIONS for name in section.summaries}

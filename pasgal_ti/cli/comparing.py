@@ -1,7 +1,7 @@
 """The commands that list and compare methods."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from typer import Argument, Option
 
 from .. import comparison, generators, registry
+from ..comparison import Comparison, Timing, spell_seconds
 from ..graph.inner import labels_of
 from ..registry.call import Call
 from ..registry.catalogue import HOMES, problem_named
@@ -18,6 +19,7 @@ from .advice import worded
 from .command import command
 from .flags import (
     Checking,
+    Flags,
     Limit,
     MaxDepth,
     Sources,
@@ -29,8 +31,18 @@ from .inputs.graph import GraphName, Reading
 from .inputs.labels import vertices_of
 from .outputs.maps import Columns
 from .outputs.report import Report
-from .thread_counts import ComparingFlags, cells_by_threads, thread_counts
 from .wording import counted
+
+# These are the statuses of a method that make a comparison fail.
+WRONG = "disagrees", "failed"
+
+
+@dataclass(frozen=True)
+class ComparingFlags(Flags):
+    threads: Annotated[
+        str | None,
+        Option(metavar="K,...", help="How many threads. A list such as 1,2,4 times each."),
+    ] = None  # type: ignore[assignment]
 
 
 @command
@@ -61,7 +73,7 @@ def compare(
     refuse_a_map(flags.gis_file)
     kind = problem_named(problem)  # An unknown problem is refused before the graph is read.
     names = [name.strip() for listed in method for name in listed.split(",")] if method else None
-    counts = thread_counts(flags.threads)
+    counts = _thread_counts(flags.threads)
     g = reading.load(graph)
     if random_weights:
         g = comparison.randomly_weighted(g)
@@ -87,16 +99,13 @@ def compare(
         report.facts["sources"] = [
             labels_of(g).at(vertex) for vertex in np.atleast_1d(table.source)
         ]
+    by_threads = dict(zip(counts, tables, strict=True))
     timing = f"{problem}, median of {counted(repeats, 'run')}"
     if len(counts) > 1:
-        timing += f"; speed-up over the same method on {counted(counts[0], 'thread')}"
+        _tabulate_by_threads(report, by_threads, timing)
     else:
-        timing += f" on {counted(counts[0], 'thread')}"
-        timing += f"; speed-up over {table.baseline}" if table.baseline else ""
-    report.say("timing", timing)
-    _describe(report, table)
-    if len(counts) > 1:
-        _describe_by_threads(report, dict(zip(counts, tables, strict=True)))
+        _tabulate(report, table, timing)
+    _judge(report, by_threads)
     finished = [row.method for row in table if row.status == "ok"]
     if finished and (flags.verify or not parameters_of(kind)):
         result = Call(question, finished[0]).solve()
@@ -108,56 +117,78 @@ def compare(
 
         title = f"{problem} on {Path(graph).name}"
         if len(counts) > 1:
-            draw_by_threads(dict(zip(counts, tables, strict=True)), title, plot)
+            draw_by_threads(by_threads, title, plot)
         else:
             draw_comparison(table, title, plot)
     return report
 
 
-def _describe(report: Report, table: comparison.Comparison) -> None:
-    notes = [worded(note) for note in table.notes]
+def _thread_counts(text: str | None) -> list[int]:
+    """Return the checked counts in rising order, and leave the greatest set."""
+    if text is None:
+        return [get_num_threads()]
+    try:
+        counts = sorted({int(word) for word in text.split(",")})
+    except ValueError:
+        raise ValueError(f"--threads takes whole numbers, as in 1,2,4, not {text!r}") from None
+    for count in counts:
+        set_num_threads(count)
+    return counts
+
+
+def _tabulate(report: Report, table: Comparison, timing: str) -> None:
+    over = f"; speed-up over {table.baseline}" if table.baseline else ""
+    report.say("timing", f"{timing} on {counted(get_num_threads(), 'thread')}{over}")
+    report.table = comparison.cells_of(table)
+    report.rows = lambda: _columns(table.to_dicts())
+
+
+def _tabulate_by_threads(report: Report, tables: dict[int, Comparison], timing: str) -> None:
+    """Show a row for each method, and a column for each count of threads."""
+
+    def cell(row: Timing, first: Timing) -> str:
+        if row.status != "ok" or not row.seconds:
+            return row.status
+        if row is first or not first.seconds:
+            return spell_seconds(row.seconds)
+        return f"{spell_seconds(row.seconds)} ({first.seconds / row.seconds:.2f}×)"
+
+    headings = [counted(count, "thread") for count in tables]
+    listed = [{"threads": count, "methods": table.to_dicts()} for count, table in tables.items()]
+    text = f"{timing}; speed-up over the same method on {headings[0]}"
+    report.say("timing", text, by_threads=listed)
+    report.table = [["method", *headings]] + [
+        [rows[0].method, *(cell(row, rows[0]) for row in rows)]
+        for rows in zip(*tables.values(), strict=True)
+    ]
+    runs = [{"threads": count, **asdict(row)} for count, table in tables.items() for row in table]
+    report.rows = lambda: _columns(runs)
+    if max(tables) > usable_cpus():
+        report.footer.append(f"This process has only {counted(usable_cpus(), 'CPU')}.")
+
+
+def _judge(report: Report, tables: dict[int, Comparison]) -> None:
+    """Say whether all runs agreed. JSON gets the methods' figures for the most threads."""
+    last = tables[max(tables)]
+    rows = [row for table in tables.values() for row in table]
+    notes = [worded(note) for note in last.notes]
     report.facts |= {
-        "problem": table.problem,
-        "threads": get_num_threads(),
-        "baseline": table.baseline,
-        "agree": table.agree,
-        "methods": table.to_dicts(),
+        "problem": last.problem,
+        "threads": max(tables),
+        "baseline": last.baseline,
+        "agree": all(table.agree for table in tables.values()),
+        "methods": last.to_dicts(),
         "notes": notes,
     }
-    report.table = comparison.cells_of(table)
-    report.optional_columns = [
-        comparison.HEADINGS.index(h) for h in ("prepare", "spread", "rounds")
-    ]
-    report.footer = [f"{row.method}: {row.message}" for row in table if row.message]
+    report.footer += dict.fromkeys(f"{row.method}: {row.message}" for row in rows if row.message)
     report.footer += notes
-    report.rows = lambda: _columns(table.to_dicts())
-    wrong = [row.method for row in table if row.status in ("disagrees", "failed")]
-    finished = sum(row.status == "ok" for row in table)
-    if wrong:
+    finished = sum(row.status == "ok" for row in last)
+    if wrong := dict.fromkeys(row.method for row in rows if row.status in WRONG):
         report.fault = f"{', '.join(wrong)} failed or disagreed"
     elif not finished:
         report.fault = "no method finished"
     elif finished > 1:
         report.footer.append(f"All {finished} methods that finished agree.")
-
-
-def _describe_by_threads(report: Report, tables: dict[int, comparison.Comparison]) -> None:
-    """Show a column for each count. What `_describe` has noted of the last count stays in JSON."""
-    report.facts["agree"] = all(table.agree for table in tables.values())
-    report.facts["by_threads"] = [
-        {"threads": count, "methods": table.to_dicts()} for count, table in tables.items()
-    ]
-    report.table = cells_by_threads(tables)
-    report.optional_columns = []
-    runs = [(count, row) for count, table in tables.items() for row in table]
-    report.rows = lambda: _columns([{"threads": count, **asdict(row)} for count, row in runs])
-    if wrong := {row.method for _, row in runs if row.status in ("disagrees", "failed")}:
-        report.fault = f"{', '.join(sorted(wrong))} failed or disagreed"
-        report.footer = [
-            f"{row.method}, {count}: {row.message}" for count, row in runs if row.message
-        ]
-    if max(tables) > usable_cpus():
-        report.footer.append(f"This process has only {counted(usable_cpus(), 'CPU')}.")
 
 
 @command

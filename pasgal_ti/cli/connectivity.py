@@ -5,8 +5,10 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Argument, Option
 
+from .. import registry
 from ..graph import Graph
 from ..graph.inner import arc_weights
+from ..registry import Problem
 from .command import command
 from .flags import (
     Dask,
@@ -20,7 +22,7 @@ from .flags import (
 from .inputs.graph import GraphName, Reading
 from .outputs.maps import Columns, GraphMap, Layer, edge_rows
 from .outputs.report import Report
-from .solving import solve
+from .solving import plain_command, solve
 from .wording import counted
 
 
@@ -73,18 +75,9 @@ def _streamed(files: list[str], reading: Reading, method: str, dask: str | None)
     return report
 
 
-@command
-def scc(
-    graph: GraphName,
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-    option: Tuning = None,
-) -> Report:
-    from ..connectivity.scc.problem import Scc
-
-    g = reading.load(graph, flags.map_file)
-    return _describe_components(g, *solve(Scc(g), method, option))
+@plain_command
+def scc(question: Problem, result: Any, report: Report) -> None:
+    _describe_components(question.graph, result, report)
 
 
 def _describe_components(g: Graph, result: Any, report: Report) -> Report:
@@ -97,18 +90,9 @@ def _describe_components(g: Graph, result: Any, report: Report) -> Report:
     return report
 
 
-@command
-def bcc(
-    graph: GraphName,
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-    option: Tuning = None,
-) -> Report:
-    from ..connectivity.bcc.problem import Bcc
-
-    g = reading.load(graph, flags.map_file)
-    result, report = solve(Bcc(g), method, option)
+@plain_command
+def bcc(question: Problem, result: Any, report: Report) -> None:
+    g = question.graph
     points, bridges = result.articulation_points, result.bridges
     report.say_count("blocks", count=result.count)
     report.say_count("articulation points", articulation_points=len(points))
@@ -120,7 +104,6 @@ def bcc(
     }
     layers = [Layer("bridge", tuple(bridges.T)), Layer("articulation point", (points,))]
     report.mapped = GraphMap(g, lambda: layers)
-    return report
 
 
 @command
@@ -151,23 +134,13 @@ def edge_components(
     return report
 
 
-@command
-def kcore(
-    graph: GraphName,
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-    option: Tuning = None,
-) -> Report:
-    from ..connectivity.kcore.problem import Cores
-
-    g = reading.load(graph, flags.map_file)
-    result, report = solve(Cores(g), method, option)
+@plain_command
+def kcore(question: Problem, result: Any, report: Report) -> None:
+    g = question.graph
     members = int(np.count_nonzero(result.core_numbers == result.degeneracy))
     text = f"{result.degeneracy:,}; that core has {counted(members, 'vertex', 'vertices')}"
     report.say("degeneracy", text, degeneracy=result.degeneracy, core_size=members)
     report.rows = lambda: {"label": g.labels, "core_number": result.core_numbers}
-    return report
 
 
 @command
@@ -196,44 +169,24 @@ def forest(
     return report
 
 
-@command
-def condensation(
-    graph: GraphName,
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-    option: Tuning = None,
-) -> Report:
-    from ..connectivity.condensation.problem import Condensation
-    from ..connectivity.scc import scc
-
-    g = reading.load(graph, flags.map_file)
-    result, report = solve(Condensation(g), method, option)
+@plain_command
+def condensation(question: Problem, result: Any, report: Report) -> None:
+    g = question.graph
     report.say_count("components", count=result.num_vertices)
     report.say("between them", f"{result.num_edges:,} edges", links=result.num_edges)
     report.rows = lambda: dict(zip(("source", "target"), result.edges(), strict=True))
 
     def layers() -> list[Layer]:
-        return [Layer("condensation", (np.arange(g.num_vertices),), {"component": scc(g).labels})]
+        components = {"component": registry.solve("scc", g).labels}
+        return [Layer("condensation", (np.arange(g.num_vertices),), components)]
 
     report.mapped = GraphMap(g, layers)
-    return report
 
 
-@command
-def toposort(
-    graph: GraphName,
-    flags: Flags,
-    reading: Reading,
-    method: MethodName = "auto",
-    option: Tuning = None,
-) -> Report:
-    from ..connectivity.toposort.problem import TopologicalOrder
-
-    g = reading.load(graph, flags.map_file)
-    result, report = solve(TopologicalOrder(g), method, option)
+@plain_command
+def toposort(question: Problem, result: Any, report: Report) -> None:
+    g = question.graph
     count = int(result.levels.max(initial=-1)) + 1
     first = int((result.levels == 0).sum())
     report.say("levels", f"{count:,}; the first has {first:,}", levels=count, sources=first)
     report.rows = lambda: {"label": g.labels[result.order], "level": result.levels[result.order]}
-    return report

@@ -20,6 +20,7 @@ from ..graph.inner import afresh
 from ..graph.tabular.numbering import BATCH
 from ..graph.unsuited import UnsuitedError
 from ..registry.catalogue import HOMES, problem_named
+from ..registry.method import package_of
 from ..streets import Streets
 
 # These count vertices. A large graph is built and searched in parallel, by kernels of its own.
@@ -76,8 +77,7 @@ def _solve(problem: str, make: Callable[[], Graph]) -> None:
 
 def _is_everyday(problem: str, name: str) -> bool:
     """Tell whether a method is one of ours, and not a baseline to measure them against."""
-    run = registry.get(problem, name).run
-    return name == "sequential" or getattr(run, "func", run).__module__.startswith("pasgal_ti.")
+    return name == "sequential" or package_of(registry.get(problem, name).run) == "pasgal_ti"
 
 
 def _build_and_store(make: Callable[[], Graph]) -> None:

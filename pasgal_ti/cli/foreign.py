@@ -7,15 +7,14 @@ for -o by name.
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from .. import registry
+from ..registry import Problem
 from ..registry.catalogue import HOMES, problem_named
 from ..registry.problem import parameters_of
-from .command import command
-from .flags import Flags, MethodName, Tuning
-from .inputs.graph import GraphName, Reading
 from .outputs.report import Report
-from .solving import solve
+from .solving import plain_command
 
 
 def summaries() -> dict[str, str]:
@@ -29,22 +28,16 @@ def summaries() -> dict[str, str]:
 
 
 def command_for(name: str) -> Callable[..., None]:
-    def run(
-        graph: GraphName,
-        flags: Flags,
-        reading: Reading,
-        method: MethodName = "auto",
-        option: Tuning = None,
-    ) -> Report:
-        question = problem_named(name)(reading.load(graph, flags.map_file))
-        result, report = solve(question, method, option)
-        if hasattr(question, "describe"):
-            question.describe(result, report)
-        if hasattr(question, "rows"):
-            report.rows = partial(question.rows, result)
-        else:
-            report.rows = lambda: {"label": question.graph.labels, name: question.essence(result)}
-        return report
+    return plain_command(_describe, name)
 
-    run.__name__ = name
-    return command(run)
+
+def _describe(question: Problem, result: Any, report: Report) -> None:
+    if hasattr(question, "describe"):
+        question.describe(result, report)
+    if hasattr(question, "rows"):
+        report.rows = partial(question.rows, result)
+    else:
+        report.rows = lambda: {
+            "label": question.graph.labels,
+            question.name: question.essence(result),
+        }

@@ -32,12 +32,12 @@ def run_command(arguments: list[str]) -> int:
 
 
 def app_of(name: str) -> typer.Typer:
-    subject = COMMANDS[name]
-    module = importlib.import_module(f".{subject.module}", __package__)
+    section = COMMANDS[name]
+    module = importlib.import_module(f".{section.module}", __package__)
     function = getattr(module, name.split()[-1].replace("-", "_"))
-    # A bare point such as -30,-51 is no flag, and gets the advice on how to write a point.
-    takes_points = " " in name and {"start", "end"} <= function.__annotations__.keys()
-    return _app(function, subject.summaries[name], ignore_unknown_options=takes_points)
+    # The start or the end of a route may be written like -3 or -30,-51, which is no flag.
+    has_ends = "start" in function.__annotations__
+    return _app(function, section.summaries[name], ignore_unknown_options=has_ends)
 
 
 def _app(function: Callable[..., None], summary: str, **settings: Any) -> typer.Typer:

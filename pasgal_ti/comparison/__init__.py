@@ -21,7 +21,7 @@ from .trial import Trial, in_turn
 
 # Speed-ups are over the first of these methods that finished.
 YARDSTICKS = ("sequential", "scipy", "igraph")
-# These come before the others, since programs read the speed-ups of `cc` as over SciPy.
+# For these problems, other methods come before those.
 FIRST_YARDSTICKS = {"cc": ("scipy",)}
 WITHOUT_GRAPHBLAS = (
     "GraphBLAS is left out: python-graphblas is not installed, and needs Python 3.13 or older."
@@ -286,8 +286,8 @@ def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[
 
 def tabulate(problem: str, trials: list[Trial]) -> Comparison:
     """Check the trials' answers against each other, and put their figures into a table."""
-    finished = [trial for trial in trials if trial.status in ("ok", "disagrees")]
-    _mark_disagreements(finished)
+    finished = [trial for trial in trials if trial.has_finished]
+    _mark_disagreements(trials)
     medians = {trial.name: statistics.median(trial.times) for trial in finished}
     yardsticks = (*FIRST_YARDSTICKS.get(problem, ()), *YARDSTICKS)
     baseline = next((name for name in yardsticks if name in medians), None)
@@ -300,7 +300,7 @@ def tabulate(problem: str, trials: list[Trial]) -> Comparison:
             warmup_seconds=trial.warmup_seconds,
             message=trial.message,
         )
-        if trial.status in ("ok", "disagrees"):
+        if trial.has_finished:
             median = statistics.median(trial.times)
             row = replace(
                 row,
@@ -316,7 +316,7 @@ def tabulate(problem: str, trials: list[Trial]) -> Comparison:
 
 def _mark_disagreements(trials: list[Trial]) -> None:
     """Judge each answer by the majority. In a tie, a yardstick's wins, or else the earliest."""
-    trials = [trial for trial in trials if trial.status in ("ok", "disagrees")]
+    trials = [trial for trial in trials if trial.has_finished]
     trials.sort(key=lambda trial: trial.name not in YARDSTICKS)
     for question in {question for trial in trials for question in trial.verdicts}:
         votes = [verdict for trial in trials for verdict in trial.verdicts.get(question, ())]

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from .. import registry
 from ..io.writing import replacing
+from ..registry.method import package_of
 from . import Comparison
 
 OURS, BASELINE, LIBRARY = "#d1495b", "#30638e", "#9aa5ad"
@@ -20,8 +21,7 @@ def colour_of(problem: str, name: str) -> str:
     if name == "auto":
         return OURS
     method = registry.get(problem, name)
-    module = getattr(method.run, "func", method.run).__module__
-    if module.startswith("pasgal_ti."):
+    if package_of(method.run) == "pasgal_ti":
         return OURS
     return LIBRARY if method.adapt else BASELINE
 

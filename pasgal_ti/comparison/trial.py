@@ -81,6 +81,10 @@ class Trial:
     status: str = "ok"
     message: str = ""
 
+    @property
+    def has_finished(self) -> bool:
+        return self.status in ("ok", "disagrees")
+
     def take_options(self, question: Problem) -> None:
         """Keep only the options that the method has, and check their values."""
         method = resolve(question, self.name, {})

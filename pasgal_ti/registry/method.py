@@ -101,7 +101,7 @@ class Method:
     @cached_property
     def _is_ours(self) -> bool:
         steps = filter(None, (self.run, self.prepare, self.adapt))
-        return not self.requires and all(_package_of(step) in _OUR_PACKAGES for step in steps)
+        return not self.requires and all(package_of(step) in _OUR_PACKAGES for step in steps)
 
 
 def prepared_for(method: Method, graph: Graph) -> Any:
@@ -120,7 +120,7 @@ def checked_options(method: Method, options: Mapping[str, Any]) -> dict[str, Any
     return {name: known[name]._checked(v) for name, v in options.items() if v is not None}
 
 
-def _package_of(step: Callable[..., Any]) -> str:
+def package_of(step: Callable[..., Any]) -> str:
     # A `partial` keeps its function in `func`.
     function = getattr(step, "func", step)
     return str(getattr(function, "__module__", "")).partition(".")[0]

@@ -5,13 +5,16 @@ import re
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti.cli.outputs.progress import showing_progress
 from pasgal_ti.registry import catalogue
+from pasgal_ti.runtime import meter
 
 from .conftest import rows_of
 
@@ -165,3 +168,20 @@ def test_progress_is_shown_on_a_terminal(tmp_path):
         assert json.loads(child.stdout.read())["vertices"] == 100
     os.close(ours)
     assert b"compiling kernels" in shown
+
+
+def test_a_negative_label_is_no_flag(run):
+    Path("signs.csv").write_text("from,to\n1,-2\n-2,-3\n", encoding="utf-8")
+    assert run("path signs.csv 1 -3 --json")["path"] == [1, -2, -3]
+    assert "--jsn" in run("path signs.csv 1 -3 --jsn", status=2)
+
+
+def test_a_terminal_shows_the_latest_activity(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    with showing_progress():
+        meter.report("reading [red]")
+        meter.report("searching", 1, 4)
+        meter.report("searching", 3, 4)
+    *_, last = (frame for frame in capsys.readouterr().err.split("\r") if "%" in frame)
+    assert ("searching" in last, "75%" in last, "reading" in last) == (True, True, False)

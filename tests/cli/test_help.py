@@ -12,9 +12,9 @@ from pasgal_ti.cli.parsing import app_of
 
 def test_commands_are_listed_under_headings_with_whole_summaries(run):
     text = " ".join(run("--help").replace("│", " ").replace("|", " ").split())
-    for name, subject in COMMANDS.items():
-        assert subject.heading in text
-        assert f"{name} {subject.summaries[name]}" in text
+    for name, section in COMMANDS.items():
+        assert section.heading in text
+        assert f"{name} {section.summaries[name]}" in text
 
 
 def test_a_group_lists_only_its_own_commands(run):

@@ -1,4 +1,4 @@
-"""Where a command's rows may go, and how a label is shown."""
+"""Checks of the files that a command is to write, before its work starts."""
 
 from pathlib import Path
 

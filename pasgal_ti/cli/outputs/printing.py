@@ -13,10 +13,7 @@ GAP = 2
 
 
 def print_report(
-    lines: Sequence[tuple[str, str]],
-    table: Sequence[Sequence[str]],
-    optional_columns: Sequence[int],
-    footer: Sequence[str],
+    lines: Sequence[tuple[str, str]], table: Sequence[Sequence[str]], footer: Sequence[str]
 ) -> None:
     """Print the lines, the table and the footer, with a blank line between them."""
     from rich.console import Console
@@ -27,8 +24,7 @@ def print_report(
     if lines:
         parts.append(_headed_lines(lines))
     if table:
-        columns = _columns_that_fit(table, optional_columns, console.width)
-        parts.append(_table(table, columns))
+        parts.append(_table(table))
     if footer:
         parts.append("\n".join(map(printable, footer)))
     with console.capture() as captured:
@@ -53,28 +49,16 @@ def _headed_lines(lines: Sequence[tuple[str, str]]) -> Any:
     return grid
 
 
-def _columns_that_fit(
-    rows: Sequence[Sequence[str]], optional: Sequence[int], room: int
-) -> list[int]:
-    """Return the columns to show, leaving out optional ones while the table is too wide."""
-    columns = zip(*rows, strict=True)
-    widths = {column: GAP + max(map(len, cells)) for column, cells in enumerate(columns)}
-    for column in optional:
-        if sum(widths.values()) - GAP > room:
-            del widths[column]
-    return list(widths)
-
-
-def _table(rows: Sequence[Sequence[str]], columns: list[int]) -> Any:
+def _table(rows: Sequence[Sequence[str]]) -> Any:
     from rich.table import Table
 
     headings, *body = rows
     table = Table(box=None, pad_edge=False)
-    for column in columns:
+    for column, heading in enumerate(headings):
         numeric = any(row[column][:1].isdigit() for row in body)
         table.add_column(
-            printable(headings[column]), justify="right" if numeric else "left", overflow="fold"
+            printable(heading), justify="right" if numeric else "left", overflow="fold"
         )
     for row in body:
-        table.add_row(*(printable(row[column]) for column in columns))
+        table.add_row(*map(printable, row))
     return table

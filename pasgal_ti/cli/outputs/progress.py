@@ -26,14 +26,17 @@ def showing_progress() -> Iterator[None]:
     )
     # Each activity has a task of its own, whose time left Rich estimates. One is visible at a time.
     tasks: dict[tuple[str, float | None], TaskID] = {}
+    shown: TaskID | None = None
 
     def draw(activity: str, done: float, total: float | None) -> None:
+        nonlocal shown
         key = activity, total
-        for task in bar.tasks:
-            task.visible = False
+        if shown is not None and shown != tasks.get(key):
+            bar.update(shown, visible=False)
         if key not in tasks:
             tasks[key] = bar.add_task(escape(activity), total=total, completed=int(done))
-        bar.update(tasks[key], completed=done, visible=True)
+        shown = tasks[key]
+        bar.update(shown, completed=done, visible=True)
 
     with bar, meter.listening(draw):
         yield

@@ -48,8 +48,6 @@ class Report:
         What --json prints.
     lines, table, footer
         What a person is shown: lines with a heading each, rows of cells, and closing remarks.
-    optional_columns
-        The columns of `table` that are left out, in this order, when the terminal is too narrow.
     notes
         Advice, which also goes beside --json.
     stats
@@ -68,7 +66,6 @@ class Report:
     lines: list[tuple[str, str]] = field(default_factory=list)
     table: Sequence[Sequence[str]] = ()
     footer: list[str] = field(default_factory=list)
-    optional_columns: Sequence[int] = ()
     notes: list[str] = field(default_factory=list)
     stats: Stats | None = None
     rows: Callable[[], Any] | None = None
@@ -165,7 +162,7 @@ class Report:
                 for heading, text in self.lines
                 if not any(doubt.endswith(f": {text}") for doubt in doubts)
             ]
-            print_report(lines + remarks, self.table, self.optional_columns, self.footer)
+            print_report(lines + remarks, self.table, self.footer)
         if self.fault:
             complain(f"check failed: {self.fault}")
             raise typer.Exit(1)
