@@ -25,7 +25,6 @@ from ..report import Table
 from ..report.results import Results, markdown, number
 from ..store import Log
 from ..timing import OURS, Plan, medians, parameters_for, run_trials, view_for, with_peak
-from .thread_counts import OnThreads
 
 
 def _same_arcs(graph: pg.Graph, other: Any) -> bool:
@@ -114,9 +113,7 @@ def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:
     pg.set_num_threads(2)
     graph = entry.load()
     for problem, method in OURS.items():
-        trials: list[Trial] = [
-            OnThreads(problem, method, graph, {}, None, threads=k) for k in (1, 2)
-        ]
+        trials = [Trial(problem, method, graph, {}, None, threads=k) for k in (1, 2)]
         run_trials(log, trials, parameters_for(problem, graph, 1), plan, ["1", "2"])
 
 
