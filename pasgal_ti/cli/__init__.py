@@ -13,18 +13,17 @@ import sys
 
 import typer
 
-from ..runtime import CompilerError, cache, memory
 from .parsing import run_command
-from .wording import about_the_cache, complain
+from .wording import complain
 
 
 def run() -> int:
     """Run the script `pasgal-ti`. Unlike `main`, this changes settings of the whole process."""
     # Imports make many objects and little garbage. Collecting it takes a tenth of a short run.
     gc.set_threshold(200_000)
-    # Arrow's own allocator reserves a GiB at once, which a limited address space may not have.
-    if memory.address_space() < sys.maxsize:
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    is_a_command = sys.argv[1:] and not sys.argv[1].startswith("-")
+    if is_a_command:  # --help imports nothing of the library.
+        _fit_arrow_into_memory()
     status = main()
     gc.freeze()  # This spares the last collection, at exit.
     return status
@@ -43,18 +42,25 @@ def main(arguments: list[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except (ValueError, TypeError, MemoryError, ImportError, CompilerError) as error:
-        from .advice import worded
-
-        return _refuse(worded(str(error)) or type(error).__name__)
     except Exception as error:
         # Usage errors have this method. Their class depends on the version of Typer.
-        if not hasattr(error, "format_message"):
+        if hasattr(error, "format_message"):
+            return _refuse(f"{error.format_message()} See --help.")
+        from ..runtime import CompilerError
+        from .advice import worded
+
+        if not isinstance(error, (ValueError, TypeError, MemoryError, ImportError, CompilerError)):
             raise
-        return _refuse(f"{error.format_message()} See --help.")
-    if cache.failures and sys.stderr.isatty():
-        complain(about_the_cache(min(cache.failures)))
+        return _refuse(worded(str(error)) or type(error).__name__)
     return status
+
+
+def _fit_arrow_into_memory() -> None:
+    """Arrow's own allocator reserves a GiB at once, which a limited address space may not have."""
+    from ..runtime import memory
+
+    if memory.address_space() < sys.maxsize:
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 
 def _is_closed_pipe(error: OSError) -> bool:

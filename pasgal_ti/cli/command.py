@@ -1,18 +1,20 @@
 """What every command does around its own work."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 from ..io.source import protecting_inputs
-from ..runtime import set_num_threads
+from ..runtime import cache, set_num_threads
 from .advice import gathering_doubts
 from .flags import Flags
 from .outputs.paths import check_picture_path, check_table_path, check_writable
 from .outputs.progress import showing_progress
 from .outputs.report import Report
+from .wording import about_the_cache, complain
 
 
 def command(function: Callable[..., Report]) -> Callable[..., None]:
@@ -64,3 +66,5 @@ def _carry_out(function: Callable[..., Report], arguments: dict[str, Any]) -> No
             first_input = Path(next(iter(arguments.values()))).name
             report.draw(flags.plot, f"{function.__name__} on {first_input}")
     report.show(doubts, as_json=flags.json, quiet="-" in outputs)
+    if cache.failures and sys.stderr.isatty():
+        complain(about_the_cache(min(cache.failures)))

@@ -36,7 +36,7 @@ def test_each_flag_is_listed_and_explained(run, name):
 @pytest.mark.parametrize(
     ("line", "unused"),
     [
-        ("--help", "pasgal_ti.graph"),
+        ("--help", "numpy"),
         ("streets table --help", "pasgal_ti.streets shapely matplotlib rich pydantic"),
         ("kcore gen:path,n=3 --json", "pasgal_ti.connectivity.scc pyarrow rich pydantic"),
     ],
