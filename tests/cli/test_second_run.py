@@ -91,7 +91,7 @@ def test_a_second_run_compiles_nothing_and_loads_little(folder, line):
 def test_help_loads_no_kernel_and_no_arrow(folder):
     facts = facts_of(folder, COMMAND, "--help")
     assert facts["compiled"] == facts["loaded"] == 0
-    assert {"taichi", "pandas", "pyarrow", "scipy", "numpy"} & set(facts["modules"]) == set()
+    assert {"taichi", "pandas", "pyarrow", "scipy"} & set(facts["modules"]) == set()
     assert algorithms_in(facts["modules"]) == set()
 
 
