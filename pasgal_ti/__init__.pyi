@@ -46,6 +46,8 @@ from .runtime import set_num_threads as set_num_threads
 from .search.bfs import bfs as bfs
 from .search.path import shortest_path as shortest_path
 from .search.path.problem import PathResult as PathResult
+from .search.propagate import propagate as propagate
+from .search.propagate.problem import PropagationResult as PropagationResult
 from .search.result import SearchResult as SearchResult
 from .search.sssp import sssp as sssp
 from .streets import Places as Places

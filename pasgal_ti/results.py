@@ -13,6 +13,7 @@ from .distances.nearby.problem import NearestResult
 from .distances.pairs.paths import PathsResult
 from .registry import Stats
 from .search.path.problem import PathResult
+from .search.propagate.problem import PropagationResult
 from .search.result import SearchResult
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "OrderResult",
     "PathResult",
     "PathsResult",
+    "PropagationResult",
     "SearchResult",
     "Stats",
 ]

@@ -43,7 +43,7 @@ def _articulation_points(log: Log, graph: pg.Graph) -> None:
 
 def _problems() -> list[str]:
     """List the suite's problems. The others have experiments and graphs of their own."""
-    elsewhere = {*STRUCTURE, "path"} - {*OURS}
+    elsewhere = {*STRUCTURE, "path", "propagate"} - {*OURS}
     return [
         name
         for name in pg.registry.problems()

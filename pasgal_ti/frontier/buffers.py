@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..parallel.words import LINE
+from ..parallel.words import LINE, least
 from ..runtime import Bundle, Longs, Variables, func, ti
 from .items import ItemList, Queue
 from .rules import Rules, Task
 
 # These are the columns of a buffer's tallies. `Round` says what they count.
 WORK, REWORK, LONGEST, CUT_SHORT, FLOOR, VISITS, CARRIED, LOG_END = range(8)
-# The floor is kept as the bits of a double, since non-negative doubles order as their bits do.
+# The floor is kept as the bits of a double.
 NO_FLOOR = int(np.array(np.inf).view(np.int64))
 
 # So many items are sorted out together. More would push their pages out of the TLB.
@@ -146,8 +146,8 @@ class Buffers(Bundle):
             self.tallies[number, column] = self.tallies[number, column] + count
         self.tallies[number, LOG_END] = buffer.queue.tail
         self.tallies[number, LONGEST] = ti.max(self.tallies[number, LONGEST], work + task.carried)
-        floor = ti.bit_cast(task.floor, ti.i64)
-        self.tallies[number, FLOOR] = ti.min(self.tallies[number, FLOOR], floor)
+        floor = least(task.floor, ti.bit_cast(self.tallies[number, FLOOR], ti.f64))
+        self.tallies[number, FLOOR] = ti.bit_cast(floor, ti.i64)
 
     @func
     def collect(self, last: Round) -> None:

@@ -160,6 +160,7 @@ class Rows(Arcs):
                 several = ti.static(adjacent(graph.targets, arc, WIDTH))
                 targets = [graph.targets[each] for each in ti.static(several)]
                 labels = [rules.along(offer, several[k], targets[k]) for k in range(WIDTH)]
+                rules.notice(offer, labels)
                 arcs.set_several(place, targets, labels)
                 arc, place = arc + WIDTH, place + WIDTH
                 if place >= end:
@@ -181,6 +182,7 @@ class Rows(Arcs):
     def send(self, rules: Rules, task: Task, buffer: Buffer, offer: int, arc: int) -> None:
         target = self.graph.targets[arc]
         label = rules.along(offer, arc, target)
+        rules.notice(offer, [label])
         if rules.admits(label, target):
             followed = rules.follow(label, target, task)
             buffer.items.push(buffer.queue, target, label, followed)

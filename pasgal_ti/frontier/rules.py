@@ -80,6 +80,9 @@ class Rules(Bundle):
         """
         return offer
 
+    def notice(self, offer: int, labels: list[Any]) -> None:
+        """Look at what `along` has made of an offer on some arcs, before any is admitted."""
+
     @func
     def prefetch_vertex(self, vertex: int) -> None:
         """Start to load what `admits` will read of a vertex."""

@@ -28,6 +28,21 @@ CARRY_COST, ROUND_COST = 0.5, 500
 MOST_STRIDE = 1e300
 # A larger sample finds the ρ-th label more exactly, but lengthens the serial step between rounds.
 SAMPLE_SIZE = 32
+# Where a stride counts doubles, it takes at most so many, which span a factor of 2^64.
+MOST_DOUBLES = 2.0**58
+ORDINAL_OF_INFINITY = int(np.array(np.inf).view(np.int64))
+
+
+@func
+def _flipped(bits: int) -> int:
+    """Reverse the order of negative doubles' bits. Doing so twice changes nothing."""
+    return bits ^ ((bits >> 63) & ti.i64(2**63 - 1))
+
+
+@func
+def ordinal(label: float) -> int:
+    """Return a double's place among all doubles, in order."""
+    return _flipped(ti.bit_cast(label, ti.i64))
 
 
 class Unbounded(Bundle):
@@ -47,6 +62,26 @@ class Steered(Unbounded):
     most: float
     # This share of a round's work may be rework.
     tolerance: float
+    # Labels of unknown size are measured in the doubles between them, much as by their logarithms.
+    counts_doubles: bool = field(default=False, kw_only=True)
+
+    @func
+    def height(self, label: float, floor: float) -> float:
+        """Return how far a label lies above the floor."""
+        height = label - floor
+        if ti.static(self.counts_doubles):
+            height = ti.f64(ordinal(label)) - ti.f64(ordinal(floor))
+        return ti.max(height, 0.0)
+
+    @func
+    def above(self, floor: float, height: float) -> float:
+        """Return the label that lies so far above the floor."""
+        label = floor + height
+        if ti.static(self.counts_doubles):
+            doubles = ti.i64(ti.min(height, MOST_DOUBLES))
+            place = ti.min(ordinal(floor), ti.i64(ORDINAL_OF_INFINITY) - doubles) + doubles
+            label = ti.bit_cast(_flipped(place), ti.f64)
+        return label
 
     @func
     def steer(self, last: Round) -> float:
@@ -77,7 +112,7 @@ class Window(Steered):
 
     @func
     def threshold(self, last: Round, frontier: Frontier) -> float:
-        return last.floor + self.steer(last)
+        return self.above(last.floor, self.steer(last))
 
 
 class Quantile(Steered):
@@ -100,11 +135,11 @@ class Quantile(Steered):
             self.sample[at] = key
         share = self.steer(last) / size
         rank = ti.i32(ti.min(share * SAMPLE_SIZE, SAMPLE_SIZE - 1.0))
-        height = ti.max(self.sample[rank] - last.floor, 0.0)
+        height = self.height(self.sample[rank], last.floor)
         if share > 1:
             # The frontier is smaller than ρ, so local searches make up the number beyond it.
             height = (height + self.typical_step) * share
         elif rank == 0:
             # The ρ-th label lies below the least sample, so it is interpolated.
             height *= share * SAMPLE_SIZE
-        return last.floor + height
+        return self.above(last.floor, height)

@@ -75,19 +75,32 @@ def _reweighted_aside(graph: GraphParts, aside: SetAside, weights: Array | None)
     return replace(aside, weights=own).where(stays)
 
 
-def facts_of_weights(graph: GraphParts) -> WeightFacts:
+def facts_of_signed_weights(graph: GraphParts) -> WeightFacts:
     require_decided_weights(graph)
-    _refuse_negative_loops(graph)
-    return examine(graph._weights, graph._rows.num_vertices, partial(name_arc, graph))
+    facts = examine(graph._weights, graph._rows.num_vertices, partial(name_arc, graph))
+    return replace(facts, least=min(facts.least, -1.0)) if len(negative_loops(graph)) else facts
 
 
-def _refuse_negative_loops(graph: GraphParts) -> None:
-    """A path could go round such a loop for ever, and so none is the shortest."""
+def facts_of_weights(graph: GraphParts) -> WeightFacts:
+    """Most searches take no negative weights."""
+    facts = graph._cached(facts_of_signed_weights)
+    if facts.least >= 0:
+        return facts
+    if len(looped := negative_loops(graph)):
+        culprit = f"the loop at {graph._labels.at(int(looped[0]))} has a negative weight"
+    else:
+        weights = np.asarray(graph._weights)
+        arc = int(np.argmax(weights < 0))
+        culprit = f"the edge {name_arc(graph, arc)} has the negative weight {weights[arc]}"
+    raise UnsuitedError(f"{culprit}; only sssp, shortest_path and propagate take those")
+
+
+def negative_loops(graph: GraphParts) -> Ints:
+    """Return the vertices that have a loop of negative weight."""
     aside = graph._aside
-    if aside and aside.weights is not None:
-        if negative := aside.where(aside.is_loop() & (aside.weights < 0)):
-            label = graph._labels.at(int(negative.sources[0]))
-            raise ValueError(f"the loop at {label} has a negative weight")
+    if not aside or aside.weights is None:
+        return np.empty(0, np.int32)
+    return aside.sources[aside.is_loop() & (aside.weights < 0)]
 
 
 def edge_positions(graph: GraphParts) -> Ints:

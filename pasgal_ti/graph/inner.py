@@ -30,6 +30,7 @@ from . import constructors
 from .aside import SetAside
 from .derived import (
     edge_positions,
+    facts_of_signed_weights,
     facts_of_weights,
     in_order,
     reversed_graph,
@@ -37,6 +38,7 @@ from .derived import (
     undirected_graph,
 )
 from .derived import name_arc as name_arc
+from .derived import negative_loops as negative_loops
 from .derived import peeled_core as peeled_core
 from .derived import require_32_bit_arcs as require_32_bit_arcs
 from .derived import require_decided_weights as require_decided_weights
@@ -139,6 +141,11 @@ def stored_hierarchy(graph: Graph) -> "Hierarchy":
 def weight_facts(graph: Graph) -> WeightFacts:
     """Raises ValueError, naming the edge, for a weight that no search can take."""
     return graph._cached(facts_of_weights)
+
+
+def signed_facts(graph: Graph) -> WeightFacts:
+    """As `weight_facts`, for the searches that take negative weights."""
+    return graph._cached(facts_of_signed_weights)
 
 
 def positions_of(graph: Graph, arcs: Any) -> Array:

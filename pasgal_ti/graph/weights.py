@@ -16,6 +16,8 @@ from ..runtime.wide import offset_type
 
 SAMPLE_SIZE = 1024
 EXACT_LIMIT = 2**53
+# These bits of a double are all but its sign.
+MAGNITUDE = 2**63 - 1
 # These are bits of what a pass over float weights finds.
 OFF_THE_UNIT, NOT_WHOLE = 1, 2
 
@@ -61,6 +63,7 @@ class WeightFacts:
     typical: float
     integers: bool
     least: float
+    # This is the greatest size, whatever its sign.
     greatest: float
     # If this is true, no path's length is rounded, so it is the same in any order of adding.
     exact_sums: bool
@@ -74,13 +77,12 @@ def examine(weights: Array | None, size: int, name_arc: Callable[[int], str]) ->
         return WeightFacts(Lengths.ones(), 1.0, True, 1.0, 1.0, True, True)
     integers = weights.dtype.kind == "i"
     least, most = extremes(weights)
-    if least < 0:
-        arc = int(np.argmax(weights < 0))
-        raise ValueError(f"the edge {name_arc(arc)} has the negative weight {weights[arc]}")
+    if least == -np.inf:
+        raise ValueError(f"the edge {name_arc(int(weights.argmin()))} has the weight -inf")
     # Some libraries make a thread flush subnormal sums to zero, which would be a wrong distance.
     if not integers and least < sys.float_info.min:
         if sweep(_find_subnormal, _chunks_of(weights), weights).any():
-            bits = weights.view(np.int64)
+            bits = weights.view(np.int64) & MAGNITUDE
             arc = int(np.argmax((bits > 0) & (bits >> 52 == 0)))
             raise ValueError(
                 f"the edge {name_arc(arc)} has the subnormal weight {weights[arc]}; "
@@ -90,9 +92,11 @@ def examine(weights: Array | None, size: int, name_arc: Callable[[int], str]) ->
     sample = np.sort(spaced[(spaced > 0) & (spaced < np.inf)]).astype(np.float64)
     typical = float(sample[len(sample) // 2]) if len(sample) else 1.0
     values = copied(weights, np.float64) if weights.dtype == np.int64 else weights
-    greatest = float(most)
+    greatest = max(float(most), -float(least))
     if integers:
         exact = whole = greatest * size < EXACT_LIMIT
+    elif least < 0:
+        exact = whole = False
     else:
         exact, whole = _exactness(weights, sample, greatest, size)
     return WeightFacts(Lengths(values), typical, integers, float(least), greatest, exact, whole)
@@ -141,6 +145,6 @@ def _find_subnormal(weights: Floats, span: Span) -> None:
     found = 0
     for arc in range(span.begin, span.end):
         # The bits are compared, since a thread may be set to take such a number for zero.
-        bits = ti.bit_cast(weights[arc], ti.i64)
+        bits = ti.bit_cast(weights[arc], ti.i64) & ti.i64(MAGNITUDE)
         found |= ti.i32(bits > 0) & ti.i32(bits >> 52 == 0)
     span.result = ti.i64(found)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.inner import as_graph
+from ..graph.unsuited import UnsuitedError
 from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
 from .catalogue import get, problem_named, resolve
@@ -60,6 +61,8 @@ class Call:
         self._started = started or time.perf_counter()
         self.question = question
         self.method = resolve(question, method, options or {})
+        if question._is_signed and not self.method.negative_weights:
+            raise UnsuitedError(f"the method {self.method.name!r} takes no negative weights")
         self._options = checked_options(self.method, options or {})
         self._counts = meter.Counts()
         # `run` keeps the arguments here if its answer has yet to be adapted. Parts come adapted.

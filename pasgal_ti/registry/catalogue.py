@@ -32,6 +32,7 @@ HOMES = {
     "pairs": "distances.pairs",
     "path": "search.path",
     "paths": "distances.pairs",
+    "propagate": "search.propagate",
     "table": "distances.pairs",
     "toposort": "connectivity.toposort",
     "within": "distances.nearby",

@@ -4,7 +4,7 @@ import importlib.util
 import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -70,6 +70,8 @@ class Method:
         Comparisons do not time this, so that another library is not charged for our forms.
     requires : tuple of str
         The modules without which the method cannot run.
+    negative_weights : bool
+        Whether it is right under negative weights, where its problem allows them.
     """
 
     problem: str
@@ -80,6 +82,7 @@ class Method:
     prepare: Callable[[Graph], Any] | None = None
     adapt: Callable[..., Any] | None = None
     requires: tuple[str, ...] = ()
+    negative_weights: bool = field(default=False, kw_only=True)
 
     @property
     def available(self) -> bool:

@@ -44,6 +44,8 @@ class Problem:
     many_searches: ClassVar[bool] = False
     _result_keeps_graph: ClassVar[bool] = True
     """Whether a result refers to the graph. If it does not, a SciPy matrix is read in place."""
+    _is_signed = False
+    """Whether the question is about negative weights, which only some methods take."""
     _fallback: ClassVar[str | None] = None
     """The method that `auto` runs if preparing its choice is refused or runs out of memory."""
 

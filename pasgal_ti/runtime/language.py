@@ -53,8 +53,9 @@ class Bundle:
     A subclass is a dataclass without saying so.
 
     Arrays and numbers in its fields become arguments of the kernel: an `int` as i32, a
-    `numpy.int64` as i64, a `float` as f64. A bool, None, a function or another bundle's class is
-    compiled in. An array that is written must not be reachable twice: Taichi assumes no aliases.
+    `numpy.int64` as i64, a `float` as f64. A bool, a str, None, a function or another bundle's
+    class is compiled in. An array that is written must not be reachable twice: Taichi
+    assumes no aliases.
     """
 
     _data_oriented = True  # This lets a kernel give the bundle a local name.

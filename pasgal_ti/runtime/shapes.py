@@ -155,7 +155,7 @@ def _as_parameter(leaf: Any) -> Any:
     if type(leaf) in _SCALARS:
         return Parameter(_SCALARS[type(leaf)])
     if not isinstance(leaf, np.ndarray):
-        assert leaf is None or isinstance(leaf, bool) or callable(leaf), leaf
+        assert leaf is None or isinstance(leaf, (bool, str)) or callable(leaf), leaf
         return leaf
     assert leaf.ndim
     assert leaf.dtype.isnative

@@ -1,9 +1,11 @@
-"""One search through a graph: by hops, by weights, or to one target.
+"""One search through a graph: by hops, by weights, to one target, or by a user's rule.
 
-`bfs/`, `sssp/` and `path/` each hold a public call, its problem and its methods. They share:
+`bfs/`, `sssp/`, `path/` and `propagate/` each hold a public call, its problem and its methods. They
+share:
 
     problem, result         A search from some sources to every vertex, and what it finds.
     relaxation, direction   The rules of a weighted search, and when to search bottom-up.
+    settling, cycles        Running such a search to its end, and what may prevent that.
     parents                 A shortest-path forest from finished distances.
     arguments, options      What a question may name, and what a method may be told.
     limits, lengths         Where the rounding of sums matters.

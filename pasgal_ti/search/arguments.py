@@ -34,15 +34,16 @@ def all_or(graph: Graph, values: Any, what: str) -> Ints:
     return vertices_in(graph, values, what)
 
 
-def checked_limit(limit: Any) -> float | None:
+def checked_limit(limit: Any, may_be_negative: bool = False) -> float | None:
     if limit is None:
         return None
     if not isinstance(limit, (numbers.Real, Decimal)):
         raise TypeError(f"limit must be a number, not {limit!r}")
-    if math.isnan(limit) or (bound := float(limit)) < 0:
+    bound = float(limit)
+    if math.isnan(bound) or (bound < 0 and not may_be_negative):
         raise ValueError(f"limit must be 0 or more, not {limit}")
     # A limit that no double holds is rounded down, so that nothing beyond it gets in.
-    return math.nextafter(bound, 0) if bound > limit else bound
+    return math.nextafter(bound, -math.inf) if bound > limit else bound
 
 
 def central_vertices(graph: Graph, count: int, seed: int = 0) -> Ints:

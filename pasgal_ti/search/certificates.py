@@ -12,31 +12,42 @@ from .one_queue import queue_search
 
 
 def fault_in_distances(
-    graph: Graph, lengths: Array | None, distances: Array, sources: Ints, bound: float | None
+    graph: Graph,
+    lengths: Array | None,
+    distances: Array,
+    sources: Ints,
+    bound: float | None,
+    slack: float = 0.0,
 ) -> str | None:
     """Distances are right if no arc shortens one, and arcs that fit exactly lead to each."""
     limit = np.inf if bound is None else bound
     reached = distances < np.inf
-    if distances[sources].any() or not (distances >= 0).all():
-        return "a source is not at distance 0, or a distance is negative"
+    if (distances[sources] > 0).any() or np.isnan(distances).any():
+        return "a source is at a distance above 0, or a distance is NaN"
     if (distances[reached] > limit).any():
         return "a distance lies beyond the limit"
     tails = out_rows(graph).sources()
     heads = out_rows(graph).targets
     with np.errstate(over="ignore"):
         offers = distances[tails] + (1 if lengths is None else lengths)
-    shorter = (offers < distances[heads]) & (offers <= limit)
+    shorter = (offers < distances[heads] - slack) & (offers <= limit)
     if shorter.any():
         return f"the edge {name_arc(graph, int(shorter.argmax()))} gives a shorter distance"
-    tight = (offers == distances[heads]) & reached[heads]
-    stray = reached & ~reach_along(graph.num_vertices, tails[tight], heads[tight], sources)
+    tight = (offers <= distances[heads] + slack) & reached[heads]
+    roots = sources[distances[sources] >= -slack]
+    stray = reached & ~reach_along(graph.num_vertices, tails[tight], heads[tight], roots)
     if stray.any():
         return f"no path is as short as the distance to {labels_of(graph).at(int(stray.argmax()))}"
     return None
 
 
 def fault_in_parents(
-    graph: Graph, lengths: Array | None, distances: Array, sources: Ints, parents: Ints
+    graph: Graph,
+    lengths: Array | None,
+    distances: Array,
+    sources: Ints,
+    parents: Ints,
+    slack: float = 0.0,
 ) -> str | None:
     """Given right distances, parents are right if their arcs fit exactly and form a forest."""
     needs_parent = distances < np.inf
@@ -49,7 +60,7 @@ def fault_in_parents(
     if (arcs < 0).any():
         return f"no edge leads to {labels_of(graph).at(children[arcs.argmin()])} from its parent"
     offers = distances[tails] + (1 if lengths is None else lengths[arcs])
-    if (loose := offers != distances[children]).any():
+    if (loose := offers > distances[children] + slack).any():
         child = labels_of(graph).at(children[loose.argmax()])
         return f"the parent of {child} is on no shortest path to it"
     if not reach_along(graph.num_vertices, tails, children, sources)[children].all():

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from ..graph.workspace import Scratch
 from ..parallel.serial import Progress
 from ..runtime import Bundle, Ints, Longs, func, ti
 
 VACANT = np.iinfo(np.int64).max
 # `pop` may read so many places beyond the last entry.
 SPARE = 8
+# A search that lets an item return to the heap gives it this place meanwhile.
+ABSENT = -1
 
 
 class HeapState(Progress):
@@ -23,6 +26,13 @@ class Heap(Bundle):
     keys: Longs
     items: Ints
     places: Ints
+
+    @staticmethod
+    def vacant(scratch: Scratch, size: int) -> "Heap":
+        """Return an empty heap from which all items are ABSENT."""
+        keys = scratch.empty(size + SPARE + 1, np.int64)
+        keys[:SPARE] = VACANT
+        return Heap(keys, scratch.empty(size), scratch.full(size, ABSENT))
 
     @func
     def clear(self, heap: HeapState) -> None:

@@ -4,13 +4,14 @@ Decimal weights often add up to the limit itself, and each method rounds that su
 The problems settle this in the limit that they hand out, so no kernel needs a rule of its own.
 """
 
+import math
 import numbers
 from typing import Any
 
 import numpy as np
 
 from ..graph import Graph
-from ..graph.inner import extras_of, weight_facts
+from ..graph.inner import extras_of, signed_facts
 from ..runtime import Array
 
 # Float lengths that are relatively this close count as the same.
@@ -22,10 +23,10 @@ TIE = 2 * EQUAL
 
 def widened_limit(graph: Graph, limit: float | None) -> float | None:
     """A bound that takes in every float sum that is equal to `limit` but for rounding."""
-    facts = weight_facts(graph)
+    facts = signed_facts(graph)
     if limit is None or facts.integers or facts.whole or extras_of(graph).literal:
         return limit
-    return limit * (1 + EQUAL)
+    return limit * (1 + math.copysign(EQUAL, limit))
 
 
 def decay_terms(decay: Any, limit: float | None) -> tuple[float, float]:

@@ -6,6 +6,9 @@ afterwards, by a search from those that have a parent. So parents never form a c
 
 With several sources, each vertex first learns the lowest source that reaches it by such arcs, and
 then takes a parent that has the same one.
+
+Where an arc may make a label better, being nearer rules out no cycle. `forest_along` then finds all
+parents by that search.
 """
 
 from typing import Any
@@ -35,6 +38,10 @@ class _Arcs(Bundle):
     unreached: float
 
     @func
+    def is_reached(self, vertex: int) -> bool:
+        return ti.f64(self.distances[vertex]) < self.unreached
+
+    @func
     def is_tight(self, source: int, arc: int, target: int) -> bool:
         """Whether the arc lies on a shortest path to its target."""
         distance = ti.f64(self.distances[target])
@@ -45,7 +52,7 @@ class _Arcs(Bundle):
 class _LowestSource(Lowering):
     """A label is a source, and it travels along tight arcs."""
 
-    arcs: _Arcs
+    arcs: Any
 
     @func
     def offer(self, vertex: int, label: int) -> int:
@@ -63,7 +70,7 @@ class _LowestSource(Lowering):
         return (label < word) & (word != target)
 
 
-def _lowest_sources(rows: Csr, arcs: _Arcs, sources: Ints) -> Ints:
+def _lowest_sources(rows: Csr, arcs: Any, sources: Ints) -> Ints:
     nearest = fill(np.empty(rows.num_vertices, np.int32), NO_SOURCE)
     nearest[sources] = sources
     # Lower sources go first, since what a higher one takes before them is searched twice.
@@ -77,7 +84,8 @@ def _lowest_sources(rows: Csr, arcs: _Arcs, sources: Ints) -> Ints:
 class _Adoption(Rules):
     """The rules by which vertices get their parents. A label is the parent on offer."""
 
-    arcs: _Arcs
+    # This says which arcs are tight, and which vertices are reached.
+    arcs: Any
     parents: Array
     # This is each vertex's lowest source, or None if there is only one.
     nearest: Any
@@ -106,8 +114,7 @@ class _Adoption(Rules):
 
     @func
     def is_orphan(self, vertex: int) -> bool:
-        reached = ti.f64(self.arcs.distances[vertex]) < self.arcs.unreached
-        return reached & (not self.has_parent(vertex))
+        return self.arcs.is_reached(vertex) & (not self.has_parent(vertex))
 
     @func
     def has_parent(self, vertex: int) -> bool:
@@ -153,4 +160,24 @@ def parents_of(rows: Csr, lengths: Lengths, distances: Array, sources: Ints) -> 
         search.seed(pack(_Adoption.has_parent, size, rules))
         search.run()
     rules.parents[sources] = UNCLAIMED
+    return rules.parents.view(np.int32)
+
+
+def forest_along(rows: Csr, arcs: Any, roots: Ints, *, by_root: bool = False) -> Ints | None:
+    """Return parents along tight arcs, or None if those do not lead to all that is reached.
+
+    With `by_root`, each vertex hangs from the lowest root that it can.
+    """
+    size = rows.num_vertices
+    nearest = _lowest_sources(rows, arcs, roots) if by_root and len(roots) > 1 else None
+    rules = _Adoption(
+        arcs, fill(np.empty(size, np.uint32), UNCLAIMED), nearest, nearest is not None
+    )
+    rules.parents[roots] = roots
+    search = Search(Rows(rows), rules)
+    search.seed(roots)
+    search.run()
+    if len(pack(_Adoption.is_orphan, size, rules)):
+        return None
+    rules.parents[roots] = UNCLAIMED
     return rules.parents.view(np.int32)

@@ -56,7 +56,7 @@ class OneSearch(Problem):
         return result.distances
 
     def fault_in(self, result: SearchResult) -> str | None:
-        distances = np.where(result.distances == -1, np.inf, result.distances)
+        distances = np.where(result._reached(slice(None)), result.distances, np.inf)
         lengths = arc_weights(self.graph) if self.weighted else None
         sources, bound = self.arguments()
         fault = fault_in_distances(self.graph, lengths, distances, sources, bound)

@@ -5,11 +5,13 @@ from typing import Any, ClassVar
 from ..frontier.rules import Lowering
 from ..frontier.stepping import MOST_STRIDE, Window
 from ..graph import Graph
-from ..graph.inner import weight_facts
+from ..graph.inner import signed_facts
 from ..graph.shape import degree_along_arcs
 from ..graph.weights import Lengths
 from ..runtime import func, ti
 
+# Below this `size_of`, starting threads takes longer than stepping saves.
+LEAST_STEPPED_SIZE = 1 << 17
 # This share of a round's work may be rework. More buys fewer, fuller rounds.
 REWORK_TOLERANCE = 0.06
 
@@ -44,5 +46,5 @@ def steered_window(graph: Graph) -> Window:
 
     Δ starts where a vertex that the search meets has about one arc shorter than it.
     """
-    first = min(weight_facts(graph).typical / degree_along_arcs(graph), MOST_STRIDE)
+    first = min(signed_facts(graph).typical / degree_along_arcs(graph), MOST_STRIDE)
     return Window.steered(first, max(first * 1e-9, 1e-300), REWORK_TOLERANCE)

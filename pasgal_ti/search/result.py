@@ -21,8 +21,43 @@ def roots_of(links: Ints) -> Ints:
     raise ValueError(_CYCLE)
 
 
+class WithParents:
+    """A result that may hold a forest of best paths."""
+
+    _parents: Ints | None
+
+    @property
+    def parents(self) -> Ints:
+        """Each vertex's predecessor on a best path; -1 where paths start, and where unreached."""
+        if self._parents is None:
+            raise _NoParentsError("parents were not asked for: pass parents=True")
+        return self._parents
+
+    def path_to(self, vertex: int) -> Ints:
+        """Trace a best path from its source to `vertex`. This needs `parents=True`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The path's vertices in order, both ends included. It is empty if there is no path.
+        """
+        parents = self.parents.data
+        vertex = validate.vertex(vertex, len(parents), "vertex")
+        if not self._reached(vertex):
+            return np.empty(0, np.int32)
+        path = [vertex]
+        while (vertex := parents[vertex]) >= 0:
+            path.append(vertex)
+            if len(path) > len(parents):
+                raise ValueError(_CYCLE)
+        return np.array(path[::-1], np.int32)
+
+    def _reached(self, where: int | slice) -> Array:
+        raise NotImplementedError
+
+
 @stored
-class SearchResult:
+class SearchResult(WithParents):
     """The distances that `bfs` or `sssp` found, and the shortest paths if they were asked for.
 
     Attributes
@@ -39,30 +74,6 @@ class SearchResult:
         self.stats = stats
         self._parents = parents
 
-    @property
-    def parents(self) -> Ints:
-        """Each vertex's predecessor on a shortest path; -1 at sources and where unreached."""
-        if self._parents is None:
-            raise _NoParentsError("parents were not asked for: pass parents=True")
-        return self._parents
-
-    def path_to(self, vertex: int) -> Ints:
-        """Trace a shortest path from the nearest source to `vertex`. This needs `parents=True`.
-
-        Returns
-        -------
-        numpy.ndarray
-            The path's vertices in order, both ends included. It is empty if there is no path.
-        """
-        parents = self.parents.data
-        vertex = validate.vertex(vertex, len(parents), "vertex")
-        path = [vertex] if self._reached(vertex) else []
-        while (vertex := parents[vertex]) >= 0:
-            path.append(vertex)
-            if len(path) > len(parents):
-                raise ValueError(_CYCLE)
-        return np.array(path[::-1], np.int32)
-
     @once_property
     def nearest_source(self) -> Ints:
         """The source at which each vertex's path starts; -1 where unreached.
@@ -78,7 +89,8 @@ class SearchResult:
         return np.where(self._reached(slice(None)), roots, np.int32(-1))
 
     def _reached(self, where: int | slice) -> Array:
-        return (self.distances[where] >= 0) & (self.distances[where] < np.inf)
+        distances = self.distances[where]
+        return distances < np.inf if self.distances.dtype.kind == "f" else distances >= 0
 
     def __repr__(self) -> str:
         reached = np.count_nonzero(self._reached(slice(None)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..graph import Graph
-from ..graph.inner import arc_weights, labels_of, out_rows, weight_facts
+from ..graph.inner import arc_weights, labels_of, out_rows, signed_facts
 from ..parallel.lookup import arcs_between
 from ..parallel.primitives import distinct
 from ..runtime import Array, Floats, Ints, meter
@@ -19,7 +19,7 @@ FLOAT32_ROUNDING = 2.0**-24
 
 def distance_tolerance(graph: Graph) -> float:
     """By how much two methods' distances may differ, relatively."""
-    return 0.0 if weight_facts(graph).exact_sums else REORDERED
+    return 0.0 if signed_facts(graph).exact_sums else REORDERED
 
 
 def are_close(graph: Graph, found: Array, expected: Array) -> bool:
@@ -50,7 +50,7 @@ def fault_in_pairs(
 
 
 def fault_in_path(
-    graph: Graph, path: Ints, source: int, target: int, distance: float
+    graph: Graph, path: Ints, source: int, target: int, distance: float, slack: float = 0.0
 ) -> str | None:
     """What keeps `path` from being a simple path of that length between the two, or None."""
     if distance == np.inf:
@@ -66,6 +66,6 @@ def fault_in_path(
     lengths = np.ones(len(arcs)) if weights is None else weights[arcs]
     # A running sum adds in the path's order, as a search does.
     total = np.cumsum([0.0, *lengths])[-1:]
-    if not are_close(graph, total, np.array([distance])):
+    if not np.allclose(total, distance, rtol=distance_tolerance(graph), atol=slack):
         return f"the path's edges add up to {total[0]}"
     return None

@@ -24,6 +24,7 @@ PARTS = {
     "pairs": [None],
     "path": ["path"],
     "paths": ["distances", "_vertices"],
+    "propagate": ["values", "parents"],
     "scc": ["labels"],
     "sssp": ["distances", "parents"],
     "table": [None],
@@ -39,7 +40,7 @@ def asked(problem, directed):
     ends = np.append(sources, [45, 46]), np.append(targets, [46, 47])
     graph = pg.Graph.from_edges(*ends, 1 + random.random(len(ends[0])), directed=directed)
     graph = kind.example(graph)
-    parents = {"parents": True} if problem in ("bfs", "sssp") else {}
+    parents = {"parents": True} if problem in ("bfs", "sssp", "propagate") else {}
     picked = kind.pick(graph, 0, {}, graph.num_vertices)[0]
     if problem == "path":
         picked = {"source": 45, "target": 47}

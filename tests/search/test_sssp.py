@@ -38,8 +38,11 @@ def test_distances_that_other_libraries_get_wrong(problem, method):
     for rounded in (f"0>1:{2**53}, 1>2:1", f"0>1:{2**53 + 1}", f"0>1:{2**62}"):
         with pytest.raises(ValueError, match=r"above 2\^53"):
             solved(rounded)
-    with pytest.raises(ValueError, match="2 -> 1 has the negative weight -4"):
-        solved("0>1:1, 0>2:3, 2>1:-4")
+    if method == "auto" or pg.registry.get(problem, method).negative_weights:
+        assert solved("0>1:1, 0>2:3, 2>1:-4").distances.tolist() == [0, -1, 3]
+    else:
+        with pytest.raises(ValueError, match="takes no negative weights"):
+            solved("0>1:1, 0>2:3, 2>1:-4")
     # It is made from its bits, since a thread on Taichi's own runtime would read it as zero.
     subnormal = pg.Graph.from_edges([0, 1], [1, 2], np.array([0, 1], np.int64).view(np.float64))
     with pytest.raises(ValueError, match="1 -> 2 has the subnormal weight"):

@@ -52,7 +52,7 @@ def from_each(graph: Graph, sources: Ints, limit: float, with_predecessors: bool
     if len(flat) == 1:
         found = pg.sssp(graph, flat, limit=bound, parents=bool(with_predecessors))
         distances = found.distances
-        parents = _in_scipys_way(found.parents) if with_predecessors else None
+        parents = in_scipys_way(found.parents) if with_predecessors else None
     else:
         distances, rounded = _rows(graph, flat, bound)
         parents = (
@@ -93,10 +93,10 @@ def from_the_nearest(graph: Graph, sources: Ints, limit: float, with_predecessor
     found = pg.sssp(graph, sources.reshape(-1), limit=bound, parents=bool(with_predecessors))
     if not with_predecessors:
         return found.distances
-    return found.distances, _in_scipys_way(found.parents), _in_scipys_way(found.nearest_source)
+    return found.distances, in_scipys_way(found.parents), in_scipys_way(found.nearest_source)
 
 
-def _in_scipys_way(vertices: Ints) -> Ints:
+def in_scipys_way(vertices: Ints) -> Ints:
     return np.where(vertices < 0, np.int32(NO_VERTEX), vertices)
 
 

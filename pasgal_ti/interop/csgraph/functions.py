@@ -19,6 +19,7 @@ from .gains import Search
 from .inputs import UnusualError
 
 answers: Any = LazyModule(f"{__package__}.answers")
+negative: Any = LazyModule(f"{__package__}.negative")
 F = TypeVar("F", bound=Callable[..., Any])
 OURS: list[Callable[..., Any]] = []
 
@@ -124,6 +125,9 @@ def _searched(name: str, matrix: Any, search: Search) -> Any:
         matrix = inputs.rows_of(matrix, search.directed)
         relaxations = {"bellman_ford": sources.size, "johnson": int(not search.unweighted)}
         if gains.searching(matrix, sources, search, relaxations.get(name, 0)):
+            if name != "dijkstra" and not search.unweighted and matrix.data.min(initial=0) < 0:
+                ask = negative.johnson if name == "johnson" else negative.bellman_ford
+                return ask(matrix, search.directed, sources, search.return_predecessors)
             inputs.require_lengths(matrix.data)
             graph = answers.graph_of(matrix, search.directed, weighted=not search.unweighted)
             ask = answers.from_the_nearest if search.min_only else answers.from_each

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import machine
+from ..c_math import FUNCTIONS, with_c_functions
 from ..dialects import dialect
 from ..errors import CompilerError
 from ..language import taichi, ti
@@ -22,7 +23,7 @@ from .tracing import new_function, new_kernel, program, settings_for, trace_body
 _WORKER = Parameter("int32")
 _BLOCK = 1 << 16  # A full disk may still take a few bytes.
 # Every Python process has these. A call of anything else would abort the one that loads it.
-_C_LIBRARY = {"exp", "log", "pow", "sqrt", "sin", "cos", "asin", "atan2", "fmod"}
+_C_LIBRARY = {"exp", "log", "pow", "sqrt", "atan2", "fmod", *FUNCTIONS}
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def ir_of(blueprint: Blueprint) -> str:
         ir = _whole_dump(Path(folder))
     # On Windows the IR has options for a linker, which end the process in LLVM's ELF writer.
     ir = re.sub(r"(?m)^!llvm\.linker\.options = .*$", "", ir)
-    return with_prefetches(ir)
+    return with_c_functions(with_prefetches(ir))
 
 
 def _whole_dump(folder: Path) -> str:

@@ -22,7 +22,14 @@ def _with_reverse(graph: Graph) -> Graph:
 
 
 registry.register(
-    Method(OnePath.name, "bidirectional", "stepping from both ends", route, prepare=_with_reverse)
+    Method(
+        OnePath.name,
+        "bidirectional",
+        "stepping from both ends",
+        route,
+        prepare=_with_reverse,
+        negative_weights=True,
+    )
 )
 registry.register(
     Method(
@@ -43,6 +50,7 @@ def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> 
     Parameters
     ----------
     g : Graph or SciPy sparse matrix
+        Its weights may be negative, as for `sssp`.
     source, target : int
     method : str
         One of `registry.methods("path")`, or "auto".

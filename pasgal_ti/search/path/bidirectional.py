@@ -18,12 +18,13 @@ from ...frontier.rows import Rows
 from ...frontier.rules import Task
 from ...frontier.search import NEVER, Search
 from ...graph import Graph
-from ...graph.inner import out_rows, weight_facts, with_borrowed
+from ...graph.inner import out_rows, signed_facts, weight_facts, with_borrowed
 from ...parallel.primitives import fill
 from ...parallel.serial import run_in_slices
 from ...parallel.words import least
-from ...runtime import ALONE, Array, Floats, Ints, func, launch, ti
+from ...runtime import ALONE, Array, Floats, Ints, func, launch, meter, ti
 from ..relaxation import Relaxation, steered_window
+from ..sssp import sssp
 from .scratch import PathScratch, TraceProgress, retrace
 
 # The first slice has this much work, which is about what a launch costs.
@@ -118,6 +119,11 @@ class _Side:
 
 def route(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
     """Return the distance and the vertices of a shortest path, or inf and none."""
+    if signed_facts(graph).least < 0:
+        # Any vertex may lie on the way, however far it is, so all must be searched.
+        whole = sssp(graph, source, parents=True)
+        meter.add(rounds=whole.stats.rounds, visits=whole.stats.visits, work=whole.stats.work)
+        return float(whole.distances[target]), whole.path_to(target)
     return with_borrowed(graph, PathScratch.of, lambda space: _route(graph, source, target, space))
 
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from ... import registry
 from ...graph import Graph, validate
-from ...graph.inner import is_cached, labels_of, weight_facts
+from ...graph.inner import is_cached, labels_of, signed_facts
 from ...graph.weights import EXACT_LIMIT
 from ...hierarchy.queries.choice import ranked
 from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
 from ..arguments import central_vertices
+from ..sssp.problem import Sssp
+from ..verifying import REORDERED, fault_in_path
 from ..weighted import Weighted
 
 
@@ -55,7 +57,7 @@ class OnePath(Weighted):
         self.source = validate.vertex(self.source, self.graph.num_vertices, "source")
         self.target = validate.vertex(self.target, self.graph.num_vertices, "target")
         # This refuses bad weights, whichever method is to run.
-        weight_facts(self.graph)
+        self._is_signed = signed_facts(self.graph).least < 0
 
     @classmethod
     def pick(
@@ -70,6 +72,9 @@ class OnePath(Weighted):
     def arguments(self) -> tuple[Any, ...]:
         return self.source, self.target
 
+    def tolerance(self) -> float:
+        return 0.0 if self._is_signed else super().tolerance()
+
     def choose(self) -> str:
         """Use a hierarchy only if there is one already, since one path never repays building it."""
         at_hand = self.graph.has_hierarchy or (
@@ -79,7 +84,7 @@ class OnePath(Weighted):
 
     def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
         distance, path = answer
-        if distance >= EXACT_LIMIT:
+        if distance >= EXACT_LIMIT and not self._is_signed:
             self._require_unrounded(
                 np.array([distance]), np.array([self.source]), np.array([self.target])
             )
@@ -89,8 +94,23 @@ class OnePath(Weighted):
         return np.array([result.distance])
 
     def fault_in(self, result: PathResult) -> str | None:
+        if self._is_signed:
+            return self._fault_beside_whole_search(result)
         limit = result.distance * (1 + self.tolerance())
         sources = np.array([self.source])
         targets = np.array([self.target])
         fault = self._fault_in_pairs(sources, targets, self.essence(result), limit)
         return fault or self._fault_in_path(result.path, self.source, self.target, result.distance)
+
+    def _fault_beside_whole_search(self, result: PathResult) -> str | None:
+        question = Sssp(self.graph, self.source)
+        whole = registry.solve("sssp", self.graph, "sequential", source=self.source)
+        if fault := question.fault_in(whole):
+            return fault
+        # Sums of both signs may cancel, so they are as exact as their greatest part.
+        slack = REORDERED * np.abs(whole.distances[whole.distances < np.inf]).max()
+        if not np.isclose(result.distance, whole.distances[self.target], 0, slack):
+            return "the distance is wrong"
+        return fault_in_path(
+            self.graph, result.path, self.source, self.target, result.distance, slack
+        )

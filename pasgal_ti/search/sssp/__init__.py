@@ -5,9 +5,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ... import registry
-from ..dijkstra import dijkstra
-from ..options import LOCAL_SEARCH
+from ..options import DELTA, LOCAL_SEARCH, RHO
 from ..result import SearchResult
+from .driver import on_one_thread
 from .problem import Sssp
 from .stepping import bellman_ford, delta_stepping, rho_stepping
 
@@ -26,10 +26,12 @@ def sssp(
     Parameters
     ----------
     g : Graph or SciPy sparse matrix
+        Its weights may be negative.
     source : int or sequence of int
         With several, each distance is to the nearest.
     limit : float, optional
         Vertices farther away are unreached. A float sum within 1e-10 of it, relatively, is inside.
+        Under negative weights, a path may pass the limit on its way.
     parents : bool
         Also find a shortest-path forest, for `parents`, `path_to` and `nearest_source`.
     method : str
@@ -45,7 +47,8 @@ def sssp(
     Raises
     ------
     ValueError
-        For a negative or subnormal weight, or if integer weights add up to more than 2^53.
+        If the sources reach a negative cycle, which the message names. Also for a subnormal
+        weight, or if integer weights add up to more than 2^53.
 
     Examples
     --------
@@ -57,34 +60,22 @@ def sssp(
     return registry.solve("sssp", g, method, source=source, limit=limit, parents=parents, **options)
 
 
-RHO = registry.Option("rho", int, "vertices a round; steered by rework unless given")
-DELTA = registry.Option("delta", float, "distance a round; steered by rework unless given")
-
-registry.register(
-    registry.Method(
-        Sssp.name,
+for _name, _description, _run, _options in (
+    (
         "rho",
         "ρ-stepping: each round takes about the ρ nearest vertices",
         rho_stepping,
-        options=(RHO, *LOCAL_SEARCH),
-    )
-)
-registry.register(
-    registry.Method(
-        Sssp.name,
+        (RHO, *LOCAL_SEARCH),
+    ),
+    (
         "delta",
         "Δ*-stepping: each round takes the distances within Δ of the least",
         delta_stepping,
-        options=(DELTA, *LOCAL_SEARCH),
+        (DELTA, *LOCAL_SEARCH),
+    ),
+    ("bellman-ford", "each round takes the whole frontier", bellman_ford, LOCAL_SEARCH),
+    ("sequential", "Dijkstra on a 4-ary heap", on_one_thread, ()),
+):
+    registry.register(
+        registry.Method(Sssp.name, _name, _description, _run, _options, negative_weights=True)
     )
-)
-registry.register(
-    registry.Method(
-        Sssp.name,
-        "bellman-ford",
-        "each round takes the whole frontier",
-        bellman_ford,
-        options=LOCAL_SEARCH,
-    )
-)
-registry.register(registry.Method(Sssp.name, "sequential", "Dijkstra on a 4-ary heap", dijkstra))

@@ -9,15 +9,15 @@ bag. The three algorithms differ only in the threshold:
 - Δ*-stepping takes those within Δ of the nearest.
 - Bellman-Ford takes them all.
 
-`frontier.stepping` computes the thresholds, `search.relaxation` relaxes an arc, and `driver`
-has the loop around them.
+`frontier.stepping` computes the thresholds, `search.relaxation` relaxes an arc, and `driver` puts
+them together. Weights below zero need more care, which `negative` takes.
 """
 
 import numpy as np
 
 from ...frontier.stepping import Quantile, Unbounded, Window
 from ...graph import Graph
-from ...graph.inner import weight_facts
+from ...graph.inner import signed_facts
 from ...runtime import Floats, Ints
 from ..relaxation import REWORK_TOLERANCE, steered_window
 from .driver import stepping
@@ -43,7 +43,7 @@ def rho_stepping(
         least=float(rho or 1),
         most=float(rho or graph.num_vertices),
         tolerance=REWORK_TOLERANCE,
-        typical_step=weight_facts(graph).typical,
+        typical_step=signed_facts(graph).typical,
     )
     return stepping(graph, sources, limit, policy, **tuning)
 
