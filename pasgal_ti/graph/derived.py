@@ -26,8 +26,12 @@ from .unsuited import UnsuitedError
 from .weights import WeightFacts, examine
 
 if TYPE_CHECKING:
+    from ..hierarchy import Layout
     from ..hierarchy.peeling import Core
     from ..hierarchy.structure import Tree
+
+# On a larger graph, keeping the shortcuts' layout would take much memory and save a small share.
+MOST_ARCS_OF_A_LAYOUT = 1 << 16
 
 
 def require_32_bit_arcs(graph: GraphParts, purpose: str) -> None:
@@ -235,12 +239,22 @@ def with_new_hierarchy(graph: G) -> G:
     return with_hierarchy_on(graph, tree_of(graph._rows, core))
 
 
-def with_hierarchy_on(graph: G, tree: Tree) -> G:
+def kept_layout(graph: GraphParts) -> Layout | None:
+    """Return what new weights would otherwise work out again, if the graph is small."""
+    with importing:
+        from ..hierarchy import layout_of
+
+    if graph._hierarchy is None or graph._rows.num_arcs > MOST_ARCS_OF_A_LAYOUT:
+        return None
+    return layout_of(graph._rows, graph._hierarchy.tree)
+
+
+def with_hierarchy_on(graph: G, tree: Tree, layout: Layout | None = None) -> G:
     """Return the graph with the hierarchy of its weights on this elimination tree."""
     with importing:
         from ..hierarchy import customised
 
     facts = graph._cached(facts_of_weights)
-    prepared = graph._but(hierarchy=customised(graph._rows, facts, tree))
+    prepared = graph._but(hierarchy=customised(graph._rows, facts, tree, layout))
     prepared._cache[facts_of_weights] = facts
     return prepared

@@ -19,6 +19,7 @@ from .derived import (
     extent_of,
     facts_of_weights,
     in_order,
+    kept_layout,
     point_tree,
     require_32_bit_arcs,
     require_decided_weights,
@@ -410,7 +411,7 @@ class Graph(GraphParts):
             graph._cached(facts_of_weights)
         except ValueError:  # A forest takes these weights, and a search will name the edge.
             return graph
-        return with_hierarchy_on(graph, self._hierarchy.tree)
+        return with_hierarchy_on(graph, self._hierarchy.tree, self._cached(kept_layout))
 
     @with_fixed_workers
     def with_hierarchy(self) -> Graph:

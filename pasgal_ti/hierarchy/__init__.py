@@ -15,6 +15,8 @@ The last two steps are the customisation. They run on all threads, by the `sched
 The result is a `structure.Hierarchy`, which `queries/` searches.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..graph.weights import WeightFacts
@@ -25,11 +27,13 @@ from .dissection import dissected
 from .elimination import elimination_tree
 from .peeling import Core, peeled
 from .pruning import pruned
-from .schedule import schedule_of
+from .schedule import Schedule, schedule_of
 from .structure import Hierarchy, Tree
-from .topology import topology_of
+from .topology import Topology, topology_of
 from .weighing import weighed
 from .width import most_shortcuts, refuse_if_wide
+
+Layout = tuple[Schedule, Topology]  # This is all of a customisation that is free of the weights.
 
 
 @with_fixed_workers
@@ -41,9 +45,14 @@ def tree_of(rows: Csr, core: Core | None = None) -> Tree:
     return elimination_tree(rows, np.concatenate([core.gone, core.vertices[core_order]]))
 
 
+def layout_of(rows: Csr, tree: Tree) -> Layout:
+    schedule = schedule_of(tree)
+    return schedule, topology_of(rows, tree, schedule)
+
+
 @with_fixed_workers
-def customised(rows: Csr, facts: WeightFacts, tree: Tree) -> Hierarchy:
+def customised(rows: Csr, facts: WeightFacts, tree: Tree, kept: Layout | None = None) -> Hierarchy:
     with meter.stage("customising"):
-        schedule = schedule_of(tree)
-        weighing = weighed(topology_of(rows, tree, schedule), schedule, rows, facts.lengths)
-        return pruned(weighing, schedule, facts)
+        # Pruning uses up its topology, so it gets a shallow copy of one that is kept.
+        schedule, topology = (kept[0], replace(kept[1])) if kept else layout_of(rows, tree)
+        return pruned(weighed(topology, schedule, rows, facts.lengths), schedule, facts)
