@@ -26,6 +26,8 @@ from .connectivity.scc import scc as scc
 from .connectivity.streaming import cc_of_table as cc_of_table
 from .connectivity.toposort import topological_order as topological_order
 from .connectivity.toposort.problem import OrderResult as OrderResult
+from .distances.loads import edge_loads as edge_loads
+from .distances.loads.problem import LoadsResult as LoadsResult
 from .distances.nearby import accessibility as accessibility
 from .distances.nearby import distances_within as distances_within
 from .distances.nearby import nearest_targets as nearest_targets

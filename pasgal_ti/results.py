@@ -9,6 +9,7 @@ from .connectivity.forest.result import ForestResult
 from .connectivity.kcore.problem import CoresResult
 from .connectivity.partition import ComponentsResult
 from .connectivity.toposort.problem import OrderResult
+from .distances.loads.problem import LoadsResult
 from .distances.nearby.problem import NearestResult
 from .distances.pairs.paths import PathsResult
 from .registry import Stats
@@ -26,6 +27,7 @@ __all__ = [
     "DiameterResult",
     "EdgeComponentsResult",
     "ForestResult",
+    "LoadsResult",
     "NearestResult",
     "OrderResult",
     "PathResult",

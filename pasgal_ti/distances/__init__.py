@@ -1,4 +1,5 @@
-"""Many distances at once: `pairs/` between chosen vertices, and what is `nearby/` each.
+"""Many distances at once: `pairs/` between chosen vertices, what is `nearby/` each, and the
+`loads/` that trips put on edges.
 
-Both run on a hierarchy, or else on `many_searches/`, in which each worker searches on its own.
+All run on a hierarchy, or else on `many_searches/`, in which each worker searches on its own.
 """

@@ -43,6 +43,7 @@ from .derived import peeled_core as peeled_core
 from .derived import require_32_bit_arcs as require_32_bit_arcs
 from .derived import require_decided_weights as require_decided_weights
 from .derived import reweighted as reweighted
+from .derived import with_hierarchy_on as with_hierarchy_on
 from .edges import Edges
 from .extras import Extras
 from .graph import Graph, Origin

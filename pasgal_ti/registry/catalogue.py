@@ -28,6 +28,7 @@ HOMES = {
     "diameter": "centrality.diameter",
     "edge-components": "connectivity.edge_components",
     "forest": "connectivity.forest",
+    "loads": "distances.loads",
     "nearest": "distances.nearby",
     "pairs": "distances.pairs",
     "path": "search.path",

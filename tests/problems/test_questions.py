@@ -20,6 +20,7 @@ REPAYING_A_BUILD = {
     "within": {"sources": MANY, "targets": MANY[:1000], "limit": 1e15},
     "nearest": {"sources": MANY, "targets": MANY[:5]},
     "access": {"sources": MANY, "values": np.arange(SIZE) < 50, "limit": 1e15},
+    "loads": {"sources": MANY, "targets": MANY, "demand": np.eye(len(MANY), dtype=bool)[::-1]},
     "closeness": {"sources": MANY},
     "betweenness": {"sources": MANY},
 }

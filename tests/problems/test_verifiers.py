@@ -20,6 +20,7 @@ PARTS = {
     "edge-components": ["labels", "cut_classes"],
     "forest": ["edges"],
     "kcore": ["core_numbers"],
+    "loads": ["loads"],
     "nearest": ["targets", "distances"],
     "pairs": [None],
     "path": ["path"],

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...parallel.sweep import Span
 from ...parallel.words import LINE, least
-from ...runtime import Bundle, Floats, Ints, Vectors, func, ti, vectors
+from ...runtime import Bundle, Floats, Ints, Longs, Vectors, func, ti, vectors
 from ..joints import Joints, Terminals
 from ..structure import Hierarchy, Shortcuts
 
@@ -22,6 +22,8 @@ class Ascent(Bundle):
     sources: Ints
     costs: Floats
     lanes: Ints
+    # This is each joint's place among those that were given.
+    joints: Longs
     far: Vectors
     # This has the distances of one vertex for each depth.
     stack: Vectors
@@ -52,6 +54,7 @@ class Ascent(Bundle):
             sources=joints.vertices[order],
             costs=joints.costs[order],
             lanes=lane_of[order],
+            joints=order,
             far=far,
             stack=vectors(workers * stride, lanes, dtype),
             seeds=vectors(workers * most_seeds, lanes, dtype),

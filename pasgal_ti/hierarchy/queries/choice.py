@@ -137,7 +137,7 @@ def ranked(graph: Graph) -> Graph:
 
 
 @contextmanager
-def _unmetered() -> Iterator[None]:
+def unmetered() -> Iterator[None]:
     """Keep pilots and probes out of the caller's progress and counts. A time limit still holds."""
     with meter.listening(lambda *progress: None), meter.counting():
         yield
@@ -151,7 +151,7 @@ def quicker_method(
     return "hierarchy" if pays else "dijkstra"
 
 
-@_unmetered()
+@unmetered()
 def hierarchy_pays(
     graph: Graph, plain: PlainSearches, workload: Workload, *, may_round: bool
 ) -> bool:
@@ -175,7 +175,7 @@ def hierarchy_pays(
     return in_turn(_turn_to_build(graph), lambda: _repays_build(graph, searching - queries))
 
 
-@_unmetered()
+@unmetered()
 def is_barred_by_rounding(graph: Graph, plain: PlainSearches, workload: Workload) -> bool:
     """Whether only the last digits keep `auto` from a much faster hierarchy."""
     if not _is_possible(graph, plain) or _changes_no_digits(graph):
