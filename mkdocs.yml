@@ -21,6 +21,7 @@ nav:
       - guide/delivery.md
       - guide/fifteen-minutes.md
       - guide/flood.md
+      - guide/traffic.md
       - guide/centrality.md
       - guide/other-libraries.md
       - example.md

@@ -25,7 +25,7 @@ COUNTS = ("rounds", "visits", "work", "critical_path", "value")
 COLUMNS = (*CELL, "status", *TIMES, *COUNTS, "threads", "seed", "machine", "versions", "date")
 PACKAGES = (
     "pasgal-ti taichi quadrants numpy scipy pyarrow python-graphblas igraph networkit rustworkx "
-    "networkx osrm-bindings"
+    "networkx osrm-bindings aequilibrae"
 )
 FINISHED = "finished"
 # A process that starts no new cell for this many seconds is taken to hang, and is ended.

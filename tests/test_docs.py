@@ -27,6 +27,12 @@ EXTRACTS = {
     "example.md": ["streets/porto-alegre.osm.pbf"],
     "delivery.md": ["streets/munchen.osm.pbf"],
     "fifteen-minutes.md": ["streets/munchen.osm.pbf"],
+    "traffic.md": [
+        "traffic/ChicagoSketch_net.tntp.xz",
+        "traffic/ChicagoSketch_trips.tntp.xz",
+        "streets/porto-alegre.osm.pbf",
+        "streets/porto-alegre-hexgrid.csv",
+    ],
     "flood.md": [
         "streets/porto-alegre.osm.pbf",
         "streets/porto-alegre-hexgrid.csv",

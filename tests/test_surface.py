@@ -39,6 +39,7 @@ RUNS = {
     "streets nearest": "{town} {points} {points}",
     "streets access": "{town} {points} {points} --limit 60",
     "streets isochrones": "{town} {points} --limits 60",
+    "streets loads": "{town} {points} {folder}/demand.csv",
     "streets prepare": "{town} {folder}/town.streets",
 }
 
@@ -110,6 +111,7 @@ def command_surface(folder):
     points = folder / "points.csv"
     points.write_text("id,lat,lon\na,48.1,11.5\nb,48.102,11.503\n")
     (folder / "trips.csv").write_text("from_lat,from_lon,to_lat,to_lon\n48.1,11.5,48.102,11.503\n")
+    (folder / "demand.csv").write_text("origin,destination,trips\na,b,2\n")
     (folder / "pairs.csv").write_text("0,1\n")
     files = {"graph": "gen:path,n=3", "town": town, "points": points, "folder": folder}
     for name in COMMANDS:

@@ -52,7 +52,7 @@ def why_osrm_is_skipped() -> str | None:
 def beside_osrm(log: Log, entry: Entry) -> None:
     warnings.filterwarnings("ignore", ".*turn restrictions are left out")
     streets = pg.Streets.read(entry.origin)
-    spots = _spots_on(streets)
+    spots = spots_on(streets)
     points = spots + np.random.default_rng(SEED).normal(0, SCATTER, spots.shape)
     with tempfile.TemporaryDirectory() as folder:
         extract = Path(shutil.copy(entry.origin, Path(folder, "city.osm.pbf")))
@@ -61,7 +61,7 @@ def beside_osrm(log: Log, entry: Entry) -> None:
         _compare_travel_times(log, streets, extract, spots)
 
 
-def _spots_on(streets: pg.Streets) -> Floats:
+def spots_on(streets: pg.Streets) -> Floats:
     """Pick random spots on the streets, away from junctions and islands."""
     rows = np.random.default_rng(SEED).integers(streets.edges.num_rows, size=POINTS)
     lines = streets.edges["geometry"].take(rows).to_pylist()

@@ -66,6 +66,7 @@ SECTIONS = [
             "streets nearest": "Find the k nearest destinations of each origin.",
             "streets access": "Add up, for each origin, the values of the places within a limit.",
             "streets isochrones": "Draw the area that is within each limit of each origin.",
+            "streets loads": "Add up the trips on each street, if each takes its best route.",
             "streets prepare": "Store a prepared map, which the other commands then open at once.",
         },
     ),

@@ -10,8 +10,8 @@ This floor makes graphs and asks the public calls, which know nothing of turns o
    `soundness` is checked.
 5. `places` snaps a user's points to the `segments` of the streets.
 6. `ends` says how each place is joined to the graph.
-7. `tables`, `routes`, `nearest`, `access` and `isochrones` answer the questions, with the help of
-   `entrances` and `reach`. `streets` offers them.
+7. `tables`, `routes`, `nearest`, `access`, `isochrones` and `loads` answer the questions, with the
+   help of `entrances` and `reach`. `streets` offers them.
 """
 
 from ..lazy import names_in_stub

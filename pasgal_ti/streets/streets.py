@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +21,9 @@ from .atlas import Atlas
 from .places import WITHIN, Places, Snapping, about_lost, snapped
 from .sources import TOLERANCE, UNSAID, atlas_at, checked_tags
 from .tables import StreetTable
+
+if TYPE_CHECKING:
+    from ..distances.loads.problem import LoadsResult
 
 
 class Streets:
@@ -318,6 +321,38 @@ class Streets:
             from .routes import routes
 
         return routes(self._atlas.metric(by), *self._both(origins, destinations), geometry)
+
+    def loads(
+        self,
+        origins: Any,
+        destinations: Any,
+        demand: Any,
+        *,
+        by: str = "seconds",
+        executor: Any = None,
+    ) -> "LoadsResult":
+        """Send all trips of each pair along its best route, and add up the trips on each edge.
+
+        Parameters
+        ----------
+        origins, destinations : points
+        demand : array, DataFrame or SciPy sparse matrix
+            The trips from each origin (rows) to each destination (columns), none negative. A
+            DataFrame's index and columns are the points' ids, in any order.
+        by : str
+        executor : concurrent.futures.Executor or Dask client, optional
+            To share the origins out to.
+
+        Returns
+        -------
+        LoadsResult
+            `loads` has a number for each row of `edges`, and a route's first and last edge count
+            whole. `cost` is in the unit of `by`. Points that are not found are `unrouted`.
+        """
+        with importing:
+            from .loads import loads
+
+        return loads(self._atlas.metric(by), *self._both(origins, destinations), demand, executor)
 
     def nearest(
         self,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...graph import Graph
 from ...graph.inner import extras_of, labels_of
+from ...graph.labels import Labels
 from ...io.errors import GraphFormatError
 from ...runtime import Ints, Longs
 from .points import SPELLING, EntryError, point_in, snapped, xy_of
@@ -17,7 +18,7 @@ from .points import SPELLING, EntryError, point_in, snapped, xy_of
 
 def vertices_of(graph: Graph, labels: Sequence[Any]) -> Ints:
     """Return the vertex of each label. A text that spells a point, and is no label, is snapped."""
-    wanted = [_as_label(graph, label) for label in labels]
+    wanted = [as_label(labels_of(graph), label) for label in labels]
     vertices = np.empty(len(labels), np.int32)
     points = {}
     for position, text in enumerate(wanted):
@@ -60,13 +61,13 @@ def placing(path: str, lines: Longs) -> Iterator[None]:
         raise GraphFormatError(str(error), path, lines[error.position]) from None
 
 
-def _as_label(graph: Graph, label: Any) -> Any:
-    """Return a label in the type and spelling that the graph has for it."""
-    if labels_of(graph).numeric:
+def as_label(labels: Labels, label: Any) -> Any:
+    """Return a label in the type and spelling that it has among these."""
+    if labels.numeric:
         whole = isinstance(label, str) and re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", label)
         return int(whole[1]) if whole else label
     # A spreadsheet may have kept the apostrophe that we put before a label like a formula.
     # And macOS composes accents in another Unicode form than other systems.
     text = str(label)
     spellings = text, text.removeprefix("'"), *(normalize(form, text) for form in ("NFC", "NFD"))
-    return next(filter(labels_of(graph).has, spellings), text)
+    return next(filter(labels.has, spellings), text)

@@ -16,6 +16,7 @@ from ..flags import column_key
 if TYPE_CHECKING:
     from ...geo.point_files import Choices, Ground, PlaceFile
     from ...io.tables.pairs import Listed
+    from ...io.tables.trips import TripRows
 
 # Such a flag is given once for both files, or twice: for the origins, and then the destinations.
 PerFile = list[str] | None
@@ -55,9 +56,7 @@ class PairsReading:
     pairs_encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1251.")] = (
         None
     )
-    pairs_decimal: Annotated[str | None, Option(help="The coordinates' decimal mark: . or ,")] = (
-        None
-    )
+    pairs_decimal: Annotated[str | None, Option(help="The numbers' decimal mark: . or ,")] = None
     pairs_sheet: Annotated[str | None, Option(help="A workbook's sheet.")] = None
     pairs_stray_ids: Annotated[
         str | None, Option(metavar="keep|skip", help="What to do with a last row called Total.")
@@ -72,7 +71,11 @@ class PairsReading:
         """Read the origins and the destinations. `geographic` is None if points are of no use."""
         from ...io.tables.pairs import read_pairs
 
-        options = Options(
+        with advising(_PAIR_FLAGS):
+            return read_pairs(path, self._options(max_expansion), geographic=geographic)
+
+    def _options(self, max_expansion: float | None) -> Options:
+        return Options(
             source=column_key(self.origin_column),
             target=column_key(self.destination_column),
             header=self.pairs_header,
@@ -84,8 +87,25 @@ class PairsReading:
             stray_ids=self.pairs_stray_ids,
             max_expansion=max_expansion,
         )
-        with advising(_PAIR_FLAGS):
-            return read_pairs(path, options, geographic=geographic)
+
+
+@dataclass(frozen=True)
+class TripsReading(PairsReading):
+    """How to read the file of pairs, which has a number of trips for each."""
+
+    trips_column: Annotated[str | None, Option(help="The column with the number of trips.")] = None
+    default_trips: Annotated[float | None, Option(help="The trips of rows that have none.")] = None
+
+    def read_trips(self, path: str, max_expansion: float | None) -> "TripRows":
+        from ...io.tables.trips import read_trips
+
+        options = replace(
+            self._options(max_expansion),
+            weight=column_key(self.trips_column),
+            default_weight=self.default_trips,
+        )
+        with advising(_PAIR_FLAGS | {"weight": "trips-column", "default_weight": "default-trips"}):
+            return read_trips(path, options)
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class _OnStreets:
     def picture(self) -> "Picture":
         from ...geo.picture import Picture
 
-        picture = Picture(_lines_in(self.streets.edges), geographic=True)
+        picture = Picture(lines_in(self.streets.edges), geographic=True)
         self.draw(picture)
         return picture
 
@@ -162,7 +162,7 @@ def route(scene: Scene) -> Report:
         report.say("via", ", ".join(names[:MOST_NAMES] + more))
 
     def draw(picture: "Picture") -> None:
-        picture.lines(_lines_in(rows), "route", RED, is_route=True)
+        picture.lines(lines_in(rows), "route", RED, is_route=True)
         scene.draw_ends(picture, ("from", "to"))
 
     return scene.deliver("route", rows, draw)
@@ -175,7 +175,7 @@ def routes(scene: Scene) -> Report:
     _say_routes(scene, numpy_of(rows[scene.by]))
 
     def draw(picture: "Picture") -> None:
-        picture.lines(_lines_in(rows), "routes", RED)
+        picture.lines(lines_in(rows), "routes", RED)
         scene.draw_ends(picture, ("origins", "destinations"))
 
     return scene.deliver("routes", rows, draw)
@@ -283,7 +283,7 @@ def _straight_lines(scene: Scene, origins: Array, destinations: Array) -> Floats
     return np.stack([scene.points(0)[origins], scene.points(-1)[destinations]], axis=1)
 
 
-def _lines_in(table: pa.Table) -> list[Floats]:
+def lines_in(table: pa.Table) -> list[Floats]:
     shapes = table["geometry"].combine_chunks().drop_null()
     points = numpy_of(shapes.values.values).reshape(-1, 2)
     return np.split(points, numpy_of(shapes.offsets)[1:-1]) if len(shapes) else []

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from ...runtime.optional import optional
 from ..command import command
 from ..flags import Dask, Limit, Outputs, Running, executor_at, number_or_word
-from ..inputs.places import PairsReading, PlacesReading, ValuesReading
+from ..inputs.places import PairsReading, PlacesReading, TripsReading, ValuesReading
 from ..inputs.points import SPELLING
 from ..outputs.report import Report
 from .flags import Destinations, Inbound, MapName, MapReading, Origins, Routing
@@ -134,6 +134,30 @@ def isochrones(
     numbers = _limits_in(limits, "--limits")
     files = inputs.read_files([origins], places, reading)
     return answers.isochrones(answers.Scene(map, reading, files, routing, flags), numbers, inbound)
+
+
+@command
+def loads(
+    map: MapName,
+    places: Origins,
+    trips: Annotated[
+        str, Argument(help="A table with an origin's id, a destination's id and a number.")
+    ],
+    routing: Routing,
+    flags: Outputs,
+    reading: MapReading,
+    places_reading: PlacesReading,
+    trips_reading: TripsReading,
+    dask: Dask = None,
+) -> Report:
+    from . import answers, inputs, traffic
+
+    files = inputs.read_files([places], places_reading, reading)
+    rows = trips_reading.read_trips(trips, reading.max_expansion)
+    demand = traffic.demand_in(rows, files[0])
+    with executor_at(dask) as executor:
+        scene = answers.Scene(map, reading, files, routing, flags)
+        return traffic.loads(scene, demand, rows.column, executor)
 
 
 @command

@@ -12,7 +12,7 @@ On top of that, `edges` reads a graph. `columns` chooses its ends and weight by 
 its vertices without edges.
 
 `places` and `pairs` read labels, or points in the columns that `axes` finds, and `own_ids` finds
-the column that names each place.
+the column that names each place. `trips` reads pairs of such ids, with a number for each.
 
 What has one sensible reading is read. What has two is refused, with the option that picks one.
 """

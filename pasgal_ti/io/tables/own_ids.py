@@ -10,6 +10,7 @@ from .names import names_a_label
 
 _ID = re.compile("(object|feature|osm|geo|node|place|stop|site|uu|gu|[fgo])?id")
 _NAME = re.compile("name|nome|nombre|nom|naam|nimi|title|label|code|ref|key|no|nr")
+_ZONE = re.compile("zone|taz|centroid")
 _COORDINATE = re.compile("lat|latitude|lon|lng|long|longitude|x|y|coords?|coordinates|geom.*|wkt")
 _WITHOUT_LETTERS = re.compile(r"[\W\d]*")
 
@@ -36,7 +37,8 @@ def id_candidates(
         values = cells(column)
         # A first column of whole numbers without a name is an index, or a file has no header.
         is_index = not column and not names[0] and all(type(value) is int for value in values)
-        if (is_index or all(map(_is_a_word, values))) and _are_distinct(values):
+        is_zone = bool(_ZONE.fullmatch(names[column].lower()))
+        if (is_index or is_zone or all(map(_is_a_word, values))) and _are_distinct(values):
             yield column
 
 

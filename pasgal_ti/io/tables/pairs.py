@@ -34,14 +34,7 @@ def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -
     takes_points = geographic is not None and options.source is None and options.target is None
     options = checked(replace(options, holds_a_graph=False))
     with opened(path, options) as source, table_in(source, subject) as table:
-        if options.source is None and is_labelled_matrix(table):
-            raise GraphFormatError(
-                "its rows are labelled as its columns are, so it may be a matrix; list a pair "
-                "in each row, or name the columns with "
-                + option("source")
-                + " and "
-                + option("target")
-            )
+        refuse_matrix(table)
         trip = _trip_columns(table, bool(geographic)) if takes_points else None
         ends = () if trip else ends_of(table)
         rows = PlaceTable(table)
@@ -49,6 +42,14 @@ def read_pairs(path: Any, options: Options, *, geographic: bool | None = None) -
             points = (rows.points(columns, geographic=bool(geographic)) for columns in trip)
             return [Listed(source.name, rows.lines, points=own) for own in points]
         return [Listed(source.name, rows.lines, rows.cells(column)) for column in ends]
+
+
+def refuse_matrix(table: FileTable) -> None:
+    if table.source.options.source is None and is_labelled_matrix(table):
+        raise GraphFormatError(
+            "its rows are labelled as its columns are, so it may be a matrix; list a pair "
+            "in each row, or name the columns with " + option("source") + " and " + option("target")
+        )
 
 
 def _trip_columns(table: FileTable, geographic: bool) -> tuple[PointColumns, PointColumns] | None:

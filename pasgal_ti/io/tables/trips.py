@@ -1,0 +1,78 @@
+"""A table with an origin's id, a destination's id and a number of trips in each row."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...graph.messages import option
+from ...graph.tabular.column_names import listing, words_of
+from ...runtime import Floats, Longs
+from ..errors import GraphFormatError
+from ..options import Options, checked
+from ..source import opened
+from .columns import ends_of, of_edges
+from .opening import table_in
+from .pairs import refuse_matrix
+from .places import PlaceTable
+from .table import FileTable, column_of_key
+
+_TRIPS = re.compile("trips?|demand|flows?|volume|count|journeys|vehicles|commuters")
+
+
+@dataclass(frozen=True)
+class TripRows:
+    path: str
+    lines: Longs
+    origins: list[str]
+    destinations: list[str]
+    trips: Floats
+    column: str
+
+
+def read_trips(path: Any, options: Options) -> TripRows:
+    """Among the options, `weight` names the column of the trips."""
+    options = checked(replace(options, holds_a_graph=False))
+    with opened(path, options) as source, table_in(source, of_edges(options)) as table:
+        refuse_matrix(table)
+        column = _named_column(table)
+        ends = ends_of(table, column)
+        rows = PlaceTable(table)
+        if column is None:
+            column = _only_amounts(rows, ends)
+        if len({*ends, column}) < 3:
+            raise GraphFormatError("the origins, destinations and trips must be different columns")
+        trips = rows.numbers(column)
+        if (is_bad := ~((trips >= 0) & (trips < np.inf))).any():
+            raise GraphFormatError(
+                f"the trips must be finite and not negative, but are {trips[is_bad][0]:g}",
+                line=rows.lines[is_bad.argmax()],
+            )
+        origins, destinations = map(rows.texts, ends)
+    source.warn()
+    return TripRows(source.name, rows.lines, origins, destinations, trips, table.title(column))
+
+
+def _named_column(table: FileTable) -> int | None:
+    """Find the column that is asked for, or the only one that is plainly named as trips."""
+    if (asked := table.source.options.weight) is not None:
+        return column_of_key(table.names, asked)
+    words = map(words_of, table.names)
+    named = [i for i, own in enumerate(words) if len(own) == 1 and _TRIPS.fullmatch(own[0])]
+    return named[0] if len(named) == 1 else None
+
+
+def _only_amounts(rows: PlaceTable, ends: tuple[int, int]) -> int:
+    columns = rows.amount_columns(ends)
+    if not columns:
+        raise GraphFormatError(
+            "no column seems to have the number of trips; name it with " + option("weight")
+        )
+    if len(columns) > 1:
+        titles = [rows.title(column) for column in columns]
+        raise GraphFormatError(
+            f"the trips may be in any of the columns {listing(titles)}; name one, as "
+            + option("weight", titles[0])
+        )
+    return columns[0]
