@@ -116,6 +116,7 @@ def _ask_streets(network: str) -> None:
         streets.table(origins, points, by=by)
         streets.table(origins, points, by=by, limit=300)
         streets.routes(origins, points[-count:], by=by)
+        streets.loads(origins, points, np.ones((count, len(points))), by=by)
         streets.nearest(origins, points, 3, by=by)
         streets.accessibility(origins, points, limit=300, by=by)
     streets.accessibility(points, points, limit=300, decay=np.ones_like)

@@ -43,6 +43,7 @@ def drawn_arguments(problem, graph, random):
         "values": random.random(size),
         "decay": [None, "linear", 0.5][random.integers(3)],
         "k": 3,
+        "demand": table < 1,
     }
     if problem == "pairs":
         offered["sources"], offered["targets"] = np.divmod(np.arange(size * size), size)
