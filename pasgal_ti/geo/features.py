@@ -26,7 +26,9 @@ from ..io.errors import GraphFormatError
 from ..io.source import Source
 from ..lazy import importing
 from ..runtime import Array, Floats
-from ..runtime.optional import optional
+from ..runtime.optional import LazyModule, optional
+
+shapely: Any = LazyModule("shapely")
 
 # GDAL also opens formats that name other files or servers, so it is given only these.
 _OPENINGS = re.compile(
@@ -40,7 +42,7 @@ _SPECIAL_IN_URIS = re.compile(r"[!;?#]")
 
 
 def library(name: str) -> Any:
-    return optional(name, "gis", "working with a GIS's geometry", "shapely pyogrio pyproj")
+    return optional(name, "gis", "working with a GIS's files and projections", "pyogrio pyproj")
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,6 @@ class Features:
 
     def points(self) -> Floats:
         """Return each feature's point in degrees. A shape stands for a point within it."""
-        shapely = library("shapely")
         if shapes := int((shapely.get_num_coordinates(self.geometries) > 1).sum()):
             warn(f"{shapes:,} of the places are lines or areas; a point on each is taken")
         inner = shapely.point_on_surface(self.geometries)
@@ -201,7 +202,7 @@ def _corrupt_on(*errors: type[Exception]) -> Iterator[None]:
 
 
 def _read_by_gdal(source: Source, path: str, kind: str, layer: str | int | None) -> Features:
-    pyogrio, shapely = library("pyogrio"), library("shapely")
+    pyogrio = library("pyogrio")
     errors = pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, OSError
     with _corrupt_on(*errors, shapely.errors.GEOSException), warnings.catch_warnings():
         # GDAL complains of a temporary copy's suffix, and of measures, which are not needed.
@@ -275,7 +276,6 @@ def _read_parquet(path: str) -> Features:
     with importing:
         from pyarrow import parquet
 
-    shapely = library("shapely")
     with _corrupt_on(pa.ArrowException, OSError, KeyError, shapely.errors.GEOSException):
         about = json.loads(_parquet_metadata(path)[b"geo"])
         name = about["primary_column"]
@@ -288,15 +288,15 @@ def _read_parquet(path: str) -> Features:
 
 def geometries_of(column: Any, encoding: str) -> Array:
     """Make shapely geometries of a GeoArrow column, whose encoding is "wkb" or as "linestring"."""
-    shapely = library("shapely")
     if encoding.lower() == "wkb":
         return shapely.from_wkb(_binary(column))
     values = _storage(column)
     is_missing = numpy_of(values.is_null())
     offsets = []
     while pa.types.is_list(values.type) or pa.types.is_large_list(values.type):
-        offsets.append(numpy_of(values.offsets).astype(np.int64))
-        values = values.values
+        bounds = numpy_of(values.offsets).astype(np.int64)
+        offsets.append(bounds - bounds[0])
+        values = values.values[bounds[0] : bounds[-1]]
     if pa.types.is_struct(values.type):
         points = np.column_stack([numpy_of(values.field(axis)) for axis in "xy"])
     else:
@@ -309,7 +309,7 @@ def geometries_of(column: Any, encoding: str) -> Array:
 
 def wkb_of(geometries: Array) -> Any:
     """Return shapely geometries as an Arrow array of well-known binary."""
-    blobs = library("shapely").to_wkb(geometries)
+    blobs = shapely.to_wkb(geometries)
     sizes = [len(blob or b"") for blob in blobs]
     is_present = arrow_of(np.array(sizes, bool))
     offsets = np.cumsum([0, *sizes], dtype=np.int64)

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch, PathPatch
 
 from ..io.writing import replacing
 from ..runtime import Array, Floats
-from .features import library
+from .features import shapely
 
 NETWORK_COLOUR = "#c2c9d0"
 INCHES = 8
@@ -82,7 +82,6 @@ class Picture:
 
     def areas(self, areas: Array, limits: Floats, unit: str) -> None:
         """Fill what is within each limit of any origin. The network shows through."""
-        shapely = library("shapely")
         distinct = np.unique(limits)
         shades = np.linspace(0.6, 0.2, len(distinct))
         for rank, (limit, shade) in enumerate(zip(distinct, shades, strict=True)):

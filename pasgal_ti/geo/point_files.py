@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ..graph.messages import option
 from ..graph.tabular.column_names import listing
+from ..graph.tabular.frames import Key
 from ..io.errors import GraphFormatError, excerpt
 from ..io.options import Options
 from ..io.source import Source, opened
@@ -20,10 +21,9 @@ from ..io.tables.own_ids import id_candidates
 from ..io.tables.places import PlaceTable, places_in, refuse_degrees, unlike
 from ..io.tables.table import column_of_key
 from ..runtime import Array, Floats, Longs
-from .features import Features, features_in, holds_features
+from .features import Features, features_in, holds_features, shapely
 
-Key = str | int
-_WKT_POINT = re.compile(r"POINT ?Z? ?\( ?([-+.\de]+) ([-+.\de]+)( [-+.\de]+)? ?\)", re.I)
+_WKT_POINT = re.compile(r"POINT ?Z? ?\(", re.I)
 _WITH_LAYERS = b"SQLite", b"PK"
 
 
@@ -234,20 +234,21 @@ def _named_axes(choices: Choices, names: Sequence[str]) -> PointColumns | None:
 
 def _wkt_column(table: PlaceTable) -> int | None:
     for column in range(len(table.names)):
-        if _WKT_POINT.fullmatch(next(filter(None, table.texts(column)), "")):
+        if _WKT_POINT.match(next(filter(None, table.texts(column)), "")):
             return column
     return None
 
 
 def _wkt_points(table: PlaceTable, column: int) -> Floats:
-    points = np.full((len(table), 2), np.nan)
-    for row, text in enumerate(table.texts(column)):
-        if text.upper() in ("", "POINT EMPTY"):
-            continue
-        found = _WKT_POINT.fullmatch(text)
-        if not found:
-            raise GraphFormatError(f"{excerpt(text)} is no POINT (x y)", line=table.lines[row])
-        points[row] = float(found[1]), float(found[2])
+    texts = table.texts(column)
+    written = [text if _WKT_POINT.match(text) else None for text in texts]
+    with np.errstate(invalid="ignore", over="ignore"):
+        shapes = shapely.from_wkt(written, on_invalid="ignore")
+    points = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])
+    for row in np.flatnonzero(~np.isfinite(points).all(axis=1)):
+        if texts[row].upper() not in ("", "POINT EMPTY"):
+            reason = f"{excerpt(texts[row])} is no POINT (x y)"
+            raise GraphFormatError(reason, line=table.lines[row])
     return points
 
 

@@ -1,14 +1,9 @@
-"""Writing an Arrow table whose column `geometry` is GeoArrow in longitude and latitude.
-
-Points and lines need no other library, except in a GeoPackage. Areas come as well-known binary,
-which shapely reads.
-"""
+"""Writing an Arrow table whose column `geometry` is GeoArrow in longitude and latitude."""
 
 import json
 import math
 import shutil
 import sqlite3
-import struct
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -22,8 +17,8 @@ import pyarrow as pa
 from ..graph.arrow_arrays import arrow_of, arrow_texts
 from ..io.writing import replacing, require_writable
 from ..lazy import importing
-from ..runtime import Floats, meter
-from .features import geometries_of, library, wkb_of
+from ..runtime import Array, Floats, meter
+from .features import geometries_of, library, shapely, wkb_of
 from .geoarrow import geometry_field
 
 # So many rows become Python's objects at a time. More take more memory, and fewer more calls.
@@ -50,7 +45,8 @@ def as_plain_columns(table: pa.Table) -> dict[str, Any]:
     """Return columns for a format without lists or geometry, in which both become text."""
     columns = _attributes(table)
     if "geometry" in table.column_names:
-        columns["geometry"] = arrow_texts(_wkt(table))
+        parts = (shapely.to_wkt(_shapes(part), rounding_precision=-1) for part in _parts(table))
+        columns["geometry"] = arrow_texts(list(chain.from_iterable(parts)))
     return columns
 
 
@@ -63,10 +59,10 @@ def write_geojson(tables: Iterable[pa.Table], path: str, credit: str) -> None:
         separator = "\n"
         for part in chain.from_iterable(map(_parts, tables)):
             rows = part.drop_columns("geometry").to_pylist()
-            for row, shape in zip(rows, _geojson_shapes(part), strict=True):
-                properties = {name: _finite(value) for name, value in row.items()}
-                feature = {"type": "Feature", "geometry": shape, "properties": properties}
-                file.write((separator + json.dumps(feature)).encode())
+            for row, shape in zip(rows, shapely.to_geojson(_shapes(part)), strict=True):
+                properties = json.dumps({name: _finite(value) for name, value in row.items()})
+                members = f'"geometry": {shape or "null"}, "properties": {properties}'
+                file.write(f'{separator}{{"type": "Feature", {members}}}'.encode())
                 separator = ",\n"
         file.write(b"\n]}\n")
 
@@ -174,53 +170,21 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _coordinates(table: pa.Table) -> Iterator[Any]:
-    """Yield each point or line as lists. It is None if it is missing, wholly or in part."""
-    is_line = _encoding_of(table) == "linestring"
-    for part in _parts(table):
-        for shape in part["geometry"].to_pylist():
-            ends = (shape[0][0] + shape[-1][0] if is_line else shape[0]) if shape else math.nan
-            yield None if math.isnan(ends) else shape
-
-
-def _areas(table: pa.Table) -> Any:
-    """Return multipolygons whose outlines run anticlockwise, with None for the empty ones."""
-    shapely = library("shapely")
-    areas = shapely.reverse(shapely.normalize(geometries_of(table["geometry"], "wkb")))
-    for row, area in enumerate(areas):
-        areas[row] = None if area.is_empty else shapely.multipolygons(shapely.get_parts(area))
-    return areas
-
-
-def _geojson_shapes(table: pa.Table) -> list[Any]:
+def _shapes(table: pa.Table) -> Array:
+    """Return shapely's geometries, with None for those that are missing, wholly or in part."""
     encoding = _encoding_of(table)
+    with np.errstate(invalid="ignore"):
+        shapes = geometries_of(table["geometry"], encoding)
     if encoding == "wkb":
-        return [area and area.__geo_interface__ for area in _areas(table)]
-    kind = _KINDS[encoding]
-    return [shape and {"type": kind, "coordinates": shape} for shape in _coordinates(table)]
-
-
-def _wkt(table: pa.Table) -> list[str | None]:
-    encoding = _encoding_of(table)
-    if encoding == "wkb":
-        return list(library("shapely").to_wkt(_areas(table), rounding_precision=-1))
-
-    def spell(shape: Any) -> str:
-        points = [shape] if encoding == "point" else shape
-        return f"{encoding.upper()} ({', '.join(f'{x!r} {y!r}' for x, y in points)})"
-
-    return [shape and spell(shape) for shape in _coordinates(table)]
+        # These are areas, which all become multipolygons whose outlines run anticlockwise.
+        for row, area in enumerate(shapely.reverse(shapely.normalize(shapes))):
+            shapes[row] = None if area.is_empty else shapely.multipolygons(shapely.get_parts(area))
+        return shapes
+    points, rows = shapely.get_coordinates(shapes, return_index=True)
+    shapes[rows[np.isnan(points[:, 0])]] = None
+    shapes[shapely.is_empty(shapes)] = None
+    return shapes
 
 
 def _wkb(table: pa.Table) -> Any:
-    encoding = _encoding_of(table)
-    if encoding == "wkb":
-        return wkb_of(_areas(table))
-
-    def pack(shape: Any) -> bytes:
-        """The first byte says little-endian, and the next number is 1 for a point, 2 for a line."""
-        if encoding == "point":
-            return struct.pack("<BI2d", 1, 1, *shape)
-        return struct.pack("<BII", 1, 2, len(shape)) + np.array(shape, "<f8").tobytes()
-
-    return pa.array([shape and pack(shape) for shape in _coordinates(table)], pa.large_binary())
+    return pa.chunked_array([wkb_of(_shapes(part)) for part in _parts(table)], pa.large_binary())

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..geo.features import library, wkb_of
+from ..geo.features import shapely, wkb_of
 from ..geo.geoarrow import geometry_field
 from ..geo.points import arrow_ids
 from ..graph.arrow_arrays import table_of, taken
@@ -57,7 +57,6 @@ class _Painter:
 
     def areas(self, entries: _Entries) -> list[Any]:
         """Return an area for each limit. They are drawn in metres around the door."""
-        shapely = library("shapely")
         centre = entries.door
         if np.isnan(entries.spot).any():
             return [shapely.Polygon()] * len(self.limits)
@@ -111,7 +110,6 @@ class _Painter:
         return self.network.parts(edges, starts, stops)
 
     def _filled(self, area: Any, to_degrees: Any) -> Any:
-        shapely = library("shapely")
         rings, owners = shapely.get_rings(shapely.get_parts(area), return_index=True)
         faces = shapely.polygons(rings)
         is_kept = (np.diff(owners, prepend=-1) != 0) | (shapely.area(faces) > MOST_BLOCK)
@@ -121,7 +119,7 @@ class _Painter:
 
 
 def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
-    shapely, network = library("shapely"), metric.network
+    network = metric.network
     bounds = [metric.scale.bound_for(limit) for limit in np.ravel(given_limits).tolist()]
     if not bounds:
         raise ValueError("isochrones need at least one limit")
@@ -179,11 +177,10 @@ def _entries(metric: Metric, reach: Reach, places: Places) -> Iterator[_Entries]
 
 
 def _linestrings(lines: Polylines) -> Array:
-    return library("shapely").linestrings(lines.points, indices=lines.owners())
+    return shapely.linestrings(lines.points, indices=lines.owners())
 
 
 def _margins(lines: Polylines) -> Any:
-    shapely = library("shapely")
     if not len(lines):
         return shapely.Polygon()
     smooth = shapely.simplify(_linestrings(lines), DETAIL, preserve_topology=False)
@@ -197,7 +194,6 @@ def _valid(area: Any) -> Any:
 
 def _cut_at_180(area: Any) -> Any:
     """Move what lies beyond 180° to the other side of the map."""
-    shapely = library("shapely")
     west, _, east, _ = area.bounds
     if west >= -180 and east <= 180:
         return area

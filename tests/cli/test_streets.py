@@ -236,7 +236,7 @@ def test_other_data_is_never_replaced(run, gpd):
 
 def test_routes_and_tables_need_no_gis(run, monkeypatch):
     pytest.importorskip("matplotlib")
-    for name in ("shapely", "pyogrio", "pyproj"):
+    for name in ("pyogrio", "pyproj"):
         monkeypatch.setitem(sys.modules, name, None)
     for question in (ROUTE, f"table {BOTH}"):
         for output in ("-o x.csv", "-o x.geojson", "-o x.parquet", "--plot x.png"):

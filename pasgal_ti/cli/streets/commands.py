@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...runtime.optional import optional
 from ..command import command
 from ..flags import Dask, Limit, Outputs, Running, executor_at, number_or_word
 from ..inputs.places import PairsReading, PlacesReading, TripsReading, ValuesReading
@@ -130,7 +129,6 @@ def isochrones(
 ) -> Report:
     from . import answers, inputs
 
-    optional("shapely", "gis", "drawing isochrones")
     numbers = _limits_in(limits, "--limits")
     files = inputs.read_files([origins], places, reading)
     return answers.isochrones(answers.Scene(map, reading, files, routing, flags), numbers, inbound)

@@ -16,6 +16,7 @@ from ...graph.extras import Extras, extras_at
 from ...graph.inner import graph_of
 from ...graph.tabular.numbering import edges_of_ids
 from ...graph.tabular.table_edges import ABOUT_GAPS
+from ...lazy import importing
 from ...runtime import Array, memory
 from ..errors import GraphFormatError, excerpt
 from ..fields import GAP, Fields, lines_of, matches
@@ -25,6 +26,7 @@ from ..text import blocks
 from .attributes import EdgeAttributes, NodeAttributes
 
 BYTES_PER_RECORD = 100
+_WKT_LINES = "LINESTRING", "MULTILINESTRING"
 _PADDED_INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|([0-9a-zA-Z]{1,10}));")
 
@@ -185,12 +187,13 @@ class Records:
     def _shapes(self) -> Any:
         if not self.shapes:
             return None
-        lines = [
-            re.findall(r"([-+.\de]{1,40}) ([-+.\de]{1,40})", self.shapes.get(i, ""))
-            for i in range(len(self.tails))
-        ]
-        numbers = np.array([float(text) for line in lines for point in line for text in point])
+        with importing:
+            import shapely
+
+        texts = [self.shapes.get(edge, "").strip() for edge in range(len(self.tails))]
+        written = [text if text.startswith(_WKT_LINES) else None for text in texts]
+        lines = shapely.from_wkt(written, on_invalid="ignore")
         return pa.LargeListArray.from_arrays(
-            arrow_of(np.cumsum([0, *map(len, lines)])),
-            pa.FixedSizeListArray.from_arrays(arrow_of(numbers), 2),
+            arrow_of(np.append(0, shapely.get_num_coordinates(lines).cumsum())),
+            pa.FixedSizeListArray.from_arrays(arrow_of(shapely.get_coordinates(lines).ravel()), 2),
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...connectivity.cc import cc
-from ...geo.features import Features, is_frame, library
+from ...geo.features import Features, is_frame, library, shapely
 from ...graph import Graph
 from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.messages import option
@@ -74,7 +74,6 @@ def atlas_of_lines(features: Features, reading: LinesReading) -> Atlas:
 
 def _lines_in(features: Features) -> tuple[Polylines, Floats, Longs]:
     """Return the lines in degrees, their points' heights, and their rows, which may repeat."""
-    shapely = library("shapely")
     parts, rows = features.geometries, np.arange(len(features.geometries))
     for _ in range(2):  # A collection may hold multilines.
         parts, owners = shapely.get_parts(parts, return_index=True)
