@@ -102,6 +102,7 @@ def read_places(
                 found = _of_table(table, choices, ground, value_keys)
         if not len(found.ids) and not ground.is_label:
             raise GraphFormatError("it has no points")
+        source.require_one_reading(found.labels or found.ids)
     source.warn()
     notes = [note for note in source.assumptions if note not in source.doubts]
     return replace(found, assumptions=notes)

@@ -8,10 +8,10 @@ A file is read in this order:
 - `detect` tells the format, by `signatures` or the suffixes in the `catalogue`. `foreign`
   recognises those that are not read.
 - `formats/` has the readers and writers. `tables/` is the one reader of tables.
-- `text` cuts text into blocks of lines, which `fields` splits with the help of `arrow_csv`.
+- `text` cuts text, in one of the `encodings`, into blocks of lines. `fields` splits those with the
+  help of `arrow_csv`.
 
-`saving` writes a graph, and `writing` has what the writers share. `errors` has the exceptions and
-the wording of options.
+`saving` writes a graph, and `writing` has what the writers share. `errors` has the exceptions.
 """
 
 from typing import Any

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..graph import Graph
-from ..graph.inner import described, extras_of, unweighted
+from ..graph.inner import described, extras_of, labels_of, unweighted
 from ..lazy import importing
 from . import detect
 from .catalogue import FORMATS, format_named
@@ -12,22 +12,8 @@ from .options import Options, checked
 from .signatures import ARCHIVES, NPY, archive_format
 from .source import Source, opened
 
-# Only some formats take these options. `Format.options` says which.
-_FORMAT_OPTIONS = (
-    "source",
-    "target",
-    "weight",
-    "header",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "default_weight",
-    "network",
-    "label",
-    "split_zones",
-    "comments",
-    "stray_ids",
-)
+# Only some formats take these options.
+_FORMAT_OPTIONS = dict.fromkeys(key for format in FORMATS.values() for key in format.options)
 
 
 def graph_at(path: Any, format: str | None, options: Options) -> Graph:
@@ -35,6 +21,8 @@ def graph_at(path: Any, format: str | None, options: Options) -> Graph:
     name = None if format is None else format_named(format)
     with opened(path, checked(options)) as source:
         graph, name = graph_in(source, name)
+        if not labels_of(graph).numeric:
+            source.require_one_reading(graph.labels)
     source.warn()
     if options.weight is False:
         graph = unweighted(graph)

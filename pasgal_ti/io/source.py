@@ -12,11 +12,10 @@ import sys
 import tempfile
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +26,7 @@ from ..graph.warning import warn
 from ..lazy import importing
 from ..runtime import Array, checks, memory, meter
 from ..runtime.wide import MOST_ELEMENTS
+from .encodings import Guess
 from .errors import GraphFormatError, TooLargeError
 from .expansion import check_expansion, may_meet_the_limit
 from .options import Options
@@ -35,8 +35,6 @@ from .options import Options
 BLOCK = 1 << 22
 # The format and the layout are told from so many bytes. More are surer, and slower.
 HEAD = 1 << 20
-# The encoding is told from the first line, and from so many others that have more than ASCII.
-_SAMPLE_LINES = 2_000
 
 
 def _unzstd(file: Any) -> Any:
@@ -104,6 +102,8 @@ class Source:
         What was worked out from the file, which becomes `Graph.assumptions`.
     doubts : list of str
         Those that the user should hear of. They become warnings.
+    guesses : list of Guess
+        The encoding, if it had to be detected.
     """
 
     def __init__(
@@ -124,6 +124,7 @@ class Source:
         self.suffix = suffix_of(name)
         self.assumptions: list[str] = []
         self.doubts: list[str] = []
+        self.guesses: list[Guess] = []
         self.sheet: Any = None
         self._file = file
         self._size = _size_of(file)
@@ -148,6 +149,7 @@ class Source:
         member = Source(file, path, self.options, stack, self.depth + 1, archive=self)
         member.assumptions = self.assumptions
         member.doubts = self.doubts
+        member.guesses = self.guesses
         return member
 
     @cached_property
@@ -159,19 +161,19 @@ class Source:
         return self.options.encoding or (None if is_plain else self.detect_encoding(head))
 
     def detect_encoding(self, data: bytes) -> str | None:
-        with importing:
-            import chardet
-
-        if b"\0" not in data:  # Among thousands of numbers, a few accents would count for nothing.
-            first, *others = data.splitlines()
-            telling = islice((line for line in others if not line.isascii()), _SAMPLE_LINES)
-            data = b"\n".join([first, *telling])
-        encoding = chardet.detect(data, max_bytes=len(data), prefer_superset=True)["encoding"]
+        guess = Guess.of(data)
+        self.guesses.append(guess)
+        encoding = guess.encoding
         if encoding and not encoding.lower().startswith("utf"):
             self.assume(
                 f"the text is {encoding}; if labels look garbled, name its " + option("encoding")
             )
         return encoding
+
+    def require_one_reading(self, labels: Iterable[Any]) -> None:
+        """Raise if these labels from the text depend on an unsure guess of its encoding."""
+        for guess in self.guesses:
+            guess.require_one_reading(labels)
 
     def check_expansion(self, unpacked: int) -> None:
         """Refuse a file that as a whole unpacks to so many bytes, if they are too many for it."""

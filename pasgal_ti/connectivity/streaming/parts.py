@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from ...graph.tabular.directions import RowError
 from ...graph.tabular.frames import Frame, Key
 from ...graph.tabular.table_edges import EdgeRows, columns_of_frame
@@ -68,6 +70,8 @@ def _read_file(path: str, options: Options, groups: range | None) -> Iterator[Ba
         edges = _edges_in(source, groups)
         names, columns = edges.table.names, edges.columns
         for chunk in edges.chunks(needs_weights=False):
+            texts = (ids for ids in chunk.sources + chunk.targets if isinstance(ids, pa.Array))
+            source.require_one_reading(label for ids in texts for label in ids.to_pylist())
             signs = {i: signs_of(names[i], chunk.cells[i]) for i in columns.of_numbers}
             rows = EdgeRows(columns, signs, edges.words([chunk]), chunk.lone)
             try:

@@ -25,6 +25,7 @@ def _encoding(source: Source) -> str:
     """Take the declared encoding. Editors leave that in place, so it must be readable as ASCII."""
     declared = re.match(rb"<\?xml[^>]*encoding\s*=\s*.([-\w.]+)", source.head[:200])
     if declared and not source.options.encoding:
+        source.guesses.clear()
         return declared[1].decode()
     return source.encoding or "utf-8"
 
