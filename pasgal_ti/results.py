@@ -1,4 +1,14 @@
-"""The classes of results, under the name by which pickles know them."""
+"""The classes of results, under the name by which pickles know them.
+
+A stored pickle must open in every later release, so all addresses that one can name stay:
+
+- the classes here, `Comparison` and `Timing` in `comparison`, and `Streets`, `Places` and
+  `StreetTable` in `streets`;
+- `_unpickled` and `Origin` in `graph.graph`, `Labels` in `graph.labels`, and `Csr` in
+  `parallel.csr`;
+- the errors and warnings in `io.errors`, `runtime.errors`, `graph.undecided`, `graph.unsuited` and
+  `graph.warning`.
+"""
 
 from .centrality.betweenness.problem import BetweennessResult
 from .centrality.closeness.problem import ClosenessResult

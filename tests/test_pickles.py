@@ -1,12 +1,28 @@
 """Pickles that a release stored still load, whole."""
 
+import importlib
+import io
 import pickle
 
 import pytest
 
 import pasgal_ti as pg
+from pasgal_ti import results
 
 from .conftest import ROOT
+
+ADDRESSES = {
+    "comparison": "Comparison Timing",
+    "streets": "Streets Places StreetTable",
+    "graph.graph": "_unpickled Origin",
+    "graph.labels": "Labels",
+    "parallel.csr": "Csr",
+    "io.errors": "GraphFormatError TooLargeError",
+    "runtime.errors": "CompilerError",
+    "graph.undecided": "UndecidedWeightsError",
+    "graph.unsuited": "UnsuitedError",
+    "graph.warning": "GraphWarning",
+}
 
 
 @pytest.fixture(scope="module")
@@ -32,3 +48,24 @@ def test_results(stored):
     assert stored["comparison"].agree
     assert "union-find" in repr(stored["comparison"])
     assert str(stored["error"]) == "g.csv, line 3: why"
+
+
+def test_new_pickles_name_only_the_addresses_that_stay(stored):
+    named = set()
+
+    class Noting(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(module)
+            return super().find_class(module, name)
+
+    Noting(io.BytesIO(pickle.dumps(stored))).load()
+    ours = {name.removeprefix("pasgal_ti.") for name in named if name.startswith("pasgal_ti.")}
+    assert {"results", "graph.graph"} <= ours <= {"results", *ADDRESSES}
+
+
+@pytest.mark.parametrize("module", ADDRESSES)
+def test_each_address_stays(module):
+    assert f"`{module}`" in results.__doc__
+    for name in ADDRESSES[module].split():
+        found = getattr(importlib.import_module(f"pasgal_ti.{module}"), name)
+        assert found.__module__ == f"pasgal_ti.{module}"

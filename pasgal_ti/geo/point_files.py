@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ..graph.messages import option
 from ..graph.tabular.column_names import listing
-from ..graph.tabular.frames import Key
+from ..graph.tabular.frames import Key, find_column
 from ..io.errors import GraphFormatError, excerpt
 from ..io.options import Options
 from ..io.source import Source, opened
@@ -19,7 +19,6 @@ from ..io.tables.axes import PointColumns
 from ..io.tables.names import names_no_amount
 from ..io.tables.own_ids import id_candidates
 from ..io.tables.places import PlaceTable, places_in, refuse_degrees, unlike
-from ..io.tables.table import column_of_key
 from ..runtime import Array, Floats, Longs
 from .features import Features, features_in, holds_features, shapely
 
@@ -55,7 +54,7 @@ class Choices:
         if name not in self.said:
             return None
         try:
-            return column_of_key(names, self.said[name])
+            return find_column(names, self.said[name])
         except KeyError:
             if name not in self.shared:
                 raise
@@ -180,7 +179,7 @@ def _of_layer(
     layer = choices.take("layer", fits=source.head.startswith(_WITH_LAYERS))
     features = features_in(source, "Point", layer, None)
     names, count = features.names, len(features.geometries)
-    taken = [column_of_key(names, key) for key in value_keys]
+    taken = [find_column(names, key) for key in value_keys]
     values: dict[str, Array] = {}
     for column in dict.fromkeys(taken):
         numbers = _numbers(features, column, source.options.default_weight)

@@ -19,7 +19,7 @@ from ..parallel.sweep import Span, sweep
 from ..parallel.words import READ_AHEAD
 from ..runtime import Array, Bundle, Ints, checks, func, get_num_threads, prefetch, ti
 
-# A label is the hops from a seed, and in its low bits the number of that seed.
+# A mark is the hops from a seed, and in its low bits the number of that seed.
 DIGIT_BITS = 12
 HOP = 1 << DIGIT_BITS
 # The greatest digit is left for the vertices that no seed reaches in so many hops.
@@ -40,24 +40,24 @@ class _NearestSeed(Lowering):
         return label + ti.u32(HOP)
 
 
-def _labels(rows: Csr, cell_size: int) -> Array:
-    """Return each vertex's label, which has two digits: its hops, and its nearest seed."""
+def _marks(rows: Csr, cell_size: int) -> Array:
+    """Return each vertex's mark, which has two digits: its hops, and its nearest seed."""
     size = rows.num_vertices
     seeds = distinct(spread(min(size // cell_size, MOST_SEEDS), size)).astype(np.int32)
-    labels = fill(np.empty(size, np.uint32), UNREACHED)
-    labels[seeds] = np.arange(len(seeds))
+    marks = fill(np.empty(size, np.uint32), UNREACHED)
+    marks[seeds] = np.arange(len(seeds))
     horizon = checks.sized(MOST_HOPS, 3) * HOP - 1.0
     window = Window.steered(first=HOP, least=HOP, tolerance=REWORK_TOLERANCE)
-    search = Search(Rows(rows), _NearestSeed(labels, horizon), window)
-    search.seed(seeds, labels[seeds])
+    search = Search(Rows(rows), _NearestSeed(marks, horizon), window)
+    search.seed(seeds, marks[seeds])
     search.run()
-    return labels
+    return marks
 
 
 class _SortingPass(Bundle):
-    """A stable counting sort of vertices by one digit of their labels."""
+    """A stable counting sort of vertices by one digit of their marks."""
 
-    labels: Array
+    marks: Array
     shift: int
     vertices: Items
     places: Ints
@@ -66,8 +66,8 @@ class _SortingPass(Bundle):
     @func
     def digit(self, i: int, span: Span) -> int:
         """Return the digit of the i-th vertex, and prefetch that of a later one."""
-        prefetch(self.labels, self.vertices.at(ti.min(i + READ_AHEAD, span.end - 1)))
-        return ti.i32(self.labels[self.vertices.at(i)] >> ti.u32(self.shift)) & (HOP - 1)
+        prefetch(self.marks, self.vertices.at(ti.min(i + READ_AHEAD, span.end - 1)))
+        return ti.i32(self.marks[self.vertices.at(i)] >> ti.u32(self.shift)) & (HOP - 1)
 
     @func
     def count(self, span: Span) -> None:
@@ -84,12 +84,12 @@ class _SortingPass(Bundle):
             self.places[span.index, digit] = place + 1
 
 
-def _sort(labels: Array, shift: int, vertices: Ints | int, ordered: Ints) -> Ints:
+def _sort(marks: Array, shift: int, vertices: Ints | int, ordered: Ints) -> Ints:
     """Fill `ordered`, and return where each digit's vertices start in it."""
-    chunks = Chunks.even(len(labels))
+    chunks = Chunks.even(len(marks))
     wanted = min(CHUNKS_PER_WORKER * get_num_threads(), MOST_CHUNKS)
     chunks = chunks.merged(-(-len(chunks) // wanted))
-    job = _SortingPass(labels, shift, Items.of(vertices), counters(len(chunks), HOP), ordered)
+    job = _SortingPass(marks, shift, Items.of(vertices), counters(len(chunks), HOP), ordered)
     sweep(_SortingPass.count, chunks, job)
     starts = counts_to_places(job.places, HOP)
     sweep(_SortingPass.place, chunks, job)
@@ -101,7 +101,7 @@ def order_by_cells(rows: Csr, cell_size: int, order: Ints) -> int:
 
     The vertices that are in none come last.
     """
-    labels = _labels(rows, cell_size)
+    marks = _marks(rows, cell_size)
     by_hops = np.empty(rows.num_vertices, np.int32)
-    _sort(labels, DIGIT_BITS, rows.num_vertices, by_hops)
-    return int(_sort(labels, 0, by_hops, order)[HOP - 1])
+    _sort(marks, DIGIT_BITS, rows.num_vertices, by_hops)
+    return int(_sort(marks, 0, by_hops, order)[HOP - 1])

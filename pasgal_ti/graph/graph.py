@@ -35,7 +35,7 @@ from .locality import local_order
 from .parts import GraphParts
 from .parts import Origin as Origin
 
-# Pickles name `Origin` and `_unpickled` in this module, so both keep this address.
+# This and `_unpickled` are among the addresses that `results` lists.
 Origin.__module__ = __name__
 
 

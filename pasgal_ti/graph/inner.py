@@ -71,17 +71,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def assemble(
-    rows: Csr,
-    weights: Array | None,
-    directed: bool,
-    labels: Labels | None = None,
-    origin: Origin | None = None,
-    extras: Extras | None = None,
-    hierarchy: "Hierarchy | None" = None,
-) -> Graph:
-    """Wrap rows that are known to be simple, and symmetric unless `directed`."""
-    return Graph._assembled(rows, weights, directed, labels, origin, extras, hierarchy)
+# This wraps rows that are known to be simple, and symmetric unless they are directed.
+assemble = Graph._assembled
 
 
 def graph_of(edges: Edges, directed: bool, extras: Extras | None = None) -> Graph:

@@ -71,15 +71,15 @@ def _with_index_as_columns(table: Any, *keys: str | int | None) -> Any:
 
 
 def find_column(names: Sequence[Any], key: str | int) -> int:
-    """By exact name, else by name in any letter case, else by position."""
+    """By exact name, else by position, else by name in any letter case. A year may be a name."""
     if key in names:
         return list(names).index(key)
-    wanted = str(key).strip().casefold()
-    alike = [i for i, name in enumerate(names) if str(name).strip().casefold() == wanted]
-    if len(alike) == 1 and isinstance(key, str):
-        return alike[0]
     if isinstance(key, int) and 0 <= key < len(names):
         return key
+    wanted = str(key).strip().casefold()
+    alike = [i for i, name in enumerate(names) if str(name).strip().casefold() == wanted]
+    if len(alike) == 1:
+        return alike[0]
     raise _NoColumnError(f"no column {key!r} among {listing(names)}")
 
 

@@ -11,12 +11,13 @@ from ...graph.tabular.column_names import (
     weight_names,
 )
 from ...graph.tabular.directions import direction_columns
+from ...graph.tabular.frames import find_column
 from ...graph.tabular.table_edges import EdgeColumns, weight_by_name
 from ..errors import GraphFormatError
 from ..options import Options
 from .names import named_ends, names_no_end
 from .sample import MOST_COLUMNS, Row
-from .table import FileTable, Subject, column_of_key
+from .table import FileTable, Subject
 from .unnamed import ends_by_place, weight_by_place
 
 # Programs give such names to columns that have none. A line of counts looks the same.
@@ -43,7 +44,7 @@ def has_names(table: FileTable) -> bool:
 def edge_columns(table: FileTable, is_weighted: bool | None = None) -> EdgeColumns:
     """Choose the ends and the weight. `is_weighted` is what the file says of a third column."""
     asked = table.source.options.weight
-    weight = None if asked is None or asked is False else column_of_key(table.names, asked)
+    weight = None if asked is None or asked is False else find_column(table.names, asked)
     ends = ends_of(table, weight, is_plain=is_weighted is not None)
     if weight in ends:
         raise GraphFormatError("source, target and weight must be different columns")
@@ -65,7 +66,7 @@ def ends_of(
     if None in keys:
         ends = _ends_by_name(table, weight) if has_names(table) else ends_by_place(table, is_plain)
     source, target = (
-        end if key is None else column_of_key(table.names, key)
+        end if key is None else find_column(table.names, key)
         for key, end in zip(keys, ends, strict=True)
     )
     return source, target

@@ -12,7 +12,7 @@ import pyarrow as pa
 from ...graph.arrow_arrays import pc
 from ...graph.messages import either, option
 from ...graph.tabular.column_names import folded, listing, names_ids
-from ...graph.tabular.frames import Key, is_text
+from ...graph.tabular.frames import Key, find_column, is_text
 from ...graph.tabular.table_edges import Numbers
 from ...runtime import Array, Floats, memory
 from ..errors import GraphFormatError, excerpt
@@ -25,7 +25,7 @@ from .names import names_a_label, names_a_vertex, names_no_amount
 from .numbers import Notation
 from .opening import table_in
 from .sample import MOST_COLUMNS, Row
-from .table import FileTable, Subject, column_of_key
+from .table import FileTable, Subject
 
 IsLabel = Callable[[str], bool]  # This tells whether a text names a vertex of the caller's graph.
 
@@ -75,7 +75,7 @@ class PlaceTable:
 
     def column(self, key: Key) -> int:
         """Find a column by name, or by position from 0."""
-        return column_of_key(self.names, key)
+        return find_column(self.names, key)
 
     def texts(self, column: int) -> list[str]:
         return list(self._texts(column).to_pylist())

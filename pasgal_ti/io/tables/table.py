@@ -2,12 +2,11 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from ...graph.tabular.column_names import UNIT
-from ...graph.tabular.frames import Key, find_column
 from ...runtime import Longs
 from ..fields import Fields
 from ..source import Source
@@ -87,9 +86,3 @@ class FileTable(ABC):
         return bool(cells) and (
             self.holds_numbers(column) or any(map(_WITH_A_UNIT.fullmatch, cells))
         )
-
-
-def column_of_key(names: Sequence[str], key: Key) -> int:
-    """Find a column by name or position. A number beyond the positions may be a name: a year."""
-    is_name = isinstance(key, int) and key >= len(names) and str(key) in names
-    return find_column(names, str(key) if is_name else key)
