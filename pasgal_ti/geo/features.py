@@ -302,7 +302,10 @@ def geometries_of(column: Any, encoding: str) -> Array:
     else:
         points = numpy_of(values.values).reshape(-1, values.type.list_size)[values.offset :]
     kind = shapely.GeometryType[encoding.upper()]
-    found = shapely.from_ragged_array(kind, points[: len(values)], tuple(offsets[::-1]) or None)
+    if len(values):
+        found = shapely.from_ragged_array(kind, points[: len(values)], tuple(offsets[::-1]) or None)
+    else:  # shapely fails on lines that are all empty.
+        found = shapely.empty(len(is_missing), kind)
     found[is_missing] = None
     return found
 
