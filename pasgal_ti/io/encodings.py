@@ -18,7 +18,7 @@ _WESTERN = "cp1252"
 _RARE = re.compile(r"hp-roman8|iso8859-(3|4|10|14|16)|mac-(iceland|turkish)|cp(437|775|86[0135])")
 _RARE_SHARE = 0.6
 # With this share of the best rating, the Western code page is a second reading.
-_CLOSE = 0.8
+_CLOSE = 0.75
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,9 @@
-"""The native file: an Arrow table with a row for each vertex. docs/formats.md has its layout."""
+"""The native file: an Arrow table with a row for each vertex. docs/formats.md has its columns.
+
+In those of a hierarchy, row r describes the vertex of rank r: which vertex that is (`order`), its
+parent in the elimination tree, and its shortcuts `up` to its ancestors and `down` from them. The
+latter are absent if they are the same.
+"""
 
 import zlib
 from collections.abc import Mapping
