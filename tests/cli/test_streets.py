@@ -338,3 +338,10 @@ def test_compile_asks_streets(monkeypatch):
 
 def test_the_flag_within_has_the_default_of_the_call():
     assert WITHIN == places.WITHIN
+
+
+@pytest.mark.parametrize("point", [at(0, 0), at(200, 0)])
+def test_a_route_without_length_is_still_a_line(run, point):
+    run(f"streets route town.osm {spelt(point)} {spelt(point)} --network walk -o x.geojson")
+    [feature] = json.loads(Path("x.geojson").read_text(encoding="utf-8"))["features"]
+    assert len(feature["geometry"]["coordinates"]) >= 2
