@@ -8,6 +8,7 @@ import numpy as np
 
 from ...graph.messages import option
 from ...graph.tabular.column_names import listing, words_of
+from ...graph.tabular.frames import find_column
 from ...runtime import Floats, Longs
 from ..errors import GraphFormatError
 from ..options import Options, checked
@@ -16,7 +17,7 @@ from .columns import ends_of, of_edges
 from .opening import table_in
 from .pairs import refuse_matrix
 from .places import PlaceTable
-from .table import FileTable, column_of_key
+from .table import FileTable
 
 _TRIPS = re.compile("trips?|demand|flows?|volume|count|journeys|vehicles|commuters")
 
@@ -57,7 +58,7 @@ def read_trips(path: Any, options: Options) -> TripRows:
 def _named_column(table: FileTable) -> int | None:
     """Find the column that is asked for, or the only one that is plainly named as trips."""
     if (asked := table.source.options.weight) is not None:
-        return column_of_key(table.names, asked)
+        return find_column(table.names, asked)
     words = map(words_of, table.names)
     named = [i for i, own in enumerate(words) if len(own) == 1 and _TRIPS.fullmatch(own[0])]
     return named[0] if len(named) == 1 else None
