@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from ..graph.messages import Message, Setting
+from ..graph.messages import Message, OptionValue
 from ..graph.warning import GraphWarning, warn
 
 # These options have a flag of another name. One that ends in = goes with --option.
@@ -23,7 +23,7 @@ def worded(text: str, flags: Mapping[str, str] = FLAGS) -> str:
     return text.worded(partial(_as_flag, flags)) if isinstance(text, Message) else text
 
 
-def _as_flag(flags: Mapping[str, str], setting: Setting) -> str:
+def _as_flag(flags: Mapping[str, str], setting: OptionValue) -> str:
     name, value = setting
     word = flags.get(name, name.replace("_", "-"))
     if word.endswith("="):

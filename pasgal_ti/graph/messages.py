@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, SupportsIndex
 
 
-class Setting(NamedTuple):
+class OptionValue(NamedTuple):
     """An option of a call, and the value that is advised for it, or `...` for any."""
 
     name: str
@@ -20,15 +20,17 @@ class Setting(NamedTuple):
 class Message(str):
     """A text that remembers which of its parts are settings. It is pickled as plain text."""
 
-    parts: tuple[str | Setting, ...]
+    parts: tuple[str | OptionValue, ...]
 
-    def __new__(cls, *parts: str | Setting) -> "Message":
+    def __new__(cls, *parts: str | OptionValue) -> "Message":
         message = super().__new__(cls, "".join(map(str, parts)))
         message.parts = parts
         return message
 
-    def worded(self, spell: Callable[[Setting], str]) -> str:
-        return "".join(spell(part) if isinstance(part, Setting) else part for part in self.parts)
+    def worded(self, spell: Callable[[OptionValue], str]) -> str:
+        return "".join(
+            spell(part) if isinstance(part, OptionValue) else part for part in self.parts
+        )
 
     def replace(self, old: str, new: str, count: SupportsIndex = -1) -> "Message":
         return Message(*(p.replace(old, new) if isinstance(p, str) else p for p in self.parts))
@@ -49,7 +51,7 @@ class Message(str):
 
 def option(name: str, value: object = ...) -> str:
     """Name an option in a message. `option("header", False)` reads "header=False"."""
-    return Message(Setting(name, value))
+    return Message(OptionValue(name, value))
 
 
 def either(name: str, one: object, other: object) -> str:

@@ -84,8 +84,6 @@ def format_of_suffix(suffix: str) -> str | None:
 def format_named(name: str) -> str:
     """Return the format that a caller means by its name or by one of its suffixes."""
     key = str(name).lower().lstrip(".")
-    if key == "pace":
-        return "dimacs"
     if key in FORMATS:
         return key
     if found := format_of_suffix(f".{key}"):

@@ -14,20 +14,20 @@ from ...runtime import Array
 
 
 @dataclass(frozen=True)
-class Batch:
+class EdgeBatch:
     """Edges between ids as the table gives them. Each side is a list of arrays."""
 
     sources: Ids
     targets: Ids
     # A one-way column says N of these further edges. That closes them if any batch is of ArcGIS.
-    marked_n: "Batch | None" = None
+    marked_n: "EdgeBatch | None" = None
     is_of_arcgis: bool = False
 
     def __len__(self) -> int:
         return sum(map(len, self.sources))
 
 
-Part = Callable[[], Iterator[Batch]]
+Part = Callable[[], Iterator[EdgeBatch]]
 """A part yields the batches that one worker reads. It can be pickled, to be sent there."""
 
 
@@ -38,18 +38,18 @@ def ids_at(labels: Array, vertices: Array) -> Ids:
     return [taken(arrow_of(labels), vertices)]
 
 
-def batch_of_rows(sources: Ids, targets: Ids, rows: EdgeRows) -> Batch:
+def batch_of_rows(sources: Ids, targets: Ids, rows: EdgeRows) -> EdgeBatch:
     """Take the rows that are open. Each end of the others becomes a loop, and so stays a vertex."""
     are_open = rows.are_open()
     one_way = rows.one_way_words()
     marked_n = None
     if one_way and (marked := are_open & one_way.among(["n"])).any():
-        marked_n = Batch(_where(sources, marked), _where(targets, marked))
+        marked_n = EdgeBatch(_where(sources, marked), _where(targets, marked))
         are_open &= ~marked
     if not are_open.all():
         ends = [*_where(sources, ~are_open), *_where(targets, ~are_open)]
         sources, targets = _where(sources, are_open) + ends, _where(targets, are_open) + ends
-    return Batch(sources, targets, marked_n, bool(one_way and one_way.are_of_arcgis))
+    return EdgeBatch(sources, targets, marked_n, bool(one_way and one_way.are_of_arcgis))
 
 
 def _where(ids: Ids, chosen: Array) -> Ids:
@@ -60,7 +60,7 @@ def _where(ids: Ids, chosen: Array) -> Ids:
     ]
 
 
-def batches_of_table(table: Any, source: Key, target: Key) -> Iterator[Batch]:
+def batches_of_table(table: Any, source: Key, target: Key) -> Iterator[EdgeBatch]:
     """Cut a table into batches, taking its columns as `Graph.from_table` does."""
     frame = Frame(table, source, target)
     columns = columns_of_frame(frame, source, target, None)

@@ -18,7 +18,7 @@ from ...io.tables.ids import refuse_stray_ids, whole_numbers_as_integers
 from ...lazy import importing
 from ...registry.tasks import as_finished, dask_of, merged_by_dask
 from ...runtime import meter
-from .batches import Batch, batches_of_table
+from .batches import EdgeBatch, batches_of_table
 from .forests import components_in, forest_of, merged, reduced
 from .parts import TableParts, needed_columns, parts_of, read_here
 from .verify import fault_in_components
@@ -28,22 +28,24 @@ __all__ = ["components_of", "fault_in_components"]
 IN_FLIGHT = 8  # More parts at once keep more workers busy, and fewer take less memory.
 
 
-def _forest_of_partition(method: str, executor: Any, partition: Any) -> Batch | None:
+def _forest_of_partition(method: str, executor: Any, partition: Any) -> EdgeBatch | None:
     part = partial(batches_of_table, partition, *partition.columns[:2])
     if executor is None:
         return forest_of(method, part)
-    forest: Batch | None = executor.submit(forest_of, method, part).result()
+    forest: EdgeBatch | None = executor.submit(forest_of, method, part).result()
     return forest
 
 
-def _forests_from_executor(executor: Any, parts: TableParts, method: str) -> Iterator[Batch | None]:
+def _forests_from_executor(
+    executor: Any, parts: TableParts, method: str
+) -> Iterator[EdgeBatch | None]:
     calls = [partial(forest_of, method, part) for part in parts.readers]
     for done, forest in enumerate(as_finished(executor, calls, IN_FLIGHT), 1):
         meter.report("streaming", done, len(calls))
         yield forest
 
 
-def _forest_of_parts(parts: TableParts, executor: Any, method: str) -> Batch | None:
+def _forest_of_parts(parts: TableParts, executor: Any, method: str) -> EdgeBatch | None:
     if executor is None:
         forest = reduced(method, read_here(parts))
     elif cluster := dask_of(executor):
@@ -57,7 +59,7 @@ def _forest_of_parts(parts: TableParts, executor: Any, method: str) -> Batch | N
     return forest
 
 
-def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | None:
+def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> EdgeBatch | None:
     """Reduce all partitions in one computation, since they may share steps such as a shuffle."""
     with importing:
         from dask.base import get_scheduler
@@ -67,7 +69,7 @@ def _forest_of_dask_frame(frame: Any, executor: Any, method: str) -> Batch | Non
     cluster = dask_of(executor) or dask_of(open_client)
     task = delayed(partial(_forest_of_partition, method, None if cluster else executor), pure=False)
     tasks = [task(partition) for partition in frame.to_delayed()]
-    forest: Batch | None = merged_by_dask(tasks, partial(merged, method), cluster)
+    forest: EdgeBatch | None = merged_by_dask(tasks, partial(merged, method), cluster)
     return forest
 
 

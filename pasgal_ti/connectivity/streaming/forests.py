@@ -8,10 +8,10 @@ import numpy as np
 from ... import registry
 from ...graph.inner import graph_of
 from ...graph.tabular.numbering import edges_of_ids
-from .batches import Batch, Part, ids_at
+from .batches import EdgeBatch, Part, ids_at
 
 
-def components_in(method: str, batches: list[Batch]) -> tuple[Any, Any]:
+def components_in(method: str, batches: list[EdgeBatch]) -> tuple[Any, Any]:
     """Return the sorted ids of these edges, and the component of each."""
     sources = [piece for batch in batches for piece in batch.sources]
     targets = [piece for batch in batches for piece in batch.targets]
@@ -19,7 +19,7 @@ def components_in(method: str, batches: list[Batch]) -> tuple[Any, Any]:
     return graph.labels, registry.solve("cc", graph, method).labels
 
 
-def merged(method: str, *batches: Batch | None) -> Batch | None:
+def merged(method: str, *batches: EdgeBatch | None) -> EdgeBatch | None:
     """Return a forest with the components of these batches, or None if they have no edges."""
     present = [batch for batch in batches if batch]
     if not present:
@@ -29,7 +29,7 @@ def merged(method: str, *batches: Batch | None) -> Batch | None:
     highest_so_far = np.maximum.accumulate(components)
     roots = np.flatnonzero(np.diff(highest_so_far, prepend=-1))
     vertices = np.arange(len(labels))
-    return Batch(
+    return EdgeBatch(
         sources=ids_at(labels, vertices),
         targets=ids_at(labels, roots[components]),
         marked_n=merged(method, *(batch.marked_n for batch in present)),
@@ -37,7 +37,7 @@ def merged(method: str, *batches: Batch | None) -> Batch | None:
     )
 
 
-def reduced(method: str, batches: Iterable[Batch | None]) -> Batch | None:
+def reduced(method: str, batches: Iterable[EdgeBatch | None]) -> EdgeBatch | None:
     """Merge a stream of batches into one forest.
 
     Batches wait until they are as long as the forest, so that each row is merged about twice.
@@ -52,5 +52,5 @@ def reduced(method: str, batches: Iterable[Batch | None]) -> Batch | None:
     return merged(method, forest, *waiting) if waiting else forest
 
 
-def forest_of(method: str, part: Part) -> Batch | None:
+def forest_of(method: str, part: Part) -> EdgeBatch | None:
     return reduced(method, part())

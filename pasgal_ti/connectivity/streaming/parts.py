@@ -26,7 +26,7 @@ from ...io.tables.edges import EdgeTable
 from ...io.tables.numbers import signs_of
 from ...lazy import importing
 from ...runtime import meter
-from .batches import Batch, Part, batch_of_rows, batches_of_table
+from .batches import EdgeBatch, Part, batch_of_rows, batches_of_table
 
 # A Parquet file is cut into parts of about this many rows, as far as its row groups allow.
 # Smaller parts keep more workers busy, and larger ones leave fewer forests to merge.
@@ -42,7 +42,7 @@ class TableParts:
     ids_are_written: bool = False
 
 
-def read_here(parts: TableParts) -> Iterator[Batch]:
+def read_here(parts: TableParts) -> Iterator[EdgeBatch]:
     """Yield the batches of all parts in this process, and report the progress."""
     for done, part in enumerate(parts.readers):
         for batch in part():
@@ -65,7 +65,7 @@ def _edges_in(source: Source, groups: range | None) -> EdgeTable:
     return EdgeTable(ColumnarTable.of_parquet(source, source.name, groups))
 
 
-def _read_file(path: str, options: Options, groups: range | None) -> Iterator[Batch]:
+def _read_file(path: str, options: Options, groups: range | None) -> Iterator[EdgeBatch]:
     with opened(path, options, streamed=True) as source:
         edges = _edges_in(source, groups)
         names, columns = edges.table.names, edges.columns
@@ -78,10 +78,10 @@ def _read_file(path: str, options: Options, groups: range | None) -> Iterator[Ba
                 yield batch_of_rows(chunk.sources, chunk.targets, rows)
             except RowError as error:
                 raise GraphFormatError(error.reason, line=chunk.lines[error.row]) from None
-        yield Batch(edges.listed, list(edges.listed))
+        yield EdgeBatch(edges.listed, list(edges.listed))
 
 
-def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> Iterator[Batch]:
+def _read_fragment(fragment: Any, schema: Any, names: list[str], kept: Any) -> Iterator[EdgeBatch]:
     sparing = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "use_threads": False}
     for batch in fragment.to_batches(schema=schema, columns=names, filter=kept, **sparing):
         yield from batches_of_table(batch, names[0], names[1])

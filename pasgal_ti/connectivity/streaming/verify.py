@@ -10,11 +10,11 @@ from ...graph.arrow_arrays import arrow_of, numpy_of
 from ...graph.labels import Labels
 from ...io.options import Options
 from ...io.tables.ids import whole_numbers_as_integers
-from .batches import Batch
+from .batches import EdgeBatch
 from .parts import TableParts, parts_of, read_here
 
 
-def _open_edges(parts: TableParts) -> Iterator[Batch]:
+def _open_edges(parts: TableParts) -> Iterator[EdgeBatch]:
     marked_n = []
     is_of_arcgis = False
     for batch in filter(None, read_here(parts)):

@@ -18,7 +18,7 @@ from ...parallel.primitives import starts_of
 from ...runtime import Array, Ints, checks, memory
 from ...runtime.wide import MOST_ELEMENTS, offset_type
 from ..aside import SetAside
-from .buckets import _Buckets
+from .buckets import SourceBuckets
 from .inputs import EdgeList, RowList
 
 __all__ = ["Built", "EdgeList", "RowList", "build_rows"]
@@ -68,7 +68,7 @@ def build_rows(
 
     wanted = min(MOST_BUCKETS * max(windows, 1), 1 + most_arcs // checks.sized(ARCS_PER_BUCKET, 4))
     shift = min(30, (max(num_vertices - 1, 0) // wanted).bit_length())
-    buckets = _Buckets(edges, weights, (forward, backward), num_vertices, shift)
+    buckets = SourceBuckets(edges, weights, (forward, backward), num_vertices, shift)
     loops = (most_arcs - int(buckets.ends[-1])) // directions
     if windows > 1:
         return Built(*buckets.sorted_by_windows(window), loops, buckets.set_aside())

@@ -9,14 +9,14 @@ from ...parallel.sweep import Span, sweep
 from ...runtime import Array, Bundle, Ints, Longs, func, memory, ti
 from ..aside import SetAside
 from .inputs import EdgeList, RowList
-from .sorting import DIGITS, RADIX_PASSES, _Arcs, _close_gaps, _Sorter
+from .sorting import DIGITS, RADIX_PASSES, BucketSorter, WeightedEnds, close_gaps
 
 # Each chunk has a counter for each bucket, and one thread adds those up. So where there are many
 # chunks, as for many threads, several are merged into one.
 MANY_CHUNKS, MERGED = 512, 4
 
 
-class _Buckets:
+class SourceBuckets:
     """The arcs, counted by chunk and bucket."""
 
     def __init__(
@@ -37,7 +37,7 @@ class _Buckets:
             self._chunks = self._chunks.merged(MERGED)
         self.offsets = np.empty(size + 1, np.int32)
         self._places = counters(len(self._chunks), len(self._bounds) - 1)
-        counter = _Counter(self._places, shift)
+        counter = _BucketCounter(self._places, shift)
         self._loops = sweep(type(edges).offer, self._chunks, edges, counter, *ways)
         self.ends = np.append(0, np.cumsum(self._places.sum(axis=0)[: len(self._bounds) - 1]))
         self._heavier: list[SetAside] = []
@@ -55,38 +55,42 @@ class _Buckets:
         weights = None if self._weights is None else self._weights[origins]
         return SetAside(vertices, vertices, weights)
 
-    def sorted(self, first: int, end: int) -> "_Arcs":
+    def sorted(self, first: int, end: int) -> "WeightedEnds":
         """Return the rows of these buckets. Their `offsets` count from the first."""
         bounds, places, weights = self._bounds[first : end + 1], self._places, self._weights
         memory.require_indexable(int(self.ends[end] - self.ends[first]), "arcs of a few vertices")
         used = np.flatnonzero(places[:, first:end].any(axis=1))
         starts = counts_to_places(places[:, first:end], end - first)
-        dealt = _Arcs.empty(int(starts[-1]), np.int64, weights)
+        dealt = WeightedEnds.empty(int(starts[-1]), np.int64, weights)
         if len(used):
             own = slice(used[0], used[-1] + 2)
             chunks = Chunks(self._chunks.bounds[own], self._chunks.work[own])
-            dealer = _Dealer(places[used[0] :], self._shift, dealt, weights, bounds[0], bounds[-1])
+            dealer = _BucketDealer(
+                places[used[0] :], self._shift, dealt, weights, bounds[0], bounds[-1]
+            )
             sweep(type(self._edges).offer, chunks, self._edges, dealer, *self._ways)
             del dealer
 
-        rows = _Arcs.empty(int(starts[-1]), np.int32, weights)
+        rows = WeightedEnds.empty(int(starts[-1]), np.int32, weights)
         buckets = Chunks(bounds, 4 * starts.astype(np.int64) + bounds)
         digit_bits = -(-max(len(self.offsets) - 1, 2).bit_length() // RADIX_PASSES)
         digits = np.empty((len(buckets), DIGITS + 1), np.int32)
         spilled = np.zeros(len(buckets), np.int32)
         both_ways = int(all(self._ways))
-        sorter = _Sorter(starts, dealt, self.offsets, rows, digits, digit_bits, both_ways, spilled)
-        kept = starts_of(sweep(_Sorter.sort_bucket, buckets, sorter))
+        sorter = BucketSorter(
+            starts, dealt, self.offsets, rows, digits, digit_bits, both_ways, spilled
+        )
+        kept = starts_of(sweep(BucketSorter.sort_bucket, buckets, sorter))
         if spilled.any():
             self._heavier.append(sorter.heavier(buckets, kept))
         del dealt, sorter
         if kept[-1] < starts[-1]:
-            gappy, rows = rows, _Arcs.empty(int(kept[-1]), np.int32, weights)
-            sweep(_close_gaps, buckets, starts, kept, self.offsets, gappy, rows)
+            gappy, rows = rows, WeightedEnds.empty(int(kept[-1]), np.int32, weights)
+            sweep(close_gaps, buckets, starts, kept, self.offsets, gappy, rows)
         return rows
 
     def sorted_by_windows(self, window: int) -> tuple[Csr, Array | None]:
-        whole = _Arcs.empty(int(self.ends[-1]), np.int32, self._weights)
+        whole = WeightedEnds.empty(int(self.ends[-1]), np.int32, self._weights)
         offsets, first, filled = np.empty(len(self.offsets), np.int64), 0, 0
         while first < len(self.ends) - 1:
             end = max(
@@ -95,7 +99,7 @@ class _Buckets:
             rows = self.sorted(first, end)
             vertices = slice(self._bounds[first], self._bounds[end])
             np.add(self.offsets[vertices], filled, offsets[vertices], dtype=np.int64)
-            sweep(_Arcs.append, len(rows.ends), whole, np.int64(filled), rows)
+            sweep(WeightedEnds.append, len(rows.ends), whole, np.int64(filled), rows)
             first = end
             filled += len(rows.ends)
             del rows
@@ -103,7 +107,7 @@ class _Buckets:
         return Csr(offsets, whole.ends[:filled]), whole.weights[:filled] if whole.weighted else None
 
 
-class _Counter(Bundle):
+class _BucketCounter(Bundle):
     places: Ints
     shift: int
 
@@ -112,8 +116,8 @@ class _Counter(Bundle):
         self.places[chunk, source >> self.shift] = self.places[chunk, source >> self.shift] + 1
 
 
-class _Dealer(_Counter):
-    dealt: _Arcs
+class _BucketDealer(_BucketCounter):
+    dealt: WeightedEnds
     weights: Array | None
     # The window has the vertices from `low` up to, but not including, `high`.
     low: int

@@ -17,7 +17,7 @@ DIGITS = 256
 TARGET_BITS = (1 << 31) - 1
 
 
-class _Arcs(Bundle):
+class WeightedEnds(Bundle):
     """Targets, with their weights. While arcs lie in buckets, the upper half holds the source."""
 
     ends: Array
@@ -25,12 +25,12 @@ class _Arcs(Bundle):
     weighted: bool
 
     @staticmethod
-    def empty(size: int, dtype: type, like: Array | None) -> "_Arcs":
+    def empty(size: int, dtype: type, like: Array | None) -> "WeightedEnds":
         weights = None if like is None else np.empty(size, like.dtype)
-        return _Arcs(np.empty(size, dtype), weights, like is not None)  # type: ignore[arg-type]
+        return WeightedEnds(np.empty(size, dtype), weights, like is not None)  # type: ignore[arg-type]
 
     @func
-    def copy(self, to: int, other: "_Arcs", at: int) -> None:
+    def copy(self, to: int, other: "WeightedEnds", at: int) -> None:
         self.ends[to] = ti.i32(other.ends[at])
         if ti.static(self.weighted):
             self.weights[to] = other.weights[at]
@@ -43,18 +43,18 @@ class _Arcs(Bundle):
         return target
 
     @func
-    def append(self, start: int, other: "_Arcs", span: Span) -> None:
+    def append(self, start: int, other: "WeightedEnds", span: Span) -> None:
         for i in range(span.begin, span.end):
             self.copy(start + i, other, i)
 
 
-class _Sorter(Bundle):
+class BucketSorter(Bundle):
     """The heavier repeats of a bucket are spilled to its part of `dealt`, behind what is read."""
 
     starts: Ints
-    dealt: _Arcs
+    dealt: WeightedEnds
     offsets: Ints
-    rows: _Arcs
+    rows: WeightedEnds
     digits: Ints
     digit_bits: int
     both_ways: int
@@ -65,8 +65,8 @@ class _Sorter(Bundle):
         places = 2 * starts_of(self.spilled).astype(np.int64)
         memory.require(int(places[-1]) * (8 + self.rows.weights.itemsize), "the parallel edges")
         sources = np.empty(places[-1], np.int32)
-        listed = _Arcs.empty(len(sources), np.int32, self.rows.weights)
-        sweep(_Sorter.list_spilled, buckets, self, kept, places, sources, listed)
+        listed = WeightedEnds.empty(len(sources), np.int32, self.rows.weights)
+        sweep(BucketSorter.list_spilled, buckets, self, kept, places, sources, listed)
         return SetAside(sources, listed.ends, listed.weights)
 
     @func
@@ -114,7 +114,7 @@ class _Sorter(Bundle):
 
     @func
     def list_spilled(
-        self, kept: Ints, places: Longs, sources: Ints, listed: _Arcs, span: Span
+        self, kept: Ints, places: Longs, sources: Ints, listed: WeightedEnds, span: Span
     ) -> None:
         first = self.starts[span.index]
         last = first + kept[span.index + 1] - kept[span.index]
@@ -211,7 +211,7 @@ class _Sorter(Bundle):
 
     @func
     def radix_pass(
-        self, bucket: int, begin: int, end: int, digit: int, read: _Arcs, write: _Arcs
+        self, bucket: int, begin: int, end: int, digit: int, read: WeightedEnds, write: WeightedEnds
     ) -> None:
         counts = self.digits
         shift, mask = digit * self.digit_bits, (1 << self.digit_bits) - 1
@@ -232,8 +232,8 @@ class _Sorter(Bundle):
 
 
 @func
-def _close_gaps(
-    starts: Ints, kept: Ints, offsets: Ints, gappy: _Arcs, rows: _Arcs, span: Span
+def close_gaps(
+    starts: Ints, kept: Ints, offsets: Ints, gappy: WeightedEnds, rows: WeightedEnds, span: Span
 ) -> None:
     gap = starts[span.index] - kept[span.index]
     for vertex in range(span.begin, span.end):
