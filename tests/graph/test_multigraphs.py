@@ -182,7 +182,7 @@ def test_a_loop_is_a_cycle():
     assert pg.topological_order(graph.subgraph([0])).order.tolist() == [0]
     assert pg.topological_order(pg.condensation(graph)).order.tolist() == [0, 1]
     assert pg.topological_order(graph_of("0>1:1, 1>1:inf, 1>0:inf")).order.tolist() == [0, 1]
-    with pytest.raises(ValueError, match="loop at 1 has a negative weight"):
+    with pytest.raises(ValueError, match="negative cycle 1 -> 1"):
         pg.sssp(graph_of("0>1:1, 1>1:-1"), 0)
 
 
