@@ -27,6 +27,9 @@ NETWORKS = tuple(
 HALVING_MINUTES = 10
 # A mile costs so many minutes, as in the published equilibrium of Chicago Sketch.
 MILE = 0.04
+# On a small network each side takes several steps in a row, as it would in its own loop. After a
+# single step, the other side's threads would still be waiting for work.
+LINKS_IN_A_TURN = 60_000
 
 Step = Callable[[Floats], Floats]  # This takes the links' costs, and gives their loads.
 
@@ -61,9 +64,14 @@ def beside_aequilibrae(log: Log, entry: Entry) -> None:
         return loads
 
     theirs = _aequilibrae(network, trips)
-    congested = network.costs * random.uniform(1, 1.5, len(network.costs))
-    calls = {"ours": lambda: ours(congested), "aequilibrae": lambda: theirs(congested)}
-    log.add_times("new costs to loads", medians(calls, np.allclose, 7))
+    steps = max(LINKS_IN_A_TURN // len(network.costs), 1)
+    congested = network.costs * random.uniform(1, 1.5, (steps, len(network.costs)))
+    calls: dict[str, Any] = {
+        "ours": lambda: list(map(ours, congested)),
+        "aequilibrae": lambda: list(map(theirs, congested)),
+    }
+    turns = medians(calls, np.allclose, 7)
+    log.add_times("new costs to loads", {name: time / steps for name, time in turns.items()})
 
 
 def _our_graph(network: _Network) -> tuple[pg.Graph, Any, Any]:

@@ -169,6 +169,8 @@ def _fill(array: Array, value: Array, span: Span) -> None:
 
 def offsets_for(counts: Ints) -> Ints:
     """As `starts_of`, on all threads, for as many counts as a graph has vertices."""
+    if len(counts) < checks.sized(LEAST_SHARED, 0):
+        return starts_of(counts)
     offsets = np.empty(len(counts) + 1, np.int32)
     offsets[-1] = scan(counts, offsets)
     return offsets
