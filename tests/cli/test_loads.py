@@ -62,7 +62,9 @@ def test_numbered_zones_a_lost_place_and_a_picture(run):
     write("trips.csv", "from,to,am,pm\n4.0,3,2,\n3,1,8,1\n")
     assert "--trips-column am" in run(COMMAND, 2)
     assert "--default-trips 0" in run(f"{COMMAND} --trips-column pm", 2)
-    assert "of which 8 have no route" in run(f"{COMMAND} --trips-column am --plot loads.png")
+    printed = run(f"{COMMAND} --trips-column am --plot loads.png")
+    assert "from 'from' to 'to', with the trips in 'am'" in printed
+    assert "10, of which 8 have no route" in printed
     assert Path("loads.png").stat().st_size > 1000
     facts = run(f"{COMMAND} --trips-column am --within 9000 --json")
     assert [row["load"] for row in facts["first_rows"]][:2] == [10, 2]

@@ -155,7 +155,7 @@ def loads(
     demand = traffic.demand_in(rows, files[0])
     with executor_at(dask) as executor:
         scene = answers.Scene(map, reading, files, routing, flags)
-        return traffic.loads(scene, demand, rows.column, executor)
+        return traffic.loads(scene, demand, rows.titles, executor)
 
 
 @command

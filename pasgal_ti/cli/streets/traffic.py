@@ -45,12 +45,13 @@ def _positions(ids: list[str], rows: TripRows, places: PlaceFile) -> Array:
     return np.array([found[text] for text in ids], np.int32)
 
 
-def loads(scene: Scene, demand: Any, column: str, executor: Any) -> Report:
+def loads(scene: Scene, demand: Any, titles: list[str], executor: Any) -> Report:
     streets, places, report = scene.streets, scene.origins, scene.report
     result = streets.loads(places, places, demand, by=scene.by, executor=executor)
     scene.say_places()
     trips, unrouted = float(demand.sum()), float(result.unrouted.sum())
-    text = f"{trips:,.10g} in {column!r}, of which {unrouted:,.10g} have no route"
+    report.say("columns", "from {!r} to {!r}, with the trips in {!r}".format(*titles))
+    text = f"{trips:,.10g}, of which {unrouted:,.10g} have no route"
     report.say("trips", text, trips=trips, unrouted=unrouted)
     report.say("cost", f"{result.cost:,.0f} {scene.by} in all", cost=result.cost)
     used = np.flatnonzero(result.loads)

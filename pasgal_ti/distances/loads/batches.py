@@ -40,7 +40,7 @@ from ...runtime import (
     ti,
     vectors,
 )
-from .demand import Demand
+from .demand import TripLists
 from .tally import BYTES_PER_PLACE, Answer, Tally
 
 VERTEX, SEED = range(2)  # These are noted for each depth of the stack.
@@ -61,7 +61,7 @@ class Batch(Variables):
 
 class Loading(Ascent):
     # Its targets are ranks. Lane k has the search `searches[span.begin + k]`.
-    demand: Demand
+    demand: TripLists
     searches: Longs
     subtree_sizes: Ints
     # The tally has a place for each downward arc, and then for each upward one.
@@ -256,7 +256,7 @@ class Loading(Ascent):
                         self.tally.leave_out(entry)
 
 
-def shortcut_loads(graph: Graph, demand: Demand) -> Answer:
+def shortcut_loads(graph: Graph, demand: TripLists) -> Answer:
     """The loads are those of the downward arcs, and then those of the upward ones."""
     ranks = stored_hierarchy(graph).tree.ranks
     # Sources of similar rank share most of their climb, and mostly take the same shortcuts.
@@ -268,7 +268,7 @@ def shortcut_loads(graph: Graph, demand: Demand) -> Answer:
 
 def loading_for(
     graph: Graph,
-    demand: Demand,
+    demand: TripLists,
     searches: Longs,
     starts: Terminals,
     targets: int,

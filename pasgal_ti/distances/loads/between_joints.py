@@ -22,7 +22,7 @@ from ...search.lengths import arc_lengths
 from . import edge_loads
 from .batches import NO_SEED, Batch, Loading, loaded, loading_for
 from .by_hierarchy import sweepable
-from .demand import Demand, Listing
+from .demand import Listing, TripLists
 from .tally import Answer, added_up
 from .unpacking import unpacked
 
@@ -155,7 +155,7 @@ class _JointLoading(Loading):
             self.flows[own][lane] = 0.0
 
 
-def _on_shortcuts(graph: Graph, part: tuple[Demand, Joints, Joints]) -> Answer:
+def _on_shortcuts(graph: Graph, part: tuple[TripLists, Joints, Joints]) -> Answer:
     demand, sources, targets = part
     hierarchy = stored_hierarchy(graph)
     starts, stops = (ends.renamed(hierarchy.tree.ranks[ends.vertices]) for ends in part[1:])

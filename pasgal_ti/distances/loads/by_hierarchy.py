@@ -23,7 +23,7 @@ from ...runtime import Array
 from ...search.lengths import arc_lengths
 from .batches import shortcut_loads
 from .by_searches import by_searches
-from .demand import Demand
+from .demand import TripLists
 from .tally import Answer
 from .unpacking import unpacked
 
@@ -34,7 +34,7 @@ NEGLIGIBLE = 2.0**-20
 
 
 def by_hierarchy(graph: Graph, *arrays: Array) -> Answer:
-    demand, swept = Demand(*arrays), sweepable(graph)
+    demand, swept = TripLists(*arrays), sweepable(graph)
     if swept is None or not len(demand):
         return by_searches(graph, *arrays)
     loads, unrouted = shortcut_loads(swept, demand)

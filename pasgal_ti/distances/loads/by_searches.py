@@ -12,7 +12,7 @@ from ...parallel.words import LINE
 from ...runtime import Array, Floats, Ints, func, ti
 from ..many_searches.searches import BYTES_PER_WORKER, search_each
 from ..many_searches.sinks import Cursor, Sink
-from .demand import Demand
+from .demand import TripLists
 from .tally import BYTES_PER_PLACE, Answer, Tally
 
 # Each thread needs this many bytes for each vertex, besides those of its search.
@@ -21,13 +21,13 @@ TREE_BYTES = 12
 UNUSED, READY = range(2)
 
 
-class _Trees(Sink):
+class _TreeLoader(Sink):
     """This sink passes the trips from the leaves of a search's tree to its root."""
 
     needs_parents: ClassVar[bool] = True
     is_repeatable: ClassVar[bool] = True
     rows: Csr
-    demand: Demand
+    demand: TripLists
     tally: Tally
     # Each thread has `stride` vertices in both arrays, and leaves them at zero after a search.
     states: Ints
@@ -94,12 +94,12 @@ class _Trees(Sink):
 
 def by_searches(graph: Graph, *arrays: Array) -> Answer:
     require_32_bit_arcs(graph, "edge_loads")
-    demand, rows, size = Demand(*arrays), out_rows(graph), graph.num_vertices
+    demand, rows, size = TripLists(*arrays), out_rows(graph), graph.num_vertices
     each = BYTES_PER_WORKER + TREE_BYTES + BYTES_PER_PLACE * rows.num_arcs // size
     workers = affordable_workers(size, len(demand), each)
     tally = Tally.of(workers, rows.num_arcs, len(demand.trips))
     stride = size + 2 * LINE
     states, passing = np.zeros(workers * stride, np.int32), np.zeros(workers * stride)
-    sink = _Trees(rows, demand, tally, states, passing, stride)
+    sink = _TreeLoader(rows, demand, tally, states, passing, stride)
     search_each(graph, demand.sources, None, sink, workers)
     return tally.answer()

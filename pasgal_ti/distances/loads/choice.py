@@ -18,18 +18,18 @@ from ...hierarchy.width import expands, width_of
 from ...parallel.primitives import spread
 from ...runtime import meter
 from .by_searches import by_searches
-from .demand import Demand
+from .demand import TripLists
 
 # Building the hierarchy of a road network costs one thread about this for each vertex and arc.
 BUILDING_STEP = 500
 
 
-def quickest_method(graph: Graph, demand: Demand) -> str:
+def quickest_method(graph: Graph, demand: TripLists) -> str:
     return "hierarchy" if graph.has_hierarchy or _repays_build(graph, demand) else "dijkstra"
 
 
 @unmetered()
-def _repays_build(graph: Graph, demand: Demand) -> bool:
+def _repays_build(graph: Graph, demand: TripLists) -> bool:
     rows = out_rows(graph)
     elements = graph.num_vertices + rows.num_arcs
     building = LAUNCHES + BUILDING_STEP * elements

@@ -13,7 +13,7 @@ from .matrix import cells_of, offsets_in, trips_in
 LEAST_PART = 32  # So many searches fill the SIMD lanes.
 
 
-class Demand(Bundle):
+class TripLists(Bundle):
     """Search q starts at `sources[q]`, and has the entries from `offsets[q]` to `offsets[q + 1]`.
 
     Entry e has `trips[e]`, which may be none, to `targets[e - shifts[q]]`. The shifts let all rows
@@ -30,15 +30,15 @@ class Demand(Bundle):
         return len(self.sources)
 
     def arguments(self) -> tuple[Array, ...]:
-        """What a method's `run` takes, and from which it makes a `Demand` again."""
+        """What a method's `run` takes, and from which it makes a `TripLists` again."""
         return tuple(vars(self).values())
 
-    def part(self, searches: slice) -> "Demand":
+    def part(self, searches: slice) -> "TripLists":
         """The demand of some searches, of which there is at least one."""
         first, end, _ = searches.indices(len(self))
         offsets, shifts = self.offsets[first : end + 1], self.shifts[first:end]
         first_target = offsets[0] - shifts[0]
-        return Demand(
+        return TripLists(
             sources=self.sources[first:end],
             offsets=offsets - offsets[0],
             shifts=shifts - shifts[0],
@@ -46,7 +46,7 @@ class Demand(Bundle):
             trips=self.trips[offsets[0] : offsets[-1]],
         )
 
-    def parts(self, most: int) -> list["Demand"]:
+    def parts(self, most: int) -> list["TripLists"]:
         return [self.part(own) for own in slices(len(self), most, LEAST_PART)]
 
     @func
@@ -55,7 +55,7 @@ class Demand(Bundle):
 
 
 class Listing:
-    """A matrix as a `Demand`, with as few searches as is simple, and the way back from that.
+    """A matrix as a `TripLists`, with as few searches as is simple, and the way back from that.
 
     If it `is_turned`, the searches start at the targets, and are meant for the reversed graph.
     """
@@ -78,7 +78,7 @@ class Listing:
             self._matrix = np.ascontiguousarray(matrix[rows] if len(rows) < len(matrix) else matrix)
             offsets = offsets_in(self._matrix)
             shifts = offsets[:-1].copy()
-            self.demand = Demand(sources[rows], offsets, shifts, targets, trips_in(self._matrix))
+            self.demand = TripLists(sources[rows], offsets, shifts, targets, trips_in(self._matrix))
 
     def matrix_of(self, entries: Array) -> Any:
         """These entries of the demand, as a sparse matrix of the shape that was given."""
@@ -99,9 +99,9 @@ def _in_use(matrix: Any) -> tuple[Array, Array]:
     return np.flatnonzero(np.diff(matrix.indptr)), np.flatnonzero(is_used)
 
 
-def _of_sparse(matrix: Any, sources: Ints, targets: Ints) -> Demand:
+def _of_sparse(matrix: Any, sources: Ints, targets: Ints) -> TripLists:
     """The rows are sorted by their sources. Those of one source share a search."""
     firsts = np.flatnonzero(np.diff(sources, prepend=-1))
     offsets = offsets_in(matrix)[np.append(firsts, len(sources))]
     shifts = np.zeros(len(firsts), np.int32)
-    return Demand(sources[firsts], offsets, shifts, targets.take(matrix.indices), matrix.data)
+    return TripLists(sources[firsts], offsets, shifts, targets.take(matrix.indices), matrix.data)

@@ -17,7 +17,7 @@ from ...search.arguments import all_or
 from ...search.lengths import require_exact_searches
 from ..pairs.ends import picked_ends
 from .choice import quickest_method
-from .demand import Demand, Listing
+from .demand import Listing, TripLists
 from .matrix import checked_matrix
 from .tally import Answer, added_up
 from .verifier import LOADS_AGREE, certified_distances, fault_in_balance
@@ -81,7 +81,7 @@ class Loads(Problem):
         require_exact_searches(self.graph, self._searches.sources, None)
 
     @property
-    def _searches(self) -> Demand:
+    def _searches(self) -> TripLists:
         return self._listing.demand
 
     @classmethod

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...parallel.words import LINE
 from ...runtime import Array, Bundle, Floats, Longs, func, memory, ti
-from .demand import Demand
+from .demand import TripLists
 
 # A method answers with the load of each arc, and the entries of the demand that have no path.
 Answer = tuple[Floats, Longs]
@@ -46,7 +46,7 @@ class Tally(Bundle):
         self.is_unrouted[entry] = ti.u8(1)
 
 
-def added_up(answers: Iterator[tuple[int, Answer]], parts: list[Demand], places: int) -> Answer:
+def added_up(answers: Iterator[tuple[int, Answer]], parts: list[TripLists], places: int) -> Answer:
     """The answer to a whole demand, from those to its parts, which come numbered."""
     first_entries = np.cumsum([0, *(len(part.trips) for part in parts)])
     total, unrouted = np.zeros(places), [np.empty(0, np.int64)]

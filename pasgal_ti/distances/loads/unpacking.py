@@ -15,7 +15,7 @@ class _Descent(Progress):
     is_damaged: int
 
 
-class _Unpacker(Bundle):
+class _LoadUnpacker(Bundle):
     hierarchy: Hierarchy
     rows: Csr
     downwards: Floats
@@ -68,8 +68,8 @@ def unpacked(graph: Graph, loads: Floats) -> Floats:
     hierarchy, rows = stored_hierarchy(graph), out_rows(graph)
     downwards, upwards = np.split(loads, [len(hierarchy.down.depths)])
     by_arc, ancestors = np.zeros(rows.num_arcs), np.empty(hierarchy.tree.height, np.int32)
-    unpacker = _Unpacker(hierarchy, rows, downwards, upwards, by_arc, ancestors)
-    [descent] = run_in_slices(_Unpacker.run, _Descent, unpacker)
+    unpacker = _LoadUnpacker(hierarchy, rows, downwards, upwards, by_arc, ancestors)
+    [descent] = run_in_slices(_LoadUnpacker.run, _Descent, unpacker)
     if descent["is_damaged"]:
         raise ValueError("the graph's hierarchy is corrupt: a shortcut does not unpack")
     return by_arc

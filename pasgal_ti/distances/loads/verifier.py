@@ -9,13 +9,13 @@ import numpy as np
 from ...graph import Graph
 from ...runtime import Array, Floats
 from ...search.verifying import certified_rows
-from .demand import Demand
+from .demand import TripLists
 
 # Sums of the same trips in another order may differ relatively by this much.
 LOADS_AGREE = 1e-9
 
 
-def certified_distances(graph: Graph, demand: Demand) -> Floats:
+def certified_distances(graph: Graph, demand: TripLists) -> Floats:
     """The distance for each entry of the demand."""
     distances = np.empty(len(demand.trips))
     for search, row in enumerate(certified_rows(graph, demand.sources, None)):

@@ -29,7 +29,8 @@ class TripRows:
     origins: list[str]
     destinations: list[str]
     trips: Floats
-    column: str
+    # These are the titles of the columns of the origins, the destinations and the trips.
+    titles: list[str]
 
 
 def read_trips(path: Any, options: Options) -> TripRows:
@@ -52,7 +53,8 @@ def read_trips(path: Any, options: Options) -> TripRows:
             )
         origins, destinations = map(rows.texts, ends)
     source.warn()
-    return TripRows(source.name, rows.lines, origins, destinations, trips, table.title(column))
+    titles = [table.title(own) for own in (*ends, column)]
+    return TripRows(source.name, rows.lines, origins, destinations, trips, titles)
 
 
 def _named_column(table: FileTable) -> int | None:

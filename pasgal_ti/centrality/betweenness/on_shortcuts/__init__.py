@@ -25,7 +25,7 @@ from ....parallel.chunks import Chunks
 from ....parallel.sweep import sweep
 from ....runtime import Floats, Ints, memory, meter
 from ..demand import Demand
-from .batches import AGAIN, DOUBTFUL, LANES, Question, Scratch, Sweep
+from .batches import AGAIN, DOUBTFUL, LANES, BatchScratch, BrandesSweep, Question
 from .counting import Counted, counted
 from .unpacking import unpacked
 
@@ -78,7 +78,7 @@ def _is_symmetric(
 def _room_for_flows(graph: Graph, shortcuts: Counted, sources: int) -> Floats:
     """A row of zeros for each worker that memory allows."""
     places = shortcuts.places
-    each = 8 * places + Scratch.bytes_for(shortcuts)
+    each = 8 * places + BatchScratch.bytes_for(shortcuts)
     memory.require_indexable(places, "numbers for each worker of betweenness")
     memory.require(each, "betweenness")
     batches = -(-sources // LANES)
@@ -101,15 +101,15 @@ def _add_flows(
     """
     left = [ranks[:0]]
     if len(ranks):
-        scratch = Scratch.of(shortcuts, len(totals), narrow)
+        scratch = BatchScratch.of(shortcuts, len(totals), narrow)
     while len(ranks):
         outcomes = np.zeros(len(ranks), np.uint8)
         horizon = float(NARROW) if narrow else shortcuts.horizon
-        job = Sweep.of(shortcuts, question, scratch, ranks, horizon, totals, outcomes)
+        job = BrandesSweep.of(shortcuts, question, scratch, ranks, horizon, totals, outcomes)
         bounds = np.append(np.arange(0, len(ranks), LANES), len(ranks)).astype(np.int32)
         batches = Chunks.at(bounds, VERTEX_WORK * len(shortcuts.tree.order))
         sweep(
-            Sweep.run,
+            BrandesSweep.run,
             batches,
             job,
             activity="searching",

@@ -44,25 +44,25 @@ class Question(Bundle):
     mirrored: int
 
 
-class _Labels(Bundle):
+class _PathLabels(Bundle):
     distances: Vectors
     paths: Vectors
     shares: Vectors
 
     @staticmethod
-    def of(count: int, distance_type: type) -> "_Labels":
+    def of(count: int, distance_type: type) -> "_PathLabels":
         paths, shares = (vectors(count, LANES, np.float64) for _ in range(2))
-        return _Labels(vectors(count, LANES, distance_type), paths, shares)
+        return _PathLabels(vectors(count, LANES, distance_type), paths, shares)
 
 
-class Scratch(Bundle):
+class BatchScratch(Bundle):
     """Each worker has an equal part of each array."""
 
     far: Vectors
-    stack: _Labels
+    stack: _PathLabels
     notes: Ints
     tight: Ints  # These arcs into the stack's vertices lie on a shortest path in some lane.
-    seeds: _Labels
+    seeds: _PathLabels
     seeded: Ints  # This is the rank of each seed.
     log_places: Ints  # Flows wait in this log until the batch is known to be free of doubt.
     log_flows: Floats
@@ -70,17 +70,17 @@ class Scratch(Bundle):
     narrow: bool  # Distances are 32-bit integers, of which twice as many fit a register.
 
     @staticmethod
-    def of(shortcuts: Counted, workers: int, narrow: bool) -> "Scratch":
+    def of(shortcuts: Counted, workers: int, narrow: bool) -> "BatchScratch":
         depths, tight, seeds, log = (workers * size for size in _sizes(shortcuts))
         distance_type = np.uint32 if narrow else np.float64
         far = vectors(1, LANES, distance_type)
         far[:] = FAR if narrow else np.inf
-        return Scratch(
+        return BatchScratch(
             far,
-            stack=_Labels.of(depths, distance_type),
+            stack=_PathLabels.of(depths, distance_type),
             notes=np.empty((depths, 2), np.int32),
             tight=np.empty(tight, np.int32),
-            seeds=_Labels.of(seeds, distance_type),
+            seeds=_PathLabels.of(seeds, distance_type),
             seeded=np.empty(seeds, np.int32),
             log_places=np.empty(log, np.int32),
             log_flows=np.empty(log),
@@ -107,7 +107,7 @@ def _sizes(shortcuts: Counted) -> list[int]:
     return [count + LINE for count in sizes]
 
 
-class _Batch(Variables):
+class _SourceBatch(Variables):
     """A worker's places in the scratch, and then a vector for each fact about its sources."""
 
     root: int
@@ -120,12 +120,12 @@ class _Batch(Variables):
     near_ties: Any
 
 
-class Sweep(Bundle):
+class BrandesSweep(Bundle):
     tree: Tree
     up: CountedArcs
     down: CountedArcs
     question: Question
-    scratch: Scratch
+    scratch: BatchScratch
     sources: Ints  # These are ranks, in rising order.
     horizon: float
     totals: Floats
@@ -136,14 +136,14 @@ class Sweep(Bundle):
     def of(
         shortcuts: Counted,
         question: Question,
-        scratch: Scratch,
+        scratch: BatchScratch,
         sources: Ints,
         horizon: float,
         totals: Floats,
         outcomes: Array,
-    ) -> "Sweep":
+    ) -> "BrandesSweep":
         hierarchy = shortcuts.tree, shortcuts.up, shortcuts.down
-        return Sweep(
+        return BrandesSweep(
             *hierarchy, question, scratch, sources, horizon, totals, outcomes, shortcuts.rounds
         )
 
@@ -167,7 +167,7 @@ class Sweep(Bundle):
         return offer <= bound
 
     @func
-    def note_near_ties(self, batch: _Batch, offer: Any, best: Any) -> None:
+    def note_near_ties(self, batch: _SourceBatch, offer: Any, best: Any) -> None:
         if ti.static(self.rounds):
             batch.near_ties |= (offer > best * (1 + ROUNDING)) & (offer <= best * (1 + DOUBT))
 
@@ -178,7 +178,7 @@ class Sweep(Bundle):
         first_seed = scratch.start_in(scratch.seeded, worker)
         log_start = scratch.start_in(scratch.log_places, worker)
         zeros = ti.Vector([0.0] * LANES)
-        batch = _Batch(
+        batch = _SourceBatch(
             root=scratch.start_in(scratch.notes, worker),
             tight_end=scratch.start_in(scratch.tight, worker),
             last_seed=first_seed,
@@ -198,7 +198,7 @@ class Sweep(Bundle):
             self.climb_backwards(batch, first_seed, worker)
 
     @func
-    def climb(self, batch: _Batch, span: Span) -> None:
+    def climb(self, batch: _SourceBatch, span: Span) -> None:
         """Visit all ancestors of the sources, in rising order."""
         tree, stack = self.tree, self.scratch.stack
         self.scratch.seeded[batch.last_seed] = NO_SEED
@@ -221,7 +221,7 @@ class Sweep(Bundle):
         batch.weights = stack.shares[batch.root]
 
     @func
-    def seed_and_relax(self, batch: _Batch, vertex: int) -> None:
+    def seed_and_relax(self, batch: _SourceBatch, vertex: int) -> None:
         scratch, stack, up = self.scratch, self.scratch.stack, self.up
         own = batch.root + self.tree.depths[vertex]
         distance, paths = stack.distances[own], stack.paths[own]
@@ -244,7 +244,7 @@ class Sweep(Bundle):
             stack.distances[at] = best
 
     @func
-    def walk(self, batch: _Batch, span: Span) -> None:
+    def walk(self, batch: _SourceBatch, span: Span) -> None:
         size = ti.i32(self.tree.order.shape[0])
         lowest = ti.select(self.question.mirrored, self.sources[span.begin], 0)
         last_single = ti.select(self.question.mirrored, self.sources[span.end - 1], size)
@@ -263,7 +263,7 @@ class Sweep(Bundle):
                 self.enter(batch, vertex, batch.root + depth, seed)
 
     @func
-    def enter(self, batch: _Batch, vertex: int, own: int, seed: int) -> None:
+    def enter(self, batch: _SourceBatch, vertex: int, own: int, seed: int) -> None:
         scratch, stack, down = self.scratch, self.scratch.stack, self.down
         first, end = down.offsets[vertex], down.offsets[vertex + 1]
         distance, paths = scratch.far[0], ti.Vector([0.0] * LANES)
@@ -298,13 +298,13 @@ class Sweep(Bundle):
         stack.shares[own] = 0.0
 
     @func
-    def offer(self, batch: _Batch, arc: int) -> Any:
+    def offer(self, batch: _SourceBatch, arc: int) -> Any:
         """The distances by way of a downward arc."""
         above = self.scratch.stack.distances[batch.root + self.down.depths[arc]]
         return above + self.length(self.down, arc)
 
     @func
-    def leave(self, batch: _Batch, own: int, last_single: int) -> None:
+    def leave(self, batch: _SourceBatch, own: int, last_single: int) -> None:
         scratch, stack, down = self.scratch, self.scratch.stack, self.down
         vertex, seed = scratch.notes[own, VERTEX], scratch.notes[own, SEED]
         distance, onward = stack.distances[own], stack.shares[own]
@@ -334,13 +334,13 @@ class Sweep(Bundle):
         return ti.i32(self.down.edges.shape[0] + self.up.edges.shape[0]) + rank
 
     @func
-    def log(self, batch: _Batch, place: int, flows: Any) -> None:
+    def log(self, batch: _SourceBatch, place: int, flows: Any) -> None:
         self.scratch.log_places[batch.log_end] = place
         self.scratch.log_flows[batch.log_end] = lane_sum(flows)
         batch.log_end += 1
 
     @func
-    def judge(self, batch: _Batch, span: Span) -> int:
+    def judge(self, batch: _SourceBatch, span: Span) -> int:
         """Note what becomes of each source, and return how many are doubtful."""
         is_too_far = batch.farthest >= ti.cast(self.horizon, self.distance_type)
         is_doubtful = batch.near_ties | is_too_far | (batch.most_paths > MOST_PATHS)
@@ -356,7 +356,7 @@ class Sweep(Bundle):
         return count
 
     @func
-    def climb_backwards(self, batch: _Batch, first_seed: int, worker: int) -> None:
+    def climb_backwards(self, batch: _SourceBatch, first_seed: int, worker: int) -> None:
         """Hand the shares from the peaks of the paths down to their sources."""
         stack, seeds, up = self.scratch.stack, self.scratch.seeds, self.up
         first_place = ti.i32(self.down.edges.shape[0])

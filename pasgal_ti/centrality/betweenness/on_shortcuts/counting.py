@@ -46,7 +46,7 @@ class CountedArcs(Bundle):
     edges: Ints
 
 
-class Triangles(Bundle):
+class CountedTriangles(Bundle):
     """What counting and unpacking both need. `counts` has an entry for each of the lengths."""
 
     pruning: Pruning
@@ -62,7 +62,7 @@ class Triangles(Bundle):
 
 @dataclass(frozen=True)
 class Counted:
-    triangles: Triangles
+    triangles: CountedTriangles
     schedule: Schedule
     up: CountedArcs
     down: CountedArcs
@@ -89,7 +89,7 @@ class Counted:
 
 
 class _Counter(Bundle):
-    triangles: Triangles
+    triangles: CountedTriangles
     bounds: Floats  # Each worker has `stride` depths here, for the middle vertex's edges.
     sums: Floats
     stride: int
@@ -174,7 +174,7 @@ def counted(graph: Graph) -> Counted:
         lower_to_distances(replace(weighing, lengths=distances), schedule)
         is_tight = weighing.lengths <= stretch * distances
         pruning, are_short = Pruning.of(weighing, is_tight.view(np.uint8))
-        triangles = Triangles(pruning, fill(np.empty(len(weighing.lengths)), 0), stretch)
+        triangles = CountedTriangles(pruning, fill(np.empty(len(weighing.lengths)), 0), stretch)
 
         workers, stride = get_num_threads(), tree.height + LINE
         bounds, sums = np.empty((2, 2 * workers * stride))
@@ -193,7 +193,7 @@ def counted(graph: Graph) -> Counted:
     return Counted(triangles, schedule, up, down, arc_edges, not facts.whole, horizon)
 
 
-def _kept_arcs(triangles: Triangles, side: int, length_type: Any) -> CountedArcs:
+def _kept_arcs(triangles: CountedTriangles, side: int, length_type: Any) -> CountedArcs:
     offsets = triangles.pruning.offsets(side)
     size = offsets[-1]
     arcs = CountedArcs(
@@ -208,7 +208,7 @@ def _kept_arcs(triangles: Triangles, side: int, length_type: Any) -> CountedArcs
 
 
 @func
-def _copy_kept(triangles: Triangles, side: int, arcs: CountedArcs, span: Span) -> None:
+def _copy_kept(triangles: CountedTriangles, side: int, arcs: CountedArcs, span: Span) -> None:
     weighing, arc = triangles.pruning.weighing, arcs.offsets[span.begin]
     upper = weighing.topology.upper
     for edge in range(upper.offsets[span.begin], upper.offsets[span.end]):

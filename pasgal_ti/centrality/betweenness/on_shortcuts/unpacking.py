@@ -12,11 +12,11 @@ from ....parallel.primitives import fill
 from ....parallel.sweep import Span, sweep
 from ....parallel.words import LINE
 from ....runtime import Bundle, Floats, Ints, func, get_num_threads, ti
-from .counting import NO_EDGE, Counted, Triangles
+from .counting import NO_EDGE, Counted, CountedTriangles
 
 
-class _Unpacker(Bundle):
-    triangles: Triangles
+class _FlowUnpacker(Bundle):
+    triangles: CountedTriangles
     loads: Floats  # An edge has one for each side, even if its lengths are symmetric.
     scores: Floats
     row_bounds: Floats  # Each worker has `stride` depths here, for the middle vertex's edges.
@@ -77,8 +77,8 @@ def unpacked(shortcuts: Counted, totals: Floats, mirrored: bool) -> tuple[Floats
     sweep(_enter_loads, len(downwards), shortcuts.down.edges, DOWN, downwards, loads)
     stride = topology.tree.height + LINE
     row_bounds, row_loads = np.empty((2, 2 * get_num_threads() * stride))
-    unpacker = _Unpacker(shortcuts.triangles, loads, scores, row_bounds, row_loads, stride)
-    shortcuts.schedule.downwards(_Unpacker.hand_down, unpacker)
+    unpacker = _FlowUnpacker(shortcuts.triangles, loads, scores, row_bounds, row_loads, stride)
+    shortcuts.schedule.downwards(_FlowUnpacker.hand_down, unpacker)
 
     by_arc = np.empty(len(shortcuts.arc_edges))
     sweep(_read_loads, len(by_arc), shortcuts.arc_edges, loads, by_arc)
