@@ -30,7 +30,7 @@ class TripLists(Bundle):
         return len(self.sources)
 
     def arguments(self) -> tuple[Array, ...]:
-        """What a method's `run` takes, and from which it makes a `TripLists` again."""
+        """What a method's `run` takes, and from which it makes `TripLists` again."""
         return tuple(vars(self).values())
 
     def part(self, searches: slice) -> "TripLists":
@@ -55,7 +55,7 @@ class TripLists(Bundle):
 
 
 class Listing:
-    """A matrix as a `TripLists`, with as few searches as is simple, and the way back from that.
+    """A matrix as `TripLists`, without its empty rows, and the way back to the matrix.
 
     If it `is_turned`, the searches start at the targets, and are meant for the reversed graph.
     """
