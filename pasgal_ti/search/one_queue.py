@@ -11,6 +11,9 @@ from ..runtime import Ints, func, ti
 # At a road network's mean degree, whether an arc leads to a new vertex is a toss-up, and a branch
 # on it is often predicted wrongly. At other degrees the branch is cheaper than storing every time.
 TOSS_UP_DEGREES = 2, 3.5
+# With fewer vertices in the queue, as on a chain, each step waits for the last one's cache misses.
+# Only a guessed branch lets the processor run ahead.
+LEAST_WAITING = 6
 
 
 class BfsProgress(Progress):
@@ -64,7 +67,11 @@ def _search(
                 break
             at.level_end = at.tail
             at.deeper += 1
-        visit_next(rows, hops, queue, branch_free, at)
+        if ti.static(branch_free):
+            if at.tail - at.head >= LEAST_WAITING:
+                visit_next(rows, hops, queue, True, at)
+                continue
+        visit_next(rows, hops, queue, False, at)
     at.done = int(at.head == at.tail)
 
 

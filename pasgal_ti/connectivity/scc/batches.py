@@ -26,6 +26,11 @@ from .state import Components, Subproblems, settled_as
 GROWTH = 1.5
 # Each of the two tables of pairs has this many slots per vertex. More let larger batches fit.
 SLOTS_PER_VERTEX = 1.25
+# The first batches reach little. Their tables have so many slots for each step that the last search
+# took, and so many more.
+SLOTS_PER_STEP, SPARE_SLOTS = 4, 1 << 12
+# A pass over the unsettled vertices pays once the searches since the last have visited this share.
+TRIMMED_SHARE = 0.25
 # Where a search's work over its critical path is below this, Tarjan's algorithm is quicker.
 LEAST_PARALLELISM = 1.5
 # A search with less work than this says nothing about parallelism.
@@ -87,11 +92,13 @@ class Batches:
         self._size = 1.0
         self._slots_per_vertex = 0.25 if checks.small_buffers else SLOTS_PER_VERTEX
         self._number = 0
+        self._expected_slots = 0
+        self._work_since_trim = math.inf
         self.parallel = True
         """This turns False once a batch has been a mostly serial search, as on a chain."""
 
     def settle_next(self, vertices: Ints) -> Ints:
-        """Run one batch, or shrink it if its pairs do not fit. Return what is still unsettled."""
+        """Run one batch, or shrink it if its pairs do not fit. Return what may be unsettled."""
         if not len(vertices):
             return vertices
         if not self.parts.split:
@@ -100,8 +107,10 @@ class Batches:
         self._number += 1
         random = np.random.default_rng(self._number)
         draws = random.integers(0, len(vertices), math.ceil(self._size))
-        sources = distinct(vertices[draws])
-        slots = int(self._slots_per_vertex * len(vertices)) + 2
+        sources = found.unsettled(distinct(vertices[draws]))
+        most_slots = int(self._slots_per_vertex * len(vertices)) + checks.sized(SPARE_SLOTS, 2)
+        slots = min(self._expected_slots + checks.sized(SPARE_SLOTS, 2), most_slots)
+        self._expected_slots = 0
         ahead = PairTable.over(self._scratch.empty(slots, np.int64))
         behind = PairTable.over(self._scratch.empty(slots, np.int64))
         pairs_fit = self._search(found.forward, ahead, sources)
@@ -111,8 +120,12 @@ class Batches:
             # The two salts tell a source that reaches a vertex from one that it reaches.
             sweep(_split, slots, found, parts, ahead, behind, 1)
             sweep(_split, slots, found, parts, behind, ahead, 2)
-            vertices = found.trim(parts, found.unsettled(vertices))
+            if not len(sources) or self._work_since_trim >= TRIMMED_SHARE * len(vertices):
+                vertices = found.trim(parts, found.unsettled(vertices))
+                self._work_since_trim = 0
             self._size = min(self._size * GROWTH, len(vertices))
+        elif slots < most_slots:
+            self._expected_slots = most_slots
         elif len(sources) > 1:
             self._size /= 2
         else:
@@ -128,6 +141,8 @@ class Batches:
         search = Search(Rows(rows), rules, None, **self._tuning)
         search.seed(sources, sources)
         search.run()
+        self._work_since_trim += search.work
+        self._expected_slots = max(self._expected_slots, SLOTS_PER_STEP * search.work)
         if JUDGED_WORK < search.work < LEAST_PARALLELISM * search.critical_path:
             self.parallel = False
         return not table.overflowed

@@ -59,6 +59,8 @@ def vgc_scc(
                     break
             for _ in range(BATCHES_PER_REVIEW):
                 unsettled = batches.settle_next(unsettled)
+            if tarjan:
+                unsettled = found.unsettled(unsettled)
         return found.labels(scratch)
 
 
