@@ -10,7 +10,7 @@ KERNELS = -m kernels -k 'not (1threads or scipy or graphblas or igraph or networ
 python_of = $(or $(shell for python in python$(1) $(wildcard $(HOME)/.pyenv/versions/$(1).*/bin/python); do $$python -c '' 2>/dev/null && echo $$python && break; done),$(PYTHON))
 UNPINNED = --quiet --no-compile --editable '.[networkx]' hypothesis pandas polars pytest
 # These meet other libraries' objects, and so depend most on their versions.
-VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py \
+VERSION_TESTS = tests/interop tests/graph/test_conventions.py tests/graph/test_inputs.py tests/graph/test_graph.py tests/search/test_rules.py \
 	-k 'not (threads or any_index_type or generators)'
 # Each has a script in tests/platforms. Add arm for Linux on ARM, whose emulation is slow.
 PLATFORMS ?= windows macos python3.14

@@ -23,6 +23,7 @@ nav:
       - guide/flood.md
       - guide/traffic.md
       - guide/centrality.md
+      - guide/own-rules.md
       - guide/other-libraries.md
       - example.md
   - Reference:

@@ -109,6 +109,22 @@ def reorder_alike(random):
     assert np.array_equal(found, expected)
 
 
+def lower_past_negative_weights(random):
+    """Workers race on labels below zero, and on the flag by which a rule is found to be unusual."""
+    plain = large_graph(LARGE[1 + random.integers(3)], 0.5)
+    tails, heads = plain.edges()
+    potentials = random.integers(0, random.choice([2, 4, 1000]), plain.num_vertices)
+    weights = plain.edge_weights() + potentials[tails] - potentials[heads] + 0.0
+    graph = pg.Graph.from_edges(tails, heads, weights, num_vertices=plain.num_vertices)
+    source = tails[random.integers(len(tails))]
+    expected = oracles.distances(plain, source) + potentials[source] - potentials
+    found = pg.propagate(graph, lambda v, w: v + w, sources=source, method="delta").values
+    assert np.array_equal(found, expected)
+    result = pg.sssp(graph, source, parents=True, method="delta")
+    assert np.array_equal(result.distances, expected)
+    assert is_a_forest(result.parents), "the parents form a cycle"
+
+
 def share_a_graph(random, methods):
     """Callers come in pairs of one method, which want the same facts and the same scratch."""
     chosen = [methods[place] for place in random.integers(len(methods), size=PAIRS_OF_CALLERS)]
@@ -128,6 +144,8 @@ def run(seed, methods):
         return order_alike(random)
     if seed % 100 in (4, 5):
         return reorder_alike(random)
+    if seed % 100 in (9, 10):
+        return lower_past_negative_weights(random)
     if seed % 20 == 2:
         return share_a_graph(random, methods)
     if not seed % 5:

@@ -1,5 +1,6 @@
 """A call of each kind, against independent answers. `make test-platforms` runs it elsewhere."""
 
+import math
 import platform
 import subprocess
 import sys
@@ -38,6 +39,20 @@ def many_searches(g):
     assert np.allclose(pg.distance_matrix(g.with_hierarchy(), some, method="hierarchy"), rows)
     path = pg.Graph.from_edges([0, 1, 2], [1, 2, 3], [1.5, 1, 1])
     assert pg.betweenness(path).scores.tolist() == [0, 2, 2, 0]
+
+
+def an_own_rule():
+    """Its bytecode is this Python's, and its functions are this system's."""
+
+    def rule(value, weight):
+        if weight % 0.75 > 0.5:
+            return value + math.log10(weight) ** 1.5 + math.sin(weight) * math.cos(weight)
+        return value + math.log1p(weight) + math.erf(weight // 2) + math.atan2(weight, 2)
+
+    weights = np.linspace(1, 9, 50)
+    star = pg.Graph.from_edges(np.zeros(50, int), np.arange(1, 51), weights)
+    found = pg.propagate(star, rule, sources=0, start=1, method="delta").values
+    assert np.allclose(found[1:], [rule(1, weight) for weight in weights], 1e-15, 0)
 
 
 def files(g, folder):
@@ -81,6 +96,7 @@ if __name__ == "__main__":
     graph = pg.generate("road,n=5000")
     the_papers_four(graph)
     many_searches(graph)
+    an_own_rule()
     with tempfile.TemporaryDirectory("街") as scratch:
         files(graph, Path(scratch))
         streets(Path(scratch))

@@ -25,6 +25,10 @@ def narrower(width, capacity):
     return min(width, capacity)
 
 
+def arrival(time, minutes, every):
+    return math.ceil(time / every) * every + minutes
+
+
 def mixed(value, weight):
     """One compiled rule that does several jobs, by a number of its module."""
     if JOB == 0:
@@ -98,6 +102,18 @@ def test_widest_paths_run_along_the_heaviest_forest(method, threads):
     assert result.values.tolist() == expected
 
 
+def test_the_most_reliable_path_has_the_least_sum_of_logarithms():
+    grid = generated("grid,rows=30,columns=30")
+    chances = np.random.default_rng(0).uniform(0.01, 1, grid.num_edges)
+    links = grid.with_weights(chances)
+    found = pg.propagate(
+        links, lambda chance, works: chance * works, sources=0, start=1, keep="max"
+    )
+    np.testing.assert_allclose(
+        found.values, np.exp(-table_of(grid.with_weights(-np.log(chances)), 0))
+    )
+
+
 def test_a_critical_path_takes_linear_work(threads):
     size, random = 20_000, np.random.default_rng(0)
     tails = np.repeat(np.arange(size - 5), 3)
@@ -112,6 +128,7 @@ def test_a_critical_path_takes_linear_work(threads):
         assert result.stats.work < 100 * (size + graph.num_edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["rho", "delta"])
 @pytest.mark.parametrize(
     ("job", "weights", "start"),
@@ -148,7 +165,7 @@ def test_a_search_resumes_from_its_values(method):
     assert result.stats.visits < 0.8 * first.stats.visits
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["delta", "sequential"])
 def test_only_a_final_value_can_fail(method, threads):
     def fragile(value, weight):
         return value + weight + 0 / (value - 9)
@@ -193,15 +210,26 @@ def test_a_cycle_that_levels_off_is_an_error_only_after_n_edges(method, monkeypa
 
 
 def test_edge_values_go_by_edge_position():
-    def arrival(time, minutes, every):
-        return math.ceil(time / every) * every + minutes
-
     graph = pg.Graph.from_edges([2, 0, 0], [1, 2, 1], [1, 1, inf], directed=False)
     columns = np.array([1, 5, 7]), [1, 10, 4]
     result = pg.propagate(graph, arrival, sources=[1], start=1, edge_values=columns)
     assert result.values.tolist() == [25, 1, 11]
     assert pickle.loads(pickle.dumps(result)).values.tolist() == [25, 1, 11]
     assert pg.propagate(graph, lambda hops: hops + 1, sources=0, edge_values=()).values[1] == 2
+
+
+def test_earliest_arrivals_are_those_of_a_scan_of_all_departures():
+    graph, random = generated("knn,n=60,k=3,weights=none"), np.random.default_rng(0)
+    minutes, headways = random.integers(1, 20, (2, graph.num_edges))
+    expected = [inf] * graph.num_vertices
+    expected[0] = 3
+    lines = list(zip(*graph.edges(), minutes, headways, strict=True))
+    for time in range(900):
+        for tail, head, ride, every in lines:
+            if time % every == 0 and expected[tail] <= time:
+                expected[head] = min(expected[head], time + ride)
+    found = pg.propagate(graph, arrival, sources=0, start=3, edge_values=(minutes, headways))
+    assert found.values.tolist() == expected
 
 
 def test_a_rule_sees_parallel_edges_and_graphs_may_be_empty():

@@ -15,7 +15,7 @@ from scipy.sparse import csr_matrix, issparse, spmatrix
 from ...runtime.optional import LazyModule
 from .. import scipy_proper
 from . import gains, inputs
-from .gains import Search
+from .gains import Request
 from .inputs import UnusualError
 
 answers: Any = LazyModule(f"{__package__}.answers")
@@ -85,7 +85,7 @@ def dijkstra(
     wishes = directed, indices, return_predecessors, unweighted
     is_a_limit = isinstance(limit, numbers.Real) and limit >= 0
     if is_a_limit and gains.may_search(csgraph, 0 if min_only else indices):
-        return _searched("dijkstra", csgraph, Search(*wishes, float(limit), min_only))
+        return _searched("dijkstra", csgraph, Request(*wishes, float(limit), min_only))
     return scipy_proper.dijkstra(csgraph, *wishes, limit, min_only)
 
 
@@ -99,7 +99,7 @@ def bellman_ford(
 ) -> Any:
     wishes = directed, indices, return_predecessors, unweighted
     if gains.may_search(csgraph, indices, relaxes=True):
-        return _searched("bellman_ford", csgraph, Search(*wishes))
+        return _searched("bellman_ford", csgraph, Request(*wishes))
     return scipy_proper.bellman_ford(csgraph, *wishes)
 
 
@@ -113,11 +113,11 @@ def johnson(
 ) -> Any:
     wishes = directed, indices, return_predecessors, unweighted
     if gains.may_search(csgraph, indices, relaxes=not unweighted):
-        return _searched("johnson", csgraph, Search(*wishes))
+        return _searched("johnson", csgraph, Request(*wishes))
     return scipy_proper.johnson(csgraph, *wishes)
 
 
-def _searched(name: str, matrix: Any, search: Search) -> Any:
+def _searched(name: str, matrix: Any, search: Request) -> Any:
     """Answer for SciPy's function of this name, or leave the call to it."""
     with suppress(UnusualError):
         sources = inputs.sources_of(search.indices, matrix.shape[0])

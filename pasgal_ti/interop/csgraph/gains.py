@@ -40,7 +40,7 @@ SAMPLE = 64
 
 
 @dataclass(frozen=True)
-class Search:
+class Request:
     """What is asked of Dijkstra's algorithm, under SciPy's names."""
 
     directed: bool
@@ -64,7 +64,7 @@ def may_search(matrix: Any, indices: Any, relaxes: bool = False) -> bool:
     return size * count >= (LEAST_CELLS if count > 1 else LEAST_FOR_ONE_SEARCH)
 
 
-def searching(rows: Any, sources: Any, search: Search, relaxations: int) -> bool:
+def searching(rows: Any, sources: Any, search: Request, relaxations: int) -> bool:
     """SciPy also makes so many whole runs of Bellman-Ford."""
     size, entries = rows.shape[0], len(rows.data)
     preparing = CALL + ENTRY * entries * (1 if search.directed else 2)
@@ -156,7 +156,7 @@ def _is_one_sided(rows: Any) -> bool:
     return tail not in rows.indices[rows.indptr[head] : rows.indptr[head + 1]]
 
 
-def _look_around(rows: Any, sources: Any, search: Search, count: int) -> tuple[float, bool]:
+def _look_around(rows: Any, sources: Any, search: Request, count: int) -> tuple[float, bool]:
     """Estimate how many vertices a search reaches, and tell whether they form a chain."""
     size = rows.shape[0]
     if not search.directed and search.limit == np.inf and _is_one_sided(rows):
@@ -182,7 +182,7 @@ def _look_around(rows: Any, sources: Any, search: Search, count: int) -> tuple[f
     return best
 
 
-def _walk(rows: Any, source: int, most: int, search: Search) -> tuple[int, int, float]:
+def _walk(rows: Any, source: int, most: int, search: Request) -> tuple[int, int, float]:
     """Walk breadth-first within the limit. Return the vertices found, the levels and the radius."""
     # Python reads a memoryview several times quicker than an array.
     offsets, targets = rows.indptr.data, rows.indices.data
