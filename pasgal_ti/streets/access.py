@@ -17,17 +17,18 @@ from ..runtime.threads import with_fixed_workers
 from ..search.limits import EQUAL, decay_terms
 from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
-from .metric import Metric, Scale
+from .metric import Metric
 from .places import Places
 from .polylines import offsets_of
 from .reach import reaches
+from .scale import Scale
 
 # A function of the user's gets about so many costs at a time.
 BLOCK = 1 << 22
 
 
 class _Block(Bundle):
-    """Some origins. `near` lists the entrances that each of their vertices reaches, at `costs`."""
+    """Some origins. `near` lists the entrances that each of their ports reaches, at `costs`."""
 
     trips: Trips
     near: Csr
@@ -49,7 +50,7 @@ class _Finder(Bundle):
         """List the destinations within the bound, and return their number."""
         starts, entrances, count = block.trips.starts, self.entrances, 0
         for side in range(2):
-            row, offset = starts.vertices[origin, side], starts.offsets[origin, side]
+            row, offset = starts.ports[origin, side], starts.offsets[origin, side]
             if offset < np.inf:
                 for entry in range(block.near.offsets[row], block.near.offsets[row + 1]):
                     door = block.near.targets[entry]
@@ -177,7 +178,7 @@ def accessibility(
     scratch = get_num_threads(), len(destinations) + 1
     memory.require_indexable(scratch[0] * scratch[1], "destinations on all threads")
     finder = _Finder(
-        entrances=Entrances.of(stops, metric.scale.base),
+        entrances=Entrances.of(metric, stops),
         frontages=Frontages.of(stops),
         bound=float(adder.bounds.max()),
         best=np.full(scratch, np.inf),

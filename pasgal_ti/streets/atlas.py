@@ -6,14 +6,18 @@ import numpy as np
 
 from ..runtime import Array, meter
 from ..runtime.once import once_property
-from .metric import Metric, checked_measure
-from .moves import TurnRules, moves_in
-from .network import NONE, Network
+from .metric import Metric
+from .network import Network
 from .phases import strong_components
+from .scale import checked_measure
 from .segments import SegmentTree
+from .turning import TurnRules, turns_in
+from .walking import footways_in
 
 # A strong component is no island if it has so many edges, or half as many as the largest.
 LEAST_MAINLAND = 500
+# These are the flags of a stretch.
+MAINLAND, IN_SERVICE = 1, 2
 
 
 @dataclass(frozen=True)
@@ -28,16 +32,26 @@ class Atlas:
     identity: object = field(default_factory=object)
 
     @staticmethod
-    def of(network: Network, rules: TurnRules) -> "Atlas":
+    def of(network: Network, rules: TurnRules, is_local: Array | None = None) -> "Atlas":
+        """`is_local` tells the edges that are not for passing through."""
+        if is_local is None:
+            is_local = np.zeros(network.num_edges, bool)
         with meter.stage("preparing"):
-            moves = moves_in(network, rules)
-            return Atlas.around(Metric.of(network.with_own_pace(), moves, "seconds"))
+            is_walk = network.mode == "walk"
+            moves = (
+                footways_in(network, is_local) if is_walk else turns_in(network, rules, is_local)
+            )
+            # Building the hierarchy takes the most memory, so little else is held meanwhile.
+            network.forget_derived()
+            return Atlas.around(Metric.of(network.with_own_pace(), moves, "seconds").ordered())
 
     @staticmethod
     def around(metric: Metric) -> "Atlas":
         network = metric.network
         segments = SegmentTree.of(network.lines, ~network.is_sealed)
-        return Atlas(metric, segments, _on_large_round_trips(network, np.arange(network.num_edges)))
+        is_mainland = _on_large_round_trips(network, np.arange(network.num_edges, dtype=np.int32))
+        network.forget_derived()
+        return Atlas(metric, segments, is_mainland)
 
     @property
     def network(self) -> Network:
@@ -48,19 +62,21 @@ class Atlas:
 
     @once_property
     def _by_length(self) -> Metric:
-        return Metric.of(self.network, self.by_time.moves, "metres", self.by_time.graph)
+        return Metric.of(self.network, self.by_time.moves, "metres").ordered_like(self.by_time)
 
     @once_property
-    def is_in_service(self) -> Array:
-        """For each stretch, whether it is open, and closures have not cut it off."""
+    def flags_with_service(self) -> Array:
+        """A stretch is in service if it is open, and closures have not cut it off."""
         network = self.network
         open_edges = np.flatnonzero(network.seconds < np.inf)
         is_cut_off = self.is_mainland & ~_on_large_round_trips(network, open_edges)
-        return (network.open_edges_by_side != NONE).any(axis=1) & ~is_cut_off
+        is_open = np.bincount(network.stretches[open_edges], minlength=len(network.ends)) > 0
+        flags = MAINLAND * self.is_mainland + IN_SERVICE * (is_open & ~is_cut_off)
+        return flags.astype(np.uint8)
 
     def with_changed(self, network: Network) -> "Atlas":
         """Return the atlas of a network that differs only in its speeds."""
-        metric = Metric.of(network, self.by_time.moves, "seconds", self.by_time.graph)
+        metric = Metric.of(network, self.by_time.moves, "seconds").ordered_like(self.by_time)
         return replace(self, by_time=metric)
 
 

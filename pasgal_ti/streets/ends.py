@@ -1,4 +1,4 @@
-"""How places are joined to the graph: at up to two vertices each, with an offset for each.
+"""How places are joined to the graph: at up to two ports each, with an offset for each.
 
 The first measure of an approach is part of the offset. The second is kept apart as a "rest", since
 it may be of any size, and the map's base has room only for its streets.
@@ -8,21 +8,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..graph.extras import in_space
+from ..graph.extras import EARTH_RADIUS
+from ..hierarchy.joints import Joints
+from ..parallel.chunks import Chunks
 from ..parallel.sweep import Span, sweep
-from ..parallel.words import least
 from ..runtime import Array, Bundle, Floats, Ints, func, ti
 from .metric import Metric
-from .network import NONE
-from .places import Places, approaches_of, doors_of, spots_of
+from .moves import Moves
+from .network import NONE, Wiring
+from .places import Places, approach_speed_of, doors_of, spots_of
+from .scale import Scale
+from .snapping import RADIANS, Spots
+
+PLACE_WORK = 50  # Joining a place takes about as long as a search spends on so many arcs.
 
 
 class Ends(Bundle):
     """The ends of routes. Each array has a row for each place."""
 
     # These have a column for each side.
-    vertices: Ints
-    # This is the cost between the place and the vertex. It is inf for a side that is no way.
+    ports: Ints
+    # This is the cost between the place and the port. It is inf for a side that is no way.
     offsets: Floats
     # This is the edge that the place lies within, or NONE, and how far a search gets along it.
     edges: Ints
@@ -34,6 +40,8 @@ class Ends(Bundle):
     metres: Floats
     firsts: Floats
     rests: Floats
+    # This is 1 if routes start at these places, and 0 if they end there.
+    departs: int
 
     @staticmethod
     def starting(metric: Metric, places: Places) -> "Ends":
@@ -45,15 +53,24 @@ class Ends(Bundle):
         return _ends(metric, places, departs=metric.is_inbound)
 
     def __len__(self) -> int:
-        return len(self.vertices)
+        return len(self.ports)
 
     def taken(self, places: Array | slice) -> "Ends":
-        return Ends(*(array[places] for array in vars(self).values()))
+        arrays = {name: own[places] for name, own in vars(self).items() if name != "departs"}
+        return replace(self, **arrays)
 
-    def renumbered(self) -> tuple[Ints, "Ends"]:
-        """Return the distinct vertices, and ends that name a vertex by its place among those."""
-        vertices, places = np.unique(self.vertices, return_inverse=True)
-        return vertices, replace(self, vertices=places.reshape(-1, 2).astype(np.int32))
+    def joined(self, metric: Metric) -> tuple[Joints, Ints]:
+        """Make a terminal of each place. Also return the edge between it and each of its joints."""
+        return metric.joined(self.ports, self.offsets, self.edges, bool(self.departs))
+
+    def by_ports(self, metric: Metric) -> tuple[Joints, "Ends"]:
+        """Make a terminal of each port, so that places on one street share their searches.
+
+        Also return ends that name a port by its terminal.
+        """
+        ports, places = np.unique(self.ports, return_inverse=True)
+        renumbered = replace(self, ports=places.reshape(-1, 2).astype(np.int32))
+        return metric.joints_of(ports, bool(self.departs)), renumbered
 
 
 class Trips(Bundle):
@@ -79,18 +96,27 @@ class Trips(Bundle):
             rests[i] = self.rest(origins[i], destinations[i])
 
     @func
+    def along_one_edge(self, origin: int, destination: int) -> tuple[int, float]:
+        """Return the edge on which the destination lies ahead and the cost, or NONE and inf."""
+        starts, stops, best, cost = self.starts, self.stops, NONE, np.inf
+        approaches = (starts.firsts[origin] + stops.firsts[destination]) * self.base
+        for side in range(2):
+            ahead = stops.positions[destination, side] - starts.positions[origin, side]
+            edge = starts.edges[origin, side]
+            if edge != NONE and edge == stops.edges[destination, side]:
+                if ahead >= 0 and ahead + approaches < cost:
+                    best, cost = edge, ahead + approaches
+        return best, cost
+
+    @func
     def directly(self, origin: int, destination: int) -> float:
         """Return the cost of going along one edge, or straight from door to door, or inf."""
-        starts, stops, cost = self.starts, self.stops, np.inf
+        cost = np.inf
         if self._are_neighbours(origin, destination):
-            approaches = starts.firsts[origin] + stops.firsts[destination]
-            for side in range(2):
-                ahead = stops.positions[destination, side] - starts.positions[origin, side]
-                edge = starts.edges[origin, side]
-                if edge != NONE and edge == stops.edges[destination, side] and ahead >= 0:
-                    cost = least(cost, ahead + approaches * self.base)
+            cost = self.along_one_edge(origin, destination)[1]
             share = self._straight_share(origin, destination)
             if share < 1:
+                approaches = self.starts.firsts[origin] + self.stops.firsts[destination]
                 cost = _rounded(share * approaches) * self.base
         return cost
 
@@ -129,34 +155,85 @@ def fractions_by_side(places: Places) -> Floats:
 
 
 def _ends(metric: Metric, places: Places, departs: bool) -> Ends:
-    network, spots = metric.network, spots_of(places)
-    joints = metric.moves.departures if departs else metric.moves.arrivals
-    junctions = network.ends[spots.stretches, spots.fractions.astype(int)]
-    is_within = places.found & (spots.fractions > 0) & (spots.fractions < 1)
-    is_on_a_junction = places.found & ~is_within & network.has_an_open_edge[junctions]
-    edges = np.where(is_within[:, None], network.open_edges_by_side[spots.stretches], NONE)
-    is_way = edges != NONE
-
-    positions = np.zeros(edges.shape)
-    positions[is_way] = metric.cost_of(edges[is_way], fractions_by_side(places)[is_way])
-    offsets = np.where(is_way, positions, np.inf)
-    if departs:
-        offsets[is_way] = metric.cost_of(edges[is_way]) - positions[is_way]
-    offsets[is_on_a_junction, 0] = 0
-
-    # A side that is no way repeats the other's vertex, so that it adds no search.
-    vertices = joints[np.where(is_way, edges, edges[:, ::-1])]
-    vertices[is_on_a_junction] = joints[network.num_edges + junctions[is_on_a_junction], None]
-    seconds, metres = approaches_of(places, network)
-    firsts, rests = metric.scale.in_units(seconds, metres)
-    return Ends(
-        vertices=vertices,
-        offsets=offsets + firsts[:, None] * metric.scale.base,
-        edges=edges.astype(np.int32),
-        positions=-positions if metric.is_inbound else positions,
-        stretches=np.where(is_on_a_junction | is_way.any(axis=1), spots.stretches, np.int32(NONE)),
-        doors=in_space(doors_of(places), geographic=True),
-        metres=metres,
-        firsts=firsts,
-        rests=rests,
+    count = len(places)
+    ends = Ends(
+        ports=np.empty((count, 2), np.int32),
+        offsets=np.empty((count, 2)),
+        edges=np.empty((count, 2), np.int32),
+        positions=np.empty((count, 2)),
+        stretches=np.empty(count, np.int32),
+        doors=np.empty((count, 3)),
+        metres=np.empty(count),
+        firsts=np.empty(count),
+        rests=np.empty(count),
+        departs=int(departs),
     )
+    placer = _Placer(
+        wiring=metric.network.wiring,
+        moves=metric.moves,
+        scale=metric.scale,
+        spots=spots_of(places),
+        doors=doors_of(places),
+        speed=approach_speed_of(places, metric.network),
+        direction=-1.0 if metric.is_inbound else 1.0,
+    )
+    sweep(_Placer.place, Chunks.even(count, PLACE_WORK), placer, ends)
+    return ends
+
+
+class _Placer(Bundle):
+    wiring: Wiring
+    moves: Moves
+    scale: Scale
+    spots: Spots
+    doors: Floats
+    speed: float
+    direction: float
+
+    @func
+    def place(self, ends: Ends, span: Span) -> None:
+        for i in range(span.begin, span.end):
+            self.approach(ends, i)
+            for side in range(2):
+                ends.edges[i, side] = NONE
+                ends.offsets[i, side], ends.positions[i, side] = np.inf, 0.0
+            stretch, fraction, port = self.spots.stretches[i], self.spots.fractions[i], NONE
+            if stretch != NONE and 0 < fraction < 1:
+                for side in range(2):
+                    edge = self.wiring.edges_by_side[stretch, side]
+                    if self.wiring.is_open(edge):
+                        self.enter(ends, i, side, edge, ti.select(side, 1 - fraction, fraction))
+                        port = ends.ports[i, side]
+            elif stretch != NONE:
+                junction = self.wiring.ends[stretch, ti.i32(fraction >= 1)]
+                if self.wiring.has_an_open_edge(junction):
+                    port = self.moves.port(self.wiring.sides.shape[0] + junction, ends.departs)
+                    ends.offsets[i, 0] = ends.firsts[i] * self.scale.base
+            ends.stretches[i] = ti.select(port == NONE, NONE, stretch)
+            # A side that is no way repeats the other's port, so that it adds no search.
+            for side in range(2):
+                if ends.edges[i, side] == NONE:
+                    ends.ports[i, side] = ti.max(port, 0)
+
+    @func
+    def enter(self, ends: Ends, i: int, side: int, edge: int, fraction: float) -> None:
+        seconds, metres = self.wiring.seconds[edge], self.wiring.metres[edge]
+        position = self.scale.cost_of(fraction * seconds, fraction * metres)
+        offset = ti.select(ends.departs, self.scale.cost_of(seconds, metres) - position, position)
+        ends.ports[i, side] = self.moves.port(edge, ends.departs)
+        ends.offsets[i, side] = offset + ends.firsts[i] * self.scale.base
+        ends.edges[i, side] = edge
+        ends.positions[i, side] = self.direction * position
+
+    @func
+    def approach(self, ends: Ends, i: int) -> None:
+        seconds, metres = 0.0, 0.0
+        if self.speed > 0 and self.spots.stretches[i] != NONE:
+            metres = self.spots.offsets[i]
+            seconds = 3.6 * metres / self.speed
+        ends.metres[i] = metres
+        ends.firsts[i], ends.rests[i] = self.scale.in_units(seconds, metres)
+        longitude, latitude = self.doors[i, 0] * RADIANS, self.doors[i, 1] * RADIANS
+        ends.doors[i, 0] = EARTH_RADIUS * ti.cos(latitude) * ti.cos(longitude)
+        ends.doors[i, 1] = EARTH_RADIUS * ti.cos(latitude) * ti.sin(longitude)
+        ends.doors[i, 2] = EARTH_RADIUS * ti.sin(latitude)

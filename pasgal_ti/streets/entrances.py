@@ -5,6 +5,7 @@ import numpy as np
 from ..parallel.primitives import starts_of
 from ..runtime import Bundle, Floats, Ints, Longs
 from .ends import Ends
+from .metric import Metric
 from .network import NONE
 
 
@@ -17,13 +18,18 @@ class Entrances(Bundle):
     costs: Floats
 
     @staticmethod
-    def of(stops: Ends, base: float) -> "Entrances":
-        places, sides = np.nonzero(stops.offsets < np.inf)
-        doors, costs = stops.vertices[places, sides], stops.offsets[places, sides]
-        firsts, seconds = np.divmod(costs, base)
+    def of(metric: Metric, stops: Ends) -> "Entrances":
+        joints = stops.joined(metric)[0]
+        is_way = joints.costs < np.inf
+        places, doors, costs = (
+            joints.owners()[is_way],
+            joints.vertices[is_way],
+            joints.costs[is_way],
+        )
+        firsts, seconds = np.divmod(costs, metric.scale.base)
         order = np.lexsort((seconds + stops.rests[places], firsts, doors))
         vertices, counts = np.unique(doors, return_counts=True)
-        return Entrances(vertices, starts_of(counts), places[order].astype(np.int32), costs[order])
+        return Entrances(vertices, starts_of(counts), places[order], costs[order])
 
 
 class Frontages(Bundle):

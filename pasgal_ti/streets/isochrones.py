@@ -18,9 +18,9 @@ from .ends import Ends, fractions_by_side
 from .metric import Metric
 from .network import NONE, Network
 from .places import Places, doors_of
-from .polylines import Polylines
-from .reach import Reach, reaches
-from .segments import METRES_PER_DEGREE
+from .polylines import Polylines, runs
+from .reach import Surroundings, reaches
+from .segments import METRES_PER_DEGREE, SegmentTree
 
 MARGIN = 25  # An area reaches so many metres beyond its streets.
 DETAIL = 2  # Bends of fewer metres are smoothed away, which makes drawing several times quicker.
@@ -51,8 +51,7 @@ class _Painter:
     # This is each edge's seconds or metres.
     measures: Floats
     limits: Floats
-    # This is shapely's tree of all streets, in degrees.
-    streets: Any
+    segments: SegmentTree
     is_inbound: bool
 
     def areas(self, entries: _Entries) -> list[Any]:
@@ -93,9 +92,8 @@ class _Painter:
         measures = self.measures[entries.edges]
         at_the_end = entries.spent + (1 - entries.starts) * measures
         is_new = (entries.spent <= limit) & (at_the_end > earlier)
-        is_new &= (measures < np.inf) & ~self.network.is_sealed[
-            self.network.stretches[entries.edges]
-        ]
+        is_new &= self.network.seconds[entries.edges] < np.inf
+        is_new &= ~self.network.is_sealed[self.network.stretches[entries.edges]]
         edges, starts = entries.edges[is_new], entries.starts[is_new]
         stops = starts + (limit - entries.spent[is_new]) / np.maximum(measures[is_new], 1e-9)
 
@@ -114,33 +112,29 @@ class _Painter:
         faces = shapely.polygons(rings)
         is_kept = (np.diff(owners, prepend=-1) != 0) | (shapely.area(faces) > MOST_BLOCK)
         small = np.flatnonzero(~is_kept)
-        is_kept[small[self.streets.query(to_degrees(faces[small]), "intersects")[0]]] = True
+        holes = to_degrees(faces[small])
+        rows, segments = self.segments.near(shapely.bounds(holes))
+        is_kept[small[rows[shapely.intersects(holes[rows], shapely.linestrings(segments))]]] = True
         return shapely.union_all(shapely.polygons(rings[is_kept], indices=owners[is_kept]))
 
 
-def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
+def isochrones(
+    metric: Metric, segments: SegmentTree, origins: Places, given_limits: Any
+) -> pa.Table:
     network = metric.network
     bounds = [metric.scale.bound_for(limit) for limit in np.ravel(given_limits).tolist()]
     if not bounds:
         raise ValueError("isochrones need at least one limit")
     limits = np.ravel(given_limits).astype(float)
-    streets = shapely.STRtree(_linestrings(network.lines)[~network.is_sealed])
     measures = network.seconds if metric.scale.by_time else network.metres
-    painter = _Painter(
-        network,
-        np.where(network.seconds < np.inf, measures, np.inf),
-        limits,
-        streets,
-        metric.is_inbound,
-    )
+    painter = _Painter(network, measures, limits, segments, metric.is_inbound)
 
     areas = np.empty((len(origins), len(limits)), object)
-    joints = metric.moves.departures if metric.is_inbound else metric.moves.arrivals
     starts = Ends.starting(metric, origins)
     # shapely works without the GIL.
     pool = ThreadPoolExecutor(get_num_threads())
     try:
-        for reach in reaches(metric, starts, joints[: network.num_edges], max(bounds)):
+        for reach in reaches(metric, starts, None, max(bounds)):
             drawn = pool.map(painter.areas, _entries(metric, reach, origins[reach.origins]))
             for origin, own in zip(reach.origins, drawn, strict=True):
                 areas[origin] = own
@@ -154,9 +148,10 @@ def isochrones(metric: Metric, origins: Places, given_limits: Any) -> pa.Table:
     return table.append_column(geometry_field(shapes, "wkb"), shapes)
 
 
-def _entries(metric: Metric, reach: Reach, places: Places) -> Iterator[_Entries]:
+def _entries(metric: Metric, reach: Surroundings, places: Places) -> Iterator[_Entries]:
     """For an inbound question, fractions count from the edges' targets."""
     starts, costs, scale = reach.starts, reach.costs, metric.scale
+    onto, entering = metric.edges_by_vertex
     fractions = 1 - fractions_by_side(places) if metric.is_inbound else fractions_by_side(places)
     # A place on a closed street does not set out.
     approaches = np.where(starts.stretches == NONE, 0, starts.firsts / scale.first_units)
@@ -164,10 +159,14 @@ def _entries(metric: Metric, reach: Reach, places: Places) -> Iterator[_Entries]
         is_within = starts.edges[origin] != NONE
         edges = [starts.edges[origin, is_within]]
         spent = [np.full(is_within.sum(), approaches[origin])]
-        for row, offset in zip(starts.vertices[origin], starts.offsets[origin], strict=True):
+        for row, offset in zip(starts.ports[origin], starts.offsets[origin], strict=True):
             own = slice(costs.indptr[row], costs.indptr[row + 1] if offset < np.inf else 0)
-            edges.append(costs.indices[own])
-            spent.append((costs.data[own] + offset) // scale.base / scale.first_units)
+            vertices = costs.indices[own]
+            counts = onto.offsets[vertices + 1] - onto.offsets[vertices]
+            slots = runs(onto.offsets[vertices], counts)
+            edges.append(onto.targets[slots])
+            totals = np.repeat(costs.data[own] + offset, counts) + entering[slots]
+            spent.append(totals // scale.base / scale.first_units)
         at = np.zeros(sum(map(len, edges)))
         at[: is_within.sum()] = fractions[origin, is_within]
         door, spot = doors_of(places)[origin], places.coordinates[origin]

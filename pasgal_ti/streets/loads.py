@@ -16,16 +16,16 @@ from ..distances.loads.between_joints import loads_between
 from ..distances.loads.matrix import cells_of, checked_matrix, trips_in
 from ..distances.loads.problem import LoadsResult, cost_of
 from ..graph.arrow_arrays import numpy_of
-from ..hierarchy.joints import Joints
 from ..registry import Stats
-from ..runtime import Array, Floats, Ints, meter
+from ..runtime import Array, Floats, meter
 from ..runtime.threads import with_fixed_workers
 from ..search.lengths import arc_lengths
 from .ends import Ends
-from .metric import MEASURES, Metric
+from .metric import Metric
 from .network import NONE
 from .places import Places
 from .routes import routes
+from .scale import MEASURES
 
 MOST_ROUTES = 1 << 16  # So many routes between neighbours are held at once.
 
@@ -54,8 +54,8 @@ def loads(
             cost += cost_of(trips[entries[has_route]], lengths[has_route])
             trips[entries[has_route]] = 0
 
-        sources, first_edges = _joined(starts)
-        targets, last_edges = _joined(stops)
+        sources, first_edges = starts.joined(metric)
+        targets, last_edges = stops.joined(metric)
         through = loads_between(metric.graph, matrix, sources, targets, executor)
 
     rows = np.concatenate([metric.edges_along, first_edges, last_edges])
@@ -78,12 +78,6 @@ def _between_neighbours(matrix: Any, starts: Ends, stops: Ends) -> Iterator[Arra
     entries = entries[trips_in(matrix)[entries] > 0]
     for first in range(0, len(entries), MOST_ROUTES):
         yield entries[first : first + MOST_ROUTES]
-
-
-def _joined(ends: Ends) -> tuple[Joints, Ints]:
-    """Return the places' joints, and the edge that each stands for, or NONE."""
-    offsets = np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int32)
-    return Joints(offsets, ends.vertices.ravel(), ends.offsets.ravel()), ends.edges.ravel()
 
 
 def _first_measures(metric: Metric, costs: Floats) -> Floats:

@@ -1,222 +1,218 @@
-"""The graph of allowed moves, in which a shortest path obeys every turn restriction.
+"""The graph of allowed moves, and how a search gets onto it and off it.
 
-Each edge has two vertices, its entry and its exit, and an arc between them. A turn is an arc from
-an exit to an entry. A restriction that passes several edges needs to know where one has come from,
-so those edges get a copy for each beginning of a banned sequence, as in Aho and Corasick's matcher.
-Each junction also has a vertex to depart from and one to arrive at, for places that lie on it.
-Edges outside the public core are copied once more, for the `phases` of a route.
-
-The moves are those of the map as it was read. Were a closed street a place to turn round, closing
-it could shorten a trip.
-
-Walkers may turn anywhere, so their vertices are just the junctions.
+A place is no vertex. It has a *port* on each side of its street, or one on its junction. A port is
+joined to a few vertices, which are listed only when a question needs them.
 """
-
-from collections.abc import Collection
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..parallel.primitives import distinct
-from ..runtime import Array, Floats, Ints, Longs, memory
-from .network import NONE, Network
-from .phases import Phased, strong_components
-from .polylines import offsets_of, runs
-
-Edges = tuple[int, ...]
-BYTES_PER_TURN = 300  # This includes the turn's share of the hierarchy.
-# The turns at a junction grow with the square of its edges, and preparing them with the cube.
-MOST_EXITS = 100
+from ..graph import Graph
+from ..graph.inner import arc_weights, out_rows
+from ..hierarchy.joints import Joints
+from ..parallel.csr import Csr
+from ..parallel.lookup import arcs_between
+from ..runtime import Array, Bundle, Floats, Ints, func, ti
+from .network import NONE, Network, Wiring
+from .scale import Scale
 
 
-@dataclass(frozen=True)
-class TurnRules:
-    # No route may take these edges in a row.
-    banned: Collection[Edges] = ()
-    # These are seconds: for the sharpest turn at a junction, for turning round, and for the
-    # signals on each edge.
-    sharp_turn: float = 0
-    turning_round: float = 0
-    waits: Floats | None = None
-    # This tells the edges that are not for passing through.
-    is_local: Array | None = None
+class Joiner(Bundle):
+    """Lists joints. Those that do not fit are only counted."""
+
+    wiring: Wiring
+    scale: Scale
+    joints: Joints
+    # This is the edge that a route travels along between each joint's place and its vertex.
+    edges: Ints
+
+    @func
+    def add(self, terminal: int, vertex: int, cost: float, edge: int) -> None:
+        joints = self.joints
+        at = joints.offsets[terminal + 1]
+        is_new, fits = True, at < joints.vertices.shape[0]
+        # Both sides of a loop may lead to one vertex, which is then listed once.
+        if at > joints.offsets[terminal] and fits and joints.vertices[at - 1] == vertex:
+            is_new = False
+            at -= 1
+        if fits and (is_new or cost < joints.costs[at]):
+            joints.vertices[at] = vertex
+            joints.costs[at] = cost
+            self.edges[at] = edge
+        joints.offsets[terminal + 1] = at + 1
 
 
-@dataclass(frozen=True)
-class Moves:
-    # These have an entry for each arc. An arc travels `along` an edge, or else takes its delay.
-    tails: Ints
-    heads: Ints
+class Turns(Bundle):
+    """For vehicles, a vertex is the start of an edge. An arc travels along it, and then turns.
+
+    The edges come first. Then come their copies, which obey other rules from there on. Last, each
+    junction has a vertex without arcs, at which a route that ends there meets one that has arrived.
+    Ports are numbered as the edges, and then the junctions.
+    """
+
+    rows: Csr
+    # These are the seconds that each turn takes, in single precision.
+    delays: Array
+    # This is the edge of each copy, in rising order.
+    copied: Ints
+    num_edges: int
+
+    @staticmethod
+    def of(network: Network, edge_of: Ints, tails: Ints, heads: Ints, delays: Array) -> "Turns":
+        """The turns lead between states, of which the first are the edges themselves."""
+        loops = np.flatnonzero(tails == heads)
+        vertices, copied = Turns.numbered(network, edge_of, tails[loops])
+        heads = vertices[heads]
+        heads[loops] = vertices[len(edge_of) :]
+        size = len(vertices) + network.num_junctions
+        graph = Graph.from_edges(vertices[tails], heads, delays, num_vertices=size)
+        delays = np.asarray(arc_weights(graph), np.float32)
+        return Turns(out_rows(graph), delays, copied, network.num_edges)
+
+    @staticmethod
+    def numbered(network: Network, edge_of: Ints, looping: Ints) -> tuple[Ints, Ints]:
+        """Return the vertex of each state, and the edge of each copy.
+
+        A graph has no loops, so a state that turns onto itself gets a further copy to end in.
+        """
+        count = network.num_edges
+        copied = np.append(edge_of[count:], edge_of[looping])
+        order = np.argsort(copied, kind="stable")
+        vertices = np.arange(count + len(copied), dtype=np.int32)
+        vertices[count + order] = vertices[count:].copy()
+        return vertices, copied[order]
+
+    @property
+    def waiting(self) -> float:
+        return float(self.delays.sum(dtype=float))
+
+    def travelled(self) -> Ints:
+        """Return each edge as often as one route could travel along it."""
+        return np.append(np.arange(self.num_edges, dtype=np.int32), self.copied)
+
+    def weights(self, edge_costs: Floats, scale: Scale) -> Floats:
+        weights = scale.packed(self.delays.astype(float), 0)
+        weights += edge_costs[self.edges_along(edge_costs)]
+        return weights
+
+    def edges_along(self, edge_costs: Floats) -> Ints:
+        edges = self.travelled()
+        return np.repeat(edges, np.diff(self.rows.offsets[: len(edges) + 1]))
+
+    def ports_of_edges(self, network: Network, departs: bool) -> Ints:
+        return np.arange(network.num_edges, dtype=np.int32)
+
+    @func
+    def port(self, number: int, departs: int) -> int:
+        return number
+
+    @func
+    def depart(self, joiner: Joiner, terminal: int, port: int, cost: float, edge: int) -> None:
+        wiring, junction = joiner.wiring, port - self.num_edges
+        if junction < 0:
+            junction = wiring.ends[wiring.stretches[port], 1 - wiring.sides[port]]
+            for arc in range(self.rows.offsets[port], self.rows.offsets[port + 1]):
+                delay = joiner.scale.cost_of(ti.f64(self.delays[arc]), 0.0)
+                joiner.add(terminal, self.rows.targets[arc], cost + delay, edge)
+        else:
+            for tip in range(wiring.tips.offsets[junction], wiring.tips.offsets[junction + 1]):
+                if wiring.edge_at(tip, 0) != NONE:
+                    joiner.add(terminal, wiring.edge_at(tip, 0), cost, edge)
+        joiner.add(terminal, self._vertex_at(junction), cost, edge)
+
+    @func
+    def arrive(self, joiner: Joiner, terminal: int, port: int, cost: float, edge: int) -> None:
+        wiring, junction = joiner.wiring, port - self.num_edges
+        if junction < 0:
+            self._add_all_of(port, joiner, terminal, cost, edge)
+        else:
+            for tip in range(wiring.tips.offsets[junction], wiring.tips.offsets[junction + 1]):
+                last = wiring.edge_at(tip, 1)
+                if wiring.is_open(last):
+                    whole = joiner.scale.cost_of(wiring.seconds[last], wiring.metres[last])
+                    self._add_all_of(last, joiner, terminal, cost + whole, last)
+            joiner.add(terminal, self._vertex_at(junction), cost, edge)
+
+    @func
+    def _vertex_at(self, junction: int) -> int:
+        return self.num_edges + self.copied.shape[0] + junction
+
+    @func
+    def _add_all_of(self, own: int, joiner: Joiner, terminal: int, cost: float, edge: int) -> None:
+        """Add the vertex of the edge `own`, and those of its copies."""
+        joiner.add(terminal, own, cost, edge)
+        copy, end = 0, self.copied.shape[0]
+        while copy < end:
+            middle = copy + (end - copy) // 2
+            if self.copied[middle] < own:
+                copy = middle + 1
+            else:
+                end = middle
+        while copy < self.copied.shape[0] and self.copied[copy] == own:
+            joiner.add(terminal, self.num_edges + copy, cost, edge)
+            copy += 1
+
+
+class Footways(Bundle):
+    """Walkers may turn anywhere, so their vertices are junctions, and a port is one vertex."""
+
+    rows: Csr
+    # These have an entry for each move. Parallel moves share an arc, and a loop has NONE. A move
+    # goes `along` an edge, or along NONE between two vertices of one junction.
+    arcs: Ints
     along: Ints
-    delays: Floats
     # These have a vertex for each edge, and then one for each junction. A route from a spot on an
     # edge departs from the edge's end, and a route to it arrives at its start.
     departures: Ints
     arrivals: Ints
 
-    @property
-    def num_vertices(self) -> int:
-        every = self.tails, self.heads, self.departures, self.arrivals
-        return 1 + max(int(vertices.max()) for vertices in every)
-
-
-def moves_in(network: Network, rules: TurnRules) -> Moves:
-    is_local = np.zeros(network.num_edges, bool) if rules.is_local is None else rules.is_local
-    if network.mode == "walk":
-        return _on_foot(network, is_local)
-    return _with_turns(network, rules, is_local)
-
-
-@dataclass(frozen=True)
-class _Arcs:
-    """Some arcs of `Moves`. A number stands for the same value at all of them."""
-
-    tails: Array
-    heads: Array
-    along: Array | int = NONE
-    delays: Array | float = 0.0
-
-
-def _assembled(groups: list[_Arcs], departures: Array, arrivals: Array) -> Moves:
-    def column(name: str, dtype: type) -> Array:
-        parts = [np.broadcast_to(getattr(arcs, name), len(arcs.tails)) for arcs in groups]
-        return np.concatenate(parts, dtype=dtype)
-
-    return Moves(
-        **{name: column(name, np.int32) for name in ("tails", "heads", "along")},
-        delays=column("delays", float),
-        departures=departures.astype(np.int32),
-        arrivals=arrivals.astype(np.int32),
-    )
-
-
-def _on_foot(network: Network, is_local: Array) -> Moves:
-    """A junction of public and local edges has a second vertex, for the local ones."""
-    count = network.num_junctions
-    ends = np.stack([network.sources, network.targets])
-    has_local = np.bincount(ends[:, is_local].ravel(), minlength=count) > 0
-    has_public = np.bincount(ends[:, ~is_local].ravel(), minlength=count) > 0
-    mixed = np.flatnonzero(has_local & has_public)
-    twins = count + np.arange(len(mixed))
-    for_local = np.arange(count)
-    for_local[mixed] = twins
-    sources, targets = np.where(is_local, for_local[ends], ends)
-    phased = Phased.of(
-        np.concatenate([sources, mixed, twins]),
-        np.concatenate([targets, twins, mixed]),
-        np.append(~has_public & has_local, np.ones(len(mixed), bool)),
-    )
-
-    # A place on such a junction is joined to both of its vertices.
-    from_junction, to_junction = np.arange(count), phased.arriving[:count].copy()
-    from_junction[mixed] = len(phased.originals) + 2 * np.arange(len(mixed))
-    to_junction[mixed] = from_junction[mixed] + 1
-    copied = phased.originals[len(phased.arriving) :]
-    groups = [
-        _Arcs(phased.tails, phased.heads, np.where(phased.arcs < len(sources), phased.arcs, NONE)),
-        _Arcs(copied, phased.arriving[copied]),
-        *(_Arcs(from_junction[mixed], own) for own in (mixed, twins)),
-        *(_Arcs(phased.arriving[own], to_junction[mixed]) for own in (mixed, twins)),
-    ]
-    departures = np.append(targets, from_junction)
-    return _assembled(groups, departures, np.append(phased.arriving[sources], to_junction))
-
-
-def _with_turns(network: Network, rules: TurnRules, is_local: Array) -> Moves:
-    """A state is an edge or a copy of one. State s has the entry 2s and the exit 2s + 1."""
-    histories = sorted({banned[:n] for banned in rules.banned for n in range(2, len(banned))})
-    originals = np.arange(network.num_edges)
-    edge_of = np.append(originals, [history[-1] for history in histories]).astype(np.int64)
-    phased = Phased.of(*_turns(network, rules, edge_of, histories), is_local[edge_of])
-    edge_of = edge_of[phased.originals]
-    entries = 2 * np.arange(len(edge_of))
-    exits = entries + 1
-    from_junction = 2 * len(edge_of) + 2 * np.arange(network.num_junctions)
-    to_junction = from_junction + 1
-
-    # A spot on a copied edge is reached through any of its entries, which all lead to one vertex.
-    copied = distinct(edge_of[network.num_edges :])
-    arrivals = 2 * originals
-    arrivals[copied] = to_junction[-1] + 1 + np.arange(len(copied))
-    of_copied = np.flatnonzero(np.isin(edge_of, copied))
-
-    groups = [
-        _Arcs(entries, exits, along=edge_of),
-        _timed_turns(network, rules, edge_of, phased.tails, phased.heads),
-        _Arcs(from_junction[network.sources], entries[originals]),
-        _Arcs(exits, to_junction[network.targets[edge_of]]),
-        _Arcs(from_junction, to_junction),
-        _Arcs(entries[of_copied], arrivals[edge_of[of_copied]]),
-    ]
-    departures = np.append(exits[originals], from_junction)
-    return _assembled(groups, departures, np.append(arrivals, to_junction))
-
-
-def _turns(
-    network: Network, rules: TurnRules, edge_of: Longs, histories: list[Edges]
-) -> tuple[Longs, Longs]:
-    """Return the states before and after each turn that is not banned."""
-    _refuse_crowded_junctions(network)
-    leaving, junctions = network.leaving, network.targets[edge_of]
-    counts = np.diff(leaving.offsets)[junctions]
-    offsets = offsets_of(counts)
-    memory.require_indexable(4 * int(offsets[-1]), "moves between streets")
-    memory.require(BYTES_PER_TURN * int(offsets[-1]), f"a map with {offsets[-1]:,} turns")
-    states = np.repeat(np.arange(len(edge_of)), counts)
-    onto = leaving.targets[runs(leaving.offsets[junctions], counts)]
-
-    # Only the turns from a copy, or from the first edge of a banned sequence, are restricted.
-    next_states = onto.astype(np.int64)
-    banned = set(rules.banned)
-    copies = {history: network.num_edges + i for i, history in enumerate(histories)}
-    beginnings = {sequence[:1]: sequence[0] for sequence in banned}
-    for history, state in (*beginnings.items(), *copies.items()):
-        for turn in range(offsets[state], offsets[state + 1]):
-            next_states[turn] = _state_after((*history, int(onto[turn])), banned, copies)
-
-    is_kept = next_states != NONE
-    return states[is_kept], next_states[is_kept]
-
-
-def _refuse_crowded_junctions(network: Network) -> None:
-    exits = np.diff(network.leaving.offsets)
-    if exits.max() > MOST_EXITS:
-        edge = (network.sources == exits.argmax()).argmax(keepdims=True)
-        x, y = network.parts(edge, np.zeros(1), np.zeros(1)).points[0]
-        raise ValueError(
-            f"{exits.max():,} edges leave the junction at lat={y:.6f},lon={x:.6f}, and the limit "
-            f"is {MOST_EXITS}; if lines lie on top of each other, keep one of them"
+    @staticmethod
+    def of(tails: Ints, heads: Ints, along: Ints, departures: Ints, arrivals: Ints) -> "Footways":
+        size = 1 + max(int(own.max()) for own in (tails, heads, departures, arrivals))
+        rows = out_rows(Graph.from_edges(tails, heads, num_vertices=size))
+        arcs = arcs_between(rows, tails, heads)
+        return Footways(
+            rows, *(own.astype(np.int32) for own in (arcs, along, departures, arrivals))
         )
 
+    @property
+    def waiting(self) -> float:
+        return 0
 
-def _state_after(history: Edges, banned: set[Edges], copies: dict[Edges, int]) -> int:
-    """Return the state that remembers the longest useful end of a history, or NONE if banned."""
-    endings = [history[first:] for first in range(len(history) - 1)]
-    if any(ending in banned for ending in endings):
-        return NONE
-    return next((copies[ending] for ending in endings if ending in copies), history[-1])
+    def travelled(self) -> Ints:
+        """Return each edge as often as one route could travel along it."""
+        return self.along[self.along != NONE]
+
+    def weights(self, edge_costs: Floats, scale: Scale) -> Floats:
+        return self._least_by_arc(edge_costs)[1][:-1]
+
+    def edges_along(self, edge_costs: Floats) -> Ints:
+        costs, least = self._least_by_arc(edge_costs)
+        is_best = costs == least[self.arcs]
+        edges = np.full(len(least), NONE, np.int32)
+        edges[self.arcs[is_best]] = self.along[is_best]
+        return edges[:-1]
+
+    def ports_of_edges(self, network: Network, departs: bool) -> Ints:
+        return (self.departures if departs else self.arrivals)[: network.num_edges]
+
+    def _least_by_arc(self, edge_costs: Floats) -> tuple[Floats, Floats]:
+        """Return each move's cost, and each arc's least. Loops have a spare place at the end."""
+        costs = np.where(self.along == NONE, 0, edge_costs[self.along])
+        least = np.full(self.rows.num_arcs + 1, np.inf)
+        np.minimum.at(least, self.arcs, costs)
+        return costs, least
+
+    @func
+    def port(self, number: int, departs: int) -> int:
+        return ti.select(departs, self.departures[number], self.arrivals[number])
+
+    @func
+    def depart(self, joiner: Joiner, terminal: int, port: int, cost: float, edge: int) -> None:
+        joiner.add(terminal, port, cost, edge)
+
+    @func
+    def arrive(self, joiner: Joiner, terminal: int, port: int, cost: float, edge: int) -> None:
+        joiner.add(terminal, port, cost, edge)
 
 
-def _timed_turns(
-    network: Network, rules: TurnRules, edge_of: Longs, states: Array, next_states: Array
-) -> _Arcs:
-    """One may turn round only where all that leads on is a trap, with no way back."""
-    edges, onto = edge_of[states], edge_of[next_states]
-    turns_round = onto == network.opposites[edges]
-    components = strong_components(states, next_states, len(edge_of))
-    # The way back may lead to the state itself, or to where turning round would.
-    behind = components.copy()
-    behind[states[turns_round]] = components[next_states[turns_round]]
-    ahead = components[next_states]
-    leads_on = ~turns_round & ((ahead == components[states]) | (ahead == behind[states]))
-    has_a_way_on = np.bincount(states[leads_on], minlength=len(edge_of)) > 0
-    is_kept = ~(turns_round & has_a_way_on[states])
-
-    # A turn takes longer the sharper it is. Where only two stretches meet, the street bends.
-    sharpness = (1 - np.cos(network.turn_angles(edges, onto))) / 2
-    is_junction = np.bincount(network.ends.ravel(), minlength=network.num_junctions) > 2
-    turning = rules.sharp_turn * sharpness * is_junction[network.targets[edges]]
-    delays = np.where(turns_round, rules.turning_round, turning)
-    if rules.waits is not None:
-        delays = delays + rules.waits[edges]
-    return _Arcs(2 * states[is_kept] + 1, 2 * next_states[is_kept], delays=delays[is_kept])
+Moves = Turns | Footways

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from ..distances.nearby import nearest_targets
 from ..graph.arrow_arrays import table_of
 from ..runtime import Array, Floats, Longs, memory
 from .ends import Ends, Trips
@@ -18,6 +17,7 @@ from .metric import Metric
 from .neighbours import best_neighbours
 from .places import Places
 from .polylines import offsets_of, runs
+from .searches import nearest_vertices
 from .tables import pair_ids
 
 # At most about so many candidates are held at once.
@@ -71,16 +71,16 @@ class _Question:
     def through_the_graph(self, starts: Ends, count: int) -> tuple[_Pairs, Floats]:
         """Return the pairs by the nearest vertices, and each origin's least cost to any other."""
         entrances = self.entrances
-        sources, starts = starts.renumbered()
+        sources, starts = starts.by_ports(self.metric)
         graph = self.metric.graph
-        found = nearest_targets(graph, sources, entrances.vertices, count, limit=self.bound)
-        costs = found.distances[starts.vertices] + starts.offsets[..., None]
+        found, distances = nearest_vertices(graph, sources, entrances.vertices, self.bound, count)
+        costs = distances[starts.ports] + starts.offsets[..., None]
         horizons = costs[..., -1].min(axis=1)
         if count == len(entrances.vertices):
             horizons[:] = np.inf
 
         origins, sides, ranks = np.nonzero(costs < np.inf)
-        vertices = found.targets[starts.vertices[origins, sides], ranks]
+        vertices = found[starts.ports[origins, sides], ranks]
         doors = np.searchsorted(entrances.vertices, vertices)
         counts = np.minimum(np.diff(entrances.offsets)[doors], self.k)
         slots = runs(entrances.offsets[doors], counts)
@@ -116,7 +116,7 @@ def nearest(
     stops = Ends.stopping(metric, destinations)
     k = min(k, len(destinations))
     memory.require(100 * len(origins) * k, f"{len(origins):,} × {k:,} nearest places")
-    entrances = Entrances.of(stops, metric.scale.base)
+    entrances = Entrances.of(metric, stops)
     question = _Question(metric, stops, entrances, Frontages.of(stops), k, bound)
     pairs = _answer(question, Ends.starting(metric, origins))
     pairs = pairs.taken(np.argsort(pairs.origins, kind="stable"))
@@ -131,7 +131,7 @@ def _answer(question: _Question, starts: Ends) -> _Pairs:
     answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0))]
     left = np.arange(len(starts) if most_behind_one else 0)
     beside = question.beside_own_stretches(starts) if len(left) else answers[0]
-    # A place has two vertices, so twice k are needed, and a few more mostly settle the doubt.
+    # Most places have two vertices, so twice k are needed. A few more mostly settle the doubt.
     count = 3 * question.k + 3
     while len(left):
         count = min(count, most)

@@ -9,15 +9,45 @@ import pyarrow as pa
 from ..geo.geoarrow import geometry_field
 from ..graph.arrow_arrays import arrow_of, table_of, taken
 from ..parallel.csr import Csr
-from ..parallel.primitives import starts_of
-from ..runtime import Array, Floats, Ints
+from ..runtime import Array, Bundle, Floats, Ints, func
 from ..runtime.once import once_property
-from .osm.roads import Roads
-from .polylines import MeasuredLines, Polylines, offsets_of, runs
+from .osm.roads import Roads, spelt_out
+from .polylines import MeasuredLines, Polylines, grouped, offsets_of, runs
 
 NONE = -1
 MODES = "drive", "bike", "walk"
 APPROACH_SPEED = 15.0
+
+
+class Wiring(Bundle):
+    """What kernels read of a network. A *tip* is twice a stretch, plus the side that it starts."""
+
+    ends: Ints
+    edges_by_side: Ints
+    # These are the tips at each junction.
+    tips: Csr
+    stretches: Ints
+    sides: Ints
+    metres: Floats
+    seconds: Floats
+
+    @func
+    def edge_at(self, place: int, is_arriving: int) -> int:
+        """Return the edge that leaves or arrives at the tip in this place of `tips`, or NONE."""
+        tip = self.tips.targets[place]
+        return self.edges_by_side[tip >> 1, (tip & 1) ^ is_arriving]
+
+    @func
+    def is_open(self, edge: int) -> bool:
+        return edge != NONE and self.seconds[edge] < np.inf
+
+    @func
+    def has_an_open_edge(self, junction: int) -> bool:
+        has_one = False
+        for place in range(self.tips.offsets[junction], self.tips.offsets[junction + 1]):
+            if self.is_open(self.edge_at(place, 0)) or self.is_open(self.edge_at(place, 1)):
+                has_one = True
+        return has_one
 
 
 @dataclass(frozen=True)
@@ -39,6 +69,7 @@ class Network:
     sides: Ints
     metres: Floats
     seconds: Floats
+    # These are Arrow arrays. Text may be coded by a dictionary, since many edges share a name.
     details: dict[str, Any]
     # This is the usual km/h on the way between a point and its street.
     approach_speed: float = APPROACH_SPEED
@@ -89,15 +120,15 @@ class Network:
         return edges
 
     @once_property
-    def open_edges_by_side(self) -> Ints:
-        edges = self.edges_by_side
-        return np.where(self.seconds[edges] < np.inf, edges, np.int32(NONE))
+    def wiring(self) -> Wiring:
+        tips = grouped(self.ends.ravel(), self.num_junctions)
+        edges = self.stretches, self.sides, self.metres, self.seconds
+        return Wiring(self.ends, self.edges_by_side, tips, *edges)
 
-    @once_property
-    def has_an_open_edge(self) -> Array:
-        """For each junction, whether an open edge starts or ends there."""
-        ends = self.ends[self.stretches[self.seconds < np.inf]]
-        return np.bincount(ends.ravel(), minlength=self.num_junctions) > 0
+    def forget_derived(self) -> None:
+        """Free what was worked out from the fields. It is made again if it is needed."""
+        for name in vars(self).keys() - self.__dataclass_fields__.keys():
+            del vars(self)[name]
 
     @once_property
     def bearings(self) -> Floats:
@@ -120,8 +151,7 @@ class Network:
     @once_property
     def leaving(self) -> Csr:
         """The edges that start at each junction."""
-        counts = np.bincount(self.sources, minlength=self.num_junctions)
-        return Csr(starts_of(counts), np.argsort(self.sources, kind="stable").astype(np.int32))
+        return grouped(self.sources, self.num_junctions)
 
     def successors(self, edge: int) -> list[int]:
         junction, leaving = self.targets[edge], self.leaving
@@ -148,11 +178,11 @@ class Network:
 
     def to_arrow(self) -> pa.Table:
         columns = {
-            "source": taken(self.labels, self.sources),
-            "target": taken(self.labels, self.targets),
+            "source": spelt_out(taken(self.labels, self.sources)),
+            "target": spelt_out(taken(self.labels, self.targets)),
             "metres": self.metres,
             "seconds": self.seconds,
-            **self.details,
+            **{name: spelt_out(column) for name, column in self.details.items()},
         }
         return with_lines(columns, self.lines.taken(self.stretches, self.sides))
 

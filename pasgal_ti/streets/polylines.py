@@ -1,6 +1,5 @@
 """Many lines on the globe, in two arrays."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,10 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import arrow_of
 from ..graph.extras import great_circle
-from ..runtime import Array, Floats, Longs
+from ..parallel.csr import Csr
+from ..parallel.primitives import starts_of
+from ..parallel.sweep import Span, sweep
+from ..runtime import Array, Bundle, Floats, Ints, Longs, Variables, func, ti
 
 
 def offsets_of(counts: Array) -> Longs:
@@ -22,8 +24,33 @@ def runs(firsts: Array, counts: Array, steps: Any = 1) -> Longs:
     return np.repeat(firsts - steps * offsets[:-1], counts) + each_step * np.arange(offsets[-1])
 
 
-@dataclass(frozen=True)
-class Polylines:
+def grouped(keys: Ints, count: int) -> Csr:
+    """Return, for each number below `count`, the places at which it is the key."""
+    packed = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    packed.sort()
+    return Csr(starts_of(np.bincount(keys, minlength=count)), packed.astype(np.int32))
+
+
+class Pen(Variables):
+    """Draws one line, whose points lie from `first` up to `at`. Unless it is down, it counts."""
+
+    first: int
+    at: int
+    is_down: int
+
+    @func
+    def move_to(self, x: float, y: float, points: Floats) -> None:
+        """A line that crosses 180° goes on beyond it."""
+        if self.is_down:
+            turns = 0.0
+            if self.at > self.first:
+                turns = ti.floor((x - points[self.at - 1, 0]) / 360 + 0.5)
+            points[self.at, 0] = x - 360 * turns
+            points[self.at, 1] = y
+        self.at += 1
+
+
+class Polylines(Bundle):
     """Line i has the longitudes and latitudes `points[offsets[i] : offsets[i + 1]]`."""
 
     offsets: Longs
@@ -49,22 +76,6 @@ class Polylines:
         chosen = runs(firsts + backward * (counts - 1), counts, np.where(backward, -1, 1))
         return Polylines(offsets_of(counts), self.points[chosen])
 
-    def joined(self, groups: Longs) -> "Polylines":
-        """Make line i of the lines from `groups[i]` to `groups[i + 1]`, which follow each other."""
-        is_kept = np.ones(len(self.points), bool)
-        is_kept[self.offsets[:-1]] = False
-        is_kept[self.offsets[groups[:-1][np.diff(groups) > 0]]] = True
-        return Polylines(offsets_of(is_kept)[self.offsets[groups]], self.points[is_kept])
-
-    def extended(
-        self, firsts: Floats, is_before: Array, lasts: Floats, is_after: Array
-    ) -> "Polylines":
-        """Put a point before some of the lines, and one after some."""
-        is_added = np.column_stack([is_before, is_after])
-        places = np.column_stack([self.offsets[:-1], self.offsets[1:]])[is_added]
-        points = np.insert(self.points, places, np.stack([firsts, lasts], axis=1)[is_added], axis=0)
-        return Polylines(self.offsets + offsets_of(is_added.sum(axis=1)), points)
-
     def unwrapped(self) -> "Polylines":
         """Let a line that crosses 180° go on beyond it, so that no segment spans the globe."""
         jumps = np.rint(np.diff(self.points[:, 0], prepend=0) / 360)
@@ -89,7 +100,6 @@ class Polylines:
         return pa.LargeListArray.from_arrays(arrow_of(offsets), points, mask=mask)
 
 
-@dataclass(frozen=True)
 class MeasuredLines(Polylines):
     """Lines of two or more points, on which a spot is a fraction of the length."""
 
@@ -102,31 +112,70 @@ class MeasuredLines(Polylines):
         steps[lines.offsets[:-1]] = 0
         return MeasuredLines(lines.offsets, lines.points, np.cumsum(steps))
 
-    def span(self, lines: Array) -> tuple[Floats, Floats]:
-        """Return where these lines start and stop in `along`."""
-        return self.along[self.offsets[lines]], self.along[self.offsets[lines + 1] - 1]
-
-    def cut(self, lines: Array, starts: Floats, stops: Floats) -> Polylines:
+    def cut(self, lines: Ints, starts: Floats, stops: Floats) -> Polylines:
         """Return the parts between two fractions. A part runs backwards if its start is greater."""
-        first_inner, first_spots = self._spots(lines, np.minimum(starts, stops), "right")
-        after_inner, last_spots = self._spots(lines, np.maximum(starts, stops), "left")
-        counts = np.maximum(after_inner - first_inner, 0) + 2
-        parts = Polylines(offsets_of(counts), self.points[runs(first_inner - 1, counts)])
-        parts.points[parts.offsets[:-1]] = first_spots
-        parts.points[parts.offsets[1:] - 1] = last_spots
-        return parts.taken(np.arange(len(parts)), starts > stops)
+        parts = Polylines(np.zeros(len(lines) + 1, np.int64), np.empty((0, 2)))
+        sweep(MeasuredLines._cut, len(lines), self, lines, starts, stops, parts, 0)
+        parts = Polylines(np.cumsum(parts.offsets), np.empty((parts.offsets.sum(), 2)))
+        sweep(MeasuredLines._cut, len(lines), self, lines, starts, stops, parts, 1)
+        return parts
 
-    def _spots(self, lines: Array, fractions: Floats, side: Any) -> tuple[Longs, Floats]:
-        """Return the point that ends each spot's segment, and the spot's coordinates."""
-        start, stop = self.span(lines)
-        wanted = (1 - fractions) * start + fractions * stop
-        after = np.searchsorted(self.along, wanted, side)
-        after = np.clip(after, self.offsets[lines] + 1, self.offsets[lines + 1] - 1)
-        lengths = self.along[after] - self.along[after - 1]
-        shares = (wanted - self.along[after - 1]) / np.where(lengths > 0, lengths, 1)
-        return after, between(self.points[after - 1], self.points[after], shares.clip(0, 1))
+    @func
+    def _cut(
+        self, lines: Ints, starts: Floats, stops: Floats, parts: Polylines, draws: int, span: Span
+    ) -> None:
+        for i in range(span.begin, span.end):
+            first = ti.i32(parts.offsets[i * draws])
+            pen = Pen(first, first, draws)
+            self.draw(lines[i], starts[i], stops[i], True, pen, parts.points)
+            if not draws:
+                parts.offsets[i + 1] = pen.at
 
+    @func
+    def draw(
+        self, line: int, start: float, stop: float, is_new: int, pen: Pen, points: Floats
+    ) -> None:
+        """Draw the part between two fractions. Unless it is new, the pen is at its start."""
+        is_forward = start <= stop
+        after_start, start_share = self._locate(line, start, is_forward)
+        after_stop, stop_share = self._locate(line, stop, not is_forward)
+        if is_new:
+            x, y = self.between(after_start - 1, start_share)
+            pen.move_to(x, y, points)
+        for i in range(ti.select(is_forward, after_stop - after_start, after_start - after_stop)):
+            inner = ti.select(is_forward, after_start + i, after_start - 1 - i)
+            pen.move_to(self.points[inner, 0], self.points[inner, 1], points)
+        last_x, last_y = self.between(after_stop - 1, stop_share)
+        pen.move_to(last_x, last_y, points)
 
-def between(first: Floats, second: Floats, shares: Floats) -> Floats:
-    """Interpolate points. The shares 0 and 1 give the ends exactly."""
-    return (1 - shares[:, None]) * first + shares[:, None] * second
+    @func
+    def span(self, line: int) -> tuple[float, float]:
+        """Return where a line starts and stops in `along`."""
+        first, end = ti.i32(self.offsets[line]), ti.i32(self.offsets[line + 1])
+        return self.along[first], self.along[end - 1]
+
+    @func
+    def between(self, start: int, share: float) -> tuple[float, float]:
+        """Return a spot on the segment from this point. The shares 0 and 1 are its ends exactly."""
+        x = (1 - share) * self.points[start, 0] + share * self.points[start + 1, 0]
+        y = (1 - share) * self.points[start, 1] + share * self.points[start + 1, 1]
+        return x, y
+
+    @func
+    def _locate(self, line: int, fraction: float, is_later: int) -> tuple[int, float]:
+        """Return the point that ends a spot's segment, and the spot's share of that segment.
+
+        A spot on a point has the segment before it, or the later one.
+        """
+        start, stop = self.span(line)
+        wanted = (1 - fraction) * start + fraction * stop
+        after, last = ti.i32(self.offsets[line]) + 1, ti.i32(self.offsets[line + 1]) - 1
+        while after < last:
+            middle = after + (last - after) // 2
+            if self.along[middle] < wanted or (is_later and self.along[middle] == wanted):
+                after = middle + 1
+            else:
+                last = middle
+        length = self.along[after] - self.along[after - 1]
+        share = (wanted - self.along[after - 1]) / ti.select(length > 0, length, 1.0)
+        return after, ti.min(ti.max(share, 0.0), 1.0)

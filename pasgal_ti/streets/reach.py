@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..distances.nearby import distances_within
 from ..runtime import Ints, Longs, meter
 from .ends import Ends
 from .metric import Metric
+from .searches import costs_within
 
 # A block should hold about so many distances. More take more memory, and fewer more calls.
 BLOCK = 1 << 22
@@ -17,25 +17,31 @@ LEAST_ORIGINS = 8
 
 
 @dataclass(frozen=True)
-class Reach:
+class Surroundings:
     origins: Longs
-    # Their vertices are rows of `costs`, which is a sparse table with a column for each target.
+    # Their ports are rows of `costs`, which is a sparse table with a column for each target.
     starts: Ends
     costs: Any
 
 
-def reaches(metric: Metric, starts: Ends, targets: Ints, bound: float) -> Iterator[Reach]:
-    """The first block fits even if all is within reach, and the others are sized by the last."""
+def reaches(
+    metric: Metric, starts: Ends, targets: Ints | None, bound: float
+) -> Iterator[Surroundings]:
+    """No targets means all vertices.
+
+    The first block fits even if all is within reach, and the others are sized by the last.
+    """
     # Origins on one street then share their searches.
-    order = np.argsort(starts.vertices[:, 0], kind="stable")
-    step = max(BLOCK // (2 * len(targets) + 1), LEAST_ORIGINS)
+    order = np.argsort(starts.ports[:, 0], kind="stable")
+    most = metric.graph.num_vertices if targets is None else len(targets)
+    step = max(BLOCK // (2 * most + 1), LEAST_ORIGINS)
     done = 0
     while done < len(order):
         meter.report("searching", done, len(order))
         origins = order[done : done + step]
-        sources, own = starts.taken(origins).renumbered()
-        costs = distances_within(metric.graph, sources, bound, targets=targets)
+        sources, own = starts.taken(origins).by_ports(metric)
+        costs = costs_within(metric.graph, sources, targets, bound)
         metric.scale.require_reach(costs.data)
-        yield Reach(origins, own, costs)
+        yield Surroundings(origins, own, costs)
         done += len(origins)
         step = max(min(step * BLOCK // (costs.nnz + 1), 2 * step), LEAST_ORIGINS)

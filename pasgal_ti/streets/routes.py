@@ -1,125 +1,230 @@
 """The best route of each pair of places, with its edges and its line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..distances.pairs import pair_distances, shortest_paths
-from ..distances.pairs.paths import steps_of
+from ..geo.points import arrow_ids
 from ..graph.arrow_arrays import arrow_of, table_of
-from ..runtime import Array, Floats, Longs
-from .ends import Ends, Trips, fractions_by_side
+from ..graph.inner import out_rows
+from ..hierarchy.queries.joined import BEGIN, END, SOURCE_JOINT, TARGET_JOINT, JoinedPaths
+from ..hierarchy.queries.unpacking import DAMAGED, require_whole
+from ..parallel.chunks import Chunks
+from ..parallel.csr import Csr
+from ..parallel.sweep import Span, sweep
+from ..runtime import Array, Bundle, Floats, Ints, Longs, Variables, func, memory, ti
+from ..runtime.threads import with_fixed_workers
+from .ends import Ends, Trips
 from .metric import Metric
 from .network import NONE, with_lines
 from .places import Places, doors_of, spots_of
-from .polylines import Polylines, offsets_of
+from .polylines import MeasuredLines, Pen, Polylines
+from .searches import find_paths
 from .tables import pair_ids
 
-# A pair has seven ways. Two stay within one edge, one is straight, and four go through the graph.
-# These are the sides on which each way leaves the origin, and arrives at the destination.
-LEAVING = np.array([0, 1, 0, 0, 0, 1, 1])
-ARRIVING = np.array([0, 1, 0, 0, 1, 0, 1])
-STRAIGHT = 2
 ON_THE_STREET = 1e-3  # An approach of fewer metres is not drawn.
+ROUTE_WORK = 1000  # Tracing a route takes about as long as a search spends on so many arcs.
+EDGES, POINTS = range(2)
 
 
-@dataclass(frozen=True)
-class _Legs:
-    """Parts of routes, each between two fractions of one edge."""
+class _Doorsteps(Bundle):
+    """What tracing needs of one end of the routes, beyond its `Ends`."""
 
-    routes: Array
-    edges: Array
-    starts: Floats
-    stops: Floats
-
-    @staticmethod
-    def of(routes: Array, edges: Array, starts: Floats | float, stops: Floats | float) -> "_Legs":
-        """Leave out the legs that have no edge."""
-        columns = np.broadcast_arrays(routes, edges, starts, stops)
-        return _Legs(*(column[edges != NONE] for column in columns))
-
-    @staticmethod
-    def in_turn(*groups: "_Legs") -> "_Legs":
-        """Sort the legs by their routes, and within a route by their groups."""
-        columns = zip(*(vars(group).values() for group in groups), strict=True)
-        routes, *others = map(np.concatenate, columns)
-        order = np.argsort(routes, kind="stable")
-        return _Legs(routes[order], *(column[order] for column in others))
+    # These have an entry for each place.
+    doors: Floats
+    fractions: Floats
+    # This has an entry for each joint.
+    edges: Ints
 
 
+class _Sheet(Bundle):
+    """The routes of the pairs from `first` on. Without room for them, they are only counted."""
+
+    first: int
+    # Each route has a column, with its numbers of EDGES and POINTS, or later where those end.
+    counts: Longs
+    edges: Ints
+    points: Floats
+    has_room: int
+
+
+class _Leg(Variables):
+    """A part of a route, between two fractions of its edge's line."""
+
+    edge: int
+    start: float
+    stop: float
+
+
+class _Tracer(Bundle):
+    trips: Trips
+    origins: _Doorsteps
+    destinations: _Doorsteps
+    rows: Csr
+    edges_along: Ints
+    stretches: Ints
+    sides: Ints
+    lines: MeasuredLines
+    draws: int
+    costs: Floats
+    rests: Floats
+
+    @func
+    def trace(self, paths: JoinedPaths, sheet: _Sheet, span: Span) -> None:
+        """The result says whether a path has a step that is no arc."""
+        trips = self.trips
+        for route in range(span.begin, span.end):
+            pair = sheet.first + route
+            edge, along = trips.along_one_edge(pair, pair)
+            direct = trips.directly(pair, pair)
+            self.costs[pair] = ti.min(direct, paths.costs[pair])
+            self.rests[pair] = trips.rest(pair, pair)
+            is_straight = direct < along and direct <= paths.costs[pair]
+
+            first_edge = ti.i32(sheet.counts[EDGES, route * sheet.has_room])
+            first_point = ti.i32(sheet.counts[POINTS, route * sheet.has_room])
+            pen, count = Pen(first_point, first_point, sheet.has_room * self.draws), 0
+            if self.costs[pair] < np.inf:
+                if is_straight or trips.starts.metres[pair] > ON_THE_STREET:
+                    self.draw_door(self.origins, pair, pen, sheet)
+                if not is_straight:
+                    only = ti.select(along <= paths.costs[pair], edge, NONE)
+                    count = self.follow(pair, only, paths, first_edge, pen, sheet, span)
+                if is_straight or trips.stops.metres[pair] > ON_THE_STREET:
+                    self.draw_door(self.destinations, pair, pen, sheet)
+            if not sheet.has_room:
+                sheet.counts[EDGES, route + 1] = count
+                sheet.counts[POINTS, route + 1] = pen.at * self.draws
+
+    @func
+    def follow(
+        self, pair: int, only: int, paths: JoinedPaths, at: int, pen: Pen, sheet: _Sheet, span: Span
+    ) -> int:
+        """List the edges from `at` on, and return their number. A route may have `only` one."""
+        last = ti.select(only == NONE, paths.notes[pair, END] - paths.notes[pair, BEGIN], 0)
+        count = 0
+        for step in range(last + 1):
+            leg = _Leg(only, 0.0, 0.0)
+            if only == NONE:
+                leg.edge = self.edge_of(pair, step, last, paths, span)
+            if leg.edge != NONE:
+                leg.start = ti.f64(self.sides[leg.edge])
+                leg.stop = 1 - leg.start
+                if step == 0:
+                    leg.start = self.origins.fractions[pair]
+                if step == last and 0 < self.destinations.fractions[pair] < 1:
+                    leg.stop = self.destinations.fractions[pair]
+                if sheet.has_room:
+                    sheet.edges[at + count] = leg.edge
+                if self.draws:
+                    line = self.stretches[leg.edge]
+                    self.lines.draw(line, leg.start, leg.stop, count == 0, pen, sheet.points)
+                count += 1
+        if count == 0:
+            # A route from a junction to itself has no edge, and is drawn as a line without length.
+            line, fraction = self.trips.starts.stretches[pair], self.origins.fractions[pair]
+            self.lines.draw(line, fraction, fraction, True, pen, sheet.points)
+        return count
+
+    @func
+    def edge_of(self, pair: int, step: int, last: int, paths: JoinedPaths, span: Span) -> int:
+        """A route leads from its origin to a joint, along some arcs, and on from a joint."""
+        edge = NONE
+        if step == 0:
+            edge = self.origins.edges[paths.notes[pair, SOURCE_JOINT]]
+        elif step == last:
+            edge = self.destinations.edges[paths.notes[pair, TARGET_JOINT]]
+        else:
+            head = paths.notes[pair, BEGIN] + step
+            arc = self.rows.find(paths.vertices[head - 1], paths.vertices[head])
+            if arc < 0:
+                span.result = ti.i64(1)
+            else:
+                edge = self.edges_along[arc]
+        return edge
+
+    @func
+    def draw_door(self, ends: _Doorsteps, pair: int, pen: Pen, sheet: _Sheet) -> None:
+        pen.move_to(ends.doors[pair, 0], ends.doors[pair, 1], sheet.points)
+
+
+@dataclass
+class _Book:
+    """The sheets of all routes so far."""
+
+    tracer: _Tracer
+    sheets: list[_Sheet] = field(default_factory=list)
+    size: int = 0
+
+    def add(self, paths: JoinedPaths, first: int, end: int) -> None:
+        chunks = Chunks.even(end - first, ROUTE_WORK)
+        counts = np.zeros((2, end - first + 1), np.int64)
+        sheet = _Sheet(first, counts, np.empty(0, np.int32), np.empty((0, 2)), has_room=0)
+        if sweep(_Tracer.trace, chunks, self.tracer, paths, sheet).any():
+            require_whole(DAMAGED)
+        counts.cumsum(axis=1, out=counts)
+        edges, points = counts[:, -1].tolist()
+        self.size += 4 * edges + 16 * points
+        memory.require(self.size, "the routes so far")
+        sheet = _Sheet(first, counts, np.empty(edges, np.int32), np.empty((points, 2)), has_room=1)
+        sweep(_Tracer.trace, chunks, self.tracer, paths, sheet)
+        self.sheets.append(sheet)
+
+    def bound(self) -> tuple[Longs, Ints, Floats]:
+        """Return the offsets of the routes' edges and points, and all of those."""
+        first, *others = self.sheets
+        if not others:
+            return first.counts, first.edges, first.points
+        counts = np.hstack([first.counts[:, :1], *(np.diff(own.counts) for own in self.sheets)])
+        edges = np.concatenate([sheet.edges for sheet in self.sheets])
+        return counts.cumsum(axis=1), edges, np.concatenate([own.points for own in self.sheets])
+
+
+@with_fixed_workers
 def routes(metric: Metric, origins: Places, destinations: Places, geometry: bool) -> pa.Table:
-    rows, columns = _pairs(len(origins), len(destinations))
-    ids = pair_ids(origins, rows, destinations, columns)
-    origins, destinations = origins[rows], destinations[columns]
+    ids, origins, destinations = _paired(origins, destinations)
     starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
-    costs, rests = _costs_of_ways(metric, starts, stops)
-    seconds, metres = metric.scale.unpacked(costs.min(axis=1), rests)
-
-    ways = costs.argmin(axis=1)
-    has_route = seconds < np.inf
-    pairs = np.flatnonzero(has_route & (ways != STRAIGHT))
-    leaving, arriving = (pairs, LEAVING[ways[pairs]]), (pairs, ARRIVING[ways[pairs]])
-    first = fractions_by_side(origins)[leaving]
-    last = fractions_by_side(destinations)[arriving]
-    is_direct = ways[pairs] < STRAIGHT
-    sources, targets = starts.vertices[leaving][~is_direct], stops.vertices[arriving][~is_direct]
-    arcs, paths = steps_of(shortest_paths(metric.graph, sources, targets))
-    legs = _Legs.in_turn(
-        _Legs.of(pairs, starts.edges[leaving], first, np.where(is_direct, last, 1)),
-        _Legs.of(pairs[~is_direct][paths], metric.edges_along[arcs], 0.0, 1.0),
-        _Legs.of(pairs, np.where(is_direct, NONE, stops.edges[arriving]), 0.0, last),
+    sources, first_edges = starts.joined(metric)
+    targets, last_edges = stops.joined(metric)
+    network = metric.network
+    tracer = _Tracer(
+        trips=Trips(starts, stops, metric.scale.base),
+        origins=_Doorsteps(doors_of(origins), spots_of(origins).fractions, first_edges),
+        destinations=_Doorsteps(
+            doors_of(destinations), spots_of(destinations).fractions, last_edges
+        ),
+        rows=out_rows(metric.graph),
+        edges_along=metric.edges_along,
+        stretches=network.stretches,
+        sides=network.sides,
+        lines=network.lines,
+        draws=int(bool(geometry)),
+        costs=np.empty(len(starts)),
+        rests=np.empty(len(starts)),
     )
+    book = _Book(tracer)
+    find_paths(metric.graph, sources, targets, book.add)
+    offsets, edges, points = book.bound()
 
-    offsets = offsets_of(np.bincount(legs.routes, minlength=len(rows)))
-    edges = pa.LargeListArray.from_arrays(arrow_of(offsets), arrow_of(legs.edges))
-    found = {**ids, "seconds": seconds, "metres": metres, "edges": edges}
-    if not geometry:
-        return table_of(found)
-    standing = _standing_legs(metric, origins, pairs[np.diff(offsets)[pairs] == 0])
-    lines = _lines(metric, _Legs.in_turn(legs, standing), len(rows))
-    is_straight = has_route & (ways == STRAIGHT)
-    is_before, is_after = (
-        is_straight | has_route & (ends.metres > ON_THE_STREET) for ends in (starts, stops)
-    )
-    lines = lines.extended(doors_of(origins), is_before, doors_of(destinations), is_after)
-    return with_lines(found, lines.unwrapped())
+    seconds, metres = metric.scale.unpacked(tracer.costs, tracer.rests)
+    lists = pa.LargeListArray.from_arrays(arrow_of(offsets[EDGES]), arrow_of(edges))
+    found = {**ids, "seconds": seconds, "metres": metres, "edges": lists}
+    return with_lines(found, Polylines(offsets[POINTS], points)) if geometry else table_of(found)
 
 
-def _pairs(origins: int, destinations: int) -> tuple[Longs, Longs]:
-    if origins != destinations and 1 not in (origins, destinations):
+def _paired(origins: Places, destinations: Places) -> tuple[dict[str, Any], Places, Places]:
+    """Return the columns of ids, and an origin and a destination for each pair."""
+    sizes = len(origins), len(destinations)
+    if sizes[0] == sizes[1]:
+        ids = {"origin": arrow_ids(origins.ids), "destination": arrow_ids(destinations.ids)}
+        return ids, origins, destinations
+    if 1 not in sizes:
         raise ValueError(
-            f"routes pair each origin with one destination, and there are {origins:,} and "
-            f"{destinations:,}; a table has all pairs"
+            f"routes pair each origin with one destination, and there are {sizes[0]:,} and "
+            f"{sizes[1]:,}; a table has all pairs"
         )
-    rows, columns = np.broadcast_arrays(np.arange(origins), np.arange(destinations))
-    return rows.copy(), columns.copy()
-
-
-def _costs_of_ways(metric: Metric, starts: Ends, stops: Ends) -> tuple[Floats, Floats]:
-    """Return a row of costs for each pair, and its rest."""
-    base, pairs = metric.scale.base, np.arange(len(starts))
-    ahead = stops.positions - starts.positions
-    is_ahead = (starts.edges == stops.edges) & (starts.edges != NONE) & (ahead >= 0)
-    along = np.where(is_ahead, ahead + base * (starts.firsts + stops.firsts)[:, None], np.inf)
-    # This is the least of the first three ways, so it wins only where the straight one does.
-    direct, rests = Trips(starts, stops, base).listed(pairs, pairs)
-
-    leaving, arriving = LEAVING[STRAIGHT + 1 :], ARRIVING[STRAIGHT + 1 :]
-    through = starts.offsets[:, leaving] + stops.offsets[:, arriving]
-    is_way = through < np.inf
-    sources, targets = starts.vertices[:, leaving][is_way], stops.vertices[:, arriving][is_way]
-    through[is_way] += pair_distances(metric.graph, sources, targets)
-    return np.column_stack([along, direct, through]), rests
-
-
-def _standing_legs(metric: Metric, origins: Places, pairs: Longs) -> _Legs:
-    """A route from a junction to itself has no edge, and is drawn as a leg without length."""
-    edges = origins.edge[pairs]
-    fractions = np.abs(spots_of(origins).fractions[pairs] - metric.network.sides[edges])
-    return _Legs.of(pairs, edges, fractions, fractions)
-
-
-def _lines(metric: Metric, legs: _Legs, count: int) -> Polylines:
-    parts = metric.network.parts(legs.edges, legs.starts, legs.stops)
-    return parts.joined(offsets_of(np.bincount(legs.routes, minlength=count)))
+    both: list[Array] = [own.copy() for own in np.broadcast_arrays(*map(np.arange, sizes))]
+    rows, columns = both
+    return pair_ids(origins, rows, destinations, columns), origins[rows], destinations[columns]

@@ -25,21 +25,11 @@ class _Query(Variables):
     x: float
     y: float
     shrink: float  # A degree of longitude is so many degrees of latitude long here.
+    required: int
     skipped: int
     square: float  # This is the squared distance to the best segment so far, in degrees.
     best: int
     share: float
-
-
-class _Queries(Bundle):
-    points: Floats
-    shrinks: Floats
-    skipped: Ints
-    usable: Array
-    square: float
-    stacks: Ints
-    found: Ints
-    shares: Floats
 
 
 class SegmentTree(Bundle):
@@ -75,85 +65,120 @@ class SegmentTree(Bundle):
         if not is_sound:
             raise ValueError("its tree of segments is corrupt")
 
-    def nearest(
-        self, points: Floats, within: float, usable: Array, skipped: Array | None = None
-    ) -> tuple[Ints, Floats]:
-        """Return the place of each point's nearest segment or NONE, and the spot's share of it.
+    def nearest(self, points: Floats, within: float, skipped: Array) -> tuple[Ints, Floats]:
+        """Return what `Finder.nearest` gives for each point, with its `skipped` line."""
+        chunks = Chunks.even(len(points), QUERY_WORK)
+        finder = Finder.of(self, np.zeros(self.lines.max() + 1, np.uint8), chunks)
+        found, shares = np.empty(len(points), np.int32), np.empty(len(points))
+        asked = np.ascontiguousarray(points), float(within), skipped.astype(np.int32)
+        sweep(Finder.answer, chunks, finder, *asked, found, shares)
+        return found, shares
 
-        Only `usable` lines count, and for each point not its `skipped` line. A segment may be a
-        little farther than `within` metres. Of equally near ones, the first in the lines wins.
+    def near(self, bounds: Floats) -> tuple[Array, Floats]:
+        """Find the segments that may meet each row of `bounds`, which is laid out as a box is.
+
+        Return the row that each was found for, and its two points.
         """
-        count = len(points)
-        chunks = Chunks.even(count, QUERY_WORK)
-        queries = _Queries(
-            points=np.ascontiguousarray(points),
-            shrinks=np.cos(np.radians(points[:, 1])),
-            skipped=np.full(count, NONE, np.int32) if skipped is None else skipped.astype(np.int32),
-            usable=usable.view(np.uint8),
-            square=(1.02 * min(within / METRES_PER_DEGREE, 1000) + 1e-12) ** 2,
-            stacks=np.empty((len(chunks), MOST_DEPTH), np.int32),
-            found=np.empty(count, np.int32),
-            shares=np.empty(count),
-        )
-        sweep(SegmentTree._answer, chunks, self, queries, activity="snapping")
-        return queries.found, queries.shares
+        rows, boxes = np.arange(len(bounds)), np.ones(len(bounds), int)
+        while True:
+            own, wanted = self.boxes[boxes], bounds[rows]
+            meets = ((own[:, :2] <= wanted[:, 2:]) & (wanted[:, :2] <= own[:, 2:])).all(axis=1)
+            rows, boxes = rows[meets], boxes[meets]
+            if not len(boxes) or 2 * boxes[0] >= len(self.boxes):
+                break
+            rows, boxes = np.repeat(rows, 2), (2 * boxes[:, None] + (0, 1)).ravel()
+        places = (LEAF * (boxes[:, None] - len(self.boxes) // 2) + np.arange(LEAF)).ravel()
+        exists = places < len(self.starts)
+        starts = self.starts[places[exists]]
+        return np.repeat(rows, LEAF)[exists], self.points[starts[:, None] + (0, 1)]
+
+
+class Finder(Bundle):
+    tree: SegmentTree
+    # Each line has some bits here, which a query may require.
+    flags: Array
+    # Each chunk has a row.
+    stacks: Ints
+
+    @staticmethod
+    def of(tree: SegmentTree, flags: Array, chunks: Chunks) -> "Finder":
+        return Finder(tree, flags, np.empty((len(chunks), MOST_DEPTH), np.int32))
 
     @func
-    def _answer(self, queries: _Queries, span: Span) -> None:
+    def answer(
+        self, points: Floats, within: float, skipped: Ints, found: Ints, shares: Floats, span: Span
+    ) -> None:
         for i in range(span.begin, span.end):
-            x, y = queries.points[i, 0], queries.points[i, 1]
-            query = _Query(x, y, queries.shrinks[i], queries.skipped[i], queries.square, NONE, 0.0)
-            # The point is also tried one turn of the globe to the east, and then to the west.
-            for turn in range(3):
-                query.x = x + 360 * ti.select(turn == 2, -1, turn)
-                self._descend(query, queries, span.index)
-            queries.found[i] = query.best
-            queries.shares[i] = query.share
+            x, y = points[i, 0], points[i, 1]
+            found[i], shares[i] = self.nearest(x, y, within, 0, skipped[i], span.index)
 
     @func
-    def _descend(self, query: _Query, queries: _Queries, chunk: int) -> None:
-        first_leaf = ti.i32(self.boxes.shape[0] // 2)
-        queries.stacks[chunk, 0] = 1
+    def nearest(
+        self, x: float, y: float, within: float, required: int, skipped: int, chunk: int
+    ) -> tuple[int, float]:
+        """Return the place of the nearest segment or NONE, and the spot's share of it.
+
+        It may be a little farther than `within` metres. Of equally near ones, the first wins.
+        """
+        square = (1.02 * ti.min(within / METRES_PER_DEGREE, 1000.0) + 1e-12) ** 2
+        query = _Query(x, y, ti.cos(y * (np.pi / 180)), required, skipped, square, NONE, 0.0)
+        # The point is also tried one turn of the globe to the east, and then to the west.
+        for turn in range(3):
+            query.x = x + 360 * ti.select(turn == 2, -1, turn)
+            self._descend(query, chunk)
+        return query.best, query.share
+
+    @func
+    def _descend(self, query: _Query, chunk: int) -> None:
+        first_leaf = ti.i32(self.tree.boxes.shape[0] // 2)
+        self.stacks[chunk, 0] = 1
         depth = 1
         while depth > 0:
             depth -= 1
-            box = queries.stacks[chunk, depth]
+            box = self.stacks[chunk, depth]
             if self._square_to(box, query) <= query.square * SLACK:
                 if box >= first_leaf:
                     first = (box - first_leaf) * LEAF
-                    for place in range(first, ti.min(first + LEAF, ti.i32(self.starts.shape[0]))):
-                        if queries.usable[self.lines[place]] and self.lines[place] != query.skipped:
+                    for place in range(
+                        first, ti.min(first + LEAF, ti.i32(self.tree.starts.shape[0]))
+                    ):
+                        line = self.tree.lines[place]
+                        if not query.required & ~ti.i32(self.flags[line]) and line != query.skipped:
                             self._measure(place, query)
                 else:
                     left, right = 2 * box, 2 * box + 1
                     is_left_nearer = self._square_to(left, query) < self._square_to(right, query)
-                    queries.stacks[chunk, depth] = ti.select(is_left_nearer, right, left)
-                    queries.stacks[chunk, depth + 1] = ti.select(is_left_nearer, left, right)
+                    self.stacks[chunk, depth] = ti.select(is_left_nearer, right, left)
+                    self.stacks[chunk, depth + 1] = ti.select(is_left_nearer, left, right)
                     depth += 2
 
     @func
     def _square_to(self, box: int, query: _Query) -> float:
-        east = ti.max(self.boxes[box, WEST] - query.x, query.x - self.boxes[box, EAST], 0.0)
-        north = ti.max(self.boxes[box, SOUTH] - query.y, query.y - self.boxes[box, NORTH], 0.0)
+        east = ti.max(
+            self.tree.boxes[box, WEST] - query.x, query.x - self.tree.boxes[box, EAST], 0.0
+        )
+        north = ti.max(
+            self.tree.boxes[box, SOUTH] - query.y, query.y - self.tree.boxes[box, NORTH], 0.0
+        )
         return (east * query.shrink) ** 2 + north**2
 
     @func
     def _measure(self, place: int, query: _Query) -> None:
         # A segment is measured from its western end, so that a line and its reverse tie exactly.
-        start = self.starts[place]
-        east = self.points[start + 1, 0] - self.points[start, 0]
-        north = self.points[start + 1, 1] - self.points[start, 1]
+        start = self.tree.starts[place]
+        east = self.tree.points[start + 1, 0] - self.tree.points[start, 0]
+        north = self.tree.points[start + 1, 1] - self.tree.points[start, 1]
         is_turned = (east < 0) | ((east == 0) & (north < 0))
         western, sign = start + ti.i32(is_turned), ti.select(is_turned, -1.0, 1.0)
         step_x, step_y = sign * east * query.shrink, sign * north
-        x = (query.x - self.points[western, 0]) * query.shrink
-        y = query.y - self.points[western, 1]
+        x = (query.x - self.tree.points[western, 0]) * query.shrink
+        y = query.y - self.tree.points[western, 1]
         share = (x * step_x + y * step_y) / ti.max(step_x**2 + step_y**2, 1e-300)
         share = ti.min(ti.max(share, 0.0), 1.0)
         square = (x - share * step_x) ** 2 + (y - share * step_y) ** 2
         is_better = square < query.square
         if square == query.square and query.best != NONE:
-            is_better = start < self.starts[query.best]
+            is_better = start < self.tree.starts[query.best]
         if is_better:
             query.square = square
             query.best = place

@@ -1,10 +1,9 @@
 """A prepared map as a file: an Arrow table of one row, with a list for each array.
 
-docs/formats.md has the layout. Every later release must open it, so no name here may change.
+docs/streets.md has the layout. Every later release must open it, so no name here may change.
 """
 
 import json
-import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, BinaryIO
@@ -12,23 +11,25 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 
-from ..graph import Graph
 from ..graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, scalar_of
-from ..graph.inner import arc_weights, changed, out_rows, stored_hierarchy
+from ..graph.inner import changed, stored_hierarchy
 from ..hierarchy.structure import Hierarchy
 from ..io.errors import GraphFormatError
 from ..io.formats.native import STREETS_KEY
 from ..io.sealed import require_intact, write_sealed
+from ..parallel.csr import Csr
 from ..runtime import Array
+from . import earlier
 from .atlas import Atlas
-from .metric import Metric, Scale
-from .moves import Moves
+from .metric import Metric
+from .moves import Footways, Moves, Turns
 from .network import APPROACH_SPEED, NONE, Network
 from .polylines import MeasuredLines
+from .scale import Scale
 from .segments import SegmentTree
-from .soundness import require_sound
+from .soundness import require_sound_moves, require_sound_network, require_sound_scale
 
-VERSION = 2
+VERSION = 3
 ABOUT_KEY = b"pasgal_ti.about"
 CHECKSUM_KEY = b"pasgal_ti.checksum"  # Version 1 has this in place of a seal.
 _OF_NETWORK = "ends", "is_sealed", "stretches", "sides", "metres", "seconds"
@@ -39,16 +40,16 @@ Arrays = Mapping[str, Array]
 
 def write_atlas(atlas: Atlas, file: BinaryIO) -> None:
     network, metric = atlas.network, atlas.by_time
-    graph, rows = metric.graph, out_rows(metric.graph)
+    graph, moves = metric.graph, metric.moves
     groups = {
         "network": {name: getattr(network, name) for name in _OF_NETWORK},
         "lines": vars(network.lines),
         "labels": _encoded(network.labels),
         **{f"details.{name}": _encoded(column) for name, column in network.details.items()},
-        "moves": vars(metric.moves),
+        "moves": {name: own for name, own in vars(moves).items() if isinstance(own, np.ndarray)},
         "segments": {name: getattr(atlas.segments, name) for name in _OF_SEGMENTS},
         "stretches": {"is_mainland": atlas.is_mainland},
-        "graph": {"offsets": rows.offsets, "targets": rows.targets, "weights": arc_weights(graph)},
+        "graph": vars(moves.rows),
         "hierarchy": stored_hierarchy(graph).arrays() if graph.has_hierarchy else {},
     }
     arrays = {
@@ -83,13 +84,14 @@ def read_atlas(content: Any) -> Atlas:
         table = reader.read_all()
         table.validate()
         arrays = {name: numpy_of(table[name].chunk(0).values) for name in table.column_names}
-        if version == 1 and _checksum(metadata[ABOUT_KEY], arrays) != metadata[CHECKSUM_KEY]:
-            raise ValueError("it does not match its checksum")
+        if version == 1:
+            if earlier.checksum_of_version_1(metadata[ABOUT_KEY], arrays) != metadata[CHECKSUM_KEY]:
+                raise ValueError("it does not match its checksum")
         about = json.loads(metadata[ABOUT_KEY])
         shapes = about["shapes"]
         aligned = {name: np.require(array, requirements="A") for name, array in arrays.items()}
         arrays = {name: aligned[name].reshape(shapes[name]) for name in shapes}
-        return _atlas_of_version_1(arrays, about) if version == 1 else _atlas_of(arrays, about)
+        return _atlas_of(arrays, about, version)
     except (GraphFormatError, MemoryError):
         raise
     except (
@@ -117,35 +119,32 @@ def _version_in(metadata: Mapping[bytes, bytes]) -> int:
     return version
 
 
-def _atlas_of(arrays: Arrays, about: Mapping[str, Any]) -> Atlas:
-    metric = _metric_of(arrays, about)
-    segments = SegmentTree(metric.network.lines.points, **_group(arrays, "segments"))
-    segments.require_sound(len(metric.network.ends))
+def _atlas_of(arrays: Arrays, about: Mapping[str, Any], version: int) -> Atlas:
+    if version == 1:
+        arrays = dict(arrays)
+        arrays["network.is_sealed"] = arrays.pop("network.is_ferry")
+        about = {"approach_speed": APPROACH_SPEED, **about}
+    network = _network_of(arrays, about)
+    moves, hierarchy = _group(arrays, "moves"), _group(arrays, "hierarchy")
+    rows = Csr(arrays["graph.offsets"], arrays["graph.targets"])
+    if version == 1:
+        old = earlier.moves_of_version_1(moves)
+        network = network.with_own_pace()
+        return Atlas.around(earlier.converted(network, old, hierarchy, rows.num_vertices))
+    if version == 2:
+        metric = earlier.converted(network, moves, hierarchy, rows.num_vertices)
+    else:
+        metric = _metric_of(network, _moves_of(network, rows, moves), hierarchy, about)
+
+    segments = SegmentTree(network.lines.points, **_group(arrays, "segments"))
+    segments.require_sound(len(network.ends))
     is_mainland = arrays["stretches.is_mainland"]
-    if is_mainland.dtype != bool or is_mainland.shape != metric.network.is_sealed.shape:
+    if is_mainland.dtype != bool or is_mainland.shape != network.is_sealed.shape:
         raise ValueError("its islands do not fit its stretches")
     return Atlas(metric, segments, is_mainland)
 
 
-def _atlas_of_version_1(arrays: Arrays, about: Mapping[str, Any]) -> Atlas:
-    """It lists each way to turn round, though that is allowed only where nothing else leads on."""
-    moves = _group(arrays, "moves")
-    tails, turns_round = moves["tails"], moves.pop("turns_round")
-    leads_on = (moves.pop("onto") != NONE) & ~turns_round
-    is_allowed = ~(turns_round & np.isin(tails, tails[leads_on]))
-    moves |= {name: moves[name][is_allowed] for name in ("tails", "heads", "along", "delays")}
-    current = {name: array for name, array in arrays.items() if not name.startswith("moves.")}
-    current |= {f"moves.{name}": array for name, array in moves.items()}
-    current["network.is_sealed"] = current.pop("network.is_ferry")
-
-    metric = _metric_of(current, {"approach_speed": APPROACH_SPEED, **about})
-    network = metric.network.with_own_pace()
-    atlas = Atlas.around(replace(metric, network=network))
-    # Its costs let one turn round before a closed street.
-    return atlas.with_changed(network) if (network.seconds == np.inf).any() else atlas
-
-
-def _metric_of(arrays: Arrays, about: Mapping[str, Any]) -> Metric:
+def _network_of(arrays: Arrays, about: Mapping[str, Any]) -> Network:
     network = Network(
         about["network"],
         about["credit"],
@@ -155,13 +154,30 @@ def _metric_of(arrays: Arrays, about: Mapping[str, Any]) -> Metric:
         approach_speed=float(about["approach_speed"]),
         **_group(arrays, "network"),
     )
-    rows = _group(arrays, "graph")
-    graph = Graph.from_csr(rows["offsets"], rows["targets"], rows["weights"], copy=False)
-    if hierarchy := _group(arrays, "hierarchy"):
-        graph = changed(graph, hierarchy=Hierarchy.of_arrays(hierarchy, graph.num_vertices))
-    metric = Metric(network, Moves(**_group(arrays, "moves")), Scale(**about["scale"]), graph)
-    require_sound(metric)
-    return metric
+    require_sound_network(network)
+    return network
+
+
+def _moves_of(network: Network, rows: Csr, arrays: Arrays) -> Moves:
+    is_walk = network.mode == "walk"
+    moves = (
+        Footways(rows, **arrays) if is_walk else Turns(rows, **arrays, num_edges=network.num_edges)
+    )
+    require_sound_moves(moves, network)
+    return moves
+
+
+def _metric_of(
+    network: Network, moves: Moves, hierarchy: Arrays, about: Mapping[str, Any]
+) -> Metric:
+    """The graph's weights are not stored, since they follow from the edges and the moves."""
+    scale = Scale(**about["scale"])
+    require_sound_scale(scale)
+    metric = Metric.scaled(network, moves, scale)
+    if not hierarchy:
+        return metric
+    checked = Hierarchy.of_arrays(hierarchy, moves.rows.num_vertices)
+    return replace(metric, graph=changed(metric.graph, hierarchy=checked))
 
 
 def _group(arrays: Arrays, name: str) -> dict[str, Array]:
@@ -169,18 +185,11 @@ def _group(arrays: Arrays, name: str) -> dict[str, Array]:
     return {key.removeprefix(f"{name}."): arrays[key] for key in members}
 
 
-def _checksum(about: bytes, arrays: Arrays) -> bytes:
-    total = zlib.crc32(about)
-    for array in arrays.values():
-        total = zlib.crc32(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data, total)
-    return f"{total:08x}".encode()
-
-
 def _encoded(column: Any) -> dict[str, Array]:
     """Store numbers as they are, and text as codes for a JSON list of its distinct values."""
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
         return {"numbers": numpy_of(column)}
-    coded = column.dictionary_encode()
+    coded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
     texts = json.dumps([str(text) for text in coded.dictionary.to_pylist()])
     codes = numpy_of(coded.indices.fill_null(scalar_of(np.int32(NONE))))
     return {"codes": codes, "texts": np.frombuffer(texts.encode(), np.uint8)}
@@ -189,8 +198,8 @@ def _encoded(column: Any) -> dict[str, Array]:
 def _decoded(arrays: Arrays) -> Any:
     if "numbers" in arrays:
         return arrow_of(arrays["numbers"])
-    texts = arrow_texts([*json.loads(arrays["texts"].tobytes()), None]).cast(pa.string())
+    texts = arrow_texts(json.loads(arrays["texts"].tobytes())).cast(pa.string())
     codes = arrays["codes"]
-    if not ((codes >= NONE) & (codes < len(texts) - 1)).all():
+    if not ((codes >= NONE) & (codes < len(texts))).all():
         raise ValueError("the code of a text is out of range")
-    return texts.take(arrow_of(codes % len(texts)))
+    return pa.DictionaryArray.from_arrays(arrow_of(np.ma.masked_equal(codes, NONE, False)), texts)

@@ -458,7 +458,8 @@ class Streets:
             from .isochrones import isochrones
 
         metric = self._atlas.metric(by).facing(inbound)
-        return isochrones(metric, snapped(self._atlas, origins=origins)[0], limits)
+        [places] = snapped(self._atlas, origins=origins)
+        return isochrones(metric, self._atlas.segments, places, limits)
 
     def _both(self, origins: Any, destinations: Any) -> tuple[Places, Places]:
         starts, stops = snapped(self._atlas, origins=origins, destinations=destinations)

@@ -1,4 +1,4 @@
-"""Tables between places. A cell is the least of four between vertices, or the direct way."""
+"""Tables between places. A cell is the least of four between ports, or the direct way."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..distances.pairs import distance_matrix
 from ..geo.points import arrow_ids
 from ..graph import Graph
 from ..graph.arrow_arrays import table_of, taken
+from ..hierarchy.joints import Joints
 from ..parallel.chunks import Chunks
 from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
@@ -19,6 +19,7 @@ from .ends import Ends, Trips
 from .entrances import Frontages
 from .metric import Metric
 from .places import Places
+from .searches import table_between
 
 # A block of rows has about so many cells. More take more memory, and fewer more preparing.
 BLOCK = 1 << 21
@@ -70,18 +71,32 @@ def pair_ids(origins: Places, rows: Any, destinations: Places, columns: Any) -> 
     }
 
 
+@dataclass(frozen=True)
+class _Rows:
+    """A block of rows. The ends of its trips name their ports by the terminals."""
+
+    trips: Trips
+    sources: Joints
+    targets: Joints
+    bound: float
+
+
 def table(
     metric: Metric, origins: Places, destinations: Places, bound: float, executor: Any
 ) -> StreetTable:
     shape = len(origins), len(destinations)
     memory.require(16 * shape[0] * shape[1], "a table of {:,} × {:,} routes".format(*shape))
     costs, rests = np.empty(shape), np.empty(shape)
-    starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
+    starts = Ends.starting(metric, origins)
+    targets, stops = Ends.stopping(metric, destinations).by_ports(metric)
     blocks = _blocks(shape, 1 if executor is None else MOST_PARTS)
-    parts = [(Trips(starts.taken(rows), stops, metric.scale.base), bound) for rows in blocks]
+    parts = []
+    for rows in blocks:
+        sources, own = starts.taken(rows).by_ports(metric)
+        parts.append(_Rows(Trips(own, stops, metric.scale.base), sources, targets, bound))
     if executor is None:
         for rows, part in zip(blocks, parts, strict=True):
-            _fill(metric.graph, *part, costs[rows], rests[rows])
+            _fill(metric.graph, part, costs[rows], rests[rows])
     else:
         require_executor(executor)
         for block, found in share_out(executor, metric.graph, _costs, parts):
@@ -96,29 +111,27 @@ def _blocks(shape: tuple[int, int], wanted: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, rows if columns else 0, step)]
 
 
-def _costs(graph: Graph, part: tuple[Trips, float]) -> tuple[Floats, Floats]:
+def _costs(graph: Graph, part: _Rows) -> tuple[Floats, Floats]:
     """Return the costs and their rests."""
-    trips, bound = part
-    costs, rests = np.empty((2, len(trips.starts), len(trips.stops)))
-    _fill(graph, trips, bound, costs, rests)
+    costs, rests = np.empty((2, len(part.trips.starts), len(part.trips.stops)))
+    _fill(graph, part, costs, rests)
     return costs, rests
 
 
-def _fill(graph: Graph, trips: Trips, bound: float, costs: Floats, rests: Floats) -> None:
-    sources, starts = trips.starts.renumbered()
-    targets, stops = trips.stops.renumbered()
-    memory.require_indexable(len(sources) * len(targets), "cells in a block of the table")
-    between = distance_matrix(graph, sources, targets, limit=bound)
+def _fill(graph: Graph, part: _Rows, costs: Floats, rests: Floats) -> None:
+    starts, stops, targets = part.trips.starts, part.trips.stops, part.targets
+    memory.require_indexable(len(part.sources) * len(targets), "cells in a block of the table")
+    between = table_between(graph, part.sources, targets, part.bound)
     chunks = Chunks.even(len(starts), 2 * len(stops))
     frontages = Frontages.of(stops)
     combining = _Combining(
         np.empty((len(chunks), len(targets))), frontages.places, *frontages.beside(starts)
     )
-    sweep(_combine, chunks, Trips(starts, stops, trips.base), combining, between, costs, rests)
+    sweep(_combine, chunks, part.trips, combining, between, costs, rests)
 
 
 class _Combining(Bundle):
-    # Each chunk has a row, with the costs from its current origin to the destinations' vertices.
+    # Each chunk has a row, with the costs from its current origin to the destinations' ports.
     reached: Floats
     # Each origin has a range of the `neighbours`, which are the destinations on its own stretch.
     neighbours: Ints
@@ -132,16 +145,16 @@ def _combine(
 ) -> None:
     starts, stops, reached = trips.starts, trips.stops, combining.reached
     for origin in range(span.begin, span.end):
-        rows = starts.vertices[origin, 0], starts.vertices[origin, 1]
+        rows = starts.ports[origin, 0], starts.ports[origin, 1]
         offsets = starts.offsets[origin, 0], starts.offsets[origin, 1]
-        for vertex in range(ti.i32(between.shape[1])):
-            reached[span.index, vertex] = least(
-                between[rows[0], vertex] + offsets[0], between[rows[1], vertex] + offsets[1]
+        for port in range(ti.i32(between.shape[1])):
+            reached[span.index, port] = least(
+                between[rows[0], port] + offsets[0], between[rows[1], port] + offsets[1]
             )
         for destination in range(ti.i32(costs.shape[1])):
             best = np.inf
             for side in ti.static(range(2)):
-                cost = reached[span.index, stops.vertices[destination, side]]
+                cost = reached[span.index, stops.ports[destination, side]]
                 best = least(best, cost + stops.offsets[destination, side])
             costs[origin, destination] = best
         rest = starts.rests[origin]

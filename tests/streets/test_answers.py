@@ -12,7 +12,9 @@ import shapely
 
 import pasgal_ti as pg
 from pasgal_ti.geo.features import geometries_of
+from pasgal_ti.runtime import checks
 from pasgal_ti.streets import access, nearest, reach, tables
+from pasgal_ti.streets.metric import Metric
 
 from .towns import LAT, LON, METRE, PlainRouter, metres_between, random_town
 
@@ -215,6 +217,30 @@ def test_points_snap_to_the_nearest_spot(case_of, seed, threads):
         < 1e-6
     ).all()
     assert (places.edge[~found] == -1).all()
+
+
+@pytest.mark.parametrize(("seed", "network"), [(0, "walk"), (2, "drive")])
+def test_plain_searches_and_small_buffers_give_the_same(seed, network, tmp_path, monkeypatch):
+    town = random_town(seed)
+    path, points = town.write(tmp_path / "town.osm"), points_of(town, seed)
+    rows, columns = np.indices((len(points),) * 2).reshape(2, -1)
+
+    def answers(streets):
+        return [
+            streets.table(points).to_arrow(),
+            streets.table(points, limit=70).to_arrow(),
+            streets.routes(points[rows], points[columns]),
+            streets.nearest(points, points, 3, inbound=True),
+            streets.accessibility(points, points, limit=70).tolist(),
+        ]
+
+    streets = pg.Streets.read(path, network=network)
+    expected, area = answers(streets), streets.isochrones(points[0], [90])
+    monkeypatch.setattr(Metric, "ordered", lambda metric: metric)
+    assert answers(pg.Streets.read(path, network=network)) == expected
+    monkeypatch.setattr(checks, "small_buffers", True)
+    assert answers(streets) == expected
+    assert streets.isochrones(points[0], [90]) == area
 
 
 def test_blocks_executors_and_copies_give_the_same_table(case_of, tmp_path, monkeypatch):

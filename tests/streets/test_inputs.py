@@ -16,10 +16,10 @@ from pasgal_ti.io.sealed import write_sealed
 from pasgal_ti.streets import storing
 
 from ..conftest import ROOT
-from .towns import at
+from .towns import at, random_town
 
 pytestmark = pytest.mark.filterwarnings("error::pasgal_ti.GraphWarning")
-STORED = ROOT / "tests" / "fixtures" / "version-2.streets"
+STORED = ROOT / "tests" / "fixtures" / "version-3.streets"
 POINTS = [at(20, 10), at(430, 590), at(600, 150)]
 # These leave out the approaches.
 SECONDS = [[0, 162.797, 131.75], [194.551, 0, 110.26], [86.718, 110.259, 0]]
@@ -35,7 +35,7 @@ def bare(streets, points=POINTS):
     return streets.snap(points, approach=False)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_each_version_opens_whole_and_is_never_ordered_again(version, monkeypatch):
     monkeypatch.setattr(hierarchy, "dissected", None)
     stored = pg.Streets.read(STORED.with_name(f"version-{version}.streets"))
@@ -51,7 +51,7 @@ def test_each_version_opens_whole_and_is_never_ordered_again(version, monkeypatc
         assert (streets.with_speeds(10).table(places, by="metres").metres <= METRES).all()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_damage_anywhere_is_noticed_or_harmless(version, tmp_path):
     content = STORED.with_name(f"version-{version}.streets").read_bytes()
     path, harmless = tmp_path / "damaged.streets", 0
@@ -64,19 +64,51 @@ def test_damage_anywhere_is_noticed_or_harmless(version, tmp_path):
     assert harmless <= (20 if version == 1 else 0)
 
 
-def test_an_index_out_of_range_is_refused_whatever_the_checksum(tmp_path):
-    table = pa.ipc.open_file(STORED.read_bytes()).read_all()
+def test_a_map_for_walkers_of_version_2_equals_a_new_one(tmp_path):
+    new = pg.Streets.read(random_town(0, side=4).write(tmp_path / "town.osm"), network="walk")
+    new.write(tmp_path / "new.streets")
+    points = [at(east, north) for east in (0, 210, 590) for north in (30, 400)]
+    for path in (STORED.with_name("version-2-walk.streets"), tmp_path / "new.streets"):
+        stored = pg.Streets.read(path)
+        assert stored.edges == new.edges
+        assert stored.routes(points, points[::-1]) == new.routes(points, points[::-1])
+
+
+def changed_copy(source, name, change, path):
+    table = pa.ipc.open_file(source.read_bytes()).read_all()
+    column = pa.array([change(table[name][0].as_py())], table[name].type)
+    with open(path, "wb") as file:
+        write_sealed(file, table.set_column(table.column_names.index(name), name, column))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("fixture", "moves"),
+    [
+        ("version-2", "moves.tails moves.heads moves.along moves.departures moves.arrivals"),
+        ("version-3", "moves.copied graph.offsets graph.targets"),
+        ("version-3-walk", "moves.arcs moves.along moves.departures moves.arrivals"),
+    ],
+)
+def test_an_index_out_of_range_is_refused_whatever_the_checksum(fixture, moves, tmp_path):
     for name in [
         *(f"network.{name}" for name in ("ends", "stretches", "sides")),
-        *(f"moves.{name}" for name in ("tails", "heads", "along", "departures", "arrivals")),
         *("lines.offsets", "segments.starts", "segments.lines", "details.name.codes"),
+        *moves.split(),
     ]:
         for index in (-2, 10**6):
-            column = pa.array([[index, *table[name][0].as_py()[1:]]], table[name].type)
-            with open(tmp_path / "a.streets", "wb") as file:
-                write_sealed(file, table.set_column(table.column_names.index(name), name, column))
+            source, path = STORED.with_name(f"{fixture}.streets"), tmp_path / "a.streets"
+            changed_copy(source, name, lambda values, index=index: [index, *values[1:]], path)
             with pytest.raises(pg.GraphFormatError, match=r"out of range|segments is corrupt"):
-                pg.Streets.read(tmp_path / "a.streets")
+                pg.Streets.read(path)
+
+
+def test_a_hierarchy_with_arcs_that_the_map_lacks_gives_no_route(tmp_path):
+    path = tmp_path / "a.streets"
+    for source, side in ((STORED, "up"), (path, "down")):
+        changed_copy(source, f"hierarchy.{side}_vias", lambda vias: [-1] * len(vias), path)
+    with pytest.raises(ValueError, match="hierarchy is corrupt"):
+        pg.Streets.read(path).routes(POINTS * 3, sorted(POINTS * 3))
 
 
 def test_an_open_map_outlives_its_file(tmp_path):
@@ -101,13 +133,13 @@ def test_files_of_the_wrong_kind(streets, tmp_path, monkeypatch):
     (tmp_path / "empty").touch()
     (tmp_path / "a.csv").write_text("1,2\n")
     with monkeypatch.context() as patch:
-        patch.setattr(storing, "VERSION", 3)
+        patch.setattr(storing, "VERSION", 4)
         streets.write(tmp_path / "newer")
     for path, keywords, message in [
         (tmp_path / "cut", {}, "truncated or corrupt"),
         (tmp_path / "empty", {}, "no map of streets"),
         (tmp_path / "a.csv", {}, "no map of streets"),
-        (tmp_path / "newer", {}, "version 3.*upgrade"),
+        (tmp_path / "newer", {}, "version 4.*upgrade"),
         (STORED.with_name("version-2.arrow"), {}, "holds no stored streets"),
         (STORED, {"network": "walk"}, "holds the network 'drive'"),
         (STORED, {"tags": ["lit"]}, "without the tag 'lit'"),

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...parallel.csr import Csr
 from ...parallel.outbox import Outbox
-from ...runtime import Array, Floats, Ints, func, ti
+from ...runtime import Floats, Ints, func, ti
 from ...search.limits import EQUAL
 from ..many_searches.sinks import Cursor, Found, Sink
 
@@ -16,7 +16,8 @@ HEAP_WORK = 8
 class Collector(Sink):
     """This sink lists the column and the distance of every target that was reached."""
 
-    # These are the columns of each vertex, which may be a target several times.
+    # Each vertex has a slot, with its columns. It may be a target several times.
+    slots: Ints
     columns: Csr
     outbox: Outbox
 
@@ -26,9 +27,9 @@ class Collector(Sink):
         if fits:
             end = self.outbox.free_place(worker)
             for i in range(found.count):
-                vertex, distance = found.vertex(i), found.distance(i)
+                slot, distance = self.slots[found.vertex(i)], found.distance(i)
                 if distance < np.inf:
-                    for k in range(self.columns.offsets[vertex], self.columns.offsets[vertex + 1]):
+                    for k in range(self.columns.offsets[slot], self.columns.offsets[slot + 1]):
                         self.outbox.keys[end] = self.columns.targets[k]
                         self.outbox.values[end] = distance
                         end += 1
@@ -42,7 +43,8 @@ class Ranking(Sink):
     A row is a heap with the farthest of them on top, until heapsort puts it in order.
     """
 
-    is_target: Array
+    # A vertex is a target if its slot is not 0.
+    slots: Ints
     targets: Ints
     distances: Floats
     k: int
@@ -57,7 +59,7 @@ class Ranking(Sink):
         if found.count >= at.mark:
             at.mark = found.count + (found.count >> 2)
             for i in range(found.count):
-                settled += ti.i32(found.distance(i) < floor) & self.is_target[found.vertex(i)]
+                settled += ti.i32((found.distance(i) < floor) & (self.slots[found.vertex(i)] > 0))
         return settled < self.k
 
     @func
@@ -88,7 +90,7 @@ class Ranking(Sink):
         row = at.query
         for i in range(found.count):
             vertex, distance = found.vertex(i), found.distance(i)
-            if self.precedes(distance, vertex, row, 0) and self.is_target[vertex]:
+            if self.precedes(distance, vertex, row, 0) and self.slots[vertex]:
                 self.replace_top(distance, vertex, row, self.k)
         for placed in range(1, self.k):
             last = self.k - placed

@@ -17,7 +17,7 @@ from ..many_searches.sinks import Cursor, Sink
 from .ends import cheaper_direction
 
 
-class _TargetDistances(Sink):
+class TargetDistances(Sink):
     """This sink keeps the distances of search q to `targets[begins[q]:ends[q]]`."""
 
     begins: Ints
@@ -46,7 +46,7 @@ class _TargetDistances(Sink):
         return True
 
 
-class _Routes(_TargetDistances):
+class _Routes(TargetDistances):
     """This sink also writes the path to each target into an outbox."""
 
     needs_parents: ClassVar[bool] = True
@@ -97,7 +97,7 @@ def pairs_by_searches(graph: Graph, sources: Ints, targets: Ints, limit: float |
     searched, near, far = cheaper_direction(graph, sources, targets)
     groups = _Groups(near, far)
     answers = np.empty(len(sources))
-    sink = _TargetDistances(groups.begins, groups.ends, groups.targets, answers, row_step=0)
+    sink = TargetDistances(groups.begins, groups.ends, groups.targets, answers, row_step=0)
     search_each(searched, groups.origins, limit, sink)
     return answers[inverse(groups.order)]
 
@@ -157,7 +157,7 @@ def _fill_rows(
             method.run(graph, source, limit).take(targets, out=row, mode="clip")
     else:
         begins = np.zeros(len(sources), np.int32)
-        sink = _TargetDistances(
+        sink = TargetDistances(
             begins, begins + len(targets), targets, rows.reshape(-1), len(targets)
         )
         search_each(graph, sources, limit, sink)

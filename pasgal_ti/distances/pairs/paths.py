@@ -105,11 +105,6 @@ class PathsResult:
         )
 
 
-def steps_of(paths: PathsResult) -> tuple[Array, Ints]:
-    """Return the edge and the path of each step, for all paths in turn."""
-    return paths._steps
-
-
 def _one_each(values: ArrayLike, count: int, name: str, things: str) -> Floats:
     array = np.asarray(values, np.float64)
     if array.shape != (count,):

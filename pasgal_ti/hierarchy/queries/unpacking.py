@@ -89,17 +89,26 @@ class Unpacker(Bundle):
         self, source: int, target: int, path: Ints, begin: int, worker: int
     ) -> tuple[float, int]:
         """Write a path from `begin` on, where all vertices would fit. Return its length and end."""
+        ranks = self.climber.hierarchy.tree.ranks
+        distance, top = self.climber.meet(ranks[source], ranks[target], worker)
+        is_whole, end = self.unpack(ranks[source], ranks[target], top, path, begin, worker)
+        return ti.select(is_whole, distance, DAMAGED), end
+
+    @func
+    def unpack(
+        self, source: int, target: int, top: int, path: Ints, begin: int, worker: int
+    ) -> tuple[bool, int]:
+        """Write the path that the trail has between two ranks. Say if it is whole, and its end."""
         hierarchy = self.climber.hierarchy
         bottom = 3 * worker * self.climber.stride
         tree = hierarchy.tree
         room = tree.order.shape[0] + ti.static(1 if self.may_loop else 0)
-        here = tree.ranks[source]
-        distance, top = self.climber.meet(here, tree.ranks[target], worker)
+        here, is_whole = source, True
         end = begin
         size = bottom
         steps = ti.i64(room) * MOST_DETOUR
         if top != NO_PARENT:
-            size = self.push_climbs(here, tree.ranks[target], top, worker)
+            size = self.push_climbs(here, target, top, worker)
             end = self.append(path, begin, end, here, worker)
         while size > bottom:
             size -= 1
@@ -120,9 +129,9 @@ class Unpacker(Bundle):
                     size = self.push(size, there, hierarchy.up.vias[second])
                     size = self.push(size, via, hierarchy.down.vias[first])
             if not sound:
-                distance = ti.f64(DAMAGED)
+                is_whole = False
                 size = bottom
-        return distance, end
+        return is_whole, end
 
     @func
     def route_one(self, path: Ints, slate: Floats, worker: int) -> None:
@@ -169,7 +178,7 @@ class _Router:
         self._slate[0], self._slate[1] = source, target
         self._run()
         distance, length = self._slate.tolist()
-        _require_whole(distance)
+        require_whole(distance)
         return distance, self._path[: int(length)].copy()
 
 
@@ -194,11 +203,11 @@ def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints
             workers=workers,
             between=lists.drain,
         )
-    _require_whole(distances.min(initial=0))
+    require_whole(distances.min(initial=0))
     offsets, [vertices] = lists.gathered()
     return distances, offsets, vertices
 
 
-def _require_whole(distance: float) -> None:
+def require_whole(distance: float) -> None:
     if distance == DAMAGED:
         raise ValueError("the graph's hierarchy is corrupt: a shortcut does not unpack")

@@ -5,7 +5,7 @@ import pyarrow as pa
 from ...geo.geoarrow import geometry_field
 from ...graph.arrow_arrays import numpy_of, table_of
 from ...io.source import Source
-from .roads import Roads
+from .roads import Roads, spelt_out
 from .routing import routable_in
 from .ways import details_of
 
@@ -21,7 +21,7 @@ def tables_of(roads: Roads) -> tuple[pa.Table, pa.Table]:
     edges = {
         "source": roads.labels[roads.sources],
         "target": roads.labels[roads.targets],
-        **details_of(roads),
+        **{name: spelt_out(column) for name, column in details_of(roads).items()},
         "oneway": is_oneway[roads.way_rows],
         "length": roads.lengths,
         "speed": roads.speeds,

@@ -17,6 +17,11 @@ def column_for_tag(key: str) -> str:
     return f"tag:{key}" if is_taken else key
 
 
+def spelt_out(column: Any) -> Any:
+    """Return an Arrow array without its dictionary, if it has one."""
+    return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+
+
 @dataclass(frozen=True)
 class Roads:
     """A street network, with an edge for each direction in which a stretch may be used.

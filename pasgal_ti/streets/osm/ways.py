@@ -138,13 +138,14 @@ def network_of(source: Source) -> str:
 
 
 def details_of(roads: Roads) -> dict[str, Any]:
-    """Return the id of each edge's way, and the tags that were asked for."""
+    """Return the id of each edge's way, and the tags that were asked for, with dictionaries."""
     details = {"way": taken(roads.ways["way"].combine_chunks(), roads.way_rows)}
     for name in roads.ways.column_names:
         if name.startswith("tag:"):
             # Many ways share a value, so each is unescaped only once.
             values = roads.ways[name].combine_chunks().dictionary_encode()
             plain = arrow_texts(list(map(unescaped, values.dictionary.to_pylist())))
-            column = plain.cast(pa.string()).take(taken(values.indices, roads.way_rows))
+            codes = taken(values.indices, roads.way_rows)
+            column = pa.DictionaryArray.from_arrays(codes, plain.cast(pa.string()))
             details[column_for_tag(name.removeprefix("tag:"))] = column
     return details

@@ -9,7 +9,7 @@ from ...graph.messages import option
 from ...lazy import importing
 from ...runtime import Array, Floats, Longs
 from ..network import NONE
-from ..polylines import Polylines, between
+from ..polylines import Polylines
 from ..segments import SegmentTree
 
 # Lines whose heights differ by more pass over each other. Less may be an error of measurement.
@@ -96,15 +96,11 @@ def _with_loose_ends_attached(
     """Lead the nearest other line through each end that meets nothing, if it passes close by."""
     node_of, outer = _nodes_of(lines)[1], _outer_points(lines)
     loose = outer[np.bincount(node_of)[node_of[outer]] == 1]
-    every = np.ones(len(lines), bool)
-    tree = SegmentTree.of(lines.unwrapped(), every)
-    found, shares = tree.nearest(lines.points[loose], tolerance, every, lines.owners()[loose])
-    loose, shares, starts = (
-        loose[found != NONE],
-        shares[found != NONE],
-        tree.starts[found[found != NONE]],
-    )
-    spots = between(tree.points[starts], tree.points[starts + 1], shares)
+    tree = SegmentTree.of(lines.unwrapped(), np.ones(len(lines), bool))
+    found, shares = tree.nearest(lines.points[loose], tolerance, lines.owners()[loose])
+    loose, shares, found = (array[found != NONE] for array in (loose, shares, found))
+    starts = tree.starts[found]
+    spots = (1 - shares[:, None]) * tree.points[starts] + shares[:, None] * tree.points[starts + 1]
     near = np.flatnonzero(great_circle(lines.points[loose], spots) <= tolerance)
     near = near[np.lexsort((shares[near], starts[near]))]
     points = np.insert(lines.points, starts[near] + 1, lines.points[loose[near]], axis=0)

@@ -15,10 +15,10 @@ from ...graph.messages import option
 from ...graph.warning import warn
 from ...runtime import Array, Floats, Longs
 from ..atlas import Atlas
-from ..moves import TurnRules
 from ..network import Network, checked_mode
 from ..osm.profiles import is_a_tunnel
 from ..polylines import Polylines, offsets_of
+from ..turning import TurnRules
 from .joining import joined
 from .speeds import speeds_by_side
 from .ways import roads_of, tag_columns, text_of, with_opposites_paired

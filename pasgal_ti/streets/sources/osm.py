@@ -10,12 +10,12 @@ from ...graph.extras import OSM_CREDIT
 from ...io.source import Source
 from ...runtime import Array, Longs
 from ..atlas import Atlas
-from ..moves import TurnRules
 from ..network import Network
 from ..osm.roads import Roads
 from ..osm.routing import routable_in
 from ..osm.ways import details_of, network_of
 from ..polylines import offsets_of
+from ..turning import TurnRules
 from .restrictions import banned_sequences
 from .speeds import checked_speed
 
@@ -28,6 +28,13 @@ SIGNAL = 3
 
 
 def atlas_of_osm(source: Source, speed: Any, tags: Sequence[str]) -> Atlas:
+    return Atlas.of(*_network_in(source, speed, tags))
+
+
+def _network_in(
+    source: Source, speed: Any, tags: Sequence[str]
+) -> tuple[Network, TurnRules, Array]:
+    """Also tell the local edges. All else that was read is freed before the map is prepared."""
     mode = network_of(source)
     speed = None if speed is None else checked_speed(speed)
     routable = routable_in(source, tags)
@@ -49,10 +56,9 @@ def atlas_of_osm(source: Source, speed: Any, tags: Sequence[str]) -> Atlas:
         banned=banned_sequences(source, network, marks.restrictions, routable.known_ways),
         sharp_turn=SHARP_TURN[mode],
         turning_round=TURNING_ROUND[mode],
-        waits=SIGNAL * np.where(is_against, against, along),
-        is_local=is_local | _pass_one_of(roads, marks.local_gates),
+        waits=SIGNAL * np.where(is_against, against, along).astype(np.int32),
     )
-    return Atlas.of(network, rules)
+    return network, rules, is_local | _pass_one_of(roads, marks.local_gates)
 
 
 def _count_on_edges(roads: Roads, nodes: list[int]) -> Longs:

@@ -13,10 +13,10 @@ from ...graph.arrow_arrays import arrow_of, taken
 from ...graph.extras import OSM_CREDIT
 from ...runtime import Floats, Longs
 from ..atlas import Atlas
-from ..moves import TurnRules
 from ..network import Network, checked_mode
 from ..osm.profiles import is_a_tunnel
 from ..polylines import offsets_of
+from ..turning import TurnRules
 from .speeds import usual_speeds
 from .ways import roads_of, tag_columns, with_opposites_paired
 

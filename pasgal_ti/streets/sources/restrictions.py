@@ -8,9 +8,9 @@ import numpy as np
 from ...graph.arrow_arrays import numpy_of
 from ...io.source import Source
 from ...runtime import Longs
-from ..moves import Edges
 from ..network import Network
 from ..osm.marks import Restriction
+from ..turning import EdgeSequence
 
 # A restriction is left out if the search along its via ways takes more steps, as on a tangle.
 MOST_STEPS = 200
@@ -24,12 +24,12 @@ class _UnclearError(Exception):
 
 def banned_sequences(
     source: Source, network: Network, restrictions: Sequence[Restriction], known_ways: Longs
-) -> set[Edges]:
+) -> set[EdgeSequence]:
     """Leave out the restrictions that make no sense, with one warning for all of them."""
     members = np.array([way for restriction in restrictions for way in restriction.ways], np.int64)
     absent = set(members[~np.isin(members, known_ways)].tolist())
     ways = _Ways(network)
-    banned: set[Edges] = set()
+    banned: set[EdgeSequence] = set()
     broken = []
     for restriction in restrictions:
         try:
@@ -71,7 +71,7 @@ class _Ways:
             if self._edges_of(ways) and not self._ends_at(restriction.via_nodes[0], ways):
                 raise _UnclearError
 
-    def banned_by(self, restriction: Restriction) -> Iterator[Edges]:
+    def banned_by(self, restriction: Restriction) -> Iterator[EdgeSequence]:
         for way in restriction.from_ways:
             firsts = self._edges_of([way])
             approaches = [own for first in firsts for own in self._approaches(first, restriction)]
@@ -92,7 +92,9 @@ class _Ways:
                     raise _UnclearError
                 yield from chain(turns, self._deviations(approaches))
 
-    def _meant_among(self, turns: list[Edges], way: int, restriction: Restriction) -> list[Edges]:
+    def _meant_among(
+        self, turns: list[EdgeSequence], way: int, restriction: Restriction
+    ) -> list[EdgeSequence]:
         """Where a member runs on through the junction, the rule's name tells which turn it is."""
         kind = restriction.rule.split("_")[1]
         if not turns or kind not in _TURNS:
@@ -121,7 +123,7 @@ class _Ways:
         spans = map(slice, firsts, ends)
         return list(chain.from_iterable(self._order[span].tolist() for span in spans))
 
-    def _approaches(self, first: int, restriction: Restriction) -> Iterator[Edges]:
+    def _approaches(self, first: int, restriction: Restriction) -> Iterator[EdgeSequence]:
         """Yield the sequences from an edge that end at the via node, or have used each via way."""
         if restriction.via_nodes:
             if self._nodes[self._network.targets[first]] == restriction.via_nodes[0]:
@@ -134,10 +136,10 @@ class _Ways:
             if vias == set(self._ways[list(walk[1:])].tolist()):
                 yield walk
 
-    def _walks(self, first: int, ways: set[int]) -> Iterator[Edges]:
+    def _walks(self, first: int, ways: set[int]) -> Iterator[EdgeSequence]:
         """Yield the sequences from an edge on along these ways, which take no stretch twice."""
         stretches = self._network.stretches
-        waiting: list[Edges] = [(first,)]
+        waiting: list[EdgeSequence] = [(first,)]
         while waiting:
             walk = waiting.pop()
             yield walk
@@ -155,7 +157,7 @@ class _Ways:
         has_a_choice = sum(self._ways[self._network.successors(last)] == self._ways[edge]) > 1
         return turns_round if "u_turn" in restriction.rule else not (turns_round and has_a_choice)
 
-    def _deviations(self, allowed: list[Edges]) -> Iterator[Edges]:
+    def _deviations(self, allowed: list[EdgeSequence]) -> Iterator[EdgeSequence]:
         """Yield each way to follow the allowed sequences for a while, and then leave them."""
         beginnings = {sequence[:n] for sequence in allowed for n in range(1, len(sequence) + 1)}
         for beginning in beginnings.difference(allowed):
