@@ -256,7 +256,10 @@ def test_chicago_sketch_reaches_its_published_equilibrium(data):
         return change @ costs(flows + step * change)
 
     flows = pg.edge_loads(graph.with_weights(costs(0)), trips, zones, zones).loads
-    for _ in range(600):
+    for _ in range(3000):
         change = pg.edge_loads(graph.with_weights(costs(flows)), trips, zones, zones).loads - flows
+        # The objective is convex, so this bounds its excess, however ties were broken.
+        if -slope(0, flows, change) < 0.99e-5 * objective(flows):
+            break
         flows = flows + optimize.brentq(slope, 0, 1, (flows, change)) * change
     assert 0 <= objective(flows) / 17_313_018.74 - 1 < 1e-5
