@@ -1,5 +1,7 @@
 """Where a vertex's arcs come from. `rows` has stored ones, and a grid works out its own."""
 
+from typing import ClassVar
+
 from ..runtime import Bundle, func
 from .buffers import Buffer
 from .rules import Rules, Task
@@ -11,6 +13,12 @@ class Arcs(Bundle):
     One visiting call may add at most `buffer.quarter` items to the queue. It adds the vertices that
     it visits to `task.visits`, and their arcs to `task.work`.
     """
+
+    # Arcs that have no hubs need so much room, which is that for any one visit.
+    least_quarter: ClassVar[int] = 0
+    # Where visits list several items each, a task takes so many times fewer seeds. Otherwise its
+    # queue would be full after one hop.
+    growth: ClassVar[int] = 1
 
     @property
     def num_vertices(self) -> int:

@@ -66,8 +66,8 @@ class ItemList(Bundle):
 
     @func
     def set_several(self, place: int, vertices: Any, labels: Any) -> None:
-        _store(self.vertices, place, vertices)
-        _store(self.labels, place, labels)
+        store_adjacent(self.vertices, place, vertices)
+        store_adjacent(self.labels, place, labels)
 
     @func
     def push(self, queue: Queue, vertex: int, label: int, kept: int) -> None:
@@ -89,11 +89,11 @@ class SameLabelList(ItemList):
 
     @func
     def set_several(self, place: int, vertices: Any, labels: Any) -> None:
-        _store(self.vertices, place, vertices)
+        store_adjacent(self.vertices, place, vertices)
 
 
 @func
-def _store(array: Array, start: int, values: Any) -> None:
+def store_adjacent(array: Array, start: int, values: Any) -> None:
     """Store values at adjacent places, which LLVM can do with one vector instruction."""
     for place, value in ti.static(zip(adjacent(array, start, len(values)), values)):  # noqa: B905
         array[place] = value

@@ -86,7 +86,7 @@ class Pacing(Bundle):
             weight += frontier.run_weight(arcs, run)
             lightest = ti.min(lightest, frontier.least_item_weight(run))
             frontier.run_ends[run] = weight
-        most_for_a_task = ti.i64(buffers.quarter) * lightest
+        most_for_a_task = ti.i64(buffers.quarter // arcs.growth) * lightest
         tasks = self.cut_into_tasks(
             frontier, weight, most_for_a_task, self.useful_workers(last, weight)
         )

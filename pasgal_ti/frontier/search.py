@@ -37,7 +37,8 @@ def _buffer_capacity(arcs: Arcs, workers: int) -> int:
     mean_degree = arcs.num_arcs // max(arcs.num_vertices, 1)
     wanted = max(arcs.num_vertices // (6 * workers), LEAST_ROWS * mean_degree)
     capacity = 1 << wanted.bit_length()
-    return checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
+    capacity = checks.sized(min(max(capacity, LEAST_CAPACITY), MOST_CAPACITY), 64)
+    return max(capacity, 4 * arcs.least_quarter)
 
 
 class Search:
