@@ -39,6 +39,10 @@ from .distances.pairs.paths import PathsResult as PathsResult
 from .generators import generate as generate
 from .graph import Graph as Graph
 from .graph import GraphWarning as GraphWarning
+from .grids.filling import fill_depressions as fill_depressions
+from .grids.grid import Grid as Grid
+from .grids.result import GridPropagationResult as GridPropagationResult
+from .grids.result import GridResult as GridResult
 from .io import GraphFormatError as GraphFormatError
 from .io import read as read
 from .io import write as write

@@ -22,6 +22,7 @@ from .connectivity.toposort.problem import OrderResult
 from .distances.loads.problem import LoadsResult
 from .distances.nearby.problem import NearestResult
 from .distances.pairs.paths import PathsResult
+from .grids.result import GridForest, GridPropagationResult, GridResult
 from .registry import Stats
 from .search.path.problem import PathResult
 from .search.propagate.problem import PropagationResult
@@ -37,6 +38,9 @@ __all__ = [
     "DiameterResult",
     "EdgeComponentsResult",
     "ForestResult",
+    "GridForest",
+    "GridPropagationResult",
+    "GridResult",
     "LoadsResult",
     "NearestResult",
     "OrderResult",

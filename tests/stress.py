@@ -23,6 +23,7 @@ from pasgal_ti.registry.catalogue import problem_named
 from pasgal_ti.runtime import checks
 
 from . import cases, oracles
+from .grids.oracles import collide_on_a_grid
 from .problems.callers import check_callers
 
 MANY_THREADS = 2 * (os.cpu_count() or 1) + 1
@@ -142,6 +143,8 @@ def run(seed, methods):
         return number_ids(random)
     if seed % 50 == 3:
         return order_alike(random)
+    if seed % 25 == 7:
+        return collide_on_a_grid(random)
     if seed % 100 in (4, 5):
         return reorder_alike(random)
     if seed % 100 in (9, 10):

@@ -14,7 +14,7 @@ from ..graph import Graph, validate
 from ..graph.inner import as_graph
 from ..graph.messages import option
 from ..registry import Problem
-from ..registry.catalogue import problem_named
+from ..registry.catalogue import problem_on
 from ..registry.problem import parameters_of
 from ..runtime import meter
 from .trial import Trial, in_turn
@@ -173,7 +173,7 @@ def compare(
 
     Parameters
     ----------
-    g : Graph or SciPy sparse matrix
+    g : Graph, SciPy sparse matrix or Grid
         The graph on which every method runs.
     problem : str
         One of `registry.problems()`.
@@ -226,8 +226,9 @@ def compare_and_ask(
 
     There is a table for each count of threads. All their runs take turns, and must all agree.
     """
-    kind = problem_named(problem)
-    graph = as_graph(g, weights=kind.weighted)
+    kind = problem_on(g, problem)
+    problem = kind.name
+    graph = kind._subject(g)
     chosen = registry.methods(problem) if methods is None else methods
     names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
     if not names or validate.count(repeats, "repeats") < 1:
@@ -267,7 +268,7 @@ def compare_and_ask(
 
 def _departures_from_the_paper(question: Problem, trials: list[Trial]) -> tuple[str, ...]:
     notes = []
-    if question.weighted and not question.graph.weighted:
+    if question.weighted and isinstance(question.graph, Graph) and not question.graph.weighted:
         whose = ", as the PASGAL paper does" if question.name == "sssp" else ""
         notes.append(
             "The graph has no weights, so each edge counts 1. "

@@ -155,6 +155,8 @@ def in_turn(trials: Sequence[Trial], repeat: int) -> list[Trial]:
 
 def _tiny_graph_like(graph: Graph) -> Graph:
     """Return a graph of two edges that needs the same kernels as `graph`."""
+    if not isinstance(graph, Graph):
+        return graph._tiny_twin()
     weights = arc_weights(graph)
     if weights is not None:
         weights = np.resize(weights if len(weights) else 1, 2).astype(weights.dtype)

@@ -61,7 +61,7 @@ class Picture:
         if are_classes:
             shades, style = _class_shading(values[shown].astype(int))
         else:
-            shades, style = values[shown], _scale_of(values[shown])
+            shades, style = values[shown], scale_of(values[shown])
         # The highest shades are drawn last, so that they lie on top.
         order = np.argsort(shades, kind="stable")
         shown, shades = shown[order], shades[order]
@@ -162,7 +162,7 @@ def _class_shading(classes: Array) -> tuple[Array, dict[str, Any]]:
     return shades, {"cmap": colormaps["tab10"], "norm": Normalize(0, 10)}
 
 
-def _scale_of(values: Array) -> dict[str, Any]:
+def scale_of(values: Array) -> dict[str, Any]:
     """Choose a colour scale. Where most values are small, a square root spreads them out."""
     low, high = np.percentile(values, [0, 99.9])
     is_skewed = np.median(values) - low < 0.1 * (high - low)

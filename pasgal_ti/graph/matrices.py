@@ -22,6 +22,7 @@ def as_graph(g: Any, *, weights: bool = True, kept: bool = True) -> Graph:
         return g
     if not hasattr(g, "tocoo") and not isinstance(g, np.ndarray):
         hint = "; Graph.from_networkx converts it" if hasattr(g, "adjacency") else ""
+        hint = "; its to_graph() stores the edges" if hasattr(g, "to_graph") else hint
         raise TypeError(f"expected a Graph or a matrix, not {type(g).__name__}{hint}")
     matrix = validate.sparse_matrix(g)
     if not weights and (is_closed := _closed_entries(matrix)) is not None:

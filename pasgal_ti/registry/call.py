@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
-from ..graph.inner import as_graph
 from ..graph.unsuited import UnsuitedError
 from ..runtime import meter
 from ..runtime.threads import with_fixed_workers
-from .catalogue import get, problem_named, resolve
+from .catalogue import get, problem_on, resolve
 from .executors import MOST_PARTS, require_executor, share_out
 from .method import checked_options, prepared_for
 from .problem import Divisible, Problem, parameters_of
@@ -39,10 +38,10 @@ def solve(problem: str, g: Any, method: str = "auto", **arguments: Any) -> Any:
     object
         The problem's result, as its own function returns it.
     """
-    kind = problem_named(problem)
+    kind = problem_on(g, problem)
     parameters = {key: arguments.pop(key) for key in parameters_of(kind) if key in arguments}
     started = time.perf_counter()
-    graph = as_graph(g, weights=kind.weighted, kept=kind._result_keeps_graph)
+    graph = kind._subject(g, kept=kind._result_keeps_graph)
     question = kind(graph, **parameters)
     return Call(question, method, arguments, started).solve()
 

@@ -38,6 +38,13 @@ HOMES = {
     "toposort": "connectivity.toposort",
     "within": "distances.nearby",
 }
+# A call on a Grid poses one of these. They take no graph, so `problems` leaves them out.
+GRID_HOMES = {
+    "grid-bfs": "grids.searches",
+    "grid-sssp": "grids.searches",
+    "grid-path": "grids.searches",
+    "grid-propagate": "grids.propagation",
+}
 Entry = TypeVar("Entry", bound=Method | type[Problem])
 
 _problems: dict[str, type[Problem]] = {}
@@ -47,7 +54,7 @@ _discovered = False
 
 
 def problems() -> list[str]:
-    """List the registered problems.
+    """List the registered problems on graphs.
 
     Returns
     -------
@@ -55,7 +62,7 @@ def problems() -> list[str]:
         Their names.
     """
     _discover()
-    return [*HOMES, *sorted(_problems.keys() - HOMES.keys())]
+    return [*HOMES, *sorted(_problems.keys() - HOMES.keys() - GRID_HOMES.keys())]
 
 
 def problem_named(name: str) -> type[Problem]:
@@ -65,6 +72,11 @@ def problem_named(name: str) -> type[Problem]:
     if name not in _problems:
         raise ValueError(f"unknown problem {name!r}; there are {', '.join(problems())}")
     return _problems[name]
+
+
+def problem_on(g: Any, name: str) -> type[Problem]:
+    """The problem that a call on `g` poses. A Grid names its own."""
+    return problem_named(g._problem_for(name) if hasattr(g, "_problem_for") else name)
 
 
 def methods(problem: str, *, unavailable: bool = False) -> list[str]:
@@ -193,7 +205,7 @@ def _holding(problem: str, name: str | None) -> dict[str, Method]:
 
 def _import_home(problem: str) -> None:
     """Import the package that registers one of our problems, with all its methods."""
-    home = HOMES.get(problem)
+    home = HOMES.get(problem) or GRID_HOMES.get(problem)
     if home is not None and home not in _imported_homes:
         with importing:
             importlib.import_module(f"pasgal_ti.{home}")

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 import numpy as np
 
 from ..graph import Graph
+from ..graph.inner import as_graph
 from ..runtime import Array
 from .stats import Stats
 
@@ -139,6 +140,11 @@ class Problem:
             What is wrong with it, or None if it is right.
         """
         raise NotImplementedError(f"{self.name} has no verifier")
+
+    @classmethod
+    def _subject(cls, g: Any, *, kept: bool = True) -> Graph:
+        """What a caller gave, in the form that a question holds."""
+        return as_graph(g, weights=cls.weighted, kept=kept)
 
     def _per_vertex(self, answer: Any, dtype: type) -> Array:
         values: Array = np.ascontiguousarray([] if answer is None else answer, dtype)

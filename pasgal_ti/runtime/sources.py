@@ -22,6 +22,7 @@ KERNEL_FOLDERS = (
     "distances",
     "centrality",
     "streets",
+    "grids",
 )
 
 Digests = dict[str, bytes]

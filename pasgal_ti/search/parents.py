@@ -30,6 +30,10 @@ from .relaxation import REWORK_TOLERANCE
 # `parents` is unsigned while it is filled, so there -1 is UNCLAIMED, a word that can be claimed.
 NO_PARENT = -1
 NO_SOURCE = 2**31 - 1
+NO_FOREST = (
+    "there are no parents for these values: either some are best only round a cycle, "
+    "or the rule gave a worse output for a better input"
+)
 
 
 class _Arcs(Bundle):

@@ -1,5 +1,7 @@
 """The result of one search, by hops or by weights."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from ..graph import validate
@@ -8,6 +10,7 @@ from ..registry.stats import stored
 from ..runtime import Array, Ints
 from ..runtime.once import once_property
 
+T = TypeVar("T")
 _CYCLE = "the parents form a cycle, so this result is damaged; search again"
 
 
@@ -21,6 +24,12 @@ def roots_of(links: Ints) -> Ints:
     raise ValueError(_CYCLE)
 
 
+def asked_for(parents: T | None) -> T:
+    if parents is None:
+        raise _NoParentsError("parents were not asked for: pass parents=True")
+    return parents
+
+
 class WithParents:
     """A result that may hold a forest of best paths."""
 
@@ -29,9 +38,7 @@ class WithParents:
     @property
     def parents(self) -> Ints:
         """Each vertex's predecessor on a best path; -1 where paths start, and where unreached."""
-        if self._parents is None:
-            raise _NoParentsError("parents were not asked for: pass parents=True")
-        return self._parents
+        return asked_for(self._parents)
 
     def path_to(self, vertex: int) -> Ints:
         """Trace a best path from its source to `vertex`. This needs `parents=True`.

@@ -27,7 +27,8 @@ def bfs(
 
     Parameters
     ----------
-    g : Graph or SciPy sparse matrix
+    g : Graph, SciPy sparse matrix or Grid
+        On a Grid, sources are cells, and the result is a `GridResult`.
     source : int or sequence of int
         With several, each distance is to the nearest.
     max_depth : int, optional

@@ -15,7 +15,7 @@ from ...registry import Problem, Stats
 from ...registry.stats import stored
 from ...runtime import Array, Floats, Ints, func, ti
 from ..arguments import central_vertices
-from ..parents import forest_along
+from ..parents import NO_FOREST, forest_along
 from ..relaxation import LEAST_STEPPED_SIZE
 from ..result import WithParents
 from .inputs import best_of_each, horizon_of, network_of, starts_of
@@ -126,10 +126,7 @@ class Propagate(Problem):
         arcs = TightArcs(setting.rules_over(labels))
         parents = forest_along(setting.rows, arcs, setting.roots(labels))
         if parents is None:
-            raise ValueError(
-                "there are no parents for these values: either some are best only round a cycle, "
-                "or the rule gave a worse output for a better input"
-            )
+            raise ValueError(NO_FOREST)
         return parents
 
     def essence(self, result: PropagationResult) -> Array:

@@ -25,7 +25,8 @@ def sssp(
 
     Parameters
     ----------
-    g : Graph or SciPy sparse matrix
+    g : Graph, SciPy sparse matrix or Grid
+        On a Grid, sources are cells, and the result is a `GridResult`.
         Its weights may be negative.
     source : int or sequence of int
         With several, each distance is to the nearest.
