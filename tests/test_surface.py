@@ -8,6 +8,7 @@ import json
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import typer
 
 import pasgal_ti as pg
@@ -41,6 +42,9 @@ RUNS = {
     "streets isochrones": "{town} {points} --limits 60",
     "streets loads": "{town} {points} {folder}/demand.csv",
     "streets prepare": "{town} {folder}/town.streets",
+    "raster cost": "{cells} {cells} -o {folder}/o.npy --nearest {folder}/n.npy",
+    "raster path": "{cells} cell=0,0 cell=1,1",
+    "raster fill": "{cells} -o {folder}/o.npy",
 }
 
 
@@ -114,6 +118,8 @@ def command_surface(folder):
     (folder / "demand.csv").write_text("origin,destination,trips\na,b,2\n")
     (folder / "pairs.csv").write_text("0,1\n")
     files = {"graph": "gen:path,n=3", "town": town, "points": points, "folder": folder}
+    files["cells"] = folder / "cells.npy"
+    np.save(files["cells"], np.eye(2, dtype=np.float32))
     for name in COMMANDS:
         usage = list(usage_of(name, typer.main.get_command(app_of(name))))
         yield from usage

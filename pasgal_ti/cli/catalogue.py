@@ -71,6 +71,15 @@ SECTIONS = [
         },
     ),
     Section(
+        "raster.commands",
+        "On the cells of a raster or a volume",
+        {
+            "raster cost": "Find the least cost from the nearest source to every cell.",
+            "raster path": "Find the cheapest path between two points.",
+            "raster fill": "Fill the depressions of a terrain.",
+        },
+    ),
+    Section(
         "files",
         "Graph files",
         {

@@ -1,0 +1,1 @@
+"""The commands `pasgal-ti raster ...`, for searches on rasters and volumes."""
