@@ -24,14 +24,17 @@ nav:
       - guide/traffic.md
       - guide/centrality.md
       - guide/own-rules.md
+      - guide/terrain.md
       - guide/other-libraries.md
       - example.md
   - Reference:
       - api.md
       - streets.md
+      - grids.md
       - csgraph.md
       - reference/graphs.md
       - reference/streets.md
+      - reference/grids.md
       - reference/algorithms.md
       - reference/results.md
       - reference/methods.md

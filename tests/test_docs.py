@@ -33,6 +33,7 @@ EXTRACTS = {
         "streets/porto-alegre.osm.pbf",
         "streets/porto-alegre-hexgrid.csv",
     ],
+    "terrain.md": ["streets/porto-alegre-hexgrid.csv", "rasters/porto-alegre-elevation.tif"],
     "flood.md": [
         "streets/porto-alegre.osm.pbf",
         "streets/porto-alegre-hexgrid.csv",
