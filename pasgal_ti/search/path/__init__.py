@@ -42,16 +42,17 @@ registry.register(
 )
 
 
-def shortest_path(g: Any, source: int, target: int, *, method: str = "auto") -> PathResult:
+def shortest_path(g: Any, source: Any, target: Any, *, method: str = "auto") -> PathResult:
     """Find one shortest path.
 
     After the first call on a graph, the cost depends on the part searched, not on the graph's size.
 
     Parameters
     ----------
-    g : Graph or SciPy sparse matrix
+    g : Graph, SciPy sparse matrix or Grid
         Its weights may be negative, as for `sssp`.
     source, target : int
+        On a Grid they are cells, and the path has a row of indices for each of its cells.
     method : str
         One of `registry.methods("path")`, or "auto".
 

@@ -38,7 +38,8 @@ def propagate(
 
     Parameters
     ----------
-    g : Graph or SciPy sparse matrix
+    g : Graph, SciPy sparse matrix or Grid
+        On a Grid, sources are cells, and the rule is `rule(value, here, there, length)`.
     rule : function
         It gives the value at an edge's head, from the value at its tail and the edge's numbers. A
         better input must never give a worse output. It is compiled, and may use numbers, also from
