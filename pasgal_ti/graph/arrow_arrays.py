@@ -16,6 +16,9 @@ from ..runtime.optional import LazyModule
 pc: Any = LazyModule("pyarrow.compute")
 """Regular files need none of it, and it takes as long to import as pyarrow itself."""
 
+# Arrays of these need none of the slower checks.
+_USUAL_TYPES = {np.dtype(kind): pa.from_numpy_dtype(np.dtype(kind)) for kind in ("i4", "i8", "f8")}
+
 
 def numpy_of(values: Any) -> Array:
     """A copy-free view where there can be one. Text becomes objects."""
@@ -51,6 +54,9 @@ def arrow_of(values: Any) -> Any:
     """Of a NumPy array of numbers, truth values or text objects. What is masked becomes null."""
     if isinstance(values, (pa.Array, pa.ChunkedArray)):
         return values
+    if type(values) is np.ndarray and values.dtype in _USUAL_TYPES and values.flags.carray:
+        buffers = [None, pa.py_buffer(values)]
+        return pa.Array.from_buffers(_USUAL_TYPES[values.dtype], len(values), buffers)
     plain, missing = np.asarray(values), getattr(values, "mask", False)
     if plain.dtype == object:
         return arrow_texts(values.tolist())

@@ -233,7 +233,7 @@ class Graph(GraphParts):
     @property
     def num_vertices(self) -> int:
         """The number of vertices."""
-        return self._rows.num_vertices
+        return len(self._rows.offsets) - 1
 
     @property
     def num_edges(self) -> int:

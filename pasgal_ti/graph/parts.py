@@ -120,7 +120,9 @@ class GraphParts:
 
     def _cached(self: G, make: Callable[[G], T]) -> T:
         """Return `make(self)`, which is computed at first need and then kept."""
-        fact: T = once(self._cache, make, lambda: self._fact(make))
+        fact: T | None = self._cache.get(make)
+        if fact is None:
+            fact = once(self._cache, make, lambda: self._fact(make))
         return cast("T", self) if fact is _ITSELF else fact
 
     @with_fixed_workers

@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..parallel.primitives import fill
-from ..runtime import Array, get_num_threads, memory
+from ..runtime import Array, checks, get_num_threads, memory
 
+# The allocator has smaller arrays at hand sooner than the workspace would.
+LEAST_KEPT = 1 << 12
 # Buffers are keyed by their ids, and the oldest comes first.
 Buffers = dict[int, Array]
 
@@ -24,10 +26,13 @@ class Scratch:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._workspace.keep([*self._released.values(), *self.lent])
-        self._released, self.lent = {}, []
+        if self.lent or self._released:
+            self._workspace.keep([*self._released.values(), *self.lent])
+            self._released, self.lent = {}, []
 
     def empty(self, size: int, dtype: type = np.int32) -> Array:
+        if size < checks.sized(LEAST_KEPT, 0):
+            return np.empty(size, dtype)
         memory.require_indexable(size, "elements of scratch")
         wanted = size * np.dtype(dtype).itemsize
         buffer = _taken(self._released, wanted)

@@ -54,6 +54,8 @@ class Chunks:
     @staticmethod
     def even(size: int, cost: int = 1, multiple: int = 1, dtype: type = np.int32) -> "Chunks":
         """Cut `size` elements of `cost` each into chunks, at multiples of `multiple`."""
+        if size * cost < checks.sized(LEAST_CHUNK, 2):  # This is one chunk on any threads.
+            return _in_steps(size, cost, max(size, 1), 1, 1, dtype)
         multiples = -(-max(size, 1) // (_chunk_count(size * cost) * multiple))
         taper = min(_taper_for(multiples * multiple * cost), multiples)
         step = multiples // taper * multiple

@@ -40,17 +40,20 @@ def run_in_slices(
     allowance = checks.sized(SLICE_WORK, 512)
     while True:
         saved[:, WORK_LEFT] = allowance
-        saved[:, VISITS] = 0
         launch(_resume, workers, step, kind, arguments, saved)
         # On so few numbers, Python is quicker than NumPy.
         rows = saved.tolist()
-        work = [allowance - row[WORK_LEFT] for row in rows]
-        visits = sum(row[VISITS] for row in rows)
-        meter.count(visits=visits, work=sum(work), critical_path=max(work))
+        work_left, visits, done, *_ = zip(*rows, strict=True)
+        meter.count(
+            visits=sum(visits),
+            work=workers * allowance - sum(work_left),
+            critical_path=allowance - min(work_left),
+        )
         if between:
             between()
-        if all(row[DONE] for row in rows):
+        if all(done):
             return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in rows]
+        saved[:, VISITS] = 0
 
 
 @func

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..runtime import (
+    ALONE,
     Bundle,
     Ints,
+    Launcher,
     Longs,
     Variables,
     func,
@@ -61,8 +63,10 @@ def sweep(
     results = np.zeros(count, np.int64)
     # A memoryview yields plain numbers, several times sooner than NumPy does on a cold cache.
     work = chunks.work.data
-    threads = min(get_num_threads(), most_workers or get_num_threads())
-    cpus = min(threads, usable_cpus())
+    threads = cpus = ALONE
+    if count > 1:  # Asking for the CPUs would take longer than many a single chunk does.
+        threads = min(get_num_threads(), most_workers or get_num_threads())
+        cpus = min(threads, usable_cpus())
     least_allowance = allowance = LAUNCH_WORK * cpus
     first = 0
     while first < count:
@@ -82,6 +86,20 @@ def sweep(
     if count:
         meter.add(rounds=1, work=work[-1], critical_path=chunks.largest_work)
     return results
+
+
+def repeatable(step: Callable[..., None], count: int, *arguments: Any) -> Callable[[], int]:
+    """Bind a sweep of one chunk to its arguments, as a `Launcher` does. It returns the result."""
+    results, next_chunk = np.zeros(1, np.int64), np.zeros(1, np.int32)
+    board = _Board(np.array([0, count], np.int32), results, next_chunk, 1)
+    run = Launcher(_take_chunks, ALONE, board, step, arguments)
+
+    def again() -> int:
+        next_chunk[0] = 0
+        run()
+        return int(results[0])
+
+    return again
 
 
 class _Board(Bundle):

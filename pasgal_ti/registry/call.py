@@ -93,13 +93,14 @@ class Call:
         return self.question.result(answer, self.stats)
 
     def stats(self) -> Stats:
+        counts, seconds = self._counts, time.perf_counter() - self._started
         return Stats(
-            method=self.method.name,
-            rounds=self._counts.rounds,
-            visits=self._counts.visits,
-            seconds=time.perf_counter() - self._started,
-            work=self._counts.work,
-            critical_path=self._counts.critical_path,
+            self.method.name,
+            counts.rounds,
+            counts.visits,
+            seconds,
+            counts.work,
+            counts.critical_path,
         )
 
     def _run_in_parts(self, question: Divisible) -> Any:

@@ -66,6 +66,8 @@ def problems() -> list[str]:
 
 
 def problem_named(name: str) -> type[Problem]:
+    if HOMES.get(name) in _imported_homes:
+        return _problems[name]
     _import_home(name)
     if name not in _problems:
         _discover()
@@ -137,11 +139,12 @@ def resolve(question: Problem, name: str, options: Mapping[str, Any]) -> Method:
     """The method to run. For `auto`, this also prepares a choice that may have to be given up."""
     problem = question.name
     if name == "auto":
-        name = _prepared_or_fallback(question, _chosen(question, options))
-    method = get(problem, name)
-    if not method.available:
+        method = _prepared_or_fallback(question, _chosen(question, options))
+    else:
+        method = get(problem, name)
+    if method.requires and not method.available:
         needs = " and ".join(method.requires)
-        raise ValueError(f"{problem} method {name!r} needs {needs}, which is not installed")
+        raise ValueError(f"{problem} method {method.name!r} needs {needs}, which is not installed")
     return method
 
 
@@ -149,7 +152,10 @@ def _chosen(question: Problem, options: Mapping[str, Any]) -> Method:
     """The problem's own choice, or else the first of its methods that has all the options."""
     problem = question.name
     choice = question.choose()
-    fitting = _fitting(_holding(problem, choice), choice, options)
+    known = _holding(problem, choice)
+    if choice in known and not options:
+        return known[choice]
+    fitting = _fitting(known, choice, options)
     if not fitting:
         fitting = _fitting(_all_methods(problem), choice, options)
     if not fitting:
@@ -157,15 +163,15 @@ def _chosen(question: Problem, options: Mapping[str, Any]) -> Method:
     return fitting[0]
 
 
-def _prepared_or_fallback(question: Problem, chosen: Method) -> str:
-    """The name of the chosen method, or of the problem's fallback if preparing it fails."""
+def _prepared_or_fallback(question: Problem, chosen: Method) -> Method:
+    """The chosen method, or the problem's fallback if preparing it fails."""
     if question._fallback is None or not question.graph.num_vertices:
-        return chosen.name
+        return chosen
     try:
         prepared_for(chosen, question.graph)
     except (UnsuitedError, MemoryError):
-        return question._fallback
-    return chosen.name
+        return get(question.name, question._fallback)
+    return chosen
 
 
 def _fitting(

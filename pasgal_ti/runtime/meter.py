@@ -7,10 +7,10 @@ state is in context variables, so calls on different threads do not mix.
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 Listener = Callable[[str, float, float | None], None]
@@ -43,9 +43,9 @@ def add(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int =
         counts.critical_path += int(critical_path)
 
 
-def count(**counts: int) -> None:
+def count(*, rounds: int = 0, visits: int = 0, work: int = 0, critical_path: int = 0) -> None:
     """Add to the running call's counts, and reach a checkpoint."""
-    add(**counts)
+    add(rounds=rounds, visits=visits, work=work, critical_path=critical_path)
     if gauge := _gauge.get():
         gauge()
     else:
@@ -70,22 +70,20 @@ def check_time() -> None:
         raise TimeoutError("the time limit has passed")
 
 
-@contextmanager
-def counting() -> Iterator[Counts]:
-    with _holding(_counts, counts := Counts()):
-        yield counts
+def counting() -> AbstractContextManager[Counts]:
+    return _Holding(_counts, Counts())
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    with _holding(_listener, listener):
+    with _Holding(_listener, listener):
         yield
 
 
 @contextmanager
 def stage(name: str) -> Iterator[None]:
     """Put `name` before what is reported."""
-    with _holding(_stage, f"{name}: "):
+    with _Holding(_stage, f"{name}: "):
         report("working")
         yield
 
@@ -93,7 +91,7 @@ def stage(name: str) -> Iterator[None]:
 @contextmanager
 def measuring(activity: str, done: Callable[[], float], total: float) -> Iterator[None]:
     """At each count, report how far the activity has come."""
-    with _holding(_gauge, lambda: advance(activity, done(), total)):
+    with _Holding(_gauge, lambda: advance(activity, done(), total)):
         yield
 
 
@@ -101,14 +99,14 @@ def measuring(activity: str, done: Callable[[], float], total: float) -> Iterato
 def part_of(before: float, whole: float) -> Iterator[None]:
     """What is measured inside comes after `before` of a larger `whole`."""
     earlier, total = _whole.get() or (0, whole)
-    with _holding(_whole, (earlier + before, total)):
+    with _Holding(_whole, (earlier + before, total)):
         yield
 
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Raise TimeoutError at the first checkpoint after `seconds`."""
-    with _holding(_deadline, time.monotonic() + seconds):
+    with _Holding(_deadline, time.monotonic() + seconds):
         yield
 
 
@@ -123,10 +121,16 @@ def off_the_clock() -> Iterator[None]:
         _deadline.set(time.monotonic() + left)
 
 
-@contextmanager
-def _holding(variable: ContextVar[T], value: T) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
+class _Holding(Generic[T]):
+    """Sets a variable for a block. Every call enters one, and a generator would take longer."""
+
+    def __init__(self, variable: ContextVar[Any], value: T) -> None:
+        self._variable = variable
+        self._value = value
+
+    def __enter__(self) -> T:
+        self._token = self._variable.set(self._value)
+        return self._value
+
+    def __exit__(self, *error: object) -> None:
+        self._variable.reset(self._token)

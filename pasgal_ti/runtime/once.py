@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -24,15 +24,17 @@ def once(cache: dict[Any, Any], key: Hashable, make: Callable[[], T]) -> T:
 
     If that fails or is interrupted, nothing is kept, and the next thread tries.
     """
-
-    def build() -> T:
-        built: T = cache.get(key, _MISSING)
-        if built is _MISSING:
-            built = cache[key] = make()
-        return built
-
     value: T = cache.get(key, _MISSING)
-    return in_turn((id(cache), key), build) if value is _MISSING else value
+    if value is _MISSING:
+        return in_turn((id(cache), key), partial(_built, cache, key, make))
+    return value
+
+
+def _built(cache: dict[Any, Any], key: Hashable, make: Callable[[], T]) -> T:
+    value: T = cache.get(key, _MISSING)
+    if value is _MISSING:
+        value = cache[key] = make()
+    return value
 
 
 class once_property(cached_property[T]):

@@ -39,19 +39,20 @@ def flatten(values: Iterable[Any], numbers: list[Any]) -> Hashable:
     """Return the shape of `values`, and add their scalars, extents and addresses to `numbers`."""
     shape: list[Any] = []
     for value in values:
-        if scalar := _SCALARS.get(type(value)):
+        kind = type(value)
+        if kind is np.ndarray and value.size <= INDEX_LIMIT and not checks.wide:
+            assert value.flags.c_contiguous
+            numbers += value.shape
+            numbers.append(_word_at(id(value) + _DATA_OFFSET).value)
+            shape.append((value.dtype, value.ndim))
+        elif kind in _SCALARS:
             numbers.append(value)
-            shape.append(scalar)
+            shape.append(_SCALARS[kind])
+        elif isinstance(value, Bundle):
+            shape.append((kind, flatten(value.__dict__.values(), numbers)))
         elif isinstance(value, np.ndarray):
             assert value.flags.c_contiguous
-            if type(value) is Vectors or value.size > INDEX_LIMIT or checks.wide:
-                shape.append(_flatten_in_lanes(value, numbers))
-            else:
-                numbers += value.shape
-                numbers.append(_word_at(id(value) + _DATA_OFFSET).value)
-                shape.append((value.dtype, value.ndim))
-        elif isinstance(value, Bundle):
-            shape.append((type(value), flatten(vars(value).values(), numbers)))
+            shape.append(_flatten_in_lanes(value, numbers))
         elif isinstance(value, tuple):
             shape.append(flatten(value, numbers))
         else:

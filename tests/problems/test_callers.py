@@ -165,14 +165,14 @@ def test_each_fact_of_a_graph_is_built_once(monkeypatch):
 
 
 def test_calls_that_overlap_borrow_apart():
-    graph = pg.generate("path,n=100")
+    graph = pg.generate("path,n=5000")
     with scratch_for(graph) as scratch:
-        idle = scratch.empty(100)
+        idle = scratch.empty(5000)
     with scratch_for(graph) as one, scratch_for(graph) as other:
-        first = one.empty(100)
+        first = one.empty(5000)
         assert np.shares_memory(first, idle)
         one.release(first)
-        assert not np.shares_memory(other.empty(100), first)
+        assert not np.shares_memory(other.empty(5000), first)
 
     def make(graph):
         return object()

@@ -117,7 +117,7 @@ def test_near_pairs_cost_nothing_in_proportion_to_the_graph():
 
 
 def test_calls_leak_nothing_and_a_dropped_graph_frees_its_workspace():
-    graph = pg.generate("road,n=2000")
+    graph = pg.generate("road,n=5000")
 
     def calls(count):
         for _ in range(count):
