@@ -1,4 +1,4 @@
-"""`Streets` beside OSRM's car profile on real cities, and alone on towns of two sizes.
+"""`Streets` beside OSRM's car profile on real cities, and alone on maps of several sizes.
 
 OSRM prepares a contraction hierarchy with its own programs, and then answers in this process.
 """
@@ -9,11 +9,12 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import cache, partial
 from importlib.util import find_spec
-from itertools import repeat
+from itertools import repeat, starmap
 from math import isqrt
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,10 @@ import pasgal_ti as pg
 from pasgal_ti.runtime import Floats
 
 from ..experiment import Experiment, Job, Request, on_each
-from ..graphs import EXTRACTS, SEED, TOWNS, Entry
+from ..graphs import EXTRACTS, SEED, STREET_FILE, TOWNS, Entry
 from ..report.times import times_table
 from ..store import Log
+from ..tiles import write_tiles
 from ..timing import medians, with_peak
 
 POINTS = 1000
@@ -38,6 +40,12 @@ SCATTER = 1e-4
 BLOCK = 1e-3
 # One in so many of its streets ends in a banned turn, as in the sample cities that have some.
 STREETS_PER_RESTRICTION = 25
+# Single routes are timed so many in a row.
+ROUTES = 200
+# A small question is about so many points, which lie about so many degrees apart.
+NEAR_POINTS, NEAR = 10, 3e-3
+# These are the columns and rows of a city's mirrored tiles.
+TILES = 10, 5
 
 _NEW_PROCESS = """
 import sys, numpy, pasgal_ti
@@ -58,6 +66,7 @@ def beside_osrm(log: Log, entry: Entry) -> None:
         extract = Path(shutil.copy(entry.origin, Path(folder, "city.osm.pbf")))
         _time_first_tables(log, extract, points[:FIRST_POINTS])
         _time_large_tables(log, streets, extract, points)
+        _time_single_routes(log, streets, extract, points)
         _compare_travel_times(log, streets, extract, spots)
 
 
@@ -102,6 +111,26 @@ def _time_large_tables(log: Log, streets: pg.Streets, extract: Path, points: Flo
             ),
         }
         log.add_times(f"{POINTS:,} × {POINTS:,} table", medians(calls, None))
+
+
+def _time_single_routes(log: Log, streets: pg.Streets, extract: Path, points: Floats) -> None:
+    import osrm
+
+    engine = _open_osrm(extract)
+    ends = list(map(tuple, points[: 2 * ROUTES].tolist()))
+    pairs = list(zip(ends[::2], ends[1::2], strict=True))
+
+    def theirs() -> None:
+        for pair in pairs:
+            parameters = osrm.RouteParameters(
+                coordinates=list(pair), overview="full", geometries="geojson", generate_hints=False
+            )
+            with suppress(RuntimeError):  # There is no route.
+                engine.Route(parameters)
+
+    calls: dict[str, Any] = {"ours": lambda: list(starmap(streets.routes, pairs)), "osrm": theirs}
+    times = medians(calls, None)
+    log.add_times("one route with its line", {name: times[name] / ROUTES for name in times})
 
 
 def _compare_travel_times(log: Log, streets: pg.Streets, extract: Path, spots: Floats) -> None:
@@ -206,6 +235,33 @@ def _write_town(spec: str, path: Path) -> Floats:
     return degrees[random.choice(pg.cc(graph).largest(), POINTS)]
 
 
+def on_tiles(log: Log, entry: Entry) -> None:
+    """Measure a map of many mirrored cities, and ask the same small questions of it and of one."""
+    name = f"{TILES[0] * TILES[1]} tiles"
+    city = pg.Streets.read(entry.origin)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "tiles.osm.pbf")
+        write_tiles(Path(entry.origin), *TILES, path)
+        large, seconds, peak = with_peak(partial(pg.Streets.read, path))
+        large.write(path)
+        edges = large.edges.num_rows
+        log.add(problem=name, method="edges", value=edges)
+        log.add(problem=name, method="seconds to read", value=seconds)
+        log.add(problem="bytes for each edge", method="peak", value=peak / edges)
+        log.add(problem="bytes for each edge", method="stored", value=path.stat().st_size / edges)
+
+    near = spots_on(city)[0] + np.random.default_rng(SEED).normal(0, NEAR, (NEAR_POINTS, 2))
+    questions: dict[str, Callable[[pg.Streets], Any]] = {
+        "snapping a point": lambda streets: streets.snap(near[0]),
+        "a short route": lambda streets: streets.routes(near[0], near[1]),
+        f"{NEAR_POINTS} × {NEAR_POINTS} table": lambda streets: streets.table(near),
+        "an isochrone of 30 s": lambda streets: streets.isochrones(near[0], [30]),
+    }
+    for problem, question in questions.items():
+        calls = {"one city": partial(question, city), name: partial(question, large)}
+        log.add_times(problem, medians(calls, None, 50))
+
+
 def _jobs(request: Request) -> Iterator[Job]:
     if reason := why_osrm_is_skipped():
         print(f"streets beside OSRM: skipped, as {reason}", file=sys.stderr)
@@ -213,6 +269,7 @@ def _jobs(request: Request) -> Iterator[Job]:
         yield from on_each("osrm", request.own or EXTRACTS, beside_osrm)
     if not request.own:
         yield from on_each("towns", TOWNS, growth)
+        yield from on_each("tiles", [STREET_FILE], on_tiles)
 
 
 _TABLES = (
@@ -220,5 +277,6 @@ _TABLES = (
         "osrm", ["osrm"], note="The rows with percentiles are ratios over all pairs of points."
     ),
     times_table("towns", ["towns"], note="The rows named `MiB` are the rise in resident memory."),
+    times_table("tiles", ["tiles"], note="The peak is the rise in resident memory."),
 )
 EXPERIMENTS = [Experiment("streets", _jobs, _TABLES)]

@@ -59,7 +59,7 @@ def _count_links(links: Csr, stays: Array, staying: Ints, counts: Ints, span: Sp
         counts[i] = count
 
 
-class _Joiner(Bundle):
+class _Relinker(Bundle):
     """A neighbour that goes is replaced by its own neighbours."""
 
     links: Csr
@@ -115,7 +115,9 @@ def _without(links: Csr, stays: Array, staying: Ints) -> Csr:
     room = Csr(starts, np.empty(starts[-1], np.int32))
     most_searched = checks.sized(MOST_SEARCHED, 8)
     sweep(
-        _Joiner.join, chunks, _Joiner(links, stays, staying, numbers, room, counts, most_searched)
+        _Relinker.join,
+        chunks,
+        _Relinker(links, stays, staying, numbers, room, counts, most_searched),
     )
     offsets = offsets_for(counts)
     targets = gather_lists(room.targets, starts, offsets)

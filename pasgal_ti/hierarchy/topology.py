@@ -18,7 +18,8 @@ from .schedule import Schedule
 from .structure import NO_PARENT, Tree
 from .width import TooWideError, most_shortcuts
 
-BYTES_PER_SHORTCUT = 48  # The customisation holds so many at its peak.
+BYTES_PER_SHORTCUT = 44  # The customisation holds so many at its peak.
+MANY_SHORTCUTS = 1 << 22  # So many are worth making room for.
 MISFIT = -1
 
 
@@ -105,6 +106,8 @@ def topology_of(rows: Csr, tree: Tree, schedule: Schedule) -> Topology:
         size += int(counts.sum())
         if size > most:
             raise TooWideError.needing(f"more than {most:,} shortcuts")
+    if size > MANY_SHORTCUTS:
+        memory.give_back()
     memory.require(BYTES_PER_SHORTCUT * size, f"a hierarchy of {size:,} shortcuts")
     topology = Topology(
         tree,

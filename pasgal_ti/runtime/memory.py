@@ -1,7 +1,9 @@
 """Refusing work that cannot fit, before it allocates."""
 
+import ctypes
 import mmap
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from ..lazy import importing
@@ -54,6 +56,13 @@ def address_space() -> int:
             if (soft := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 limits.append(soft - int(used) * mmap.PAGESIZE)
     return max(0, min(limits))
+
+
+def give_back() -> None:
+    """Return freed memory to the system. glibc would keep it, though for small arrays only."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def spell(size: float) -> str:

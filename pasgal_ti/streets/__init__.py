@@ -1,17 +1,22 @@
 """Routes that one may drive, ride or walk, between places anywhere along the streets.
 
-This floor makes graphs and asks the public calls, which know nothing of turns or points.
+Nothing outside this package knows of turns or points.
 
-1. `sources/` makes a `network` of stretches and edges, from lines, OSMnx, or OpenStreetMap,
-   whose files and profiles are in `osm/`.
-2. `moves` turns that into a graph whose arcs are the allowed moves, in two `phases`.
-3. `metric` gives each arc one whole number that holds both its time and its length.
-4. `atlas` holds all of these, prepared, and `storing` keeps it in a file, whose
-   `soundness` is checked.
-5. `places` snaps a user's points to the `segments` of the streets.
-6. `ends` says how each place is joined to the graph.
-7. `tables`, `routes`, `nearest`, `access`, `isochrones` and `loads` answer the questions, with the
-   help of `entrances` and `reach`. `streets` offers them.
+A map is prepared:
+
+1. `sources/` makes a `network` of stretches and edges, with their `polylines`, from lines, OSMnx,
+   or OpenStreetMap, whose files and profiles are in `osm/`.
+2. `turning` and `walking` find the allowed `moves`, in two `phases`.
+3. `metric` weighs their graph. On its `scale`, one whole number holds both time and length.
+4. `atlas` holds all of these, and `storing` keeps it in a file, whose `soundness` is checked.
+   `earlier` converts the files of earlier versions.
+
+`streets` offers the questions. None of them passes over the whole map:
+
+5. `places` are a user's points, after `snapping` to the nearest of the `segments`.
+6. `ends` says how each place is joined to the graph, and `searches` goes from there.
+7. `tables`, `routes`, `one_route`, `loads`, `nearest`, `access` and `isochrones` give the answers,
+   with the help of `entrances`, `neighbours` and `reach`.
 """
 
 from ..lazy import names_in_stub

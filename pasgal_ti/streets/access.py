@@ -27,7 +27,7 @@ from .scale import Scale
 BLOCK = 1 << 22
 
 
-class _Block(Bundle):
+class _Origins(Bundle):
     """Some origins. `near` lists the entrances that each of their ports reaches, at `costs`."""
 
     trips: Trips
@@ -37,7 +37,7 @@ class _Block(Bundle):
     ends_beside: Longs
 
 
-class _Finder(Bundle):
+class _Gatherer(Bundle):
     entrances: Entrances
     frontages: Frontages
     bound: float
@@ -46,7 +46,7 @@ class _Finder(Bundle):
     reached: Ints
 
     @func
-    def find(self, block: _Block, origin: int, worker: int) -> int:
+    def find(self, block: _Origins, origin: int, worker: int) -> int:
         """List the destinations within the bound, and return their number."""
         starts, entrances, count = block.trips.starts, self.entrances, 0
         for side in range(2):
@@ -88,19 +88,19 @@ class _Adder(Bundle):
     fadings: Floats
     rate: float
 
-    def totals(self, finder: _Finder, block: _Block, chunks: Chunks) -> Floats:
+    def totals(self, gatherer: _Gatherer, block: _Origins, chunks: Chunks) -> Floats:
         totals = np.zeros((len(block.trips.starts), self.values.shape[1], len(self.bounds)))
-        sweep(_Adder._add, chunks, self, finder, block, totals.reshape(len(totals), -1))
+        sweep(_Adder._add, chunks, self, gatherer, block, totals.reshape(len(totals), -1))
         return totals
 
     @func
-    def _add(self, finder: _Finder, block: _Block, totals: Floats, span: Span) -> None:
+    def _add(self, gatherer: _Gatherer, block: _Origins, totals: Floats, span: Span) -> None:
         limits = ti.i32(self.bounds.shape[0])
         for origin in range(span.begin, span.end):
-            count = finder.find(block, origin, span.worker)
+            count = gatherer.find(block, origin, span.worker)
             for i in range(count):
-                place = finder.reached[span.worker, i]
-                cost = finder.take(place, span.worker)
+                place = gatherer.reached[span.worker, i]
+                cost = gatherer.take(place, span.worker)
                 for limit in range(limits):
                     share = self._share_at(cost, limit)
                     for column in range(ti.i32(self.values.shape[1])):
@@ -117,14 +117,14 @@ class _Adder(Bundle):
         return ti.select(cost <= self.bounds[limit], share, 0.0)
 
     def totals_with(
-        self, decay: Callable[[Floats], Any], finder: _Finder, block: _Block, chunks: Chunks
+        self, decay: Callable[[Floats], Any], gatherer: _Gatherer, block: _Origins, chunks: Chunks
     ) -> Floats:
         """No kernel can call `decay`, so the costs are listed for a few origins at a time."""
         with importing:
             from scipy.sparse import csr_array
 
         counts = np.empty(len(block.trips.starts), np.int64)
-        sweep(_count, chunks, finder, block, counts)
+        sweep(_count, chunks, gatherer, block, counts)
         totals = np.zeros((len(counts), self.values.shape[1], len(self.bounds)))
         step = max(BLOCK // max(int(counts.max()), 1), 1)
         for first in range(0, len(counts), step):
@@ -132,7 +132,7 @@ class _Adder(Bundle):
             places, costs = np.empty(offsets[-1], np.int32), np.empty(offsets[-1])
             rows = len(offsets) - 1
             work = Chunks.even(rows, 1 + len(costs) // rows)
-            sweep(_list, work, finder, block, first, offsets, places, costs)
+            sweep(_list, work, gatherer, block, first, offsets, places, costs)
             factors = _factors(decay, costs // self.scale.base / self.scale.first_units)
             for limit, bound in enumerate(self.bounds):
                 shares = factors * (costs <= bound), places, offsets
@@ -142,18 +142,18 @@ class _Adder(Bundle):
 
 
 @func
-def _count(finder: _Finder, block: _Block, counts: Longs, span: Span) -> None:
+def _count(gatherer: _Gatherer, block: _Origins, counts: Longs, span: Span) -> None:
     for origin in range(span.begin, span.end):
-        count = finder.find(block, origin, span.worker)
+        count = gatherer.find(block, origin, span.worker)
         counts[origin] = count
         for i in range(count):
-            finder.take(finder.reached[span.worker, i], span.worker)
+            gatherer.take(gatherer.reached[span.worker, i], span.worker)
 
 
 @func
 def _list(
-    finder: _Finder,
-    block: _Block,
+    gatherer: _Gatherer,
+    block: _Origins,
     first: int,
     offsets: Longs,
     places: Ints,
@@ -161,11 +161,11 @@ def _list(
     span: Span,
 ) -> None:
     for row in range(span.begin, span.end):
-        count = finder.find(block, first + row, span.worker)
+        count = gatherer.find(block, first + row, span.worker)
         for i in range(count):
             at = ti.i32(offsets[row]) + i
-            places[at] = finder.reached[span.worker, i]
-            costs[at] = finder.take(places[at], span.worker)
+            places[at] = gatherer.reached[span.worker, i]
+            costs[at] = gatherer.take(places[at], span.worker)
 
 
 @with_fixed_workers
@@ -177,7 +177,7 @@ def accessibility(
     stops = Ends.stopping(metric, destinations)
     scratch = get_num_threads(), len(destinations) + 1
     memory.require_indexable(scratch[0] * scratch[1], "destinations on all threads")
-    finder = _Finder(
+    gatherer = _Gatherer(
         entrances=Entrances.of(metric, stops),
         frontages=Frontages.of(stops),
         bound=float(adder.bounds.max()),
@@ -186,16 +186,16 @@ def accessibility(
     )
     totals = np.zeros((len(origins), adder.values.shape[1], len(adder.bounds)))
     starts = Ends.starting(metric, origins)
-    for reach in reaches(metric, starts, finder.entrances.vertices, finder.bound):
+    for reach in reaches(metric, starts, gatherer.entrances.vertices, gatherer.bound):
         near = Csr(reach.costs.indptr.astype(np.int32), reach.costs.indices.astype(np.int32))
         trips = Trips(reach.starts, stops, metric.scale.base)
-        block = _Block(trips, near, reach.costs.data, *finder.frontages.beside(reach.starts))
+        block = _Origins(trips, near, reach.costs.data, *gatherer.frontages.beside(reach.starts))
         work = near.num_arcs // near.num_vertices + values.size // (len(near.targets) + 1)
         chunks = Chunks.even(len(reach.origins), 1 + 2 * work)
         if callable(decay):
-            totals[reach.origins] = adder.totals_with(decay, finder, block, chunks)
+            totals[reach.origins] = adder.totals_with(decay, gatherer, block, chunks)
         else:
-            totals[reach.origins] = adder.totals(finder, block, chunks)
+            totals[reach.origins] = adder.totals(gatherer, block, chunks)
     totals[~origins.found] = np.nan
     return totals.reshape(len(origins), *values.shape[1:], *np.shape(limit))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..runtime import Array, meter
+from ..runtime import Array, memory, meter
 from ..runtime.once import once_property
 from .metric import Metric
 from .network import Network
@@ -16,6 +16,8 @@ from .walking import footways_in
 
 # A strong component is no island if it has so many edges, or half as many as the largest.
 LEAST_MAINLAND = 500
+# Preparing takes at least so much further memory. Its steps ask for more as they count their needs.
+LEAST_BYTES_PER_EDGE = 200
 # These are the flags of a stretch.
 MAINLAND, IN_SERVICE = 1, 2
 
@@ -36,6 +38,8 @@ class Atlas:
         """`is_local` tells the edges that are not for passing through."""
         if is_local is None:
             is_local = np.zeros(network.num_edges, bool)
+        count = network.num_edges
+        memory.require(LEAST_BYTES_PER_EDGE * count, f"preparing a map of {count:,} edges")
         with meter.stage("preparing"):
             is_walk = network.mode == "walk"
             moves = (

@@ -44,6 +44,21 @@ class Ends(Bundle):
     departs: int
 
     @staticmethod
+    def room_for(count: int, departs: bool) -> "Ends":
+        return Ends(
+            ports=np.empty((count, 2), np.int32),
+            offsets=np.empty((count, 2)),
+            edges=np.empty((count, 2), np.int32),
+            positions=np.empty((count, 2)),
+            stretches=np.empty(count, np.int32),
+            doors=np.empty((count, 3)),
+            metres=np.empty(count),
+            firsts=np.empty(count),
+            rests=np.empty(count),
+            departs=int(departs),
+        )
+
+    @staticmethod
     def starting(metric: Metric, places: Places) -> "Ends":
         """Where searches start. Inbound ones start at the end of a route, and run backwards."""
         return _ends(metric, places, departs=not metric.is_inbound)
@@ -63,12 +78,16 @@ class Ends(Bundle):
         """Make a terminal of each place. Also return the edge between it and each of its joints."""
         return metric.joined(self.ports, self.offsets, self.edges, bool(self.departs))
 
-    def by_ports(self, metric: Metric) -> tuple[Joints, "Ends"]:
-        """Make a terminal of each port, so that places on one street share their searches.
+    def terminals(self, metric: Metric) -> tuple[Joints, "Ends"]:
+        """Make a terminal of each place, or of each port if those are fewer, as along one street.
 
-        Also return ends that name a port by its terminal.
+        Also return ends whose ports name these terminals.
         """
         ports, places = np.unique(self.ports, return_inverse=True)
+        if len(self) <= len(ports):
+            own = np.arange(len(self), dtype=np.int32).repeat(2).reshape(-1, 2)
+            offsets = np.tile([0, np.inf], (len(self), 1))
+            return self.joined(metric)[0], replace(self, ports=own, offsets=offsets)
         renumbered = replace(self, ports=places.reshape(-1, 2).astype(np.int32))
         return metric.joints_of(ports, bool(self.departs)), renumbered
 
@@ -155,40 +174,28 @@ def fractions_by_side(places: Places) -> Floats:
 
 
 def _ends(metric: Metric, places: Places, departs: bool) -> Ends:
-    count = len(places)
-    ends = Ends(
-        ports=np.empty((count, 2), np.int32),
-        offsets=np.empty((count, 2)),
-        edges=np.empty((count, 2), np.int32),
-        positions=np.empty((count, 2)),
-        stretches=np.empty(count, np.int32),
-        doors=np.empty((count, 3)),
-        metres=np.empty(count),
-        firsts=np.empty(count),
-        rests=np.empty(count),
-        departs=int(departs),
-    )
-    placer = _Placer(
-        wiring=metric.network.wiring,
-        moves=metric.moves,
-        scale=metric.scale,
-        spots=spots_of(places),
-        doors=doors_of(places),
-        speed=approach_speed_of(places, metric.network),
-        direction=-1.0 if metric.is_inbound else 1.0,
-    )
-    sweep(_Placer.place, Chunks.even(count, PLACE_WORK), placer, ends)
+    ends = Ends.room_for(len(places), departs)
+    speed = approach_speed_of(places, metric.network)
+    placer = Placer.of(metric, spots_of(places), doors_of(places), speed)
+    sweep(Placer.place, Chunks.even(len(places), PLACE_WORK), placer, ends)
     return ends
 
 
-class _Placer(Bundle):
+class Placer(Bundle):
     wiring: Wiring
     moves: Moves
     scale: Scale
     spots: Spots
     doors: Floats
+    # This is the km/h of the approach, or 0 if it does not count.
     speed: float
+    # Positions count against the edges for an inbound search.
     direction: float
+
+    @staticmethod
+    def of(metric: Metric, spots: Spots, doors: Floats, speed: float) -> "Placer":
+        graph = metric.network.wiring, metric.moves, metric.scale
+        return Placer(*graph, spots, doors, speed, -1.0 if metric.is_inbound else 1.0)
 
     @func
     def place(self, ends: Ends, span: Span) -> None:

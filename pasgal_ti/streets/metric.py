@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from ..graph.inner import assemble, stored_hierarchy
 from ..hierarchy.joints import Joints
 from ..hierarchy.width import TooWideError
 from ..parallel.csr import Csr
-from ..runtime import ALONE, Floats, Ints, func, launch
+from ..runtime import ALONE, Floats, Ints, launch
 from ..runtime.once import once_property
-from .moves import Joiner, Moves
+from .moves import Joiner, Moves, join
 from .network import NONE, Network
 from .polylines import grouped
 from .scale import Scale
@@ -73,6 +74,15 @@ class Metric:
         rows = grouped(joints.vertices, self.graph.num_vertices)
         return Csr(rows.offsets, joints.owners()[rows.targets]), joints.costs[rows.targets]
 
+    @once_property
+    def idle_navigators(self) -> list[Any]:
+        """`one_route` keeps its launches here between two calls."""
+        return []
+
+    def joiner_for(self, terminals: int, room: int) -> Joiner:
+        joints = Joints(np.zeros(terminals + 1, np.int32), np.empty(room, np.int32), np.empty(room))
+        return Joiner(self.network.wiring, self.scale, joints, np.empty(room, np.int32))
+
     def joints_of(self, ports: Ints, departs: bool) -> Joints:
         """Make a terminal of each port."""
         shape = len(ports), 1
@@ -84,29 +94,12 @@ class Metric:
 
         Also return the edge between each joint and its terminal, or NONE.
         """
-        offsets, room = np.zeros(len(ports) + 1, np.int32), USUAL_JOINTS * ports.size
+        room = USUAL_JOINTS * ports.size
         while True:
-            joints = Joints(offsets, np.empty(room, np.int32), np.empty(room))
-            joiner = Joiner(self.network.wiring, self.scale, joints, np.empty(room, np.int32))
-            launch(_join, ALONE, self.moves, joiner, ports, costs, edges, int(departs))
-            if (count := int(offsets[-1])) <= room:
-                joints = Joints(offsets, joints.vertices[:count], joints.costs[:count])
+            joiner = self.joiner_for(len(ports), room)
+            joints = joiner.joints
+            launch(join, ALONE, self.moves, joiner, ports, costs, edges, int(departs))
+            if (count := int(joints.offsets[-1])) <= room:
+                joints = Joints(joints.offsets, joints.vertices[:count], joints.costs[:count])
                 return joints, joiner.edges[:count]
             room = count + 1
-
-
-@func
-def _join(
-    moves: Moves, joiner: Joiner, ports: Ints, costs: Floats, edges: Ints, departs: int, worker: int
-) -> None:
-    offsets = joiner.joints.offsets
-    for row in range(ports.shape[0]):
-        offsets[row + 1] = offsets[row]
-        for side in range(ports.shape[1]):
-            if costs[row, side] < np.inf:
-                if departs:
-                    moves.depart(joiner, row, ports[row, side], costs[row, side], edges[row, side])
-                else:
-                    moves.arrive(joiner, row, ports[row, side], costs[row, side], edges[row, side])
-        if offsets[row + 1] == offsets[row]:
-            joiner.add(row, 0, np.inf, NONE)

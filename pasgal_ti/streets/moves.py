@@ -216,3 +216,21 @@ class Footways(Bundle):
 
 
 Moves = Turns | Footways
+
+
+@func
+def join(
+    moves: Moves, joiner: Joiner, ports: Ints, costs: Floats, edges: Ints, departs: int, worker: int
+) -> None:
+    """Make a terminal of each row of ports."""
+    offsets = joiner.joints.offsets
+    for row in range(ports.shape[0]):
+        offsets[row + 1] = offsets[row]
+        for side in range(ports.shape[1]):
+            if costs[row, side] < np.inf:
+                if departs:
+                    moves.depart(joiner, row, ports[row, side], costs[row, side], edges[row, side])
+                else:
+                    moves.arrive(joiner, row, ports[row, side], costs[row, side], edges[row, side])
+        if offsets[row + 1] == offsets[row]:
+            joiner.add(row, 0, np.inf, NONE)

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ..graph.arrow_arrays import table_of
 from ..runtime import Array, Floats, Longs, memory
+from ..runtime.threads import with_fixed_workers
 from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
 from .metric import Metric
@@ -25,31 +26,31 @@ BLOCK = 1 << 22
 
 
 @dataclass(frozen=True)
-class _Pairs:
+class _Candidates:
     origins: Longs
     destinations: Array
     costs: Floats
     rests: Floats
 
     @staticmethod
-    def joined(groups: list["_Pairs"]) -> "_Pairs":
+    def joined(groups: list["_Candidates"]) -> "_Candidates":
         columns = zip(*(vars(group).values() for group in groups), strict=True)
-        return _Pairs(*map(np.concatenate, columns))
+        return _Candidates(*map(np.concatenate, columns))
 
-    def taken(self, chosen: Array) -> "_Pairs":
-        return _Pairs(*(column[chosen] for column in vars(self).values()))
+    def taken(self, chosen: Array) -> "_Candidates":
+        return _Candidates(*(column[chosen] for column in vars(self).values()))
 
     def ranks(self) -> Longs:
         """Return each pair's place among those of its origin, which must follow each other."""
         return np.arange(len(self.origins)) - offsets_of(np.bincount(self.origins))[self.origins]
 
-    def of_origins(self, chosen: Longs) -> "_Pairs":
+    def of_origins(self, chosen: Longs) -> "_Candidates":
         """Keep the pairs of these origins, which get their places among them as numbers."""
         firsts, ends = (np.searchsorted(self.origins, chosen, side) for side in ("left", "right"))
         own = self.taken(runs(firsts, ends - firsts))
         return replace(own, origins=np.repeat(np.arange(len(chosen)), ends - firsts))
 
-    def best(self, k: int, base: float) -> "_Pairs":
+    def best(self, k: int, base: float) -> "_Candidates":
         """Keep each origin's k cheapest destinations, each once. Ties go to the earlier one."""
         pairs = self.origins << 32 | self.destinations
         order = np.lexsort((self.costs, pairs))
@@ -60,7 +61,7 @@ class _Pairs:
 
 
 @dataclass(frozen=True)
-class _Question:
+class _Shortlister:
     metric: Metric
     stops: Ends
     entrances: Entrances
@@ -68,10 +69,10 @@ class _Question:
     k: int
     bound: float
 
-    def through_the_graph(self, starts: Ends, count: int) -> tuple[_Pairs, Floats]:
+    def through_the_graph(self, starts: Ends, count: int) -> tuple[_Candidates, Floats]:
         """Return the pairs by the nearest vertices, and each origin's least cost to any other."""
         entrances = self.entrances
-        sources, starts = starts.by_ports(self.metric)
+        sources, starts = starts.terminals(self.metric)
         graph = self.metric.graph
         found, distances = nearest_vertices(graph, sources, entrances.vertices, self.bound, count)
         costs = distances[starts.ports] + starts.offsets[..., None]
@@ -87,18 +88,18 @@ class _Question:
         totals = np.repeat(costs[origins, sides, ranks], counts) + entrances.costs[slots]
         origins, destinations = np.repeat(origins, counts), entrances.places[slots]
         rests = Trips(starts, self.stops, self.metric.scale.base).listed(origins, destinations)[1]
-        return _Pairs(origins, destinations, totals, rests), horizons
+        return _Candidates(origins, destinations, totals, rests), horizons
 
-    def beside_own_stretches(self, starts: Ends) -> _Pairs:
+    def beside_own_stretches(self, starts: Ends) -> _Candidates:
         """Return each origin's k best among the destinations on its own stretch."""
         trips = Trips(starts, self.stops, self.metric.scale.base)
         origins, destinations = best_neighbours(trips, self.frontages, self.k)
-        return _Pairs(origins, destinations, *trips.listed(origins, destinations))
+        return _Candidates(origins, destinations, *trips.listed(origins, destinations))
 
-    def attempt(self, starts: Ends, beside: _Pairs, count: int) -> tuple[_Pairs, Array]:
+    def attempt(self, starts: Ends, beside: _Candidates, count: int) -> tuple[_Candidates, Array]:
         """Return the best pairs among `count` vertices, and for which origins they are certain."""
         through, horizons = self.through_the_graph(starts, count)
-        pairs = _Pairs.joined([through, beside])
+        pairs = _Candidates.joined([through, beside])
         base = self.metric.scale.base
         pairs = pairs.taken(pairs.costs <= self.bound).best(self.k, base)
         kth_costs = np.full(len(starts), self.bound)
@@ -110,6 +111,7 @@ class _Question:
         )
 
 
+@with_fixed_workers
 def nearest(
     metric: Metric, origins: Places, destinations: Places, k: int, bound: float
 ) -> pa.Table:
@@ -117,28 +119,28 @@ def nearest(
     k = min(k, len(destinations))
     memory.require(100 * len(origins) * k, f"{len(origins):,} × {k:,} nearest places")
     entrances = Entrances.of(metric, stops)
-    question = _Question(metric, stops, entrances, Frontages.of(stops), k, bound)
-    pairs = _answer(question, Ends.starting(metric, origins))
+    shortlister = _Shortlister(metric, stops, entrances, Frontages.of(stops), k, bound)
+    pairs = _answer(shortlister, Ends.starting(metric, origins))
     pairs = pairs.taken(np.argsort(pairs.origins, kind="stable"))
     seconds, metres = metric.scale.unpacked(pairs.costs, pairs.rests)
     ids = pair_ids(origins, pairs.origins, destinations, pairs.destinations)
     return table_of({**ids, "rank": pairs.ranks() + 1, "seconds": seconds, "metres": metres})
 
 
-def _answer(question: _Question, starts: Ends) -> _Pairs:
-    most = len(question.entrances.vertices)
-    most_behind_one = min(np.diff(question.entrances.offsets).max(initial=0), question.k)
-    answers = [_Pairs(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0))]
+def _answer(shortlister: _Shortlister, starts: Ends) -> _Candidates:
+    most = len(shortlister.entrances.vertices)
+    most_behind_one = min(np.diff(shortlister.entrances.offsets).max(initial=0), shortlister.k)
+    answers = [_Candidates(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), np.empty(0))]
     left = np.arange(len(starts) if most_behind_one else 0)
-    beside = question.beside_own_stretches(starts) if len(left) else answers[0]
+    beside = shortlister.beside_own_stretches(starts) if len(left) else answers[0]
     # Most places have two vertices, so twice k are needed. A few more mostly settle the doubt.
-    count = 3 * question.k + 3
+    count = 3 * shortlister.k + 3
     while len(left):
         count = min(count, most)
         step = max(BLOCK // (2 * count * most_behind_one), 1)
         doubtful = []
         for block in np.split(left, range(step, len(left), step)):
-            pairs, is_certain = question.attempt(
+            pairs, is_certain = shortlister.attempt(
                 starts.taken(block), beside.of_origins(block), count
             )
             pairs = pairs.taken(is_certain[pairs.origins])
@@ -146,4 +148,4 @@ def _answer(question: _Question, starts: Ends) -> _Pairs:
             doubtful.append(block[~is_certain])
         left = np.concatenate(doubtful)
         count *= 4
-    return _Pairs.joined(answers)
+    return _Candidates.joined(answers)

@@ -95,7 +95,7 @@ class Polylines(Bundle):
             # GeoPandas fails on an array without any point, so the first null hides two.
             offsets, coordinates = np.append(0, offsets[1:] + 2), np.zeros(4)
         points = pa.FixedSizeListArray.from_arrays(arrow_of(coordinates), 2)
-        is_missing = self.counts == 0
+        is_missing = self.offsets[1:] == self.offsets[:-1]
         mask = arrow_of(is_missing) if is_missing.any() else None
         return pa.LargeListArray.from_arrays(arrow_of(offsets), points, mask=mask)
 

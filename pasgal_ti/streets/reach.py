@@ -39,7 +39,7 @@ def reaches(
     while done < len(order):
         meter.report("searching", done, len(order))
         origins = order[done : done + step]
-        sources, own = starts.taken(origins).by_ports(metric)
+        sources, own = starts.taken(origins).terminals(metric)
         costs = costs_within(metric.graph, sources, targets, bound)
         metric.scale.require_reach(costs.data)
         yield Surroundings(origins, own, costs)

@@ -29,7 +29,7 @@ ROUTE_WORK = 1000  # Tracing a route takes about as long as a search spends on s
 EDGES, POINTS = range(2)
 
 
-class _Doorsteps(Bundle):
+class Doorsteps(Bundle):
     """What tracing needs of one end of the routes, beyond its `Ends`."""
 
     # These have an entry for each place.
@@ -39,7 +39,7 @@ class _Doorsteps(Bundle):
     edges: Ints
 
 
-class _Sheet(Bundle):
+class Sheet(Bundle):
     """The routes of the pairs from `first` on. Without room for them, they are only counted."""
 
     first: int
@@ -48,6 +48,11 @@ class _Sheet(Bundle):
     edges: Ints
     points: Floats
     has_room: int
+
+    @staticmethod
+    def of(first: int, counts: Longs, edges: int | None = None, points: int = 0) -> "Sheet":
+        room = np.empty(edges or 0, np.int32), np.empty((points, 2))
+        return Sheet(first, counts, *room, has_room=int(edges is not None))
 
 
 class _Leg(Variables):
@@ -58,10 +63,10 @@ class _Leg(Variables):
     stop: float
 
 
-class _Tracer(Bundle):
+class Tracer(Bundle):
     trips: Trips
-    origins: _Doorsteps
-    destinations: _Doorsteps
+    origins: Doorsteps
+    destinations: Doorsteps
     rows: Csr
     edges_along: Ints
     stretches: Ints
@@ -71,8 +76,26 @@ class _Tracer(Bundle):
     costs: Floats
     rests: Floats
 
+    @staticmethod
+    def of(
+        metric: Metric, trips: Trips, origins: Doorsteps, destinations: Doorsteps, draws: bool
+    ) -> "Tracer":
+        return Tracer(
+            trips,
+            origins,
+            destinations,
+            rows=out_rows(metric.graph),
+            edges_along=metric.edges_along,
+            stretches=metric.network.stretches,
+            sides=metric.network.sides,
+            lines=metric.network.lines,
+            draws=int(draws),
+            costs=np.empty(len(trips.starts)),
+            rests=np.empty(len(trips.starts)),
+        )
+
     @func
-    def trace(self, paths: JoinedPaths, sheet: _Sheet, span: Span) -> None:
+    def trace(self, paths: JoinedPaths, sheet: Sheet, span: Span) -> None:
         """The result says whether a path has a step that is no arc."""
         trips = self.trips
         for route in range(span.begin, span.end):
@@ -100,7 +123,7 @@ class _Tracer(Bundle):
 
     @func
     def follow(
-        self, pair: int, only: int, paths: JoinedPaths, at: int, pen: Pen, sheet: _Sheet, span: Span
+        self, pair: int, only: int, paths: JoinedPaths, at: int, pen: Pen, sheet: Sheet, span: Span
     ) -> int:
         """List the edges from `at` on, and return their number. A route may have `only` one."""
         last = ti.select(only == NONE, paths.notes[pair, END] - paths.notes[pair, BEGIN], 0)
@@ -146,7 +169,7 @@ class _Tracer(Bundle):
         return edge
 
     @func
-    def draw_door(self, ends: _Doorsteps, pair: int, pen: Pen, sheet: _Sheet) -> None:
+    def draw_door(self, ends: Doorsteps, pair: int, pen: Pen, sheet: Sheet) -> None:
         pen.move_to(ends.doors[pair, 0], ends.doors[pair, 1], sheet.points)
 
 
@@ -154,22 +177,21 @@ class _Tracer(Bundle):
 class _Book:
     """The sheets of all routes so far."""
 
-    tracer: _Tracer
-    sheets: list[_Sheet] = field(default_factory=list)
+    tracer: Tracer
+    sheets: list[Sheet] = field(default_factory=list)
     size: int = 0
 
     def add(self, paths: JoinedPaths, first: int, end: int) -> None:
         chunks = Chunks.even(end - first, ROUTE_WORK)
         counts = np.zeros((2, end - first + 1), np.int64)
-        sheet = _Sheet(first, counts, np.empty(0, np.int32), np.empty((0, 2)), has_room=0)
-        if sweep(_Tracer.trace, chunks, self.tracer, paths, sheet).any():
+        if sweep(Tracer.trace, chunks, self.tracer, paths, Sheet.of(first, counts)).any():
             require_whole(DAMAGED)
         counts.cumsum(axis=1, out=counts)
         edges, points = counts[:, -1].tolist()
         self.size += 4 * edges + 16 * points
         memory.require(self.size, "the routes so far")
-        sheet = _Sheet(first, counts, np.empty(edges, np.int32), np.empty((points, 2)), has_room=1)
-        sweep(_Tracer.trace, chunks, self.tracer, paths, sheet)
+        sheet = Sheet.of(first, counts, edges, points)
+        sweep(Tracer.trace, chunks, self.tracer, paths, sheet)
         self.sheets.append(sheet)
 
     def bound(self) -> tuple[Longs, Ints, Floats]:
@@ -188,30 +210,33 @@ def routes(metric: Metric, origins: Places, destinations: Places, geometry: bool
     starts, stops = Ends.starting(metric, origins), Ends.stopping(metric, destinations)
     sources, first_edges = starts.joined(metric)
     targets, last_edges = stops.joined(metric)
-    network = metric.network
-    tracer = _Tracer(
-        trips=Trips(starts, stops, metric.scale.base),
-        origins=_Doorsteps(doors_of(origins), spots_of(origins).fractions, first_edges),
-        destinations=_Doorsteps(
-            doors_of(destinations), spots_of(destinations).fractions, last_edges
-        ),
-        rows=out_rows(metric.graph),
-        edges_along=metric.edges_along,
-        stretches=network.stretches,
-        sides=network.sides,
-        lines=network.lines,
-        draws=int(bool(geometry)),
-        costs=np.empty(len(starts)),
-        rests=np.empty(len(starts)),
+    tracer = Tracer.of(
+        metric,
+        Trips(starts, stops, metric.scale.base),
+        Doorsteps(doors_of(origins), spots_of(origins).fractions, first_edges),
+        Doorsteps(doors_of(destinations), spots_of(destinations).fractions, last_edges),
+        draws=bool(geometry),
     )
     book = _Book(tracer)
     find_paths(metric.graph, sources, targets, book.add)
     offsets, edges, points = book.bound()
+    measures = metric.scale.unpacked(tracer.costs, tracer.rests)
+    return table_of_routes(ids, measures, offsets, edges, points if geometry else None)
 
-    seconds, metres = metric.scale.unpacked(tracer.costs, tracer.rests)
+
+def table_of_routes(
+    ids: dict[str, Any],
+    measures: tuple[Floats, Floats],
+    offsets: Longs,
+    edges: Ints,
+    points: Floats | None,
+) -> pa.Table:
+    seconds, metres = measures
     lists = pa.LargeListArray.from_arrays(arrow_of(offsets[EDGES]), arrow_of(edges))
     found = {**ids, "seconds": seconds, "metres": metres, "edges": lists}
-    return with_lines(found, Polylines(offsets[POINTS], points)) if geometry else table_of(found)
+    if points is None:
+        return table_of(found)
+    return with_lines(found, Polylines(offsets[POINTS], points))
 
 
 def _paired(origins: Places, destinations: Places) -> tuple[dict[str, Any], Places, Places]:

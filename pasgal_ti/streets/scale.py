@@ -70,7 +70,7 @@ class Scale(Bundle):
         """
         for first in range(0, costs.size, MOST_CELLS):
             arrays = [own.reshape(-1)[first : first + MOST_CELLS] for own in (costs, rests)]
-            if sweep(Scale._unpack, len(arrays[0]), self, float(bound), *arrays).any():
+            if sweep(Scale.unpack, len(arrays[0]), self, float(bound), *arrays).any():
                 raise self._too_far()
         return (costs, rests) if self.by_time else (rests, costs)
 
@@ -111,7 +111,7 @@ class Scale(Bundle):
         return ti.f64(ti.i64(cost / self.base)) / self.first_units
 
     @func
-    def _unpack(self, bound: float, costs: Floats, rests: Floats, span: Span) -> None:
+    def unpack(self, bound: float, costs: Floats, rests: Floats, span: Span) -> None:
         """The result says whether a cost is beyond the reach."""
         per_base = 1 / self.base  # The base is a power of two, so this is exact.
         for i in range(span.begin, span.end):

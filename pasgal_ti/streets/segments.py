@@ -68,7 +68,7 @@ class SegmentTree(Bundle):
     def nearest(self, points: Floats, within: float, skipped: Array) -> tuple[Ints, Floats]:
         """Return what `Finder.nearest` gives for each point, with its `skipped` line."""
         chunks = Chunks.even(len(points), QUERY_WORK)
-        finder = Finder.of(self, np.zeros(self.lines.max() + 1, np.uint8), chunks)
+        finder = Finder.of(self, np.zeros(self.lines.max() + 1, np.uint8), len(chunks))
         found, shares = np.empty(len(points), np.int32), np.empty(len(points))
         asked = np.ascontiguousarray(points), float(within), skipped.astype(np.int32)
         sweep(Finder.answer, chunks, finder, *asked, found, shares)
@@ -101,8 +101,8 @@ class Finder(Bundle):
     stacks: Ints
 
     @staticmethod
-    def of(tree: SegmentTree, flags: Array, chunks: Chunks) -> "Finder":
-        return Finder(tree, flags, np.empty((len(chunks), MOST_DEPTH), np.int32))
+    def of(tree: SegmentTree, flags: Array, chunks: int) -> "Finder":
+        return Finder(tree, flags, np.empty((chunks, MOST_DEPTH), np.int32))
 
     @func
     def answer(

@@ -29,30 +29,36 @@ class Spots(Bundle):
     fractions: Floats
 
     @staticmethod
-    def of(atlas: Atlas, degrees: Floats, within: float, open_only: bool) -> "Spots":
-        count = len(degrees)
+    def room_for(count: int) -> "Spots":
         edges, stretches = np.empty(count, np.int32), np.empty(count, np.int32)
-        spots = Spots(np.empty((count, 2)), np.empty(count), edges, stretches, np.empty(count))
-        chunks = Chunks.even(count, QUERY_WORK)
+        return Spots(np.empty((count, 2)), np.empty(count), edges, stretches, np.empty(count))
+
+    @staticmethod
+    def of(atlas: Atlas, degrees: Floats, within: float, open_only: bool) -> "Spots":
+        spots, chunks = Spots.room_for(len(degrees)), Chunks.even(len(degrees), QUERY_WORK)
+        snapper = Snapper.of(atlas, within, open_only, len(chunks))
+        points = np.ascontiguousarray(degrees)
+        sweep(Snapper.snap, chunks, snapper, points, spots, activity="snapping")
+        return spots
+
+
+class Snapper(Bundle):
+    finder: Finder
+    lines: MeasuredLines
+    edges_by_side: Ints
+    within: float
+    required: int
+
+    @staticmethod
+    def of(atlas: Atlas, within: float, open_only: bool, chunks: int) -> "Snapper":
         flags = atlas.flags_with_service if open_only else atlas.is_mainland.view(np.uint8)
-        snapper = _Snapper(
+        return Snapper(
             finder=Finder.of(atlas.segments, flags, chunks),
             lines=atlas.network.lines,
             edges_by_side=atlas.network.edges_by_side,
             within=float(within),
             required=IN_SERVICE if open_only else 0,
         )
-        points = np.ascontiguousarray(degrees)
-        sweep(_Snapper.snap, chunks, snapper, points, spots, activity="snapping")
-        return spots
-
-
-class _Snapper(Bundle):
-    finder: Finder
-    lines: MeasuredLines
-    edges_by_side: Ints
-    within: float
-    required: int
 
     @func
     def snap(self, points: Floats, spots: Spots, span: Span) -> None:

@@ -1,6 +1,14 @@
 """A prepared map as a file: an Arrow table of one row, with a list for each array.
 
-docs/streets.md has the layout. Every later release must open it, so no name here may change.
+Every later release must open it, so no name here may change. `earlier` describes versions 1 and 2.
+
+- `network.*`, `lines.*`, `labels.*` and `details.*` are the fields of `Network`. Text is stored as
+  `codes` into the JSON list `texts`.
+- `graph.*` has the rows of `Turns` or `Footways`, and `moves.*` their other arrays.
+- `hierarchy.*` is their hierarchy by time, if they have one.
+- `segments.*` and `stretches.*` serve for snapping.
+
+The metadata has the version, a checksum, and as JSON all that is no array.
 """
 
 import json

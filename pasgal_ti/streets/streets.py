@@ -2,16 +2,13 @@
 
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from ..geo.points import Points, column_of, floats_of
+from ..geo.points import Points, column_of, points_of
 from ..graph import validate
-from ..graph.by_label import aligned
 from ..io.writing import replacing
 from ..lazy import importing
 from ..runtime import Floats
@@ -96,6 +93,8 @@ class Streets:
         ------
         GraphFormatError
             If the file holds no streets, is damaged or is ambiguous.
+        MemoryError
+            Before memory runs out, if the map does not fit. Each edge takes about 650 bytes.
         """
         given = {"layer": layer, "crs": crs, "speed": speed, "oneway": oneway, "level": level}
         return _streets_of(
@@ -219,15 +218,10 @@ class Streets:
         Streets
             A map on which this one's `Places` stay valid.
         """
-        network = self._atlas.network
-        metres = network.metres
-        speeds = _checked_speeds(kmh, len(metres))
-        seconds = np.divide(3.6 * metres, speeds, np.full(len(metres), np.inf), where=speeds > 0)
-        network = replace(network, seconds=seconds)
-        is_uniform = np.ndim(kmh) == 0
-        return _streets_of(
-            self._atlas.with_changed(network.with_own_pace() if is_uniform else network)
-        )
+        with importing:
+            from .sources.speeds import at_speeds
+
+        return _streets_of(self._atlas.with_changed(at_speeds(self._atlas.network, kmh)))
 
     def snap(
         self,
@@ -308,7 +302,7 @@ class Streets:
             A single point goes with all on the other side.
         by : str
         geometry : bool
-            False leaves out the lines, which take most of the time and memory.
+            False leaves out the lines, which take most of the memory.
 
         Returns
         -------
@@ -318,9 +312,17 @@ class Streets:
             there is no route, the numbers are inf, the list is empty and the geometry is null.
         """
         with importing:
+            from .one_route import one_route
             from .routes import routes
 
-        return routes(self._atlas.metric(by), *self._both(origins, destinations), geometry)
+        metric = self._atlas.metric(by)
+        if origins is not destinations and Places not in (type(origins), type(destinations)):
+            origins, destinations = points_of(origins), points_of(destinations)
+            if len(origins.ids) == len(destinations.ids) == 1:
+                route = one_route(self._atlas, metric, origins, destinations, geometry)
+                if route is not None:
+                    return route
+        return routes(metric, *self._both(origins, destinations), geometry)
 
     def loads(
         self,
@@ -494,18 +496,3 @@ def _streets_of(atlas: Atlas) -> Streets:
     streets = object.__new__(Streets)
     streets._atlas = atlas
     return streets
-
-
-def _checked_speeds(kmh: Any, count: int) -> Floats:
-    kmh = aligned(kmh, np.arange(count), "kmh")
-    speeds = np.asarray(kmh)
-    if speeds.dtype.kind not in "iuf":
-        raise TypeError(f"speeds must be numbers, not {speeds.dtype}")
-    if speeds.shape not in ((), (count,)):
-        raise ValueError(f"there are {count:,} edges, but the speeds have shape {speeds.shape}")
-    speeds = np.broadcast_to(floats_of(kmh), count)
-    is_bad = ~((speeds >= 0) & (speeds < np.inf))
-    if is_bad.any():
-        edge = is_bad.argmax()
-        raise ValueError(f"edge {edge} has the speed {speeds[edge]:g}; it must be 0 or more km/h")
-    return speeds

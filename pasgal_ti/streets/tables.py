@@ -15,6 +15,7 @@ from ..parallel.sweep import Span, sweep
 from ..parallel.words import least
 from ..registry.executors import MOST_PARTS, require_executor, share_out
 from ..runtime import Bundle, Floats, Ints, Longs, func, memory, ti
+from ..runtime.threads import with_fixed_workers
 from .ends import Ends, Trips
 from .entrances import Frontages
 from .metric import Metric
@@ -72,7 +73,7 @@ def pair_ids(origins: Places, rows: Any, destinations: Places, columns: Any) -> 
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _RowBlock:
     """A block of rows. The ends of its trips name their ports by the terminals."""
 
     trips: Trips
@@ -81,6 +82,7 @@ class _Rows:
     bound: float
 
 
+@with_fixed_workers
 def table(
     metric: Metric, origins: Places, destinations: Places, bound: float, executor: Any
 ) -> StreetTable:
@@ -88,12 +90,12 @@ def table(
     memory.require(16 * shape[0] * shape[1], "a table of {:,} × {:,} routes".format(*shape))
     costs, rests = np.empty(shape), np.empty(shape)
     starts = Ends.starting(metric, origins)
-    targets, stops = Ends.stopping(metric, destinations).by_ports(metric)
+    targets, stops = Ends.stopping(metric, destinations).terminals(metric)
     blocks = _blocks(shape, 1 if executor is None else MOST_PARTS)
     parts = []
     for rows in blocks:
-        sources, own = starts.taken(rows).by_ports(metric)
-        parts.append(_Rows(Trips(own, stops, metric.scale.base), sources, targets, bound))
+        sources, own = starts.taken(rows).terminals(metric)
+        parts.append(_RowBlock(Trips(own, stops, metric.scale.base), sources, targets, bound))
     if executor is None:
         for rows, part in zip(blocks, parts, strict=True):
             _fill(metric.graph, part, costs[rows], rests[rows])
@@ -111,14 +113,14 @@ def _blocks(shape: tuple[int, int], wanted: int) -> list[slice]:
     return [slice(first, first + step) for first in range(0, rows if columns else 0, step)]
 
 
-def _costs(graph: Graph, part: _Rows) -> tuple[Floats, Floats]:
+def _costs(graph: Graph, part: _RowBlock) -> tuple[Floats, Floats]:
     """Return the costs and their rests."""
     costs, rests = np.empty((2, len(part.trips.starts), len(part.trips.stops)))
     _fill(graph, part, costs, rests)
     return costs, rests
 
 
-def _fill(graph: Graph, part: _Rows, costs: Floats, rests: Floats) -> None:
+def _fill(graph: Graph, part: _RowBlock, costs: Floats, rests: Floats) -> None:
     starts, stops, targets = part.trips.starts, part.trips.stops, part.targets
     memory.require_indexable(len(part.sources) * len(targets), "cells in a block of the table")
     between = table_between(graph, part.sources, targets, part.bound)

@@ -20,7 +20,7 @@ from .phases import Phased, strong_components
 from .polylines import offsets_of, runs
 
 EdgeSequence = tuple[int, ...]
-BYTES_PER_TURN = 150  # This includes the turn's share of the hierarchy.
+BYTES_PER_TURN = 110  # This lasts until the hierarchy has counted its shortcuts.
 # The turns at a junction grow with the square of its edges, and preparing them with the cube.
 MOST_EXITS = 100
 BLOCK = 1 << 16  # So many turns are timed at once. More take more memory, and fewer more calls.
@@ -38,6 +38,7 @@ class TurnRules:
 
 
 def turns_in(network: Network, rules: TurnRules, is_local: Array) -> Turns:
+    meter.report("finding turns")
     edge_of, tails, heads = _allowed(network, rules, is_local)
     is_kept = ~_turns_round_needlessly(network, edge_of, tails, heads)
     tails, heads = tails[is_kept], heads[is_kept]
@@ -118,11 +119,11 @@ def _delays(network: Network, rules: TurnRules, edge_of: Ints, tails: Ints, head
     is_junction = np.bincount(network.ends.ravel(), minlength=network.num_junctions) > 2
     delays = np.empty(len(tails), np.float32)
     for first in range(0, len(tails), BLOCK):
-        meter.report("timing turns", first, len(tails))
         block = slice(first, first + BLOCK)
         edges, onto = edge_of[tails[block]], edge_of[heads[block]]
         sharpness = (1 - np.cos(network.turn_angles(edges, onto))) / 2
         turning = rules.sharp_turn * sharpness * is_junction[network.targets[edges]]
         seconds = np.where(onto == network.opposites[edges], rules.turning_round, turning)
         delays[block] = seconds if rules.waits is None else seconds + rules.waits[edges]
+        meter.report("timing turns", first + len(edges), len(tails))
     return delays

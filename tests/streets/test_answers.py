@@ -7,13 +7,14 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
 import pytest
 import shapely
 
 import pasgal_ti as pg
 from pasgal_ti.geo.features import geometries_of
 from pasgal_ti.runtime import checks
-from pasgal_ti.streets import access, nearest, reach, tables
+from pasgal_ti.streets import access, nearest, one_route, reach, tables
 from pasgal_ti.streets.metric import Metric
 
 from .towns import LAT, LON, METRE, PlainRouter, metres_between, random_town
@@ -87,6 +88,30 @@ def test_routes(case_of, seed, network, by):
         assert targets[edges[:-1]].tolist() == sources[edges[1:]].tolist()
         most = lengths[edges].sum() + places.offset[[i, j]].sum()
         assert lengths[edges[1:-1]].sum() - 0.02 <= drawn <= most + 0.02
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES[:8])
+def test_a_single_route_is_that_of_a_list(case_of, seed, network, by):
+    streets, _, router, _ = case_of(seed, network, by)
+    points = np.vstack([points_of(router.town, seed)[10:], (0, 0)])
+    rows, columns = np.indices((len(points),) * 2).reshape(2, -1)
+    for geometry in (True, False):
+        with pytest.warns(pg.GraphWarning, match="cannot be routed"):
+            together, *singles = (
+                streets.routes(points[i], points[j], by=by, geometry=geometry)
+                for i, j in [(rows, columns), *zip(rows, columns, strict=True)]
+            )
+        assert pa.concat_tables(singles).columns[2:] == together.columns[2:]
+
+
+@pytest.mark.parametrize("room", ["MOST_JOINTS", "MOST_EDGES", "MOST_POINTS"])
+def test_a_single_route_may_outgrow_its_room(case_of, room, monkeypatch):
+    streets, places, router, _ = case_of(1, "drive", "seconds")
+    monkeypatch.setattr(one_route, room, 1)
+    points = points_of(router.town, 1)
+    found = pickle.loads(pickle.dumps(streets)).routes(points[0], points[1])
+    assert len(found["edges"][0]) > 1
+    assert found.columns[2:] == streets.routes(places[0], places[1]).columns[2:]
 
 
 @pytest.mark.parametrize(("seed", "network", "by"), CASES)
@@ -241,6 +266,18 @@ def test_plain_searches_and_small_buffers_give_the_same(seed, network, tmp_path,
     monkeypatch.setattr(checks, "small_buffers", True)
     assert answers(streets) == expected
     assert streets.isochrones(points[0], [90]) == area
+
+
+@pytest.mark.parametrize(("seed", "network", "by"), CASES[2:6])
+def test_places_that_outnumber_their_streets_share_searches(case_of, seed, network, by):
+    streets, places, _, _ = case_of(seed, network, by)
+    many = places[np.arange(5 * len(places)) % len(places)]
+    table = streets.table(places, by=by).metres
+    assert np.array_equal(streets.table(many, by=by).metres, np.tile(table, (5, 5)))
+    few, more = (streets.nearest(own, places, 3, by=by) for own in (places, many))
+    assert more == pa.concat_tables([few] * 5)
+    few, more = (streets.accessibility(own, places, limit=90, by=by) for own in (places, many))
+    assert more.tolist() == few.tolist() * 5
 
 
 def test_blocks_executors_and_copies_give_the_same_table(case_of, tmp_path, monkeypatch):

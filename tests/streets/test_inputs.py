@@ -193,6 +193,8 @@ def test_a_closed_map_has_no_routes(streets):
 def test_routes_too_long_to_add_exactly_are_refused(streets, by):
     with pytest.raises(ValueError, match="cannot be added exactly"):
         streets.with_speeds(1e-12).table(POINTS, by=by)
+    with pytest.raises(ValueError, match="cannot be added exactly"):
+        streets.with_speeds(1e-12).routes(*POINTS[:2], by=by)
     slow = streets.with_speeds(0.01).table(bare(streets), by=by)
     np.testing.assert_allclose(slow.seconds, slow.metres * 360, 1e-3)
 

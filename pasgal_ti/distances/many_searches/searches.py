@@ -223,7 +223,7 @@ class _SteppingSearches(Bundle):
         at.phase = IDLE
 
 
-class _Words:
+class _CleanWords:
     """The threads' words. All are UNREACHED between two searches."""
 
     def __init__(self, graph: Graph) -> None:
@@ -257,7 +257,7 @@ def search_each(
     window = steered_window(graph)
     taken = np.zeros(1, np.int32)
 
-    def search(words: _Words) -> None:
+    def search(words: _CleanWords) -> None:
         with scratch_for(graph, BYTES_PER_WORKER * size, "the searches") as scratch:
             searches = _SteppingSearches(
                 rows=out_rows(graph),
@@ -283,6 +283,6 @@ def search_each(
 
     with meter.measuring("searching", lambda: int(taken[0]), len(sources)):
         if workers <= MOST_KEPT:
-            with_borrowed(graph, _Words, search)
+            with_borrowed(graph, _CleanWords, search)
         else:
-            search(_Words(graph))
+            search(_CleanWords(graph))

@@ -29,7 +29,7 @@ NO_ENTRY = FAR + 1
 NOT_BEGUN, DONE = -1, -2
 
 
-class Flows(Bundle):
+class FlowStates(Bundle):
     """Each array has an entry for each part and direction."""
 
     states: Ints  # While a flow is under way, this is its number of unmatched exits.
@@ -66,8 +66,8 @@ class Cutter(Bundle):
         return Cutter(parts, x, y, roles, exit_into, entry_from, labels, queue, unmatched, in_cut)
 
     @staticmethod
-    def flows_for(is_wanted: Array) -> Flows:
-        return Flows(
+    def flows_for(is_wanted: Array) -> FlowStates:
+        return FlowStates(
             states=np.where(is_wanted.ravel(), NOT_BEGUN, DONE).astype(np.int32),
             cut_sizes=np.zeros(is_wanted.size, np.int32),
             costs=np.full(is_wanted.size, np.inf),
@@ -75,7 +75,7 @@ class Cutter(Bundle):
         )
 
     @func
-    def advance(self, flows: Flows, span: Span) -> None:
+    def advance(self, flows: FlowStates, span: Span) -> None:
         """Give each flow a turn. The result is the number that need another."""
         offsets = self.parts.links.offsets
         for task in range(span.begin, span.end):

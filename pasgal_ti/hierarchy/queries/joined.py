@@ -14,7 +14,7 @@ from ...graph.workspace import affordable_workers
 from ...parallel.outbox import SPARE
 from ...parallel.serial import Progress, run_in_slices
 from ...parallel.words import LINE, take_next
-from ...runtime import Bundle, Floats, Ints, Variables, checks, func, meter, ti
+from ...runtime import ALONE, Bundle, Floats, Ints, Launcher, Variables, checks, func, meter, ti
 from ..joints import Joints
 from ..structure import NO_PARENT
 from .climbs import PAIR_WORK
@@ -51,7 +51,7 @@ class _Tip(Variables):
     following: int
 
 
-class _Meeting(Bundle):
+class _JointClimbs(Bundle):
     unpacker: Unpacker
     sources: Joints
     targets: Joints
@@ -73,6 +73,10 @@ class _Meeting(Bundle):
                 begin = end
             else:
                 at.done = 1
+
+    @func
+    def find_first(self, paths: JoinedPaths, worker: int) -> None:
+        self.find(0, paths, 0, worker)
 
     @func
     def find(self, pair: int, paths: JoinedPaths, begin: int, worker: int) -> int:
@@ -174,13 +178,19 @@ class _Desk:
         self._room = graph.num_vertices + checks.sized(SPARE, 1)
         self._vertices = np.empty(workers * self._room, np.int32)
 
-    def find(self, sources: Joints, targets: Joints, use: PathsUser) -> None:
+    def set_up(
+        self, sources: Joints, targets: Joints, most_joints: int
+    ) -> tuple[_JointClimbs, JoinedPaths]:
         tree, count = self._unpacker.climber.hierarchy.tree, len(sources)
-        most_joints = int(np.maximum(sources.counts, targets.counts).max(initial=0))
         most_entries = min(most_joints * tree.height, len(tree.order)) + LINE
         log = np.empty((2 * self._workers * most_entries, 3), np.int32)
-        meeting = _Meeting(self._unpacker, sources, targets, log, most_entries)
         paths = JoinedPaths(np.empty(count), np.empty((count, 4), np.int32), self._vertices)
+        return _JointClimbs(self._unpacker, sources, targets, log, most_entries), paths
+
+    def find(self, sources: Joints, targets: Joints, use: PathsUser) -> None:
+        count = len(sources)
+        most_joints = int(np.maximum(sources.counts, targets.counts).max(initial=0))
+        climbs, paths = self.set_up(sources, targets, most_joints)
         taken, done = np.zeros(1, np.int32), 0
 
         def hand_over() -> None:
@@ -190,8 +200,23 @@ class _Desk:
             use(paths, first, done)
             meter.advance("searching", done, count)
 
-        arguments = meeting, paths, self._room, taken
-        run_in_slices(_Meeting.run, Progress, *arguments, workers=self._workers, between=hand_over)
+        arguments = climbs, paths, self._room, taken
+        run_in_slices(
+            _JointClimbs.run, Progress, *arguments, workers=self._workers, between=hand_over
+        )
+
+
+class OneJoinedPath:
+    """A launch for two terminals, whose joints may be changed in place between two calls."""
+
+    def __init__(self, graph: Graph, source: Joints, target: Joints) -> None:
+        most_joints = max(len(source.vertices), len(target.vertices))
+        climbs, self.paths = _Desk(graph).set_up(source, target, most_joints)
+        self._run = Launcher(_JointClimbs.find_first, ALONE, climbs, self.paths)
+
+    def find(self) -> None:
+        self._run()
+        require_whole(self.paths.costs[0])
 
 
 def find_joined_paths(graph: Graph, sources: Joints, targets: Joints, use: PathsUser) -> None:

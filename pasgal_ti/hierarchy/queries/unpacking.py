@@ -166,7 +166,7 @@ class Unpacker(Bundle):
                 at.done = 1
 
 
-class _Router:
+class _OnePathLaunch:
     """One caller's launch for single paths, with its arguments packed beforehand."""
 
     def __init__(self, graph: Graph) -> None:
@@ -183,7 +183,7 @@ class _Router:
 
 
 def one_path(graph: Graph, source: int, target: int) -> tuple[float, Ints]:
-    return with_borrowed(graph, _Router, lambda router: router.route(source, target))
+    return with_borrowed(graph, _OnePathLaunch, lambda launch: launch.route(source, target))
 
 
 def many_paths(graph: Graph, sources: Ints, targets: Ints) -> tuple[Floats, Ints, Ints]:

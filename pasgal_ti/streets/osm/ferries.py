@@ -95,13 +95,13 @@ def _ferries_among(ways: pa.Table) -> list[tuple[int, int, Tags]]:
 
 def _leading_to(ways: pa.Table, is_goal: Array, is_candidate: Array) -> Array:
     """Tell the candidates that lead to a goal, directly or by way of other candidates."""
-    nodes = numpy_of(pc.list_flatten(ways["nodes"]))
-    way_of = numpy_of(pc.list_parent_indices(ways["nodes"]))
-    matters = (is_candidate | is_goal)[way_of]
-    nodes = nodes[matters]
-    way_of = way_of[matters]
+    rows = np.flatnonzero(is_candidate | is_goal)
+    lists = ways["nodes"].take(arrow_of(rows))
+    nodes, way_of = numpy_of(pc.list_flatten(lists)), rows[numpy_of(pc.list_parent_indices(lists))]
     is_left, is_latest = is_candidate.copy(), is_goal
-    for _ in range(MOST_APPROACHES if is_goal.any() else 0):
+    for _ in range(MOST_APPROACHES):
+        if not is_latest.any():
+            break
         touching = way_of[np.isin(nodes, nodes[is_latest[way_of]])]
         is_latest = is_left & (np.bincount(touching, minlength=len(ways)) > 0)
         is_left &= ~is_latest

@@ -6,6 +6,7 @@ indexes take memory by the range of ids, or by the file's nodes.
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -91,8 +92,10 @@ def lines_of(
 
     def blocks() -> Iterator[bytes]:
         assert child.stdout
+        size = os.fstat(content.fileno()).st_size
         while block := child.stdout.read(BLOCK) + child.stdout.readline():
-            meter.report(f"reading {what}")
+            # The child shares the file's position, which so tells how far it has come.
+            meter.report(f"reading {what}", os.lseek(content.fileno(), 0, os.SEEK_CUR), size)
             if block.endswith(b"\n"):
                 yield block
         # The exit status is lost in a program that ignores SIGCHLD, so the last word tells.

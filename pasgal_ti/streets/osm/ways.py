@@ -10,7 +10,7 @@ import pyarrow as pa
 from ...graph.arrow_arrays import arrow_of, arrow_texts, numpy_of, pc, scalar_of, table_of, taken
 from ...io.errors import GraphFormatError
 from ...io.source import Source
-from ...runtime import Floats, Longs, memory
+from ...runtime import Floats, Longs, memory, meter
 from .profiles import KEYS, Profile, Use
 from .roads import Roads, column_for_tag, cut
 from .stream import escaped, tags_in, unescaped
@@ -112,6 +112,7 @@ def located(source: Source, ways: pa.Table, nodes: Iterable[pa.Table], barriers:
         source.assume(
             f"{missing:,} nodes of its ways are not in the file, and the ways are cut there"
         )
+    meter.report("cutting ways")
     roads = cut(ways, ids, _joined_at_180(coordinates)[node_of], coordinates, barriers)
     if not len(roads.sources):
         network = network_of(source)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ...graph.extras import OSM_CREDIT
 from ...io.source import Source
@@ -28,7 +29,9 @@ SIGNAL = 3
 
 
 def atlas_of_osm(source: Source, speed: Any, tags: Sequence[str]) -> Atlas:
-    return Atlas.of(*_network_in(source, speed, tags))
+    network, rules, is_local = _network_in(source, speed, tags)
+    pa.default_memory_pool().release_unused()
+    return Atlas.of(network, rules, is_local)
 
 
 def _network_in(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...graph.arrow_arrays import numpy_of
 from ...io.source import Source
-from ...runtime import Longs
+from ...runtime import Longs, meter
 from ..network import Network
 from ..osm.marks import Restriction
 from ..turning import EdgeSequence
@@ -31,7 +31,8 @@ def banned_sequences(
     ways = _Ways(network)
     banned: set[EdgeSequence] = set()
     broken = []
-    for restriction in restrictions:
+    for done, restriction in enumerate(restrictions):
+        meter.report("reading restrictions", done, len(restrictions))
         try:
             ways.require_members(restriction, absent)
             banned.update(list(ways.banned_by(restriction)))

@@ -1,15 +1,19 @@
-"""The speeds and directions that a user gives for lines."""
+"""The speeds and directions that a user gives, for lines or for the edges of a map."""
 
 import numbers
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ...geo.features import Features
+from ...geo.points import floats_of
+from ...graph.by_label import aligned
 from ...graph.messages import option
 from ...graph.tabular.directions import Role, RowError, Words, direction_columns, one_way_sides
 from ...runtime import Array, Floats, Longs
+from ..network import Network
 from ..osm.profiles import CYCLING
 from ..osm.speeds import WALKING, stated_limit
 
@@ -85,3 +89,27 @@ def _open_sides(features: Features, rows: Longs, mode: str, oneway: str | bool |
     except RowError as error:
         advice = option("oneway", False) + " ignores the column"
         raise ValueError(f"row {rows[error.row]}: {error.reason}; " + advice) from None
+
+
+def at_speeds(network: Network, kmh: Any) -> Network:
+    """Return the network with a new speed for each edge, or one for all."""
+    metres = network.metres
+    speeds = _checked_speeds(kmh, len(metres))
+    seconds = np.divide(3.6 * metres, speeds, np.full(len(metres), np.inf), where=speeds > 0)
+    network = replace(network, seconds=seconds)
+    return network.with_own_pace() if np.ndim(kmh) == 0 else network
+
+
+def _checked_speeds(kmh: Any, count: int) -> Floats:
+    kmh = aligned(kmh, np.arange(count), "kmh")
+    speeds = np.asarray(kmh)
+    if speeds.dtype.kind not in "iuf":
+        raise TypeError(f"speeds must be numbers, not {speeds.dtype}")
+    if speeds.shape not in ((), (count,)):
+        raise ValueError(f"there are {count:,} edges, but the speeds have shape {speeds.shape}")
+    speeds = np.broadcast_to(floats_of(kmh), count)
+    is_bad = ~((speeds >= 0) & (speeds < np.inf))
+    if is_bad.any():
+        edge = is_bad.argmax()
+        raise ValueError(f"edge {edge} has the speed {speeds[edge]:g}; it must be 0 or more km/h")
+    return speeds
