@@ -76,7 +76,8 @@ def own_rules(log: Log, entry: Entry) -> None:
     random = np.random.default_rng(SEED)
     graph = _simple(entry)
     source = int(central_vertices(graph, 1, SEED)[0])
-    floats = graph.with_weights(graph.edge_weights() * random.uniform(1, 1.1, graph.num_edges))
+    weights = np.asarray(graph.edge_weights())
+    floats = graph.with_weights(weights * random.uniform(1, 1.1, graph.num_edges))
     calls: dict[str, Callable[[], Any]] = {
         "propagate": lambda: pg.propagate(floats, lambda v, w: v + w, sources=source).values,
         "sssp": lambda: pg.sssp(floats, source).distances,

@@ -5,10 +5,11 @@ from math import inf
 
 import numpy as np
 import pytest
-from scipy.sparse import csgraph
+from scipy.sparse import csgraph, csr_array
 
 import pasgal_ti as pg
 from pasgal_ti.interop.csgraph import gains
+from pasgal_ti.search.propagate import best_first
 from pasgal_ti.search.sssp.problem import Sssp
 
 from ..cases import generated
@@ -192,4 +193,39 @@ def test_csgraph_answers_and_raises_as_scipy_does(name, monkeypatch):
             steps = arc_lengths(graph, tails[heads], heads)
             np.testing.assert_array_equal(row[tails[heads]] + steps, row[heads])
         outcomes.add("distances")
+    assert outcomes == {"cycle", "distances"}
+
+
+@pytest.mark.parametrize("method", ["delta", "sequential"])
+def test_a_slope_searched_from_all_its_vertices_takes_linear_work(method):
+    size = 5000
+    ids = np.random.default_rng(0).permutation(size)
+    tails, heads = np.append(ids[:-1], ids[1:]), np.append(ids[1:], ids[:-1])
+    graph = pg.Graph.from_edges(tails, heads, np.repeat([-1.0, 2.0], size - 1))
+    result = pg.sssp(graph, ids, method=method)
+    np.testing.assert_array_equal(result.distances[ids], -np.arange(size))
+    assert result.stats.work < 60 * graph.num_edges
+
+
+@pytest.mark.parametrize(("directed", "end"), [(False, 2), (True, 1)])
+def test_bellman_ford_reaches_no_cycle_over_a_weight_of_inf(directed, end, monkeypatch):
+    monkeypatch.setattr(gains, "HANDS_OVER", False)
+    matrix = csr_array(([inf, -1], ([0, 1], [1, end])), shape=(3, 3))
+    assert pg.csgraph.bellman_ford(matrix, directed, 0).tolist() == [0, inf, inf]
+
+
+def test_the_correction_alone_finds_distances_and_cycles(buffers, monkeypatch):
+    monkeypatch.setattr(best_first, "PASSES", 0)
+    random, outcomes = np.random.default_rng(2), set()
+    for _ in range(200):
+        graph = random_signed(random)
+        try:
+            expected = csgraph.bellman_ford(matrix_of(graph), indices=0)
+        except csgraph.NegativeCycleError:
+            with pytest.raises(ValueError, match="negative cycle"):
+                pg.sssp(graph, 0)
+            outcomes.add("cycle")
+        else:
+            np.testing.assert_array_equal(pg.sssp(graph, 0).distances, expected)
+            outcomes.add("distances")
     assert outcomes == {"cycle", "distances"}

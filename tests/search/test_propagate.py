@@ -260,3 +260,38 @@ def test_a_rule_sees_parallel_edges_and_graphs_may_be_empty():
 def test_bad_arguments(words, text, arguments):
     with pytest.raises((ValueError, TypeError), match=words):
         pg.propagate(graph_of(text), added, **arguments)
+
+
+@pytest.mark.parametrize("method", ["delta", "sequential"])
+def test_the_laps_of_a_cycle_that_levels_off_do_not_each_cross_the_graph(method, monkeypatch):
+    monkeypatch.setitem(globals(), "JOB", 2)
+    grid = generated("grid,rows=100,columns=100")
+    graph = grid.with_weights(np.where(grid.edges()[0] == 0, 1.0, 2.0))
+    result = pg.propagate(graph, mixed, sources=0, start=5000, method=method)
+    assert result.values.tolist() == [0] * graph.num_vertices
+    assert result.stats.work < 300 * graph.num_edges
+
+
+def test_an_empty_list_is_the_edge_values_of_no_edges():
+    assert pg.propagate(graph_of("", 2), added, edge_values=[]).values.tolist() == [0, 0]
+
+
+def test_an_import_in_a_rule_is_named():
+    def rule(value, weight):
+        import math
+
+        return math.floor(value) + weight
+
+    with pytest.raises(TypeError, match=r"\(import math\), the rule uses an import"):
+        pg.propagate(graph_of("0>1:1"), rule)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_cycle_that_a_better_path_overtakes_is_no_error(method, monkeypatch):
+    monkeypatch.setitem(globals(), "JOB", 2)
+    arcs = [(0, 1, 2), (1, 2, 1), (2, 1, 1), (2, 0, 9e6), (0, 3, 9)]
+    arcs += [(vertex, vertex + 1, 2) for vertex in range(3, 50)] + [(50, 1, -9e6)]
+    arcs += [arc for leaf in range(51, 200) for arc in ((1, leaf, 2), (2, leaf, 2), (leaf, 0, 9e6))]
+    graph = pg.Graph.from_edges(*np.array(arcs).T[:2].astype(int), np.array(arcs)[:, 2])
+    result = pg.propagate(graph, mixed, sources=0, start=1e6, method=method)
+    assert result.values.tolist() == by_rounds(200, arcs, mixed, [(0, 1e6)])

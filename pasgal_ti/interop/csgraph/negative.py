@@ -22,18 +22,19 @@ def _with_scipys_errors() -> Iterator[None]:
         yield
     except CycleError as error:
         raise NegativeCycleError(f"Negative cycle detected: {error}") from None
-    except ValueError:  # A weight is -inf or subnormal, or a sum overflows.
+    except ValueError:  # A weight is NaN, -inf or subnormal, or a sum overflows.
         raise UnusualError from None
 
 
 def bellman_ford(rows: Any, directed: bool, sources: Ints, with_predecessors: bool) -> Any:
-    """Only a cycle that a source reaches is an error."""
-    graph = graph_of(rows, directed, weighted=True, searched=False)
-    shape = *sources.shape, graph.num_vertices
-    memory.require(12 * sources.size * graph.num_vertices, "the table of distances")
+    """Only a cycle that a source reaches is an error, and it reaches none over a weight of inf."""
+    shape = *sources.shape, rows.shape[0]
+    memory.require(12 * sources.size * rows.shape[0], "the table of distances")
     distances = np.empty(shape)
     parents = np.empty(shape if with_predecessors else 0, np.int32)
     with _with_scipys_errors():
+        arrays = rows.indptr, rows.indices, rows.data
+        graph = pg.Graph.from_csr(*arrays, directed=directed, copy=False)
         for place, source in np.ndenumerate(sources):
             found = pg.sssp(graph, source, parents=bool(with_predecessors))
             distances[place] = found.distances

@@ -59,7 +59,9 @@ def network_of(graph: Graph, edge_values: Any) -> Network:
 
 
 def _listed(edge_values: Any) -> list[Any]:
-    """One array may stand alone."""
+    """One array may stand alone. An empty list is that of a graph without edges."""
+    if isinstance(edge_values, list) and not edge_values:
+        return [edge_values]
     is_several = isinstance(edge_values, (tuple, list)) and all(map(np.ndim, edge_values))
     return list(edge_values) if is_several else [edge_values]
 

@@ -15,6 +15,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
+from itertools import zip_longest
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -101,8 +102,11 @@ class _Translator:
         self.number(1)
         branch: _Branch | None = _Branch(ALWAYS, [], self.parameters(inputs))
         lines = dict(dis.findlinestarts(self.rule.__code__))
-        for instruction in _instructions(self.rule.__code__):
+        instructions = _instructions(self.rule.__code__)
+        for instruction, following in zip_longest(instructions, instructions[1:]):
             self.line = lines.get(instruction.offset) or self.line
+            if following and following.opname == "IMPORT_NAME":
+                self.refuse("an import, which belongs above the rule")
             branches = [*self.arriving.pop(instruction.offset, ()), *filter(None, [branch])]
             if branches:
                 branch = self.follow(instruction, reduce(self.joined, branches))
@@ -201,8 +205,8 @@ class _Translator:
         if kind in ("LOAD_CONST", "LOAD_SMALL_INT"):
             return self.taken(name, repr(name))
         if kind == "LOAD_GLOBAL":
-            known = self.rule.__globals__
-            known = known if name in known else self.rule.__builtins__  # type: ignore[attr-defined]
+            rule: Any = self.rule  # Not all stubs know of `__builtins__`.
+            known = rule.__globals__ if name in rule.__globals__ else rule.__builtins__
         elif kind == "LOAD_DEREF":
             known = _closure_of(self.rule)
         elif kind in ("LOAD_ATTR", "LOAD_METHOD") and inspect.ismodule(branch.stack[-1]):

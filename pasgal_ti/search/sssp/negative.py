@@ -55,7 +55,7 @@ def distances_by(graph: Graph, sources: Ints, policy: Unbounded | None, **tuning
     else:
         is_final = by_stepping(policy, setting, rules, **tuning)
     slack = 0.0
-    while not is_final and len(arcs := correct(graph, setting.rows, rules, slack)):
+    while not is_final and len(arcs := correct(graph, setting.rows, rules, slack, adds=True)):
         cycle = setting.rows.targets[arcs]
         _refuse_if_negative(graph, cycle, np.asarray(arc_weights(graph))[arcs].tolist())
         slack = max(GROWTH * slack, math.ulp(np.abs(rules.words[cycle]).max()))
