@@ -6,8 +6,8 @@ A stored pickle must open in every later release, so all addresses that one can 
   `StreetTable` in `streets`;
 - `_unpickled` and `Origin` in `graph.graph`, `Labels` in `graph.labels`, and `Csr` in
   `parallel.csr`;
-- the errors and warnings in `io.errors`, `runtime.errors`, `graph.undecided`, `graph.unsuited` and
-  `graph.warning`.
+- the errors and warnings in `io.errors`, `runtime.errors`, `graph.undecided`, `graph.unsuited`,
+  `graph.warning` and `search.cycles`.
 """
 
 from .centrality.betweenness.problem import BetweennessResult

@@ -55,6 +55,11 @@ def parameters_of(name, function):
         yield f"{name}({p.name}{'' if p.default is p.empty else f'={p.default!r}'}), {where}"
 
 
+def members_of(kind):
+    ours = (base for base in kind.__mro__ if base.__module__.startswith("pasgal_ti"))
+    return {member for base in ours for member in vars(base)}
+
+
 def python_surface():
     graph = pg.generate("path,n=2")
     examples = {pg.SearchResult: pg.bfs(graph, 0), pg.BlocksResult: pg.bcc(graph)}
@@ -71,7 +76,7 @@ def python_surface():
                     if dataclasses.is_dataclass(value)
                     else []
                 )
-                for member in {*vars(value), *fields, *vars(examples.get(value, value))}:
+                for member in {*members_of(value), *fields, *vars(examples.get(value, value))}:
                     attribute = getattr(value, member, None)
                     if not member.startswith("_"):
                         full = f"{prefix}{name}.{member}"

@@ -207,7 +207,7 @@ class Table(Weighted):
         if answer is not None and not np.may_share_memory(answer, self.out):
             self.out[...] = answer
         if self.dtype == np.float64:
-            self._require_unrounded(self.out, self.sources[:, None], self.targets[None, :])
+            require_exact_pairs(self.graph, self.out, self.sources[:, None], self.targets[None, :])
         return self.out
 
     def fault_in(self, result: Array) -> str | None:

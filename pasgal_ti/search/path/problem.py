@@ -15,8 +15,9 @@ from ...registry import Stats
 from ...registry.stats import stored
 from ...runtime import Array, Ints
 from ..arguments import central_vertices
+from ..lengths import require_exact_pairs
 from ..sssp.problem import Sssp
-from ..verifying import REORDERED, fault_in_path
+from ..verifying import REORDERED, fault_in_pairs, fault_in_path
 from ..weighted import Weighted
 
 
@@ -85,8 +86,8 @@ class OnePath(Weighted):
     def result(self, answer: tuple[float, Ints], stats: Callable[[], Stats]) -> PathResult:
         distance, path = answer
         if distance >= EXACT_LIMIT and not self._is_signed:
-            self._require_unrounded(
-                np.array([distance]), np.array([self.source]), np.array([self.target])
+            require_exact_pairs(
+                self.graph, np.array([distance]), np.array([self.source]), np.array([self.target])
             )
         return PathResult(float(distance), np.asarray(path, np.int32), stats())
 
@@ -99,8 +100,10 @@ class OnePath(Weighted):
         limit = result.distance * (1 + self.tolerance())
         sources = np.array([self.source])
         targets = np.array([self.target])
-        fault = self._fault_in_pairs(sources, targets, self.essence(result), limit)
-        return fault or self._fault_in_path(result.path, self.source, self.target, result.distance)
+        fault = fault_in_pairs(self.graph, sources, targets, self.essence(result), limit)
+        return fault or fault_in_path(
+            self.graph, result.path, self.source, self.target, result.distance
+        )
 
     def _fault_beside_whole_search(self, result: PathResult) -> str | None:
         question = Sssp(self.graph, self.source)
