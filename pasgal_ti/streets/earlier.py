@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..graph.derived import with_hierarchy_on
+from ..graph.inner import out_rows
 from ..hierarchy.elimination import elimination_tree
 from ..hierarchy.structure import Hierarchy
 from ..hierarchy.width import TooWideError
@@ -58,7 +59,7 @@ def converted(network: Network, old: Arrays, hierarchy: Arrays, size: int) -> Me
     if hierarchy:
         with suppress(TooWideError):
             order = np.argsort(ranks, kind="stable").astype(np.int32)
-            graph = with_hierarchy_on(metric.graph, elimination_tree(moves.rows, order))
+            graph = with_hierarchy_on(metric.graph, elimination_tree(out_rows(metric.graph), order))
             return replace(metric, graph=graph)
     return metric
 

@@ -66,7 +66,7 @@ class Turns(Bundle):
         size = len(vertices) + network.num_junctions
         graph = Graph.from_edges(vertices[tails], heads, delays, num_vertices=size)
         delays = np.asarray(arc_weights(graph), np.float32)
-        return Turns(out_rows(graph), delays, copied, network.num_edges)
+        return Turns(_rows_of(graph), delays, copied, network.num_edges)
 
     @staticmethod
     def numbered(network: Network, edge_of: Ints, looping: Ints) -> tuple[Ints, Ints]:
@@ -168,7 +168,7 @@ class Footways(Bundle):
     @staticmethod
     def of(tails: Ints, heads: Ints, along: Ints, departures: Ints, arrivals: Ints) -> "Footways":
         size = 1 + max(int(own.max()) for own in (tails, heads, departures, arrivals))
-        rows = out_rows(Graph.from_edges(tails, heads, num_vertices=size))
+        rows = _rows_of(Graph.from_edges(tails, heads, num_vertices=size))
         arcs = arcs_between(rows, tails, heads)
         return Footways(
             rows, *(own.astype(np.int32) for own in (arcs, along, departures, arrivals))
@@ -216,6 +216,12 @@ class Footways(Bundle):
 
 
 Moves = Turns | Footways
+
+
+def _rows_of(graph: Graph) -> Csr:
+    """A stored map has 32-bit offsets, also in the mode that gives every graph wider ones."""
+    rows = out_rows(graph)
+    return Csr(rows.offsets.astype(np.int32, copy=False), rows.targets)
 
 
 @func

@@ -16,7 +16,7 @@ from .ends import Ends, Trips
 from .entrances import Entrances, Frontages
 from .metric import Metric
 from .neighbours import best_neighbours
-from .places import Places
+from .places import Places, approach_speed_of
 from .polylines import offsets_of, runs
 from .searches import nearest_vertices
 from .tables import pair_ids
@@ -68,6 +68,7 @@ class _Shortlister:
     frontages: Frontages
     k: int
     bound: float
+    approach_speed: float
 
     def through_the_graph(self, starts: Ends, count: int) -> tuple[_Candidates, Floats]:
         """Return the pairs by the nearest vertices, and each origin's least cost to any other."""
@@ -93,7 +94,9 @@ class _Shortlister:
     def beside_own_stretches(self, starts: Ends) -> _Candidates:
         """Return each origin's k best among the destinations on its own stretch."""
         trips = Trips(starts, self.stops, self.metric.scale.base)
-        origins, destinations = best_neighbours(trips, self.frontages, self.k)
+        origins, destinations = best_neighbours(
+            self.metric, trips, self.frontages, self.k, self.approach_speed
+        )
         return _Candidates(origins, destinations, *trips.listed(origins, destinations))
 
     def attempt(self, starts: Ends, beside: _Candidates, count: int) -> tuple[_Candidates, Array]:
@@ -119,7 +122,8 @@ def nearest(
     k = min(k, len(destinations))
     memory.require(100 * len(origins) * k, f"{len(origins):,} × {k:,} nearest places")
     entrances = Entrances.of(metric, stops)
-    shortlister = _Shortlister(metric, stops, entrances, Frontages.of(stops), k, bound)
+    speed = max(approach_speed_of(own, metric.network) for own in (origins, destinations))
+    shortlister = _Shortlister(metric, stops, entrances, Frontages.of(stops), k, bound, speed)
     pairs = _answer(shortlister, Ends.starting(metric, origins))
     pairs = pairs.taken(np.argsort(pairs.origins, kind="stable"))
     seconds, metres = metric.scale.unpacked(pairs.costs, pairs.rests)

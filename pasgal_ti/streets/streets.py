@@ -437,7 +437,7 @@ class Streets:
     def isochrones(
         self, origins: Any, limits: ArrayLike, *, by: str = "seconds", inbound: bool = False
     ) -> pa.Table:
-        """Draw the area that is within each limit of each origin. This needs the extra `gis`.
+        """Draw the area that is within each limit of each origin.
 
         An area covers the reached parts of streets, 25 m around them, and the blocks that they
         enclose. The areas of one origin are nested.

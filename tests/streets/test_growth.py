@@ -15,7 +15,7 @@ from pasgal_ti.runtime import memory, meter
 
 from .towns import LAT, LON, METRE, at
 
-pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::pasgal_ti.GraphWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::pasgal_ti.GraphWarning")
 POINTS = [at(30, 10), at(420, 290), at(210, 460)]
 QUESTIONS = {
     "snap": lambda streets: streets.snap(POINTS[0]),
@@ -72,6 +72,25 @@ def test_a_small_question_costs_no_more_on_a_large_map(maps, question, usual_buf
 def test_one_route_takes_few_python_calls(maps):
     maps[0].routes(*POINTS[:2])
     assert costs_of(lambda: maps[0].routes(*POINTS[:2]))[0] < 150
+
+
+@pytest.mark.parametrize(
+    ("approach", "by"), [(True, "seconds"), (90, "seconds"), (False, "metres")]
+)
+def test_nearest_among_many_points_on_one_street(approach, by):
+    bend = (LON, LAT) + METRE * [(0, 0), (900, 30), (400, 60), (1500, 500)]
+    streets = pg.Streets.from_lines(geopandas.GeoSeries([shapely.LineString(bend)], crs=4326))
+    random = np.random.default_rng(0)
+    spots = shapely.line_interpolate_point(
+        shapely.LineString(bend), random.random(2000), normalized=True
+    )
+    points = shapely.get_coordinates(spots) + METRE * random.normal(0, 8, (2000, 2))
+    places = streets.snap(points, approach=approach)
+    with meter.counting() as counts:
+        found = streets.nearest(places, places, 3, by=by)
+    table = getattr(streets.table(places, by=by), by)
+    assert found[by].to_pylist() == np.sort(table)[:, :3].ravel().tolist()
+    assert 0 < counts.visits < table.size // 10
 
 
 def test_threads_ask_for_single_routes_at_once(maps):
