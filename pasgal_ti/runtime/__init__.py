@@ -13,7 +13,7 @@ from . import checks, memory, meter, sources
 from .errors import CompilerError
 from .language import Array, Bundle, Floats, Ints, Longs, Variables, converted, func, ti
 from .launching import ALONE, Launcher, launch
-from .prefetching import prefetch
+from .prefetching import prefetch, prefetch_to_write
 from .threads import get_num_threads, set_num_threads, usable_cpus
 from .vectors import Vectors, vectors
 
@@ -36,6 +36,7 @@ __all__ = [
     "memory",
     "meter",
     "prefetch",
+    "prefetch_to_write",
     "set_num_threads",
     "sources",
     "ti",
