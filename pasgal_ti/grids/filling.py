@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..frontier.rules import Lowering
 from ..parallel.primitives import spread
 from ..parallel.vectors import greatest
-from ..runtime import Array, Ints, func, prefetch
+from ..runtime import Array, Ints, func, prefetch, prefetch_to_write
 from ..runtime.threads import with_fixed_workers
 from ..search.settling import settle
 from .frame import Frame, float_for, real_array, with_walls
@@ -29,7 +29,7 @@ class _Flood(Lowering):
 
     @func
     def prefetch_vertex(self, vertex: int) -> None:
-        prefetch(self.words, vertex)
+        prefetch_to_write(self.words, vertex)
         prefetch(self.heights, vertex)
 
     @func

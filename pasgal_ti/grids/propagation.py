@@ -164,7 +164,8 @@ def _on_the_stencil(grid: Grid, walk: Walk, *, delta: float | None = None, **tun
     labels[walk.seeds] = walk.labels
     rules = walk.rules_over(labels)
     first = np.array([FIRST_DOUBLES])
-    steered = Window(first, 1.0, MOST_DOUBLES, OFFERS_TOLERANCE, counts_doubles=True)
+    tolerance = OFFERS_TOLERANCE[len(grid.shape)]
+    steered = Window(first, 1.0, MOST_DOUBLES, tolerance, counts_doubles=True)
 
     def is_unusual() -> bool:
         return bool(rules.is_unusual[0])

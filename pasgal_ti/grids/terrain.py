@@ -16,7 +16,7 @@ from ..frontier.stepping import MOST_STRIDE, Window
 from ..graph import Graph
 from ..parallel import primitives
 from ..parallel.sweep import sweep
-from ..runtime import Array, Floats, Ints, Longs, func, memory, prefetch, ti
+from ..runtime import Array, Floats, Ints, Longs, func, memory, prefetch, prefetch_to_write, ti
 from ..search.relaxation import REWORK_TOLERANCE
 from ..search.settling import cut_off, settle
 from .frame import Frame, spelt_cell, with_walls
@@ -24,8 +24,8 @@ from .spans import Spans
 from .stencil import Stencil, in_lines
 
 # Where a step's cost depends on where it comes from, a cell gets several offers before its first
-# visit. Those count as rework too, so this larger share of a round's work may seem to be such.
-OFFERS_TOLERANCE = 0.3
+# visit. Those count as rework too, so these larger shares are allowed, by the number of axes.
+OFFERS_TOLERANCE = {2: 0.5, 3: 0.25}
 # A larger sample gives a better first Δ, but steering soon corrects that anyway.
 SAMPLE_SIZE = 64
 # Storing the edges takes up to so many bytes for each arc, for a while.
@@ -42,7 +42,7 @@ class Friction(Lowering):
 
     @func
     def prefetch_vertex(self, vertex: int) -> None:
-        prefetch(self.words, vertex)
+        prefetch_to_write(self.words, vertex)
         prefetch(self.costs, vertex)
 
     @func
@@ -132,7 +132,7 @@ class Terrain:
     def steered_window(self) -> Window:
         """Make the policy of Δ*-stepping, with a Δ that starts at a typical step's cost."""
         sample = self.values[primitives.spread(SAMPLE_SIZE, self.frame.size)]
-        tolerance = OFFERS_TOLERANCE if self.share else REWORK_TOLERANCE
+        tolerance = OFFERS_TOLERANCE[len(self.frame.shape)] if self.share else REWORK_TOLERANCE
         return window_for(sample, tolerance, self.spans.lengths[1] * (1 + self.share))
 
     def spread(

@@ -50,7 +50,7 @@ def shortest_path(g: Any, source: Any, target: Any, *, method: str = "auto") -> 
     Parameters
     ----------
     g : Graph, SciPy sparse matrix or Grid
-        Its weights may be negative, as for `sssp`.
+        A graph's weights may be negative, as for `sssp`.
     source, target : int
         On a Grid they are cells, and the path has a row of indices for each of its cells.
     method : str
