@@ -106,6 +106,13 @@ PEERS: dict[str, tuple[str, Call]] = {
 }
 
 
+def _agree(ours: Array, other: Array, slack: float) -> bool:
+    """Some peers answer in float32, and with NaN where nothing arrives."""
+    if np.array_equal(ours, other):
+        return True
+    return np.allclose(ours, np.where(np.isnan(other), np.inf, other), rtol=1e-5, atol=slack)
+
+
 def _in_turn(
     ours: Mapping[str, Call], peers: list[str], array: Array, cells: Array
 ) -> dict[str, float]:
@@ -127,8 +134,8 @@ def _in_turn(
         result = calls[name](array, cells)
         times[name].append(time.perf_counter() - started)
         first = result if first is None else first
-        # xarray-spatial and dijkstra3d answer in float32.
-        if not (np.array_equal(first, result) or np.allclose(first, result, 1e-5, 1e-5)):
+        # pyflwdir adds each depth to its height in float32, and those errors add up.
+        if not _agree(first, result, 0.01 if name == "pyflwdir" else 0):
             raise AssertionError(f"{name} gave another result")
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
@@ -190,9 +197,9 @@ def memory_and_near_paths(log: Log) -> None:
 
     def path_in(side: int) -> Callable[[], Any]:
         grid = pg.Grid(costs[:side, :side])
-        return lambda: pg.shortest_path(grid, (250, 250), (260, 270)).distance
+        return lambda: pg.shortest_path(grid, (500, 500), (505, 510)).distance
 
-    calls = {f"in {side:,}²": path_in(side) for side in (500, SIDE)}
+    calls = {f"in {side:,}²": path_in(side) for side in (1000, SIDE)}
     log.add_times("a path between near cells of a Grid", medians(calls, np.equal))
 
 

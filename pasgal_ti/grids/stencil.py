@@ -85,6 +85,27 @@ class Lines(Stencil):
 
     @func
     def visit_queue(self, rules: Rules, task: Task, buffer: Buffer, most: int) -> None:
+        first = buffer.queue.head
+        self.follow_corridor(rules, task, buffer, most)
+        if buffer.queue.head == first:
+            self.sort_out(rules, task, buffer, most)
+
+    @func
+    def follow_corridor(self, rules: Rules, task: Task, buffer: Buffer, most: int) -> None:
+        """While the queue has one item, visit it with branches, which are then easy to guess."""
+        queue = buffer.queue
+        last = queue.head + ti.min(most, buffer.quarter // self.degree(0))
+        while queue.size() == 1 and queue.head < last:
+            cell, own = buffer.items.get(queue.head)
+            if own > task.threshold or not rules.is_current(cell, own):
+                break
+            queue.head += 1
+            task.visits += 1
+            task.work += self.degree(cell)
+            Stencil.visit(self, rules, task, buffer, queue.head - 1, queue.head)
+
+    @func
+    def sort_out(self, rules: Rules, task: Task, buffer: Buffer, most: int) -> None:
         """Sort out a batch as `Buffer.sort_out` does, and prefetch the cells around the due items.
 
         Most items are stale. So the first pass only loads, and notes what it finds in bits.
