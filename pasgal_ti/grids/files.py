@@ -15,7 +15,7 @@ from ..io.errors import GraphFormatError
 from ..io.source import refuse_an_output
 from ..io.writing import replacing, replacing_path
 from ..runtime import Array, meter
-from .frame import Frame, require_real
+from .frame import Frame, float_for, require_real
 from .placement import Placement, library
 
 # So many rows are written at a time, which is the height of a GeoTIFF's tiles.
@@ -44,6 +44,8 @@ def read_raster(path: Any, band: int = 1, crs: Any = None) -> Raster:
         with open(name, "rb") as file:
             refuse_an_output(file, name)
     if is_npy(name):
+        if crs is not None:
+            raise GraphFormatError("it has no coordinates, so a projection cannot place it", name)
         return _read_npy(name, band)
     rasterio = library("rasterio")
     try:
@@ -92,7 +94,10 @@ def _placement_of(dataset: Any, crs: Any) -> Placement:
     # GDAL gives the identity for a raster that has no place.
     if affine.is_identity or affine.is_degenerate:
         return Placement(dataset.shape)
-    crs = dataset.crs if crs is None else library("rasterio").CRS.from_user_input(crs)
+    try:
+        crs = dataset.crs if crs is None else library("rasterio").CRS.from_user_input(crs)
+    except ValueError:
+        raise ValueError(f"{crs!r} is no projection; name one such as EPSG:32633") from None
     return Placement(dataset.shape, tuple(affine)[:6], crs.to_wkt() if crs else None)
 
 
@@ -111,13 +116,12 @@ def write_raster(path: Any, values: Any, placement: Placement, nodata: float | N
     """Write an array, which may be masked or Dask's, whole or not at all."""
     require_raster_path(path, values.ndim)
     name = os.fsdecode(path)
+    if is_npy(name):
+        _write_npy(name, values)
+        return
     dtype = _stored_type(values.dtype)
     if nodata is None and dtype.kind == "f":
         nodata = np.nan
-    if is_npy(name):
-        with replacing(name) as file:
-            np.save(file, np.ma.filled(values, nodata) if np.ma.is_masked(values) else values)
-        return
     with replacing_path(name) as draft:
         _write_geotiff(draft, values, dtype, placement, nodata)
     # Those of an older file would show in a GIS in place of the new values.
@@ -125,6 +129,14 @@ def write_raster(path: Any, values: Any, placement: Placement, nodata: float | N
         Path(name + suffix).unlink(missing_ok=True)
         if os.path.exists(own := f"{draft}{suffix}"):
             os.replace(own, name + suffix)
+
+
+def _write_npy(name: str, values: Any) -> None:
+    """The format has no mask, so masked cells become NaN, and the array then one of floats."""
+    if np.ma.is_masked(values):
+        values = values.astype(float_for(values.dtype)).filled(np.nan)
+    with replacing(name) as file:
+        np.save(file, np.asarray(values))
 
 
 def _stored_type(dtype: Any) -> Any:

@@ -166,7 +166,7 @@ class Grid:
         Parameters
         ----------
         path : path-like
-            It ends in .tif, or in .npy for the bare array.
+            It ends in .tif, or in .npy for the bare array, with NaN in masked cells.
         values : array
             Cells that are masked, NaN or infinite become no-data. A Dask array is written in parts.
         nodata : float, optional

@@ -138,6 +138,10 @@ class Placement:
         globe = self.crs.geodetic_crs
         unit = math.degrees(globe.axis_info[0].unit_conversion_factor)
         here, *others = self._converted(self.xy_of(cells), self.crs, globe) * unit
+        if not (np.abs(here[..., 1]) <= 90).any():
+            raise ValueError(
+                f"the raster's coordinates lie outside its projection, {self.crs.name}"
+            )
         for step, there in zip(taken, others, strict=True):
             ends = *np.moveaxis(here, -1, 0), *np.moveaxis(there, -1, 0)
             lengths[..., step] = _without_gaps(self.crs.get_geod().inv(*ends)[2])
@@ -165,7 +169,8 @@ def _without_gaps(lengths: Floats) -> Floats:
     if not is_gap.any():
         return lengths
     if is_gap.all():
-        return np.full_like(lengths, np.nan)
+        # Such a step only ever leads off the grid.
+        return np.ones_like(lengths)
     nearest = ndimage.distance_transform_edt(is_gap, return_distances=False, return_indices=True)
     return lengths[tuple(nearest)]
 

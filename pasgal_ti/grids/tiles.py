@@ -134,7 +134,7 @@ class _Seams:
                 self.distances[places] = distances[is_lower]
                 places = places[self.owners[places] != number]
                 np.minimum.at(waiting, self.owners[places], self.distances[places])
-            meter.count(rounds=1, visits=sum(self.tiles[number].frame.size for number in chosen))
+            meter.report("searching tiles")
 
 
 def _task(work: Any, block: Any) -> Any:

@@ -63,6 +63,8 @@ def test_fill_keeps_the_type_and_the_missing_cells(run, grid):
     filled, written = load("f.tif")
     assert np.array_equal(filled.astype(float).filled(np.nan), expected, equal_nan=True)
     assert all(written[key] == profile[key] for key in ("dtype", "nodata", "crs", "transform"))
+    run("raster fill costs.tif -o f.npy")
+    assert np.array_equal(np.load("f.npy"), expected, equal_nan=True)
 
 
 @pytest.mark.slow
@@ -82,6 +84,7 @@ def test_pictures(run, grid, line):
         ("cost costs.tif far.csv", "far.csv: the point 'x' at lat=1,lon=2 is off the grid"),
         ("cost costs.tif walled.csv", "(5, 4), which has no data"),
         ("cost costs.npy clinics.csv", "no projection"),
+        ("cost costs.npy costs.npy --crs EPSG:4326", "no coordinates"),
         ("cost bare.tif bare.tif", "--crs ... or --spacing"),
         ("cost costs.tif small.npy", "its shape is (2, 2), not (10, 12)"),
         ("cost costs.tif shifted.tif", "lie elsewhere"),

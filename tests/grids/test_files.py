@@ -129,6 +129,11 @@ def test_bad_files(tmp_path):
         pg.Grid.read(tmp_path / "absent.tif")
     with pytest.raises(ValueError, match="no band 2; it has 1"):
         pg.Grid.read(good, band=2)
+    with pytest.raises(ValueError, match="is no projection"):
+        pg.Grid.read(good, crs="junk")
+    in_metres = save(tmp_path / "m.tif", np.ones((2, 2), "u1"), affine=(30, 0, 5e5, 0, -30, 5e6))
+    with pytest.raises(ValueError, match="outside its projection"):
+        pg.Grid.read(in_metres)
     grid = pg.Grid.read(good)
     with pytest.raises(ValueError, match="shape"):
         grid.write(tmp_path / "b.tif", np.ones((100, 90)))

@@ -150,6 +150,13 @@ def test_one_path(random, kind, threads):
         assert not ends or oracles.cost_along(result.path, edges, costs.shape) == result.distance
 
 
+@pytest.mark.kernels
+def test_a_maze_of_one_corridor(threads, buffers):
+    costs = np.ones((41, 50), np.float32)
+    costs[1::4, :-1] = costs[3::4, 1:] = np.inf
+    oracles.check_search(np.random.default_rng(0), costs, 1, diagonals=False)
+
+
 def test_a_path_leaves_its_window_if_that_is_cheaper():
     costs = np.full((200, 300), 100, np.float32)
     costs[100:190, [148, 152]] = costs[189, 148:153] = 0.01
