@@ -19,8 +19,8 @@ from .frame import Frame, float_for, real_array, with_walls
 from .spans import Spans
 from .terrain import SAMPLE_SIZE, Terrain, window_for
 
-# This share of a round's work may be rework. More suits smooth terrain, and less suits noise.
-REWORK_TOLERANCE = 0.25
+# This share of a round's work may be rework. More buys fewer rounds on smooth terrain.
+REWORK_TOLERANCE = 0.5
 
 
 class _Flood(Lowering):
