@@ -2,8 +2,8 @@
 
 A stored pickle must open in every later release, so all addresses that one can name stay:
 
-- the classes here, `Comparison` and `Timing` in `comparison`, and `Streets`, `Places` and
-  `StreetTable` in `streets`;
+- the classes here, `Comparison` and `Timing` in `comparison`, `Streets`, `Places` and
+  `StreetTable` in `streets`, and `Grid` in `grids.grid`;
 - `_unpickled` and `Origin` in `graph.graph`, `Labels` in `graph.labels`, and `Csr` in
   `parallel.csr`;
 - the errors and warnings in `io.errors`, `runtime.errors`, `graph.undecided`, `graph.unsuited`,

@@ -15,6 +15,7 @@ ADDRESSES = {
     "comparison": "Comparison Timing",
     "streets": "Streets Places StreetTable",
     "graph.graph": "_unpickled Origin",
+    "grids.grid": "Grid",
     "graph.labels": "Labels",
     "parallel.csr": "Csr",
     "io.errors": "GraphFormatError TooLargeError",
@@ -22,12 +23,33 @@ ADDRESSES = {
     "graph.undecided": "UndecidedWeightsError",
     "graph.unsuited": "UnsuitedError",
     "graph.warning": "GraphWarning",
+    "search.cycles": "CycleError",
 }
 
 
 @pytest.fixture(scope="module")
 def stored():
     return pickle.loads((ROOT / "tests" / "fixtures" / "version-1.pickle").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def later():
+    return pickle.loads((ROOT / "tests" / "fixtures" / "version-1-grids.pickle").read_bytes())
+
+
+def test_grids_rules_and_loads(later):
+    distances = [[0, 2, 12], [3, 13, 23]]
+    assert pg.sssp(later["grid"], (0, 0)).distances.tolist() == distances
+    assert later["placed"].cells([(11.015, 47.985)]).tolist() == [[1, 1]]
+    assert round(pg.sssp(later["placed"], (0, 0)).distances[1, 0]) == 1112
+    assert later["sssp"].distances.tolist() == distances
+    assert later["sssp"].path_to((0, 2)).tolist() == [[0, 0], [0, 1], [0, 2]]
+    assert later["walk"].values.tolist() == [[9, 1, 1], [1, 1, 1]]
+    assert (later["widest"].values.tolist(), later["widest"].path_to(2).tolist()) == (
+        [9, 8, 5],
+        [0, 1, 2],
+    )
+    assert (later["loads"].loads.tolist(), later["loads"].cost) == ([0, 4, 0], 12)
 
 
 def test_graphs(stored):
@@ -50,7 +72,7 @@ def test_results(stored):
     assert str(stored["error"]) == "g.csv, line 3: why"
 
 
-def test_new_pickles_name_only_the_addresses_that_stay(stored):
+def test_new_pickles_name_only_the_addresses_that_stay(stored, later):
     named = set()
 
     class Noting(pickle.Unpickler):
@@ -58,7 +80,7 @@ def test_new_pickles_name_only_the_addresses_that_stay(stored):
             named.add(module)
             return super().find_class(module, name)
 
-    Noting(io.BytesIO(pickle.dumps(stored))).load()
+    Noting(io.BytesIO(pickle.dumps([stored, later]))).load()
     ours = {name.removeprefix("pasgal_ti.") for name in named if name.startswith("pasgal_ti.")}
     assert {"results", "graph.graph"} <= ours <= {"results", *ADDRESSES}
 

@@ -19,8 +19,11 @@ from ..graph import Graph
 from ..graph.inner import afresh
 from ..graph.tabular.numbering import BATCH
 from ..graph.unsuited import UnsuitedError
+from ..grids.filling import fill_depressions
+from ..grids.grid import Grid
 from ..registry.catalogue import HOMES, problem_named
 from ..registry.method import package_of
+from ..runtime import Array
 from ..streets import Streets
 
 # These count vertices. A large graph is built and searched in parallel, by kernels of its own.
@@ -33,6 +36,8 @@ WEIGHTS = "uniform", "float", "none"
 OTHER_SHAPES = "rmat,scale=16", "grid,rows=500,columns=500,shuffle=1"
 # A town has so many streets each way. Its tables are large enough to be worth a hierarchy.
 TOWN = 40
+# A raster has so many cells each way.
+SIDE = 600
 _WITH_TREES = "bfs", "sssp"
 # Results work these out when they are first asked for, by kernels of their own.
 _ON_DEMAND = "count", "articulation_points", "bridges", "cut_classes"
@@ -42,6 +47,7 @@ def everyday_calls() -> list[Callable[[], None]]:
     road = cache(_road)  # The graphs live as long as the calls.
     calls: list[Callable[[], None]] = [_ask_as_scipy_does, _number_ids]
     calls += [partial(_ask_streets, mode) for mode in ("drive", "walk")]
+    calls += [partial(_ask_grid, dtype) for dtype in (np.float32, np.float64)]
     for directed, weights in product((True, False), WEIGHTS):
         small, large = (partial(road, size, directed, weights) for size in (SMALL, LARGE))
         calls += [partial(_build_and_store, graph) for graph in (small, large)]
@@ -52,6 +58,15 @@ def everyday_calls() -> list[Callable[[], None]]:
     for spec, problem in product(OTHER_SHAPES, ("bfs", "sssp", "scc", "cc", "kcore")):
         calls.append(partial(_solve, problem, partial(generate, spec)))
     return calls
+
+
+def _ask_grid(dtype: type) -> None:
+    costs: Array = 1 + np.random.default_rng(0).random((SIDE, SIDE)).astype(dtype)
+    grid = Grid(costs)
+    for problem, sources in product(_WITH_TREES, ([(0, 0)], [(0, 0), (9, 9)])):
+        registry.solve(problem, grid, source=sources, parents=True)
+    registry.solve("path", grid, source=(0, 0), target=(9, 9))
+    fill_depressions(costs)
 
 
 def _road(size: int, directed: bool, weights: str) -> Graph:

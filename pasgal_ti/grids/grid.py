@@ -203,7 +203,21 @@ class Grid:
         return f"<Grid: {spelt_shape(self.shape)} cells>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_cache": {}}
+        """Every later release must open this, so it names none of our classes."""
+        cells = self._cells
+        return {
+            "costs": cells.costs if isinstance(cells, Tiled) else cells.frame.inside(cells.values),
+            "diagonals": cells.diagonals,
+            "step": self._step,
+            "spans": vars(cells.spans),
+            "affine": self._placement.affine,
+            "wkt": self._placement.wkt,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Grid.__init__(self, state["costs"], diagonals=state["diagonals"], step=state["step"])
+        self._cells = replace(self._cells, spans=Spans(**state["spans"]))
+        self._placement = Placement(self.shape, state["affine"], state["wkt"])
 
     @staticmethod
     def _problem_for(problem: str) -> str:
