@@ -94,7 +94,7 @@ class Streets:
         GraphFormatError
             If the file holds no streets, is damaged or is ambiguous.
         MemoryError
-            Before memory runs out, if the map does not fit. Each edge takes about 650 bytes.
+            Before memory runs out, if the map does not fit. Each edge takes about 660 bytes.
         """
         given = {"layer": layer, "crs": crs, "speed": speed, "oneway": oneway, "level": level}
         return _streets_of(
