@@ -103,7 +103,8 @@ def test_jobs_and_problems_are_counted(tmp_path, capsys):
 
 def test_streets_skip_osrm_with_a_reason_where_it_is_absent(monkeypatch, capsys):
     monkeypatch.setattr(streets, "find_spec", lambda name: None)
-    assert {job.label for job in all_experiments()["streets"].jobs(Request())} == {"towns"}
+    labels = {job.label for job in all_experiments()["streets"].jobs(Request())}
+    assert labels == {"towns", "tiles"}
     assert "skipped, as osrm-bindings is absent" in capsys.readouterr().err
 
 
