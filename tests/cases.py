@@ -4,6 +4,7 @@ from functools import cache
 from itertools import combinations, permutations
 
 import numpy as np
+import pytest
 
 import pasgal_ti as pg
 
@@ -70,6 +71,12 @@ SPECS = [
     "chain,n=150",
 ]
 generated = cache(pg.generate)
+# Each rule is compiled anew for these methods, which differ from `delta` only in their thresholds.
+SLOW_WITH_RULES = "rho", "bellman-ford"
+METHODS_WITH_RULES = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW_WITH_RULES))
+    for name in pg.registry.methods("propagate")
+]
 
 
 @cache

@@ -186,6 +186,7 @@ def test_layers_of_points(run, gpd):
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.slow
 def test_a_gis_opens_each_result(run, gpd, question):
     kind, count = QUESTIONS[question]
     for name in ("out.geojson", "out.gpkg"):
@@ -331,6 +332,7 @@ def test_a_file_of_shapes_is_referred_to_streets(run):
     assert "Streets.read(path) or the `pasgal-ti streets`" in run("info g.geojson", status=2)
 
 
+@pytest.mark.slow
 def test_compile_asks_streets(monkeypatch):
     monkeypatch.setattr(everyday, "TOWN", 4)
     everyday._ask_streets("drive")

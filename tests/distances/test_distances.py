@@ -62,8 +62,8 @@ def test_small_cases():
     ids=lambda call: call.__name__,
 )
 def test_bad_weights_and_vertices(call):
-    with pytest.raises(ValueError, match="negative weight"):
-        call(graph_of("0>1:-1"), 0, 1)
+    with pytest.raises(ValueError, match=r"negative (weight|cycle)"):
+        call(graph_of("0>1:-1, 1>0:0"), 0, 1)
     with pytest.raises(ValueError, match="2 is out of range"):
         call(graph_of("0>1"), 0, 2)
     huge = graph_of(f"0>1:{2**53}, 1>2:1")

@@ -24,7 +24,7 @@ def test_new_weights_do_the_same_with_and_without_a_hierarchy(weights):
         assert not changed.has_hierarchy
         assert pg.spanning_forest(changed).weight == sum(weights)
         with pytest.raises(ValueError, match=r"0 -> 1 has the (negative|subnormal) weight"):
-            pg.shortest_path(changed, 0, 2)
+            pg.pair_distances(changed, 0, 2)
 
 
 def test_the_forests_verifier_checks_the_weight():

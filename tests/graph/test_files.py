@@ -44,6 +44,7 @@ def test_version_3_as_released():
         pg.sssp(pickled["undecided"], 0)
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_goes_unnoticed(tmp_path):
     pg.write(remembering(), path := tmp_path / "g.arrow")
     whole = path.read_bytes()

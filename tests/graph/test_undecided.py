@@ -7,7 +7,7 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.graph.inner import with_undecided_weights
 
-REFUSAL = "km and toll.*weight= .*weight=False"
+REFUSAL = r"km and toll.*weight=\.\.\. .*weight=False"
 NEED_WEIGHTS = [
     lambda g: pg.sssp(g, 0),
     lambda g: pg.shortest_path(g, 0, 1),

@@ -100,6 +100,9 @@ def both(name, matrix, **keywords):
         copy.indices, copy.indptr = copy.indices.astype(np.int32), copy.indptr.astype(np.int32)
     expected = outcome(getattr(theirs, name), copy, **keywords)
     found = outcome(getattr(ours, name), matrix, **keywords)
+    if isinstance(expected, theirs.NegativeCycleError):  # Our message names the cycle.
+        assert type(found) is type(expected)
+        return None
     if isinstance(expected, Exception):
         assert repr(found) == repr(expected)
         return None
@@ -373,6 +376,7 @@ def test_isomap_has_the_same_embedding(monkeypatch, usual_buffers):
     assert reached == ["from_each"]
 
 
+@pytest.mark.slow
 def test_scipys_own_tests(tmp_path):
     modules = "shortest_path", "connected_components", "spanning_tree"
     command = [sys.executable, "-m", "pytest", "-q", "-p", "tests.interop.always_ours"]

@@ -87,6 +87,7 @@ def test_graphs_without_vertices_or_edges(suffix, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::pasgal_ti.GraphWarning")
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".csv.gz", ".gr.xz", ".adj.bz2", ".mtx.zst"])
+@pytest.mark.slow
 def test_damaged_files_give_a_graph_or_a_format_error(suffix, tmp_path):
     random, path = np.random.default_rng(len(suffix)), tmp_path / f"g{suffix}"
     weights = {".bin": "none", ".graph": "uniform"}.get(suffix, "wide")

@@ -6,9 +6,14 @@ import pytest
 
 import pasgal_ti as pg
 
+from ..cases import SLOW_WITH_RULES
 from . import common
 
-METHODS = [(p, m) for p in pg.registry.problems() for m in ["auto", *pg.registry.methods(p)]]
+METHODS = [
+    pytest.param(p, m, marks=[pytest.mark.slow] * (p == "propagate" and m in SLOW_WITH_RULES))
+    for p in pg.registry.problems()
+    for m in ["auto", *pg.registry.methods(p)]
+]
 
 
 @pytest.mark.kernels

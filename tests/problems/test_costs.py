@@ -44,6 +44,7 @@ def test_long_outputs_need_no_recursion():
     assert len(blocks.blocks()) == len(blocks.bridges) == blocks.two_edge_components().count - 1
 
 
+@pytest.mark.slow
 def test_dense_levels_and_dropped_far_sets_are_right_at_their_usual_sizes(threads):
     for directed in (0, 1):
         graph = generated(f"rmat,scale=19,degree=6,directed={directed}")
@@ -85,6 +86,7 @@ def peak_bytes(call):
 
 @pytest.mark.parametrize(("problem", "method"), OUR_METHODS)
 @pytest.mark.parametrize("workers", [2, 64])
+@pytest.mark.slow
 def test_scratch_follows_vertices_not_arcs_or_threads(problem, method, workers):
     pg.set_num_threads(workers)
     for spec in ("srec,rows=500,columns=500", "rmat,scale=18,degree=12"):

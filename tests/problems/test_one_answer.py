@@ -43,6 +43,8 @@ def drawn_arguments(problem, graph, random):
         "values": random.random(size),
         "decay": [None, "linear", 0.5][random.integers(3)],
         "k": 3,
+        "rule": lambda value, weight: value + weight,
+        "start": random.integers(0, 9, size) / 10,
         "demand": table < 1,
     }
     if problem == "pairs":

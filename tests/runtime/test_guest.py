@@ -411,6 +411,7 @@ def test_the_bounds_check_can_fail(run):
         "name cut inside a character",
     ],
 )
+@pytest.mark.slow
 def test_odd_surroundings(setting, run, tmp_path):
     assert run(f"{setting}; small()", PASGAL_TI_CACHE=tmp_path / "empty") == ""
 

@@ -12,10 +12,8 @@ from pasgal_ti.interop.csgraph import gains
 from pasgal_ti.search.propagate import best_first
 from pasgal_ti.search.sssp.problem import Sssp
 
-from ..cases import generated
-from ..oracles import OURS, arc_lengths, graph_of
-
-METHODS = [*OURS["sssp"], "sequential"]
+from ..cases import METHODS_WITH_RULES, generated
+from ..oracles import arc_lengths, graph_of
 
 
 def with_potentials(graph, random, scale):
@@ -42,7 +40,7 @@ def matrix_of(graph):
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_random_graphs(method, threads, buffers):
     random, outcomes = np.random.default_rng(threads), set()
     for turn in range(40):
@@ -70,7 +68,7 @@ def test_random_graphs(method, threads, buffers):
     assert outcomes == {"cycle", "distances"}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 @pytest.mark.parametrize("scale", [2**17, 2**30])
 def test_potentials_leave_the_paths_as_they_are(method, scale, threads):
     plain = generated("road,n=3000")
@@ -106,7 +104,7 @@ def hard_for_a_queue(size):
     return arcs + [(size, size + 1 + leaf, 0.0) for leaf in range(size)]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 @pytest.mark.parametrize("arcs", [hard_for_dijkstra(40), hard_for_a_queue(300)], ids=len)
 @pytest.mark.parametrize("closed", [False, True])
 def test_no_graph_takes_more_work_than_bellman_fords_bound(method, arcs, closed, threads):
@@ -120,7 +118,7 @@ def test_no_graph_takes_more_work_than_bellman_fords_bound(method, arcs, closed,
     assert result.stats.work <= graph.num_vertices * graph.num_edges
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_cycles_are_named_only_where_they_are_reached(method):
     graph = pg.Graph.from_table(
         {"source": [*"abcdx"], "target": [*"bcdba"], "weight": [1, 2, -6, 1, 1]}
@@ -134,7 +132,7 @@ def test_cycles_are_named_only_where_they_are_reached(method):
         assert pg.sssp(graph_of(text), 0, method=method).distances.tolist() == [0, 1, inf, inf]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_rounding_makes_no_negative_cycle(method):
     random = np.random.default_rng(0)
     for size in (3, 4, 7, 60) * 10:

@@ -11,10 +11,8 @@ import pytest
 import pasgal_ti as pg
 from pasgal_ti.runtime import meter
 
-from ..cases import generated
+from ..cases import METHODS_WITH_RULES, generated
 from ..oracles import graph_of, table_of
-
-METHODS = pg.registry.methods("propagate")
 
 
 def added(value, weight):
@@ -68,7 +66,7 @@ def random_arcs(random, directed):
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_random_graphs_and_rules(method, threads, buffers, monkeypatch):
     random = np.random.default_rng(threads)
     for turn in range(24):
@@ -91,7 +89,7 @@ def test_random_graphs_and_rules(method, threads, buffers, monkeypatch):
                 assert (min(offers), path[0] in sources) == (expected[vertex], True)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_widest_paths_run_along_the_heaviest_forest(method, threads):
     graph = generated("grid,rows=30,columns=30")
     forest = nx.maximum_spanning_tree(graph.to_networkx())
@@ -114,6 +112,7 @@ def test_the_most_reliable_path_has_the_least_sum_of_logarithms():
     )
 
 
+@pytest.mark.slow
 def test_a_critical_path_takes_linear_work(threads):
     size, random = 20_000, np.random.default_rng(0)
     tails = np.repeat(np.arange(size - 5), 3)
@@ -122,7 +121,7 @@ def test_a_critical_path_takes_linear_work(threads):
     expected = [0.0] * size
     for tail, head, weight in zip(*graph.edges(), graph.edge_weights(), strict=True):
         expected[head] = max(expected[head], expected[tail] + weight)
-    for method in METHODS:
+    for method in pg.registry.methods("propagate"):
         result = pg.propagate(graph, added, keep="max", method=method)
         assert result.values.tolist() == expected
         assert result.stats.work < 100 * (size + graph.num_edges)
@@ -153,7 +152,7 @@ def test_the_step_adapts(method, job, weights, start, schedule, usual_buffers, m
     assert result.stats.rounds <= graph.num_vertices // 30
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_a_search_resumes_from_its_values(method):
     graph = generated("grid,rows=50,columns=60")
     graph = graph.with_weights(graph.edge_weights().astype(float))
@@ -185,7 +184,7 @@ def test_only_a_final_value_can_fail(method, threads):
         pg.propagate(graph, fragile, edge_values=[math.nan, 1, 1, 1, 1], sources=0, method=method)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_a_cycle_that_keeps_improving_is_found_early(method, monkeypatch):
     graph = generated("grid,rows=100,columns=100")
     graph = graph.with_weights(np.ones(graph.num_edges))
@@ -198,7 +197,7 @@ def test_a_cycle_that_keeps_improving_is_found_early(method, monkeypatch):
         pg.propagate(graph_of("0>1:1.0, 1>1:1"), added, sources=0, keep="max", method=method)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_a_cycle_that_levels_off_is_an_error_only_after_n_edges(method, monkeypatch):
     monkeypatch.setitem(globals(), "JOB", 2)
     graph = graph_of("0>1:1.0, 1>0:1", 40)
@@ -286,7 +285,7 @@ def test_an_import_in_a_rule_is_named():
         pg.propagate(graph_of("0>1:1"), rule)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS_WITH_RULES)
 def test_a_cycle_that_a_better_path_overtakes_is_no_error(method, monkeypatch):
     monkeypatch.setitem(globals(), "JOB", 2)
     arcs = [(0, 1, 2), (1, 2, 1), (2, 1, 1), (2, 0, 9e6), (0, 3, 9)]

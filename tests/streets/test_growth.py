@@ -128,6 +128,7 @@ def test_bytes_for_each_edge(city, tmp_path):
 
 
 @pytest.mark.parametrize("share", [0.6, 0.75, 0.9])
+@pytest.mark.slow
 def test_a_map_that_cannot_fit_is_refused_before_memory_runs_out(city, share, monkeypatch):
     budget = int(share * peak_of_reading(city[0])[0])
     monkeypatch.setattr(memory, "_WORTH_ASKING", 0)

@@ -3,12 +3,14 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ...parallel.primitives import distinct
 from ...runtime import Array, Bundle, Floats, Ints, func
+from ...runtime.optional import LazyModule
 from ...search.arguments import slices
 from .matrix import cells_of, offsets_in, trips_in
+
+sparse = LazyModule("scipy.sparse")
 
 LEAST_PART = 32  # So many searches fill the SIMD lanes.
 

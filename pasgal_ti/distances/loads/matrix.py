@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ...graph.by_label import aligned
 from ...runtime import Array, memory
+from ...runtime.optional import LazyModule
+
+sparse = LazyModule("scipy.sparse")
 
 # A side is the number of rows or columns, and a function that gives their ids.
 Side = tuple[int, Callable[[], Array]]
