@@ -85,11 +85,12 @@ class Rows(Arcs):
         first = buffer.due.head
         hubs = 0
         vertex, label = buffer.items.get(first)
-        if buffer.due.size() >= SMALL_BATCH:
-            for place in range(first, buffer.due.tail):
-                self.prefetch_row(rules, buffer.items.vertices[place])
-            arcs = _list_for(rules, buffer, rules.offer(vertex, label))
-            self.visit_together(rules, task, buffer, arcs)
+        if ti.static(not rules.is_long):
+            if buffer.due.size() >= SMALL_BATCH:
+                for place in range(first, buffer.due.tail):
+                    self.prefetch_row(rules, buffer.items.vertices[place])
+                arcs = _list_for(rules, buffer, rules.offer(vertex, label))
+                self.visit_together(rules, task, buffer, arcs)
         if buffer.due.head == first:
             self.visit_in_turn(rules, task, buffer)
         # A row that neither way could take is a hub's.

@@ -56,6 +56,11 @@ class Rules(Bundle):
         """Whether `mend` makes up for all that tasks lose by acting side by side as if alone."""
         return False
 
+    @property
+    def is_long(self) -> bool:
+        """Whether `along` is too much code to copy for each lane of a vector."""
+        return False
+
     @func
     def as_label(self, value: float) -> Any:
         """Return the greatest label that is at most `value`."""

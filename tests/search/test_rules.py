@@ -176,6 +176,12 @@ def test_functions_that_are_no_rules(text):
         pg.propagate(EDGE, min)
 
 
+@pytest.mark.slow
+def test_the_longest_rule_is_compiled_into_the_local_search():
+    rule = defined("v" + " + math.sqrt(w % 0.75)" * 30)
+    assert pg.propagate(EDGE, rule, sources=0, method="delta").values[1] == rule(0, 2.0)
+
+
 def test_a_huge_power_is_an_error_and_takes_no_time():
     with pytest.raises(ValueError, match=r"given 0.0, 2.0 on the edge 0 -> 1, .* OverflowError"):
         pg.propagate(EDGE, defined("v + 9**9**9**9"), sources=0)

@@ -21,6 +21,7 @@ from ..shapes import Blueprint, Parameter
 from .tracing import new_function, new_kernel, program, settings_for, trace_body
 
 _WORKER = Parameter("int32")
+_BODY_APART = re.compile(r'^define [^\n]*@"?body_.*?^}', re.MULTILINE | re.DOTALL)
 _BLOCK = 1 << 16  # A full disk may still take a few bytes.
 # Every Python process has these. A call of anything else would abort the one that loads it.
 _C_LIBRARY = {"exp", "log", "pow", "sqrt", "atan2", "fmod", *FUNCTIONS}
@@ -53,7 +54,11 @@ class Exporter:
 
 def context_fields(ir: str) -> set[str]:
     """The indices by which a kernel reaches into its context, but for those of the first field."""
-    indices = re.findall(r"getelementptr .* %context((?:, i\d+ \d+)+)", ir)
+    context = "%context"
+    # LLVM leaves a very long body apart. The kernel then only hands it a copy of its context.
+    if body := _BODY_APART.search(ir):
+        ir, context = body[0], "%0"
+    indices = re.findall(rf"getelementptr .* {context}((?:, i\d+ \d+)+)", ir)
     return {each for each in indices if not each.endswith(" 0")}
 
 

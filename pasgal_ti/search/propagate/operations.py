@@ -188,3 +188,8 @@ CALLS = {
     **{name: _from_math(name, partial(c_function, name)) for name in FUNCTIONS},
 }
 OPERATIONS = OPERATORS | CALLS
+
+
+def size_of(name: str) -> int:
+    """Return how many plain steps take as long to compile as one of this name."""
+    return 12 if name in ("%", "//", "fmod", "hypot") else 1

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from ...runtime import Bundle, ti
-from .operations import OPERATIONS
+from .operations import OPERATIONS, size_of
 from .translation import quoted, translated
 
 
@@ -26,6 +26,10 @@ class Rule(Bundle):
             raise ValueError(f"keep must be 'min' or 'max', not {keep!r}")
         translation = translated(function, inputs)
         return Rule(json.dumps(translation.steps), tuple(translation.numbers), keep == "max")
+
+    @property
+    def size(self) -> int:
+        return sum(size_of(name) for name, _, _ in json.loads(self.steps))
 
     def turned(self, value: Any) -> Any:
         """Return the label of a value, or the value of a label."""

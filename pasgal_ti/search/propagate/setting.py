@@ -17,6 +17,8 @@ from .operations import differ
 from .rule import Rule
 
 GREATEST = sys.float_info.max
+# A rule of a greater size takes long to compile in vector lanes, and gains little from them.
+LONG_RULE = 40
 
 
 class Propagation(Lowering):
@@ -31,6 +33,10 @@ class Propagation(Lowering):
     columns: tuple[Lengths, ...]
     # The one element only ever rises from 0 to 1, so plain stores will do.
     is_unusual: Ints
+
+    @property
+    def is_long(self) -> bool:
+        return self.rule.size > LONG_RULE
 
     def along(self, offer: Any, arc: int, target: int) -> Any:
         return self.rule.after(offer, *(column.of(arc) for column in self.columns))

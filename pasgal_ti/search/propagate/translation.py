@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .operations import CALLS, OPERATORS
+from .operations import CALLS, OPERATORS, size_of
 
 # Compiling takes longer with each step, since a search has many copies of the rule.
 MOST_STEPS = 500
@@ -94,6 +94,7 @@ class _Translator:
         self.rule = rule
         self.line = rule.__code__.co_firstlineno
         self.result = Translation([], [], [])
+        self.size = 0
         # These are the branches that have yet to arrive at each later instruction.
         self.arriving: dict[int, list[_Branch]] = defaultdict(list)
         self.returned: list[_Branch] = []
@@ -263,7 +264,8 @@ class _Translator:
         return self.step("number", len(self.result.numbers) - 1)
 
     def step(self, name: str, *operands: int, guard: int = ALWAYS) -> int:
-        if len(self.result.steps) == MOST_STEPS:
+        self.size += size_of(name)
+        if self.size > MOST_STEPS:
             self.refuse(f"more than {MOST_STEPS} steps")
         self.result.steps.append(Step(name, operands, guard))
         self.result.lines.append(self.line)
