@@ -82,6 +82,7 @@ def algorithms_in(modules):
         "generate road,n=50000 out.gr",
     ],
 )
+@pytest.mark.slow
 def test_a_second_run_compiles_nothing_and_loads_little(folder, line):
     facts = warm_facts_of(folder, COMMAND, *line.split())
     assert facts["compiled"] == 0 < facts["loaded"]

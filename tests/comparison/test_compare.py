@@ -129,6 +129,7 @@ def chosen(problem, graph):
     return [getattr(pg, problem)(graph, *arguments).stats.method for _ in range(2)][-1]
 
 
+@pytest.mark.slow
 def test_auto_goes_by_the_graphs_shape():
     assert chosen("scc", pg.generate("rmat,scale=19,degree=8")) == "vgc"
     wide, *others = map(pg.generate, ("knn,n=600000", "road,n=100", "path,n=200000"))

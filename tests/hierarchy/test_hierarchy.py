@@ -70,6 +70,7 @@ def drawn_weights(random, count):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_small_graphs_with_new_weights(method, threads):
     random = np.random.default_rng(threads)
     for _ in range(25):

@@ -48,6 +48,7 @@ def test_write_then_read_gives_the_same_graph(suffix, tmp_path, data):
 @pytest.mark.parametrize("suffix", LABELLED)
 @settings(max_examples=120)
 @given(st.data())
+@pytest.mark.slow
 def test_labels_survive(suffix, tmp_path, data):
     words = ["source", "target", "NA", "#N/A", "7", "7.0", "007", "-1", "@a", "'@a", "a", "A", "->"]
     texts = st.text("ab1,;|\"#%/ é='@-{}\\<", min_size=1, max_size=4)

@@ -118,6 +118,7 @@ def test_near_pairs_cost_nothing_in_proportion_to_the_graph():
     assert pg.shortest_path(graph, 700_000, 700_005).stats.work < graph.num_vertices // 50
 
 
+@pytest.mark.slow
 def test_calls_leak_nothing_and_a_dropped_graph_frees_its_workspace():
     graph = pg.generate("road,n=5000")
 
