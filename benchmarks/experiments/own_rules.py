@@ -26,8 +26,6 @@ GRAPHS = (
 )
 # Random potentials make this share of the arcs negative.
 NEGATIVE_SHARE = 0.2
-# igraph needs so long to find a negative cycle that it is timed on a part with so many vertices.
-CYCLE_VERTICES = 20_000
 
 
 def _simple(entry: Entry) -> pg.Graph:
@@ -137,14 +135,12 @@ def _beside_igraph(graph: pg.Graph, source: int) -> dict[str, Callable[[], Any]]
 def negative_weights(log: Log, entry: Entry) -> None:
     graph = _simple(entry)
     source = int(central_vertices(graph, 1, SEED)[0])
-    calls = _beside_igraph(with_potentials(graph, NEGATIVE_SHARE), source)
-    log.add_times("a fifth of the weights negative", medians(calls, np.array_equal, 1))
-    nearest = np.argsort(pg.sssp(graph, source).distances)[:CYCLE_VERTICES]
-    part = with_potentials(graph.subgraph(nearest), NEGATIVE_SHARE)
-    source = int(part.index(graph.labels[source]))
-    calls = _beside_igraph(_with_a_negative_cycle(part, source), source)
-    job = f"finding a negative cycle among {CYCLE_VERTICES:,} vertices"
-    log.add_times(job, medians(calls, lambda ours, theirs: ours is theirs is None, 1))
+    graph = with_potentials(graph, NEGATIVE_SHARE)
+    calls = _beside_igraph(graph, source)
+    log.add_times("a fifth of the weights negative", medians(calls, np.array_equal, 3))
+    calls = _beside_igraph(_with_a_negative_cycle(graph, source), source)
+    seconds = medians(calls, lambda ours, theirs: ours is theirs is None, 1)
+    log.add_times("finding a negative cycle", seconds)
 
 
 def _jobs(request: Request) -> Iterator[Job]:

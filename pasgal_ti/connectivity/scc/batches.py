@@ -29,8 +29,8 @@ SLOTS_PER_VERTEX = 1.25
 # The first batches reach little. Their tables have so many slots for each step that the last search
 # took, and so many more.
 SLOTS_PER_STEP, SPARE_SLOTS = 4, 1 << 12
-# A pass over the unsettled vertices pays once the searches since the last have visited this share.
-TRIMMED_SHARE = 0.25
+# Trimming pays once the searches since the last have taken so many steps for each unsettled vertex.
+STEPS_PER_TRIM = 3
 # Where a search's work over its critical path is below this, Tarjan's algorithm is quicker.
 LEAST_PARALLELISM = 1.5
 # A search with less work than this says nothing about parallelism.
@@ -120,7 +120,7 @@ class Batches:
             # The two salts tell a source that reaches a vertex from one that it reaches.
             sweep(_split, slots, found, parts, ahead, behind, 1)
             sweep(_split, slots, found, parts, behind, ahead, 2)
-            if not len(sources) or self._work_since_trim >= TRIMMED_SHARE * len(vertices):
+            if not len(sources) or self._work_since_trim >= STEPS_PER_TRIM * len(vertices):
                 vertices = found.trim(parts, found.unsettled(vertices))
                 self._work_since_trim = 0
             self._size = min(self._size * GROWTH, len(vertices))
