@@ -108,7 +108,7 @@ class _Forest(Bundle):
                     below -= self.stencil.shifts[ti.i32(self.steps[below])]
 
 
-class _Adoption(Rules):
+class _CellAdoption(Rules):
     """The rules by which orphans get their parents. A label is the step on offer."""
 
     forest: _Forest
@@ -141,7 +141,7 @@ class _Adoption(Rules):
         return claimed
 
 
-class _LowestSource(Lowering):
+class _LowestCell(Lowering):
     """A label is a source's rank, and it travels along tight arcs. A source is its own nearest."""
 
     forest: _Forest
@@ -188,7 +188,7 @@ def forest_of(
     nearest = frame.full(NONE, np.int32)
     nearest[roots] = np.arange(len(roots))
     sweep(_Forest.find_sources, frame.size, forest, nearest)
-    if _settle_ties(_LowestSource(nearest, np.inf, forest)):
+    if _settle_ties(_LowestCell(nearest, np.inf, forest)):
         _choose_parents(frame, replace(forest, nearest=nearest, by_source=True), roots, may_fall)
     sweep(_look_up, frame.size, nearest, np.append(positions, -1).astype(np.int32))
     return GridForest(frame.shape, forest.steps, frame.taken_off(nearest))
@@ -206,17 +206,17 @@ def _choose_parents(frame: Frame, forest: _Forest, roots: Ints, may_fall: bool) 
         if orphans == len(roots):
             return
         adopters = _cells_where(_Forest.is_beside_an_orphan, forest.stencil, forest)
-    search = Search(forest.stencil, _Adoption(forest))
+    search = Search(forest.stencil, _CellAdoption(forest))
     search.seed(adopters)
     search.run()
     if forest.steps.max() == ORPHAN:
         raise ValueError(NO_FOREST)
 
 
-def _settle_ties(rules: _LowestSource) -> bool:
+def _settle_ties(rules: _LowestCell) -> bool:
     """Give each cell the lowest of its nearest sources, and return whether that changed any."""
     stencil = rules.forest.stencil
-    contested = _cells_where(_LowestSource.has_more_to_give, stencil, rules)
+    contested = _cells_where(_LowestCell.has_more_to_give, stencil, rules)
     if len(contested):
         # Lower sources go first, since what a higher one takes before them is searched twice.
         search = Search(stencil, rules, Window.steered(1.0, 1.0, REWORK_TOLERANCE))

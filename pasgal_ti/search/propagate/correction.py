@@ -5,7 +5,7 @@ Within a component it goes in rounds. A label that falls in round n has gone rou
 cycle mostly shows long before that, among the arcs that last lowered each label, so those are
 looked at after every n improvements.
 
-A round takes its vertices in any order. Where the rule adds weights, it can do better: see `_Sums`.
+A round takes its vertices in any order. Where the rule adds weights, `_GoldbergRadzik` does better.
 """
 
 import numpy as np
@@ -34,7 +34,7 @@ class _Progress(HeapState):
     doubts: int
     # This is the length of the cycle, once one is found.
     cycle: int
-    # `_Sums` keeps its round, and the sizes of its stack and its list.
+    # `_GoldbergRadzik` keeps its round, and the sizes of its stack and its list.
     level: int
     round: int
     depth: int
@@ -183,7 +183,7 @@ class _Correction(Bundle):
         return label
 
 
-class _Sums(_Correction):
+class _GoldbergRadzik(_Correction):
     """Rounds in the order of Goldberg and Radzik (1993), in which a gain travels far.
 
     A round first follows the arcs that improve a label, depth first, and then visits what it found
@@ -274,7 +274,7 @@ def correct(
         )
         if adds:
             cursors = scratch.full(size, ABSENT)
-            search = _Sums(**vars(search), cursors=cursors, order=scratch.empty(size))
+            search = _GoldbergRadzik(**vars(search), cursors=cursors, order=scratch.empty(size))
         [at] = run_in_slices(_Correction.run, _Progress, search)
         heads = search.cycle[: at["cycle"]][::-1]
         return rows.offsets[search.parents[heads]] + search.places[heads]
