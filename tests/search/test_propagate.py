@@ -192,7 +192,9 @@ def test_a_cycle_that_keeps_improving_is_found_early(method, monkeypatch):
     monkeypatch.setattr(meter, "add", lambda **counts: work.append(counts.get("work", 0)))
     with pytest.raises(ValueError, match=r"round the cycle \d+ -> \d+"):
         pg.propagate(graph, added, sources=0, keep="max", method=method)
-    assert sum(work) < 40 * graph.num_edges
+    # The search spends its budget of 30 for each edge, and the round in which that ends. How much
+    # that round holds depends on how the threads meet. Without the budget it would take 10,000.
+    assert sum(work) < 100 * graph.num_edges
     with pytest.raises(ValueError, match="round the cycle 1 -> 1,"):
         pg.propagate(graph_of("0>1:1.0, 1>1:1"), added, sources=0, keep="max", method=method)
 
