@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csgraph
 
 import pasgal_ti as pg
 from pasgal_ti import registry
@@ -106,6 +106,13 @@ def small_calls(log: Log) -> None:
             problem,
             medians({"auto": partial(registry.solve, problem, graph, **parameters)}, None, 200),
         )
+    tiny = pg.generate("road,n=10")
+    matrix = tiny.to_scipy().astype(float)
+    calls: dict[str, Any] = {
+        "auto": lambda: [pg.sssp(tiny, 0).distances for _ in range(1000)],
+        "scipy": lambda: [csgraph.dijkstra(matrix, indices=0) for _ in range(1000)],
+    }
+    log.add_times("1,000 × sssp of ten vertices", medians(calls, np.array_equal, 21))
 
 
 def one_cpu(log: Log, entry: Entry, plan: Plan) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime import ALONE, Longs, Variables, checks, func, launch, meter, ti
+from ..runtime import ALONE, Launcher, Longs, Variables, checks, func, meter, ti
 from .words import LINE
 
 # A slice does this much work. More delays Ctrl-C, and less costs more launches.
@@ -34,26 +34,42 @@ def run_in_slices(
     """Call `step(*arguments, progress, worker)` on each worker until all have set `done`.
 
     `progress` starts as zeros. A step returns soon after `work_left` runs out, and `between` is
-    called after each slice. The result is each worker's last progress.
+    called after each slice. It may change what the arrays hold, but not replace one. The result is
+    each worker's last progress.
     """
-    saved = np.zeros((workers, LINE), np.int64)
-    allowance = checks.sized(SLICE_WORK, 512)
-    while True:
-        saved[:, WORK_LEFT] = allowance
-        launch(_resume, workers, step, kind, arguments, saved)
-        # On so few numbers, Python is quicker than NumPy.
-        rows = saved.tolist()
-        work_left, visits, done, *_ = zip(*rows, strict=True)
-        meter.count(
-            visits=sum(visits),
-            work=workers * allowance - sum(work_left),
-            critical_path=allowance - min(work_left),
-        )
-        if between:
-            between()
-        if all(done):
-            return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in rows]
-        saved[:, VISITS] = 0
+    rows = Slices(step, kind, *arguments, workers=workers).run(between)
+    return [dict(zip(kind.__dataclass_fields__, row, strict=False)) for row in rows]
+
+
+class Slices:
+    """What `run_in_slices` launches. It may be kept, and run anew on the very same arguments."""
+
+    def __init__(
+        self, step: Callable[..., None], kind: type[Progress], *arguments: Any, workers: int = ALONE
+    ) -> None:
+        self._saved = np.empty((workers, LINE), np.int64)
+        self._launch = Launcher(_resume, workers, step, kind, arguments, self._saved)
+
+    def run(self, between: Callable[[], None] | None = None) -> list[list[int]]:
+        saved = self._saved
+        saved.fill(0)
+        allowance = checks.sized(SLICE_WORK, 512)
+        while True:
+            saved[:, WORK_LEFT] = allowance
+            self._launch()
+            # On so few numbers, Python is quicker than NumPy.
+            rows = saved.tolist()
+            work_left, visits, done, *_ = zip(*rows, strict=True)
+            meter.count(
+                visits=sum(visits),
+                work=len(rows) * allowance - sum(work_left),
+                critical_path=allowance - min(work_left),
+            )
+            if between:
+                between()
+            if all(done):
+                return rows
+            saved[:, VISITS] = 0
 
 
 @func

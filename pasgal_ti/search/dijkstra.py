@@ -1,14 +1,19 @@
 """Dijkstra's algorithm on a 4-ary heap."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..graph import Graph
-from ..graph.inner import out_rows, scratch_for, weight_facts
+from ..graph.inner import out_rows, scratch_for, weight_facts, with_borrowed
 from ..graph.weights import Lengths
 from ..parallel.csr import Csr
-from ..parallel.serial import run_in_slices
-from ..runtime import Bundle, Floats, Ints, func, ti
+from ..parallel.serial import Slices, run_in_slices
+from ..runtime import Array, Bundle, Floats, Ints, func, ti
 from .heap import SPARE, Heap, HeapState
+
+# A graph of at most so many vertices keeps its search, which takes as long to set up as to run.
+MOST_KEPT = 1 << 10
 
 
 class _DijkstraProgress(HeapState):
@@ -52,19 +57,40 @@ class _Dijkstra(Bundle):
 
 def dijkstra(graph: Graph, sources: Ints, limit: float | None) -> Floats:
     """Return each vertex's distance from the nearest source, or inf if it is beyond `limit`."""
-    size = graph.num_vertices
-    distances = np.full(size, np.inf)
+    if graph.num_vertices <= MOST_KEPT and len(sources) == 1 and limit is None:
+        return with_borrowed(graph, _KeptSearch, lambda kept: kept.distances_from(sources[0]))
     with scratch_for(graph) as scratch:
-        keys = scratch.empty(size + SPARE + 1, np.int64)
-        heap = Heap(keys, scratch.empty(size), scratch.empty(size))
-        search = _Dijkstra(
-            rows=out_rows(graph),
-            lengths=weight_facts(graph).lengths,
-            heap=heap,
-            distances=distances,
-            sources=sources,
-            limit=np.inf if limit is None else limit,
-            leaf_degree=int(not graph.directed),
-        )
+        search = _search_of(graph, sources, limit, scratch.empty)
+        search.distances.fill(np.inf)
         run_in_slices(_Dijkstra.run, _DijkstraProgress, search)
-    return distances
+    return search.distances
+
+
+def _search_of(
+    graph: Graph, sources: Ints, limit: float | None, empty: Callable[[int, type], Array]
+) -> _Dijkstra:
+    size = graph.num_vertices
+    return _Dijkstra(
+        rows=out_rows(graph),
+        lengths=weight_facts(graph).lengths,
+        heap=Heap(empty(size + SPARE + 1, np.int64), empty(size, np.int32), empty(size, np.int32)),
+        distances=np.empty(size),
+        sources=sources,
+        limit=np.inf if limit is None else limit,
+        leaf_degree=int(not graph.directed),
+    )
+
+
+class _KeptSearch:
+    """A search from one source, whose arrays and launch serve one call after another."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._search = _search_of(graph, np.empty(1, np.int32), None, np.empty)
+        self._slices = Slices(_Dijkstra.run, _DijkstraProgress, self._search)
+
+    def distances_from(self, source: int) -> Floats:
+        search = self._search
+        search.sources[0] = source
+        search.distances.fill(np.inf)
+        self._slices.run()
+        return search.distances.copy()

@@ -1,11 +1,14 @@
 """What is particular to SSSP. tests/problems checks all its methods."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
 import pytest
+from scipy.sparse import csgraph
 
 import pasgal_ti as pg
+from pasgal_ti.runtime import launching
 
 from ..cases import generated
 from ..oracles import check, every_method, graph_of
@@ -87,3 +90,19 @@ def test_a_dense_graph_is_not_taken_for_all_hubs(schedule):
     ends = random.integers(0, size, (2, 400 * size))
     graph = pg.Graph.from_edges(*ends, random.integers(1, 2**18, 400 * size), directed=False)
     assert check("sssp", graph, "delta").stats.rounds <= 25
+
+
+@pytest.mark.kernels
+def test_a_small_graph_sets_up_its_search_once_and_shares_no_result(monkeypatch):
+    graph = pg.generate("road,n=200")
+    expected = csgraph.dijkstra(graph.to_scipy())
+    first = pg.sssp(graph, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(launching, "flatten", lambda *_: pytest.fail("a launch was packed again"))
+        later = [pg.sssp(graph, source) for source in range(1, 200)]
+    np.testing.assert_array_equal([result.distances for result in (first, *later)], expected)
+    with ThreadPoolExecutor(4) as threads:
+        rows = list(threads.map(lambda source: pg.sssp(graph, source).distances, range(200)))
+    np.testing.assert_array_equal(rows, expected)
+    doubled = graph.with_weights(2 * graph.edge_weights())
+    np.testing.assert_array_equal(pg.sssp(doubled, 0).distances, 2 * expected[0])
