@@ -15,13 +15,15 @@ from ..io.errors import GraphFormatError
 from ..io.source import refuse_an_output
 from ..io.writing import replacing, replacing_path
 from ..runtime import Array, meter
-from .frame import Frame, float_for, require_real
+from .frame import Frame, float_for, real_array, require_real
 from .placement import Placement, library
 
 # So many rows are written at a time, which is the height of a GeoTIFF's tiles.
 ROWS_AT_ONCE = 256
 # A GIS keeps a raster's statistics, overviews and mask in these files beside it.
 SIDECARS = ".aux.xml", ".ovr", ".msk"
+# rasterio hands on no-data as a double, and garbles integers that are larger than this.
+MOST_NODATA = 2**53
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,7 @@ def is_npy(path: Any) -> bool:
 def read_raster(path: Any, band: int = 1, crs: Any = None) -> Raster:
     name = os.fsdecode(path)
     band = validate.count(band, "band")
-    if os.path.isfile(name):
-        with open(name, "rb") as file:
-            refuse_an_output(file, name)
+    _refuse_outputs([name])
     if is_npy(name):
         if crs is not None:
             raise GraphFormatError("it has no coordinates, so a projection cannot place it", name)
@@ -50,11 +50,19 @@ def read_raster(path: Any, band: int = 1, crs: Any = None) -> Raster:
     rasterio = library("rasterio")
     try:
         with _placed_or_not(rasterio), rasterio.open(name) as dataset:
+            # A mosaic, or a part of a file, has its cells in files with other names.
+            _refuse_outputs(dataset.files)
             return _read_band(dataset, name, band, crs)
     except rasterio.errors.RasterioError as error:
         os.stat(name)  # A file that is absent gets the usual error.
         reason = f"it cannot be read as a raster: {error.__cause__ or error}"
         raise GraphFormatError(reason, name) from None
+
+
+def _refuse_outputs(names: list[str]) -> None:
+    for name in filter(os.path.isfile, names):
+        with open(name, "rb") as file:
+            refuse_an_output(file, name)
 
 
 def _read_npy(name: str, band: int) -> Raster:
@@ -81,12 +89,28 @@ def _read_band(dataset: Any, name: str, band: int, crs: Any) -> Raster:
     Frame(dataset.shape).require_room(np.dtype(kind).itemsize + 2 + 8 * is_scaled, "a raster")
     placement = _placement_of(dataset, crs)
     meter.report("reading")
-    values = dataset.read(band, masked=True)
+    values = _masked_band(dataset, band)
     if is_scaled:
         values = values.astype(np.float64)
         np.multiply(values.data, scale, out=values.data)
         np.add(values.data, offset, out=values.data)
-    return Raster(values, placement, None if is_scaled else nodata)
+    is_kept = nodata is not None and not is_scaled and _can_mark(nodata, values.dtype)
+    return Raster(values, placement, nodata if is_kept else None)
+
+
+def _masked_band(dataset: Any, band: int) -> Any:
+    """GDAL heeds only one of a mask, a no-data value and an alpha band, and few types of alpha."""
+    values = dataset.read(band, masked=True)
+    if (nodata := dataset.nodatavals[band - 1]) is not None:
+        values[values.data == nodata] = np.ma.masked
+    for other, meaning in zip(dataset.indexes, dataset.colorinterp, strict=True):
+        if meaning.name == "alpha" and other != band:
+            values[dataset.read(other) == 0] = np.ma.masked
+    return values
+
+
+def _can_mark(nodata: float, dtype: Any) -> bool:
+    return dtype.kind == "f" or (float(nodata).is_integer() and abs(nodata) <= MOST_NODATA)
 
 
 def _placement_of(dataset: Any, crs: Any) -> Placement:
@@ -122,6 +146,8 @@ def write_raster(path: Any, values: Any, placement: Placement, nodata: float | N
     dtype = _stored_type(values.dtype)
     if nodata is None and dtype.kind == "f":
         nodata = np.nan
+    if nodata is not None and not _can_mark(nodata, dtype):
+        raise ValueError(f"nodata for {dtype} must be a whole number within ±2**53, not {nodata}")
     with replacing_path(name) as draft:
         _write_geotiff(draft, values, dtype, placement, nodata)
     # Those of an older file would show in a GIS in place of the new values.
@@ -133,10 +159,23 @@ def write_raster(path: Any, values: Any, placement: Placement, nodata: float | N
 
 def _write_npy(name: str, values: Any) -> None:
     """The format has no mask, so masked cells become NaN, and the array then one of floats."""
-    if np.ma.is_masked(values):
-        values = values.astype(float_for(values.dtype)).filled(np.nan)
+    dtype = values.dtype
+    if dtype.kind != "f" and any(np.ma.is_masked(part) for _, part in _parts_of(values)):
+        dtype = np.dtype(float_for(dtype))
+    header = {"descr": dtype.str, "fortran_order": False, "shape": tuple(map(int, values.shape))}
     with replacing(name) as file:
-        np.save(file, np.asarray(values))
+        np.lib.format.write_array_header_1_0(file, header)
+        for _, part in _parts_of(values):
+            plain = np.ma.filled(part.astype(dtype), np.nan) if np.ma.is_masked(part) else part
+            file.write(np.ascontiguousarray(plain, dtype).data)
+
+
+def _parts_of(values: Any) -> Iterator[tuple[int, Array]]:
+    """Yield runs of rows, each with its first row. A Dask array is computed a run at a time."""
+    rows = getattr(values, "chunksize", [ROWS_AT_ONCE])[0]
+    for first in range(0, len(values), rows):
+        meter.report("writing", first, len(values))
+        yield first, real_array(values[first : first + rows], "values")
 
 
 def _stored_type(dtype: Any) -> Any:
@@ -164,18 +203,14 @@ def _write_geotiff(
         "zlevel": 1,
         "bigtiff": "if_safer",
     }
-    needs_mask = nodata is None and np.ma.is_masked(values)
-    # Each chunk of a Dask array is computed once.
-    rows = getattr(values, "chunksize", [ROWS_AT_ONCE])[0]
+    # Whether a Dask array has masked cells shows only once it is computed.
+    needs_mask = nodata is None and (hasattr(values, "dask") or np.ma.is_masked(values))
     with (
         _placed_or_not(rasterio),
         rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True),
         rasterio.open(path, "w", **profile) as dataset,
     ):
-        for first in range(0, height, rows):
-            meter.report("writing", first, height)
-            part = values[first : first + rows]
-            part = part.compute() if hasattr(part, "dask") else part
+        for first, part in _parts_of(values):
             part = np.ma.masked_invalid(part.astype(dtype), copy=False)
             window = (first, first + len(part)), (0, width)
             dataset.write(part.data if nodata is None else part.filled(nodata), 1, window=window)

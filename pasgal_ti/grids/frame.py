@@ -83,6 +83,9 @@ class Frame:
 
 def real_array(given: Any, what: str) -> Array:
     """Return an array, masked or not, that can be a grid."""
+    if hasattr(given, "to_delayed"):
+        # NumPy's conversion of a Dask array would drop its mask.
+        given = given.compute()
     array = given if np.ma.isMaskedArray(given) else np.asarray(given)
     require_real(array, what)
     return array

@@ -21,6 +21,8 @@ ALIKE = 1e-6
 ZONE_TOLERANCE = 2e-5
 # More zones follow a projection of the whole world more closely, but take longer to measure.
 MOST_ZONES = 1 << 16
+# Rounding may put a point on a border just before its cell. This share of a cell makes up for that.
+NUDGE = 1e-6
 
 
 def library(name: str) -> Any:
@@ -42,6 +44,15 @@ class Placement:
         return library("pyproj").CRS(self.wkt).to_2d()
 
     @property
+    def has_degrees(self) -> bool:
+        """A site's own coordinates have no longitudes and latitudes, and nor has another planet."""
+        try:
+            self.degrees_of([[0, 0]])
+        except ValueError:
+            return False
+        return True
+
+    @property
     def _matrix(self) -> Floats:
         if self.affine is None:
             raise ValueError("the grid has no coordinates, so no point can be placed on it")
@@ -60,14 +71,14 @@ class Placement:
         if self.crs.is_geographic:
             # A raster may run from 0 to 360 degrees, or across the antimeridian.
             turn = 2 * math.pi / self.crs.axis_info[0].unit_conversion_factor
-            middle = self.xy_of(np.divide(self.shape, 2) - 0.5)[0]
+            middle = self.xy_of(np.divide(self.shape, 2) - 0.5 - NUDGE)[0]
             xy[:, 0] -= turn * np.floor((xy[:, 0] - middle) / turn + 0.5)
         return self.cells_at(xy)
 
     def cells_at(self, xy: Floats) -> Floats:
         with np.errstate(invalid="ignore"):
             across = (xy - self._matrix[:, 2]) @ np.linalg.inv(self._matrix[:, :2]).T
-        return np.floor(across[:, ::-1])
+        return np.floor(across[:, ::-1] + NUDGE)
 
     def first_off(self, cells: Floats) -> int | None:
         is_on = ((cells >= 0) & (cells < self.shape)).all(axis=1)
@@ -136,6 +147,8 @@ class Placement:
         taken = steps_taken(2, True)
         cells = np.array([starts, *(starts + step for step in steps_of(2)[taken])])
         globe = self.crs.geodetic_crs
+        # Latitudes from a rotated pole, as climate models have them, are not the ellipsoid's.
+        globe = globe.source_crs if globe.is_derived else globe
         unit = math.degrees(globe.axis_info[0].unit_conversion_factor)
         here, *others = self._converted(self.xy_of(cells), self.crs, globe) * unit
         if not (np.abs(here[..., 1]) <= 90).any():

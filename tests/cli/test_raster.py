@@ -67,6 +67,48 @@ def test_fill_keeps_the_type_and_the_missing_cells(run, grid):
     assert np.array_equal(np.load("f.npy"), expected, equal_nan=True)
 
 
+def save_mosaic(path, source, kind="Int16", nodata=-1):
+    Path(path).write_text(
+        '<VRTDataset rasterXSize="12" rasterYSize="10"><GeoTransform>0,5,0,0,0,-5</GeoTransform>'
+        f'<VRTRasterBand dataType="{kind}" band="1">'
+        f"<NoDataValue>{nodata}</NoDataValue><SimpleSource><SourceFilename>{source}"
+        "</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>",
+        "utf-8",
+    )
+
+
+def test_fill_keeps_cells_missing_whose_value_no_double_holds(run):
+    heights = np.ones((10, 12), np.int64)
+    heights[2, 3] = -(2**63)
+    save("heights.tif", heights)
+    save_mosaic("heights.vrt", "heights.tif", "Int64", -(2**63))
+    run("raster fill heights.vrt -o f.tif")
+    assert np.argwhere(load("f.tif")[0].mask).tolist() == [[2, 3]]
+
+
+def test_a_path_on_a_site_with_its_own_coordinates(run):
+    site = 'LOCAL_CS["site",UNIT["metre",1]]'
+    save("site.tif", np.ones((2, 2), np.uint8), site, (5, 0, 0, 0, -5, 0))
+    run("raster path site.tif cell=0,0 cell=0,1 -o p.csv")
+    header, _, last = rows_of("p.csv")
+    assert (header, list(map(float, last))) == (["row", "column", "cost"], [0, 1, 5])
+    assert "no projection" in run("raster path site.tif cell=0,0 cell=0,1 -o p.geojson", status=2)
+
+
+def test_crs_corrects_the_raster_of_sources_too(run, grid):
+    save("wrong.tif", np.ones((10, 12), np.uint8), "EPSG:32632")
+    assert run("raster cost wrong.tif wrong.tif --crs EPSG:4326 --json")["sources"] == 120
+
+
+@pytest.mark.parametrize(
+    ("driver", "suffix"), [("RST", "rst"), ("SAGA", "sdat"), ("GS7BG", "grd"), ("PCRaster", "map")]
+)
+def test_sources_in_the_rasters_of_other_programs(run, grid, driver, suffix):
+    save("marks.tif", np.eye(10, 12, 8, np.float32))
+    pytest.importorskip("rasterio.shutil").copy("marks.tif", f"marks.{suffix}", driver=driver)
+    assert run(f"raster cost costs.tif marks.{suffix} --crs EPSG:4326 --json")["sources"] == 4
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
@@ -96,6 +138,8 @@ def test_pictures(run, grid, line):
         ("cost costs.tif clinics.csv -o a.csv", ".tif or .npy"),
         ("cost costs.tif clinics.csv --spacing wide", "takes numbers"),
         ("fill costs.tif -o costs.tif", "would replace the input"),
+        ("fill mosaic.vrt -o costs.tif", "would replace the input"),
+        ("fill GTIFF_DIR:1:costs.tif -o costs.tif", "would replace the input"),
         ("fill clinics.csv", "cannot be read as a raster"),
         ("fill absent.tif", "No such file"),
         ("fill volume.npy -o a.tif", "two axes"),
@@ -112,6 +156,7 @@ def test_bad_input_gets_one_line(run, grid, line, complaint):
     save("bare.tif", ones, crs=None)
     save("shifted.tif", ones, affine=np.add(MUNICH, (0, 0, 0.0005, 0, 0, 0)).tolist())
     save("utm.tif", ones, crs="EPSG:32632")
+    save_mosaic("mosaic.vrt", "costs.tif")
     np.save("small.npy", -np.ones((2, 2), np.int8))
     np.save("zeros.npy", 0 * ones)
     np.save("volume.npy", np.ones((2, 2, 2)))

@@ -1,5 +1,7 @@
 """GeoTIFF in and out, true metres, and points."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from .rasters import MUNICH, load, rasterio, save
 
 pyproj = pytest.importorskip("pyproj")
 GEOD = pyproj.Geod(ellps="WGS84")
+ROTATED_POLE = "+proj=ob_tran +o_proj=longlat +o_lat_p=39.25 +lon_0=18 +datum=WGS84"
 PLACES = {
     "degrees": ("EPSG:4326", (0.01, 0, 10, 0, -0.01, 70), 1e-9),
     "south up": ("EPSG:4326", (0.01, 0, 179.8, 0, 0.01, -40), 1e-9),
@@ -19,6 +22,7 @@ PLACES = {
     "sinusoidal": ("ESRI:54008", (1000, 0, 9e6, 0, -1000, 5e6), 5e-5),
     "polar": ("EPSG:3413", (5e3, 0, -1e5, 0, -5e3, 1e5), 5e-5),
     "grads": ("EPSG:4807", (0.01, 0, 1, 0, -0.01, 52), 2e-4),
+    "rotated pole": (ROTATED_POLE, (0.01, 0, -5, 0, -0.01, 25), 5e-5),
 }
 SHAPE = 40, 50
 
@@ -75,6 +79,57 @@ def test_points_in_another_projection_or_off_the_grid(tmp_path):
         grid.cells([[11.51, 48.19], [11.51, 48.3]])
     with pytest.raises(ValueError, match="no coordinates"):
         grid.cells([[np.nan, 48.19]])
+
+
+def test_a_point_on_a_corner_is_in_the_cell_that_starts_there(tmp_path):
+    gpd = pytest.importorskip("geopandas")
+    ones, steps = np.ones(SHAPE, np.uint8), np.arange(40)
+    utm = pg.Grid.read(save(tmp_path / "a.tif", ones, "EPSG:32633", (30, 0, 5e5, 0, -30, 5e6)))
+    corners = gpd.points_from_xy(5e5 + 30 * steps, 5e6 - 30 * steps, crs=32633)
+    assert (steps == utm.cells(gpd.GeoDataFrame(geometry=corners)).T).all()
+    tenths = pg.Grid.read(save(tmp_path / "b.tif", ones, affine=(0.1, 0, 10, 0, -0.1, 60)))
+    assert (steps == tenths.cells({"lon": (100 + steps) / 10, "lat": (600 - steps) / 10}).T).all()
+    world = pg.Grid.read(save(tmp_path / "c.tif", ones, affine=(7.2, 0, 0, 0, -4.5, 90)))
+    assert world.cells([[-1e-9, 90], [360, 90], [-1, 90]]).tolist() == [[0, 0], [0, 0], [0, 49]]
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "int16", "float32"])
+def test_no_data_a_mask_and_an_alpha_band_all_make_walls(tmp_path, dtype):
+    bands = np.array([[[1, 9, 1, 1], [1, 1, 1, 1]], [[255, 255, 0, 255], [255] * 4]], dtype)
+    path = save(tmp_path / "a.tif", bands, nodata=9)
+    with rasterio.open(path, "r+") as dataset:
+        dataset.colorinterp = rasterio.enums.ColorInterp.gray, rasterio.enums.ColorInterp.alpha
+        dataset.write_mask(np.array([[1, 1, 1, 0], [1, 1, 1, 1]], bool))
+    assert pg.bfs(pg.Grid.read(path), (0, 0)).distances.tolist() == [[0, -1, -1, -1], [1, 1, 2, 3]]
+
+
+@pytest.mark.parametrize("dtype", ["?", "i8", ">f4"])
+def test_a_dask_array_is_written_with_its_mask(tmp_path, dtype):
+    da = pytest.importorskip("dask.array")
+    grid = pg.Grid.read(save(tmp_path / "a.tif", np.ones((3, 2), np.uint8)))
+    plain = np.array([[1, 0], [0, 1], [1, 1]], dtype, order="F")
+    masked = np.ma.array(plain, mask=[[0, 0], [0, 0], [1, 0]])
+    for name in ("b.tif", "b.npy"):
+        grid.write(tmp_path / name, da.from_array(masked, 2))
+    assert load(tmp_path / "b.tif")[0].tolist() == [[1, 0], [0, 1], [None, 1]]
+    assert np.array_equal(np.load(tmp_path / "b.npy"), [[1, 0], [0, 1], [np.nan, 1]], True)
+    grid.write(tmp_path / "b.npy", plain)
+    written = np.load(tmp_path / "b.npy")
+    assert (written.dtype, written.tolist()) == (plain.dtype, plain.tolist())
+
+
+def test_a_dask_volume_is_never_held_whole(tmp_path):
+    values = pytest.importorskip("dask.array").ones((64, 128, 128), chunks=(2, 128, 128))
+    grid = pg.Grid(values)
+    grid.write(tmp_path / "a.npy", values)
+    tracemalloc.start()
+    try:
+        grid.write(tmp_path / "a.npy", values)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < values.nbytes / 2
+    assert np.array_equal(np.load(tmp_path / "a.npy"), np.ones(values.shape))
 
 
 def test_no_data_bands_scale_and_offset(tmp_path):
@@ -139,6 +194,7 @@ def test_bad_files(tmp_path):
         grid.write(tmp_path / "b.tif", np.ones((100, 90)))
     with pytest.raises(ValueError, match=r"\.tif or \.npy"):
         grid.write(tmp_path / "b.png", np.ones((90, 100)))
-    with pytest.raises(ValueError, match="nodata"):
-        grid.write(tmp_path / "b.tif", np.ones((90, 100), np.uint8), nodata=-1)
+    for dtype, nodata in (("u1", -1), ("i4", 0.5), ("i4", np.nan), ("i8", -(2**63))):
+        with pytest.raises(ValueError, match="nodata"):
+            grid.write(tmp_path / "b.tif", np.ones((90, 100), dtype), nodata=nodata)
     assert not list(tmp_path.glob("*b.*")) + list(tmp_path.glob(".*"))

@@ -73,3 +73,9 @@ def test_masks_stay_and_a_missing_outlet_drains_its_shore():
 def test_bad_outlets(outlets, complaint):
     with pytest.raises(ValueError, match=complaint):
         pg.fill_depressions(np.ones((2, 2)), outlets=outlets)
+
+
+def test_a_dask_array_keeps_its_mask():
+    heights = np.ma.masked_equal(np.array([[5, 5, 5, 5], [5, 1, -9, 5], [5, 5, 5, 5]], "i2"), -9)
+    tiled = pytest.importorskip("dask.array").from_array(heights, 2)
+    assert pg.fill_depressions(tiled)[1].tolist() == [5, 1, None, 5]

@@ -60,7 +60,7 @@ def cost(
         require_raster_path(path)
     with protecting_inputs(*written, *filter(None, [flags.plot])):
         grid = read_grid(friction, reading)
-        cells, assumptions = read_sources(sources, grid, places)
+        cells, assumptions = read_sources(sources, grid, places, reading.crs)
     report = _report_on(grid.shape, written, flags.plot)
     result = registry.solve("sssp", grid, source=cells, limit=limit, parents=bool(nearest))
     report.stats = result.stats
@@ -96,8 +96,10 @@ def path(friction: str, start: str, end: str, reading: FrictionReading, flags: O
     grid = read_grid(friction, reading)
     report = _report_on(grid.shape, [], flags.plot)
     placement = grid._placement
-    if flags.gis_file and not placement.wkt:
-        raise ValueError(f"{friction} has no projection, so {flags.gis_file} would have no place")
+    if flags.gis_file and not placement.has_degrees:
+        raise ValueError(
+            f"{friction} has no projection on the Earth, so {flags.gis_file} would have no place"
+        )
     ends = np.array([typed_cell(start, "FROM", grid), typed_cell(end, "TO", grid)])
     terrain = grid._cached(priced)
     terrain.open_numbers(ends[:1], "FROM")
@@ -126,7 +128,7 @@ def _rows_of(grid: Grid, cells: Ints) -> dict[str, Array]:
     numbers = terrain.frame.numbers(cells)
     costs = terrain.cost_of(numbers[:-1], numbers[1:], steps_between(cells))
     rows = dict(zip(("layer", "row", "column")[-cells.shape[1] :], cells.T.copy(), strict=True))
-    if grid._placement.wkt:
+    if grid._placement.has_degrees:
         rows["lon"], rows["lat"] = grid._placement.degrees_of(cells).T.copy()
     return rows | {"cost": np.cumsum(np.append(0.0, costs))[: len(cells)]}
 

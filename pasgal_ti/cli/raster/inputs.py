@@ -15,7 +15,10 @@ from ..inputs.points import SPELLING, point_in
 from .flags import FrictionReading
 
 # A file of sources with another suffix is taken for points.
-RASTER_SUFFIXES = ".tif", ".tiff", ".vrt", ".img", ".asc", ".nc", ".bil", ".jp2", ".png"
+RASTER_SUFFIXES = (
+    *(".tif", ".tiff", ".vrt", ".img", ".asc", ".nc", ".bil", ".jp2", ".png"),
+    *(".rst", ".sdat", ".grd", ".map"),
+)
 
 
 def read_grid(path: str, reading: FrictionReading) -> Grid:
@@ -35,10 +38,12 @@ def read_grid(path: str, reading: FrictionReading) -> Grid:
     )
 
 
-def read_sources(path: str, grid: Grid, places: PlacesReading) -> tuple[Longs, list[str]]:
+def read_sources(
+    path: str, grid: Grid, places: PlacesReading, crs: str | None
+) -> tuple[Longs, list[str]]:
     """Return the sources' cells, and what was assumed in reading them."""
     if is_npy(path) or Path(path).suffix.lower() in RASTER_SUFFIXES:
-        return _marked_cells(path, grid), []
+        return _marked_cells(path, grid, crs), []
     from ...geo.point_files import Ground
     from ...geo.points import Points
 
@@ -59,8 +64,9 @@ def read_sources(path: str, grid: Grid, places: PlacesReading) -> tuple[Longs, l
     return cells, list(file.assumptions)
 
 
-def _marked_cells(path: str, grid: Grid) -> Longs:
-    marks = read_raster(path)
+def _marked_cells(path: str, grid: Grid, crs: str | None) -> Longs:
+    # A raster that was made from the costs has the same wrong projection, if they have one.
+    marks = read_raster(path, crs=None if is_npy(path) else crs)
     if difference := marks.placement.difference_from(grid._placement):
         raise GraphFormatError(f"it must have the same cells as the costs, but {difference}", path)
     cells = np.argwhere(np.ma.filled(np.ma.masked_invalid(marks.values), 0))
