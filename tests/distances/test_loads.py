@@ -1,6 +1,7 @@
 """Loads against the paths that SciPy finds, and among ties by conservation and cost."""
 
 import dataclasses
+import io
 import lzma
 import math
 import re
@@ -194,6 +195,32 @@ def test_a_frame_goes_by_its_labels():
         pg.edge_loads(graph, frame.rename(index={"a": "z"}), *ends)
 
 
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda frame: frame,
+        lambda frame: frame.rename_axis(index=None, columns=None),
+        lambda frame: pd.read_csv(io.StringIO(frame.to_csv()), index_col=0),
+        lambda frame: frame.convert_dtypes(),
+        lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
+    ],
+)
+def test_a_frame_of_numbered_zones_goes_by_its_labels(first, saved):
+    zones = first + np.arange(3)
+    ring = {"source": zones, "target": np.roll(zones, -1)}
+    frame = pd.DataFrame({**ring, "trips": [1, 2, 4]}).pivot(index="source", columns="target")
+    graph, demand = pg.Graph.from_table(ring), saved(frame["trips"].fillna(0))
+    assert pg.edge_loads(graph, demand, [2, 0, 1], [1, 0, 2]).loads.tolist() == [1, 2, 4]
+    with pytest.raises(ValueError, match="does not list the ids"):
+        pg.edge_loads(graph, frame.fillna(0))
+
+
+def test_a_frame_without_labels_goes_by_position():
+    graph, frame = pg.Graph.from_edges([0, 1], [1, 0]), pd.DataFrame([[1, 0], [0, 2]])
+    assert pg.edge_loads(graph, frame, [1, 0], [0, 1]).loads.tolist() == [2, 1]
+
+
 @pytest.mark.parametrize(
     ("demand", "error", "words"),
     [
@@ -205,6 +232,8 @@ def test_a_frame_goes_by_its_labels():
         (sparse.eye(3), ValueError, "2 × 2"),
         (np.ma.masked_equal([[1, 2], [3, 4]], 2), ValueError, "masked"),
         ([["1", "2"], ["3", "4"]], TypeError, "numbers"),
+        (pd.DataFrame([[1, None], [3, 4]], dtype="Int64"), ValueError, "from a to b it is nan"),
+        (pd.DataFrame({"zone": ["a", "b"], "a": [1, 2]}), TypeError, "its column 'zone'"),
         (None, TypeError, "needs demand"),
     ],
 )

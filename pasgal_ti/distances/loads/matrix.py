@@ -18,8 +18,7 @@ Side = tuple[int, Callable[[], Array]]
 def checked_matrix(demand: Any, rows: Side, columns: Side, sides: str) -> Any:
     """`sides` names what the rows and the columns stand for, as in "sources × targets"."""
     if hasattr(demand, "iloc") and demand.ndim == 2:
-        demand = aligned(demand, rows[1], "demand", numbers_are_ids=True)
-        demand = aligned(demand.T, columns[1], "demand's columns", numbers_are_ids=True).T
+        demand = _of_frame(demand, rows, columns)
     if hasattr(demand, "mask") and np.ma.is_masked(demand):
         raise ValueError("demand has masked entries; .filled(0) gives them no trips")
     matrix = demand if sparse.issparse(demand) else np.asarray(demand)
@@ -39,6 +38,36 @@ def checked_matrix(demand: Any, rows: Side, columns: Side, sides: str) -> Any:
         matrix = np.ascontiguousarray(matrix, np.float64)
     _require_trips(matrix, rows, columns)
     return matrix
+
+
+def _of_frame(frame: Any, rows: Side, columns: Side) -> Any:
+    for title, dtype in frame.dtypes.items():
+        if dtype.kind not in "biuf":
+            raise TypeError(
+                f"demand must be a matrix of numbers, but its column {title!r} has {dtype}; "
+                "any ids belong in its index"
+            )
+    # NumPy would make objects of pandas' nullable numbers.
+    frame = frame.astype(np.float64)
+    if all(map(_is_unlabelled, frame.axes)):
+        return frame
+    frame = _by_ids(frame, rows[1](), "demand")
+    return _by_ids(frame.T, columns[1](), "demand's columns").T
+
+
+def _is_unlabelled(axis: Any) -> bool:
+    """Tell the range that pandas gives an axis by default."""
+    return axis.name is None and getattr(axis, "start", None) == 0 and axis.step == 1
+
+
+def _by_ids(frame: Any, ids: Array, what: str) -> Any:
+    if ids.dtype.kind in "iu":
+        # A file's header gives numbered zones as text.
+        frame = frame.rename(index={str(id): id for id in ids.tolist()})
+        # `aligned` would take the ids 0..n-1 for positions, and `pivot` sorts ids into that order.
+        if len(frame) == len(ids) and frame.index.is_unique and set(frame.index) == set(ids):
+            return frame.loc[ids]
+    return aligned(frame, ids, what, numbers_are_ids=True)
 
 
 def _require_trips(matrix: Any, rows: Side, columns: Side) -> None:
