@@ -56,6 +56,16 @@ def test_the_edges_get_their_loads(run, text):
     assert facts["cost"] == pytest.approx(5 * 200 + 1.5 * 100, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("ids", "rows"), [([3.0, 1.0, 2.0], "3,1,5\n1,2,1.5"), ([3, 1, "2a"], "3.0,1,5\n1.0,2a,1.5")]
+)
+def test_one_file_may_have_whole_ids_as_floats(run, ids, rows):
+    write_places("id", ids)
+    write("trips.csv", f"origin,destination,trips\n{rows}\n")
+    facts = run(f"{COMMAND} --json --by metres")
+    assert facts["cost"] == pytest.approx(5 * 200 + 1.5 * 100, rel=1e-3)
+
+
 def test_numbered_zones_a_lost_place_and_a_picture(run):
     pytest.importorskip("matplotlib")
     write_places("zone", [4, 3, 2, 1])

@@ -32,10 +32,13 @@ def demand_in(rows: TripRows, places: PlaceFile) -> Any:
 
 def _positions(ids: list[str], rows: TripRows, places: PlaceFile) -> Array:
     known, labels = places.ids.tolist(), Labels(places.ids)
+    as_written = {_whole(str(id)): id for id in known}
     counts, position_of = Counter(known), {id: position for position, id in enumerate(known)}
     found = {}
     for text in dict.fromkeys(ids):
         id = as_label(labels, text)
+        if not counts[id]:
+            id = as_written.get(_whole(text), id)
         if not text or counts[id] != 1:
             who = "several places have" if counts[id] else "no place has"
             reason = f"{who} the id {excerpt(text)} in {places.id_column!r} of {places.name}"
@@ -43,6 +46,11 @@ def _positions(ids: list[str], rows: TripRows, places: PlaceFile) -> Array:
             raise GraphFormatError(reason if text else "an id is missing", rows.path, line)
         found[text] = position_of[id]
     return np.array([found[text] for text in ids], np.int32)
+
+
+def _whole(text: str) -> str:
+    """GIS layers and pandas often hold whole ids as floats, so one file's 7 is the other's 7.0."""
+    return text.removesuffix(".0")
 
 
 def loads(scene: Scene, demand: Any, titles: list[str], executor: Any) -> Report:
