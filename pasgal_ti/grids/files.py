@@ -51,12 +51,23 @@ def read_raster(path: Any, band: int = 1, crs: Any = None) -> Raster:
     try:
         with _placed_or_not(rasterio), rasterio.open(name) as dataset:
             # A mosaic, or a part of a file, has its cells in files with other names.
-            _refuse_outputs(dataset.files)
+            _refuse_outputs(_files_behind(rasterio, dataset))
             return _read_band(dataset, name, band, crs)
     except rasterio.errors.RasterioError as error:
         os.stat(name)  # A file that is absent gets the usual error.
         reason = f"it cannot be read as a raster: {error.__cause__ or error}"
         raise GraphFormatError(reason, name) from None
+
+
+def _files_behind(rasterio: Any, dataset: Any) -> list[str]:
+    """GDAL lists a mosaic's files, but not those of the mosaics among them."""
+    names = list(dataset.files)
+    for name in names:
+        if name.lower().endswith(".vrt") and os.path.isfile(name):
+            with rasterio.open(name) as mosaic:
+                known = set(map(os.path.realpath, names))
+                names += [own for own in mosaic.files if os.path.realpath(own) not in known]
+    return names
 
 
 def _refuse_outputs(names: list[str]) -> None:

@@ -66,6 +66,13 @@ def fill_depressions(
     """
     heights = real_array(elevation, "elevation")
     frame = Frame(heights.shape)
+    # rasterio reads a single band in this shape, unless it is told which.
+    is_one_band = heights.ndim == 3 and heights.squeeze().ndim == 2
+    if outlets is None and is_one_band and min(heights.squeeze().shape) > 2:
+        raise ValueError(
+            f"elevation of shape {heights.shape} is a volume with every cell on its edge, so "
+            "nothing would be filled; .squeeze() makes a raster of it"
+        )
     mask = None if outlets is None else _checked_outlets(outlets, heights.shape)
     width = np.dtype(float_for(heights.dtype)).itemsize
     frame.require_room(2 * width + heights.itemsize + 3, "filling a terrain")

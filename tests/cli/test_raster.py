@@ -139,6 +139,8 @@ def test_pictures(run, grid, line):
         ("cost costs.tif clinics.csv --spacing wide", "takes numbers"),
         ("fill costs.tif -o costs.tif", "would replace the input"),
         ("fill mosaic.vrt -o costs.tif", "would replace the input"),
+        ("fill outer.vrt -o costs.tif", "would replace the input"),
+        ("fill circular.vrt", "cannot be read as a raster"),
         ("fill GTIFF_DIR:1:costs.tif -o costs.tif", "would replace the input"),
         ("fill clinics.csv", "cannot be read as a raster"),
         ("fill absent.tif", "No such file"),
@@ -157,6 +159,8 @@ def test_bad_input_gets_one_line(run, grid, line, complaint):
     save("shifted.tif", ones, affine=np.add(MUNICH, (0, 0, 0.0005, 0, 0, 0)).tolist())
     save("utm.tif", ones, crs="EPSG:32632")
     save_mosaic("mosaic.vrt", "costs.tif")
+    save_mosaic("outer.vrt", "mosaic.vrt")
+    save_mosaic("circular.vrt", "./circular.vrt")
     np.save("small.npy", -np.ones((2, 2), np.int8))
     np.save("zeros.npy", 0 * ones)
     np.save("volume.npy", np.ones((2, 2, 2)))

@@ -79,3 +79,9 @@ def test_a_dask_array_keeps_its_mask():
     heights = np.ma.masked_equal(np.array([[5, 5, 5, 5], [5, 1, -9, 5], [5, 5, 5, 5]], "i2"), -9)
     tiled = pytest.importorskip("dask.array").from_array(heights, 2)
     assert pg.fill_depressions(tiled)[1].tolist() == [5, 1, None, 5]
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_a_raster_with_an_axis_for_its_one_band_is_not_left_unfilled(axis):
+    with pytest.raises(ValueError, match="squeeze"):
+        pg.fill_depressions(np.expand_dims([[5, 5, 5], [5, 1, 5], [5, 5, 5]], axis))
