@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -234,7 +235,9 @@ def _named_axes(choices: Choices, names: Sequence[str]) -> PointColumns | None:
 
 def _wkt_column(table: PlaceTable) -> int | None:
     for column in range(len(table.names)):
-        if _WKT_POINT.match(next(filter(None, table.texts(column)), "")):
+        # The first text may be a unit, for which the error should name the line.
+        first_texts = islice(filter(None, table.texts(column)), 2)
+        if any(map(_WKT_POINT.match, first_texts)):
             return column
     return None
 

@@ -103,3 +103,18 @@ def test_ids_that_tell_no_place_and_trips_without_numbers(run):
     assert "several places have the id '2'" in run(COMMAND, 2)
     write_places("people", [1, 2, 3])
     assert "--id-column" in run(COMMAND, 2)
+
+
+@pytest.mark.parametrize(("more", "cell"), [("", ""), (",distance_km", ",9"), (",TripTime", ",9")])
+def test_rows_without_trips_count_only_if_asked(run, more, cell):
+    write("trips.csv", f"origin,destination{more}\n007,7{cell}\n007,7{cell}\n7,Bäcker{cell}\n")
+    assert "--default-trips 1" in run(COMMAND, 2)
+    facts = run(f"{COMMAND} --default-trips 1 --json --by metres")
+    assert (facts["trips"], facts["cost"]) == pytest.approx((3, 2 * 200 + 100), rel=1e-3)
+
+
+@pytest.mark.parametrize("text", [",3,4\n1,2,1\n2,4,3\n", ",2,3,4\n1,2,1,1\n"])
+def test_a_matrix_to_two_zones_is_not_read_as_pairs(run, text):
+    write_places("id", [1, 2, 3, 4])
+    write("trips.csv", text)
+    assert "matrix" in run(COMMAND, 2)

@@ -78,6 +78,15 @@ def test_a_route(run):
     assert rows_of("r.csv")[1][-1].startswith("LINESTRING (11.5")
 
 
+def test_places_as_wkt(run):
+    rows = "".join(f"{id},POINT ({lon} {lat})\n" for id, (lon, lat) in SHOPS.items())
+    Path("wkt.csv").write_text("id,geometry\n" + rows, encoding="utf-8")
+    run("streets table town.osm wkt.csv -o t.csv")
+    assert numbers_in("t.csv", "metres") == pytest.approx([0, 500, 500, 0], abs=0.1)
+    Path("wkt.csv").write_text("id,geometry\n,degrees\n" + rows, encoding="utf-8")
+    assert "line 2: 'degrees' is no POINT" in run("streets table town.osm wkt.csv", status=2)
+
+
 def test_negative_coordinates(run):
     town = Town({1: (-51.2, -30.0), 2: (-51.2, -30.01)})
     town.way(1, 2)

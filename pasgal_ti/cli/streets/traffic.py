@@ -58,7 +58,8 @@ def loads(scene: Scene, demand: Any, titles: list[str], executor: Any) -> Report
     result = streets.loads(places, places, demand, by=scene.by, executor=executor)
     scene.say_places()
     trips, unrouted = float(demand.sum()), float(result.unrouted.sum())
-    report.say("columns", "from {!r} to {!r}, with the trips in {!r}".format(*titles))
+    amounts = f"the trips in {titles[2]!r}" if titles[2:] else "the default trips in each row"
+    report.say("columns", f"from {titles[0]!r} to {titles[1]!r}, with {amounts}")
     text = f"{trips:,.10g}, of which {unrouted:,.10g} have no route"
     report.say("trips", text, trips=trips, unrouted=unrouted)
     report.say("cost", f"{result.cost:,.0f} {scene.by} in all", cost=result.cost)

@@ -179,6 +179,8 @@ def _is_count_line(rows: list[Row]) -> bool:
     first, rest = filled(rows[0]), rows[1:]
     if not rest or not 0 < len(first) <= 3 or not all(map(is_count, first)):
         return False
+    if not rows[0][0]:  # That is the corner of a matrix or a data frame.
+        return False
     if len(first) == 3:  # A matrix has its size twice, above shorter rows.
         if first[0] != first[1] or any(len(filled(row)) != 2 for row in rest):
             return False
