@@ -109,6 +109,7 @@ def test_ids_that_tell_no_place_and_trips_without_numbers(run):
 def test_rows_without_trips_count_only_if_asked(run, more, cell):
     write("trips.csv", f"origin,destination{more}\n007,7{cell}\n007,7{cell}\n7,Bäcker{cell}\n")
     assert "--default-trips 1" in run(COMMAND, 2)
+    assert "--default-trips 1" in run(f"{COMMAND} --default-trips 0", 2)
     facts = run(f"{COMMAND} --default-trips 1 --json --by metres")
     assert (facts["trips"], facts["cost"]) == pytest.approx((3, 2 * 200 + 100), rel=1e-3)
 

@@ -86,7 +86,7 @@ def _only_amounts(rows: PlaceTable, ends: tuple[int, int]) -> int | None:
     """Find the one column that may hold trips. Without any, each row has the default number."""
     amounts = rows.amount_columns(ends)
     columns = [own for own in amounts if not _names_a_measure(rows.names[own])]
-    if not columns and rows.source.options.default_weight is not None:
+    if not columns and rows.source.options.default_weight:
         return None
     if not columns:
         raise GraphFormatError(
