@@ -142,6 +142,8 @@ def test_ctrl_c_ends_the_compiler_and_the_next_call_starts_another(run, tmp_path
     script = """
     from pasgal_ti.runtime import meter
     from tests.runtime.kernels import interrupts_its_caller
+    import signal
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     heard = set()
     try:
         with meter.listening(lambda activity, *_: heard.add(activity)):
