@@ -62,7 +62,7 @@ def read_raster(path: Any, band: int = 1, crs: Any = None) -> Raster:
 def _files_behind(rasterio: Any, dataset: Any) -> list[str]:
     """GDAL lists a mosaic's files, but not those of the mosaics among them."""
     names = list(dataset.files)
-    for name in names:
+    for name in names:  # The loop also reaches the names that it adds.
         if name.lower().endswith(".vrt") and os.path.isfile(name):
             with rasterio.open(name) as mosaic:
                 known = set(map(os.path.realpath, names))

@@ -66,7 +66,7 @@ def fill_depressions(
     """
     heights = real_array(elevation, "elevation")
     frame = Frame(heights.shape)
-    # rasterio reads a single band in this shape, unless it is told which.
+    # rasterio's `read()` gives a raster of one band the shape (1, rows, columns).
     is_one_band = heights.ndim == 3 and heights.squeeze().ndim == 2
     if outlets is None and is_one_band and min(heights.squeeze().shape) > 2:
         raise ValueError(

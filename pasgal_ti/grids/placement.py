@@ -43,7 +43,7 @@ class Placement:
             raise ValueError("the grid has no projection, so no point can be placed on it")
         return library("pyproj").CRS(self.wkt).to_2d()
 
-    @property
+    @cached_property
     def has_degrees(self) -> bool:
         """A site's own coordinates have no longitudes and latitudes, and nor has another planet."""
         try:
